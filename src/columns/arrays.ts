@@ -1,0 +1,78 @@
+/** The four typed arrays that hold every column. */
+import type { Range } from "./exact";
+
+export type NumberArray = Uint8Array | Uint16Array | Int32Array | Float64Array;
+
+export interface ArrayKind<Kind extends NumberArray = NumberArray> {
+  new (length: number): Kind;
+  new (buffer: ArrayBufferLike): Kind;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+/** The most rows in a batch, and in a chunk on disk. */
+export const BATCH_ROWS = 65_536;
+
+export function arrayKindOf(array: NumberArray): number {
+  return 31 - Math.clz32(array.BYTES_PER_ELEMENT);
+}
+
+const KINDS: ArrayKind[] = [Uint8Array, Uint16Array, Int32Array, Float64Array];
+
+export function kindLike(array: NumberArray): ArrayKind {
+  return KINDS[arrayKindOf(array)];
+}
+
+/** The narrowest array for whole numbers in a range. */
+export function kindFor({ min, max }: Range): ArrayKind {
+  if (min >= 0 && max <= 0xff) return Uint8Array;
+  if (min >= 0 && max <= 0xffff) return Uint16Array;
+  return min >= -(2 ** 31) && max < 2 ** 31 ? Int32Array : Float64Array;
+}
+
+/** Below this, copying an array to another thread is cheaper than sharing it. */
+const SHARED_FROM_BYTES = 1024;
+
+/** A zeroed array that can be sent to another thread cheaply. */
+export function allocate<Kind extends NumberArray>(kind: ArrayKind<Kind>, length: number): Kind {
+  return length * kind.BYTES_PER_ELEMENT < SHARED_FROM_BYTES ? new kind(length) : allocateShared(kind, length);
+}
+
+/** A zeroed array whose writes other threads see. */
+export function allocateShared<Kind extends NumberArray>(kind: ArrayKind<Kind>, length: number): Kind {
+  return new kind(new SharedArrayBuffer(length * kind.BYTES_PER_ELEMENT));
+}
+
+/** A copy of `array` with another length, that can be sent to another thread cheaply. */
+export function resized<Kind extends NumberArray>(array: Kind, length: number): Kind {
+  const copy = allocate(kindLike(array), length);
+  copy.set(array.length > length ? array.subarray(0, length) : array);
+  return copy as Kind;
+}
+
+/** `array`, or a longer copy when it has fewer than `length` places. */
+export function withRoom<Kind extends NumberArray>(array: Kind, length: number): Kind {
+  return array.length >= length ? array : resized(array, Math.max(length, array.length * 2));
+}
+
+let counting: Int32Array = new Int32Array(0);
+
+/** 0, 1, 2 and so on. The result must not be written to. */
+export function identity(length: number): Int32Array {
+  if (length <= counting.length) return counting.subarray(0, length);
+  const array = fillCounting(allocate(Int32Array, length));
+  if (length <= BATCH_ROWS) counting = array;
+  return array;
+}
+
+export function fillCounting(array: Int32Array): Int32Array {
+  for (let index = 0; index < array.length; index++) array[index] = index;
+  return array;
+}
+
+export function bytesOf(array: NumberArray): Uint8Array {
+  return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}

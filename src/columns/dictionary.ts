@@ -1,0 +1,169 @@
+/** Lists of text held as offsets and bytes. A text column is an array of codes into one of these. */
+import { threadId } from "node:worker_threads";
+import { SctError } from "../errors";
+import { resized, viewOf, withRoom } from "./arrays";
+import {
+  compareBytes,
+  copyBytes,
+  decodeText,
+  encodeTextInto,
+  hashBytes,
+  MAX_BYTES_PER_UNIT,
+  sameBytes,
+} from "./text";
+
+/** Never changed once made. */
+export interface Dictionary {
+  /** Stands for the object's identity, which is lost between threads. */
+  readonly id: number;
+  /** Entry `code` is `bytes` from `offsets[code]` to `offsets[code + 1]`. */
+  readonly offsets: Int32Array;
+  readonly bytes: Uint8Array;
+  /** The entries are distinct and ascending, so comparing codes compares the text. */
+  readonly sorted: boolean;
+}
+
+const MAX_DICTIONARY_BYTES = 2 ** 31 - 1;
+let nextId = threadId * 2 ** 36 + 1;
+
+export function makeDictionary(offsets: Int32Array, bytes: Uint8Array, sorted: boolean): Dictionary {
+  return { id: nextId++, offsets, bytes, sorted };
+}
+
+export const EMPTY_DICTIONARY: Dictionary = { id: 0, offsets: new Int32Array(1), bytes: new Uint8Array(0), sorted: true };
+
+export function entryCount(dictionary: Dictionary): number {
+  return dictionary.offsets.length - 1;
+}
+
+export function entryText({ offsets, bytes }: Dictionary, code: number): string {
+  return decodeText(bytes, offsets[code], offsets[code + 1]);
+}
+
+export function compareEntries(left: Dictionary, leftCode: number, right: Dictionary, rightCode: number): number {
+  const [leftEnd, rightEnd] = [left.offsets[leftCode + 1], right.offsets[rightCode + 1]];
+  return compareBytes(left.bytes, left.offsets[leftCode], leftEnd, right.bytes, right.offsets[rightCode], rightEnd);
+}
+
+export function compareEntry({ offsets, bytes }: Dictionary, code: number, text: Uint8Array): number {
+  return compareBytes(bytes, offsets[code], offsets[code + 1], text, 0, text.length);
+}
+
+/** Where `text` stands among a sorted dictionary's codes: its code, or halfway between two codes if it is absent. */
+export function placeOf(dictionary: Dictionary, text: Uint8Array): number {
+  let low = 0;
+  let high = entryCount(dictionary);
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    const order = compareEntry(dictionary, middle, text);
+    if (order === 0) return middle;
+    if (order < 0) low = middle + 1;
+    else high = middle;
+  }
+  return low - 0.5;
+}
+
+/** Appends entries, repeated or not. */
+export class TextList {
+  count = 0;
+  protected offsets: Int32Array = new Int32Array(16);
+  protected bytes: Uint8Array = new Uint8Array(64);
+  protected view: DataView = viewOf(this.bytes);
+
+  get sizeBytes(): number {
+    return this.offsets[this.count];
+  }
+
+  append(source: DataView, start: number, end: number): number {
+    const offset = this.reserve(end - start);
+    copyBytes(source, start, end, this.view, offset);
+    this.offsets[this.count + 1] = offset + end - start;
+    return this.count++;
+  }
+
+  appendText(text: string): number {
+    const offset = this.reserve(text.length < 4096 ? text.length * MAX_BYTES_PER_UNIT : Buffer.byteLength(text));
+    this.offsets[this.count + 1] = offset + encodeTextInto(text, this.bytes, offset);
+    return this.count++;
+  }
+
+  /** The entries so far, without a copy: good until the list is cleared. */
+  peek(): Dictionary {
+    return makeDictionary(this.offsets.subarray(0, this.count + 1), this.bytes, false);
+  }
+
+  finish(sorted = false): Dictionary {
+    return makeDictionary(resized(this.offsets, this.count + 1), resized(this.bytes, this.sizeBytes), sorted);
+  }
+
+  clear(): void {
+    this.count = 0;
+  }
+
+  private reserve(length: number): number {
+    const offset = this.offsets[this.count];
+    if (this.count + 2 > this.offsets.length) this.offsets = withRoom(this.offsets, this.count + 2);
+    if (offset + length > this.bytes.length) {
+      if (offset + length > MAX_DICTIONARY_BYTES) {
+        throw new SctError("limit", "one step of this statement needs more than the limit of 2 GB of text at once");
+      }
+      this.bytes = withRoom(this.bytes, offset + length);
+      this.view = viewOf(this.bytes);
+    }
+    return offset;
+  }
+}
+
+/** Gives each distinct text one code, in order of first appearance. */
+export class TextSet extends TextList {
+  /** Open addressing over pairs of (hash, code + 1). */
+  private slots: Int32Array = new Int32Array(32);
+
+  intern(source: DataView, start: number, end: number): number {
+    const { slots, offsets } = this;
+    const hash = hashBytes(source, start, end);
+    const mask = slots.length - 2;
+    let slot = (hash << 1) & mask;
+    for (; slots[slot + 1] !== 0; slot = (slot + 2) & mask) {
+      if (slots[slot] !== hash) continue;
+      const code = slots[slot + 1] - 1;
+      const offset = offsets[code];
+      if (offsets[code + 1] - offset === end - start && sameBytes(source, start, this.view, offset, end - start)) {
+        return code;
+      }
+    }
+    const code = this.append(source, start, end);
+    slots[slot] = hash;
+    slots[slot + 1] = code + 1;
+    if (this.count * 4 > slots.length) this.grow();
+    return code;
+  }
+
+  override clear(): void {
+    super.clear();
+    this.slots.fill(0);
+  }
+
+  private grow(): void {
+    const old = this.slots;
+    const slots = new Int32Array(old.length * (old.length < 65_536 ? 4 : 2));
+    const mask = slots.length - 2;
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from + 1] === 0) continue;
+      let slot = (old[from] << 1) & mask;
+      while (slots[slot + 1] !== 0) slot = (slot + 2) & mask;
+      slots[slot] = old[from];
+      slots[slot + 1] = old[from + 1];
+    }
+    this.slots = slots;
+  }
+}
+
+/** A new dictionary of the entries that `codes` name, in that order. */
+export function pickEntries(dictionary: Dictionary, codes: ArrayLike<number>, sorted = false): Dictionary {
+  const { offsets } = dictionary;
+  const source = viewOf(dictionary.bytes);
+  const list = new TextList();
+  for (let index = 0; index < codes.length; index++) list.append(source, offsets[codes[index]], offsets[codes[index] + 1]);
+  return list.finish(sorted);
+}

@@ -1,0 +1,116 @@
+/** A run of one column's values. Vectors are plain data, so they pass between threads without being copied. */
+import { allocate, identity, kindFor, kindLike, type NumberArray, resized } from "./arrays";
+import { perArrayKind } from "./compile";
+import { type Dictionary, EMPTY_DICTIONARY, entryText, TextList } from "./dictionary";
+import { type Exact, rangeOver } from "./exact";
+import { laneKindsFor, readLanes, writeLanes } from "./lanes";
+import type { Type, Value } from "./types";
+
+export interface Vector {
+  /** One array of numbers, or of codes for text. Whole numbers beyond 2^53 take more: see `lanes.ts`. */
+  readonly lanes: NumberArray[];
+  /** 1 marks a NULL, under which the lanes may hold anything. */
+  readonly nulls: Uint8Array | null;
+  readonly dictionary: Dictionary | null;
+}
+
+export interface Batch {
+  readonly rows: number;
+  readonly columns: Vector[];
+}
+
+export function lengthOf(vector: Vector): number {
+  return vector.lanes[0].length;
+}
+
+export function valueAt({ lanes, nulls, dictionary }: Vector, row: number): Value {
+  if (nulls?.[row]) return null;
+  return dictionary ? entryText(dictionary, lanes[0][row]) : readLanes(lanes, row);
+}
+
+export function rowAt(batch: Batch, row: number): Value[] {
+  return batch.columns.map((column) => valueAt(column, row));
+}
+
+export function vectorOf(type: Type, values: Value[]): Vector {
+  const { length } = values;
+  const nulls = values.includes(null) ? allocate(Uint8Array, length) : null;
+  if (nulls) for (let row = 0; row < length; row++) nulls[row] = values[row] === null ? 1 : 0;
+  if (type.kind === "text") {
+    const list = new TextList();
+    for (const value of values) list.appendText((value ?? "") as string);
+    return { lanes: [identity(length)], nulls, dictionary: list.finish() };
+  }
+  const numbers = (nulls ? values.map((value) => value ?? 0) : values) as Exact[];
+  const kinds = type.kind === "float" || length === 0 ? [Float64Array] : laneKindsFor(rangeOver(numbers));
+  const lanes = kinds.map((kind) => allocate(kind, length));
+  for (let row = 0; row < length; row++) writeLanes(lanes, row, numbers[row]);
+  return { lanes, nulls, dictionary: null };
+}
+
+export function batchOf(types: Type[], rows: Value[][]): Batch {
+  const columns = types.map((type, index) => vectorOf(type, rows.map((row) => row[index])));
+  return { rows: rows.length, columns };
+}
+
+/** `length` copies of one value. */
+export function repeated(type: Type, value: Value, length: number): Vector {
+  const one = vectorOf(type, [value]);
+  const dictionary = one.dictionary && (value === null ? EMPTY_DICTIONARY : { ...one.dictionary, sorted: true });
+  return {
+    lanes: one.lanes.map((lane) => allocate(dictionary ? Uint8Array : kindLike(lane), length).fill(lane[0])),
+    nulls: value === null ? allocate(Uint8Array, length).fill(1) : null,
+    dictionary,
+  };
+}
+
+export function mapArrays(vector: Vector, change: (array: NumberArray) => NumberArray): Vector {
+  const nulls = vector.nulls && (change(vector.nulls) as Uint8Array);
+  return { lanes: vector.lanes.map(change), nulls, dictionary: vector.dictionary };
+}
+
+export function slice(vector: Vector, start: number, end: number): Vector {
+  return start === 0 && end === lengthOf(vector) ? vector : mapArrays(vector, (array) => array.subarray(start, end));
+}
+
+export function sliceBatch(batch: Batch, start: number, end: number): Batch {
+  return { rows: end - start, columns: batch.columns.map((column) => slice(column, start, end)) };
+}
+
+/** `target[i] = source[rows[i]]`. */
+export const gatherInto = perArrayKind((source: NumberArray, rows: NumberArray, target: NumberArray): void => {
+  for (let index = 0; index < rows.length; index++) target[index] = source[rows[index]];
+});
+
+export function gather(vector: Vector, rows: NumberArray): Vector {
+  return mapArrays(vector, (array) => {
+    const target = allocate(kindLike(array), rows.length);
+    gatherInto(array, rows, target);
+    return target;
+  });
+}
+
+export function gatherBatch(batch: Batch, rows: NumberArray): Batch {
+  return { rows: rows.length, columns: batch.columns.map((column) => gather(column, rows)) };
+}
+
+/** Shared arrays are never overwritten, but others may be an operator's scratch space: those are copied. */
+export function lasting(vector: Vector): Vector {
+  return mapArrays(vector, (array) => (array.buffer instanceof SharedArrayBuffer ? array : resized(array, array.length)));
+}
+
+export function codeKindFor(entries: number): ReturnType<typeof kindFor> {
+  return kindFor({ min: 0, max: entries - 1 });
+}
+
+export function hasNulls(vector: Vector): boolean {
+  return vector.nulls?.includes(1) ?? false;
+}
+
+/** An estimate, which counts a dictionary only as far as the rows could use it. */
+export function sizeBytesOf(vector: Vector): number {
+  const { lanes, dictionary } = vector;
+  const entries = dictionary ? Math.max(1, dictionary.offsets.length - 1) : 1;
+  const textBytes = dictionary ? dictionary.offsets[dictionary.offsets.length - 1] - dictionary.offsets[0] : 0;
+  return lanes.reduce((sum, lane) => sum + lane.byteLength, 0) + textBytes * Math.min(1, lengthOf(vector) / entries);
+}

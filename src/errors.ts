@@ -1,0 +1,133 @@
+/** What went wrong, in the terms a caller can act on. Anything that is not an `SctError` is a bug. */
+export type ErrorKind =
+  | "syntax"
+  | "name"
+  | "type"
+  | "value"
+  | "constraint"
+  | "transaction"
+  | "file"
+  | "storage"
+  | "limit"
+  | "interrupted";
+
+/** Offsets into a statement's shape (see `syntax/scanner.ts`). */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** A place in the user's script, ready to print. Lines and columns count from 1. */
+export interface Location {
+  readonly source: string;
+  readonly line: number;
+  readonly column: number;
+  /** The line, in three parts. */
+  readonly before: string;
+  readonly marked: string;
+  readonly after: string;
+}
+
+export interface Details {
+  hint?: string;
+  span?: Span;
+  location?: Location;
+}
+
+/** A warning, or the printable part of an error. */
+export interface Notice extends Details {
+  readonly message: string;
+}
+
+export class SctError extends Error implements Notice {
+  readonly kind: ErrorKind;
+  hint?: string;
+  span?: Span;
+  location?: Location;
+
+  constructor(kind: ErrorKind, message: string, details: Details = {}) {
+    super(message);
+    this.kind = kind;
+    this.hint = details.hint;
+    this.span = details.span;
+    this.location = details.location;
+  }
+}
+
+/** Runs `work`, and points an error that has no position yet at `span`. */
+export function at<Result>(span: Span, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof SctError) error.span ??= span;
+    throw error;
+  }
+}
+
+export function assert(holds: unknown, invariant: string): asserts holds {
+  if (!holds) throw new Error(`broken invariant: ${invariant}`);
+}
+
+const QUOTED_LENGTH = 80;
+
+/** Quotes a user's name or value for a message, on one line and at a readable length. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > QUOTED_LENGTH ? `${text.slice(0, QUOTED_LENGTH).toWellFormed()}…` : text);
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** The candidate that `word` most likely misspells, if any is close. */
+export function nearest(word: string, candidates: Iterable<string>): string | undefined {
+  let best: string | undefined;
+  let bestDistance = Math.max(1, Math.floor(word.length / 3)) + 1;
+  for (const candidate of candidates) {
+    if (Math.abs(candidate.length - word.length) >= bestDistance) continue;
+    const distance = typingDistance(word.toLowerCase(), candidate.toLowerCase());
+    if (distance < bestDistance && distance < word.length) [best, bestDistance] = [candidate, distance];
+  }
+  return best;
+}
+
+/** Edit distance in which two swapped letters count once, as they do for a typist. */
+function typingDistance(left: string, right: string): number {
+  let twoAbove: number[] = [];
+  let above = Array.from({ length: right.length + 1 }, (_, index) => index);
+  for (let i = 1; i <= left.length; i++) {
+    const row = [i];
+    for (let j = 1; j <= right.length; j++) {
+      row[j] = Math.min(above[j] + 1, row[j - 1] + 1, above[j - 1] + (left[i - 1] === right[j - 1] ? 0 : 1));
+      const swapped = i > 1 && j > 1 && left[i - 1] === right[j - 2] && left[i - 2] === right[j - 1];
+      if (swapped) row[j] = Math.min(row[j], twoAbove[j - 2] + 1);
+    }
+    [twoAbove, above] = [above, row];
+  }
+  return above[right.length];
+}
+
+const SYSTEM_REASONS: Record<string, string> = {
+  ENOENT: "there is no such file or folder",
+  EACCES: "permission is denied",
+  EPERM: "permission is denied",
+  EROFS: "the file system is read-only",
+  ENOSPC: "no space is left on the disk",
+  EDQUOT: "no space is left in the disk quota",
+  EFBIG: "the file would pass the size limit",
+  EISDIR: "it is a folder",
+  ENOTDIR: "a part of the path is not a folder",
+  EIO: "the disk reported an input/output error",
+  EMFILE: "too many files are open",
+  ENAMETOOLONG: "the name is too long",
+};
+
+export function systemCode(error: unknown): string | undefined {
+  return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
+}
+
+/** Words an operating system's refusal as "cannot ACTION: reason". Other errors pass through. */
+export function systemError(kind: ErrorKind, action: string, error: unknown): unknown {
+  const code = systemCode(error);
+  return code ? new SctError(kind, `cannot ${action}: ${SYSTEM_REASONS[code] ?? code}`) : error;
+}

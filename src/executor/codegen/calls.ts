@@ -1,0 +1,47 @@
+/** Generates a call to a scalar function, in the cheapest way that its operands' ranges and forms allow. */
+import { covers, type Range } from "../../columns/exact";
+import { rangeOfType, type Type } from "../../columns/types";
+import type { Implementation } from "../../functions/definition";
+import type { Kernel } from "./kernel";
+import { anyNull, asValue, isPlainNumber, laneCountOf, NEVER_NULL, type Operand, unless } from "./operand";
+
+/** The form in which a JavaScript value of a type and range stands. */
+export function formFor(type: Type, range: Range): Operand["form"] {
+  return type.kind === "text" || laneCountOf(type, range) > 1 ? "value" : "lanes";
+}
+
+function inlined(implementation: Implementation, operands: Operand[]): string | undefined {
+  const [first] = operands;
+  // Text constants only word an error, and inlined code has none.
+  const numbers = operands.filter((operand) => typeof operand.constant !== "string");
+  if (numbers.every(isPlainNumber)) return implementation.inline?.(...numbers.map(({ parts }) => parts[0]));
+  return first.form === "lanes" && first.parts.length === 2 ? implementation.inlineLanes?.(first.parts[0], first.parts[1]) : undefined;
+}
+
+function called(kernel: Kernel, implementation: Implementation, operands: Operand[]): string {
+  const [first, ...rest] = operands;
+  const constants = rest.map(({ constant }) => constant ?? null);
+  const dictionary = first?.dictionary?.variable;
+  const onBytes = dictionary && !constants.includes(null) && implementation.onBytes?.(...(constants as never[]));
+  if (!onBytes) return kernel.call(implementation.evaluate, ...operands.map((operand) => asValue(kernel, operand)));
+  const [bytes, offsets] = [kernel.hoist(`${dictionary}.bytes`), kernel.hoist(`${dictionary}.offsets`)];
+  return kernel.call(onBytes, bytes, `${offsets}[${first.parts[0]}]`, `${offsets}[${first.parts[0]} + 1]`);
+}
+
+export function generateCall(kernel: Kernel, implementation: Implementation, type: Type, operands: Operand[]): Operand {
+  const bounded = implementation.range?.(...operands.map(({ range }) => range));
+  const isSafe = bounded !== undefined && covers(rangeOfType(type), bounded);
+  const range = isSafe ? bounded : rangeOfType(type);
+  const form = formFor(type, range);
+  const isNull = anyNull(operands);
+  const inline = isSafe && form === "lanes" ? inlined(implementation, operands) : undefined;
+  if (inline) return { type, form, parts: [kernel.define(inline)], isNull, range };
+
+  const value = kernel.name();
+  const blank = type.kind === "text" ? '""' : "0";
+  kernel.emit(`let ${value} = ${blank}; ${unless(isNull, `${value} = ${called(kernel, implementation, operands)};`)}`);
+  if (isSafe || !implementation.partial) return { type, form, parts: [value], isNull, range };
+  const gaveNull = `+(${value} === null)`;
+  const eitherNull = kernel.define(isNull === NEVER_NULL ? gaveNull : `${isNull} | ${gaveNull}`);
+  return { type, form, parts: [kernel.define(`${value} ?? ${blank}`)], isNull: eitherNull, range };
+}

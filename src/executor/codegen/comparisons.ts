@@ -1,0 +1,53 @@
+/** Generates comparisons: on lanes for numbers, and on codes or bytes for text. */
+import { compareEntries, compareEntry, type Dictionary, placeOf } from "../../columns/dictionary";
+import { compareText, encodeText } from "../../columns/text";
+import type { Comparison } from "../../functions/expression";
+import type { Kernel } from "./kernel";
+import { anyNull, asLanes, asValue, laneCountOf, NEVER_NULL, type Operand } from "./operand";
+
+const SYMBOLS: Record<Comparison, string> = { "=": "===", "<>": "!==", "<": "<", "<=": "<=", ">": ">", ">=": ">=" };
+
+/** Code for 1 or 0, without branches: the first lane that differs decides. */
+export function compareLanes(operator: Comparison, left: readonly string[], right: readonly string[]): string {
+  const whole = `+(${left[0]} ${SYMBOLS[operator]} ${right[0]})`;
+  if (left.length === 1) return whole;
+  const rest = compareLanes(operator, left.slice(1), right.slice(1));
+  if (operator === "=" || operator === "<>") return `(${whole} ${operator === "=" ? "&" : "|"} ${rest})`;
+  return `(+(${left[0]} ${operator[0]} ${right[0]}) | (+(${left[0]} === ${right[0]}) & ${rest}))`;
+}
+
+/** Twice the place of `text` among a sorted dictionary's codes, which is odd if it lies between two of them. */
+function doubledPlace(dictionary: Dictionary, text: Uint8Array): number {
+  return dictionary.sorted ? (placeOf(dictionary, text) * 2) | 0 : 0;
+}
+
+function guarded(isNull: string, code: string): string {
+  return isNull === NEVER_NULL ? code : `(${isNull} ? 0 : ${code})`;
+}
+
+function compareTexts(kernel: Kernel, symbol: string, left: Operand, right: Operand): string {
+  const isNull = anyNull([left, right]);
+  const [code, dictionary] = [left.parts[0], left.dictionary?.variable];
+  if (dictionary && typeof right.constant === "string") {
+    const text = kernel.parameter(encodeText(right.constant));
+    const place = kernel.hoist(`${kernel.parameter(doubledPlace)}(${dictionary}, ${text})`);
+    const byBytes = guarded(isNull, `+(${kernel.parameter(compareEntry)}(${dictionary}, ${code}, ${text}) ${symbol} 0)`);
+    return `(${kernel.hoist(`${dictionary}.sorted`)} ? +(${code} * 2 ${symbol} ${place}) : ${byBytes})`;
+  }
+  const order =
+    dictionary && right.dictionary
+      ? kernel.call(compareEntries, dictionary, code, right.dictionary.variable, right.parts[0])
+      : kernel.call(compareText, asValue(kernel, left), asValue(kernel, right));
+  return guarded(isNull, `+(${order} ${symbol} 0)`);
+}
+
+/** Code for 1 or 0, of no meaning if either side is NULL. */
+export function generateComparison(kernel: Kernel, operator: Comparison, left: Operand, right: Operand): string {
+  if (left.type.kind === "text") return compareTexts(kernel, SYMBOLS[operator], left, right);
+  const isComputed = ({ form, constant }: Operand): boolean => form === "value" && constant === undefined;
+  if (isComputed(left) || isComputed(right)) {
+    return guarded(anyNull([left, right]), `+(${asValue(kernel, left)} ${SYMBOLS[operator]} ${asValue(kernel, right)})`);
+  }
+  const count = Math.max(...[left, right].map(({ type, range, parts }) => Math.max(parts.length, laneCountOf(type, range))));
+  return compareLanes(operator, asLanes(kernel, left, count), asLanes(kernel, right, count));
+}

@@ -1,0 +1,162 @@
+/** Generates the code for an expression into a kernel's loop. */
+import { measure } from "../../columns/bounds";
+import { type Exact, rangeOver } from "../../columns/exact";
+import { withLaneCount } from "../../columns/lanes";
+import { storableText } from "../../columns/recode";
+import { BIGINT, BOOLEAN, rangeOfType, type Type, type Value } from "../../columns/types";
+import { type Vector, vectorOf } from "../../columns/vector";
+import { assert } from "../../errors";
+import type { Expression, ExpressionOf } from "../../functions/expression";
+import { implementationOf } from "../../functions/registry";
+import type { Inputs, Shape } from "../rows";
+import { formFor, generateCall } from "./calls";
+import { generateComparison } from "./comparisons";
+import type { Kernel } from "./kernel";
+import { anyNull, asValue, isTrue, laneCountOf, NEVER_NULL, type Operand, shapeFrom, unless } from "./operand";
+
+function truth(code: string, isNull: string): Operand {
+  return { type: BOOLEAN, form: "lanes", parts: [code], isNull, range: rangeOfType(BOOLEAN) };
+}
+
+export class ExpressionGenerator {
+  private bound: Operand[] = [];
+
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly inputs: Inputs,
+  ) {}
+
+  generate(expression: Expression): Operand {
+    const { kernel } = this;
+    const { type, operands } = expression;
+    switch (expression.kind) {
+      case "column":
+        return this.column(expression);
+      case "constant":
+        return this.constant(type, expression.value);
+      case "call":
+        return generateCall(kernel, implementationOf(expression), type, this.all(operands));
+      case "compare": {
+        const [left, right] = this.all(operands);
+        return truth(kernel.define(generateComparison(kernel, expression.operator, left, right)), anyNull([left, right]));
+      }
+      case "and":
+      case "or":
+        return this.connective(expression.kind === "and", operands);
+      case "isNull":
+        return truth(this.generate(operands[0]).isNull, NEVER_NULL);
+      case "in": {
+        const operand = this.generate(operands[0]);
+        const set = kernel.parameter(new Set(expression.values));
+        kernel.calls++;
+        return truth(kernel.define(`${operand.isNull} ? 0 : +${set}.has(${asValue(kernel, operand)})`), operand.isNull);
+      }
+      case "case":
+        return this.choice(expression);
+      case "let": {
+        const outer = this.bound;
+        this.bound = this.all(operands.slice(0, -1));
+        const body = this.generate(operands[operands.length - 1]);
+        this.bound = outer;
+        return { ...body, type };
+      }
+      case "bound":
+        return this.bound[expression.index];
+      case "lookup": {
+        const { parts, isNull } = this.generate(operands[0]);
+        const { table, bounds } = expression;
+        const index = isNull === NEVER_NULL ? parts[0] : kernel.define(`${isNull} ? ${kernel.parameter(table.lanes[0].length - 1)} : ${parts[0]}`);
+        return this.element(type, table, index, shapeFrom(type, bounds, table.dictionary?.sorted ? table.dictionary : null));
+      }
+    }
+  }
+
+  all(expressions: readonly Expression[]): Operand[] {
+    return expressions.map((expression) => this.generate(expression));
+  }
+
+  private column({ id, type }: ExpressionOf<"column">): Operand {
+    const { kernel } = this;
+    const input = this.inputs.get(id);
+    assert(input, "a stage is given every column it uses");
+    const { nullable, range, dictionary } = input.shape;
+    const isText = type.kind === "text";
+    const variables = kernel.column(input.position, laneCountOf(type, range), nullable, isText);
+    return {
+      type,
+      form: isText ? "entry" : "lanes",
+      parts: variables.lanes.map((lane) => kernel.define(`${lane}[row]`)),
+      isNull: nullable ? kernel.define(`${variables.nulls}[row]`) : NEVER_NULL,
+      range,
+      dictionary: isText ? { variable: variables.dictionary, fixed: dictionary } : undefined,
+    };
+  }
+
+  private constant(type: Type, value: Value): Operand {
+    const isText = type.kind === "text";
+    const shown = value ?? (isText ? "" : 0);
+    const range = isText ? rangeOfType(type) : { min: shown as Exact, max: shown as Exact };
+    const isNull = value === null ? "1" : NEVER_NULL;
+    return { type, form: formFor(type, range), parts: [this.kernel.parameter(shown)], isNull, range, constant: value };
+  }
+
+  /** One row of a vector that is known in advance. */
+  private element(type: Type, { lanes, nulls, dictionary }: Vector, index: string, shape: Shape): Operand {
+    const { kernel } = this;
+    const read = (array: Vector["lanes"][number]): string => kernel.define(`${kernel.array(() => array)}[${index}]`);
+    return {
+      type,
+      form: dictionary ? "entry" : "lanes",
+      parts: withLaneCount(lanes, laneCountOf(type, shape.range)).map(read),
+      isNull: nulls && shape.nullable ? read(nulls) : NEVER_NULL,
+      range: shape.range,
+      dictionary: dictionary ? { variable: kernel.parameter(dictionary), fixed: shape.dictionary } : undefined,
+    };
+  }
+
+  /** Cheap operands are all computed, since a branch that cannot be predicted costs more than they do. */
+  private connective(isAnd: boolean, operands: readonly Expression[]): Operand {
+    const { kernel } = this;
+    const [isOpen, sawNull] = [kernel.name(), kernel.name()];
+    let nullable = false;
+    kernel.emit(`let ${isOpen} = 1, ${sawNull} = 0;`);
+    for (const operand of operands) {
+      const { code, result, hasCalls } = kernel.capture(() => this.generate(operand));
+      const leavesOpen = isAnd ? result.parts[0] : `(${result.parts[0]} ^ 1)`;
+      const update = result.isNull === NEVER_NULL ? `${isOpen} &= ${leavesOpen};` : `${isOpen} &= ${leavesOpen} | ${result.isNull}; ${sawNull} |= ${result.isNull};`;
+      nullable ||= result.isNull !== NEVER_NULL;
+      kernel.emit(`${hasCalls ? `if (${isOpen}) ` : ""}{\n${code}\n${update}\n}`);
+    }
+    return truth(isAnd ? isOpen : kernel.define(`${isOpen} ^ 1`), nullable ? kernel.define(`${isOpen} & ${sawNull}`) : NEVER_NULL);
+  }
+
+  private choice({ type, operands }: Expression): Operand {
+    const results = operands.filter((_, index) => index % 2 === 1 || index === operands.length - 1);
+    const labels = results.flatMap((result) => (result.kind === "constant" && type.kind === "text" ? [result.value] : []));
+    if (labels.length < results.length) return this.branches(type, operands, (result) => this.generate(result));
+    // Fixed labels make a dictionary, so that grouping and sorting by them work on codes.
+    let branch = 0;
+    const index = this.branches(BIGINT, operands, () => this.constant(BIGINT, branch++));
+    const table = storableText(vectorOf(type, labels));
+    return this.element(type, table, index.parts[0], shapeFrom(type, measure(table), table.dictionary?.sorted ? table.dictionary : null));
+  }
+
+  private branches(type: Type, operands: readonly Expression[], generateResult: (result: Expression) => Operand): Operand {
+    const { kernel } = this;
+    const isResult = (index: number): boolean => index % 2 === 1 || index === operands.length - 1;
+    const blocks = operands.map((operand, index) => kernel.capture(() => (isResult(index) ? generateResult(operand) : this.generate(operand))));
+    const results = blocks.filter((_, index) => isResult(index)).map(({ result }) => result);
+    const ends = results.flatMap(({ range, constant }) => (constant === null ? [] : [range.min, range.max]));
+    const range = type.kind === "text" ? rangeOfType(type) : rangeOver(ends.length > 0 ? ends : [0]);
+    const [value, isNull, label] = [kernel.name(), kernel.name(), kernel.name()];
+    kernel.emit(`let ${value} = ${type.kind === "text" ? '""' : "0"}, ${isNull} = 0;\n${label}: {`);
+    for (const [index, { code, result }] of blocks.entries()) {
+      if (!isResult(index)) kernel.emit(`{\n${code}\nif (${isTrue(result)}) {`);
+      else {
+        kernel.emit(`${code}\n${isNull} = ${result.isNull}; ${unless(result.isNull, `${value} = ${asValue(kernel, result)};`)}`);
+        kernel.emit(index % 2 === 1 ? `break ${label};\n}\n}` : "}");
+      }
+    }
+    return { type, form: formFor(type, range), parts: [value], isNull: anyNull(results) === NEVER_NULL ? NEVER_NULL : isNull, range };
+  }
+}

@@ -1,0 +1,129 @@
+/**
+ * Builds one generated loop over a chunk's selected rows, and runs it.
+ *
+ * Source text is made only of fixed fragments and numbered variables. Every value goes through `parameter`.
+ */
+import { arrayKindOf, BATCH_ROWS, type NumberArray } from "../../columns/arrays";
+import { compile } from "../../columns/compile";
+import type { Dictionary } from "../../columns/dictionary";
+import { withLaneCount } from "../../columns/lanes";
+import type { Vector } from "../../columns/vector";
+import type { Rows } from "../rows";
+
+/** The variables through which the loop reads one column. */
+export interface ColumnVariables {
+  readonly lanes: string[];
+  readonly nulls: string;
+  readonly dictionary: string;
+}
+
+type Loop = (parameters: unknown[], arrays: NumberArray[], perChunk: unknown[], selection: Int32Array | null, count: number, tally: number) => number;
+
+const NO_NULLS = new Uint8Array(BATCH_ROWS);
+
+export class Kernel {
+  /** Counts calls out of the loop, which may be slow or fail, and so must not be made for rows that do not need them. */
+  calls = 0;
+  private lines: string[] = [];
+  private readonly preamble: string[] = [];
+  private readonly parameters = new Map<unknown, string>();
+  private readonly values: unknown[] = [];
+  private readonly arrays: ((rows: Rows) => NumberArray)[] = [];
+  private readonly perChunkValues: ((rows: Rows) => unknown)[] = [];
+  private readonly columns = new Map<number, ColumnVariables>();
+  private readonly loops = new Map<string, Loop>();
+  private variables = 0;
+
+  name(): string {
+    return `v${this.variables++}`;
+  }
+
+  emit(line: string): void {
+    this.lines.push(line);
+  }
+
+  /** Emits a constant for the current row, and returns its name. */
+  define(code: string): string {
+    const name = this.name();
+    this.emit(`const ${name} = ${code};`);
+    return name;
+  }
+
+  /** Defines a constant once for each chunk, before the loop. */
+  hoist(code: string): string {
+    const name = this.name();
+    this.preamble.push(`const ${name} = ${code};`);
+    return name;
+  }
+
+  /** Runs `generate`, and returns what it emitted instead of adding that to the loop. */
+  capture<Result>(generate: () => Result): { code: string; result: Result; hasCalls: boolean } {
+    const [outer, callsBefore] = [this.lines, this.calls];
+    this.lines = [];
+    const result = generate();
+    const code = this.lines.join("\n");
+    this.lines = outer;
+    return { code, result, hasCalls: this.calls > callsBefore };
+  }
+
+  parameter(value: unknown): string {
+    const name = this.parameters.get(value) ?? this.hoist(`parameters[${this.values.push(value) - 1}]`);
+    // Sharing equal numbers would make the source depend on the values, and so defeat its cache.
+    if (typeof value === "function") this.parameters.set(value, name);
+    return name;
+  }
+
+  /** Code that calls one of our functions. */
+  call(callee: (...values: never[]) => unknown, ...operands: string[]): string {
+    this.calls++;
+    return `${this.parameter(callee)}(${operands.join(", ")})`;
+  }
+
+  /** An array that is fetched anew for each chunk. */
+  array(fetch: (rows: Rows) => NumberArray): string {
+    return this.hoist(`arrays[${this.arrays.push(fetch) - 1}]`);
+  }
+
+  perChunk(fetch: (rows: Rows) => unknown): string {
+    return this.hoist(`perChunk[${this.perChunkValues.push(fetch) - 1}]`);
+  }
+
+  column(position: number, laneCount: number, nullable: boolean, isText: boolean): ColumnVariables {
+    let variables = this.columns.get(position);
+    if (!variables) {
+      const vectorIn = (rows: Rows): Vector => {
+        const vector = rows.column(position);
+        if (vector.lanes.length !== laneCount) rows.setColumn(position, { ...vector, lanes: withLaneCount(vector.lanes, laneCount) });
+        return rows.column(position);
+      };
+      variables = {
+        lanes: Array.from({ length: laneCount }, (_, lane) => this.array((rows) => vectorIn(rows).lanes[lane])),
+        nulls: nullable ? this.array((rows) => rows.column(position).nulls ?? NO_NULLS) : "",
+        dictionary: isText ? this.perChunk((rows): Dictionary | null => rows.column(position).dictionary) : "",
+      };
+      this.columns.set(position, variables);
+    }
+    return variables;
+  }
+
+  /** Runs the loop. Its code may count in the variable `tally`, which starts at `start` and is returned. */
+  run(rows: Rows, start = 0): number {
+    const arrays = this.arrays.map((fetch) => fetch(rows));
+    // Each combination of array kinds gets its own copy, so that every access is to one known kind.
+    const variant = `${rows.selection ? "selection[index]" : "index"}; // ${arrays.map(arrayKindOf).join("")}`;
+    let loop = this.loops.get(variant);
+    if (!loop) {
+      loop = compile<Loop>(`function (parameters, arrays, perChunk, selection, count, tally) {
+${this.preamble.join("\n")}
+for (let index = 0; index < count; index++) {
+const row = ${variant}
+${this.lines.join("\n")}
+}
+return tally;
+}`);
+      this.loops.set(variant, loop);
+    }
+    const perChunk = this.perChunkValues.map((fetch) => fetch(rows));
+    return loop(this.values, arrays, perChunk, rows.selection, rows.count, start);
+  }
+}

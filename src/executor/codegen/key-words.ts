@@ -1,0 +1,90 @@
+/** Packs a row's keys into as few 32-bit words as their ranges allow. Equal keys, NULLs included, give equal words. */
+import { viewOf } from "../../columns/arrays";
+import { type Dictionary, EMPTY_DICTIONARY, entryCount, TextSet } from "../../columns/dictionary";
+import type { Range } from "../../columns/exact";
+import { laneRanges } from "../../columns/lanes";
+import type { Rows } from "../rows";
+import type { Kernel } from "./kernel";
+import { asLanes, laneCountOf, NEVER_NULL, type Operand } from "./operand";
+
+/** Code for a whole number from 0 up to `capacity`, or for any 32 bits if that is infinite. */
+export interface Word {
+  readonly code: string;
+  readonly capacity: number;
+}
+
+const WORD_CAPACITY = 2 ** 31;
+
+/** Gives text from any dictionaries one code for each distinct value. */
+export class Interner {
+  readonly set = new TextSet();
+  private dictionary = EMPTY_DICTIONARY;
+  private view = viewOf(EMPTY_DICTIONARY.bytes);
+  /** The codes already found for a dictionary that many rows share, plus one. */
+  private known: Int32Array | null = null;
+
+  /** Call this before each chunk. */
+  use(dictionary: Dictionary, rows: number): void {
+    if (dictionary.id === this.dictionary.id) return;
+    this.dictionary = dictionary;
+    this.view = viewOf(dictionary.bytes);
+    this.known = dictionary.sorted && entryCount(dictionary) <= rows * 8 ? new Int32Array(entryCount(dictionary)) : null;
+  }
+
+  codeOf(entry: number): number {
+    const { known } = this;
+    if (known !== null && known[entry] !== 0) return known[entry] - 1;
+    const { offsets } = this.dictionary;
+    const code = this.set.intern(this.view, offsets[entry], offsets[entry + 1]);
+    if (known !== null) known[entry] = code + 1;
+    return code;
+  }
+
+  clear(): void {
+    this.set.clear();
+    this.known?.fill(0);
+  }
+}
+
+/** Replaces a text operand's own codes by an interner's. */
+export function interned(kernel: Kernel, operand: Operand, interner: Interner): Operand {
+  const self = kernel.parameter(interner);
+  kernel.hoist(`${self}.use(${operand.dictionary?.variable}, ${kernel.perChunk((rows: Rows) => rows.length)})`);
+  const code = kernel.define(`${operand.isNull} ? 0 : ${self}.codeOf(${operand.parts[0]})`);
+  return { ...operand, parts: [code], range: { min: 0, max: WORD_CAPACITY - 2 } };
+}
+
+function fieldsOfLane(kernel: Kernel, lane: string, range: Range | null, isNull: string): Word[] {
+  const nullable = isNull !== NEVER_NULL;
+  const capacity = range ? Number(range.max) - Number(range.min) + (nullable ? 2 : 1) : Infinity;
+  if (range && capacity <= WORD_CAPACITY) {
+    const offset = `(${lane} - ${kernel.parameter(Number(range.min) - (nullable ? 1 : 0))} | 0)`;
+    return [{ code: nullable ? `(${offset} & ${isNull} - 1)` : offset, capacity }];
+  }
+  const double = new Float64Array(1);
+  const halves = kernel.parameter(new Int32Array(double.buffer));
+  // Adding zero turns -0 into 0, whose bits differ.
+  kernel.emit(`${kernel.parameter(double)}[0] = ${isNull} ? 0 : ${lane} + 0;`);
+  const bits = [0, 1].map((half) => ({ code: kernel.define(`${halves}[${half}]`), capacity: Infinity }));
+  return nullable ? [...bits, { code: isNull, capacity: 2 }] : bits;
+}
+
+function fieldsOf(kernel: Kernel, key: Operand): Word[] {
+  if (key.type.kind === "float") return fieldsOfLane(kernel, key.parts[0], null, key.isNull);
+  const lanes = key.form === "entry" ? key.parts : asLanes(kernel, key, laneCountOf(key.type, key.range));
+  return laneRanges(key.range).flatMap((range, lane) => fieldsOfLane(kernel, lanes[lane], range, key.isNull));
+}
+
+/** Text keys must be entries of a fixed dictionary, or interned. */
+export function keyWords(kernel: Kernel, keys: readonly Operand[]): Word[] {
+  const words: Word[] = [];
+  for (const field of keys.flatMap((key) => fieldsOf(kernel, key))) {
+    const index = words.findIndex(({ capacity }) => capacity * field.capacity <= WORD_CAPACITY);
+    if (index < 0) words.push(field);
+    else {
+      const { code, capacity } = words[index];
+      words[index] = { code: `(Math.imul(${code}, ${kernel.parameter(field.capacity)}) + ${field.code} | 0)`, capacity: capacity * field.capacity };
+    }
+  }
+  return words.map(({ code, capacity }) => ({ code: kernel.define(code), capacity }));
+}

@@ -1,0 +1,78 @@
+/** One row's value in generated code, and the conversions between its forms. */
+import { type Dictionary, entryCount, entryText } from "../../columns/dictionary";
+import type { Bounds } from "../../columns/bounds";
+import type { Exact, Range } from "../../columns/exact";
+import { appendLane, laneCountFor, writeLanes } from "../../columns/lanes";
+import { rangeOfType, type Type, type Value } from "../../columns/types";
+import type { Shape } from "../rows";
+import type { Kernel } from "./kernel";
+
+export interface Operand {
+  readonly type: Type;
+  /**
+   * lanes  a number in each part, as in a vector
+   * entry  a code into `dictionary`
+   * value  the JavaScript value: a string, or an `Exact` too wide for one lane
+   */
+  readonly form: "lanes" | "entry" | "value";
+  readonly parts: readonly string[];
+  /** Code for 1 or 0. While it is 1 the parts hold nothing of meaning. */
+  readonly isNull: string;
+  readonly range: Range;
+  /** For an entry: the dictionary's variable, and the dictionary itself if it is sorted and never changes. */
+  readonly dictionary?: { readonly variable: string; readonly fixed: Dictionary | null };
+  readonly constant?: Value;
+}
+
+export const NEVER_NULL = "0";
+
+export function laneCountOf(type: Type, range: Range): number {
+  return type.kind === "float" || type.kind === "text" ? 1 : laneCountFor(range);
+}
+
+export function isPlainNumber({ form, parts }: Operand): boolean {
+  return form === "lanes" && parts.length === 1;
+}
+
+export function anyNull(operands: readonly Operand[]): string {
+  const flags = [...new Set(operands.map(({ isNull }) => isNull))].filter((flag) => flag !== NEVER_NULL);
+  return flags.length > 1 ? `(${flags.join(" | ")})` : (flags[0] ?? NEVER_NULL);
+}
+
+/** Code for 1 if a condition is true, and for 0 if it is false or NULL. */
+export function isTrue({ parts, isNull }: Operand): string {
+  return isNull === NEVER_NULL ? parts[0] : `(${parts[0]} & (${isNull} ^ 1))`;
+}
+
+/** Wraps statements so that they run only when a value is not NULL. */
+export function unless(isNull: string, statements: string): string {
+  return isNull === NEVER_NULL ? statements : `if (!${isNull}) { ${statements} }`;
+}
+
+export function shapeFrom(type: Type, { min, max, hasNulls }: Bounds, dictionary: Dictionary | null): Shape {
+  if (type.kind !== "text") return { nullable: hasNulls, range: { min: (min ?? 0) as Exact, max: (max ?? 0) as Exact }, dictionary };
+  const range = dictionary ? { min: 0, max: Math.max(0, entryCount(dictionary) - 1) } : rangeOfType(type);
+  return { nullable: hasNulls, range, dictionary };
+}
+
+export function shapeOf({ isNull, range, dictionary }: Operand): Shape {
+  return { nullable: isNull !== NEVER_NULL, range, dictionary: dictionary?.fixed ?? null };
+}
+
+/** Code for the JavaScript value. It may be run only when the operand is not NULL. */
+export function asValue(kernel: Kernel, { form, parts, dictionary }: Operand): string {
+  if (form === "entry") return kernel.call(entryText, dictionary?.variable ?? "", parts[0]);
+  return parts.reduce((upper, lane) => kernel.call(appendLane, upper, lane));
+}
+
+/** A number's parts as `count` lanes, which must be enough for its range. */
+export function asLanes(kernel: Kernel, operand: Operand, count: number): readonly string[] {
+  if (operand.form === "lanes" && operand.parts.length === count) return operand.parts;
+  const lanes = Array.from({ length: count }, () => new Float64Array(1));
+  if (operand.constant !== undefined) {
+    writeLanes(lanes, 0, (operand.constant ?? 0) as Exact);
+    return lanes.map(([value]) => kernel.parameter(value));
+  }
+  kernel.emit(unless(operand.isNull, `${kernel.call(writeLanes, kernel.parameter(lanes), "0", asValue(kernel, operand))};`));
+  return lanes.map((lane) => kernel.define(`${kernel.parameter(lane)}[0]`));
+}

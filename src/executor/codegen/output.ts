@@ -1,0 +1,50 @@
+/** Generates the code that stores an operand in a vector, and holds that vector's arrays. */
+import { type ArrayKind, kindLike, type NumberArray } from "../../columns/arrays";
+import { type Dictionary, TextList } from "../../columns/dictionary";
+import { laneKindsFor } from "../../columns/lanes";
+import type { Vector } from "../../columns/vector";
+import type { Kernel } from "./kernel";
+import { asLanes, NEVER_NULL, type Operand } from "./operand";
+
+export class Output {
+  /** The lanes, and then the NULL marks if there can be any. They are scratch space, never shared. */
+  private arrays: NumberArray[];
+  private readonly nullable: boolean;
+  private readonly texts = new TextList();
+  private readonly current: { dictionary: Dictionary | null } = { dictionary: null };
+  private readonly form: "numbers" | "entries" | "strings";
+
+  /** Emits the code that writes `operand` at `index`. */
+  constructor(kernel: Kernel, operand: Operand, index: string) {
+    const { type, range, dictionary, isNull } = operand;
+    const kinds: ArrayKind[] = type.kind === "float" ? [Float64Array] : laneKindsFor(range);
+    this.form = dictionary ? "entries" : type.kind === "text" ? "strings" : "numbers";
+    this.nullable = isNull !== NEVER_NULL;
+    this.arrays = [...kinds, ...(this.nullable ? [Uint8Array] : [])].map((kind) => new kind(0));
+    let parts = this.form === "numbers" ? asLanes(kernel, operand, kinds.length) : operand.parts;
+    if (this.form === "strings") parts = [`${kernel.parameter(this.texts)}.appendText(${parts[0]})`];
+    if (dictionary) kernel.hoist(`${kernel.parameter(this.current)}.dictionary = ${dictionary.variable}`);
+    for (const [position, part] of [...parts, ...(this.nullable ? [isNull] : [])].entries()) {
+      kernel.emit(`${kernel.array(() => this.arrays[position])}[${index}] = ${part};`);
+    }
+  }
+
+  /** Makes room for `length` rows, keeping those already written. */
+  reserve(length: number): void {
+    if (length <= this.arrays[0].length) return;
+    this.arrays = this.arrays.map((array) => {
+      const longer = new (kindLike(array))(Math.max(length, array.length * 2));
+      longer.set(array);
+      return longer;
+    });
+  }
+
+  /** The first `length` rows. They are good until the kernel next runs. */
+  vector(length: number): Vector {
+    const lanes = this.arrays.map((array) => array.subarray(0, length));
+    const nulls = this.nullable ? (lanes.pop() as Uint8Array) : null;
+    const dictionary = this.form === "strings" ? this.texts.finish() : this.current.dictionary;
+    this.texts.clear();
+    return { lanes, nulls, dictionary };
+  }
+}

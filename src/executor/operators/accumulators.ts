@@ -1,0 +1,119 @@
+/**
+ * The running totals from which aggregate functions are made. Each generates the code for one row, and names the
+ * accumulator that combines its results, so that merging threads' groups is just one more grouping.
+ */
+import { allocate, kindFor } from "../../columns/arrays";
+import { compareEntries, type Dictionary, entryText } from "../../columns/dictionary";
+import { add, type Exact, MAX_SAFE } from "../../columns/exact";
+import { appendLane } from "../../columns/lanes";
+import type { Type } from "../../columns/types";
+import { type Vector, vectorOf } from "../../columns/vector";
+import { overflowCheck } from "../../functions/arithmetic";
+import type { AccumulatorName } from "../../functions/definition";
+import { compareLanes } from "../codegen/comparisons";
+import { asLanes, laneCountOf, NEVER_NULL, type Operand, unless } from "../codegen/operand";
+import type { GroupState } from "./group-state";
+
+/** Gives the results for the first `groups` groups, and forgets anything kept outside their cells. */
+export type Finish = (groups: number) => Vector[];
+
+export interface Accumulator {
+  readonly mergedBy: AccumulatorName;
+  generate(state: GroupState, operands: Operand[], types: Type[]): Finish;
+}
+
+export function numbers(values: Float64Array, nulls: Uint8Array | null = null): Vector {
+  return { lanes: [values], nulls, dictionary: null };
+}
+
+/** Infinities can cancel to NaN, which no vector holds. */
+export function floats(values: Float64Array, nulls: Uint8Array | null): Vector {
+  if (!values.includes(Number.NaN)) return numbers(values, nulls);
+  return numbers(values, Uint8Array.from(values, (value, group) => nulls?.[group] || +Number.isNaN(value)));
+}
+
+function sumPlainly(state: GroupState, { parts, isNull }: Operand): (groups: number) => Float64Array {
+  const total = state.cell();
+  state.kernel.emit(`${total.code} += ${isNull === NEVER_NULL ? parts[0] : `${isNull} ? 0 : ${parts[0]}`};`);
+  return total.read;
+}
+
+/** Each lane adds up in a double until that would round, and then moves its total aside. */
+function sumWithCarries(state: GroupState, operand: Operand, type: Type): (groups: number) => Vector {
+  const { kernel } = state;
+  const lanes = asLanes(kernel, operand, laneCountOf(operand.type, operand.range)).map((lane) => {
+    const [cell, carried] = [state.cell(), new Map<number, Exact>()];
+    const carry = (group: number, total: number): unknown => carried.set(group, add(carried.get(group) ?? 0, total));
+    const setAside = `${kernel.call(carry, "group", cell.code)}; ${cell.code} = 0;`;
+    kernel.emit(unless(operand.isNull, `if (Math.abs(${cell.code} + ${lane}) > ${MAX_SAFE}) { ${setAside} } ${cell.code} += ${lane};`));
+    return { cell, carried };
+  });
+  return (groups) => {
+    const totals = lanes.map(({ cell }) => cell.read(groups));
+    if (lanes.length === 1 && lanes[0].carried.size === 0) return numbers(totals[0]);
+    const check = overflowCheck(type, "sum");
+    const sumOf = (group: number): Exact =>
+      lanes.reduce<Exact>((upper, { carried }, lane) => add(appendLane(upper, totals[lane][group]), carried.get(group) ?? 0), 0);
+    const vector = vectorOf(type, Array.from({ length: groups }, (_, group) => check(sumOf(group))));
+    for (const { carried } of lanes) carried.clear();
+    return vector;
+  };
+}
+
+function sum(state: GroupState, operand: Operand, type: Type, emptyGroups: (groups: number) => Uint8Array | null): Finish {
+  const largest = Math.max(-Number(operand.range.min), Number(operand.range.max));
+  if (type.kind !== "float" && largest * Math.max(1, state.maxRows) > MAX_SAFE) {
+    const finish = sumWithCarries(state, operand, type);
+    return (groups) => [{ ...finish(groups), nulls: emptyGroups(groups) }];
+  }
+  const read = sumPlainly(state, operand);
+  return (groups) => [(type.kind === "float" ? floats : numbers)(read(groups), emptyGroups(groups))];
+}
+
+/** For text that has no one sorted dictionary: each group remembers an entry, and the dictionary it is in. */
+function extremeText(state: GroupState, { parts, isNull, dictionary, type }: Operand, operator: "<" | ">"): Finish {
+  const { kernel } = state;
+  const dictionaries: (Dictionary | undefined)[] = [];
+  const [held, best] = [`${kernel.parameter(dictionaries)}[group]`, state.cell()];
+  const order = kernel.call(compareEntries, `${dictionary?.variable}`, parts[0], held, best.code);
+  kernel.emit(unless(isNull, `if (${held} === undefined || ${order} ${operator} 0) { ${held} = ${dictionary?.variable}; ${best.code} = ${parts[0]}; }`));
+  return (groups) => {
+    const texts = Array.from(best.read(groups), (code, group) => (dictionaries[group] ? entryText(dictionaries[group], code) : null));
+    dictionaries.length = 0;
+    return [vectorOf(type, texts)];
+  };
+}
+
+function extreme(state: GroupState, operand: Operand, operator: "<" | ">"): Finish {
+  const { type, range, dictionary } = operand;
+  if (dictionary && !dictionary.fixed) return extremeText(state, operand, operator);
+  const lanes = dictionary ? operand.parts : asLanes(state.kernel, operand, laneCountOf(type, range));
+  const cells = lanes.map(() => state.cell(operator === "<" ? Infinity : -Infinity));
+  const isBetter = compareLanes(operator, lanes, cells.map(({ code }) => code));
+  state.kernel.emit(unless(operand.isNull, `if (${isBetter}) { ${cells.map(({ code }, lane) => `${code} = ${lanes[lane]};`).join(" ")} }`));
+  const emptyGroups = state.emptyGroups(operand);
+  return (groups) => {
+    const kind = type.kind === "float" || lanes.length > 1 ? Float64Array : kindFor(range);
+    const narrowed = cells.map((cell) => {
+      const values = allocate(kind, groups);
+      values.set(cell.read(groups));
+      return values;
+    });
+    return [{ lanes: narrowed, nulls: emptyGroups(groups), dictionary: dictionary?.fixed ?? null }];
+  };
+}
+
+export const ACCUMULATORS: Record<AccumulatorName, Accumulator> = {
+  count: {
+    mergedBy: "total",
+    generate(state, [operand]) {
+      const count = state.count(operand?.isNull ?? NEVER_NULL);
+      return (groups) => [numbers(count.read(groups))];
+    },
+  },
+  /** A sum that is 0, not NULL, for no rows. */
+  total: { mergedBy: "total", generate: (state, [operand], [type]) => sum(state, operand, type, () => null) },
+  sum: { mergedBy: "sum", generate: (state, [operand], [type]) => sum(state, operand, type, state.emptyGroups(operand)) },
+  min: { mergedBy: "min", generate: (state, [operand]) => extreme(state, operand, "<") },
+  max: { mergedBy: "max", generate: (state, [operand]) => extreme(state, operand, ">") },
+};

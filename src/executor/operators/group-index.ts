@@ -1,0 +1,95 @@
+/** The strategies for finding a row's group. Each emits code that sets `group`, counting new groups in `tally`. */
+import { withRoom } from "../../columns/arrays";
+import { mixHash } from "../../columns/text";
+import type { Kernel } from "../codegen/kernel";
+import type { Word } from "../codegen/key-words";
+
+export interface GroupIndex {
+  /** There can never be more groups than this. */
+  readonly maxGroups: number;
+  /** Makes room for `room` groups, of which `groups` exist, since the loop itself never grows anything. */
+  reserve(groups: number, room: number): void;
+  clear(): void;
+}
+
+/** For keys with few possible values: the packed key is an index into an array. */
+class DirectIndex implements GroupIndex {
+  /** A group's number plus one, or 0. */
+  private readonly slots: Int32Array;
+  readonly maxGroups: number;
+
+  constructor(kernel: Kernel, { code, capacity }: Word, onNewGroup: string) {
+    this.maxGroups = capacity;
+    this.slots = new Int32Array(capacity);
+    const slots = kernel.array(() => this.slots);
+    kernel.emit(`let group = ${slots}[${code}] - 1;`);
+    kernel.emit(`if (group < 0) { group = tally++; ${slots}[${code}] = tally;\n${onNewGroup}\n}`);
+  }
+
+  reserve(): void {}
+
+  clear(): void {
+    this.slots.fill(0);
+  }
+}
+
+/** For any keys: open addressing, with each group's words kept for comparing. */
+class HashIndex implements GroupIndex {
+  readonly maxGroups = Infinity;
+  private slots = new Int32Array(0);
+  private words: Int32Array = new Int32Array(0);
+  private readonly width: number;
+
+  constructor(kernel: Kernel, words: Word[], onNewGroup: string) {
+    this.width = words.length;
+    const [slots, kept] = [kernel.array(() => this.slots), kernel.array(() => this.words)];
+    const mask = kernel.hoist(`${slots}.length - 1`);
+    const hash = words.reduce((mixed, { code }) => `${kernel.parameter(mixHash)}(${mixed}, ${code})`, "0");
+    const places = words.map((_, index) => `${kept}[group * ${words.length} + ${index}]`);
+    kernel.emit(`let group = 0;
+for (let slot = ${hash} & ${mask}; ; slot = (slot + 1) & ${mask}) {
+group = ${slots}[slot] - 1;
+if (group < 0) {
+group = tally++; ${slots}[slot] = tally;
+${words.map(({ code }, index) => `${places[index]} = ${code};`).join(" ")}
+${onNewGroup}
+break;
+}
+if (${words.map(({ code }, index) => `${places[index]} === ${code}`).join(" && ")}) break;
+}`);
+  }
+
+  reserve(groups: number, room: number): void {
+    const { width } = this;
+    this.words = withRoom(this.words, room * width);
+    if (room * 2 <= this.slots.length) return;
+    const { words } = this;
+    const slots = new Int32Array(2 ** Math.ceil(Math.log2(room * 2)));
+    const mask = slots.length - 1;
+    for (let group = 0; group < groups; group++) {
+      let hash = 0;
+      for (let index = 0; index < width; index++) hash = mixHash(hash, words[group * width + index]);
+      let slot = hash & mask;
+      while (slots[slot] !== 0) slot = (slot + 1) & mask;
+      slots[slot] = group + 1;
+    }
+    this.slots = slots;
+  }
+
+  clear(): void {
+    this.slots.fill(0);
+  }
+}
+
+const MAX_DIRECT_SLOTS = 2 ** 24;
+const DIRECT_SLOTS_PER_ROW = 4;
+
+export function chooseIndex(kernel: Kernel, words: Word[], onNewGroup: string, expectedRows: number): GroupIndex {
+  const [first] = words;
+  if (!first) {
+    kernel.emit("const group = 0;");
+    return { maxGroups: 1, reserve() {}, clear() {} };
+  }
+  const isSmall = words.length === 1 && first.capacity <= Math.min(MAX_DIRECT_SLOTS, expectedRows * DIRECT_SLOTS_PER_ROW);
+  return isSmall ? new DirectIndex(kernel, first, onNewGroup) : new HashIndex(kernel, words, onNewGroup);
+}

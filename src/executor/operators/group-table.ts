@@ -1,0 +1,82 @@
+/** One thread's groups. A single generated loop computes each row's keys, finds its group and updates the totals. */
+import type { Type } from "../../columns/types";
+import { type Batch, lasting } from "../../columns/vector";
+import type { AccumulatorName } from "../../functions/definition";
+import { type Expression, fingerprint } from "../../functions/expression";
+import { ExpressionGenerator } from "../codegen/expressions";
+import { Kernel } from "../codegen/kernel";
+import { Interner, interned, keyWords } from "../codegen/key-words";
+import type { Operand } from "../codegen/operand";
+import { Output } from "../codegen/output";
+import type { Inputs, Rows } from "../rows";
+import { ACCUMULATORS, type Finish } from "./accumulators";
+import { chooseIndex, type GroupIndex } from "./group-index";
+import { GroupState } from "./group-state";
+
+export interface Grouping {
+  readonly inputs: Inputs;
+  readonly keys: readonly Expression[];
+  readonly accumulations: readonly { name: AccumulatorName; operands: readonly Expression[]; types: Type[] }[];
+  /** The size of the input. */
+  readonly rows: number;
+}
+
+export class GroupTable {
+  groups: number;
+  readonly index: GroupIndex;
+  private readonly kernel = new Kernel();
+  private readonly state: GroupState;
+  private readonly keys: { output: Output; interner: Interner | null }[];
+  private readonly finishers: Finish[];
+
+  constructor({ inputs, keys, accumulations, rows }: Grouping) {
+    const { kernel } = this;
+    const generator = new ExpressionGenerator(kernel, inputs);
+    const generated = new Map<string, Operand>();
+    const once = (expression: Expression): Operand => {
+      const operand = generated.get(fingerprint(expression)) ?? generator.generate(expression);
+      generated.set(fingerprint(expression), operand);
+      return operand;
+    };
+    this.state = new GroupState(kernel, keys.length > 0, rows);
+    const given = keys.map(once);
+    const interners = given.map(({ dictionary }) => (dictionary && !dictionary.fixed ? new Interner() : null));
+    const operands = given.map((key, index) => (interners[index] ? interned(kernel, key, interners[index]) : key));
+    const words = keyWords(kernel, operands);
+
+    const updates = kernel.capture(() =>
+      accumulations.map(({ name, operands, types }) => ACCUMULATORS[name].generate(this.state, operands.map(once), types)),
+    );
+    const newGroup = kernel.capture(() => operands.map((key) => new Output(kernel, key, "group")));
+    this.index = chooseIndex(kernel, words, `${newGroup.code}\n${this.state.initialize}`, rows);
+    kernel.emit(`${this.state.locate}\n${updates.code}`);
+
+    this.finishers = updates.result;
+    this.keys = newGroup.result.map((output, index) => ({ output, interner: interners[index] }));
+    this.groups = keys.length > 0 ? 0 : 1;
+    this.state.reserve(this.groups);
+  }
+
+  add(rows: Rows): void {
+    const room = Math.min(this.index.maxGroups, this.groups + rows.count);
+    this.index.reserve(this.groups, room);
+    this.state.reserve(room);
+    for (const { output } of this.keys) output.reserve(room);
+    this.groups = this.kernel.run(rows, this.groups);
+  }
+
+  /** The keys and results of the groups so far, in order of first appearance. The table starts afresh. */
+  take(): Batch {
+    const { groups } = this;
+    const keys = this.keys.map(({ output, interner }) => {
+      const vector = lasting(output.vector(groups));
+      const dictionary = interner?.set.finish() ?? vector.dictionary;
+      interner?.clear();
+      return { ...vector, dictionary };
+    });
+    const columns = [...keys, ...this.finishers.flatMap((finish) => finish(groups))];
+    this.index.clear();
+    this.groups = 0;
+    return { rows: groups, columns };
+  }
+}

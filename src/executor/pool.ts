@@ -1,0 +1,80 @@
+/** Worker threads, started when first needed and then reused. A task goes to whichever is free. */
+import { type ErrorKind, SctError } from "../errors";
+
+export interface Request {
+  readonly task: string;
+  readonly input: unknown;
+  readonly interrupt: Int32Array;
+}
+
+export type Reply =
+  | { readonly output: unknown }
+  | { readonly failure: { readonly kind?: ErrorKind; readonly message: string; readonly hint?: string } };
+
+interface Job {
+  readonly request: Request;
+  resolve(output: unknown): void;
+  reject(error: Error): void;
+}
+
+/** In the executable, the build gives the worker's entry point a path of its own. */
+declare const WORKER_PATH: string | undefined;
+
+function startWorker(): Worker {
+  return new Worker(typeof WORKER_PATH === "string" ? WORKER_PATH : require.resolve(`${__dirname}/worker.ts`));
+}
+
+export class Pool {
+  private readonly idle: Worker[] = [];
+  private readonly busy = new Map<Worker, Job>();
+  private readonly waiting: Job[] = [];
+
+  constructor(readonly size: number) {}
+
+  run(request: Request): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      this.waiting.push({ request, resolve, reject });
+      this.dispatch();
+    });
+  }
+
+  /** Starts the threads ahead of work that is about to come. */
+  warmUp(): void {
+    while (this.idle.length + this.busy.size < this.size) this.idle.push(this.start());
+  }
+
+  close(): void {
+    for (const worker of [...this.idle.splice(0), ...this.busy.keys()]) worker.terminate();
+  }
+
+  private dispatch(): void {
+    while (this.waiting.length > 0 && this.busy.size < this.size) {
+      const [worker, job] = [this.idle.pop() ?? this.start(), this.waiting.shift() as Job];
+      this.busy.set(worker, job);
+      worker.ref();
+      worker.postMessage(job.request);
+    }
+  }
+
+  private start(): Worker {
+    const worker = startWorker();
+    const finish = (reply: Reply, isAlive: boolean): void => {
+      const job = this.busy.get(worker);
+      this.busy.delete(worker);
+      // An idle thread must not keep the program running.
+      worker.unref();
+      if (isAlive) this.idle.push(worker);
+      else if (this.idle.includes(worker)) this.idle.splice(this.idle.indexOf(worker), 1);
+      this.dispatch();
+      if ("output" in reply) job?.resolve(reply.output);
+      else {
+        const { kind, message, hint } = reply.failure;
+        job?.reject(kind ? new SctError(kind, message, { hint }) : new Error(message));
+      }
+    };
+    worker.onmessage = ({ data }: MessageEvent<Reply>) => finish(data, true);
+    worker.onerror = ({ message }) => finish({ failure: { message: `a worker thread failed: ${message}` } }, false);
+    worker.unref();
+    return worker;
+  }
+}

@@ -1,0 +1,160 @@
+/** Where a pipeline's rows come from: a table's parts, or the result of an earlier pipeline. */
+import { type Bounds, NO_ROWS, uniteBounds } from "../columns/bounds";
+import { type Dictionary, entryCount } from "../columns/dictionary";
+import { distinctDictionaries, type MergedDictionaries, mergeDictionaries, mergeMerged } from "../columns/recode";
+import type { Type } from "../columns/types";
+import type { Batch, Vector } from "../columns/vector";
+import { lowerBound } from "../storage/patch";
+import { type ColumnDefinition, PLACE, plainColumn, ROW_ID } from "../storage/schema";
+import { MemorySegment, type SegmentColumn } from "../storage/segment";
+import { columnOfPart, type Part } from "../storage/table";
+import { type Recoding, recode, type Work, type WorkColumn, type WorkPart } from "./work";
+
+interface Chunk {
+  readonly part: number;
+  readonly index: number;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Past this, one dictionary for a whole column takes too long to make, and too much memory. */
+const MAX_SHARED_ENTRIES = 4_000_000;
+
+/** The last merge that started with each dictionary. It lasts as long as that dictionary stays cached. */
+const merges = new WeakMap<Dictionary, { key: string; merged: MergedDictionaries }>();
+
+function mergeRemembering(dictionaries: Dictionary[]): MergedDictionaries {
+  if (dictionaries.length < 2) return mergeDictionaries(dictionaries);
+  const key = dictionaries.map(({ id }) => id).join();
+  let last = merges.get(dictionaries[0]);
+  if (last?.key !== key) {
+    last = { key, merged: mergeDictionaries(dictionaries) };
+    merges.set(dictionaries[0], last);
+  }
+  return last.merged;
+}
+
+export class Source {
+  private chunks: Chunk[] = [];
+  private readonly firstPlaces: number[] = [];
+  private readonly opened: SegmentColumn[] = [];
+  private readonly shared = new Map<number, MergedDictionaries | null>();
+
+  constructor(
+    private readonly parts: readonly Part[],
+    readonly columns: readonly ColumnDefinition[],
+  ) {
+    let place = 0;
+    for (const [part, { segment }] of parts.entries()) {
+      this.firstPlaces.push(place);
+      place += segment.rows;
+      for (let start = 0, index = 0; start < segment.rows; start += segment.chunkRows, index++) {
+        this.chunks.push({ part, index, start, end: Math.min(segment.rows, start + segment.chunkRows) });
+      }
+    }
+  }
+
+  static ofBatches(types: readonly Type[], batches: readonly Batch[]): Source {
+    const columns = types.map((type, index) => plainColumn(index + 1, "", type));
+    const ids = columns.map(({ id }) => id);
+    return new Source(batches.map((batch) => ({ segment: new MemorySegment(ids, batch), firstRowId: null, patches: [] })), columns);
+  }
+
+  get chunkCount(): number {
+    return this.chunks.length;
+  }
+
+  /** Counts deleted rows too, but not skipped chunks. */
+  get rows(): number {
+    return this.chunks.reduce((sum, { start, end }) => sum + end - start, 0);
+  }
+
+  bounds(position: number): Bounds {
+    const boundsOf = (part: number): Bounds[] => [
+      this.column(part, position).bounds(),
+      ...this.updates(part, position).map(({ bounds }) => bounds()),
+    ];
+    return this.partsLeft().flatMap(boundsOf).reduce(uniteBounds, NO_ROWS);
+  }
+
+  /** Drops the chunks for which `mayMatch`, given the bounds of each column in the chunk, says no. */
+  skipChunks(mayMatch: (boundsAt: (position: number) => Bounds) => boolean): void {
+    this.chunks = this.chunks.filter(({ part, index, start, end }) =>
+      mayMatch((position) =>
+        this.updates(part, position)
+          .filter(({ positions }) => lowerBound(positions, start) < lowerBound(positions, end))
+          .reduce((all, { bounds }) => uniteBounds(all, bounds()), this.column(part, position).chunkBounds(index)),
+      ),
+    );
+  }
+
+  /** The dictionary that every chunk of a text column will use, if `shareDictionary` has found one. */
+  sharedDictionary(position: number): Dictionary | null {
+    return this.shared.get(position)?.dictionary ?? null;
+  }
+
+  /** Puts all of a text column under one sorted dictionary, if its parts have them and that is cheap enough. */
+  shareDictionary(position: number): void {
+    if (this.shared.has(position)) return;
+    const stored: (Dictionary | null)[] = [];
+    const recent: (Dictionary | null)[] = [];
+    for (const part of this.partsLeft()) {
+      (this.parts[part].segment.file ? stored : recent).push(this.column(part, position).sortedDictionary());
+      for (const { vector } of this.updates(part, position)) recent.push(vector.dictionary?.sorted ? vector.dictionary : null);
+    }
+    const groups = [stored, recent].map((group) => distinctDictionaries(group.filter((each) => each !== null)));
+    const entries = groups.flat().reduce((sum, dictionary) => sum + entryCount(dictionary), 0);
+    const isCheap = groups.flat().length <= 1 || entries <= Math.min(MAX_SHARED_ENTRIES, this.rows * 2);
+    const isPossible = !stored.includes(null) && !recent.includes(null);
+    // The stored parts are merged apart, so that a small change does not undo that work.
+    this.shared.set(position, isCheap && isPossible ? mergeMerged(groups.map(mergeRemembering)) : null);
+  }
+
+  /** What a thread needs to read some of the chunks. */
+  describe(from = 0, to = this.chunks.length): Pick<Work, "parts" | "chunks"> {
+    const some = this.chunks.slice(from, to);
+    const parts: WorkPart[] = [];
+    const chunks = new Int32Array(some.length * 3);
+    for (const [index, { part, start, end }] of some.entries()) {
+      if (part !== some[index - 1]?.part) parts.push(this.workPart(part));
+      chunks.set([parts.length - 1, start, end], index * 3);
+    }
+    return { parts, chunks };
+  }
+
+  private partsLeft(): number[] {
+    return [...new Set(this.chunks.map(({ part }) => part))];
+  }
+
+  private column(part: number, position: number): SegmentColumn {
+    const key = part * this.columns.length + position;
+    this.opened[key] ??= columnOfPart(this.parts[part], this.columns[position], this.firstPlaces[part]);
+    return this.opened[key];
+  }
+
+  private updates(part: number, position: number): { positions: Int32Array; vector: Vector; bounds: () => Bounds }[] {
+    const column = this.columns[position];
+    if (column === PLACE || column === ROW_ID) return [];
+    const patches = this.parts[part].patches.filter((patch) => patch.updatedRows > 0);
+    return patches.map((patch) => ({ positions: patch.updated(), vector: patch.values(column), bounds: () => patch.bounds(column) }));
+  }
+
+  private workPart(part: number): WorkPart {
+    const columnAt = (position: number): WorkColumn => {
+      const merged = this.shared.get(position);
+      const recodingOf = (own: Dictionary | null): Recoding | null =>
+        merged && own ? { map: merged.maps.get(own.id) ?? null, dictionary: merged.dictionary } : null;
+      const column = this.column(part, position);
+      const values = column.values();
+      return {
+        values,
+        recoding: recodingOf(values.kind === "counting" ? null : values.vector.dictionary),
+        updates: this.updates(part, position).map(({ positions, vector }) => ({ positions, vector: recode(vector, recodingOf(vector.dictionary)) })),
+      };
+    };
+    return {
+      columns: this.columns.map((_, position) => columnAt(position)),
+      deletions: this.parts[part].patches.filter((patch) => patch.deletedRows > 0).map((patch) => patch.deleted()),
+    };
+  }
+}

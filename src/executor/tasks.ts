@@ -1,0 +1,19 @@
+/** Everything that a worker thread can be asked to do. A task takes plain data and gives plain data. */
+import { collectChunks } from "./collect";
+import { loadBlock } from "./load-block";
+import { aggregateChunks } from "./operators/aggregate";
+import { gatherRows, sortRuns } from "./operators/sort";
+import { keepTopRows } from "./operators/top-rows";
+import { storeBatch } from "./store-batch";
+import type { Thread } from "./work";
+
+const TASKS = { aggregateChunks, collectChunks, gatherRows, keepTopRows, loadBlock, sortRuns, storeBatch };
+
+type Tasks = typeof TASKS;
+export type TaskName = keyof Tasks;
+export type TaskInput<Name extends TaskName> = Parameters<Tasks[Name]>[0];
+export type TaskOutput<Name extends TaskName> = ReturnType<Tasks[Name]>;
+
+export function runTask<Name extends TaskName>(name: Name, input: TaskInput<Name>, thread: Thread): TaskOutput<Name> {
+  return TASKS[name](input as never, thread) as TaskOutput<Name>;
+}

@@ -1,0 +1,91 @@
+/** A pipeline as plain data: which chunks to read and what to do to them. Any thread can run it. */
+import { fillCounting } from "../columns/arrays";
+import type { Dictionary } from "../columns/dictionary";
+import { applyMap, type CodeMap, concat } from "../columns/recode";
+import { gather, slice, type Vector } from "../columns/vector";
+import { SctError } from "../errors";
+import type { FileSystem } from "../storage/file-system";
+import { type LazyVector, readRows } from "../storage/lazy-vector";
+import { lowerBound } from "../storage/patch";
+import { Rows } from "./rows";
+import { compileStage, type Stage } from "./stages";
+
+/** How a column's own codes become those of the dictionary that the whole scan shares. */
+export interface Recoding {
+  readonly map: CodeMap;
+  readonly dictionary: Dictionary;
+}
+
+export interface WorkColumn {
+  readonly values: LazyVector;
+  readonly recoding: Recoding | null;
+  /** New values for some positions, applied in order. */
+  readonly updates: { readonly positions: Int32Array; readonly vector: Vector }[];
+}
+
+export interface WorkPart {
+  readonly columns: WorkColumn[];
+  readonly deletions: Int32Array[];
+}
+
+export interface Work {
+  readonly parts: WorkPart[];
+  /** Three numbers for each chunk: its part, its first row, and the row after its last. */
+  readonly chunks: Int32Array;
+  /** If threads share the chunks: the next one that none has taken. */
+  readonly counter: Int32Array | null;
+  readonly stages: readonly Stage[];
+}
+
+/** What a task needs from the thread it runs on. */
+export interface Thread {
+  readonly files: FileSystem;
+  /** Set to 1 by whoever wants the statement stopped. */
+  readonly interrupt: Int32Array;
+}
+
+export function checkInterrupt({ interrupt }: Thread): void {
+  if (interrupt[0] !== 0) throw new SctError("interrupted", "interrupted");
+}
+
+export function recode(vector: Vector, recoding: Recoding | null): Vector {
+  return recoding ? { lanes: [applyMap(vector.lanes[0], recoding.map)], nulls: vector.nulls, dictionary: recoding.dictionary } : vector;
+}
+
+function readColumn(files: FileSystem, column: WorkColumn, start: number, end: number): Vector {
+  let vector = recode(readRows(files, column.values, start, end), column.recoding);
+  for (const update of column.updates) {
+    const [from, to] = [lowerBound(update.positions, start), lowerBound(update.positions, end)];
+    if (from === to) continue;
+    const picks = fillCounting(new Int32Array(end - start));
+    for (let index = from; index < to; index++) picks[update.positions[index] - start] = picks.length + index - from;
+    vector = gather(concat([vector, slice(update.vector, from, to)]), picks);
+  }
+  return vector;
+}
+
+function survivors(deletions: Int32Array[], start: number, end: number): Int32Array | null {
+  const gone = deletions.map((positions) => positions.subarray(lowerBound(positions, start), lowerBound(positions, end)));
+  if (gone.every((positions) => positions.length === 0)) return null;
+  const rows = fillCounting(new Int32Array(end - start));
+  for (const positions of gone) for (const position of positions) rows[position - start] = -1;
+  let count = 0;
+  for (let row = 0; row < rows.length; row++) if (rows[row] >= 0) rows[count++] = row;
+  return rows.subarray(0, count);
+}
+
+/** Passes each of this thread's chunks through the stages, and hands on those with rows left. */
+export function runWork(work: Work, thread: Thread, consume: (rows: Rows, chunk: number) => void): void {
+  const { chunks, counter } = work;
+  const steps = work.stages.map(compileStage);
+  for (let turn = 0; ; turn++) {
+    const chunk = counter ? Atomics.add(counter, 0, 1) : turn;
+    if (chunk * 3 >= chunks.length) return;
+    checkInterrupt(thread);
+    const [part, start, end] = [work.parts[chunks[chunk * 3]], chunks[chunk * 3 + 1], chunks[chunk * 3 + 2]];
+    const rows = new Rows(end - start, (position) => readColumn(thread.files, part.columns[position], start, end));
+    rows.selection = survivors(part.deletions, start, end);
+    for (const step of steps) if (rows.count > 0) step(rows);
+    if (rows.count > 0) consume(rows, chunk);
+  }
+}

@@ -1,0 +1,18 @@
+/** The entry point of a worker thread. */
+import { SctError } from "../errors";
+import { diskFileSystem } from "../storage/file-system";
+import type { Reply, Request } from "./pool";
+import { runTask, type TaskName } from "./tasks";
+
+declare const self: Worker;
+
+function answer({ task, input, interrupt }: Request): Reply {
+  try {
+    return { output: runTask(task as TaskName, input as never, { files: diskFileSystem, interrupt }) };
+  } catch (error) {
+    if (error instanceof SctError) return { failure: { kind: error.kind, message: error.message, hint: error.hint } };
+    return { failure: { message: error instanceof Error ? error.message : String(error) } };
+  }
+}
+
+self.onmessage = ({ data }: MessageEvent<Request>) => self.postMessage(answer(data));

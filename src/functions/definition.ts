@@ -1,0 +1,83 @@
+/** What a function's author writes. One definition gives a function's types, its code and its help. */
+import type { Range } from "../columns/exact";
+import { isNumeric, isTemporal, isWhole, type Type, type Value } from "../columns/types";
+import type { Expression } from "./expression";
+
+export type Dialect = "sct" | "sql";
+
+export interface Documentation {
+  readonly name: string;
+  readonly aliases?: readonly string[];
+  readonly signature: string;
+  readonly help: string;
+  /** An expression and what it gives, which the tests run. A function without one is internal: SQL cannot name it. */
+  readonly example?: readonly [string, string];
+}
+
+/** A function at one choice of operand types. Only `evaluate` is needed; the rest makes it faster. */
+export interface Implementation {
+  /** The operands are converted to these first. */
+  readonly parameters: readonly Type[];
+  readonly returns: Type;
+  /** The logic for one row, on values as `columns/types.ts` describes them. A NULL operand gives NULL without it. */
+  evaluate(...values: never[]): Value;
+  /** `evaluate` can give NULL. */
+  readonly partial?: boolean;
+  /** Each call gives another value. */
+  readonly volatile?: boolean;
+  /** Bounds the result. Undefined, or beyond the type, unless `evaluate` cannot fail or give NULL in these ranges. */
+  range?(...operands: Range[]): Range | undefined;
+  /** JavaScript for the result, used where `range` shows it safe and every value is a plain number. */
+  inline?(...operands: string[]): string;
+  /** The same for one operand in two lanes. */
+  inlineLanes?(upper: string, lower: string): string;
+  /** A version for a first operand that is still UTF-8, given that all the others are these constants. */
+  onBytes?(...constants: never[]): ((bytes: Uint8Array, start: number, end: number) => number) | undefined;
+}
+
+export interface ScalarFunction extends Documentation {
+  readonly kind: "scalar";
+  /** Undefined if the function does not take such operands. Only conversions are given a `target`. */
+  resolve(types: readonly Type[], target?: Type): Implementation | undefined;
+}
+
+export interface CallContext {
+  readonly dialect: Dialect;
+}
+
+/** A function that is another way to write some expression. */
+export interface MacroFunction extends Documentation {
+  readonly kind: "macro";
+  expand(operands: readonly Expression[], context: CallContext): Expression | undefined;
+}
+
+/** The running totals that `executor/accumulators.ts` can keep for each group. */
+export type AccumulatorName = "count" | "total" | "sum" | "min" | "max";
+
+export interface AggregateContext extends CallContext {
+  /** Asks for an accumulator over the group's rows, and gives its results, which have `types`. */
+  accumulate(name: AccumulatorName, operands: readonly Expression[], ...types: Type[]): Expression[];
+}
+
+/** An aggregate is an expression over accumulators, as `avg` is a sum divided by a count. */
+export interface AggregateFunction extends Documentation {
+  readonly kind: "aggregate";
+  expand(operands: readonly Expression[], context: AggregateContext): Expression | undefined;
+}
+
+export type FunctionDefinition = ScalarFunction | MacroFunction | AggregateFunction;
+
+/** Whether a function that wants `parameter` takes a value of `type` without a cast being written. */
+function accepts(parameter: Type, type: Type): boolean {
+  if (type.kind === "null" || type.kind === parameter.kind || parameter.kind === "text") return true;
+  if (parameter.kind === "float" || parameter.kind === "boolean") return isNumeric(type);
+  if (parameter.kind === "integer") return isWhole(type);
+  return (type.kind === "text" && isTemporal(parameter)) || (type.kind === "date" && parameter.kind === "timestamp");
+}
+
+/** A function with fixed parameter types. The first overload that accepts the operands is used. */
+export function scalar(documentation: Documentation, ...overloads: Implementation[]): ScalarFunction {
+  const takes = (types: readonly Type[], { parameters }: Implementation): boolean =>
+    parameters.length === types.length && parameters.every((parameter, index) => accepts(parameter, types[index]));
+  return { kind: "scalar", ...documentation, resolve: (types) => overloads.find((overload) => takes(types, overload)) };
+}

@@ -1,0 +1,44 @@
+/** Computes an expression that uses no column. Nothing is compiled, so short statements stay cheap. */
+import { compareValues } from "../columns/bounds";
+import type { Value } from "../columns/types";
+import { assert } from "../errors";
+import { contains, type Expression, holdsFor } from "./expression";
+import { implementationOf } from "./registry";
+
+export function isVolatile(expression: Expression): boolean {
+  return contains(expression, (node) => node.kind === "call" && implementationOf(node).volatile === true);
+}
+
+export function evaluate(expression: Expression, bound: readonly Value[] = []): Value {
+  if (expression.kind === "constant") return expression.value;
+  const { operands } = expression;
+  const valueOf = (operand: Expression): Value => evaluate(operand, bound);
+  switch (expression.kind) {
+    case "bound":
+      return bound[expression.index];
+    case "let":
+      return evaluate(operands[operands.length - 1], operands.slice(0, -1).map(valueOf));
+    case "isNull":
+      return valueOf(operands[0]) === null ? 1 : 0;
+    case "case":
+      for (let index = 0; index + 1 < operands.length; index += 2) if (valueOf(operands[index])) return valueOf(operands[index + 1]);
+      return valueOf(operands[operands.length - 1]);
+    case "and":
+    case "or": {
+      const deciding = expression.kind === "or" ? 1 : 0;
+      let result: Value = 1 - deciding;
+      for (const operand of operands) {
+        const value = valueOf(operand);
+        if (value === deciding) return deciding;
+        if (value === null) result = null;
+      }
+      return result;
+    }
+  }
+  const values = operands.map(valueOf);
+  if (values.includes(null)) return null;
+  if (expression.kind === "compare") return holdsFor(expression.operator, compareValues(values[0], values[1])) ? 1 : 0;
+  if (expression.kind === "in") return expression.values.includes(values[0]) ? 1 : 0;
+  assert(expression.kind === "call", "a constant expression has no column");
+  return implementationOf(expression).evaluate(...(values as never[]));
+}

@@ -1,0 +1,222 @@
+/** A database in a folder, shared with other processes. `docs/transactions.md` states what it guarantees. */
+import { assert, systemCode, systemError } from "../errors";
+import { applyChanges, changesFiles, encodeChanges } from "./changes";
+import type { ColumnCache } from "./column-cache";
+import { attempt, openIfPresent, readRest } from "./file-system";
+import type { Folder, Generation } from "./folder";
+import { damaged } from "./framing";
+import { Log } from "./log";
+import { decodeManifest, segmentsOf } from "./manifest";
+import { OpenSegments } from "./open-segments";
+import type { SegmentHome, Store } from "./store";
+import { StoredSegment } from "./stored-segment";
+import type { Catalog } from "./table";
+import { type Patience, WriteLock } from "./write-lock";
+
+const NO_TABLES: Catalog = new Map();
+
+export class DiskStore implements Store {
+  readonly home: SegmentHome;
+  private readonly segments: OpenSegments;
+  /** Null while the folder holds no database. */
+  private generation: Generation | null = null;
+  private catalog = NO_TABLES;
+  /** The snapshots that have not been released. */
+  private readonly held: Catalog[] = [];
+  private writeLock: WriteLock | null = null;
+  /** The folder may hold files that the manifest does not name, or a manifest whose rename is not yet durable. */
+  private needsTidying = false;
+  private hasUnusedSegments = false;
+
+  constructor(
+    private readonly folder: Folder,
+    cache: ColumnCache,
+    private readonly logLimitBytes: number,
+  ) {
+    this.segments = new OpenSegments(folder, cache);
+    this.home = {
+      newPath: () => {
+        this.writing(() => this.started());
+        this.needsTidying = this.hasUnusedSegments = true;
+        return folder.newPath("segment");
+      },
+      open: (file) => this.writing(() => this.segments.open(file)),
+    };
+  }
+
+  snapshot(): Catalog {
+    try {
+      // Nobody else can commit while the lock is ours.
+      if (!this.writeLock) this.refresh();
+    } catch (error) {
+      if (systemCode(error) === "ENOTDIR") throw this.folder.notADatabase("it is not a folder");
+      throw systemError("storage", `read the database ${this.folder.path}`, error);
+    }
+    this.held.push(this.catalog);
+    return this.catalog;
+  }
+
+  release(snapshot: Catalog): void {
+    this.held.splice(this.held.indexOf(snapshot), 1);
+    if (!this.hasUnusedSegments || this.writeLock) return;
+    this.segments.closeAllBut([this.catalog, ...this.held]);
+    this.hasUnusedSegments = this.held.length > 0;
+  }
+
+  async lock(patience: Patience): Promise<void> {
+    const lock = new WriteLock(this.folder);
+    try {
+      await lock.acquire(patience);
+    } catch (error) {
+      throw this.writeFailure(error);
+    }
+    this.becomeWriter(lock);
+  }
+
+  append(next: Catalog): "committed" | "changes files" | "log is full" {
+    if (changesFiles(this.catalog, next)) return "changes files";
+    const record = encodeChanges(this.catalog, next);
+    if (record.length === 0) return "committed";
+    return this.writing(() => {
+      const { log } = this.started();
+      if (log.end + record.length > this.logLimitBytes) return "log is full";
+      log.append(record);
+      this.catalog = next;
+      return "committed";
+    });
+  }
+
+  checkpoint(next: Catalog): void {
+    this.writing(() => {
+      this.started();
+      this.needsTidying = true;
+      this.adopt(this.folder.publish(next), next);
+    });
+  }
+
+  unlock(): void {
+    const lock = this.writeLock;
+    assert(lock, "only the writer unlocks");
+    try {
+      // A commit that failed late may have taken effect, and then its files must stay.
+      if (this.needsTidying && attempt(() => this.refresh())) attempt(() => this.tidy());
+      if (lock.madeFolder && this.catalog.size === 0 && !this.needsTidying) this.folder.unmake();
+    } finally {
+      this.writeLock = null;
+      lock.release();
+    }
+  }
+
+  /** Removes what a killed process left, unless a writer is at work. A failure here harms nothing. */
+  tidyIfFree(): void {
+    attempt(() => {
+      const lock = new WriteLock(this.folder);
+      if (!this.generation || this.litter().length === 0 || !lock.tryAcquire()) return;
+      this.writeLock = lock;
+      this.unlock();
+    });
+  }
+
+  close(): void {
+    this.adopt(null, NO_TABLES);
+    this.segments.closeAllBut([]);
+  }
+
+  private becomeWriter(lock: WriteLock): void {
+    try {
+      this.refresh();
+      if (this.needsTidying) this.tidy();
+      this.writeLock = lock;
+    } catch (error) {
+      lock.release();
+      throw this.writeFailure(error);
+    }
+  }
+
+  private litter(): string[] {
+    const names = segmentsOf(this.catalog).map((segment) => segment.file?.name ?? "");
+    return this.folder.litter(new Set([...names, this.generation?.log.name ?? ""]));
+  }
+
+  /** The sync comes first: until the manifest's rename is durable, a power cut brings back the one before. */
+  private tidy(): void {
+    this.folder.files.syncFolder(this.folder.path);
+    this.folder.remove(this.litter());
+    this.needsTidying = false;
+  }
+
+  /** An empty manifest precedes all data, so data without a manifest always means damage. */
+  private started(): Generation {
+    if (this.generation) return this.generation;
+    this.needsTidying = true;
+    const generation = this.folder.publish(NO_TABLES);
+    this.adopt(generation, NO_TABLES);
+    return generation;
+  }
+
+  private refresh(): void {
+    const { generation } = this;
+    if (!generation || this.folder.files.infoAt(this.folder.manifestPath)?.identity !== generation.identity) {
+      while (!this.load());
+      return;
+    }
+    const records = generation.log.readNew();
+    if (records.length === 0) return;
+    const catalog = new Map(this.catalog);
+    for (const record of records) applyChanges(catalog, record);
+    this.catalog = catalog;
+  }
+
+  /** Reads the manifest and its log. False if another process replaced them meanwhile. */
+  private load(): boolean {
+    const { files, manifestPath } = this.folder;
+    const manifestHandle = openIfPresent(files, manifestPath);
+    if (manifestHandle === undefined) {
+      if (!this.folder.confirmVacant()) return false;
+      this.adopt(null, NO_TABLES);
+      return true;
+    }
+    let log: Log | undefined;
+    try {
+      const { identity } = files.infoOf(manifestHandle);
+      const isReplaced = (): boolean => files.infoAt(manifestPath)?.identity !== identity;
+      const manifest = decodeManifest(readRest(files, manifestHandle), manifestPath);
+      const catalog = this.segments.openTables(manifest);
+      if (segmentsOf(catalog).some((each) => each instanceof StoredSegment && each.isMissing) && isReplaced()) return false;
+      log = Log.open(files, this.folder.pathOf(manifest.log), manifest.logBytes);
+      if (!log && isReplaced()) return false;
+      if (!log) throw damaged(this.folder.pathOf(manifest.log), "it is missing");
+      for (const record of log.readNew()) applyChanges(catalog, record);
+      this.adopt({ manifestHandle, identity, log }, catalog);
+      this.needsTidying = true;
+      return true;
+    } finally {
+      if (this.generation?.manifestHandle !== manifestHandle) {
+        files.close(manifestHandle);
+        log?.close();
+      }
+    }
+  }
+
+  private adopt(generation: Generation | null, catalog: Catalog): void {
+    if (this.generation) {
+      this.generation.log.close();
+      this.folder.files.close(this.generation.manifestHandle);
+      this.hasUnusedSegments = true;
+    }
+    this.generation = generation;
+    this.catalog = catalog;
+  }
+
+  private writing<Result>(work: () => Result): Result {
+    try {
+      return work();
+    } catch (error) {
+      throw this.writeFailure(error);
+    }
+  }
+
+  private writeFailure(error: unknown): unknown {
+    return systemError("storage", `write to the database ${this.folder.path}`, error);
+  }
+}

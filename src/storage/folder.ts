@@ -1,0 +1,143 @@
+/**
+ * A database's folder: the names of its files, and the swap of one manifest for the next.
+ *
+ *   manifest       the root: every other file that matters is named in it
+ *   HEX.log        commits since that manifest
+ *   HEX.segment    rows, or a patch
+ *   manifest.new   the next manifest, while it is written
+ *   queue          empty; waiting writers lock it in turn
+ *
+ * Names are random, so a name is never used twice and nothing that a user typed becomes one.
+ */
+import { dirname, join, resolve } from "node:path";
+import { SctError, systemCode } from "../errors";
+import { encodeJournals } from "./changes";
+import { attempt, type FileSystem, withFile } from "./file-system";
+import { damaged, HEADER_BYTES } from "./framing";
+import { Log, uncertainCommit } from "./log";
+import { encodeManifest } from "./manifest";
+import type { Catalog } from "./table";
+
+const MANIFEST = "manifest";
+const NEXT_MANIFEST = "manifest.new";
+const QUEUE = "queue";
+const OWN_FILE = /^([0-9a-f]{16}\.(log|segment)|manifest\.new)$/;
+/** What systems and tools drop into folders unasked. */
+const HARMLESS_FILE = /^(\..*|lost\+found|Thumbs\.db|desktop\.ini)$/;
+
+/** A manifest and its log, both open. */
+export interface Generation {
+  /** Held so that no other file can take the manifest's identity. */
+  readonly manifestHandle: number;
+  readonly identity: number;
+  readonly log: Log;
+}
+
+export class Folder {
+  readonly manifestPath: string;
+  readonly queuePath: string;
+
+  constructor(
+    readonly files: FileSystem,
+    readonly path: string,
+  ) {
+    this.manifestPath = this.pathOf(MANIFEST);
+    this.queuePath = this.pathOf(QUEUE);
+  }
+
+  pathOf(name: string): string {
+    return join(this.path, name);
+  }
+
+  newPath(kind: "log" | "segment"): string {
+    return this.pathOf(`${Buffer.from(crypto.getRandomValues(new Uint8Array(8))).toString("hex")}.${kind}`);
+  }
+
+  /** Makes the folder and any missing parent, durably. Says whether it was missing. */
+  make(path = resolve(this.path)): boolean {
+    if (this.files.infoAt(path)) return false;
+    this.make(dirname(path));
+    try {
+      this.files.makeFolder(path);
+    } catch (error) {
+      if (systemCode(error) !== "EEXIST") throw error;
+    }
+    this.files.syncFolder(dirname(path));
+    return true;
+  }
+
+  /** For a folder that had no manifest: refuses it unless a database can start there. False if one just has. */
+  confirmVacant(): boolean {
+    const names = this.names();
+    const stranger = names.find((name) => !OWN_FILE.test(name) && !HARMLESS_FILE.test(name) && name !== QUEUE);
+    const holdsData = (name: string): boolean =>
+      name.endsWith(".segment") || (name.endsWith(".log") && (this.files.infoAt(this.pathOf(name))?.sizeBytes ?? 0) > HEADER_BYTES);
+    const hasData = names.some((name) => OWN_FILE.test(name) && holdsData(name));
+    if (names.includes(MANIFEST) || this.files.infoAt(this.manifestPath)) return false;
+    if (hasData) throw damaged(this.manifestPath, "it is missing");
+    if (stranger) throw this.notADatabase(`it holds other files, such as ${JSON.stringify(stranger)}`);
+    return true;
+  }
+
+  notADatabase(reason: string): SctError {
+    return new SctError("storage", `${this.path} is not an sct database: ${reason}`, {
+      hint: "give --db the folder of a database, or a new or empty folder",
+    });
+  }
+
+  /** Our files that are not in `used`: left by a killed process, or replaced by a checkpoint. */
+  litter(used: ReadonlySet<string>): string[] {
+    return this.names().filter((name) => OWN_FILE.test(name) && !used.has(name));
+  }
+
+  /** The caller holds the write lock. Readers that have these files open keep reading them. */
+  remove(names: string[]): void {
+    for (const name of names) attempt(() => this.files.remove(this.pathOf(name)));
+  }
+
+  /** Undoes `make` and the first `publish`, for a database whose first write came to nothing. */
+  unmake(): void {
+    this.remove([MANIFEST]);
+    if (!attempt(() => this.files.syncFolder(this.path))) return;
+    this.remove([...this.litter(new Set()), QUEUE]);
+    attempt(() => this.files.removeFolder(this.path));
+  }
+
+  /**
+   * Makes `catalog` the database's contents in one atomic step. Its segment files are already synced. The first
+   * sync of the folder makes all the new files' names durable before the rename, which is the commit, can be.
+   */
+  publish(catalog: Catalog): Generation {
+    const { files } = this;
+    const log = Log.create(files, this.newPath("log"), encodeJournals(catalog));
+    const nextPath = this.pathOf(NEXT_MANIFEST);
+    let manifestHandle = -1;
+    let isRenamed = false;
+    try {
+      withFile(files, nextPath, "create", (handle) => {
+        files.write(handle, encodeManifest(catalog, log.name, log.end), 0);
+        files.sync(handle);
+      });
+      manifestHandle = files.open(nextPath, "read");
+      const { identity } = files.infoOf(manifestHandle);
+      files.syncFolder(this.path);
+      files.rename(nextPath, this.manifestPath);
+      isRenamed = true;
+      files.syncFolder(this.path);
+      return { manifestHandle, identity, log };
+    } catch (error) {
+      log.close();
+      if (manifestHandle >= 0) files.close(manifestHandle);
+      throw isRenamed ? uncertainCommit(`sync ${this.path}`, error) : error;
+    }
+  }
+
+  private names(): string[] {
+    try {
+      return this.files.list(this.path);
+    } catch (error) {
+      if (systemCode(error) === "ENOENT") return [];
+      throw error;
+    }
+  }
+}

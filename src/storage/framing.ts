@@ -1,0 +1,112 @@
+/**
+ * What every file has in common.
+ *
+ *   header   4 bytes of magic, u32 format version, u32 CRC-32 of those eight
+ *   block    u8 compression (0 none, 1 LZ4), the payload, u32 CRC-32 of both
+ */
+import { viewOf } from "../columns/arrays";
+import { encodeText } from "../columns/text";
+import { SctError, systemError } from "../errors";
+import { ByteReader, ByteWriter } from "./bytes";
+import type { FileSystem } from "./file-system";
+
+export const FORMAT_VERSION = 1;
+export const HEADER_BYTES = 12;
+export const CHECKSUM_BYTES = 4;
+
+export type Magic = "SCTM" | "SCTL" | "SCTS";
+
+/** A file that is open, on any thread. */
+export interface OpenFile {
+  readonly handle: number;
+  readonly path: string;
+}
+
+/** Where a block is in its file. */
+export interface Extent {
+  readonly offset: number;
+  readonly size: number;
+}
+
+export function damaged(path: string, what: string): SctError {
+  return new SctError("storage", `the database file ${path} is damaged: ${what}`, {
+    hint: "`sct check` lists all the damage; restore the database from a backup",
+  });
+}
+
+export function checksum(bytes: Uint8Array): number {
+  return Bun.hash.crc32(bytes);
+}
+
+function checksumHolds(bytes: Uint8Array): boolean {
+  const end = bytes.length - CHECKSUM_BYTES;
+  return end > 0 && checksum(bytes.subarray(0, end)) === viewOf(bytes).getUint32(end, true);
+}
+
+export function fileHeader(magic: Magic): Uint8Array {
+  const writer = new ByteWriter();
+  writer.raw(encodeText(magic));
+  writer.uint32(FORMAT_VERSION);
+  writer.uint32(checksum(writer.written()));
+  return writer.written();
+}
+
+export function checkHeader(bytes: Uint8Array, magic: Magic, path: string): void {
+  const header = bytes.subarray(0, HEADER_BYTES);
+  if (header.length < HEADER_BYTES || String.fromCharCode(...header.subarray(0, 4)) !== magic) {
+    throw damaged(path, "it does not start as a file of this kind does");
+  }
+  const version = viewOf(header).getUint32(4, true);
+  if (version > FORMAT_VERSION) {
+    const doubt = checksumHolds(header) ? "" : ", or is damaged";
+    throw new SctError("storage", `${path} has the newer format version ${version}${doubt}`, {
+      hint: `this sct reads versions up to ${FORMAT_VERSION}; upgrade it to open the database`,
+    });
+  }
+  if (!checksumHolds(header)) throw damaged(path, "its header fails its checksum");
+}
+
+const [STORED, LZ4] = [0, 1];
+/** Smaller payloads gain too little to be worth loading the compressor. */
+const COMPRESS_FROM_BYTES = 512;
+/** Compression is kept when it saves enough to pay for undoing it on every read. */
+const WORTHWHILE_RATIO = 0.92;
+
+function lz4(): typeof import("lz4-napi") {
+  return require("lz4-napi");
+}
+
+export function writeBlock(writer: ByteWriter, payload: Uint8Array, compress = true): void {
+  const start = writer.length;
+  const packed =
+    compress && payload.length >= COMPRESS_FROM_BYTES
+      ? lz4().compressSync(Buffer.from(payload.buffer, payload.byteOffset, payload.length))
+      : payload;
+  const shrank = packed.length < payload.length * WORTHWHILE_RATIO;
+  writer.uint8(shrank ? LZ4 : STORED);
+  writer.raw(shrank ? packed : payload);
+  writer.uint32(checksum(writer.written().subarray(start)));
+}
+
+/** The payload of a block, or undefined if it fails its checksum. */
+export function openBlock(block: Uint8Array): Uint8Array | undefined {
+  if (!checksumHolds(block)) return undefined;
+  const payload = block.subarray(1, -CHECKSUM_BYTES);
+  return block[0] === LZ4 ? lz4().uncompressSync(payload) : payload;
+}
+
+export function readExtent(files: FileSystem, file: OpenFile, { offset, size }: Extent): Uint8Array {
+  const bytes = Buffer.allocUnsafe(size);
+  try {
+    if (files.read(file.handle, bytes, offset) === size) return bytes;
+  } catch (error) {
+    throw systemError("storage", `read ${file.path}`, error);
+  }
+  throw damaged(file.path, "it is cut short");
+}
+
+export function readBlock(files: FileSystem, file: OpenFile, extent: Extent): ByteReader {
+  const payload = openBlock(readExtent(files, file, extent));
+  if (!payload) throw damaged(file.path, `the block at byte ${extent.offset} fails its checksum`);
+  return new ByteReader(payload);
+}

@@ -1,0 +1,103 @@
+/** Finds the row that holds a unique key, without running a query. Small changes are checked this way. */
+import { type Bounds, compareValues } from "../columns/bounds";
+import { compareEntry, placeOf } from "../columns/dictionary";
+import type { Exact } from "../columns/exact";
+import { writeLanes } from "../columns/lanes";
+import { encodeText } from "../columns/text";
+import type { Value } from "../columns/types";
+import { type Vector, valueAt } from "../columns/vector";
+import type { FileSystem } from "./file-system";
+import type { KeyOf } from "./journal";
+import { readRows } from "./lazy-vector";
+import { type ColumnDefinition, type Key, keyColumns, type Schema } from "./schema";
+import { columnOrBackfill, type Segment } from "./segment";
+import type { Table } from "./table";
+
+const searches = new WeakMap<Schema, KeySearch[]>();
+
+export class KeySearch {
+  readonly columns: ColumnDefinition[];
+  private readonly indexes: number[];
+  private readonly name: string;
+
+  private constructor(schema: Schema, key: Key) {
+    this.columns = keyColumns(schema, key);
+    this.indexes = this.columns.map((column) => schema.columns.indexOf(column));
+    this.name = key.columnIds.join();
+  }
+
+  /** One for each of the schema's keys. */
+  static allOf(schema: Schema): KeySearch[] {
+    let all = searches.get(schema);
+    if (!all) {
+      all = schema.keys.map((key) => new KeySearch(schema, key));
+      searches.set(schema, all);
+    }
+    return all;
+  }
+
+  valuesOf(row: Value[]): Value[] {
+    return this.indexes.map((index, part) => (index < row.length ? row[index] : this.columns[part].backfill));
+  }
+
+  readonly keyOf: KeyOf = (row) => {
+    const values = this.valuesOf(row);
+    if (values.length === 1) return values[0];
+    return values.includes(null) ? null : JSON.stringify(values.map(String));
+  };
+
+  /** The place of the table's row with the same key as `row`. Only the writer may ask. */
+  find(files: FileSystem, table: Table, row: Value[]): number | undefined {
+    const recent = table.journal.holderOf(this.name, this.keyOf, this.keyOf(row));
+    if (recent !== undefined) return recent;
+    let firstPlace = 0;
+    for (const { segment, patches } of table.parts) {
+      for (const [layer, source] of [segment, ...patches.map((patch) => patch.segment)].entries()) {
+        const updated = layer > 0 ? patches[layer - 1].updated() : null;
+        if (updated?.length === 0) continue;
+        for (const index of this.matches(files, source, this.valuesOf(row))) {
+          const position = updated ? updated[index] : index;
+          if (position === undefined || patches.slice(layer).some((later) => later.touches(position))) continue;
+          if (!table.journal.touches(firstPlace + position)) return firstPlace + position;
+        }
+      }
+      firstPlace += segment.rows;
+    }
+    return undefined;
+  }
+
+  private *matches(files: FileSystem, segment: Segment, values: Value[]): Generator<number> {
+    const columns = this.columns.map((column) => columnOrBackfill(segment, column));
+    for (let start = 0, chunk = 0; start < segment.rows; start += segment.chunkRows, chunk++) {
+      if (!columns.every((column, index) => mayHold(column.chunkBounds(chunk), values[index]))) continue;
+      const end = Math.min(segment.rows, start + segment.chunkRows);
+      const vectors = columns.map((column) => readRows(files, column.values(), start, end));
+      const next = candidateFinder(vectors[0], values[0]);
+      for (let row = next(0); row >= 0; row = next(row + 1)) {
+        if (vectors.every((vector, index) => valueAt(vector, row) === values[index])) yield start + row;
+      }
+    }
+  }
+}
+
+function mayHold({ min, max }: Bounds, value: Value): boolean {
+  return min !== null && compareValues(min, value) <= 0 && compareValues(value, max) <= 0;
+}
+
+/** Gives the next row from a start that may hold `value`, or -1. */
+function candidateFinder({ lanes, dictionary }: Vector, value: Value): (start: number) => number {
+  if (!dictionary) {
+    const wanted = lanes.map(() => new Float64Array(1));
+    writeLanes(wanted, 0, value as Exact);
+    return (start) => lanes[0].indexOf(wanted[0][0], start);
+  }
+  const [codes, text] = [lanes[0], encodeText(value as string)];
+  if (dictionary.sorted) {
+    const code = placeOf(dictionary, text);
+    return (start) => (Number.isInteger(code) ? codes.indexOf(code, start) : -1);
+  }
+  return (start) => {
+    for (let row = start; row < codes.length; row++) if (compareEntry(dictionary, codes[row], text) === 0) return row;
+    return -1;
+  };
+}

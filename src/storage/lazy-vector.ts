@@ -1,0 +1,90 @@
+/** One column of a segment as plain data, from which any thread can take a chunk. */
+import { allocate, BATCH_ROWS, identity } from "../columns/arrays";
+import { makeDictionary } from "../columns/dictionary";
+import { gather, slice, type Vector } from "../columns/vector";
+import { readNumbers } from "./encodings";
+import type { FileSystem } from "./file-system";
+import { type OpenFile, readBlock } from "./framing";
+import { type ChunkEntry, readText } from "./segment-format";
+
+/** A column in a file. Its arrays are shared, and each chunk is decoded into them by the first thread to need it. */
+export interface StoredVector {
+  readonly kind: "stored";
+  readonly vector: Vector;
+  readonly file: OpenFile;
+  readonly chunkRows: number;
+  /** Plain text has no lanes: each row has its own entry in the dictionary. */
+  readonly isPlainText: boolean;
+  /** Four numbers for each chunk: its offset, its size, 1 if it has NULLs, and where its plain text starts. */
+  readonly chunks: Float64Array;
+  readonly decoded: Int32Array;
+}
+
+export type LazyVector =
+  | StoredVector
+  | { readonly kind: "ready" | "constant"; readonly vector: Vector }
+  | { readonly kind: "counting"; readonly first: number };
+
+const CHUNK_FIELDS = 4;
+
+export function packChunks(entries: ChunkEntry[]): Float64Array {
+  const chunks = allocate(Float64Array, entries.length * CHUNK_FIELDS);
+  let textStart = 0;
+  for (const [chunk, { offset, size, hasNulls, textBytes }] of entries.entries()) {
+    chunks.set([offset, size, hasNulls ? 1 : 0, textStart], chunk * CHUNK_FIELDS);
+    textStart += textBytes;
+  }
+  return chunks;
+}
+
+const FIRST_ROW = new Uint8Array(BATCH_ROWS);
+
+/** Rows `start` to `end`, which lie within one chunk. */
+export function readRows(files: FileSystem, lazy: LazyVector, start: number, end: number): Vector {
+  switch (lazy.kind) {
+    case "ready":
+      return slice(lazy.vector, start, end);
+    case "constant":
+      return gather(lazy.vector, FIRST_ROW.subarray(0, end - start));
+    case "counting": {
+      const values = allocate(Float64Array, end - start);
+      for (let row = start; row < end; row++) values[row - start] = lazy.first + row;
+      return { lanes: [values], nulls: null, dictionary: null };
+    }
+    case "stored":
+      return readStored(files, lazy, start, end);
+  }
+}
+
+function readStored(files: FileSystem, stored: StoredVector, start: number, end: number): Vector {
+  const { lanes, nulls, dictionary } = stored.vector;
+  const chunk = Math.floor(start / stored.chunkRows);
+  // Two statements may decode one chunk at once. They write the same bytes, so neither needs to wait.
+  if (Atomics.load(stored.decoded, chunk) === 0) {
+    decodeChunk(files, stored, chunk);
+    Atomics.store(stored.decoded, chunk, 1);
+  }
+  const rowNulls = stored.chunks[chunk * CHUNK_FIELDS + 2] ? (nulls?.subarray(start, end) ?? null) : null;
+  if (!stored.isPlainText || !dictionary) {
+    return { lanes: lanes.map((lane) => lane.subarray(start, end)), nulls: rowNulls, dictionary };
+  }
+  const entries = makeDictionary(dictionary.offsets.subarray(start, end + 1), dictionary.bytes, false);
+  return { lanes: [identity(end - start)], nulls: rowNulls, dictionary: entries };
+}
+
+function decodeChunk(files: FileSystem, stored: StoredVector, chunk: number): void {
+  const { lanes, nulls, dictionary } = stored.vector;
+  const [offset, size, hasNulls, textStart] = stored.chunks.subarray(chunk * CHUNK_FIELDS);
+  const reader = readBlock(files, stored.file, { offset, size });
+  const [start, end] = [chunk * stored.chunkRows, (chunk + 1) * stored.chunkRows];
+  if (hasNulls && nulls) readNumbers(reader, nulls.subarray(start, end));
+  if (stored.isPlainText && dictionary) {
+    dictionary.bytes.set(readText(reader, dictionary.offsets.subarray(start, end + 1), textStart), textStart);
+  }
+  for (const lane of lanes) {
+    // Some encodings work in place, and another thread must never see their steps.
+    const values = lane instanceof Float64Array ? new Float64Array(Math.min(end, lane.length) - start) : lane.subarray(start, end);
+    readNumbers(reader, values);
+    if (values.buffer !== lane.buffer) lane.set(values, start);
+  }
+}

@@ -1,0 +1,84 @@
+/**
+ * The manifest names the log, and lists each table's schema and segment files as of the last checkpoint.
+ * It is a header and one block of JSON, and is only ever replaced whole.
+ */
+import { decodeText, encodeText } from "../columns/text";
+import type { Value } from "../columns/types";
+import { assert } from "../errors";
+import { ByteReader, ByteWriter } from "./bytes";
+import { checkHeader, damaged, fileHeader, HEADER_BYTES, openBlock, writeBlock } from "./framing";
+import type { ColumnDefinition, Schema } from "./schema";
+import type { Segment } from "./segment";
+import type { SegmentFile } from "./segment-writer";
+import type { Catalog, Part } from "./table";
+
+/** JSON has no 64-bit integers and no infinity, so a backfill value is written in base 64 as in the log. */
+export interface SchemaRecord extends Omit<Schema, "columns"> {
+  readonly columns: (Omit<ColumnDefinition, "backfill"> & { backfill: string | null })[];
+}
+
+export interface PartRecord {
+  readonly segment: SegmentFile;
+  readonly firstRowId: number | null;
+  readonly patch: { readonly segment: SegmentFile; readonly deletedRows: number } | null;
+}
+
+export interface Manifest {
+  readonly log: string;
+  /** The log's size when it was made. A shorter log has been damaged. */
+  readonly logBytes: number;
+  readonly tables: { readonly schema: SchemaRecord; readonly nextRowId: number; readonly parts: PartRecord[] }[];
+}
+
+function encodeBackfill(value: Value): string | null {
+  if (value === null) return null;
+  const writer = new ByteWriter();
+  writer.value(value);
+  return Buffer.from(writer.written()).toString("base64");
+}
+
+export function recordOfSchema(schema: Schema): SchemaRecord {
+  return { ...schema, columns: schema.columns.map((column) => ({ ...column, backfill: encodeBackfill(column.backfill) })) };
+}
+
+export function schemaOfRecord(record: SchemaRecord): Schema {
+  const decode = (text: string | null): Value => text && new ByteReader(Buffer.from(text, "base64")).value();
+  return { ...record, columns: record.columns.map((column) => ({ ...column, backfill: decode(column.backfill) })) };
+}
+
+function fileOf({ file }: Segment): SegmentFile {
+  assert(file, "a committed part is on disk");
+  return file;
+}
+
+function recordOfPart({ segment, firstRowId, patches }: Part): PartRecord {
+  assert(patches.length <= 1, "a committed part has at most one patch");
+  const patch = patches.length > 0 ? { segment: fileOf(patches[0].segment), deletedRows: patches[0].deletedRows } : null;
+  return { segment: fileOf(segment), firstRowId, patch };
+}
+
+export function encodeManifest(catalog: Catalog, log: string, logBytes: number): Uint8Array {
+  const tables = [...catalog.values()].map((table) => ({
+    schema: recordOfSchema(table.schema),
+    nextRowId: table.journalRowId,
+    parts: table.parts.map(recordOfPart),
+  }));
+  const manifest: Manifest = { log, logBytes, tables };
+  const writer = new ByteWriter();
+  writer.raw(fileHeader("SCTM"));
+  writeBlock(writer, encodeText(JSON.stringify(manifest)), false);
+  return writer.written();
+}
+
+export function decodeManifest(bytes: Uint8Array, path: string): Manifest {
+  checkHeader(bytes, "SCTM", path);
+  const json = openBlock(bytes.subarray(HEADER_BYTES));
+  if (!json) throw damaged(path, "it fails its checksum");
+  return JSON.parse(decodeText(json, 0, json.length));
+}
+
+/** Every segment that a catalog's tables are made of, patches included. */
+export function segmentsOf(catalog: Catalog): Segment[] {
+  const parts = [...catalog.values()].flatMap((table) => table.parts);
+  return parts.flatMap((part) => [part.segment, ...part.patches.map((patch) => patch.segment)]);
+}

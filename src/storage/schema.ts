@@ -1,0 +1,56 @@
+/** What a table is, apart from its rows. */
+import { BIGINT, type Type, type Value } from "../columns/types";
+
+/** An expression kept as the user wrote it, and planned again wherever it is needed. */
+export interface StoredExpression {
+  readonly sql: string;
+  readonly dialect: "sct" | "sql";
+}
+
+export interface ColumnDefinition {
+  /** Names the column in segment files, so renaming it rewrites nothing. Never reused within a table. */
+  readonly id: number;
+  readonly name: string;
+  readonly type: Type;
+  readonly notNull: boolean;
+  readonly default: StoredExpression | null;
+  /** Its value in the rows that were written before it was added. */
+  readonly backfill: Value;
+}
+
+/** Columns whose values, taken together, no two rows share. A row with a NULL among them is exempt. */
+export interface Key {
+  readonly columnIds: readonly number[];
+  readonly primary: boolean;
+}
+
+export interface Schema {
+  readonly name: string;
+  readonly columns: readonly ColumnDefinition[];
+  readonly keys: readonly Key[];
+  readonly nextColumnId: number;
+}
+
+export const MAX_NAME_CHARACTERS = 256;
+export const MAX_COLUMNS = 4096;
+export const MAX_TABLES = 4096;
+
+export function plainColumn(id: number, name: string, type: Type): ColumnDefinition {
+  return { id, name, type, notNull: false, default: null, backfill: null };
+}
+
+/** A schema with no constraints. */
+export function plainSchema(name: string, columns: readonly { name: string; type: Type }[]): Schema {
+  const definitions = columns.map((column, index) => plainColumn(index + 1, column.name, column.type));
+  return { name, columns: definitions, keys: [], nextColumnId: columns.length + 1 };
+}
+
+/** The row's lasting id. Stored only in segments whose ids are not consecutive. */
+export const ROW_ID = plainColumn(0, "id()", BIGINT);
+
+/** Where the row is in this version of its table, counting deleted rows too. Updates and deletes aim by it. */
+export const PLACE = plainColumn(0xffff_ffff, "place", BIGINT);
+
+export function keyColumns(schema: Schema, key: Key): ColumnDefinition[] {
+  return key.columnIds.flatMap((id) => schema.columns.filter((column) => column.id === id));
+}

@@ -1,0 +1,68 @@
+/** Where a database's tables are kept. `DiskStore` is the one that lasts. */
+import type { Segment } from "./segment";
+import type { SegmentFile } from "./segment-writer";
+import type { Catalog } from "./table";
+import { type Patience, waitForTurn } from "./write-lock";
+
+/** Where new segment files go. */
+export interface SegmentHome {
+  newPath(): string;
+  open(file: SegmentFile): Segment;
+}
+
+export interface Store {
+  /** Null when segments stay in memory. Only the writer may use it. */
+  readonly home: SegmentHome | null;
+  /** The latest commit. It never waits, and stays readable until it is released. */
+  snapshot(): Catalog;
+  release(snapshot: Catalog): void;
+  /** Waits to become the one writer. */
+  lock(patience: Patience): Promise<void>;
+  /**
+   * Makes `next`, which derives from a snapshot taken under the lock, the latest commit, if one log record can.
+   * Otherwise it says why the commit needs `checkpoint`.
+   */
+  append(next: Catalog): "committed" | "changes files" | "log is full";
+  /** Makes `next` the latest commit with a new manifest and a new log. All its parts are in the store's home. */
+  checkpoint(next: Catalog): void;
+  /** Also removes the files of a transaction that did not commit. */
+  unlock(): void;
+  close(): void;
+}
+
+export class MemoryStore implements Store {
+  readonly home = null;
+  private catalog: Catalog = new Map();
+  private isLocked = false;
+
+  snapshot(): Catalog {
+    return this.catalog;
+  }
+
+  release(): void {}
+
+  lock(patience: Patience): Promise<void> {
+    return waitForTurn(() => {
+      const wasFree = !this.isLocked;
+      this.isLocked = true;
+      return wasFree;
+    }, patience);
+  }
+
+  append(next: Catalog): "committed" {
+    this.checkpoint(next);
+    return "committed";
+  }
+
+  checkpoint(next: Catalog): void {
+    this.catalog = next;
+  }
+
+  unlock(): void {
+    this.isLocked = false;
+  }
+
+  close(): void {
+    this.catalog = new Map();
+  }
+}

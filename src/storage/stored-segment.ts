@@ -1,0 +1,153 @@
+/** Reads a segment file lazily: its footer when first used, then each column's directory, then chunks. */
+import { type ArrayKind, allocate, allocateShared, resized, viewOf } from "../columns/arrays";
+import { type Bounds, NO_ROWS, uniteBounds } from "../columns/bounds";
+import { type Dictionary, entryCount, makeDictionary } from "../columns/dictionary";
+import type { Exact } from "../columns/exact";
+import { laneKindsFor, laneRanges } from "../columns/lanes";
+import type { Type } from "../columns/types";
+import { codeKindFor, type Vector } from "../columns/vector";
+import type { ColumnCache } from "./column-cache";
+import type { FileSystem } from "./file-system";
+import { checkHeader, damaged, HEADER_BYTES, type OpenFile, readBlock, readExtent } from "./framing";
+import { packChunks, readRows, type StoredVector } from "./lazy-vector";
+import { constantColumn, type Segment, type SegmentColumn } from "./segment";
+import { type ColumnDirectory, type Footer, LAYOUTS, readDirectory, readFooter, readText } from "./segment-format";
+import type { SegmentFile } from "./segment-writer";
+
+const FOOTER_SIZE_BYTES = 4;
+
+export class StoredSegment implements Segment {
+  readonly rows: number;
+  private footerRead?: Footer;
+  private readonly columns = new Map<number, SegmentColumn>();
+
+  /** `opened` has no handle if the file is missing. That is reported when it is read, so other tables still work. */
+  constructor(
+    readonly file: SegmentFile,
+    readonly opened: OpenFile,
+    readonly files: FileSystem,
+    readonly cache: ColumnCache,
+  ) {
+    this.rows = file.rows;
+  }
+
+  get isMissing(): boolean {
+    return this.opened.handle < 0;
+  }
+
+  get chunkRows(): number {
+    return this.footer().chunkRows;
+  }
+
+  column(id: number, type: Type): SegmentColumn | undefined {
+    let column = this.columns.get(id);
+    const extent = this.footer().directories.get(id);
+    if (!column && extent) {
+      const directory = readDirectory(readBlock(this.files, this.opened, extent));
+      column = directory.layout === LAYOUTS.nulls ? constantColumn(type, null) : new StoredColumn(this, directory);
+      this.columns.set(id, column);
+    }
+    return column;
+  }
+
+  /** Reads and decodes every block, past the cache. */
+  verify(): void {
+    const { directories, chunkRows } = this.readFooter();
+    for (const extent of directories.values()) {
+      const directory = readDirectory(readBlock(this.files, this.opened, extent));
+      if (directory.layout === LAYOUTS.nulls) continue;
+      const values = new StoredColumn(this, directory).allocate();
+      for (let start = 0; start < this.rows; start += chunkRows) readRows(this.files, values, start, start + 1);
+    }
+  }
+
+  close(): void {
+    for (const column of this.columns.values()) this.cache.forget(column);
+    if (!this.isMissing) this.files.close(this.opened.handle);
+  }
+
+  private footer(): Footer {
+    this.footerRead ??= this.readFooter();
+    return this.footerRead;
+  }
+
+  private readFooter(): Footer {
+    const { files, opened } = this;
+    if (this.isMissing) throw damaged(opened.path, "it is missing");
+    checkHeader(readExtent(files, opened, { offset: 0, size: HEADER_BYTES }), "SCTS", opened.path);
+    const end = this.file.sizeBytes - FOOTER_SIZE_BYTES;
+    const size = viewOf(readExtent(files, opened, { offset: end, size: FOOTER_SIZE_BYTES })).getUint32(0, true);
+    if (size > end) throw damaged(opened.path, "its last bytes do not lead to a footer");
+    const footer = readFooter(readBlock(files, opened, { offset: end - size, size }));
+    if (footer.name !== this.file.name) throw damaged(opened.path, `it holds the contents of ${footer.name}`);
+    return footer;
+  }
+}
+
+class StoredColumn implements SegmentColumn {
+  private readonly whole: Bounds;
+  /** Kept when the cache forgets the dictionary, so that maps from its codes still apply once it is read again. */
+  private dictionaryId?: number;
+
+  constructor(
+    private readonly segment: StoredSegment,
+    private readonly directory: ColumnDirectory,
+  ) {
+    this.whole = directory.chunks.reduce(uniteBounds, NO_ROWS);
+  }
+
+  bounds(): Bounds {
+    return this.whole;
+  }
+
+  chunkBounds(chunk: number): Bounds {
+    return this.directory.chunks[chunk];
+  }
+
+  sortedDictionary(): Dictionary | null {
+    return this.directory.layout === LAYOUTS.dictionary ? this.values().vector.dictionary : null;
+  }
+
+  values(): StoredVector {
+    return this.segment.cache.get(this, () => this.allocate());
+  }
+
+  /** Room for the whole column. The system gives it pages only as chunks are decoded. */
+  allocate(): StoredVector {
+    const { rows, chunkRows, opened } = this.segment;
+    const { layout, chunks } = this.directory;
+    const dictionary = this.readDictionary();
+    const vector: Vector = {
+      lanes: this.laneKinds(dictionary).map((kind) => allocateShared(kind, rows)),
+      nulls: this.whole.hasNulls ? allocateShared(Uint8Array, rows) : null,
+      dictionary,
+    };
+    const decoded = allocateShared(Int32Array, chunks.length);
+    const isPlainText = layout === LAYOUTS.plainText;
+    return { kind: "stored", vector, file: opened, chunkRows, isPlainText, chunks: packChunks(chunks), decoded };
+  }
+
+  private laneKinds(dictionary: Dictionary | null): ArrayKind[] {
+    const { layout, lanes } = this.directory;
+    if (dictionary) return layout === LAYOUTS.plainText ? [] : [codeKindFor(entryCount(dictionary))];
+    if (layout === LAYOUTS.floats) return [Float64Array];
+    const range = { min: this.whole.min as Exact, max: this.whole.max as Exact };
+    return laneRanges(range, lanes).flatMap(laneKindsFor);
+  }
+
+  private readDictionary(): Dictionary | null {
+    const { layout, chunks, dictionary } = this.directory;
+    const { rows, files, opened } = this.segment;
+    if (layout === LAYOUTS.plainText) {
+      const textBytes = chunks.reduce((sum, chunk) => sum + chunk.textBytes, 0);
+      return makeDictionary(allocateShared(Int32Array, rows + 1), allocateShared(Uint8Array, textBytes), false);
+    }
+    if (layout !== LAYOUTS.dictionary) return null;
+    const reader = readBlock(files, opened, dictionary);
+    const offsets = allocate(Int32Array, reader.uint32() + 1);
+    const bytes = readText(reader, offsets, 0);
+    const read = makeDictionary(offsets, resized(bytes, bytes.length), true);
+    this.dictionaryId ??= read.id;
+    return { ...read, id: this.dictionaryId };
+  }
+}

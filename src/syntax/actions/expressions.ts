@@ -1,0 +1,114 @@
+/** Builds the trees of expressions, names and types. */
+import type { Node } from "ohm-js";
+import type { ExpressionNode, Link, Name, NodeOf, Test, TypeNode } from "../tree";
+import { type Actions, foldedAt, isPresent, list, optional, spanOf, spellingOf, tree } from "./nodes";
+
+function connective(kind: "and" | "or", node: Node, first: Node, operators: Node, rest: Node): ExpressionNode {
+  if (!isPresent(rest)) return tree(first);
+  const usesBars = operators.children.some(({ sourceString }) => sourceString === "||");
+  return { kind, operands: [tree<ExpressionNode>(first), ...list<ExpressionNode>(rest)], usesBars, ...spanOf(node) };
+}
+
+function chain(kind: "chain" | "relation", node: Node, first: Node, operators: Node, rest: Node): ExpressionNode {
+  if (!isPresent(rest)) return tree(first);
+  const links = operators.children.map((operator, index): Link => ({ operator: operator.sourceString, operand: tree(rest.children[index]), ...spanOf(operator) }));
+  return { kind, first: tree(first), links, ...spanOf(node) };
+}
+
+function prefixed(operators: Node, operand: ExpressionNode, last: Node): ExpressionNode {
+  return operators.children.reduceRight<ExpressionNode>(
+    (inner, operator) => ({ kind: "unary", operator: operator.sourceString, operand: inner, ...spanOf(operator, last) }),
+    operand,
+  );
+}
+
+function literal(this: Node, _mark: Node): ExpressionNode {
+  return { kind: "literal", ...spanOf(this) };
+}
+
+type CallArguments = Pick<NodeOf<"call">, "distinct" | "star" | "operands">;
+
+export const EXPRESSION_ACTIONS: Actions = {
+  Expressions: (items): ExpressionNode[] => list(items),
+  Expression(first, operators, rest) {
+    return connective("or", this, first, operators, rest);
+  },
+  Conjunction(first, operators, rest) {
+    return connective("and", this, first, operators, rest);
+  },
+  Negation: (nots, operand) => prefixed(nots, tree(operand), operand),
+  Chain(first, operators, rest) {
+    return chain("chain", this, first, operators, rest);
+  },
+  Relation(first, operators, rest) {
+    return chain("relation", this, first, operators, rest);
+  },
+  Equality(first, tests): ExpressionNode {
+    return isPresent(tests) ? { kind: "tests", first: tree(first), tests: list(tests), ...spanOf(this) } : tree(first);
+  },
+  Test_compare: (operator, operand): Test => ({ kind: "compare", operator: operator.sourceString, operand: tree(operand), ...spanOf(operator) }),
+  Test_is(_is, not, what): Test {
+    const isDistinct = what.children[0].ctorName === "IsWhat_distinct";
+    return { kind: "is", negated: isPresent(not) !== isDistinct, operand: tree(what), ...spanOf(this) };
+  },
+  IsWhat_distinct: (_distinct, _from, operand) => tree(operand),
+  Test_in: (not, word, _open, items, _close): Test => ({ kind: "in", negated: isPresent(not), items: list(items), ...spanOf(word) }),
+  Test_between: (not, word, low, _and, high): Test => ({ kind: "between", negated: isPresent(not), low: tree(low), high: tree(high), ...spanOf(word) }),
+  Test_like: (not, operator, pattern, escaping): Test => ({
+    kind: "like",
+    negated: isPresent(not),
+    operator: operator.sourceString,
+    operands: [tree(pattern), ...list<ExpressionNode>(escaping)],
+    ...spanOf(operator),
+  }),
+  Escape: (_escape, character) => tree(character),
+  Unary(operators, primary, _colons, types) {
+    const converted = types.children.reduce<ExpressionNode>(
+      (operand, type) => ({ kind: "cast", isTry: false, operand, type: tree(type), ...spanOf(primary, type) }),
+      tree(primary),
+    );
+    return prefixed(operators, converted, this);
+  },
+
+  Primary_brackets: (_open, inner, _close) => tree(inner),
+  Primary_case(_case, subject, branches, otherwise, _end): ExpressionNode {
+    return { kind: "case", subject: optional(subject), branches: branches.children.map(tree<[ExpressionNode, ExpressionNode]>), otherwise: optional(otherwise), ...spanOf(this) };
+  },
+  When: (_when, test, _then, result) => [tree(test), tree(result)],
+  Else: (_else, result) => tree(result),
+  Primary_cast(word, _open, operand, _as, type, _close): ExpressionNode {
+    return { kind: "cast", isTry: word.sourceString === "try_cast", operand: tree(operand), type: tree(type), ...spanOf(this) };
+  },
+  Primary_typedText(word, text): ExpressionNode {
+    return { kind: "cast", isTry: false, operand: tree(text), type: { name: word.sourceString, sizes: [], ...spanOf(word) }, ...spanOf(this) };
+  },
+  Primary_call(name, _open, operands, _close): ExpressionNode {
+    return { kind: "call", name: tree(name), ...tree<CallArguments>(operands), ...spanOf(this) };
+  },
+  Arguments_star: (_star): CallArguments => ({ distinct: false, star: true, operands: [] }),
+  Arguments_list: (quantifier, items): CallArguments => ({ distinct: quantifier.children[0]?.sourceString === "distinct", star: false, operands: list(items) }),
+  Primary_column(first, _dot, second): ExpressionNode {
+    const name = optional<Name>(second);
+    return { kind: "column", table: name && tree(first), name: name ?? tree(first), ...spanOf(this) };
+  },
+
+  number: literal,
+  text: literal,
+  temporal: literal,
+  folded: (mark) => foldedAt(mark),
+  null: (word): ExpressionNode => ({ kind: "null", ...spanOf(word) }),
+  boolean: (word): ExpressionNode => ({ kind: "boolean", value: word.sourceString === "true", ...spanOf(word) }),
+
+  Names: (_open, names, _close): Name[] => list(names),
+  word(_first, _rest): Name {
+    return { text: spellingOf(this), ...spanOf(this) };
+  },
+  delimited(_open, _characters, { sourceString: closing }): Name {
+    return { text: spellingOf(this).slice(1, -1).replaceAll(closing + closing, closing), ...spanOf(this) };
+  },
+
+  Type(name, sizes): TypeNode {
+    return { name: name.sourceString.trim().replace(/\s+/, " "), sizes: optional(sizes) ?? [], ...spanOf(this) };
+  },
+  TypeSizes: (_open, sizes, _close) => list(sizes),
+};

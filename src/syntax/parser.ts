@@ -1,0 +1,71 @@
+/** Parses shapes with the Ohm grammars in `grammar/`, and keeps their trees. */
+import { type Grammar, type MatchResult, makeRecipe, type Semantics } from "ohm-js";
+import type { Dialect } from "../functions/definition";
+import { EXPRESSION_ACTIONS } from "./actions/expressions";
+import { setShape } from "./actions/nodes";
+import { QUERY_ACTIONS } from "./actions/queries";
+import { STATEMENT_ACTIONS } from "./actions/statements";
+import { FOLD_FROM_LENGTH, type Fold, foldLists, type ItemRule, unfoldOffset } from "./folding";
+import { RECIPES } from "./generated/recipes";
+import type { Piece } from "./piece";
+import { syntaxError } from "./syntax-error";
+import type { ExpressionNode, Statement } from "./tree";
+
+type StartRule = "Script" | ItemRule;
+
+const CACHED_TREES = 4096;
+
+class Parser {
+  private readonly grammar: Grammar;
+  private readonly semantics: Semantics;
+  private readonly caches = new Map<StartRule, Map<string, unknown>>();
+
+  constructor(private readonly dialect: Dialect) {
+    this.grammar = makeRecipe(RECIPES[dialect]);
+    this.semantics = this.grammar.createSemantics().addOperation("tree", { ...STATEMENT_ACTIONS, ...QUERY_ACTIONS, ...EXPRESSION_ACTIONS });
+  }
+
+  /** The shape's tree, or whatever `onFailure` makes of a shape that is not a `rule`. */
+  parse(shape: string, rule: StartRule, onFailure: (match: MatchResult, folds: Fold[]) => undefined): unknown {
+    const cache = this.caches.get(rule) ?? new Map<string, unknown>();
+    const known = cache.get(shape);
+    if (known !== undefined) return known;
+    const isLong = shape.length >= FOLD_FROM_LENGTH;
+    const parseItem = (item: string, itemRule: ItemRule): unknown => this.parse(item, itemRule, () => undefined);
+    const { text, folds } = isLong ? foldLists(shape, this.dialect === "sct", parseItem) : { text: shape, folds: [] };
+    const match = this.grammar.match(text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()), rule);
+    if (match.failed()) return onFailure(match, folds);
+    setShape(shape, folds);
+    const tree: unknown = this.semantics(match).tree();
+    if (cache.size >= CACHED_TREES) cache.clear();
+    if (folds.length === 0) this.caches.set(rule, cache.set(shape, tree));
+    return tree;
+  }
+}
+
+const parsers: Partial<Record<Dialect, Parser>> = {};
+
+function parsePiece(piece: Piece, rule: StartRule): unknown {
+  if (piece.fault) throw piece.fault;
+  const parser = parsers[piece.dialect] ?? new Parser(piece.dialect);
+  parsers[piece.dialect] = parser;
+  return parser.parse(piece.shape, rule, (match, folds) => {
+    const failure = match as MatchResult & Failure;
+    const expected = failure.getRightmostFailures().map(({ text }) => text);
+    throw syntaxError(piece, unfoldOffset(folds, failure.getRightmostFailurePosition()), expected);
+  });
+}
+
+/** What Ohm's declarations leave out of a failed match. */
+interface Failure {
+  getRightmostFailurePosition(): number;
+  getRightmostFailures(): { text: string }[];
+}
+
+export function parseStatements(piece: Piece): Statement[] {
+  return parsePiece(piece, "Script") as Statement[];
+}
+
+export function parseExpression(piece: Piece): ExpressionNode {
+  return parsePiece(piece, "Expression") as ExpressionNode;
+}

@@ -1,0 +1,72 @@
+/** The text between two semicolons, split into its shape and its literals. */
+import type { Location, SctError, Span } from "../errors";
+import type { Dialect } from "../functions/definition";
+
+/** Something that the scanner took out of the text, leaving one character in the shape. */
+export interface Lift {
+  /** `quoted` is text in double quotes, which its writer may have meant as a name. */
+  readonly kind: "number" | "text" | "quoted" | "temporal" | "blank";
+  /** Text has its escapes undone; the rest is as written. */
+  readonly value: string;
+  /** Its character's offset in the shape. */
+  readonly at: number;
+  /** How much longer the text is than the shape, up to just after it. */
+  readonly excess: number;
+}
+
+/** Some of a script, and where that stands in the whole. */
+export interface Excerpt {
+  readonly source: string;
+  readonly text: string;
+  readonly firstLine: number;
+  readonly firstColumn: number;
+}
+
+export class Piece {
+  constructor(
+    readonly dialect: Dialect,
+    readonly shape: string,
+    private readonly lifts: readonly Lift[],
+    private readonly excerpt: Excerpt,
+    /** Where it starts in the excerpt, and where the next piece does. */
+    private readonly start: number,
+    readonly next: number,
+    /** The first thing that the scanner found wrong. */
+    readonly fault?: SctError,
+  ) {}
+
+  literalAt({ start }: Span): Lift {
+    return this.lifts[this.liftsBefore(start)];
+  }
+
+  /** What the user wrote for part of the shape. */
+  textOf({ start, end }: Span): string {
+    return this.excerpt.text.slice(this.offsetOf(start), this.offsetOf(end));
+  }
+
+  locate(span: Span): Location {
+    const { source, text, firstLine, firstColumn } = this.excerpt;
+    const start = this.offsetOf(span.start);
+    let [line, lineStart] = [firstLine, 0];
+    for (let at = text.indexOf("\n"); at >= 0 && at < start; at = text.indexOf("\n", at + 1)) [line, lineStart] = [line + 1, at + 1];
+    const lineBreak = text.indexOf("\n", start);
+    const lineEnd = Math.max(start, lineBreak < 0 ? text.length : text[lineBreak - 1] === "\r" ? lineBreak - 1 : lineBreak);
+    const end = Math.min(this.offsetOf(span.end), lineEnd);
+    const column = start - lineStart + (line === firstLine ? firstColumn : 1);
+    return { source, line, column, before: text.slice(lineStart, start), marked: text.slice(start, end), after: text.slice(end, lineEnd) };
+  }
+
+  private offsetOf(shapeOffset: number): number {
+    return this.start + shapeOffset + (this.lifts[this.liftsBefore(shapeOffset) - 1]?.excess ?? 0);
+  }
+
+  private liftsBefore(shapeOffset: number): number {
+    let [low, high] = [0, this.lifts.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.lifts[middle].at < shapeOffset) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}

@@ -1,0 +1,183 @@
+/**
+ * Finds where a statement ends, and lifts its literals and comments out. What is left is its shape, which is all
+ * that Ohm ever sees: a million inserts that differ only in their values are parsed once.
+ *
+ * The scanner knows what is quoted and what is a number, and nothing of the grammar.
+ */
+import { type ErrorKind, SctError } from "../errors";
+import type { Dialect } from "../functions/definition";
+import { undoEscapes } from "./escapes";
+import { type Excerpt, type Lift, Piece } from "./piece";
+
+export const MAX_DEPTH = 100;
+export const MAX_STATEMENT_LENGTH = 256 * 2 ** 20;
+
+/** As the grammar spells them. */
+const MARKS: Record<Lift["kind"], string> = { number: "\x01", text: "\x02", quoted: "\x02", temporal: "\x03", blank: " " };
+
+const NUMBER =
+  /(?:0[xX][\da-fA-F]+|0[bB][01]+|\d+(?![\d.]|[eE][-+]?\d))(?:u[1248](?!\w))?|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?:[fd](?!\w))?/y;
+const TEMPORAL = /\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d:\d\d(?:\.\d+)?)?(?!\d)|\d\d?:\d\d:\d\d(?:\.\d+)?/y;
+const RAW_OPENING = /@"([^\s()"\\]*)\(/y;
+const WIDE_SPACE = /[\u0085\u00a0\u2000-\u200b\u2028\u2029\u202f\u3000\ufeff]/;
+
+function isDigit(code: number): boolean {
+  return code >= 48 && code <= 57;
+}
+
+function isWordPart(code: number): boolean {
+  const letter = code | 32;
+  return (letter >= 97 && letter <= 122) || isDigit(code) || code === 95 || code === 36 || (code >= 128 && !WIDE_SPACE.test(String.fromCharCode(code)));
+}
+
+class Scanner {
+  private readonly text: string;
+  private readonly isSct: boolean;
+  private readonly lifts: Lift[] = [];
+  private shape = "";
+  /** The text up to here is already in the shape. */
+  private copied: number;
+  private depth = 0;
+  private fault?: SctError;
+
+  constructor(
+    private readonly excerpt: Excerpt,
+    private readonly start: number,
+    private readonly dialect: Dialect,
+  ) {
+    this.text = excerpt.text;
+    this.isSct = dialect === "sct";
+    this.copied = start;
+  }
+
+  scan(isComplete: boolean): Piece | undefined {
+    const { text } = this;
+    let at = this.start;
+    while (at < text.length && text.charCodeAt(at) !== 59) at = this.token(at);
+    if (at >= text.length && !isComplete) return undefined;
+    const shape = this.shape + text.slice(this.copied, at);
+    return new Piece(this.dialect, shape, this.lifts, this.excerpt, this.start, at + 1, this.fault);
+  }
+
+  /** Deals with whatever starts at `at`, and returns where that ends. */
+  private token(at: number): number {
+    const { text } = this;
+    const code = text.charCodeAt(at);
+    if (code === 32) return at + 1;
+    if (isDigit(code) || (code === 46 && isDigit(text.charCodeAt(at + 1)))) return this.number(at);
+    if (isWordPart(code)) {
+      let end = at + 1;
+      while (isWordPart(text.charCodeAt(end))) end++;
+      return end;
+    }
+    const next = text[at + 1];
+    switch (text[at]) {
+      case "'":
+        return this.quoted(at, "'", (inner) => inner.replaceAll("''", "'"));
+      case '"':
+        return this.isSct ? this.escapedText(at) : this.quoted(at, '"');
+      case "`":
+        return this.quoted(at, "`");
+      case "[":
+        return this.quoted(at, "]");
+      case "@":
+        return this.rawText(at);
+      case "(":
+        if (++this.depth > MAX_DEPTH) this.refuse(at, "limit", `brackets are nested deeper than the limit of ${MAX_DEPTH}`);
+        break;
+      case ")":
+        this.depth--;
+        break;
+      case "-":
+        if (next === "-" && (!this.isSct || /\s/.test(text[at + 2] ?? " "))) return this.lineComment(at);
+        break;
+      case "/":
+        if (next === "/" && this.isSct) return this.lineComment(at);
+        if (next === "*") return this.blockComment(at);
+        break;
+      default:
+        if (code >= 128) return this.lift("blank", "", at, at + 1);
+        if (code < 9) this.refuse(at, "syntax", `the control character U+000${code} cannot stand outside quotes`);
+    }
+    return at + 1;
+  }
+
+  private lift(kind: Lift["kind"], value: string, start: number, end: number): number {
+    this.shape += this.text.slice(this.copied, start) + MARKS[kind];
+    this.copied = end;
+    this.lifts.push({ kind, value, at: this.shape.length - 1, excess: end - this.start - this.shape.length });
+    return end;
+  }
+
+  private refuse(at: number, kind: ErrorKind, message: string, hint?: string): void {
+    const start = this.shape.length + at - this.copied;
+    this.fault ??= new SctError(kind, message, { hint, span: { start, end: start + 1 } });
+  }
+
+  private unclosed(at: number, what: string, closing: string): number {
+    this.refuse(at, "syntax", `this ${what} is never closed`, `end it with ${closing}`);
+    return this.text.length;
+  }
+
+  private match(pattern: RegExp, at: number): RegExpExecArray | null {
+    pattern.lastIndex = at;
+    return pattern.exec(this.text);
+  }
+
+  private number(at: number): number {
+    const { text } = this;
+    let end = at;
+    while (isDigit(text.charCodeAt(end))) end++;
+    const next = text.charCodeAt(end);
+    // Digits before a comma, a bracket or a space are most numbers, and need no pattern.
+    if (next === 44 || next === 41 || next === 32) return this.lift("number", text.slice(at, end), at, end);
+    const temporal = this.isSct ? this.match(TEMPORAL, at)?.[0] : undefined;
+    const spelling = temporal ?? this.match(NUMBER, at)?.[0] ?? text[at];
+    return this.lift(temporal ? "temporal" : "number", spelling, at, at + spelling.length);
+  }
+
+  /** The closing character is doubled to stand for itself. Without `undo` this is a name, and stays in the shape. */
+  private quoted(at: number, closing: string, undo?: (inner: string) => string): number {
+    const { text } = this;
+    let close = text.indexOf(closing, at + 1);
+    const first = close;
+    while (close >= 0 && text[close + 1] === closing) close = text.indexOf(closing, close + 2);
+    if (close < 0) return this.unclosed(at, undo ? "text" : "name", closing);
+    if (!undo) return close + 1;
+    const inner = text.slice(at + 1, close);
+    return this.lift("text", close === first ? inner : undo(inner), at, close + 1);
+  }
+
+  private escapedText(at: number): number {
+    const { text } = this;
+    let close = at + 1;
+    while (close < text.length && text[close] !== '"') close += text[close] === "\\" ? 2 : 1;
+    if (close >= text.length) return this.unclosed(at, "text", '"');
+    return this.lift("quoted", undoEscapes(text.slice(at + 1, close)), at, close + 1);
+  }
+
+  /** `@"tag(anything)tag"`. */
+  private rawText(at: number): number {
+    const opening = this.isSct ? this.match(RAW_OPENING, at) : null;
+    if (!opening) return at + 1;
+    const [first, closing] = [at + opening[0].length, `)${opening[1]}"`];
+    const close = this.text.indexOf(closing, first);
+    if (close < 0) return this.unclosed(at, "raw text", closing);
+    return this.lift("text", this.text.slice(first, close), at, close + closing.length);
+  }
+
+  private lineComment(at: number): number {
+    const lineEnd = this.text.indexOf("\n", at);
+    return this.lift("blank", "", at, lineEnd < 0 ? this.text.length : lineEnd);
+  }
+
+  private blockComment(at: number): number {
+    const close = this.text.indexOf("*/", at + 2);
+    return close < 0 ? this.unclosed(at, "comment", "*/") : this.lift("blank", "", at, close + 2);
+  }
+}
+
+/** The piece that starts at `start`. Undefined if its semicolon has yet to arrive. */
+export function scanPiece(excerpt: Excerpt, start: number, dialect: Dialect, isComplete: boolean): Piece | undefined {
+  return new Scanner(excerpt, start, dialect).scan(isComplete);
+}
