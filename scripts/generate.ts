@@ -7,7 +7,13 @@ const ROOT = dirname(import.meta.dir);
 
 /** Writes `target` unless it was already made from the same `sources`. */
 async function generate(target: string, folder: string, make: () => Promise<string>): Promise<void> {
-  const sources = [...readdirSync(join(ROOT, folder)).sort().map((name) => join(folder, name)), "scripts/generate.ts", "package.json"];
+  const sources = [
+    ...readdirSync(join(ROOT, folder))
+      .sort()
+      .map((name) => join(folder, name)),
+    "scripts/generate.ts",
+    "package.json",
+  ];
   const hash = createHash("sha256");
   for (const source of sources) hash.update(readFileSync(join(ROOT, source)));
   const heading = `// Generated from ${folder} by scripts/generate.ts (${hash.digest("hex")}).\n`;
@@ -19,7 +25,9 @@ async function generate(target: string, folder: string, make: () => Promise<stri
 
 await generate("src/syntax/generated/recipes.ts", "grammar", async () => {
   const { grammars } = await import("ohm-js");
-  const source = ["base", "sct", "sql"].map((name) => readFileSync(join(ROOT, "grammar", `${name}.ohm`), "utf8")).join("\n");
+  const source = ["base", "sct", "sql"]
+    .map((name) => readFileSync(join(ROOT, "grammar", `${name}.ohm`), "utf8"))
+    .join("\n");
   const { Sct, Sql } = grammars(source) as unknown as Record<string, { toRecipe(): string }>;
   return `export const RECIPES: Record<"sct" | "sql", string> = ${JSON.stringify({ sct: Sct.toRecipe(), sql: Sql.toRecipe() })};`;
 });
@@ -27,7 +35,18 @@ await generate("src/syntax/generated/recipes.ts", "grammar", async () => {
 await generate("src/columns/generated/kernels.ts", "src/columns/assembly", async () => {
   const { default: compiler } = await import("assemblyscript/asc");
   let binary: Uint8Array | undefined;
-  const options = ["-O3", "--runtime", "stub", "--enable", "simd", "--noAssert", "--initialMemory", "1", "--outFile", "kernels.wasm"];
+  const options = [
+    "-O3",
+    "--runtime",
+    "stub",
+    "--enable",
+    "simd",
+    "--noAssert",
+    "--initialMemory",
+    "1",
+    "--outFile",
+    "kernels.wasm",
+  ];
   const { error, stderr } = await compiler.main([join(ROOT, "src/columns/assembly/kernels.ts"), ...options], {
     writeFile(_name: string, contents: string | Uint8Array) {
       if (typeof contents !== "string") binary = contents;

@@ -1,15 +1,6 @@
 /** What went wrong, in the terms a caller can act on. Anything that is not an `SctError` is a bug. */
 export type ErrorKind =
-  | "syntax"
-  | "name"
-  | "type"
-  | "value"
-  | "constraint"
-  | "transaction"
-  | "file"
-  | "storage"
-  | "limit"
-  | "interrupted";
+  "syntax" | "name" | "type" | "value" | "constraint" | "transaction" | "file" | "storage" | "limit" | "interrupted";
 
 /** Offsets into a statement's shape (see `syntax/scanner.ts`). */
 export interface Span {

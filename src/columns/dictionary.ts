@@ -2,15 +2,7 @@
 import { threadId } from "node:worker_threads";
 import { SctError } from "../errors";
 import { resized, viewOf, withRoom } from "./arrays";
-import {
-  compareBytes,
-  copyBytes,
-  decodeText,
-  encodeTextInto,
-  hashBytes,
-  MAX_BYTES_PER_UNIT,
-  sameBytes,
-} from "./text";
+import { compareBytes, copyBytes, decodeText, encodeTextInto, hashBytes, MAX_BYTES_PER_UNIT, sameBytes } from "./text";
 
 /** Never changed once made. */
 export interface Dictionary {
@@ -30,7 +22,12 @@ export function makeDictionary(offsets: Int32Array, bytes: Uint8Array, sorted: b
   return { id: nextId++, offsets, bytes, sorted };
 }
 
-export const EMPTY_DICTIONARY: Dictionary = { id: 0, offsets: new Int32Array(1), bytes: new Uint8Array(0), sorted: true };
+export const EMPTY_DICTIONARY: Dictionary = {
+  id: 0,
+  offsets: new Int32Array(1),
+  bytes: new Uint8Array(0),
+  sorted: true,
+};
 
 export function entryCount(dictionary: Dictionary): number {
   return dictionary.offsets.length - 1;
@@ -164,6 +161,7 @@ export function pickEntries(dictionary: Dictionary, codes: ArrayLike<number>, so
   const { offsets } = dictionary;
   const source = viewOf(dictionary.bytes);
   const list = new TextList();
-  for (let index = 0; index < codes.length; index++) list.append(source, offsets[codes[index]], offsets[codes[index] + 1]);
+  for (let index = 0; index < codes.length; index++)
+    list.append(source, offsets[codes[index]], offsets[codes[index] + 1]);
   return list.finish(sorted);
 }

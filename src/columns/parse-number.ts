@@ -57,7 +57,8 @@ export class NumberSpelling {
     this.negative = sign === MINUS;
     this.fractional = point >= 0 || at < end;
     this.codeLike =
-      (bytes[first] === ZERO && (point < 0 ? at : point) > first + 1) || (sign === PLUS && !this.fractional && digitCount > 6);
+      (bytes[first] === ZERO && (point < 0 ? at : point) > first + 1) ||
+      (sign === PLUS && !this.fractional && digitCount > 6);
     this.scale = (point < 0 ? 0 : at - point - 1) - exponent;
     this.digitCount = digitCount;
     this.head = head;

@@ -1,5 +1,6 @@
 /** Moves text between dictionaries, and joins vectors end to end. */
 import { allocate, identity, kindLike, type NumberArray, viewOf } from "./arrays";
+import { perArrayKind } from "./compile";
 import {
   compareEntries,
   type Dictionary,
@@ -9,7 +10,6 @@ import {
   TextList,
   TextSet,
 } from "./dictionary";
-import { perArrayKind } from "./compile";
 import { withLaneCount } from "./lanes";
 import { ascendingOrder } from "./sort";
 import { type Batch, codeKindFor, gatherInto, lengthOf, type Vector } from "./vector";
@@ -60,7 +60,8 @@ function mergeTwo(left: Dictionary, right: Dictionary): { dictionary: Dictionary
   const [leftMap, rightMap] = [new Int32Array(leftCount), new Int32Array(rightCount)];
   let count = 0;
   for (let leftCode = 0, rightCode = 0; leftCode < leftCount || rightCode < rightCount; count++) {
-    const order = leftCode === leftCount ? 1 : rightCode === rightCount ? -1 : compareEntries(left, leftCode, right, rightCode);
+    const order =
+      leftCode === leftCount ? 1 : rightCode === rightCount ? -1 : compareEntries(left, leftCode, right, rightCode);
     if (order <= 0) leftMap[leftCode++] = count;
     if (order >= 0) rightMap[rightCode++] = count;
   }
@@ -163,12 +164,18 @@ function concatText(vectors: Vector[], rows: number): Omit<Vector, "nulls"> {
 export function concat(vectors: Vector[]): Vector {
   if (vectors.length === 1) return vectors[0];
   const rows = vectors.reduce((sum, vector) => sum + lengthOf(vector), 0);
-  const masks = vectors.some((vector) => vector.nulls) && vectors.map((each) => each.nulls ?? new Uint8Array(lengthOf(each)));
+  const masks =
+    vectors.some((vector) => vector.nulls) && vectors.map((each) => each.nulls ?? new Uint8Array(lengthOf(each)));
   const nulls = masks ? (concatArrays(masks, rows) as Uint8Array) : null;
   if (vectors.some((vector) => vector.dictionary)) return { ...concatText(vectors, rows), nulls };
   const laneCount = vectors.reduce((most, vector) => Math.max(most, vector.lanes.length), 1);
   const aligned = vectors.map((vector) => withLaneCount(vector.lanes, laneCount));
-  const lanes = aligned[0].map((_, lane) => concatArrays(aligned.map((each) => each[lane]), rows));
+  const lanes = aligned[0].map((_, lane) =>
+    concatArrays(
+      aligned.map((each) => each[lane]),
+      rows,
+    ),
+  );
   return { lanes, nulls, dictionary: null };
 }
 

@@ -31,7 +31,8 @@ export function wordSources(vector: Vector, { descending, nullsFirst }: Directio
   const flip = descending ? -1 : 0;
   const sources: WordSource[] = [];
   if (nulls) sources.push({ kind: "scaled", values: nulls, nulls: null, flip: nullsFirst ? -1 : 0, min: 0, factor: 1 });
-  if (dictionary && !dictionary.sorted) return [...sources, { kind: "text", values: vector.lanes[0], nulls, flip, dictionary }];
+  if (dictionary && !dictionary.sorted)
+    return [...sources, { kind: "text", values: vector.lanes[0], nulls, flip, dictionary }];
   for (const values of vector.lanes) {
     const [min, max] = extremesOf(values, nulls);
     if (min >= max) continue;
@@ -49,7 +50,15 @@ export function wordSources(vector: Vector, { descending, nullsFirst }: Directio
 }
 
 const fillScaled = perArrayKind(
-  (values: NumberArray, order: Int32Array, words: Int32Array, from: number, to: number, min: number, factor: number) => {
+  (
+    values: NumberArray,
+    order: Int32Array,
+    words: Int32Array,
+    from: number,
+    to: number,
+    min: number,
+    factor: number,
+  ) => {
     for (let index = from; index < to; index++) words[index] = (values[order[index]] - min) * factor;
   },
 );
@@ -57,7 +66,14 @@ const fillScaled = perArrayKind(
 const double = new Float64Array(1);
 const doubleHalves = new Int32Array(double.buffer);
 
-function fillBits(values: NumberArray, order: Int32Array, words: Int32Array, from: number, to: number, half: number): void {
+function fillBits(
+  values: NumberArray,
+  order: Int32Array,
+  words: Int32Array,
+  from: number,
+  to: number,
+  half: number,
+): void {
   const signBit = half === 1 ? 1 << 31 : 0;
   for (let index = from; index < to; index++) {
     // Adding zero turns -0 into 0, which must tie with it.
@@ -169,7 +185,8 @@ export class RowSorter {
     const differingBits = 32 - Math.clz32(max - min);
     const shift = Math.max(0, differingBits - Math.min(MAX_RADIX_BITS, 30 - Math.clz32(rows)));
     const buckets = ((max - min) >>> shift) + 1;
-    if (this.spareOrder.length < rows) [this.spareOrder, this.spareWords] = [new Int32Array(rows), new Int32Array(rows)];
+    if (this.spareOrder.length < rows)
+      [this.spareOrder, this.spareWords] = [new Int32Array(rows), new Int32Array(rows)];
     const { counts, spareOrder, spareWords } = this;
     counts.fill(0, 0, buckets + 1);
     for (let index = from; index < to; index++) counts[((words[index] - min) >>> shift) + 1]++;
@@ -209,7 +226,8 @@ export class RowSorter {
   }
 
   private pushTies({ source, depth }: Run, from: number, to: number): void {
-    if (to - from > 1 && source < this.state.sources.length) this.pending.push({ from, to, source, depth, filled: false });
+    if (to - from > 1 && source < this.state.sources.length)
+      this.pending.push({ from, to, source, depth, filled: false });
   }
 }
 

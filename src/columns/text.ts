@@ -96,7 +96,13 @@ export function hashBytes(bytes: DataView, start: number, end: number): number {
   return mixHash(hash, bytes.getInt32(end - 4, true));
 }
 
-export function sameBytes(left: DataView, leftStart: number, right: DataView, rightStart: number, length: number): boolean {
+export function sameBytes(
+  left: DataView,
+  leftStart: number,
+  right: DataView,
+  rightStart: number,
+  length: number,
+): boolean {
   if (length < 4) {
     for (let index = 0; index < length; index++) {
       if (left.getUint8(leftStart + index) !== right.getUint8(rightStart + index)) return false;

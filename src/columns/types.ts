@@ -111,7 +111,9 @@ function digitRange(digits: number): Range {
 
 function bitRange(bits: bigint, signed: boolean): Range {
   const count = 1n << bits;
-  return signed ? { min: normalize(-count / 2n), max: normalize(count / 2n - 1n) } : { min: 0, max: normalize(count - 1n) };
+  return signed
+    ? { min: normalize(-count / 2n), max: normalize(count / 2n - 1n) }
+    : { min: 0, max: normalize(count - 1n) };
 }
 
 const UNSIGNED_RANGES: Record<number, Range> = {};

@@ -49,7 +49,12 @@ export function vectorOf(type: Type, values: Value[]): Vector {
 }
 
 export function batchOf(types: Type[], rows: Value[][]): Batch {
-  const columns = types.map((type, index) => vectorOf(type, rows.map((row) => row[index])));
+  const columns = types.map((type, index) =>
+    vectorOf(
+      type,
+      rows.map((row) => row[index]),
+    ),
+  );
   return { rows: rows.length, columns };
 }
 
@@ -96,7 +101,9 @@ export function gatherBatch(batch: Batch, rows: NumberArray): Batch {
 
 /** Shared arrays are never overwritten, but others may be an operator's scratch space: those are copied. */
 export function lasting(vector: Vector): Vector {
-  return mapArrays(vector, (array) => (array.buffer instanceof SharedArrayBuffer ? array : resized(array, array.length)));
+  return mapArrays(vector, (array) =>
+    array.buffer instanceof SharedArrayBuffer ? array : resized(array, array.length),
+  );
 }
 
 export function codeKindFor(entries: number): ReturnType<typeof kindFor> {
@@ -113,4 +120,8 @@ export function sizeBytesOf(vector: Vector): number {
   const entries = dictionary ? Math.max(1, dictionary.offsets.length - 1) : 1;
   const textBytes = dictionary ? dictionary.offsets[dictionary.offsets.length - 1] - dictionary.offsets[0] : 0;
   return lanes.reduce((sum, lane) => sum + lane.byteLength, 0) + textBytes * Math.min(1, lengthOf(vector) / entries);
+}
+
+export function batchBytes({ columns }: Batch): number {
+  return columns.reduce((sum, column) => sum + sizeBytesOf(column), 0);
 }

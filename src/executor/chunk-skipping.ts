@@ -17,7 +17,9 @@ function boundsOf(expression: Expression, ofColumn: BoundsOfColumn): Bounds | un
     if (!bounds || bounds.min === null) return bounds;
     operands.push(bounds);
   }
-  const range = implementationOf(expression).range?.(...operands.map(({ min, max }) => ({ min: min as Exact, max: max as Exact })));
+  const range = implementationOf(expression).range?.(
+    ...operands.map(({ min, max }) => ({ min: min as Exact, max: max as Exact })),
+  );
   return range && { ...range, hasNulls: operands.some(({ hasNulls }) => hasNulls) };
 }
 
@@ -38,7 +40,9 @@ export function mayBeTrue(condition: Expression, ofColumn: BoundsOfColumn): bool
     case "in": {
       const bounds = condition.values.length <= MAX_LIST_LENGTH ? boundsOf(operands[0], ofColumn) : undefined;
       if (!bounds || bounds.min === null) return !bounds;
-      return condition.values.some((value) => compareValues(value, bounds.min) >= 0 && compareValues(value, bounds.max) <= 0);
+      return condition.values.some(
+        (value) => compareValues(value, bounds.min) >= 0 && compareValues(value, bounds.max) <= 0,
+      );
     }
     case "compare": {
       const [left, right] = operands.map((operand) => boundsOf(operand, ofColumn));

@@ -18,7 +18,12 @@ export function collectChunks({ work, positions }: { work: Work; positions: numb
 }
 
 /** Threads run only a little ahead of the consumer, so a slow one does not pile rows up. */
-export async function stream(execution: Execution, pipeline: Pipeline, columns: readonly Column[], consume: Consumer): Promise<void> {
+export async function stream(
+  execution: Execution,
+  pipeline: Pipeline,
+  columns: readonly Column[],
+  consume: Consumer,
+): Promise<void> {
   const positions = columns.map(({ id }) => pipeline.positionOf(id));
   const { rows, chunkCount } = pipeline.source;
   const queue = new TaskQueue<Batch[]>();

@@ -22,15 +22,24 @@ function usesOuterValue(expression: Expression): boolean {
 /** The one text column that an expression depends on, if it does enough with it to be worth folding. */
 function soleTextColumn(expression: Expression): number | undefined {
   const ids = columnIdsOf([expression]);
-  if (ids.size !== 1 || contains(expression, ({ kind, type }) => kind === "column" && type.kind !== "text")) return undefined;
+  if (ids.size !== 1 || contains(expression, ({ kind, type }) => kind === "column" && type.kind !== "text"))
+    return undefined;
   // Comparisons and tests for NULL already work on codes.
-  const isCostly = contains(expression, (node) => node.kind === "in" || node.kind === "case" || (node.kind === "call" && node.name !== "not"));
+  const isCostly = contains(
+    expression,
+    (node) => node.kind === "in" || node.kind === "case" || (node.kind === "call" && node.name !== "not"),
+  );
   return isCostly && !usesOuterValue(expression) && !isVolatile(expression) ? [...ids][0] : undefined;
 }
 
 function evaluateOnEntries(expression: Expression, id: number, dictionary: Dictionary, nullable: boolean): Vector {
   const shape = { nullable, range: rangeOfType(TEXT), dictionary: null };
-  const { step } = compileCompute({ kind: "compute", inputs: new Map([[id, { position: 0, shape }]]), expressions: [expression], position: 1 });
+  const { step } = compileCompute({
+    kind: "compute",
+    inputs: new Map([[id, { position: 0, shape }]]),
+    expressions: [expression],
+    position: 1,
+  });
   const codes = identity(entryCount(dictionary));
   const chunks: Vector[] = [];
   for (let start = 0; start < codes.length; start += BATCH_ROWS) {

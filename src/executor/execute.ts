@@ -13,7 +13,10 @@ async function pipelineOf(execution: Execution, plan: Plan): Promise<Pipeline> {
   const finished = (batches: Batch[]): Pipeline => Pipeline.ofBatches(plan.columns, batches);
   switch (plan.kind) {
     case "scan": {
-      const source = new Source(plan.table.currentParts(execution.files), plan.columns.map(({ definition }) => definition));
+      const source = new Source(
+        plan.table.currentParts(execution.files),
+        plan.columns.map(({ definition }) => definition),
+      );
       return new Pipeline(source, plan.columns);
     }
     case "values":

@@ -15,6 +15,10 @@ export interface Tuning {
   readonly segmentBytes: number;
   /** A thread hands its groups on once it has this many, if few rows share one. More than this are merged in partitions. */
   readonly partitionGroups: number;
+  /** A change to no more rows than this goes into the log. A larger one writes segments. */
+  readonly journalRows: number;
+  /** The log's size at which its changes are moved into segments. */
+  readonly logBytes: number;
 }
 
 export class Execution implements Thread {
@@ -36,6 +40,12 @@ export class Execution implements Thread {
     if (rows >= this.tuning.parallelRows) this.pool?.warmUp();
   }
 
+  /** Lets this thread see Ctrl-C in the midst of long work of its own. */
+  async pause(): Promise<void> {
+    await new Promise(setImmediate);
+    checkInterrupt(this);
+  }
+
   /** `rows` is the size of the whole job. A large one uses a worker even alone, so that this thread sees Ctrl-C. */
   async run<Name extends TaskName>(task: Name, input: TaskInput<Name>, rows: number): Promise<TaskOutput<Name>> {
     checkInterrupt(this);
@@ -43,10 +53,13 @@ export class Execution implements Thread {
     return (await this.pool.run({ task, input, interrupt: this.interrupt })) as TaskOutput<Name>;
   }
 
-  async runAll<Name extends TaskName>(task: Name, inputs: TaskInput<Name>[], rows: number): Promise<TaskOutput<Name>[]> {
+  async runAll<Name extends TaskName>(
+    task: Name,
+    inputs: TaskInput<Name>[],
+    rows: number,
+  ): Promise<TaskOutput<Name>[]> {
     const queue = new TaskQueue<TaskOutput<Name>>();
     for (const input of inputs) queue.add(this.run(task, input, rows));
     return queue.rest();
   }
 }
-

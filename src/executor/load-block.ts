@@ -22,12 +22,20 @@ export function loadBlock({ bytes, layout, destination, fillers }: LoadTask, thr
   try {
     const { batch, summary } = readBlock(bytes, layout);
     const columns = destination.columns.map(({ id, type }, index) => ({ id, type: summary.types[index] ?? type }));
-    const filled = fillers.map((value, index) => repeated(columns[batch.columns.length + index].type, value, batch.rows));
+    const filled = fillers.map((value, index) =>
+      repeated(columns[batch.columns.length + index].type, value, batch.rows),
+    );
     // A column that is all NULL here may be of any type in the end, so it is left out: an absent column reads as NULL.
     const isKept = (_: unknown, index: number): boolean => columns[index].type.kind !== "null";
     const whole = { rows: batch.rows, columns: [...batch.columns, ...filled].filter(isKept) };
     const path = batch.rows > 0 ? destination.path : null;
-    return { stored: storeBatch({ batch: whole, destination: { ...destination, path, columns: columns.filter(isKept) } }, thread), summary };
+    return {
+      stored: storeBatch(
+        { batch: whole, destination: { ...destination, path, columns: columns.filter(isKept) } },
+        thread,
+      ),
+      summary,
+    };
   } catch (error) {
     if (error instanceof Fault) return { fault: toLineFault(error, bytes) };
     throw error;

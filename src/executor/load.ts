@@ -108,7 +108,10 @@ class Loader {
     const { piece, loaded } = await this.queue.next();
     if ("fault" in loaded) {
       const before = this.pieces.slice(0, this.pieces.indexOf(piece));
-      throw this.request.csv.errorFor(loaded.fault, before.reduce((sum, { result }) => sum + (result?.summary.lines ?? 0), 0));
+      throw this.request.csv.errorFor(
+        loaded.fault,
+        before.reduce((sum, { result }) => sum + (result?.summary.lines ?? 0), 0),
+      );
     }
     piece.result = loaded;
     for (const [index, type] of loaded.summary.types.entries()) this.types[index] = widest(this.types[index], type);
@@ -127,7 +130,9 @@ class Loader {
 
   private isStale({ types, sawNullWord }: BlockSummary): boolean {
     return types.some((type, index) =>
-      type.kind === "null" ? sawNullWord[index] && this.types[index].kind === "text" : !sameType(type, this.types[index]),
+      type.kind === "null"
+        ? sawNullWord[index] && this.types[index].kind === "text"
+        : !sameType(type, this.types[index]),
     );
   }
 }

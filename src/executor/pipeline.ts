@@ -35,7 +35,13 @@ export class Pipeline {
   }
 
   static ofBatches(columns: readonly Column[], batches: readonly Batch[]): Pipeline {
-    return new Pipeline(Source.ofBatches(columns.map(({ type }) => type), batches), columns);
+    return new Pipeline(
+      Source.ofBatches(
+        columns.map(({ type }) => type),
+        batches,
+      ),
+      columns,
+    );
   }
 
   positionOf(id: number): number {
@@ -48,7 +54,9 @@ export class Pipeline {
     const { source } = this;
     if (source.rows >= WORTH_PREPARING_ROWS) {
       source.skipChunks((boundsAt) =>
-        mayBeTrue(condition, (id) => (this.positionOf(id) < source.columns.length ? boundsAt(this.positionOf(id)) : undefined)),
+        mayBeTrue(condition, (id) =>
+          this.positionOf(id) < source.columns.length ? boundsAt(this.positionOf(id)) : undefined,
+        ),
       );
     }
     const prepared = this.prepare(condition);
@@ -88,7 +96,9 @@ export class Pipeline {
   }
 
   inputsOf(expressions: readonly Expression[]): Inputs {
-    return new Map([...columnIdsOf(expressions)].map((id) => [id, { position: this.positionOf(id), shape: this.shapeOf(id) }]));
+    return new Map(
+      [...columnIdsOf(expressions)].map((id) => [id, { position: this.positionOf(id), shape: this.shapeOf(id) }]),
+    );
   }
 
   /** For one thread to run chunks `from` up to `to`. */

@@ -1,6 +1,7 @@
 /** The rows of one chunk on their way through a pipeline's stages. */
-import type { Range } from "../columns/exact";
+
 import type { Dictionary } from "../columns/dictionary";
+import type { Range } from "../columns/exact";
 import { type Batch, gather, lasting, type Vector } from "../columns/vector";
 
 /** What is known of a column before it is read. Code is generated to fit. */
@@ -48,7 +49,9 @@ export class Rows {
   /** The selected rows of some columns, in memory that later chunks will not overwrite. */
   take(positions: readonly number[]): Batch {
     const { selection } = this;
-    const columns = positions.map((position) => (selection ? gather(this.column(position), selection) : lasting(this.column(position))));
+    const columns = positions.map((position) =>
+      selection ? gather(this.column(position), selection) : lasting(this.column(position)),
+    );
     return { rows: this.count, columns };
   }
 }

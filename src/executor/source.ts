@@ -57,7 +57,10 @@ export class Source {
   static ofBatches(types: readonly Type[], batches: readonly Batch[]): Source {
     const columns = types.map((type, index) => plainColumn(index + 1, "", type));
     const ids = columns.map(({ id }) => id);
-    return new Source(batches.map((batch) => ({ segment: new MemorySegment(ids, batch), firstRowId: null, patches: [] })), columns);
+    return new Source(
+      batches.map((batch) => ({ segment: new MemorySegment(ids, batch), firstRowId: null, patches: [] })),
+      columns,
+    );
   }
 
   get chunkCount(): number {
@@ -100,7 +103,8 @@ export class Source {
     const recent: (Dictionary | null)[] = [];
     for (const part of this.partsLeft()) {
       (this.parts[part].segment.file ? stored : recent).push(this.column(part, position).sortedDictionary());
-      for (const { vector } of this.updates(part, position)) recent.push(vector.dictionary?.sorted ? vector.dictionary : null);
+      for (const { vector } of this.updates(part, position))
+        recent.push(vector.dictionary?.sorted ? vector.dictionary : null);
     }
     const groups = [stored, recent].map((group) => distinctDictionaries(group.filter((each) => each !== null)));
     const entries = groups.flat().reduce((sum, dictionary) => sum + entryCount(dictionary), 0);
@@ -136,7 +140,11 @@ export class Source {
     const column = this.columns[position];
     if (column === PLACE || column === ROW_ID) return [];
     const patches = this.parts[part].patches.filter((patch) => patch.updatedRows > 0);
-    return patches.map((patch) => ({ positions: patch.updated(), vector: patch.values(column), bounds: () => patch.bounds(column) }));
+    return patches.map((patch) => ({
+      positions: patch.updated(),
+      vector: patch.values(column),
+      bounds: () => patch.bounds(column),
+    }));
   }
 
   private workPart(part: number): WorkPart {
@@ -149,7 +157,10 @@ export class Source {
       return {
         values,
         recoding: recodingOf(values.kind === "counting" ? null : values.vector.dictionary),
-        updates: this.updates(part, position).map(({ positions, vector }) => ({ positions, vector: recode(vector, recodingOf(vector.dictionary)) })),
+        updates: this.updates(part, position).map(({ positions, vector }) => ({
+          positions,
+          vector: recode(vector, recodingOf(vector.dictionary)),
+        })),
       };
     };
     return {

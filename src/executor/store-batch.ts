@@ -15,15 +15,29 @@ export interface Destination {
   readonly chunkRows: number;
 }
 
-export type Stored = { readonly file: SegmentFile } | { readonly batch: Batch; readonly ids: number[]; readonly chunkRows: number };
+export type Stored =
+  { readonly file: SegmentFile } | { readonly batch: Batch; readonly ids: number[]; readonly chunkRows: number };
 
-export function storeBatch({ batch, destination }: { batch: Batch; destination: Destination }, { files }: Thread): Stored {
+export function storeBatch(
+  { batch, destination }: { batch: Batch; destination: Destination },
+  { files }: Thread,
+): Stored {
   const { path, columns, chunkRows } = destination;
-  return path ? { file: writeSegment(files, path, columns, batch, chunkRows) } : { batch, ids: columns.map(({ id }) => id), chunkRows };
+  return path
+    ? { file: writeSegment(files, path, columns, batch, chunkRows) }
+    : { batch, ids: columns.map(({ id }) => id), chunkRows };
 }
 
-export function destinationIn(home: SegmentHome | null, columns: readonly StoredColumn[], { tuning }: Execution): Destination {
-  return { path: home?.newPath() ?? null, columns: columns.map(({ id, type }) => ({ id, type })), chunkRows: tuning.chunkRows };
+export function destinationIn(
+  home: SegmentHome | null,
+  columns: readonly StoredColumn[],
+  { tuning }: Execution,
+): Destination {
+  return {
+    path: home?.newPath() ?? null,
+    columns: columns.map(({ id, type }) => ({ id, type })),
+    chunkRows: tuning.chunkRows,
+  };
 }
 
 export function segmentOf(stored: Stored, home: SegmentHome | null): Segment {
@@ -32,7 +46,12 @@ export function segmentOf(stored: Stored, home: SegmentHome | null): Segment {
   return home.open(stored.file);
 }
 
-export async function storeSegment(execution: Execution, home: SegmentHome | null, columns: readonly StoredColumn[], batch: Batch): Promise<Segment> {
+export async function storeSegment(
+  execution: Execution,
+  home: SegmentHome | null,
+  columns: readonly StoredColumn[],
+  batch: Batch,
+): Promise<Segment> {
   const destination = destinationIn(home, columns, execution);
   return segmentOf(await execution.run("storeBatch", { batch, destination }, home ? batch.rows : 0), home);
 }

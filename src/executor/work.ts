@@ -49,7 +49,9 @@ export function checkInterrupt({ interrupt }: Thread): void {
 }
 
 export function recode(vector: Vector, recoding: Recoding | null): Vector {
-  return recoding ? { lanes: [applyMap(vector.lanes[0], recoding.map)], nulls: vector.nulls, dictionary: recoding.dictionary } : vector;
+  return recoding
+    ? { lanes: [applyMap(vector.lanes[0], recoding.map)], nulls: vector.nulls, dictionary: recoding.dictionary }
+    : vector;
 }
 
 function readColumn(files: FileSystem, column: WorkColumn, start: number, end: number): Vector {
@@ -65,7 +67,9 @@ function readColumn(files: FileSystem, column: WorkColumn, start: number, end: n
 }
 
 function survivors(deletions: Int32Array[], start: number, end: number): Int32Array | null {
-  const gone = deletions.map((positions) => positions.subarray(lowerBound(positions, start), lowerBound(positions, end)));
+  const gone = deletions.map((positions) =>
+    positions.subarray(lowerBound(positions, start), lowerBound(positions, end)),
+  );
   if (gone.every((positions) => positions.length === 0)) return null;
   const rows = fillCounting(new Int32Array(end - start));
   for (const positions of gone) for (const position of positions) rows[position - start] = -1;

@@ -14,7 +14,8 @@ function aggregate(
     kind: "aggregate",
     signature: `${documentation.name}(x)`,
     ...documentation,
-    expand: (operands, context) => (operands.length === 1 && takes(operands[0].type) ? expand(operands[0], context) : undefined),
+    expand: (operands, context) =>
+      operands.length === 1 && takes(operands[0].type) ? expand(operands[0], context) : undefined,
   };
 }
 
@@ -37,10 +38,24 @@ export const AGGREGATES: AggregateFunction[] = [
     example: ["count(distinct name)", "2"],
     expand: (operands, { accumulate }) => (operands.length <= 1 ? accumulate("count", operands, BIGINT)[0] : undefined),
   },
-  aggregate({ name: "sum", help: "The total. For integers and decimals it is exact, to 38 digits.", example: ["sum(n)", "8"] }, isNumeric, sum),
-  aggregate({ name: "avg", aliases: ["mean"], help: "The mean, as a double.", example: ["avg(n)", "2"] }, isNumeric, (value, context) =>
-    call("/", cast(sum(value, context), DOUBLE), context.accumulate("count", [value], BIGINT)[0]),
+  aggregate(
+    { name: "sum", help: "The total. For integers and decimals it is exact, to 38 digits.", example: ["sum(n)", "8"] },
+    isNumeric,
+    sum,
   ),
-  aggregate({ name: "min", help: "The least value.", example: ["min(name)", "ann"] }, anyType, (value, { accumulate }) => accumulate("min", [value], value.type)[0]),
-  aggregate({ name: "max", help: "The greatest value.", example: ["max(n)", "4"] }, anyType, (value, { accumulate }) => accumulate("max", [value], value.type)[0]),
+  aggregate(
+    { name: "avg", aliases: ["mean"], help: "The mean, as a double.", example: ["avg(n)", "2"] },
+    isNumeric,
+    (value, context) => call("/", cast(sum(value, context), DOUBLE), context.accumulate("count", [value], BIGINT)[0]),
+  ),
+  aggregate(
+    { name: "min", help: "The least value.", example: ["min(name)", "ann"] },
+    anyType,
+    (value, { accumulate }) => accumulate("min", [value], value.type)[0],
+  ),
+  aggregate(
+    { name: "max", help: "The greatest value.", example: ["max(n)", "4"] },
+    anyType,
+    (value, { accumulate }) => accumulate("max", [value], value.type)[0],
+  ),
 ];

@@ -1,5 +1,15 @@
 /** The operators on numbers. Integers and decimals are exact, and a result beyond its type is an error. */
-import { add, divide, type Exact, multiply, normalize, type Range, rangeOver, remainder, subtract } from "../columns/exact";
+import {
+  add,
+  divide,
+  type Exact,
+  multiply,
+  normalize,
+  type Range,
+  rangeOver,
+  remainder,
+  subtract,
+} from "../columns/exact";
 import {
   BIGINT,
   BOOLEAN,
@@ -33,7 +43,10 @@ export function overflowCheck(type: Type, operation: string): (value: Exact) => 
   const holdsNumbers = typeof min === "bigint";
   return (value) => {
     if ((holdsNumbers && typeof value === "number") || (value >= min && value <= max)) return value;
-    const hint = type.kind === "date" ? "dates run from the year 1 to 9999" : "cast an operand to double if an approximate result will do";
+    const hint =
+      type.kind === "date"
+        ? "dates run from the year 1 to 9999"
+        : "cast an operand to double if an approximate result will do";
     throw new SctError("value", `overflow: the result of ${operation} is out of range for ${typeName(type)}`, { hint });
   };
 }
@@ -45,7 +58,9 @@ interface Operator {
 }
 
 function corners(operate: (left: never, right: never) => Exact, left: Range, right: Range): Range {
-  const ends = [left.min, left.max].flatMap((one) => [right.min, right.max].map((other) => operate(one as never, other as never)));
+  const ends = [left.min, left.max].flatMap((one) =>
+    [right.min, right.max].map((other) => operate(one as never, other as never)),
+  );
   return ends.some((end) => Number.isNaN(end)) ? rangeOfType(DOUBLE) : rangeOver(ends);
 }
 
@@ -63,7 +78,11 @@ function implement(operator: Operator, parameters: Type[], returns: Type): Imple
   const divides = symbol === "/" || symbol === "%";
   const isFloat = returns.kind === "float";
   const isSingle = isFloat && returns.bits === 32;
-  const operate = !isFloat ? operator.exact : isSingle ? (left: number, right: number) => Math.fround(operator.float(left, right)) : operator.float;
+  const operate = !isFloat
+    ? operator.exact
+    : isSingle
+      ? (left: number, right: number) => Math.fround(operator.float(left, right))
+      : operator.float;
   const check = isFloat ? (value: Exact) => (Number.isNaN(value) ? null : value) : overflowCheck(returns, symbol);
   const wrapper = isSingle ? "Math.fround" : symbol === "/" && !isFloat ? "Math.trunc" : "";
   return {
@@ -90,8 +109,13 @@ function onNumbers(operator: Operator, types: readonly Type[]): Implementation |
     return implement(operator, [common, common], decimal(common.precision + 1, common.scale, common.floating));
   }
   const [left, right] = types.map(asDecimal);
-  if (operator.symbol === "/" || left.scale + right.scale > MAX_PRECISION / 2) return implement(operator, [DOUBLE, DOUBLE], DOUBLE);
-  return implement(operator, [left, right], decimal(left.precision + right.precision, left.scale + right.scale, common.floating));
+  if (operator.symbol === "/" || left.scale + right.scale > MAX_PRECISION / 2)
+    return implement(operator, [DOUBLE, DOUBLE], DOUBLE);
+  return implement(
+    operator,
+    [left, right],
+    decimal(left.precision + right.precision, left.scale + right.scale, common.floating),
+  );
 }
 
 const PLUS: Operator = { symbol: "+", exact: add, float: (left, right) => left + right };
@@ -100,15 +124,36 @@ const TIMES: Operator = { symbol: "*", exact: multiply, float: (left, right) => 
 const OVER: Operator = { symbol: "/", exact: divide, float: (left, right) => left / right };
 const MODULO: Operator = { symbol: "%", exact: remainder, float: (left, right) => left % right };
 
-const JOIN_TEXT: Implementation = { parameters: [TEXT, TEXT], returns: TEXT, evaluate: (left: string, right: string) => left + right };
+const JOIN_TEXT: Implementation = {
+  parameters: [TEXT, TEXT],
+  returns: TEXT,
+  evaluate: (left: string, right: string) => left + right,
+};
 
-function binary(operator: Operator, help: string, example: [string, string], more?: ScalarFunction["resolve"]): ScalarFunction {
+function binary(
+  operator: Operator,
+  help: string,
+  example: [string, string],
+  more?: ScalarFunction["resolve"],
+): ScalarFunction {
   const name = operator.symbol;
-  return { kind: "scalar", name, signature: `a ${name} b`, help, example, resolve: (types) => onNumbers(operator, types) ?? more?.(types) };
+  return {
+    kind: "scalar",
+    name,
+    signature: `a ${name} b`,
+    help,
+    example,
+    resolve: (types) => onNumbers(operator, types) ?? more?.(types),
+  };
 }
 
 /** Works on two's complement of unlimited width, so no operand is ever cut. */
-function bitwise(name: string, help: string, example: [string, string], operate: (left: bigint, right: bigint) => bigint): ScalarFunction {
+function bitwise(
+  name: string,
+  help: string,
+  example: [string, string],
+  operate: (left: bigint, right: bigint) => bigint,
+): ScalarFunction {
   const isShift = name === "<<" || name === ">>";
   const isSmall = ({ min, max }: Range): boolean => min >= 0 && max < 2 ** 31;
   return {
@@ -122,12 +167,18 @@ function bitwise(name: string, help: string, example: [string, string], operate:
       const returns = name === "<<" ? wholeType([...types, integer(65)]) : wholeType(types);
       const check = overflowCheck(returns, name);
       const evaluate = (left: Exact, right: Exact): Exact => {
-        if (isShift && right < 0) throw new SctError("value", `cannot shift by ${right} places`, { hint: "shift the other way" });
+        if (isShift && right < 0)
+          throw new SctError("value", `cannot shift by ${right} places`, { hint: "shift the other way" });
         return check(normalize(operate(BigInt(left), BigInt(isShift && right > 128 ? 128 : right))));
       };
       const range = (left: Range, right: Range): Range | undefined => {
-        if (!isShift) return isSmall(left) && isSmall(right) ? { min: 0, max: 2 ** (32 - Math.clz32(Number(left.max) | Number(right.max))) - 1 } : undefined;
-        return right.min >= 0 && right.max < 64 ? corners((one: Exact, other: Exact) => normalize(operate(BigInt(one), BigInt(other))), left, right) : undefined;
+        if (!isShift)
+          return isSmall(left) && isSmall(right)
+            ? { min: 0, max: 2 ** (32 - Math.clz32(Number(left.max) | Number(right.max))) - 1 }
+            : undefined;
+        return right.min >= 0 && right.max < 64
+          ? corners((one: Exact, other: Exact) => normalize(operate(BigInt(one), BigInt(other))), left, right)
+          : undefined;
       };
       const inline = (left: string, right: string): string =>
         isShift ? `Math.floor(${left} ${name === "<<" ? "*" : "/"} 2 ** ${right})` : `(${left} ${name} ${right})`;
@@ -160,13 +211,24 @@ export const ARITHMETIC: ScalarFunction[] = [
   binary(PLUS, "Adds numbers, adds days to a date, or joins text.", ["'ab' + 'c'", "abc"], (types) => {
     if (types.every(({ kind }) => kind === "text" || kind === "null")) return JOIN_TEXT;
     const addsDays = types.some(({ kind }) => kind === "date") && types.some(isWhole);
-    return addsDays ? implement(PLUS, types.map((type) => (isWhole(type) ? BIGINT : type)), DATE) : undefined;
+    return addsDays
+      ? implement(
+          PLUS,
+          types.map((type) => (isWhole(type) ? BIGINT : type)),
+          DATE,
+        )
+      : undefined;
   }),
-  binary(MINUS, "Subtracts numbers, days from a date, or a date from a date.", ["date '2024-03-01' - 1", "2024-02-29"], ([left, right]) => {
-    if (left.kind !== "date") return undefined;
-    if (right.kind === "date") return implement(MINUS, [DATE, DATE], BIGINT);
-    return isWhole(right) ? implement(MINUS, [DATE, BIGINT], DATE) : undefined;
-  }),
+  binary(
+    MINUS,
+    "Subtracts numbers, days from a date, or a date from a date.",
+    ["date '2024-03-01' - 1", "2024-02-29"],
+    ([left, right]) => {
+      if (left.kind !== "date") return undefined;
+      if (right.kind === "date") return implement(MINUS, [DATE, DATE], BIGINT);
+      return isWhole(right) ? implement(MINUS, [DATE, BIGINT], DATE) : undefined;
+    },
+  ),
   binary(TIMES, "Multiplies.", ["6 * 7", "42"]),
   binary(OVER, "Divides. Two integers give an integer, toward zero. Division by zero is NULL.", ["7 / 2", "3"]),
   binary(MODULO, "The remainder, with the sign of a.", ["-7 % 3", "-1"]),

@@ -83,7 +83,8 @@ export function assign(operand: Expression, type: Type, subject: string): Expres
 /** A conversion that the user did not write. Integers of all widths, and all text, already look alike. */
 export function coerce(operand: Expression, type: Type): Expression {
   const from = operand.type;
-  const isAlike = from.kind === type.kind && (type.kind === "integer" || (type.kind === "text" && sameType(type, TEXT)));
+  const isAlike =
+    from.kind === type.kind && (type.kind === "integer" || (type.kind === "text" && sameType(type, TEXT)));
   return isAlike ? operand : cast(operand, type);
 }
 
@@ -97,7 +98,8 @@ export function condition(operand: Expression): Expression {
 
 /** The type to read text as, to compare it with a value of type `other`. */
 function readingOf(text: Expression, other: Type): Type {
-  if (other.kind === "date") return isConstant(text) && String(text.value).trim().length <= "2000-01-01".length ? other : TIMESTAMP;
+  if (other.kind === "date")
+    return isConstant(text) && String(text.value).trim().length <= "2000-01-01".length ? other : TIMESTAMP;
   if (other.kind !== "integer" && other.kind !== "decimal") return other;
   const spelling = new NumberSpelling();
   const bytes = encodeText(isConstant(text) ? String(text.value).trim() : "");
@@ -108,8 +110,13 @@ function readingOf(text: Expression, other: Type): Type {
 /** Converts two operands so that their values can be compared directly. */
 export function comparable(left: Expression, right: Expression): [Expression, Expression] {
   const [leftType, rightType] = [left.type, right.type];
-  if ((leftType.kind === "text") !== (rightType.kind === "text") && leftType.kind !== "null" && rightType.kind !== "null") {
-    const read = (side: Expression, other: Type): Expression => (side.type.kind === "text" ? cast(side, readingOf(side, other)) : side);
+  if (
+    (leftType.kind === "text") !== (rightType.kind === "text") &&
+    leftType.kind !== "null" &&
+    rightType.kind !== "null"
+  ) {
+    const read = (side: Expression, other: Type): Expression =>
+      side.type.kind === "text" ? cast(side, readingOf(side, other)) : side;
     return comparable(read(left, rightType), read(right, leftType));
   }
   const type = commonType(leftType, rightType);
@@ -133,6 +140,19 @@ export function isNull(operand: Expression): Expression {
   return make({ kind: "isNull" }, BOOLEAN, [operand]);
 }
 
+/** Equality under which NULL is the same as NULL, and different from every value. */
+export function isSame(left: Expression, right: Expression): Expression {
+  return sharing([left, right], (one, other) =>
+    caseOf(
+      [
+        [isNull(other), isNull(one)],
+        [isNull(one), FALSE],
+      ],
+      compare("=", one, other),
+    ),
+  );
+}
+
 export function not(operand: Expression): Expression {
   return call("not", condition(operand));
 }
@@ -154,7 +174,10 @@ export function or(operands: readonly Expression[]): Expression {
   return connect("or", operands);
 }
 
-export function caseOf(branches: readonly (readonly [Expression, Expression])[], otherwise: Expression = constant(NULL, null)): Expression {
+export function caseOf(
+  branches: readonly (readonly [Expression, Expression])[],
+  otherwise: Expression = constant(NULL, null),
+): Expression {
   const type = commonTypeOf([...branches.map(([, result]) => result.type), otherwise.type], "the results");
   const operands: Expression[] = [];
   let last = otherwise;

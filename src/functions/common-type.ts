@@ -33,7 +33,8 @@ function commonNumber(left: Type, right: Type): Type {
     return isDouble(left) || isDouble(right) ? DOUBLE : FLOAT;
   }
   if (isWhole(left) && isWhole(right)) {
-    const holdsBoth = (type: Type): boolean => [left, right].every((each) => covers(rangeOfType(type), rangeOfType(each)));
+    const holdsBoth = (type: Type): boolean =>
+      [left, right].every((each) => covers(rangeOfType(type), rangeOfType(each)));
     return [left, right, ...INTEGERS_BY_SIZE].find(holdsBoth) ?? BIGINT;
   }
   const [one, other] = [asDecimal(left), asDecimal(right)];
@@ -58,6 +59,8 @@ export function commonTypeOf(types: readonly Type[], what: string): Type {
   return types.reduce((left, right) => {
     const type = commonType(left, right);
     if (type) return type;
-    throw new SctError("type", `${what} mix ${typeName(left)} and ${typeName(right)}`, { hint: "convert one with cast(x as TYPE)" });
+    throw new SctError("type", `${what} mix ${typeName(left)} and ${typeName(right)}`, {
+      hint: "convert one with cast(x as TYPE)",
+    });
   });
 }

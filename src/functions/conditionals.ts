@@ -5,7 +5,9 @@ import type { MacroFunction } from "./definition";
 import { constant, type Expression } from "./expression";
 
 export function coalesce(operands: readonly Expression[]): Expression {
-  return operands.reduceRight((rest, operand) => sharing([operand], (value) => caseOf([[not(isNull(value)), value]], rest)));
+  return operands.reduceRight((rest, operand) =>
+    sharing([operand], (value) => caseOf([[not(isNull(value)), value]], rest)),
+  );
 }
 
 export const CONDITIONALS: MacroFunction[] = [
@@ -25,6 +27,8 @@ export const CONDITIONALS: MacroFunction[] = [
     help: "NULL if a equals b, and otherwise a.",
     example: ["nullif(0, 0) is null", "true"],
     expand: ([first, second, extra]) =>
-      second && !extra ? sharing([first], (value) => caseOf([[compare("=", value, second), constant(NULL, null)]], value)) : undefined,
+      second && !extra
+        ? sharing([first], (value) => caseOf([[compare("=", value, second), constant(NULL, null)]], value))
+        : undefined,
   },
 ];

@@ -20,9 +20,13 @@ const SPELLINGS: Partial<Record<Type["kind"], string>> = {
 
 function misfit(from: Type, to: Type, value: Value, subject?: string): SctError {
   const shown = describeValue(from, value);
-  if (subject) return new SctError("value", `${shown} does not fit ${subject}, of type ${typeName(to)}`, { hint: SPELLINGS[to.kind] });
+  if (subject)
+    return new SctError("value", `${shown} does not fit ${subject}, of type ${typeName(to)}`, {
+      hint: SPELLINGS[to.kind],
+    });
   const hint = SPELLINGS[to.kind] ?? "try_cast(x as TYPE) gives NULL for a value that does not convert";
-  if (from.kind !== "text" && isNumeric(to)) return new SctError("value", `${shown} is out of range for ${typeName(to)}`, { hint });
+  if (from.kind !== "text" && isNumeric(to))
+    return new SctError("value", `${shown} is out of range for ${typeName(to)}`, { hint });
   return new SctError("value", `cannot convert ${shown} to ${typeName(to)}`, { hint });
 }
 
@@ -36,15 +40,23 @@ function fastPaths(from: Type, to: Type, strictness: Strictness, convert: Conver
   if (to.kind === "boolean") return { range: () => rangeOfType(to), inline: (value) => `+(${value} !== 0)` };
   if (from.kind === "timestamp" && strictness === "assign") return {};
   if (to.kind === "time") {
-    const secondOfDay = (seconds: string): string => `(${seconds} - Math.floor(${seconds} / ${SECONDS_PER_DAY}) * ${SECONDS_PER_DAY})`;
-    return { range: () => rangeOfType(to), inlineLanes: (seconds, nanos) => `${secondOfDay(seconds)} * ${NANOS_PER_SECOND} + ${nanos}` };
+    const secondOfDay = (seconds: string): string =>
+      `(${seconds} - Math.floor(${seconds} / ${SECONDS_PER_DAY}) * ${SECONDS_PER_DAY})`;
+    return {
+      range: () => rangeOfType(to),
+      inlineLanes: (seconds, nanos) => `${secondOfDay(seconds)} * ${NANOS_PER_SECOND} + ${nanos}`,
+    };
   }
-  if (isTemporal(from)) return to.kind === "date" ? { range, inlineLanes: (seconds) => `Math.floor(${seconds} / ${SECONDS_PER_DAY})` } : { range };
+  if (isTemporal(from))
+    return to.kind === "date"
+      ? { range, inlineLanes: (seconds) => `Math.floor(${seconds} / ${SECONDS_PER_DAY})` }
+      : { range };
   const shift = scaleOf(to) - scaleOf(from);
   const factor = DOUBLE_POWERS[Math.abs(shift)];
   if (factor === undefined) return {};
   const scaled = (value: string): string => (shift === 0 ? value : `${value} ${shift > 0 ? "*" : "/"} ${factor}`);
-  if (to.kind === "float") return { range, inline: (value) => (to.bits === 32 ? `Math.fround(${scaled(value)})` : scaled(value)) };
+  if (to.kind === "float")
+    return { range, inline: (value) => (to.bits === 32 ? `Math.fround(${scaled(value)})` : scaled(value)) };
   if (from.kind !== "float" && shift >= 0) return { range, inline: scaled };
   if (to.kind === "decimal") return { range };
   return strictness === "assign" ? {} : { range, inline: (value) => `Math.trunc(${scaled(value)})` };

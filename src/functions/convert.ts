@@ -1,6 +1,15 @@
 /** Converts one value from one type to another. */
 import { dateOf, timeOf, timestampAt } from "../columns/calendar";
-import { divide, divideRounding, DOUBLE_POWERS, type Exact, multiply, normalize, powerOfTen, remainder } from "../columns/exact";
+import {
+  DOUBLE_POWERS,
+  divide,
+  divideRounding,
+  type Exact,
+  multiply,
+  normalize,
+  powerOfTen,
+  remainder,
+} from "../columns/exact";
 import { formatValue } from "../columns/format";
 import { appendLane } from "../columns/lanes";
 import { NumberSpelling, readBoolean, readInfinity } from "../columns/parse-number";
@@ -32,12 +41,16 @@ export function converter(from: Type, to: Type, strictness: Strictness): Convert
 
 function fitText(text: string, { maxBytes, maxCharacters }: TextType): string | undefined {
   if (maxBytes !== undefined && Buffer.byteLength(text) > maxBytes) return undefined;
-  return maxCharacters !== undefined && text.length > maxCharacters && [...text].length > maxCharacters ? undefined : text;
+  return maxCharacters !== undefined && text.length > maxCharacters && [...text].length > maxCharacters
+    ? undefined
+    : text;
 }
 
 export function toDouble(value: Exact, scale: number): number {
   if (scale === 0) return Number(value);
-  return typeof value === "number" && scale < DOUBLE_POWERS.length ? value / DOUBLE_POWERS[scale] : Number(`${value}e-${scale}`);
+  return typeof value === "number" && scale < DOUBLE_POWERS.length
+    ? value / DOUBLE_POWERS[scale]
+    : Number(`${value}e-${scale}`);
 }
 
 function fitFloat(value: number, bits: number): number | undefined {

@@ -21,7 +21,8 @@ export function evaluate(expression: Expression, bound: readonly Value[] = []): 
     case "isNull":
       return valueOf(operands[0]) === null ? 1 : 0;
     case "case":
-      for (let index = 0; index + 1 < operands.length; index += 2) if (valueOf(operands[index])) return valueOf(operands[index + 1]);
+      for (let index = 0; index + 1 < operands.length; index += 2)
+        if (valueOf(operands[index])) return valueOf(operands[index + 1]);
       return valueOf(operands[operands.length - 1]);
     case "and":
     case "or": {

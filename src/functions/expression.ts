@@ -40,7 +40,14 @@ export function constant(type: Type, value: Value): ExpressionOf<"constant"> {
 export const TRUE = constant(BOOLEAN, 1);
 export const FALSE = constant(BOOLEAN, 0);
 
-export const MIRRORED: Record<Comparison, Comparison> = { "=": "=", "<>": "<>", "<": ">", "<=": ">=", ">": "<", ">=": "<=" };
+export const MIRRORED: Record<Comparison, Comparison> = {
+  "=": "=",
+  "<>": "<>",
+  "<": ">",
+  "<=": ">=",
+  ">": "<",
+  ">=": "<=",
+};
 
 /** Whether a comparison holds, given the sign of left minus right. */
 export function holdsFor(operator: Comparison, order: number): boolean {

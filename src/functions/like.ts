@@ -60,7 +60,8 @@ function search(piece: Piece, bytes: Uint8Array, start: number, end: number): nu
 }
 
 export function likeTest(pattern: string, escapeCharacter = ""): ByteTest {
-  if ([...escapeCharacter].length > 1) throw new SctError("value", `the escape ${quote(escapeCharacter)} is not one character`);
+  if ([...escapeCharacter].length > 1)
+    throw new SctError("value", `the escape ${quote(escapeCharacter)} is not one character`);
   return piecesTest(piecesOf(pattern, escapeCharacter));
 }
 

@@ -3,11 +3,20 @@ import { divideDown, divideRounding, type Exact, multiply, powerOfTen, type Rang
 import { BIGINT, DOUBLE, decimal, isNumeric, isWhole, MAX_PRECISION, scaleOf, type Type } from "../columns/types";
 import { overflowCheck, wholeType } from "./arithmetic";
 import { call, cast, isConstant } from "./build";
-import { type Documentation, type FunctionDefinition, type Implementation, type ScalarFunction, scalar } from "./definition";
+import {
+  type Documentation,
+  type FunctionDefinition,
+  type Implementation,
+  type ScalarFunction,
+  scalar,
+} from "./definition";
 import { constant } from "./expression";
 
 /** A function of one number that keeps the kind of its type. */
-function onNumber(documentation: Documentation, implement: (type: Type) => Omit<Implementation, "parameters">): ScalarFunction {
+function onNumber(
+  documentation: Documentation,
+  implement: (type: Type) => Omit<Implementation, "parameters">,
+): ScalarFunction {
   return {
     kind: "scalar",
     ...documentation,
@@ -38,7 +47,8 @@ function roundDouble(value: number, digits: Exact): number {
   const places = Math.max(-400, Math.min(400, Number(digits)));
   const scaled = size * 10 ** places;
   if (!(scaled < 2 ** 52)) return value;
-  const unscale = (whole: number): number => (places >= 0 && places <= 22 ? whole / 10 ** places : Number(`${whole}e${-places}`));
+  const unscale = (whole: number): number =>
+    places >= 0 && places <= 22 ? whole / 10 ** places : Number(`${whole}e${-places}`);
   // Multiplying may have rounded across the half, so the half itself is scaled back to compare with.
   const below = Math.floor(scaled);
   return Math.sign(value) * unscale(size >= unscale(below + 0.5) ? below + 1 : below);
@@ -56,9 +66,18 @@ function roundExact(type: Type): Implementation {
   };
 }
 
-function onDouble(name: string, help: string, example: [string, string], compute: (value: number) => number, ...aliases: string[]): ScalarFunction {
+function onDouble(
+  name: string,
+  help: string,
+  example: [string, string],
+  compute: (value: number) => number,
+  ...aliases: string[]
+): ScalarFunction {
   const evaluate = (value: number): number | null => numberOrNull(compute(value));
-  return scalar({ name, aliases, signature: `${name}(x)`, help, example }, { parameters: [DOUBLE], returns: DOUBLE, partial: true, evaluate });
+  return scalar(
+    { name, aliases, signature: `${name}(x)`, help, example },
+    { parameters: [DOUBLE], returns: DOUBLE, partial: true, evaluate },
+  );
 }
 
 function numberOrNull(value: number): number | null {
@@ -71,17 +90,23 @@ function namedConstant(name: string, help: string, value: number): ScalarFunctio
 }
 
 export const MATHEMATICS: FunctionDefinition[] = [
-  onNumber({ name: "abs", signature: "abs(x)", help: "The size of x, without its sign.", example: ["abs(-2)", "2"] }, (type) => {
-    const check = overflowCheck(type, "abs");
-    return {
-      returns: type,
-      evaluate: (value: Exact) => check(value < 0 ? -value : value),
-      range: ({ min, max }) => ({ min: 0, max: rangeOver([-min, max]).max }),
-      inline: (value) => `Math.abs(${value})`,
-    };
-  }),
+  onNumber(
+    { name: "abs", signature: "abs(x)", help: "The size of x, without its sign.", example: ["abs(-2)", "2"] },
+    (type) => {
+      const check = overflowCheck(type, "abs");
+      return {
+        returns: type,
+        evaluate: (value: Exact) => check(value < 0 ? -value : value),
+        range: ({ min, max }) => ({ min: 0, max: rangeOver([-min, max]).max }),
+        inline: (value) => `Math.abs(${value})`,
+      };
+    },
+  ),
   toWhole({ name: "floor", signature: "floor(x)", help: "Rounds down.", example: ["floor(-1.2)", "-2"] }, "floor"),
-  toWhole({ name: "ceil", aliases: ["ceiling"], signature: "ceil(x)", help: "Rounds up.", example: ["ceil(1.2)", "2"] }, "ceil"),
+  toWhole(
+    { name: "ceil", aliases: ["ceiling"], signature: "ceil(x)", help: "Rounds up.", example: ["ceil(1.2)", "2"] },
+    "ceil",
+  ),
   {
     kind: "macro",
     name: "round",
@@ -93,7 +118,10 @@ export const MATHEMATICS: FunctionDefinition[] = [
       const rounded = call("round to digits", value, digits);
       const { type } = rounded;
       if (type.kind !== "decimal" || !isConstant(digits)) return rounded;
-      return cast(rounded, decimal(type.precision, Math.max(0, Math.min(type.scale, Number(digits.value))), type.floating));
+      return cast(
+        rounded,
+        decimal(type.precision, Math.max(0, Math.min(type.scale, Number(digits.value))), type.floating),
+      );
     },
   },
   {
@@ -103,12 +131,25 @@ export const MATHEMATICS: FunctionDefinition[] = [
     help: "Rounds without changing the scale.",
     resolve([type]) {
       if (type.kind === "float") return { parameters: [DOUBLE, BIGINT], returns: DOUBLE, evaluate: roundDouble };
-      return roundExact(type.kind === "decimal" ? decimal(MAX_PRECISION, type.scale, type.floating) : wholeType([type]));
+      return roundExact(
+        type.kind === "decimal" ? decimal(MAX_PRECISION, type.scale, type.floating) : wholeType([type]),
+      );
     },
   },
   scalar(
-    { name: "pow", aliases: ["power"], signature: "pow(x, y)", help: "x to the power y.", example: ["pow(2, 10)", "1024"] },
-    { parameters: [DOUBLE, DOUBLE], returns: DOUBLE, partial: true, evaluate: (base: number, exponent: number) => numberOrNull(base ** exponent) },
+    {
+      name: "pow",
+      aliases: ["power"],
+      signature: "pow(x, y)",
+      help: "x to the power y.",
+      example: ["pow(2, 10)", "1024"],
+    },
+    {
+      parameters: [DOUBLE, DOUBLE],
+      returns: DOUBLE,
+      partial: true,
+      evaluate: (base: number, exponent: number) => numberOrNull(base ** exponent),
+    },
   ),
   onDouble("sqrt", "The square root.", ["sqrt(16)", "4"], Math.sqrt),
   onDouble("exp", "e to the power x.", ["exp(0)", "1"], Math.exp),

@@ -1,8 +1,8 @@
 /** `x in (a, b, ...)`, and chains of `or` that say the same. Constants become one set, however many there are. */
 import { BOOLEAN, type Value } from "../columns/types";
 import { compare, isConstant, or, sharing } from "./build";
-import { type Expression, fingerprint } from "./expression";
 import { isVolatile } from "./evaluate";
+import { type Expression, fingerprint } from "./expression";
 
 /** Below this, plain comparisons are quicker than a set. */
 const SET_FROM_VALUES = 5;

@@ -2,14 +2,21 @@
 import { encodeText } from "../columns/text";
 import { BOOLEAN, TEXT } from "../columns/types";
 import { call } from "./build";
-import { type Documentation, type FunctionDefinition, type Implementation, type ScalarFunction, scalar } from "./definition";
+import {
+  type Documentation,
+  type FunctionDefinition,
+  type Implementation,
+  type ScalarFunction,
+  scalar,
+} from "./definition";
 import { type ByteTest, likeTest, literalsTest } from "./like";
 
 /** Remembers the last result, since a pattern is nearly always the same from row to row. */
 export function rememberingLast<Result>(prepare: (...pattern: string[]) => Result): (...pattern: string[]) => Result {
   let last: { pattern: string[]; result: Result } | undefined;
   return (...pattern) => {
-    if (!last || pattern.some((part, index) => part !== last?.pattern[index])) last = { pattern, result: prepare(...pattern) };
+    if (!last || pattern.some((part, index) => part !== last?.pattern[index]))
+      last = { pattern, result: prepare(...pattern) };
     return last.result;
   };
 }
@@ -28,7 +35,10 @@ function byteTest(operands: number, prepare: (...pattern: string[]) => ByteTest)
 }
 
 function literal(documentation: Omit<Documentation, "signature">, pieces: (part: string) => string[]): ScalarFunction {
-  return scalar({ ...documentation, signature: `${documentation.name}(s, part)` }, byteTest(2, (part) => literalsTest(...pieces(part))));
+  return scalar(
+    { ...documentation, signature: `${documentation.name}(s, part)` },
+    byteTest(2, (part) => literalsTest(...pieces(part))),
+  );
 }
 
 export const PATTERNS: FunctionDefinition[] = [
@@ -50,7 +60,31 @@ export const PATTERNS: FunctionDefinition[] = [
     example: ["'Émile' ilike 'é%'", "true"],
     expand: (operands) => call("like", ...operands.map((operand) => call("lower", operand))),
   },
-  literal({ name: "starts", aliases: ["starts_with"], help: "Whether s starts with part.", example: ["starts('Jim B', 'Jim')", "true"] }, (part) => [part, ""]),
-  literal({ name: "ends", aliases: ["ends_with"], help: "Whether s ends with part.", example: ["ends('uses', 'es')", "true"] }, (part) => ["", part]),
-  literal({ name: "contain", aliases: ["contains"], help: "Whether part occurs in s.", example: ["contain('an error', 'err')", "true"] }, (part) => ["", part, ""]),
+  literal(
+    {
+      name: "starts",
+      aliases: ["starts_with"],
+      help: "Whether s starts with part.",
+      example: ["starts('Jim B', 'Jim')", "true"],
+    },
+    (part) => [part, ""],
+  ),
+  literal(
+    {
+      name: "ends",
+      aliases: ["ends_with"],
+      help: "Whether s ends with part.",
+      example: ["ends('uses', 'es')", "true"],
+    },
+    (part) => ["", part],
+  ),
+  literal(
+    {
+      name: "contain",
+      aliases: ["contains"],
+      help: "Whether part occurs in s.",
+      example: ["contain('an error', 'err')", "true"],
+    },
+    (part) => ["", part, ""],
+  ),
 ];

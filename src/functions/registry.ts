@@ -29,7 +29,9 @@ export function allFunctions(): ReadonlyMap<string, FunctionDefinition> {
   byName ??= new Map(
     Object.values(functionsBySubject())
       .flat()
-      .flatMap((definition) => [definition.name, ...(definition.aliases ?? [])].map((name) => [name, definition] as const)),
+      .flatMap((definition) =>
+        [definition.name, ...(definition.aliases ?? [])].map((name) => [name, definition] as const),
+      ),
   );
   return byName;
 }

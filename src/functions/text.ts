@@ -43,18 +43,39 @@ function trimSpaces(text: string, left: boolean, right: boolean): string {
 }
 
 function onText(documentation: Omit<Documentation, "signature">, evaluate: (text: string) => string): ScalarFunction {
-  return scalar({ ...documentation, signature: `${documentation.name}(s)` }, { parameters: [TEXT], returns: TEXT, evaluate });
+  return scalar(
+    { ...documentation, signature: `${documentation.name}(s)` },
+    { parameters: [TEXT], returns: TEXT, evaluate },
+  );
 }
 
 export const TEXT_FUNCTIONS: FunctionDefinition[] = [
-  onText({ name: "lower", aliases: ["lcase"], help: "In lower case.", example: ["lower('Éa')", "éa"] }, (text) => text.toLowerCase()),
-  onText({ name: "upper", aliases: ["ucase"], help: "In upper case.", example: ["upper('éa')", "ÉA"] }, (text) => text.toUpperCase()),
-  onText({ name: "trim", help: "Without spaces at either end.", example: ["trim(' a b ')", "a b"] }, (text) => trimSpaces(text, true, true)),
-  onText({ name: "trim_l", aliases: ["ltrim"], help: "Without spaces at the start.", example: ["length(trim_l('  a '))", "2"] }, (text) =>
-    trimSpaces(text, true, false),
+  onText({ name: "lower", aliases: ["lcase"], help: "In lower case.", example: ["lower('Éa')", "éa"] }, (text) =>
+    text.toLowerCase(),
   ),
-  onText({ name: "trim_r", aliases: ["rtrim"], help: "Without spaces at the end.", example: ["length(trim_r('  a '))", "3"] }, (text) =>
-    trimSpaces(text, false, true),
+  onText({ name: "upper", aliases: ["ucase"], help: "In upper case.", example: ["upper('éa')", "ÉA"] }, (text) =>
+    text.toUpperCase(),
+  ),
+  onText({ name: "trim", help: "Without spaces at either end.", example: ["trim(' a b ')", "a b"] }, (text) =>
+    trimSpaces(text, true, true),
+  ),
+  onText(
+    {
+      name: "trim_l",
+      aliases: ["ltrim"],
+      help: "Without spaces at the start.",
+      example: ["length(trim_l('  a '))", "2"],
+    },
+    (text) => trimSpaces(text, true, false),
+  ),
+  onText(
+    {
+      name: "trim_r",
+      aliases: ["rtrim"],
+      help: "Without spaces at the end.",
+      example: ["length(trim_r('  a '))", "3"],
+    },
+    (text) => trimSpaces(text, false, true),
   ),
   scalar(
     { name: "length", signature: "length(s)", help: "The number of characters.", example: ["length('中文')", "2"] },
@@ -84,7 +105,11 @@ export const TEXT_FUNCTIONS: FunctionDefinition[] = [
       help: "Replaces every occurrence of some text, or n characters from a position.",
       example: ["replace('abcdef', 2, 3, 'X')", "aXef"],
     },
-    { parameters: [TEXT, TEXT, TEXT], returns: TEXT, evaluate: (text: string, old: string, insert: string) => (old ? text.split(old).join(insert) : text) },
+    {
+      parameters: [TEXT, TEXT, TEXT],
+      returns: TEXT,
+      evaluate: (text: string, old: string, insert: string) => (old ? text.split(old).join(insert) : text),
+    },
     { parameters: [TEXT, BIGINT, BIGINT, TEXT], returns: TEXT, evaluate: splice },
   ),
   {

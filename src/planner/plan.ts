@@ -29,7 +29,11 @@ export interface SortKey extends Direction {
 
 /** The comments say what an operator's `columns` are, where they are not its input's. */
 export type Operator =
-  | { readonly kind: "scan"; readonly table: Table; readonly columns: readonly (Column & { definition: ColumnDefinition })[] }
+  | {
+      readonly kind: "scan";
+      readonly table: Table;
+      readonly columns: readonly (Column & { definition: ColumnDefinition })[];
+    }
   /** Those of the batch. */
   | { readonly kind: "values"; readonly batch: Batch }
   | { readonly kind: "filter"; readonly condition: Expression }

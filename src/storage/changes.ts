@@ -92,7 +92,10 @@ export function applyChanges(catalog: Map<string, Table>, record: Uint8Array): v
     else if (change === ROWS) catalog.set(text, existing(text).withEntries(readEntries(reader)));
     else {
       const schema = schemaOfRecord(JSON.parse(text));
-      catalog.set(schema.name, change === CREATE ? new Table(schema, [], reader.double()) : existing(schema.name).withSchema(schema));
+      catalog.set(
+        schema.name,
+        change === CREATE ? new Table(schema, [], reader.double()) : existing(schema.name).withSchema(schema),
+      );
     }
   }
 }

@@ -32,6 +32,8 @@ export class DiskStore implements Store {
     private readonly folder: Folder,
     cache: ColumnCache,
     private readonly logLimitBytes: number,
+    /** Its first read also removes what a killed process left. */
+    private mayTidy: boolean,
   ) {
     this.segments = new OpenSegments(folder, cache);
     this.home = {
@@ -48,6 +50,7 @@ export class DiskStore implements Store {
     try {
       // Nobody else can commit while the lock is ours.
       if (!this.writeLock) this.refresh();
+      if (!this.writeLock && this.mayTidy) this.tidyIfFree();
     } catch (error) {
       if (systemCode(error) === "ENOTDIR") throw this.folder.notADatabase("it is not a folder");
       throw systemError("storage", `read the database ${this.folder.path}`, error);
@@ -65,6 +68,8 @@ export class DiskStore implements Store {
 
   async lock(patience: Patience): Promise<void> {
     const lock = new WriteLock(this.folder);
+    // Taking the lock makes a file, which must not be left in somebody else's folder.
+    if (!this.generation) this.release(this.snapshot());
     try {
       await lock.acquire(patience);
     } catch (error) {
@@ -107,19 +112,21 @@ export class DiskStore implements Store {
     }
   }
 
-  /** Removes what a killed process left, unless a writer is at work. A failure here harms nothing. */
-  tidyIfFree(): void {
+  close(): void {
+    this.adopt(null, NO_TABLES);
+    this.segments.closeAllBut([]);
+  }
+
+  /** Does nothing while a writer is at work. A failure here harms nothing. */
+  private tidyIfFree(): void {
+    this.mayTidy = false;
     attempt(() => {
       const lock = new WriteLock(this.folder);
       if (!this.generation || this.litter().length === 0 || !lock.tryAcquire()) return;
       this.writeLock = lock;
+      this.needsTidying = true;
       this.unlock();
     });
-  }
-
-  close(): void {
-    this.adopt(null, NO_TABLES);
-    this.segments.closeAllBut([]);
   }
 
   private becomeWriter(lock: WriteLock): void {
@@ -182,7 +189,8 @@ export class DiskStore implements Store {
       const isReplaced = (): boolean => files.infoAt(manifestPath)?.identity !== identity;
       const manifest = decodeManifest(readRest(files, manifestHandle), manifestPath);
       const catalog = this.segments.openTables(manifest);
-      if (segmentsOf(catalog).some((each) => each instanceof StoredSegment && each.isMissing) && isReplaced()) return false;
+      if (segmentsOf(catalog).some((each) => each instanceof StoredSegment && each.isMissing) && isReplaced())
+        return false;
       log = Log.open(files, this.folder.pathOf(manifest.log), manifest.logBytes);
       if (!log && isReplaced()) return false;
       if (!log) throw damaged(this.folder.pathOf(manifest.log), "it is missing");

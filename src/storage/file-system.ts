@@ -67,7 +67,8 @@ export const diskFileSystem: FileSystem = {
     return filled;
   },
   write(handle, bytes, position) {
-    for (let done = 0; done < bytes.length; ) done += fs.writeSync(handle, bytes, done, bytes.length - done, position + done);
+    for (let done = 0; done < bytes.length; )
+      done += fs.writeSync(handle, bytes, done, bytes.length - done, position + done);
   },
   truncate: (handle, sizeBytes) => fs.ftruncateSync(handle, sizeBytes),
   sync: (handle) => fs.fdatasyncSync(handle),

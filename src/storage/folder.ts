@@ -71,7 +71,8 @@ export class Folder {
     const names = this.names();
     const stranger = names.find((name) => !OWN_FILE.test(name) && !HARMLESS_FILE.test(name) && name !== QUEUE);
     const holdsData = (name: string): boolean =>
-      name.endsWith(".segment") || (name.endsWith(".log") && (this.files.infoAt(this.pathOf(name))?.sizeBytes ?? 0) > HEADER_BYTES);
+      name.endsWith(".segment") ||
+      (name.endsWith(".log") && (this.files.infoAt(this.pathOf(name))?.sizeBytes ?? 0) > HEADER_BYTES);
     const hasData = names.some((name) => OWN_FILE.test(name) && holdsData(name));
     if (names.includes(MANIFEST) || this.files.infoAt(this.manifestPath)) return false;
     if (hasData) throw damaged(this.manifestPath, "it is missing");

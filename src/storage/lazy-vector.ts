@@ -83,7 +83,8 @@ function decodeChunk(files: FileSystem, stored: StoredVector, chunk: number): vo
   }
   for (const lane of lanes) {
     // Some encodings work in place, and another thread must never see their steps.
-    const values = lane instanceof Float64Array ? new Float64Array(Math.min(end, lane.length) - start) : lane.subarray(start, end);
+    const values =
+      lane instanceof Float64Array ? new Float64Array(Math.min(end, lane.length) - start) : lane.subarray(start, end);
     readNumbers(reader, values);
     if (values.buffer !== lane.buffer) lane.set(values, start);
   }

@@ -158,12 +158,18 @@ export class Log {
     while (at + RECORD_HEADER_BYTES <= bytes.length) {
       const length = view.getUint32(at, true);
       const payload = bytes.subarray(at + RECORD_HEADER_BYTES, at + RECORD_HEADER_BYTES + length);
-      if (length === 0 || payload.length < length || view.getUint32(at + 4, true) !== this.checksumAt(this.end + at, payload)) break;
+      if (
+        length === 0 ||
+        payload.length < length ||
+        view.getUint32(at + 4, true) !== this.checksumAt(this.end + at, payload)
+      )
+        break;
       records.push(payload);
       [lastStart, at] = [at, at + RECORD_HEADER_BYTES + length + SEAL_BYTES];
     }
     const isSealed = records.length === 0 || this.hasSealAt(bytes, at - SEAL_BYTES);
-    if (!isSealed && !trustUnsealed) return { records: records.slice(0, -1), end: this.end + lastStart, isSealed: true, isDamaged: false };
+    if (!isSealed && !trustUnsealed)
+      return { records: records.slice(0, -1), end: this.end + lastStart, isSealed: true, isDamaged: false };
     return { records, end: this.end + at, isSealed, isDamaged: this.hasSealFrom(bytes, at) };
   }
 

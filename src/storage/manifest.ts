@@ -38,7 +38,10 @@ function encodeBackfill(value: Value): string | null {
 }
 
 export function recordOfSchema(schema: Schema): SchemaRecord {
-  return { ...schema, columns: schema.columns.map((column) => ({ ...column, backfill: encodeBackfill(column.backfill) })) };
+  return {
+    ...schema,
+    columns: schema.columns.map((column) => ({ ...column, backfill: encodeBackfill(column.backfill) })),
+  };
 }
 
 export function schemaOfRecord(record: SchemaRecord): Schema {
@@ -53,7 +56,8 @@ function fileOf({ file }: Segment): SegmentFile {
 
 function recordOfPart({ segment, firstRowId, patches }: Part): PartRecord {
   assert(patches.length <= 1, "a committed part has at most one patch");
-  const patch = patches.length > 0 ? { segment: fileOf(patches[0].segment), deletedRows: patches[0].deletedRows } : null;
+  const patch =
+    patches.length > 0 ? { segment: fileOf(patches[0].segment), deletedRows: patches[0].deletedRows } : null;
   return { segment: fileOf(segment), firstRowId, patch };
 }
 

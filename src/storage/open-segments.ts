@@ -24,7 +24,12 @@ export class OpenSegments {
     let segment = this.byName.get(file.name);
     if (!segment || segment.isMissing) {
       const path = this.folder.pathOf(file.name);
-      segment = new StoredSegment(file, { path, handle: openIfPresent(this.folder.files, path) ?? -1 }, this.folder.files, this.cache);
+      segment = new StoredSegment(
+        file,
+        { path, handle: openIfPresent(this.folder.files, path) ?? -1 },
+        this.folder.files,
+        this.cache,
+      );
       this.byName.set(file.name, segment);
     }
     return segment;
@@ -33,7 +38,14 @@ export class OpenSegments {
   openTables(manifest: Manifest): Map<string, Table> {
     const catalog = new Map<string, Table>();
     for (const { schema, parts, nextRowId } of manifest.tables) {
-      catalog.set(schema.name, new Table(schemaOfRecord(schema), parts.map((part) => this.openPart(part)), nextRowId));
+      catalog.set(
+        schema.name,
+        new Table(
+          schemaOfRecord(schema),
+          parts.map((part) => this.openPart(part)),
+          nextRowId,
+        ),
+      );
     }
     return catalog;
   }

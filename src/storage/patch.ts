@@ -40,14 +40,23 @@ export class Patch {
   ) {}
 
   /** `values` has a vector for each of `columns`, with a row for each of `updated`. */
-  static of(files: FileSystem, columns: readonly ColumnDefinition[], updated: Int32Array, values: Vector[], deleted: Int32Array): Patch {
+  static of(
+    files: FileSystem,
+    columns: readonly ColumnDefinition[],
+    updated: Int32Array,
+    values: Vector[],
+    deleted: Int32Array,
+  ): Patch {
     const positions = resized(updated, updated.length + deleted.length);
     positions.set(deleted, updated.length);
     const stored = updated.length > 0 ? columns : [];
     const padded = stored.map(({ type }, index) =>
       deleted.length > 0 ? concat([values[index], repeated(type, null, deleted.length)]) : values[index],
     );
-    const batch = { rows: positions.length, columns: [{ lanes: [positions], nulls: null, dictionary: null }, ...padded] };
+    const batch = {
+      rows: positions.length,
+      columns: [{ lanes: [positions], nulls: null, dictionary: null }, ...padded],
+    };
     return new Patch(new MemorySegment([PLACE.id, ...stored.map(({ id }) => id)], batch), deleted.length, files);
   }
 
@@ -101,7 +110,12 @@ export class Patch {
       if (!takeOurs || !later.touches(positions[count])) count++;
     }
     const sources = [this, later].filter((patch) => patch.updatedRows > 0);
-    const values = count === 0 ? [] : columns.map((column) => gather(concat(sources.map((patch) => patch.values(column))), picks.subarray(0, count)));
+    const values =
+      count === 0
+        ? []
+        : columns.map((column) =>
+            gather(concat(sources.map((patch) => patch.values(column))), picks.subarray(0, count)),
+          );
     const deleted = resized(this.deleted(), this.deletedRows + later.deletedRows);
     deleted.set(later.deleted(), this.deletedRows);
     return Patch.of(this.files, columns, positions.subarray(0, count), values, deleted.sort());
@@ -119,7 +133,8 @@ export class Patch {
     const { rows, chunkRows } = this.segment;
     const values = columnOrBackfill(this.segment, column).values();
     const chunks: Vector[] = [];
-    for (let start = 0; start < rows; start += chunkRows) chunks.push(readRows(this.files, values, start, Math.min(rows, start + chunkRows)));
+    for (let start = 0; start < rows; start += chunkRows)
+      chunks.push(readRows(this.files, values, start, Math.min(rows, start + chunkRows)));
     return concat(chunks);
   }
 }

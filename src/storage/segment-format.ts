@@ -79,7 +79,12 @@ export function writeFooter(writer: ByteWriter, footer: Footer): void {
 }
 
 export function readFooter(reader: ByteReader): Footer {
-  const footer: Footer = { name: reader.text(), rows: reader.uint32(), chunkRows: reader.uint32(), directories: new Map() };
+  const footer: Footer = {
+    name: reader.text(),
+    rows: reader.uint32(),
+    chunkRows: reader.uint32(),
+    directories: new Map(),
+  };
   while (!reader.atEnd) footer.directories.set(reader.uint32(), readExtentOf(reader));
   return footer;
 }
@@ -89,7 +94,8 @@ export function writeText(writer: ByteWriter, offsets: Int32Array, bytes: Uint8A
   const count = offsets.length - 1;
   for (let first = 0; first < count; first += BATCH_ROWS) {
     const lengths = new Float64Array(Math.min(BATCH_ROWS, count - first));
-    for (let index = 0; index < lengths.length; index++) lengths[index] = offsets[first + index + 1] - offsets[first + index];
+    for (let index = 0; index < lengths.length; index++)
+      lengths[index] = offsets[first + index + 1] - offsets[first + index];
     writeIntegers(writer, lengths);
   }
   writer.raw(bytes.subarray(offsets[0], offsets[count]));

@@ -88,7 +88,9 @@ function layoutOf(type: Type, { dictionary }: Vector): number {
 
 function writeColumn(file: BlockWriter, type: Type, given: Vector, chunkRows: number): Extent {
   if (given.nulls && !given.nulls.includes(0)) {
-    return file.block((payload) => writeDirectory(payload, { layout: LAYOUTS.nulls, lanes: 0, dictionary: NOWHERE, chunks: [] }));
+    return file.block((payload) =>
+      writeDirectory(payload, { layout: LAYOUTS.nulls, lanes: 0, dictionary: NOWHERE, chunks: [] }),
+    );
   }
   const vector = storableText(given);
   const layout = layoutOf(type, vector);

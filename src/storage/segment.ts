@@ -3,9 +3,9 @@ import { BATCH_ROWS } from "../columns/arrays";
 import { type Bounds, boundsOfValue, measure, NO_ROWS, uniteBounds } from "../columns/bounds";
 import { type Dictionary, EMPTY_DICTIONARY } from "../columns/dictionary";
 import type { Type, Value } from "../columns/types";
-import { type Batch, repeated, slice, type Vector } from "../columns/vector";
+import { type Batch, batchBytes, repeated, slice, type Vector } from "../columns/vector";
 import type { LazyVector } from "./lazy-vector";
-import type { ColumnDefinition } from "./schema";
+import { type ColumnDefinition, PLACE, ROW_ID } from "./schema";
 import type { SegmentFile } from "./segment-writer";
 
 export interface SegmentColumn {
@@ -20,6 +20,8 @@ export interface SegmentColumn {
 export interface Segment {
   readonly rows: number;
   readonly chunkRows: number;
+  /** Of its file, or an estimate of its memory. */
+  readonly sizeBytes: number;
   /** Null for a segment in memory. */
   readonly file: SegmentFile | null;
   /** Undefined for a column that was added after the segment was written. */
@@ -41,7 +43,10 @@ class MemoryColumn implements SegmentColumn {
   ) {}
 
   bounds(): Bounds {
-    this.whole ??= Array.from({ length: chunkCount(this.segment) }, (_, chunk) => this.chunkBounds(chunk)).reduce(uniteBounds, NO_ROWS);
+    this.whole ??= Array.from({ length: chunkCount(this.segment) }, (_, chunk) => this.chunkBounds(chunk)).reduce(
+      uniteBounds,
+      NO_ROWS,
+    );
     return this.whole;
   }
 
@@ -67,12 +72,25 @@ export class MemorySegment implements Segment {
 
   /** `ids` names the batch's columns, in order. */
   constructor(
-    ids: readonly number[],
-    batch: Batch,
+    private readonly ids: readonly number[],
+    private readonly batch: Batch,
     readonly chunkRows = BATCH_ROWS,
   ) {
     this.rows = batch.rows;
     for (const [index, id] of ids.entries()) this.columns.set(id, new MemoryColumn(batch.columns[index], this));
+  }
+
+  get sizeBytes(): number {
+    return batchBytes(this.batch);
+  }
+
+  /** What it holds of a table's columns, with its ids and places if it has those. */
+  contents(table: readonly ColumnDefinition[]): { columns: ColumnDefinition[]; batch: Batch } {
+    const columns = [...table, ROW_ID, PLACE].filter(({ id }) => this.columns.has(id));
+    return {
+      columns,
+      batch: { rows: this.rows, columns: columns.map(({ id }) => this.batch.columns[this.ids.indexOf(id)]) },
+    };
   }
 
   column(id: number): SegmentColumn | undefined {
@@ -94,7 +112,11 @@ export function constantColumn(type: Type, value: Value): SegmentColumn {
 
 /** A column that counts up from `first`. */
 export function countingColumn(first: number, { rows, chunkRows }: Segment): SegmentColumn {
-  const between = (start: number, end: number): Bounds => ({ min: first + start, max: first + end - 1, hasNulls: false });
+  const between = (start: number, end: number): Bounds => ({
+    min: first + start,
+    max: first + end - 1,
+    hasNulls: false,
+  });
   return {
     bounds: () => between(0, rows),
     chunkBounds: (chunk) => between(chunk * chunkRows, Math.min(rows, (chunk + 1) * chunkRows)),

@@ -18,6 +18,7 @@ const FOOTER_SIZE_BYTES = 4;
 
 export class StoredSegment implements Segment {
   readonly rows: number;
+  readonly sizeBytes: number;
   private footerRead?: Footer;
   private readonly columns = new Map<number, SegmentColumn>();
 
@@ -29,6 +30,7 @@ export class StoredSegment implements Segment {
     readonly cache: ColumnCache,
   ) {
     this.rows = file.rows;
+    this.sizeBytes = file.sizeBytes;
   }
 
   get isMissing(): boolean {

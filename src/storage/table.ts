@@ -61,7 +61,14 @@ export class Table {
   withEntries(entries: readonly Entry[]): Table {
     let { nextPlace } = this;
     for (const { place } of entries) if (place === nextPlace) nextPlace++;
-    return new Table(this.schema, this.parts, this.journalRowId, this.journal.append(entries), this.partPlaces, nextPlace);
+    return new Table(
+      this.schema,
+      this.parts,
+      this.journalRowId,
+      this.journal.append(entries),
+      this.partPlaces,
+      nextPlace,
+    );
   }
 
   /** The table with `parts` for all of its rows, and an empty journal. */
@@ -95,7 +102,9 @@ export class Table {
     if (inserted.length === 0) return parts;
     const ids = this.schema.columns.map(({ id }) => id);
     const segment = new MemorySegment(ids, { rows: inserted.length, columns: this.vectorsOf(inserted) });
-    const gone = inserted.includes(null) ? inserted.flatMap((values, place) => (values ? [] : [{ place, values }])) : [];
+    const gone = inserted.includes(null)
+      ? inserted.flatMap((values, place) => (values ? [] : [{ place, values }]))
+      : [];
     return [...parts, this.patched(files, { segment, firstRowId: this.journalRowId, patches: [] }, gone)];
   }
 

@@ -22,9 +22,13 @@ export async function waitForTurn(succeeds: () => boolean, { timeoutMs, checkInt
   while (!succeeds()) {
     const waitedMs = performance.now() - began;
     if (waitedMs >= timeoutMs) {
-      throw new SctError("transaction", `the database is locked: another writer was still busy after ${timeoutMs / 1000} s`, {
-        hint: "end the other transaction, or wait longer with `set lock_timeout = MILLISECONDS`",
-      });
+      throw new SctError(
+        "transaction",
+        `the database is locked: another writer was still busy after ${timeoutMs / 1000} s`,
+        {
+          hint: "end the other transaction, or wait longer with `set lock_timeout = MILLISECONDS`",
+        },
+      );
     }
     await Bun.sleep(Math.min(LONGEST_PAUSE_MS, 1 + waitedMs / 50));
     checkInterrupt();
@@ -73,7 +77,8 @@ export class WriteLock {
     const { files } = this.folder;
     const handle = files.open(path, mode);
     // The last holder may have removed the path between our opening and our locking it.
-    if (files.tryLock(handle, "exclusive") && files.infoAt(path)?.identity === files.infoOf(handle).identity) return handle;
+    if (files.tryLock(handle, "exclusive") && files.infoAt(path)?.identity === files.infoOf(handle).identity)
+      return handle;
     files.close(handle);
     return -1;
   }

@@ -10,9 +10,12 @@ function character(codePoint: number): string {
 /** A backslash before anything else stays, so that `"\d+"` and `"C:\data"` mean what they look like. */
 export function undoEscapes(text: string): string {
   if (!text.includes("\\")) return text;
-  const undone = text.replace(ESCAPE, (_, short?: string, four?: string, eight?: string, letter?: string, itself?: string) => {
-    const digits = short ?? four ?? eight;
-    return digits ? character(Number.parseInt(digits, 16)) : letter ? LETTERS[letter] : (itself as string);
-  });
+  const undone = text.replace(
+    ESCAPE,
+    (_, short?: string, four?: string, eight?: string, letter?: string, itself?: string) => {
+      const digits = short ?? four ?? eight;
+      return digits ? character(Number.parseInt(digits, 16)) : letter ? LETTERS[letter] : (itself as string);
+    },
+  );
   return undone.toWellFormed();
 }

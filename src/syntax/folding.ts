@@ -53,7 +53,8 @@ function findItems(shape: string, barsMeanOr: boolean): Item[] {
     if (token === "(") {
       if (level.isInValues) level.starts.Row = index;
       levels.push(new Level());
-      if (previous === "in" || previous === "any" || previous === "all") levels[levels.length - 1].starts.Expression = end;
+      if (previous === "in" || previous === "any" || previous === "all")
+        levels[levels.length - 1].starts.Expression = end;
     } else if (token === ")" && levels.length > 1) {
       level.separate("Expression", index);
       close();
@@ -79,7 +80,8 @@ function moved(tree: unknown, distance: number): unknown {
   if (typeof tree !== "object" || tree === null) return tree;
   if (Array.isArray(tree)) return tree.map((each) => moved(each, distance));
   const copy: Record<string, unknown> = { ...tree };
-  for (const key in copy) copy[key] = key === "start" || key === "end" ? (copy[key] as number) + distance : moved(copy[key], distance);
+  for (const key in copy)
+    copy[key] = key === "start" || key === "end" ? (copy[key] as number) + distance : moved(copy[key], distance);
   return copy;
 }
 
@@ -95,7 +97,10 @@ export function foldLists(
     if (item.start < (last?.end ?? 0)) continue;
     const tree = parseItem(shape.slice(item.start, item.end), item.rule);
     if (tree === undefined) continue;
-    const follows = last?.list === item.list && last.index + 1 === item.index && /^\s*(,|or|and|\|\||&&)?\s*$/i.test(shape.slice(last.end, item.start));
+    const follows =
+      last?.list === item.list &&
+      last.index + 1 === item.index &&
+      /^\s*(,|or|and|\|\||&&)?\s*$/i.test(shape.slice(last.end, item.start));
     if (!follows) {
       text += shape.slice(last?.end ?? 0, item.start) + MARK;
       folds.push({ at: text.length - 1, start: item.start, end: item.end, trees: [] });

@@ -22,7 +22,9 @@ class Parser {
 
   constructor(private readonly dialect: Dialect) {
     this.grammar = makeRecipe(RECIPES[dialect]);
-    this.semantics = this.grammar.createSemantics().addOperation("tree", { ...STATEMENT_ACTIONS, ...QUERY_ACTIONS, ...EXPRESSION_ACTIONS });
+    this.semantics = this.grammar
+      .createSemantics()
+      .addOperation("tree", { ...STATEMENT_ACTIONS, ...QUERY_ACTIONS, ...EXPRESSION_ACTIONS });
   }
 
   /** The shape's tree, or whatever `onFailure` makes of a shape that is not a `rule`. */
@@ -33,7 +35,10 @@ class Parser {
     const isLong = shape.length >= FOLD_FROM_LENGTH;
     const parseItem = (item: string, itemRule: ItemRule): unknown => this.parse(item, itemRule, () => undefined);
     const { text, folds } = isLong ? foldLists(shape, this.dialect === "sct", parseItem) : { text: shape, folds: [] };
-    const match = this.grammar.match(text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()), rule);
+    const match = this.grammar.match(
+      text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()),
+      rule,
+    );
     if (match.failed()) return onFailure(match, folds);
     setShape(shape, folds);
     const tree: unknown = this.semantics(match).tree();

@@ -48,12 +48,23 @@ export class Piece {
     const { source, text, firstLine, firstColumn } = this.excerpt;
     const start = this.offsetOf(span.start);
     let [line, lineStart] = [firstLine, 0];
-    for (let at = text.indexOf("\n"); at >= 0 && at < start; at = text.indexOf("\n", at + 1)) [line, lineStart] = [line + 1, at + 1];
+    for (let at = text.indexOf("\n"); at >= 0 && at < start; at = text.indexOf("\n", at + 1))
+      [line, lineStart] = [line + 1, at + 1];
     const lineBreak = text.indexOf("\n", start);
-    const lineEnd = Math.max(start, lineBreak < 0 ? text.length : text[lineBreak - 1] === "\r" ? lineBreak - 1 : lineBreak);
+    const lineEnd = Math.max(
+      start,
+      lineBreak < 0 ? text.length : text[lineBreak - 1] === "\r" ? lineBreak - 1 : lineBreak,
+    );
     const end = Math.min(this.offsetOf(span.end), lineEnd);
     const column = start - lineStart + (line === firstLine ? firstColumn : 1);
-    return { source, line, column, before: text.slice(lineStart, start), marked: text.slice(start, end), after: text.slice(end, lineEnd) };
+    return {
+      source,
+      line,
+      column,
+      before: text.slice(lineStart, start),
+      marked: text.slice(start, end),
+      after: text.slice(end, lineEnd),
+    };
   }
 
   private offsetOf(shapeOffset: number): number {

@@ -13,7 +13,13 @@ export const MAX_DEPTH = 100;
 export const MAX_STATEMENT_LENGTH = 256 * 2 ** 20;
 
 /** As the grammar spells them. */
-const MARKS: Record<Lift["kind"], string> = { number: "\x01", text: "\x02", quoted: "\x02", temporal: "\x03", blank: " " };
+const MARKS: Record<Lift["kind"], string> = {
+  number: "\x01",
+  text: "\x02",
+  quoted: "\x02",
+  temporal: "\x03",
+  blank: " ",
+};
 
 const NUMBER =
   /(?:0[xX][\da-fA-F]+|0[bB][01]+|\d+(?![\d.]|[eE][-+]?\d))(?:u[1248](?!\w))?|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?:[fd](?!\w))?/y;
@@ -27,7 +33,13 @@ function isDigit(code: number): boolean {
 
 function isWordPart(code: number): boolean {
   const letter = code | 32;
-  return (letter >= 97 && letter <= 122) || isDigit(code) || code === 95 || code === 36 || (code >= 128 && !WIDE_SPACE.test(String.fromCharCode(code)));
+  return (
+    (letter >= 97 && letter <= 122) ||
+    isDigit(code) ||
+    code === 95 ||
+    code === 36 ||
+    (code >= 128 && !WIDE_SPACE.test(String.fromCharCode(code)))
+  );
 }
 
 class Scanner {
@@ -83,7 +95,8 @@ class Scanner {
       case "@":
         return this.rawText(at);
       case "(":
-        if (++this.depth > MAX_DEPTH) this.refuse(at, "limit", `brackets are nested deeper than the limit of ${MAX_DEPTH}`);
+        if (++this.depth > MAX_DEPTH)
+          this.refuse(at, "limit", `brackets are nested deeper than the limit of ${MAX_DEPTH}`);
         break;
       case ")":
         this.depth--;

@@ -33,7 +33,12 @@ export class Script {
     for (let at = text.indexOf("\n"); at >= 0 && at < this.position; at = text.indexOf("\n", at + 1)) {
       [firstLine, firstColumn, lineStart] = [firstLine + 1, 1, at + 1];
     }
-    this.excerpt = { source, text: this.unread + more, firstLine, firstColumn: firstColumn + this.position - lineStart };
+    this.excerpt = {
+      source,
+      text: this.unread + more,
+      firstLine,
+      firstColumn: firstColumn + this.position - lineStart,
+    };
     this.position = 0;
   }
 

@@ -31,8 +31,10 @@ function hintFor({ token, before, expected }: Site): string | undefined {
   const previous = WORD_AT_END.exec(before)?.[0] ?? "";
   const meant = nearest(token, keywords);
   const previousMeant = nearest(previous, CLAUSE_WORDS);
-  if (before.endsWith(",") && (token === "" || token === ")" || RESERVED.test(token))) return "remove the comma before it, or add what is missing";
-  if (previousMeant && previousMeant !== previous.toLowerCase()) return `did you mean ${previousMeant} instead of ${previous}?`;
+  if (before.endsWith(",") && (token === "" || token === ")" || RESERVED.test(token)))
+    return "remove the comma before it, or add what is missing";
+  if (previousMeant && previousMeant !== previous.toLowerCase())
+    return `did you mean ${previousMeant} instead of ${previous}?`;
   if (meant && !RESERVED.test(token)) return `did you mean ${meant}?`;
   if (wantsValue && token === "") return "a value or a column should follow";
   if (wantsValue || (wantsName && RESERVED.test(token) && keywords.length <= MAX_ALTERNATIVES)) {
@@ -40,7 +42,8 @@ function hintFor({ token, before, expected }: Site): string | undefined {
     return RESERVED.test(token) ? `${advice}; to use this word as a name, write [${token}]` : advice;
   }
   if (token === ")" && unclosed <= 0) return "this bracket closes nothing";
-  if (unclosed > 0 && expected.includes(")")) return token === "" ? "a closing bracket is missing" : "a comma or a closing bracket may be missing before it";
+  if (unclosed > 0 && expected.includes(")"))
+    return token === "" ? "a closing bracket is missing" : "a comma or a closing bracket may be missing before it";
   if (before === "") return "a statement starts with a word such as select, insert, load or create";
   const choices = [
     ...keywords,
@@ -56,7 +59,9 @@ function hintFor({ token, before, expected }: Site): string | undefined {
 export function syntaxError(piece: Piece, offset: number, expected: string[]): SctError {
   const { shape } = piece;
   // A keyword that matched only the start of a word leaves the offset inside that word.
-  const wordStart = WORD.test(shape.slice(offset, offset + 1)) ? WORD_AT_END.exec(shape.slice(Math.max(0, offset - 256), offset))?.[0] : "";
+  const wordStart = WORD.test(shape.slice(offset, offset + 1))
+    ? WORD_AT_END.exec(shape.slice(Math.max(0, offset - 256), offset))?.[0]
+    : "";
   const start = offset - (wordStart?.length ?? 0);
   const rest = shape.slice(start, start + 256);
   const token = WORD.exec(rest)?.[0] ?? rest.slice(0, 1).trim();

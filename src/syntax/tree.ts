@@ -26,8 +26,18 @@ export type Test = Span &
     | { readonly kind: "compare"; readonly operator: string; readonly operand: ExpressionNode }
     | { readonly kind: "is"; readonly negated: boolean; readonly operand: ExpressionNode }
     | { readonly kind: "in"; readonly negated: boolean; readonly items: ExpressionNode[] }
-    | { readonly kind: "between"; readonly negated: boolean; readonly low: ExpressionNode; readonly high: ExpressionNode }
-    | { readonly kind: "like"; readonly negated: boolean; readonly operator: string; readonly operands: ExpressionNode[] }
+    | {
+        readonly kind: "between";
+        readonly negated: boolean;
+        readonly low: ExpressionNode;
+        readonly high: ExpressionNode;
+      }
+    | {
+        readonly kind: "like";
+        readonly negated: boolean;
+        readonly operator: string;
+        readonly operands: ExpressionNode[];
+      }
   );
 
 export type ExpressionNode =
@@ -50,13 +60,22 @@ export type ExpressionNode =
             readonly branches: [ExpressionNode, ExpressionNode][];
             readonly otherwise?: ExpressionNode;
           }
-        | { readonly kind: "call"; readonly name: Name; readonly distinct: boolean; readonly star: boolean; readonly operands: ExpressionNode[] }
+        | {
+            readonly kind: "call";
+            readonly name: Name;
+            readonly distinct: boolean;
+            readonly star: boolean;
+            readonly operands: ExpressionNode[];
+          }
       ));
 
 export type NodeOf<Kind extends ExpressionNode["kind"]> = ExpressionNode & { readonly kind: Kind };
 
 export type SelectItem = Span &
-  ({ readonly kind: "star"; readonly table?: Name } | { readonly kind: "expression"; readonly expression: ExpressionNode; readonly alias?: Name });
+  (
+    | { readonly kind: "star"; readonly table?: Name }
+    | { readonly kind: "expression"; readonly expression: ExpressionNode; readonly alias?: Name }
+  );
 
 export type TableSource =
   | { readonly kind: "table"; readonly name: Name; readonly alias?: Name }
@@ -104,7 +123,10 @@ export interface KeyNode extends Span {
 }
 
 export type ColumnConstraint = Span &
-  ({ readonly kind: "primary" | "unique" | "notNull" | "null" } | { readonly kind: "default"; readonly expression: ExpressionNode });
+  (
+    | { readonly kind: "primary" | "unique" | "notNull" | "null" }
+    | { readonly kind: "default"; readonly expression: ExpressionNode }
+  );
 
 export interface ColumnNode extends Span {
   readonly kind: "column";
@@ -142,7 +164,13 @@ export type Statement =
           }
         | { readonly kind: "delete"; readonly table: Name; readonly alias?: Name; readonly where?: ExpressionNode }
         | { readonly kind: "truncate"; readonly table: Name }
-        | { readonly kind: "load"; readonly appends: boolean; readonly table: Name; readonly format: Name; readonly options: Option[] }
+        | {
+            readonly kind: "load";
+            readonly appends: boolean;
+            readonly table: Name;
+            readonly format: Name;
+            readonly options: Option[];
+          }
         | {
             readonly kind: "createTable";
             readonly table: Name;
@@ -151,7 +179,12 @@ export type Statement =
             readonly ifNotExists: boolean;
             readonly contents: (ColumnNode | KeyNode)[] | { readonly names?: Name[]; readonly query: Query };
           }
-        | { readonly kind: "alterTable"; readonly table: Name; readonly ifExists: boolean; readonly alteration: Alteration }
+        | {
+            readonly kind: "alterTable";
+            readonly table: Name;
+            readonly ifExists: boolean;
+            readonly alteration: Alteration;
+          }
         | { readonly kind: "dropTable"; readonly table: Name; readonly ifExists: boolean }
         /** An immediate transaction becomes the writer at once, and not at its first change. */
         | { readonly kind: "begin"; readonly immediate: boolean }

@@ -35,7 +35,14 @@ function undouble(start: usize, end: usize): usize {
   return out;
 }
 
-export function scanRecords(start: usize, end: usize, separator: u8, fields: usize, records: usize, report: usize): void {
+export function scanRecords(
+  start: usize,
+  end: usize,
+  separator: u8,
+  fields: usize,
+  records: usize,
+  report: usize,
+): void {
   const separators = i8x16.splat(separator);
   let status = FINISHED;
   let field = fields;

@@ -15,7 +15,9 @@ function inlined(implementation: Implementation, operands: Operand[]): string | 
   // Text constants only word an error, and inlined code has none.
   const numbers = operands.filter((operand) => typeof operand.constant !== "string");
   if (numbers.every(isPlainNumber)) return implementation.inline?.(...numbers.map(({ parts }) => parts[0]));
-  return first.form === "lanes" && first.parts.length === 2 ? implementation.inlineLanes?.(first.parts[0], first.parts[1]) : undefined;
+  return first.form === "lanes" && first.parts.length === 2
+    ? implementation.inlineLanes?.(first.parts[0], first.parts[1])
+    : undefined;
 }
 
 function called(kernel: Kernel, implementation: Implementation, operands: Operand[]): string {

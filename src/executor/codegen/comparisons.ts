@@ -31,7 +31,10 @@ function compareTexts(kernel: Kernel, symbol: string, left: Operand, right: Oper
   if (dictionary && typeof right.constant === "string") {
     const text = kernel.parameter(encodeText(right.constant));
     const place = kernel.hoist(`${kernel.parameter(doubledPlace)}(${dictionary}, ${text})`);
-    const byBytes = guarded(isNull, `+(${kernel.parameter(compareEntry)}(${dictionary}, ${code}, ${text}) ${symbol} 0)`);
+    const byBytes = guarded(
+      isNull,
+      `+(${kernel.parameter(compareEntry)}(${dictionary}, ${code}, ${text}) ${symbol} 0)`,
+    );
     return `(${kernel.hoist(`${dictionary}.sorted`)} ? +(${code} * 2 ${symbol} ${place}) : ${byBytes})`;
   }
   const order =
@@ -46,8 +49,13 @@ export function generateComparison(kernel: Kernel, operator: Comparison, left: O
   if (left.type.kind === "text") return compareTexts(kernel, SYMBOLS[operator], left, right);
   const isComputed = ({ form, constant }: Operand): boolean => form === "value" && constant === undefined;
   if (isComputed(left) || isComputed(right)) {
-    return guarded(anyNull([left, right]), `+(${asValue(kernel, left)} ${SYMBOLS[operator]} ${asValue(kernel, right)})`);
+    return guarded(
+      anyNull([left, right]),
+      `+(${asValue(kernel, left)} ${SYMBOLS[operator]} ${asValue(kernel, right)})`,
+    );
   }
-  const count = Math.max(...[left, right].map(({ type, range, parts }) => Math.max(parts.length, laneCountOf(type, range))));
+  const count = Math.max(
+    ...[left, right].map(({ type, range, parts }) => Math.max(parts.length, laneCountOf(type, range))),
+  );
   return compareLanes(operator, asLanes(kernel, left, count), asLanes(kernel, right, count));
 }

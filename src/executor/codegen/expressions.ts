@@ -38,7 +38,10 @@ export class ExpressionGenerator {
         return generateCall(kernel, implementationOf(expression), type, this.all(operands));
       case "compare": {
         const [left, right] = this.all(operands);
-        return truth(kernel.define(generateComparison(kernel, expression.operator, left, right)), anyNull([left, right]));
+        return truth(
+          kernel.define(generateComparison(kernel, expression.operator, left, right)),
+          anyNull([left, right]),
+        );
       }
       case "and":
       case "or":
@@ -65,8 +68,16 @@ export class ExpressionGenerator {
       case "lookup": {
         const { parts, isNull } = this.generate(operands[0]);
         const { table, bounds } = expression;
-        const index = isNull === NEVER_NULL ? parts[0] : kernel.define(`${isNull} ? ${kernel.parameter(table.lanes[0].length - 1)} : ${parts[0]}`);
-        return this.element(type, table, index, shapeFrom(type, bounds, table.dictionary?.sorted ? table.dictionary : null));
+        const index =
+          isNull === NEVER_NULL
+            ? parts[0]
+            : kernel.define(`${isNull} ? ${kernel.parameter(table.lanes[0].length - 1)} : ${parts[0]}`);
+        return this.element(
+          type,
+          table,
+          index,
+          shapeFrom(type, bounds, table.dictionary?.sorted ? table.dictionary : null),
+        );
       }
     }
   }
@@ -123,28 +134,47 @@ export class ExpressionGenerator {
     for (const operand of operands) {
       const { code, result, hasCalls } = kernel.capture(() => this.generate(operand));
       const leavesOpen = isAnd ? result.parts[0] : `(${result.parts[0]} ^ 1)`;
-      const update = result.isNull === NEVER_NULL ? `${isOpen} &= ${leavesOpen};` : `${isOpen} &= ${leavesOpen} | ${result.isNull}; ${sawNull} |= ${result.isNull};`;
+      const update =
+        result.isNull === NEVER_NULL
+          ? `${isOpen} &= ${leavesOpen};`
+          : `${isOpen} &= ${leavesOpen} | ${result.isNull}; ${sawNull} |= ${result.isNull};`;
       nullable ||= result.isNull !== NEVER_NULL;
       kernel.emit(`${hasCalls ? `if (${isOpen}) ` : ""}{\n${code}\n${update}\n}`);
     }
-    return truth(isAnd ? isOpen : kernel.define(`${isOpen} ^ 1`), nullable ? kernel.define(`${isOpen} & ${sawNull}`) : NEVER_NULL);
+    return truth(
+      isAnd ? isOpen : kernel.define(`${isOpen} ^ 1`),
+      nullable ? kernel.define(`${isOpen} & ${sawNull}`) : NEVER_NULL,
+    );
   }
 
   private choice({ type, operands }: Expression): Operand {
     const results = operands.filter((_, index) => index % 2 === 1 || index === operands.length - 1);
-    const labels = results.flatMap((result) => (result.kind === "constant" && type.kind === "text" ? [result.value] : []));
+    const labels = results.flatMap((result) =>
+      result.kind === "constant" && type.kind === "text" ? [result.value] : [],
+    );
     if (labels.length < results.length) return this.branches(type, operands, (result) => this.generate(result));
     // Fixed labels make a dictionary, so that grouping and sorting by them work on codes.
     let branch = 0;
     const index = this.branches(BIGINT, operands, () => this.constant(BIGINT, branch++));
     const table = storableText(vectorOf(type, labels));
-    return this.element(type, table, index.parts[0], shapeFrom(type, measure(table), table.dictionary?.sorted ? table.dictionary : null));
+    return this.element(
+      type,
+      table,
+      index.parts[0],
+      shapeFrom(type, measure(table), table.dictionary?.sorted ? table.dictionary : null),
+    );
   }
 
-  private branches(type: Type, operands: readonly Expression[], generateResult: (result: Expression) => Operand): Operand {
+  private branches(
+    type: Type,
+    operands: readonly Expression[],
+    generateResult: (result: Expression) => Operand,
+  ): Operand {
     const { kernel } = this;
     const isResult = (index: number): boolean => index % 2 === 1 || index === operands.length - 1;
-    const blocks = operands.map((operand, index) => kernel.capture(() => (isResult(index) ? generateResult(operand) : this.generate(operand))));
+    const blocks = operands.map((operand, index) =>
+      kernel.capture(() => (isResult(index) ? generateResult(operand) : this.generate(operand))),
+    );
     const results = blocks.filter((_, index) => isResult(index)).map(({ result }) => result);
     const ends = results.flatMap(({ range, constant }) => (constant === null ? [] : [range.min, range.max]));
     const range = type.kind === "text" ? rangeOfType(type) : rangeOver(ends.length > 0 ? ends : [0]);
@@ -153,10 +183,18 @@ export class ExpressionGenerator {
     for (const [index, { code, result }] of blocks.entries()) {
       if (!isResult(index)) kernel.emit(`{\n${code}\nif (${isTrue(result)}) {`);
       else {
-        kernel.emit(`${code}\n${isNull} = ${result.isNull}; ${unless(result.isNull, `${value} = ${asValue(kernel, result)};`)}`);
+        kernel.emit(
+          `${code}\n${isNull} = ${result.isNull}; ${unless(result.isNull, `${value} = ${asValue(kernel, result)};`)}`,
+        );
         kernel.emit(index % 2 === 1 ? `break ${label};\n}\n}` : "}");
       }
     }
-    return { type, form: formFor(type, range), parts: [value], isNull: anyNull(results) === NEVER_NULL ? NEVER_NULL : isNull, range };
+    return {
+      type,
+      form: formFor(type, range),
+      parts: [value],
+      isNull: anyNull(results) === NEVER_NULL ? NEVER_NULL : isNull,
+      range,
+    };
   }
 }

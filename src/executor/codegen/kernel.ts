@@ -17,7 +17,14 @@ export interface ColumnVariables {
   readonly dictionary: string;
 }
 
-type Loop = (parameters: unknown[], arrays: NumberArray[], perChunk: unknown[], selection: Int32Array | null, count: number, tally: number) => number;
+type Loop = (
+  parameters: unknown[],
+  arrays: NumberArray[],
+  perChunk: unknown[],
+  selection: Int32Array | null,
+  count: number,
+  tally: number,
+) => number;
 
 const NO_NULLS = new Uint8Array(BATCH_ROWS);
 
@@ -93,7 +100,8 @@ export class Kernel {
     if (!variables) {
       const vectorIn = (rows: Rows): Vector => {
         const vector = rows.column(position);
-        if (vector.lanes.length !== laneCount) rows.setColumn(position, { ...vector, lanes: withLaneCount(vector.lanes, laneCount) });
+        if (vector.lanes.length !== laneCount)
+          rows.setColumn(position, { ...vector, lanes: withLaneCount(vector.lanes, laneCount) });
         return rows.column(position);
       };
       variables = {

@@ -28,7 +28,8 @@ export class Interner {
     if (dictionary.id === this.dictionary.id) return;
     this.dictionary = dictionary;
     this.view = viewOf(dictionary.bytes);
-    this.known = dictionary.sorted && entryCount(dictionary) <= rows * 8 ? new Int32Array(entryCount(dictionary)) : null;
+    this.known =
+      dictionary.sorted && entryCount(dictionary) <= rows * 8 ? new Int32Array(entryCount(dictionary)) : null;
   }
 
   codeOf(entry: number): number {
@@ -83,7 +84,10 @@ export function keyWords(kernel: Kernel, keys: readonly Operand[]): Word[] {
     if (index < 0) words.push(field);
     else {
       const { code, capacity } = words[index];
-      words[index] = { code: `(Math.imul(${code}, ${kernel.parameter(field.capacity)}) + ${field.code} | 0)`, capacity: capacity * field.capacity };
+      words[index] = {
+        code: `(Math.imul(${code}, ${kernel.parameter(field.capacity)}) + ${field.code} | 0)`,
+        capacity: capacity * field.capacity,
+      };
     }
   }
   return words.map(({ code, capacity }) => ({ code: kernel.define(code), capacity }));

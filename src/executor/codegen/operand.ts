@@ -1,6 +1,7 @@
 /** One row's value in generated code, and the conversions between its forms. */
-import { type Dictionary, entryCount, entryText } from "../../columns/dictionary";
+
 import type { Bounds } from "../../columns/bounds";
+import { type Dictionary, entryCount, entryText } from "../../columns/dictionary";
 import type { Exact, Range } from "../../columns/exact";
 import { appendLane, laneCountFor, writeLanes } from "../../columns/lanes";
 import { rangeOfType, type Type, type Value } from "../../columns/types";
@@ -50,7 +51,8 @@ export function unless(isNull: string, statements: string): string {
 }
 
 export function shapeFrom(type: Type, { min, max, hasNulls }: Bounds, dictionary: Dictionary | null): Shape {
-  if (type.kind !== "text") return { nullable: hasNulls, range: { min: (min ?? 0) as Exact, max: (max ?? 0) as Exact }, dictionary };
+  if (type.kind !== "text")
+    return { nullable: hasNulls, range: { min: (min ?? 0) as Exact, max: (max ?? 0) as Exact }, dictionary };
   const range = dictionary ? { min: 0, max: Math.max(0, entryCount(dictionary) - 1) } : rangeOfType(type);
   return { nullable: hasNulls, range, dictionary };
 }
@@ -73,6 +75,8 @@ export function asLanes(kernel: Kernel, operand: Operand, count: number): readon
     writeLanes(lanes, 0, (operand.constant ?? 0) as Exact);
     return lanes.map(([value]) => kernel.parameter(value));
   }
-  kernel.emit(unless(operand.isNull, `${kernel.call(writeLanes, kernel.parameter(lanes), "0", asValue(kernel, operand))};`));
+  kernel.emit(
+    unless(operand.isNull, `${kernel.call(writeLanes, kernel.parameter(lanes), "0", asValue(kernel, operand))};`),
+  );
   return lanes.map((lane) => kernel.define(`${kernel.parameter(lane)}[0]`));
 }

@@ -29,7 +29,10 @@ export function numbers(values: Float64Array, nulls: Uint8Array | null = null): 
 /** Infinities can cancel to NaN, which no vector holds. */
 export function floats(values: Float64Array, nulls: Uint8Array | null): Vector {
   if (!values.includes(Number.NaN)) return numbers(values, nulls);
-  return numbers(values, Uint8Array.from(values, (value, group) => nulls?.[group] || +Number.isNaN(value)));
+  return numbers(
+    values,
+    Uint8Array.from(values, (value, group) => nulls?.[group] || +Number.isNaN(value)),
+  );
 }
 
 function sumPlainly(state: GroupState, { parts, isNull }: Operand): (groups: number) => Float64Array {
@@ -45,7 +48,12 @@ function sumWithCarries(state: GroupState, operand: Operand, type: Type): (group
     const [cell, carried] = [state.cell(), new Map<number, Exact>()];
     const carry = (group: number, total: number): unknown => carried.set(group, add(carried.get(group) ?? 0, total));
     const setAside = `${kernel.call(carry, "group", cell.code)}; ${cell.code} = 0;`;
-    kernel.emit(unless(operand.isNull, `if (Math.abs(${cell.code} + ${lane}) > ${MAX_SAFE}) { ${setAside} } ${cell.code} += ${lane};`));
+    kernel.emit(
+      unless(
+        operand.isNull,
+        `if (Math.abs(${cell.code} + ${lane}) > ${MAX_SAFE}) { ${setAside} } ${cell.code} += ${lane};`,
+      ),
+    );
     return { cell, carried };
   });
   return (groups) => {
@@ -53,14 +61,25 @@ function sumWithCarries(state: GroupState, operand: Operand, type: Type): (group
     if (lanes.length === 1 && lanes[0].carried.size === 0) return numbers(totals[0]);
     const check = overflowCheck(type, "sum");
     const sumOf = (group: number): Exact =>
-      lanes.reduce<Exact>((upper, { carried }, lane) => add(appendLane(upper, totals[lane][group]), carried.get(group) ?? 0), 0);
-    const vector = vectorOf(type, Array.from({ length: groups }, (_, group) => check(sumOf(group))));
+      lanes.reduce<Exact>(
+        (upper, { carried }, lane) => add(appendLane(upper, totals[lane][group]), carried.get(group) ?? 0),
+        0,
+      );
+    const vector = vectorOf(
+      type,
+      Array.from({ length: groups }, (_, group) => check(sumOf(group))),
+    );
     for (const { carried } of lanes) carried.clear();
     return vector;
   };
 }
 
-function sum(state: GroupState, operand: Operand, type: Type, emptyGroups: (groups: number) => Uint8Array | null): Finish {
+function sum(
+  state: GroupState,
+  operand: Operand,
+  type: Type,
+  emptyGroups: (groups: number) => Uint8Array | null,
+): Finish {
   const largest = Math.max(-Number(operand.range.min), Number(operand.range.max));
   if (type.kind !== "float" && largest * Math.max(1, state.maxRows) > MAX_SAFE) {
     const finish = sumWithCarries(state, operand, type);
@@ -76,9 +95,16 @@ function extremeText(state: GroupState, { parts, isNull, dictionary, type }: Ope
   const dictionaries: (Dictionary | undefined)[] = [];
   const [held, best] = [`${kernel.parameter(dictionaries)}[group]`, state.cell()];
   const order = kernel.call(compareEntries, `${dictionary?.variable}`, parts[0], held, best.code);
-  kernel.emit(unless(isNull, `if (${held} === undefined || ${order} ${operator} 0) { ${held} = ${dictionary?.variable}; ${best.code} = ${parts[0]}; }`));
+  kernel.emit(
+    unless(
+      isNull,
+      `if (${held} === undefined || ${order} ${operator} 0) { ${held} = ${dictionary?.variable}; ${best.code} = ${parts[0]}; }`,
+    ),
+  );
   return (groups) => {
-    const texts = Array.from(best.read(groups), (code, group) => (dictionaries[group] ? entryText(dictionaries[group], code) : null));
+    const texts = Array.from(best.read(groups), (code, group) =>
+      dictionaries[group] ? entryText(dictionaries[group], code) : null,
+    );
     dictionaries.length = 0;
     return [vectorOf(type, texts)];
   };
@@ -89,8 +115,17 @@ function extreme(state: GroupState, operand: Operand, operator: "<" | ">"): Fini
   if (dictionary && !dictionary.fixed) return extremeText(state, operand, operator);
   const lanes = dictionary ? operand.parts : asLanes(state.kernel, operand, laneCountOf(type, range));
   const cells = lanes.map(() => state.cell(operator === "<" ? Infinity : -Infinity));
-  const isBetter = compareLanes(operator, lanes, cells.map(({ code }) => code));
-  state.kernel.emit(unless(operand.isNull, `if (${isBetter}) { ${cells.map(({ code }, lane) => `${code} = ${lanes[lane]};`).join(" ")} }`));
+  const isBetter = compareLanes(
+    operator,
+    lanes,
+    cells.map(({ code }) => code),
+  );
+  state.kernel.emit(
+    unless(
+      operand.isNull,
+      `if (${isBetter}) { ${cells.map(({ code }, lane) => `${code} = ${lanes[lane]};`).join(" ")} }`,
+    ),
+  );
   const emptyGroups = state.emptyGroups(operand);
   return (groups) => {
     const kind = type.kind === "float" || lanes.length > 1 ? Float64Array : kindFor(range);
@@ -113,7 +148,10 @@ export const ACCUMULATORS: Record<AccumulatorName, Accumulator> = {
   },
   /** A sum that is 0, not NULL, for no rows. */
   total: { mergedBy: "total", generate: (state, [operand], [type]) => sum(state, operand, type, () => null) },
-  sum: { mergedBy: "sum", generate: (state, [operand], [type]) => sum(state, operand, type, state.emptyGroups(operand)) },
+  sum: {
+    mergedBy: "sum",
+    generate: (state, [operand], [type]) => sum(state, operand, type, state.emptyGroups(operand)),
+  },
   min: { mergedBy: "min", generate: (state, [operand]) => extreme(state, operand, "<") },
   max: { mergedBy: "max", generate: (state, [operand]) => extreme(state, operand, ">") },
 };

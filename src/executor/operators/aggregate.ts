@@ -30,7 +30,10 @@ const WORTHWHILE_ROWS_PER_GROUP = 1.05;
 const MAX_GROWTH = 16;
 
 function partitioned(batch: Batch, { keys, inputs }: Grouping): Groups {
-  return partition(batch, keys.map((key) => key.kind === "column" && inputs.get(key.id)?.shape.dictionary != null));
+  return partition(
+    batch,
+    keys.map((key) => key.kind === "column" && inputs.get(key.id)?.shape.dictionary != null),
+  );
 }
 
 export function aggregateChunks({ work, grouping, partitionGroups }: AggregateTask, thread: Thread): Groups[] {
@@ -65,7 +68,11 @@ function groupingOf(input: Pipeline, keys: readonly Expression[], accumulations:
 
 function mergeTask({ keys, accumulations, columns }: PlanOf<"aggregate">, batches: Batch[]): AggregateTask {
   const input = Pipeline.ofBatches(columns, batches);
-  const merging = accumulations.map(({ name, results }) => ({ name: ACCUMULATORS[name].mergedBy, operands: results.map(column), results }));
+  const merging = accumulations.map(({ name, results }) => ({
+    name: ACCUMULATORS[name].mergedBy,
+    operands: results.map(column),
+    results,
+  }));
   const grouping = groupingOf(input, keys.map(column), merging);
   return { work: input.work(), grouping, partitionGroups: Infinity };
 }
@@ -73,9 +80,15 @@ function mergeTask({ keys, accumulations, columns }: PlanOf<"aggregate">, batche
 export async function aggregate(execution: Execution, input: Pipeline, plan: PlanOf<"aggregate">): Promise<Batch[]> {
   const { rows } = input.source;
   execution.expect(rows);
-  const grouping = groupingOf(input, plan.keys.map(({ expression }) => expression), plan.accumulations);
+  const grouping = groupingOf(
+    input,
+    plan.keys.map(({ expression }) => expression),
+    plan.accumulations,
+  );
   const task = { work: input.sharedWork(), grouping, partitionGroups: execution.tuning.partitionGroups };
-  const partial = (await execution.runAll("aggregateChunks", Array(execution.threadsFor(rows)).fill(task), rows)).flat();
+  const partial = (
+    await execution.runAll("aggregateChunks", Array(execution.threadsFor(rows)).fill(task), rows)
+  ).flat();
   if (partial.length <= 1) return partial.flat();
 
   let merges = [partial.flat()];

@@ -90,6 +90,7 @@ export function chooseIndex(kernel: Kernel, words: Word[], onNewGroup: string, e
     kernel.emit("const group = 0;");
     return { maxGroups: 1, reserve() {}, clear() {} };
   }
-  const isSmall = words.length === 1 && first.capacity <= Math.min(MAX_DIRECT_SLOTS, expectedRows * DIRECT_SLOTS_PER_ROW);
+  const isSmall =
+    words.length === 1 && first.capacity <= Math.min(MAX_DIRECT_SLOTS, expectedRows * DIRECT_SLOTS_PER_ROW);
   return isSmall ? new DirectIndex(kernel, first, onNewGroup) : new HashIndex(kernel, words, onNewGroup);
 }

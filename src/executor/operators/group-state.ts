@@ -33,7 +33,9 @@ export class GroupState {
 
   /** Code that sets the cells of a new group. */
   get initialize(): string {
-    return this.initial.map((value, index) => `${this.variable}[group * ${this.initial.length} + ${index}] = ${value};`).join(" ");
+    return this.initial
+      .map((value, index) => `${this.variable}[group * ${this.initial.length} + ${index}] = ${value};`)
+      .join(" ");
   }
 
   cell(initial = 0): Cell {

@@ -45,7 +45,9 @@ export class GroupTable {
     const words = keyWords(kernel, operands);
 
     const updates = kernel.capture(() =>
-      accumulations.map(({ name, operands, types }) => ACCUMULATORS[name].generate(this.state, operands.map(once), types)),
+      accumulations.map(({ name, operands, types }) =>
+        ACCUMULATORS[name].generate(this.state, operands.map(once), types),
+      ),
     );
     const newGroup = kernel.capture(() => operands.map((key) => new Output(kernel, key, "group")));
     this.index = chooseIndex(kernel, words, `${newGroup.code}\n${this.state.initialize}`, rows);

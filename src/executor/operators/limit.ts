@@ -5,7 +5,11 @@ import { stream } from "../collect";
 import type { Execution } from "../execution";
 import type { Pipeline } from "../pipeline";
 
-export async function limit(execution: Execution, input: Pipeline, { columns, offset, count }: PlanOf<"limit">): Promise<Batch[]> {
+export async function limit(
+  execution: Execution,
+  input: Pipeline,
+  { columns, offset, count }: PlanOf<"limit">,
+): Promise<Batch[]> {
   const batches: Batch[] = [];
   let seen = 0;
   if (count === 0) return batches;

@@ -21,7 +21,8 @@ function keyWordsOf({ lanes, nulls, dictionary }: Vector, byCode: boolean): Int3
   if (!dictionary || byCode) for (const lane of lanes) numberWords(lane, words);
   else {
     const [codes, { offsets }, bytes] = [lanes[0], dictionary, viewOf(dictionary.bytes)];
-    for (let row = 0; row < words.length; row++) if (!nulls?.[row]) words[row] = hashBytes(bytes, offsets[codes[row]], offsets[codes[row] + 1]);
+    for (let row = 0; row < words.length; row++)
+      if (!nulls?.[row]) words[row] = hashBytes(bytes, offsets[codes[row]], offsets[codes[row] + 1]);
   }
   if (nulls) for (let row = 0; row < words.length; row++) if (nulls[row] !== 0) words[row] = 0;
   return words;

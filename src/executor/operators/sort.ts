@@ -28,7 +28,11 @@ export async function orderOf(execution: Execution, batch: Batch, keys: BatchKey
   const { rows } = batch;
   const sources = sourcesOf(batch, keys);
   if (rows < execution.tuning.parallelRows) return sortedOrder(sources, rows);
-  const state = { sources, order: fillCounting(allocateShared(Int32Array, rows)), words: allocateShared(Int32Array, rows) };
+  const state = {
+    sources,
+    order: fillCounting(allocateShared(Int32Array, rows)),
+    words: allocateShared(Int32Array, rows),
+  };
   const taskRows = Math.ceil(rows / (execution.threadsFor(rows) * TASKS_PER_THREAD));
   const tasks: { state: SortState; runs: Run[] }[] = [];
   let room = 0;
@@ -46,7 +50,8 @@ export async function orderOf(execution: Execution, batch: Batch, keys: BatchKey
 
 export function gatherOnAllThreads(execution: Execution, batch: Batch, order: Int32Array): Promise<Batch[]> {
   const tasks: { batch: Batch; rows: Int32Array }[] = [];
-  for (let start = 0; start < order.length; start += GATHER_ROWS) tasks.push({ batch, rows: order.subarray(start, start + GATHER_ROWS) });
+  for (let start = 0; start < order.length; start += GATHER_ROWS)
+    tasks.push({ batch, rows: order.subarray(start, start + GATHER_ROWS) });
   return execution.runAll("gatherRows", tasks, order.length);
 }
 

@@ -43,7 +43,10 @@ function mayBeat({ column: key, descending, nullsFirst }: SortKey, worst: Value,
 function withPlaces(rows: Rows, positions: number[], chunk: number): Batch {
   const places = new Float64Array(rows.count);
   for (let index = 0; index < places.length; index++) places[index] = chunk * BATCH_ROWS + index;
-  return { rows: rows.count, columns: [...rows.take(positions).columns, { lanes: [places], nulls: null, dictionary: null }] };
+  return {
+    rows: rows.count,
+    columns: [...rows.take(positions).columns, { lanes: [places], nulls: null, dictionary: null }],
+  };
 }
 
 export function keepTopRows({ work, positions, keys, firstKey, inputs, keep }: TopRowsTask, thread: Thread): Batch[] {

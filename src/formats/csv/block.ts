@@ -26,7 +26,11 @@ export interface BlockSummary {
 let sharedScanner: RecordScanner | undefined;
 
 /** Throws a `Fault` for the block's first bad record. */
-export function readBlock(bytes: Uint8Array, layout: BlockLayout, scanner?: RecordScanner): { batch: Batch; summary: BlockSummary } {
+export function readBlock(
+  bytes: Uint8Array,
+  layout: BlockLayout,
+  scanner?: RecordScanner,
+): { batch: Batch; summary: BlockSummary } {
   checkEncoding(bytes);
   sharedScanner ??= new RecordScanner();
   return new BlockReader(bytes, layout, scanner ?? sharedScanner).read();
@@ -87,7 +91,11 @@ class BlockReader {
       let fault = recordFault;
       for (const field of fields) {
         if (isFirst) this.readers[field] = readerFor(this.rules[field], expectedRows);
-        for (let row = this.readers[field].read(window, field); row >= 0; row = this.readers[field].read(window, field)) {
+        for (
+          let row = this.readers[field].read(window, field);
+          row >= 0;
+          row = this.readers[field].read(window, field)
+        ) {
           const [start, end] = window.fields.subarray(window.rows[row] + field * 2);
           const rules = this.rules[field];
           if (!rules.isInferred) {
@@ -139,7 +147,10 @@ class BlockReader {
 
   private wrongWidth(record: number): Fault {
     const [found, width] = [this.scanner.fieldCount(record), this.layout.columns.length];
-    const hint = found > width ? "put quotes around a field that contains the separator" : "add the missing fields; an empty one is NULL";
+    const hint =
+      found > width
+        ? "put quotes around a field that contains the separator"
+        : "add the missing fields; an empty one is NULL";
     const message = `the row has ${plural(found, "field")}, and should have ${width}`;
     return new Fault(this.scanner.offsetOf(record), message, hint, Math.min(found, width));
   }
@@ -148,7 +159,13 @@ class BlockReader {
     const { type, notNull } = this.rules[field];
     const text = decodeText(this.scanner.bytes, start, end);
     const offset = this.scanner.offsetOfByte(start);
-    if (text === "" && notNull) return new Fault(offset, "the field is empty, and the column is not null", "give it a value", field);
-    return new Fault(offset, `${quote(text)} does not fit the type ${typeName(type)}`, "correct the value, or give the column another type", field);
+    if (text === "" && notNull)
+      return new Fault(offset, "the field is empty, and the column is not null", "give it a value", field);
+    return new Fault(
+      offset,
+      `${quote(text)} does not fit the type ${typeName(type)}`,
+      "correct the value, or give the column another type",
+      field,
+    );
   }
 }

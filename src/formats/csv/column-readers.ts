@@ -1,7 +1,7 @@
 /** Turns one column's fields into a vector, straight from bytes. There is a reader for each kind of type. */
 import { allocate, identity, withRoom } from "../../columns/arrays";
 import { LaneBuilder } from "../../columns/builder";
-import { TextList, TextSet } from "../../columns/dictionary";
+import { type TextList, TextSet } from "../../columns/dictionary";
 import { type Exact, MAX_SAFE, type Range } from "../../columns/exact";
 import { writeLanes } from "../../columns/lanes";
 import { NumberSpelling, readBoolean, readInfinity } from "../../columns/parse-number";
@@ -79,7 +79,8 @@ class ValueReader extends ColumnReader {
   private readonly builder = new LaneBuilder(this.expectedRows);
 
   read(window: Rows, field: number): number {
-    if (upper.length < window.count) [upper, lower] = [new Float64Array(window.count * 2), new Float64Array(window.count * 2)];
+    if (upper.length < window.count)
+      [upper, lower] = [new Float64Array(window.count * 2), new Float64Array(window.count * 2)];
     const lanesBefore = this.laneCount;
     const misfit = this.readRows(window, field * 2);
     // A value turned out to need two lanes, so the rows before it must be written that way too.
@@ -239,7 +240,8 @@ class TextReader extends ColumnReader {
         if (set) continue;
         end = start;
       }
-      if (end - start > surelyFits && (end - start > maxBytes || countCharacters(bytes, start, end) > maxCharacters)) return row;
+      if (end - start > surelyFits && (end - start > maxBytes || countCharacters(bytes, start, end) > maxCharacters))
+        return row;
       if (set) codes[row] = set.intern(view, start, end);
       else entries.append(view, start, end);
     }

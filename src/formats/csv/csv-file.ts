@@ -27,7 +27,9 @@ export function toLineFault({ offset, message, hint, field }: Fault, bytes: Uint
 function describe(source: ByteSource, fault: LineFault, linesBefore: number, names: string[]): SctError {
   const name = names[fault.field ?? -1];
   const column = fault.field === undefined ? "" : `, column ${fault.field + 1}${name ? ` (${quote(name)})` : ""}`;
-  return new SctError("file", `${source.name}, line ${linesBefore + fault.line}${column}: ${fault.message}`, { hint: fault.hint });
+  return new SctError("file", `${source.name}, line ${linesBefore + fault.line}${column}: ${fault.message}`, {
+    hint: fault.hint,
+  });
 }
 
 const FIRST_READ_BYTES = 256 * 1024;
@@ -61,7 +63,8 @@ export class CsvFile {
       } catch (error) {
         throw error instanceof Fault ? describe(source, toLineFault(error, bytes), 0, []) : error;
       }
-      if (isComplete) throw new SctError("file", `${source.name} is empty`, { hint: "a file needs a header line or a row" });
+      if (isComplete)
+        throw new SctError("file", `${source.name} is empty`, { hint: "a file needs a header line or a row" });
     }
   }
 

@@ -63,7 +63,12 @@ function distinctNames(texts: string[]): string[] {
 }
 
 /** Undefined if `bytes` holds no whole row: the file has none, or more of it is needed. */
-export function readHeader(scanner: RecordScanner, bytes: Uint8Array, isComplete: boolean, options: CsvOptions): Header | undefined {
+export function readHeader(
+  scanner: RecordScanner,
+  bytes: Uint8Array,
+  isComplete: boolean,
+  options: CsvOptions,
+): Header | undefined {
   const marked = BYTE_ORDER_MARK.every((byte, index) => bytes[index] === byte);
   const start = skipLines(bytes, marked ? BYTE_ORDER_MARK.length : 0, options.skip ?? 0);
   const candidates = options.separator ? [options.separator.charCodeAt(0)] : SEPARATORS;

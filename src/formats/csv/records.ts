@@ -78,11 +78,18 @@ export class RecordScanner {
       const fault = (message: string, hint: string): Fault =>
         new Fault(this.windowOffset + stoppedAt - WINDOW_AT, message, hint, fieldIndex / 2);
       if (status === TEXT_AFTER_QUOTE) {
-        throw fault("a quoted field goes on after its closing quote", 'close the quote, and write a quote inside it as ""');
+        throw fault(
+          "a quoted field goes on after its closing quote",
+          'close the quote, and write a quote inside it as ""',
+        );
       }
-      if (isLast && this.isComplete) throw fault("a quote is never closed", 'add the closing quote; one inside a field is written ""');
+      if (isLast && this.isComplete)
+        throw fault("a quote is never closed", 'add the closing quote; one inside a field is written ""');
       if (Math.min(size, left) > MAX_RECORD_BYTES + 1) {
-        throw fault("a record is longer than the limit of 64 MB", status === UNCLOSED_QUOTE ? "a quote here may be unclosed" : "check the file's line ends");
+        throw fault(
+          "a record is longer than the limit of 64 MB",
+          status === UNCLOSED_QUOTE ? "a quote here may be unclosed" : "check the file's line ends",
+        );
       }
       if (isLast) break;
     }
@@ -133,7 +140,14 @@ export class RecordScanner {
     const last = this.bytes[WINDOW_AT + length - 1];
     if (endsInput && last !== LINE_FEED && last !== RETURN) this.bytes[WINDOW_AT + length++] = LINE_FEED;
     const { fields, records } = this;
-    this.kernels.scanRecords(WINDOW_AT, WINDOW_AT + length, this.separator, fields.byteOffset, records.byteOffset, REPORT_AT);
+    this.kernels.scanRecords(
+      WINDOW_AT,
+      WINDOW_AT + length,
+      this.separator,
+      fields.byteOffset,
+      records.byteOffset,
+      REPORT_AT,
+    );
     return new Int32Array(this.bytes.buffer, REPORT_AT, 4);
   }
 
@@ -154,6 +168,7 @@ export class RecordScanner {
 export function countLines(bytes: Uint8Array): number {
   let lines = 0;
   for (let at = bytes.indexOf(LINE_FEED); at >= 0; at = bytes.indexOf(LINE_FEED, at + 1)) lines++;
-  for (let at = bytes.indexOf(RETURN); at >= 0; at = bytes.indexOf(RETURN, at + 1)) if (bytes[at + 1] !== LINE_FEED) lines++;
+  for (let at = bytes.indexOf(RETURN); at >= 0; at = bytes.indexOf(RETURN, at + 1))
+    if (bytes[at + 1] !== LINE_FEED) lines++;
   return lines;
 }

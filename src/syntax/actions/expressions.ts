@@ -11,13 +11,24 @@ function connective(kind: "and" | "or", node: Node, first: Node, operators: Node
 
 function chain(kind: "chain" | "relation", node: Node, first: Node, operators: Node, rest: Node): ExpressionNode {
   if (!isPresent(rest)) return tree(first);
-  const links = operators.children.map((operator, index): Link => ({ operator: operator.sourceString, operand: tree(rest.children[index]), ...spanOf(operator) }));
+  const links = operators.children.map(
+    (operator, index): Link => ({
+      operator: operator.sourceString,
+      operand: tree(rest.children[index]),
+      ...spanOf(operator),
+    }),
+  );
   return { kind, first: tree(first), links, ...spanOf(node) };
 }
 
 function prefixed(operators: Node, operand: ExpressionNode, last: Node): ExpressionNode {
   return operators.children.reduceRight<ExpressionNode>(
-    (inner, operator) => ({ kind: "unary", operator: operator.sourceString, operand: inner, ...spanOf(operator, last) }),
+    (inner, operator) => ({
+      kind: "unary",
+      operator: operator.sourceString,
+      operand: inner,
+      ...spanOf(operator, last),
+    }),
     operand,
   );
 }
@@ -46,14 +57,30 @@ export const EXPRESSION_ACTIONS: Actions = {
   Equality(first, tests): ExpressionNode {
     return isPresent(tests) ? { kind: "tests", first: tree(first), tests: list(tests), ...spanOf(this) } : tree(first);
   },
-  Test_compare: (operator, operand): Test => ({ kind: "compare", operator: operator.sourceString, operand: tree(operand), ...spanOf(operator) }),
+  Test_compare: (operator, operand): Test => ({
+    kind: "compare",
+    operator: operator.sourceString,
+    operand: tree(operand),
+    ...spanOf(operator),
+  }),
   Test_is(_is, not, what): Test {
     const isDistinct = what.children[0].ctorName === "IsWhat_distinct";
     return { kind: "is", negated: isPresent(not) !== isDistinct, operand: tree(what), ...spanOf(this) };
   },
   IsWhat_distinct: (_distinct, _from, operand) => tree(operand),
-  Test_in: (not, word, _open, items, _close): Test => ({ kind: "in", negated: isPresent(not), items: list(items), ...spanOf(word) }),
-  Test_between: (not, word, low, _and, high): Test => ({ kind: "between", negated: isPresent(not), low: tree(low), high: tree(high), ...spanOf(word) }),
+  Test_in: (not, word, _open, items, _close): Test => ({
+    kind: "in",
+    negated: isPresent(not),
+    items: list(items),
+    ...spanOf(word),
+  }),
+  Test_between: (not, word, low, _and, high): Test => ({
+    kind: "between",
+    negated: isPresent(not),
+    low: tree(low),
+    high: tree(high),
+    ...spanOf(word),
+  }),
   Test_like: (not, operator, pattern, escaping): Test => ({
     kind: "like",
     negated: isPresent(not),
@@ -72,21 +99,43 @@ export const EXPRESSION_ACTIONS: Actions = {
 
   Primary_brackets: (_open, inner, _close) => tree(inner),
   Primary_case(_case, subject, branches, otherwise, _end): ExpressionNode {
-    return { kind: "case", subject: optional(subject), branches: branches.children.map(tree<[ExpressionNode, ExpressionNode]>), otherwise: optional(otherwise), ...spanOf(this) };
+    return {
+      kind: "case",
+      subject: optional(subject),
+      branches: branches.children.map(tree<[ExpressionNode, ExpressionNode]>),
+      otherwise: optional(otherwise),
+      ...spanOf(this),
+    };
   },
   When: (_when, test, _then, result) => [tree(test), tree(result)],
   Else: (_else, result) => tree(result),
   Primary_cast(word, _open, operand, _as, type, _close): ExpressionNode {
-    return { kind: "cast", isTry: word.sourceString === "try_cast", operand: tree(operand), type: tree(type), ...spanOf(this) };
+    return {
+      kind: "cast",
+      isTry: word.sourceString === "try_cast",
+      operand: tree(operand),
+      type: tree(type),
+      ...spanOf(this),
+    };
   },
   Primary_typedText(word, text): ExpressionNode {
-    return { kind: "cast", isTry: false, operand: tree(text), type: { name: word.sourceString, sizes: [], ...spanOf(word) }, ...spanOf(this) };
+    return {
+      kind: "cast",
+      isTry: false,
+      operand: tree(text),
+      type: { name: word.sourceString, sizes: [], ...spanOf(word) },
+      ...spanOf(this),
+    };
   },
   Primary_call(name, _open, operands, _close): ExpressionNode {
     return { kind: "call", name: tree(name), ...tree<CallArguments>(operands), ...spanOf(this) };
   },
   Arguments_star: (_star): CallArguments => ({ distinct: false, star: true, operands: [] }),
-  Arguments_list: (quantifier, items): CallArguments => ({ distinct: quantifier.children[0]?.sourceString === "distinct", star: false, operands: list(items) }),
+  Arguments_list: (quantifier, items): CallArguments => ({
+    distinct: quantifier.children[0]?.sourceString === "distinct",
+    star: false,
+    operands: list(items),
+  }),
   Primary_column(first, _dot, second): ExpressionNode {
     const name = optional<Name>(second);
     return { kind: "column", table: name && tree(first), name: name ?? tree(first), ...spanOf(this) };
@@ -104,7 +153,12 @@ export const EXPRESSION_ACTIONS: Actions = {
     return { text: spellingOf(this), ...spanOf(this) };
   },
   delimited(_open, _characters, { sourceString: closing }): Name {
-    return { text: spellingOf(this).slice(1, -1).replaceAll(closing + closing, closing), ...spanOf(this) };
+    return {
+      text: spellingOf(this)
+        .slice(1, -1)
+        .replaceAll(closing + closing, closing),
+      ...spanOf(this),
+    };
   },
 
   Type(name, sizes): TypeNode {

@@ -22,7 +22,12 @@ export const QUERY_ACTIONS: Actions = {
   SelectItem_star(table, _dot, _star): SelectItem {
     return { kind: "star", table: optional(table), ...spanOf(this) };
   },
-  SelectItem_expression: (expression, alias): SelectItem => ({ kind: "expression", expression: tree(expression), alias: optional(alias), ...spanOf(expression) }),
+  SelectItem_expression: (expression, alias): SelectItem => ({
+    kind: "expression",
+    expression: tree(expression),
+    alias: optional(alias),
+    ...spanOf(expression),
+  }),
   Alias_explicit: (_as, name) => tree(name),
   From: (_from, source) => tree(source),
   TableSource_query: (query, alias): TableSource => ({ kind: "subquery", query: tree(query), alias: optional(alias) }),

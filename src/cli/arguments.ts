@@ -1,0 +1,124 @@
+/** The command line's options, and the help that lists them. */
+import { parseArgs } from "node:util";
+import { DIALECTS } from "../database";
+import { nearest } from "../errors";
+import { FORMATS, type Format } from "./printers/formats";
+
+export class UsageError extends Error {}
+
+export type Input =
+  { readonly kind: "command"; readonly text: string } | { readonly kind: "file"; readonly path: string };
+
+export interface Arguments {
+  readonly action: "run" | "check" | "help" | "version";
+  /** In the order given. With none, statements come from standard input. */
+  readonly inputs: Input[];
+  readonly path: string;
+  readonly dialect: (typeof DIALECTS)[number];
+  readonly format?: Format;
+  readonly header: boolean;
+  readonly continueOnError: boolean;
+  readonly timer: boolean;
+  readonly threads?: number;
+  readonly readOnly: boolean;
+}
+
+const OPTIONS: Record<string, { short?: string; value?: string; help: string }> = {
+  db: { short: "d", value: "DIR", help: "the database's folder, or :memory: (default ./sct_data)" },
+  command: { short: "c", value: "SQL", help: "statements to run; may be repeated" },
+  dialect: { value: "NAME", help: "sct (the default) or sql" },
+  format: { value: "NAME", help: `${FORMATS.join(", ")} (default table on a terminal, else csv)` },
+  "no-header": { help: "leave out column names" },
+  "continue-on-error": { help: "go on after a failed statement; the exit code is still 1" },
+  timer: { help: "print each statement's time on standard error" },
+  threads: { value: "N", help: "how many threads to use (default all cores)" },
+  "read-only": { help: "refuse to change the database" },
+  help: { short: "h", help: "show this help" },
+  version: { help: "show the version" },
+};
+
+export function helpText(): string {
+  const lines = Object.entries(OPTIONS).map(
+    ([name, { short, value, help }]) =>
+      `  ${`${short ? `-${short}, ` : "    "}--${name} ${value ?? ""}`.padEnd(26)}${help}`,
+  );
+  return `sct: a columnar SQL database for CSV data
+
+Usage:
+  sct [options]                    a shell, or statements from standard input
+  sct [options] -c SQL | FILE...   run the statements or the files, in order
+  sct check [--db DIR]             verify the whole database
+
+Options:
+${lines.join("\n")}
+
+Example:
+  sct -c "load sales from csv path='sales.csv'" -c "select count(*) from sales"
+
+Exit codes: 0 success, 1 a statement failed, 2 wrong usage, 130 interrupted.
+`;
+}
+
+function choice<Choice extends string>(
+  name: string,
+  value: string | undefined,
+  choices: readonly Choice[],
+): Choice | undefined {
+  if (value === undefined || choices.includes(value as Choice)) return value as Choice | undefined;
+  throw new UsageError(`--${name} must be one of ${choices.join(", ")}`);
+}
+
+const MAX_THREADS = 1024;
+
+function threadCount(value: string | undefined): number | undefined {
+  if (value === undefined) return undefined;
+  if (/^\d+$/.test(value) && Number(value) >= 1 && Number(value) <= MAX_THREADS) return Number(value);
+  throw new UsageError(`--threads must be a whole number from 1 to ${MAX_THREADS}`);
+}
+
+function checkOption(name: string, written: string, value: string | undefined): void {
+  if (!Object.hasOwn(OPTIONS, name)) {
+    const meant = nearest(name, Object.keys(OPTIONS));
+    throw new UsageError(`there is no option ${written}${meant ? `; did you mean --${meant}?` : ""}`);
+  }
+  const wanted = OPTIONS[name].value;
+  if (wanted && (value === undefined || (value === "" && name !== "command")))
+    throw new UsageError(`${written} needs a value: ${written} ${wanted}`);
+  if (!wanted && value !== undefined) throw new UsageError(`${written} takes no value`);
+}
+
+export function parseArguments(args: string[]): Arguments {
+  const options = Object.fromEntries(
+    Object.entries(OPTIONS).map(([name, { short, value }]) => [
+      name,
+      { type: value ? ("string" as const) : ("boolean" as const), ...(short && { short }) },
+    ]),
+  );
+  const given = new Map<string, string | undefined>();
+  const inputs: Input[] = [];
+  let isCheck = false;
+  for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
+    if (token.kind === "option") {
+      checkOption(token.name, token.rawName, token.value);
+      given.set(token.name, token.value);
+      if (token.name === "command") inputs.push({ kind: "command", text: token.value ?? "" });
+    } else if (token.kind === "positional") {
+      if (token.value === "check" && !isCheck && inputs.length === 0) isCheck = true;
+      else inputs.push({ kind: "file", path: token.value });
+    }
+  }
+  if (isCheck && inputs.length > 0)
+    throw new UsageError("sct check takes no statements or files; name the database with --db");
+  return {
+    action: given.has("help") ? "help" : given.has("version") ? "version" : isCheck ? "check" : "run",
+    inputs,
+    path: given.get("db") ?? "sct_data",
+    dialect: choice("dialect", given.get("dialect"), DIALECTS) ?? "sct",
+    format: choice("format", given.get("format"), FORMATS),
+    header: !given.has("no-header"),
+    continueOnError: given.has("continue-on-error"),
+    timer: given.has("timer"),
+    threads: threadCount(given.get("threads")),
+    readOnly: given.has("read-only"),
+  };
+}

@@ -1,0 +1,27 @@
+/** How a connection reports what a script does, as it happens. */
+import type { Type } from "../columns/types";
+import type { Batch } from "../columns/vector";
+import type { Notice, SctError } from "../errors";
+
+export interface ResultColumn {
+  readonly name: string;
+  readonly type: Type;
+}
+
+export interface Outcome {
+  /** What the statement did, in its own words: `select`, `insert`, `create table`. */
+  readonly command: string;
+  /** How many rows it gave or changed, where that means something. */
+  readonly rows?: number;
+}
+
+export interface Listener {
+  /** A result starts. Its rows follow, and then `finished` or `failed`. */
+  columns(columns: readonly ResultColumn[]): void;
+  /** The statement waits for a returned promise, so a slow reader holds it back. */
+  rows(batch: Batch): void | Promise<void>;
+  warning(notice: Notice): void;
+  finished(outcome: Outcome): void;
+  /** Returns whether to go on with the next statement. */
+  failed(error: SctError): "continue" | "stop";
+}

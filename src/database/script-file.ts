@@ -1,0 +1,53 @@
+/** Feeds a script from a file or standard input, so that each statement can run as soon as it has arrived. */
+import { SctError } from "../errors";
+import { type ByteSource, openByteSource } from "../formats/byte-source";
+import { Script } from "../syntax/script";
+
+const READ_BYTES = 256 * 1024;
+
+/** Windows programs save "Unicode" text as UTF-16, and say so with its first two bytes. */
+function encodingOf([first, second]: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" {
+  return first === 0xff && second === 0xfe ? "utf-16le" : first === 0xfe && second === 0xff ? "utf-16be" : "utf-8";
+}
+
+async function* textOf(source: ByteSource): AsyncGenerator<string> {
+  const buffer = new Uint8Array(READ_BYTES);
+  let decoder: TextDecoder | undefined;
+  for (let count = -1; count !== 0; ) {
+    count = await source.read(buffer, null);
+    decoder ??= new TextDecoder(encodingOf(buffer) as "utf-8", { fatal: true });
+    let text: string;
+    try {
+      text = decoder.decode(buffer.subarray(0, count), { stream: count > 0 });
+    } catch {
+      throw new SctError("file", `${source.name} is not UTF-8 text`, { hint: "save the script as UTF-8" });
+    }
+    yield text;
+  }
+}
+
+/** Gives the same script each time that more of it can run. */
+export async function* readScript(path: string): AsyncGenerator<Script> {
+  const source = openByteSource(path);
+  const script = new Script(path === "-" ? "stdin" : path);
+  try {
+    let pending = "";
+    for await (const text of textOf(source)) {
+      pending += text;
+      // Each try scans the unfinished statement from its start, so a very long one is tried only as it doubles.
+      if (
+        !text.includes(";") ||
+        (script.unread.length > 4 * READ_BYTES && pending.length < script.unread.length && text.length > READ_BYTES / 8)
+      )
+        continue;
+      script.append(pending);
+      pending = "";
+      yield script;
+    }
+    script.append(pending);
+    script.end();
+    yield script;
+  } finally {
+    source.close();
+  }
+}

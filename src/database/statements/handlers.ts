@@ -1,0 +1,32 @@
+/** The handler of each kind of statement. Those that open and end transactions are the connection's own. */
+import { planQuery } from "../../planner/query";
+import type { Statement, StatementOf } from "../../syntax/tree";
+import type { Outcome } from "../listener";
+import type { Run } from "../run";
+import { alterTable } from "./alter";
+import { deleteRows, insert, truncate, update } from "./changes";
+import { load } from "./load";
+import { createTable, dropTable } from "./tables";
+import { backup, set, vacuum } from "./upkeep";
+
+type Kind = Exclude<Statement["kind"], "begin" | "commit" | "rollback">;
+type Handler<Of extends Kind> = (run: Run, statement: StatementOf<Of>) => Promise<Outcome>;
+
+const HANDLERS: { [Of in Kind]: Handler<Of> } = {
+  query: async (run, query) => ({ command: "select", rows: await run.show(planQuery(run.context, query)) }),
+  insert,
+  update,
+  delete: deleteRows,
+  truncate,
+  load,
+  createTable,
+  alterTable,
+  dropTable,
+  vacuum,
+  backup,
+  set,
+};
+
+export function handle(run: Run, statement: Statement): Promise<Outcome> {
+  return HANDLERS[statement.kind as Kind](run, statement as never);
+}

@@ -1,0 +1,43 @@
+/** `vacuum`, `backup` and `set`. */
+import { at, SctError } from "../../errors";
+import { requireNamed } from "../../planner/names";
+import { writeBackup } from "../../storage/backup";
+import { Folder } from "../../storage/folder";
+import type { StatementOf } from "../../syntax/tree";
+import type { Outcome } from "../listener";
+import type { Run } from "../run";
+import { settingsOf } from "../settings";
+import { settle } from "../writing/compaction";
+
+export async function vacuum(run: Run, { table: name }: StatementOf<"vacuum">): Promise<Outcome> {
+  const { transaction, execution } = run;
+  const lifetime = name ? transaction.lifetimeOf(name) : "lasting";
+  const workplace = { execution, home: await transaction.prepareToChange(lifetime) };
+  for (const table of name ? [run.table(name)] : [...transaction.catalog(lifetime).values()]) {
+    transaction.put(
+      lifetime,
+      await settle(workplace, table, table.currentParts(execution.files), table.nextRowId, true),
+    );
+  }
+  transaction.renewLog();
+  return { command: "vacuum" };
+}
+
+export async function backup(run: Run, { folder }: StatementOf<"backup">): Promise<Outcome> {
+  const { connection, execution, transaction } = run;
+  if (connection.transactionState !== "none") {
+    throw new SctError("transaction", "backup cannot run inside a transaction", {
+      hint: "it copies committed rows only, so commit first",
+    });
+  }
+  const path = run.context.piece.literalAt(folder).value;
+  await writeBackup(new Folder(execution.files, path), transaction.catalog("lasting"), () => execution.pause());
+  return { command: "backup" };
+}
+
+export async function set(run: Run, { option }: StatementOf<"set">): Promise<Outcome> {
+  const { settings, options } = run.connection;
+  const setting = requireNamed("setting", option.name, [...settingsOf(settings), ...(options.moreSettings ?? [])]);
+  at(option.value, () => setting.apply(run.valueOf(option)));
+  return { command: "set" };
+}

@@ -1,0 +1,148 @@
+/**
+ * One transaction's view of the tables. It reads a snapshot, and becomes the database's only writer before it changes
+ * a lasting table. Changes make a private catalog, so rolling back is just forgetting that.
+ */
+import { quote, SctError } from "../errors";
+import type { Execution } from "../executor/execution";
+import { checkInterrupt } from "../executor/work";
+import { ambiguousName, matchName, spell, unknownName } from "../planner/names";
+import { MAX_TABLES } from "../storage/schema";
+import type { SegmentHome } from "../storage/store";
+import type { Catalog, Table } from "../storage/table";
+import type { Name } from "../syntax/tree";
+import type { Database } from "./database";
+import type { Settings } from "./settings";
+import { foldJournal } from "./writing/compaction";
+
+/** Temporary tables belong to their connection, and hide lasting ones of the same name. */
+export type Lifetime = "lasting" | "temporary";
+
+export class Transaction {
+  private snapshot: Catalog | null = null;
+  /** Copies of the two catalogs, made at the first change to each. */
+  private readonly changed: Partial<Record<Lifetime, Map<string, Table>>> = {};
+  /** The lasting tables that have been read; null once the list of tables has been. */
+  private namesRead: Set<string> | null = new Set();
+  private isWriter = false;
+  private wantsNewLog = false;
+
+  constructor(
+    private readonly database: Database,
+    private readonly execution: Execution,
+    private readonly settings: Settings,
+    private readonly temporary: Catalog,
+  ) {}
+
+  /** All the tables of one lifetime. */
+  catalog(lifetime: Lifetime): Catalog {
+    if (lifetime === "lasting") this.namesRead = null;
+    return this.current(lifetime);
+  }
+
+  findIn(lifetime: Lifetime, name: Name): Table | undefined {
+    const catalog = this.current(lifetime);
+    const names = catalog.has(name.text) ? [name.text] : matchName(name.text, [...catalog.keys()], (each) => each);
+    if (names.length > 1) throw ambiguousName("table", name.text, names.map(spell), name);
+    if (lifetime === "lasting") this.namesRead?.add(names[0] ?? name.text);
+    return catalog.get(names[0]);
+  }
+
+  require(name: Name): Table {
+    const table = this.findIn("temporary", name) ?? this.findIn("lasting", name);
+    if (table) return table;
+    const known = [...this.current("temporary").keys(), ...this.current("lasting").keys()];
+    const error = unknownName("table", name.text, known, name);
+    error.hint ??= `the database ${this.database.path} has no tables`;
+    throw error;
+  }
+
+  /** The lifetime of the table that a name means; a new table's, if it means none. */
+  lifetimeOf(name: Name): Lifetime {
+    return this.findIn("temporary", name) ? "temporary" : "lasting";
+  }
+
+  /** Must come before a change reads anything. Gives the place for new segments. */
+  async prepareToChange(lifetime: Lifetime): Promise<SegmentHome | null> {
+    if (lifetime === "temporary") return null;
+    if (!this.isWriter) await this.becomeWriter();
+    return this.database.store.home;
+  }
+
+  put(lifetime: Lifetime, table: Table): void {
+    const catalog = this.changeable(lifetime);
+    if (catalog.size >= MAX_TABLES && !catalog.has(table.schema.name)) {
+      throw new SctError("limit", `a database cannot have more than the limit of ${MAX_TABLES} tables`);
+    }
+    catalog.set(table.schema.name, table);
+  }
+
+  remove(lifetime: Lifetime, { schema }: Table): void {
+    this.changeable(lifetime).delete(schema.name);
+  }
+
+  /** Has the commit start a new log, however little is in the old one. */
+  renewLog(): void {
+    this.wantsNewLog = true;
+  }
+
+  /** Makes the changes durable, and gives the connection's temporary tables as they now are. */
+  async commit(): Promise<Catalog> {
+    const { store } = this.database;
+    const next = this.changed.lasting;
+    const verdict = !next ? "committed" : this.wantsNewLog ? "log is full" : store.append(next);
+    if (next && verdict === "log is full") {
+      for (const [name, table] of next)
+        next.set(name, await foldJournal({ execution: this.execution, home: store.home }, table));
+    }
+    if (next && verdict !== "committed") store.checkpoint(next);
+    return this.current("temporary");
+  }
+
+  /** Lets go of the snapshot and the lock, whether or not the transaction committed. */
+  end(): void {
+    const { store } = this.database;
+    const [wasWriter, snapshot] = [this.isWriter, this.snapshot];
+    [this.isWriter, this.snapshot] = [false, null];
+    try {
+      if (wasWriter) store.unlock();
+    } finally {
+      if (snapshot) store.release(snapshot);
+    }
+  }
+
+  private current(lifetime: Lifetime): Catalog {
+    if (lifetime === "temporary") return this.changed.temporary ?? this.temporary;
+    this.snapshot ??= this.database.store.snapshot();
+    return this.changed.lasting ?? this.snapshot;
+  }
+
+  private changeable(lifetime: Lifetime): Map<string, Table> {
+    this.changed[lifetime] ??= new Map(this.current(lifetime));
+    return this.changed[lifetime];
+  }
+
+  /** A transaction that has already read may go on only if what it read still stands. */
+  private async becomeWriter(): Promise<void> {
+    const { store, options, path } = this.database;
+    if (options.readOnly)
+      throw new SctError("transaction", `the database ${path} is open read-only`, {
+        hint: "to change it, leave out --read-only",
+      });
+    await store.lock({ timeoutMs: this.settings.lockTimeoutMs, checkInterrupt: () => checkInterrupt(this.execution) });
+    this.isWriter = true;
+    const [earlier, latest] = [this.snapshot, store.snapshot()];
+    this.snapshot = latest;
+    if (!earlier) return;
+    store.release(earlier);
+    const names = [...(this.namesRead ?? [...earlier.keys(), ...latest.keys()])];
+    const stale = names.find((name) => earlier.get(name) !== latest.get(name));
+    if (stale === undefined) return;
+    throw new SctError(
+      "transaction",
+      `could not serialize: another transaction changed ${quote(stale)} after this one read it`,
+      {
+        hint: "run the transaction again; one that starts with atom_exec or begin immediate waits its turn instead",
+      },
+    );
+  }
+}

@@ -1,0 +1,182 @@
+/** Turns an expression's syntax tree into a typed expression. */
+import { BOOLEAN, NULL } from "../columns/types";
+import { at, SctError } from "../errors";
+import { and, call, caseOf, cast, compare, condition, isConstant, not, sharing, tryCast } from "../functions/build";
+import { evaluate, isVolatile } from "../functions/evaluate";
+import { column, constant, type Expression } from "../functions/expression";
+import { anyOf } from "../functions/membership";
+import type { ExpressionNode, Name, NodeOf } from "../syntax/tree";
+import type { Aggregation } from "./aggregation";
+import { bindCall } from "./calls";
+import { bindRelation, bindTests } from "./comparisons";
+import type { Context } from "./context";
+import { literal } from "./literals";
+import { matchName, spell } from "./names";
+import { Scope } from "./scope";
+import { typeOf } from "./type-names";
+
+/** Where an expression stands, which decides what it may use. */
+export interface Clause {
+  /** For messages, as in "an aggregate cannot be used in where". */
+  readonly name: string;
+  readonly scope: Scope;
+  readonly aggregation?: Aggregation;
+  /** What a name means if no column has it. */
+  alias?(name: Name): ExpressionNode | undefined;
+}
+
+export class Binder {
+  /** Above 0 inside a branch that may never be taken, and so may hold a constant that fails. */
+  private branchDepth = 0;
+
+  constructor(
+    readonly context: Context,
+    readonly clause: Clause,
+  ) {}
+
+  /** A binder for the same place under other rules. */
+  with(changes: Partial<Clause>): Binder {
+    const binder = new Binder(this.context, { ...this.clause, ...changes });
+    binder.branchDepth = this.branchDepth;
+    return binder;
+  }
+
+  bind(node: ExpressionNode): Expression {
+    return at(node, () => {
+      const expression = this.build(node);
+      const hasFailed = expression.kind === "call" && expression.operands.every(isConstant) && !isVolatile(expression);
+      // Folding left it alone because it fails. Failing here gives the error a position.
+      if (hasFailed && this.branchDepth === 0) evaluate(expression);
+      return expression;
+    });
+  }
+
+  condition(node: ExpressionNode): Expression {
+    return at(node, () => condition(this.bind(node)));
+  }
+
+  inBranch<Result>(work: () => Result): Result {
+    this.branchDepth++;
+    try {
+      return work();
+    } finally {
+      this.branchDepth--;
+    }
+  }
+
+  /** Binds an operand that is compared with `other`. Double quotes around a value are then no likely mistake. */
+  bindBeside(node: ExpressionNode, other: ExpressionNode): Expression {
+    if (node.kind !== "literal" || other.kind === "literal") return this.bind(node);
+    return at(node, () => literal(this.context.piece.literalAt(node), this.context.dialect));
+  }
+
+  private build(node: ExpressionNode): Expression {
+    switch (node.kind) {
+      case "literal":
+        return this.literal(node);
+      case "null":
+        return constant(NULL, null);
+      case "boolean":
+        return constant(BOOLEAN, node.value ? 1 : 0);
+      case "column":
+        return this.column(node);
+      case "and":
+      case "or":
+        return this.connective(node);
+      case "chain":
+        return node.links.reduce((left, link) => {
+          const right = this.bind(link.operand);
+          return at(link, () => call(link.operator, left, right));
+        }, this.bind(node.first));
+      case "relation":
+        return bindRelation(this, node);
+      case "tests":
+        return bindTests(this, node);
+      case "unary":
+        return this.unary(node);
+      case "cast":
+        return (node.isTry ? tryCast : cast)(this.bind(node.operand), typeOf(this.context, node.type));
+      case "case":
+        return this.choice(node);
+      case "call":
+        return bindCall(this, node);
+    }
+  }
+
+  private literal(node: ExpressionNode): Expression {
+    const { piece, dialect, environment } = this.context;
+    const lift = piece.literalAt(node);
+    const [field] = lift.kind === "quoted" ? matchName(lift.value, this.clause.scope.fields, ({ name }) => name) : [];
+    if (field) {
+      const hint = `for the column, write [${field.name}]; for text, single quotes need no warning`;
+      environment.warn({
+        message: `${piece.textOf(node)} is text here, not the column ${spell(field.name)}`,
+        hint,
+        span: node,
+      });
+    }
+    return literal(lift, dialect);
+  }
+
+  private column({ name, table }: NodeOf<"column">): Expression {
+    const { scope, alias } = this.clause;
+    const meaning = table || scope.find(name) ? undefined : alias?.(name);
+    return meaning ? this.bind(meaning) : column(scope.require(name, table).column);
+  }
+
+  private connective({ kind, operands, usesBars }: NodeOf<"and" | "or">): Expression {
+    const conditions = operands.map((node, index) => {
+      const operand = index === 0 ? this.bind(node) : this.inBranch(() => this.bind(node));
+      if (usesBars && operand.type.kind === "text") {
+        throw new SctError("type", "|| means or in the sct dialect, and this is text", {
+          hint: "join text with +, or use --dialect sql",
+          span: node,
+        });
+      }
+      return at(node, () => condition(operand));
+    });
+    return kind === "and" ? and(conditions) : anyOf(conditions);
+  }
+
+  private unary({ operator, operand }: NodeOf<"unary">): Expression {
+    const isSign = operator === "-" || operator === "+";
+    const lift = isSign && operand.kind === "literal" ? this.context.piece.literalAt(operand) : undefined;
+    if (lift?.kind === "number") return literal(lift, this.context.dialect, operator);
+    const value = this.bind(operand);
+    if (isSign) return operator === "-" ? call("unary -", value) : value;
+    return operator === "~" ? call("~", value) : not(value);
+  }
+
+  private choice(node: NodeOf<"case">): Expression {
+    const subject = node.subject && this.bind(node.subject);
+    return this.inBranch(() => {
+      const branches = node.branches.map(
+        ([test, result]) => [subject ? this.bind(test) : this.condition(test), this.bind(result)] as const,
+      );
+      const otherwise = node.otherwise && this.bind(node.otherwise);
+      if (!subject) return caseOf(branches, otherwise);
+      return sharing([subject], (value) =>
+        caseOf(
+          branches.map(([test, result]) => [compare("=", value, test), result]),
+          otherwise,
+        ),
+      );
+    });
+  }
+}
+
+const NO_COLUMNS = new Scope([]);
+
+/** Binds an expression that can use no column. */
+export function bindAlone(context: Context, node: ExpressionNode, clauseName: string): Expression {
+  return new Binder(context, { name: clauseName, scope: NO_COLUMNS }).bind(node);
+}
+
+/** A count of rows, as in `limit 10`. NULL gives `otherwise`. */
+export function bindCount(context: Context, node: ExpressionNode, clauseName: string, otherwise?: number): number {
+  const expression = bindAlone(context, node, clauseName);
+  const count = evaluate(expression) ?? otherwise;
+  const { kind } = expression.type;
+  if ((kind === "integer" || kind === "null") && count !== undefined && Number(count) >= 0) return Number(count);
+  throw new SctError("value", `${clauseName} needs a whole number that is not negative`, { span: node });
+}

@@ -1,0 +1,126 @@
+/** Plans the rows that `insert`, `update` and `delete` write, each value already of its column's type. */
+import type { Value } from "../columns/types";
+import { at, plural, quote, SctError, type Span } from "../errors";
+import { assign } from "../functions/build";
+import { evaluate } from "../functions/evaluate";
+import { column, constant, type Expression } from "../functions/expression";
+import { type ColumnDefinition, PLACE, type Schema } from "../storage/schema";
+import type { Table } from "../storage/table";
+import type { Name, Row, StatementOf } from "../syntax/tree";
+import { Binder, bindAlone } from "./binder";
+import type { Context } from "./context";
+import { planTable } from "./from";
+import { requireNamed } from "./names";
+import { computed, filter, kept, project } from "./operators";
+import type { Column, Plan } from "./plan";
+import { type Relation, Scope } from "./scope";
+
+export function stored(value: Expression, { name, type }: ColumnDefinition): Expression {
+  return assign(value, type, `the column ${quote(name)}`);
+}
+
+export function defaultOf(context: Context, definition: ColumnDefinition): Expression {
+  if (!definition.default) return constant(definition.type, null);
+  const { piece, node } = context.environment.parseStored(definition.default);
+  return stored(bindAlone(context.within(piece), node, "a default"), definition);
+}
+
+/** The columns that a list names, or all of them. */
+export function namedIn(schema: Schema, names: readonly Name[] | undefined): readonly ColumnDefinition[] {
+  if (!names) return schema.columns;
+  const columns = names.map((name) => requireNamed("column", name, schema.columns));
+  const again = columns.findIndex((each, index) => columns.indexOf(each) < index);
+  if (again >= 0)
+    throw new SctError("name", `the column ${quote(columns[again].name)} is named twice`, { span: names[again] });
+  return columns;
+}
+
+function wrongCount(given: number, targets: readonly ColumnDefinition[], span: Span): SctError {
+  const hint = "to give only some columns, name them: insert into t (a, b) ...";
+  return new SctError("syntax", `${plural(given, "value")} cannot fill ${plural(targets.length, "column")}`, {
+    hint,
+    span,
+  });
+}
+
+/** The rows after `values`, with a value for every column of the table. */
+export function insertedRows(
+  context: Context,
+  schema: Schema,
+  targets: readonly ColumnDefinition[],
+  rows: readonly Row[],
+): Value[][] {
+  const positions = schema.columns.map((definition, index) =>
+    targets === schema.columns ? index : targets.indexOf(definition),
+  );
+  const defaults: Expression[] = [];
+  return rows.map((row) => {
+    if (row.cells.length > 0 && row.cells.length !== targets.length) throw wrongCount(row.cells.length, targets, row);
+    return schema.columns.map((definition, index) => {
+      const cell = row.cells[positions[index]];
+      if (cell && cell.kind !== "default")
+        return at(cell, () => evaluate(stored(bindAlone(context, cell, "values"), definition)));
+      defaults[index] ??= defaultOf(context, definition);
+      return evaluate(defaults[index]);
+    });
+  });
+}
+
+/** A query's rows, with every column of the table. */
+export function planInserted(
+  context: Context,
+  schema: Schema,
+  targets: readonly ColumnDefinition[],
+  { plan, fields }: Relation,
+  span: Span,
+): Plan {
+  if (fields.length !== targets.length) throw wrongCount(fields.length, targets, span);
+  const valueFor = (definition: ColumnDefinition): Expression => {
+    const field = fields[targets.indexOf(definition)];
+    return field ? at(span, () => stored(column(field.column), definition)) : defaultOf(context, definition);
+  };
+  return project(
+    plan,
+    schema.columns.map((definition) => computed(context, valueFor(definition))),
+  );
+}
+
+function planChosen(
+  context: Context,
+  table: Table,
+  { alias, where }: StatementOf<"update" | "delete">,
+): Relation & { place: Column } {
+  const { plan, fields } = planTable(context, table, alias?.text, [PLACE]);
+  const binder = new Binder(context, { name: "where", scope: new Scope(fields) });
+  return { plan: where ? filter(plan, binder.condition(where)) : plan, fields, place: plan.columns[fields.length] };
+}
+
+/** The places of the rows to delete, ascending. */
+export function planDelete(context: Context, table: Table, statement: StatementOf<"delete">): Plan {
+  const { plan, place } = planChosen(context, table, statement);
+  return project(plan, [kept(place)]);
+}
+
+/** The place of each row to update, ascending, and then all its new values. */
+export function planUpdate(
+  context: Context,
+  table: Table,
+  statement: StatementOf<"update">,
+): { plan: Plan; assigned: readonly ColumnDefinition[] } {
+  const { plan, fields, place } = planChosen(context, table, statement);
+  const { assignments } = statement;
+  const assigned = namedIn(
+    table.schema,
+    assignments.map((each) => each.column),
+  );
+  const binder = new Binder(context, { name: "update", scope: new Scope(fields) });
+  const columns = table.schema.columns.map((definition, index) => {
+    const cell = assignments[assigned.indexOf(definition)]?.value;
+    if (!cell) return kept(fields[index].column);
+    return computed(
+      context,
+      cell.kind === "default" ? defaultOf(context, definition) : at(cell, () => stored(binder.bind(cell), definition)),
+    );
+  });
+  return { plan: project(plan, [kept(place), ...columns]), assigned };
+}

@@ -1,0 +1,38 @@
+/** What planning one statement needs from outside, and the state that all its parts share. */
+import type { Type } from "../columns/types";
+import type { Notice } from "../errors";
+import type { Dialect } from "../functions/definition";
+import type { StoredExpression } from "../storage/schema";
+import type { Table } from "../storage/table";
+import type { Piece } from "../syntax/piece";
+import type { ExpressionNode, Name } from "../syntax/tree";
+import type { Column } from "./plan";
+
+export interface Environment {
+  /** Fails, with a hint, if there is no such table. */
+  table(name: Name): Table;
+  warn(notice: Notice): void;
+  parseStored(stored: StoredExpression): { piece: Piece; node: ExpressionNode };
+}
+
+export class Context {
+  readonly dialect: Dialect;
+
+  constructor(
+    readonly environment: Environment,
+    /** The text whose tree is being planned. */
+    readonly piece: Piece,
+    private readonly ids = { next: 0 },
+  ) {
+    this.dialect = piece.dialect;
+  }
+
+  newColumn(type: Type): Column {
+    return { id: this.ids.next++, type };
+  }
+
+  /** For planning other text, such as a column's default, as part of the same statement. */
+  within(piece: Piece): Context {
+    return new Context(this.environment, piece, this.ids);
+  }
+}

@@ -1,0 +1,11 @@
+/** The rewrite rules, in the order they are applied. Each gives a plan with the same rows and columns. */
+import type { Plan } from "../plan";
+import { pruneColumns } from "./column-pruning";
+import { pushFiltersDown } from "./filter-pushdown";
+import { limitSorts } from "./sort-limits";
+
+export const RULES: Record<string, (plan: Plan) => Plan> = { pushFiltersDown, limitSorts, pruneColumns };
+
+export function rewrite(plan: Plan): Plan {
+  return Object.values(RULES).reduce((current, rule) => rule(current), plan);
+}

@@ -1,0 +1,76 @@
+/** The items after `select`: their names, and how other clauses refer to them. */
+import { DOUBLE } from "../columns/types";
+import { SctError, type Span } from "../errors";
+import { cast } from "../functions/build";
+import { column, type Expression } from "../functions/expression";
+import type { ExpressionNode, Name, SelectItem } from "../syntax/tree";
+import type { Binder } from "./binder";
+import type { Context } from "./context";
+import { matchName } from "./names";
+import type { Field, Scope } from "./scope";
+
+/** One column of the result: a field that `*` stands for, or an expression. */
+export interface Item extends Span {
+  readonly name: string;
+  readonly table?: string;
+  readonly source: Field | ExpressionNode;
+  readonly isAliased: boolean;
+}
+
+export function expandItems({ piece }: Context, items: readonly SelectItem[], scope: Scope): Item[] {
+  return items.flatMap((item): Item[] => {
+    const { start, end } = item;
+    if (item.kind === "star") {
+      const fields = item.table ? scope.requireTable(item.table) : scope.fields;
+      if (fields.length === 0)
+        throw new SctError("syntax", "* needs a table", { hint: "add from and the table's name", span: item });
+      return fields.map((field) => ({
+        name: field.name,
+        table: field.table,
+        source: field,
+        isAliased: false,
+        start,
+        end,
+      }));
+    }
+    const { expression: source, alias } = item;
+    if (alias) return [{ name: alias.text, source, isAliased: true, start, end }];
+    const field = source.kind === "column" ? scope.find(source.name, source.table) : undefined;
+    return [{ name: field?.name ?? piece.textOf(item), table: field?.table, source, isAliased: false, start, end }];
+  });
+}
+
+/** SCT's `1.5` is exact while it is computed with, and a double once it is a result. */
+export function asResult(expression: Expression): Expression {
+  return expression.type.kind === "decimal" && expression.type.floating ? cast(expression, DOUBLE) : expression;
+}
+
+export function bindItem(binder: Binder, { source }: Item): Expression {
+  return asResult("kind" in source ? binder.bind(source) : column(source.column));
+}
+
+/** Lets a name mean an item's expression. An item sees only those before it, so none can mean itself. */
+export function aliasesOf(items: readonly Item[]): (name: Name) => ExpressionNode | undefined {
+  const aliased = items.filter(({ isAliased }) => isAliased);
+  return (name) => {
+    const isInList = items.some(({ start, end }) => start <= name.start && name.end <= end);
+    const [item] = matchName(
+      name.text,
+      isInList ? aliased.filter(({ end }) => end <= name.start) : aliased,
+      (each) => each.name,
+    );
+    return item && "kind" in item.source ? item.source : undefined;
+  };
+}
+
+/** The index that `order by 2` or `group by 2` means; undefined for any other expression. */
+export function positionOf({ piece }: Context, node: ExpressionNode, count: number): number | undefined {
+  const lift = node.kind === "literal" ? piece.literalAt(node) : undefined;
+  if (lift?.kind !== "number" || !/^\d+$/.test(lift.value)) return undefined;
+  const position = Number(lift.value);
+  if (position >= 1 && position <= count) return position - 1;
+  throw new SctError("name", `there is no column number ${position}`, {
+    hint: `the result's columns are numbered from 1 to ${count}`,
+    span: node,
+  });
+}

@@ -1,0 +1,75 @@
+/** Writes a snapshot as a database of its own. Its manifest comes last, so a copy that was cut off never opens. */
+import { assert, SctError, systemError } from "../errors";
+import { attempt, withFile } from "./file-system";
+import type { Folder } from "./folder";
+import { readExtent } from "./framing";
+import { Patch } from "./patch";
+import type { ColumnDefinition } from "./schema";
+import { MemorySegment, type Segment } from "./segment";
+import { type SegmentFile, writeSegment } from "./segment-writer";
+import { StoredSegment } from "./stored-segment";
+import { type Catalog, type Part, Table } from "./table";
+
+const COPY_BYTES = 8 * 2 ** 20;
+
+function copyFile(folder: Folder, segment: StoredSegment): SegmentFile {
+  const { files } = folder;
+  // A backup of a damaged file would only hide the damage until the day it is needed.
+  segment.verify();
+  withFile(files, folder.pathOf(segment.file.name), "create", (handle) => {
+    for (let offset = 0; offset < segment.sizeBytes; offset += COPY_BYTES) {
+      files.write(
+        handle,
+        readExtent(files, segment.opened, { offset, size: Math.min(COPY_BYTES, segment.sizeBytes - offset) }),
+        offset,
+      );
+    }
+    files.sync(handle);
+  });
+  return segment.file;
+}
+
+/** Gives a segment that stands for the copy in a manifest, and is never read. */
+function copySegment(folder: Folder, segment: Segment, columns: readonly ColumnDefinition[]): Segment {
+  const { rows, chunkRows, sizeBytes } = segment;
+  const described = (file: SegmentFile): Segment => ({ rows, chunkRows, sizeBytes, file, column: () => undefined });
+  if (segment instanceof StoredSegment) return described(copyFile(folder, segment));
+  assert(segment instanceof MemorySegment, "a segment is in a file or in memory");
+  const contents = segment.contents(columns);
+  return described(writeSegment(folder.files, folder.newPath("segment"), contents.columns, contents.batch, chunkRows));
+}
+
+async function copyTable(folder: Folder, table: Table, pause: () => Promise<void>): Promise<Table> {
+  const { columns } = table.schema;
+  const parts: Part[] = [];
+  for (const { segment, firstRowId, patches } of table.parts) {
+    await pause();
+    const copies = patches.map(
+      (patch) => new Patch(copySegment(folder, patch.segment, columns), patch.deletedRows, folder.files),
+    );
+    parts.push({ segment: copySegment(folder, segment, columns), firstRowId, patches: copies });
+  }
+  return new Table(table.schema, parts, table.journalRowId, table.journal);
+}
+
+export async function writeBackup(folder: Folder, catalog: Catalog, pause: () => Promise<void>): Promise<void> {
+  const { files, path } = folder;
+  let isOurs = false;
+  try {
+    const wasMissing = folder.make();
+    if (!wasMissing && files.list(path).length > 0) {
+      throw new SctError("file", `${path} is not empty, and a backup never overwrites anything`, {
+        hint: "name a new or empty folder",
+      });
+    }
+    isOurs = true;
+    const copy = new Map<string, Table>();
+    for (const [name, table] of catalog) copy.set(name, await copyTable(folder, table, pause));
+    const { log, manifestHandle } = folder.publish(copy);
+    log.close();
+    files.close(manifestHandle);
+  } catch (error) {
+    if (isOurs) attempt(() => folder.unmake());
+    throw systemError("file", `write a backup to ${path}`, error);
+  }
+}
