@@ -12,7 +12,7 @@ function excerpt({ source, line, column, before, marked, after }: Location): str
   const middle = shown(cut(marked));
   const tail = marked.length > CONTEXT_LENGTH ? "" : shown(cut(after));
   return [
-    `at ${visible(source)}:${line}:${column}`,
+    `${visible(source)}, line ${line}, column ${column}:`,
     head + middle + tail,
     " ".repeat(widthOf(head)) + "^".repeat(Math.max(1, widthOf(middle))),
   ];

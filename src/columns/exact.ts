@@ -69,10 +69,12 @@ export interface Range {
 }
 
 export function rangeOver(values: Exact[]): Range {
-  return {
-    min: values.reduce((least, value) => (value < least ? value : least)),
-    max: values.reduce((most, value) => (value > most ? value : most)),
-  };
+  let [min, max] = [values[0], values[0]];
+  for (const value of values) {
+    if (value < min) min = value;
+    if (value > max) max = value;
+  }
+  return { min, max };
 }
 
 export function covers(outer: Range, inner: Range): boolean {

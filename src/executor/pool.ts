@@ -21,7 +21,7 @@ interface Job {
 declare const WORKER_PATH: string | undefined;
 
 function startWorker(): Worker {
-  return new Worker(typeof WORKER_PATH === "string" ? WORKER_PATH : require.resolve(`${__dirname}/worker.ts`));
+  return new Worker(typeof WORKER_PATH === "string" ? WORKER_PATH : `${import.meta.dir}/worker.ts`);
 }
 
 export class Pool {

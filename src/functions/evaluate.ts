@@ -12,31 +12,31 @@ export function isVolatile(expression: Expression): boolean {
 export function evaluate(expression: Expression, bound: readonly Value[] = []): Value {
   if (expression.kind === "constant") return expression.value;
   const { operands } = expression;
-  const valueOf = (operand: Expression): Value => evaluate(operand, bound);
+  const compute = (operand: Expression): Value => evaluate(operand, bound);
   switch (expression.kind) {
     case "bound":
       return bound[expression.index];
     case "let":
-      return evaluate(operands[operands.length - 1], operands.slice(0, -1).map(valueOf));
+      return evaluate(operands[operands.length - 1], operands.slice(0, -1).map(compute));
     case "isNull":
-      return valueOf(operands[0]) === null ? 1 : 0;
+      return compute(operands[0]) === null ? 1 : 0;
     case "case":
       for (let index = 0; index + 1 < operands.length; index += 2)
-        if (valueOf(operands[index])) return valueOf(operands[index + 1]);
-      return valueOf(operands[operands.length - 1]);
+        if (compute(operands[index])) return compute(operands[index + 1]);
+      return compute(operands[operands.length - 1]);
     case "and":
     case "or": {
       const deciding = expression.kind === "or" ? 1 : 0;
       let result: Value = 1 - deciding;
       for (const operand of operands) {
-        const value = valueOf(operand);
+        const value = compute(operand);
         if (value === deciding) return deciding;
         if (value === null) result = null;
       }
       return result;
     }
   }
-  const values = operands.map(valueOf);
+  const values = operands.map(compute);
   if (values.includes(null)) return null;
   if (expression.kind === "compare") return holdsFor(expression.operator, compareValues(values[0], values[1])) ? 1 : 0;
   if (expression.kind === "in") return expression.values.includes(values[0]) ? 1 : 0;

@@ -12,7 +12,7 @@ export function comparisonOf(operator: string): Comparison {
 }
 
 /** `a < b < c` is both comparisons. */
-export function bindRelation(binder: Binder, { first, links }: NodeOf<"relation">): Expression {
+export function bindRelation(binder: Binder, { first, links }: NodeOf<"chain" | "relation">): Expression {
   if (links.length > 1 && binder.context.dialect === "sql") {
     throw new SctError("syntax", "comparisons cannot be chained in the sql dialect", {
       hint: "join them with and, or use between",

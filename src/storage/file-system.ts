@@ -39,7 +39,7 @@ const C_LIBRARIES = ["libc.so.6", "libSystem.B.dylib", "libc.so"];
 let flock: ((handle: number, flags: number) => number) | undefined;
 
 function loadFlock(): (handle: number, flags: number) => number {
-  const { dlopen }: typeof import("bun:ffi") = require("bun:ffi");
+  const { dlopen } = require("bun:ffi") as typeof import("bun:ffi");
   for (const library of C_LIBRARIES) {
     try {
       return dlopen(library, { flock: { args: ["i32", "i32"], returns: "i32" } }).symbols.flock;

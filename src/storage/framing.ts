@@ -73,7 +73,7 @@ const COMPRESS_FROM_BYTES = 512;
 const WORTHWHILE_RATIO = 0.92;
 
 function lz4(): typeof import("lz4-napi") {
-  return require("lz4-napi");
+  return require("lz4-napi") as typeof import("lz4-napi");
 }
 
 export function writeBlock(writer: ByteWriter, payload: Uint8Array, compress = true): void {

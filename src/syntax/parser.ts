@@ -1,5 +1,5 @@
 /** Parses shapes with the Ohm grammars in `grammar/`, and keeps their trees. */
-import { type Grammar, type MatchResult, makeRecipe, type Semantics } from "ohm-js";
+import type { Grammar, MatchResult, Semantics } from "ohm-js";
 import type { Dialect } from "../functions/definition";
 import { EXPRESSION_ACTIONS } from "./actions/expressions";
 import { setShape } from "./actions/nodes";
@@ -21,6 +21,8 @@ class Parser {
   private readonly caches = new Map<StartRule, Map<string, unknown>>();
 
   constructor(private readonly dialect: Dialect) {
+    // Ohm's declarations leave this function out.
+    const { makeRecipe } = require("ohm-js") as { makeRecipe(recipe: string): Grammar };
     this.grammar = makeRecipe(RECIPES[dialect]);
     this.semantics = this.grammar
       .createSemantics()

@@ -30,7 +30,7 @@ export class TablePrinter implements Printer {
 
   private draw(): void {
     const { output, columns, header } = this.printing;
-    const Table: typeof import("cli-table3") = require("cli-table3");
+    const Table = require("cli-table3") as typeof import("cli-table3");
     const table = new Table({
       head: header ? columns.map(({ name }) => visible(name)) : [],
       colAligns: columns.map(({ type }) => (isNumeric(type) && type.kind !== "boolean" ? "right" : "left")),

@@ -28,5 +28,6 @@ const HANDLERS: { [Of in Kind]: Handler<Of> } = {
 };
 
 export function handle(run: Run, statement: Statement): Promise<Outcome> {
-  return HANDLERS[statement.kind as Kind](run, statement as never);
+  const handler = HANDLERS[statement.kind as Kind] as (run: Run, statement: Statement) => Promise<Outcome>;
+  return handler(run, statement);
 }
