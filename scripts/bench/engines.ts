@@ -1,0 +1,66 @@
+/** Runs SQL in the built executable and in DuckDB, each on a database of its own in one scratch folder. */
+import { mkdtempSync, readdirSync, rmSync, statSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { type DuckDBConnection, DuckDBInstance } from "@duckdb/node-api";
+
+export const EXECUTABLE = resolve(import.meta.dir, "../../dist/sct");
+
+export interface Finished {
+  readonly output: string;
+  readonly elapsedMs: number;
+  readonly peakBytes: number;
+  /** Each statement's own time, with `--timer`. */
+  readonly timesMs: number[];
+}
+
+export async function timed(work: () => Promise<unknown>): Promise<number> {
+  const began = performance.now();
+  await work();
+  return performance.now() - began;
+}
+
+export class Engines {
+  readonly folder = mkdtempSync(join(tmpdir(), "sct-bench-"));
+  readonly ours = join(this.folder, "sct_data");
+  readonly peers = join(this.folder, "peer.duckdb");
+
+  /** Times a whole process, from its start to its exit. */
+  async process(command: string[], input: string): Promise<Finished> {
+    const inputPath = join(this.folder, "input.sql");
+    await Bun.write(inputPath, input);
+    const began = performance.now();
+    const child = Bun.spawn(command, { cwd: this.folder, stdin: Bun.file(inputPath), stderr: "pipe" });
+    const [output, errors, status] = await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]);
+    const elapsedMs = performance.now() - began;
+    if (status !== 0) throw new Error(`${command[0]} failed:\n${errors}`);
+    const timesMs = [...errors.matchAll(/^time: ([\d.]+) ms/gm)].map(([, time]) => Number(time));
+    return { output, elapsedMs, peakBytes: child.resourceUsage()?.maxRSS ?? 0, timesMs };
+  }
+
+  sct(sql: string, ...options: string[]): Promise<Finished> {
+    return this.process([EXECUTABLE, "--dialect", "sql", "--no-header", ...options], sql);
+  }
+
+  /** Each call opens the file anew, so nothing is cached from the one before. */
+  async duckdb<Result>(work: (connection: DuckDBConnection) => Promise<Result>, path = this.peers): Promise<Result> {
+    const instance = await DuckDBInstance.create(path);
+    const connection = await instance.connect();
+    try {
+      return await work(connection);
+    } finally {
+      connection.closeSync();
+      instance.closeSync();
+    }
+  }
+
+  sizeBytes(path: string): number {
+    const stats = statSync(path);
+    if (!stats.isDirectory()) return stats.size;
+    return readdirSync(path).reduce((sum, name) => sum + this.sizeBytes(join(path, name)), 0);
+  }
+
+  close(): void {
+    rmSync(this.folder, { recursive: true });
+  }
+}
