@@ -3,6 +3,7 @@ export { formatValue } from "../columns/format";
 export { isNumeric, type Type, typeName, type Value } from "../columns/types";
 export { type Batch, rowAt, sliceBatch, valueAt } from "../columns/vector";
 export { type Location, type Notice, SctError } from "../errors";
+export { CsvWriter } from "../formats/csv/writer";
 export { Script } from "../syntax/script";
 export type { Connection, ConnectionOptions } from "./connection";
 export { Database, type DatabaseOptions, IN_MEMORY } from "./database";

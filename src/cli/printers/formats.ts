@@ -1,5 +1,5 @@
 /** The output formats, by the names that `--format` takes. */
-import { CsvWriter } from "../../formats/csv/writer";
+import { CsvWriter } from "../../database";
 import type { Printer, Printing } from "./printer";
 import { TablePrinter } from "./table";
 
