@@ -6,6 +6,8 @@ const WORD = /^[\w$\u0080-\uffff]+/;
 const WORD_AT_END = /[\w$\u0080-\uffff]+$/;
 const RESERVED = /^(and|as|case|distinct|else|false|from|not|null|or|select|then|true|union|when|where)$/i;
 const LITERAL_MARK = "\x01";
+/** Ohm's words for a name that failed on a reserved word, before any of a name's characters were tried. */
+const NAME_REFUSED = "not a reservedWord";
 /** Words that may follow a table or an expression. A misspelt one passes for an alias, and the next word fails. */
 const CLAUSE_WORDS = ["from", "where", "group", "having", "order", "limit", "offset", "set", "values"];
 const MAX_ALTERNATIVES = 4;
@@ -26,7 +28,7 @@ function either(choices: string[]): string {
 function hintFor({ token, before, expected }: Site): string | undefined {
   const keywords = expected.filter((text) => /^[a-z_]{2,}$/.test(text));
   const wantsValue = expected.includes(LITERAL_MARK) && expected.includes("(");
-  const wantsName = expected.includes("[");
+  const wantsName = expected.includes("[") || expected.includes(NAME_REFUSED);
   const unclosed = before.split("(").length - before.split(")").length;
   const previous = WORD_AT_END.exec(before)?.[0] ?? "";
   const meant = nearest(token, keywords);
