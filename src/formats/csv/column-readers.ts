@@ -107,7 +107,7 @@ class ValueReader extends ColumnReader {
     if (start === end) this.sawNullWord ||= bytes[start - 1] === QUOTE;
     else if (!this.isNullWord(bytes, start, end)) {
       if (this.store(bytes, start, end, row)) return true;
-      if (this.nullWord || !NULL_WORDS.some((word) => this.isNullWord(bytes, start, end, word))) return false;
+      if (!NULL_WORDS.some((word) => this.isNullWord(bytes, start, end, word))) return false;
       this.sawNullWord = true;
     }
     upper[row] = lower[row] = 0;
