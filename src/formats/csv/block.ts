@@ -6,7 +6,7 @@ import type { Batch } from "../../columns/vector";
 import { plural, quote } from "../../errors";
 import { type ColumnReader, type ColumnRules, type Rows, readerFor } from "./column-readers";
 import { widen } from "./inference";
-import { countLines, Fault, QUOTE, RecordScanner } from "./records";
+import { countLines, Fault, QUOTE, type RecordScanner, sharedScanner } from "./records";
 
 export interface BlockLayout {
   readonly separator: number;
@@ -23,17 +23,14 @@ export interface BlockSummary {
   readonly lines: number;
 }
 
-let sharedScanner: RecordScanner | undefined;
-
 /** Throws a `Fault` for the block's first bad record. */
 export function readBlock(
   bytes: Uint8Array,
   layout: BlockLayout,
-  scanner?: RecordScanner,
+  scanner = sharedScanner(),
 ): { batch: Batch; summary: BlockSummary } {
   checkEncoding(bytes);
-  sharedScanner ??= new RecordScanner();
-  return new BlockReader(bytes, layout, scanner ?? sharedScanner).read();
+  return new BlockReader(bytes, layout, scanner).read();
 }
 
 export function checkEncoding(bytes: Uint8Array): void {

@@ -3,7 +3,7 @@ import { allocateShared } from "../../columns/arrays";
 import { quote, SctError } from "../../errors";
 import { type ByteSource, fill } from "../byte-source";
 import { type CsvOptions, type Header, readHeader } from "./header";
-import { countLines, Fault, LINE_FEED, QUOTE, RecordScanner } from "./records";
+import { countLines, Fault, LINE_FEED, QUOTE, sharedScanner } from "./records";
 
 export interface Block {
   /** In shared memory, which `recycle` hands on to a later block. */
@@ -41,7 +41,6 @@ export class CsvFile {
   private constructor(
     readonly source: ByteSource,
     readonly header: Header,
-    private readonly scanner: RecordScanner,
     /** Read from the source, but not yet part of a block. */
     private unread: Uint8Array,
     private isComplete: boolean,
@@ -50,7 +49,6 @@ export class CsvFile {
   }
 
   static async open(source: ByteSource, options: CsvOptions, firstReadBytes = FIRST_READ_BYTES): Promise<CsvFile> {
-    const scanner = new RecordScanner();
     let bytes = new Uint8Array(0);
     for (let size = firstReadBytes; ; size *= 4) {
       const longer = new Uint8Array(size);
@@ -58,8 +56,8 @@ export class CsvFile {
       bytes = longer.subarray(0, bytes.length + (await fill(source, longer.subarray(bytes.length))));
       const isComplete = bytes.length < size;
       try {
-        const header = readHeader(scanner, bytes, isComplete, options);
-        if (header) return new CsvFile(source, header, scanner, bytes.subarray(header.dataOffset), isComplete);
+        const header = readHeader(sharedScanner(), bytes, isComplete, options);
+        if (header) return new CsvFile(source, header, bytes.subarray(header.dataOffset), isComplete);
       } catch (error) {
         throw error instanceof Fault ? describe(source, toLineFault(error, bytes), 0, []) : error;
       }
@@ -109,8 +107,9 @@ export class CsvFile {
     const lastLineEnd = bytes.includes(QUOTE) ? 0 : bytes.lastIndexOf(LINE_FEED) + 1;
     if (lastLineEnd > 0) return lastLineEnd;
     try {
-      for (this.scanner.start(bytes, this.header.separator, false); this.scanner.advance(); );
-      return this.scanner.next;
+      const scanner = sharedScanner().start(bytes, this.header.separator, false);
+      while (scanner.advance());
+      return scanner.next;
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
       // Whoever reads the block meets the same fault, after any earlier one, and knows its line.

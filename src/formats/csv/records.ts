@@ -164,6 +164,14 @@ export class RecordScanner {
   }
 }
 
+let shared: RecordScanner | undefined;
+
+/** This thread's scanner, for work that does not await. A new one's WebAssembly memory costs more than a small load. */
+export function sharedScanner(): RecordScanner {
+  shared ??= new RecordScanner();
+  return shared;
+}
+
 /** The line ends in `bytes`, inside quotes or not. */
 export function countLines(bytes: Uint8Array): number {
   let lines = 0;
