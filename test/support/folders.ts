@@ -1,5 +1,5 @@
 /** Temporary folders that remove themselves: `using folder = new TemporaryFolder()`. */
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 
@@ -23,4 +23,13 @@ export class TemporaryFolder {
   [Symbol.dispose](): void {
     rmSync(this.path, { recursive: true, force: true });
   }
+}
+
+/** Paths from the project's root, sorted. */
+export function projectFiles(pattern: string): string[] {
+  return [...new Bun.Glob(pattern).scanSync(PROJECT_ROOT)].sort();
+}
+
+export function readProjectFile(path: string): string {
+  return readFileSync(join(PROJECT_ROOT, path), "utf8");
 }
