@@ -29,6 +29,13 @@ function anyType(): boolean {
   return true;
 }
 
+/** The table that the aggregates' examples run over, and the statements that make it. */
+export const EXAMPLE_TABLE = {
+  name: "example",
+  sql: `create table example (n int, name text);
+insert into example values (1, 'ann'), (1, 'bob'), (2, 'ann'), (4, 'bob'), (null, null);`,
+};
+
 export const AGGREGATES: AggregateFunction[] = [
   {
     kind: "aggregate",
