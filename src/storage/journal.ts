@@ -20,7 +20,7 @@ export type KeyOf = (values: Value[]) => Value;
 /** Look-ups on the newest version, brought up to date as they are used. */
 class Lookup {
   private readonly latest = new Map<number, Value[] | null>();
-  private readonly holders = new Map<string, { seen: number; places: Map<Value, number> }>();
+  private readonly holders = new WeakMap<KeyOf, { seen: number; places: Map<Value, number> }>();
   private seen = 0;
 
   constructor(private readonly entries: Entry[]) {}
@@ -32,15 +32,16 @@ class Lookup {
     return this.latest.get(place);
   }
 
-  holderOf(name: string, keyOf: KeyOf, key: Value): number | undefined {
-    let holders = this.holders.get(name);
+  holderOf(keyOf: KeyOf, key: Value): number | undefined {
+    let holders = this.holders.get(keyOf);
     if (!holders) {
       holders = { seen: 0, places: new Map() };
-      this.holders.set(name, holders);
+      this.holders.set(keyOf, holders);
     }
     for (; holders.seen < this.entries.length; holders.seen++) {
       const { place, values } = this.entries[holders.seen];
-      if (values) holders.places.set(keyOf(values), place);
+      // A replaced version may date from before the key was declared, and must not hide the row that holds it now.
+      if (values && values === this.rowAt(place)) holders.places.set(keyOf(values), place);
     }
     const place = holders.places.get(key);
     const row = place === undefined ? null : this.rowAt(place);
@@ -78,9 +79,9 @@ export class Journal {
     return this.lookup().rowAt(place) !== undefined;
   }
 
-  /** For the writer: the place of the row here that has a unique key. `name` identifies `keyOf`. */
-  holderOf(name: string, keyOf: KeyOf, key: Value): number | undefined {
-    return this.lookup().holderOf(name, keyOf, key);
+  /** For the writer: the place of the row here that has a unique key. Each `keyOf` gets an index. */
+  holderOf(keyOf: KeyOf, key: Value): number | undefined {
+    return this.lookup().holderOf(keyOf, key);
   }
 
   private lookup(): Lookup {

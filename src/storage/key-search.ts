@@ -18,12 +18,10 @@ const searches = new WeakMap<Schema, KeySearch[]>();
 export class KeySearch {
   readonly columns: ColumnDefinition[];
   private readonly indexes: number[];
-  private readonly name: string;
 
   private constructor(schema: Schema, key: Key) {
     this.columns = keyColumns(schema, key);
     this.indexes = this.columns.map((column) => schema.columns.indexOf(column));
-    this.name = key.columnIds.join();
   }
 
   /** One for each of the schema's keys. */
@@ -48,7 +46,7 @@ export class KeySearch {
 
   /** The place of the table's row with the same key as `row`. Only the writer may ask. */
   find(files: FileSystem, table: Table, row: Value[]): number | undefined {
-    const recent = table.journal.holderOf(this.name, this.keyOf, this.keyOf(row));
+    const recent = table.journal.holderOf(this.keyOf, this.keyOf(row));
     if (recent !== undefined) return recent;
     let firstPlace = 0;
     for (const { segment, patches } of table.parts) {
