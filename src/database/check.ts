@@ -1,47 +1,75 @@
-/** `sct check`: reads every block of every table, and proves every key again. */
+/** `sct check`: reads the manifest, the log and every block of every table, and proves every key again. */
 import { allocateShared } from "../columns/arrays";
-import { quote, SctError } from "../errors";
-import { segmentsOf } from "../storage/manifest";
+import { quote, SctError, systemCode } from "../errors";
+import type { Store } from "../storage/store";
 import { StoredSegment } from "../storage/stored-segment";
-import { type Catalog, liveRows } from "../storage/table";
+import { type Catalog, liveRows, segmentsOfPart, type Table } from "../storage/table";
 import type { Database } from "./database";
 import { proveKeys } from "./writing/constraints";
 
 export interface CheckReport {
   readonly tables: number;
+  /** Of the tables that are whole. */
   readonly rows: number;
   readonly faults: SctError[];
+}
+
+export function noDatabase(path: string): SctError {
+  return new SctError("storage", `there is no database at ${path}`, { hint: "name its folder with --db" });
+}
+
+/** The hint is left out, since all it would say is to run this check. */
+function asFault(error: unknown, subject = ""): SctError {
+  if (!(error instanceof SctError)) throw error;
+  return new SctError(error.kind, subject + error.message, error.hint?.includes("sct check") ? {} : error);
+}
+
+/** The latest commit; or failing that the last checkpoint, whose segments can still be checked. */
+function readableCatalog(store: Store, faults: SctError[]): Catalog | undefined {
+  try {
+    return store.snapshot();
+  } catch (error) {
+    faults.push(asFault(error));
+  }
+  try {
+    return store.lastCheckpoint();
+  } catch (error) {
+    // The manifest is at fault, and has just been reported.
+    if (error instanceof SctError || systemCode(error)) return undefined;
+    throw error;
+  }
+}
+
+async function faultsOf(database: Database, table: Table): Promise<SctError[]> {
+  const subject = `table ${quote(table.schema.name)}: `;
+  const faults: SctError[] = [];
+  for (const segment of table.parts.flatMap(segmentsOfPart)) {
+    try {
+      if (segment instanceof StoredSegment) segment.verify();
+    } catch (error) {
+      faults.push(asFault(error, subject));
+    }
+  }
+  if (faults.length > 0) return faults;
+  return proveKeys(database.execution(allocateShared(Int32Array, 1)), table, table.schema.keys).then(
+    () => [],
+    (error) => [asFault(error, subject)],
+  );
 }
 
 export async function checkDatabase(database: Database): Promise<CheckReport> {
   const { store, files, path } = database;
   const faults: SctError[] = [];
-  const passes = async (subject: string, test: () => unknown): Promise<boolean> => {
-    try {
-      await test();
-      return true;
-    } catch (error) {
-      if (!(error instanceof SctError)) throw error;
-      faults.push(new SctError(error.kind, subject + error.message));
-      return false;
-    }
-  };
-  if (store.home && !files.infoAt(path))
-    throw new SctError("storage", `there is no database at ${path}`, { hint: "name its folder with --db" });
-  const catalog: Catalog = store.snapshot();
+  const catalog = readableCatalog(store, faults);
+  if (!catalog) return { tables: 0, rows: 0, faults };
   let rows = 0;
   try {
-    for (const [name, table] of catalog) {
-      const subject = `table ${quote(name)}: `;
-      let isWhole = true;
-      for (const segment of segmentsOf(new Map([[name, table]]))) {
-        if (segment instanceof StoredSegment && !(await passes(subject, () => segment.verify()))) isWhole = false;
-      }
-      if (!isWhole) continue;
-      await passes(subject, () =>
-        proveKeys(database.execution(allocateShared(Int32Array, 1)), table, table.schema.keys),
-      );
-      rows += table.currentParts(files).reduce((sum, part) => sum + liveRows(part), 0);
+    // An empty folder is no sound database: it may be a disk that is not mounted, or a backup that never began.
+    if (faults.length === 0 && !store.exists) faults.push(noDatabase(path));
+    for (const table of catalog.values()) {
+      const found = await faultsOf(database, table);
+      faults.push(...found);
+      if (found.length === 0) rows += table.currentParts(files).reduce((sum, part) => sum + liveRows(part), 0);
     }
   } finally {
     store.release(catalog);

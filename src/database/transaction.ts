@@ -83,6 +83,8 @@ export class Transaction {
   /** Has the commit start a new log, however little is in the old one. */
   renewLog(): void {
     this.wantsNewLog = true;
+    // Even with no table left to change, the log may hold the rows of dropped ones.
+    this.changeable("lasting");
   }
 
   /** Makes the changes durable, and gives the connection's temporary tables as they now are. */
@@ -135,7 +137,10 @@ export class Transaction {
     if (!earlier) return;
     store.release(earlier);
     const names = [...(this.namesRead ?? [...earlier.keys(), ...latest.keys()])];
-    const stale = names.find((name) => earlier.get(name) !== latest.get(name));
+    const stale = names.find((name) => {
+      const [then, now] = [earlier.get(name), latest.get(name)];
+      return then && now ? !now.isSameAs(then) : then !== now;
+    });
     if (stale === undefined) return;
     throw new SctError(
       "transaction",

@@ -9,6 +9,7 @@ import { MemorySegment, type Segment } from "./segment";
 import { type SegmentFile, writeSegment } from "./segment-writer";
 import { StoredSegment } from "./stored-segment";
 import { type Catalog, type Part, Table } from "./table";
+import { WriteLock } from "./write-lock";
 
 const COPY_BYTES = 8 * 2 ** 20;
 
@@ -54,22 +55,29 @@ async function copyTable(folder: Folder, table: Table, pause: () => Promise<void
 
 export async function writeBackup(folder: Folder, catalog: Catalog, pause: () => Promise<void>): Promise<void> {
   const { files, path } = folder;
-  let isOurs = false;
+  // The lock keeps a second backup, or a writer, from starting in the folder while it is still empty.
+  const lock = new WriteLock(folder);
+  let [wasMissing, isLocked, isOurs] = [false, false, false];
   try {
-    const wasMissing = folder.make();
-    if (!wasMissing && files.list(path).length > 0) {
+    wasMissing = folder.make();
+    isLocked = lock.tryAcquire();
+    if (!isLocked || files.list(path).length > 0) {
       throw new SctError("file", `${path} is not empty, and a backup never overwrites anything`, {
         hint: "name a new or empty folder",
       });
     }
     isOurs = true;
+    folder.syncParents();
     const copy = new Map<string, Table>();
     for (const [name, table] of catalog) copy.set(name, await copyTable(folder, table, pause));
     const { log, manifestHandle } = folder.publish(copy);
     log.close();
     files.close(manifestHandle);
   } catch (error) {
-    if (isOurs) attempt(() => folder.unmake());
+    if (isOurs) attempt(() => folder.discard());
+    if (isOurs && wasMissing) attempt(() => files.removeFolder(path));
     throw systemError("file", `write a backup to ${path}`, error);
+  } finally {
+    if (isLocked) lock.release();
   }
 }

@@ -2,7 +2,7 @@
 import { assert, systemCode, systemError } from "../errors";
 import { applyChanges, changesFiles, encodeChanges } from "./changes";
 import type { ColumnCache } from "./column-cache";
-import { attempt, openIfPresent, readRest } from "./file-system";
+import { attempt, openIfPresent, readRest, withFile } from "./file-system";
 import type { Folder, Generation } from "./folder";
 import { damaged } from "./framing";
 import { Log } from "./log";
@@ -57,6 +57,19 @@ export class DiskStore implements Store {
     }
     this.held.push(this.catalog);
     return this.catalog;
+  }
+
+  get exists(): boolean {
+    return this.generation !== null;
+  }
+
+  lastCheckpoint(): Catalog {
+    const { files, manifestPath } = this.folder;
+    const bytes = withFile(files, manifestPath, "read", (handle) => readRest(files, handle));
+    const catalog = this.segments.openTables(decodeManifest(bytes, manifestPath));
+    this.held.push(catalog);
+    this.hasUnusedSegments = true;
+    return catalog;
   }
 
   release(snapshot: Catalog): void {
@@ -156,6 +169,7 @@ export class DiskStore implements Store {
   private started(): Generation {
     if (this.generation) return this.generation;
     this.needsTidying = true;
+    this.folder.syncParents();
     const generation = this.folder.publish(NO_TABLES);
     this.adopt(generation, NO_TABLES);
     return generation;

@@ -24,6 +24,8 @@ const QUEUE = "queue";
 const OWN_FILE = /^([0-9a-f]{16}\.(log|segment)|manifest\.new)$/;
 /** What systems and tools drop into folders unasked. */
 const HARMLESS_FILE = /^(\..*|lost\+found|Thumbs\.db|desktop\.ini)$/;
+/** How a parent folder that we may not read, or one on a file system that never changes, refuses a sync. */
+const NOT_OURS_TO_SYNC = ["EACCES", "EPERM", "EROFS", "EINVAL", "ENOTSUP"];
 
 /** A manifest and its log, both open. */
 export interface Generation {
@@ -53,7 +55,7 @@ export class Folder {
     return this.pathOf(`${Buffer.from(crypto.getRandomValues(new Uint8Array(8))).toString("hex")}.${kind}`);
   }
 
-  /** Makes the folder and any missing parent, durably. Says whether it was missing. */
+  /** Makes the folder and any missing parent. Says whether it was missing. */
   make(path = resolve(this.path)): boolean {
     if (this.files.infoAt(path)) return false;
     this.make(dirname(path));
@@ -62,8 +64,18 @@ export class Folder {
     } catch (error) {
       if (systemCode(error) !== "EEXIST") throw error;
     }
-    this.files.syncFolder(dirname(path));
     return true;
+  }
+
+  /** Makes the way to the folder durable. Whoever made it, a user or a process since killed, may not have. */
+  syncParents(): void {
+    for (let path = resolve(this.path); path !== dirname(path); path = dirname(path)) {
+      try {
+        this.files.syncFolder(dirname(path));
+      } catch (error) {
+        if (!NOT_OURS_TO_SYNC.includes(systemCode(error) ?? "")) throw error;
+      }
+    }
   }
 
   /** For a folder that had no manifest: refuses it unless a database can start there. False if one just has. */
@@ -98,10 +110,18 @@ export class Folder {
 
   /** Undoes `make` and the first `publish`, for a database whose first write came to nothing. */
   unmake(): void {
+    const sync = (): boolean => attempt(() => this.files.syncFolder(this.path));
+    // Segments that were just removed must not come back after a power cut that the manifest's removal outlasts.
+    if (!sync()) return;
     this.remove([MANIFEST]);
-    if (!attempt(() => this.files.syncFolder(this.path))) return;
+    if (!sync()) return;
     this.remove([...this.litter(new Set()), QUEUE]);
     attempt(() => this.files.removeFolder(this.path));
+  }
+
+  /** Removes a backup that failed. The manifest goes first, so that what is left at any moment never opens. */
+  discard(): void {
+    this.remove([MANIFEST, ...this.litter(new Set())]);
   }
 
   /**

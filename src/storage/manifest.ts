@@ -10,7 +10,7 @@ import { checkHeader, damaged, fileHeader, HEADER_BYTES, openBlock, writeBlock }
 import type { ColumnDefinition, Schema } from "./schema";
 import type { Segment } from "./segment";
 import type { SegmentFile } from "./segment-writer";
-import type { Catalog, Part } from "./table";
+import { type Catalog, type Part, segmentsOfPart } from "./table";
 
 /** JSON has no 64-bit integers and no infinity, so a backfill value is written in base 64 as in the log. */
 export interface SchemaRecord extends Omit<Schema, "columns"> {
@@ -83,6 +83,5 @@ export function decodeManifest(bytes: Uint8Array, path: string): Manifest {
 
 /** Every segment that a catalog's tables are made of, patches included. */
 export function segmentsOf(catalog: Catalog): Segment[] {
-  const parts = [...catalog.values()].flatMap((table) => table.parts);
-  return parts.flatMap((part) => [part.segment, ...part.patches.map((patch) => patch.segment)]);
+  return [...catalog.values()].flatMap((table) => table.parts).flatMap(segmentsOfPart);
 }

@@ -13,8 +13,12 @@ export interface SegmentHome {
 export interface Store {
   /** Null when segments stay in memory. Only the writer may use it. */
   readonly home: SegmentHome | null;
+  /** Whether the last snapshot found a database. Until the first write, a folder holds none. */
+  readonly exists: boolean;
   /** The latest commit. It never waits, and stays readable until it is released. */
   snapshot(): Catalog;
+  /** A snapshot that leaves the log out, so that `check` can go on past a damaged one. */
+  lastCheckpoint(): Catalog;
   release(snapshot: Catalog): void;
   /** Waits to become the one writer. */
   lock(patience: Patience): Promise<void>;
@@ -32,10 +36,15 @@ export interface Store {
 
 export class MemoryStore implements Store {
   readonly home = null;
+  readonly exists = true;
   private catalog: Catalog = new Map();
   private isLocked = false;
 
   snapshot(): Catalog {
+    return this.catalog;
+  }
+
+  lastCheckpoint(): Catalog {
     return this.catalog;
   }
 

@@ -23,6 +23,10 @@ export function liveRows({ segment, patches }: Part): number {
   return patches.reduce((rows, patch) => rows - patch.deletedRows, segment.rows);
 }
 
+export function segmentsOfPart({ segment, patches }: Part): Segment[] {
+  return [segment, ...patches.map((patch) => patch.segment)];
+}
+
 /** A column as it was written, before any patch. `firstPlace` is the number of rows in the parts before. */
 export function columnOfPart(part: Part, column: ColumnDefinition, firstPlace: number): SegmentColumn {
   if (column === PLACE) return countingColumn(firstPlace, part.segment);
@@ -52,6 +56,19 @@ export class Table {
   /** Whether this version's journal has been turned into columns, which costs as much as the journal is long. */
   get wasScanned(): boolean {
     return this.current !== undefined;
+  }
+
+  /** Whether nothing has changed since `earlier`, even if this version was read anew from a later manifest. */
+  isSameAs(earlier: Table): boolean {
+    if (this === earlier) return true;
+    const [ours, theirs] = [this, earlier].map(({ parts }) => parts.flatMap(segmentsOfPart));
+    return (
+      this.journalRowId === earlier.journalRowId &&
+      ours.length === theirs.length &&
+      ours.every((segment, index) => segment === theirs[index]) &&
+      Bun.deepEquals(this.schema, earlier.schema) &&
+      Bun.deepEquals(this.journal.entries(), earlier.journal.entries())
+    );
   }
 
   withSchema(schema: Schema): Table {

@@ -4,6 +4,7 @@ import { requireNamed } from "../../planner/names";
 import { writeBackup } from "../../storage/backup";
 import { Folder } from "../../storage/folder";
 import type { StatementOf } from "../../syntax/tree";
+import { noDatabase } from "../check";
 import type { Outcome } from "../listener";
 import type { Run } from "../run";
 import { settingsOf } from "../settings";
@@ -19,7 +20,7 @@ export async function vacuum(run: Run, { table: name }: StatementOf<"vacuum">): 
       await settle(workplace, table, table.currentParts(execution.files), table.nextRowId, true),
     );
   }
-  transaction.renewLog();
+  if (lifetime === "lasting") transaction.renewLog();
   return { command: "vacuum" };
 }
 
@@ -31,7 +32,11 @@ export async function backup(run: Run, { folder }: StatementOf<"backup">): Promi
     });
   }
   const path = run.context.piece.literalAt(folder).value;
-  await writeBackup(new Folder(execution.files, path), transaction.catalog("lasting"), () => execution.pause());
+  if (path === "") throw new SctError("file", "backup needs the name of a folder", { span: folder });
+  const catalog = transaction.catalog("lasting");
+  // A scheduled job with a mistyped path must not go on making empty backups.
+  if (!connection.database.store.exists) throw noDatabase(connection.database.path);
+  await writeBackup(new Folder(execution.files, path), catalog, () => execution.pause());
   return { command: "backup" };
 }
 
