@@ -1,10 +1,11 @@
 /** Collects the aggregates of one grouping while its expressions are bound, and then plans them. */
 import type { Type } from "../columns/types";
 import type { AccumulatorName } from "../functions/definition";
-import { column, constant, type Expression, fingerprint, substitute } from "../functions/expression";
+import { column, columnIdsOf, constant, type Expression, fingerprint, substitute } from "../functions/expression";
 import type { Context } from "./context";
 import { aggregate, computed, kept, project, union, uniqueColumns } from "./operators";
 import type { Accumulation, Computed, Plan } from "./plan";
+import type { Field, Scope } from "./scope";
 
 /** Accumulations over the same rows: all of them, or one for each distinct value of some expressions. */
 interface Branch {
@@ -38,6 +39,14 @@ export class Aggregation {
 
   get hasAggregates(): boolean {
     return this.branches.size > 0;
+  }
+
+  /** A column of the input that `expression` uses, and that has no single value in a group. */
+  looseField(expression: Expression, scope: Scope): Field | undefined {
+    const ids = columnIdsOf([expression]);
+    return scope.fields.find(
+      (field) => ids.has(field.column.id) && !this.keys.some(({ id }) => id === field.column.id),
+    );
   }
 
   accumulate(

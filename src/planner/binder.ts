@@ -21,6 +21,8 @@ export interface Clause {
   readonly name: string;
   readonly scope: Scope;
   readonly aggregation?: Aggregation;
+  /** Leaves the aggregation's keys as expressions over the input. */
+  readonly keepsKeys?: boolean;
   /** What a name means if no column has it. */
   alias?(name: Name): ExpressionNode | undefined;
 }
@@ -43,7 +45,7 @@ export class Binder {
 
   bind(node: ExpressionNode): Expression {
     return at(node, () => {
-      const expression = this.build(node);
+      const expression = this.overKeys(node) ?? this.build(node);
       const hasFailed = expression.kind === "call" && expression.operands.every(isConstant) && !isVolatile(expression);
       // Folding left it alone because it fails. Failing here gives the error a position.
       if (hasFailed && this.branchDepth === 0) evaluate(expression);
@@ -68,6 +70,17 @@ export class Binder {
   bindBeside(node: ExpressionNode, other: ExpressionNode): Expression {
     if (node.kind !== "literal" || other.kind === "literal") return this.bind(node);
     return at(node, () => literal(this.context.piece.literalAt(node), this.context.dialect));
+  }
+
+  /**
+   * The node as an expression over the groups, if it can be seen to be one. Simplifying may have merged a key with
+   * what is around it, as in `(a or b) or c`. Then this gives nothing, and the keys are sought in the node's parts.
+   */
+  private overKeys(node: ExpressionNode): Expression | undefined {
+    const { aggregation, keepsKeys, scope } = this.clause;
+    if (keepsKeys || !aggregation?.keys.some(({ expression }) => expression.kind !== "column")) return undefined;
+    const whole = this.with({ keepsKeys: true }).bind(node);
+    return [whole, aggregation.overGroups(whole)].find((each) => !aggregation.looseField(each, scope));
   }
 
   private build(node: ExpressionNode): Expression {

@@ -97,10 +97,7 @@ class SelectPlanner {
 
   private overGroups(aggregation: Aggregation, { expression, span }: Bound): Expression {
     const grouped = aggregation.overGroups(expression);
-    const ids = columnIdsOf([grouped]);
-    const loose = this.scope.fields.find(
-      ({ column }) => ids.has(column.id) && !aggregation.keys.some(({ id }) => id === column.id),
-    );
+    const loose = aggregation.looseField(grouped, this.scope);
     if (!loose) return grouped;
     throw new SctError("name", `the column ${quote(loose.name)} has no single value in a group`, {
       hint: "add it to group by, or put it in an aggregate such as min or max",

@@ -62,6 +62,7 @@ export function columnsOf(maxRows: number): fc.Arbitrary<Column[]> {
 /** Ascending, with NULL first and text by code point. */
 export function compareValues(left: types.Value, right: types.Value): number {
   if (left === null || right === null) return Number(left !== null) - Number(right !== null);
-  if (typeof left === "string") return Buffer.compare(Buffer.from(left), Buffer.from(String(right)));
+  if (typeof left === "string" || typeof right === "string")
+    return Buffer.compare(Buffer.from(String(left)), Buffer.from(String(right)));
   return left < right ? -1 : left > right ? 1 : 0;
 }

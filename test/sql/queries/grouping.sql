@@ -33,6 +33,19 @@ select price > 2, max(units) - min(units) from sales group by 1;
 --~ false,3
 --~ ,0
 
+-- A key is still found where simplifying would merge it with what is around it.
+select (units = 1 or units = 3) or count(*) > 3, sum(units) from sales group by units = 1 or units = 3;
+--~ true,4
+--~ true,20
+--~ ,
+select count(*) from sales group by units > 1 and price > 1 having (units > 1 and price > 1) and count(*) > 0;
+--> 2
+select (units + 1) * price from sales where units = 4 group by units + 1, (units + 1) * price order by (units + 1) * price;
+--> 2.5
+--> 7.5
+select units + 2 from sales group by units + 1;
+--! the column "units" has no single value in a group
+
 select region from sales group by region having sum(units) > 4 and count(item) = 2;
 --> south
 select count(*) from sales having count(*) > 100;
