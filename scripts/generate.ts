@@ -25,7 +25,7 @@ async function generate(target: string, folder: string, make: () => Promise<stri
 
 await generate("src/syntax/generated/recipes.ts", "grammar", async () => {
   const { grammars } = await import("ohm-js");
-  const source = ["base", "sct", "sql"]
+  const source = ["words", "queries", "statements", "sct", "sql"]
     .map((name) => readFileSync(join(ROOT, "grammar", `${name}.ohm`), "utf8"))
     .join("\n");
   const { Sct, Sql } = grammars(source) as unknown as Record<string, { toRecipe(): string }>;

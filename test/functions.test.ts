@@ -11,9 +11,9 @@ for (const [name, { kind, example, name: ownName }] of allFunctions()) {
   test(`${name}: ${expression} gives ${result}`, async () => {
     using session = new Session();
     const sql =
-      kind === "aggregate"
-        ? `${EXAMPLE_TABLE.sql} select ${expression} from ${EXAMPLE_TABLE.name}`
-        : `select ${expression}`;
-    expect(await session.lines(sql)).toEqual([result]);
+      kind === "scalar" || kind === "macro"
+        ? `select ${expression}`
+        : `${EXAMPLE_TABLE.sql} select ${expression} from ${EXAMPLE_TABLE.name}`;
+    expect((await session.lines(sql)).map((line) => line || "NULL").join(" ")).toBe(result);
   });
 }

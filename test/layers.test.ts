@@ -18,7 +18,7 @@ const crossings = files
       isType: Boolean(isType),
     })),
   )
-  .filter(({ file, target }) => target !== "package.json" && layerOf(file) !== layerOf(target));
+  .filter(({ file, target }) => target.startsWith("src/") && layerOf(file) !== layerOf(target));
 
 test("every file is in a layer, and the imports between layers are found", () => {
   expect(files.filter((file) => ![...FRONT_ENDS, ...ENGINE].includes(layerOf(file)))).toEqual([]);

@@ -3,7 +3,7 @@ import type { Batch, Listener, Notice, Outcome, ResultColumn, SctError } from ".
 import { plural } from "../errors";
 import { formatNotice } from "./notices";
 import type { Output } from "./output";
-import { type Format, PRINTERS } from "./printers/formats";
+import { type Format, PRINTERS, prose } from "./printers/formats";
 import type { Printer } from "./printers/printer";
 
 export interface Style {
@@ -60,7 +60,8 @@ export class Reporter implements Listener {
 
   private open(): Printer | undefined {
     const { output, result, style } = this;
-    this.printer ??= result && PRINTERS[style.format]({ output, columns: result, header: style.header });
+    this.printer ??=
+      result && (result[0].isProse ? prose : PRINTERS[style.format])({ output, columns: result, header: style.header });
     return this.printer;
   }
 

@@ -5,9 +5,12 @@ export type NumberArray = Uint8Array | Uint16Array | Int32Array | Float64Array;
 
 export interface ArrayKind<Kind extends NumberArray = NumberArray> {
   new (length: number): Kind;
-  new (buffer: ArrayBufferLike): Kind;
+  new (buffer: ArrayBufferLike, offset?: number, length?: number): Kind;
   readonly BYTES_PER_ELEMENT: number;
 }
+
+/** Makes an array that its caller fills. */
+export type Allocator = <Kind extends NumberArray>(kind: ArrayKind<Kind>, length: number) => Kind;
 
 /** The most rows in a batch, and in a chunk on disk. */
 export const BATCH_ROWS = 65_536;

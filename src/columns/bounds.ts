@@ -73,8 +73,9 @@ function extremeRows(vector: Vector): [number, number] {
   return [least, greatest];
 }
 
-function compareRows({ lanes, dictionary }: Vector, left: number, right: number): number {
-  if (dictionary) return compareEntries(dictionary, lanes[0][left], dictionary, lanes[0][right]);
+/** Orders two rows, neither of them NULL. */
+export function compareRows({ lanes, dictionary }: Vector, left: number, right: number): number {
+  if (dictionary && !dictionary.sorted) return compareEntries(dictionary, lanes[0][left], dictionary, lanes[0][right]);
   for (const lane of lanes) if (lane[left] !== lane[right]) return lane[left] - lane[right];
   return 0;
 }

@@ -111,29 +111,57 @@ export class TextList {
   }
 }
 
+/** A `TextSet` as plain data, for other threads to search. */
+export interface FrozenTextSet {
+  readonly slots: Int32Array;
+  readonly dictionary: Dictionary;
+}
+
 /** Gives each distinct text one code, in order of first appearance. */
 export class TextSet extends TextList {
   /** Open addressing over pairs of (hash, code + 1). */
   private slots: Int32Array = new Int32Array(32);
 
+  /** A set that is only searched. */
+  static of({ slots, dictionary: { offsets, bytes } }: FrozenTextSet): TextSet {
+    const set = new TextSet();
+    [set.slots, set.offsets, set.bytes, set.view] = [slots, offsets, bytes, viewOf(bytes)];
+    return set;
+  }
+
+  frozen(): FrozenTextSet {
+    return { slots: resized(this.slots, this.slots.length), dictionary: this.finish() };
+  }
+
+  /** The text's code, or -1. */
+  find(source: DataView, start: number, end: number): number {
+    return this.slots[this.slotFor(hashBytes(source, start, end), source, start, end) + 1] - 1;
+  }
+
   intern(source: DataView, start: number, end: number): number {
-    const { slots, offsets } = this;
+    const { slots } = this;
     const hash = hashBytes(source, start, end);
+    const slot = this.slotFor(hash, source, start, end);
+    if (slots[slot + 1] !== 0) return slots[slot + 1] - 1;
+    const code = this.append(source, start, end);
+    slots[slot] = hash;
+    slots[slot + 1] = code + 1;
+    if (this.count * 4 > slots.length) this.grow();
+    return code;
+  }
+
+  /** The slot that holds the text, or the empty one where it belongs. */
+  private slotFor(hash: number, source: DataView, start: number, end: number): number {
+    const { slots, offsets } = this;
     const mask = slots.length - 2;
     let slot = (hash << 1) & mask;
     for (; slots[slot + 1] !== 0; slot = (slot + 2) & mask) {
       if (slots[slot] !== hash) continue;
       const code = slots[slot + 1] - 1;
       const offset = offsets[code];
-      if (offsets[code + 1] - offset === end - start && sameBytes(source, start, this.view, offset, end - start)) {
-        return code;
-      }
+      if (offsets[code + 1] - offset === end - start && sameBytes(source, start, this.view, offset, end - start)) break;
     }
-    const code = this.append(source, start, end);
-    slots[slot] = hash;
-    slots[slot + 1] = code + 1;
-    if (this.count * 4 > slots.length) this.grow();
-    return code;
+    return slot;
   }
 
   override clear(): void {

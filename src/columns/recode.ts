@@ -1,5 +1,5 @@
 /** Moves text between dictionaries, and joins vectors end to end. */
-import { allocate, identity, kindLike, type NumberArray, viewOf } from "./arrays";
+import { type Allocator, allocate, identity, kindLike, type NumberArray, viewOf } from "./arrays";
 import { perArrayKind } from "./compile";
 import {
   compareEntries,
@@ -12,7 +12,8 @@ import {
 } from "./dictionary";
 import { withLaneCount } from "./lanes";
 import { ascendingOrder } from "./sort";
-import { type Batch, codeKindFor, gatherInto, lengthOf, type Vector } from "./vector";
+import type { Type } from "./types";
+import { type Batch, batchOf, codeKindFor, gatherInto, lengthOf, type Vector } from "./vector";
 
 /** The new code of each old code; null when they are the same. */
 export type CodeMap = NumberArray | null;
@@ -23,9 +24,9 @@ export interface MergedDictionaries {
   readonly maps: Map<number, CodeMap>;
 }
 
-export function applyMap(codes: NumberArray, map: CodeMap): NumberArray {
+export function applyMap(codes: NumberArray, map: CodeMap, allocator: Allocator = allocate): NumberArray {
   if (!map) return codes;
-  const mapped = allocate(kindLike(map), codes.length);
+  const mapped = allocator(kindLike(map), codes.length);
   gatherInto(map, codes, mapped);
   return mapped;
 }
@@ -187,6 +188,11 @@ export function countRows(batches: readonly { rows: number }[]): number {
 export function concatBatches(batches: Batch[]): Batch {
   const columns = batches[0].columns.map((_, index) => concat(batches.map((batch) => batch.columns[index])));
   return { rows: countRows(batches), columns };
+}
+
+/** Joins any number of batches whose columns have `types`. */
+export function wholeBatch(types: Type[], batches: Batch[]): Batch {
+  return batches.length > 0 ? concatBatches(batches) : batchOf(types, []);
 }
 
 /** Text under a sorted dictionary with no unused entry, unless it barely repeats. Other vectors are left alone. */

@@ -13,6 +13,11 @@ import { multiply, normalize, powerOfTen, type Range, subtract } from "./exact";
 
 export type Value = null | number | bigint | string;
 
+/** Text that is the same only for the same values, given their types. */
+export function keyOfValues(values: readonly Value[]): string {
+  return JSON.stringify(values.map((value) => (value === null ? null : String(value))));
+}
+
 /** 65 bits is the union of `bigint` and `ubigint`, in which arithmetic across the two is done. */
 export interface IntegerType {
   readonly kind: "integer";

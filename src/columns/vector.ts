@@ -1,5 +1,5 @@
 /** A run of one column's values. Vectors are plain data, so they pass between threads without being copied. */
-import { allocate, identity, kindFor, kindLike, type NumberArray, resized } from "./arrays";
+import { type Allocator, allocate, identity, kindFor, kindLike, type NumberArray, resized } from "./arrays";
 import { perArrayKind } from "./compile";
 import { type Dictionary, EMPTY_DICTIONARY, entryText, TextList } from "./dictionary";
 import { type Exact, rangeOver } from "./exact";
@@ -48,6 +48,19 @@ export function vectorOf(type: Type, values: Value[]): Vector {
   return { lanes, nulls, dictionary: null };
 }
 
+export function numbers(values: NumberArray, nulls: Uint8Array | null = null): Vector {
+  return { lanes: [values], nulls, dictionary: null };
+}
+
+/** Infinities can cancel to NaN, which no vector holds. */
+export function floats(values: Float64Array, nulls: Uint8Array | null): Vector {
+  if (!values.includes(Number.NaN)) return numbers(values, nulls);
+  return numbers(
+    values,
+    Uint8Array.from(values, (value, row) => nulls?.[row] || +Number.isNaN(value)),
+  );
+}
+
 export function batchOf(types: Type[], rows: Value[][]): Batch {
   const columns = types.map((type, index) =>
     vectorOf(
@@ -87,9 +100,9 @@ export const gatherInto = perArrayKind((source: NumberArray, rows: NumberArray, 
   for (let index = 0; index < rows.length; index++) target[index] = source[rows[index]];
 });
 
-export function gather(vector: Vector, rows: NumberArray): Vector {
+export function gather(vector: Vector, rows: NumberArray, allocator: Allocator = allocate): Vector {
   return mapArrays(vector, (array) => {
-    const target = allocate(kindLike(array), rows.length);
+    const target = allocator(kindLike(array), rows.length);
     gatherInto(array, rows, target);
     return target;
   });
@@ -97,6 +110,13 @@ export function gather(vector: Vector, rows: NumberArray): Vector {
 
 export function gatherBatch(batch: Batch, rows: NumberArray): Batch {
   return { rows: rows.length, columns: batch.columns.map((column) => gather(column, rows)) };
+}
+
+/** The vector and one more row, which is NULL. */
+export function withNullRow(vector: Vector): Vector {
+  const length = lengthOf(vector) + 1;
+  const nulls = resized(vector.nulls ?? new Uint8Array(0), length).fill(1, length - 1);
+  return { lanes: vector.lanes.map((lane) => resized(lane, length)), nulls, dictionary: vector.dictionary };
 }
 
 /** Shared arrays are never overwritten, but others may be an operator's scratch space: those are copied. */

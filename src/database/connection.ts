@@ -10,6 +10,7 @@ import type { Statement, StatementOf } from "../syntax/tree";
 import type { Database } from "./database";
 import type { Listener, Outcome } from "./listener";
 import { Run } from "./run";
+import { readScript, resolveScript } from "./script-file";
 import { DEFAULT_SETTINGS, type Setting, type Settings } from "./settings";
 import { handle } from "./statements/handlers";
 import { Transaction } from "./transaction";
@@ -70,9 +71,15 @@ export class Connection {
   }
 
   /** Runs the script's statements as far as they have arrived. Says whether the listener stopped it. */
-  async run(script: Script, listener: Listener): Promise<"continue" | "stop"> {
+  run(script: Script, listener: Listener): Promise<"continue" | "stop"> {
     this.execution.interrupt[0] = 0;
     this.turnEnds = performance.now() + TURN_MS;
+    return this.runWithin([script], listener);
+  }
+
+  /** Runs the last of `scripts`, which those before it have called. */
+  private async runWithin(scripts: readonly Script[], listener: Listener): Promise<"continue" | "stop"> {
+    const script = scripts[scripts.length - 1];
     for (;;) {
       let piece: Piece | undefined;
       let statements: Statement[] = [];
@@ -86,7 +93,7 @@ export class Connection {
         if (this.fail(error, listener, piece) === "stop" || !piece) return "stop";
       }
       for (const statement of statements)
-        if ((await this.runStatement(piece, statement, listener)) === "stop") return "stop";
+        if ((await this.runStatement(scripts, piece, statement, listener)) === "stop") return "stop";
     }
   }
 
@@ -112,7 +119,12 @@ export class Connection {
     if (transaction instanceof Transaction) transaction.end();
   }
 
-  private async runStatement(piece: Piece, statement: Statement, listener: Listener): Promise<"continue" | "stop"> {
+  private async runStatement(
+    scripts: readonly Script[],
+    piece: Piece,
+    statement: Statement,
+    listener: Listener,
+  ): Promise<"continue" | "stop"> {
     const warn = (notice: Notice): void => listener.warning(located(notice, piece));
     try {
       if (performance.now() > this.turnEnds) await this.giveTurn();
@@ -125,6 +137,9 @@ export class Connection {
             span: statement,
           });
         this.hasSkipped = true;
+      } else if (statement.kind === "exec") {
+        for await (const script of readScript(resolveScript(piece.literalAt(statement.path).value, scripts)))
+          if ((await this.runWithin([...scripts, script], listener)) === "stop") return "stop";
       } else {
         const work = (transaction: Transaction): Promise<Outcome> =>
           handle(new Run(this, transaction, piece, listener, warn), statement);

@@ -6,6 +6,8 @@ import type { Notice, SctError } from "../errors";
 export interface ResultColumn {
   readonly name: string;
   readonly type: Type;
+  /** Its rows are lines of text for a person, to be printed as they are. */
+  readonly isProse?: boolean;
 }
 
 export interface Outcome {

@@ -1,6 +1,6 @@
 /** One statement as it runs: everything that its handler works with. */
 import type { Value } from "../columns/types";
-import { assert, type Notice } from "../errors";
+import { assert, type Notice, quote, SctError } from "../errors";
 import { streamPlan } from "../executor/execute";
 import type { Execution } from "../executor/execution";
 import { toDouble } from "../functions/convert";
@@ -11,12 +11,13 @@ import type { Plan } from "../planner/plan";
 import { namedColumns } from "../planner/query";
 import { rewrite } from "../planner/rewrites/rules";
 import type { Relation } from "../planner/scope";
+import type { FileSystem } from "../storage/file-system";
 import type { StoredExpression } from "../storage/schema";
 import type { Table } from "../storage/table";
-import { parseExpression } from "../syntax/parser";
+import { parseExpression, parseQuery } from "../syntax/parser";
 import type { Piece } from "../syntax/piece";
 import { Script } from "../syntax/script";
-import type { ExpressionNode, Name, Option } from "../syntax/tree";
+import type { ExpressionNode, Name, Option, Query } from "../syntax/tree";
 import type { Connection } from "./connection";
 import type { Listener } from "./listener";
 import type { Lifetime, Transaction } from "./transaction";
@@ -27,9 +28,16 @@ export interface Target extends Workplace {
   readonly lifetime: Lifetime;
 }
 
+function pieceOf(source: string, { sql, dialect }: StoredExpression): Piece {
+  const piece = Script.of(source, sql).next(dialect);
+  assert(piece, "stored text is never empty");
+  return piece;
+}
+
 export class Run implements Environment {
   readonly context: Context;
   readonly execution: Execution;
+  readonly files: FileSystem;
 
   constructor(
     readonly connection: Connection,
@@ -40,16 +48,44 @@ export class Run implements Environment {
   ) {
     this.context = new Context(this, piece);
     this.execution = connection.execution;
+    this.files = connection.execution.files;
   }
 
   table(name: Name): Table {
     return this.transaction.require(name);
   }
 
-  parseStored({ sql, dialect }: StoredExpression): { piece: Piece; node: ExpressionNode } {
-    const piece = Script.of("a stored definition", sql).next(dialect);
-    assert(piece, "stored text is never empty");
+  hasTable(name: Name): boolean {
+    return this.transaction.findIn(this.transaction.lifetimeOf(name), name) !== undefined;
+  }
+
+  tables(): { table: Table; isTemporary: boolean }[] {
+    return (["temporary", "lasting"] as const).flatMap((lifetime) =>
+      [...this.transaction.catalog(lifetime).values()].map((table) => ({
+        table,
+        isTemporary: lifetime === "temporary",
+      })),
+    );
+  }
+
+  /** A table whose rows or columns are about to change. */
+  changeable(name: Name): Table {
+    const table = this.table(name);
+    if (!table.schema.view) return table;
+    throw new SctError("name", `${quote(table.schema.name)} is a view, so it cannot be changed`, {
+      hint: "change its tables, or write create or replace view",
+      span: name,
+    });
+  }
+
+  parseStored(stored: StoredExpression): { piece: Piece; node: ExpressionNode } {
+    const piece = pieceOf("a stored definition", stored);
     return { piece, node: parseExpression(piece) };
+  }
+
+  parseView(name: string, stored: StoredExpression): { piece: Piece; query: Query } {
+    const piece = pieceOf(`the view ${name}`, stored);
+    return { piece, query: parseQuery(piece) };
   }
 
   /** Gets ready to change the table that `name` means, or to make it. */

@@ -1,6 +1,8 @@
 /** Feeds a script from a file or standard input, so that each statement can run as soon as it has arrived. */
+import { existsSync, realpathSync } from "node:fs";
+import { dirname, isAbsolute, join } from "node:path";
 import { SctError } from "../errors";
-import { type ByteSource, openByteSource } from "../formats/byte-source";
+import { type ByteSource, openByteSource, STANDARD_INPUT } from "../formats/byte-source";
 import { Script } from "../syntax/script";
 
 const READ_BYTES = 256 * 1024;
@@ -26,10 +28,24 @@ async function* textOf(source: ByteSource): AsyncGenerator<string> {
   }
 }
 
+/** The file that `exec` means: beside the calling script if it is there. `callers` are the running scripts, outermost first. */
+export function resolveScript(written: string, callers: readonly Script[]): string {
+  const caller = callers.at(-1)?.path;
+  const beside = caller && !isAbsolute(written) ? join(dirname(caller), written) : undefined;
+  const path = beside && existsSync(beside) ? beside : written === STANDARD_INPUT ? `./${written}` : written;
+  const real = (each: string): string => (existsSync(each) ? realpathSync(each) : each);
+  const paths = callers.flatMap((script) => script.path ?? []);
+  const first = paths.map(real).indexOf(real(path));
+  if (first < 0) return path;
+  throw new SctError("file", `${path} runs itself: ${[...paths.slice(first), path].join(" runs ")}`, {
+    hint: "remove one of these exec statements",
+  });
+}
+
 /** Gives the same script each time that more of it can run. */
 export async function* readScript(path: string): AsyncGenerator<Script> {
   const source = openByteSource(path);
-  const script = new Script(path === "-" ? "stdin" : path);
+  const script = path === STANDARD_INPUT ? new Script("stdin") : new Script(path, path);
   try {
     let pending = "";
     for await (const text of textOf(source)) {

@@ -1,4 +1,5 @@
 /** Runs a pipeline for its rows, in order. */
+import { wholeBatch } from "../columns/recode";
 import type { Batch } from "../columns/vector";
 import type { Column } from "../planner/plan";
 import type { Execution } from "./execution";
@@ -25,7 +26,7 @@ export async function stream(
   consume: Consumer,
 ): Promise<void> {
   const positions = columns.map(({ id }) => pipeline.positionOf(id));
-  const { rows, chunkCount } = pipeline.source;
+  const [{ rows }, { chunkCount }] = [pipeline, pipeline.source];
   const queue = new TaskQueue<Batch[]>();
   try {
     for (let next = 0; next < chunkCount || queue.length > 0; ) {
@@ -47,4 +48,15 @@ export async function collect(execution: Execution, pipeline: Pipeline, columns:
   const batches: Batch[] = [];
   await stream(execution, pipeline, columns, (batch) => batches.push(batch));
   return batches;
+}
+
+export async function collectWhole(
+  execution: Execution,
+  pipeline: Pipeline,
+  columns: readonly Column[],
+): Promise<Batch> {
+  return wholeBatch(
+    columns.map(({ type }) => type),
+    await collect(execution, pipeline, columns),
+  );
 }

@@ -47,7 +47,7 @@ function evaluateOnEntries(expression: Expression, id: number, dictionary: Dicti
   }
   if (nullable) chunks.push(repeated(TEXT, null, 1));
   const results = chunks.map((chunk) => {
-    const rows = new Rows(chunk.lanes[0].length, () => chunk);
+    const rows = Rows.of({ rows: chunk.lanes[0].length, columns: [chunk] });
     step(rows);
     return rows.take([1]).columns[0];
   });

@@ -1,51 +1,133 @@
 /** Turns a plan into a pipeline, running whatever has to finish first. */
 import type { Batch } from "../columns/vector";
-import type { Plan } from "../planner/plan";
-import { type Consumer, collect, stream } from "./collect";
+import { assert } from "../errors";
+import { column } from "../functions/expression";
+import type { Column, Plan, PlanOf } from "../planner/plan";
+import { type Consumer, collect, collectWhole, stream } from "./collect";
 import type { Execution } from "./execution";
+import { join, joinNarrowingRight, type Side } from "./join/join";
+import { isCostly, type KeyFilter, routeOf } from "./join/key-filters";
+import { ACCUMULATORS } from "./operators/accumulators";
 import { aggregate } from "./operators/aggregate";
+import { expand } from "./operators/expand";
 import { limit } from "./operators/limit";
+import { aggregateByRanges } from "./operators/range-aggregate";
+import { recurse } from "./operators/recursion";
+import { sieve } from "./operators/sieve";
 import { sort } from "./operators/sort";
+import { window } from "./operators/window";
+import { zip } from "./operators/zip";
 import { Pipeline } from "./pipeline";
 import { Source } from "./source";
 
-async function pipelineOf(execution: Execution, plan: Plan): Promise<Pipeline> {
-  const finished = (batches: Batch[]): Pipeline => Pipeline.ofBatches(plan.columns, batches);
-  switch (plan.kind) {
-    case "scan": {
-      const source = new Source(
-        plan.table.currentParts(execution.files),
-        plan.columns.map(({ definition }) => definition),
-      );
-      return new Pipeline(source, plan.columns);
-    }
-    case "values":
-      return finished([plan.batch]);
-    case "union": {
-      const batches: Batch[][] = [];
-      for (const input of plan.inputs) batches.push(await collectPlan(execution, input));
-      return finished(batches.flat());
+class Executor {
+  /** The rows that each `reference` stands for. */
+  private readonly named = new Map<number, { columns: readonly Column[]; batches: Batch[] }>();
+
+  constructor(private readonly execution: Execution) {}
+
+  async collect(plan: Plan): Promise<Batch[]> {
+    return collect(this.execution, await this.open(plan), plan.columns);
+  }
+
+  /** The pipeline may leave out rows whose keys are not in `filters`. */
+  async open(plan: Plan, filters: readonly KeyFilter[] = []): Promise<Pipeline> {
+    const routes = filters.map((filter) => routeOf(plan, filter));
+    const pipeline = await this.operate(plan, (input, more = []) =>
+      this.open(plan.inputs[input], [
+        ...more,
+        ...routes.flatMap((route) => (route?.input === input ? [route.filter] : [])),
+      ]),
+    );
+    for (const [index, { columns, keys }] of filters.entries())
+      if (!routes[index]) pipeline.filterByKeys(columns.map(column), keys);
+    return pipeline;
+  }
+
+  private async operate(plan: Plan, open: (input: number, more?: KeyFilter[]) => Promise<Pipeline>): Promise<Pipeline> {
+    const { execution } = this;
+    const finished = (batches: Batch[]): Pipeline => Pipeline.ofBatches(plan.columns, batches);
+    switch (plan.kind) {
+      case "scan": {
+        const definitions = plan.columns.map(({ definition }) => definition);
+        return new Pipeline(new Source(plan.table.currentParts(execution.files), definitions), plan.columns);
+      }
+      case "values":
+        return finished([plan.batch]);
+      case "filter":
+        return (await open(0)).filter(plan.condition);
+      case "project":
+        return (await open(0)).compute(plan.columns);
+      case "ordinal":
+        return (await open(0)).number(plan.ordinal);
+      case "expand":
+        return expand(execution, await open(0), plan);
+      case "join": {
+        const [left, right] = plan.inputs.map(
+          (input, index): Side => ({
+            columns: input.columns,
+            isCostly: isCostly(input),
+            open: (more) => open(index, more),
+          }),
+        );
+        return (plan.narrowsRight ? joinNarrowingRight : join)(execution, plan, left, right);
+      }
+      case "aggregate": {
+        const isStreaming = plan.accumulations.every(({ name }) => name in ACCUMULATORS);
+        return finished(await (isStreaming ? aggregate : aggregateByRanges)(execution, await open(0), plan));
+      }
+      case "window":
+        return finished(await window(execution, await open(0), plan));
+      case "sort":
+        return finished(await sort(execution, await open(0), plan));
+      case "limit":
+        return finished(await limit(execution, await open(0), plan));
+      case "sieve":
+        return Pipeline.ofBatches(plan.inputs[0].columns, await sieve(execution, await open(0), plan));
+      case "union": {
+        const batches: Batch[][] = [];
+        for (const input of plan.inputs) batches.push(await this.collect(input));
+        return finished(batches.flat());
+      }
+      case "zip": {
+        const inputs: Batch[] = [];
+        for (const input of plan.inputs)
+          inputs.push(await collectWhole(execution, await this.open(input), input.columns));
+        return Pipeline.ofBatches(
+          plan.inputs.flatMap(({ columns }) => columns),
+          zip(inputs),
+        );
+      }
+      case "with":
+        this.named.set(plan.name, { columns: plan.inputs[0].columns, batches: await this.collect(plan.inputs[0]) });
+        return open(1);
+      case "recursion":
+        return finished(
+          await recurse(execution, plan, await this.collect(plan.inputs[0]), (batches) => {
+            this.named.set(plan.name, { columns: plan.columns, batches });
+            return this.collect(plan.inputs[1]);
+          }),
+        );
+      case "reference":
+        return finished(this.referenced(plan));
     }
   }
-  const input = await pipelineOf(execution, plan.inputs[0]);
-  switch (plan.kind) {
-    case "filter":
-      return input.filter(plan.condition);
-    case "project":
-      return input.compute(plan.columns);
-    case "aggregate":
-      return finished(await aggregate(execution, input, plan));
-    case "sort":
-      return finished(await sort(execution, input, plan));
-    case "limit":
-      return finished(await limit(execution, input, plan));
+
+  private referenced({ name, columns }: PlanOf<"reference">): Batch[] {
+    const named = this.named.get(name);
+    assert(named, "a reference stands within its definition");
+    const positions = columns.map(({ of }) => named.columns.findIndex(({ id }) => id === of));
+    return named.batches.map((batch) => ({
+      rows: batch.rows,
+      columns: positions.map((position) => batch.columns[position]),
+    }));
   }
 }
 
 export async function streamPlan(execution: Execution, plan: Plan, consume: Consumer): Promise<void> {
-  return stream(execution, await pipelineOf(execution, plan), plan.columns, consume);
+  return stream(execution, await new Executor(execution).open(plan), plan.columns, consume);
 }
 
-export async function collectPlan(execution: Execution, plan: Plan): Promise<Batch[]> {
-  return collect(execution, await pipelineOf(execution, plan), plan.columns);
+export function collectPlan(execution: Execution, plan: Plan): Promise<Batch[]> {
+  return new Executor(execution).collect(plan);
 }

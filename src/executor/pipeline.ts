@@ -4,28 +4,65 @@
  * A pipeline is built only after the ones that feed it have run, so its code is generated for the real ranges of
  * its columns. They are measured only for the columns that some stage computes with.
  */
-import { allocateShared } from "../columns/arrays";
+import { allocateShared, BATCH_ROWS } from "../columns/arrays";
+import { measure, NO_ROWS } from "../columns/bounds";
 import { entryCount } from "../columns/dictionary";
-import type { Batch } from "../columns/vector";
+import { MAX_SAFE } from "../columns/exact";
+import { storableText } from "../columns/recode";
+import { BOOLEAN, rangeOfType, type Type } from "../columns/types";
+import { type Batch, hasNulls, rowAt } from "../columns/vector";
 import { assert } from "../errors";
-import { column, columnIdsOf, type Expression } from "../functions/expression";
+import { and, compare } from "../functions/build";
+import { column, columnIdsOf, constant, type Expression, replaceColumns, TRUE } from "../functions/expression";
 import type { Column, Computed } from "../planner/plan";
 import { mayBeTrue } from "./chunk-skipping";
 import { shapeFrom } from "./codegen/operand";
 import { foldDictionaries } from "./dictionary-folding";
+import type { JoinIndex, KeySet, Search } from "./join/join-index";
+import type { JoinStage } from "./join/join-stage";
 import type { Inputs, Shape } from "./rows";
 import { Source } from "./source";
-import { type ComputeStage, compileCompute, type Stage } from "./stages";
+import { type ComputeStage, compileCompute, type FilterStage, type Stage } from "./stages";
 import type { Work } from "./work";
 
 /** Below this, preparing dictionaries and skipping chunks cost more than they save. */
 const WORTH_PREPARING_ROWS = 64;
 
+/** A chunk is cut up so that its stages make no more rows of it than about this. */
+const CHUNK_OUTPUT_ROWS = 2 * BATCH_ROWS;
+const MAX_SPLIT = 4096;
+const MAX_STRIDE = 2 ** 36;
+
+/** A column that a stage adds. */
+interface Added {
+  shape(): Shape;
+  shareDictionary?(): void;
+}
+
+/** A join whose right side is ready. The expressions are over the left side, but for `residual`. */
+export interface ReadyJoin extends Pick<JoinStage, "type" | "index" | "right" | "matched"> {
+  readonly keys: readonly Expression[];
+  readonly guard: Expression;
+  readonly residual: Expression;
+  readonly rightColumns: readonly Column[];
+  readonly mark?: Column;
+}
+
+function upTo(max: number): Added {
+  return { shape: () => ({ nullable: false, range: { min: 0, max }, dictionary: null }) };
+}
+
 export class Pipeline {
   private readonly stages: Stage[] = [];
   /** By column id. Positions past the source's columns are computed by stages. */
   private readonly positions = new Map<number, number>();
-  private readonly computedShapes: (() => Shape)[] = [];
+  private readonly constants = new Map<number, Expression>();
+  private readonly added: Added[] = [];
+  /** The most rows, and the usual number, that the stages make of one. */
+  private fanOut = 1;
+  private spread = 1;
+  /** Plans count their ids up from zero. */
+  private lastId = 0;
 
   constructor(
     readonly source: Source,
@@ -44,6 +81,20 @@ export class Pipeline {
     );
   }
 
+  /** About how many rows the stages handle. */
+  get rows(): number {
+    return this.source.rows * this.spread;
+  }
+
+  get maxRows(): number {
+    return this.source.rows * this.fanOut;
+  }
+
+  /** A column for an operator's own use. */
+  newColumn(type: Type): Column {
+    return { id: --this.lastId, type };
+  }
+
   positionOf(id: number): number {
     const position = this.positions.get(id);
     assert(position !== undefined, "a plan uses only the columns of its input");
@@ -51,17 +102,72 @@ export class Pipeline {
   }
 
   filter(condition: Expression): this {
-    const { source } = this;
-    if (source.rows >= WORTH_PREPARING_ROWS) {
-      source.skipChunks((boundsAt) =>
-        mayBeTrue(condition, (id) =>
-          this.positionOf(id) < source.columns.length ? boundsAt(this.positionOf(id)) : undefined,
-        ),
-      );
-    }
-    const prepared = this.prepare(condition);
-    this.stages.push({ kind: "filter", inputs: this.inputsOf([prepared]), condition: prepared });
+    const known = this.constants.size > 0 ? replaceColumns(condition, this.constants) : condition;
+    this.skipChunks(known);
+    this.stages.push(this.filterStage(known));
     return this;
+  }
+
+  /** Drops rows whose keys are not in a set, as far as that proves worth the time. */
+  filterByKeys(keys: readonly Expression[], set: KeySet): this {
+    this.skipChunksOutside(keys, set);
+    this.stages.push({ kind: "keyFilter", search: this.searchFor(keys, TRUE), keys: set });
+    return this;
+  }
+
+  join({ keys, guard, residual, rightColumns, mark, ...join }: ReadyJoin): this {
+    const { type, index, right } = join;
+    if (type === "inner" || type === "semi") this.skipChunksOutside(keys, index);
+    const search = this.searchFor(keys, guard);
+    const position = this.nextPosition;
+    for (const [at, each] of rightColumns.entries()) this.add(each, this.columnOf(right, at, each.type));
+    if (mark) this.add(mark, { shape: () => ({ nullable: false, range: rangeOfType(BOOLEAN), dictionary: null }) });
+    const isPlain = residual.kind === "constant" && residual.value === 1;
+    if ("fanOut" in index) this.multiply(index);
+    this.stages.push({
+      kind: "join",
+      ...join,
+      search,
+      position,
+      residual: isPlain ? null : this.filterStage(residual),
+    });
+    return this;
+  }
+
+  /** Adds a column that ascends with the rows' order. */
+  number(ordinal: Column): this {
+    const stride = Math.min(MAX_STRIDE, BATCH_ROWS * this.fanOut);
+    this.stages.push({ kind: "ordinal", position: this.nextPosition, stride });
+    this.add(ordinal, upTo(Math.min(MAX_SAFE, this.source.rows * stride)));
+    return this;
+  }
+
+  /** Repeats each row `count` times, which is a column. */
+  expand(count: Column, index: Column): this {
+    const most = Math.max(1, Math.min(2 ** 31, Number(this.shapeOf(count.id).range.max)));
+    this.stages.push({ kind: "expand", countPosition: this.positionOf(count.id), position: this.nextPosition });
+    this.add(index, upTo(most - 1));
+    this.fanOut *= most;
+    return this;
+  }
+
+  /** Adds the columns of a batch of one row to every row. */
+  withConstants(columns: readonly Column[], batch: Batch): this {
+    const values = rowAt(batch, 0);
+    const computed = columns.map(({ id, type }, at) => ({ id, type, expression: constant(type, values[at]) }));
+    this.compute(computed);
+    for (const { id, expression } of computed) this.constants.set(id, expression);
+    return this;
+  }
+
+  /** Columns for some expressions. */
+  columnsFor(expressions: readonly Expression[]): Column[] {
+    const columns = expressions.map((expression) => ({
+      ...(expression.kind === "column" ? expression : this.newColumn(expression.type)),
+      expression,
+    }));
+    this.compute(columns);
+    return columns.map(({ id, type }) => ({ id, type }));
   }
 
   /** Adds columns. Those already there stay, at no cost. */
@@ -71,8 +177,24 @@ export class Pipeline {
       if (each.expression.kind === "column") this.positions.set(each.id, this.positionOf(each.expression.id));
       else fresh.push(each);
     }
-    const positions = this.addStage(fresh.map(({ expression }) => this.prepare(expression)));
-    for (const [index, { id }] of fresh.entries()) this.positions.set(id, positions[index]);
+    if (fresh.length === 0) return this;
+    const expressions = fresh.map(({ expression }) => this.prepare(expression));
+    const stage: ComputeStage = {
+      kind: "compute",
+      inputs: this.inputsOf(expressions),
+      expressions,
+      position: this.nextPosition,
+    };
+    this.stages.push(stage);
+    let shapes: Shape[] | undefined;
+    for (const [index, each] of fresh.entries()) {
+      this.add(each, {
+        shape() {
+          shapes ??= compileCompute(stage).shapes;
+          return shapes[index];
+        },
+      });
+    }
     return this;
   }
 
@@ -83,15 +205,9 @@ export class Pipeline {
   asKeys(expressions: readonly Expression[]): Expression[] {
     return expressions.map((expression) => {
       if (expression.type.kind !== "text") return this.prepare(expression);
-      if (expression.kind === "column") {
-        this.shareDictionary(expression.id);
-        return expression;
-      }
-      const [position] = this.addStage([this.prepare(expression)]);
-      // Plans count their ids up from zero.
-      const id = -1 - position;
-      this.positions.set(id, position);
-      return column({ id, type: expression.type });
+      const [key] = this.columnsFor([expression]);
+      this.shareDictionary(key.id);
+      return column(key);
     });
   }
 
@@ -111,35 +227,83 @@ export class Pipeline {
     return { ...this.work(), counter: allocateShared(Int32Array, 1) };
   }
 
-  private addStage(expressions: Expression[]): number[] {
-    if (expressions.length === 0) return [];
-    const position = this.source.columns.length + this.computedShapes.length;
-    const stage: ComputeStage = { kind: "compute", inputs: this.inputsOf(expressions), expressions, position };
-    this.stages.push(stage);
-    let shapes: Shape[] | undefined;
-    return expressions.map((_, index) => {
-      this.computedShapes.push(() => {
-        shapes ??= compileCompute(stage).shapes;
-        return shapes[index];
-      });
-      return position + index;
-    });
+  private get nextPosition(): number {
+    return this.source.columns.length + this.added.length;
+  }
+
+  private add({ id }: Column, added: Added): void {
+    this.positions.set(id, this.nextPosition);
+    this.constants.delete(id);
+    this.added.push(added);
+  }
+
+  private columnOf({ columns }: Batch, at: number, type: Type): Added {
+    let [shape, isShared]: [Shape | undefined, boolean] = [undefined, false];
+    return {
+      shape() {
+        const { dictionary } = columns[at];
+        const bounds = dictionary ? { ...NO_ROWS, hasNulls: hasNulls(columns[at]) } : undefined;
+        shape ??= shapeFrom(type, bounds ?? measure(columns[at]), isShared && dictionary?.sorted ? dictionary : null);
+        return shape;
+      },
+      shareDictionary() {
+        if (!isShared) [columns[at], shape, isShared] = [storableText(columns[at]), undefined, true];
+      },
+    };
+  }
+
+  private multiply({ fanOut, rows, numbers }: JoinIndex): void {
+    this.fanOut *= Math.max(1, fanOut);
+    this.spread *= Math.max(1, rows.length / Math.max(1, numbers.count));
+    if (this.spread > 2) this.source.splitChunks(Math.ceil(CHUNK_OUTPUT_ROWS / Math.min(this.spread, MAX_SPLIT)));
+  }
+
+  private filterStage(condition: Expression): FilterStage {
+    const prepared = this.prepare(condition);
+    return { kind: "filter", inputs: this.inputsOf([prepared]), condition: prepared };
+  }
+
+  private searchFor(given: readonly Expression[], condition: Expression): Search {
+    const keys = given.map((key) => (key.type.kind === "text" ? column(this.columnsFor([key])[0]) : this.prepare(key)));
+    const guard = this.prepare(condition);
+    return { inputs: this.inputsOf([...keys, guard]), keys, guard };
+  }
+
+  private skipChunks(condition: Expression): void {
+    const { source } = this;
+    if (source.rows < WORTH_PREPARING_ROWS) return;
+    source.skipChunks((boundsAt) =>
+      mayBeTrue(condition, (id) =>
+        this.positionOf(id) < source.columns.length ? boundsAt(this.positionOf(id)) : undefined,
+      ),
+    );
+  }
+
+  private skipChunksOutside(keys: readonly Expression[], { layouts }: KeySet): void {
+    for (const [at, { range, texts, holdsNull }] of layouts.entries()) {
+      const { type } = keys[at];
+      if (texts || holdsNull || this.source.chunkCount < 2) continue;
+      this.skipChunks(
+        and([compare(">=", keys[at], constant(type, range.min)), compare("<=", keys[at], constant(type, range.max))]),
+      );
+    }
   }
 
   private shapeOf(id: number): Shape {
     const { source } = this;
     const position = this.positionOf(id);
-    if (position >= source.columns.length) return this.computedShapes[position - source.columns.length]();
+    if (position >= source.columns.length) return this.added[position - source.columns.length].shape();
     return shapeFrom(source.columns[position].type, source.bounds(position), source.sharedDictionary(position));
   }
 
   private shareDictionary(id: number): void {
     const position = this.positionOf(id);
     if (position < this.source.columns.length) this.source.shareDictionary(position);
+    else this.added[position - this.source.columns.length].shareDictionary?.();
   }
 
   private prepare(expression: Expression): Expression {
-    const { rows } = this.source;
+    const { rows } = this;
     if (rows < WORTH_PREPARING_ROWS) return expression;
     return foldDictionaries(expression, (id) => {
       this.shareDictionary(id);

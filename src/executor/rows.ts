@@ -1,8 +1,10 @@
 /** The rows of one chunk on their way through a pipeline's stages. */
 
+import { type Allocator, allocate, identity } from "../columns/arrays";
 import type { Dictionary } from "../columns/dictionary";
 import type { Range } from "../columns/exact";
-import { type Batch, gather, lasting, type Vector } from "../columns/vector";
+import { type Batch, gather, gatherInto, lasting, type Vector } from "../columns/vector";
+import { scratch } from "./scratch";
 
 /** What is known of a column before it is read. Code is generated to fit. */
 export interface Shape {
@@ -21,24 +23,55 @@ export interface Input {
 
 export type Inputs = ReadonlyMap<number, Input>;
 
+/** Gives a column's values in some rows, or in all of them. */
+export type Load = (position: number, picks: Int32Array | null, allocator: Allocator) => Vector;
+
+export function pickedFrom(vector: Vector, picks: Int32Array | null, allocator: Allocator): Vector {
+  return picks ? gather(vector, picks, allocator) : vector;
+}
+
+/** Turns picks among some rows into picks among those that they were made from. Each column asks for the same. */
+export function through(origins: Int32Array): (picks: Int32Array | null) => Int32Array {
+  let last: { picks: Int32Array; composed: Int32Array } | undefined;
+  return (picks) => {
+    if (!picks) return origins;
+    if (last?.picks !== picks) {
+      last = { picks, composed: scratch(Int32Array, picks.length) };
+      gatherInto(origins, picks, last.composed);
+    }
+    return last.composed;
+  };
+}
+
 /** Filters narrow the selection and projections add columns, so passing a column along never copies it. */
 export class Rows {
   /** The rows that are left, ascending; null for all. */
   selection: Int32Array | null = null;
   private readonly columns: Vector[] = [];
 
-  /** `load` is asked for a column only when a stage first needs it. */
+  /** `load` is asked for a column only when a stage needs it, and only for the rows that are still wanted. */
   constructor(
     readonly length: number,
-    private readonly load: (position: number) => Vector,
+    private load: Load,
+    /** The number of the source's chunk that they come from. */
+    readonly chunk = 0,
   ) {}
+
+  static of({ rows, columns }: Batch): Rows {
+    return new Rows(rows, (position, picks, allocator) => pickedFrom(columns[position], picks, allocator));
+  }
 
   get count(): number {
     return this.selection ? this.selection.length : this.length;
   }
 
+  /** The rows that are left. The result must not be written to. */
+  get selected(): Int32Array {
+    return this.selection ?? identity(this.length);
+  }
+
   column(position: number): Vector {
-    this.columns[position] ??= this.load(position);
+    this.columns[position] ??= this.load(position, null, scratch);
     return this.columns[position];
   }
 
@@ -46,12 +79,42 @@ export class Rows {
     this.columns[position] = vector;
   }
 
+  /** Adds a column that is made only if it is asked for. */
+  defer(position: number, make: (picks: Int32Array | null, allocator: Allocator) => Vector): void {
+    const { load } = this;
+    this.load = (wanted, picks, allocator) =>
+      wanted === position ? make(picks, allocator) : load(wanted, picks, allocator);
+  }
+
+  /** New rows, each a copy of the one that `origins` names. `more` gives their columns from `firstMore` on. */
+  repeated(origins: Int32Array, firstMore: number, more: Load): Rows {
+    const ours = through(origins);
+    // When each row stands once and in its place, its columns serve as they are.
+    const isSame = isCounting(origins, this.length);
+    const load: Load = (position, picks, allocator) =>
+      position < firstMore
+        ? this.picked(position, isSame ? picks : ours(picks), allocator)
+        : more(position - firstMore, picks, allocator);
+    return new Rows(origins.length, load, this.chunk);
+  }
+
   /** The selected rows of some columns, in memory that later chunks will not overwrite. */
   take(positions: readonly number[]): Batch {
-    const { selection } = this;
-    const columns = positions.map((position) =>
-      selection ? gather(this.column(position), selection) : lasting(this.column(position)),
-    );
+    const columns = positions.map((position) => {
+      const vector = this.picked(position, this.selection, allocate);
+      return this.selection ? vector : lasting(vector);
+    });
     return { rows: this.count, columns };
   }
+
+  private picked(position: number, picks: Int32Array | null, allocator: Allocator): Vector {
+    const vector = this.columns[position];
+    return vector ? pickedFrom(vector, picks, allocator) : this.load(position, picks, allocator);
+  }
+}
+
+function isCounting(numbers: Int32Array, length: number): boolean {
+  if (numbers.length !== length) return false;
+  for (let index = 0; index < length; index++) if (numbers[index] !== index) return false;
+  return true;
 }

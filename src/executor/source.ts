@@ -91,6 +91,16 @@ export class Source {
     );
   }
 
+  /** Cuts the chunks down to `rows` rows each, for stages that make many rows of each one. */
+  splitChunks(rows: number): void {
+    this.chunks = this.chunks.flatMap((chunk) =>
+      Array.from({ length: Math.ceil((chunk.end - chunk.start) / rows) }, (_, piece) => {
+        const start = chunk.start + piece * rows;
+        return { ...chunk, start, end: Math.min(chunk.end, start + rows) };
+      }),
+    );
+  }
+
   /** The dictionary that every chunk of a text column will use, if `shareDictionary` has found one. */
   sharedDictionary(position: number): Dictionary | null {
     return this.shared.get(position)?.dictionary ?? null;
@@ -115,7 +125,7 @@ export class Source {
   }
 
   /** What a thread needs to read some of the chunks. */
-  describe(from = 0, to = this.chunks.length): Pick<Work, "parts" | "chunks"> {
+  describe(from = 0, to = this.chunks.length): Pick<Work, "parts" | "chunks" | "firstChunk"> {
     const some = this.chunks.slice(from, to);
     const parts: WorkPart[] = [];
     const chunks = new Int32Array(some.length * 3);
@@ -123,7 +133,7 @@ export class Source {
       if (part !== some[index - 1]?.part) parts.push(this.workPart(part));
       chunks.set([parts.length - 1, start, end], index * 3);
     }
-    return { parts, chunks };
+    return { parts, chunks, firstChunk: from };
   }
 
   private partsLeft(): number[] {

@@ -1,10 +1,15 @@
 /** The steps that work a row at a time, and so can run on any chunk on any thread. */
+import { identity } from "../columns/arrays";
+import { readLanes } from "../columns/lanes";
+import { numbers } from "../columns/vector";
 import type { Expression } from "../functions/expression";
 import { ExpressionGenerator } from "./codegen/expressions";
 import { Kernel } from "./codegen/kernel";
 import { isTrue, shapeOf } from "./codegen/operand";
 import { Output } from "./codegen/output";
-import type { Inputs, Rows, Shape } from "./rows";
+import { compileJoin, compileKeyFilter, type JoinStage, type KeyFilterStage } from "./join/join-stage";
+import { Pairs } from "./pairs";
+import { type Inputs, pickedFrom, type Rows, type Shape } from "./rows";
 
 export interface FilterStage {
   readonly kind: "filter";
@@ -20,8 +25,25 @@ export interface ComputeStage {
   readonly position: number;
 }
 
-export type Stage = FilterStage | ComputeStage;
+/** Numbers the rows in ascending order. Each chunk's numbers start `stride` after those of the one before. */
+export interface OrdinalStage {
+  readonly kind: "ordinal";
+  readonly position: number;
+  readonly stride: number;
+}
+
+/** Repeats each row as often as one of its columns says, and numbers the copies from 0. */
+export interface ExpandStage {
+  readonly kind: "expand";
+  readonly countPosition: number;
+  readonly position: number;
+}
+
+export type Stage = FilterStage | ComputeStage | OrdinalStage | ExpandStage | KeyFilterStage | JoinStage;
+/** Changes rows in place. */
 export type Step = (rows: Rows) => void;
+/** Takes rows, and is done with them when it returns. */
+export type Sink = (rows: Rows) => void;
 
 export function compileFilter({ inputs, condition }: FilterStage): Step {
   const kernel = new Kernel();
@@ -47,6 +69,57 @@ export function compileCompute({ inputs, expressions, position }: ComputeStage):
   return { step, shapes: operands.map(shapeOf) };
 }
 
-export function compileStage(stage: Stage): Step {
-  return stage.kind === "filter" ? compileFilter(stage) : compileCompute(stage).step;
+function compileOrdinal({ position, stride }: OrdinalStage): Step {
+  let [chunk, next] = [-1, 0];
+  return (rows) => {
+    if (rows.chunk !== chunk) [chunk, next] = [rows.chunk, rows.chunk * stride];
+    const first = next;
+    next += rows.length;
+    rows.defer(position, (picks, allocator) => {
+      const [ordinals, offsets] = [
+        allocator(Float64Array, picks?.length ?? rows.length),
+        picks ?? identity(rows.length),
+      ];
+      for (let index = 0; index < ordinals.length; index++) ordinals[index] = first + offsets[index];
+      return numbers(ordinals);
+    });
+  };
+}
+
+function compileExpand({ countPosition, position }: ExpandStage, next: Sink): Sink {
+  return (rows) => {
+    const { lanes, nulls } = rows.column(countPosition);
+    const pairs = new Pairs((origins, indexes) => {
+      next(rows.repeated(origins, position, (_, picks, allocator) => pickedFrom(numbers(indexes), picks, allocator)));
+    });
+    for (const row of rows.selected) {
+      const count = nulls?.[row] ? 0 : readLanes(lanes, row);
+      for (let index = 0; index < count; index++) pairs.add(row, index);
+    }
+    pairs.flush();
+  };
+}
+
+function followedBy(step: Step, next: Sink): Sink {
+  return (rows) => {
+    step(rows);
+    next(rows);
+  };
+}
+
+export function compileStage(stage: Stage, next: Sink): Sink {
+  switch (stage.kind) {
+    case "filter":
+      return followedBy(compileFilter(stage), next);
+    case "compute":
+      return followedBy(compileCompute(stage).step, next);
+    case "ordinal":
+      return followedBy(compileOrdinal(stage), next);
+    case "expand":
+      return compileExpand(stage, next);
+    case "keyFilter":
+      return followedBy(compileKeyFilter(stage), next);
+    case "join":
+      return compileJoin(stage, next);
+  }
 }

@@ -2,12 +2,24 @@
 import { collectChunks } from "./collect";
 import { loadBlock } from "./load-block";
 import { aggregateChunks } from "./operators/aggregate";
+import { reduceGroups } from "./operators/range-aggregate";
 import { gatherRows, sortRuns } from "./operators/sort";
 import { keepTopRows } from "./operators/top-rows";
+import { reducePartitions } from "./operators/window";
 import { storeBatch } from "./store-batch";
 import type { Thread } from "./work";
 
-const TASKS = { aggregateChunks, collectChunks, gatherRows, keepTopRows, loadBlock, sortRuns, storeBatch };
+const TASKS = {
+  aggregateChunks,
+  collectChunks,
+  gatherRows,
+  keepTopRows,
+  loadBlock,
+  reduceGroups,
+  reducePartitions,
+  sortRuns,
+  storeBatch,
+};
 
 type Tasks = typeof TASKS;
 export type TaskName = keyof Tasks;

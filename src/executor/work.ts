@@ -1,5 +1,5 @@
 /** A pipeline as plain data: which chunks to read and what to do to them. Any thread can run it. */
-import { fillCounting } from "../columns/arrays";
+import { type Allocator, allocate, fillCounting } from "../columns/arrays";
 import type { Dictionary } from "../columns/dictionary";
 import { applyMap, type CodeMap, concat } from "../columns/recode";
 import { gather, slice, type Vector } from "../columns/vector";
@@ -7,8 +7,9 @@ import { SctError } from "../errors";
 import type { FileSystem } from "../storage/file-system";
 import { type LazyVector, readRows } from "../storage/lazy-vector";
 import { lowerBound } from "../storage/patch";
-import { Rows } from "./rows";
-import { compileStage, type Stage } from "./stages";
+import { type Load, pickedFrom, Rows } from "./rows";
+import { withScratch } from "./scratch";
+import { compileStage, type Sink, type Stage } from "./stages";
 
 /** How a column's own codes become those of the dictionary that the whole scan shares. */
 export interface Recoding {
@@ -32,6 +33,8 @@ export interface Work {
   readonly parts: WorkPart[];
   /** Three numbers for each chunk: its part, its first row, and the row after its last. */
   readonly chunks: Int32Array;
+  /** The first one's number in the whole source. */
+  readonly firstChunk: number;
   /** If threads share the chunks: the next one that none has taken. */
   readonly counter: Int32Array | null;
   readonly stages: readonly Stage[];
@@ -48,15 +51,19 @@ export function checkInterrupt({ interrupt }: Thread): void {
   if (interrupt[0] !== 0) throw new SctError("interrupted", "interrupted");
 }
 
-export function recode(vector: Vector, recoding: Recoding | null): Vector {
+export function recode(vector: Vector, recoding: Recoding | null, allocator: Allocator = allocate): Vector {
   return recoding
-    ? { lanes: [applyMap(vector.lanes[0], recoding.map)], nulls: vector.nulls, dictionary: recoding.dictionary }
+    ? {
+        lanes: [applyMap(vector.lanes[0], recoding.map, allocator)],
+        nulls: vector.nulls,
+        dictionary: recoding.dictionary,
+      }
     : vector;
 }
 
-function readColumn(files: FileSystem, column: WorkColumn, start: number, end: number): Vector {
-  let vector = recode(readRows(files, column.values, start, end), column.recoding);
-  for (const update of column.updates) {
+function withUpdates(stored: Vector, { updates }: WorkColumn, start: number, end: number): Vector {
+  let vector = stored;
+  for (const update of updates) {
     const [from, to] = [lowerBound(update.positions, start), lowerBound(update.positions, end)];
     if (from === to) continue;
     const picks = fillCounting(new Int32Array(end - start));
@@ -64,6 +71,16 @@ function readColumn(files: FileSystem, column: WorkColumn, start: number, end: n
     vector = gather(concat([vector, slice(update.vector, from, to)]), picks);
   }
   return vector;
+}
+
+function loaderFor(files: FileSystem, { columns }: WorkPart, start: number, end: number): Load {
+  return (position, picks, allocator) => {
+    const column = columns[position];
+    const stored = readRows(files, column.values, start, end);
+    // Recoding last spares the rows that are not picked.
+    if (column.updates.length === 0) return recode(pickedFrom(stored, picks, allocator), column.recoding, allocator);
+    return pickedFrom(withUpdates(recode(stored, column.recoding), column, start, end), picks, allocator);
+  };
 }
 
 function survivors(deletions: Int32Array[], start: number, end: number): Int32Array | null {
@@ -79,17 +96,22 @@ function survivors(deletions: Int32Array[], start: number, end: number): Int32Ar
 }
 
 /** Passes each of this thread's chunks through the stages, and hands on those with rows left. */
-export function runWork(work: Work, thread: Thread, consume: (rows: Rows, chunk: number) => void): void {
+export function runWork(work: Work, thread: Thread, consume: Sink): void {
   const { chunks, counter } = work;
-  const steps = work.stages.map(compileStage);
+  const ifAny =
+    (sink: Sink): Sink =>
+    (rows) => {
+      // One chunk can become very many in a join.
+      checkInterrupt(thread);
+      if (rows.count > 0) sink(rows);
+    };
+  const first = work.stages.reduceRight((next, stage) => ifAny(compileStage(stage, next)), ifAny(consume));
   for (let turn = 0; ; turn++) {
     const chunk = counter ? Atomics.add(counter, 0, 1) : turn;
     if (chunk * 3 >= chunks.length) return;
-    checkInterrupt(thread);
     const [part, start, end] = [work.parts[chunks[chunk * 3]], chunks[chunk * 3 + 1], chunks[chunk * 3 + 2]];
-    const rows = new Rows(end - start, (position) => readColumn(thread.files, part.columns[position], start, end));
+    const rows = new Rows(end - start, loaderFor(thread.files, part, start, end), work.firstChunk + chunk);
     rows.selection = survivors(part.deletions, start, end);
-    for (const step of steps) if (rows.count > 0) step(rows);
-    if (rows.count > 0) consume(rows, chunk);
+    withScratch(() => first(rows));
   }
 }

@@ -1,8 +1,21 @@
 /** Functions of all the rows in a group. They pass over NULLs, and all but the counts give NULL for no rows. */
-import { BIGINT, DOUBLE, decimal, HUGEINT, isNumeric, MAX_PRECISION, type Type } from "../columns/types";
-import { call, cast } from "./build";
+import { type Exact, multiply, normalize } from "../columns/exact";
+import {
+  BIGINT,
+  BOOLEAN,
+  DOUBLE,
+  decimal,
+  HUGEINT,
+  isNumeric,
+  isWhole,
+  MAX_PRECISION,
+  type Type,
+  type Value,
+} from "../columns/types";
+import { overflowCheck } from "./arithmetic";
+import { call, caseOf, cast, condition } from "./build";
 import type { AggregateContext, AggregateFunction, Documentation } from "./definition";
-import type { Expression } from "./expression";
+import { type Expression, TRUE } from "./expression";
 
 /** An aggregate of one operand. */
 function aggregate(
@@ -23,6 +36,29 @@ function sum(value: Expression, { accumulate }: AggregateContext): Expression {
   const { type } = value;
   const exact = type.kind === "decimal" ? decimal(MAX_PRECISION, type.scale, type.floating) : HUGEINT;
   return accumulate("sum", [value], type.kind === "float" ? DOUBLE : exact)[0];
+}
+
+function product(values: Exact[], type: Type): Value {
+  if (type.kind === "float") {
+    const result = (values as number[]).reduce((left, right) => left * right);
+    return Number.isNaN(result) ? null : result;
+  }
+  const check = overflowCheck(type, "product");
+  return values.includes(0) ? 0 : values.reduce((left, right) => check(multiply(left, right)));
+}
+
+function bitwise(
+  documentation: Omit<Documentation, "signature">,
+  operate: (left: bigint, right: bigint) => bigint,
+): AggregateFunction {
+  return {
+    ...aggregate(
+      documentation,
+      isWhole,
+      (value, { accumulate }) => accumulate(`fold ${documentation.name}`, [value], value.type)[0],
+    ),
+    fold: ([values]: Exact[][]) => normalize(values.map(BigInt).reduce(operate)),
+  };
 }
 
 function anyType(): boolean {
@@ -64,5 +100,75 @@ export const AGGREGATES: AggregateFunction[] = [
     { name: "max", help: "The greatest value.", example: ["max(n)", "4"] },
     anyType,
     (value, { accumulate }) => accumulate("max", [value], value.type)[0],
+  ),
+  {
+    ...aggregate(
+      { name: "count_unique", help: "The number of distinct values.", example: ["count_unique(n)", "3"] },
+      anyType,
+      (value, { accumulate }) => accumulate("count", [value], BIGINT)[0],
+    ),
+    isDistinct: true,
+  },
+  aggregate(
+    { name: "count_if", help: "The number of rows in which x holds.", example: ["count_if(n > 1)", "2"] },
+    isNumeric,
+    (value, { accumulate }) => accumulate("count", [caseOf([[value, TRUE]])], BIGINT)[0],
+  ),
+  aggregate(
+    { name: "total", help: "The sum as a double, and 0 for no rows.", example: ["total(n)", "8"] },
+    isNumeric,
+    (value, { accumulate }) => accumulate("total", [cast(value, DOUBLE)], DOUBLE)[0],
+  ),
+  {
+    ...aggregate(
+      {
+        name: "product",
+        help: "The values multiplied together. For integers it is exact, to 38 digits.",
+        example: ["product(n)", "8"],
+      },
+      isNumeric,
+      (value, { accumulate }) => {
+        const type = isWhole(value.type) ? HUGEINT : DOUBLE;
+        return accumulate("fold product", [cast(value, type)], type)[0];
+      },
+    ),
+    fold: ([values]: Exact[][], [type]) => product(values, type),
+  },
+  aggregate(
+    {
+      name: "any_value",
+      aliases: ["arbitrary"],
+      help: "One of the values that are not NULL.",
+      example: ["any_value(n) > 0", "true"],
+    },
+    anyType,
+    (value, { accumulate }) => accumulate("min", [value], value.type)[0],
+  ),
+  aggregate(
+    {
+      name: "bool_and",
+      aliases: ["every"],
+      help: "Whether x holds in every row.",
+      example: ["bool_and(n > 1)", "false"],
+    },
+    isNumeric,
+    (value, { accumulate }) => accumulate("min", [condition(value)], BOOLEAN)[0],
+  ),
+  aggregate(
+    { name: "bool_or", help: "Whether x holds in some row.", example: ["bool_or(n > 1)", "true"] },
+    isNumeric,
+    (value, { accumulate }) => accumulate("max", [condition(value)], BOOLEAN)[0],
+  ),
+  bitwise(
+    { name: "bit_and", help: "The bits that every value has.", example: ["bit_and(n)", "0"] },
+    (left, right) => left & right,
+  ),
+  bitwise(
+    { name: "bit_or", help: "The bits that some value has.", example: ["bit_or(n)", "7"] },
+    (left, right) => left | right,
+  ),
+  bitwise(
+    { name: "bit_xor", help: "The bits that an odd number of values have.", example: ["bit_xor(n)", "6"] },
+    (left, right) => left ^ right,
   ),
 ];

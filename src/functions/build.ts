@@ -142,15 +142,9 @@ export function isNull(operand: Expression): Expression {
 
 /** Equality under which NULL is the same as NULL, and different from every value. */
 export function isSame(left: Expression, right: Expression): Expression {
-  return sharing([left, right], (one, other) =>
-    caseOf(
-      [
-        [isNull(other), isNull(one)],
-        [isNull(one), FALSE],
-      ],
-      compare("=", one, other),
-    ),
-  );
+  if (isConstant(left) && !isConstant(right)) return isSame(right, left);
+  if (isConstant(right) && right.value === null) return isNull(left);
+  return make({ kind: "same" }, BOOLEAN, comparable(left, right));
 }
 
 export function not(operand: Expression): Expression {

@@ -51,21 +51,69 @@ export interface MacroFunction extends Documentation {
   expand(operands: readonly Expression[], context: CallContext): Expression | undefined;
 }
 
-/** The running totals that `executor/accumulators.ts` can keep for each group. */
-export type AccumulatorName = "count" | "total" | "sum" | "min" | "max";
+/** Stands for the `fold` of the function that it names. */
+export type FoldName = `fold ${string}`;
+
+/** What can be computed over some rows. `reducers/` says what each takes and gives. */
+export type AccumulatorName =
+  | ("count" | "total" | "sum" | "min" | "max" | "comoment")
+  | ("least" | "greatest" | "quantile" | "nth" | "growths")
+  | FoldName;
 
 export interface AggregateContext extends CallContext {
   /** Asks for an accumulator over the group's rows, and gives its results, which have `types`. */
   accumulate(name: AccumulatorName, operands: readonly Expression[], ...types: Type[]): Expression[];
+  /** The call says `ignore nulls`. */
+  readonly ignoresNulls: boolean;
 }
 
 /** An aggregate is an expression over accumulators, as `avg` is a sum divided by a count. */
 export interface AggregateFunction extends Documentation {
   readonly kind: "aggregate";
   expand(operands: readonly Expression[], context: AggregateContext): Expression | undefined;
+  /** `f(a) within group (order by x)` means `f(x, a)`, and not just an order. */
+  readonly takesOrderedValue?: boolean;
+  /** It counts each distinct value once, as if the call said `distinct`. */
+  readonly isDistinct?: boolean;
+  /** The plain way to write an accumulator: from each operand's values, in the rows where the first is not NULL. */
+  fold?(columns: never[][], types: readonly Type[]): Value;
 }
 
-export type FunctionDefinition = ScalarFunction | MacroFunction | AggregateFunction;
+/** One end of a window's frame: the partition's own end, or some rows or groups of tied rows from the current one. */
+export type FrameEdge = { readonly unit: "partition" } | { readonly unit: "rows" | "groups"; readonly offset: number };
+
+export interface WindowContext extends AggregateContext {
+  /** The same, but over a frame of the function's choosing. */
+  within(start: FrameEdge, end: FrameEdge): AggregateContext;
+}
+
+/** A function that needs `over`. */
+export interface WindowFunction extends Documentation {
+  readonly kind: "window";
+  expand(operands: readonly Expression[], context: WindowContext): Expression | undefined;
+}
+
+/** Ways to make a column whose rows are its own, and what is known of the rows that a query reads. */
+export interface ColumnContext extends CallContext {
+  /** `count` rows, each with a value made from its index. */
+  generated(count: Expression, value: (index: Expression) => Expression): Expression;
+  sorted(value: Expression): Expression;
+  /** In order of first appearance. */
+  distinct(value: Expression): Expression;
+  /** Positions `first` to `last`, counted from 1 at the start or at the end. */
+  sliced(value: Expression, first: Expression, last: Expression, fromEnd: boolean): Expression;
+  position(): Expression;
+  /** The row's lasting id, and the id that the table's next row will get. */
+  rowIds(): { current: Expression; next: Expression };
+}
+
+/** A function of a whole column. Its result may have another length than the table. */
+export interface ColumnFunction extends Documentation {
+  readonly kind: "column";
+  expand(operands: readonly Expression[], context: ColumnContext): Expression | undefined;
+}
+
+export type FunctionDefinition = ScalarFunction | MacroFunction | AggregateFunction | WindowFunction | ColumnFunction;
 
 /** Whether a function that wants `parameter` takes a value of `type` without a cast being written. */
 function accepts(parameter: Type, type: Type): boolean {

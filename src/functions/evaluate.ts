@@ -37,6 +37,7 @@ export function evaluate(expression: Expression, bound: readonly Value[] = []): 
     }
   }
   const values = operands.map(compute);
+  if (expression.kind === "same") return values[0] === values[1] ? 1 : 0;
   if (values.includes(null)) return null;
   if (expression.kind === "compare") return holdsFor(expression.operator, compareValues(values[0], values[1])) ? 1 : 0;
   if (expression.kind === "in") return expression.values.includes(values[0]) ? 1 : 0;

@@ -9,11 +9,15 @@ export type Comparison = "=" | "<>" | "<" | "<=" | ">" | ">=";
 export type Node =
   /** A plan's column, by an id that is unique within the statement. */
   | { readonly kind: "column"; readonly id: number }
+  /** A column of an enclosing query. None is left once subqueries have become joins. */
+  | { readonly kind: "outer"; readonly id: number }
   | { readonly kind: "constant"; readonly value: Value }
   /** A scalar function of the registry, on operands of exactly the types it asked for. */
   | { readonly kind: "call"; readonly name: string }
   /** Two operands whose values are comparable as they are. */
   | { readonly kind: "compare"; readonly operator: Comparison }
+  /** Equality under which NULL is the same as NULL, and different from every value. */
+  | { readonly kind: "same" }
   | { readonly kind: "and" | "or" }
   | { readonly kind: "isNull" }
   /** One operand, against values none of which is NULL. */
@@ -65,6 +69,19 @@ export function substitute(expression: Expression, replace: (node: Expression) =
   return { ...expression, operands: expression.operands.map((operand) => substitute(operand, replace)) };
 }
 
+/** Puts an expression in place of each column whose id is among `replacements`. */
+export function replaceColumns(expression: Expression, replacements: ReadonlyMap<number, Expression>): Expression {
+  return substitute(expression, (node) => (node.kind === "column" ? replacements.get(node.id) : undefined));
+}
+
+export function usesOnly(expression: Expression, ids: { has(id: number): boolean }): boolean {
+  return !contains(expression, (node) => node.kind === "column" && !ids.has(node.id));
+}
+
+export function idsOf(columns: readonly { id: number }[]): Set<number> {
+  return new Set(columns.map(({ id }) => id));
+}
+
 export function columnIdsOf(expressions: readonly Expression[], ids = new Set<number>()): Set<number> {
   for (const expression of expressions) {
     if (expression.kind === "column") ids.add(expression.id);
@@ -74,6 +91,7 @@ export function columnIdsOf(expressions: readonly Expression[], ids = new Set<nu
 }
 
 export function conjunctsOf(condition: Expression): readonly Expression[] {
+  if (condition.kind === "constant" && condition.value === 1) return [];
   return condition.kind === "and" ? condition.operands : [condition];
 }
 

@@ -1,6 +1,6 @@
 /** `x in (a, b, ...)`, and chains of `or` that say the same. Constants become one set, however many there are. */
 import { BOOLEAN, type Value } from "../columns/types";
-import { compare, isConstant, or, sharing } from "./build";
+import { isConstant, or } from "./build";
 import { isVolatile } from "./evaluate";
 import { type Expression, fingerprint } from "./expression";
 
@@ -22,8 +22,4 @@ export function anyOf(conditions: readonly Expression[]): Expression {
 function asSet(equalities: Expression[]): Expression {
   const values = equalities.map(({ operands: [, right] }): Value => (isConstant(right) ? right.value : null));
   return { kind: "in", values: [...new Set(values)], type: BOOLEAN, operands: [equalities[0].operands[0]] };
-}
-
-export function isAmong(operand: Expression, items: readonly Expression[]): Expression {
-  return sharing([operand], (value) => anyOf(items.map((item) => compare("=", value, item))));
 }

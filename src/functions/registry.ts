@@ -7,8 +7,12 @@ import { CONVERSIONS } from "./conversions";
 import type { FunctionDefinition, Implementation } from "./definition";
 import type { ExpressionOf } from "./expression";
 import { MATHEMATICS } from "./mathematics";
+import { ORDERED_AGGREGATES } from "./ordered-aggregates";
 import { PATTERNS } from "./patterns";
+import { STATISTICS } from "./statistics";
 import { TEXT_FUNCTIONS } from "./text";
+import { WHOLE_COLUMNS } from "./whole-columns";
+import { WINDOWS } from "./windows";
 
 /** The definitions under the headings of the reference. */
 export function functionsBySubject(): Record<string, readonly FunctionDefinition[]> {
@@ -19,7 +23,10 @@ export function functionsBySubject(): Record<string, readonly FunctionDefinition
     Mathematics: MATHEMATICS,
     Text: TEXT_FUNCTIONS,
     Patterns: PATTERNS,
-    Aggregates: AGGREGATES,
+    Aggregates: [...AGGREGATES, ...ORDERED_AGGREGATES],
+    Statistics: STATISTICS,
+    Windows: WINDOWS,
+    "Whole columns": WHOLE_COLUMNS,
   };
 }
 

@@ -1,28 +1,38 @@
 /** Turns an expression's syntax tree into a typed expression. */
-import { BOOLEAN, NULL } from "../columns/types";
+import { BOOLEAN, NULL, TEXT } from "../columns/types";
 import { at, SctError } from "../errors";
 import { and, call, caseOf, cast, compare, condition, isConstant, not, sharing, tryCast } from "../functions/build";
 import { evaluate, isVolatile } from "../functions/evaluate";
 import { column, constant, type Expression } from "../functions/expression";
 import { anyOf } from "../functions/membership";
-import type { ExpressionNode, Name, NodeOf } from "../syntax/tree";
+import type { ExpressionNode, Name, NodeOf, RowPick } from "../syntax/tree";
 import type { Aggregation } from "./aggregation";
+import type { Block } from "./block";
 import { bindCall } from "./calls";
 import { bindRelation, bindTests } from "./comparisons";
 import type { Context } from "./context";
 import { literal } from "./literals";
 import { matchName, spell } from "./names";
 import { Scope } from "./scope";
+import { bindSubquery } from "./subqueries/binding";
 import { typeOf } from "./type-names";
+import type { Windows } from "./windows";
 
 /** Where an expression stands, which decides what it may use. */
 export interface Clause {
   /** For messages, as in "an aggregate cannot be used in where". */
   readonly name: string;
   readonly scope: Scope;
-  readonly aggregation?: Aggregation;
-  /** Leaves the aggregation's keys as expressions over the input. */
-  readonly keepsKeys?: boolean;
+  /** Takes subqueries, and whatever else needs an operator of its own. */
+  readonly block?: Block;
+  /** Where an aggregate of some operands goes. */
+  aggregationFor?(operands: readonly Expression[]): Aggregation;
+  /** The rows are not grouped, so a function may give a column of another length. */
+  readonly takesColumns?: boolean;
+  /** After a step such as `group sum(v) by k`, `sum(v)` means the column that has that name. */
+  readonly namesByText?: boolean;
+  readonly windows?: Windows;
+  pick?(node: RowPick): Expression;
   /** What a name means if no column has it. */
   alias?(name: Name): ExpressionNode | undefined;
 }
@@ -43,9 +53,10 @@ export class Binder {
     return binder;
   }
 
-  bind(node: ExpressionNode): Expression {
+  /** With `isTest`, only whether the result is true matters: NULL and false may stand for each other. */
+  bind(node: ExpressionNode, isTest = false): Expression {
     return at(node, () => {
-      const expression = this.overKeys(node) ?? this.build(node);
+      const expression = this.build(node, isTest);
       const hasFailed = expression.kind === "call" && expression.operands.every(isConstant) && !isVolatile(expression);
       // Folding left it alone because it fails. Failing here gives the error a position.
       if (hasFailed && this.branchDepth === 0) evaluate(expression);
@@ -53,8 +64,9 @@ export class Binder {
     });
   }
 
+  /** Binds the condition of a filter or of a branch. */
   condition(node: ExpressionNode): Expression {
-    return at(node, () => condition(this.bind(node)));
+    return at(node, () => condition(this.bind(node, true)));
   }
 
   inBranch<Result>(work: () => Result): Result {
@@ -72,18 +84,7 @@ export class Binder {
     return at(node, () => literal(this.context.piece.literalAt(node), this.context.dialect));
   }
 
-  /**
-   * The node as an expression over the groups, if it can be seen to be one. Simplifying may have merged a key with
-   * what is around it, as in `(a or b) or c`. Then this gives nothing, and the keys are sought in the node's parts.
-   */
-  private overKeys(node: ExpressionNode): Expression | undefined {
-    const { aggregation, keepsKeys, scope } = this.clause;
-    if (keepsKeys || !aggregation?.keys.some(({ expression }) => expression.kind !== "column")) return undefined;
-    const whole = this.with({ keepsKeys: true }).bind(node);
-    return [whole, aggregation.overGroups(whole)].find((each) => !aggregation.looseField(each, scope));
-  }
-
-  private build(node: ExpressionNode): Expression {
+  private build(node: ExpressionNode, isTest: boolean): Expression {
     switch (node.kind) {
       case "literal":
         return this.literal(node);
@@ -95,7 +96,7 @@ export class Binder {
         return this.column(node);
       case "and":
       case "or":
-        return this.connective(node);
+        return this.connective(node, isTest);
       case "chain":
         return node.links.reduce((left, link) => {
           const right = this.bind(link.operand);
@@ -104,7 +105,7 @@ export class Binder {
       case "relation":
         return bindRelation(this, node);
       case "tests":
-        return bindTests(this, node);
+        return bindTests(this, node, isTest);
       case "unary":
         return this.unary(node);
       case "cast":
@@ -112,7 +113,20 @@ export class Binder {
       case "case":
         return this.choice(node);
       case "call":
-        return bindCall(this, node);
+        return this.namedByText(node) ?? bindCall(this, node);
+      case "word":
+        return constant(TEXT, node.text);
+      case "subquery":
+      case "exists":
+        return bindSubquery(this, node);
+      case "tuple":
+        throw new SctError("syntax", "several values in brackets can only be compared with as many others");
+      case "pick":
+        if (this.clause.pick) return this.clause.pick(node);
+        throw new SctError(
+          "syntax",
+          `rows can be picked by position or by max and min in where, but not in ${this.clause.name}`,
+        );
     }
   }
 
@@ -133,13 +147,26 @@ export class Binder {
 
   private column({ name, table }: NodeOf<"column">): Expression {
     const { scope, alias } = this.clause;
-    const meaning = table || scope.find(name) ? undefined : alias?.(name);
+    const field = scope.find(name, table);
+    if (field) return column(field.column);
+    for (const outer of this.context.outerScopes) {
+      const found = outer.find(name, table)?.column;
+      if (found) return { kind: "outer", id: found.id, type: found.type, operands: [] };
+    }
+    const meaning = table ? undefined : alias?.(name);
     return meaning ? this.bind(meaning) : column(scope.require(name, table).column);
   }
 
-  private connective({ kind, operands, usesBars }: NodeOf<"and" | "or">): Expression {
+  private namedByText(node: ExpressionNode): Expression | undefined {
+    const compact = (text: string): string => text.replace(/\s+/g, "").toLowerCase();
+    const text = this.clause.namesByText && compact(this.context.piece.textOf(node));
+    const field = text ? this.clause.scope.fields.find(({ name }) => compact(name) === text) : undefined;
+    return field && column(field.column);
+  }
+
+  private connective({ kind, operands, usesBars }: NodeOf<"and" | "or">, isTest: boolean): Expression {
     const conditions = operands.map((node, index) => {
-      const operand = index === 0 ? this.bind(node) : this.inBranch(() => this.bind(node));
+      const operand = index === 0 ? this.bind(node, isTest) : this.inBranch(() => this.bind(node, isTest));
       if (usesBars && operand.type.kind === "text") {
         throw new SctError("type", "|| means or in the sct dialect, and this is text", {
           hint: "join text with +, or use --dialect sql",

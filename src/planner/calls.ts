@@ -1,59 +1,164 @@
 /** Binds a call to a function of the registry. */
 import { assert, nearest, quote, SctError } from "../errors";
-import { call, wrongOperands } from "../functions/build";
-import type { AggregateFunction, FunctionDefinition } from "../functions/definition";
-import type { Expression } from "../functions/expression";
+import { call, caseOf, wrongOperands } from "../functions/build";
+import type { AggregateContext, AggregateFunction, FunctionDefinition, WindowFunction } from "../functions/definition";
+import { columnIdsOf, contains, type Expression, fingerprint, TRUE } from "../functions/expression";
 import { allFunctions } from "../functions/registry";
-import type { Name, NodeOf } from "../syntax/tree";
+import type { Call, ExpressionNode, Name, NodeOf, WindowNode } from "../syntax/tree";
 import type { Binder } from "./binder";
+import { columnContext } from "./column-calls";
+import { holdsNode } from "./tree-search";
+import { bindOrder, Windows } from "./windows";
 
-function definitionOf(name: Name): FunctionDefinition {
+type Accumulate = AggregateContext["accumulate"];
+
+export function definitionOf(name: Name): FunctionDefinition {
   const definition = allFunctions().get(name.text.toLowerCase());
   if (definition?.example) return definition;
   const known = [...allFunctions()].flatMap(([each, { example }]) => (example ? [each] : []));
   const meant = nearest(name.text, known);
   throw new SctError("name", `there is no function ${quote(name.text)}`, {
-    hint: meant && `did you mean ${meant}?`,
+    hint: meant ? `did you mean ${meant}?` : "help functions lists them",
     span: name,
   });
 }
 
-/** Calls a scalar function or a macro. */
-export function applyFunction({ context }: Binder, name: string, operands: Expression[]): Expression {
+/** Whether an item has an aggregate or a window function, and so is not a key of `group by all`. */
+export function holdsAggregate(tree: unknown): boolean {
+  const isAggregate = ({ name, over }: Call): boolean =>
+    over !== undefined || allFunctions().get(name.text.toLowerCase())?.kind === "aggregate";
+  return holdsNode(tree, (node) => node.kind === "call" && "start" in node && isAggregate(node as unknown as Call));
+}
+
+/** Calls a function that does not work on groups or windows. */
+export function applyFunction(binder: Binder, name: string, operands: Expression[]): Expression {
   const definition = allFunctions().get(name);
-  assert(definition && definition.kind !== "aggregate", `${name} works on one row`);
-  const result = definition.kind === "scalar" ? call(name, ...operands) : definition.expand(operands, context);
+  assert(definition && definition.kind !== "aggregate" && definition.kind !== "window", `${name} needs no group`);
+  if (definition.kind === "scalar") return call(name, ...operands);
+  const result =
+    definition.kind === "macro"
+      ? definition.expand(operands, binder.context)
+      : definition.expand(operands, columnContext(binder, name));
   if (!result) throw wrongOperands(definition, operands);
   return result;
 }
 
-function bindAggregate(binder: Binder, definition: AggregateFunction, node: NodeOf<"call">): Expression {
-  const { aggregation, name } = binder.clause;
-  if (!aggregation) {
-    const hint = name === "where" ? "filter on an aggregate with having" : undefined;
-    throw new SctError("syntax", `the aggregate ${definition.name} cannot be used in ${name}`, { hint });
-  }
-  const inner = binder.with({ name: "another aggregate", aggregation: undefined });
-  const operands = node.operands.map((operand) => inner.bind(operand));
-  const distinctOn = node.distinct ? operands : [];
-  const result = definition.expand(operands, {
-    dialect: binder.context.dialect,
-    accumulate: (accumulator, values, ...types) => aggregation.accumulate(accumulator, values, types, distinctOn),
-  });
-  if (!result) throw wrongOperands(definition, operands);
-  return result;
-}
-
-export function bindCall(binder: Binder, node: NodeOf<"call">): Expression {
-  const definition = definitionOf(node.name);
-  if (definition.kind === "aggregate") return bindAggregate(binder, definition, node);
-  if (node.distinct || node.star) {
-    throw new SctError(
-      "syntax",
-      `${definition.name} is not an aggregate, so it does not take ${node.star ? "*" : "distinct"}`,
+/** Accumulators pass over NULLs, so a row that the filter refuses gets those. */
+function filtered(accumulate: Accumulate, filter?: Expression): Accumulate {
+  if (!filter) return accumulate;
+  return (name, operands, ...types) =>
+    accumulate(
+      name,
+      (operands.length > 0 ? operands : [TRUE]).map((operand) => caseOf([[filter, operand]])),
+      ...types,
     );
+}
+
+/** The call with `within group` rewritten as an operand or as an order. */
+function plainCall({ takesOrderedValue }: AggregateFunction, node: Call): Call {
+  const { withinGroup } = node;
+  if (!withinGroup || !takesOrderedValue) return { ...node, orderBy: withinGroup ?? node.orderBy };
+  const [{ expression, direction }] = withinGroup;
+  if (expression && direction === "asc" && withinGroup.length === 1)
+    return { ...node, operands: [expression, ...node.operands] };
+  throw new SctError("syntax", "this within group takes one key, in ascending order", {
+    hint: "count the share from the other end",
+  });
+}
+
+function bindAggregate(binder: Binder, definition: AggregateFunction, node: Call): Expression {
+  const { context, clause } = binder;
+  if (!clause.aggregationFor) {
+    const hint = clause.name === "where" ? "filter on an aggregate with having, or with the step inner on" : undefined;
+    throw new SctError("syntax", `the aggregate ${definition.name} cannot be used in ${clause.name}`, { hint });
   }
-  const bindAll = (): Expression[] => node.operands.map((operand) => binder.bind(operand));
+  const mayNest = clause.takesColumns && context.dialect === "sct";
+  const inner = binder.with({
+    name: "another aggregate",
+    aggregationFor: mayNest ? clause.aggregationFor : undefined,
+    windows: undefined,
+  });
+  const operands = node.operands.map((operand) => inner.bind(operand));
+  const [filter, orderBy] = [node.filter && inner.condition(node.filter), bindOrder(inner, node.orderBy)];
+  if (columnIdsOf(operands).size === 0 && operands.some((operand) => contains(operand, ({ kind }) => kind === "outer")))
+    throw new SctError("syntax", "an aggregate in a subquery must use a column of that subquery", {
+      hint: "compute it in the outer query",
+    });
+  const isDistinct = node.distinct || definition.isDistinct;
+  if (isDistinct && orderBy.some(({ expression }) => !operands.map(fingerprint).includes(fingerprint(expression))))
+    throw new SctError("syntax", "an aggregate of distinct values can be ordered only by those values");
+  const distinctOn = isDistinct
+    ? [...operands, ...(filter ? [filter] : [])].filter(({ kind }, index) => index === 0 || kind !== "constant")
+    : [];
+  const aggregation = clause.aggregationFor([
+    ...operands,
+    ...(filter ? [filter] : []),
+    ...orderBy.map(({ expression }) => expression),
+  ]);
+  const accumulate: Accumulate = (name, values, ...types) =>
+    aggregation.accumulate(name, values, types, { distinctOn, orderBy });
+  const result = definition.expand(
+    operands,
+    context.with({ accumulate: filtered(accumulate, filter), ignoresNulls: node.ignoresNulls ?? false }),
+  );
+  if (!result) throw wrongOperands(definition, operands);
+  return result;
+}
+
+function bindWindowed(
+  binder: Binder,
+  definition: AggregateFunction | WindowFunction,
+  node: Call,
+  over: WindowNode,
+): Expression {
+  const { context, clause } = binder;
+  if (!clause.windows) {
+    const hint = clause.name === "where" ? "filter on a window function with qualify" : undefined;
+    throw new SctError("syntax", `a window function cannot be used in ${clause.name}`, { hint });
+  }
+  if (node.orderBy) throw new SctError("syntax", "a window function takes its order from over (order by ...)");
+  const inner = binder.with({ name: "another window function", windows: undefined });
+  const operands = node.operands.map((operand) => inner.bind(operand));
+  const { group, start, end } = clause.windows.bind(inner, over);
+  const filter = node.filter && inner.condition(node.filter);
+  const distinct = node.distinct || (definition.kind === "aggregate" && definition.isDistinct);
+  const within = (from = start, to = end): AggregateContext =>
+    context.with({
+      accumulate: filtered(group.within(from, to, distinct), filter),
+      ignoresNulls: node.ignoresNulls ?? false,
+    });
+  const result = definition.expand(operands, Object.assign(within(), { within }));
+  if (!result) throw wrongOperands(definition, operands);
+  return result;
+}
+
+export function bindCall(binder: Binder, node: NodeOf<"call">, definition = definitionOf(node.name)): Expression {
+  const { name, kind } = definition;
+  if (kind === "aggregate") {
+    const plain = plainCall(definition, node);
+    return node.over ? bindWindowed(binder, definition, plain, node.over) : bindAggregate(binder, definition, plain);
+  }
+  const misplaced = node.star
+    ? "*"
+    : node.distinct
+      ? "distinct"
+      : node.filter
+        ? "filter"
+        : (node.orderBy ?? node.withinGroup) && "order by";
+  if (misplaced) throw new SctError("syntax", `${name} is not an aggregate, so it does not take ${misplaced}`);
+  if (kind === "window") {
+    if (node.over) return bindWindowed(binder, definition, node, node.over);
+    throw new SctError("syntax", `${name} is a window function, so it needs over`, {
+      hint: `write ${definition.example?.[0]}`,
+    });
+  }
+  if (node.over)
+    throw new SctError("syntax", `${name} is not an aggregate or a window function, so it does not take over`);
+  const { block, windows } = binder.clause;
+  // The operand of a whole-column function may have other rows than the clause, and so needs windows of its own.
+  const inner =
+    kind === "column" && block && windows ? binder.with({ windows: new Windows(block, windows.named) }) : binder;
+  const bindAll = (): Expression[] => node.operands.map((operand: ExpressionNode) => inner.bind(operand));
   // A macro such as coalesce may leave an operand uncomputed.
-  return applyFunction(binder, definition.name, definition.kind === "macro" ? binder.inBranch(bindAll) : bindAll());
+  return applyFunction(binder, name, kind === "macro" ? binder.inBranch(bindAll) : bindAll());
 }

@@ -4,16 +4,19 @@ import { at, plural, quote, SctError, type Span } from "../errors";
 import { assign } from "../functions/build";
 import { evaluate } from "../functions/evaluate";
 import { column, constant, type Expression } from "../functions/expression";
-import { type ColumnDefinition, PLACE, type Schema } from "../storage/schema";
+import type { ColumnDefinition, Schema } from "../storage/schema";
 import type { Table } from "../storage/table";
-import type { Name, Row, StatementOf } from "../syntax/tree";
+import type { Assignment, Name, Row, StatementOf } from "../syntax/tree";
 import { Binder, bindAlone } from "./binder";
+import { Block } from "./block";
 import type { Context } from "./context";
 import { planTable } from "./from";
 import { requireNamed } from "./names";
-import { computed, filter, kept, project } from "./operators";
+import { computed, fresh, kept, narrowed, project } from "./operators";
 import type { Column, Plan } from "./plan";
 import { type Relation, Scope } from "./scope";
+import { aliasText } from "./select-list";
+import { planWhere } from "./where";
 
 export function stored(value: Expression, { name, type }: ColumnDefinition): Expression {
   return assign(value, type, `the column ${quote(name)}`);
@@ -81,24 +84,49 @@ export function planInserted(
   };
   return project(
     plan,
-    schema.columns.map((definition) => computed(context, valueFor(definition))),
+    schema.columns.map((definition) => fresh(context, valueFor(definition))),
   );
 }
 
+/** The rows that `where` chooses, in the order of their places. */
 function planChosen(
   context: Context,
   table: Table,
   { alias, where }: StatementOf<"update" | "delete">,
 ): Relation & { place: Column } {
-  const { plan, fields } = planTable(context, table, alias?.text, [PLACE]);
-  const binder = new Binder(context, { name: "where", scope: new Scope(fields) });
-  return { plan: where ? filter(plan, binder.condition(where)) : plan, fields, place: plan.columns[fields.length] };
+  const rows = planTable(context, table, alias && aliasText(context, alias));
+  return { ...planWhere(context, rows, where, { keepsOrder: true }), place: rows.origin.place };
 }
 
 /** The places of the rows to delete, ascending. */
 export function planDelete(context: Context, table: Table, statement: StatementOf<"delete">): Plan {
   const { plan, place } = planChosen(context, table, statement);
-  return project(plan, [kept(place)]);
+  return narrowed(plan, [place]);
+}
+
+/** For each row of `input`, its place and then all its new values. `fields` start with the table's own. */
+export function planAssigned(
+  context: Context,
+  { schema }: Table,
+  input: Relation,
+  place: Column,
+  assignments: readonly Assignment[],
+): { plan: Plan; assigned: readonly ColumnDefinition[] } {
+  const assigned = namedIn(
+    schema,
+    assignments.map((each) => each.column),
+  );
+  const block = new Block(context, input.plan);
+  const binder = new Binder(context, { name: "update", scope: Scope.of(input), block });
+  const values = schema.columns.map((definition, index): Expression => {
+    const cell = assignments[assigned.indexOf(definition)]?.value;
+    if (!cell) return column(input.fields[index].column);
+    return cell.kind === "default"
+      ? defaultOf(context, definition)
+      : at(cell, () => stored(binder.bind(cell), definition));
+  });
+  const columns = [kept(place), ...values.map((value) => computed(context, value))];
+  return { plan: project(block.attach(input.plan, values), columns), assigned };
 }
 
 /** The place of each row to update, ascending, and then all its new values. */
@@ -106,21 +134,7 @@ export function planUpdate(
   context: Context,
   table: Table,
   statement: StatementOf<"update">,
-): { plan: Plan; assigned: readonly ColumnDefinition[] } {
-  const { plan, fields, place } = planChosen(context, table, statement);
-  const { assignments } = statement;
-  const assigned = namedIn(
-    table.schema,
-    assignments.map((each) => each.column),
-  );
-  const binder = new Binder(context, { name: "update", scope: new Scope(fields) });
-  const columns = table.schema.columns.map((definition, index) => {
-    const cell = assignments[assigned.indexOf(definition)]?.value;
-    if (!cell) return kept(fields[index].column);
-    return computed(
-      context,
-      cell.kind === "default" ? defaultOf(context, definition) : at(cell, () => stored(binder.bind(cell), definition)),
-    );
-  });
-  return { plan: project(plan, [kept(place), ...columns]), assigned };
+): ReturnType<typeof planAssigned> {
+  const chosen = planChosen(context, table, statement);
+  return planAssigned(context, table, chosen, chosen.place, statement.assignments);
 }

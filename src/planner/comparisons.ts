@@ -1,11 +1,12 @@
 /** Binds comparisons and the other tests that follow a value: `is`, `in`, `between` and `like`. */
-import { at, SctError } from "../errors";
-import { and, compare, condition, isNull, isSame, not, sharing } from "../functions/build";
+import { at, plural, SctError } from "../errors";
+import { and, compare, condition, isNull, isSame, not, or, sharing } from "../functions/build";
 import type { Comparison, Expression } from "../functions/expression";
-import { isAmong } from "../functions/membership";
+import { anyOf } from "../functions/membership";
 import type { ExpressionNode, NodeOf, Test } from "../syntax/tree";
 import type { Binder } from "./binder";
 import { applyFunction } from "./calls";
+import { bindAny } from "./subqueries/binding";
 
 export function comparisonOf(operator: string): Comparison {
   return operator === "==" ? "=" : operator === "!=" ? "<>" : (operator as Comparison);
@@ -20,6 +21,8 @@ export function bindRelation(binder: Binder, { first, links }: NodeOf<"chain" | 
     });
   }
   const nodes = [first, ...links.map(({ operand }) => operand)];
+  if (links.length === 1 && first.kind === "tuple")
+    return compareAll(comparisonOf(links[0].operator), bindAll(binder, first, first), bindAll(binder, nodes[1], first));
   const operands = nodes.map((node, index) => binder.bindBeside(node, nodes[index === 0 ? 1 : index - 1]));
   const chain = (...values: Expression[]): Expression =>
     and(
@@ -30,22 +33,70 @@ export function bindRelation(binder: Binder, { first, links }: NodeOf<"chain" | 
   return links.length === 1 ? chain(...operands) : sharing(operands, chain);
 }
 
-function bindTest(binder: Binder, value: Expression, subject: ExpressionNode, test: Test): Expression {
+/** A value, or the several of a tuple. */
+function bindAll(binder: Binder, node: ExpressionNode, other: ExpressionNode): Expression[] {
+  return node.kind === "tuple" ? node.items.map((item) => binder.bind(item)) : [binder.bindBeside(node, other)];
+}
+
+export function checkWidths(left: readonly unknown[], right: readonly unknown[]): void {
+  if (left.length !== right.length)
+    throw new SctError(
+      "syntax",
+      `${plural(left.length, "value")} cannot be compared with ${plural(right.length, "value")}`,
+    );
+}
+
+/** Tuples compare as words do: by the first values that differ. */
+function compareAll(operator: Comparison, left: readonly Expression[], right: readonly Expression[]): Expression {
+  checkWidths(left, right);
+  if (left.length === 1) return compare(operator, left[0], right[0]);
+  const rest = compareAll(operator, left.slice(1), right.slice(1));
+  if (operator === "<>") return or([compare("<>", left[0], right[0]), rest]);
+  const ties = and([compare("=", left[0], right[0]), rest]);
+  return operator === "=" ? ties : or([compare(operator[0] as Comparison, left[0], right[0]), ties]);
+}
+
+const OPPOSITES: Record<Comparison, Comparison> = { "=": "<>", "<>": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<" };
+
+/** `x op all (...)` is `not (x opposite any (...))`. */
+function bindQuantified(
+  binder: Binder,
+  values: Expression[],
+  subject: ExpressionNode,
+  test: Test & { kind: "quantified" },
+  isTest: boolean,
+): Expression {
+  const { candidates, isAll } = test;
+  const operator = isAll ? OPPOSITES[comparisonOf(test.operator)] : comparisonOf(test.operator);
+  const isNegated = isAll || test.negated;
+  if (!Array.isArray(candidates)) return bindAny(binder, { values, operator, query: candidates, isNegated, isTest });
+  const items = candidates.map((item) => bindAll(binder, item, subject));
+  const holds = sharing(values, (...shared) => anyOf(items.map((item) => compareAll(operator, shared, item))));
+  return isNegated ? not(holds) : holds;
+}
+
+function bindTest(
+  binder: Binder,
+  values: Expression[],
+  subject: ExpressionNode,
+  test: Test & { kind: Exclude<Test["kind"], "quantified"> },
+): Expression {
   const bind = (node: ExpressionNode): Expression => binder.bindBeside(node, subject);
+  if (
+    test.kind === "compare" &&
+    (binder.context.dialect === "sql" || (test.operand.kind !== "null" && subject.kind !== "null"))
+  )
+    return compareAll(comparisonOf(test.operator), values, bindAll(binder, test.operand, subject));
+  checkWidths(values, [test]);
+  const [value] = values;
   switch (test.kind) {
     case "compare": {
-      const operator = comparisonOf(test.operator);
-      const testsForNull =
-        binder.context.dialect === "sct" && (test.operand.kind === "null" || subject.kind === "null");
-      if (!testsForNull) return compare(operator, value, bind(test.operand));
       const same = isSame(value, bind(test.operand));
-      return operator === "=" ? same : not(same);
+      return comparisonOf(test.operator) === "=" ? same : not(same);
     }
     case "is":
       if (test.operand.kind === "null") return isNull(value);
       return isSame(test.operand.kind === "boolean" ? condition(value) : value, bind(test.operand));
-    case "in":
-      return isAmong(value, test.items.map(bind));
     case "between": {
       const [low, high] = [bind(test.low), bind(test.high)];
       return sharing([value], (shared) => and([compare(">=", shared, low), compare("<=", shared, high)]));
@@ -55,12 +106,17 @@ function bindTest(binder: Binder, value: Expression, subject: ExpressionNode, te
   }
 }
 
-export function bindTests(binder: Binder, node: NodeOf<"tests">): Expression {
-  const [firstTest] = node.tests;
-  const first =
-    firstTest.kind === "compare" ? binder.bindBeside(node.first, firstTest.operand) : binder.bind(node.first);
-  return node.tests.reduce((value, test, index) => {
-    const holds = at(test, () => bindTest(binder, value, index === 0 ? node.first : node, test));
-    return test.kind !== "compare" && test.negated ? not(holds) : holds;
-  }, first);
+export function bindTests(binder: Binder, node: NodeOf<"tests">, isTest: boolean): Expression {
+  const { first, tests } = node;
+  let values = bindAll(binder, first, tests[0].kind === "compare" ? tests[0].operand : first);
+  for (const [index, test] of tests.entries()) {
+    const subject = index === 0 ? first : node;
+    const holds = at(test, () =>
+      test.kind === "quantified"
+        ? bindQuantified(binder, values, subject, test, isTest && index === tests.length - 1)
+        : bindTest(binder, values, subject, test),
+    );
+    values = [test.kind !== "compare" && test.kind !== "quantified" && test.negated ? not(holds) : holds];
+  }
+  return values[0];
 }

@@ -1,38 +1,85 @@
 /** What planning one statement needs from outside, and the state that all its parts share. */
 import type { Type } from "../columns/types";
 import type { Notice } from "../errors";
-import type { Dialect } from "../functions/definition";
+import type { CallContext, Dialect } from "../functions/definition";
+import type { FileSystem } from "../storage/file-system";
 import type { StoredExpression } from "../storage/schema";
 import type { Table } from "../storage/table";
 import type { Piece } from "../syntax/piece";
-import type { ExpressionNode, Name } from "../syntax/tree";
+import type { ExpressionNode, Name, Query } from "../syntax/tree";
 import type { Column } from "./plan";
+import type { Relation, Scope } from "./scope";
 
 export interface Environment {
+  readonly files: FileSystem;
   /** Fails, with a hint, if there is no such table. */
   table(name: Name): Table;
+  hasTable(name: Name): boolean;
+  tables(): { table: Table; isTemporary: boolean }[];
   warn(notice: Notice): void;
   parseStored(stored: StoredExpression): { piece: Piece; node: ExpressionNode };
+  parseView(name: string, stored: StoredExpression): { piece: Piece; query: Query };
 }
 
-export class Context {
+/** A query that `with` has named. */
+export interface NamedRows {
+  readonly name: string;
+  relation(): Relation;
+}
+
+/** What the text around a query gives it. Each list has the nearest first. */
+export interface Surroundings {
+  readonly outerScopes: readonly Scope[];
+  readonly named: readonly NamedRows[];
+  /** The views whose definitions are being planned. */
+  readonly views: readonly Table[];
+}
+
+const NOTHING_AROUND: Surroundings = { outerScopes: [], named: [], views: [] };
+
+export class Context implements Surroundings {
   readonly dialect: Dialect;
+  readonly outerScopes: Surroundings["outerScopes"];
+  readonly named: Surroundings["named"];
+  readonly views: Surroundings["views"];
 
   constructor(
     readonly environment: Environment,
     /** The text whose tree is being planned. */
     readonly piece: Piece,
     private readonly ids = { next: 0 },
+    { outerScopes, named, views } = NOTHING_AROUND,
   ) {
     this.dialect = piece.dialect;
+    this.outerScopes = outerScopes;
+    this.named = named;
+    this.views = views;
+  }
+
+  newId(): number {
+    return this.ids.next++;
   }
 
   newColumn(type: Type): Column {
-    return { id: this.ids.next++, type };
+    return { id: this.newId(), type };
   }
 
-  /** For planning other text, such as a column's default, as part of the same statement. */
-  within(piece: Piece): Context {
-    return new Context(this.environment, piece, this.ids);
+  /** For planning other text, such as a view or a column's default, as part of the same statement. */
+  within(piece: Piece, views = this.views): Context {
+    return new Context(this.environment, piece, this.ids, { ...NOTHING_AROUND, views });
+  }
+
+  /** For planning a subquery that may use the columns of `scope`. */
+  inside(scope: Scope): Context {
+    return new Context(this.environment, this.piece, this.ids, { ...this, outerScopes: [scope, ...this.outerScopes] });
+  }
+
+  /** What a function's definition is given: this, and the means that its kind of function has. */
+  with<Means extends object>(means: Means): CallContext & Means {
+    return Object.assign(Object.create(this), means);
+  }
+
+  naming(rows: NamedRows): Context {
+    return new Context(this.environment, this.piece, this.ids, { ...this, named: [rows, ...this.named] });
   }
 }

@@ -1,29 +1,100 @@
 /** Plans what follows `from`. */
-import type { ColumnDefinition } from "../storage/schema";
+import { plural, quote, SctError, type Span } from "../errors";
+import { allFunctions } from "../functions/registry";
+import { PLACE, ROW_ID } from "../storage/schema";
 import type { Table } from "../storage/table";
-import type { TableSource } from "../syntax/tree";
+import type { Name, NodeOf, TableAlias, TableSource } from "../syntax/tree";
+import { Binder } from "./binder";
+import { Block } from "./block";
+import { bindCall, definitionOf } from "./calls";
 import type { Context } from "./context";
-import { ONE_ROW, scan } from "./operators";
+import { planJoin } from "./joins";
+import { systemTable } from "./listings";
+import { matchName } from "./names";
+import { fresh, ONE_ROW, project, scan } from "./operators";
 import { planQuery } from "./query";
-import type { Relation } from "./scope";
+import { type Origin, type Relation, Scope } from "./scope";
+import { aliasText } from "./select-list";
 
-/** `extras` are columns that the plan has after the table's own, and that no name means. */
-export function planTable(
-  context: Context,
-  table: Table,
-  alias = table.schema.name,
-  extras: readonly ColumnDefinition[] = [],
-): Relation {
-  const plan = scan(context, table, [...table.schema.columns, ...extras]);
+export function planTable(context: Context, table: Table, alias = table.schema.name): Relation & { origin: Origin } {
+  const { columns } = table.schema;
+  const plan = scan(context, table, [...columns, ROW_ID, PLACE]);
   return {
     plan,
-    fields: table.schema.columns.map(({ name }, index) => ({ name, table: alias, column: plan.columns[index] })),
+    fields: columns.map(({ name }, index) => ({ name, table: alias, column: plan.columns[index] })),
+    origin: { table, rowId: plan.columns[columns.length], place: plan.columns[columns.length + 1] },
   };
 }
 
+/** The same rows under a table's name, with the first columns renamed. */
+export function renamed(
+  relation: Relation,
+  table: string | undefined,
+  names: readonly string[] = [],
+  span?: Span,
+): Relation {
+  const { fields } = relation;
+  if (names.length > fields.length)
+    throw new SctError("syntax", `${plural(names.length, "name")} cannot name ${plural(fields.length, "column")}`, {
+      span,
+    });
+  return { ...relation, fields: fields.map((field, index) => ({ ...field, table, name: names[index] ?? field.name })) };
+}
+
+export function aliased(context: Context, relation: Relation, alias?: TableAlias): Relation {
+  if (!alias) return relation;
+  return renamed(
+    relation,
+    aliasText(context, alias.name),
+    alias.columns?.map(({ text }) => text),
+    alias.name,
+  );
+}
+
+export function planView(context: Context, table: Table): Relation {
+  const { name, view } = table.schema;
+  if (!view) return planTable(context, table);
+  if (context.views.includes(table)) throw new SctError("name", `the view ${quote(name)} is defined by itself`);
+  const { piece, query } = context.environment.parseView(name, view);
+  try {
+    return renamed(planQuery(context.within(piece, [table, ...context.views]), query), name, view.names);
+  } catch (error) {
+    if (error instanceof SctError && error.span) error.location ??= piece.locate(error.span);
+    throw error;
+  }
+}
+
+function planNamed(context: Context, name: Name, schema?: Name): Relation {
+  const [named] = schema ? [] : matchName(name.text, context.named, (each) => each.name);
+  return named?.relation() ?? systemTable(context, name, schema) ?? planView(context, context.environment.table(name));
+}
+
+/** A function that gives rows, as a table of one column. */
+function planFunction(context: Context, node: NodeOf<"call">, alias?: TableAlias): Relation {
+  const written = node.name.text.toLowerCase();
+  const definition = (written === "range" && allFunctions().get("range of numbers")) || definitionOf(node.name);
+  const block = new Block(context, ONE_ROW);
+  const value = bindCall(
+    new Binder(context, { name: "from", scope: new Scope([]), block, takesColumns: true }),
+    node,
+    definition,
+  );
+  const result = fresh(context, value);
+  const name = alias ? aliasText(context, alias.name) : written;
+  return { plan: project(block.rowsFor([value]), [result]), fields: [{ name, table: written, column: result }] };
+}
+
 export function planFrom(context: Context, source: TableSource | undefined): Relation {
-  if (!source) return { plan: ONE_ROW, fields: [] };
-  if (source.kind === "table") return planTable(context, context.environment.table(source.name), source.alias?.text);
-  const { plan, fields } = planQuery(context, source.query);
-  return { plan, fields: fields.map((field) => ({ ...field, table: source.alias?.text })) };
+  switch (source?.kind) {
+    case undefined:
+      return { plan: ONE_ROW, fields: [] };
+    case "table":
+      return aliased(context, planNamed(context, source.name, source.schema), source.alias);
+    case "subquery":
+      return aliased(context, renamed(planQuery(context, source.query), undefined), source.alias);
+    case "function":
+      return aliased(context, planFunction(context, source.call, source.alias), source.alias);
+    case "join":
+      return planJoin(context, source);
+  }
 }

@@ -1,11 +1,14 @@
 /** Makes each operator of a plan, with the columns that it has. */
+
+import { ASCENDING } from "../columns/sort";
+import { BIGINT } from "../columns/types";
 import type { Batch } from "../columns/vector";
-import { isConstant } from "../functions/build";
-import { column, type Expression } from "../functions/expression";
+import { compare, isConstant, or } from "../functions/build";
+import { column, constant, type Expression, FALSE, TRUE } from "../functions/expression";
 import type { ColumnDefinition } from "../storage/schema";
 import type { Table } from "../storage/table";
 import type { Context } from "./context";
-import type { Accumulation, Column, Computed, Plan, PlanOf, SortKey } from "./plan";
+import type { Accumulation, Column, Computed, JoinType, Operator, OrderKey, Plan, PlanOf, SortKey } from "./plan";
 
 export function scan(context: Context, table: Table, definitions: readonly ColumnDefinition[]): PlanOf<"scan"> {
   const columns = definitions.map((definition) => ({ ...context.newColumn(definition.type), definition }));
@@ -41,7 +44,11 @@ export function kept({ id, type }: Column): Computed {
 
 /** A column for an expression: the same one, if the expression is just a column. */
 export function computed(context: Context, expression: Expression): Computed {
-  return expression.kind === "column" ? kept(expression) : { ...context.newColumn(expression.type), expression };
+  return expression.kind === "column" ? kept(expression) : fresh(context, expression);
+}
+
+export function narrowed(input: Plan, columns: readonly Column[]): Plan {
+  return project(input, columns.map(kept));
 }
 
 export function project(input: Plan, columns: readonly Computed[]): Plan {
@@ -50,6 +57,11 @@ export function project(input: Plan, columns: readonly Computed[]): Plan {
 
 export function uniqueColumns<Each extends Column>(columns: readonly Each[]): Each[] {
   return [...new Map(columns.map((each) => [each.id, each])).values()];
+}
+
+/** A column of its own for an expression, even if that is just a column. */
+export function fresh(context: Context, expression: Expression): Computed {
+  return { ...context.newColumn(expression.type), expression };
 }
 
 /** The input's columns and some more. */
@@ -75,11 +87,112 @@ export function sort(input: Plan, keys: readonly SortKey[]): Plan {
   return { kind: "sort", keys, keep: Infinity, columns: input.columns, inputs: [input] };
 }
 
-export function limit(input: Plan, offset: number, count: number): Plan {
-  return { kind: "limit", offset, count, columns: input.columns, inputs: [input] };
+/** Sorts by expressions. */
+export function ordered(context: Context, input: Plan, keys: readonly OrderKey[]): Plan {
+  if (keys.length === 0) return input;
+  const columns = keys.map(({ expression }) => computed(context, expression));
+  return sort(
+    extend(input, columns),
+    keys.map(({ descending, nullsFirst }, index) => ({ descending, nullsFirst, column: columns[index] })),
+  );
+}
+
+export function limit(input: Plan, offset: number, count: number, fromEnd = false): Plan {
+  return { kind: "limit", offset, count, fromEnd, columns: input.columns, inputs: [input] };
 }
 
 /** Each input has exactly the union's columns, by position and type. */
 export function union(columns: readonly Column[], inputs: readonly Plan[]): Plan {
   return { kind: "union", columns, inputs };
+}
+
+/** The same operator over other inputs, with the columns that it then has. */
+export function withInputs(operator: Operator & { columns?: readonly Column[] }, inputs: readonly Plan[]): Plan {
+  const [first, second] = inputs;
+  const columnsOf = (): readonly Column[] => {
+    switch (operator.kind) {
+      case "filter":
+      case "sort":
+      case "limit":
+      case "sieve":
+        return first.columns;
+      case "join":
+        if (operator.mark) return [...first.columns, operator.mark];
+        return operator.type === "semi" || operator.type === "anti"
+          ? first.columns
+          : [...first.columns, ...second.columns];
+      case "window":
+        return [...first.columns, ...operator.calls.flatMap(({ results }) => results)];
+      case "ordinal":
+        return [...first.columns, operator.ordinal];
+      case "expand":
+        return [...first.columns, operator.index];
+      case "zip":
+        return inputs.flatMap(({ columns }) => columns);
+      case "with":
+        return second.columns;
+      default:
+        return operator.columns ?? [];
+    }
+  };
+  return { ...operator, inputs, columns: columnsOf() } as Plan;
+}
+
+export function join(
+  type: JoinType,
+  left: Plan,
+  right: Plan,
+  condition: Expression = TRUE,
+  mark?: Column,
+): PlanOf<"join"> {
+  return withInputs({ kind: "join", type, condition, mark }, [left, right]) as PlanOf<"join">;
+}
+
+export function expand(input: Plan, count: Expression, index: Column): Plan {
+  return withInputs({ kind: "expand", count, index }, [input]);
+}
+
+export function numbered(input: Plan, ordinal: Column): Plan {
+  return withInputs({ kind: "ordinal", ordinal }, [input]);
+}
+
+/** The distinct values of some keys, in order of first appearance. */
+export function distinctInOrder(context: Context, input: Plan, keys: readonly Computed[]): Plan {
+  const [ordinal, first] = [context.newColumn(BIGINT), context.newColumn(BIGINT)];
+  const groups = aggregate(numbered(input, ordinal), keys, [
+    { name: "min", operands: [column(ordinal)], results: [first] },
+  ]);
+  return narrowed(sort(groups, [{ ...ASCENDING, column: first }]), keys);
+}
+
+/** Adds each row's position, from 1, among the rows with the same values of `partitionBy`. */
+export function positioned(
+  input: Plan,
+  position: Column,
+  partitionBy: readonly Expression[] = [],
+  orderBy: readonly OrderKey[] = [],
+): Plan {
+  const call = {
+    name: "count",
+    operands: [],
+    results: [position],
+    start: { unit: "partition" },
+    end: { unit: "rows", offset: 0 },
+    distinct: false,
+  } as const;
+  return withInputs({ kind: "window", partitionBy, orderBy, calls: [call] }, [input]);
+}
+
+/** The first row with each value of `partitionBy`. */
+export function firstOfEach(
+  context: Context,
+  input: Plan,
+  partitionBy: readonly Expression[],
+  exempt: Expression = FALSE,
+): Plan {
+  const position = context.newColumn(BIGINT);
+  return filter(
+    positioned(input, position, partitionBy),
+    or([compare("=", column(position), constant(BIGINT, 1)), exempt]),
+  );
 }

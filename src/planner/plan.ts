@@ -2,7 +2,7 @@
 import type { Direction } from "../columns/sort";
 import type { Type } from "../columns/types";
 import type { Batch } from "../columns/vector";
-import type { AccumulatorName } from "../functions/definition";
+import type { AccumulatorName, FrameEdge } from "../functions/definition";
 import type { Expression } from "../functions/expression";
 import type { ColumnDefinition } from "../storage/schema";
 import type { Table } from "../storage/table";
@@ -17,6 +17,11 @@ export interface Computed extends Column {
   readonly expression: Expression;
 }
 
+/** A column that stands for the one whose id is `of`, in other rows. */
+export interface Copy extends Column {
+  readonly of: number;
+}
+
 export interface Accumulation {
   readonly name: AccumulatorName;
   readonly operands: readonly Expression[];
@@ -26,6 +31,27 @@ export interface Accumulation {
 export interface SortKey extends Direction {
   readonly column: Column;
 }
+
+export interface OrderKey extends Direction {
+  readonly expression: Expression;
+}
+
+/** A frame may also end where the window's one key, as `key`, passes `limit`. */
+export type Edge = FrameEdge | { readonly unit: "value"; readonly key: Expression; readonly limit: Expression };
+
+export interface WindowCall extends Accumulation {
+  readonly start: Edge;
+  readonly end: Edge;
+  readonly distinct: boolean;
+}
+
+/**
+ * inner, left, full  as in SQL
+ * single             a left join that fails if a left row has two matches
+ * semi, anti         the left rows that have a match, or none
+ * mark               every left row, and whether it has a match
+ */
+export type JoinType = "inner" | "left" | "full" | "single" | "semi" | "anti" | "mark";
 
 /** The comments say what an operator's `columns` are, where they are not its input's. */
 export type Operator =
@@ -42,9 +68,41 @@ export type Operator =
   | { readonly kind: "aggregate"; readonly keys: readonly Computed[]; readonly accumulations: readonly Accumulation[] }
   /** Ties keep their order. Only the first `keep` rows are needed. */
   | { readonly kind: "sort"; readonly keys: readonly SortKey[]; readonly keep: number }
-  | { readonly kind: "limit"; readonly offset: number; readonly count: number }
+  /** With `fromEnd` the last `count` rows, still in their order. */
+  | { readonly kind: "limit"; readonly offset: number; readonly count: number; readonly fromEnd: boolean }
   /** One for each position in the inputs, whose rows follow one another. */
-  | { readonly kind: "union" };
+  | { readonly kind: "union" }
+  /** Those of both inputs, as far as its type gives them. The left rows keep their order. */
+  | {
+      readonly kind: "join";
+      readonly type: JoinType;
+      readonly condition: Expression;
+      readonly mark?: Column;
+      /** Its sides must not change places. */
+      readonly isFixed?: boolean;
+      /** The left side runs first, and its keys filter the right. */
+      readonly narrowsRight?: boolean;
+    }
+  /** The input's, and then all the calls' results. The rows keep their order. */
+  | {
+      readonly kind: "window";
+      readonly partitionBy: readonly Expression[];
+      readonly orderBy: readonly OrderKey[];
+      readonly calls: readonly WindowCall[];
+    }
+  /** Adds a number that ascends, with gaps, in the order of the rows. It costs far less than a window's count. */
+  | { readonly kind: "ordinal"; readonly ordinal: Column }
+  /** Repeats each row `count` times, and adds the index of each copy. */
+  | { readonly kind: "expand"; readonly count: Expression; readonly index: Column }
+  /** Those of all the inputs, side by side. */
+  | { readonly kind: "zip" }
+  /** Drops the rows for which the condition holds against an `earlier` row that was kept. */
+  | { readonly kind: "sieve"; readonly condition: Expression; readonly earlier: readonly Copy[] }
+  /** The second input's. The first is computed once, for the references to `name` in the second. */
+  | { readonly kind: "with"; readonly name: number }
+  /** As a union. In the second input, references to `name` are the rows that the round before added. */
+  | { readonly kind: "recursion"; readonly name: number; readonly distinct: boolean; readonly keep: number }
+  | { readonly kind: "reference"; readonly name: number; readonly columns: readonly Copy[] };
 
 export type Plan = Operator & { readonly inputs: readonly Plan[]; readonly columns: readonly Column[] };
 export type PlanOf<Kind extends Operator["kind"]> = Plan & { readonly kind: Kind };

@@ -1,43 +1,65 @@
-/** Plans a query: a `select`, and then each of the steps that follow it. */
-import type { Query, Step } from "../syntax/tree";
-import { Binder, bindCount } from "./binder";
+/** Plans a query: its start, and then each of the steps that follow it. */
+import type { Query, SortKeyNode, Step, StepOf } from "../syntax/tree";
 import type { Context } from "./context";
-import { computed, extend, kept, limit, project, sort } from "./operators";
+import { planListing } from "./listings";
+import { withNamed } from "./named-queries";
+import { narrowed } from "./operators";
 import type { Plan } from "./plan";
-import { type Relation, Scope } from "./scope";
-import { directionOf, planSelect } from "./select";
-import { positionOf } from "./select-list";
+import type { Relation } from "./scope";
+import { planSelect } from "./select";
+import { keepsDuplicates, planCombination } from "./steps/set-operations";
+import { planStep } from "./steps/steps";
+import { planValues } from "./values";
 
-function planStep(context: Context, input: Relation, step: Step): Relation {
-  const { plan, fields } = input;
-  if (step.kind === "limit") {
-    const count = step.count ? bindCount(context, step.count, "limit", Infinity) : Infinity;
-    return { plan: limit(plan, step.offset ? bindCount(context, step.offset, "offset", 0) : 0, count), fields };
+export function planSteps(context: Context, first: Relation, steps: readonly Step[]): Relation {
+  let relation = first;
+  for (let index = 0; index < steps.length; index++) {
+    const step = steps[index];
+    if (step.kind !== "combine") {
+      relation = planStep(context, relation, step);
+      continue;
+    }
+    // A chain of unions is one operator, however long it is.
+    const goesOn = (next?: Step): boolean =>
+      next?.kind === "combine" &&
+      next.operator === "union" &&
+      step.operator === "union" &&
+      keepsDuplicates(context, next) === keepsDuplicates(context, step);
+    const start = index;
+    while (goesOn(steps[index + 1])) index++;
+    relation = planCombination(context, relation, steps.slice(start, index + 1) as StepOf<"combine">[]);
   }
-  const binder = new Binder(context, { name: "this order by", scope: new Scope(fields) });
-  const columns = step.keys.map(({ expression }) => {
-    const position = positionOf(context, expression, fields.length);
-    return position === undefined ? computed(context, binder.bind(expression)) : kept(fields[position].column);
-  });
-  return {
-    plan: sort(
-      extend(plan, columns),
-      step.keys.map((key, index) => ({ ...directionOf(key), column: columns[index] })),
-    ),
-    fields,
-  };
+  return relation;
 }
 
-export function planQuery(context: Context, { first, steps }: Query): Relation {
-  const ownOrder = first.kind === "select" && steps[0]?.kind === "orderBy" ? steps[0].keys : undefined;
-  const start = first.kind === "select" ? planSelect(context, first, ownOrder ?? []) : planQuery(context, first);
-  return steps.slice(ownOrder ? 1 : 0).reduce((relation, step) => planStep(context, relation, step), start);
+function isShuffle({ direction, expression }: SortKeyNode): boolean {
+  return direction === "rand" || (expression?.kind === "call" && expression.operands.length === 0 && !expression.star);
+}
+
+function planBody(context: Context, { first, steps }: Query): Relation {
+  switch (first.kind) {
+    case "select":
+      // A random key would make every row distinct.
+      if (steps[0]?.kind !== "orderBy" || (first.distinct === true && steps[0].keys.some(isShuffle)))
+        return planSteps(context, planSelect(context, first), steps);
+      return planSteps(context, planSelect(context, first, steps[0].keys), steps.slice(1));
+    case "query":
+      return planSteps(context, planQuery(context, first), steps);
+    case "values":
+      return planSteps(context, planValues(context, first.rows), steps);
+    case "listing":
+      return planSteps(context, planListing(context, first), steps);
+  }
+}
+
+export function planQuery(context: Context, query: Query): Relation {
+  return withNamed(context, query.named ?? [], (inner) => planBody(inner, query));
 }
 
 /** A plan with exactly the relation's named columns, in order. */
 export function namedColumns({ plan, fields }: Relation): Plan {
-  return project(
+  return narrowed(
     plan,
-    fields.map(({ column }) => kept(column)),
+    fields.map(({ column }) => column),
   );
 }

@@ -1,4 +1,5 @@
 /** The columns that the names in an expression can mean. */
+import type { Table } from "../storage/table";
 import type { Name } from "../syntax/tree";
 import { ambiguousName, matchName, spell, unknownName } from "./names";
 import type { Column, Plan } from "./plan";
@@ -8,19 +9,41 @@ export interface Field {
   /** The table or alias that may be written before it. */
   readonly table?: string;
   readonly column: Column;
+  /** `using` has merged it with another, so it is meant only when its table is written. */
+  readonly isMerged?: boolean;
+}
+
+/** The one table that some rows come from, and the columns that identify them in it. */
+export interface Origin {
+  readonly table: Table;
+  readonly rowId: Column;
+  readonly place: Column;
 }
 
 /** Rows and the names of their columns. The plan may carry more columns than are named. */
 export interface Relation {
   readonly plan: Plan;
   readonly fields: readonly Field[];
+  readonly origin?: Origin;
 }
 
 export class Scope {
-  constructor(readonly fields: readonly Field[]) {}
+  /** Those that a bare name or `*` can mean. */
+  readonly visible: readonly Field[];
+
+  constructor(
+    readonly fields: readonly Field[],
+    readonly origin?: Origin,
+  ) {
+    this.visible = fields.filter(({ isMerged }) => !isMerged);
+  }
+
+  static of({ fields, origin }: Relation): Scope {
+    return new Scope(fields, origin);
+  }
 
   find(name: Name, table?: Name): Field | undefined {
-    const found = matchName(name.text, table ? this.fieldsOf(table) : this.fields, (field) => field.name);
+    const found = matchName(name.text, table ? this.fieldsOf(table) : this.visible, (field) => field.name);
     if (found.every((field) => field.column.id === found[0].column.id)) return found[0];
     const choices = found.map((field) => (field.table ? `${spell(field.table)}.` : "") + spell(field.name));
     throw ambiguousName("column", name.text, choices, name);

@@ -3,7 +3,7 @@ import { DOUBLE } from "../columns/types";
 import { SctError, type Span } from "../errors";
 import { cast } from "../functions/build";
 import { column, type Expression } from "../functions/expression";
-import type { ExpressionNode, Name, SelectItem } from "../syntax/tree";
+import type { ExpressionNode, LiteralNode, Name, SelectItem } from "../syntax/tree";
 import type { Binder } from "./binder";
 import type { Context } from "./context";
 import { matchName } from "./names";
@@ -17,26 +17,35 @@ export interface Item extends Span {
   readonly isAliased: boolean;
 }
 
-export function expandItems({ piece }: Context, items: readonly SelectItem[], scope: Scope): Item[] {
+/** An alias may also be written as text. */
+export function aliasText({ piece }: Context, alias: Name | LiteralNode): string {
+  return "text" in alias ? alias.text : piece.literalAt(alias).value;
+}
+
+export function itemOf(field: Field, { start, end }: Span): Item {
+  return { name: field.name, table: field.table, source: field, isAliased: false, start, end };
+}
+
+export function expandItems(context: Context, items: readonly SelectItem[], scope: Scope): Item[] {
   return items.flatMap((item): Item[] => {
     const { start, end } = item;
     if (item.kind === "star") {
-      const fields = item.table ? scope.requireTable(item.table) : scope.fields;
+      const fields = item.table ? scope.requireTable(item.table) : scope.visible;
       if (fields.length === 0)
         throw new SctError("syntax", "* needs a table", { hint: "add from and the table's name", span: item });
-      return fields.map((field) => ({
-        name: field.name,
-        table: field.table,
-        source: field,
-        isAliased: false,
-        start,
-        end,
-      }));
+      const leftOut = item.except?.map(({ name, table }) => scope.require(name, table)) ?? [];
+      const chosen = fields.filter(
+        (field) => !leftOut.some(({ name, column }) => name === field.name && column.id === field.column.id),
+      );
+      if (chosen.length === 0) throw new SctError("syntax", "this leaves no column", { span: item });
+      return chosen.map((field) => itemOf(field, item));
     }
     const { expression: source, alias } = item;
-    if (alias) return [{ name: alias.text, source, isAliased: true, start, end }];
+    if (alias) return [{ name: aliasText(context, alias), source, isAliased: true, start, end }];
     const field = source.kind === "column" ? scope.find(source.name, source.table) : undefined;
-    return [{ name: field?.name ?? piece.textOf(item), table: field?.table, source, isAliased: false, start, end }];
+    return [
+      { name: field?.name ?? context.piece.textOf(item), table: field?.table, source, isAliased: false, start, end },
+    ];
   });
 }
 
@@ -51,8 +60,8 @@ export function bindItem(binder: Binder, { source }: Item): Expression {
 
 /** Lets a name mean an item's expression. An item sees only those before it, so none can mean itself. */
 export function aliasesOf(items: readonly Item[]): (name: Name) => ExpressionNode | undefined {
-  const aliased = items.filter(({ isAliased }) => isAliased);
   return (name) => {
+    const aliased = items.filter(({ isAliased }) => isAliased);
     const isInList = items.some(({ start, end }) => start <= name.start && name.end <= end);
     const [item] = matchName(
       name.text,

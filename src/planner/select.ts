@@ -1,92 +1,141 @@
 /** Plans one `select`, with the `order by` that directly follows it, which may use columns that it leaves out. */
 import { quote, SctError, type Span } from "../errors";
-import { columnIdsOf, type Expression, fingerprint } from "../functions/expression";
-import type { ExpressionNode, Select, SortKeyNode } from "../syntax/tree";
-import { Aggregation } from "./aggregation";
+import { column, columnIdsOf, type Expression, fingerprint } from "../functions/expression";
+import type { ExpressionNode, Select, Selection, SortKeyNode } from "../syntax/tree";
+import { Aggregation, type Rewrite } from "./aggregation";
 import { Binder } from "./binder";
+import { Block } from "./block";
+import { holdsAggregate } from "./calls";
 import type { Context } from "./context";
 import { planFrom } from "./from";
 import { matchName } from "./names";
-import { computed, distinct, filter, project, sort, uniqueColumns } from "./operators";
-import type { Computed, Plan, SortKey } from "./plan";
+import { computed, distinct, filter, firstOfEach, project, sort, uniqueColumns } from "./operators";
+import type { Computed, Plan } from "./plan";
 import { type Relation, Scope } from "./scope";
 import { aliasesOf, bindItem, expandItems, type Item, positionOf } from "./select-list";
+import { planWhere } from "./where";
+import { orderKeyOf, Windows } from "./windows";
 
 interface Bound {
   readonly expression: Expression;
   readonly span: Span;
 }
 
-/** NULL is the least value, unless the key says where it goes. */
-export function directionOf({ descending, nullsFirst }: SortKeyNode): Omit<SortKey, "column"> {
-  return { descending, nullsFirst: nullsFirst ?? !descending };
+/** A selection whose items are listed one by one. */
+export interface Expanded extends Omit<Selection, "items"> {
+  readonly items: Item[];
+  readonly orderBy?: readonly SortKeyNode[];
+  /** For one of SCT's steps, its name. A step may always set a column beside an aggregate. */
+  readonly step?: string;
 }
 
 class SelectPlanner {
-  private plan: Plan;
   private readonly scope: Scope;
-  private readonly items: Item[];
+  private readonly block: Block;
+  private readonly grouping?: Aggregation;
   private readonly binder: Binder;
+  private readonly results: Bound[];
 
   constructor(
     private readonly context: Context,
-    private readonly node: Select,
+    private readonly input: Relation,
+    private readonly node: Expanded,
   ) {
-    const input = planFrom(context, node.from);
-    this.plan = input.plan;
-    this.scope = new Scope(input.fields);
-    this.items = expandItems(context, node.items, this.scope);
-    this.binder = new Binder(context, { name: "where", scope: this.scope, alias: aliasesOf(this.items) });
+    const [scope, block] = [Scope.of(input), new Block(context, input.plan)];
+    const keyBinder = new Binder(context, { name: "group by", scope, block, alias: aliasesOf(node.items) });
+    const grouping = node.groupBy || node.having ? new Aggregation(context, this.groupKeys(keyBinder)) : undefined;
+    this.scope = scope;
+    this.block = block;
+    this.grouping = grouping;
+    this.binder = keyBinder.with({
+      name: node.step ?? "select",
+      aggregationFor: (operands) => grouping ?? block.totalsFor(operands),
+      takesColumns: !grouping,
+      namesByText: node.step !== undefined && !grouping,
+      windows: new Windows(block, node.windows),
+    });
+    this.results = node.items.map((item) => ({ expression: bindItem(this.binder, item), span: item }));
   }
 
-  relation(orderBy: readonly SortKeyNode[]): Relation {
-    const { context, node, items } = this;
-    if (node.where) this.plan = filter(this.plan, this.binder.condition(node.where));
-    const aggregation = new Aggregation(
-      context,
-      (node.groupBy ?? []).map((key) => this.groupKey(key)),
+  relation(): Relation {
+    const { context, node, block, grouping, results } = this;
+    const orderBy = (node.orderBy ?? []).flatMap((key) => this.sortKeys(key));
+    const distinctOn = Array.isArray(node.distinct) ? node.distinct.map((key) => this.resultOrOther(key)) : [];
+    const [having, qualify] = [node.having, node.qualify].map((span) =>
+      span ? [{ expression: this.binder.condition(span), span }] : [],
     );
-    const binder = this.binder.with({ name: "select", aggregation });
-    const results = items.map((item): Bound => ({ expression: bindItem(binder, item), span: item }));
-    const sortKeys = orderBy.map(({ expression }) => this.sortKey(binder, expression, results));
-    const having = node.having && { expression: binder.condition(node.having), span: node.having };
 
-    let finish = ({ expression }: Bound): Expression => expression;
-    if (node.groupBy || having || aggregation.hasAggregates) {
-      this.plan = aggregation.plan(this.plan);
-      finish = (bound) => this.overGroups(aggregation, bound);
-      if (having) this.plan = filter(this.plan, finish(having));
-    }
-    const columns = new Map(
-      [...new Set([...results, ...sortKeys])].map((bound) => [bound, computed(context, finish(bound))]),
-    );
+    let plan = grouping
+      ? grouping.plan(block.attach(this.input.plan, grouping.expressions))
+      : block.resultRows(
+          [...results, ...qualify].map(({ expression }) => expression),
+          context.dialect === "sql" && !node.step,
+        );
+    const over: Rewrite = grouping?.overGroups ?? ((expression) => expression);
+    const provide = (bounds: Bound[]): void => {
+      for (const bound of bounds) this.checkAvailable(plan, bound, over);
+      plan = block.attach(
+        plan,
+        bounds.map(({ expression }) => expression),
+        over,
+      );
+    };
+    const outputs = [...new Set([...results, ...orderBy.map(({ bound }) => bound), ...distinctOn])];
+    provide(having);
+    if (having[0]) plan = filter(plan, over(having[0].expression));
+    provide([...outputs, ...qualify]);
+    if (qualify[0]) plan = filter(plan, over(qualify[0].expression));
+
+    const columns = new Map(outputs.map((bound) => [bound, computed(context, over(bound.expression))]));
     const columnOf = (bound: Bound): Computed => columns.get(bound) as Computed;
-    let plan = project(this.plan, uniqueColumns([...columns.values()]));
-    if (node.distinct) plan = distinct(plan, plan.columns);
+    plan = project(plan, uniqueColumns([...columns.values()]));
+    if (node.distinct === true) plan = distinct(plan, plan.columns);
     if (orderBy.length > 0)
       plan = sort(
         plan,
-        orderBy.map((key, index) => ({ ...directionOf(key), column: columnOf(sortKeys[index]) })),
+        orderBy.map(({ bound, ...direction }) => ({ ...direction, column: columnOf(bound) })),
       );
-    return { plan, fields: items.map(({ name, table }, index) => ({ name, table, column: columnOf(results[index]) })) };
+    if (distinctOn.length > 0)
+      plan = firstOfEach(
+        context,
+        plan,
+        distinctOn.map((bound) => column(columnOf(bound))),
+      );
+    const fields = node.items.map(({ name, table }, index) => ({ name, table, column: columnOf(results[index]) }));
+    return { plan: block.enclose(plan), fields };
   }
 
-  private groupKey(node: ExpressionNode): Expression {
-    const binder = this.binder.with({ name: "group by" });
-    const position = positionOf(this.context, node, this.items.length);
-    return position === undefined ? binder.bind(node) : bindItem(binder, this.items[position]);
+  private groupKeys(binder: Binder): Expression[] {
+    const { items, groupBy = [] } = this.node;
+    if (groupBy === "all")
+      return items.filter(({ source }) => !holdsAggregate(source)).map((item) => bindItem(binder, item));
+    return groupBy.map((key) => {
+      const position = positionOf(this.context, key, items.length);
+      return position === undefined ? binder.bind(key) : bindItem(binder, items[position]);
+    });
+  }
+
+  private sortKeys(key: SortKeyNode): { bound: Bound; descending: boolean; nullsFirst: boolean }[] {
+    return (key.expression ? [this.resultOrOther(key.expression)] : this.results).map((bound) => {
+      const { expression, ...direction } = orderKeyOf(key, bound.expression);
+      if (expression === bound.expression) return { bound, ...direction };
+      return { bound: { expression, span: bound.span }, ...direction };
+    });
   }
 
   /** A bare name means a result before it means one of the input's columns. */
-  private sortKey(binder: Binder, node: ExpressionNode, results: Bound[]): Bound {
-    const named =
-      node.kind === "column" && !node.table ? matchName(node.name.text, this.items, ({ name }) => name) : [];
+  private resultOrOther(node: ExpressionNode): Bound {
+    const {
+      results,
+      node: { items },
+    } = this;
+    const named = node.kind === "column" && !node.table ? matchName(node.name.text, items, ({ name }) => name) : [];
     const position =
-      positionOf(this.context, node, results.length) ?? (named.length === 1 ? this.items.indexOf(named[0]) : undefined);
+      positionOf(this.context, node, results.length) ?? (named.length === 1 ? items.indexOf(named[0]) : undefined);
     if (position !== undefined) return results[position];
-    const expression = binder.bind(node);
+    const expression = this.binder.bind(node);
     const same = results.find((result) => fingerprint(result.expression) === fingerprint(expression));
-    if (same || !this.node.distinct) return same ?? { expression, span: node };
+    if (same || this.node.distinct !== true) return same ?? { expression, span: node };
     const selected = columnIdsOf(results.map((result) => result.expression).filter(({ kind }) => kind === "column"));
     if ([...columnIdsOf([expression])].every((id) => selected.has(id))) return { expression, span: node };
     throw new SctError("syntax", "select distinct can be ordered only by what it selects", {
@@ -95,17 +144,33 @@ class SelectPlanner {
     });
   }
 
-  private overGroups(aggregation: Aggregation, { expression, span }: Bound): Expression {
-    const grouped = aggregation.overGroups(expression);
-    const loose = aggregation.looseField(grouped, this.scope);
-    if (!loose) return grouped;
-    throw new SctError("name", `the column ${quote(loose.name)} has no single value in a group`, {
-      hint: "add it to group by, or put it in an aggregate such as min or max",
+  private checkAvailable(plan: Plan, { expression, span }: Bound, over: Rewrite): void {
+    if (plan === this.input.plan && !this.block.hasSources) return;
+    const id = this.block.missing(plan, expression, over);
+    if (id === undefined) return;
+    const field = this.scope.fields.find((each) => each.column.id === id);
+    if (field && (this.grouping || this.block.hasTotals)) {
+      const hint = "add it to group by, or put it in an aggregate such as min or max";
+      throw new SctError("name", `the column ${quote(field.name)} has no single value in a group`, { hint, span });
+    }
+    throw new SctError("name", "this does not have a value for each row of the result", {
+      hint: "add it to the selected columns",
       span,
     });
   }
 }
 
-export function planSelect(context: Context, node: Select, orderBy: readonly SortKeyNode[]): Relation {
-  return new SelectPlanner(context, node).relation(orderBy);
+export function planSelection(context: Context, input: Relation, node: Expanded): Relation {
+  return new SelectPlanner(context, input, node).relation();
+}
+
+export function planSelect(context: Context, node: Select, orderBy?: readonly SortKeyNode[]): Relation {
+  if (node.into) throw new SctError("syntax", "into belongs in the first select of a statement", { span: node.into });
+  const rows = planFrom(context, node.from);
+  const items = expandItems(context, node.items, Scope.of(rows));
+  return planSelection(context, planWhere(context, rows, node.where, { alias: aliasesOf(items) }), {
+    ...node,
+    items,
+    orderBy,
+  });
 }

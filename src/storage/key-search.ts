@@ -4,7 +4,7 @@ import { compareEntry, placeOf } from "../columns/dictionary";
 import type { Exact } from "../columns/exact";
 import { writeLanes } from "../columns/lanes";
 import { encodeText } from "../columns/text";
-import type { Value } from "../columns/types";
+import { keyOfValues, type Value } from "../columns/types";
 import { type Vector, valueAt } from "../columns/vector";
 import type { FileSystem } from "./file-system";
 import type { KeyOf } from "./journal";
@@ -41,7 +41,7 @@ export class KeySearch {
   readonly keyOf: KeyOf = (row) => {
     const values = this.valuesOf(row);
     if (values.length === 1) return values[0];
-    return values.includes(null) ? null : JSON.stringify(values.map(String));
+    return values.includes(null) ? null : keyOfValues(values);
   };
 
   /** The place of the table's row with the same key as `row`. Only the writer may ask. */

@@ -29,6 +29,8 @@ export interface Schema {
   readonly columns: readonly ColumnDefinition[];
   readonly keys: readonly Key[];
   readonly nextColumnId: number;
+  /** A view is a table with no rows of its own. `names` are given if they are not the query's. */
+  readonly view?: StoredExpression & { readonly names?: readonly string[] };
 }
 
 export const MAX_NAME_CHARACTERS = 256;

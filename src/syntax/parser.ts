@@ -1,17 +1,19 @@
 /** Parses shapes with the Ohm grammars in `grammar/`, and keeps their trees. */
 import type { Grammar, MatchResult, Semantics } from "ohm-js";
 import type { Dialect } from "../functions/definition";
+import { CALL_ACTIONS } from "./actions/calls";
 import { EXPRESSION_ACTIONS } from "./actions/expressions";
 import { setShape } from "./actions/nodes";
 import { QUERY_ACTIONS } from "./actions/queries";
 import { STATEMENT_ACTIONS } from "./actions/statements";
+import { STEP_ACTIONS } from "./actions/steps";
 import { FOLD_FROM_LENGTH, type Fold, foldLists, type ItemRule, unfoldOffset } from "./folding";
 import { RECIPES } from "./generated/recipes";
 import type { Piece } from "./piece";
 import { syntaxError } from "./syntax-error";
-import type { ExpressionNode, Statement } from "./tree";
+import type { ExpressionNode, Query, Statement } from "./tree";
 
-type StartRule = "Script" | ItemRule;
+type StartRule = "Script" | "Query" | ItemRule;
 
 const CACHED_TREES = 4096;
 
@@ -26,7 +28,13 @@ class Parser {
     this.grammar = makeRecipe(RECIPES[dialect]);
     this.semantics = this.grammar
       .createSemantics()
-      .addOperation("tree", { ...STATEMENT_ACTIONS, ...QUERY_ACTIONS, ...EXPRESSION_ACTIONS });
+      .addOperation("tree", {
+        ...STATEMENT_ACTIONS,
+        ...QUERY_ACTIONS,
+        ...STEP_ACTIONS,
+        ...EXPRESSION_ACTIONS,
+        ...CALL_ACTIONS,
+      });
   }
 
   /** The shape's tree, or whatever `onFailure` makes of a shape that is not a `rule`. */
@@ -71,6 +79,10 @@ interface Failure {
 
 export function parseStatements(piece: Piece): Statement[] {
   return parsePiece(piece, "Script") as Statement[];
+}
+
+export function parseQuery(piece: Piece): Query {
+  return parsePiece(piece, "Query") as Query;
 }
 
 export function parseExpression(piece: Piece): ExpressionNode {

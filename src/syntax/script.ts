@@ -9,8 +9,11 @@ export class Script {
   private position = 0;
   private isComplete = false;
 
-  /** `source` names the script in errors. */
-  constructor(source: string) {
+  /** `source` names the script in errors. `path` is the file that it comes from, if it does. */
+  constructor(
+    source: string,
+    readonly path?: string,
+  ) {
     this.excerpt = { source, text: "", firstLine: 1, firstColumn: 1 };
   }
 

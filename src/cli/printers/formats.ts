@@ -1,5 +1,5 @@
 /** The output formats, by the names that `--format` takes. */
-import { CsvWriter } from "../../database";
+import { CsvWriter, rowAt } from "../../database";
 import type { Printer, Printing } from "./printer";
 import { TablePrinter } from "./table";
 
@@ -8,6 +8,15 @@ function separated({ output, columns, header }: Printing, separator: string): Pr
   const types = columns.map(({ type }) => type);
   if (header) writer.header(columns.map(({ name }) => name));
   return { rows: (batch) => writer.rows(types, batch), finish() {} };
+}
+
+export function prose({ output }: Printing): Printer {
+  return {
+    rows(batch) {
+      for (let row = 0; row < batch.rows; row++) output.write(`${rowAt(batch, row)[0]}\n`);
+    },
+    finish() {},
+  };
 }
 
 export const PRINTERS = {

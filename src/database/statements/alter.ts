@@ -128,7 +128,7 @@ export async function alterTable(
   const { transaction } = run;
   const target = await run.target(name);
   if (!ifExists || transaction.findIn(target.lifetime, name)) {
-    const before = run.table(name);
+    const before = alteration.kind === "renameTable" ? run.table(name) : run.changeable(name);
     const after = await altered(run, target, before, alteration);
     await proveKeys(
       run.execution,

@@ -1,11 +1,18 @@
 /** `insert`, `update`, `delete` and `truncate`. */
+import { batchOf } from "../../columns/vector";
+import type { Span } from "../../errors";
 import { insertedRows, namedIn, planDelete, planInserted, planUpdate } from "../../planner/changes";
+import { values } from "../../planner/operators";
 import { planQuery } from "../../planner/query";
+import type { Relation } from "../../planner/scope";
+import { holdsNode } from "../../planner/tree-search";
+import type { ColumnDefinition } from "../../storage/schema";
 import { liveRows, type Table } from "../../storage/table";
-import type { Name, StatementOf } from "../../syntax/tree";
+import type { Cell, Name, Query, Row, StatementOf } from "../../syntax/tree";
 import type { Outcome } from "../listener";
 import type { Run, Target } from "../run";
 import { type Change, changeRows, insertPlan, insertRows } from "../writing/rows";
+import { upsert } from "./upsert";
 
 async function change(
   run: Run,
@@ -14,21 +21,53 @@ async function change(
   work: (target: Target, table: Table) => Promise<Change> | Change,
 ): Promise<Outcome> {
   const target = await run.target(name);
-  const before = run.table(name);
+  const before = run.changeable(name);
   const { table, rows } = await work(target, before);
   if (table !== before) run.transaction.put(target.lifetime, table);
   return { command, rows };
 }
 
-export function insert(run: Run, { table: name, columns, source }: StatementOf<"insert">): Promise<Outcome> {
+export function insertRelation(
+  run: Run,
+  target: Target,
+  table: Table,
+  targets: readonly ColumnDefinition[],
+  relation: Relation,
+  span: Span,
+): Promise<Change> {
+  return insertPlan(target, table, run.rewritten(planInserted(run.context, table.schema, targets, relation, span)));
+}
+
+/** Rows that are only written out need no plan, and each value is converted straight to its column's type. */
+function plainRows({ named, first, steps }: Query): Row[] | undefined {
+  if (named || steps.length > 0 || first.kind !== "values") return undefined;
+  const needsPlan = (cell: Cell): boolean => cell.kind !== "literal" && holdsNode(cell, ({ kind }) => kind === "query");
+  return first.rows.some(({ cells }) => cells.some(needsPlan)) ? undefined : first.rows;
+}
+
+export function insert(run: Run, { table: name, columns, source, conflict }: StatementOf<"insert">): Promise<Outcome> {
   const { context } = run;
   return change(run, "insert", name, (target, table) => {
-    const targets = namedIn(table.schema, columns);
-    if (Array.isArray(source)) return insertRows(target, table, insertedRows(context, table.schema, targets, source));
-    return insertPlan(
+    const { schema } = table;
+    const [targets, written] = [namedIn(schema, columns), plainRows(source)];
+    const rows = written && insertedRows(context, schema, targets, written);
+    if (!conflict)
+      return rows
+        ? insertRows(target, table, rows)
+        : insertRelation(run, target, table, targets, planQuery(context, source), source);
+    const types = schema.columns.map(({ type }) => type);
+    const given =
+      rows &&
+      values(
+        types.map((type) => context.newColumn(type)),
+        batchOf(types, rows),
+      );
+    return upsert(
+      run,
       target,
       table,
-      run.rewritten(planInserted(context, table.schema, targets, planQuery(context, source), source)),
+      given ?? planInserted(context, schema, targets, planQuery(context, source), source),
+      conflict,
     );
   });
 }

@@ -9,6 +9,7 @@ import { oneOf, wholeNumber } from "../settings";
 
 export interface FileOptions extends CsvOptions {
   readonly path: string;
+  readonly isHex?: boolean;
 }
 
 function text(name: string, value: Value): string {

@@ -1,19 +1,21 @@
-/** The handler of each kind of statement. Those that open and end transactions are the connection's own. */
-import { planQuery } from "../../planner/query";
+/** The handler of each kind of statement. `exec`, and those that open and end transactions, are the connection's own. */
+
 import type { Statement, StatementOf } from "../../syntax/tree";
 import type { Outcome } from "../listener";
 import type { Run } from "../run";
 import { alterTable } from "./alter";
 import { deleteRows, insert, truncate, update } from "./changes";
+import { help } from "./help";
 import { load } from "./load";
-import { createTable, dropTable } from "./tables";
+import { query } from "./queries";
+import { createTable, drop } from "./tables";
 import { backup, set, vacuum } from "./upkeep";
 
-type Kind = Exclude<Statement["kind"], "begin" | "commit" | "rollback">;
+type Kind = Exclude<Statement["kind"], "begin" | "commit" | "rollback" | "exec">;
 type Handler<Of extends Kind> = (run: Run, statement: StatementOf<Of>) => Promise<Outcome>;
 
 const HANDLERS: { [Of in Kind]: Handler<Of> } = {
-  query: async (run, query) => ({ command: "select", rows: await run.show(planQuery(run.context, query)) }),
+  query,
   insert,
   update,
   delete: deleteRows,
@@ -21,7 +23,8 @@ const HANDLERS: { [Of in Kind]: Handler<Of> } = {
   load,
   createTable,
   alterTable,
-  dropTable,
+  drop,
+  help,
   vacuum,
   backup,
   set,

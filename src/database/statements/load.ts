@@ -1,5 +1,5 @@
 /** `load`, which replaces a table's rows with a file's, and `import`, which adds them. Either makes a missing table. */
-import { NULL } from "../../columns/types";
+import { isNumeric, NULL } from "../../columns/types";
 import { plural, quote, SctError } from "../../errors";
 import { type LoadRequest, loadCsv } from "../../executor/load";
 import { openByteSource, STANDARD_INPUT } from "../../formats/byte-source";
@@ -16,7 +16,7 @@ import type { Run } from "../run";
 import { appendParts } from "../writing/rows";
 import { type FileOptions, fileOptions } from "./file-options";
 
-const FORMATS = [{ name: "csv" }, { name: "big_csv" }];
+const FORMATS = ["csv", "csvs", "big_csv", "big_csvs"].map((name) => ({ name, isHex: name.endsWith("csvs") }));
 
 /** The table's column for each of the file's fields. */
 function matchColumns({ header, source }: CsvFile, schema: Schema, options: FileOptions): ColumnDefinition[] {
@@ -54,7 +54,7 @@ function layoutFor(
   schema: Schema | undefined,
   options: FileOptions,
 ): Pick<LoadRequest, "fields" | "fillers"> {
-  const { nullWord } = options;
+  const { nullWord, isHex } = options;
   if (!schema) {
     checkColumns(csv.header.names.map((name) => ({ name })));
     return {
@@ -64,6 +64,7 @@ function layoutFor(
         isInferred: true,
         notNull: false,
         nullWord,
+        isHex,
       })),
       fillers: [],
     };
@@ -87,15 +88,15 @@ function layoutFor(
     });
   }
   return {
-    fields: matched.map(({ id, type, notNull }) => ({ id, type, notNull, isInferred: false, nullWord })),
+    fields: matched.map(({ id, type, notNull }) => ({ id, type, notNull, isInferred: false, nullWord, isHex })),
     fillers,
   };
 }
 
 export async function load(run: Run, statement: StatementOf<"load">): Promise<Outcome> {
   const { table: name, appends } = statement;
-  requireNamed("format", statement.format, FORMATS);
-  const options = fileOptions(run, statement.options, statement);
+  const { isHex } = requireNamed("format", statement.format, FORMATS);
+  const options = { ...fileOptions(run, statement.options, statement), isHex };
   if (options.path === STANDARD_INPUT && !run.connection.options.mayReadInput) {
     throw new SctError("file", "standard input holds the statements, so it cannot hold data too", {
       hint: "give the statements with -c or in a file",
@@ -106,7 +107,7 @@ export async function load(run: Run, statement: StatementOf<"load">): Promise<Ou
     // A pipe's first bytes may be slow to come, so they are awaited before other writers are kept out.
     const csv = await CsvFile.open(source, options);
     const target = await run.target(name);
-    const existing = run.transaction.findIn(target.lifetime, name);
+    const existing = run.hasTable(name) ? run.changeable(name) : undefined;
     const layout = layoutFor(run, csv, existing?.schema, options);
     const { segments, types, emptyRows } = await loadCsv(run.execution, {
       csv,
@@ -127,6 +128,11 @@ export async function load(run: Run, statement: StatementOf<"load">): Promise<Ou
     });
     const { table, rows } = await appendParts(target, before, parts);
     run.transaction.put(target.lifetime, table);
+    const numbers = isHex && !existing ? columns.filter(({ type }) => isNumeric(type) && type.kind !== "boolean") : [];
+    if (numbers.length > 0) {
+      const message = `a csvs file does not mark its text, and ${numbers.map((each) => quote(each.name)).join(", ")} looked like numbers`;
+      run.warn({ message, hint: "if one is text, create the table before loading it" });
+    }
     if (emptyRows > 0)
       run.warn({
         message: `skipped ${plural(emptyRows, "empty row")} in ${source.name}`,

@@ -1,58 +1,90 @@
-/** `create table` and `drop table`. */
-import { at, plural, quote, SctError } from "../../errors";
-import { planInserted } from "../../planner/changes";
+/** `create table`, `create view` and `drop`. */
+import { at, quote, SctError, type Span } from "../../errors";
+import { planView, renamed } from "../../planner/from";
 import { planQuery } from "../../planner/query";
 import { checkName, defineTable, schemaFor } from "../../planner/schemas";
+import type { Relation } from "../../planner/scope";
+import type { Schema } from "../../storage/schema";
 import { Table } from "../../storage/table";
-import type { Name, Query, StatementOf } from "../../syntax/tree";
+import type { Name, StatementOf } from "../../syntax/tree";
 import type { Outcome } from "../listener";
 import type { Run, Target } from "../run";
-import { type Change, insertPlan } from "../writing/rows";
+import type { Change } from "../writing/rows";
+import { insertRelation } from "./changes";
 
-export function alreadyExists({ schema }: Table, span: Name, hint: string): SctError {
-  return new SctError("name", `the table ${quote(schema.name)} already exists`, { hint, span });
+function nounFor({ view }: Schema): string {
+  return view ? "view" : "table";
 }
 
-function tableOfQuery(run: Run, target: Target, name: string, query: Query, names?: Name[]): Promise<Change> {
-  const relation = planQuery(run.context, query);
-  const { fields } = relation;
-  if (names && names.length !== fields.length) {
-    throw new SctError("syntax", `${plural(names.length, "name")} cannot name ${plural(fields.length, "column")}`, {
-      span: names[0],
-    });
-  }
-  const schema = at(query, () =>
+export function alreadyExists({ schema }: Table, span: Name, hint: string): SctError {
+  return new SctError("name", `the ${nounFor(schema)} ${quote(schema.name)} already exists`, { hint, span });
+}
+
+function schemaOf(name: Name, { fields }: Relation, span: Span): Schema {
+  return at(span, () =>
     schemaFor(
-      name,
-      fields.map((field, index) => ({ name: names?.[index].text ?? field.name, type: field.column.type })),
+      checkName(name.text, name),
+      fields.map((field) => ({ name: field.name, type: field.column.type })),
     ),
   );
-  return insertPlan(
-    target,
-    new Table(schema),
-    run.rewritten(planInserted(run.context, schema, schema.columns, relation, query)),
-  );
+}
+
+export function tableOfRelation(run: Run, target: Target, name: Name, relation: Relation, span: Span): Promise<Change> {
+  const schema = schemaOf(name, relation, span);
+  return insertRelation(run, target, new Table(schema), schema.columns, relation, span);
+}
+
+async function made(
+  run: Run,
+  target: Target,
+  { table: name, isView, contents }: StatementOf<"createTable">,
+): Promise<Partial<Change> & { table: Table }> {
+  const { context } = run;
+  if (Array.isArray(contents))
+    return { table: new Table(defineTable(context, checkName(name.text, name), contents, name)) };
+  const { query } = contents;
+  const names = contents.names?.map(({ text }) => text);
+  const relation = renamed(planQuery(context, query), undefined, names, contents.names?.[0]);
+  if (!isView) return tableOfRelation(run, target, name, relation, query);
+  return {
+    table: new Table({
+      ...schemaOf(name, relation, query),
+      view: { sql: context.piece.textOf(query), dialect: context.dialect, names },
+    }),
+  };
 }
 
 export async function createTable(run: Run, statement: StatementOf<"createTable">): Promise<Outcome> {
-  const { table: name, contents } = statement;
-  const command = "create table";
-  checkName(name.text, name);
+  const { table: name, isView } = statement;
+  const noun = isView ? "view" : "table";
+  const command = `create ${noun}`;
   const target = await run.target(name, statement.temporary ? "temporary" : "lasting");
   const existing = run.transaction.findIn(target.lifetime, name);
   if (existing && statement.ifNotExists) return { command };
+  if (existing && nounFor(existing.schema) !== noun)
+    throw alreadyExists(existing, name, "drop it first, or choose another name");
   if (existing && !statement.orReplace)
-    throw alreadyExists(existing, name, "write create or replace table to replace it");
-  const { table, rows } = Array.isArray(contents)
-    ? { table: new Table(defineTable(run.context, name.text, contents, name)), rows: undefined }
-    : await tableOfQuery(run, target, name.text, contents.query, contents.names);
+    throw alreadyExists(existing, name, `write create or replace ${noun} to replace it`);
+  const { table, rows } = await made(run, target, statement);
   if (existing) run.transaction.remove(target.lifetime, existing);
   run.transaction.put(target.lifetime, table);
+  // Replacing a view can close a circle of views.
+  if (isView && existing) planView(run.context, table);
   return { command, rows };
 }
 
-export async function dropTable(run: Run, { table: name, ifExists }: StatementOf<"dropTable">): Promise<Outcome> {
-  const { lifetime } = await run.target(name);
-  if (!ifExists || run.transaction.findIn(lifetime, name)) run.transaction.remove(lifetime, run.table(name));
-  return { command: "drop table" };
+export async function drop(run: Run, { what, names, ifExists }: StatementOf<"drop">): Promise<Outcome> {
+  for (const name of names) {
+    const { lifetime } = await run.target(name);
+    if (ifExists && !run.hasTable(name)) continue;
+    const table = run.table(name);
+    const noun = nounFor(table.schema);
+    if (noun !== what)
+      throw new SctError("name", `${quote(table.schema.name)} is a ${noun}`, {
+        hint: `write drop ${noun}`,
+        span: name,
+      });
+    run.transaction.remove(lifetime, table);
+  }
+  return { command: `drop ${what}` };
 }

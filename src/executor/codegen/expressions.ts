@@ -32,6 +32,8 @@ export class ExpressionGenerator {
     switch (expression.kind) {
       case "column":
         return this.column(expression);
+      case "outer":
+        throw new Error("broken invariant: a plan that runs has no outer column");
       case "constant":
         return this.constant(type, expression.value);
       case "call":
@@ -41,6 +43,14 @@ export class ExpressionGenerator {
         return truth(
           kernel.define(generateComparison(kernel, expression.operator, left, right)),
           anyNull([left, right]),
+        );
+      }
+      case "same": {
+        const [left, right] = this.all(operands);
+        const equal = generateComparison(kernel, "=", left, right);
+        return truth(
+          kernel.define(`${anyNull([left, right])} ? ${left.isNull} & ${right.isNull} : ${equal}`),
+          NEVER_NULL,
         );
       }
       case "and":

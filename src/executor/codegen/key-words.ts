@@ -1,6 +1,6 @@
 /** Packs a row's keys into as few 32-bit words as their ranges allow. Equal keys, NULLs included, give equal words. */
 import { viewOf } from "../../columns/arrays";
-import { type Dictionary, EMPTY_DICTIONARY, entryCount, TextSet } from "../../columns/dictionary";
+import { type Dictionary, EMPTY_DICTIONARY, entryCount, type FrozenTextSet, TextSet } from "../../columns/dictionary";
 import type { Range } from "../../columns/exact";
 import { laneRanges } from "../../columns/lanes";
 import type { Rows } from "../rows";
@@ -17,11 +17,16 @@ const WORD_CAPACITY = 2 ** 31;
 
 /** Gives text from any dictionaries one code for each distinct value. */
 export class Interner {
-  readonly set = new TextSet();
+  readonly set: TextSet;
   private dictionary = EMPTY_DICTIONARY;
   private view = viewOf(EMPTY_DICTIONARY.bytes);
-  /** The codes already found for a dictionary that many rows share, plus one. */
+  /** The codes already found for a dictionary that many rows share, plus two. */
   private known: Int32Array | null = null;
+
+  /** Given a `closed` set, it adds nothing, and text that is not there gets -1. */
+  constructor(private readonly closed?: FrozenTextSet) {
+    this.set = closed ? TextSet.of(closed) : new TextSet();
+  }
 
   /** Call this before each chunk. */
   use(dictionary: Dictionary, rows: number): void {
@@ -34,10 +39,12 @@ export class Interner {
 
   codeOf(entry: number): number {
     const { known } = this;
-    if (known !== null && known[entry] !== 0) return known[entry] - 1;
+    if (known !== null && known[entry] !== 0) return known[entry] - 2;
     const { offsets } = this.dictionary;
-    const code = this.set.intern(this.view, offsets[entry], offsets[entry + 1]);
-    if (known !== null) known[entry] = code + 1;
+    const code = this.closed
+      ? this.set.find(this.view, offsets[entry], offsets[entry + 1])
+      : this.set.intern(this.view, offsets[entry], offsets[entry + 1]);
+    if (known !== null) known[entry] = code + 2;
     return code;
   }
 

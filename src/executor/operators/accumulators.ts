@@ -7,11 +7,12 @@ import { compareEntries, type Dictionary, entryText } from "../../columns/dictio
 import { add, type Exact, MAX_SAFE } from "../../columns/exact";
 import { appendLane } from "../../columns/lanes";
 import type { Type } from "../../columns/types";
-import { type Vector, vectorOf } from "../../columns/vector";
+import { floats, numbers, type Vector, vectorOf } from "../../columns/vector";
+import { assert } from "../../errors";
 import { overflowCheck } from "../../functions/arithmetic";
 import type { AccumulatorName } from "../../functions/definition";
 import { compareLanes } from "../codegen/comparisons";
-import { asLanes, laneCountOf, NEVER_NULL, type Operand, unless } from "../codegen/operand";
+import { anyNull, asLanes, laneCountOf, NEVER_NULL, type Operand, unless } from "../codegen/operand";
 import type { GroupState } from "./group-state";
 
 /** Gives the results for the first `groups` groups, and forgets anything kept outside their cells. */
@@ -20,19 +21,6 @@ export type Finish = (groups: number) => Vector[];
 export interface Accumulator {
   readonly mergedBy: AccumulatorName;
   generate(state: GroupState, operands: Operand[], types: Type[]): Finish;
-}
-
-export function numbers(values: Float64Array, nulls: Uint8Array | null = null): Vector {
-  return { lanes: [values], nulls, dictionary: null };
-}
-
-/** Infinities can cancel to NaN, which no vector holds. */
-export function floats(values: Float64Array, nulls: Uint8Array | null): Vector {
-  if (!values.includes(Number.NaN)) return numbers(values, nulls);
-  return numbers(
-    values,
-    Uint8Array.from(values, (value, group) => nulls?.[group] || +Number.isNaN(value)),
-  );
 }
 
 function sumPlainly(state: GroupState, { parts, isNull }: Operand): (groups: number) => Float64Array {
@@ -138,7 +126,37 @@ function extreme(state: GroupState, operand: Operand, operator: "<" | ">"): Fini
   };
 }
 
-export const ACCUMULATORS: Record<AccumulatorName, Accumulator> = {
+/**
+ * Takes and gives a count, two means, and the sum of the products of the deviations from them. Values are measured
+ * from the group's first, which keeps the sums small and so keeps their precision.
+ */
+function comoment(state: GroupState, operands: Operand[]): Finish {
+  const [weight, x, y, products] = operands.map(({ parts }) => parts[0]);
+  const cells = Array.from({ length: 6 }, () => state.cell());
+  const [rows, xOrigin, yOrigin, xSum, ySum, productSum] = cells.map(({ code }) => code);
+  const update = `if (${rows} === 0) { ${xOrigin} = ${x}; ${yOrigin} = ${y}; }
+const xStep = ${x} - ${xOrigin}, yStep = ${y} - ${yOrigin};
+${rows} += ${weight}; ${xSum} += ${weight} * xStep; ${ySum} += ${weight} * yStep;
+${productSum} += ${products} + ${weight} * xStep * yStep;`;
+  state.kernel.emit(`{ ${unless(anyNull(operands), update)} }`);
+  return (groups) => {
+    const [counts, xMeans, yMeans, xSums, ySums, sums] = cells.map((cell) => cell.read(groups));
+    for (let group = 0; group < groups; group++) {
+      const count = Math.max(1, counts[group]);
+      sums[group] -= (xSums[group] * ySums[group]) / count;
+      xMeans[group] += xSums[group] / count;
+      yMeans[group] += ySums[group] / count;
+    }
+    // An infinite value makes these NaN. As NULLs they would be passed over in a merge, so they are made infinite.
+    return [counts, xMeans, yMeans, sums].map((values) =>
+      numbers(values.map((value) => (Number.isNaN(value) ? Infinity : value))),
+    );
+  };
+}
+
+/** The others need all of a group's rows at once: see `range-aggregate.ts`. */
+export const ACCUMULATORS: Partial<Record<AccumulatorName, Accumulator>> = {
+  comoment: { mergedBy: "comoment", generate: comoment },
   count: {
     mergedBy: "total",
     generate(state, [operand]) {
@@ -155,3 +173,9 @@ export const ACCUMULATORS: Record<AccumulatorName, Accumulator> = {
   min: { mergedBy: "min", generate: (state, [operand]) => extreme(state, operand, "<") },
   max: { mergedBy: "max", generate: (state, [operand]) => extreme(state, operand, ">") },
 };
+
+export function accumulatorOf(name: AccumulatorName): Accumulator {
+  const accumulator = ACCUMULATORS[name];
+  assert(accumulator, `${name} works a row at a time`);
+  return accumulator;
+}

@@ -10,7 +10,7 @@ import type { Execution } from "../execution";
 import { Pipeline } from "../pipeline";
 import { TaskQueue } from "../task-queue";
 import { runWork, type Thread, type Work } from "../work";
-import { ACCUMULATORS } from "./accumulators";
+import { accumulatorOf } from "./accumulators";
 import { type Grouping, GroupTable } from "./group-table";
 import { PARTITIONS, partition } from "./partition";
 
@@ -54,7 +54,11 @@ export function aggregateChunks({ work, grouping, partitionGroups }: AggregateTa
   return results;
 }
 
-function groupingOf(input: Pipeline, keys: readonly Expression[], accumulations: readonly Accumulation[]): Grouping {
+export function groupingOf(
+  input: Pipeline,
+  keys: readonly Expression[],
+  accumulations: readonly Accumulation[],
+): Grouping {
   const prepared = accumulations.map(({ name, operands, results }) => ({
     name,
     // Counting needs only a text's NULL marks, not its order.
@@ -63,13 +67,13 @@ function groupingOf(input: Pipeline, keys: readonly Expression[], accumulations:
   }));
   const preparedKeys = input.asKeys(keys);
   const inputs = input.inputsOf([...preparedKeys, ...prepared.flatMap(({ operands }) => operands)]);
-  return { inputs, keys: preparedKeys, accumulations: prepared, rows: input.source.rows };
+  return { inputs, keys: preparedKeys, accumulations: prepared, rows: input.maxRows };
 }
 
 function mergeTask({ keys, accumulations, columns }: PlanOf<"aggregate">, batches: Batch[]): AggregateTask {
   const input = Pipeline.ofBatches(columns, batches);
   const merging = accumulations.map(({ name, results }) => ({
-    name: ACCUMULATORS[name].mergedBy,
+    name: accumulatorOf(name).mergedBy,
     operands: results.map(column),
     results,
   }));
@@ -78,7 +82,7 @@ function mergeTask({ keys, accumulations, columns }: PlanOf<"aggregate">, batche
 }
 
 export async function aggregate(execution: Execution, input: Pipeline, plan: PlanOf<"aggregate">): Promise<Batch[]> {
-  const { rows } = input.source;
+  const { rows } = input;
   execution.expect(rows);
   const grouping = groupingOf(
     input,

@@ -9,7 +9,7 @@ import { Interner, interned, keyWords } from "../codegen/key-words";
 import type { Operand } from "../codegen/operand";
 import { Output } from "../codegen/output";
 import type { Inputs, Rows } from "../rows";
-import { ACCUMULATORS, type Finish } from "./accumulators";
+import { accumulatorOf, type Finish } from "./accumulators";
 import { chooseIndex, type GroupIndex } from "./group-index";
 import { GroupState } from "./group-state";
 
@@ -29,7 +29,8 @@ export class GroupTable {
   private readonly keys: { output: Output; interner: Interner | null }[];
   private readonly finishers: Finish[];
 
-  constructor({ inputs, keys, accumulations, rows }: Grouping) {
+  /** With `groupOfRow`, each row's group is also written to the array that it gives for the chunk. */
+  constructor({ inputs, keys, accumulations, rows }: Grouping, groupOfRow?: () => Int32Array) {
     const { kernel } = this;
     const generator = new ExpressionGenerator(kernel, inputs);
     const generated = new Map<string, Operand>();
@@ -46,12 +47,13 @@ export class GroupTable {
 
     const updates = kernel.capture(() =>
       accumulations.map(({ name, operands, types }) =>
-        ACCUMULATORS[name].generate(this.state, operands.map(once), types),
+        accumulatorOf(name).generate(this.state, operands.map(once), types),
       ),
     );
     const newGroup = kernel.capture(() => operands.map((key) => new Output(kernel, key, "group")));
     this.index = chooseIndex(kernel, words, `${newGroup.code}\n${this.state.initialize}`, rows);
     kernel.emit(`${this.state.locate}\n${updates.code}`);
+    if (groupOfRow) kernel.emit(`${kernel.array(groupOfRow)}[index] = group;`);
 
     this.finishers = updates.result;
     this.keys = newGroup.result.map((output, index) => ({ output, interner: interners[index] }));

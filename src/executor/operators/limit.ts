@@ -1,15 +1,36 @@
 /** Keeps a range of rows, and stops its input once it has them. */
+import { countRows } from "../../columns/recode";
 import { type Batch, sliceBatch } from "../../columns/vector";
 import type { PlanOf } from "../../planner/plan";
 import { stream } from "../collect";
 import type { Execution } from "../execution";
 import type { Pipeline } from "../pipeline";
 
-export async function limit(
-  execution: Execution,
-  input: Pipeline,
-  { columns, offset, count }: PlanOf<"limit">,
-): Promise<Batch[]> {
+const MAX_STEP_CHUNKS = 8;
+
+/** Reads ever more chunks, from the last one back, until they hold enough. */
+async function lastRows(execution: Execution, input: Pipeline, { columns, count }: PlanOf<"limit">): Promise<Batch[]> {
+  const positions = columns.map(({ id }) => input.positionOf(id));
+  let batches: Batch[] = [];
+  for (
+    let end = input.source.chunkCount, step = 1;
+    end > 0 && countRows(batches) < count;
+    end -= step, step = Math.min(step * 2, MAX_STEP_CHUNKS)
+  ) {
+    const work = input.work(Math.max(0, end - step), end);
+    batches = [...(await execution.run("collectChunks", { work, positions }, step > 1 ? input.rows : 0)), ...batches];
+  }
+  let extra = countRows(batches) - count;
+  return batches.flatMap((batch) => {
+    const start = Math.max(0, extra);
+    extra -= batch.rows;
+    return start < batch.rows ? [sliceBatch(batch, start, batch.rows)] : [];
+  });
+}
+
+export async function limit(execution: Execution, input: Pipeline, plan: PlanOf<"limit">): Promise<Batch[]> {
+  const { columns, offset, count } = plan;
+  if (plan.fromEnd) return lastRows(execution, input, plan);
   const batches: Batch[] = [];
   let seen = 0;
   if (count === 0) return batches;

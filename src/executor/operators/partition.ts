@@ -1,5 +1,6 @@
 /** Splits rows by the hash of their keys, so that equal keys meet in the same partition wherever they came from. */
 import { type NumberArray, viewOf } from "../../columns/arrays";
+import { bucketed } from "../../columns/buckets";
 import { perArrayKind } from "../../columns/compile";
 import { hashBytes, mixHash } from "../../columns/text";
 import { type Batch, gatherBatch, sliceBatch, type Vector } from "../../columns/vector";
@@ -35,12 +36,8 @@ export function partition(batch: Batch, byCode: boolean[]): Batch[] {
     const words = keyWordsOf(batch.columns[index], isByCode);
     for (let row = 0; row < hashes.length; row++) hashes[row] = mixHash(hashes[row], words[row]);
   }
-  const shift = 32 - PARTITION_BITS;
-  const starts = new Int32Array(PARTITIONS + 1);
-  for (let row = 0; row < hashes.length; row++) starts[(hashes[row] >>> shift) + 1]++;
-  for (let index = 0; index < PARTITIONS; index++) starts[index + 1] += starts[index];
-  const [next, order] = [starts.slice(), new Int32Array(batch.rows)];
-  for (let row = 0; row < hashes.length; row++) order[next[hashes[row] >>> shift]++] = row;
-  const sorted = gatherBatch(batch, order);
+  for (let row = 0; row < hashes.length; row++) hashes[row] >>>= 32 - PARTITION_BITS;
+  const { starts, rows } = bucketed(hashes, PARTITIONS);
+  const sorted = gatherBatch(batch, rows);
   return Array.from({ length: PARTITIONS }, (_, index) => sliceBatch(sorted, starts[index], starts[index + 1]));
 }

@@ -57,7 +57,7 @@ export function gatherOnAllThreads(execution: Execution, batch: Batch, order: In
 
 export async function sort(execution: Execution, input: Pipeline, plan: PlanOf<"sort">): Promise<Batch[]> {
   input.asKeys(plan.keys.map((key) => column(key.column)));
-  if (plan.keep <= MAX_TOP_ROWS && plan.keep < input.source.rows / 4) return topRows(execution, input, plan);
+  if (plan.keep <= MAX_TOP_ROWS && plan.keep < input.rows / 4) return topRows(execution, input, plan);
   const batches = await collect(execution, input, plan.columns);
   if (batches.length === 0) return [];
   const batch = concatBatches(batches.splice(0));

@@ -2,17 +2,16 @@
  * The first rows of an order, without sorting the rest. Each thread keeps its best rows so far, and the worst of
  * those becomes a filter that nearly all later rows fail.
  */
-import { BATCH_ROWS } from "../../columns/arrays";
 import { concatBatches, countRows } from "../../columns/recode";
 import { ASCENDING, sortedOrder } from "../../columns/sort";
-import type { Value } from "../../columns/types";
+import { BIGINT, type Value } from "../../columns/types";
 import { type Batch, gatherBatch, valueAt } from "../../columns/vector";
 import { compare, isNull, or } from "../../functions/build";
 import { column, constant, type Expression, FALSE, TRUE } from "../../functions/expression";
 import type { PlanOf, SortKey } from "../../planner/plan";
 import type { Execution } from "../execution";
 import type { Pipeline } from "../pipeline";
-import type { Inputs, Rows } from "../rows";
+import type { Inputs } from "../rows";
 import { compileFilter, type Step } from "../stages";
 import { runWork, type Thread, type Work } from "../work";
 import { type BatchKey, batchKeys, sourcesOf } from "./sort-keys";
@@ -40,21 +39,12 @@ function mayBeat({ column: key, descending, nullsFirst }: SortKey, worst: Value,
   return nullsFirst ? or([beats, isNull(value)]) : beats;
 }
 
-function withPlaces(rows: Rows, positions: number[], chunk: number): Batch {
-  const places = new Float64Array(rows.count);
-  for (let index = 0; index < places.length; index++) places[index] = chunk * BATCH_ROWS + index;
-  return {
-    rows: rows.count,
-    columns: [...rows.take(positions).columns, { lanes: [places], nulls: null, dictionary: null }],
-  };
-}
-
 export function keepTopRows({ work, positions, keys, firstKey, inputs, keep }: TopRowsTask, thread: Thread): Batch[] {
   let kept: Batch[] = [];
   let filter: Step | undefined;
-  runWork(work, thread, (rows, chunk) => {
+  runWork(work, thread, (rows) => {
     filter?.(rows);
-    if (rows.count > 0) kept.push(withPlaces(rows, positions, chunk));
+    if (rows.count > 0) kept.push(rows.take(positions));
     if (countRows(kept) < keep * 2) return;
     kept = [best(kept, keys, keep)];
     const worst = valueAt(kept[0].columns[keys[0].position], keep - 1);
@@ -66,15 +56,17 @@ export function keepTopRows({ work, positions, keys, firstKey, inputs, keep }: T
 export async function topRows(execution: Execution, input: Pipeline, plan: PlanOf<"sort">): Promise<Batch[]> {
   const { columns, keep } = plan;
   if (keep === 0) return [];
+  const ordinal = input.newColumn(BIGINT);
+  input.number(ordinal);
   const task: TopRowsTask = {
     inputs: input.inputsOf([column(plan.keys[0].column)]),
     work: input.sharedWork(),
-    positions: columns.map(({ id }) => input.positionOf(id)),
+    positions: [...columns, ordinal].map(({ id }) => input.positionOf(id)),
     keys: [...batchKeys(plan), { ...ASCENDING, position: columns.length, isFloat: false }],
     firstKey: plan.keys[0],
     keep,
   };
-  const { rows } = input.source;
+  const { rows } = input;
   const batches = (await execution.runAll("keepTopRows", Array(execution.threadsFor(rows)).fill(task), rows)).flat();
   if (batches.length === 0) return [];
   const top = best(batches, task.keys, keep);

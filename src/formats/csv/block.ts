@@ -95,7 +95,7 @@ class BlockReader {
         ) {
           const [start, end] = window.fields.subarray(window.rows[row] + field * 2);
           const rules = this.rules[field];
-          if (!rules.isInferred) {
+          if (!rules.isInferred || rules.type.kind === "text") {
             const misfit = this.misfit(field, start, end);
             if (!fault || misfit.offset < fault.offset) fault = misfit;
             break;
@@ -153,14 +153,14 @@ class BlockReader {
   }
 
   private misfit(field: number, start: number, end: number): Fault {
-    const { type, notNull } = this.rules[field];
+    const { type, notNull, isHex } = this.rules[field];
     const text = decodeText(this.scanner.bytes, start, end);
     const offset = this.scanner.offsetOfByte(start);
     if (text === "" && notNull)
       return new Fault(offset, "the field is empty, and the column is not null", "give it a value", field);
     return new Fault(
       offset,
-      `${quote(text)} does not fit the type ${typeName(type)}`,
+      `${quote(text)} ${isHex && type.kind === "text" ? "is not UTF-8 in hexadecimal that fits" : "does not fit"} the type ${typeName(type)}`,
       "correct the value, or give the column another type",
       field,
     );

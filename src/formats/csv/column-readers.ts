@@ -10,6 +10,7 @@ import { barelyRepeats, sortDistinct, spellOut } from "../../columns/recode";
 import { compareBytes, countCharacters, encodeText } from "../../columns/text";
 import { rangeOfType, scaleOf, type TextType, type Type } from "../../columns/types";
 import type { Vector } from "../../columns/vector";
+import { fromHex } from "./hex";
 import { QUOTE } from "./records";
 
 /** Some rows of a window. Field `f` of row `r` starts at `fields[rows[r] + 2 * f]`, and ends at the next number. */
@@ -28,6 +29,8 @@ export interface ColumnRules {
   readonly notNull: boolean;
   /** The user's word for NULL, which counts in text too. */
   readonly nullWord?: string;
+  /** Text is written in hexadecimal. */
+  readonly isHex?: boolean;
 }
 
 /** What programs write for a missing value. In a text column they are just text. */
@@ -226,7 +229,10 @@ class TextReader extends ColumnReader {
   private entries: TextList = new TextSet();
   private readonly codes = new LaneBuilder(this.expectedRows);
 
-  read({ bytes, view, fields, rows, count }: Rows, field: number): number {
+  read(given: Rows, field: number): number {
+    const window = this.rules.isHex ? fromHex(given, field) : given;
+    if (typeof window === "number") return window;
+    const { bytes, view, fields, rows, count } = window;
     const { entries } = this;
     const set = entries instanceof TextSet ? entries : null;
     const { maxBytes = Infinity, maxCharacters = Infinity } = this.rules.type as TextType;

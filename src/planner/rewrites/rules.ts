@@ -2,9 +2,10 @@
 import type { Plan } from "../plan";
 import { pruneColumns } from "./column-pruning";
 import { pushFiltersDown } from "./filter-pushdown";
+import { orderJoins } from "./join-order";
 import { limitSorts } from "./sort-limits";
 
-export const RULES: Record<string, (plan: Plan) => Plan> = { pushFiltersDown, limitSorts, pruneColumns };
+export const RULES: Record<string, (plan: Plan) => Plan> = { pushFiltersDown, orderJoins, limitSorts, pruneColumns };
 
 export function rewrite(plan: Plan): Plan {
   return Object.values(RULES).reduce((current, rule) => rule(current), plan);

@@ -1,6 +1,6 @@
 /** Builds the trees of expressions, names and types. */
 import type { Node } from "ohm-js";
-import type { ExpressionNode, Link, Name, NodeOf, Test, TypeNode } from "../tree";
+import type { ExpressionNode, Link, LiteralNode, Name, RowPick, Test, TypeNode } from "../tree";
 import { type Actions, foldedAt, isPresent, list, optional, spanOf, spellingOf, tree } from "./nodes";
 
 function connective(kind: "and" | "or", node: Node, first: Node, operators: Node, rest: Node): ExpressionNode {
@@ -37,7 +37,10 @@ function literal(this: Node, _mark: Node): ExpressionNode {
   return { kind: "literal", ...spanOf(this) };
 }
 
-type CallArguments = Pick<NodeOf<"call">, "distinct" | "star" | "operands">;
+/** `first`, `last` or `nth`, and its number. */
+export function pickOf({ sourceString: word }: Node, number?: LiteralNode): RowPick {
+  return { kind: "pick", fromEnd: word === "last", first: word === "nth" ? number : undefined, last: number };
+}
 
 export const EXPRESSION_ACTIONS: Actions = {
   Expressions: (items): ExpressionNode[] => list(items),
@@ -68,12 +71,26 @@ export const EXPRESSION_ACTIONS: Actions = {
     return { kind: "is", negated: isPresent(not) !== isDistinct, operand: tree(what), ...spanOf(this) };
   },
   IsWhat_distinct: (_distinct, _from, operand) => tree(operand),
-  Test_in: (not, word, _open, items, _close): Test => ({
-    kind: "in",
+  Test_quantified(operator, { children: [word, candidates] }): Test {
+    const isAll = word.sourceString === "all";
+    return {
+      kind: "quantified",
+      negated: false,
+      operator: operator.sourceString,
+      isAll,
+      candidates: tree(candidates),
+      ...spanOf(operator, word),
+    };
+  },
+  Test_in: (not, word, candidates): Test => ({
+    kind: "quantified",
     negated: isPresent(not),
-    items: list(items),
+    operator: "=",
+    isAll: false,
+    candidates: tree(candidates),
     ...spanOf(word),
   }),
+  Candidates_list: (_open, items, _close) => list(items),
   Test_between: (not, word, low, _and, high): Test => ({
     kind: "between",
     negated: isPresent(not),
@@ -97,7 +114,20 @@ export const EXPRESSION_ACTIONS: Actions = {
     return prefixed(operators, converted, this);
   },
 
-  Primary_brackets: (_open, inner, _close) => tree(inner),
+  Primary_brackets(_open, inner, _close): ExpressionNode {
+    const items = tree<ExpressionNode[]>(inner);
+    return items.length === 1 ? items[0] : { kind: "tuple", items, ...spanOf(this) };
+  },
+  Primary_subquery: (query): ExpressionNode => ({ kind: "subquery", query: tree(query), ...spanOf(query) }),
+  Primary_exists(_exists, query): ExpressionNode {
+    return { kind: "exists", query: tree(query), ...spanOf(this) };
+  },
+  Primary_position(word, number): ExpressionNode {
+    return { ...pickOf(word, tree(number)), ...spanOf(this) };
+  },
+  Primary_positions(_range, first, last): ExpressionNode {
+    return { kind: "pick", fromEnd: false, first: tree(first), last: tree(last), ...spanOf(this) };
+  },
   Primary_case(_case, subject, branches, otherwise, _end): ExpressionNode {
     return {
       kind: "case",
@@ -127,16 +157,18 @@ export const EXPRESSION_ACTIONS: Actions = {
       ...spanOf(this),
     };
   },
-  Primary_call(name, _open, operands, _close): ExpressionNode {
-    return { kind: "call", name: tree(name), ...tree<CallArguments>(operands), ...spanOf(this) };
+  Primary_column(column, { children: [extreme] }): ExpressionNode {
+    if (!extreme) return tree(column);
+    const [word, count] = extreme.children;
+    return {
+      kind: "pick",
+      fromEnd: word.sourceString === "max",
+      last: optional(count),
+      by: tree(column),
+      ...spanOf(this),
+    };
   },
-  Arguments_star: (_star): CallArguments => ({ distinct: false, star: true, operands: [] }),
-  Arguments_list: (quantifier, items): CallArguments => ({
-    distinct: quantifier.children[0]?.sourceString === "distinct",
-    star: false,
-    operands: list(items),
-  }),
-  Primary_column(first, _dot, second): ExpressionNode {
+  Column(first, _dot, second): ExpressionNode {
     const name = optional<Name>(second);
     return { kind: "column", table: name && tree(first), name: name ?? tree(first), ...spanOf(this) };
   },

@@ -1,27 +1,76 @@
-/** Builds the trees of queries. */
-import type { ExpressionNode, Query, Select, SelectItem, SortKeyNode, Step, TableSource } from "../tree";
-import { type Actions, list, optional, spanOf, tree } from "./nodes";
+/** Builds the trees of queries, up to their steps. */
+import type {
+  Cell,
+  ExpressionNode,
+  JoinNode,
+  Listing,
+  Name,
+  NamedQuery,
+  NodeOf,
+  Query,
+  QueryStart,
+  Row,
+  Select,
+  SelectItem,
+  TableAlias,
+  TableSource,
+} from "../tree";
+import { type Actions, isPresent, list, optional, spanOf, tree } from "./nodes";
+
+type Joining = Omit<JoinNode, "left">;
 
 export const QUERY_ACTIONS: Actions = {
-  Query(first, steps): Query {
-    return { kind: "query", first: tree(first), steps: list(steps), ...spanOf(this) };
+  Query(named, first, steps): Query {
+    return { kind: "query", named: optional(named), first: tree(first), steps: list(steps), ...spanOf(this) };
   },
   Subquery: (_open, query, _close) => tree(query),
-  Select(_select, quantifier, items, from, where, groupBy, having): Select {
+  With: (_with, recursive, queries) =>
+    list<NamedQuery>(queries).map((each) => ({ ...each, isRecursive: isPresent(recursive) })),
+  NamedQuery: (name, columns, _as, _materialized, query): NamedQuery => ({
+    name: tree(name),
+    columns: optional(columns),
+    query: tree(query),
+  }),
+
+  ValueRows(_values, first, _commas, rest): QueryStart {
+    return { kind: "values", rows: [tree<Row | Row[]>(first), list<Row>(rest)].flat(), ...spanOf(this) };
+  },
+  Row_cells(_open, cells, _close): Row {
+    return { cells: list(cells), ...spanOf(this) };
+  },
+  Cell_default: (word): Cell => ({ kind: "default", ...spanOf(word) }),
+
+  Listing_table(word, table): Listing {
+    return { kind: "listing", what: word.sourceString as "rows_of", table: tree(table), ...spanOf(this) };
+  },
+  Listing_tables: (show, tables): Listing => ({ kind: "listing", what: "tables", ...spanOf(show, tables) }),
+  Listing_describe(_describe, subject): Listing {
+    return { kind: "listing", what: "describe", subject: tree(subject), ...spanOf(this) };
+  },
+  Described: (_table, source) => tree(source),
+
+  Select(_select, quantifier, items, into, from, where, groupBy, having, windows, qualify): Select {
     return {
       kind: "select",
-      distinct: quantifier.children[0]?.sourceString === "distinct",
-      items: list(items),
+      distinct: optional(quantifier),
+      items: tree(items),
+      into: optional(into),
       from: optional(from),
       where: optional(where),
       groupBy: optional(groupBy),
       having: optional(having),
+      windows: optional(windows),
+      qualify: optional(qualify),
       ...spanOf(this),
     };
   },
-  SelectItem_star(table, _dot, _star): SelectItem {
-    return { kind: "star", table: optional(table), ...spanOf(this) };
+  Quantifier_on: (_distinct, _on, _open, keys, _close) => tree(keys),
+  Quantifier_plain: (word) => word.sourceString === "distinct" || undefined,
+  SelectItems: (items) => list(items),
+  SelectItem_star(table, _dot, _star, except): SelectItem {
+    return { kind: "star", table: optional(table), except: optional(except), ...spanOf(this) };
   },
+  Exclusion: (_except, names) => tree<Name[]>(names).map((name): ExpressionNode => ({ ...name, kind: "column", name })),
   SelectItem_expression: (expression, alias): SelectItem => ({
     kind: "expression",
     expression: tree(expression),
@@ -29,28 +78,54 @@ export const QUERY_ACTIONS: Actions = {
     ...spanOf(expression),
   }),
   Alias_explicit: (_as, name) => tree(name),
-  From: (_from, source) => tree(source),
-  TableSource_query: (query, alias): TableSource => ({ kind: "subquery", query: tree(query), alias: optional(alias) }),
-  TableSource_table: (name, alias): TableSource => ({ kind: "table", name: tree(name), alias: optional(alias) }),
-  Where: (_where, condition) => tree(condition),
-  GroupBy: (_group, _by, keys) => tree(keys),
-  Having: (_having, condition) => tree(condition),
+  Alias_enclosed: (name, _next) => tree(name),
+  Into: (_into, table) => tree(table),
 
-  OrderBy(_order, _by, keys): Step {
-    return { kind: "orderBy", keys: list(keys), ...spanOf(this) };
+  From(_from, sources): TableSource {
+    return list<TableSource>(sources).reduce((left, right) => ({
+      kind: "join",
+      type: "inner",
+      left,
+      right,
+      ...spanOf(this),
+    }));
   },
-  SortKey: (expression, direction, nullOrder): SortKeyNode => ({
-    expression: tree(expression),
-    descending: direction.children[0]?.sourceString === "desc",
-    nullsFirst: optional(nullOrder),
+  Joined: (first, joins): TableSource =>
+    list<Joining>(joins).reduce<TableSource>((left, join) => ({ ...join, left }), tree(first)),
+  Join: (natural, type, word, right, condition): Joining => ({
+    kind: "join",
+    type: optional(type) ?? "inner",
+    right: tree(right),
+    using: isPresent(natural) ? "natural" : undefined,
+    ...optional<object>(condition),
+    ...spanOf(word),
   }),
-  NullOrder: (_nulls, end) => end.sourceString === "first",
-  Limit_count(_limit, count, offset): Step {
-    return { kind: "limit", count: tree(count), offset: optional(offset), ...spanOf(this) };
+  JoinType: ({ sourceString: word }, _outer) => (word === "cross" ? "inner" : word),
+  JoinCondition_on: (_on, condition) => ({ on: tree(condition) }),
+  JoinCondition_using: (_using, names) => ({ using: tree(names) }),
+  TableSource_query: (lateral, query, alias): TableSource => ({
+    kind: "subquery",
+    query: tree(query),
+    isLateral: isPresent(lateral),
+    alias: optional(alias),
+  }),
+  TableSource_joined: (_open, source, _close) => tree(source),
+  TableSource_call(name, _open, operands, close, alias): TableSource {
+    const call: NodeOf<"call"> = { kind: "call", name: tree(name), operands: list(operands), ...spanOf(name, close) };
+    return { kind: "function", call, alias: optional(alias) };
   },
-  Limit_offset(offset, count): Step {
-    return { kind: "limit", count: optional(count), offset: tree(offset), ...spanOf(this) };
-  },
-  Offset: (_offset, rows): ExpressionNode => tree(rows),
-  LimitCount: (_limit, rows): ExpressionNode => tree(rows),
+  TableSource_table: (schema, _dot, name, alias): TableSource => ({
+    kind: "table",
+    schema: optional(schema),
+    name: tree(name),
+    alias: optional(alias),
+  }),
+  TableAlias: (name, columns): TableAlias => ({ name: tree(name), columns: optional(columns) }),
+
+  Where: (_where, condition) => tree(condition),
+  GroupBy: (_group, _by, keys) => (keys.ctorName === "Expressions" ? tree(keys) : "all"),
+  Having: (_having, condition) => tree(condition),
+  Windows: (_window, windows) => list(windows),
+  NamedWindow: (name, _as, window) => ({ name: tree(name), window: tree(window) }),
+  Qualify: (_qualify, condition) => tree(condition),
 };

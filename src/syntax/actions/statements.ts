@@ -1,34 +1,72 @@
 /** Builds the trees of the statements other than queries. */
+import type { Node } from "ohm-js";
 import type {
   Alteration,
-  Cell,
   ColumnConstraint,
   ColumnNode,
+  Conflict,
   KeyNode,
   Name,
   NodeOf,
-  Option,
-  Row,
+  Query,
   Statement,
+  StatementOf,
 } from "../tree";
 import { type Actions, isPresent, list, optional, spanOf, tree } from "./nodes";
 
 type Renaming = { from: Name; to: Name };
 
+function creation(
+  node: Node,
+  flags: Node[],
+  table: Node,
+  isView: boolean,
+  contents: StatementOf<"createTable">["contents"],
+): Statement {
+  const [orReplace, temporary, ifNotExists] = flags.map(isPresent);
+  return {
+    kind: "createTable",
+    table: tree(table),
+    isView,
+    orReplace,
+    temporary,
+    ifNotExists,
+    contents,
+    ...spanOf(node),
+  };
+}
+
 export const STATEMENT_ACTIONS: Actions = {
   Script: (statements): Statement[] => list(statements),
 
-  Insert(_insert, _into, table, columns, source): Statement {
-    return { kind: "insert", table: tree(table), columns: optional(columns), source: tree(source), ...spanOf(this) };
+  Insert(_insert, mode, _into, table, columns, source, onConflict): Statement {
+    const conflict = optional<Conflict>(onConflict) ?? optional<Conflict>(mode);
+    return {
+      kind: "insert",
+      table: tree(table),
+      columns: optional(columns),
+      source: tree(source),
+      conflict,
+      ...spanOf(this),
+    };
   },
-  Values_rows: (_values, first, _commas, rest): Row[] => [tree<Row | Row[]>(first), list<Row>(rest)].flat(),
-  Values_default(_default, _values): Row[] {
-    return [{ cells: [], ...spanOf(this) }];
+  InsertMode(_or, word): Conflict {
+    return { assignments: word.sourceString === "replace" ? "replace" : undefined, ...spanOf(this) };
   },
-  Row_cells(_open, cells, _close): Row {
-    return { cells: list(cells), ...spanOf(this) };
+  DefaultValues(_default, _values): Query {
+    const span = spanOf(this);
+    return { kind: "query", first: { kind: "values", rows: [{ cells: [], ...span }], ...span }, steps: [], ...span };
   },
-  Cell_default: (word): Cell => ({ kind: "default", ...spanOf(word) }),
+  OnConflict: (on, conflict, columns, _do, action): Conflict => ({
+    columns: optional(columns),
+    ...tree<object>(action),
+    ...spanOf(on, conflict),
+  }),
+  ConflictAction_nothing: (_nothing) => ({}),
+  ConflictAction_update: (_update, _set, assignments, where) => ({
+    assignments: list(assignments),
+    where: optional(where),
+  }),
   Update(_update, table, alias, _set, assignments, where): Statement {
     return {
       kind: "update",
@@ -56,19 +94,15 @@ export const STATEMENT_ACTIONS: Actions = {
       ...spanOf(this),
     };
   },
-  FileOption_split: (split, by, separator): Option => ({
-    name: { text: "split by", ...spanOf(split, by) },
-    value: tree(separator),
-  }),
-  FileOption_named: (name, _equals, value): Option => ({ name: tree(name), value: tree(value) }),
 
   CreateTable(_create, orReplace, temporary, _table, ifNotExists, table, contents): Statement {
-    const flags = {
-      orReplace: isPresent(orReplace),
-      temporary: isPresent(temporary),
-      ifNotExists: isPresent(ifNotExists),
-    };
-    return { kind: "createTable", table: tree(table), ...flags, contents: tree(contents), ...spanOf(this) };
+    return creation(this, [orReplace, temporary, ifNotExists], table, false, tree(contents));
+  },
+  CreateView(_create, orReplace, temporary, _view, ifNotExists, table, names, _as, query): Statement {
+    return creation(this, [orReplace, temporary, ifNotExists], table, true, {
+      names: optional(names),
+      query: tree(query),
+    });
   },
   TableContents_query: (names, _as, query) => ({ names: optional(names), query: tree(query) }),
   TableContents_columns: (_open, elements, _close) => list(elements),
@@ -134,8 +168,14 @@ export const STATEMENT_ACTIONS: Actions = {
       ...spanOf(this),
     };
   },
-  DropTable(_drop, _table, ifExists, table): Statement {
-    return { kind: "dropTable", table: tree(table), ifExists: isPresent(ifExists), ...spanOf(this) };
+  Drop(_drop, what, ifExists, names, _cascade): Statement {
+    return {
+      kind: "drop",
+      what: what.sourceString,
+      names: list(names),
+      ifExists: isPresent(ifExists),
+      ...spanOf(this),
+    };
   },
 
   Begin_atomic: (word): Statement => ({ kind: "begin", immediate: true, ...spanOf(word) }),
@@ -152,6 +192,12 @@ export const STATEMENT_ACTIONS: Actions = {
   },
   Backup(_backup, _to, folder): Statement {
     return { kind: "backup", folder: tree(folder), ...spanOf(this) };
+  },
+  Exec(_exec, path): Statement {
+    return { kind: "exec", path: tree(path), ...spanOf(this) };
+  },
+  Help(_help, topic): Statement {
+    return { kind: "help", topic: optional(topic), ...spanOf(this) };
   },
   Set(_set, name, _equals, value): Statement {
     return { kind: "set", option: { name: tree(name), value: tree(value) }, ...spanOf(this) };

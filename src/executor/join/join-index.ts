@@ -1,0 +1,150 @@
+/** Finds the rows of a join's right side by their keys. It is built once, as plain data that every thread searches. */
+import { allocate } from "../../columns/arrays";
+import { measure } from "../../columns/bounds";
+import { type Buckets, bucketed } from "../../columns/buckets";
+import { entryCount, type FrozenTextSet } from "../../columns/dictionary";
+import { covers, type Range } from "../../columns/exact";
+import { BIGINT, type Type } from "../../columns/types";
+import { type Batch, gatherInto, lengthOf, type Vector } from "../../columns/vector";
+import { column, constant, type Expression, TRUE } from "../../functions/expression";
+import { generateComparison } from "../codegen/comparisons";
+import { ExpressionGenerator } from "../codegen/expressions";
+import { Kernel } from "../codegen/kernel";
+import { Interner, interned, keyWords, type Word } from "../codegen/key-words";
+import { isTrue, NEVER_NULL, type Operand, shapeFrom } from "../codegen/operand";
+import { type Inputs, Rows } from "../rows";
+import { scratch } from "../scratch";
+import { generateSearch, type KeyNumbers, numberKeys } from "./key-numbers";
+
+/** How one key is packed. Both sides use the right side's range, outside which nothing can match. */
+interface KeyLayout {
+  readonly range: Range;
+  /** The right side has a NULL key, and NULL matches NULL. */
+  readonly holdsNull: boolean;
+  /** Text is packed by its code in this set. */
+  readonly texts: FrozenTextSet | null;
+}
+
+export interface KeySet {
+  readonly layouts: readonly KeyLayout[];
+  readonly numbers: KeyNumbers;
+}
+
+/** The rows of each key's number. */
+export interface JoinIndex extends KeySet, Buckets {
+  /** The most rows that one key has. */
+  readonly fanOut: number;
+}
+
+/** The keys of a left row, which can match only if `guard` holds. */
+export interface Search {
+  readonly inputs: Inputs;
+  readonly keys: readonly Expression[];
+  readonly guard: Expression;
+}
+
+/** Gives the words of the row's keys, and code for 1 if they are all within their layouts. */
+function generateKeys(
+  kernel: Kernel,
+  { inputs, keys, guard }: Search,
+  layouts: readonly KeyLayout[],
+): { words: Word[]; isValid: string } {
+  const generator = new ExpressionGenerator(kernel, inputs);
+  const tests = [isTrue(generator.generate(guard))];
+  const operands = layouts.map(({ range, holdsNull, texts }, index): Operand => {
+    const given = generator.generate(keys[index]);
+    const key: Operand = texts
+      ? { ...interned(kernel, given, new Interner(texts)), type: BIGINT, form: "lanes" }
+      : given;
+    const within = (operator: "<=" | ">=", end: Range["min"]): string =>
+      generateComparison(kernel, operator, key, generator.generate(constant(key.type, end)));
+    const isInside = !texts && (key.type.kind === "float" || covers(range, key.range));
+    const inRange = isInside ? "1" : `${within(">=", range.min)} & ${within("<=", range.max)}`;
+    tests.push(holdsNull ? `(${key.isNull} | ${inRange})` : `(${key.isNull} ^ 1) & ${inRange}`);
+    return { ...key, range, isNull: holdsNull ? `(${key.isNull})` : NEVER_NULL };
+  });
+  const words = keyWords(kernel, operands);
+  return { words: words.length > 0 ? words : [{ code: "0", capacity: 1 }], isValid: kernel.define(tests.join(" & ")) };
+}
+
+function codesOf(vector: Vector): { vector: Vector; texts: FrozenTextSet | null } {
+  const { lanes, nulls, dictionary } = vector;
+  if (!dictionary) return { vector, texts: null };
+  const [interner, codes] = [new Interner(), new Int32Array(lengthOf(vector))];
+  interner.use(dictionary, codes.length);
+  for (let row = 0; row < codes.length; row++) if (!nulls?.[row]) codes[row] = interner.codeOf(lanes[0][row]);
+  return { vector: { lanes: [codes], nulls, dictionary: null }, texts: interner.set.frozen() };
+}
+
+/** The number of each row's key, for the rows whose keys can match. */
+function numberRows(
+  { rows, columns }: Batch,
+  keys: readonly { type: Type; matchesNull: boolean }[],
+): KeySet & { validRows: Int32Array; numberOfRow: Int32Array } {
+  const coded = columns.map(codesOf);
+  const shapes = coded.map(({ vector }) => shapeFrom(BIGINT, measure(vector), null));
+  const layouts = coded.map(({ texts }, id): KeyLayout => {
+    const range = texts ? { min: 0, max: Math.max(0, entryCount(texts.dictionary) - 1) } : shapes[id].range;
+    return { range, holdsNull: keys[id].matchesNull && shapes[id].nullable, texts };
+  });
+  const kernel = new Kernel();
+  const search: Search = {
+    inputs: new Map(shapes.map((shape, position) => [position, { position, shape }])),
+    keys: keys.map(({ type }, id) => column({ id, type: type.kind === "text" ? BIGINT : type })),
+    guard: TRUE,
+  };
+  const { words, isValid } = generateKeys(
+    kernel,
+    search,
+    layouts.map((layout) => ({ ...layout, texts: null })),
+  );
+  const arrays = ["row", ...words.map(({ code }) => code)].map((code) => {
+    const array = new Int32Array(rows);
+    kernel.emit(`${kernel.array(() => array)}[tally] = ${code};`);
+    return array;
+  });
+  kernel.emit(`tally += ${isValid};`);
+  const count = kernel.run(Rows.of({ rows, columns: coded.map(({ vector }) => vector) }));
+  const [validRows, ...packed] = arrays.map((array) => array.subarray(0, count));
+  return { layouts, numbers: numberKeys(packed, words[0].capacity), validRows, numberOfRow: packed[0] };
+}
+
+/** The batch holds the keys alone. */
+export function buildKeySet(...given: Parameters<typeof numberRows>): KeySet {
+  const { layouts, numbers } = numberRows(...given);
+  return { layouts, numbers };
+}
+
+export function buildIndex(...given: Parameters<typeof numberRows>): JoinIndex {
+  const { layouts, numbers, validRows, numberOfRow } = numberRows(...given);
+  const { starts, rows } = bucketed(numberOfRow, numbers.count);
+  if (validRows.length < given[0].rows) gatherInto(validRows, rows, rows);
+  let fanOut = 0;
+  for (let key = 0; key < numbers.count; key++) fanOut = Math.max(fanOut, starts[key + 1] - starts[key]);
+  return { layouts, numbers, starts, rows, fanOut };
+}
+
+/** The selected rows whose keys are in a set, and for each something that `toNumbers` makes the key's number. */
+export interface Hits {
+  readonly rows: Int32Array;
+  readonly found: Int32Array;
+}
+
+export function compileSearch(search: Search, { layouts, numbers }: KeySet): (rows: Rows) => Hits {
+  const kernel = new Kernel();
+  const { words, isValid } = generateKeys(kernel, search, layouts);
+  const { isThere, found } = generateSearch(
+    kernel,
+    numbers,
+    words.map(({ code }) => code),
+    isValid,
+  );
+  let hits: Hits = { rows: allocate(Int32Array, 0), found: allocate(Int32Array, 0) };
+  kernel.emit(`${kernel.array(() => hits.rows)}[tally] = row; ${kernel.array(() => hits.found)}[tally] = ${found};`);
+  kernel.emit(`tally += ${isThere};`);
+  return (rows) => {
+    hits = { rows: scratch(Int32Array, rows.count), found: scratch(Int32Array, rows.count) };
+    const count = kernel.run(rows);
+    return { rows: hits.rows.subarray(0, count), found: hits.found.subarray(0, count) };
+  };
+}

@@ -1,0 +1,78 @@
+/**
+ * Drops each row for which a condition holds against an earlier row that was kept. Which rows are kept is only known
+ * in order, so the rows are taken in blocks of growing size, and each block is first joined with all kept before it.
+ */
+import { identity } from "../../columns/arrays";
+import { concatBatches } from "../../columns/recode";
+import { BIGINT } from "../../columns/types";
+import { type Batch, gatherBatch, numbers, sliceBatch } from "../../columns/vector";
+import { and, compare } from "../../functions/build";
+import { column } from "../../functions/expression";
+import type { Column, PlanOf } from "../../planner/plan";
+import { collect, collectWhole } from "../collect";
+import type { Execution } from "../execution";
+import { join, sideOf } from "../join/join";
+import type { Pipeline } from "../pipeline";
+
+/** This many rows are settled by trying every pair. */
+const PAIRED_ROWS = 1024;
+const GROWTH = 4;
+/** Ids that neither a plan nor a pipeline gives out. */
+const [LATER, EARLIER]: Column[] = [0.25, 0.75].map((id) => ({ id, type: BIGINT }));
+
+class Sieve {
+  private readonly columns: readonly Column[];
+
+  constructor(
+    private readonly execution: Execution,
+    private readonly plan: PlanOf<"sieve">,
+  ) {
+    this.columns = plan.inputs[0].columns;
+  }
+
+  async kept(batch: Batch): Promise<Batch> {
+    let kept = await this.byPairs(sliceBatch(batch, 0, Math.min(batch.rows, PAIRED_ROWS)));
+    for (let start = PAIRED_ROWS; start < batch.rows; start *= GROWTH) {
+      await this.execution.pause();
+      const { execution, columns, plan } = this;
+      const block = sideOf(columns, [sliceBatch(batch, start, Math.min(batch.rows, start * GROWTH))]);
+      const shape = { type: "anti", condition: plan.condition, columns } as const;
+      const survivors = await collectWhole(
+        execution,
+        await join(execution, shape, block, sideOf(plan.earlier, [this.asEarlier(kept)])),
+        columns,
+      );
+      if (survivors.rows > 0) kept = concatBatches([kept, await this.kept(survivors)]);
+    }
+    return kept;
+  }
+
+  private asEarlier({ rows, columns }: Batch): Batch {
+    return { rows, columns: this.plan.earlier.map(({ of }) => columns[this.columns.findIndex(({ id }) => id === of)]) };
+  }
+
+  private async byPairs(batch: Batch): Promise<Batch> {
+    const { execution, plan } = this;
+    const numbered = ({ rows, columns }: Batch): Batch[] => [{ rows, columns: [...columns, numbers(identity(rows))] }];
+    const condition = and([compare("<", column(EARLIER), column(LATER)), plan.condition]);
+    const pairs = await join(
+      execution,
+      { type: "inner", condition, columns: [LATER, EARLIER] },
+      sideOf([...this.columns, LATER], numbered(batch)),
+      sideOf([...plan.earlier, EARLIER], numbered(this.asEarlier(batch))),
+    );
+    const isDropped = new Uint8Array(batch.rows);
+    for (const { rows, columns } of await collect(execution, pairs, [LATER, EARLIER])) {
+      const [later, earlier] = columns.map(({ lanes }) => lanes[0]);
+      for (let pair = 0; pair < rows; pair++) isDropped[later[pair]] |= isDropped[earlier[pair]] ^ 1;
+    }
+    return gatherBatch(
+      batch,
+      identity(batch.rows).filter((row) => isDropped[row] === 0),
+    );
+  }
+}
+
+export async function sieve(execution: Execution, input: Pipeline, plan: PlanOf<"sieve">): Promise<Batch[]> {
+  return [await new Sieve(execution, plan).kept(await collectWhole(execution, input, plan.inputs[0].columns))];
+}

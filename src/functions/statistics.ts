@@ -1,0 +1,183 @@
+/** Aggregates that measure spread, and how two columns vary together. */
+import { BIGINT, BOOLEAN, DOUBLE, isNumeric } from "../columns/types";
+import { SctError } from "../errors";
+import { call, caseOf, cast, compare, isConstant, isNull, not } from "./build";
+import type { AggregateContext, AggregateFunction, Documentation } from "./definition";
+import { constant, type Expression } from "./expression";
+
+const [ZERO, ONE] = [constant(DOUBLE, 0), constant(DOUBLE, 1)];
+
+interface Moments {
+  readonly rows: Expression;
+  readonly xMean: Expression;
+  readonly yMean: Expression;
+  /** The sum of the products of the deviations from the means. */
+  readonly products: Expression;
+}
+
+function momentsOf(x: Expression, y: Expression, { accumulate }: AggregateContext): Moments {
+  const operands = [ONE, cast(x, DOUBLE), cast(y, DOUBLE), ZERO];
+  const [rows, xMean, yMean, products] = accumulate("comoment", operands, DOUBLE, DOUBLE, DOUBLE, DOUBLE);
+  return { rows, xMean, yMean, products };
+}
+
+function covariance({ rows, products }: Moments, ofSample: boolean): Expression {
+  return caseOf([[compare(">", rows, ZERO), call("/", products, ofSample ? call("-", rows, ONE) : rows)]]);
+}
+
+/** `ofSample` is undefined for a function that follows the dialect. */
+function spread(
+  documentation: Omit<Documentation, "signature">,
+  isRoot: boolean,
+  ofSample?: boolean,
+): AggregateFunction {
+  return {
+    kind: "aggregate",
+    signature: `${documentation.name}(x)`,
+    ...documentation,
+    expand([x, extra], context) {
+      if (!x || extra || !isNumeric(x.type)) return undefined;
+      // Rounding can leave a sum of squares just below zero.
+      const variance = call("abs", covariance(momentsOf(x, x, context), ofSample ?? context.dialect === "sql"));
+      return isRoot ? call("sqrt", variance) : variance;
+    },
+  };
+}
+
+interface Pair {
+  readonly both: Moments;
+  /** The sums of squared deviations, over the rows that have both values. */
+  ySquares(): Expression;
+  xSquares(): Expression;
+}
+
+function ofPair(
+  documentation: Omit<Documentation, "signature">,
+  combine: (pair: Pair) => Expression,
+): AggregateFunction {
+  return {
+    kind: "aggregate",
+    signature: `${documentation.name}(y, x)`,
+    ...documentation,
+    expand([y, x, extra], context) {
+      if (!x || extra || !isNumeric(x.type) || !isNumeric(y.type)) return undefined;
+      const squares = (value: Expression, other: Expression): Expression =>
+        momentsOf(value, caseOf([[not(isNull(other)), value]]), context).products;
+      return combine({ both: momentsOf(x, y, context), ySquares: () => squares(y, x), xSquares: () => squares(x, y) });
+    },
+  };
+}
+
+function slope({ both, xSquares }: Pair): Expression {
+  return call("/", both.products, xSquares());
+}
+
+function correlation({ both, xSquares, ySquares }: Pair): Expression {
+  return call("/", both.products, call("sqrt", call("*", xSquares(), ySquares())));
+}
+
+function quantile(
+  value: Expression,
+  share: Expression,
+  isDiscrete: boolean,
+  { accumulate }: AggregateContext,
+): Expression {
+  const wanted = isNumeric(share.type) ? cast(share, DOUBLE) : share;
+  if (!isConstant(wanted) || typeof wanted.value !== "number" || wanted.value < 0 || wanted.value > 1)
+    throw new SctError("value", "a quantile needs a constant from 0 to 1");
+  const isOneValue = isDiscrete || !isNumeric(value.type);
+  const operands = [value, wanted, constant(BOOLEAN, +isOneValue)];
+  const [low, high, fraction] = accumulate("quantile", operands, value.type, value.type, DOUBLE);
+  if (isOneValue) return low;
+  const [from, to] = [cast(low, DOUBLE), cast(high, DOUBLE)];
+  return caseOf([[compare("=", fraction, ZERO), from]], call("+", from, call("*", call("-", to, from), fraction)));
+}
+
+function quantileFunction(documentation: Omit<Documentation, "signature">, isDiscrete: boolean): AggregateFunction {
+  return {
+    kind: "aggregate",
+    signature: `${documentation.name}(x, share)`,
+    takesOrderedValue: true,
+    ...documentation,
+    expand: ([value, share, extra], context) =>
+      share && !extra ? quantile(value, share, isDiscrete, context) : undefined,
+  };
+}
+
+export const STATISTICS: AggregateFunction[] = [
+  spread(
+    {
+      name: "var",
+      help: "The variance: of the population in the sct dialect, and of a sample in sql.",
+      example: ["var(n)", "1.5"],
+    },
+    false,
+  ),
+  spread(
+    { name: "stddev", aliases: ["stdev"], help: "The square root of var.", example: ["round(stddev(n), 2)", "1.22"] },
+    true,
+  ),
+  spread({ name: "var_pop", help: "The variance of the population.", example: ["var_pop(n)", "1.5"] }, false, false),
+  spread(
+    { name: "var_samp", aliases: ["variance"], help: "The variance of a sample.", example: ["var_samp(n)", "2"] },
+    false,
+    true,
+  ),
+  spread(
+    { name: "stddev_pop", help: "The deviation of the population.", example: ["round(stddev_pop(n), 2)", "1.22"] },
+    true,
+    false,
+  ),
+  spread(
+    { name: "stddev_samp", help: "The deviation of a sample.", example: ["round(stddev_samp(n), 2)", "1.41"] },
+    true,
+    true,
+  ),
+  ofPair(
+    { name: "covar_pop", help: "The covariance of the population.", example: ["covar_pop(n * 2, n)", "3"] },
+    ({ both }) => covariance(both, false),
+  ),
+  ofPair(
+    { name: "covar_samp", help: "The covariance of a sample.", example: ["covar_samp(n * 2, n)", "4"] },
+    ({ both }) => covariance(both, true),
+  ),
+  ofPair({ name: "corr", help: "Pearson's correlation.", example: ["corr(-n, n)", "-1"] }, correlation),
+  ofPair(
+    { name: "regr_slope", help: "The slope of the least-squares line.", example: ["regr_slope(n * 2 + 1, n)", "2"] },
+    slope,
+  ),
+  ofPair(
+    { name: "regr_intercept", help: "That line's y where x is 0.", example: ["regr_intercept(n * 2 + 1, n)", "1"] },
+    (pair) => call("-", pair.both.yMean, call("*", slope(pair), pair.both.xMean)),
+  ),
+  ofPair({ name: "regr_r2", help: "The square of corr.", example: ["regr_r2(-n, n)", "1"] }, (pair) =>
+    call("pow", correlation(pair), constant(BIGINT, 2)),
+  ),
+  {
+    kind: "aggregate",
+    name: "median",
+    signature: "median(x)",
+    help: "The middle value. Of an even count of numbers, the mean of the two in the middle; of other values, the lower.",
+    example: ["median(n)", "1.5"],
+    expand: ([value, extra], context) =>
+      value && !extra ? quantile(value, constant(DOUBLE, 0.5), false, context) : undefined,
+  },
+  quantileFunction(
+    {
+      name: "quantile_cont",
+      aliases: ["percentile_cont"],
+      help: "The value below which a share of the others lie, interpolated.",
+      example: ["quantile_cont(n, 0.75)", "2.5"],
+    },
+    false,
+  ),
+  quantileFunction(
+    {
+      name: "quantile_disc",
+      aliases: ["quantile", "percentile_disc"],
+      help: "The first value that is not less than a share of the values.",
+      example: ["quantile_disc(n, 0.75)", "2"],
+    },
+    true,
+  ),
+];

@@ -1,0 +1,68 @@
+/** Plans what a function of a whole column asks for. Each result is a new source of rows in the clause's block. */
+import { ASCENDING } from "../columns/sort";
+import { BIGINT } from "../columns/types";
+import { SctError } from "../errors";
+import { and, call, compare, isConstant } from "../functions/build";
+import type { CallContext, ColumnContext, FrameEdge } from "../functions/definition";
+import { column, constant, type Expression } from "../functions/expression";
+import type { Binder } from "./binder";
+import type { Block } from "./block";
+import { distinctInOrder, expand, filter, fresh, limit, ONE_ROW, project, sort } from "./operators";
+import type { Plan } from "./plan";
+import { PARTITION, WindowGroup } from "./windows";
+
+const CURRENT_ROW: FrameEdge = { unit: "rows", offset: 0 };
+
+export function columnContext({ context, clause }: Binder, name: string): ColumnContext {
+  const refusal = (): SctError =>
+    new SctError(
+      "syntax",
+      `${name} works on a whole column, so it cannot be used in ${clause.block && clause.name === "select" ? "a select with groups" : clause.name}`,
+      {
+        hint: "use it in a subquery",
+      },
+    );
+  const blockFor = (isAllowed = clause.takesColumns): Block => {
+    if (clause.block && isAllowed) return clause.block;
+    throw refusal();
+  };
+  const valuesOf = (value: Expression, rows = blockFor().rowsFor([value])): Plan =>
+    project(rows, [fresh(context, value)]);
+  const position = (fromEnd = false): Expression => {
+    const [start, end] = fromEnd ? [CURRENT_ROW, PARTITION] : [PARTITION, CURRENT_ROW];
+    return new WindowGroup(context, blockFor(true)).within(start, end)("count", [], BIGINT)[0];
+  };
+
+  return context.with<Omit<ColumnContext, keyof CallContext>>({
+    generated(count, valueAt) {
+      const [block, index] = [blockFor(), context.newColumn(BIGINT)];
+      const value = valueAt(column(index));
+      const uses = [count, valueAt(call("unary -", count))];
+      return block.addSource(valuesOf(value, expand(block.rowsFor(uses, ONE_ROW), count, index)));
+    },
+    sorted(value) {
+      const rows = valuesOf(value);
+      return blockFor().addSource(sort(rows, [{ ...ASCENDING, column: rows.columns[0] }]));
+    },
+    distinct: (value) =>
+      blockFor().addSource(distinctInOrder(context, blockFor().rowsFor([value]), [fresh(context, value)])),
+    sliced(value, first, last, fromEnd) {
+      const block = blockFor();
+      if (isConstant(first) && isConstant(last)) {
+        const offset = Math.max(0, Number(first.value) - 1);
+        return block.addSource(limit(valuesOf(value), offset, Math.max(0, Number(last.value) - offset), fromEnd));
+      }
+      const place = position(fromEnd);
+      const isInside = and([compare(">=", place, first), compare("<=", place, last)]);
+      return block.addSource(valuesOf(value, filter(block.rowsFor([value, isInside]), isInside)));
+    },
+    position,
+    rowIds() {
+      const { origin } = clause.scope;
+      if (origin) return { current: column(origin.rowId), next: constant(BIGINT, origin.table.nextRowId) };
+      throw new SctError("syntax", `${name}() needs rows that come straight from one table`, {
+        hint: "select it there, and give it a name",
+      });
+    },
+  });
+}

@@ -1,0 +1,92 @@
+/** Plans the joins in `from`. */
+import { SctError } from "../errors";
+import { and, compare } from "../functions/build";
+import { coalesce } from "../functions/conditionals";
+import { column, columnIdsOf, type Expression, idsOf, TRUE, usesOnly } from "../functions/expression";
+import type { ExpressionNode, JoinNode, Name } from "../syntax/tree";
+import { Binder } from "./binder";
+import { Block } from "./block";
+import type { Context } from "./context";
+import { planFrom } from "./from";
+import { computed, extend, filter, join } from "./operators";
+import type { Plan } from "./plan";
+import { type Field, type Relation, Scope } from "./scope";
+import { Correlation } from "./subqueries/correlation";
+
+type Joining = (left: Plan, right: Plan, condition: Expression) => Plan;
+
+/** A subquery in the condition goes beneath the side whose columns it uses. In an inner join it can also go above. */
+export function joinOn(
+  context: Context,
+  left: Relation,
+  right: Relation,
+  node: ExpressionNode,
+  isInner: boolean,
+  joined: Joining,
+): Plan {
+  const block = new Block(context, left.plan);
+  const condition = new Binder(context, {
+    name: "on",
+    scope: new Scope([...left.fields, ...right.fields]),
+    block,
+  }).condition(node);
+  if (usesOnly(condition, idsOf([...left.plan.columns, ...right.plan.columns])))
+    return joined(left.plan, right.plan, condition);
+  if (isInner) return filter(block.attach(joined(left.plan, right.plan, TRUE), [condition]), condition);
+  const sides = [left.plan, right.plan];
+  for (const id of columnIdsOf([condition])) {
+    const value = column({ id, type: condition.type });
+    const side = sides.findIndex((plan) => block.missing(plan, value) === undefined);
+    if (side < 0)
+      throw new SctError("syntax", "a subquery in the condition of an outer join can use only one of its sides", {
+        span: node,
+      });
+    sides[side] = block.attach(sides[side], [value]);
+  }
+  return joined(sides[0], sides[1], condition);
+}
+
+/** The shared columns come first, once each. */
+function joinUsing(context: Context, left: Relation, right: Relation, node: JoinNode, joined: Joining): Relation {
+  const [leftScope, rightScope] = [Scope.of(left), Scope.of(right)];
+  const common = (): Name[] =>
+    leftScope.visible.map(({ name }) => ({ ...node, text: name })).filter((name) => rightScope.find(name));
+  const pairs = (Array.isArray(node.using) ? node.using : common()).map((name) => [
+    leftScope.require(name),
+    rightScope.require(name),
+  ]);
+  const values = pairs.map((pair) => pair.map((field) => column(field.column)));
+  const merged = values.map((pair) =>
+    computed(context, node.type === "full" ? coalesce(pair) : pair[node.type === "right" ? 1 : 0]),
+  );
+  const plan = joined(left.plan, right.plan, and(values.map(([one, other]) => compare("=", one, other))));
+  const others = [...left.fields, ...right.fields].map(
+    (field): Field => (pairs.flat().includes(field) ? { ...field, isMerged: true } : field),
+  );
+  return {
+    plan: node.type === "full" ? extend(plan, merged) : plan,
+    fields: [...pairs.map(([{ name }], index) => ({ name, column: merged[index] })), ...others],
+  };
+}
+
+export function planJoin(context: Context, node: JoinNode): Relation {
+  const { type } = node;
+  const left = planFrom(context, node.left);
+  const isLateral =
+    (node.right.kind === "function" || (node.right.kind === "subquery" && node.right.isLateral)) &&
+    (type === "inner" || type === "left");
+  const right = planFrom(isLateral ? context.inside(Scope.of(left)) : context, node.right);
+  const joined: Joining = (first, second, condition) => {
+    if (type === "right") return join("left", second, first, condition);
+    if (!isLateral) return join(type, first, second, condition);
+    return new Correlation(context, left.fields, second).join(first, second, (one, other, pairing) =>
+      join(type, one, other, and([pairing, condition])),
+    );
+  };
+  if (node.using && node.on) throw new SctError("syntax", "a natural join takes no condition", { span: node.on });
+  if (node.using) return joinUsing(context, left, right, node, joined);
+  const plan = node.on
+    ? joinOn(context, left, right, node.on, type === "inner", joined)
+    : joined(left.plan, right.plan, TRUE);
+  return { plan, fields: [...left.fields, ...right.fields] };
+}

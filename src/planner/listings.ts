@@ -1,0 +1,139 @@
+/** What the catalog says of its tables, as rows: `show tables`, `rows_of`, `describe` and `information_schema`. */
+import { compareText } from "../columns/text";
+import { BIGINT, TEXT, type Type, typeName, type Value } from "../columns/types";
+import { SctError } from "../errors";
+import type { Schema } from "../storage/schema";
+import { liveRows, type Table } from "../storage/table";
+import type { Listing, Name } from "../syntax/tree";
+import type { Context } from "./context";
+import { planFrom, planView } from "./from";
+import { requireNamed } from "./names";
+import { aggregate } from "./operators";
+import { planQuery } from "./query";
+import type { Relation } from "./scope";
+import { relationOf } from "./values";
+
+function sortedTables({ environment }: Context): ReturnType<Context["environment"]["tables"]> {
+  return environment.tables().sort((left, right) => compareText(left.table.schema.name, right.table.schema.name));
+}
+
+function keyMark({ keys }: Schema, id: number): Value {
+  if (keys.some(({ primary, columnIds }) => primary && columnIds.includes(id))) return "PRI";
+  return keys.some(({ columnIds }) => columnIds.length === 1 && columnIds[0] === id) ? "UNI" : null;
+}
+
+/** For each column: its name, its type, whether it takes NULL, its key and its default. */
+function describe({ fields, origin }: Relation): Value[][] {
+  return fields.map(({ name, column }, index) => {
+    const definition = origin?.table.schema.columns[index];
+    const key = origin && definition ? keyMark(origin.table.schema, definition.id) : null;
+    return [name, typeName(column.type), definition?.notNull ? "NO" : "YES", key, definition?.default?.sql ?? null];
+  });
+}
+
+/** A view whose tables have gone is listed as it was last defined. */
+function describeTable(context: Context, table: Table): Value[][] {
+  try {
+    return describe(planView(context, table));
+  } catch (error) {
+    if (!(error instanceof SctError)) throw error;
+    return table.schema.columns.map(({ name, type }) => [name, typeName(type), "YES", null, null]);
+  }
+}
+
+function countOfRows(context: Context, table: Table): Relation {
+  if (!table.schema.view) {
+    const rows = table.currentParts(context.environment.files).reduce((sum, part) => sum + liveRows(part), 0);
+    return relationOf(context, { rows: BIGINT }, [[rows]]);
+  }
+  const column = context.newColumn(BIGINT);
+  const plan = aggregate(planView(context, table).plan, [], [{ name: "count", operands: [], results: [column] }]);
+  return { plan, fields: [{ name: "rows", column }] };
+}
+
+export function planListing(context: Context, node: Listing): Relation {
+  if (node.what === "tables") {
+    const names = new Set(sortedTables(context).map(({ table }) => table.schema.name));
+    return relationOf(
+      context,
+      { name: TEXT },
+      [...names].map((name) => [name]),
+    );
+  }
+  if (node.what === "describe") {
+    const subject = node.subject.kind === "query" ? planQuery(context, node.subject) : planFrom(context, node.subject);
+    return relationOf(
+      context,
+      { column_name: TEXT, column_type: TEXT, null: TEXT, key: TEXT, default: TEXT },
+      describe(subject),
+    );
+  }
+  const table = context.environment.table(node.table);
+  if (node.what === "rows_of") return countOfRows(context, table);
+  const names = planView(context, table).fields.map(({ name }) => [name]);
+  return node.what === "cols_of"
+    ? relationOf(context, { columns: BIGINT }, [[names.length]])
+    : relationOf(context, { name: TEXT }, names);
+}
+
+export interface SystemTable {
+  readonly name: string;
+  readonly columns: Record<string, Type>;
+  rows(context: Context): Value[][];
+}
+
+const PLACE_COLUMNS = { table_catalog: TEXT, table_schema: TEXT, table_name: TEXT };
+
+function placeOf({ table, isTemporary }: ReturnType<typeof sortedTables>[number]): Value[] {
+  return ["sct", isTemporary ? "temp" : "public", table.schema.name];
+}
+
+const INFORMATION_SCHEMA: SystemTable[] = [
+  {
+    name: "tables",
+    columns: { ...PLACE_COLUMNS, table_type: TEXT },
+    rows: (context) =>
+      sortedTables(context).map((each) => [
+        ...placeOf(each),
+        each.table.schema.view ? "VIEW" : each.isTemporary ? "LOCAL TEMPORARY" : "BASE TABLE",
+      ]),
+  },
+  {
+    name: "columns",
+    columns: {
+      ...PLACE_COLUMNS,
+      column_name: TEXT,
+      ordinal_position: BIGINT,
+      column_default: TEXT,
+      is_nullable: TEXT,
+      data_type: TEXT,
+    },
+    rows: (context) =>
+      sortedTables(context).flatMap((each) =>
+        describeTable(context, each.table).map(([name, type, nullable, , given], index) => [
+          ...placeOf(each),
+          name,
+          index + 1,
+          given,
+          nullable,
+          type,
+        ]),
+      ),
+  },
+];
+
+/** Those without tables of their own are other systems' names for the user's tables. */
+const SCHEMAS: { name: string; tables?: SystemTable[] }[] = [
+  { name: "information_schema", tables: INFORMATION_SCHEMA },
+  { name: "public" },
+  { name: "main" },
+  { name: "temp" },
+];
+
+/** Undefined for a name that means one of the user's tables. */
+export function systemTable(context: Context, name: Name, schema?: Name): Relation | undefined {
+  const tables = schema && requireNamed("schema", schema, SCHEMAS).tables;
+  if (!tables) return undefined;
+  const table = requireNamed("table", name, tables);
+  return relationOf(context, table.columns, table.rows(context), table.name);
+}

@@ -1,0 +1,147 @@
+/** Binds `over`. Calls with the same partitions and order share one operator, and so one sort. */
+import { isNumeric, isTemporal, type Type } from "../columns/types";
+import { at, SctError } from "../errors";
+import { call, comparable, isConstant } from "../functions/build";
+import type { AccumulatorName, AggregateContext, FrameEdge } from "../functions/definition";
+import { column, type Expression, fingerprint } from "../functions/expression";
+import type { EdgeNode, Selection, SortKeyNode, WindowNode } from "../syntax/tree";
+import { orderFingerprint, type Rewrite } from "./aggregation";
+import { type Binder, bindCount } from "./binder";
+import type { Attachment, Block } from "./block";
+import type { Context } from "./context";
+import { requireNamed } from "./names";
+import { ONE_ROW, withInputs } from "./operators";
+import type { Column, Edge, OrderKey, Plan, WindowCall } from "./plan";
+import { expressionsOf, mapExpressions } from "./traversal";
+
+export const PARTITION: FrameEdge = { unit: "partition" };
+
+/** NULL is the least value, unless the key says where it goes. `rand` sorts by a random number instead. */
+export function orderKeyOf({ direction, nullsFirst }: SortKeyNode, expression: Expression): OrderKey {
+  const descending = direction === "desc";
+  return {
+    expression: direction === "rand" ? call("random") : expression,
+    descending,
+    nullsFirst: nullsFirst ?? !descending,
+  };
+}
+
+export function bindOrder(binder: Binder, keys: readonly SortKeyNode[] = []): OrderKey[] {
+  return keys.map((key) => {
+    if (!key.expression) throw new SctError("syntax", "only a query's result can be ordered by all");
+    return orderKeyOf(key, binder.bind(key.expression));
+  });
+}
+
+export class WindowGroup implements Attachment {
+  readonly results: Column[] = [];
+  private readonly calls = new Map<string, WindowCall>();
+
+  constructor(
+    private readonly context: Context,
+    block: Block,
+    private readonly partitionBy: readonly Expression[] = [],
+    readonly orderBy: readonly OrderKey[] = [],
+  ) {
+    block.addAttachment(this);
+  }
+
+  get uses(): Expression[] {
+    return expressionsOf(this.operator(ONE_ROW));
+  }
+
+  apply(input: Plan, over: Rewrite): Plan {
+    return mapExpressions(this.operator(input), over);
+  }
+
+  /** What an aggregate needs to work within a frame. */
+  within(start: Edge, end: Edge, distinct = false): AggregateContext["accumulate"] {
+    const edges = [start, end].map((edge) => (edge.unit === "value" ? fingerprint(edge.limit) : JSON.stringify(edge)));
+    return (name: AccumulatorName, operands: readonly Expression[], ...types: Type[]) => {
+      const key = `${name}(${operands.map(fingerprint)}) ${edges} ${distinct}`;
+      let made = this.calls.get(key);
+      if (!made) {
+        made = { name, operands, results: types.map((type) => this.context.newColumn(type)), start, end, distinct };
+        this.calls.set(key, made);
+        this.results.push(...made.results);
+      }
+      return made.results.map(column);
+    };
+  }
+
+  private operator(input: Plan): Plan {
+    return withInputs(
+      { kind: "window", partitionBy: this.partitionBy, orderBy: this.orderBy, calls: [...this.calls.values()] },
+      [input],
+    );
+  }
+}
+
+function valueEdge(binder: Binder, orderBy: readonly OrderKey[], sign: number, distance: Expression): Edge {
+  const [{ expression, descending }] = orderBy.length === 1 ? orderBy : [{ expression: undefined, descending: false }];
+  if (!expression || !(isNumeric(expression.type) || isTemporal(expression.type)))
+    throw new SctError("syntax", "a range with a distance needs exactly one order by key, a number or a time");
+  if (!isConstant(distance) || distance.value === null || Number(distance.value) < 0)
+    throw new SctError("value", `a distance in ${binder.clause.name} must be a constant that is not negative`);
+  const [key, limit] = comparable(expression, call(sign > 0 !== descending ? "+" : "-", expression, distance));
+  return { unit: "value", key, limit };
+}
+
+function edgeOf(
+  binder: Binder,
+  orderBy: readonly OrderKey[],
+  unit: string,
+  { sign, distance }: EdgeNode,
+  side: number,
+): Edge {
+  if (sign === 0) return { unit: unit === "rows" ? "rows" : "groups", offset: 0 };
+  if (!distance) {
+    if (sign === side) return PARTITION;
+    throw new SctError("syntax", `a frame cannot ${side < 0 ? "start after" : "end before"} every row`);
+  }
+  if (unit === "range") return valueEdge(binder, orderBy, sign, binder.bind(distance));
+  const offset = sign * Math.min(2 ** 30, bindCount(binder.context, distance, "a frame"));
+  return { unit: unit === "rows" ? "rows" : "groups", offset };
+}
+
+/** The windows of one clause. */
+export class Windows {
+  private readonly groups = new Map<string, WindowGroup>();
+
+  constructor(
+    private readonly block: Block,
+    readonly named: Selection["windows"] = [],
+  ) {}
+
+  /** `binder` is for the window's own expressions. */
+  bind(binder: Binder, node: WindowNode): { group: WindowGroup; start: Edge; end: Edge } {
+    const { frame, ...written } = this.resolved(node, this.named);
+    const partitionBy = written.partitionBy?.map((key) => binder.bind(key)) ?? [];
+    const orderBy = bindOrder(binder, written.orderBy);
+    const key = `${partitionBy.map(fingerprint)} ${orderFingerprint(orderBy)}`;
+    const group = this.groups.get(key) ?? new WindowGroup(binder.context, this.block, partitionBy, orderBy);
+    this.groups.set(key, group);
+    if (!frame) return { group, start: PARTITION, end: orderBy.length > 0 ? { unit: "groups", offset: 0 } : PARTITION };
+    const [start, end] = [frame.start, frame.end].map((edge, index) =>
+      at(edge, () => edgeOf(binder, orderBy, frame.unit, edge, index * 2 - 1)),
+    );
+    return { group, start, end };
+  }
+
+  /** A named window can build only on those before it. */
+  private resolved(node: WindowNode, named: Selection["windows"] = []): WindowNode {
+    if (!node.base) return node;
+    const { index } = requireNamed(
+      "window",
+      node.base,
+      named.map(({ name }, at) => ({ name: name.text, index: at })),
+    );
+    const base = this.resolved(named[index].window, named.slice(0, index));
+    return {
+      ...node,
+      partitionBy: node.partitionBy ?? base.partitionBy,
+      orderBy: node.orderBy ?? base.orderBy,
+      frame: node.frame ?? base.frame,
+    };
+  }
+}

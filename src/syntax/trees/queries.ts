@@ -1,0 +1,110 @@
+/** The trees of queries. */
+import type { Span } from "../../errors";
+import type { ExpressionNode, LiteralNode, Name, NodeOf, RowPick, SortKeyNode, WindowNode } from "./expressions";
+
+export type SelectItem = Span &
+  (
+    | { readonly kind: "star"; readonly table?: Name; readonly except?: NodeOf<"column">[] }
+    | { readonly kind: "expression"; readonly expression: ExpressionNode; readonly alias?: Name | LiteralNode }
+  );
+
+export interface TableAlias {
+  readonly name: Name | LiteralNode;
+  readonly columns?: Name[];
+}
+
+export interface JoinNode extends Span {
+  readonly kind: "join";
+  readonly type: "inner" | "left" | "right" | "full";
+  readonly left: TableSource;
+  readonly right: TableSource;
+  readonly on?: ExpressionNode;
+  readonly using?: Name[] | "natural";
+}
+
+export type TableSource =
+  | { readonly kind: "table"; readonly schema?: Name; readonly name: Name; readonly alias?: TableAlias }
+  | { readonly kind: "subquery"; readonly query: Query; readonly isLateral: boolean; readonly alias?: TableAlias }
+  | { readonly kind: "function"; readonly call: NodeOf<"call">; readonly alias?: TableAlias }
+  | JoinNode;
+
+/** What a `select` does with its rows. Several of SCT's steps do the same with theirs. */
+export interface Selection {
+  readonly items: SelectItem[];
+  readonly distinct?: true | ExpressionNode[];
+  readonly groupBy?: ExpressionNode[] | "all";
+  readonly having?: ExpressionNode;
+  readonly windows?: { readonly name: Name; readonly window: WindowNode }[];
+  readonly qualify?: ExpressionNode;
+}
+
+export interface Select extends Span, Selection {
+  readonly kind: "select";
+  readonly into?: Name;
+  readonly from?: TableSource;
+  readonly where?: ExpressionNode;
+}
+
+export type Cell = ExpressionNode | (Span & { readonly kind: "default" });
+
+export interface Row extends Span {
+  readonly cells: Cell[];
+}
+
+export type Listing = Span & { readonly kind: "listing" } & (
+    | { readonly what: "rows_of" | "cols_of" | "fields_of"; readonly table: Name }
+    | { readonly what: "tables" }
+    | { readonly what: "describe"; readonly subject: Query | TableSource }
+  );
+
+export type QueryStart = Select | Query | Listing | (Span & { readonly kind: "values"; readonly rows: Row[] });
+
+export interface Option {
+  readonly name: Name;
+  readonly value: ExpressionNode | Name;
+}
+
+export interface Recomputation extends Span {
+  readonly column: NodeOf<"column">;
+  /** The `+` of `+=`, or nothing. */
+  readonly operator: string;
+  readonly value: ExpressionNode;
+}
+
+export type Step = Span &
+  (
+    | { readonly kind: "orderBy"; readonly keys: SortKeyNode[] }
+    | { readonly kind: "limit"; readonly count?: ExpressionNode; readonly offset?: ExpressionNode }
+    | {
+        readonly kind: "combine";
+        readonly operator: string;
+        readonly quantifier?: string;
+        readonly query: Query;
+        readonly isBracketed: boolean;
+      }
+    | { readonly kind: "selection"; readonly selection: Selection }
+    | { readonly kind: "distinct" }
+    | { readonly kind: "inner" | "adj" | "all_each"; readonly condition: ExpressionNode }
+    | RowPick
+    | { readonly kind: "recompute"; readonly changes: Recomputation[] }
+    | { readonly kind: "rename"; readonly changes: { readonly column: NodeOf<"column">; readonly to: Name }[] }
+    | { readonly kind: "join"; readonly query: Query; readonly alias?: TableAlias; readonly on: ExpressionNode }
+    | { readonly kind: "export"; readonly format: Name; readonly options: Option[] }
+  );
+
+export type StepOf<Kind extends Step["kind"]> = Step & { readonly kind: Kind };
+
+export interface NamedQuery {
+  readonly name: Name;
+  readonly columns?: Name[];
+  readonly query: Query;
+  readonly isRecursive?: boolean;
+}
+
+export interface Query extends Span {
+  readonly kind: "query";
+  readonly named?: NamedQuery[];
+  readonly first: QueryStart;
+  /** Each works on the rows that the one before produced. */
+  readonly steps: Step[];
+}

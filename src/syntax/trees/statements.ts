@@ -1,0 +1,105 @@
+/** The trees of the statements other than queries. */
+import type { Span } from "../../errors";
+import type { ExpressionNode, LiteralNode, Name, TypeNode } from "./expressions";
+import type { Cell, Option, Query } from "./queries";
+
+export interface KeyNode extends Span {
+  readonly kind: "key";
+  readonly primary: boolean;
+  readonly columns: Name[];
+}
+
+export type ColumnConstraint = Span &
+  (
+    | { readonly kind: "primary" | "unique" | "notNull" | "null" }
+    | { readonly kind: "default"; readonly expression: ExpressionNode }
+  );
+
+export interface ColumnNode extends Span {
+  readonly kind: "column";
+  readonly name: Name;
+  readonly type: TypeNode;
+  /** Present in SCT's form, `u32(true)`. */
+  readonly flags?: boolean[];
+  readonly constraints: ColumnConstraint[];
+}
+
+export type Alteration =
+  | { readonly kind: "add"; readonly column: ColumnNode; readonly ifNotExists: boolean }
+  | { readonly kind: "modify"; readonly column: ColumnNode }
+  | { readonly kind: "rename"; readonly from: Name; readonly to: Name }
+  | { readonly kind: "drop"; readonly name: Name; readonly ifExists: boolean }
+  | { readonly kind: "renameTable"; readonly to: Name }
+  | KeyNode;
+
+export interface Assignment {
+  readonly column: Name;
+  readonly value: Cell;
+}
+
+/** Without assignments, a row that conflicts is left out. `replace` assigns every column. */
+export interface Conflict extends Span {
+  readonly columns?: Name[];
+  readonly assignments?: Assignment[] | "replace";
+  readonly where?: ExpressionNode;
+}
+
+export type Statement =
+  | Query
+  | (Span &
+      (
+        | {
+            readonly kind: "insert";
+            readonly table: Name;
+            readonly columns?: Name[];
+            readonly source: Query;
+            readonly conflict?: Conflict;
+          }
+        | {
+            readonly kind: "update";
+            readonly table: Name;
+            readonly alias?: Name | LiteralNode;
+            readonly assignments: Assignment[];
+            readonly where?: ExpressionNode;
+          }
+        | {
+            readonly kind: "delete";
+            readonly table: Name;
+            readonly alias?: Name | LiteralNode;
+            readonly where?: ExpressionNode;
+          }
+        | { readonly kind: "truncate"; readonly table: Name }
+        | {
+            readonly kind: "load";
+            readonly appends: boolean;
+            readonly table: Name;
+            readonly format: Name;
+            readonly options: Option[];
+          }
+        | {
+            readonly kind: "createTable";
+            readonly table: Name;
+            readonly isView: boolean;
+            readonly orReplace: boolean;
+            readonly temporary: boolean;
+            readonly ifNotExists: boolean;
+            readonly contents: (ColumnNode | KeyNode)[] | { readonly names?: Name[]; readonly query: Query };
+          }
+        | {
+            readonly kind: "alterTable";
+            readonly table: Name;
+            readonly ifExists: boolean;
+            readonly alteration: Alteration;
+          }
+        | { readonly kind: "drop"; readonly what: string; readonly names: Name[]; readonly ifExists: boolean }
+        | { readonly kind: "exec"; readonly path: LiteralNode }
+        | { readonly kind: "help"; readonly topic?: Name | LiteralNode }
+        /** An immediate transaction becomes the writer at once, and not at its first change. */
+        | { readonly kind: "begin"; readonly immediate: boolean }
+        | { readonly kind: "commit" | "rollback" }
+        | { readonly kind: "vacuum"; readonly table?: Name }
+        | { readonly kind: "backup"; readonly folder: LiteralNode }
+        | { readonly kind: "set"; readonly option: Option }
+      ));
+
+export type StatementOf<Kind extends Statement["kind"]> = Statement & { readonly kind: Kind };
