@@ -45,6 +45,34 @@ export function civilDate(days: number): CivilDate {
   return { year, month, day: dayOfYear - daysBeforeMonth(year, month) + 1 };
 }
 
+const DAYS_FROM_MARCH_OF_YEAR_0 = 719_468;
+const DAYS_PER_400_YEARS = 146_097;
+
+/**
+ * Counts months from January of the year 0, allocating nothing. Years that start in March have their leap day last,
+ * and their months' lengths repeat every 153 days.
+ */
+export function monthNumber(days: number): number {
+  const quarterDays = 4 * (days + DAYS_FROM_MARCH_OF_YEAR_0) + 3;
+  const century = (quarterDays / DAYS_PER_400_YEARS) | 0;
+  const inCentury = (quarterDays - century * DAYS_PER_400_YEARS) | 3;
+  const year = (inCentury / 1461) | 0;
+  const dayOfYear = (inCentury - year * 1461) >> 2;
+  return (century * 100 + year) * 12 + (((5 * dayOfYear + 2) / 153) | 0) + 2;
+}
+
+/** The first day of a month that `monthNumber` counted. */
+export function monthStart(month: number): number {
+  const year = Math.floor(month / 12);
+  return dayNumber(year, month - year * 12 + 1, 1);
+}
+
+/** A day that the new month lacks becomes its last. */
+export function addMonths(days: number, months: number): number {
+  const month = monthNumber(days);
+  return Math.min(monthStart(month + months) + days - monthStart(month), monthStart(month + months + 1) - 1);
+}
+
 export function timestampAt(days: number, nanosOfDay: number): Exact {
   return add(multiply(days, NANOS_PER_DAY), nanosOfDay);
 }

@@ -1,6 +1,7 @@
 /** How each value is written, in results and when it is converted to text. */
-import { civilDate, dateOf, NANOS_PER_SECOND, timeOf } from "./calendar";
-import type { Exact } from "./exact";
+import { civilDate, dateOf, NANOS_PER_DAY, NANOS_PER_SECOND, timeOf } from "./calendar";
+import { divide, type Exact, remainder } from "./exact";
+import { monthsOf, nanosOf } from "./interval";
 import type { Type, Value } from "./types";
 
 function pad(value: number, width: number): string {
@@ -17,6 +18,17 @@ export function formatTime(nanosOfDay: number): string {
   const nanos = nanosOfDay - seconds * NANOS_PER_SECOND;
   const clock = `${pad(Math.floor(seconds / 3600), 2)}:${pad(Math.floor(seconds / 60) % 60, 2)}:${pad(seconds % 60, 2)}`;
   return nanos === 0 ? clock : `${clock}.${pad(nanos, 9).replace(/0+$/, "")}`;
+}
+
+function formatInterval(interval: Exact): string {
+  const [months, nanos] = [monthsOf(interval), nanosOf(interval)];
+  const counts = { year: Math.trunc(months / 12), month: months % 12, day: Number(divide(nanos, NANOS_PER_DAY)) };
+  const words = Object.entries(counts)
+    .filter(([, count]) => count !== 0)
+    .map(([unit, count]) => `${count} ${unit}${Math.abs(count) === 1 ? "" : "s"}`);
+  const clock = Number(remainder(nanos, NANOS_PER_DAY));
+  if (clock !== 0 || words.length === 0) words.push(`${clock < 0 ? "-" : ""}${formatTime(Math.abs(clock))}`);
+  return words.join(" ");
 }
 
 export function formatDecimal(value: Exact, scale: number): string {
@@ -53,6 +65,8 @@ export function formatValue(type: Type, value: Value): string {
       return formatTime(value as number);
     case "timestamp":
       return `${formatDate(dateOf(value as Exact))} ${formatTime(timeOf(value as Exact))}`;
+    case "interval":
+      return formatInterval(value as Exact);
     default:
       return String(value);
   }

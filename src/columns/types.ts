@@ -5,6 +5,7 @@
  *   integer    an Exact                        text       a string
  *   decimal    an Exact, times 10^scale        date       days since 1970-01-01
  *   time       nanoseconds since midnight      timestamp  an Exact, nanoseconds since 1970-01-01
+ *   interval   an Exact, see `interval.ts`
  *
  * Types are plain data, so they pass between threads and into the manifest as they are.
  */
@@ -39,7 +40,7 @@ export type Type =
   | DecimalType
   | TextType
   | { readonly kind: "float"; readonly bits: 32 | 64 }
-  | { readonly kind: "null" | "boolean" | "date" | "time" | "timestamp" };
+  | { readonly kind: "null" | "boolean" | "date" | "time" | "timestamp" | "interval" };
 
 export const MAX_PRECISION = 38;
 export const MAX_STORED_PRECISION = 18;
@@ -64,6 +65,7 @@ export const TEXT: Type = { kind: "text" };
 export const DATE: Type = { kind: "date" };
 export const TIME: Type = { kind: "time" };
 export const TIMESTAMP: Type = { kind: "timestamp" };
+export const INTERVAL: Type = { kind: "interval" };
 
 const INTEGER_NAMES = { 8: "tinyint", 16: "smallint", 32: "int", 64: "bigint", 65: "64-bit integer", 128: "hugeint" };
 
@@ -97,7 +99,7 @@ export function isWhole(type: Type): boolean {
 }
 
 export function isTemporal(type: Type): boolean {
-  return type.kind === "date" || type.kind === "time" || type.kind === "timestamp";
+  return type.kind === "date" || type.kind === "time" || type.kind === "timestamp" || type.kind === "interval";
 }
 
 export function scaleOf(type: Type): number {
@@ -131,6 +133,7 @@ const KIND_RANGES = {
   date: { min: FIRST_DAY, max: LAST_DAY },
   time: { min: 0, max: NANOS_PER_DAY - 1 },
   timestamp: { min: multiply(FIRST_DAY, NANOS_PER_DAY), max: subtract(multiply(LAST_DAY + 1, NANOS_PER_DAY), 1) },
+  interval: SIGNED_RANGES[128],
 };
 
 /** Every value that a type can hold. For text, that is every dictionary code. */

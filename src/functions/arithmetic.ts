@@ -28,6 +28,7 @@ import {
 } from "../columns/types";
 import { SctError } from "../errors";
 import { asDecimal, commonType } from "./common-type";
+import { onTimes } from "./dates/operators";
 import { type Documentation, type Implementation, type ScalarFunction, scalar } from "./definition";
 
 /** The type in which whole numbers are computed: `bigint`, unless an operand does not fit that. */
@@ -143,7 +144,7 @@ function binary(
     signature: `a ${name} b`,
     help,
     example,
-    resolve: (types) => onNumbers(operator, types) ?? more?.(types),
+    resolve: (types) => onNumbers(operator, types) ?? more?.(types) ?? onTimes(name, types),
   };
 }
 
@@ -208,20 +209,25 @@ function unary(documentation: Documentation, takes: (type: Type) => boolean, off
 }
 
 export const ARITHMETIC: ScalarFunction[] = [
-  binary(PLUS, "Adds numbers, adds days to a date, or joins text.", ["'ab' + 'c'", "abc"], (types) => {
-    if (types.every(({ kind }) => kind === "text" || kind === "null")) return JOIN_TEXT;
-    const addsDays = types.some(({ kind }) => kind === "date") && types.some(isWhole);
-    return addsDays
-      ? implement(
-          PLUS,
-          types.map((type) => (isWhole(type) ? BIGINT : type)),
-          DATE,
-        )
-      : undefined;
-  }),
+  binary(
+    PLUS,
+    "Adds numbers, days to a date, or an interval to a date or a time; or joins text.",
+    ["'ab' + 'c'", "abc"],
+    (types) => {
+      if (types.every(({ kind }) => kind === "text" || kind === "null")) return JOIN_TEXT;
+      const addsDays = types.some(({ kind }) => kind === "date") && types.some(isWhole);
+      return addsDays
+        ? implement(
+            PLUS,
+            types.map((type) => (isWhole(type) ? BIGINT : type)),
+            DATE,
+          )
+        : undefined;
+    },
+  ),
   binary(
     MINUS,
-    "Subtracts numbers, days from a date, or a date from a date.",
+    "Subtracts numbers, or days or an interval from a date. Two dates differ by days, and two timestamps by an interval.",
     ["date '2024-03-01' - 1", "2024-02-29"],
     ([left, right]) => {
       if (left.kind !== "date") return undefined;
@@ -232,7 +238,11 @@ export const ARITHMETIC: ScalarFunction[] = [
   binary(TIMES, "Multiplies.", ["6 * 7", "42"]),
   binary(OVER, "Divides. Two integers give an integer, toward zero. Division by zero is NULL.", ["7 / 2", "3"]),
   binary(MODULO, "The remainder, with the sign of a.", ["-7 % 3", "-1"]),
-  unary({ name: "unary -", signature: "-a", help: "Changes the sign.", example: ["-(1 + 2)", "-3"] }, isNumeric, 0),
+  unary(
+    { name: "unary -", signature: "-a", help: "Changes the sign.", example: ["-(1 + 2)", "-3"] },
+    (type) => isNumeric(type) || type.kind === "interval",
+    0,
+  ),
   unary({ name: "~", signature: "~a", help: "Inverts every bit.", example: ["~0", "-1"] }, isWhole, -1),
   bitwise("&", "Bitwise and.", ["6 & 3", "2"], (left, right) => left & right),
   bitwise("|", "Bitwise or.", ["6 | 3", "7"], (left, right) => left | right),

@@ -119,6 +119,11 @@ export function comparable(left: Expression, right: Expression): [Expression, Ex
       side.type.kind === "text" ? cast(side, readingOf(side, other)) : side;
     return comparable(read(left, rightType), read(right, leftType));
   }
+  // A date plus an interval is a timestamp. Read as a date, it leaves a column of dates as it is, so chunks are skipped.
+  if (leftType.kind === "date" && rightType.kind === "timestamp" && isConstant(right) && right.value !== null) {
+    const day = converter(rightType, leftType, "assign")?.(right.value as never);
+    if (day !== undefined) return [left, constant(leftType, day)];
+  }
   const type = commonType(leftType, rightType);
   if (!type) throw new SctError("type", `cannot compare ${typeName(leftType)} with ${typeName(rightType)}`);
   // A 4-byte float has too few digits to stand for an integer.

@@ -16,6 +16,7 @@ const SPELLINGS: Partial<Record<Type["kind"], string>> = {
   date: "a date is written 2024-02-29",
   time: "a time is written 18:59:31",
   timestamp: "a timestamp is written 2024-02-29 18:59:31",
+  interval: "an interval is written 1 year 2 months 3 days 04:05:06",
 };
 
 function misfit(from: Type, to: Type, value: Value, subject?: string): SctError {
@@ -47,6 +48,7 @@ function fastPaths(from: Type, to: Type, strictness: Strictness, convert: Conver
       inlineLanes: (seconds, nanos) => `${secondOfDay(seconds)} * ${NANOS_PER_SECOND} + ${nanos}`,
     };
   }
+  if (from.kind === "date") return { range, onLanes: () => [(days) => days * SECONDS_PER_DAY, () => 0] };
   if (isTemporal(from))
     return to.kind === "date"
       ? { range, inlineLanes: (seconds) => `Math.floor(${seconds} / ${SECONDS_PER_DAY})` }

@@ -11,6 +11,7 @@ import {
   remainder,
 } from "../columns/exact";
 import { formatValue } from "../columns/format";
+import { readInterval } from "../columns/interval";
 import { appendLane } from "../columns/lanes";
 import { NumberSpelling, readBoolean, readInfinity } from "../columns/parse-number";
 import { TimeSpelling } from "../columns/parse-time";
@@ -85,6 +86,7 @@ function fromFloat(from: Type, to: Type, mayCut: boolean): Converter {
 }
 
 function fromText(to: Type, mayCut: boolean): (text: string) => Value | undefined {
+  if (to.kind === "interval") return readInterval;
   return (text) => {
     const bytes = encodeText(text.trim());
     return isNumeric(to) ? readNumber(bytes, to, mayCut) : readTime(bytes, to, mayCut);

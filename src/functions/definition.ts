@@ -1,5 +1,5 @@
 /** What a function's author writes. One definition gives a function's types, its code and its help. */
-import type { Range } from "../columns/exact";
+import type { Exact, Range } from "../columns/exact";
 import { isNumeric, isTemporal, isWhole, type Type, type Value } from "../columns/types";
 import type { Expression } from "./expression";
 
@@ -33,7 +33,14 @@ export interface Implementation {
   inlineLanes?(upper: string, lower: string): string;
   /** A version for a first operand that is still UTF-8, given that all the others are these constants. */
   onBytes?(...constants: never[]): ((bytes: Uint8Array, start: number, end: number) => number) | undefined;
+  /**
+   * A version without BigInt, used where `range` shows it safe and all operands but the first are these constants.
+   * It is a function for each lane of the result, of the first operand's lanes: a date's one, or a timestamp's two.
+   */
+  onLanes?(...constants: never[]): readonly LaneFunction[] | undefined;
 }
+
+export type LaneFunction = (upper: number, lower: number) => number;
 
 export interface ScalarFunction extends Documentation {
   readonly kind: "scalar";
@@ -45,10 +52,15 @@ export interface CallContext {
   readonly dialect: Dialect;
 }
 
+export interface MacroContext extends CallContext {
+  /** The local time as a timestamp. It is read once for a statement, so a plan that used it cannot be used again. */
+  readonly now: Exact;
+}
+
 /** A function that is another way to write some expression. */
 export interface MacroFunction extends Documentation {
   readonly kind: "macro";
-  expand(operands: readonly Expression[], context: CallContext): Expression | undefined;
+  expand(operands: readonly Expression[], context: MacroContext): Expression | undefined;
 }
 
 /** The running totals that `executor/accumulators.ts` can keep for each group. */

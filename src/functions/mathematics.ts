@@ -1,6 +1,25 @@
 /** Rounding, powers and trigonometry. A result that is not a number, such as `sqrt(-1)`, is NULL. */
-import { divideDown, divideRounding, type Exact, multiply, powerOfTen, type Range, rangeOver } from "../columns/exact";
-import { BIGINT, DOUBLE, decimal, isNumeric, isWhole, MAX_PRECISION, scaleOf, type Type } from "../columns/types";
+import {
+  divide,
+  divideDown,
+  divideRounding,
+  type Exact,
+  multiply,
+  powerOfTen,
+  type Range,
+  rangeOver,
+} from "../columns/exact";
+import {
+  BIGINT,
+  BOOLEAN,
+  DOUBLE,
+  decimal,
+  isNumeric,
+  isWhole,
+  MAX_PRECISION,
+  scaleOf,
+  type Type,
+} from "../columns/types";
 import { overflowCheck, wholeType } from "./arithmetic";
 import { call, cast, isConstant } from "./build";
 import {
@@ -11,6 +30,7 @@ import {
   scalar,
 } from "./definition";
 import { constant } from "./expression";
+import { about, generic, internal, macro, partial, taking } from "./shorthand";
 
 /** A function of one number that keeps the kind of its type. */
 function onNumber(
@@ -42,28 +62,57 @@ function toWhole(documentation: Documentation, method: "floor" | "ceil"): Scalar
   });
 }
 
-function roundDouble(value: number, digits: Exact): number {
+function roundDouble(value: number, digits: Exact, threshold: number): number {
   const size = Math.abs(value);
   const places = Math.max(-400, Math.min(400, Number(digits)));
   const scaled = size * 10 ** places;
   if (!(scaled < 2 ** 52)) return value;
   const unscale = (whole: number): number =>
     places >= 0 && places <= 22 ? whole / 10 ** places : Number(`${whole}e${-places}`);
-  // Multiplying may have rounded across the half, so the half itself is scaled back to compare with.
-  const below = Math.floor(scaled);
-  return Math.sign(value) * unscale(size >= unscale(below + 0.5) ? below + 1 : below);
+  // Multiplying may have rounded across the threshold, so the threshold itself is scaled back to compare with.
+  const floor = Math.floor(scaled);
+  const below = size < unscale(floor) ? floor - 1 : floor;
+  const goesUp = size >= unscale(below + threshold);
+  return Math.sign(value) * unscale(goesUp ? below + 1 : below);
 }
 
-function roundExact(type: Type): Implementation {
+function roundExact(type: Type, shrink: typeof divide): Implementation {
   const check = overflowCheck(type, "round");
   return {
     parameters: [type, BIGINT],
     returns: type,
     evaluate(value: Exact, digits: Exact) {
       const unit = powerOfTen(Math.max(0, Math.min(MAX_PRECISION + 1, scaleOf(type) - Number(digits))));
-      return check(multiply(divideRounding(value, unit), unit));
+      return check(multiply(shrink(value, unit), unit));
     },
   };
+}
+
+/** A float goes away from zero once the part that it would lose reaches `threshold`. `shrink` divides exact numbers. */
+function toDigits(documentation: Documentation, threshold: number, shrink: typeof divide): FunctionDefinition[] {
+  const keepingScale = `${documentation.name} to digits`;
+  return [
+    macro(documentation, [1, 2], ([value, digits = constant(BIGINT, 0)]) => {
+      if (!isNumeric(value.type) || !isWhole(digits.type)) return undefined;
+      const rounded = call(keepingScale, value, digits);
+      const { type } = rounded;
+      if (type.kind !== "decimal" || !isConstant(digits)) return rounded;
+      return cast(
+        rounded,
+        decimal(type.precision, Math.max(0, Math.min(type.scale, Number(digits.value))), type.floating),
+      );
+    }),
+    generic(internal(keepingScale), ([type]) => {
+      if (type.kind === "float")
+        return taking([DOUBLE, BIGINT], DOUBLE, (value: number, digits: Exact) =>
+          roundDouble(value, digits, threshold),
+        );
+      return roundExact(
+        type.kind === "decimal" ? decimal(MAX_PRECISION, type.scale, type.floating) : wholeType([type]),
+        shrink,
+      );
+    }),
+  ];
 }
 
 function onDouble(
@@ -82,6 +131,15 @@ function onDouble(
 
 function numberOrNull(value: number): number | null {
   return Number.isNaN(value) ? null : value;
+}
+
+/** Dividing logarithms can miss a whole result, as it does for 125 to the base 5. */
+function logarithm(base: number, value: number): number | null {
+  if (base <= 0 || base === 1) return null;
+  const quotient = Math.log(value) / Math.log(base);
+  return numberOrNull(
+    base ** Math.round(quotient) === value && value > 0 && value < Infinity ? Math.round(quotient) : quotient,
+  );
 }
 
 function namedConstant(name: string, help: string, value: number): ScalarFunction {
@@ -107,35 +165,30 @@ export const MATHEMATICS: FunctionDefinition[] = [
     { name: "ceil", aliases: ["ceiling"], signature: "ceil(x)", help: "Rounds up.", example: ["ceil(1.2)", "2"] },
     "ceil",
   ),
-  {
-    kind: "macro",
-    name: "round",
-    signature: "round(x[, digits])",
-    help: "Rounds to some digits after the point, or to none. Halves go away from zero.",
-    example: ["round(-2.5)", "-3"],
-    expand([value, digits = constant(BIGINT, 0), extra]) {
-      if (!value || extra || !isNumeric(value.type) || !isWhole(digits.type)) return undefined;
-      const rounded = call("round to digits", value, digits);
-      const { type } = rounded;
-      if (type.kind !== "decimal" || !isConstant(digits)) return rounded;
-      return cast(
-        rounded,
-        decimal(type.precision, Math.max(0, Math.min(type.scale, Number(digits.value))), type.floating),
-      );
-    },
-  },
-  {
-    kind: "scalar",
-    name: "round to digits",
-    signature: "",
-    help: "Rounds without changing the scale.",
-    resolve([type]) {
-      if (type.kind === "float") return { parameters: [DOUBLE, BIGINT], returns: DOUBLE, evaluate: roundDouble };
-      return roundExact(
-        type.kind === "decimal" ? decimal(MAX_PRECISION, type.scale, type.floating) : wholeType([type]),
-      );
-    },
-  },
+  ...toDigits(
+    about("round(x[, digits])", "Rounds to some digits after the point, or to none. Halves go away from zero.", [
+      "round(-2.5)",
+      "-3",
+    ]),
+    0.5,
+    divideRounding,
+  ),
+  ...toDigits(
+    about(
+      "trunc(x[, digits])",
+      "Cuts to some digits after the point, or to none.",
+      ["trunc(-2.78, 1)", "-2.7"],
+      "truncate",
+    ),
+    1,
+    divide,
+  ),
+  onNumber(about("sign(x)", "-1, 0 or 1.", ["sign(-2.5)", "-1"]), () => ({
+    returns: BIGINT,
+    evaluate: (value: Exact) => +(value > 0) - +(value < 0),
+    range: () => ({ min: -1, max: 1 }),
+    inline: (value) => `(+(${value} > 0) - +(${value} < 0))`,
+  })),
   scalar(
     {
       name: "pow",
@@ -153,7 +206,21 @@ export const MATHEMATICS: FunctionDefinition[] = [
   ),
   onDouble("sqrt", "The square root.", ["sqrt(16)", "4"], Math.sqrt),
   onDouble("exp", "e to the power x.", ["exp(0)", "1"], Math.exp),
-  onDouble("log", "The natural logarithm.", ["log(e())", "1"], Math.log, "ln"),
+  onDouble("cbrt", "The cube root.", ["cbrt(-27)", "-3"], Math.cbrt),
+  onDouble("ln", "The natural logarithm.", ["ln(e())", "1"], Math.log),
+  macro(
+    about(
+      "log([base, ]x)",
+      "The logarithm. Without a base it is natural in the sct dialect, and to base 10 in the sql dialect.",
+      ["log(2, 8)", "3"],
+    ),
+    [1, 2],
+    (operands, { dialect }) => {
+      if (!operands.every(({ type }) => isNumeric(type))) return undefined;
+      return call(operands.length === 2 ? "log to a base" : dialect === "sct" ? "ln" : "log10", ...operands);
+    },
+  ),
+  scalar(internal("log to a base"), partial([DOUBLE, DOUBLE], DOUBLE, logarithm)),
   onDouble("log2", "The logarithm to base 2.", ["log2(8)", "3"], Math.log2),
   onDouble("log10", "The logarithm to base 10.", ["log10(1000)", "3"], Math.log10),
   onDouble("log1p", "The natural logarithm of 1 + x, accurate for small x.", ["log1p(0)", "0"], Math.log1p),
@@ -163,6 +230,33 @@ export const MATHEMATICS: FunctionDefinition[] = [
   onDouble("asin", "The angle whose sine is x.", ["asin(1) * 2 / pi()", "1"], Math.asin),
   onDouble("acos", "The angle whose cosine is x.", ["acos(1)", "0"], Math.acos),
   onDouble("atan", "The angle whose tangent is x.", ["atan(1) * 4 / pi()", "1"], Math.atan),
+  scalar(
+    about("atan2(y, x)", "The angle of the point (x, y).", ["degrees(atan2(1, -1))", "135"]),
+    taking([DOUBLE, DOUBLE], DOUBLE, Math.atan2),
+  ),
+  onDouble("cot", "The cotangent of x radians.", ["round(cot(pi() / 4), 9)", "1"], (angle) => 1 / Math.tan(angle)),
+  onDouble("sinh", "The hyperbolic sine.", ["sinh(0)", "0"], Math.sinh),
+  onDouble("cosh", "The hyperbolic cosine.", ["cosh(0)", "1"], Math.cosh),
+  onDouble("tanh", "The hyperbolic tangent.", ["tanh(0)", "0"], Math.tanh),
+  onDouble("asinh", "The inverse of sinh.", ["asinh(0)", "0"], Math.asinh),
+  onDouble("acosh", "The inverse of cosh.", ["acosh(1)", "0"], Math.acosh),
+  onDouble("atanh", "The inverse of tanh.", ["atanh(0)", "0"], Math.atanh),
+  onDouble("degrees", "x radians in degrees.", ["degrees(pi())", "180"], (angle) => angle * (180 / Math.PI)),
+  onDouble("radians", "x degrees in radians.", ["radians(180) / pi()", "1"], (angle) => angle * (Math.PI / 180)),
+  scalar(
+    about("isfinite(x)", "Whether x is not infinite.", ["isfinite(exp(1000))", "false"]),
+    taking([DOUBLE], BOOLEAN, (value: number) => +Number.isFinite(value)),
+  ),
+  scalar(
+    about("isinf(x)", "Whether x is infinite.", ["isinf(exp(1000))", "true"]),
+    taking([DOUBLE], BOOLEAN, (value: number) => +!Number.isFinite(value)),
+  ),
+  scalar(about("random()", "A double from 0 up to 1, different in each row.", ["random() < 1", "true"]), {
+    ...taking([], DOUBLE, Math.random),
+    volatile: true,
+    range: () => ({ min: 0, max: 1 }),
+    inline: () => "Math.random()",
+  }),
   namedConstant("pi", "The ratio of a circle's circumference to its diameter.", Math.PI),
   namedConstant("e", "The base of the natural logarithm.", Math.E),
 ];

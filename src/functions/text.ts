@@ -2,12 +2,21 @@
 import type { Exact } from "../columns/exact";
 import { countCharacters } from "../columns/text";
 import { BIGINT, TEXT } from "../columns/types";
-import { call } from "./build";
+import { SctError } from "../errors";
+import { call, caseOf, isNull, sharing } from "./build";
 import { coalesce } from "./conditionals";
 import { type Documentation, type FunctionDefinition, type ScalarFunction, scalar } from "./definition";
 import { constant } from "./expression";
+import { about, macro, taking } from "./shorthand";
 
 const SURROGATE = /[\ud800-\udfff]/;
+const MAX_MADE_CHARACTERS = 50_000_000;
+
+/** Refuses a result before it is made, if it would be huge and longer than the text that it comes from. */
+export function checkLength(functionName: string, length: number, source = ""): void {
+  if (length <= MAX_MADE_CHARACTERS || length <= source.length) return;
+  throw new SctError("limit", `the result of ${functionName} would pass the limit of 50,000,000 characters`);
+}
 
 /** The text itself if it can be indexed by character, and otherwise its characters. */
 export function characters(text: string): string | string[] {
@@ -15,7 +24,7 @@ export function characters(text: string): string | string[] {
 }
 
 /** Characters `from` up to `to`, counted from 0; places outside the text hold nothing. */
-function cut(text: string, from: number, to: number): string {
+export function cut(text: string, from: number, to: number): string {
   const piece = characters(text).slice(Math.max(0, from), Math.max(0, to));
   return typeof piece === "string" ? piece : piece.join("");
 }
@@ -35,11 +44,22 @@ function splice(text: string, position: Exact, length: Exact, insert: string): s
   return cut(text, 0, from) + insert + cut(text, from + Math.max(0, Number(length)), Infinity);
 }
 
-function trimSpaces(text: string, left: boolean, right: boolean): string {
-  let [start, end] = [0, text.length];
-  while (left && start < end && text[start] === " ") start++;
-  while (right && end > start && text[end - 1] === " ") end--;
-  return text.slice(start, end);
+function trimming(documentation: Documentation, left: boolean, right: boolean): ScalarFunction {
+  const trim = (text: string, unwanted = " "): string => {
+    const all = characters(text);
+    let [start, end] = [0, all.length];
+    while (left && start < end && unwanted.includes(all[start])) start++;
+    while (right && end > start && unwanted.includes(all[end - 1])) end--;
+    return cut(text, start, end);
+  };
+  return scalar(documentation, taking([TEXT], TEXT, trim), taking([TEXT, TEXT], TEXT, trim));
+}
+
+function replaceAll(text: string, old: string, insert: string): string {
+  if (old === "") return text;
+  const pieces = text.split(old);
+  checkLength("replace", text.length + (pieces.length - 1) * (insert.length - old.length), text);
+  return pieces.join(insert);
 }
 
 function onText(documentation: Omit<Documentation, "signature">, evaluate: (text: string) => string): ScalarFunction {
@@ -56,29 +76,58 @@ export const TEXT_FUNCTIONS: FunctionDefinition[] = [
   onText({ name: "upper", aliases: ["ucase"], help: "In upper case.", example: ["upper('éa')", "ÉA"] }, (text) =>
     text.toUpperCase(),
   ),
-  onText({ name: "trim", help: "Without spaces at either end.", example: ["trim(' a b ')", "a b"] }, (text) =>
-    trimSpaces(text, true, true),
-  ),
   onText(
     {
-      name: "trim_l",
-      aliases: ["ltrim"],
-      help: "Without spaces at the start.",
-      example: ["length(trim_l('  a '))", "2"],
+      name: "initcap",
+      help: "Each word with a capital, and the rest in lower case.",
+      example: ["initcap('éMILE zola')", "Émile Zola"],
     },
-    (text) => trimSpaces(text, true, false),
+    (text) => text.toLowerCase().replace(/(?<![\p{L}\p{M}\p{N}])\p{L}/gu, (letter) => letter.toUpperCase()),
   ),
-  onText(
-    {
-      name: "trim_r",
-      aliases: ["rtrim"],
-      help: "Without spaces at the end.",
-      example: ["length(trim_r('  a '))", "3"],
-    },
-    (text) => trimSpaces(text, false, true),
+  onText({ name: "strip_accents", help: "Without accents.", example: ["strip_accents('Crème')", "Creme"] }, (text) =>
+    text
+      .normalize("NFD")
+      .replace(/[\u0300-\u036f]/g, "")
+      .normalize("NFC"),
+  ),
+  trimming(
+    about(
+      "trim(s[, characters])",
+      "Without spaces, or any of the characters, at either end.",
+      ["trim(' a b ')", "a b"],
+      "btrim",
+    ),
+    true,
+    true,
+  ),
+  trimming(
+    about(
+      "trim_l(s[, characters])",
+      "Without spaces, or any of the characters, at the start.",
+      ["trim_l('0070', '0')", "70"],
+      "ltrim",
+    ),
+    true,
+    false,
+  ),
+  trimming(
+    about(
+      "trim_r(s[, characters])",
+      "Without spaces, or any of the characters, at the end.",
+      ["trim_r('0070', '0')", "007"],
+      "rtrim",
+    ),
+    false,
+    true,
   ),
   scalar(
-    { name: "length", signature: "length(s)", help: "The number of characters.", example: ["length('中文')", "2"] },
+    {
+      name: "length",
+      aliases: ["len", "char_length", "character_length"],
+      signature: "length(s)",
+      help: "The number of characters.",
+      example: ["length('中文')", "2"],
+    },
     {
       parameters: [TEXT],
       returns: BIGINT,
@@ -108,7 +157,7 @@ export const TEXT_FUNCTIONS: FunctionDefinition[] = [
     {
       parameters: [TEXT, TEXT, TEXT],
       returns: TEXT,
-      evaluate: (text: string, old: string, insert: string) => (old ? text.split(old).join(insert) : text),
+      evaluate: replaceAll,
     },
     { parameters: [TEXT, BIGINT, BIGINT, TEXT], returns: TEXT, evaluate: splice },
   ),
@@ -124,4 +173,19 @@ export const TEXT_FUNCTIONS: FunctionDefinition[] = [
       return texts.length > 0 ? texts.reduce((left, right) => call("||", left, right)) : undefined;
     },
   },
+  macro(
+    about("concat_ws(separator, a, b, ...)", "Joins values as text with a separator, leaving out NULLs.", [
+      "concat_ws('-', 'a', null, 1)",
+      "a-1",
+    ]),
+    [2, Infinity],
+    ([separator, ...values]) =>
+      sharing([separator, ...values], (between, ...shared) => {
+        // Each value brings a separator, and the first of those is then cut off.
+        const empty = constant(TEXT, "");
+        const pieces = shared.map((value) => caseOf([[isNull(value), empty]], call("||", between, value)));
+        const joined = pieces.reduce((left, right) => call("||", left, right));
+        return call("substr", joined, call("+", call("length", between), constant(BIGINT, 1)));
+      }),
+  ),
 ];

@@ -7,6 +7,7 @@ import {
   decimal,
   FLOAT,
   HUGEINT,
+  INTERVAL,
   integer,
   MAX_PRECISION,
   TEXT,
@@ -38,6 +39,7 @@ const SPELLINGS: [Type, string][] = [
   [DATE, "date"],
   [TIME, "time"],
   [TIMESTAMP, "timestamp datetime"],
+  [INTERVAL, "interval"],
   ...SCT_TEXT_SIZES.map((maxBytes): [Type, string] => [
     { kind: "text", maxBytes },
     `string${String(maxBytes).padStart(2, "0")}`,

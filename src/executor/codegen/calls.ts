@@ -3,7 +3,7 @@ import { covers, type Range } from "../../columns/exact";
 import { rangeOfType, type Type } from "../../columns/types";
 import type { Implementation } from "../../functions/definition";
 import type { Kernel } from "./kernel";
-import { anyNull, asValue, isPlainNumber, laneCountOf, NEVER_NULL, type Operand, unless } from "./operand";
+import { anyNull, asLanes, asValue, isPlainNumber, laneCountOf, NEVER_NULL, type Operand, unless } from "./operand";
 
 /** The form in which a JavaScript value of a type and range stands. */
 export function formFor(type: Type, range: Range): Operand["form"] {
@@ -18,6 +18,22 @@ function inlined(implementation: Implementation, operands: Operand[]): string | 
   return first.form === "lanes" && first.parts.length === 2
     ? implementation.inlineLanes?.(first.parts[0], first.parts[1])
     : undefined;
+}
+
+/** The result's lanes, if the function can compute them one by one. */
+function byLanes(
+  kernel: Kernel,
+  implementation: Implementation,
+  operands: Operand[],
+  count: number,
+): string[] | undefined {
+  const [first, ...rest] = operands;
+  const constants = rest.map(({ constant }) => constant ?? null);
+  if (first?.form !== "lanes" || constants.includes(null)) return undefined;
+  const functions = implementation.onLanes?.(...(constants as never[]));
+  if (functions?.length !== count) return undefined;
+  const lanes = asLanes(kernel, first, laneCountOf(first.type, rangeOfType(first.type)));
+  return functions.map((lane) => kernel.define(`${first.isNull} ? 0 : ${kernel.call(lane, ...lanes)}`));
 }
 
 function called(kernel: Kernel, implementation: Implementation, operands: Operand[]): string {
@@ -38,6 +54,8 @@ export function generateCall(kernel: Kernel, implementation: Implementation, typ
   const isNull = anyNull(operands);
   const inline = isSafe && form === "lanes" ? inlined(implementation, operands) : undefined;
   if (inline) return { type, form, parts: [kernel.define(inline)], isNull, range };
+  const lanes = isSafe ? byLanes(kernel, implementation, operands, laneCountOf(type, range)) : undefined;
+  if (lanes) return { type, form: "lanes", parts: lanes, isNull, range };
 
   const value = kernel.name();
   const blank = type.kind === "text" ? '""' : "0";

@@ -3,13 +3,14 @@ import { allocate, identity, withRoom } from "../../columns/arrays";
 import { LaneBuilder } from "../../columns/builder";
 import { type TextList, TextSet } from "../../columns/dictionary";
 import { type Exact, MAX_SAFE, type Range } from "../../columns/exact";
+import { readInterval } from "../../columns/interval";
 import { writeLanes } from "../../columns/lanes";
 import { NumberSpelling, readBoolean, readInfinity } from "../../columns/parse-number";
 import { TimeSpelling } from "../../columns/parse-time";
 import { barelyRepeats, sortDistinct, spellOut } from "../../columns/recode";
-import { compareBytes, countCharacters, encodeText } from "../../columns/text";
+import { compareBytes, countCharacters, decodeText, encodeText } from "../../columns/text";
 import { rangeOfType, scaleOf, type TextType, type Type } from "../../columns/types";
-import type { Vector } from "../../columns/vector";
+import { type Vector, vectorOf } from "../../columns/vector";
 import { QUOTE } from "./records";
 
 /** Some rows of a window. Field `f` of row `r` starts at `fields[rows[r] + 2 * f]`, and ends at the next number. */
@@ -221,6 +222,22 @@ class TimestampReader extends ValueReader {
   }
 }
 
+/** An interval takes more lanes than the others do, so its values are kept whole until the end. */
+class IntervalReader extends ValueReader {
+  private readonly values: (Exact | undefined)[] = [];
+
+  protected override store(bytes: Uint8Array, start: number, end: number, row: number): boolean {
+    upper[row] = 0;
+    this.values[this.length + row] = readInterval(decodeText(bytes, start, end));
+    return this.values[this.length + row] !== undefined;
+  }
+
+  override finish(): Vector {
+    const values = Array.from({ length: this.length }, (_, row) => this.values[row] ?? null);
+    return vectorOf(this.rules.type, values);
+  }
+}
+
 class TextReader extends ColumnReader {
   /** A set while the text repeats; after that, a list with an entry for each row. */
   private entries: TextList = new TextSet();
@@ -269,6 +286,7 @@ const READERS: Record<Type["kind"], new (rules: ColumnRules, expectedRows: numbe
   date: DateReader,
   time: TimeReader,
   timestamp: TimestampReader,
+  interval: IntervalReader,
   text: TextReader,
 };
 
