@@ -102,7 +102,7 @@ function implement(operator: Operator, parameters: Type[], returns: Type): Imple
 }
 
 function onNumbers(operator: Operator, types: readonly Type[]): Implementation | undefined {
-  const common = types.length === 2 && types.every(isNumeric) ? commonType(types[0], types[1]) : undefined;
+  const common = types.every(isNumeric) ? commonType(types[0], types[1]) : undefined;
   if (!common) return undefined;
   if (common.kind === "float") return implement(operator, [common, common], common);
   if (common.kind !== "decimal") return implement(operator, [wholeType(types), wholeType(types)], wholeType(types));
@@ -144,7 +144,8 @@ function binary(
     signature: `a ${name} b`,
     help,
     example,
-    resolve: (types) => onNumbers(operator, types) ?? more?.(types) ?? onTimes(name, types),
+    resolve: (types) =>
+      types.length === 2 ? (onNumbers(operator, types) ?? more?.(types) ?? onTimes(name, types)) : undefined,
   };
 }
 

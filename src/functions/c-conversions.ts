@@ -11,6 +11,7 @@ import {
   integer,
   isNumeric,
   isTemporal,
+  isWhole,
   rangeOfType,
   scaleOf,
   TEXT,
@@ -114,6 +115,7 @@ export function reinterpret(value: Expression, type: Type): Expression {
 
 function reinterpretation(to: Type): FunctionDefinition {
   return generic(internal(`number as ${to.kind}`), ([from]) => {
+    if (!isWhole(from) && !isTemporal(from)) return undefined;
     const { min, max } = rangeOfType(to);
     const evaluate = (value: Exact): Exact => {
       if (value >= min && value <= max) return value;

@@ -1,4 +1,5 @@
 /** Functions that write dates as text, and read them, by a format. */
+import { NANOS_PER_DAY, timestampAt } from "../../columns/calendar";
 import type { Exact } from "../../columns/exact";
 import { DATE, TEXT, TIMESTAMP } from "../../columns/types";
 import { quote, SctError } from "../../errors";
@@ -10,13 +11,38 @@ import { type Format, percentFormat, readTimestamp, wordFormat, writeTimestamp }
 import { orNow } from "./making";
 import { asTimestamp, hasDate, isTime } from "./operands";
 
+const REMEMBERED_DAYS = 20_000;
+/** A day that differs from 1970-01-01 in every field. */
+const OTHER_MIDNIGHT = timestampAt(500, 0);
+
 const byPercents = remembering(percentFormat);
 const byWords = remembering(wordFormat);
 
-function writing(formatOf: (text: string) => Format): Implementation {
-  return taking([TIMESTAMP, TEXT], TEXT, (timestamp: Exact, format: string) =>
-    writeTimestamp(timestamp, formatOf(format)),
-  );
+/** A column has few dates, so each is written once. */
+function dayWriter(format: Format): (days: number) => string {
+  const texts = new Map<number, string>();
+  return (days) => {
+    let text = texts.get(days);
+    if (text === undefined) {
+      if (texts.size >= REMEMBERED_DAYS) texts.clear();
+      text = writeTimestamp(timestampAt(days, 0), format);
+      texts.set(days, text);
+    }
+    return text;
+  };
+}
+
+function writing(formatOf: (text: string) => Format): Implementation[] {
+  const dayWriterOf = remembering((format: string) => dayWriter(formatOf(format)));
+  return [
+    taking([DATE, TEXT], TEXT, (days: number, format: string) => dayWriterOf(format)(days)),
+    taking([TIMESTAMP, TEXT], TEXT, (timestamp: Exact, format: string) => writeTimestamp(timestamp, formatOf(format))),
+  ];
+}
+
+/** Every field of the clock differs between a day's first and last moments. */
+function showsClock(format: Format): boolean {
+  return writeTimestamp(0, format) !== writeTimestamp(NANOS_PER_DAY - 1, format);
 }
 
 function reading(formatOf: (text: string) => Format): Implementation {
@@ -29,9 +55,15 @@ function reading(formatOf: (text: string) => Format): Implementation {
   });
 }
 
-function written(writer: string, value: Expression, format: Expression): Expression | undefined {
-  const isFormat = format.type.kind === "text" || format.type.kind === "null";
-  return isFormat && (hasDate(value) || isTime(value)) ? call(writer, asTimestamp(value), format) : undefined;
+function written(notation: "format" | "pattern", value: Expression, format: Expression): Expression | undefined {
+  const isText = format.type.kind === "text" || format.type.kind === "null";
+  if (!isText || (!hasDate(value) && !isTime(value))) return undefined;
+  const formatOf = notation === "format" ? byPercents : byWords;
+  const known = isConstant(format) && typeof format.value === "string" ? formatOf(format.value) : undefined;
+  if (isTime(value) && known && writeTimestamp(0, known) !== writeTimestamp(OTHER_MIDNIGHT, known))
+    throw new SctError("type", "a time has no date to write", { hint: "add it to a date first" });
+  const needsOnlyDate = value.type.kind === "date" || (hasDate(value) && known && !showsClock(known));
+  return call(`write by ${notation}`, needsOnlyDate ? cast(value, DATE) : asTimestamp(value), format);
 }
 
 /** DuckDB puts the format last and SQLite first. Of two texts, it is the last only if that is seen to have fields. */
@@ -49,7 +81,7 @@ export const DATE_FORMATTING: FunctionDefinition[] = [
     [2],
     ([first, last], context) => {
       const [value, format] = isFormatLast(first, last) ? [first, last] : [last, first];
-      return written("write by format", orNow(value, context), format);
+      return written("format", orNow(value, context), format);
     },
   ),
   scalar(
@@ -73,7 +105,7 @@ export const DATE_FORMATTING: FunctionDefinition[] = [
       ["to_char(date '2024-02-09', 'FMDD Mon YYYY')", "9 Feb 2024"],
     ),
     [2],
-    ([value, pattern]) => written("write by pattern", value, pattern),
+    ([value, pattern]) => written("pattern", value, pattern),
   ),
   macro(
     about("to_date(s, pattern)", "Reads a date by a pattern of to_char.", [
@@ -83,7 +115,7 @@ export const DATE_FORMATTING: FunctionDefinition[] = [
     [2],
     (operands) => cast(call("read by pattern", ...operands), DATE),
   ),
-  scalar(internal("write by format"), writing(byPercents)),
-  scalar(internal("write by pattern"), writing(byWords)),
+  scalar(internal("write by format"), ...writing(byPercents)),
+  scalar(internal("write by pattern"), ...writing(byWords)),
   scalar(internal("read by pattern"), reading(byWords)),
 ];
