@@ -135,46 +135,50 @@ function toTemporal(value: Expression, type: Type): Expression {
   return cast(value.type.kind === "date" && type === TIME ? cast(value, TIMESTAMP) : value, type);
 }
 
-export const C_CONVERSIONS: FunctionDefinition[] = [
-  toInteger(8, true, "200", "-56"),
-  toInteger(16, true, "40000", "-25536"),
-  toInteger(32, true, "-2.9", "-2"),
-  toInteger(64, true, "'12.9'", "12"),
-  toInteger(8, false, "-1", "255"),
-  toInteger(16, false, "-1", "65535"),
-  toInteger(32, false, "-1", "4294967295"),
-  toInteger(64, false, "-1", "18446744073709551615"),
-  macro(about("x2flt(x)", "Converts to a float of 4 bytes.", ["x2flt(16777217)", "16777216"]), [1], ([value]) =>
-    toFloat(value, FLOAT),
-  ),
-  macro(about("x2dbl(x)", "Converts to a double.", ["x2dbl('1.5')", "1.5"]), [1], ([value]) => toFloat(value, DOUBLE)),
-  macro(about("x2str(x)", "Converts to text of any length.", ["x2str(12) + 'a'", "12a"]), [1], ([value]) =>
-    cast(cast(value, resultType(value.type)), TEXT),
-  ),
-  ...[4, 8, 16, 32, 64, 128, 256].map(toFixedText),
-  macro(
-    about("x2date(x)", "Converts to a date. A number counts days from 1970-01-01.", [
-      "x2date('2012-03-05')",
-      "2012-03-05",
-    ]),
-    [1],
-    ([value]) => toTemporal(value, DATE),
-  ),
-  macro(
-    about("x2time(x)", "Converts to a time. A number counts nanoseconds from midnight.", [
-      "x2time('18:35:24')",
-      "18:35:24",
-    ]),
-    [1],
-    ([value]) => toTemporal(value, TIME),
-  ),
-  macro(
-    about("x2datetime(x)", "Converts to a timestamp. A number counts nanoseconds from 1970-01-01.", [
-      "x2datetime('2012-03-05')",
-      "2012-03-05 00:00:00",
-    ]),
-    [1],
-    ([value]) => toTemporal(value, TIMESTAMP),
-  ),
-  ...[HUGEINT, DATE, TIME, TIMESTAMP].map(reinterpretation),
-];
+export function cConversions(): FunctionDefinition[] {
+  return [
+    toInteger(8, true, "200", "-56"),
+    toInteger(16, true, "40000", "-25536"),
+    toInteger(32, true, "-2.9", "-2"),
+    toInteger(64, true, "'12.9'", "12"),
+    toInteger(8, false, "-1", "255"),
+    toInteger(16, false, "-1", "65535"),
+    toInteger(32, false, "-1", "4294967295"),
+    toInteger(64, false, "-1", "18446744073709551615"),
+    macro(about("x2flt(x)", "Converts to a float of 4 bytes.", ["x2flt(16777217)", "16777216"]), [1], ([value]) =>
+      toFloat(value, FLOAT),
+    ),
+    macro(about("x2dbl(x)", "Converts to a double.", ["x2dbl('1.5')", "1.5"]), [1], ([value]) =>
+      toFloat(value, DOUBLE),
+    ),
+    macro(about("x2str(x)", "Converts to text of any length.", ["x2str(12) + 'a'", "12a"]), [1], ([value]) =>
+      cast(cast(value, resultType(value.type)), TEXT),
+    ),
+    ...[4, 8, 16, 32, 64, 128, 256].map(toFixedText),
+    macro(
+      about("x2date(x)", "Converts to a date. A number counts days from 1970-01-01.", [
+        "x2date('2012-03-05')",
+        "2012-03-05",
+      ]),
+      [1],
+      ([value]) => toTemporal(value, DATE),
+    ),
+    macro(
+      about("x2time(x)", "Converts to a time. A number counts nanoseconds from midnight.", [
+        "x2time('18:35:24')",
+        "18:35:24",
+      ]),
+      [1],
+      ([value]) => toTemporal(value, TIME),
+    ),
+    macro(
+      about("x2datetime(x)", "Converts to a timestamp. A number counts nanoseconds from 1970-01-01.", [
+        "x2datetime('2012-03-05')",
+        "2012-03-05 00:00:00",
+      ]),
+      [1],
+      ([value]) => toTemporal(value, TIMESTAMP),
+    ),
+    ...[HUGEINT, DATE, TIME, TIMESTAMP].map(reinterpretation),
+  ];
+}

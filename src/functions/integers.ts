@@ -45,24 +45,26 @@ function onTwoIntegers(
   });
 }
 
-export const INTEGER_FUNCTIONS: FunctionDefinition[] = [
-  macro(about("mod(a, b)", "The remainder, with the sign of a.", ["mod(-7, 3)", "-1"]), [2], (operands) =>
-    operands.every(({ type }) => isNumeric(type)) ? call("%", ...operands) : undefined,
-  ),
-  macro(about("div(a, b)", "The quotient of two integers, toward zero.", ["div(-7, 2)", "-3"]), [2], (operands) =>
-    operands.every(({ type }) => isWhole(type)) ? call("/", ...operands) : undefined,
-  ),
-  macro(about("xor(a, b)", "Bitwise exclusive or.", ["xor(6, 3)", "5"]), [2], (operands) =>
-    operands.every(({ type }) => isWhole(type)) ? call("^", ...operands) : undefined,
-  ),
-  onTwoIntegers(about("gcd(a, b)", "The greatest common divisor.", ["gcd(12, -18)", "6"]), greatestDivisor),
-  onTwoIntegers(about("lcm(a, b)", "The least common multiple.", ["lcm(4, 6)", "12"]), leastMultiple),
-  scalar(
-    about("factorial(n)", "The product of 1 to n.", ["factorial(5)", "120"]),
-    taking([BIGINT], HUGEINT, factorial),
-  ),
-  scalar(
-    about("bit_count(n)", "The number of bits that are 1. A negative number has 64 bits.", ["bit_count(7)", "3"]),
-    taking([HUGEINT], BIGINT, (value: Exact) => unsignedBits(value).toString(2).replaceAll("0", "").length),
-  ),
-];
+export function integerFunctions(): FunctionDefinition[] {
+  return [
+    macro(about("mod(a, b)", "The remainder, with the sign of a.", ["mod(-7, 3)", "-1"]), [2], (operands) =>
+      operands.every(({ type }) => isNumeric(type)) ? call("%", ...operands) : undefined,
+    ),
+    macro(about("div(a, b)", "The quotient of two integers, toward zero.", ["div(-7, 2)", "-3"]), [2], (operands) =>
+      operands.every(({ type }) => isWhole(type)) ? call("/", ...operands) : undefined,
+    ),
+    macro(about("xor(a, b)", "Bitwise exclusive or.", ["xor(6, 3)", "5"]), [2], (operands) =>
+      operands.every(({ type }) => isWhole(type)) ? call("^", ...operands) : undefined,
+    ),
+    onTwoIntegers(about("gcd(a, b)", "The greatest common divisor.", ["gcd(12, -18)", "6"]), greatestDivisor),
+    onTwoIntegers(about("lcm(a, b)", "The least common multiple.", ["lcm(4, 6)", "12"]), leastMultiple),
+    scalar(
+      about("factorial(n)", "The product of 1 to n.", ["factorial(5)", "120"]),
+      taking([BIGINT], HUGEINT, factorial),
+    ),
+    scalar(
+      about("bit_count(n)", "The number of bits that are 1. A negative number has 64 bits.", ["bit_count(7)", "3"]),
+      taking([HUGEINT], BIGINT, (value: Exact) => unsignedBits(value).toString(2).replaceAll("0", "").length),
+    ),
+  ];
+}

@@ -147,116 +147,118 @@ function namedConstant(name: string, help: string, value: number): ScalarFunctio
   return scalar(documentation, { parameters: [], returns: DOUBLE, evaluate: () => value });
 }
 
-export const MATHEMATICS: FunctionDefinition[] = [
-  onNumber(
-    { name: "abs", signature: "abs(x)", help: "The size of x, without its sign.", example: ["abs(-2)", "2"] },
-    (type) => {
-      const check = overflowCheck(type, "abs");
-      return {
-        returns: type,
-        evaluate: (value: Exact) => check(value < 0 ? -value : value),
-        range: ({ min, max }) => ({ min: 0, max: rangeOver([-min, max]).max }),
-        inline: (value) => `Math.abs(${value})`,
-      };
-    },
-  ),
-  toWhole({ name: "floor", signature: "floor(x)", help: "Rounds down.", example: ["floor(-1.2)", "-2"] }, "floor"),
-  toWhole(
-    { name: "ceil", aliases: ["ceiling"], signature: "ceil(x)", help: "Rounds up.", example: ["ceil(1.2)", "2"] },
-    "ceil",
-  ),
-  ...toDigits(
-    about("round(x[, digits])", "Rounds to some digits after the point, or to none. Halves go away from zero.", [
-      "round(-2.5)",
-      "-3",
-    ]),
-    0.5,
-    divideRounding,
-  ),
-  ...toDigits(
-    about(
-      "trunc(x[, digits])",
-      "Cuts to some digits after the point, or to none.",
-      ["trunc(-2.78, 1)", "-2.7"],
-      "truncate",
+export function mathematics(): FunctionDefinition[] {
+  return [
+    onNumber(
+      { name: "abs", signature: "abs(x)", help: "The size of x, without its sign.", example: ["abs(-2)", "2"] },
+      (type) => {
+        const check = overflowCheck(type, "abs");
+        return {
+          returns: type,
+          evaluate: (value: Exact) => check(value < 0 ? -value : value),
+          range: ({ min, max }) => ({ min: 0, max: rangeOver([-min, max]).max }),
+          inline: (value) => `Math.abs(${value})`,
+        };
+      },
     ),
-    1,
-    divide,
-  ),
-  onNumber(about("sign(x)", "-1, 0 or 1.", ["sign(-2.5)", "-1"]), () => ({
-    returns: BIGINT,
-    evaluate: (value: Exact) => +(value > 0) - +(value < 0),
-    range: () => ({ min: -1, max: 1 }),
-    inline: (value) => `(+(${value} > 0) - +(${value} < 0))`,
-  })),
-  scalar(
-    {
-      name: "pow",
-      aliases: ["power"],
-      signature: "pow(x, y)",
-      help: "x to the power y.",
-      example: ["pow(2, 10)", "1024"],
-    },
-    {
-      parameters: [DOUBLE, DOUBLE],
-      returns: DOUBLE,
-      partial: true,
-      evaluate: (base: number, exponent: number) => numberOrNull(base ** exponent),
-    },
-  ),
-  onDouble("sqrt", "The square root.", ["sqrt(16)", "4"], Math.sqrt),
-  onDouble("exp", "e to the power x.", ["exp(0)", "1"], Math.exp),
-  onDouble("cbrt", "The cube root.", ["cbrt(-27)", "-3"], Math.cbrt),
-  onDouble("ln", "The natural logarithm.", ["ln(e())", "1"], Math.log),
-  macro(
-    about(
-      "log([base, ]x)",
-      "The logarithm. Without a base it is natural in the sct dialect, and to base 10 in the sql dialect.",
-      ["log(2, 8)", "3"],
+    toWhole({ name: "floor", signature: "floor(x)", help: "Rounds down.", example: ["floor(-1.2)", "-2"] }, "floor"),
+    toWhole(
+      { name: "ceil", aliases: ["ceiling"], signature: "ceil(x)", help: "Rounds up.", example: ["ceil(1.2)", "2"] },
+      "ceil",
     ),
-    [1, 2],
-    (operands, { dialect }) => {
-      if (!operands.every(({ type }) => isNumeric(type))) return undefined;
-      return call(operands.length === 2 ? "log to a base" : dialect === "sct" ? "ln" : "log10", ...operands);
-    },
-  ),
-  scalar(internal("log to a base"), partial([DOUBLE, DOUBLE], DOUBLE, logarithm)),
-  onDouble("log2", "The logarithm to base 2.", ["log2(8)", "3"], Math.log2),
-  onDouble("log10", "The logarithm to base 10.", ["log10(1000)", "3"], Math.log10),
-  onDouble("log1p", "The natural logarithm of 1 + x, accurate for small x.", ["log1p(0)", "0"], Math.log1p),
-  onDouble("sin", "The sine of x radians.", ["sin(pi() / 2)", "1"], Math.sin),
-  onDouble("cos", "The cosine of x radians.", ["cos(0)", "1"], Math.cos),
-  onDouble("tan", "The tangent of x radians.", ["tan(0)", "0"], Math.tan),
-  onDouble("asin", "The angle whose sine is x.", ["asin(1) * 2 / pi()", "1"], Math.asin),
-  onDouble("acos", "The angle whose cosine is x.", ["acos(1)", "0"], Math.acos),
-  onDouble("atan", "The angle whose tangent is x.", ["atan(1) * 4 / pi()", "1"], Math.atan),
-  scalar(
-    about("atan2(y, x)", "The angle of the point (x, y).", ["degrees(atan2(1, -1))", "135"]),
-    taking([DOUBLE, DOUBLE], DOUBLE, Math.atan2),
-  ),
-  onDouble("cot", "The cotangent of x radians.", ["round(cot(pi() / 4), 9)", "1"], (angle) => 1 / Math.tan(angle)),
-  onDouble("sinh", "The hyperbolic sine.", ["sinh(0)", "0"], Math.sinh),
-  onDouble("cosh", "The hyperbolic cosine.", ["cosh(0)", "1"], Math.cosh),
-  onDouble("tanh", "The hyperbolic tangent.", ["tanh(0)", "0"], Math.tanh),
-  onDouble("asinh", "The inverse of sinh.", ["asinh(0)", "0"], Math.asinh),
-  onDouble("acosh", "The inverse of cosh.", ["acosh(1)", "0"], Math.acosh),
-  onDouble("atanh", "The inverse of tanh.", ["atanh(0)", "0"], Math.atanh),
-  onDouble("degrees", "x radians in degrees.", ["degrees(pi())", "180"], (angle) => angle * (180 / Math.PI)),
-  onDouble("radians", "x degrees in radians.", ["radians(180) / pi()", "1"], (angle) => angle * (Math.PI / 180)),
-  scalar(
-    about("isfinite(x)", "Whether x is not infinite.", ["isfinite(exp(1000))", "false"]),
-    taking([DOUBLE], BOOLEAN, (value: number) => +Number.isFinite(value)),
-  ),
-  scalar(
-    about("isinf(x)", "Whether x is infinite.", ["isinf(exp(1000))", "true"]),
-    taking([DOUBLE], BOOLEAN, (value: number) => +!Number.isFinite(value)),
-  ),
-  scalar(about("random()", "A double from 0 up to 1, different in each row.", ["random() < 1", "true"]), {
-    ...taking([], DOUBLE, Math.random),
-    volatile: true,
-    range: () => ({ min: 0, max: 1 }),
-    inline: () => "Math.random()",
-  }),
-  namedConstant("pi", "The ratio of a circle's circumference to its diameter.", Math.PI),
-  namedConstant("e", "The base of the natural logarithm.", Math.E),
-];
+    ...toDigits(
+      about("round(x[, digits])", "Rounds to some digits after the point, or to none. Halves go away from zero.", [
+        "round(-2.5)",
+        "-3",
+      ]),
+      0.5,
+      divideRounding,
+    ),
+    ...toDigits(
+      about(
+        "trunc(x[, digits])",
+        "Cuts to some digits after the point, or to none.",
+        ["trunc(-2.78, 1)", "-2.7"],
+        "truncate",
+      ),
+      1,
+      divide,
+    ),
+    onNumber(about("sign(x)", "-1, 0 or 1.", ["sign(-2.5)", "-1"]), () => ({
+      returns: BIGINT,
+      evaluate: (value: Exact) => +(value > 0) - +(value < 0),
+      range: () => ({ min: -1, max: 1 }),
+      inline: (value) => `(+(${value} > 0) - +(${value} < 0))`,
+    })),
+    scalar(
+      {
+        name: "pow",
+        aliases: ["power"],
+        signature: "pow(x, y)",
+        help: "x to the power y.",
+        example: ["pow(2, 10)", "1024"],
+      },
+      {
+        parameters: [DOUBLE, DOUBLE],
+        returns: DOUBLE,
+        partial: true,
+        evaluate: (base: number, exponent: number) => numberOrNull(base ** exponent),
+      },
+    ),
+    onDouble("sqrt", "The square root.", ["sqrt(16)", "4"], Math.sqrt),
+    onDouble("exp", "e to the power x.", ["exp(0)", "1"], Math.exp),
+    onDouble("cbrt", "The cube root.", ["cbrt(-27)", "-3"], Math.cbrt),
+    onDouble("ln", "The natural logarithm.", ["ln(e())", "1"], Math.log),
+    macro(
+      about(
+        "log([base, ]x)",
+        "The logarithm. Without a base it is natural in the sct dialect, and to base 10 in the sql dialect.",
+        ["log(2, 8)", "3"],
+      ),
+      [1, 2],
+      (operands, { dialect }) => {
+        if (!operands.every(({ type }) => isNumeric(type))) return undefined;
+        return call(operands.length === 2 ? "log to a base" : dialect === "sct" ? "ln" : "log10", ...operands);
+      },
+    ),
+    scalar(internal("log to a base"), partial([DOUBLE, DOUBLE], DOUBLE, logarithm)),
+    onDouble("log2", "The logarithm to base 2.", ["log2(8)", "3"], Math.log2),
+    onDouble("log10", "The logarithm to base 10.", ["log10(1000)", "3"], Math.log10),
+    onDouble("log1p", "The natural logarithm of 1 + x, accurate for small x.", ["log1p(0)", "0"], Math.log1p),
+    onDouble("sin", "The sine of x radians.", ["sin(pi() / 2)", "1"], Math.sin),
+    onDouble("cos", "The cosine of x radians.", ["cos(0)", "1"], Math.cos),
+    onDouble("tan", "The tangent of x radians.", ["tan(0)", "0"], Math.tan),
+    onDouble("asin", "The angle whose sine is x.", ["asin(1) * 2 / pi()", "1"], Math.asin),
+    onDouble("acos", "The angle whose cosine is x.", ["acos(1)", "0"], Math.acos),
+    onDouble("atan", "The angle whose tangent is x.", ["atan(1) * 4 / pi()", "1"], Math.atan),
+    scalar(
+      about("atan2(y, x)", "The angle of the point (x, y).", ["degrees(atan2(1, -1))", "135"]),
+      taking([DOUBLE, DOUBLE], DOUBLE, Math.atan2),
+    ),
+    onDouble("cot", "The cotangent of x radians.", ["round(cot(pi() / 4), 9)", "1"], (angle) => 1 / Math.tan(angle)),
+    onDouble("sinh", "The hyperbolic sine.", ["sinh(0)", "0"], Math.sinh),
+    onDouble("cosh", "The hyperbolic cosine.", ["cosh(0)", "1"], Math.cosh),
+    onDouble("tanh", "The hyperbolic tangent.", ["tanh(0)", "0"], Math.tanh),
+    onDouble("asinh", "The inverse of sinh.", ["asinh(0)", "0"], Math.asinh),
+    onDouble("acosh", "The inverse of cosh.", ["acosh(1)", "0"], Math.acosh),
+    onDouble("atanh", "The inverse of tanh.", ["atanh(0)", "0"], Math.atanh),
+    onDouble("degrees", "x radians in degrees.", ["degrees(pi())", "180"], (angle) => angle * (180 / Math.PI)),
+    onDouble("radians", "x degrees in radians.", ["radians(180) / pi()", "1"], (angle) => angle * (Math.PI / 180)),
+    scalar(
+      about("isfinite(x)", "Whether x is not infinite.", ["isfinite(exp(1000))", "false"]),
+      taking([DOUBLE], BOOLEAN, (value: number) => +Number.isFinite(value)),
+    ),
+    scalar(
+      about("isinf(x)", "Whether x is infinite.", ["isinf(exp(1000))", "true"]),
+      taking([DOUBLE], BOOLEAN, (value: number) => +!Number.isFinite(value)),
+    ),
+    scalar(about("random()", "A double from 0 up to 1, different in each row.", ["random() < 1", "true"]), {
+      ...taking([], DOUBLE, Math.random),
+      volatile: true,
+      range: () => ({ min: 0, max: 1 }),
+      inline: () => "Math.random()",
+    }),
+    namedConstant("pi", "The ratio of a circle's circumference to its diameter.", Math.PI),
+    namedConstant("e", "The base of the natural logarithm.", Math.E),
+  ];
+}

@@ -2,53 +2,82 @@
 import { assert } from "../errors";
 import { AGGREGATES } from "./aggregates";
 import { ARITHMETIC } from "./arithmetic";
-import { C_CONVERSIONS } from "./c-conversions";
+import { cConversions } from "./c-conversions";
 import { CONDITIONALS } from "./conditionals";
 import { CONVERSIONS } from "./conversions";
-import { DATE_DISTANCES } from "./dates/distances";
-import { DATE_FORMATTING } from "./dates/formatting";
-import { DATE_MAKING } from "./dates/making";
-import { DATE_PARTS } from "./dates/parts";
-import { DATE_TRUNCATION } from "./dates/truncation";
+import { dateDistances } from "./dates/distances";
+import { dateFormatting } from "./dates/formatting";
+import { dateMaking } from "./dates/making";
+import { dateParts } from "./dates/parts";
+import { dateTruncation } from "./dates/truncation";
 import type { FunctionDefinition, Implementation } from "./definition";
 import type { ExpressionOf } from "./expression";
-import { INTEGER_FUNCTIONS } from "./integers";
-import { MATHEMATICS } from "./mathematics";
+import { integerFunctions } from "./integers";
+import { mathematics } from "./mathematics";
 import { PATTERNS } from "./patterns";
-import { ENCODINGS } from "./strings/encodings";
-import { PASSWORDS } from "./strings/passwords";
-import { PIECES } from "./strings/pieces";
-import { REGULAR_EXPRESSIONS } from "./strings/regular-expressions";
-import { SIMILARITY } from "./strings/similarity";
-import { TEMPLATES } from "./strings/templates";
-import { TEXT_FUNCTIONS } from "./text";
+import { encodings } from "./strings/encodings";
+import { passwords } from "./strings/passwords";
+import { textPieces } from "./strings/pieces";
+import { regularExpressions } from "./strings/regular-expressions";
+import { similarity } from "./strings/similarity";
+import { templates } from "./strings/templates";
+import { textFunctions } from "./text";
 
-/** The definitions under the headings of the reference. */
+/** The headings of the reference. A name is sought from the top, so the most used come first. */
+const SUBJECTS: Record<string, () => readonly FunctionDefinition[]> = {
+  Arithmetic: () => ARITHMETIC,
+  Conversion: () => CONVERSIONS,
+  Conditions: () => CONDITIONALS,
+  Aggregates: () => AGGREGATES,
+  Patterns: () => PATTERNS,
+  Mathematics: () => [...mathematics(), ...integerFunctions()],
+  Text: () => [...textFunctions(), ...textPieces(), ...templates()],
+  "Dates and times": () => [
+    ...dateMaking(),
+    ...dateParts(),
+    ...dateTruncation(),
+    ...dateDistances(),
+    ...dateFormatting(),
+  ],
+  "Conversion as in C": cConversions,
+  "Regular expressions and likeness": () => [...regularExpressions(), ...similarity()],
+  "Encodings and hashes": () => [...encodings(), ...passwords()],
+};
+
 export function functionsBySubject(): Record<string, readonly FunctionDefinition[]> {
-  return {
-    Arithmetic: ARITHMETIC,
-    Conversion: [...CONVERSIONS, ...C_CONVERSIONS],
-    Conditions: CONDITIONALS,
-    Mathematics: [...MATHEMATICS, ...INTEGER_FUNCTIONS],
-    Text: [...TEXT_FUNCTIONS, ...PIECES, ...TEMPLATES],
-    "Encodings and hashes": [...ENCODINGS, ...PASSWORDS],
-    Patterns: [...PATTERNS, ...REGULAR_EXPRESSIONS, ...SIMILARITY],
-    "Dates and times": [...DATE_MAKING, ...DATE_PARTS, ...DATE_TRUNCATION, ...DATE_DISTANCES, ...DATE_FORMATTING],
-    Aggregates: AGGREGATES,
-  };
+  return Object.fromEntries(Object.entries(SUBJECTS).map(([subject, define]) => [subject, define()]));
 }
 
-let byName: Map<string, FunctionDefinition> | undefined;
+/** Defining everything takes milliseconds, so a subject is defined only when those before it lack a name. */
+class Registry {
+  private readonly byName = new Map<string, FunctionDefinition>();
+  private readonly waiting = Object.values(SUBJECTS);
 
-export function allFunctions(): ReadonlyMap<string, FunctionDefinition> {
-  byName ??= new Map(
-    Object.values(functionsBySubject())
-      .flat()
-      .flatMap((definition) =>
-        [definition.name, ...(definition.aliases ?? [])].map((name) => [name, definition] as const),
-      ),
-  );
-  return byName;
+  get(name: string): FunctionDefinition | undefined {
+    while (this.waiting.length > 0 && !this.byName.has(name)) this.defineNext();
+    return this.byName.get(name);
+  }
+
+  [Symbol.iterator](): Iterator<[string, FunctionDefinition]> {
+    while (this.waiting.length > 0) this.defineNext();
+    return this.byName.entries();
+  }
+
+  private defineNext(): void {
+    for (const definition of this.waiting.shift()?.() ?? []) {
+      for (const name of [definition.name, ...(definition.aliases ?? [])]) {
+        assert(!this.byName.has(name), `only one function is named ${name}`);
+        this.byName.set(name, definition);
+      }
+    }
+  }
+}
+
+let registry: Registry | undefined;
+
+export function allFunctions(): Registry {
+  registry ??= new Registry();
+  return registry;
 }
 
 export function implementationOf({ name, operands, type }: ExpressionOf<"call">): Implementation {

@@ -69,123 +69,125 @@ function onText(documentation: Omit<Documentation, "signature">, evaluate: (text
   );
 }
 
-export const TEXT_FUNCTIONS: FunctionDefinition[] = [
-  onText({ name: "lower", aliases: ["lcase"], help: "In lower case.", example: ["lower('Éa')", "éa"] }, (text) =>
-    text.toLowerCase(),
-  ),
-  onText({ name: "upper", aliases: ["ucase"], help: "In upper case.", example: ["upper('éa')", "ÉA"] }, (text) =>
-    text.toUpperCase(),
-  ),
-  onText(
-    {
-      name: "initcap",
-      help: "Each word with a capital, and the rest in lower case.",
-      example: ["initcap('éMILE zola')", "Émile Zola"],
-    },
-    (text) => text.toLowerCase().replace(/(?<![\p{L}\p{M}\p{N}])\p{L}/gu, (letter) => letter.toUpperCase()),
-  ),
-  onText({ name: "strip_accents", help: "Without accents.", example: ["strip_accents('Crème')", "Creme"] }, (text) =>
-    text
-      .normalize("NFD")
-      .replace(/[\u0300-\u036f]/g, "")
-      .normalize("NFC"),
-  ),
-  trimming(
-    about(
-      "trim(s[, characters])",
-      "Without spaces, or any of the characters, at either end.",
-      ["trim(' a b ')", "a b"],
-      "btrim",
+export function textFunctions(): FunctionDefinition[] {
+  return [
+    onText({ name: "lower", aliases: ["lcase"], help: "In lower case.", example: ["lower('Éa')", "éa"] }, (text) =>
+      text.toLowerCase(),
     ),
-    true,
-    true,
-  ),
-  trimming(
-    about(
-      "trim_l(s[, characters])",
-      "Without spaces, or any of the characters, at the start.",
-      ["trim_l('0070', '0')", "70"],
-      "ltrim",
+    onText({ name: "upper", aliases: ["ucase"], help: "In upper case.", example: ["upper('éa')", "ÉA"] }, (text) =>
+      text.toUpperCase(),
     ),
-    true,
-    false,
-  ),
-  trimming(
-    about(
-      "trim_r(s[, characters])",
-      "Without spaces, or any of the characters, at the end.",
-      ["trim_r('0070', '0')", "007"],
-      "rtrim",
+    onText(
+      {
+        name: "initcap",
+        help: "Each word with a capital, and the rest in lower case.",
+        example: ["initcap('éMILE zola')", "Émile Zola"],
+      },
+      (text) => text.toLowerCase().replace(/(?<![\p{L}\p{M}\p{N}])\p{L}/gu, (letter) => letter.toUpperCase()),
     ),
-    false,
-    true,
-  ),
-  scalar(
+    onText({ name: "strip_accents", help: "Without accents.", example: ["strip_accents('Crème')", "Creme"] }, (text) =>
+      text
+        .normalize("NFD")
+        .replace(/[\u0300-\u036f]/g, "")
+        .normalize("NFC"),
+    ),
+    trimming(
+      about(
+        "trim(s[, characters])",
+        "Without spaces, or any of the characters, at either end.",
+        ["trim(' a b ')", "a b"],
+        "btrim",
+      ),
+      true,
+      true,
+    ),
+    trimming(
+      about(
+        "trim_l(s[, characters])",
+        "Without spaces, or any of the characters, at the start.",
+        ["trim_l('0070', '0')", "70"],
+        "ltrim",
+      ),
+      true,
+      false,
+    ),
+    trimming(
+      about(
+        "trim_r(s[, characters])",
+        "Without spaces, or any of the characters, at the end.",
+        ["trim_r('0070', '0')", "007"],
+        "rtrim",
+      ),
+      false,
+      true,
+    ),
+    scalar(
+      {
+        name: "length",
+        aliases: ["len", "char_length", "character_length"],
+        signature: "length(s)",
+        help: "The number of characters.",
+        example: ["length('中文')", "2"],
+      },
+      {
+        parameters: [TEXT],
+        returns: BIGINT,
+        evaluate: (text: string) => characters(text).length,
+        range: () => ({ min: 0, max: 2 ** 31 - 1 }),
+        onBytes: () => countCharacters,
+      },
+    ),
+    scalar(
+      {
+        name: "substr",
+        aliases: ["substring"],
+        signature: "substr(s, at[, n])",
+        help: "n characters from a position, or all the rest. A negative position counts from the end.",
+        example: ["substr('abcdef', 2, 3)", "bcd"],
+      },
+      { parameters: [TEXT, BIGINT], returns: TEXT, evaluate: substring },
+      { parameters: [TEXT, BIGINT, BIGINT], returns: TEXT, evaluate: substring },
+    ),
+    scalar(
+      {
+        name: "replace",
+        signature: "replace(s, old, new), or replace(s, at, n, new)",
+        help: "Replaces every occurrence of some text, or n characters from a position.",
+        example: ["replace('abcdef', 2, 3, 'X')", "aXef"],
+      },
+      {
+        parameters: [TEXT, TEXT, TEXT],
+        returns: TEXT,
+        evaluate: replaceAll,
+      },
+      { parameters: [TEXT, BIGINT, BIGINT, TEXT], returns: TEXT, evaluate: splice },
+    ),
     {
-      name: "length",
-      aliases: ["len", "char_length", "character_length"],
-      signature: "length(s)",
-      help: "The number of characters.",
-      example: ["length('中文')", "2"],
-    },
-    {
-      parameters: [TEXT],
-      returns: BIGINT,
-      evaluate: (text: string) => characters(text).length,
-      range: () => ({ min: 0, max: 2 ** 31 - 1 }),
-      onBytes: () => countCharacters,
-    },
-  ),
-  scalar(
-    {
-      name: "substr",
-      aliases: ["substring"],
-      signature: "substr(s, at[, n])",
-      help: "n characters from a position, or all the rest. A negative position counts from the end.",
-      example: ["substr('abcdef', 2, 3)", "bcd"],
-    },
-    { parameters: [TEXT, BIGINT], returns: TEXT, evaluate: substring },
-    { parameters: [TEXT, BIGINT, BIGINT], returns: TEXT, evaluate: substring },
-  ),
-  scalar(
-    {
-      name: "replace",
-      signature: "replace(s, old, new), or replace(s, at, n, new)",
-      help: "Replaces every occurrence of some text, or n characters from a position.",
-      example: ["replace('abcdef', 2, 3, 'X')", "aXef"],
-    },
-    {
-      parameters: [TEXT, TEXT, TEXT],
-      returns: TEXT,
-      evaluate: replaceAll,
-    },
-    { parameters: [TEXT, BIGINT, BIGINT, TEXT], returns: TEXT, evaluate: splice },
-  ),
-  {
-    kind: "macro",
-    name: "concat",
-    signature: "concat(a, b, ...)",
-    help: "Joins values as text, leaving out NULLs.",
-    example: ["concat('a', null, 1)", "a1"],
-    expand(operands) {
-      const empty = constant(TEXT, "");
-      const texts = operands.map((operand) => coalesce([call("||", operand, empty), empty]));
-      return texts.length > 0 ? texts.reduce((left, right) => call("||", left, right)) : undefined;
-    },
-  },
-  macro(
-    about("concat_ws(separator, a, b, ...)", "Joins values as text with a separator, leaving out NULLs.", [
-      "concat_ws('-', 'a', null, 1)",
-      "a-1",
-    ]),
-    [2, Infinity],
-    ([separator, ...values]) =>
-      sharing([separator, ...values], (between, ...shared) => {
-        // Each value brings a separator, and the first of those is then cut off.
+      kind: "macro",
+      name: "concat",
+      signature: "concat(a, b, ...)",
+      help: "Joins values as text, leaving out NULLs.",
+      example: ["concat('a', null, 1)", "a1"],
+      expand(operands) {
         const empty = constant(TEXT, "");
-        const pieces = shared.map((value) => caseOf([[isNull(value), empty]], call("||", between, value)));
-        const joined = pieces.reduce((left, right) => call("||", left, right));
-        return call("substr", joined, call("+", call("length", between), constant(BIGINT, 1)));
-      }),
-  ),
-];
+        const texts = operands.map((operand) => coalesce([call("||", operand, empty), empty]));
+        return texts.length > 0 ? texts.reduce((left, right) => call("||", left, right)) : undefined;
+      },
+    },
+    macro(
+      about("concat_ws(separator, a, b, ...)", "Joins values as text with a separator, leaving out NULLs.", [
+        "concat_ws('-', 'a', null, 1)",
+        "a-1",
+      ]),
+      [2, Infinity],
+      ([separator, ...values]) =>
+        sharing([separator, ...values], (between, ...shared) => {
+          // Each value brings a separator, and the first of those is then cut off.
+          const empty = constant(TEXT, "");
+          const pieces = shared.map((value) => caseOf([[isNull(value), empty]], call("||", between, value)));
+          const joined = pieces.reduce((left, right) => call("||", left, right));
+          return call("substr", joined, call("+", call("length", between), constant(BIGINT, 1)));
+        }),
+    ),
+  ];
+}

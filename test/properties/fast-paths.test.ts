@@ -111,7 +111,8 @@ function onColumns(expression: Expression, types: readonly Type[], columns: Valu
   return Array.from({ length: ROWS }, (_, row) => valueAt(result, row));
 }
 
-for (const definition of new Set(allFunctions().values())) {
+for (const [name, definition] of allFunctions()) {
+  if (name !== definition.name) continue;
   const implementations = definition.kind === "scalar" ? fastImplementations(definition) : [];
   if (implementations.length === 0) continue;
   test(`${definition.name} gives the same on columns as on single values`, () => {

@@ -142,3 +142,7 @@ test("dates and text agree with DuckDB", async () => {
   reference.closeSync();
   instance.closeSync();
 });
+
+test("a pattern on which the backtracking engine gives up is an error, and not a mismatch", () => {
+  expect(() => regexOf("(a+)+\\1c|a+b").coversAll(`${"a".repeat(60)}b`)).toThrow("takes too many steps");
+}, 60_000);

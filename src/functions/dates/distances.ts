@@ -38,69 +38,71 @@ function age(end: Exact, start: Exact): Exact {
   return checkedInterval(intervalOf(monthNumber(lastDay) - month - +(nanos < 0), nanos + borrowed));
 }
 
-export const DATE_DISTANCES: FunctionDefinition[] = [
-  stepping(about("add_day(x, n)", "n days later.", ["add_day(date '2024-02-28', 2)", "2024-03-01"]), "+", "day"),
-  stepping(about("sub_day(x, n)", "n days earlier.", ["sub_day(date '2024-03-01', 1)", "2024-02-29"]), "-", "day"),
-  stepping(
-    about("add_nanosec(x, n)", "n nanoseconds later. A time goes round at midnight.", [
-      "add_nanosec(time '23:59:59', 1500000000)",
-      "00:00:00.5",
-    ]),
-    "+",
-    "nanosecond",
-  ),
-  stepping(
-    about("sub_nanosec(x, n)", "n nanoseconds earlier. A time goes round at midnight.", [
-      "sub_nanosec(time '00:00:01', 1)",
-      "00:00:00.999999999",
-    ]),
-    "-",
-    "nanosecond",
-  ),
-  macro(
-    about(
-      "date_add(x, interval), or date_add(unit, n, x)",
-      "Some time later. A day that the new month lacks becomes its last.",
-      ["date_add(date '2024-01-31', '1 month')", "2024-02-29 00:00:00"],
-      "dateadd",
+export function dateDistances(): FunctionDefinition[] {
+  return [
+    stepping(about("add_day(x, n)", "n days later.", ["add_day(date '2024-02-28', 2)", "2024-03-01"]), "+", "day"),
+    stepping(about("sub_day(x, n)", "n days earlier.", ["sub_day(date '2024-03-01', 1)", "2024-02-29"]), "-", "day"),
+    stepping(
+      about("add_nanosec(x, n)", "n nanoseconds later. A time goes round at midnight.", [
+        "add_nanosec(time '23:59:59', 1500000000)",
+        "00:00:00.5",
+      ]),
+      "+",
+      "nanosecond",
     ),
-    [2, 3],
-    ([first, second, third]) => (third ? movedByUnits("+", third, second, unitOf(first)) : moved("+", first, second)),
-  ),
-  macro(
-    about("date_sub(x, interval)", "Some time earlier.", [
-      "date_sub(date '2024-03-01', '1 hour')",
-      "2024-02-29 23:00:00",
-    ]),
-    [2],
-    ([value, distance]) => moved("-", value, distance),
-  ),
-  macro(
-    about("day_diff(a, b)", "The date of a minus the date of b, in days.", [
-      "day_diff(date '2024-03-01', date '2024-02-01')",
-      "29",
-    ]),
-    [2],
-    (ends) => (ends.every(hasDate) ? call("-", ...ends.map((end) => cast(end, DATE))) : undefined),
-  ),
-  scalar(
-    about("nanosec_diff(a, b)", "a minus b in nanoseconds, for two times or two timestamps.", [
-      "nanosec_diff(time '00:00:02', time '00:00:00.5')",
-      "1500000000",
-    ]),
-    taking([TIMESTAMP, TIMESTAMP], HUGEINT, subtract),
-    taking([TIME, TIME], BIGINT, subtract),
-  ),
-  macro(
-    about("age([end, ]start)", "The years, months, days and time from start to end, or to the start of today.", [
-      "age(date '2001-04-10', date '1957-06-13')",
-      "43 years 9 months 27 days",
-    ]),
-    [1, 2],
-    (ends, context) => {
-      if (!ends.every(hasDate)) return undefined;
-      return call("age between", ...(ends.length === 1 ? [constant(DATE, dateOf(context.now))] : []), ...ends);
-    },
-  ),
-  scalar(internal("age between"), taking([TIMESTAMP, TIMESTAMP], INTERVAL, age)),
-];
+    stepping(
+      about("sub_nanosec(x, n)", "n nanoseconds earlier. A time goes round at midnight.", [
+        "sub_nanosec(time '00:00:01', 1)",
+        "00:00:00.999999999",
+      ]),
+      "-",
+      "nanosecond",
+    ),
+    macro(
+      about(
+        "date_add(x, interval), or date_add(unit, n, x)",
+        "Some time later. A day that the new month lacks becomes its last.",
+        ["date_add(date '2024-01-31', '1 month')", "2024-02-29 00:00:00"],
+        "dateadd",
+      ),
+      [2, 3],
+      ([first, second, third]) => (third ? movedByUnits("+", third, second, unitOf(first)) : moved("+", first, second)),
+    ),
+    macro(
+      about("date_sub(x, interval)", "Some time earlier.", [
+        "date_sub(date '2024-03-01', '1 hour')",
+        "2024-02-29 23:00:00",
+      ]),
+      [2],
+      ([value, distance]) => moved("-", value, distance),
+    ),
+    macro(
+      about("day_diff(a, b)", "The date of a minus the date of b, in days.", [
+        "day_diff(date '2024-03-01', date '2024-02-01')",
+        "29",
+      ]),
+      [2],
+      (ends) => (ends.every(hasDate) ? call("-", ...ends.map((end) => cast(end, DATE))) : undefined),
+    ),
+    scalar(
+      about("nanosec_diff(a, b)", "a minus b in nanoseconds, for two times or two timestamps.", [
+        "nanosec_diff(time '00:00:02', time '00:00:00.5')",
+        "1500000000",
+      ]),
+      taking([TIMESTAMP, TIMESTAMP], HUGEINT, subtract),
+      taking([TIME, TIME], BIGINT, subtract),
+    ),
+    macro(
+      about("age([end, ]start)", "The years, months, days and time from start to end, or to the start of today.", [
+        "age(date '2001-04-10', date '1957-06-13')",
+        "43 years 9 months 27 days",
+      ]),
+      [1, 2],
+      (ends, context) => {
+        if (!ends.every(hasDate)) return undefined;
+        return call("age between", ...(ends.length === 1 ? [constant(DATE, dateOf(context.now))] : []), ...ends);
+      },
+    ),
+    scalar(internal("age between"), taking([TIMESTAMP, TIMESTAMP], INTERVAL, age)),
+  ];
+}

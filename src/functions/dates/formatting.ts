@@ -71,51 +71,57 @@ function isFormatLast(first: Expression, last: Expression): boolean {
   return first.type.kind !== "text" || (isConstant(last) && String(last.value).includes("%"));
 }
 
-export const DATE_FORMATTING: FunctionDefinition[] = [
-  macro(
-    about(
-      "strftime(x, format), or strftime(format, x)",
-      "Writes a date by a format of %Y %y %m %B %b %d %e %j %A %a %u %w %V %G %U %W %q %H %I %p %M %S %g %f %n %s %z %F %T; %-d does not pad.",
-      ["strftime(date '2024-02-09', '%-d %b %Y')", "9 Feb 2024"],
+export function dateFormatting(): FunctionDefinition[] {
+  return [
+    macro(
+      about(
+        "strftime(x, format), or strftime(format, x)",
+        "Writes a date by a format of %Y %y %m %B %b %d %e %j %A %a %u %w %V %G %U %W %q %H %I %p %M %S %g %f %n %s %z %F %T; %-d does not pad.",
+        ["strftime(date '2024-02-09', '%-d %b %Y')", "9 Feb 2024"],
+      ),
+      [2],
+      ([first, last], context) => {
+        const [value, format] = isFormatLast(first, last) ? [first, last] : [last, first];
+        return written("format", orNow(value, context), format);
+      },
     ),
-    [2],
-    ([first, last], context) => {
-      const [value, format] = isFormatLast(first, last) ? [first, last] : [last, first];
-      return written("format", orNow(value, context), format);
-    },
-  ),
-  scalar(
-    about("strptime(s, format)", "Reads a timestamp by a format of strftime.", [
-      "strptime('29.2.2024', '%d.%m.%Y')",
-      "2024-02-29 00:00:00",
-    ]),
-    reading(byPercents),
-  ),
-  scalar(
-    about("try_strptime(s, format)", "As strptime, but NULL for text that does not fit.", [
-      "try_strptime('30.2.2024', '%d.%m.%Y') is null",
-      "true",
-    ]),
-    partial([TEXT, TEXT], TIMESTAMP, (text: string, format: string) => readTimestamp(text, byPercents(format)) ?? null),
-  ),
-  macro(
-    about(
-      "to_char(x, pattern)",
-      "Writes a date by a pattern of YYYY YY Q MM Month Mon DD DDD Day Dy D ID IW IYYY WW HH24 HH12 AM MI SS MS US; FMDD does not pad.",
-      ["to_char(date '2024-02-09', 'FMDD Mon YYYY')", "9 Feb 2024"],
+    scalar(
+      about("strptime(s, format)", "Reads a timestamp by a format of strftime.", [
+        "strptime('29.2.2024', '%d.%m.%Y')",
+        "2024-02-29 00:00:00",
+      ]),
+      reading(byPercents),
     ),
-    [2],
-    ([value, pattern]) => written("pattern", value, pattern),
-  ),
-  macro(
-    about("to_date(s, pattern)", "Reads a date by a pattern of to_char.", [
-      "to_date('29/02/2024', 'DD/MM/YYYY')",
-      "2024-02-29",
-    ]),
-    [2],
-    (operands) => cast(call("read by pattern", ...operands), DATE),
-  ),
-  scalar(internal("write by format"), ...writing(byPercents)),
-  scalar(internal("write by pattern"), ...writing(byWords)),
-  scalar(internal("read by pattern"), reading(byWords)),
-];
+    scalar(
+      about("try_strptime(s, format)", "As strptime, but NULL for text that does not fit.", [
+        "try_strptime('30.2.2024', '%d.%m.%Y') is null",
+        "true",
+      ]),
+      partial(
+        [TEXT, TEXT],
+        TIMESTAMP,
+        (text: string, format: string) => readTimestamp(text, byPercents(format)) ?? null,
+      ),
+    ),
+    macro(
+      about(
+        "to_char(x, pattern)",
+        "Writes a date by a pattern of YYYY YY Q MM Month Mon DD DDD Day Dy D ID IW IYYY WW HH24 HH12 AM MI SS MS US; FMDD does not pad.",
+        ["to_char(date '2024-02-09', 'FMDD Mon YYYY')", "9 Feb 2024"],
+      ),
+      [2],
+      ([value, pattern]) => written("pattern", value, pattern),
+    ),
+    macro(
+      about("to_date(s, pattern)", "Reads a date by a pattern of to_char.", [
+        "to_date('29/02/2024', 'DD/MM/YYYY')",
+        "2024-02-29",
+      ]),
+      [2],
+      (operands) => cast(call("read by pattern", ...operands), DATE),
+    ),
+    scalar(internal("write by format"), ...writing(byPercents)),
+    scalar(internal("write by pattern"), ...writing(byWords)),
+    scalar(internal("read by pattern"), reading(byWords)),
+  ];
+}

@@ -81,96 +81,98 @@ function fromEpoch(seconds: Expression): Expression | undefined {
   return distance && call("+", constant(TIMESTAMP, 0), distance);
 }
 
-export const DATE_MAKING: FunctionDefinition[] = [
-  reading(
-    about(
-      "now()",
-      "The local date and time. It is the same throughout a statement.",
-      ["year(now()) > 2000", "true"],
-      "current_timestamp",
-      "localtimestamp",
-      "getdate",
-    ),
-    [0],
-    TIMESTAMP,
-  ),
-  reading(
-    about("current_date()", "The date of now().", ["current_date() = date_of(now())", "true"], "today"),
-    [0],
-    DATE,
-  ),
-  reading(
-    about("current_time()", "The time of now().", ["current_time() = time_of(now())", "true"], "localtime"),
-    [0],
-    TIME,
-  ),
-  reading(
-    about("date([x])", "The date of x, or of now().", ["date('2024-02-29 18:59:31')", "2024-02-29"], "date_of"),
-    [0, 1],
-    DATE,
-  ),
-  reading(
-    about("time([x])", "The time of day of x, or of now().", ["time('2024-02-29 18:59:31')", "18:59:31"], "time_of"),
-    [0, 1],
-    TIME,
-  ),
-  reading(
-    about("datetime([x])", "x as a timestamp, or now().", ["datetime('2024-02-29')", "2024-02-29 00:00:00"]),
-    [0, 1],
-    TIMESTAMP,
-  ),
-  scalar(
-    about("make_date(year, month, day)", "A date from its parts.", ["make_date(2024, 2, 29)", "2024-02-29"]),
-    taking([BIGINT, BIGINT, BIGINT], DATE, makeDate),
-  ),
-  scalar(
-    about("make_time(hour, minute, seconds)", "A time from its parts.", ["make_time(8, 5, 1.5)", "08:05:01.5"]),
-    taking([BIGINT, BIGINT, DOUBLE], TIME, makeTime),
-  ),
-  scalar(
-    about("make_timestamp(year, month, day, hour, minute, seconds)", "A timestamp from its parts.", [
-      "make_timestamp(2024, 2, 29, 8, 5, 0)",
-      "2024-02-29 08:05:00",
-    ]),
-    taking(
-      [BIGINT, BIGINT, BIGINT, BIGINT, BIGINT, DOUBLE],
+export function dateMaking(): FunctionDefinition[] {
+  return [
+    reading(
+      about(
+        "now()",
+        "The local date and time. It is the same throughout a statement.",
+        ["year(now()) > 2000", "true"],
+        "current_timestamp",
+        "localtimestamp",
+        "getdate",
+      ),
+      [0],
       TIMESTAMP,
-      (year: Exact, month: Exact, day: Exact, hour: Exact, minute: Exact, seconds: number) =>
-        timestampAt(makeDate(year, month, day), makeTime(hour, minute, seconds)),
     ),
-  ),
-  macro(
-    about(
-      "to_timestamp(seconds), or to_timestamp(s, pattern)",
-      "The time in UTC some seconds after 1970-01-01, or text read by a pattern of to_char.",
-      ["to_timestamp(86400.5)", "1970-01-02 00:00:00.5"],
+    reading(
+      about("current_date()", "The date of now().", ["current_date() = date_of(now())", "true"], "today"),
+      [0],
+      DATE,
     ),
-    [1, 2],
-    ([value, pattern]) => (pattern ? call("read by pattern", value, pattern) : fromEpoch(value)),
-  ),
-  macro(
-    about("to_interval(n, unit)", "An interval of n units. Part of a month is part of 30 days.", [
-      "to_interval(90, 'minutes')",
-      "01:30:00",
-    ]),
-    [2],
-    ([count, unit]) => intervalFrom(count, unitOf(unit)),
-  ),
-  macro(
-    about(
-      "make_interval(years, months, weeks, days, hours, minutes, seconds)",
-      "An interval from its parts, of which the last ones may be left out.",
-      ["make_interval(1, 2, 0, 3)", "1 year 2 months 3 days"],
+    reading(
+      about("current_time()", "The time of now().", ["current_time() = time_of(now())", "true"], "localtime"),
+      [0],
+      TIME,
     ),
-    [0, INTERVAL_FIELDS.length],
-    makeInterval,
-  ),
-  counting("year", "2 years"),
-  counting("month", "2 months"),
-  counting("week", "14 days"),
-  counting("day", "2 days"),
-  counting("hour", "02:00:00"),
-  counting("minute", "00:02:00"),
-  counting("second", "00:00:02"),
-  counting("millisecond", "00:00:00.002"),
-];
+    reading(
+      about("date([x])", "The date of x, or of now().", ["date('2024-02-29 18:59:31')", "2024-02-29"], "date_of"),
+      [0, 1],
+      DATE,
+    ),
+    reading(
+      about("time([x])", "The time of day of x, or of now().", ["time('2024-02-29 18:59:31')", "18:59:31"], "time_of"),
+      [0, 1],
+      TIME,
+    ),
+    reading(
+      about("datetime([x])", "x as a timestamp, or now().", ["datetime('2024-02-29')", "2024-02-29 00:00:00"]),
+      [0, 1],
+      TIMESTAMP,
+    ),
+    scalar(
+      about("make_date(year, month, day)", "A date from its parts.", ["make_date(2024, 2, 29)", "2024-02-29"]),
+      taking([BIGINT, BIGINT, BIGINT], DATE, makeDate),
+    ),
+    scalar(
+      about("make_time(hour, minute, seconds)", "A time from its parts.", ["make_time(8, 5, 1.5)", "08:05:01.5"]),
+      taking([BIGINT, BIGINT, DOUBLE], TIME, makeTime),
+    ),
+    scalar(
+      about("make_timestamp(year, month, day, hour, minute, seconds)", "A timestamp from its parts.", [
+        "make_timestamp(2024, 2, 29, 8, 5, 0)",
+        "2024-02-29 08:05:00",
+      ]),
+      taking(
+        [BIGINT, BIGINT, BIGINT, BIGINT, BIGINT, DOUBLE],
+        TIMESTAMP,
+        (year: Exact, month: Exact, day: Exact, hour: Exact, minute: Exact, seconds: number) =>
+          timestampAt(makeDate(year, month, day), makeTime(hour, minute, seconds)),
+      ),
+    ),
+    macro(
+      about(
+        "to_timestamp(seconds), or to_timestamp(s, pattern)",
+        "The time in UTC some seconds after 1970-01-01, or text read by a pattern of to_char.",
+        ["to_timestamp(86400.5)", "1970-01-02 00:00:00.5"],
+      ),
+      [1, 2],
+      ([value, pattern]) => (pattern ? call("read by pattern", value, pattern) : fromEpoch(value)),
+    ),
+    macro(
+      about("to_interval(n, unit)", "An interval of n units. Part of a month is part of 30 days.", [
+        "to_interval(90, 'minutes')",
+        "01:30:00",
+      ]),
+      [2],
+      ([count, unit]) => intervalFrom(count, unitOf(unit)),
+    ),
+    macro(
+      about(
+        "make_interval(years, months, weeks, days, hours, minutes, seconds)",
+        "An interval from its parts, of which the last ones may be left out.",
+        ["make_interval(1, 2, 0, 3)", "1 year 2 months 3 days"],
+      ),
+      [0, INTERVAL_FIELDS.length],
+      makeInterval,
+    ),
+    counting("year", "2 years"),
+    counting("month", "2 months"),
+    counting("week", "14 days"),
+    counting("day", "2 days"),
+    counting("hour", "02:00:00"),
+    counting("minute", "00:02:00"),
+    counting("second", "00:00:02"),
+    counting("millisecond", "00:00:00.002"),
+  ];
+}

@@ -132,112 +132,117 @@ function part(name: string, help: string, result: string, ...aliases: string[]):
 }
 
 /** The functions that `date_part` can name. */
-const PARTS: ScalarFunction[] = [
-  scalar(
-    part("year", "The year.", "2024", "year_of"),
-    ...onDay(yearOf),
-    ofMonths((months) => months / 12),
-  ),
-  scalar(part("quarter", "The quarter, from 1 to 4.", "1"), ...onDay((days) => Math.ceil(monthOf(days) / 3), [1, 4])),
-  scalar(
-    part("month", "The month, from 1 to 12.", "2", "month_of"),
-    ...onDay(monthOf, [1, 12]),
-    ofMonths((months) => months % 12),
-  ),
-  scalar(
-    part("day", "The day of the month.", "29", "day_of", "dayofmonth"),
-    ...onDay(dayOf, [1, 31]),
-    taking([INTERVAL], BIGINT, (interval: Exact) => divide(nanosOf(interval), NANOS_PER_DAY)),
-  ),
-  scalar(part("dayofyear", "The day of the year, from 1.", "60", "doy"), ...onDay(dayOfYear, [1, 366])),
-  scalar(
-    part("dayofweek", "The day of the week, from 0 for Sunday.", "4", "dow"),
-    ...onDay((days) => (weekdayOf(days) + 1) % 7, [0, 6]),
-  ),
-  scalar(
-    part("isodow", "The day of the week, from 1 for Monday.", "4"),
-    ...onDay((days) => weekdayOf(days) + 1, [1, 7]),
-  ),
-  scalar(part("week", "The ISO week, from 1 to 53.", "9", "weekofyear"), ...onDay(isoWeekOf, [1, 53])),
-  scalar(part("isoyear", "The year to which the ISO week belongs.", "2024"), ...onDay(isoYearOf)),
-  scalar(
-    part("yearweek", "The ISO year times 100, plus the ISO week.", "202409"),
-    ...onDay((days) => isoYearOf(days) * 100 + isoWeekOf(days)),
-  ),
-  scalar(
-    part("decade", "The year divided by 10.", "202"),
-    ...onDay((days) => Math.floor(yearOf(days) / 10)),
-    ofMonths((months) => months / 120),
-  ),
-  scalar(
-    part("century", "The century. The 21st began with 2001.", "21"),
-    ...onDay((days) => Math.ceil(yearOf(days) / 100)),
-    ofMonths((months) => months / 1200),
-  ),
-  scalar(
-    part("millennium", "The millennium. The third began with 2001.", "3"),
-    ...onDay((days) => Math.ceil(yearOf(days) / 1000)),
-    ofMonths((months) => months / 12_000),
-  ),
-  clockPart(part("hour", "The hour, from 0 to 23.", "18", "hour_of"), 3600 * NANOS_PER_SECOND, 24),
-  clockPart(part("minute", "The minute, from 0 to 59.", "59", "minute_of"), 60 * NANOS_PER_SECOND, 60),
-  clockPart(part("second", "The whole seconds, from 0 to 59.", "31", "second_of"), NANOS_PER_SECOND, 60),
-  clockPart(part("millisecond", "The milliseconds since the minute began.", "31250"), 1e6, 60e3),
-  clockPart(part("microsecond", "The microseconds since the minute began.", "31250000"), 1e3, 60e6),
-  clockPart(part("nanosecond", "The nanoseconds since the minute began.", "31250000000"), 1, 60e9),
-  scalar(
-    part("epoch", "The seconds since 1970-01-01, or in a time or an interval, as a double.", "1709233171.25"),
-    {
-      ...taking([TIMESTAMP], DOUBLE, secondsOf),
-      range: ({ min, max }) => ({ min: secondsOf(min), max: secondsOf(max) }),
-      inlineLanes: (seconds, nanos) => `${seconds} + ${nanos} / ${NANOS_PER_SECOND}`,
-    },
-    taking([TIME], DOUBLE, (time: number) => time / NANOS_PER_SECOND),
-    taking([INTERVAL], DOUBLE, lengthInSeconds),
-  ),
-];
+function namedParts(): ScalarFunction[] {
+  return [
+    scalar(
+      part("year", "The year.", "2024", "year_of"),
+      ...onDay(yearOf),
+      ofMonths((months) => months / 12),
+    ),
+    scalar(part("quarter", "The quarter, from 1 to 4.", "1"), ...onDay((days) => Math.ceil(monthOf(days) / 3), [1, 4])),
+    scalar(
+      part("month", "The month, from 1 to 12.", "2", "month_of"),
+      ...onDay(monthOf, [1, 12]),
+      ofMonths((months) => months % 12),
+    ),
+    scalar(
+      part("day", "The day of the month.", "29", "day_of", "dayofmonth"),
+      ...onDay(dayOf, [1, 31]),
+      taking([INTERVAL], BIGINT, (interval: Exact) => divide(nanosOf(interval), NANOS_PER_DAY)),
+    ),
+    scalar(part("dayofyear", "The day of the year, from 1.", "60", "doy"), ...onDay(dayOfYear, [1, 366])),
+    scalar(
+      part("dayofweek", "The day of the week, from 0 for Sunday.", "4", "dow"),
+      ...onDay((days) => (weekdayOf(days) + 1) % 7, [0, 6]),
+    ),
+    scalar(
+      part("isodow", "The day of the week, from 1 for Monday.", "4"),
+      ...onDay((days) => weekdayOf(days) + 1, [1, 7]),
+    ),
+    scalar(part("week", "The ISO week, from 1 to 53.", "9", "weekofyear"), ...onDay(isoWeekOf, [1, 53])),
+    scalar(part("isoyear", "The year to which the ISO week belongs.", "2024"), ...onDay(isoYearOf)),
+    scalar(
+      part("yearweek", "The ISO year times 100, plus the ISO week.", "202409"),
+      ...onDay((days) => isoYearOf(days) * 100 + isoWeekOf(days)),
+    ),
+    scalar(
+      part("decade", "The year divided by 10.", "202"),
+      ...onDay((days) => Math.floor(yearOf(days) / 10)),
+      ofMonths((months) => months / 120),
+    ),
+    scalar(
+      part("century", "The century. The 21st began with 2001.", "21"),
+      ...onDay((days) => Math.ceil(yearOf(days) / 100)),
+      ofMonths((months) => months / 1200),
+    ),
+    scalar(
+      part("millennium", "The millennium. The third began with 2001.", "3"),
+      ...onDay((days) => Math.ceil(yearOf(days) / 1000)),
+      ofMonths((months) => months / 12_000),
+    ),
+    clockPart(part("hour", "The hour, from 0 to 23.", "18", "hour_of"), 3600 * NANOS_PER_SECOND, 24),
+    clockPart(part("minute", "The minute, from 0 to 59.", "59", "minute_of"), 60 * NANOS_PER_SECOND, 60),
+    clockPart(part("second", "The whole seconds, from 0 to 59.", "31", "second_of"), NANOS_PER_SECOND, 60),
+    clockPart(part("millisecond", "The milliseconds since the minute began.", "31250"), 1e6, 60e3),
+    clockPart(part("microsecond", "The microseconds since the minute began.", "31250000"), 1e3, 60e6),
+    clockPart(part("nanosecond", "The nanoseconds since the minute began.", "31250000000"), 1, 60e9),
+    scalar(
+      part("epoch", "The seconds since 1970-01-01, or in a time or an interval, as a double.", "1709233171.25"),
+      {
+        ...taking([TIMESTAMP], DOUBLE, secondsOf),
+        range: ({ min, max }) => ({ min: secondsOf(min), max: secondsOf(max) }),
+        inlineLanes: (seconds, nanos) => `${seconds} + ${nanos} / ${NANOS_PER_SECOND}`,
+      },
+      taking([TIME], DOUBLE, (time: number) => time / NANOS_PER_SECOND),
+      taking([INTERVAL], DOUBLE, lengthInSeconds),
+    ),
+  ];
+}
 
-function partNamed(word: string): string {
+function partNamed(word: string, parts: readonly ScalarFunction[]): string {
   const name = timeUnits().get(word)?.name ?? word;
-  const found = PARTS.find((each) => each.name === name || each.aliases?.includes(name));
+  const found = parts.find((each) => each.name === name || each.aliases?.includes(name));
   if (!found)
     throw unknownWord(
       word,
       "date part",
-      PARTS.map((each) => each.name),
+      parts.map((each) => each.name),
     );
   return found.name;
 }
 
-export const DATE_PARTS: FunctionDefinition[] = [
-  macro(
-    about(
-      "date_part(part, x)",
-      "One part of a date, a time or an interval, named as its function is: year, doy, epoch.",
-      ["date_part('doy', date '2024-12-31')", "366"],
-      "datepart",
+export function dateParts(): FunctionDefinition[] {
+  const parts = namedParts();
+  return [
+    macro(
+      about(
+        "date_part(part, x)",
+        "One part of a date, a time or an interval, named as its function is: year, doy, epoch.",
+        ["date_part('doy', date '2024-12-31')", "366"],
+        "datepart",
+      ),
+      [2],
+      ([name, value]) => call(partNamed(wordOf(name, "date part"), parts), value),
     ),
-    [2],
-    ([name, value]) => call(partNamed(wordOf(name, "date part")), value),
-  ),
-  ...PARTS,
-  clockPart(part("nanosec_of", "The nanoseconds since the second began.", "250000000"), 1, NANOS_PER_SECOND),
-  scalar(part("weekday", "The day of the week, from 0 for Monday.", "3"), ...onDay(weekdayOf, [0, 6])),
-  named(
-    part("weekday_name", "The day of the week in English.", "Thursday", "dayname"),
-    (days) => DAY_NAMES[weekdayOf(days)],
-  ),
-  named(
-    part("weekday_cname", "The day of the week in Chinese.", "星期四"),
-    (days) => `星期${"一二三四五六日"[weekdayOf(days)]}`,
-  ),
-  named(part("monthname", "The month in English.", "February"), (days) => MONTH_NAMES[monthOf(days) - 1]),
-  scalar(
-    part("is_leap", "Whether the year is a leap year.", "true"),
-    ...onDay((days) => +isLeapYear(yearOf(days)), [0, 1], BOOLEAN),
-  ),
-  scalar(
-    part("last_day", "The last day of the month.", "2024-02-29"),
-    ...onDay((days) => monthStart(monthNumber(days) + 1) - 1, undefined, DATE),
-  ),
-];
+    ...parts,
+    clockPart(part("nanosec_of", "The nanoseconds since the second began.", "250000000"), 1, NANOS_PER_SECOND),
+    scalar(part("weekday", "The day of the week, from 0 for Monday.", "3"), ...onDay(weekdayOf, [0, 6])),
+    named(
+      part("weekday_name", "The day of the week in English.", "Thursday", "dayname"),
+      (days) => DAY_NAMES[weekdayOf(days)],
+    ),
+    named(
+      part("weekday_cname", "The day of the week in Chinese.", "星期四"),
+      (days) => `星期${"一二三四五六日"[weekdayOf(days)]}`,
+    ),
+    named(part("monthname", "The month in English.", "February"), (days) => MONTH_NAMES[monthOf(days) - 1]),
+    scalar(
+      part("is_leap", "Whether the year is a leap year.", "true"),
+      ...onDay((days) => +isLeapYear(yearOf(days)), [0, 1], BOOLEAN),
+    ),
+    scalar(
+      part("last_day", "The last day of the month.", "2024-02-29"),
+      ...onDay((days) => monthStart(monthNumber(days) + 1) - 1, undefined, DATE),
+    ),
+  ];
+}

@@ -122,51 +122,53 @@ function sinceEpoch(name: string, unitName: string, result: string): FunctionDef
   );
 }
 
-export const DATE_TRUNCATION: FunctionDefinition[] = [
-  macro(
-    about(
-      "date_trunc(unit, x)",
-      "The start of the year, month, hour or other unit that x is in. Weeks start on Monday.",
-      ["date_trunc('month', date '2024-02-29')", "2024-02-01 00:00:00"],
-      "datetrunc",
+export function dateTruncation(): FunctionDefinition[] {
+  return [
+    macro(
+      about(
+        "date_trunc(unit, x)",
+        "The start of the year, month, hour or other unit that x is in. Weeks start on Monday.",
+        ["date_trunc('month', date '2024-02-29')", "2024-02-01 00:00:00"],
+        "datetrunc",
+      ),
+      [2],
+      ([unit, value]) => truncated(value, constant(INTERVAL, unitOf(unit).interval)),
     ),
-    [2],
-    ([unit, value]) => truncated(value, constant(INTERVAL, unitOf(unit).interval)),
-  ),
-  macro(
-    about(
-      "time_bucket(interval, x)",
-      "The start of the period that x is in. Periods count from 2000-01-03, or from 2000-01-01 if they are months.",
-      ["time_bucket('15 minutes', timestamp '2024-02-29 18:59:31')", "2024-02-29 18:45:00"],
+    macro(
+      about(
+        "time_bucket(interval, x)",
+        "The start of the period that x is in. Periods count from 2000-01-03, or from 2000-01-01 if they are months.",
+        ["time_bucket('15 minutes', timestamp '2024-02-29 18:59:31')", "2024-02-29 18:45:00"],
+      ),
+      [2],
+      ([length, value]) => truncated(value, length),
     ),
-    [2],
-    ([length, value]) => truncated(value, length),
-  ),
-  macro(
-    about(
-      "date_diff(unit, start, end)",
-      "How many times a new year, day or other unit begins from start to end. Weeks are days divided by 7.",
-      ["date_diff('month', date '2024-01-31', date '2024-02-01')", "1"],
-      "datediff",
+    macro(
+      about(
+        "date_diff(unit, start, end)",
+        "How many times a new year, day or other unit begins from start to end. Weeks are days divided by 7.",
+        ["date_diff('month', date '2024-01-31', date '2024-02-01')", "1"],
+        "datediff",
+      ),
+      [3],
+      ([unit, ...ends]) =>
+        ends.every(hasDate) || ends.every(isTime) ? boundariesBetween(unitOf(unit).name, ends[0], ends[1]) : undefined,
     ),
-    [3],
-    ([unit, ...ends]) =>
-      ends.every(hasDate) || ends.every(isTime) ? boundariesBetween(unitOf(unit).name, ends[0], ends[1]) : undefined,
-  ),
-  sinceEpoch("unixepoch", "second", "60"),
-  sinceEpoch("epoch_ms", "millisecond", "60500"),
-  sinceEpoch("epoch_us", "microsecond", "60500000"),
-  sinceEpoch("epoch_ns", "nanosecond", "60500000000"),
-  scalar(internal("period start"), {
-    ...taking([TIMESTAMP, INTERVAL], TIMESTAMP, (timestamp: Exact, length: Exact) =>
-      checkedTimestamp(periodStart(timestamp, length)),
-    ),
-    range: rangeBy(periodStart),
-    onLanes: startLanes,
-  }),
-  scalar(internal("period index"), {
-    ...taking([TIMESTAMP, INTERVAL], HUGEINT, periodIndex),
-    range: rangeBy(periodIndex),
-    onLanes: indexLanes,
-  }),
-];
+    sinceEpoch("unixepoch", "second", "60"),
+    sinceEpoch("epoch_ms", "millisecond", "60500"),
+    sinceEpoch("epoch_us", "microsecond", "60500000"),
+    sinceEpoch("epoch_ns", "nanosecond", "60500000000"),
+    scalar(internal("period start"), {
+      ...taking([TIMESTAMP, INTERVAL], TIMESTAMP, (timestamp: Exact, length: Exact) =>
+        checkedTimestamp(periodStart(timestamp, length)),
+      ),
+      range: rangeBy(periodStart),
+      onLanes: startLanes,
+    }),
+    scalar(internal("period index"), {
+      ...taking([TIMESTAMP, INTERVAL], HUGEINT, periodIndex),
+      range: rangeBy(periodIndex),
+      onLanes: indexLanes,
+    }),
+  ];
+}

@@ -55,73 +55,75 @@ function hash(name: "md5" | "sha1" | "sha256", start: string): FunctionDefinitio
   );
 }
 
-export const ENCODINGS: FunctionDefinition[] = [
-  scalar(
-    about(
-      "ascii(s)",
-      "The code point of the first character, or 0 for empty text.",
-      ["ascii('é')", "233"],
-      "unicode",
-      "ord",
+export function encodings(): FunctionDefinition[] {
+  return [
+    scalar(
+      about(
+        "ascii(s)",
+        "The code point of the first character, or 0 for empty text.",
+        ["ascii('é')", "233"],
+        "unicode",
+        "ord",
+      ),
+      taking([TEXT], BIGINT, (text: string) => text.codePointAt(0) ?? 0),
     ),
-    taking([TEXT], BIGINT, (text: string) => text.codePointAt(0) ?? 0),
-  ),
-  generic(about("chr(n, ...)", "The characters with these code points.", ["chr(20013)", "中"], "char"), (types) =>
-    types.length > 0 && types.every(isWhole)
-      ? taking(
-          types.map(() => BIGINT),
-          TEXT,
-          (...codes: Exact[]) => codes.map(character).join(""),
-        )
-      : undefined,
-  ),
-  scalar(about("octet_length(s)", "The number of bytes in UTF-8.", ["octet_length('中文')", "6"], "strlen"), {
-    ...taking([TEXT], BIGINT, (text: string) => Buffer.byteLength(text)),
-    range: () => ({ min: 0, max: 2 ** 31 - 1 }),
-    onBytes: () => (_, start, end) => end - start,
-  }),
-  scalar(
-    about("bit_length(s)", "The number of bits in UTF-8.", ["bit_length('ab')", "16"]),
-    taking([TEXT], BIGINT, (text: string) => Buffer.byteLength(text) * 8),
-  ),
-  generic(
-    about(
-      "raw2hex(x)",
-      "The little-endian bytes of a value at its type's width, or the UTF-8 bytes of text, in hexadecimal.",
-      ["raw2hex(x2u16(258))", "0201"],
+    generic(about("chr(n, ...)", "The characters with these code points.", ["chr(20013)", "中"], "char"), (types) =>
+      types.length > 0 && types.every(isWhole)
+        ? taking(
+            types.map(() => BIGINT),
+            TEXT,
+            (...codes: Exact[]) => codes.map(character).join(""),
+          )
+        : undefined,
     ),
-    (types) => (types.length === 1 ? rawHex(resultType(types[0])) : undefined),
-  ),
-  scalar(
-    about("hex(x)", "An integer, or the UTF-8 bytes of text, in upper-case hexadecimal.", ["hex(255)", "FF"]),
-    taking([HUGEINT], TEXT, (value: Exact) => unsignedBits(value).toString(16).toUpperCase()),
-    taking([TEXT], TEXT, (text: string) => hexOfText(text).toUpperCase()),
-  ),
-  scalar(
-    about("to_hex(n)", "An integer in lower-case hexadecimal.", ["to_hex(255)", "ff"]),
-    taking([HUGEINT], TEXT, (value: Exact) => unsignedBits(value).toString(16)),
-  ),
-  scalar(
-    about("bin(n)", "An integer in binary.", ["bin(5)", "101"], "to_binary"),
-    taking([HUGEINT], TEXT, (value: Exact) => unsignedBits(value).toString(2)),
-  ),
-  scalar(
-    about("unhex(s)", "The text whose UTF-8 bytes s spells in hexadecimal.", ["unhex('6162')", "ab"], "from_hex"),
-    decoding("hex"),
-  ),
-  scalar(
-    about("to_base64(s)", "The UTF-8 bytes in Base64.", ["to_base64('ab')", "YWI="], "base64"),
-    taking([TEXT], TEXT, (text: string) => Buffer.from(text).toString("base64")),
-  ),
-  scalar(
-    about("from_base64(s)", "The text whose UTF-8 bytes s spells in Base64.", ["from_base64('YWI=')", "ab"]),
-    decoding("base64"),
-  ),
-  hash("md5", "90015098"),
-  hash("sha1", "a9993e36"),
-  hash("sha256", "ba7816bf"),
-  scalar(
-    about("uuid()", "A random UUID as text, different in each row.", ["length(uuid())", "36"], "gen_random_uuid"),
-    { ...taking([], TEXT, () => crypto.randomUUID()), volatile: true },
-  ),
-];
+    scalar(about("octet_length(s)", "The number of bytes in UTF-8.", ["octet_length('中文')", "6"], "strlen"), {
+      ...taking([TEXT], BIGINT, (text: string) => Buffer.byteLength(text)),
+      range: () => ({ min: 0, max: 2 ** 31 - 1 }),
+      onBytes: () => (_, start, end) => end - start,
+    }),
+    scalar(
+      about("bit_length(s)", "The number of bits in UTF-8.", ["bit_length('ab')", "16"]),
+      taking([TEXT], BIGINT, (text: string) => Buffer.byteLength(text) * 8),
+    ),
+    generic(
+      about(
+        "raw2hex(x)",
+        "The little-endian bytes of a value at its type's width, or the UTF-8 bytes of text, in hexadecimal.",
+        ["raw2hex(x2u16(258))", "0201"],
+      ),
+      (types) => (types.length === 1 ? rawHex(resultType(types[0])) : undefined),
+    ),
+    scalar(
+      about("hex(x)", "An integer, or the UTF-8 bytes of text, in upper-case hexadecimal.", ["hex(255)", "FF"]),
+      taking([HUGEINT], TEXT, (value: Exact) => unsignedBits(value).toString(16).toUpperCase()),
+      taking([TEXT], TEXT, (text: string) => hexOfText(text).toUpperCase()),
+    ),
+    scalar(
+      about("to_hex(n)", "An integer in lower-case hexadecimal.", ["to_hex(255)", "ff"]),
+      taking([HUGEINT], TEXT, (value: Exact) => unsignedBits(value).toString(16)),
+    ),
+    scalar(
+      about("bin(n)", "An integer in binary.", ["bin(5)", "101"], "to_binary"),
+      taking([HUGEINT], TEXT, (value: Exact) => unsignedBits(value).toString(2)),
+    ),
+    scalar(
+      about("unhex(s)", "The text whose UTF-8 bytes s spells in hexadecimal.", ["unhex('6162')", "ab"], "from_hex"),
+      decoding("hex"),
+    ),
+    scalar(
+      about("to_base64(s)", "The UTF-8 bytes in Base64.", ["to_base64('ab')", "YWI="], "base64"),
+      taking([TEXT], TEXT, (text: string) => Buffer.from(text).toString("base64")),
+    ),
+    scalar(
+      about("from_base64(s)", "The text whose UTF-8 bytes s spells in Base64.", ["from_base64('YWI=')", "ab"]),
+      decoding("base64"),
+    ),
+    hash("md5", "90015098"),
+    hash("sha1", "a9993e36"),
+    hash("sha256", "ba7816bf"),
+    scalar(
+      about("uuid()", "A random UUID as text, different in each row.", ["length(uuid())", "36"], "gen_random_uuid"),
+      { ...taking([], TEXT, () => crypto.randomUUID()), volatile: true },
+    ),
+  ];
+}

@@ -55,12 +55,14 @@ export function parseVerifier(text: string): Verifier | undefined {
     : undefined;
 }
 
-export const PASSWORDS: FunctionDefinition[] = [
-  scalar(
-    about("hash_passwd(s)", "A SCRAM-SHA-256 verifier of a password, with a new salt each time.", [
-      "left(hash_passwd('secret'), 18)",
-      "SCRAM-SHA-256$4096",
-    ]),
-    { ...taking([TEXT], TEXT, (password: string) => formatVerifier(makeVerifier(password))), volatile: true },
-  ),
-];
+export function passwords(): FunctionDefinition[] {
+  return [
+    scalar(
+      about("hash_passwd(s)", "A SCRAM-SHA-256 verifier of a password, with a new salt each time.", [
+        "left(hash_passwd('secret'), 18)",
+        "SCRAM-SHA-256$4096",
+      ]),
+      { ...taking([TEXT], TEXT, (password: string) => formatVerifier(makeVerifier(password))), volatile: true },
+    ),
+  ];
+}

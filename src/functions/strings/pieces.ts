@@ -58,60 +58,62 @@ function translate(text: string, from: string, to: string): string {
   return result;
 }
 
-export const PIECES: FunctionDefinition[] = [
-  scalar(
-    about("left(s, n)", "The first n characters, or all but the last -n.", ["left('abcde', 2)", "ab"]),
-    taking([TEXT, BIGINT], TEXT, left),
-  ),
-  scalar(
-    about("right(s, n)", "The last n characters, or all but the first -n.", ["right('abcde', 2)", "de"]),
-    taking([TEXT, BIGINT], TEXT, right),
-  ),
-  padding(
-    about("lpad(s, n[, fill])", "Fills the start, with spaces by default, or cuts the end, to make n characters.", [
-      "lpad('7', 3, '0')",
-      "007",
-    ]),
-    (text, filling) => filling + text,
-  ),
-  padding(
-    about("rpad(s, n[, fill])", "Fills the end, with spaces by default, or cuts it, to make n characters.", [
-      "rpad('a', 4, 'xy')",
-      "axyx",
-    ]),
-    (text, filling) => text + filling,
-  ),
-  scalar(
-    about("repeat(s, n)", "s, n times over.", ["repeat('ab', 3)", "ababab"]),
-    taking([TEXT, BIGINT], TEXT, repeat),
-  ),
-  scalar(
-    about("reverse(s)", "The characters from last to first.", ["reverse('abc')", "cba"]),
-    taking([TEXT], TEXT, (text: string) => [...text].reverse().join("")),
-  ),
-  scalar(
-    about(
-      "split_part(s, separator, n)",
-      "The nth piece between separators, or empty text. A negative n counts from the end.",
-      ["split_part('a-b-c', '-', 2)", "b"],
+export function textPieces(): FunctionDefinition[] {
+  return [
+    scalar(
+      about("left(s, n)", "The first n characters, or all but the last -n.", ["left('abcde', 2)", "ab"]),
+      taking([TEXT, BIGINT], TEXT, left),
     ),
-    taking([TEXT, TEXT, BIGINT], TEXT, splitPart),
-  ),
-  scalar(
-    about(
-      "strpos(s, part)",
-      "Where part first occurs in s, or 0.",
-      ["strpos('banana', 'na')", "3"],
-      "instr",
-      "position",
+    scalar(
+      about("right(s, n)", "The last n characters, or all but the first -n.", ["right('abcde', 2)", "de"]),
+      taking([TEXT, BIGINT], TEXT, right),
     ),
-    { ...taking([TEXT, TEXT], BIGINT, positionOf), range: () => ({ min: 0, max: 2 ** 31 - 1 }) },
-  ),
-  scalar(
-    about("translate(s, from, to)", "Replaces each character of from by the one at its place in to, or by nothing.", [
-      "translate('a-b.c', '-.', '+')",
-      "a+bc",
-    ]),
-    taking([TEXT, TEXT, TEXT], TEXT, translate),
-  ),
-];
+    padding(
+      about("lpad(s, n[, fill])", "Fills the start, with spaces by default, or cuts the end, to make n characters.", [
+        "lpad('7', 3, '0')",
+        "007",
+      ]),
+      (text, filling) => filling + text,
+    ),
+    padding(
+      about("rpad(s, n[, fill])", "Fills the end, with spaces by default, or cuts it, to make n characters.", [
+        "rpad('a', 4, 'xy')",
+        "axyx",
+      ]),
+      (text, filling) => text + filling,
+    ),
+    scalar(
+      about("repeat(s, n)", "s, n times over.", ["repeat('ab', 3)", "ababab"]),
+      taking([TEXT, BIGINT], TEXT, repeat),
+    ),
+    scalar(
+      about("reverse(s)", "The characters from last to first.", ["reverse('abc')", "cba"]),
+      taking([TEXT], TEXT, (text: string) => [...text].reverse().join("")),
+    ),
+    scalar(
+      about(
+        "split_part(s, separator, n)",
+        "The nth piece between separators, or empty text. A negative n counts from the end.",
+        ["split_part('a-b-c', '-', 2)", "b"],
+      ),
+      taking([TEXT, TEXT, BIGINT], TEXT, splitPart),
+    ),
+    scalar(
+      about(
+        "strpos(s, part)",
+        "Where part first occurs in s, or 0.",
+        ["strpos('banana', 'na')", "3"],
+        "instr",
+        "position",
+      ),
+      { ...taking([TEXT, TEXT], BIGINT, positionOf), range: () => ({ min: 0, max: 2 ** 31 - 1 }) },
+    ),
+    scalar(
+      about("translate(s, from, to)", "Replaces each character of from by the one at its place in to, or by nothing.", [
+        "translate('a-b.c', '-.', '+')",
+        "a+bc",
+      ]),
+      taking([TEXT, TEXT, TEXT], TEXT, translate),
+    ),
+  ];
+}

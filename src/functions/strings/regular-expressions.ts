@@ -69,73 +69,75 @@ const globPattern = remembering((glob: string): string =>
   }),
 );
 
-export const REGULAR_EXPRESSIONS: FunctionDefinition[] = [
-  scalar(
-    about(
-      "reg_match(s, pattern[, options])",
-      "Whether all of s matches an ECMAScript regular expression. \\h is a Han character, and \\H any other.",
-      ["reg_match('12ab', '[1-9]+.*')", "true"],
-      "regexp_full_match",
+export function regularExpressions(): FunctionDefinition[] {
+  return [
+    scalar(
+      about(
+        "reg_match(s, pattern[, options])",
+        "Whether all of s matches an ECMAScript regular expression. \\h is a Han character, and \\H any other.",
+        ["reg_match('12ab', '[1-9]+.*')", "true"],
+        "regexp_full_match",
+      ),
+      ...withOptions(
+        [TEXT, TEXT],
+        BOOLEAN,
+        (text: string, pattern: string, options?: string) => +regexOf(pattern, options).coversAll(text),
+      ),
     ),
-    ...withOptions(
-      [TEXT, TEXT],
-      BOOLEAN,
-      (text: string, pattern: string, options?: string) => +regexOf(pattern, options).coversAll(text),
+    scalar(
+      about(
+        "regexp_matches(s, pattern[, options])",
+        "Whether some part of s matches. Option i ignores case, s lets . match a line break, and m lets ^ and $ match at one.",
+        ["regexp_matches('an Error', 'err', 'i')", "true"],
+        "regexp_like",
+      ),
+      ...withOptions(
+        [TEXT, TEXT],
+        BOOLEAN,
+        (text: string, pattern: string, options?: string) => +regexOf(pattern, options).occursIn(text),
+      ),
     ),
-  ),
-  scalar(
-    about(
-      "regexp_matches(s, pattern[, options])",
-      "Whether some part of s matches. Option i ignores case, s lets . match a line break, and m lets ^ and $ match at one.",
-      ["regexp_matches('an Error', 'err', 'i')", "true"],
-      "regexp_like",
+    scalar(
+      about(
+        "regexp_extract(s, pattern[, group[, options]])",
+        "The first match, or one group of it. Empty text if there is none.",
+        ["regexp_extract('id=42;', '=(\\d+)', 1)", "42"],
+      ),
+      ...[
+        [TEXT, TEXT],
+        [TEXT, TEXT, BIGINT],
+        [TEXT, TEXT, BIGINT, TEXT],
+      ].map((parameters) =>
+        taking(parameters, TEXT, (...operands: Parameters<typeof extract>) => extract(...operands) ?? ""),
+      ),
     ),
-    ...withOptions(
-      [TEXT, TEXT],
-      BOOLEAN,
-      (text: string, pattern: string, options?: string) => +regexOf(pattern, options).occursIn(text),
+    scalar(
+      about("regexp_substr(s, pattern)", "The first match, or NULL.", ["regexp_substr('id=42;', '\\d+')", "42"]),
+      partial([TEXT, TEXT], TEXT, (text: string, pattern: string) => extract(text, pattern) ?? null),
     ),
-  ),
-  scalar(
-    about(
-      "regexp_extract(s, pattern[, group[, options]])",
-      "The first match, or one group of it. Empty text if there is none.",
-      ["regexp_extract('id=42;', '=(\\d+)', 1)", "42"],
+    scalar(
+      about(
+        "regexp_replace(s, pattern, new[, options])",
+        "Replaces the first match, or with option g every one. In new, \\1 is a group and \\0 the match.",
+        ["regexp_replace('a1b2', '(\\d)', '<\\1>', 'g')", "a<1>b<2>"],
+      ),
+      ...withOptions([TEXT, TEXT, TEXT], TEXT, replace),
     ),
-    ...[
-      [TEXT, TEXT],
-      [TEXT, TEXT, BIGINT],
-      [TEXT, TEXT, BIGINT, TEXT],
-    ].map((parameters) =>
-      taking(parameters, TEXT, (...operands: Parameters<typeof extract>) => extract(...operands) ?? ""),
+    scalar(
+      about("regexp_count(s, pattern)", "The number of matches.", ["regexp_count('banana', 'an')", "2"]),
+      taking([TEXT, TEXT], BIGINT, count),
     ),
-  ),
-  scalar(
-    about("regexp_substr(s, pattern)", "The first match, or NULL.", ["regexp_substr('id=42;', '\\d+')", "42"]),
-    partial([TEXT, TEXT], TEXT, (text: string, pattern: string) => extract(text, pattern) ?? null),
-  ),
-  scalar(
-    about(
-      "regexp_replace(s, pattern, new[, options])",
-      "Replaces the first match, or with option g every one. In new, \\1 is a group and \\0 the match.",
-      ["regexp_replace('a1b2', '(\\d)', '<\\1>', 'g')", "a<1>b<2>"],
+    scalar(
+      about("regexp_escape(s)", "A pattern that matches just s.", ["regexp_escape('1.5')", "1\\.5"]),
+      taking([TEXT], TEXT, escaped),
     ),
-    ...withOptions([TEXT, TEXT, TEXT], TEXT, replace),
-  ),
-  scalar(
-    about("regexp_count(s, pattern)", "The number of matches.", ["regexp_count('banana', 'an')", "2"]),
-    taking([TEXT, TEXT], BIGINT, count),
-  ),
-  scalar(
-    about("regexp_escape(s)", "A pattern that matches just s.", ["regexp_escape('1.5')", "1\\.5"]),
-    taking([TEXT], TEXT, escaped),
-  ),
-  scalar(
-    about(
-      "glob(pattern, s)",
-      "Whether s fits a pattern in which * is any text, ? any character, and [a-z] one of some.",
-      ["glob('*.[ct]sv', 'sales.csv')", "true"],
+    scalar(
+      about(
+        "glob(pattern, s)",
+        "Whether s fits a pattern in which * is any text, ? any character, and [a-z] one of some.",
+        ["glob('*.[ct]sv', 'sales.csv')", "true"],
+      ),
+      taking([TEXT, TEXT], BOOLEAN, (glob: string, text: string) => +regexOf(globPattern(glob), "s").coversAll(text)),
     ),
-    taking([TEXT, TEXT], BOOLEAN, (glob: string, text: string) => +regexOf(globPattern(glob), "s").coversAll(text)),
-  ),
-];
+  ];
+}

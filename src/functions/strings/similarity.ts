@@ -53,30 +53,32 @@ function mismatches(leftText: string, rightText: string): number {
   );
 }
 
-export const SIMILARITY: FunctionDefinition[] = [
-  scalar(
-    about(
-      "fuzzy_match(s, pattern[, k])",
-      "Whether the edit distance is at most k, or else below half of the pattern's length.",
-      ["fuzzy_match('whet', 'what')", "true"],
+export function similarity(): FunctionDefinition[] {
+  return [
+    scalar(
+      about(
+        "fuzzy_match(s, pattern[, k])",
+        "Whether the edit distance is at most k, or else below half of the pattern's length.",
+        ["fuzzy_match('whet', 'what')", "true"],
+      ),
+      taking([TEXT, TEXT], BOOLEAN, isNear),
+      taking([TEXT, TEXT, BIGINT], BOOLEAN, isNear),
     ),
-    taking([TEXT, TEXT], BOOLEAN, isNear),
-    taking([TEXT, TEXT, BIGINT], BOOLEAN, isNear),
-  ),
-  scalar(
-    about(
-      "levenshtein(a, b)",
-      "The fewest characters to insert, delete or replace to turn a into b.",
-      ["levenshtein('kitten', 'sitting')", "3"],
-      "editdist3",
+    scalar(
+      about(
+        "levenshtein(a, b)",
+        "The fewest characters to insert, delete or replace to turn a into b.",
+        ["levenshtein('kitten', 'sitting')", "3"],
+        "editdist3",
+      ),
+      taking([TEXT, TEXT], BIGINT, editDistance),
     ),
-    taking([TEXT, TEXT], BIGINT, editDistance),
-  ),
-  scalar(
-    about("hamming(a, b)", "The number of places at which two texts of one length differ.", [
-      "hamming('duck', 'luck')",
-      "1",
-    ]),
-    taking([TEXT, TEXT], BIGINT, mismatches),
-  ),
-];
+    scalar(
+      about("hamming(a, b)", "The number of places at which two texts of one length differ.", [
+        "hamming('duck', 'luck')",
+        "1",
+      ]),
+      taking([TEXT, TEXT], BIGINT, mismatches),
+    ),
+  ];
+}

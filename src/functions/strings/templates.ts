@@ -170,20 +170,22 @@ function filling(documentation: Documentation, parse: (template: string) => Temp
   });
 }
 
-export const TEMPLATES: FunctionDefinition[] = [
-  filling(
-    about("printf(template, a, ...)", "Fills in fields such as %s, %05d, %x, %,.2f, %e and %g, as C does.", [
-      "printf('%s: %.2f', 'pi', pi())",
-      "pi: 3.14",
-    ]),
-    percentTemplate,
-  ),
-  filling(
-    about(
-      "format(template, a, ...)",
-      "Fills in fields such as {}, {1}, {:>8} and {:,.2f}. A template with none of those is one for printf.",
-      ["format('{}: {:.2f}', 'pi', pi())", "pi: 3.14"],
+export function templates(): FunctionDefinition[] {
+  return [
+    filling(
+      about("printf(template, a, ...)", "Fills in fields such as %s, %05d, %x, %,.2f, %e and %g, as C does.", [
+        "printf('%s: %.2f', 'pi', pi())",
+        "pi: 3.14",
+      ]),
+      percentTemplate,
     ),
-    (template) => (/\{\d*(:[^{}%]*)?\}/.test(template) ? braceTemplate(template) : percentTemplate(template)),
-  ),
-];
+    filling(
+      about(
+        "format(template, a, ...)",
+        "Fills in fields such as {}, {1}, {:>8} and {:,.2f}. A template with none of those is one for printf.",
+        ["format('{}: {:.2f}', 'pi', pi())", "pi: 3.14"],
+      ),
+      (template) => (/\{\d*(:[^{}%]*)?\}/.test(template) ? braceTemplate(template) : percentTemplate(template)),
+    ),
+  ];
+}
