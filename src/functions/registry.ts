@@ -1,46 +1,91 @@
 /** Every function and operator, by name. To add one, write its definition in the file for its subject. */
 import { assert } from "../errors";
-import { AGGREGATES } from "./aggregates";
+import { orderedAggregates } from "./aggregates/ordered";
+import { statistics } from "./aggregates/statistics";
+import { AGGREGATES } from "./aggregates/totals";
+import { wholeColumns } from "./aggregates/whole-columns";
+import { windowFunctions } from "./aggregates/windows";
 import { ARITHMETIC } from "./arithmetic";
+import { cConversions } from "./c-conversions";
 import { CONDITIONALS } from "./conditionals";
 import { CONVERSIONS } from "./conversions";
+import { dateDistances } from "./dates/distances";
+import { dateFormatting } from "./dates/formatting";
+import { dateMaking } from "./dates/making";
+import { dateParts } from "./dates/parts";
+import { dateTruncation } from "./dates/truncation";
 import type { FunctionDefinition, Implementation } from "./definition";
 import type { ExpressionOf } from "./expression";
-import { MATHEMATICS } from "./mathematics";
-import { ORDERED_AGGREGATES } from "./ordered-aggregates";
+import { integerFunctions } from "./integers";
+import { mathematics } from "./mathematics";
 import { PATTERNS } from "./patterns";
-import { STATISTICS } from "./statistics";
-import { TEXT_FUNCTIONS } from "./text";
-import { WHOLE_COLUMNS } from "./whole-columns";
-import { WINDOWS } from "./windows";
+import { encodings } from "./strings/encodings";
+import { passwords } from "./strings/passwords";
+import { textPieces } from "./strings/pieces";
+import { regularExpressions } from "./strings/regular-expressions";
+import { similarity } from "./strings/similarity";
+import { templates } from "./strings/templates";
+import { textFunctions } from "./text";
 
-/** The definitions under the headings of the reference. */
+/** The headings of the reference. A name is sought from the top, so the most used come first. */
+const SUBJECTS: Record<string, () => readonly FunctionDefinition[]> = {
+  Arithmetic: () => ARITHMETIC,
+  Conversion: () => CONVERSIONS,
+  Conditions: () => CONDITIONALS,
+  Aggregates: () => AGGREGATES,
+  Patterns: () => PATTERNS,
+  Mathematics: () => [...mathematics(), ...integerFunctions()],
+  Text: () => [...textFunctions(), ...textPieces(), ...templates()],
+  Statistics: statistics,
+  "Aggregates that pick or order": orderedAggregates,
+  Windows: windowFunctions,
+  "Whole columns": wholeColumns,
+  "Dates and times": () => [
+    ...dateMaking(),
+    ...dateParts(),
+    ...dateTruncation(),
+    ...dateDistances(),
+    ...dateFormatting(),
+  ],
+  "Conversion as in C": cConversions,
+  "Regular expressions and likeness": () => [...regularExpressions(), ...similarity()],
+  "Encodings and hashes": () => [...encodings(), ...passwords()],
+};
+
 export function functionsBySubject(): Record<string, readonly FunctionDefinition[]> {
-  return {
-    Arithmetic: ARITHMETIC,
-    Conversion: CONVERSIONS,
-    Conditions: CONDITIONALS,
-    Mathematics: MATHEMATICS,
-    Text: TEXT_FUNCTIONS,
-    Patterns: PATTERNS,
-    Aggregates: [...AGGREGATES, ...ORDERED_AGGREGATES],
-    Statistics: STATISTICS,
-    Windows: WINDOWS,
-    "Whole columns": WHOLE_COLUMNS,
-  };
+  return Object.fromEntries(Object.entries(SUBJECTS).map(([subject, define]) => [subject, define()]));
 }
 
-let byName: Map<string, FunctionDefinition> | undefined;
+/** Defining everything takes milliseconds, so a subject is defined only when those before it lack a name. */
+class Registry {
+  private readonly byName = new Map<string, FunctionDefinition>();
+  private readonly waiting = Object.values(SUBJECTS);
 
-export function allFunctions(): ReadonlyMap<string, FunctionDefinition> {
-  byName ??= new Map(
-    Object.values(functionsBySubject())
-      .flat()
-      .flatMap((definition) =>
-        [definition.name, ...(definition.aliases ?? [])].map((name) => [name, definition] as const),
-      ),
-  );
-  return byName;
+  get(name: string): FunctionDefinition | undefined {
+    while (this.waiting.length > 0 && !this.byName.has(name)) this.defineNext();
+    return this.byName.get(name);
+  }
+
+  [Symbol.iterator](): Iterator<[string, FunctionDefinition]> {
+    while (this.waiting.length > 0) this.defineNext();
+    return this.byName.entries();
+  }
+
+  private defineNext(): void {
+    for (const definition of this.waiting.shift()?.() ?? []) {
+      for (const name of [definition.name, ...(definition.aliases ?? [])]) {
+        assert(!this.byName.has(name), `only one function is named ${name}`);
+        this.byName.set(name, definition);
+      }
+    }
+  }
+}
+
+let registry: Registry | undefined;
+
+export function allFunctions(): Registry {
+  registry ??= new Registry();
+  return registry;
 }
 
 export function implementationOf({ name, operands, type }: ExpressionOf<"call">): Implementation {

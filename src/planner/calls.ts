@@ -135,6 +135,8 @@ function bindWindowed(
 export function bindCall(binder: Binder, node: NodeOf<"call">, definition = definitionOf(node.name)): Expression {
   const { name, kind } = definition;
   if (kind === "aggregate") {
+    if (definition.ofSeveral && node.operands.length > 1)
+      return bindCall(binder, node, allFunctions().get(definition.ofSeveral));
     const plain = plainCall(definition, node);
     return node.over ? bindWindowed(binder, definition, plain, node.over) : bindAggregate(binder, definition, plain);
   }

@@ -1,6 +1,8 @@
 /** What planning one statement needs from outside, and the state that all its parts share. */
+import type { Exact } from "../columns/exact";
 import type { Type } from "../columns/types";
 import type { Notice } from "../errors";
+import { readClock } from "../functions/dates/clock";
 import type { CallContext, Dialect } from "../functions/definition";
 import type { FileSystem } from "../storage/file-system";
 import type { StoredExpression } from "../storage/schema";
@@ -47,7 +49,7 @@ export class Context implements Surroundings {
     readonly environment: Environment,
     /** The text whose tree is being planned. */
     readonly piece: Piece,
-    private readonly ids = { next: 0 },
+    private readonly statement: { nextId: number; now?: Exact } = { nextId: 0 },
     { outerScopes, named, views } = NOTHING_AROUND,
   ) {
     this.dialect = piece.dialect;
@@ -56,8 +58,13 @@ export class Context implements Surroundings {
     this.views = views;
   }
 
+  get now(): Exact {
+    this.statement.now ??= readClock();
+    return this.statement.now;
+  }
+
   newId(): number {
-    return this.ids.next++;
+    return this.statement.nextId++;
   }
 
   newColumn(type: Type): Column {
@@ -66,20 +73,23 @@ export class Context implements Surroundings {
 
   /** For planning other text, such as a view or a column's default, as part of the same statement. */
   within(piece: Piece, views = this.views): Context {
-    return new Context(this.environment, piece, this.ids, { ...NOTHING_AROUND, views });
+    return new Context(this.environment, piece, this.statement, { ...NOTHING_AROUND, views });
   }
 
   /** For planning a subquery that may use the columns of `scope`. */
   inside(scope: Scope): Context {
-    return new Context(this.environment, this.piece, this.ids, { ...this, outerScopes: [scope, ...this.outerScopes] });
+    return new Context(this.environment, this.piece, this.statement, {
+      ...this,
+      outerScopes: [scope, ...this.outerScopes],
+    });
   }
 
   /** What a function's definition is given: this, and the means that its kind of function has. */
   with<Means extends object>(means: Means): CallContext & Means {
-    return Object.assign(Object.create(this), means);
+    return { dialect: this.dialect, ...means };
   }
 
   naming(rows: NamedRows): Context {
-    return new Context(this.environment, this.piece, this.ids, { ...this, named: [rows, ...this.named] });
+    return new Context(this.environment, this.piece, this.statement, { ...this, named: [rows, ...this.named] });
   }
 }

@@ -26,15 +26,13 @@ class Parser {
     // Ohm's declarations leave this function out.
     const { makeRecipe } = require("ohm-js") as { makeRecipe(recipe: string): Grammar };
     this.grammar = makeRecipe(RECIPES[dialect]);
-    this.semantics = this.grammar
-      .createSemantics()
-      .addOperation("tree", {
-        ...STATEMENT_ACTIONS,
-        ...QUERY_ACTIONS,
-        ...STEP_ACTIONS,
-        ...EXPRESSION_ACTIONS,
-        ...CALL_ACTIONS,
-      });
+    this.semantics = this.grammar.createSemantics().addOperation("tree", {
+      ...STATEMENT_ACTIONS,
+      ...QUERY_ACTIONS,
+      ...STEP_ACTIONS,
+      ...EXPRESSION_ACTIONS,
+      ...CALL_ACTIONS,
+    });
   }
 
   /** The shape's tree, or whatever `onFailure` makes of a shape that is not a `rule`. */

@@ -5,8 +5,7 @@ import type { Kernel } from "../codegen/kernel";
 
 export type KeyNumbers = {
   readonly count: number;
-} & /** Every possible key is there, so the packed key is its own number. */
-(
+} /** Every possible key is there, so the packed key is its own number. */ & (
   | { readonly kind: "complete" }
   /** For each 32 possible keys: a bit for each that is there, and how many are there before them. */
   | { readonly kind: "bitmap"; readonly table: Int32Array }

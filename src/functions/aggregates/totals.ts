@@ -1,5 +1,5 @@
 /** Functions of all the rows in a group. They pass over NULLs, and all but the counts give NULL for no rows. */
-import { type Exact, multiply, normalize } from "../columns/exact";
+import { type Exact, multiply, normalize } from "../../columns/exact";
 import {
   BIGINT,
   BOOLEAN,
@@ -11,15 +11,15 @@ import {
   MAX_PRECISION,
   type Type,
   type Value,
-} from "../columns/types";
-import { overflowCheck } from "./arithmetic";
-import { call, caseOf, cast, condition } from "./build";
-import type { AggregateContext, AggregateFunction, Documentation } from "./definition";
-import { type Expression, TRUE } from "./expression";
+} from "../../columns/types";
+import { overflowCheck } from "../arithmetic";
+import { call, caseOf, cast, condition } from "../build";
+import type { AggregateContext, AggregateFunction, Documentation } from "../definition";
+import { type Expression, TRUE } from "../expression";
 
 /** An aggregate of one operand. */
 function aggregate(
-  documentation: Omit<Documentation, "signature">,
+  documentation: Omit<Documentation, "signature"> & Pick<AggregateFunction, "ofSeveral">,
   takes: (type: Type) => boolean,
   expand: (value: Expression, context: AggregateContext) => Expression,
 ): AggregateFunction {
@@ -35,7 +35,7 @@ function aggregate(
 function sum(value: Expression, { accumulate }: AggregateContext): Expression {
   const { type } = value;
   const exact = type.kind === "decimal" ? decimal(MAX_PRECISION, type.scale, type.floating) : HUGEINT;
-  return accumulate("sum", [value], type.kind === "float" ? DOUBLE : exact)[0];
+  return accumulate("sum", [value], type.kind === "float" ? DOUBLE : type.kind === "interval" ? type : exact)[0];
 }
 
 function product(values: Exact[], type: Type): Value {
@@ -61,6 +61,10 @@ function bitwise(
   };
 }
 
+function isSummable(type: Type): boolean {
+  return isNumeric(type) || type.kind === "interval";
+}
+
 function anyType(): boolean {
   return true;
 }
@@ -83,21 +87,38 @@ export const AGGREGATES: AggregateFunction[] = [
   },
   aggregate(
     { name: "sum", help: "The total. For integers and decimals it is exact, to 38 digits.", example: ["sum(n)", "8"] },
-    isNumeric,
+    isSummable,
     sum,
   ),
   aggregate(
     { name: "avg", aliases: ["mean"], help: "The mean, as a double.", example: ["avg(n)", "2"] },
-    isNumeric,
-    (value, context) => call("/", cast(sum(value, context), DOUBLE), context.accumulate("count", [value], BIGINT)[0]),
+    isSummable,
+    (value, context) => {
+      const total = sum(value, context);
+      return call(
+        "/",
+        isNumeric(total.type) ? cast(total, DOUBLE) : total,
+        context.accumulate("count", [value], BIGINT)[0],
+      );
+    },
   ),
   aggregate(
-    { name: "min", help: "The least value.", example: ["min(name)", "ann"] },
+    {
+      name: "min",
+      ofSeveral: "least",
+      help: "The least value. With several operands, it is least.",
+      example: ["min(name)", "ann"],
+    },
     anyType,
     (value, { accumulate }) => accumulate("min", [value], value.type)[0],
   ),
   aggregate(
-    { name: "max", help: "The greatest value.", example: ["max(n)", "4"] },
+    {
+      name: "max",
+      ofSeveral: "greatest",
+      help: "The greatest value. With several operands, it is greatest.",
+      example: ["max(n)", "4"],
+    },
     anyType,
     (value, { accumulate }) => accumulate("max", [value], value.type)[0],
   ),
