@@ -72,7 +72,7 @@ export function helpOn(topic: string | undefined, span?: Span): string {
     ...(word === "help" ? [`Topics\n${wrapped(helpTopics(), "  ")}`] : []),
   ];
   if (texts.length > 0) return texts.join("\n\n");
-  const meant = nearest(word, [...helpTopics(), ...allFunctions().keys()]);
+  const meant = nearest(word, [...helpTopics(), ...new Map(allFunctions()).keys()]);
   throw new SctError("name", `there is no help on ${quote(word)}`, {
     hint: meant ? `did you mean ${meant}?` : "help alone lists the topics",
     span,

@@ -3,7 +3,7 @@
  * a function of a whole column into a plain column, and notes here how that column is made.
  */
 import { column, columnIdsOf, type Expression, idsOf } from "../functions/expression";
-import type { ExpressionNode } from "../syntax/tree";
+import type { Query } from "../syntax/tree";
 import { Aggregation, type Rewrite } from "./aggregation";
 import type { Context } from "./context";
 import { join, withInputs } from "./operators";
@@ -37,7 +37,7 @@ export class Block {
   /** The rows that the query reads. */
   private readonly base: RowSource = { results: [], plan: () => this.baseRows() };
   /** A subquery that an alias or a position stands for is still the same subquery. */
-  readonly bound = new Map<ExpressionNode, Expression>();
+  readonly bound = new Map<Query, Expression>();
   private readonly attachments: Attachment[] = [];
   private readonly sources: RowSource[] = [];
   private readonly totals = new Map<string, { aggregation: Aggregation; source: RowSource }>();

@@ -39,7 +39,10 @@ function hintFor({ token, before, expected }: Site): string | undefined {
     return `did you mean ${previousMeant} instead of ${previous}?`;
   if (meant && !RESERVED.test(token)) return `did you mean ${meant}?`;
   if (wantsValue && token === "") return "a value or a column should follow";
-  if (wantsValue || (wantsName && RESERVED.test(token) && keywords.length <= MAX_ALTERNATIVES)) {
+  if (
+    wantsValue ||
+    (wantsName && RESERVED.test(token) && (keywords.length <= MAX_ALTERNATIVES || before.endsWith("(")))
+  ) {
     const advice = `${wantsValue ? "a value or a column" : "a name"} should come here`;
     return RESERVED.test(token) ? `${advice}; to use this word as a name, write [${token}]` : advice;
   }

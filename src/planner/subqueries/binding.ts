@@ -20,10 +20,6 @@ function blockOf({ clause }: Binder): Block {
   throw new SctError("syntax", `a subquery cannot be used in ${clause.name}`);
 }
 
-function planInner({ context, clause }: Binder, query: Query): Relation {
-  return planQuery(context.inside(clause.scope), query);
-}
-
 /** The values of some expressions over a plan's one row, or over NULLs if it has none. */
 function attachValues(binder: Binder, plan: Plan, expressions: readonly Expression[]): Expression[] {
   const correlation = new Correlation(binder.context, binder.clause.scope.fields, plan);
@@ -90,19 +86,21 @@ function forExistence(plan: Plan): Plan {
   return isNeedless ? forExistence(plan.inputs[0]) : plan;
 }
 
-export function bindSubquery(binder: Binder, node: NodeOf<"subquery" | "exists">): Expression {
+function once(binder: Binder, query: Query, bind: (inner: Relation) => Expression): Expression {
   const { bound } = blockOf(binder);
-  let value = bound.get(node);
-  if (value) return value;
-  const { plan, fields } = planInner(binder, node.query);
-  if (node.kind === "exists") [value] = attachMarks(binder, forExistence(plan), [], 1, () => [TRUE]);
-  else if (fields.length === 1) [value] = attachValues(binder, plan, [column(fields[0].column)]);
-  else
+  const value = bound.get(query) ?? bind(planQuery(binder.context.inside(binder.clause.scope), query));
+  bound.set(query, value);
+  return value;
+}
+
+export function bindSubquery(binder: Binder, { kind, query }: NodeOf<"subquery" | "exists">): Expression {
+  return once(binder, query, ({ plan, fields }) => {
+    if (kind === "exists") return attachMarks(binder, forExistence(plan), [], 1, () => [TRUE])[0];
+    if (fields.length === 1) return attachValues(binder, plan, [column(fields[0].column)])[0];
     throw new SctError("syntax", `a subquery that stands for one value has ${plural(fields.length, "column")}`, {
       hint: "select just one",
     });
-  bound.set(node, value);
-  return value;
+  });
 }
 
 /** `values operator any (query)`, or its negation. */
@@ -156,11 +154,11 @@ function bindBeyond(binder: Binder, plan: Plan, given: Expression, { values, ope
 }
 
 export function bindAny(binder: Binder, any: Any): Expression {
-  blockOf(binder);
-  const { plan, fields } = planInner(binder, any.query);
-  const candidates = fields.map((field) => column(field.column));
-  checkWidths(any.values, candidates);
-  if (any.operator === "=") return bindIn(binder, plan, candidates, any);
-  if (candidates.length === 1) return bindBeyond(binder, plan, candidates[0], any);
-  throw new SctError("syntax", "several values can be compared with a subquery only by in or not in");
+  return once(binder, any.query, ({ plan, fields }) => {
+    const candidates = fields.map((field) => column(field.column));
+    checkWidths(any.values, candidates);
+    if (any.operator === "=") return bindIn(binder, plan, candidates, any);
+    if (candidates.length === 1) return bindBeyond(binder, plan, candidates[0], any);
+    throw new SctError("syntax", "several values can be compared with a subquery only by in or not in");
+  });
 }

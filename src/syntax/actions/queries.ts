@@ -78,7 +78,7 @@ export const QUERY_ACTIONS: Actions = {
     ...spanOf(expression),
   }),
   Alias_explicit: (_as, name) => tree(name),
-  Alias_enclosed: (name, _next) => tree(name),
+  ItemAlias_enclosed: (name, _next) => tree(name),
   Into: (_into, table) => tree(table),
 
   From(_from, sources): TableSource {

@@ -60,7 +60,8 @@ select region, count(*) from sales where units > 100 group by region;
 select item, count(*) from sales group by region;
 --! the column "item" has no single value in a group
 --! add it to group by
-select sum(count(*)) from sales;
+-- Without groups, SCT repeats an inner aggregate on each row. With them, it has no meaning.
+select sum(count(*)) from sales group by 1 = 1;
 --! the aggregate count cannot be used in
 select sum(item) from sales;
 --! sum does not take (text)
