@@ -13,7 +13,9 @@ export interface Arguments {
   readonly action: "run" | "check" | "help" | "version";
   /** In the order given. With none, statements come from standard input. */
   readonly inputs: Input[];
-  readonly path: string;
+  readonly path?: string;
+  readonly configPath?: string;
+  readonly memoryBytes?: number;
   readonly dialect: (typeof DIALECTS)[number];
   readonly format?: Format;
   readonly header: boolean;
@@ -32,6 +34,8 @@ const OPTIONS: Record<string, { short?: string; value?: string; help: string }> 
   "continue-on-error": { help: "go on after a failed statement; the exit code is still 1" },
   timer: { help: "print each statement's time on standard error" },
   threads: { value: "N", help: "how many threads to use (default all cores)" },
+  "memory-limit": { value: "SIZE", help: "such as 512MB; past it, work spills to disk (default half of memory)" },
+  config: { value: "FILE", help: "settings in TOML (default ./sct_ldb.toml, if it is there)" },
   "read-only": { help: "refuse to change the database" },
   help: { short: "h", help: "show this help" },
   version: { help: "show the version" },
@@ -76,6 +80,16 @@ function threadCount(value: string | undefined): number | undefined {
   throw new UsageError(`--threads must be a whole number from 1 to ${MAX_THREADS}`);
 }
 
+const LEAST_MEMORY_BYTES = 2 ** 20;
+
+function memoryBytes(value: string | undefined): number | undefined {
+  if (value === undefined) return undefined;
+  const [, size, unit] = /^(\d+(?:\.\d+)?) ?([kmgt]?)(?:i?b)?$/i.exec(value) ?? [];
+  const bytes = Number(size) * 1024 ** (unit ? "kmgt".indexOf(unit.toLowerCase()) + 1 : 0);
+  if (bytes >= LEAST_MEMORY_BYTES) return bytes;
+  throw new UsageError("--memory-limit must be a size of at least 1MB, such as 512MB or 4GB");
+}
+
 function checkOption(name: string, written: string, value: string | undefined): void {
   if (!Object.hasOwn(OPTIONS, name)) {
     const meant = nearest(name, Object.keys(OPTIONS));
@@ -112,7 +126,9 @@ export function parseArguments(args: string[]): Arguments {
   return {
     action: given.has("help") ? "help" : given.has("version") ? "version" : isCheck ? "check" : "run",
     inputs,
-    path: given.get("db") ?? "sct_data",
+    path: given.get("db"),
+    configPath: given.get("config"),
+    memoryBytes: memoryBytes(given.get("memory-limit")),
     dialect: choice("dialect", given.get("dialect"), DIALECTS) ?? "sct",
     format: choice("format", given.get("format"), FORMATS),
     header: !given.has("no-header"),

@@ -1,7 +1,8 @@
 /** The `sct` command. */
+import { existsSync } from "node:fs";
 import { isatty } from "node:tty";
 import { version } from "../../package.json";
-import { type Connection, Database, SctError } from "../database";
+import { type Configuration, type Connection, configurationOf, Database, SctError, Section } from "../database";
 import { plural } from "../errors";
 import { type Arguments, helpText, parseArguments, UsageError } from "./arguments";
 import { formatNotice } from "./notices";
@@ -12,6 +13,8 @@ import { runScripts } from "./scripts";
 const EXIT = { success: 0, failure: 1, usage: 2, interrupted: 130 };
 /** How long an interrupted statement gets to remove its files. One that waits on a pipe would never notice. */
 const GRACE_MS = 500;
+
+const DEFAULT_CONFIGURATION = "sct_ldb.toml";
 
 const output = new Output();
 
@@ -37,6 +40,7 @@ function stopOnInterrupt(connection: Connection): void {
 async function run(
   database: Database,
   { inputs, dialect, format, header, timer, continueOnError }: Arguments,
+  warmedShare: number,
 ): Promise<number> {
   const isShell = inputs.length === 0 && isatty(0);
   const sources = inputs.length > 0 ? inputs : [{ kind: "file", path: "-" } as const];
@@ -50,7 +54,10 @@ async function run(
     timer,
     continueOnError,
     isWatched: isatty(1),
+    showsProgress: isatty(2),
   });
+  // Whatever is wrong with the database, the first statement that meets it will say.
+  if (isShell) database.warm(warmedShare).catch(() => {});
   try {
     if (isShell) await (await import("./shell")).runShell(connection, reporter, `sct ${version}, on ${database.path}`);
     else {
@@ -63,16 +70,33 @@ async function run(
   return !reporter.error ? EXIT.success : reporter.error.kind === "interrupted" ? EXIT.interrupted : EXIT.failure;
 }
 
+function readConfiguration(given?: string): Configuration {
+  const path = given ?? (existsSync(DEFAULT_CONFIGURATION) ? DEFAULT_CONFIGURATION : undefined);
+  const file = path ? Section.read(path) : new Section("", {});
+  const configuration = configurationOf(file);
+  file.allow("server", "groups", "users");
+  for (const notice of file.unknownKeys()) output.tell(formatNotice("warning", notice));
+  return configuration;
+}
+
 async function main(args: Arguments): Promise<number> {
   if (args.action === "help" || args.action === "version") {
     output.write(args.action === "help" ? helpText() : `sct ${version}\n`);
     return EXIT.success;
   }
-  const database = new Database(args.path, {
-    threads: args.threads,
+  const { path, options, warmedShare } = readConfiguration(args.configPath);
+  const { threads, memoryBytes } = args;
+  const database = new Database(args.path ?? path ?? "sct_data", {
+    ...options,
+    threads,
+    memoryBytes,
     readOnly: args.readOnly || args.action === "check",
   });
-  return args.action === "check" ? check(database) : run(database, args);
+  try {
+    return await (args.action === "check" ? check(database) : run(database, args, warmedShare));
+  } finally {
+    database.store.close();
+  }
 }
 
 function exitCodeFor(error: unknown): number {

@@ -1,10 +1,11 @@
 /** Shows what a script does: results on standard output, and everything else on standard error. */
-import type { Batch, Listener, Notice, Outcome, ResultColumn, SctError } from "../database";
+import type { Batch, Listener, Notice, Outcome, Progress, ResultColumn, SctError } from "../database";
 import { plural } from "../errors";
 import { formatNotice } from "./notices";
 import type { Output } from "./output";
 import { type Format, PRINTERS, prose } from "./printers/formats";
 import type { Printer } from "./printers/printer";
+import type { ProgressLine } from "./progress";
 
 export interface Style {
   format: Format;
@@ -13,6 +14,7 @@ export interface Style {
   continueOnError: boolean;
   /** A person is watching, and is told what each change did. */
   isWatched: boolean;
+  showsProgress: boolean;
 }
 
 export class Reporter implements Listener {
@@ -21,6 +23,7 @@ export class Reporter implements Listener {
   private result?: readonly ResultColumn[];
   private printer?: Printer;
   private began = 0;
+  private progressLine?: ProgressLine;
 
   constructor(
     readonly output: Output,
@@ -32,6 +35,12 @@ export class Reporter implements Listener {
     this.began = performance.now();
   }
 
+  progress(progress: Progress): void {
+    if (!this.style.showsProgress) return;
+    this.progressLine ??= new (require("./progress") as typeof import("./progress")).ProgressLine();
+    this.progressLine.show(progress);
+  }
+
   columns(columns: readonly ResultColumn[]): void {
     this.result = columns;
   }
@@ -41,10 +50,12 @@ export class Reporter implements Listener {
   }
 
   warning(notice: Notice): void {
+    this.progressLine?.clear();
     this.output.tell(formatNotice("warning", notice));
   }
 
   finished({ command, rows }: Outcome): void {
+    this.progressLine?.clear();
     if (this.result) this.open()?.finish();
     else if (this.style.isWatched)
       this.output.tell(`${command}${rows === undefined ? "" : `: ${plural(rows, "row")}`}\n`);
@@ -53,6 +64,7 @@ export class Reporter implements Listener {
 
   failed(error: SctError): "continue" | "stop" {
     this.error = error;
+    this.progressLine?.clear();
     this.output.tell(formatNotice("error", error));
     this.next();
     return this.style.continueOnError ? "continue" : "stop";

@@ -19,10 +19,10 @@ export function arrayKindOf(array: NumberArray): number {
   return 31 - Math.clz32(array.BYTES_PER_ELEMENT);
 }
 
-const KINDS: ArrayKind[] = [Uint8Array, Uint16Array, Int32Array, Float64Array];
+export const ARRAY_KINDS: ArrayKind[] = [Uint8Array, Uint16Array, Int32Array, Float64Array];
 
 export function kindLike(array: NumberArray): ArrayKind {
-  return KINDS[arrayKindOf(array)];
+  return ARRAY_KINDS[arrayKindOf(array)];
 }
 
 /** The narrowest array for whole numbers in a range. */

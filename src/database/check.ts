@@ -1,9 +1,10 @@
-/** `sct check`: reads the manifest, the log and every block of every table, and proves every key again. */
+/** `sct check`: reads the manifest, the log and every block of every table, and proves every key and index again. */
 import { allocateShared } from "../columns/arrays";
 import { quote, SctError, systemCode } from "../errors";
 import type { Store } from "../storage/store";
 import { StoredSegment } from "../storage/stored-segment";
-import { type Catalog, liveRows, segmentsOfPart, type Table } from "../storage/table";
+import { type Catalog, liveRows, segmentsOfParts, type Table } from "../storage/table";
+import { checkIndexes } from "./check-indexes";
 import type { Database } from "./database";
 import { proveKeys } from "./writing/constraints";
 
@@ -43,7 +44,7 @@ function readableCatalog(store: Store, faults: SctError[]): Catalog | undefined 
 async function faultsOf(database: Database, table: Table): Promise<SctError[]> {
   const subject = `table ${quote(table.schema.name)}: `;
   const faults: SctError[] = [];
-  for (const segment of table.parts.flatMap(segmentsOfPart)) {
+  for (const segment of segmentsOfParts(table.parts)) {
     try {
       if (segment instanceof StoredSegment) segment.verify();
     } catch (error) {
@@ -51,10 +52,13 @@ async function faultsOf(database: Database, table: Table): Promise<SctError[]> {
     }
   }
   if (faults.length > 0) return faults;
-  return proveKeys(database.execution(allocateShared(Int32Array, 1)), table, table.schema.keys).then(
-    () => [],
-    (error) => [asFault(error, subject)],
-  );
+  const execution = database.execution(allocateShared(Int32Array, 1));
+  return proveKeys(execution, table, table.schema.keys)
+    .then(() => checkIndexes(execution, table))
+    .then(
+      () => [],
+      (error) => [asFault(error, subject)],
+    );
 }
 
 export async function checkDatabase(database: Database): Promise<CheckReport> {

@@ -1,13 +1,16 @@
 /** A database, and what all of one process's connections to it share: its files, its cache and its threads. */
 import { availableParallelism, totalmem } from "node:os";
-import { BATCH_ROWS } from "../columns/arrays";
-import { Execution, type Tuning } from "../executor/execution";
+import { Execution } from "../executor/execution";
 import { Pool } from "../executor/pool";
+import { type Tuning, tuningFor } from "../executor/tuning";
 import { ColumnCache } from "../storage/column-cache";
 import { DiskStore } from "../storage/disk-store";
 import { diskFileSystem, type FileSystem } from "../storage/file-system";
 import { Folder } from "../storage/folder";
+import { RunReader } from "../storage/index-run";
+import { keyColumns } from "../storage/schema";
 import { MemoryStore, type Store } from "../storage/store";
+import { runsOf } from "../storage/table";
 import { type CheckReport, checkDatabase } from "./check";
 import { Connection, type ConnectionOptions } from "./connection";
 
@@ -16,27 +19,32 @@ export const IN_MEMORY = ":memory:";
 export interface DatabaseOptions {
   readonly threads?: number;
   readonly readOnly?: boolean;
+  readonly memoryBytes?: number;
+  /** Each index keeps about 2 to this power entries in memory. At 0 nothing is cached, not even columns. */
+  readonly cacheLevel?: number;
+  readonly tableCacheLevels?: ReadonlyMap<string, number>;
+  /** Commits do not wait for the disk until this many changed rows have not. */
+  readonly unsyncedRows?: number;
   /** For tests: other sizes, plans as they are before the rewrite rules, and a file system that can fail. */
   readonly tuning?: Partial<Tuning>;
   readonly skipRewrites?: boolean;
   readonly files?: FileSystem;
 }
 
-const TUNING: Tuning = {
-  parallelRows: 100_000,
-  chunkRows: BATCH_ROWS,
-  segmentRows: 2 ** 20,
-  segmentBytes: 64 * 2 ** 20,
-  partitionGroups: 2 ** 17,
-  journalRows: 1024,
-  logBytes: 2 ** 20,
-};
+const DEFAULT_CACHE_LEVEL = 32;
+const BYTES_PER_ENTRY = 32;
+
+/** Half of the memory that the machine, or the control group, allows. */
+function defaultMemoryBytes(): number {
+  return Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2;
+}
 
 export class Database {
   readonly store: Store;
   readonly files: FileSystem;
   private readonly tuning: Tuning;
   private readonly pool: Pool | null;
+  private isClosed = false;
 
   /** Nothing is read until the first statement, and the folder is made only by the first write. */
   constructor(
@@ -44,16 +52,17 @@ export class Database {
     readonly options: DatabaseOptions = {},
   ) {
     this.files = options.files ?? diskFileSystem;
-    this.tuning = { ...TUNING, ...options.tuning };
+    const threads = options.threads ?? availableParallelism();
+    this.tuning = { ...tuningFor(options.memoryBytes ?? defaultMemoryBytes(), threads), ...options.tuning };
     // Worker threads can reach only the real file system.
-    this.pool = options.files ? null : new Pool(options.threads ?? availableParallelism());
+    this.pool = options.files ? null : new Pool(threads);
     this.store =
       path === IN_MEMORY
         ? new MemoryStore()
         : new DiskStore(
             new Folder(this.files, path),
-            new ColumnCache(totalmem() / 4),
-            this.tuning.logBytes,
+            new ColumnCache(this.tuning.cacheBytes),
+            { limitBytes: this.tuning.logBytes, unsyncedRows: options.unsyncedRows ?? 0 },
             !options.readOnly,
           );
   }
@@ -64,7 +73,33 @@ export class Database {
 
   /** The means to run statements that stop when `interrupt` is set. */
   execution(interrupt: Int32Array): Execution {
-    return new Execution(this.files, interrupt, this.pool, this.tuning);
+    return new Execution(this.files, interrupt, this.pool, this.tuning, (table) => this.cacheLevelOf(table));
+  }
+
+  /** Reads a share of each index's height into the cache, a little at a time. */
+  async warm(share: number): Promise<void> {
+    if (share === 0) return;
+    const catalog = this.store.snapshot();
+    try {
+      let roomEntries = this.tuning.cacheBytes / BYTES_PER_ENTRY;
+      for (const { schema, parts } of catalog.values()) {
+        for (const run of runsOf(parts)) {
+          const reader = RunReader.of(run, keyColumns(schema, run), this.cacheLevelOf(schema.name));
+          const entries = Math.min(roomEntries, reader.entries ** share);
+          roomEntries -= entries;
+          for (const _page of entries >= 1 ? reader.warm(entries) : []) {
+            await new Promise(setImmediate);
+            if (this.isClosed) return;
+          }
+        }
+      }
+    } finally {
+      if (!this.isClosed) this.store.release(catalog);
+    }
+  }
+
+  private cacheLevelOf(table: string): number {
+    return this.options.tableCacheLevels?.get(table) ?? this.options.cacheLevel ?? DEFAULT_CACHE_LEVEL;
   }
 
   /** Reads everything, and reports whatever is damaged. */
@@ -74,6 +109,7 @@ export class Database {
 
   /** Close its connections first. */
   close(): void {
+    this.isClosed = true;
     this.pool?.close();
     this.store.close();
   }

@@ -17,7 +17,17 @@ export interface Outcome {
   readonly rows?: number;
 }
 
+/** How far one phase of a long statement has got. */
+export interface Progress {
+  readonly phase: string;
+  /** Bytes of a file if there are `rows`, and otherwise rows. */
+  readonly done: number;
+  readonly total?: number;
+  readonly rows?: number;
+}
+
 export interface Listener {
+  progress?(progress: Progress): void;
   /** A result starts. Its rows follow, and then `finished` or `failed`. */
   columns(columns: readonly ResultColumn[]): void;
   /** The statement waits for a returned promise, so a slow reader holds it back. */

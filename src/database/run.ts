@@ -1,5 +1,6 @@
 /** One statement as it runs: everything that its handler works with. */
-import type { Value } from "../columns/types";
+import { TEXT, type Value } from "../columns/types";
+import { batchOf } from "../columns/vector";
 import { assert, type Notice, quote, SctError } from "../errors";
 import { streamPlan } from "../executor/execute";
 import type { Execution } from "../executor/execution";
@@ -90,11 +91,12 @@ export class Run implements Environment {
 
   /** Gets ready to change the table that `name` means, or to make it. */
   async target(name: Name, lifetime = this.transaction.lifetimeOf(name)): Promise<Target> {
-    return { lifetime, execution: this.execution, home: await this.transaction.prepareToChange(lifetime) };
+    const home = await this.transaction.prepareToChange(lifetime);
+    return { lifetime, execution: this.execution, home, report: (progress) => this.listener.progress?.(progress) };
   }
 
   rewritten(plan: Plan): Plan {
-    return this.connection.database.options.skipRewrites ? plan : rewrite(plan);
+    return this.connection.database.options.skipRewrites ? plan : rewrite(plan, this.execution);
   }
 
   /** Sends a result to the listener, and counts its rows. */
@@ -107,6 +109,18 @@ export class Run implements Environment {
       return this.listener.rows(batch);
     });
     return rows;
+  }
+
+  /** Sends lines of text as a result, and counts them. */
+  async tell(name: string, lines: string[]): Promise<number> {
+    this.listener.columns([{ name, type: TEXT, isProse: true }]);
+    await this.listener.rows(
+      batchOf(
+        [TEXT],
+        lines.map((line) => [line]),
+      ),
+    );
+    return lines.length;
   }
 
   /** A bare word stands for itself, and true and false are those words. */

@@ -1,8 +1,11 @@
 /** Runs a pipeline for its rows, in order. */
+import { BATCH_ROWS } from "../columns/arrays";
 import { wholeBatch } from "../columns/recode";
 import type { Batch } from "../columns/vector";
 import type { Column } from "../planner/plan";
+import type { Held } from "../storage/spill";
 import type { Execution } from "./execution";
+import { Keeper } from "./keeper";
 import type { Pipeline } from "./pipeline";
 import { TaskQueue } from "./task-queue";
 import { runWork, type Thread, type Work } from "./work";
@@ -10,7 +13,7 @@ import { runWork, type Thread, type Work } from "./work";
 /** Returning "enough" stops the pipeline. */
 export type Consumer = (batch: Batch) => Promise<unknown> | unknown;
 
-const CHUNKS_PER_TASK = 4;
+const TASK_ROWS = 4 * BATCH_ROWS;
 
 export function collectChunks({ work, positions }: { work: Work; positions: number[] }, thread: Thread): Batch[] {
   const batches: Batch[] = [];
@@ -33,7 +36,7 @@ export async function stream(
       // The first chunk runs here and alone: it is often all that a `limit` needs.
       const ahead = next === 0 ? 1 : execution.threadsFor(rows) + 1;
       while (next < chunkCount && queue.length < ahead) {
-        const end = next + (next === 0 ? 1 : CHUNKS_PER_TASK);
+        const end = next === 0 ? 1 : pipeline.spanFrom(next, TASK_ROWS, execution.tuning.operatorBytes / 8);
         queue.add(execution.run("collectChunks", { work: pipeline.work(next, end), positions }, next === 0 ? 0 : rows));
         next = end;
       }
@@ -48,6 +51,26 @@ export async function collect(execution: Execution, pipeline: Pipeline, columns:
   const batches: Batch[] = [];
   await stream(execution, pipeline, columns, (batch) => batches.push(batch));
   return batches;
+}
+
+/** The same, for rows that need not be in memory. */
+export async function hold(
+  execution: Execution,
+  pipeline: Pipeline,
+  columns: readonly Column[],
+  keeper = new Keeper(execution),
+): Promise<Held[]> {
+  const held: Held[] = [];
+  await stream(execution, pipeline, columns, (batch) => held.push(...keeper.keep(batch)));
+  return held;
+}
+
+export function withColumnsAt(held: readonly Held[], positions: readonly number[]): Held[] {
+  return held.map((each) => ({ ...each, columns: positions.map((position) => each.columns[position]) }) as Held);
+}
+
+export function withoutFirstColumn(held: readonly Held[]): Held[] {
+  return held.map((each) => ({ ...each, columns: each.columns.slice(1) }) as Held);
 }
 
 export async function collectWhole(

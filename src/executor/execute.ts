@@ -3,13 +3,16 @@ import type { Batch } from "../columns/vector";
 import { assert } from "../errors";
 import { column } from "../functions/expression";
 import type { Column, Plan, PlanOf } from "../planner/plan";
-import { type Consumer, collect, collectWhole, stream } from "./collect";
+import type { Held } from "../storage/spill";
+import { type Consumer, collect, collectWhole, hold, stream, withColumnsAt } from "./collect";
 import type { Execution } from "./execution";
 import { join, joinNarrowingRight, type Side } from "./join/join";
 import { isCostly, type KeyFilter, routeOf } from "./join/key-filters";
+import { Keeper } from "./keeper";
 import { ACCUMULATORS } from "./operators/accumulators";
 import { aggregate } from "./operators/aggregate";
 import { expand } from "./operators/expand";
+import { type KeyedOperator, withinMemory } from "./operators/in-partitions";
 import { limit } from "./operators/limit";
 import { aggregateByRanges } from "./operators/range-aggregate";
 import { recurse } from "./operators/recursion";
@@ -20,18 +23,28 @@ import { zip } from "./operators/zip";
 import { Pipeline } from "./pipeline";
 import { Source } from "./source";
 
+export type Watcher = (plan: Plan, pipeline: Pipeline, elapsedMs: number) => void;
+
 class Executor {
   /** The rows that each `reference` stands for. */
-  private readonly named = new Map<number, { columns: readonly Column[]; batches: Batch[] }>();
+  private readonly named = new Map<number, { columns: readonly Column[]; batches: Held[] }>();
 
-  constructor(private readonly execution: Execution) {}
+  constructor(
+    private readonly execution: Execution,
+    private readonly watch?: Watcher,
+  ) {}
 
   async collect(plan: Plan): Promise<Batch[]> {
     return collect(this.execution, await this.open(plan), plan.columns);
   }
 
+  private async hold(plan: Plan, keeper?: Keeper): Promise<Held[]> {
+    return hold(this.execution, await this.open(plan), plan.columns, keeper);
+  }
+
   /** The pipeline may leave out rows whose keys are not in `filters`. */
   async open(plan: Plan, filters: readonly KeyFilter[] = []): Promise<Pipeline> {
+    const began = performance.now();
     const routes = filters.map((filter) => routeOf(plan, filter));
     const pipeline = await this.operate(plan, (input, more = []) =>
       this.open(plan.inputs[input], [
@@ -41,16 +54,29 @@ class Executor {
     );
     for (const [index, { columns, keys }] of filters.entries())
       if (!routes[index]) pipeline.filterByKeys(columns.map(column), keys);
+    this.watch?.(plan, pipeline, performance.now() - began);
     return pipeline;
   }
 
   private async operate(plan: Plan, open: (input: number, more?: KeyFilter[]) => Promise<Pipeline>): Promise<Pipeline> {
     const { execution } = this;
-    const finished = (batches: Batch[]): Pipeline => Pipeline.ofBatches(plan.columns, batches);
+    const finished = (batches: Held[]): Pipeline => Pipeline.ofBatches(plan.columns, batches);
     switch (plan.kind) {
       case "scan": {
-        const definitions = plan.columns.map(({ definition }) => definition);
-        return new Pipeline(new Source(plan.table.currentParts(execution.files), definitions), plan.columns);
+        const { table, columns, lookup } = plan;
+        const options = {
+          candidates: lookup?.candidates,
+          isUncached: execution.cachePolicy(table.schema.name) === 0,
+          dictionaryBytes: execution.tuning.operatorBytes / 4,
+        };
+        return new Pipeline(
+          new Source(
+            table.currentParts(execution.files),
+            columns.map(({ definition }) => definition),
+            options,
+          ),
+          columns,
+        );
       }
       case "values":
         return finished([plan.batch]);
@@ -73,20 +99,35 @@ class Executor {
         return (plan.narrowsRight ? joinNarrowingRight : join)(execution, plan, left, right);
       }
       case "aggregate": {
-        const isStreaming = plan.accumulations.every(({ name }) => name in ACCUMULATORS);
-        return finished(await (isStreaming ? aggregate : aggregateByRanges)(execution, await open(0), plan));
+        if (plan.accumulations.every(({ name }) => name in ACCUMULATORS))
+          return finished(await aggregate(execution, await open(0), plan));
+        const operate = (input: Pipeline): Promise<Batch[]> => aggregateByRanges(execution, input, plan);
+        const keys = plan.keys.map(({ expression }) => expression);
+        return finished(
+          await withinMemory(execution, await open(0), { keys, columns: plan.inputs[0].columns, operate }),
+        );
       }
-      case "window":
-        return finished(await window(execution, await open(0), plan));
+      case "window": {
+        const operate: KeyedOperator["operate"] = (input, carried) =>
+          window(execution, input, { ...plan, columns: [...carried, ...plan.columns] });
+        return finished(
+          await withinMemory(
+            execution,
+            await open(0),
+            { keys: plan.partitionBy, columns: plan.inputs[0].columns, operate },
+            plan.columns,
+          ),
+        );
+      }
       case "sort":
-        return finished(await sort(execution, await open(0), plan));
+        return finished(await sort(execution, await open(0), plan, plan.runRows));
       case "limit":
         return finished(await limit(execution, await open(0), plan));
       case "sieve":
         return Pipeline.ofBatches(plan.inputs[0].columns, await sieve(execution, await open(0), plan));
       case "union": {
-        const batches: Batch[][] = [];
-        for (const input of plan.inputs) batches.push(await this.collect(input));
+        const [batches, keeper]: [Held[][], Keeper] = [[], new Keeper(execution)];
+        for (const input of plan.inputs) batches.push(await this.hold(input, keeper));
         return finished(batches.flat());
       }
       case "zip": {
@@ -99,7 +140,7 @@ class Executor {
         );
       }
       case "with":
-        this.named.set(plan.name, { columns: plan.inputs[0].columns, batches: await this.collect(plan.inputs[0]) });
+        this.named.set(plan.name, { columns: plan.inputs[0].columns, batches: await this.hold(plan.inputs[0]) });
         return open(1);
       case "recursion":
         return finished(
@@ -113,21 +154,21 @@ class Executor {
     }
   }
 
-  private referenced({ name, columns }: PlanOf<"reference">): Batch[] {
+  private referenced({ name, columns }: PlanOf<"reference">): Held[] {
     const named = this.named.get(name);
     assert(named, "a reference stands within its definition");
     const positions = columns.map(({ of }) => named.columns.findIndex(({ id }) => id === of));
-    return named.batches.map((batch) => ({
-      rows: batch.rows,
-      columns: positions.map((position) => batch.columns[position]),
-    }));
+    return withColumnsAt(named.batches, positions);
   }
 }
 
-export async function streamPlan(execution: Execution, plan: Plan, consume: Consumer): Promise<void> {
-  return stream(execution, await new Executor(execution).open(plan), plan.columns, consume);
+/** `watch` is told of each operator once its pipeline is ready. */
+export function streamPlan(execution: Execution, plan: Plan, consume: Consumer, watch?: Watcher): Promise<void> {
+  return execution.withTemporaryFiles(async () =>
+    stream(execution, await new Executor(execution, watch).open(plan), plan.columns, consume),
+  );
 }
 
 export function collectPlan(execution: Execution, plan: Plan): Promise<Batch[]> {
-  return new Executor(execution).collect(plan);
+  return execution.withTemporaryFiles(() => new Executor(execution).collect(plan));
 }

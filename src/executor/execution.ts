@@ -1,34 +1,44 @@
 /** One statement's access to threads. Small tasks run right here, so short statements never start a worker. */
-import type { FileSystem } from "../storage/file-system";
+import type { CachePolicy } from "../storage/column-cache";
+import { diskFileSystem, type FileSystem } from "../storage/file-system";
+import { createTemporaryFile, type TemporaryFile } from "../storage/temporary-file";
+import { relieveMemory } from "./memory";
 import type { Pool } from "./pool";
 import { TaskQueue } from "./task-queue";
 import { runTask, type TaskInput, type TaskName, type TaskOutput } from "./tasks";
+import type { Tuning } from "./tuning";
 import { checkInterrupt, type Thread } from "./work";
 
-/** Sizes that trade speed against memory. Tests make them tiny, so that a few rows take every path. */
-export interface Tuning {
-  /** Work on fewer rows than this stays on the calling thread. */
-  readonly parallelRows: number;
-  readonly chunkRows: number;
-  /** The rows and bytes that a segment grows to. A load cuts its file into blocks of `segmentBytes`. */
-  readonly segmentRows: number;
-  readonly segmentBytes: number;
-  /** A thread hands its groups on once it has this many, if few rows share one. More than this are merged in partitions. */
-  readonly partitionGroups: number;
-  /** A change to no more rows than this goes into the log. A larger one writes segments. */
-  readonly journalRows: number;
-  /** The log's size at which its changes are moved into segments. */
-  readonly logBytes: number;
-}
-
 export class Execution implements Thread {
+  private readonly temporaryFiles: TemporaryFile[] = [];
+
   constructor(
     readonly files: FileSystem,
     readonly interrupt: Int32Array,
     /** Null keeps all work on this thread. */
     private readonly pool: Pool | null,
     readonly tuning: Tuning,
+    readonly cachePolicy: CachePolicy,
   ) {}
+
+  /** It lasts until the enclosing `withTemporaryFiles` ends. */
+  temporaryFile(): TemporaryFile {
+    return this.temporaryFiles[this.temporaryFiles.push(createTemporaryFile()) - 1];
+  }
+
+  /** Gives a temporary file's space back early. */
+  discard({ handle }: TemporaryFile): void {
+    diskFileSystem.truncate(handle, 0);
+  }
+
+  async withTemporaryFiles<Result>(work: () => Promise<Result>): Promise<Result> {
+    const before = this.temporaryFiles.length;
+    try {
+      return await work();
+    } finally {
+      for (const { handle } of this.temporaryFiles.splice(before)) diskFileSystem.close(handle);
+    }
+  }
 
   /** How many threads work on `rows` rows. */
   threadsFor(rows: number): number {
@@ -50,7 +60,10 @@ export class Execution implements Thread {
   async run<Name extends TaskName>(task: Name, input: TaskInput<Name>, rows: number): Promise<TaskOutput<Name>> {
     checkInterrupt(this);
     if (!this.pool || rows < this.tuning.parallelRows) return runTask(task, input, this);
-    return (await this.pool.run({ task, input, interrupt: this.interrupt })) as TaskOutput<Name>;
+    const { memoryBytes } = this.tuning;
+    const output = await this.pool.run({ task, input, interrupt: this.interrupt, memoryBytes });
+    relieveMemory(memoryBytes);
+    return output as TaskOutput<Name>;
   }
 
   async runAll<Name extends TaskName>(

@@ -21,6 +21,9 @@ export interface LoadRequest {
   /** The table's other columns, with the value that every row gets. */
   readonly fillers: readonly (StoredColumn & { readonly value: Value })[];
   readonly home: SegmentHome | null;
+  /** The most bytes to read at a time. */
+  readonly readBytes: number;
+  report(bytes: number, rows: number): void;
 }
 
 export interface LoadResult {
@@ -31,6 +34,8 @@ export interface LoadResult {
 
 interface Piece {
   readonly reread: Reread | null;
+  /** Where it ends in the file. */
+  readonly end: number;
   result?: { readonly stored: Stored; readonly summary: BlockSummary };
 }
 
@@ -43,6 +48,7 @@ class Loader {
   private readonly pieces: Piece[] = [];
   private readonly queue = new TaskQueue<{ piece: Piece; loaded: Loaded }>();
   private readonly types: Type[];
+  private rows = 0;
 
   constructor(
     private readonly execution: Execution,
@@ -58,7 +64,7 @@ class Loader {
     try {
       const sizeBytes = this.blockBytes();
       for (let block = await csv.nextBlock(sizeBytes); block; block = await csv.nextBlock(sizeBytes)) {
-        const piece: Piece = { reread: isInferred ? spool.keep(block) : null };
+        const piece: Piece = { reread: isInferred ? spool.keep(block) : null, end: block.offset + block.bytes.length };
         this.pieces.push(piece);
         await this.start(piece, block.bytes);
       }
@@ -79,7 +85,7 @@ class Loader {
   private blockBytes(): number {
     const { segmentBytes, segmentRows } = this.execution.tuning;
     const { source, header } = this.request.csv;
-    const most = Math.ceil(Math.min(segmentBytes, 2 * segmentRows * header.rowBytes));
+    const most = Math.ceil(Math.min(this.request.readBytes, segmentBytes, 2 * segmentRows * header.rowBytes));
     if (source.sizeBytes === null) return most;
     this.execution.expect(source.sizeBytes / BYTES_PER_ROW);
     const threads = Math.min(this.execution.threadsFor(Infinity), Math.ceil(source.sizeBytes / LEAST_SHARE_BYTES));
@@ -112,6 +118,10 @@ class Loader {
         loaded.fault,
         before.reduce((sum, { result }) => sum + (result?.summary.lines ?? 0), 0),
       );
+    }
+    if (!piece.result) {
+      this.rows += loaded.summary.lines;
+      this.request.report(piece.end, this.rows);
     }
     piece.result = loaded;
     for (const [index, type] of loaded.summary.types.entries()) this.types[index] = widest(this.types[index], type);

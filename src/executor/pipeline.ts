@@ -15,6 +15,7 @@ import { assert } from "../errors";
 import { and, compare } from "../functions/build";
 import { column, columnIdsOf, constant, type Expression, replaceColumns, TRUE } from "../functions/expression";
 import type { Column, Computed } from "../planner/plan";
+import type { Held } from "../storage/spill";
 import { mayBeTrue } from "./chunk-skipping";
 import { shapeFrom } from "./codegen/operand";
 import { foldDictionaries } from "./dictionary-folding";
@@ -48,6 +49,14 @@ export interface ReadyJoin extends Pick<JoinStage, "type" | "index" | "right" | 
   readonly mark?: Column;
 }
 
+/** Plans count their ids up from zero, and these go down. */
+let lastSpareId = 0;
+
+/** A column for an operator's own use. */
+export function spareColumn(type: Type): Column {
+  return { id: --lastSpareId, type };
+}
+
 function upTo(max: number): Added {
   return { shape: () => ({ nullable: false, range: { min: 0, max }, dictionary: null }) };
 }
@@ -61,8 +70,6 @@ export class Pipeline {
   /** The most rows, and the usual number, that the stages make of one. */
   private fanOut = 1;
   private spread = 1;
-  /** Plans count their ids up from zero. */
-  private lastId = 0;
 
   constructor(
     readonly source: Source,
@@ -71,7 +78,7 @@ export class Pipeline {
     for (const [position, { id }] of columns.entries()) this.positions.set(id, position);
   }
 
-  static ofBatches(columns: readonly Column[], batches: readonly Batch[]): Pipeline {
+  static ofBatches(columns: readonly Column[], batches: readonly Held[]): Pipeline {
     return new Pipeline(
       Source.ofBatches(
         columns.map(({ type }) => type),
@@ -90,9 +97,14 @@ export class Pipeline {
     return this.source.rows * this.fanOut;
   }
 
-  /** A column for an operator's own use. */
-  newColumn(type: Type): Column {
-    return { id: --this.lastId, type };
+  /** About how much memory all the rows of some columns would take, were no row dropped. */
+  sizeBytes(columns: readonly Column[]): number {
+    return this.source.sizeBytes * this.spread + this.rows * columns.length * 8;
+  }
+
+  /** Where a run of chunks must end to make no more than about `rows` rows, and load no more than `sizeBytes`. */
+  spanFrom(first: number, rows: number, sizeBytes: number): number {
+    return this.source.spanFrom(first, rows / this.spread, sizeBytes);
   }
 
   positionOf(id: number): number {
@@ -142,6 +154,10 @@ export class Pipeline {
     return this;
   }
 
+  meter(totals: BigInt64Array): void {
+    this.stages.push({ kind: "meter", totals });
+  }
+
   /** Repeats each row `count` times, which is a column. */
   expand(count: Column, index: Column): this {
     const most = Math.max(1, Math.min(2 ** 31, Number(this.shapeOf(count.id).range.max)));
@@ -163,7 +179,7 @@ export class Pipeline {
   /** Columns for some expressions. */
   columnsFor(expressions: readonly Expression[]): Column[] {
     const columns = expressions.map((expression) => ({
-      ...(expression.kind === "column" ? expression : this.newColumn(expression.type)),
+      ...(expression.kind === "column" ? expression : spareColumn(expression.type)),
       expression,
     }));
     this.compute(columns);
@@ -223,8 +239,8 @@ export class Pipeline {
   }
 
   /** For several threads to share. */
-  sharedWork(): Work {
-    return { ...this.work(), counter: allocateShared(Int32Array, 1) };
+  sharedWork(from?: number, to?: number): Work {
+    return { ...this.work(from, to), counter: allocateShared(Int32Array, 1) };
   }
 
   private get nextPosition(): number {

@@ -5,6 +5,7 @@ export interface Request {
   readonly task: string;
   readonly input: unknown;
   readonly interrupt: Int32Array;
+  readonly memoryBytes: number;
 }
 
 export type Reply =

@@ -3,10 +3,11 @@ import { type Bounds, NO_ROWS, uniteBounds } from "../columns/bounds";
 import { type Dictionary, entryCount } from "../columns/dictionary";
 import { distinctDictionaries, type MergedDictionaries, mergeDictionaries, mergeMerged } from "../columns/recode";
 import type { Type } from "../columns/types";
-import type { Batch, Vector } from "../columns/vector";
+import type { Vector } from "../columns/vector";
 import { lowerBound } from "../storage/patch";
 import { type ColumnDefinition, PLACE, plainColumn, ROW_ID } from "../storage/schema";
-import { MemorySegment, type SegmentColumn } from "../storage/segment";
+import { MemorySegment, type Segment, type SegmentColumn, SpilledSegment } from "../storage/segment";
+import { type Held, isSpilled } from "../storage/spill";
 import { columnOfPart, type Part } from "../storage/table";
 import { type Recoding, recode, type Work, type WorkColumn, type WorkPart } from "./work";
 
@@ -15,6 +16,17 @@ interface Chunk {
   readonly index: number;
   readonly start: number;
   readonly end: number;
+  /** How many of its rows may be wanted. */
+  readonly rows: number;
+}
+
+export interface ReadingOptions {
+  /** For some segments, the only positions that can matter, ascending. An index has found them. */
+  readonly candidates?: ReadonlyMap<Segment, Int32Array>;
+  /** What is decoded must not stay in the cache. */
+  readonly isUncached?: boolean;
+  /** The most that the dictionaries of one column may take to be merged. */
+  readonly dictionaryBytes?: number;
 }
 
 /** Past this, one dictionary for a whole column takes too long to make, and too much memory. */
@@ -37,28 +49,37 @@ function mergeRemembering(dictionaries: Dictionary[]): MergedDictionaries {
 export class Source {
   private chunks: Chunk[] = [];
   private readonly firstPlaces: number[] = [];
+  private readonly rowBytes: number[] = [];
   private readonly opened: SegmentColumn[] = [];
   private readonly shared = new Map<number, MergedDictionaries | null>();
 
   constructor(
     private readonly parts: readonly Part[],
     readonly columns: readonly ColumnDefinition[],
+    private readonly options: ReadingOptions = {},
   ) {
     let place = 0;
     for (const [part, { segment }] of parts.entries()) {
       this.firstPlaces.push(place);
       place += segment.rows;
+      const only = options.candidates?.get(segment);
       for (let start = 0, index = 0; start < segment.rows; start += segment.chunkRows, index++) {
-        this.chunks.push({ part, index, start, end: Math.min(segment.rows, start + segment.chunkRows) });
+        const end = Math.min(segment.rows, start + segment.chunkRows);
+        const rows = only ? lowerBound(only, end) - lowerBound(only, start) : end - start;
+        if (rows > 0) this.chunks.push({ part, index, start, end, rows });
       }
     }
   }
 
-  static ofBatches(types: readonly Type[], batches: readonly Batch[]): Source {
+  static ofBatches(types: readonly Type[], batches: readonly Held[]): Source {
     const columns = types.map((type, index) => plainColumn(index + 1, "", type));
     const ids = columns.map(({ id }) => id);
     return new Source(
-      batches.map((batch) => ({ segment: new MemorySegment(ids, batch), firstRowId: null, patches: [] })),
+      batches.map((batch) => ({
+        segment: isSpilled(batch) ? new SpilledSegment(batch) : new MemorySegment(ids, batch),
+        firstRowId: null,
+        patches: [],
+      })),
       columns,
     );
   }
@@ -69,7 +90,22 @@ export class Source {
 
   /** Counts deleted rows too, but not skipped chunks. */
   get rows(): number {
-    return this.chunks.reduce((sum, { start, end }) => sum + end - start, 0);
+    return this.chunks.reduce((sum, { rows }) => sum + rows, 0);
+  }
+
+  get sizeBytes(): number {
+    return this.chunks.reduce((sum, chunk) => sum + this.bytesOf(chunk), 0);
+  }
+
+  /** The end of the longest run of chunks from `first` within these sizes. It has at least one. */
+  spanFrom(first: number, rows: number, sizeBytes: number): number {
+    let [end, rowsLeft, bytesLeft] = [first, rows, sizeBytes];
+    for (; end < this.chunks.length; end++) {
+      rowsLeft -= this.chunks[end].rows;
+      bytesLeft -= this.bytesOf(this.chunks[end]);
+      if (end > first && (rowsLeft < 0 || bytesLeft < 0)) break;
+    }
+    return end;
   }
 
   bounds(position: number): Bounds {
@@ -96,7 +132,8 @@ export class Source {
     this.chunks = this.chunks.flatMap((chunk) =>
       Array.from({ length: Math.ceil((chunk.end - chunk.start) / rows) }, (_, piece) => {
         const start = chunk.start + piece * rows;
-        return { ...chunk, start, end: Math.min(chunk.end, start + rows) };
+        const end = Math.min(chunk.end, start + rows);
+        return { ...chunk, start, end, rows: Math.min(chunk.rows, end - start) };
       }),
     );
   }
@@ -109,10 +146,14 @@ export class Source {
   /** Puts all of a text column under one sorted dictionary, if its parts have them and that is cheap enough. */
   shareDictionary(position: number): void {
     if (this.shared.has(position)) return;
+    const sizeBytes = this.partsLeft().reduce((sum, part) => sum + this.column(part, position).dictionaryBytes, 0);
+    if (sizeBytes > (this.options.dictionaryBytes ?? Infinity)) return void this.shared.set(position, null);
     const stored: (Dictionary | null)[] = [];
     const recent: (Dictionary | null)[] = [];
     for (const part of this.partsLeft()) {
-      (this.parts[part].segment.file ? stored : recent).push(this.column(part, position).sortedDictionary());
+      (this.parts[part].segment.file ? stored : recent).push(
+        this.column(part, position).sortedDictionary(this.options.isUncached),
+      );
       for (const { vector } of this.updates(part, position))
         recent.push(vector.dictionary?.sorted ? vector.dictionary : null);
     }
@@ -134,6 +175,13 @@ export class Source {
       chunks.set([parts.length - 1, start, end], index * 3);
     }
     return { parts, chunks, firstChunk: from };
+  }
+
+  private bytesOf({ part, start, end }: Chunk): number {
+    this.rowBytes[part] ??=
+      this.columns.reduce((sum, _, position) => sum + this.column(part, position).sizeBytes(), 0) /
+      this.parts[part].segment.rows;
+    return this.rowBytes[part] * (end - start);
   }
 
   private partsLeft(): number[] {
@@ -163,10 +211,10 @@ export class Source {
       const recodingOf = (own: Dictionary | null): Recoding | null =>
         merged && own ? { map: merged.maps.get(own.id) ?? null, dictionary: merged.dictionary } : null;
       const column = this.column(part, position);
-      const values = column.values();
+      const values = column.values(this.options.isUncached);
       return {
         values,
-        recoding: recodingOf(values.kind === "counting" ? null : values.vector.dictionary),
+        recoding: recodingOf("vector" in values ? values.vector.dictionary : null),
         updates: this.updates(part, position).map(({ positions, vector }) => ({
           positions,
           vector: recode(vector, recodingOf(vector.dictionary)),
@@ -175,6 +223,7 @@ export class Source {
     };
     return {
       columns: this.columns.map((_, position) => columnAt(position)),
+      candidates: this.options.candidates?.get(this.parts[part].segment) ?? null,
       deletions: this.parts[part].patches.filter((patch) => patch.deletedRows > 0).map((patch) => patch.deleted()),
     };
   }

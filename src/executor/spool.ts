@@ -1,22 +1,19 @@
 /**
  * Lets a load read a block again, when a later one has changed a column's type. A plain file is simply reread.
- * What came through a pipe is kept, compressed, in a temporary file that has no name and so cannot be left behind.
+ * What came through a pipe is kept, compressed, in a temporary file.
  */
-import { openSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { SctError, systemError } from "../errors";
+import { SctError } from "../errors";
 import { fill } from "../formats/byte-source";
 import type { Block, CsvFile } from "../formats/csv/csv-file";
 import { ByteWriter } from "../storage/bytes";
 import { diskFileSystem } from "../storage/file-system";
-import { type OpenFile, readBlock, writeBlock } from "../storage/framing";
+import { readBlock, writeBlock } from "../storage/framing";
+import { appendTo, createTemporaryFile, type TemporaryFile } from "../storage/temporary-file";
 
 export type Reread = () => Promise<Uint8Array>;
 
 export class Spool {
-  private file?: OpenFile;
-  private sizeBytes = 0;
+  private file?: TemporaryFile;
   private readonly writer = new ByteWriter();
 
   constructor(private readonly csv: CsvFile) {}
@@ -40,27 +37,13 @@ export class Spool {
     const { length } = bytes;
     this.writer.length = 0;
     writeBlock(this.writer, bytes);
-    const extent = { offset: this.sizeBytes, size: this.writer.length };
-    const file = this.append(this.writer.written());
+    const file = this.file ?? createTemporaryFile();
+    this.file = file;
+    const extent = appendTo(file, this.writer.written());
     return async () => {
       const again = this.csv.buffer(length);
       again.set(readBlock(diskFileSystem, file, extent).raw(length));
       return again;
     };
-  }
-
-  private append(bytes: Uint8Array): OpenFile {
-    try {
-      if (!this.file) {
-        const path = join(tmpdir(), `sct-${crypto.randomUUID()}`);
-        this.file = { path, handle: openSync(path, "wx+", 0o600) };
-        diskFileSystem.remove(path);
-      }
-      diskFileSystem.write(this.file.handle, bytes, this.sizeBytes);
-      this.sizeBytes += bytes.length;
-      return this.file;
-    } catch (error) {
-      throw systemError("file", `keep a temporary copy of ${this.csv.source.name} in ${tmpdir()}`, error);
-    }
   }
 }

@@ -39,11 +39,20 @@ export interface ExpandStage {
   readonly position: number;
 }
 
-export type Stage = FilterStage | ComputeStage | OrdinalStage | ExpandStage | KeyFilterStage | JoinStage;
+/** Counts the rows that pass, and the microseconds that the stages before it take, for `explain analyze`. */
+export interface MeterStage {
+  readonly kind: "meter";
+  readonly totals: BigInt64Array;
+}
+
+export type Stage = MeterStage | FilterStage | ComputeStage | OrdinalStage | ExpandStage | KeyFilterStage | JoinStage;
 /** Changes rows in place. */
 export type Step = (rows: Rows) => void;
 /** Takes rows, and is done with them when it returns. */
 export type Sink = (rows: Rows) => void;
+
+/** When this thread started on its current chunk. */
+export const chunkClock = { began: 0 };
 
 export function compileFilter({ inputs, condition }: FilterStage): Step {
   const kernel = new Kernel();
@@ -100,6 +109,16 @@ function compileExpand({ countPosition, position }: ExpandStage, next: Sink): Si
   };
 }
 
+function compileMeter({ totals }: MeterStage, next: Sink): Sink {
+  let resumed = 0;
+  return (rows) => {
+    Atomics.add(totals, 0, BigInt(rows.count));
+    Atomics.add(totals, 1, BigInt(Math.round((performance.now() - Math.max(resumed, chunkClock.began)) * 1000)));
+    next(rows);
+    resumed = performance.now();
+  };
+}
+
 function followedBy(step: Step, next: Sink): Sink {
   return (rows) => {
     step(rows);
@@ -115,6 +134,8 @@ export function compileStage(stage: Stage, next: Sink): Sink {
       return followedBy(compileCompute(stage).step, next);
     case "ordinal":
       return followedBy(compileOrdinal(stage), next);
+    case "meter":
+      return compileMeter(stage, next);
     case "expand":
       return compileExpand(stage, next);
     case "keyFilter":

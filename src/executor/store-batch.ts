@@ -51,7 +51,8 @@ export async function storeSegment(
   home: SegmentHome | null,
   columns: readonly StoredColumn[],
   batch: Batch,
+  chunkRows = execution.tuning.chunkRows,
 ): Promise<Segment> {
-  const destination = destinationIn(home, columns, execution);
+  const destination = { ...destinationIn(home, columns, execution), chunkRows };
   return segmentOf(await execution.run("storeBatch", { batch, destination }, home ? batch.rows : 0), home);
 }

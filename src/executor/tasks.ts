@@ -2,6 +2,7 @@
 import { collectChunks } from "./collect";
 import { loadBlock } from "./load-block";
 import { aggregateChunks } from "./operators/aggregate";
+import { sortAndSpill } from "./operators/external-sort";
 import { reduceGroups } from "./operators/range-aggregate";
 import { gatherRows, sortRuns } from "./operators/sort";
 import { keepTopRows } from "./operators/top-rows";
@@ -17,6 +18,7 @@ const TASKS = {
   loadBlock,
   reduceGroups,
   reducePartitions,
+  sortAndSpill,
   sortRuns,
   storeBatch,
 };

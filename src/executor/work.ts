@@ -6,10 +6,10 @@ import { gather, slice, type Vector } from "../columns/vector";
 import { SctError } from "../errors";
 import type { FileSystem } from "../storage/file-system";
 import { type LazyVector, readRows } from "../storage/lazy-vector";
-import { lowerBound } from "../storage/patch";
+import { holds, lowerBound } from "../storage/patch";
 import { type Load, pickedFrom, Rows } from "./rows";
 import { withScratch } from "./scratch";
-import { compileStage, type Sink, type Stage } from "./stages";
+import { chunkClock, compileStage, type Sink, type Stage } from "./stages";
 
 /** How a column's own codes become those of the dictionary that the whole scan shares. */
 export interface Recoding {
@@ -27,6 +27,8 @@ export interface WorkColumn {
 export interface WorkPart {
   readonly columns: WorkColumn[];
   readonly deletions: Int32Array[];
+  /** If not null, the only positions to read. */
+  readonly candidates: Int32Array | null;
 }
 
 export interface Work {
@@ -83,7 +85,13 @@ function loaderFor(files: FileSystem, { columns }: WorkPart, start: number, end:
   };
 }
 
-function survivors(deletions: Int32Array[], start: number, end: number): Int32Array | null {
+function survivors({ deletions, candidates }: WorkPart, start: number, end: number): Int32Array | null {
+  if (candidates) {
+    const some = candidates.subarray(lowerBound(candidates, start), lowerBound(candidates, end));
+    return some
+      .filter((position) => !deletions.some((positions) => holds(positions, position)))
+      .map((position) => position - start);
+  }
   const gone = deletions.map((positions) =>
     positions.subarray(lowerBound(positions, start), lowerBound(positions, end)),
   );
@@ -98,6 +106,7 @@ function survivors(deletions: Int32Array[], start: number, end: number): Int32Ar
 /** Passes each of this thread's chunks through the stages, and hands on those with rows left. */
 export function runWork(work: Work, thread: Thread, consume: Sink): void {
   const { chunks, counter } = work;
+  const isMetered = work.stages.some(({ kind }) => kind === "meter");
   const ifAny =
     (sink: Sink): Sink =>
     (rows) => {
@@ -105,13 +114,17 @@ export function runWork(work: Work, thread: Thread, consume: Sink): void {
       checkInterrupt(thread);
       if (rows.count > 0) sink(rows);
     };
-  const first = work.stages.reduceRight((next, stage) => ifAny(compileStage(stage, next)), ifAny(consume));
+  const first = work.stages.reduceRight(
+    (next, stage) => (stage.kind === "meter" ? compileStage(stage, next) : ifAny(compileStage(stage, next))),
+    ifAny(consume),
+  );
   for (let turn = 0; ; turn++) {
     const chunk = counter ? Atomics.add(counter, 0, 1) : turn;
     if (chunk * 3 >= chunks.length) return;
     const [part, start, end] = [work.parts[chunks[chunk * 3]], chunks[chunk * 3 + 1], chunks[chunk * 3 + 2]];
     const rows = new Rows(end - start, loaderFor(thread.files, part, start, end), work.firstChunk + chunk);
-    rows.selection = survivors(part.deletions, start, end);
+    rows.selection = survivors(part, start, end);
+    if (isMetered) chunkClock.began = performance.now();
     withScratch(() => first(rows));
   }
 }

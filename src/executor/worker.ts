@@ -1,6 +1,7 @@
 /** The entry point of a worker thread. */
 import { SctError } from "../errors";
 import { diskFileSystem } from "../storage/file-system";
+import { relieveMemory } from "./memory";
 import type { Reply, Request } from "./pool";
 import { runTask, type TaskName } from "./tasks";
 
@@ -15,4 +16,8 @@ function answer({ task, input, interrupt }: Request): Reply {
   }
 }
 
-self.onmessage = ({ data }: MessageEvent<Request>) => self.postMessage(answer(data));
+self.onmessage = ({ data }: MessageEvent<Request>) => {
+  self.postMessage(answer(data));
+  // By then the task's input and output are garbage too.
+  setImmediate(relieveMemory, data.memoryBytes);
+};

@@ -15,12 +15,12 @@ export function scan(context: Context, table: Table, definitions: readonly Colum
   return { kind: "scan", table, columns, inputs: [] };
 }
 
-/** A scan for a plan that no statement wrote. Its columns are numbered from 0. */
-export function scanOf(table: Table, definitions: readonly ColumnDefinition[]): PlanOf<"scan"> {
+/** A scan for a plan that no statement wrote. Its columns are numbered from `firstId`. */
+export function scanOf(table: Table, definitions: readonly ColumnDefinition[], firstId = 0): PlanOf<"scan"> {
   return {
     kind: "scan",
     table,
-    columns: definitions.map((definition, id) => ({ id, type: definition.type, definition })),
+    columns: definitions.map((definition, index) => ({ id: firstId + index, type: definition.type, definition })),
     inputs: [],
   };
 }

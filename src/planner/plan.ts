@@ -4,6 +4,7 @@ import type { Type } from "../columns/types";
 import type { Batch } from "../columns/vector";
 import type { AccumulatorName, FrameEdge } from "../functions/definition";
 import type { Expression } from "../functions/expression";
+import type { Candidates } from "../storage/index-search";
 import type { ColumnDefinition } from "../storage/schema";
 import type { Table } from "../storage/table";
 
@@ -58,6 +59,8 @@ export type Operator =
   | {
       readonly kind: "scan";
       readonly table: Table;
+      /** What an index says of the rows that the operators above can use. They still check each one. */
+      readonly lookup?: { readonly index: string; readonly candidates: Candidates; readonly rows: number };
       readonly columns: readonly (Column & { definition: ColumnDefinition })[];
     }
   /** Those of the batch. */
@@ -66,8 +69,8 @@ export type Operator =
   | { readonly kind: "project"; readonly columns: readonly Computed[] }
   /** The keys, and then the results. With no key there is always one row. */
   | { readonly kind: "aggregate"; readonly keys: readonly Computed[]; readonly accumulations: readonly Accumulation[] }
-  /** Ties keep their order. Only the first `keep` rows are needed. */
-  | { readonly kind: "sort"; readonly keys: readonly SortKey[]; readonly keep: number }
+  /** Ties keep their order. Only the first `keep` rows are needed. More than `runRows` are sorted in runs. */
+  | { readonly kind: "sort"; readonly keys: readonly SortKey[]; readonly keep: number; readonly runRows?: number }
   /** With `fromEnd` the last `count` rows, still in their order. */
   | { readonly kind: "limit"; readonly offset: number; readonly count: number; readonly fromEnd: boolean }
   /** One for each position in the inputs, whose rows follow one another. */

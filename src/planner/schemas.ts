@@ -68,6 +68,7 @@ export function defineColumn(
   let column = {
     ...plainColumn(id, checkName(node.name.text, node.name), typeOf(context, node.type, MAX_STORED_PRECISION)),
     notNull,
+    ...(node.flags && { isIndexed: true }),
   };
   for (const constraint of node.constraints) {
     if (constraint.kind !== "default") continue;

@@ -3,12 +3,13 @@ import { assert, SctError, systemError } from "../errors";
 import { attempt, withFile } from "./file-system";
 import type { Folder } from "./folder";
 import { readExtent } from "./framing";
+import type { IndexRun } from "./index-run";
 import { Patch } from "./patch";
 import type { ColumnDefinition } from "./schema";
 import { MemorySegment, type Segment } from "./segment";
 import { type SegmentFile, writeSegment } from "./segment-writer";
 import { StoredSegment } from "./stored-segment";
-import { type Catalog, type Part, Table } from "./table";
+import { type Catalog, type Part, runsOf, Table } from "./table";
 import { WriteLock } from "./write-lock";
 
 const COPY_BYTES = 8 * 2 ** 20;
@@ -43,12 +44,22 @@ function copySegment(folder: Folder, segment: Segment, columns: readonly ColumnD
 async function copyTable(folder: Folder, table: Table, pause: () => Promise<void>): Promise<Table> {
   const { columns } = table.schema;
   const parts: Part[] = [];
-  for (const { segment, firstRowId, patches } of table.parts) {
+  const runs = new Map<IndexRun, IndexRun>();
+  for (const run of runsOf(table.parts)) {
+    await pause();
+    runs.set(run, { ...run, segments: run.segments.map((segment) => copySegment(folder, segment, columns)) });
+  }
+  for (const { segment, firstRowId, patches, indexes } of table.parts) {
     await pause();
     const copies = patches.map(
       (patch) => new Patch(copySegment(folder, patch.segment, columns), patch.deletedRows, folder.files),
     );
-    parts.push({ segment: copySegment(folder, segment, columns), firstRowId, patches: copies });
+    parts.push({
+      segment: copySegment(folder, segment, columns),
+      firstRowId,
+      patches: copies,
+      indexes: indexes?.map((each) => ({ ...each, run: runs.get(each.run) as IndexRun })),
+    });
   }
   return new Table(table.schema, parts, table.journalRowId, table.journal);
 }

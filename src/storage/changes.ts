@@ -29,6 +29,16 @@ export function changesFiles(before: Catalog, after: Catalog): boolean {
   return false;
 }
 
+/** A change with no rows, such as a new table, counts as one. */
+export function changedRows(before: Catalog, after: Catalog): number {
+  let rows = 0;
+  for (const [name, table] of after) {
+    const earlier = before.get(name);
+    rows += table.journal.length - (continues(table, earlier) ? earlier.journal.length : 0);
+  }
+  return Math.max(1, rows);
+}
+
 function writeRows(writer: ByteWriter, name: string, entries: Entry[]): void {
   if (entries.length === 0) return;
   writer.uint8(ROWS);

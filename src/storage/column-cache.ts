@@ -1,38 +1,48 @@
-/** Keeps decoded columns in shared memory, and forgets those least recently used when it is over its size. */
-import type { StoredVector } from "./lazy-vector";
+/** Keeps decoded columns, dictionaries and index pages, and forgets those least recently used when it is over its size. */
+
+/** For a table's name: its indexes each keep about 2 to this power entries in memory. At 0 nothing of it is kept. */
+export type CachePolicy = (table: string) => number;
 
 interface Entry {
-  readonly values: StoredVector;
+  readonly contents: unknown;
   readonly sizeBytes: number;
+  lastUse: number;
 }
 
+/** Forgetting a little extra means that the entries are sorted only now and then. */
+const SHRUNK_SHARE = 0.9;
+
 export class ColumnCache {
-  /** In order of use, oldest first. */
   private readonly entries = new Map<object, Entry>();
   private sizeBytes = 0;
+  private uses = 0;
 
   constructor(private readonly limitBytes: number) {}
 
-  get(owner: object, make: () => StoredVector): StoredVector {
-    let entry = this.entries.get(owner);
-    this.forget(owner);
-    if (!entry) {
-      const values = make();
-      const { lanes, nulls, dictionary } = values.vector;
-      const arrays = [...lanes, nulls, dictionary?.offsets, dictionary?.bytes];
-      entry = { values, sizeBytes: arrays.reduce((sum, array) => sum + (array?.byteLength ?? 0), 0) };
+  /** An owner's contents are always of one kind. With `isUncached`, what has to be made is not kept. */
+  get<Contents>(owner: object, sizeBytes: number, isUncached: boolean, make: () => Contents): Contents {
+    const entry = this.entries.get(owner);
+    if (entry) {
+      entry.lastUse = this.uses++;
+      return entry.contents as Contents;
     }
-    for (const oldest of this.entries.keys()) {
-      if (this.sizeBytes + entry.sizeBytes <= this.limitBytes) break;
-      this.forget(oldest);
-    }
-    this.entries.set(owner, entry);
-    this.sizeBytes += entry.sizeBytes;
-    return entry.values;
+    const contents = make();
+    if (isUncached) return contents;
+    if (this.sizeBytes + sizeBytes > this.limitBytes) this.shrinkTo(this.limitBytes * SHRUNK_SHARE - sizeBytes);
+    this.entries.set(owner, { contents, sizeBytes, lastUse: this.uses++ });
+    this.sizeBytes += sizeBytes;
+    return contents;
   }
 
   forget(owner: object): void {
     this.sizeBytes -= this.entries.get(owner)?.sizeBytes ?? 0;
     this.entries.delete(owner);
+  }
+
+  private shrinkTo(sizeBytes: number): void {
+    for (const [owner] of [...this.entries].sort(([, one], [, other]) => one.lastUse - other.lastUse)) {
+      if (this.sizeBytes <= sizeBytes) return;
+      this.forget(owner);
+    }
   }
 }

@@ -1,6 +1,6 @@
 /** A database in a folder, shared with other processes. `docs/transactions.md` states what it guarantees. */
 import { assert, systemCode, systemError } from "../errors";
-import { applyChanges, changesFiles, encodeChanges } from "./changes";
+import { applyChanges, changedRows, changesFiles, encodeChanges } from "./changes";
 import type { ColumnCache } from "./column-cache";
 import { attempt, openIfPresent, readRest, withFile } from "./file-system";
 import type { Folder, Generation } from "./folder";
@@ -15,6 +15,13 @@ import { type Patience, WriteLock } from "./write-lock";
 
 const NO_TABLES: Catalog = new Map();
 
+export interface LogPolicy {
+  /** The size at which a commit takes a checkpoint instead. */
+  readonly limitBytes: number;
+  /** The most changed rows that may be waiting for a sync. */
+  readonly unsyncedRows: number;
+}
+
 export class DiskStore implements Store {
   readonly home: SegmentHome;
   private readonly segments: OpenSegments;
@@ -27,11 +34,12 @@ export class DiskStore implements Store {
   /** The folder may hold files that the manifest does not name, or a manifest whose rename is not yet durable. */
   private needsTidying = false;
   private hasUnusedSegments = false;
+  private unsyncedRows = 0;
 
   constructor(
     private readonly folder: Folder,
     cache: ColumnCache,
-    private readonly logLimitBytes: number,
+    private readonly logPolicy: LogPolicy,
     /** Its first read also removes what a killed process left. */
     private mayTidy: boolean,
   ) {
@@ -97,8 +105,11 @@ export class DiskStore implements Store {
     if (record.length === 0) return "committed";
     return this.writing(() => {
       const { log } = this.started();
-      if (log.end + record.length > this.logLimitBytes) return "log is full";
-      log.append(record);
+      if (log.end + record.length > this.logPolicy.limitBytes) return "log is full";
+      const unsyncedRows = this.unsyncedRows + (this.logPolicy.unsyncedRows > 0 ? changedRows(this.catalog, next) : 1);
+      const syncs = unsyncedRows > this.logPolicy.unsyncedRows;
+      log.append(record, syncs);
+      this.unsyncedRows = syncs ? 0 : unsyncedRows;
       this.catalog = next;
       return "committed";
     });
@@ -126,6 +137,7 @@ export class DiskStore implements Store {
   }
 
   close(): void {
+    if (this.unsyncedRows > 0) this.writing(() => this.generation?.log.sync());
     this.adopt(null, NO_TABLES);
     this.segments.closeAllBut([]);
   }

@@ -6,12 +6,12 @@ import { writeLanes } from "../columns/lanes";
 import { encodeText } from "../columns/text";
 import { keyOfValues, type Value } from "../columns/types";
 import { type Vector, valueAt } from "../columns/vector";
-import type { FileSystem } from "./file-system";
+import { type IndexRun, RunReader } from "./index-run";
+import { isOn } from "./index-search";
 import type { KeyOf } from "./journal";
-import { readRows } from "./lazy-vector";
 import { type ColumnDefinition, type Key, keyColumns, type Schema } from "./schema";
-import { columnOrBackfill, type Segment } from "./segment";
-import type { Table } from "./table";
+import { chunkCount, columnOrBackfill, type Segment } from "./segment";
+import type { Part, Table } from "./table";
 
 const searches = new WeakMap<Schema, KeySearch[]>();
 
@@ -45,15 +45,22 @@ export class KeySearch {
   };
 
   /** The place of the table's row with the same key as `row`. Only the writer may ask. */
-  find(files: FileSystem, table: Table, row: Value[]): number | undefined {
+  find(table: Table, row: Value[], cacheLevel: number): number | undefined {
     const recent = table.journal.holderOf(this.keyOf, this.keyOf(row));
     if (recent !== undefined) return recent;
+    const values = this.valuesOf(row);
+    const indexed = new Map<IndexRun, number[]>();
     let firstPlace = 0;
-    for (const { segment, patches } of table.parts) {
-      for (const [layer, source] of [segment, ...patches.map((patch) => patch.segment)].entries()) {
+    for (const part of table.parts) {
+      const { segment, patches } = part;
+      for (let layer = 0; layer <= patches.length; layer++) {
         const updated = layer > 0 ? patches[layer - 1].updated() : null;
         if (updated?.length === 0) continue;
-        for (const index of this.matches(files, source, this.valuesOf(row))) {
+        const matches =
+          layer > 0
+            ? this.scanned(patches[layer - 1].segment, values)
+            : this.matches(part, values, indexed, cacheLevel);
+        for (const index of matches) {
           const position = updated ? updated[index] : index;
           if (position === undefined || patches.slice(layer).some((later) => later.touches(position))) continue;
           if (!table.journal.touches(firstPlace + position)) return firstPlace + position;
@@ -64,17 +71,34 @@ export class KeySearch {
     return undefined;
   }
 
-  private *matches(files: FileSystem, segment: Segment, values: Value[]): Generator<number> {
+  /** The positions in a part's segment that hold the key. `indexed` remembers what each run has said. */
+  private matches(
+    { segment, indexes }: Part,
+    values: Value[],
+    indexed: Map<IndexRun, number[]>,
+    cacheLevel: number,
+  ): number[] {
+    const coverage = indexes?.find(({ run }) => isOn(run, this.columns));
+    if (!coverage) return this.scanned(segment, values);
+    const { run, firstPlace } = coverage;
+    const places = indexed.get(run) ?? RunReader.of(run, this.columns, cacheLevel).placesOf(values);
+    indexed.set(run, places);
+    return places.map((place) => place - firstPlace).filter((position) => position >= 0 && position < segment.rows);
+  }
+
+  private scanned(segment: Segment, values: Value[]): number[] {
     const columns = this.columns.map((column) => columnOrBackfill(segment, column));
-    for (let start = 0, chunk = 0; start < segment.rows; start += segment.chunkRows, chunk++) {
+    const positions: number[] = [];
+    for (let chunk = 0; chunk < chunkCount(segment); chunk++) {
       if (!columns.every((column, index) => mayHold(column.chunkBounds(chunk), values[index]))) continue;
-      const end = Math.min(segment.rows, start + segment.chunkRows);
-      const vectors = columns.map((column) => readRows(files, column.values(), start, end));
+      const vectors = columns.map((column) => column.chunk(chunk));
       const next = candidateFinder(vectors[0], values[0]);
       for (let row = next(0); row >= 0; row = next(row + 1)) {
-        if (vectors.every((vector, index) => valueAt(vector, row) === values[index])) yield start + row;
+        if (vectors.every((vector, index) => valueAt(vector, row) === values[index]))
+          positions.push(chunk * segment.chunkRows + row);
       }
     }
+    return positions;
   }
 }
 

@@ -6,6 +6,7 @@ import { readNumbers } from "./encodings";
 import type { FileSystem } from "./file-system";
 import { type OpenFile, readBlock } from "./framing";
 import { type ChunkEntry, readText } from "./segment-format";
+import { restoreVector, type SpilledVector } from "./spill";
 
 /** A column in a file. Its arrays are shared, and each chunk is decoded into them by the first thread to need it. */
 export interface StoredVector {
@@ -22,6 +23,7 @@ export interface StoredVector {
 
 export type LazyVector =
   | StoredVector
+  | SpilledVector
   | { readonly kind: "ready" | "constant"; readonly vector: Vector }
   | { readonly kind: "counting"; readonly first: number };
 
@@ -51,6 +53,8 @@ export function readRows(files: FileSystem, lazy: LazyVector, start: number, end
       for (let row = start; row < end; row++) values[row - start] = lazy.first + row;
       return { lanes: [values], nulls: null, dictionary: null };
     }
+    case "spilled":
+      return slice(restoreVector(lazy), start, end);
     case "stored":
       return readStored(files, lazy, start, end);
   }

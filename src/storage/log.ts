@@ -10,6 +10,8 @@
  * it was once whole on the disk. A bad record with no seal after it is a commit that was cut off, and is dropped.
  * A bad record with a seal after it is damage, and is reported.
  *
+ * With the write cache, a record is neither synced nor sealed. A power cut then drops the records from some one on.
+ *
  * From the write to the seal, the committer locks the log file. A reader that finds an unsealed record tries that
  * lock, without waiting: if it is held the commit may yet fail, and if not, its writer died and the record stands.
  */
@@ -107,16 +109,16 @@ export class Log {
   }
 
   /** Commits a record. The caller holds the database's write lock, and has read all the records before. */
-  append(payload: Uint8Array): void {
+  append(payload: Uint8Array, syncs = true): void {
     const { files } = this;
     withFile(files, this.path, "write", (handle) => {
       // Readers hold this lock only for the length of one read.
       while (!files.tryLock(handle, "exclusive")) Bun.sleepSync(1);
-      this.mendEnd(handle);
+      this.mendEnd(handle, syncs);
       const record = this.record(payload);
       try {
         files.write(handle, record, this.end);
-        files.sync(handle);
+        if (syncs) files.sync(handle);
       } catch (error) {
         const isUndone = attempt(() => {
           files.truncate(handle, this.end);
@@ -126,15 +128,24 @@ export class Log {
       }
       const sealAt = this.end + record.length;
       this.end = sealAt + SEAL_BYTES;
-      this.isSealed = attempt(() => files.write(handle, this.seal(sealAt), sealAt));
+      this.isSealed = syncs && attempt(() => files.write(handle, this.seal(sealAt), sealAt));
     });
   }
 
+  /** Makes the records so far durable. */
+  sync(): void {
+    this.files.sync(this.handle);
+  }
+
   /** Finishes what a writer that died left undone. */
-  private mendEnd(handle: number): void {
+  private mendEnd(handle: number, syncs: boolean): void {
     const { files } = this;
-    if (files.infoOf(handle).sizeBytes > this.end) files.truncate(handle, this.end);
-    if (this.isSealed) return;
+    if (files.infoOf(handle).sizeBytes > this.end) {
+      files.truncate(handle, this.end);
+      // Unsynced records may follow a torn one, and must never come back after those that take their place.
+      files.sync(handle);
+    }
+    if (this.isSealed || !syncs) return;
     files.sync(handle);
     files.write(handle, this.seal(this.end - SEAL_BYTES), this.end - SEAL_BYTES);
     this.isSealed = true;

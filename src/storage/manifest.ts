@@ -7,10 +7,11 @@ import type { Value } from "../columns/types";
 import { assert } from "../errors";
 import { ByteReader, ByteWriter } from "./bytes";
 import { checkHeader, damaged, fileHeader, HEADER_BYTES, openBlock, writeBlock } from "./framing";
+import type { IndexRun } from "./index-run";
 import type { ColumnDefinition, Schema } from "./schema";
 import type { Segment } from "./segment";
 import type { SegmentFile } from "./segment-writer";
-import { type Catalog, type Part, segmentsOfPart } from "./table";
+import { type Catalog, type Part, runsOf, segmentsOfParts } from "./table";
 
 /** JSON has no 64-bit integers and no infinity, so a backfill value is written in base 64 as in the log. */
 export interface SchemaRecord extends Omit<Schema, "columns"> {
@@ -21,13 +22,24 @@ export interface PartRecord {
   readonly segment: SegmentFile;
   readonly firstRowId: number | null;
   readonly patch: { readonly segment: SegmentFile; readonly deletedRows: number } | null;
+  /** `run` is a position in the table's runs. */
+  readonly indexes: { readonly run: number; readonly firstPlace: number }[];
+}
+
+export interface RunRecord extends Omit<IndexRun, "segments"> {
+  readonly segments: SegmentFile[];
 }
 
 export interface Manifest {
   readonly log: string;
   /** The log's size when it was made. A shorter log has been damaged. */
   readonly logBytes: number;
-  readonly tables: { readonly schema: SchemaRecord; readonly nextRowId: number; readonly parts: PartRecord[] }[];
+  readonly tables: {
+    readonly schema: SchemaRecord;
+    readonly nextRowId: number;
+    readonly parts: PartRecord[];
+    readonly runs: RunRecord[];
+  }[];
 }
 
 function encodeBackfill(value: Value): string | null {
@@ -54,19 +66,28 @@ function fileOf({ file }: Segment): SegmentFile {
   return file;
 }
 
-function recordOfPart({ segment, firstRowId, patches }: Part): PartRecord {
+function recordOfPart({ segment, firstRowId, patches, indexes = [] }: Part, runs: readonly IndexRun[]): PartRecord {
   assert(patches.length <= 1, "a committed part has at most one patch");
   const patch =
     patches.length > 0 ? { segment: fileOf(patches[0].segment), deletedRows: patches[0].deletedRows } : null;
-  return { segment: fileOf(segment), firstRowId, patch };
+  return {
+    segment: fileOf(segment),
+    firstRowId,
+    patch,
+    indexes: indexes.map(({ run, firstPlace }) => ({ run: runs.indexOf(run), firstPlace })),
+  };
 }
 
 export function encodeManifest(catalog: Catalog, log: string, logBytes: number): Uint8Array {
-  const tables = [...catalog.values()].map((table) => ({
-    schema: recordOfSchema(table.schema),
-    nextRowId: table.journalRowId,
-    parts: table.parts.map(recordOfPart),
-  }));
+  const tables = [...catalog.values()].map((table) => {
+    const runs = runsOf(table.parts);
+    return {
+      schema: recordOfSchema(table.schema),
+      nextRowId: table.journalRowId,
+      parts: table.parts.map((part) => recordOfPart(part, runs)),
+      runs: runs.map((run) => ({ ...run, segments: run.segments.map(fileOf) })),
+    };
+  });
   const manifest: Manifest = { log, logBytes, tables };
   const writer = new ByteWriter();
   writer.raw(fileHeader("SCTM"));
@@ -81,7 +102,7 @@ export function decodeManifest(bytes: Uint8Array, path: string): Manifest {
   return JSON.parse(decodeText(json, 0, json.length));
 }
 
-/** Every segment that a catalog's tables are made of, patches included. */
+/** Every segment that a catalog's tables are made of. */
 export function segmentsOf(catalog: Catalog): Segment[] {
-  return [...catalog.values()].flatMap((table) => table.parts).flatMap(segmentsOfPart);
+  return [...catalog.values()].flatMap((table) => segmentsOfParts(table.parts));
 }

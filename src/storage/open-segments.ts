@@ -5,6 +5,7 @@
 import type { ColumnCache } from "./column-cache";
 import { openIfPresent } from "./file-system";
 import type { Folder } from "./folder";
+import type { IndexRun } from "./index-run";
 import { type Manifest, type PartRecord, schemaOfRecord, segmentsOf } from "./manifest";
 import { Patch } from "./patch";
 import type { Segment } from "./segment";
@@ -37,12 +38,13 @@ export class OpenSegments {
 
   openTables(manifest: Manifest): Map<string, Table> {
     const catalog = new Map<string, Table>();
-    for (const { schema, parts, nextRowId } of manifest.tables) {
+    for (const { schema, parts, nextRowId, runs: records } of manifest.tables) {
+      const runs = records.map((run) => ({ ...run, segments: run.segments.map((file) => this.open(file)) }));
       catalog.set(
         schema.name,
         new Table(
           schemaOfRecord(schema),
-          parts.map((part) => this.openPart(part)),
+          parts.map((part) => this.openPart(part, runs)),
           nextRowId,
         ),
       );
@@ -60,8 +62,13 @@ export class OpenSegments {
     }
   }
 
-  private openPart({ segment, firstRowId, patch }: PartRecord): Part {
+  private openPart({ segment, firstRowId, patch, indexes }: PartRecord, runs: readonly IndexRun[]): Part {
     const patches = patch ? [new Patch(this.open(patch.segment), patch.deletedRows, this.folder.files)] : [];
-    return { segment: this.open(segment), firstRowId, patches };
+    return {
+      segment: this.open(segment),
+      firstRowId,
+      patches,
+      indexes: indexes.map(({ run, firstPlace }) => ({ run: runs[run], firstPlace })),
+    };
   }
 }

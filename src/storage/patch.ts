@@ -25,7 +25,7 @@ export function lowerBound(sorted: Int32Array, value: number): number {
   return low;
 }
 
-function holds(sorted: Int32Array, value: number): boolean {
+export function holds(sorted: Int32Array, value: number): boolean {
   return sorted[lowerBound(sorted, value)] === value;
 }
 

@@ -16,11 +16,18 @@ export interface ColumnDefinition {
   readonly default: StoredExpression | null;
   /** Its value in the rows that were written before it was added. */
   readonly backfill: Value;
+  /** It is in SCT's form, and so has an index. */
+  readonly isIndexed?: boolean;
+}
+
+export interface Index {
+  readonly columnIds: readonly number[];
+  /** Only one that `create index` made has a name. */
+  readonly name?: string;
 }
 
 /** Columns whose values, taken together, no two rows share. A row with a NULL among them is exempt. */
-export interface Key {
-  readonly columnIds: readonly number[];
+export interface Key extends Index {
   readonly primary: boolean;
 }
 
@@ -28,6 +35,8 @@ export interface Schema {
   readonly name: string;
   readonly columns: readonly ColumnDefinition[];
   readonly keys: readonly Key[];
+  /** Those that `create index` made, and that are not keys. */
+  readonly indexes?: readonly Index[];
   readonly nextColumnId: number;
   /** A view is a table with no rows of its own. `names` are given if they are not the query's. */
   readonly view?: StoredExpression & { readonly names?: readonly string[] };
@@ -53,6 +62,20 @@ export const ROW_ID = plainColumn(0, "id()", BIGINT);
 /** Where the row is in this version of its table, counting deleted rows too. Updates and deletes aim by it. */
 export const PLACE = plainColumn(0xffff_ffff, "place", BIGINT);
 
-export function keyColumns(schema: Schema, key: Key): ColumnDefinition[] {
+export function isNamed(index: Index): index is Index & { name: string } {
+  return index.name !== undefined;
+}
+
+/** One for each list of columns that is indexed, for whatever reason. */
+export function indexesOf({ columns, keys, indexes = [] }: Schema): Index[] {
+  const all = [
+    ...columns.filter(({ isIndexed }) => isIndexed).map(({ id }) => ({ columnIds: [id] })),
+    ...keys,
+    ...indexes,
+  ];
+  return [...new Map(all.map((index) => [index.columnIds.join(), index])).values()];
+}
+
+export function keyColumns(schema: Schema, key: Index): ColumnDefinition[] {
   return key.columnIds.flatMap((id) => schema.columns.filter((column) => column.id === id));
 }

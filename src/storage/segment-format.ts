@@ -25,6 +25,9 @@ export interface ColumnDirectory {
   readonly layout: number;
   readonly lanes: number;
   readonly dictionary: Extent;
+  /** The dictionary's entries, and their bytes. */
+  readonly entries: number;
+  readonly entryBytes: number;
   readonly chunks: ChunkEntry[];
 }
 
@@ -49,6 +52,8 @@ export function writeDirectory(writer: ByteWriter, directory: ColumnDirectory): 
   writer.uint8(directory.layout);
   writer.uint8(directory.lanes);
   writeExtent(writer, directory.dictionary);
+  writer.uint32(directory.entries);
+  writer.uint32(directory.entryBytes);
   for (const chunk of directory.chunks) {
     writeExtent(writer, chunk);
     writer.uint32(chunk.textBytes);
@@ -60,12 +65,13 @@ export function writeDirectory(writer: ByteWriter, directory: ColumnDirectory): 
 
 export function readDirectory(reader: ByteReader): ColumnDirectory {
   const [layout, lanes, dictionary] = [reader.uint8(), reader.uint8(), readExtentOf(reader)];
+  const [entries, entryBytes] = [reader.uint32(), reader.uint32()];
   const chunks: ChunkEntry[] = [];
   while (!reader.atEnd) {
     const [{ offset, size }, textBytes, hasNulls] = [readExtentOf(reader), reader.uint32(), reader.uint8() === 1];
     chunks.push({ offset, size, textBytes, hasNulls, min: reader.value(), max: reader.value() });
   }
-  return { layout, lanes, dictionary, chunks };
+  return { layout, lanes, dictionary, entries, entryBytes, chunks };
 }
 
 export function writeFooter(writer: ByteWriter, footer: Footer): void {

@@ -26,7 +26,7 @@ export interface SegmentFile {
 }
 
 const FLUSH_BYTES = 1 << 20;
-const NOWHERE: Extent = { offset: 0, size: 0 };
+const NO_DICTIONARY = { dictionary: { offset: 0, size: 0 }, entries: 0, entryBytes: 0 };
 
 class BlockWriter {
   private readonly payload = new ByteWriter();
@@ -89,26 +89,27 @@ function layoutOf(type: Type, { dictionary }: Vector): number {
 function writeColumn(file: BlockWriter, type: Type, given: Vector, chunkRows: number): Extent {
   if (given.nulls && !given.nulls.includes(0)) {
     return file.block((payload) =>
-      writeDirectory(payload, { layout: LAYOUTS.nulls, lanes: 0, dictionary: NOWHERE, chunks: [] }),
+      writeDirectory(payload, { layout: LAYOUTS.nulls, lanes: 0, ...NO_DICTIONARY, chunks: [] }),
     );
   }
   const vector = storableText(given);
   const layout = layoutOf(type, vector);
-  let dictionary = NOWHERE;
+  let text = NO_DICTIONARY;
   if (vector.dictionary?.sorted) {
     const { offsets, bytes } = vector.dictionary;
     const count = entryCount(vector.dictionary);
-    dictionary = file.block((payload) => {
+    const dictionary = file.block((payload) => {
       payload.uint32(count);
       writeText(payload, offsets, bytes);
     });
+    text = { dictionary, entries: count, entryBytes: offsets[count] - offsets[0] };
   }
   const chunks: ChunkEntry[] = [];
   const scratch = new Float64Array(Math.min(chunkRows, lengthOf(vector)));
   for (let start = 0; start < lengthOf(vector); start += chunkRows) {
     chunks.push(writeChunk(file, layout, slice(vector, start, Math.min(start + chunkRows, lengthOf(vector))), scratch));
   }
-  return file.block((payload) => writeDirectory(payload, { layout, lanes: vector.lanes.length, dictionary, chunks }));
+  return file.block((payload) => writeDirectory(payload, { layout, lanes: vector.lanes.length, ...text, chunks }));
 }
 
 function writeChunk(file: BlockWriter, layout: number, chunk: Vector, scratch: Float64Array): ChunkEntry {

@@ -1,20 +1,27 @@
 /** Some rows of a table or of an intermediate result, in a file or in memory. */
 import { BATCH_ROWS } from "../columns/arrays";
 import { type Bounds, boundsOfValue, measure, NO_ROWS, uniteBounds } from "../columns/bounds";
-import { type Dictionary, EMPTY_DICTIONARY } from "../columns/dictionary";
+import type { Dictionary } from "../columns/dictionary";
 import type { Type, Value } from "../columns/types";
-import { type Batch, batchBytes, repeated, slice, type Vector } from "../columns/vector";
-import type { LazyVector } from "./lazy-vector";
+import { type Batch, batchBytes, repeated, sizeBytesOf, slice, type Vector } from "../columns/vector";
+import { diskFileSystem } from "./file-system";
+import { type LazyVector, readRows } from "./lazy-vector";
 import { type ColumnDefinition, PLACE, ROW_ID } from "./schema";
 import type { SegmentFile } from "./segment-writer";
+import { heldBytes, type SpilledBatch } from "./spill";
 
 export interface SegmentColumn {
   /** Over the whole segment. */
   bounds(): Bounds;
   chunkBounds(chunk: number): Bounds;
   /** Null unless the column is text under a sorted dictionary. */
-  sortedDictionary(): Dictionary | null;
-  values(): LazyVector;
+  sortedDictionary(isUncached?: boolean): Dictionary | null;
+  values(isUncached?: boolean): LazyVector;
+  /** The rows of one chunk, read on this thread without making room for the others. */
+  chunk(index: number, isUncached?: boolean): Vector;
+  /** What it takes in memory, and how much of that is a sorted dictionary that is not there yet. */
+  sizeBytes(): number;
+  readonly dictionaryBytes: number;
 }
 
 export interface Segment {
@@ -34,6 +41,7 @@ export function chunkCount({ rows, chunkRows }: { rows: number; chunkRows: numbe
 
 /** Bounds are measured only when asked for: many intermediate results never need them. */
 class MemoryColumn implements SegmentColumn {
+  readonly dictionaryBytes = 0;
   private readonly chunks: Bounds[] = [];
   private whole?: Bounds;
 
@@ -51,9 +59,17 @@ class MemoryColumn implements SegmentColumn {
   }
 
   chunkBounds(chunk: number): Bounds {
-    const { rows, chunkRows } = this.segment;
-    this.chunks[chunk] ??= measure(slice(this.vector, chunk * chunkRows, Math.min(rows, (chunk + 1) * chunkRows)));
+    this.chunks[chunk] ??= measure(this.chunk(chunk));
     return this.chunks[chunk];
+  }
+
+  chunk(index: number): Vector {
+    const { rows, chunkRows } = this.segment;
+    return slice(this.vector, index * chunkRows, Math.min(rows, (index + 1) * chunkRows));
+  }
+
+  sizeBytes(): number {
+    return sizeBytesOf(this.vector);
   }
 
   sortedDictionary(): Dictionary | null {
@@ -98,33 +114,56 @@ export class MemorySegment implements Segment {
   }
 }
 
-/** A column with the same value in every row. */
-export function constantColumn(type: Type, value: Value): SegmentColumn {
-  const bounds = boundsOfValue(value);
-  const one = repeated(type, value, 1);
+/** A column that takes no memory until a chunk of it is read. */
+function lazyColumn(
+  { rows, chunkRows }: Segment,
+  values: LazyVector,
+  between: (start: number, end: number) => Bounds,
+): SegmentColumn {
+  const spanOf = (chunk: number): [number, number] => [chunk * chunkRows, Math.min(rows, (chunk + 1) * chunkRows)];
   return {
-    bounds: () => bounds,
-    chunkBounds: () => bounds,
-    sortedDictionary: () => (type.kind === "text" ? (one.dictionary ?? EMPTY_DICTIONARY) : null),
-    values: () => ({ kind: "constant", vector: one }),
+    bounds: () => between(0, rows),
+    chunkBounds: (chunk) => between(...spanOf(chunk)),
+    sortedDictionary: () => (values.kind === "constant" ? values.vector.dictionary : null),
+    values: () => values,
+    chunk: (index) => readRows(diskFileSystem, values, ...spanOf(index)),
+    sizeBytes: () => (values.kind === "spilled" ? values.sizeBytes : rows * 8),
+    dictionaryBytes: 0,
   };
+}
+
+/** Its columns have the ids 1, 2 and so on. */
+export class SpilledSegment implements Segment {
+  readonly file = null;
+  readonly rows: number;
+  readonly chunkRows = BATCH_ROWS;
+  readonly sizeBytes: number;
+
+  constructor(private readonly batch: SpilledBatch) {
+    this.rows = batch.rows;
+    this.sizeBytes = heldBytes(batch);
+  }
+
+  column(id: number): SegmentColumn {
+    const vector = this.batch.columns[id - 1];
+    return lazyColumn(this, vector, () => vector.bounds);
+  }
+}
+
+/** A column with the same value in every row. */
+export function constantColumn(segment: Segment, type: Type, value: Value): SegmentColumn {
+  return lazyColumn(segment, { kind: "constant", vector: repeated(type, value, 1) }, () => boundsOfValue(value));
 }
 
 /** A column that counts up from `first`. */
-export function countingColumn(first: number, { rows, chunkRows }: Segment): SegmentColumn {
-  const between = (start: number, end: number): Bounds => ({
+export function countingColumn(first: number, segment: Segment): SegmentColumn {
+  return lazyColumn(segment, { kind: "counting", first }, (start, end) => ({
     min: first + start,
     max: first + end - 1,
     hasNulls: false,
-  });
-  return {
-    bounds: () => between(0, rows),
-    chunkBounds: (chunk) => between(chunk * chunkRows, Math.min(rows, (chunk + 1) * chunkRows)),
-    sortedDictionary: () => null,
-    values: () => ({ kind: "counting", first }),
-  };
+  }));
 }
 
 export function columnOrBackfill(segment: Segment, { id, type, backfill }: ColumnDefinition): SegmentColumn {
-  return segment.column(id, type) ?? constantColumn(type, backfill);
+  return segment.column(id, type) ?? constantColumn(segment, type, backfill);
 }

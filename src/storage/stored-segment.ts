@@ -1,7 +1,7 @@
 /** Reads a segment file lazily: its footer when first used, then each column's directory, then chunks. */
 import { type ArrayKind, allocate, allocateShared, resized, viewOf } from "../columns/arrays";
 import { type Bounds, NO_ROWS, uniteBounds } from "../columns/bounds";
-import { type Dictionary, entryCount, makeDictionary } from "../columns/dictionary";
+import { type Dictionary, makeDictionary } from "../columns/dictionary";
 import type { Exact } from "../columns/exact";
 import { laneKindsFor, laneRanges } from "../columns/lanes";
 import type { Type } from "../columns/types";
@@ -11,7 +11,15 @@ import type { FileSystem } from "./file-system";
 import { checkHeader, damaged, HEADER_BYTES, type OpenFile, readBlock, readExtent } from "./framing";
 import { packChunks, readRows, type StoredVector } from "./lazy-vector";
 import { constantColumn, type Segment, type SegmentColumn } from "./segment";
-import { type ColumnDirectory, type Footer, LAYOUTS, readDirectory, readFooter, readText } from "./segment-format";
+import {
+  type ChunkEntry,
+  type ColumnDirectory,
+  type Footer,
+  LAYOUTS,
+  readDirectory,
+  readFooter,
+  readText,
+} from "./segment-format";
 import type { SegmentFile } from "./segment-writer";
 
 const FOOTER_SIZE_BYTES = 4;
@@ -46,7 +54,8 @@ export class StoredSegment implements Segment {
     const extent = this.footer().directories.get(id);
     if (!column && extent) {
       const directory = readDirectory(readBlock(this.files, this.opened, extent));
-      column = directory.layout === LAYOUTS.nulls ? constantColumn(type, null) : new StoredColumn(this, directory);
+      column =
+        directory.layout === LAYOUTS.nulls ? constantColumn(this, type, null) : new StoredColumn(this, directory);
       this.columns.set(id, column);
     }
     return column;
@@ -58,13 +67,13 @@ export class StoredSegment implements Segment {
     for (const extent of directories.values()) {
       const directory = readDirectory(readBlock(this.files, this.opened, extent));
       if (directory.layout === LAYOUTS.nulls) continue;
-      const values = new StoredColumn(this, directory).allocate();
+      const values = new StoredColumn(this, directory).values(true);
       for (let start = 0; start < this.rows; start += chunkRows) readRows(this.files, values, start, start + 1);
     }
   }
 
   close(): void {
-    for (const column of this.columns.values()) this.cache.forget(column);
+    for (const column of this.columns.values()) if (column instanceof StoredColumn) column.forget();
     if (!this.isMissing) this.files.close(this.opened.handle);
   }
 
@@ -87,15 +96,18 @@ export class StoredSegment implements Segment {
 }
 
 class StoredColumn implements SegmentColumn {
+  readonly dictionaryBytes: number;
   private readonly whole: Bounds;
   /** Kept when the cache forgets the dictionary, so that maps from its codes still apply once it is read again. */
   private dictionaryId?: number;
+  private kinds?: ArrayKind[];
 
   constructor(
     private readonly segment: StoredSegment,
     private readonly directory: ColumnDirectory,
   ) {
     this.whole = directory.chunks.reduce(uniteBounds, NO_ROWS);
+    this.dictionaryBytes = directory.entries * 4 + directory.entryBytes;
   }
 
   bounds(): Bounds {
@@ -106,46 +118,67 @@ class StoredColumn implements SegmentColumn {
     return this.directory.chunks[chunk];
   }
 
-  sortedDictionary(): Dictionary | null {
-    return this.directory.layout === LAYOUTS.dictionary ? this.values().vector.dictionary : null;
+  sizeBytes(): number {
+    return this.bytesFor(this.segment.rows, this.directory.chunks) + this.dictionaryBytes;
   }
 
-  values(): StoredVector {
-    return this.segment.cache.get(this, () => this.allocate());
+  sortedDictionary(isUncached = false): Dictionary | null {
+    if (this.directory.layout !== LAYOUTS.dictionary) return null;
+    return this.segment.cache.get(this.directory, this.dictionaryBytes, isUncached, () => this.readDictionary());
   }
 
-  /** Room for the whole column. The system gives it pages only as chunks are decoded. */
-  allocate(): StoredVector {
-    const { rows, chunkRows, opened } = this.segment;
-    const { layout, chunks } = this.directory;
-    const dictionary = this.readDictionary();
+  values(isUncached = false): StoredVector {
+    const { rows, cache } = this.segment;
+    return cache.get(this, this.sizeBytes(), isUncached, () => this.allocate(rows, this.directory.chunks, isUncached));
+  }
+
+  chunk(index: number, isUncached = false): Vector {
+    const { chunkRows, cache, files } = this.segment;
+    const [entry, rows] = [this.directory.chunks[index], Math.min(chunkRows, this.segment.rows - index * chunkRows)];
+    return cache.get(entry, this.bytesFor(rows, [entry]), isUncached, () =>
+      readRows(files, this.allocate(rows, [entry], isUncached), 0, rows),
+    );
+  }
+
+  forget(): void {
+    for (const owner of [this, this.directory, ...this.directory.chunks]) this.segment.cache.forget(owner);
+  }
+
+  private bytesFor(rows: number, chunks: readonly ChunkEntry[]): number {
+    const rowBytes = this.laneKinds().reduce((sum, kind) => sum + kind.BYTES_PER_ELEMENT, +this.whole.hasNulls);
+    return this.directory.layout === LAYOUTS.plainText
+      ? chunks.reduce((sum, chunk) => sum + chunk.textBytes, rows * 5)
+      : rows * rowBytes;
+  }
+
+  /** Room for some chunks. The system gives it pages only as they are decoded. */
+  private allocate(rows: number, chunks: ChunkEntry[], isUncached: boolean): StoredVector {
+    const { chunkRows, opened } = this.segment;
+    const isPlainText = this.directory.layout === LAYOUTS.plainText;
+    const textBytes = chunks.reduce((sum, chunk) => sum + chunk.textBytes, 0);
     const vector: Vector = {
-      lanes: this.laneKinds(dictionary).map((kind) => allocateShared(kind, rows)),
+      lanes: this.laneKinds().map((kind) => allocateShared(kind, rows)),
       nulls: this.whole.hasNulls ? allocateShared(Uint8Array, rows) : null,
-      dictionary,
+      dictionary: isPlainText
+        ? makeDictionary(allocateShared(Int32Array, rows + 1), allocateShared(Uint8Array, textBytes), false)
+        : this.sortedDictionary(isUncached),
     };
     const decoded = allocateShared(Int32Array, chunks.length);
-    const isPlainText = layout === LAYOUTS.plainText;
     return { kind: "stored", vector, file: opened, chunkRows, isPlainText, chunks: packChunks(chunks), decoded };
   }
 
-  private laneKinds(dictionary: Dictionary | null): ArrayKind[] {
-    const { layout, lanes } = this.directory;
-    if (dictionary) return layout === LAYOUTS.plainText ? [] : [codeKindFor(entryCount(dictionary))];
-    if (layout === LAYOUTS.floats) return [Float64Array];
-    const range = { min: this.whole.min as Exact, max: this.whole.max as Exact };
-    return laneRanges(range, lanes).flatMap(laneKindsFor);
+  private laneKinds(): ArrayKind[] {
+    const { layout, lanes, entries } = this.directory;
+    if (layout === LAYOUTS.plainText) return [];
+    if (layout !== LAYOUTS.integers) return [layout === LAYOUTS.floats ? Float64Array : codeKindFor(entries)];
+    this.kinds ??= laneRanges({ min: this.whole.min as Exact, max: this.whole.max as Exact }, lanes).flatMap(
+      laneKindsFor,
+    );
+    return this.kinds;
   }
 
-  private readDictionary(): Dictionary | null {
-    const { layout, chunks, dictionary } = this.directory;
-    const { rows, files, opened } = this.segment;
-    if (layout === LAYOUTS.plainText) {
-      const textBytes = chunks.reduce((sum, chunk) => sum + chunk.textBytes, 0);
-      return makeDictionary(allocateShared(Int32Array, rows + 1), allocateShared(Uint8Array, textBytes), false);
-    }
-    if (layout !== LAYOUTS.dictionary) return null;
-    const reader = readBlock(files, opened, dictionary);
+  private readDictionary(): Dictionary {
+    const reader = readBlock(this.segment.files, this.segment.opened, this.directory.dictionary);
     const offsets = allocate(Int32Array, reader.uint32() + 1);
     const bytes = readText(reader, offsets, 0);
     const read = makeDictionary(offsets, resized(bytes, bytes.length), true);

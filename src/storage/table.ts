@@ -3,6 +3,7 @@ import { storableText } from "../columns/recode";
 import type { Value } from "../columns/types";
 import { type Vector, vectorOf } from "../columns/vector";
 import type { FileSystem } from "./file-system";
+import type { Coverage, IndexRun } from "./index-run";
 import { type Entry, Journal } from "./journal";
 import { Patch } from "./patch";
 import { type ColumnDefinition, PLACE, ROW_ID, type Schema } from "./schema";
@@ -15,6 +16,8 @@ export interface Part {
   readonly firstRowId: number | null;
   /** Applied in order. A part on disk has at most one. */
   readonly patches: readonly Patch[];
+  /** The index runs that have entries for its rows. */
+  readonly indexes?: readonly Coverage[];
 }
 
 export type Catalog = ReadonlyMap<string, Table>;
@@ -23,8 +26,14 @@ export function liveRows({ segment, patches }: Part): number {
   return patches.reduce((rows, patch) => rows - patch.deletedRows, segment.rows);
 }
 
-export function segmentsOfPart({ segment, patches }: Part): Segment[] {
-  return [segment, ...patches.map((patch) => patch.segment)];
+export function runsOf(parts: readonly Part[]): IndexRun[] {
+  return [...new Set(parts.flatMap(({ indexes = [] }) => indexes.map(({ run }) => run)))];
+}
+
+/** Those of the rows, the patches and the indexes. */
+export function segmentsOfParts(parts: readonly Part[]): Segment[] {
+  const own = parts.flatMap(({ segment, patches }) => [segment, ...patches.map((patch) => patch.segment)]);
+  return [...own, ...runsOf(parts).flatMap(({ segments }) => segments)];
 }
 
 /** A column as it was written, before any patch. `firstPlace` is the number of rows in the parts before. */
@@ -61,7 +70,7 @@ export class Table {
   /** Whether nothing has changed since `earlier`, even if this version was read anew from a later manifest. */
   isSameAs(earlier: Table): boolean {
     if (this === earlier) return true;
-    const [ours, theirs] = [this, earlier].map(({ parts }) => parts.flatMap(segmentsOfPart));
+    const [ours, theirs] = [this, earlier].map(({ parts }) => segmentsOfParts(parts));
     return (
       this.journalRowId === earlier.journalRowId &&
       ours.length === theirs.length &&

@@ -16,6 +16,10 @@ export const TINY = {
   partitionGroups: 2,
   journalRows: 2,
   logBytes: 512,
+  pageRows: 2,
+  runRows: 5,
+  mergedRuns: 2,
+  indexShare: 1,
 };
 
 export const MODES = {
@@ -24,6 +28,7 @@ export const MODES = {
   reopened: { onDisk: true, reopens: true, options: { threads: 1 } },
   tiny: { onDisk: true, options: { threads: 1, tuning: TINY } },
   threads: { onDisk: true, options: { threads: 2, tuning: { ...TINY, parallelRows: 1 } } },
+  spilling: { onDisk: true, options: { threads: 1, cacheLevel: 0, tuning: { ...TINY, operatorBytes: 48 } } },
   unrewritten: { onDisk: false, options: { threads: 1, skipRewrites: true } },
 } satisfies Record<string, Mode>;
 

@@ -14,6 +14,7 @@ import type { Alteration, ColumnNode, Name, StatementOf } from "../../syntax/tre
 import type { Outcome } from "../listener";
 import type { Run, Target } from "../run";
 import { Appender } from "../writing/appender";
+import { reindexed } from "../writing/compaction";
 import { checkNotNull, proveKeys } from "../writing/constraints";
 import { alreadyExists } from "./tables";
 
@@ -63,7 +64,8 @@ function modifyColumn(run: Run, target: Target, table: Table, node: ColumnNode):
   const { schema } = table;
   const old = requireNamed("column", node.name, schema.columns);
   const { column: defined, keys } = defineColumn(run.context, node, old.id);
-  const isOwn = ({ columnIds }: Schema["keys"][number]): boolean => columnIds.length === 1 && columnIds[0] === old.id;
+  const isOwn = ({ columnIds, name }: Schema["keys"][number]): boolean =>
+    !name && columnIds.length === 1 && columnIds[0] === old.id;
   const staysPrimary = !keys.some(({ primary }) => primary);
   const others = schema.keys.filter((key) => !isOwn(key) || (key.primary && staysPrimary));
   const columns = schema.columns.map((each) =>
@@ -86,7 +88,13 @@ function dropColumn(run: Run, target: Target, table: Table, name: Name): Promise
       span: name,
     });
   const keys = schema.keys.filter(({ columnIds }) => !columnIds.includes(old.id));
-  return rewritten(run, target, table, { ...schema, columns: schema.columns.filter((each) => each !== old), keys });
+  const indexes = schema.indexes?.filter(({ columnIds }) => !columnIds.includes(old.id));
+  return rewritten(run, target, table, {
+    ...schema,
+    columns: schema.columns.filter((each) => each !== old),
+    keys,
+    indexes,
+  });
 }
 
 function altered(run: Run, target: Target, table: Table, alteration: Alteration): Promise<Table> | Table {
@@ -129,7 +137,7 @@ export async function alterTable(
   const target = await run.target(name);
   if (!ifExists || transaction.findIn(target.lifetime, name)) {
     const before = alteration.kind === "renameTable" ? run.table(name) : run.changeable(name);
-    const after = await altered(run, target, before, alteration);
+    const after = await reindexed(target, await altered(run, target, before, alteration));
     await proveKeys(
       run.execution,
       after,

@@ -5,7 +5,9 @@ import type { Outcome } from "../listener";
 import type { Run } from "../run";
 import { alterTable } from "./alter";
 import { deleteRows, insert, truncate, update } from "./changes";
+import { explain } from "./explain";
 import { help } from "./help";
+import { createIndex, dropIndex, reorder } from "./indexes";
 import { load } from "./load";
 import { query } from "./queries";
 import { createTable, drop } from "./tables";
@@ -24,6 +26,10 @@ const HANDLERS: { [Of in Kind]: Handler<Of> } = {
   createTable,
   alterTable,
   drop,
+  createIndex,
+  dropIndex,
+  reorder,
+  explain,
   help,
   vacuum,
   backup,

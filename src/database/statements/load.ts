@@ -16,7 +16,11 @@ import type { Run } from "../run";
 import { appendParts } from "../writing/rows";
 import { type FileOptions, fileOptions } from "./file-options";
 
-const FORMATS = ["csv", "csvs", "big_csv", "big_csvs"].map((name) => ({ name, isHex: name.endsWith("csvs") }));
+const FORMATS = ["csv", "csvs", "big_csv", "big_csvs"].map((name) => ({
+  name,
+  isHex: name.endsWith("csvs"),
+  isBig: name.startsWith("big"),
+}));
 
 /** The table's column for each of the file's fields. */
 function matchColumns({ header, source }: CsvFile, schema: Schema, options: FileOptions): ColumnDefinition[] {
@@ -95,7 +99,7 @@ function layoutFor(
 
 export async function load(run: Run, statement: StatementOf<"load">): Promise<Outcome> {
   const { table: name, appends } = statement;
-  const { isHex } = requireNamed("format", statement.format, FORMATS);
+  const { isHex, isBig } = requireNamed("format", statement.format, FORMATS);
   const options = { ...fileOptions(run, statement.options, statement), isHex };
   if (options.path === STANDARD_INPUT && !run.connection.options.mayReadInput) {
     throw new SctError("file", "standard input holds the statements, so it cannot hold data too", {
@@ -108,11 +112,16 @@ export async function load(run: Run, statement: StatementOf<"load">): Promise<Ou
     const csv = await CsvFile.open(source, options);
     const target = await run.target(name);
     const existing = run.hasTable(name) ? run.changeable(name) : undefined;
+    const report = (done: number, rows: number): void =>
+      target.report?.({ phase: "reading", done, total: source.sizeBytes ?? undefined, rows });
+    report(0, 0);
     const layout = layoutFor(run, csv, existing?.schema, options);
     const { segments, types, emptyRows } = await loadCsv(run.execution, {
       csv,
       keepEmpty: options.keepEmpty ?? false,
       home: target.home,
+      readBytes: isBig ? run.execution.tuning.readBytes : Infinity,
+      report,
       ...layout,
     });
     const columns = csv.header.names.map((each, index) => ({ name: each, type: types[index] }));

@@ -7,12 +7,15 @@ import { TaskQueue } from "../../executor/task-queue";
 import { type ColumnDefinition, ROW_ID } from "../../storage/schema";
 import type { SegmentHome } from "../../storage/store";
 import type { Part } from "../../storage/table";
+import type { Progress } from "../listener";
 
 /** What writing segments takes. */
 export interface Workplace {
   readonly execution: Execution;
   /** Null keeps them in memory. */
   readonly home: SegmentHome | null;
+  readonly chunkRows?: number;
+  report?(progress: Progress): void;
 }
 
 /** In memory, joining batches would only copy them, so any that is not tiny is a segment as it stands. */
@@ -72,15 +75,21 @@ export class Appender {
 
   private async flush(): Promise<void> {
     if (this.pendingRows === 0) return;
-    const { execution, home } = this.workplace;
+    const { execution, home, chunkRows } = this.workplace;
     const batch = concatBatches(this.pending);
     const firstRowId =
       this.firstRowId === null ? firstIfConsecutive(batch.columns[this.columns.length]) : this.firstRowId + this.rows;
     const columns = firstRowId === null ? [...this.columns, ROW_ID] : this.columns;
-    const stored = storeSegment(execution, home, columns, {
-      rows: batch.rows,
-      columns: batch.columns.slice(0, columns.length),
-    });
+    const stored = storeSegment(
+      execution,
+      home,
+      columns,
+      {
+        rows: batch.rows,
+        columns: batch.columns.slice(0, columns.length),
+      },
+      chunkRows,
+    );
     this.queue.add(stored.then((segment) => ({ segment, firstRowId, patches: [] })));
     this.rows += batch.rows;
     [this.pending, this.pendingRows, this.pendingBytes] = [[], 0, 0];

@@ -9,6 +9,7 @@ import { Patch } from "../../storage/patch";
 import { ROW_ID, type Schema } from "../../storage/schema";
 import { liveRows, type Part, Table } from "../../storage/table";
 import { Appender, type Workplace } from "./appender";
+import { withIndexes } from "./indexing";
 
 /** A part is written anew once this share of its rows is patched. */
 const PATCHED_SHARE = 1 / 4;
@@ -93,7 +94,15 @@ export async function settle(
         : settlePart(workplace, table.schema, run[0]))),
     );
   }
-  return table.withParts(settled, nextRowId);
+  return table.withParts(await withIndexes(workplace, table.schema, settled), nextRowId);
+}
+
+/** The table with just the indexes that its schema now asks for. */
+export async function reindexed(workplace: Workplace, table: Table): Promise<Table> {
+  const parts = await withIndexes(workplace, table.schema, table.parts);
+  if (parts === table.parts) return table;
+  // The journal's entries still apply, since no row has moved.
+  return table.withParts(parts, table.journalRowId).withEntries(table.journal.entries());
 }
 
 /** Moves the journal's changes into parts. Rows may change places. */

@@ -7,12 +7,13 @@ import type { Execution } from "../../executor/execution";
 import { and, compare, isNull, not } from "../../functions/build";
 import { describeValue } from "../../functions/conversions";
 import { column, constant } from "../../functions/expression";
-import { aggregate, filter, kept, limit, scanOf } from "../../planner/operators";
-import type { FileSystem } from "../../storage/file-system";
+import { aggregate, filter, join, kept, limit, scanOf } from "../../planner/operators";
+import { runsOn } from "../../storage/index-search";
 import type { Entry } from "../../storage/journal";
 import { KeySearch } from "../../storage/key-search";
 import { type ColumnDefinition, type Key, keyColumns, type Schema } from "../../storage/schema";
-import type { Table } from "../../storage/table";
+import { type Part, Table } from "../../storage/table";
+import { repeatedKeys } from "./indexing";
 
 export function nullRefused(schema: Schema, { name, default: given }: ColumnDefinition): SctError {
   const hint = given ? "give it a value, or leave it out for its default" : "give it a value";
@@ -37,7 +38,12 @@ export function checkNotNull(schema: Schema, batch: Batch): void {
 }
 
 /** Checks a few changes before they are made to `table`, by looking each key up. */
-export function checkEntries(files: FileSystem, table: Table, entries: readonly Entry[], keys: readonly Key[]): void {
+export function checkEntries(
+  execution: Execution,
+  table: Table,
+  entries: readonly Entry[],
+  keys: readonly Key[],
+): void {
   const { schema } = table;
   for (const { values } of entries) {
     const refused =
@@ -51,7 +57,7 @@ export function checkEntries(files: FileSystem, table: Table, entries: readonly 
     for (const { values } of entries) {
       const key = values && search.keyOf(values);
       if (!values || key === null) continue;
-      const holder = search.find(files, table, values);
+      const holder = search.find(table, values, execution.cachePolicy(schema.name));
       if (seen.has(key) || (holder !== undefined && !replaced.has(holder)))
         throw duplicate(schema, search.columns, search.valuesOf(values));
       seen.add(key);
@@ -59,18 +65,55 @@ export function checkEntries(files: FileSystem, table: Table, entries: readonly 
   }
 }
 
-/** Checks keys over a whole table, by grouping. */
-export async function proveKeys(execution: Execution, table: Table, keys: readonly Key[]): Promise<void> {
+/** What sorting for the key's index has just shown, if that took in every row as it now is. */
+function provedBySorting(table: Table, columns: readonly ColumnDefinition[]): Value[] | null | undefined {
+  const [[run, covered] = []] = runsOn(table.parts, columns);
+  const isWhole = run && covered?.length === table.parts.length && run.coveredRows === table.nextPlace;
+  return isWhole && table.journal.length === 0 && table.parts.every(({ patches }) => patches.length === 0)
+    ? repeatedKeys.get(run)
+    : undefined;
+}
+
+/** The first key that two rows share. Given `added`, one of the two is among those parts' rows. */
+async function repeatedKey(
+  execution: Execution,
+  table: Table,
+  columns: readonly ColumnDefinition[],
+  added?: readonly Part[],
+): Promise<Value[] | null> {
+  const rows = scanOf(table, columns);
+  let complete = filter(rows, and(rows.columns.map((each) => not(isNull(column(each))))));
+  if (added) {
+    const fresh = scanOf(new Table(table.schema, added), columns, columns.length);
+    complete = join(
+      "semi",
+      rows,
+      fresh,
+      and(rows.columns.map((each, index) => compare("=", column(each), column(fresh.columns[index])))),
+    );
+  }
+  const count = { id: columns.length * 2, type: BIGINT };
+  const groups = aggregate(complete, rows.columns.map(kept), [{ name: "count", operands: [], results: [count] }]);
+  const [repeated] = await collectPlan(
+    execution,
+    limit(filter(groups, compare(">", column(count), constant(BIGINT, 1))), 0, 1),
+  );
+  return repeated ? rowAt(repeated, 0) : null;
+}
+
+/** Checks keys over a whole table. `added` says which rows are new, if the others are known to be sound. */
+export async function proveKeys(
+  execution: Execution,
+  table: Table,
+  keys: readonly Key[],
+  added?: readonly Part[],
+): Promise<void> {
+  const isSmall = added && added.reduce((sum, { segment }) => sum + segment.rows, 0) < table.nextPlace / 4;
   for (const key of keys) {
     const columns = keyColumns(table.schema, key);
-    const rows = scanOf(table, columns);
-    const count = { id: columns.length, type: BIGINT };
-    const complete = filter(rows, and(rows.columns.map((each) => not(isNull(column(each))))));
-    const groups = aggregate(complete, rows.columns.map(kept), [{ name: "count", operands: [], results: [count] }]);
-    const [repeated] = await collectPlan(
-      execution,
-      limit(filter(groups, compare(">", column(count), constant(BIGINT, 1))), 0, 1),
-    );
-    if (repeated) throw duplicate(table.schema, columns, rowAt(repeated, 0));
+    const sorted = provedBySorting(table, columns);
+    const repeated =
+      sorted === undefined ? await repeatedKey(execution, table, columns, isSmall ? added : undefined) : sorted;
+    if (repeated) throw duplicate(table.schema, columns, repeated);
   }
 }

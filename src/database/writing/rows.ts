@@ -39,9 +39,9 @@ async function fewRowsOf(
 }
 
 async function journalled(workplace: Workplace, table: Table, entries: Entry[], keys: readonly Key[]): Promise<Change> {
-  const { files, tuning } = workplace.execution;
+  const { tuning } = workplace.execution;
   if (entries.length === 0) return { table, rows: 0 };
-  checkEntries(files, table, entries, keys);
+  checkEntries(workplace.execution, table, entries, keys);
   const changed = table.withEntries(entries);
   // Each scan of a changed table pays for its whole journal, so one that is read between writes is kept short.
   const isCostly = table.wasScanned && changed.journal.length > tuning.journalRows;
@@ -58,7 +58,8 @@ export async function appendParts(workplace: Workplace, table: Table, parts: rea
     [...table.currentParts(execution.files), ...parts],
     table.nextRowId + rows,
   );
-  await proveKeys(execution, changed, table.schema.keys);
+  workplace.report?.({ phase: "checking keys", done: 0 });
+  await proveKeys(execution, changed, table.schema.keys, parts);
   return { table: changed, rows };
 }
 

@@ -1,16 +1,22 @@
 /** Runs a join: the right side is collected and indexed, and the left side streams past it. */
 import { allocateShared, identity } from "../../columns/arrays";
+import { countRows, wholeBatch } from "../../columns/recode";
+import { BIGINT } from "../../columns/types";
 import { type Batch, gather, repeated, withNullRow } from "../../columns/vector";
-import { columnIdsOf, type Expression, idsOf } from "../../functions/expression";
+import { columnIdsOf, conjunctsOf, type Expression, idsOf } from "../../functions/expression";
 import type { Column, PlanOf } from "../../planner/plan";
-import { collect, collectWhole } from "../collect";
+import { type Held, heldBytes, restore } from "../../storage/spill";
+import { hold, stream } from "../collect";
 import type { Execution } from "../execution";
-import { Pipeline } from "../pipeline";
+import { Keeper } from "../keeper";
+import { inOrder } from "../operators/in-partitions";
+import { MAX_SPLITS, partitionRows } from "../operators/partition";
+import { Pipeline, spareColumn } from "../pipeline";
 import { type JoinCondition, splitCondition } from "./condition";
 import { buildIndex, buildKeySet } from "./join-index";
 import { type KeyFilter, keyFilterOn } from "./key-filters";
 
-export type JoinShape = Pick<PlanOf<"join">, "type" | "condition" | "mark" | "columns">;
+export type JoinShape = Pick<PlanOf<"join">, "type" | "condition" | "mark" | "columns" | "isFixed">;
 
 /** One input, which can be told to leave out rows whose keys cannot match. */
 export interface Side {
@@ -19,79 +25,147 @@ export interface Side {
   readonly isCostly?: boolean;
 }
 
-/** Collects the values of some keys, and some columns beside them. */
-async function collectWithKeys(
-  execution: Execution,
-  input: Pipeline,
-  keys: readonly Expression[],
-  columns: readonly Column[],
-): Promise<{ keyBatch: Batch; batch: Batch }> {
-  const keyColumns = input.columnsFor(keys);
-  const all = [...new Map([...keyColumns, ...columns].map((each) => [each.id, each])).values()];
-  const whole = await collectWhole(execution, input, all);
-  const part = (some: readonly Column[]): Batch => ({
-    rows: whole.rows,
-    columns: some.map((each) => whole.columns[all.findIndex(({ id }) => id === each.id)]),
-  });
-  return { keyBatch: part(keyColumns), batch: part(columns) };
+export function sideOf(columns: readonly Column[], batches: readonly Held[]): Side {
+  return { columns, open: () => Pipeline.ofBatches(columns, batches) };
+}
+
+/** About what an index adds to each of its rows. */
+const INDEX_BYTES_PER_ROW = 24;
+
+/** One side's rows, with the values of its keys beside them. */
+class Keyed {
+  private whole?: Batch;
+
+  private constructor(
+    readonly keys: readonly Column[],
+    readonly columns: readonly Column[],
+    readonly held: Held[],
+  ) {}
+
+  static async hold(
+    execution: Execution,
+    input: Pipeline,
+    expressions: readonly Expression[],
+    others: readonly Column[],
+  ): Promise<Keyed> {
+    const keys = input.columnsFor(expressions);
+    const columns = [...new Map([...keys, ...others].map((each) => [each.id, each])).values()];
+    return new Keyed(keys, columns, await hold(execution, input, columns));
+  }
+
+  fits({ tuning }: Execution): boolean {
+    return (
+      this.held.reduce((sum, each) => sum + heldBytes(each) + each.rows * INDEX_BYTES_PER_ROW, 0) <=
+      tuning.operatorBytes
+    );
+  }
+
+  batchOf(some: readonly Column[]): Batch {
+    this.whole ??= wholeBatch(
+      this.columns.map(({ type }) => type),
+      this.held.map(restore),
+    );
+    const { rows, columns } = this.whole;
+    return { rows, columns: some.map((each) => columns[this.columns.findIndex(({ id }) => id === each.id)]) };
+  }
 }
 
 function keyTypes({ keys }: JoinCondition, side: "left" | "right"): Parameters<typeof buildIndex>[1] {
   return keys.map((key) => ({ type: key[side].type, matchesNull: key.matchesNull }));
 }
 
-/** Adds the right rows that no left row matched. */
-async function withUnmatched(
-  execution: Execution,
-  joined: Pipeline,
-  { columns }: JoinShape,
+/** The right rows that no left row matched. */
+function unmatched(
+  columns: readonly Column[],
   rightColumns: readonly Column[],
   right: Batch,
   matched: Uint8Array,
-): Promise<Pipeline> {
-  const batches = await collect(execution, joined, columns);
+): Batch {
   const rows = identity(right.rows).filter((row) => matched[row] === 0);
   const vectors = columns.map(({ id, type }) => {
     const vector = right.columns[rightColumns.findIndex((each) => each.id === id)];
     return vector ? gather(vector, rows) : repeated(type, null, rows.length);
   });
-  return Pipeline.ofBatches(columns, [...batches, { rows: rows.length, columns: vectors }]);
+  return { rows: rows.length, columns: vectors };
 }
 
-export async function join(execution: Execution, shape: JoinShape, left: Side, right: Side): Promise<Pipeline> {
+/** For a right side that does not fit in memory: both sides are split by their keys, and each pair is joined alone. */
+async function joinInPartitions(
+  execution: Execution,
+  shape: JoinShape,
+  left: Side,
+  right: Keyed,
+  keys: readonly Expression[],
+  depth: number,
+): Promise<Pipeline> {
+  const keepsOrder = depth === 0 && (shape.isFixed || !["inner", "left", "full"].includes(shape.type));
+  const [input, ordinals] = [await left.open([]), keepsOrder ? [spareColumn(BIGINT)] : []];
+  if (keepsOrder) input.number(ordinals[0]);
+  const [leftColumns, columns] = [left.columns, shape.columns].map((own) => [...ordinals, ...own]);
+  const lefts = await partitionRows(execution, input, input.columnsFor(keys), leftColumns, depth);
+  const rights = await partitionRows(
+    execution,
+    Pipeline.ofBatches(right.columns, right.held.splice(0)),
+    right.keys,
+    right.columns,
+    depth,
+  );
+  const [keeper, results]: [Keeper, Held[]] = [new Keeper(execution), []];
+  for (const [index, rows] of lefts.entries()) {
+    if (rows.length === 0 && (shape.type !== "full" || rights[index].length === 0)) continue;
+    const joined = await join(
+      execution,
+      { ...shape, columns },
+      sideOf(leftColumns, rows),
+      sideOf(right.columns, rights[index]),
+      depth + 1,
+    );
+    await stream(execution, joined, columns, (batch) => results.push(...keeper.keep(batch)));
+  }
+  return Pipeline.ofBatches(shape.columns, keepsOrder ? await inOrder(execution, columns, results) : results);
+}
+
+export async function join(
+  execution: Execution,
+  shape: JoinShape,
+  left: Side,
+  right: Side,
+  depth = 0,
+): Promise<Pipeline> {
   const { type, mark, columns } = shape;
   const condition = splitCondition(shape.condition, idsOf(right.columns));
-  const { keys, guard, residual } = condition;
-  const used = columnIdsOf([residual], idsOf(columns));
-  const rightColumns = right.columns.filter(({ id }) => used.has(id));
-  const { keyBatch, batch } = await collectWithKeys(
+  const { guard, residual } = condition;
+  const [keys, rightKeys] = [condition.keys.map((key) => key.left), condition.keys.map((key) => key.right)];
+  const [inCondition, inResidual] = [shape.condition, residual].map((each) => columnIdsOf([each], idsOf(columns)));
+  const held = await Keyed.hold(
     execution,
     await right.open([]),
-    keys.map((key) => key.right),
-    rightColumns,
+    rightKeys,
+    right.columns.filter(({ id }) => inCondition.has(id)),
   );
   const dropsUnmatched = type === "inner" || type === "semi";
-  if (dropsUnmatched && batch.rows === 0) return Pipeline.ofBatches(columns, []);
+  if (dropsUnmatched && countRows(held.held) === 0) return Pipeline.ofBatches(columns, []);
+  if (keys.length > 0 && depth < MAX_SPLITS && !held.fits(execution))
+    return joinInPartitions(execution, shape, left, held, keys, depth);
 
+  const rightColumns = right.columns.filter(({ id }) => inResidual.has(id));
+  const batch = held.batchOf(rightColumns);
   const isOuter = type === "left" || type === "full" || type === "single";
-  const needsRows = type === "inner" || isOuter || residual.kind !== "constant";
-  const index = (needsRows ? buildIndex : buildKeySet)(keyBatch, keyTypes(condition, "right"));
-  const leftKeys = keys.map((key) => key.left);
-  const input = await left.open(dropsUnmatched && left.isCostly ? keyFilterOn(leftKeys, () => index) : []);
+  const needsRows = type === "inner" || isOuter || conjunctsOf(residual).length > 0;
+  const index = (needsRows ? buildIndex : buildKeySet)(held.batchOf(held.keys), keyTypes(condition, "right"));
+  const input = await left.open(dropsUnmatched && left.isCostly ? keyFilterOn(keys, () => index) : []);
   // One row that goes with every left row is as good as constants, which later conditions can skip chunks by.
-  if (
-    batch.rows === 1 &&
-    shape.condition.kind === "constant" &&
-    shape.condition.value === 1 &&
-    needsRows &&
-    type !== "full"
-  )
+  if (batch.rows === 1 && conjunctsOf(shape.condition).length === 0 && needsRows && type !== "full")
     return input.withConstants(rightColumns, batch);
 
   const rows = isOuter ? { rows: batch.rows, columns: batch.columns.map(withNullRow) } : batch;
   const matched = type === "full" ? allocateShared(Uint8Array, batch.rows) : null;
-  input.join({ type, keys: leftKeys, guard, residual, index, right: rows, rightColumns, mark, matched });
-  return matched ? withUnmatched(execution, input, shape, rightColumns, batch, matched) : input;
+  input.join({ type, keys, guard, residual, index, right: rows, rightColumns, mark, matched });
+  if (!matched) return input;
+  return Pipeline.ofBatches(columns, [
+    ...(await hold(execution, input, columns)),
+    unmatched(columns, rightColumns, batch, matched),
+  ]);
 }
 
 /** For a small left side that must be kept whole: it runs first, and its keys filter the right side. */
@@ -102,20 +176,19 @@ export async function joinNarrowingRight(
   right: Side,
 ): Promise<Pipeline> {
   const condition = splitCondition(shape.condition, idsOf(right.columns));
-  const { keys } = condition;
-  const { keyBatch, batch } = await collectWithKeys(
+  const held = await Keyed.hold(
     execution,
     await left.open([]),
-    keys.map((key) => key.left),
+    condition.keys.map((key) => key.left),
     left.columns,
   );
-  const filters = keyFilterOn(
-    keys.map((key) => key.right),
-    () => buildKeySet(keyBatch, keyTypes(condition, "left")),
-  );
-  return join(execution, shape, sideOf(left.columns, [batch]), { ...right, open: () => right.open(filters) });
-}
-
-export function sideOf(columns: readonly Column[], batches: readonly Batch[]): Side {
-  return { columns, open: () => Pipeline.ofBatches(columns, batches) };
+  const keySet = (): ReturnType<typeof buildKeySet> =>
+    buildKeySet(held.batchOf(held.keys), keyTypes(condition, "left"));
+  const filters = held.fits(execution)
+    ? keyFilterOn(
+        condition.keys.map((key) => key.right),
+        keySet,
+      )
+    : [];
+  return join(execution, shape, sideOf(held.columns, held.held), { ...right, open: () => right.open(filters) });
 }

@@ -1,24 +1,30 @@
 /**
  * Groups rows on all threads. Each thread groups the chunks it takes; then their groups are grouped again, with
- * each accumulator's merging counterpart. When there are many, that second step runs partition by partition.
+ * each accumulator's merging counterpart. When there are many, that second step runs partition by partition, and
+ * the partitions spill.
  */
 import { countRows } from "../../columns/recode";
 import type { Batch } from "../../columns/vector";
 import { column, type Expression } from "../../functions/expression";
 import type { Accumulation, PlanOf } from "../../planner/plan";
+import { type Held, heldBytes } from "../../storage/spill";
 import type { Execution } from "../execution";
+import { Keeper } from "../keeper";
 import { Pipeline } from "../pipeline";
 import { TaskQueue } from "../task-queue";
+import { inWaves } from "../waves";
 import { runWork, type Thread, type Work } from "../work";
 import { accumulatorOf } from "./accumulators";
 import { type Grouping, GroupTable } from "./group-table";
-import { PARTITIONS, partition } from "./partition";
+import { MAX_SPLITS, Partitions, partition } from "./partition";
 
 interface AggregateTask {
   readonly work: Work;
   readonly grouping: Grouping;
   /** See `Tuning`. Infinite for a task that sees all the rows of its groups. */
   readonly partitionGroups: number;
+  /** How many times these rows have been partitioned before. */
+  readonly depth: number;
 }
 
 /** Some groups: one batch, or one for each partition. */
@@ -29,14 +35,17 @@ const WORTHWHILE_ROWS_PER_GROUP = 1.05;
 /** However well it does, a table is handed on at this multiple of `partitionGroups`. */
 const MAX_GROWTH = 16;
 
-function partitioned(batch: Batch, { keys, inputs }: Grouping): Groups {
+function partitioned(batch: Batch, { keys, inputs }: Grouping, depth: number): Groups {
+  const isByBytes = (key: Expression): boolean =>
+    key.kind === "column" && key.type.kind === "text" && !inputs.get(key.id)?.shape.dictionary;
   return partition(
     batch,
-    keys.map((key) => key.kind === "column" && inputs.get(key.id)?.shape.dictionary != null),
+    keys.map((key) => (isByBytes(key) ? "bytes" : "lanes")),
+    depth,
   );
 }
 
-export function aggregateChunks({ work, grouping, partitionGroups }: AggregateTask, thread: Thread): Groups[] {
+export function aggregateChunks({ work, grouping, partitionGroups, depth }: AggregateTask, thread: Thread): Groups[] {
   const table = new GroupTable(grouping);
   const results: Groups[] = [];
   let rowsAdded = 0;
@@ -46,11 +55,11 @@ export function aggregateChunks({ work, grouping, partitionGroups }: AggregateTa
     const { groups } = table;
     if (groups < partitionGroups || table.index.maxGroups < Infinity) return;
     if (rowsAdded >= groups * WORTHWHILE_ROWS_PER_GROUP && groups < partitionGroups * MAX_GROWTH) return;
-    results.push(partitioned(table.take(), grouping));
+    results.push(partitioned(table.take(), grouping, depth));
     rowsAdded = 0;
   });
   const isMany = results.length > 0 || table.groups >= partitionGroups;
-  if (table.groups > 0) results.push(isMany ? partitioned(table.take(), grouping) : [table.take()]);
+  if (table.groups > 0) results.push(isMany ? partitioned(table.take(), grouping, depth) : [table.take()]);
   return results;
 }
 
@@ -67,41 +76,91 @@ export function groupingOf(
   }));
   const preparedKeys = input.asKeys(keys);
   const inputs = input.inputsOf([...preparedKeys, ...prepared.flatMap(({ operands }) => operands)]);
-  return { inputs, keys: preparedKeys, accumulations: prepared, rows: input.maxRows };
+  return { inputs, keys: preparedKeys, accumulations: prepared, maxRows: input.maxRows, expectedRows: input.rows };
 }
 
-function mergeTask({ keys, accumulations, columns }: PlanOf<"aggregate">, batches: Batch[]): AggregateTask {
-  const input = Pipeline.ofBatches(columns, batches);
-  const merging = accumulations.map(({ name, results }) => ({
-    name: accumulatorOf(name).mergedBy,
-    operands: results.map(column),
-    results,
-  }));
-  const grouping = groupingOf(input, keys.map(column), merging);
-  return { work: input.work(), grouping, partitionGroups: Infinity };
+type Aggregating = Pick<PlanOf<"aggregate">, "keys" | "accumulations" | "columns">;
+
+/** About what a table takes for each group, beyond the input's own bytes. */
+function groupBytes({ keys, columns }: Aggregating): number {
+  return keys.length === 0 ? 0 : 32 + 24 * columns.length;
 }
 
-export async function aggregate(execution: Execution, input: Pipeline, plan: PlanOf<"aggregate">): Promise<Batch[]> {
-  const { rows } = input;
-  execution.expect(rows);
-  const grouping = groupingOf(
+/** The grouping that merges another's results. */
+function merging({ keys, accumulations, columns }: Aggregating): Aggregating {
+  return {
+    keys: keys.map((key) => ({ ...key, expression: column(key) })),
+    accumulations: accumulations.map(({ name, results }) => ({
+      name: accumulatorOf(name).mergedBy,
+      operands: results.map(column),
+      results,
+    })),
+    columns,
+  };
+}
+
+function groupingFor(input: Pipeline, { keys, accumulations }: Aggregating): Grouping {
+  return groupingOf(
     input,
-    plan.keys.map(({ expression }) => expression),
-    plan.accumulations,
+    keys.map(({ expression }) => expression),
+    accumulations,
   );
-  const task = { work: input.sharedWork(), grouping, partitionGroups: execution.tuning.partitionGroups };
-  const partial = (
-    await execution.runAll("aggregateChunks", Array(execution.threadsFor(rows)).fill(task), rows)
-  ).flat();
-  if (partial.length <= 1) return partial.flat();
+}
 
-  let merges = [partial.flat()];
-  if (partial.some((groups) => groups.length > 1)) {
-    const split = partial.map((groups) => (groups.length > 1 ? groups : partitioned(groups[0], grouping)));
-    merges = Array.from({ length: PARTITIONS }, (_, index) => split.map((groups) => groups[index]));
+/** Each list has all the rows of its groups. */
+async function mergeEach(execution: Execution, plan: Aggregating, lists: Held[][], depth: number): Promise<Held[]> {
+  const [queue, keeper, results]: [TaskQueue<Groups[]>, Keeper, Held[]] = [new TaskQueue(), new Keeper(execution), []];
+  const keep = (batches: Held[]): unknown => results.push(...batches.flatMap((batch) => keeper.keep(batch)));
+  const rows = lists.reduce((sum, list) => sum + countRows(list), 0);
+  const threads = execution.threadsFor(rows);
+  try {
+    for (const list of lists.filter(({ length }) => length > 0)) {
+      const input = Pipeline.ofBatches(plan.columns, list.splice(0));
+      const isTooLarge =
+        (input.source.sizeBytes + input.rows * groupBytes(plan)) * threads > execution.tuning.operatorBytes * 2;
+      if (isTooLarge && lists.length > 1 && depth < MAX_SPLITS)
+        keep(await aggregate(execution, input, plan, depth + 1));
+      else
+        queue.add(
+          execution.run(
+            "aggregateChunks",
+            { grouping: groupingFor(input, plan), work: input.work(), partitionGroups: Infinity, depth },
+            rows,
+          ),
+        );
+      if (queue.length > threads) keep((await queue.next()).flat());
+    }
+    keep((await queue.rest()).flat(2));
+    return results;
+  } finally {
+    await queue.abandon();
   }
-  const groups = countRows(merges.flat());
-  const queue = new TaskQueue<Groups[]>();
-  for (const batches of merges) queue.add(execution.run("aggregateChunks", mergeTask(plan, batches), groups));
-  return (await queue.rest()).flat(2);
+}
+
+export async function aggregate(execution: Execution, input: Pipeline, plan: Aggregating, depth = 0): Promise<Held[]> {
+  const { partitionGroups, operatorBytes } = execution.tuning;
+  execution.expect(input.rows);
+  const grouping = groupingFor(input, plan);
+  const waveRows = (operatorBytes * 2) / groupBytes(plan);
+  const taskOf = (work: Work): AggregateTask => ({
+    work,
+    grouping: { ...grouping, expectedRows: Math.min(grouping.expectedRows, waveRows) },
+    partitionGroups,
+    depth,
+  });
+  const few: Batch[] = [];
+  let partitions: Partitions | undefined;
+  for await (const outputs of inWaves(execution, input, "aggregateChunks", taskOf, waveRows)) {
+    for (const groups of outputs.flat()) {
+      const isMany =
+        few.length > 0 &&
+        (countRows(few) > partitionGroups * 2 ||
+          few.reduce((sum, each) => sum + heldBytes(each), 0) > operatorBytes / 4);
+      if (groups.length > 1 || isMany) partitions ??= new Partitions(execution);
+      if (groups.length > 1) partitions?.add(groups);
+      else few.push(groups[0]);
+      if (partitions) for (const batch of few.splice(0)) partitions.add(partitioned(batch, grouping, depth));
+    }
+  }
+  return !partitions && few.length <= 1 ? few : mergeEach(execution, merging(plan), partitions?.lists ?? [few], depth);
 }

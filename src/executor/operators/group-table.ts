@@ -17,8 +17,9 @@ export interface Grouping {
   readonly inputs: Inputs;
   readonly keys: readonly Expression[];
   readonly accumulations: readonly { name: AccumulatorName; operands: readonly Expression[]; types: Type[] }[];
-  /** The size of the input. */
-  readonly rows: number;
+  readonly maxRows: number;
+  /** About how many rows one table will be given. */
+  readonly expectedRows: number;
 }
 
 export class GroupTable {
@@ -30,7 +31,7 @@ export class GroupTable {
   private readonly finishers: Finish[];
 
   /** With `groupOfRow`, each row's group is also written to the array that it gives for the chunk. */
-  constructor({ inputs, keys, accumulations, rows }: Grouping, groupOfRow?: () => Int32Array) {
+  constructor({ inputs, keys, accumulations, maxRows, expectedRows }: Grouping, groupOfRow?: () => Int32Array) {
     const { kernel } = this;
     const generator = new ExpressionGenerator(kernel, inputs);
     const generated = new Map<string, Operand>();
@@ -39,7 +40,7 @@ export class GroupTable {
       generated.set(fingerprint(expression), operand);
       return operand;
     };
-    this.state = new GroupState(kernel, keys.length > 0, rows);
+    this.state = new GroupState(kernel, keys.length > 0, maxRows);
     const given = keys.map(once);
     const interners = given.map(({ dictionary }) => (dictionary && !dictionary.fixed ? new Interner() : null));
     const operands = given.map((key, index) => (interners[index] ? interned(kernel, key, interners[index]) : key));
@@ -51,7 +52,7 @@ export class GroupTable {
       ),
     );
     const newGroup = kernel.capture(() => operands.map((key) => new Output(kernel, key, "group")));
-    this.index = chooseIndex(kernel, words, `${newGroup.code}\n${this.state.initialize}`, rows);
+    this.index = chooseIndex(kernel, words, `${newGroup.code}\n${this.state.initialize}`, expectedRows);
     kernel.emit(`${this.state.locate}\n${updates.code}`);
     if (groupOfRow) kernel.emit(`${kernel.array(groupOfRow)}[index] = group;`);
 

@@ -2,8 +2,10 @@
 import { countRows } from "../../columns/recode";
 import { type Batch, sliceBatch } from "../../columns/vector";
 import type { PlanOf } from "../../planner/plan";
+import type { Held } from "../../storage/spill";
 import { stream } from "../collect";
 import type { Execution } from "../execution";
+import { Keeper } from "../keeper";
 import type { Pipeline } from "../pipeline";
 
 const MAX_STEP_CHUNKS = 8;
@@ -28,15 +30,15 @@ async function lastRows(execution: Execution, input: Pipeline, { columns, count 
   });
 }
 
-export async function limit(execution: Execution, input: Pipeline, plan: PlanOf<"limit">): Promise<Batch[]> {
+export async function limit(execution: Execution, input: Pipeline, plan: PlanOf<"limit">): Promise<Held[]> {
   const { columns, offset, count } = plan;
   if (plan.fromEnd) return lastRows(execution, input, plan);
-  const batches: Batch[] = [];
+  const [batches, keeper]: [Held[], Keeper] = [[], new Keeper(execution)];
   let seen = 0;
   if (count === 0) return batches;
   await stream(execution, input, columns, (batch) => {
     const [start, end] = [Math.max(0, offset - seen), Math.min(batch.rows, offset + count - seen)];
-    if (start < end) batches.push(sliceBatch(batch, start, end));
+    if (start < end) batches.push(...keeper.keep(sliceBatch(batch, start, end)));
     seen += batch.rows;
     return seen >= offset + count ? "enough" : undefined;
   });

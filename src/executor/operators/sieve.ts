@@ -12,13 +12,11 @@ import type { Column, PlanOf } from "../../planner/plan";
 import { collect, collectWhole } from "../collect";
 import type { Execution } from "../execution";
 import { join, sideOf } from "../join/join";
-import type { Pipeline } from "../pipeline";
+import { type Pipeline, spareColumn } from "../pipeline";
 
 /** This many rows are settled by trying every pair. */
 const PAIRED_ROWS = 1024;
 const GROWTH = 4;
-/** Ids that neither a plan nor a pipeline gives out. */
-const [LATER, EARLIER]: Column[] = [0.25, 0.75].map((id) => ({ id, type: BIGINT }));
 
 class Sieve {
   private readonly columns: readonly Column[];
@@ -53,16 +51,17 @@ class Sieve {
 
   private async byPairs(batch: Batch): Promise<Batch> {
     const { execution, plan } = this;
+    const [laterRow, earlierRow] = [spareColumn(BIGINT), spareColumn(BIGINT)];
     const numbered = ({ rows, columns }: Batch): Batch[] => [{ rows, columns: [...columns, numbers(identity(rows))] }];
-    const condition = and([compare("<", column(EARLIER), column(LATER)), plan.condition]);
+    const condition = and([compare("<", column(earlierRow), column(laterRow)), plan.condition]);
     const pairs = await join(
       execution,
-      { type: "inner", condition, columns: [LATER, EARLIER] },
-      sideOf([...this.columns, LATER], numbered(batch)),
-      sideOf([...plan.earlier, EARLIER], numbered(this.asEarlier(batch))),
+      { type: "inner", condition, columns: [laterRow, earlierRow] },
+      sideOf([...this.columns, laterRow], numbered(batch)),
+      sideOf([...plan.earlier, earlierRow], numbered(this.asEarlier(batch))),
     );
     const isDropped = new Uint8Array(batch.rows);
-    for (const { rows, columns } of await collect(execution, pairs, [LATER, EARLIER])) {
+    for (const { rows, columns } of await collect(execution, pairs, [laterRow, earlierRow])) {
       const [later, earlier] = columns.map(({ lanes }) => lanes[0]);
       for (let pair = 0; pair < rows; pair++) isDropped[later[pair]] |= isDropped[earlier[pair]] ^ 1;
     }

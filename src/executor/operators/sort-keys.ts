@@ -8,7 +8,9 @@ export interface BatchKey extends Direction {
   readonly isFloat: boolean;
 }
 
-export function batchKeys({ keys, columns }: Pick<PlanOf<"sort">, "keys" | "columns">): BatchKey[] {
+export type Sorting = Pick<PlanOf<"sort">, "keys" | "columns" | "keep">;
+
+export function batchKeys({ keys, columns }: Sorting): BatchKey[] {
   return keys.map(({ column, descending, nullsFirst }) => ({
     position: columns.findIndex(({ id }) => id === column.id),
     isFloat: column.type.kind === "float",

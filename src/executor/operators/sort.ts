@@ -1,14 +1,14 @@
 /** Orders rows. This thread splits them into independent runs by their leading bits, and all threads finish those. */
 import { allocateShared, BATCH_ROWS, fillCounting } from "../../columns/arrays";
-import { concatBatches } from "../../columns/recode";
 import { RowSorter, type Run, type SortState, sortedOrder, wholeRun } from "../../columns/sort";
 import { type Batch, gatherBatch } from "../../columns/vector";
 import { column } from "../../functions/expression";
-import type { PlanOf } from "../../planner/plan";
-import { collect } from "../collect";
+import type { Held } from "../../storage/spill";
+import { stream } from "../collect";
 import type { Execution } from "../execution";
 import type { Pipeline } from "../pipeline";
-import { type BatchKey, batchKeys, sourcesOf } from "./sort-keys";
+import { ExternalSort } from "./external-sort";
+import { type BatchKey, batchKeys, type Sorting, sourcesOf } from "./sort-keys";
 import { topRows } from "./top-rows";
 
 /** Up to this many rows, keeping only the best ones seen so far beats sorting everything. */
@@ -55,12 +55,14 @@ export function gatherOnAllThreads(execution: Execution, batch: Batch, order: In
   return execution.runAll("gatherRows", tasks, order.length);
 }
 
-export async function sort(execution: Execution, input: Pipeline, plan: PlanOf<"sort">): Promise<Batch[]> {
+export async function sort(execution: Execution, input: Pipeline, plan: Sorting, runRows?: number): Promise<Held[]> {
+  const { keep, columns } = plan;
   input.asKeys(plan.keys.map((key) => column(key.column)));
-  if (plan.keep <= MAX_TOP_ROWS && plan.keep < input.rows / 4) return topRows(execution, input, plan);
-  const batches = await collect(execution, input, plan.columns);
-  if (batches.length === 0) return [];
-  const batch = concatBatches(batches.splice(0));
-  const order = await orderOf(execution, batch, batchKeys(plan));
-  return gatherOnAllThreads(execution, batch, order.subarray(0, plan.keep));
+  const fitsTop =
+    keep <= MAX_TOP_ROWS && (input.sizeBytes(columns) * keep * 4) / input.rows <= execution.tuning.operatorBytes;
+  if (fitsTop && keep < input.rows / 4) return topRows(execution, input, plan);
+  return ExternalSort.sorted(execution, batchKeys(plan), (add) => stream(execution, input, columns, add), {
+    keep,
+    runRows,
+  });
 }

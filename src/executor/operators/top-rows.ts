@@ -8,13 +8,14 @@ import { BIGINT, type Value } from "../../columns/types";
 import { type Batch, gatherBatch, valueAt } from "../../columns/vector";
 import { compare, isNull, or } from "../../functions/build";
 import { column, constant, type Expression, FALSE, TRUE } from "../../functions/expression";
-import type { PlanOf, SortKey } from "../../planner/plan";
+import type { SortKey } from "../../planner/plan";
 import type { Execution } from "../execution";
-import type { Pipeline } from "../pipeline";
+import { type Pipeline, spareColumn } from "../pipeline";
 import type { Inputs } from "../rows";
 import { compileFilter, type Step } from "../stages";
+import { inWaves } from "../waves";
 import { runWork, type Thread, type Work } from "../work";
-import { type BatchKey, batchKeys, sourcesOf } from "./sort-keys";
+import { type BatchKey, batchKeys, type Sorting, sourcesOf } from "./sort-keys";
 
 interface TopRowsTask {
   readonly work: Work;
@@ -53,22 +54,22 @@ export function keepTopRows({ work, positions, keys, firstKey, inputs, keep }: T
   return kept;
 }
 
-export async function topRows(execution: Execution, input: Pipeline, plan: PlanOf<"sort">): Promise<Batch[]> {
+export async function topRows(execution: Execution, input: Pipeline, plan: Sorting): Promise<Batch[]> {
   const { columns, keep } = plan;
   if (keep === 0) return [];
-  const ordinal = input.newColumn(BIGINT);
+  const ordinal = spareColumn(BIGINT);
   input.number(ordinal);
-  const task: TopRowsTask = {
+  const task: Omit<TopRowsTask, "work"> = {
     inputs: input.inputsOf([column(plan.keys[0].column)]),
-    work: input.sharedWork(),
     positions: [...columns, ordinal].map(({ id }) => input.positionOf(id)),
     keys: [...batchKeys(plan), { ...ASCENDING, position: columns.length, isFloat: false }],
     firstKey: plan.keys[0],
     keep,
   };
-  const { rows } = input;
-  const batches = (await execution.runAll("keepTopRows", Array(execution.threadsFor(rows)).fill(task), rows)).flat();
-  if (batches.length === 0) return [];
-  const top = best(batches, task.keys, keep);
-  return [{ rows: top.rows, columns: top.columns.slice(0, -1) }];
+  let kept: Batch[] = [];
+  for await (const outputs of inWaves(execution, input, "keepTopRows", (work) => ({ ...task, work }))) {
+    kept.push(...outputs.flat());
+    if (kept.length > 0) kept = [best(kept, task.keys, keep)];
+  }
+  return kept.map(({ rows, columns: all }) => ({ rows, columns: all.slice(0, -1) }));
 }

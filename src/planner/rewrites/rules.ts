@@ -1,12 +1,20 @@
 /** The rewrite rules, in the order they are applied. Each gives a plan with the same rows and columns. */
+import type { Execution } from "../../executor/execution";
 import type { Plan } from "../plan";
 import { pruneColumns } from "./column-pruning";
 import { pushFiltersDown } from "./filter-pushdown";
+import { useIndexes } from "./index-lookups";
 import { orderJoins } from "./join-order";
 import { limitSorts } from "./sort-limits";
 
-export const RULES: Record<string, (plan: Plan) => Plan> = { pushFiltersDown, orderJoins, limitSorts, pruneColumns };
+const RULES: ((plan: Plan, execution: Execution) => Plan)[] = [
+  (plan) => pushFiltersDown(plan),
+  (plan) => limitSorts(plan),
+  useIndexes,
+  orderJoins,
+  pruneColumns,
+];
 
-export function rewrite(plan: Plan): Plan {
-  return Object.values(RULES).reduce((current, rule) => rule(current), plan);
+export function rewrite(plan: Plan, execution: Execution): Plan {
+  return RULES.reduce((current, rule) => rule(current, execution), plan);
 }

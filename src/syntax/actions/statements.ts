@@ -178,6 +178,32 @@ export const STATEMENT_ACTIONS: Actions = {
     };
   },
 
+  CreateIndex(_create, variety, _index, ifNotExists, name, _on, table, _open, keys, _close): Statement {
+    const written = { variety: variety.children[0]?.sourceString, ifNotExists: isPresent(ifNotExists) };
+    return {
+      kind: "createIndex",
+      ...written,
+      name: optional(name),
+      table: tree(table),
+      keys: list(keys),
+      ...spanOf(this),
+    };
+  },
+  DropIndex(_drop, _index, ifExists, name, _on, _table): Statement {
+    return { kind: "dropIndex", name: tree(name), ifExists: isPresent(ifExists), ...spanOf(this) };
+  },
+  Reorder(_reorder, _table, table, _by, keys): Statement {
+    return { kind: "reorder", table: tree(table), keys: list(keys), ...spanOf(this) };
+  },
+  Explain(_explain, word, subject): Statement {
+    return {
+      kind: "explain",
+      analyzes: word.children[0]?.sourceString === "analyze",
+      subject: tree(subject),
+      ...spanOf(this),
+    };
+  },
+
   Begin_atomic: (word): Statement => ({ kind: "begin", immediate: true, ...spanOf(word) }),
   Begin_begin: (word, immediate, _transaction): Statement => ({
     kind: "begin",

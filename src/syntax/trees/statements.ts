@@ -1,6 +1,6 @@
 /** The trees of the statements other than queries. */
 import type { Span } from "../../errors";
-import type { ExpressionNode, LiteralNode, Name, TypeNode } from "./expressions";
+import type { ExpressionNode, LiteralNode, Name, SortKeyNode, TypeNode } from "./expressions";
 import type { Cell, Option, Query } from "./queries";
 
 export interface KeyNode extends Span {
@@ -92,6 +92,22 @@ export type Statement =
             readonly alteration: Alteration;
           }
         | { readonly kind: "drop"; readonly what: string; readonly names: Name[]; readonly ifExists: boolean }
+        | {
+            readonly kind: "createIndex";
+            /** `unique`, `clustered` or neither. */
+            readonly variety?: string;
+            readonly name?: Name;
+            readonly ifNotExists: boolean;
+            readonly table: Name;
+            readonly keys: SortKeyNode[];
+          }
+        | { readonly kind: "dropIndex"; readonly name: Name; readonly ifExists: boolean }
+        | { readonly kind: "reorder"; readonly table: Name; readonly keys: SortKeyNode[] }
+        | {
+            readonly kind: "explain";
+            readonly analyzes: boolean;
+            readonly subject: StatementOf<"query" | "insert" | "update" | "delete">;
+          }
         | { readonly kind: "exec"; readonly path: LiteralNode }
         | { readonly kind: "help"; readonly topic?: Name | LiteralNode }
         /** An immediate transaction becomes the writer at once, and not at its first change. */

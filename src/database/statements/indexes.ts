@@ -1,0 +1,114 @@
+/** `create index`, `drop index` and `reorder table`. */
+import { quote, SctError } from "../../errors";
+import { streamPlan } from "../../executor/execute";
+import { Binder } from "../../planner/binder";
+import { namedIn } from "../../planner/changes";
+import { planTable } from "../../planner/from";
+import { findNamed, unknownName } from "../../planner/names";
+import { narrowed, ordered } from "../../planner/operators";
+import { checkName } from "../../planner/schemas";
+import { Scope } from "../../planner/scope";
+import { bindOrder } from "../../planner/windows";
+import { type Index, isNamed, type Schema } from "../../storage/schema";
+import type { Table } from "../../storage/table";
+import type { Name, SortKeyNode, StatementOf } from "../../syntax/tree";
+import type { Outcome } from "../listener";
+import type { Run, Target } from "../run";
+import { Appender } from "../writing/appender";
+import { reindexed, settle } from "../writing/compaction";
+import { proveKeys } from "../writing/constraints";
+
+/** The same rows, with the same ids, in another order. */
+async function reordered(run: Run, target: Target, table: Table, keys: readonly SortKeyNode[]): Promise<Table> {
+  const { context } = run;
+  const rows = planTable(context, table);
+  const order = bindOrder(new Binder(context, { name: "the order of a table", scope: Scope.of(rows) }), keys);
+  const plan = narrowed(ordered(context, rows.plan, order), [
+    ...rows.fields.map(({ column }) => column),
+    rows.origin.rowId,
+  ]);
+  const parts = await Appender.collect(target, table.schema.columns, null, (appender) =>
+    streamPlan(run.execution, run.rewritten(plan), (batch) => appender.add(batch)),
+  );
+  return settle(target, table, parts);
+}
+
+export async function reorder(run: Run, { table: name, keys }: StatementOf<"reorder">): Promise<Outcome> {
+  const target = await run.target(name);
+  run.transaction.put(target.lifetime, await reordered(run, target, run.changeable(name), keys));
+  return { command: "reorder table" };
+}
+
+function namedIndexes({ keys, indexes = [] }: Schema): (Index & { name: string })[] {
+  return [...keys, ...indexes].filter(isNamed);
+}
+
+/** An index's name is its own in the whole database. */
+function tableWithIndex(run: Run, name: Name): Table | undefined {
+  return run.tables().find(({ table }) => findNamed("index", name, namedIndexes(table.schema)))?.table;
+}
+
+export async function createIndex(run: Run, statement: StatementOf<"createIndex">): Promise<Outcome> {
+  const { name, keys, variety } = statement;
+  const command = "create index";
+  const target = await run.target(statement.table);
+  const before = run.changeable(statement.table);
+  if (name && tableWithIndex(run, name)) {
+    if (statement.ifNotExists) return { command };
+    throw new SctError("name", `the index ${quote(name.text)} already exists`, {
+      hint: "drop it first, or choose another name",
+      span: name,
+    });
+  }
+  const names = keys.map(({ expression }) => {
+    if (expression?.kind === "column") return expression.name;
+    throw new SctError("syntax", "an index takes the names of columns", {
+      hint: "to index an expression, add a column that holds it",
+      span: expression,
+    });
+  });
+  const { schema } = before;
+  const columns = namedIn(schema, names);
+  const index = {
+    name: name ? checkName(name.text, name) : [schema.name, ...columns.map((each) => each.name), "idx"].join("_"),
+    columnIds: columns.map(({ id }) => id),
+  };
+  if (!name && namedIndexes(schema).some((each) => each.name === index.name))
+    index.name += `_${namedIndexes(schema).length}`;
+  const added = variety === "unique" ? [{ ...index, primary: false }] : [];
+  const table = before.withSchema({
+    ...schema,
+    keys: [...schema.keys, ...added],
+    indexes: [...(schema.indexes ?? []), ...(added.length > 0 ? [] : [index])],
+  });
+  const after = await (variety === "clustered" ? reordered(run, target, table, keys) : reindexed(target, table));
+  await proveKeys(run.execution, after, added);
+  run.transaction.put(target.lifetime, after);
+  return { command };
+}
+
+export async function dropIndex(run: Run, { name, ifExists }: StatementOf<"dropIndex">): Promise<Outcome> {
+  const isTemporary = [...run.transaction.catalog("temporary").values()].some(({ schema }) =>
+    findNamed("index", name, namedIndexes(schema)),
+  );
+  const target = await run.target(name, isTemporary ? "temporary" : "lasting");
+  const table = tableWithIndex(run, name);
+  if (table) {
+    const { schema } = table;
+    const dropped = findNamed("index", name, namedIndexes(schema));
+    const next = {
+      ...schema,
+      keys: schema.keys.filter((key) => key !== dropped),
+      indexes: schema.indexes?.filter((index) => index !== dropped),
+    };
+    run.transaction.put(target.lifetime, await reindexed(target, table.withSchema(next)));
+  } else if (!ifExists) {
+    throw unknownName(
+      "index",
+      name.text,
+      run.tables().flatMap((each) => namedIndexes(each.table.schema).map((index) => index.name)),
+      name,
+    );
+  }
+  return { command: "drop index" };
+}

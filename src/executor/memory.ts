@@ -1,0 +1,12 @@
+/** The collector does not know the memory limit, and a thread frees a shared array only when it collects. */
+
+let collectedAtBytes = 0;
+
+/** Collects this thread's garbage if the process is over the limit, and has grown since the last time. */
+export function relieveMemory(limitBytes: number): void {
+  const residentBytes = process.memoryUsage.rss();
+  collectedAtBytes = Math.min(collectedAtBytes, residentBytes);
+  if (residentBytes < Math.max(limitBytes, collectedAtBytes + limitBytes / 32)) return;
+  Bun.gc(true);
+  collectedAtBytes = process.memoryUsage.rss();
+}

@@ -1,0 +1,74 @@
+/** Runs an operator that needs all the rows of each key in memory, on more rows than fit: a partition at a time. */
+import { ASCENDING } from "../../columns/sort";
+import { BIGINT } from "../../columns/types";
+import { columnIdsOf, type Expression } from "../../functions/expression";
+import type { Column } from "../../planner/plan";
+import { type Held, isSpilled } from "../../storage/spill";
+import { hold, withoutFirstColumn } from "../collect";
+import type { Execution } from "../execution";
+import { Keeper } from "../keeper";
+import { Pipeline, spareColumn } from "../pipeline";
+import { MAX_SPLITS, partitionRows } from "./partition";
+import { sort } from "./sort";
+
+export interface KeyedOperator {
+  readonly keys: readonly Expression[];
+  /** Those of its input. */
+  readonly columns: readonly Column[];
+  /** Its results start with `carried`, which are more columns of the input. */
+  operate(input: Pipeline, carried: readonly Column[]): Promise<Held[]>;
+}
+
+/** Puts rows whose first column is their ordinal back in order, and leaves that out. */
+export async function inOrder(execution: Execution, columns: readonly Column[], rows: Held[]): Promise<Held[]> {
+  const keys = [{ ...ASCENDING, column: columns[0] }];
+  return withoutFirstColumn(
+    await sort(execution, Pipeline.ofBatches(columns, rows), { keys, columns, keep: Infinity }),
+  );
+}
+
+async function split(
+  execution: Execution,
+  input: Pipeline,
+  operator: KeyedOperator,
+  carried: readonly Column[],
+  depth: number,
+): Promise<Held[]> {
+  const [columns, keeper, results]: [Column[], Keeper, Held[]] = [
+    [...carried, ...operator.columns],
+    new Keeper(execution),
+    [],
+  ];
+  for (const rows of await partitionRows(execution, input, input.columnsFor(operator.keys), columns, depth)) {
+    if (rows.length === 0) continue;
+    const part = Pipeline.ofBatches(columns, rows);
+    const isSplit = depth < MAX_SPLITS && part.source.sizeBytes > execution.tuning.operatorBytes;
+    for (const held of await (isSplit
+      ? split(execution, part, operator, carried, depth + 1)
+      : operator.operate(part, carried)))
+      results.push(...keeper.keep(held));
+  }
+  return results;
+}
+
+/** With `results`, the operator's own columns, the rows end in the order in which they came. */
+export async function withinMemory(
+  execution: Execution,
+  input: Pipeline,
+  operator: KeyedOperator,
+  results?: readonly Column[],
+): Promise<Held[]> {
+  const { keys, columns } = operator;
+  if (columnIdsOf(keys).size === 0 || input.sizeBytes(columns) <= execution.tuning.operatorBytes)
+    return operator.operate(input, []);
+  const held = await hold(execution, input, columns);
+  const rows = Pipeline.ofBatches(columns, held);
+  if (!held.some(isSpilled)) return operator.operate(rows, []);
+  if (!results) return split(execution, rows, operator, [], 0);
+  const ordinal = spareColumn(BIGINT);
+  return inOrder(
+    execution,
+    [ordinal, ...results],
+    await split(execution, rows.number(ordinal), operator, [ordinal], 0),
+  );
+}

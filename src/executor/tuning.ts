@@ -1,0 +1,51 @@
+/** Sizes that trade speed against memory. Tests make them tiny, so that a few rows take every path. */
+import { BATCH_ROWS } from "../columns/arrays";
+
+export interface Tuning {
+  readonly memoryBytes: number;
+  /** For decoded columns and index pages. */
+  readonly cacheBytes: number;
+  /** The rows that one operator holds before it spills. While it works, it needs a few times as much. */
+  readonly operatorBytes: number;
+  /** Work on fewer rows than this stays on the calling thread. */
+  readonly parallelRows: number;
+  readonly chunkRows: number;
+  /** The rows and bytes that a segment grows to. A load cuts its file into blocks of `segmentBytes`. */
+  readonly segmentRows: number;
+  readonly segmentBytes: number;
+  /** The size of a `big_csv` load's blocks, if that is less. */
+  readonly readBytes: number;
+  /** The most rows in a run of an external sort that builds an index, and the most runs that one pass merges. */
+  readonly runRows: number;
+  readonly mergedRuns: number;
+  /** An index has pages of this many entries, and leaves fewer rows than one page's to a scan. */
+  readonly pageRows: number;
+  /** A scan is cheaper than an index that finds more than this share of the rows. */
+  readonly indexShare: number;
+  /** A thread hands its groups on once it has this many, if few rows share one. More than this are merged in partitions. */
+  readonly partitionGroups: number;
+  /** A change to no more rows than this goes into the log. A larger one writes segments. */
+  readonly journalRows: number;
+  /** The log's size at which its changes are moved into segments. */
+  readonly logBytes: number;
+}
+
+export function tuningFor(memoryBytes: number, threads: number): Tuning {
+  return {
+    memoryBytes,
+    cacheBytes: memoryBytes / 4,
+    operatorBytes: Math.min(2 ** 30, memoryBytes / 8),
+    parallelRows: 100_000,
+    chunkRows: BATCH_ROWS,
+    segmentRows: 2 ** 20,
+    segmentBytes: Math.max(2 ** 20, Math.min(64 * 2 ** 20, Math.floor(memoryBytes / 12 / threads))),
+    readBytes: 16 * 2 ** 20,
+    runRows: 4_000_000,
+    mergedRuns: 64,
+    pageRows: 1024,
+    indexShare: 1 / 500,
+    partitionGroups: 2 ** 17,
+    journalRows: 1024,
+    logBytes: 2 ** 20,
+  };
+}
