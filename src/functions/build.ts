@@ -43,8 +43,10 @@ function make(node: Node, type: Type, operands: readonly Expression[]): Expressi
 
 export function wrongOperands({ name, signature }: FunctionDefinition, operands: readonly Expression[]): SctError {
   const types = operands.map(({ type }) => typeName(type));
-  const given = /^\w/.test(name) ? `(${types.join(", ")})` : types.join(" and ");
-  return new SctError("type", `${name} does not take ${given}`, { hint: `it is written ${signature}` });
+  const [given, hint] = /^\w/.test(name)
+    ? [`(${types.join(", ")})`, `it is written ${signature}`]
+    : [types.join(" and "), "convert an operand with cast(x as TYPE)"];
+  return new SctError("type", `${name} does not take ${given}`, { hint });
 }
 
 /** Calls a scalar function or an operator of the registry. */
@@ -107,6 +109,16 @@ function readingOf(text: Expression, other: Type): Type {
   return scale < MAX_PRECISION ? decimal(MAX_PRECISION, scale) : DOUBLE;
 }
 
+/**
+ * Between two columns, as in a join, text that is no number just matches nothing. Beside a constant it is an error,
+ * since quotes were probably forgotten or added.
+ */
+function readBeside(text: Expression, other: Expression): Expression {
+  const type = readingOf(text, other.type);
+  if (!isNumeric(type) || type.kind === "boolean") return cast(text, type);
+  return convert(text, type, isConstant(text) || isConstant(other) ? "compare" : "try_cast");
+}
+
 /** Converts two operands so that their values can be compared directly. */
 export function comparable(left: Expression, right: Expression): [Expression, Expression] {
   const [leftType, rightType] = [left.type, right.type];
@@ -115,9 +127,9 @@ export function comparable(left: Expression, right: Expression): [Expression, Ex
     leftType.kind !== "null" &&
     rightType.kind !== "null"
   ) {
-    const read = (side: Expression, other: Type): Expression =>
-      side.type.kind === "text" ? cast(side, readingOf(side, other)) : side;
-    return comparable(read(left, rightType), read(right, leftType));
+    return leftType.kind === "text"
+      ? comparable(readBeside(left, right), right)
+      : comparable(left, readBeside(right, left));
   }
   // A date plus an interval is a timestamp. Read as a date, it leaves a column of dates as it is, so chunks are skipped.
   if (leftType.kind === "date" && rightType.kind === "timestamp" && isConstant(right) && right.value !== null) {

@@ -19,8 +19,12 @@ const SPELLINGS: Partial<Record<Type["kind"], string>> = {
   interval: "an interval is written 1 year 2 months 3 days 04:05:06",
 };
 
-function misfit(from: Type, to: Type, value: Value, subject?: string): SctError {
+function misfit(from: Type, to: Type, strictness: Strictness, value: Value, subject?: string): SctError {
   const shown = describeValue(from, value);
+  if (strictness === "compare")
+    return new SctError("value", `cannot compare the text ${shown} with a number`, {
+      hint: "put the number in quotes to compare text; try_cast(x as double) gives NULL for text that is no number",
+    });
   if (subject)
     return new SctError("value", `${shown} does not fit ${subject}, of type ${typeName(to)}`, {
       hint: SPELLINGS[to.kind],
@@ -80,7 +84,7 @@ function conversion(documentation: Documentation & { name: Strictness }): Scalar
         evaluate(value: Value, subject?: string) {
           const converted = convert(value as never);
           if (converted !== undefined || strictness === "try_cast") return converted ?? null;
-          throw misfit(from, to, value, subject);
+          throw misfit(from, to, strictness, value, subject);
         },
         ...fastPaths(from, to, strictness, convert),
       };
@@ -102,4 +106,5 @@ export const CONVERSIONS: ScalarFunction[] = [
     example: ["try_cast(300 as tinyint) is null", "true"],
   }),
   conversion({ name: "assign", signature: "", help: "Converts a value that is being stored in a column." }),
+  conversion({ name: "compare", signature: "", help: "Reads text that is being compared with a number." }),
 ];

@@ -18,8 +18,8 @@ import { TimeSpelling } from "../columns/parse-time";
 import { encodeText } from "../columns/text";
 import { isNumeric, MAX_PRECISION, rangeOfType, scaleOf, type TextType, type Type, type Value } from "../columns/types";
 
-/** `cast` and `try_cast` drop a fraction or a time of day. `assign`, for storing, refuses to. */
-export type Strictness = "cast" | "try_cast" | "assign";
+/** `assign`, for storing, refuses to drop a fraction or a time of day. `compare` is a cast that nobody wrote. */
+export type Strictness = "cast" | "try_cast" | "assign" | "compare";
 
 /** Takes a value that is not NULL. Undefined means that it does not fit. */
 export type Converter = (value: never) => Value | undefined;
