@@ -125,7 +125,12 @@ export class Connection {
     statement: Statement,
     listener: Listener,
   ): Promise<"continue" | "stop"> {
-    const warn = (notice: Notice): void => listener.warning(located(notice, piece));
+    // A view or an alias is bound once for each use, and would warn each time.
+    const warned = new Set<string>();
+    const warn = (notice: Notice): void => {
+      if (!warned.has(notice.message)) listener.warning(located(notice, piece));
+      warned.add(notice.message);
+    };
     try {
       if (performance.now() > this.turnEnds) await this.giveTurn();
       if (statement.kind === "begin" || statement.kind === "commit" || statement.kind === "rollback") {
