@@ -11,7 +11,7 @@ import { namedColumns } from "../../planner/query";
 import type { Relation } from "../../planner/scope";
 import type { StepOf } from "../../syntax/tree";
 import type { Run } from "../run";
-import { fileOptions } from "./file-options";
+import { fileOptions, WRITING_OPTIONS } from "./file-options";
 
 const FORMATS = [
   { name: "csv", prepare: (batch: Batch): Batch => batch },
@@ -21,7 +21,7 @@ const FORMATS = [
 /** Gives the number of rows written. */
 export function exportRows(run: Run, relation: Relation, step: StepOf<"export">): Promise<number> {
   const { prepare } = requireNamed("format", step.format, FORMATS);
-  const { path, separator, header } = fileOptions(run, step.options, step);
+  const { path, separator, header } = fileOptions(run, step.options, step, WRITING_OPTIONS);
   if (path === STANDARD_INPUT)
     throw new SctError("file", "export needs the name of a file", {
       hint: "for standard output, leave export out",

@@ -30,19 +30,33 @@ function separator(value: Value): string {
   });
 }
 
-const OPTIONS: { name: string; read(value: Value): Partial<FileOptions> }[] = [
+interface OptionReader {
+  readonly name: string;
+  read(value: Value): Partial<FileOptions>;
+}
+
+export const WRITING_OPTIONS: readonly OptionReader[] = [
   { name: "path", read: (value) => ({ path: text("path", value) }) },
   { name: "split by", read: (value) => ({ separator: separator(value) }) },
   { name: "header", read: (value) => ({ header: flag("header", value) }) },
+];
+
+const READING_OPTIONS: readonly OptionReader[] = [
+  ...WRITING_OPTIONS,
   { name: "skip", read: (value) => ({ skip: wholeNumber("skip", value) }) },
   { name: "null", read: (value) => ({ nullWord: text("null", value) }) },
   { name: "keep_empty", read: (value) => ({ keepEmpty: flag("keep_empty", value) }) },
 ];
 
-export function fileOptions(run: Run, options: readonly Option[], statement: Span): FileOptions {
+export function fileOptions(
+  run: Run,
+  options: readonly Option[],
+  statement: Span,
+  readers = READING_OPTIONS,
+): FileOptions {
   const read: Partial<FileOptions> = {};
   for (const option of options) {
-    const known = requireNamed("option", option.name, OPTIONS);
+    const known = requireNamed("option", option.name, readers);
     Object.assign(
       read,
       at(option.value, () => known.read(run.valueOf(option))),

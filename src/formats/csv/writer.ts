@@ -15,6 +15,8 @@ export class CsvWriter {
   private bytes = new Uint8Array(2 * FLUSH_BYTES);
   private length = 0;
   private readonly separator: number;
+  /** The separator can be part of a number or a date, which may then need quotes as text does. */
+  private readonly splitsValues: boolean;
 
   /** `emit` must be done with its bytes when it returns. */
   constructor(
@@ -22,6 +24,7 @@ export class CsvWriter {
     separator = ",",
   ) {
     this.separator = separator.charCodeAt(0);
+    this.splitsValues = /[\w .:+-]/.test(separator);
   }
 
   header(names: readonly string[]): void {
@@ -47,7 +50,10 @@ export class CsvWriter {
   private field(type: Type, { lanes, dictionary }: Vector, row: number): void {
     const value = lanes[0][row];
     if (dictionary) this.text(dictionary.bytes, dictionary.offsets[value], dictionary.offsets[value + 1]);
-    else if (type.kind === "integer" && lanes.length === 1 && Math.abs(value) < 2 ** 31) this.integer(value | 0);
+    else if (this.splitsValues) {
+      const bytes = encodeText(formatValue(type, readLanes(lanes, row)));
+      this.text(bytes, 0, bytes.length);
+    } else if (type.kind === "integer" && lanes.length === 1 && Math.abs(value) < 2 ** 31) this.integer(value | 0);
     else this.length += encodeTextInto(formatValue(type, readLanes(lanes, row)), this.bytes, this.length);
   }
 
