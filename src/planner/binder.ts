@@ -31,6 +31,8 @@ export interface Clause {
   readonly takesColumns?: boolean;
   /** After a step such as `group sum(v) by k`, `sum(v)` means the column that has that name. */
   readonly namesByText?: boolean;
+  /** It is in one of SCT's steps. One that groups names columns by their text only inside its aggregates. */
+  readonly isStep?: boolean;
   readonly windows?: Windows;
   pick?(node: RowPick): Expression;
   /** What a name means if no column has it. */
@@ -158,9 +160,7 @@ export class Binder {
   }
 
   private namedByText(node: ExpressionNode): Expression | undefined {
-    const compact = (text: string): string => text.replace(/\s+/g, "").toLowerCase();
-    const text = this.clause.namesByText && compact(this.context.piece.textOf(node));
-    const field = text ? this.clause.scope.fields.find(({ name }) => compact(name) === text) : undefined;
+    const field = this.clause.namesByText ? this.clause.scope.findByText(this.context.piece.textOf(node)) : undefined;
     return field && column(field.column);
   }
 

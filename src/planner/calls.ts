@@ -66,6 +66,17 @@ function plainCall({ takesOrderedValue }: AggregateFunction, node: Call): Call {
   });
 }
 
+/** In a group, `sort` and `unique` around an aggregate's operand are that aggregate's `order by` and `distinct`. */
+function withinGroups(node: Call): Call {
+  const [first, ...others] = node.operands;
+  if (first?.kind !== "call" || first.operands.length !== 1) return node;
+  const name = first.name.text.toLowerCase();
+  if (name !== "sort" && name !== "unique") return node;
+  const plain = withinGroups({ ...node, operands: [first.operands[0], ...others] });
+  if (name === "unique") return { ...plain, distinct: true };
+  return { ...plain, orderBy: node.orderBy ?? [{ expression: plain.operands[0], direction: "asc" }] };
+}
+
 function bindAggregate(binder: Binder, definition: AggregateFunction, node: Call): Expression {
   const { context, clause } = binder;
   if (!clause.aggregationFor) {
@@ -76,6 +87,7 @@ function bindAggregate(binder: Binder, definition: AggregateFunction, node: Call
   const inner = binder.with({
     name: "another aggregate",
     aggregationFor: mayNest ? clause.aggregationFor : undefined,
+    namesByText: clause.isStep,
     windows: undefined,
   });
   const operands = node.operands.map((operand) => inner.bind(operand));
@@ -138,7 +150,8 @@ export function bindCall(binder: Binder, node: NodeOf<"call">, definition = defi
     if (definition.ofSeveral && node.operands.length > 1)
       return bindCall(binder, node, allFunctions().get(definition.ofSeveral));
     const plain = plainCall(definition, node);
-    return node.over ? bindWindowed(binder, definition, plain, node.over) : bindAggregate(binder, definition, plain);
+    if (node.over) return bindWindowed(binder, definition, plain, node.over);
+    return bindAggregate(binder, definition, binder.clause.takesColumns ? plain : withinGroups(plain));
   }
   const misplaced = node.star
     ? "*"

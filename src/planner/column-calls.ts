@@ -14,17 +14,12 @@ import { PARTITION, WindowGroup } from "./windows";
 const CURRENT_ROW: FrameEdge = { unit: "rows", offset: 0 };
 
 export function columnContext({ context, clause }: Binder, name: string): ColumnContext {
-  const refusal = (): SctError =>
-    new SctError(
-      "syntax",
-      `${name} works on a whole column, so it cannot be used in ${clause.block && clause.name === "select" ? "a select with groups" : clause.name}`,
-      {
-        hint: "use it in a subquery",
-      },
-    );
   const blockFor = (isAllowed = clause.takesColumns): Block => {
     if (clause.block && isAllowed) return clause.block;
-    throw refusal();
+    const place = isAllowed === false ? "a query with groups" : clause.name;
+    throw new SctError("syntax", `${name} works on a whole column, so it cannot be used in ${place}`, {
+      hint: "use it in a select of its own, or in an earlier or later step",
+    });
   };
   const valuesOf = (value: Expression, rows = blockFor().rowsFor([value])): Plan =>
     project(rows, [fresh(context, value)]);

@@ -49,6 +49,13 @@ export class Scope {
     throw ambiguousName("column", name.text, choices, name);
   }
 
+  /** The column that is named by an expression's text, however that is spaced. */
+  findByText(text: string): Field | undefined {
+    const compact = (each: string): string => each.replace(/\s+/g, "").toLowerCase();
+    const wanted = compact(text);
+    return this.fields.find(({ name }) => compact(name) === wanted);
+  }
+
   require(name: Name, table?: Name): Field {
     const field = this.find(name, table);
     if (field) return field;

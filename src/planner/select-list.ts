@@ -3,7 +3,7 @@ import { DOUBLE } from "../columns/types";
 import { SctError, type Span } from "../errors";
 import { cast } from "../functions/build";
 import { column, type Expression } from "../functions/expression";
-import type { ExpressionNode, LiteralNode, Name, SelectItem } from "../syntax/tree";
+import type { ExpressionNode, LiteralNode, Name, ResultColumnNode, SelectItem } from "../syntax/tree";
 import type { Binder } from "./binder";
 import type { Context } from "./context";
 import { matchName } from "./names";
@@ -26,6 +26,12 @@ export function itemOf(field: Field, { start, end }: Span): Item {
   return { name: field.name, table: field.table, source: field, isAliased: false, start, end };
 }
 
+export function fieldOf({ piece }: Context, scope: Scope, node: ResultColumnNode): Field {
+  if (node.kind === "column") return scope.require(node.name, node.table);
+  const text = piece.textOf(node);
+  return scope.findByText(text) ?? scope.require({ ...node, text });
+}
+
 export function expandItems(context: Context, items: readonly SelectItem[], scope: Scope): Item[] {
   return items.flatMap((item): Item[] => {
     const { start, end } = item;
@@ -33,7 +39,7 @@ export function expandItems(context: Context, items: readonly SelectItem[], scop
       const fields = item.table ? scope.requireTable(item.table) : scope.visible;
       if (fields.length === 0)
         throw new SctError("syntax", "* needs a table", { hint: "add from and the table's name", span: item });
-      const leftOut = item.except?.map(({ name, table }) => scope.require(name, table)) ?? [];
+      const leftOut = item.except?.map((node) => fieldOf(context, scope, node)) ?? [];
       const chosen = fields.filter(
         (field) => !leftOut.some(({ name, column }) => name === field.name && column.id === field.column.id),
       );

@@ -52,6 +52,7 @@ class SelectPlanner {
       aggregationFor: (operands) => grouping ?? block.totalsFor(operands),
       takesColumns: !grouping,
       namesByText: node.step !== undefined && !grouping,
+      isStep: node.step !== undefined,
       windows: new Windows(block, node.windows),
     });
     this.results = node.items.map((item) => ({ expression: bindItem(this.binder, item), span: item }));

@@ -22,7 +22,7 @@ const MARKS: Record<Lift["kind"], string> = {
 };
 
 const NUMBER =
-  /(?:0[xX][\da-fA-F]+|0[bB][01]+|\d+(?![\d.]|[eE][-+]?\d))(?:u[1248](?!\w))?|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?:[fd](?!\w))?/y;
+  /(?:0[xX][\da-fA-F]+|0[bB][01]+|\d+(?![\d.]|[eE][-+]?\d|[fd](?!\w)))(?:u[1248](?!\w))?|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?:[fd](?!\w))?/y;
 const TEMPORAL = /\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d:\d\d(?:\.\d+)?)?(?!\d)|\d\d?:\d\d:\d\d(?:\.\d+)?/y;
 const RAW_OPENING = /@"([^\s()"\\]*)\(/y;
 const WIDE_SPACE = /[\u0085\u00a0\u2000-\u200b\u2028\u2029\u202f\u3000\ufeff]/;

@@ -36,7 +36,8 @@ function bindPair(
       column: { ...context.newColumn(field.column.type), of: field.column.id },
     }))
     .filter((copy) => !fields.some((field) => field.name === copy.name));
-  const condition = new Binder(context, { name, scope: new Scope([...fields, ...copies]) }).condition(node);
+  const scope = new Scope([...fields, ...copies]);
+  const condition = new Binder(context, { name, scope, namesByText: true }).condition(node);
   const used = columnIdsOf([condition]);
   return { condition, earlier: copies.map((copy) => copy.column).filter(({ id }) => used.has(id)) };
 }

@@ -9,7 +9,7 @@ import { distinctInOrder, join, kept, limit, uniqueColumns } from "../operators"
 import { planQuery } from "../query";
 import { type Relation, Scope } from "../scope";
 import { planSelection } from "../select";
-import { expandItems, type Item, itemOf } from "../select-list";
+import { expandItems, fieldOf, type Item, itemOf } from "../select-list";
 import { planPick } from "../where";
 import { planAdjacent, planEachEarlier } from "./earlier-rows";
 
@@ -25,8 +25,8 @@ function recompute(context: Context, input: Relation, change: Recomputation): Re
   return planSelection(context, input, { items: old ? items : [...items, item], step: "recompute" });
 }
 
-function rename(input: Relation, { changes }: StepOf<"rename">): Relation {
-  const names = new Map(changes.map(({ column, to }) => [Scope.of(input).require(column.name, column.table), to.text]));
+function rename(context: Context, input: Relation, { changes }: StepOf<"rename">): Relation {
+  const names = new Map(changes.map(({ column, to }) => [fieldOf(context, Scope.of(input), column), to.text]));
   const fields = input.fields.map((field) => ({ ...field, name: names.get(field) ?? field.name }));
   const clash = changes.find(({ to }) => fields.filter(({ name }) => name === to.text).length > 1)?.to;
   if (clash)
@@ -76,7 +76,7 @@ export function planStep(context: Context, input: Relation, step: Exclude<Step, 
     case "recompute":
       return step.changes.reduce((relation, change) => recompute(context, relation, change), input);
     case "rename":
-      return rename(input, step);
+      return rename(context, input, step);
     case "join":
       return joinStep(context, input, step);
     case "export":

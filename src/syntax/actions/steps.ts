@@ -1,6 +1,16 @@
 /** Builds the trees of the steps that follow a `select`. */
 import type { Node } from "ohm-js";
-import type { ExpressionNode, Option, Query, Recomputation, SelectItem, Selection, SortKeyNode, Step } from "../tree";
+import type {
+  ExpressionNode,
+  Option,
+  Query,
+  Recomputation,
+  ResultColumnNode,
+  SelectItem,
+  Selection,
+  SortKeyNode,
+  Step,
+} from "../tree";
 import { pickOf } from "./expressions";
 import { type Actions, isPresent, list, optional, spanOf, tree } from "./nodes";
 
@@ -96,6 +106,9 @@ export const STEP_ACTIONS: Actions = {
     return { kind: "rename", changes: list(changes), ...spanOf(this) };
   },
   ColumnRenaming: (column, _to, name) => ({ column: tree(column), to: tree(name) }),
+  ResultColumn_text(_name, _open, _operands, _close): ResultColumnNode {
+    return { kind: "text", ...spanOf(this) };
+  },
   Step_joinInside(_join, _open, query, _on, condition, _close): Step {
     return { kind: "join", query: tree(query), on: tree(condition), ...spanOf(this) };
   },

@@ -2,9 +2,12 @@
 import type { Span } from "../../errors";
 import type { ExpressionNode, LiteralNode, Name, NodeOf, RowPick, SortKeyNode, WindowNode } from "./expressions";
 
+/** A column by its name, or by the text of the call that made it, such as `sum(v)`. */
+export type ResultColumnNode = NodeOf<"column"> | (Span & { readonly kind: "text" });
+
 export type SelectItem = Span &
   (
-    | { readonly kind: "star"; readonly table?: Name; readonly except?: NodeOf<"column">[] }
+    | { readonly kind: "star"; readonly table?: Name; readonly except?: ResultColumnNode[] }
     | { readonly kind: "expression"; readonly expression: ExpressionNode; readonly alias?: Name | LiteralNode }
   );
 
@@ -87,7 +90,7 @@ export type Step = Span &
     | { readonly kind: "inner" | "adj" | "all_each"; readonly condition: ExpressionNode }
     | RowPick
     | { readonly kind: "recompute"; readonly changes: Recomputation[] }
-    | { readonly kind: "rename"; readonly changes: { readonly column: NodeOf<"column">; readonly to: Name }[] }
+    | { readonly kind: "rename"; readonly changes: { readonly column: ResultColumnNode; readonly to: Name }[] }
     | { readonly kind: "join"; readonly query: Query; readonly alias?: TableAlias; readonly on: ExpressionNode }
     | { readonly kind: "export"; readonly format: Name; readonly options: Option[] }
   );
