@@ -7,7 +7,7 @@ import { concatBatches } from "../../columns/recode";
 import { BIGINT } from "../../columns/types";
 import { type Batch, gatherBatch, numbers, sliceBatch } from "../../columns/vector";
 import { and, compare } from "../../functions/build";
-import { column } from "../../functions/expression";
+import { column, type Expression } from "../../functions/expression";
 import type { Column, PlanOf } from "../../planner/plan";
 import { collect, collectWhole } from "../collect";
 import type { Execution } from "../execution";
@@ -22,12 +22,15 @@ const [LATER, EARLIER]: Column[] = [0.25, 0.75].map((id) => ({ id, type: BIGINT 
 
 class Sieve {
   private readonly columns: readonly Column[];
+  /** The branches of an `or` are joined one by one, so that each can be hashed. */
+  private readonly branches: readonly Expression[];
 
   constructor(
     private readonly execution: Execution,
     private readonly plan: PlanOf<"sieve">,
   ) {
     this.columns = plan.inputs[0].columns;
+    this.branches = plan.condition.kind === "or" ? plan.condition.operands : [plan.condition];
   }
 
   async kept(batch: Batch): Promise<Batch> {
@@ -35,13 +38,12 @@ class Sieve {
     for (let start = PAIRED_ROWS; start < batch.rows; start *= GROWTH) {
       await this.execution.pause();
       const { execution, columns, plan } = this;
-      const block = sideOf(columns, [sliceBatch(batch, start, Math.min(batch.rows, start * GROWTH))]);
-      const shape = { type: "anti", condition: plan.condition, columns } as const;
-      const survivors = await collectWhole(
-        execution,
-        await join(execution, shape, block, sideOf(plan.earlier, [this.asEarlier(kept)])),
-        columns,
-      );
+      let survivors = sliceBatch(batch, start, Math.min(batch.rows, start * GROWTH));
+      for (const condition of this.branches) {
+        const [block, earlier] = [sideOf(columns, [survivors]), sideOf(plan.earlier, [this.asEarlier(kept)])];
+        const rows = await join(execution, { type: "anti", condition, columns }, block, earlier);
+        survivors = await collectWhole(execution, rows, columns);
+      }
       if (survivors.rows > 0) kept = concatBatches([kept, await this.kept(survivors)]);
     }
     return kept;
@@ -54,18 +56,26 @@ class Sieve {
   private async byPairs(batch: Batch): Promise<Batch> {
     const { execution, plan } = this;
     const numbered = ({ rows, columns }: Batch): Batch[] => [{ rows, columns: [...columns, numbers(identity(rows))] }];
-    const condition = and([compare("<", column(EARLIER), column(LATER)), plan.condition]);
-    const pairs = await join(
-      execution,
-      { type: "inner", condition, columns: [LATER, EARLIER] },
-      sideOf([...this.columns, LATER], numbered(batch)),
-      sideOf([...plan.earlier, EARLIER], numbered(this.asEarlier(batch))),
-    );
-    const isDropped = new Uint8Array(batch.rows);
-    for (const { rows, columns } of await collect(execution, pairs, [LATER, EARLIER])) {
-      const [later, earlier] = columns.map(({ lanes }) => lanes[0]);
-      for (let pair = 0; pair < rows; pair++) isDropped[later[pair]] |= isDropped[earlier[pair]] ^ 1;
+    const matches: number[][] = [];
+    for (const branch of this.branches) {
+      const condition = and([compare("<", column(EARLIER), column(LATER)), branch]);
+      const pairs = await join(
+        execution,
+        { type: "inner", condition, columns: [LATER, EARLIER] },
+        sideOf([...this.columns, LATER], numbered(batch)),
+        sideOf([...plan.earlier, EARLIER], numbered(this.asEarlier(batch))),
+      );
+      for (const { rows, columns } of await collect(execution, pairs, [LATER, EARLIER])) {
+        const [later, earlier] = columns.map(({ lanes }) => lanes[0]);
+        for (let pair = 0; pair < rows; pair++) {
+          matches[later[pair]] ??= [];
+          matches[later[pair]].push(earlier[pair]);
+        }
+      }
     }
+    const isDropped = new Uint8Array(batch.rows);
+    for (let row = 0; row < batch.rows; row++)
+      if (matches[row]?.some((each) => isDropped[each] === 0)) isDropped[row] = 1;
     return gatherBatch(
       batch,
       identity(batch.rows).filter((row) => isDropped[row] === 0),
