@@ -6,25 +6,16 @@ import queries from "../../docs/queries.md" with { type: "text" };
 import steps from "../../docs/steps.md" with { type: "text" };
 import transactions from "../../docs/transactions.md" with { type: "text" };
 import { nearest, quote, SctError, type Span } from "../errors";
+import { EXAMPLE_TABLE } from "../functions/aggregates/totals";
 import type { FunctionDefinition } from "../functions/definition";
 import { allFunctions, functionsBySubject } from "../functions/registry";
+import { indented, plainText, wrapped } from "./plain-text";
 
 const PAGES: string[] = [language, queries, steps, changes, loading, transactions];
-const LINE_WIDTH = 100;
 
 interface Section {
   readonly topics: string[];
   readonly text: string;
-}
-
-function plain(markdown: string): string {
-  return markdown
-    .replace(/^```\w*\n([\s\S]*?)^```\n?/gm, (_, code: string) => code.replace(/^(?=.)/gm, "    "))
-    .replace(/\[([^\]]+)\]\([^)]+\.md[^)]*\)/g, "$1")
-    .replace(/^#+ |`|\*\*/gm, "")
-    .replace(/^\|[-| :]+\|\n/gm, "")
-    .replaceAll("\\|", "|")
-    .trim();
 }
 
 function sections(): Section[] {
@@ -34,25 +25,25 @@ function sections(): Section[] {
   }));
 }
 
-function wrapped(words: string[], indent: string): string {
-  return words
-    .join(", ")
-    .replace(new RegExp(`(.{1,${LINE_WIDTH - indent.length}})(?: |$)`, "g"), `${indent}$1\n`)
-    .trimEnd();
+function describeFunction({ kind, signature, help, aliases }: FunctionDefinition, example: readonly string[]): string {
+  const others = aliases?.length ? ` Also called ${aliases.join(", ")}.` : "";
+  const [setup, from] =
+    kind === "scalar" || kind === "macro" ? ["", ""] : [`${EXAMPLE_TABLE.sql}\n`, ` from ${EXAMPLE_TABLE.name}`];
+  const code = `${setup}select ${example[0]}${from};\n--> ${example[1]}`;
+  return [signature, wrapped(help + others), indented(code)].join("\n\n");
 }
 
-export function describeFunction({ signature, help, aliases, example }: FunctionDefinition): string {
-  const others = aliases?.length ? ` Also called ${aliases.join(", ")}.` : "";
-  return `${signature}\n\n${help}${others}\n\n    select ${example?.[0]};\n    --> ${example?.[1]}`;
+function listed(heading: string, words: string[]): string {
+  return `${heading}\n${wrapped(words.join(", "), "  ")}`;
 }
 
 function listFunctions(): string {
-  const subjects = Object.entries(functionsBySubject()).map(([subject, definitions]) => {
-    return `${subject}\n${wrapped(
-      definitions.filter(({ example }) => example).map(({ name }) => name),
-      "  ",
-    )}`;
-  });
+  const subjects = Object.entries(functionsBySubject()).map(([subject, definitions]) =>
+    listed(
+      subject,
+      definitions.flatMap(({ name, example }) => (example ? [name] : [])),
+    ),
+  );
   return `${subjects.join("\n")}\n\nhelp NAME describes one.`;
 }
 
@@ -67,12 +58,15 @@ export function helpOn(topic: string | undefined, span?: Span): string {
   const texts = [
     ...sections()
       .filter(({ topics }) => topics.includes(word))
-      .map(({ text }) => plain(text)),
-    ...(definition?.example ? [describeFunction(definition)] : []),
-    ...(word === "help" ? [`Topics\n${wrapped(helpTopics(), "  ")}`] : []),
+      .map(({ text }) => plainText(text)),
+    ...(definition?.example ? [describeFunction(definition, definition.example)] : []),
+    ...(word === "help" ? [listed("Topics", helpTopics())] : []),
   ];
   if (texts.length > 0) return texts.join("\n\n");
-  const meant = nearest(word, [...helpTopics(), ...new Map(allFunctions()).keys()]);
+  const meant = nearest(word, [
+    ...helpTopics(),
+    ...[...allFunctions()].flatMap(([name, { example }]) => (example ? [name] : [])),
+  ]);
   throw new SctError("name", `there is no help on ${quote(word)}`, {
     hint: meant ? `did you mean ${meant}?` : "help alone lists the topics",
     span,

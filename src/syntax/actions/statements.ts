@@ -196,7 +196,7 @@ export const STATEMENT_ACTIONS: Actions = {
   Exec(_exec, path): Statement {
     return { kind: "exec", path: tree(path), ...spanOf(this) };
   },
-  Help(_help, topic): Statement {
+  Help(_help, topic, _end): Statement {
     return { kind: "help", topic: optional(topic), ...spanOf(this) };
   },
   Set(_set, name, _equals, value): Statement {
