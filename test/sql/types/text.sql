@@ -47,4 +47,4 @@ insert into sized (v) values ('abc');
 
 -- Text compared with a number must spell one.
 select l from letters where l = 1;
---! cannot convert
+--! cannot compare the text "😀" with a number
