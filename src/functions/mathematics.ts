@@ -202,7 +202,7 @@ export function mathematics(): FunctionDefinition[] {
         parameters: [DOUBLE, DOUBLE],
         returns: DOUBLE,
         partial: true,
-        evaluate: (base: number, exponent: number) => numberOrNull(base ** exponent),
+        evaluate: (base: number, exponent: number) => numberOrNull((base + 0) ** exponent),
       },
     ),
     onDouble("sqrt", "The square root.", ["sqrt(16)", "4"], Math.sqrt),
@@ -233,9 +233,15 @@ export function mathematics(): FunctionDefinition[] {
     onDouble("atan", "The angle whose tangent is x.", ["atan(1) * 4 / pi()", "1"], Math.atan),
     scalar(
       about("atan2(y, x)", "The angle of the point (x, y).", ["degrees(atan2(1, -1))", "135"]),
-      taking([DOUBLE, DOUBLE], DOUBLE, Math.atan2),
+      // Here, in pow and in cot, adding zero turns -0 into 0, which SQL does not tell apart.
+      taking([DOUBLE, DOUBLE], DOUBLE, (y: number, x: number) => Math.atan2(y + 0, x + 0)),
     ),
-    onDouble("cot", "The cotangent of x radians.", ["round(cot(pi() / 4), 9)", "1"], (angle) => 1 / Math.tan(angle)),
+    onDouble(
+      "cot",
+      "The cotangent of x radians.",
+      ["round(cot(pi() / 4), 9)", "1"],
+      (angle) => 1 / Math.tan(angle + 0),
+    ),
     onDouble("sinh", "The hyperbolic sine.", ["sinh(0)", "0"], Math.sinh),
     onDouble("cosh", "The hyperbolic cosine.", ["cosh(0)", "1"], Math.cosh),
     onDouble("tanh", "The hyperbolic tangent.", ["tanh(0)", "0"], Math.tanh),

@@ -33,11 +33,16 @@ function property<Case>(
     });
 }
 
+/** Through JSON, which writes -0 as 0: SQL does not tell them apart. */
+async function resultOf(session: Session, sql: string): Promise<unknown> {
+  return JSON.parse(JSON.stringify(await session.values(sql)));
+}
+
 const terms = new Terms();
 const expressions = fc.tuple(terms.number(3), terms.text(2), terms.condition(2));
 property("expressions", ["memory", "tiny"], expressions, 30, async (session, items, rows) => {
   const sql = `select ${items.map((item) => item.sql).join(", ")} from t`;
-  expect(await session.values(sql), sql).toEqual(rows.map((row) => items.map(({ of }) => of(row))));
+  expect(await resultOf(session, sql), sql).toEqual(rows.map((row) => items.map(({ of }) => of(row))));
 });
 
 const pipelines = fc.tuple(fc.option(whereForms, { freq: 2 }), fc.array(steps, { maxLength: 4 }));
@@ -49,7 +54,7 @@ property(
   async (session, [where, rest], rows, other) => {
     const sql = `select * from t ${where ? `where ${where.sql}` : ""} ${rest.map((step) => step.sql).join(" ")}`;
     const expected = rest.reduce((input, { apply }) => apply(input, other), where?.apply(rows, other) ?? rows);
-    expect(await session.values(sql), sql).toEqual(cellsOf(expected));
+    expect(await resultOf(session, sql), sql).toEqual(cellsOf(expected));
   },
 );
 

@@ -31,3 +31,10 @@ select count(*) from t where random() = random();
 set dialect = 'sql';
 select log(1000), log(2, 8), typeof(1.5) = 'decimal(2,1)';
 --> 3,3,true
+
+-- Zero has no sign, even when it is the product of a negative number.
+create table zeros (n int, x double);
+insert into zeros values (-5, 0), (0, -1);
+select atan2(n * x, -1) > 0, pow(n * x, -1) > 0, cot(n * x) > 0 from zeros;
+--> true,true,true
+--> true,true,true
