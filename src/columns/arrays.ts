@@ -57,13 +57,14 @@ export function withRoom<Kind extends NumberArray>(array: Kind, length: number):
   return array.length >= length ? array : resized(array, Math.max(length, array.length * 2));
 }
 
+const KEPT_COUNTING_LENGTH = 2 ** 21;
 let counting: Int32Array = new Int32Array(0);
 
 /** 0, 1, 2 and so on. The result must not be written to. */
 export function identity(length: number): Int32Array {
   if (length <= counting.length) return counting.subarray(0, length);
   const array = fillCounting(allocate(Int32Array, length));
-  if (length <= BATCH_ROWS) counting = array;
+  if (length <= KEPT_COUNTING_LENGTH) counting = array;
   return array;
 }
 

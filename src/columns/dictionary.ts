@@ -1,7 +1,8 @@
 /** Lists of text held as offsets and bytes. A text column is an array of codes into one of these. */
 import { threadId } from "node:worker_threads";
 import { SctError } from "../errors";
-import { resized, viewOf, withRoom } from "./arrays";
+import { allocate, type NumberArray, resized, viewOf, withRoom } from "./arrays";
+import { perArrayKind } from "./compile";
 import { compareBytes, copyBytes, decodeText, encodeTextInto, hashBytes, MAX_BYTES_PER_UNIT, sameBytes } from "./text";
 
 /** Never changed once made. */
@@ -63,9 +64,17 @@ export function placeOf(dictionary: Dictionary, text: Uint8Array): number {
 /** Appends entries, repeated or not. */
 export class TextList {
   count = 0;
-  protected offsets: Int32Array = new Int32Array(16);
-  protected bytes: Uint8Array = new Uint8Array(64);
-  protected view: DataView = viewOf(this.bytes);
+  private isHandedOver = false;
+  protected offsets: Int32Array;
+  protected bytes: Uint8Array;
+  protected view: DataView;
+
+  /** Room that is known to be needed is best made at once: growing touches three times the memory. */
+  constructor(entries = 15, sizeBytes = 64) {
+    this.offsets = allocate(Int32Array, entries + 1);
+    this.bytes = allocate(Uint8Array, Math.min(sizeBytes, MAX_DICTIONARY_BYTES));
+    this.view = viewOf(this.bytes);
+  }
 
   get sizeBytes(): number {
     return this.offsets[this.count];
@@ -89,11 +98,18 @@ export class TextList {
     return makeDictionary(this.offsets.subarray(0, this.count + 1), this.bytes, false);
   }
 
+  /** The list must be cleared before it is used again. */
   finish(sorted = false): Dictionary {
-    return makeDictionary(resized(this.offsets, this.count + 1), resized(this.bytes, this.sizeBytes), sorted);
+    const { offsets, bytes, count, sizeBytes } = this;
+    this.isHandedOver = offsets.length === count + 1 && bytes.length === sizeBytes;
+    if (this.isHandedOver) return makeDictionary(offsets, bytes, sorted);
+    return makeDictionary(resized(offsets, count + 1), resized(bytes, sizeBytes), sorted);
   }
 
   clear(): void {
+    if (this.isHandedOver) [this.offsets, this.bytes] = [new Int32Array(16), new Uint8Array(64)];
+    this.view = viewOf(this.bytes);
+    this.isHandedOver = false;
     this.count = 0;
   }
 
@@ -184,11 +200,19 @@ export class TextSet extends TextList {
   }
 }
 
+/** The bytes of the entries that some codes name. */
+export const entryBytes = perArrayKind((offsets: Int32Array, codes: NumberArray, nulls: Uint8Array | null): number => {
+  let total = 0;
+  for (let row = 0; row < codes.length; row++)
+    if (nulls === null || nulls[row] === 0) total += offsets[codes[row] + 1] - offsets[codes[row]];
+  return total;
+});
+
 /** A new dictionary of the entries that `codes` name, in that order. */
-export function pickEntries(dictionary: Dictionary, codes: ArrayLike<number>, sorted = false): Dictionary {
+export function pickEntries(dictionary: Dictionary, codes: Int32Array, sorted = false): Dictionary {
   const { offsets } = dictionary;
   const source = viewOf(dictionary.bytes);
-  const list = new TextList();
+  const list = new TextList(codes.length, entryBytes(offsets, codes, null));
   for (let index = 0; index < codes.length; index++)
     list.append(source, offsets[codes[index]], offsets[codes[index] + 1]);
   return list.finish(sorted);

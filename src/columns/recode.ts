@@ -5,6 +5,7 @@ import {
   compareEntries,
   type Dictionary,
   EMPTY_DICTIONARY,
+  entryBytes,
   entryCount,
   pickEntries,
   TextList,
@@ -124,9 +125,17 @@ function withSortedDictionary({ lanes: [codes], nulls }: Vector, dictionary: Dic
   return sortDistinct(interned, nulls, set.peek());
 }
 
+function roomFor(vectors: Vector[]): TextList {
+  const sizeOf = ({ lanes, nulls, dictionary }: Vector): number =>
+    entryBytes((dictionary ?? EMPTY_DICTIONARY).offsets, lanes[0], nulls);
+  return new TextList(
+    vectors.reduce((sum, vector) => sum + lengthOf(vector), 0),
+    vectors.reduce((sum, vector) => sum + sizeOf(vector), 0),
+  );
+}
+
 /** One entry for each row, in row order; a NULL's is empty. */
-export function spellOut(vectors: Vector[]): TextList {
-  const list = new TextList();
+export function spellOut(vectors: Vector[], list = roomFor(vectors)): TextList {
   for (const { lanes, nulls, dictionary } of vectors) {
     const { offsets, bytes } = dictionary ?? EMPTY_DICTIONARY;
     const source = viewOf(bytes);

@@ -124,11 +124,19 @@ export interface SortState {
 const INSERTION_ROWS = 32;
 const MAX_RADIX_BITS = 11;
 
+const KEPT_SPARE_ROWS = 2 ** 20;
+let keptSpares = [new Int32Array(0), new Int32Array(0)];
+
+function spares(rows: number): Int32Array[] {
+  if (rows <= keptSpares[0].length) return keptSpares;
+  const made = [new Int32Array(rows), new Int32Array(rows)];
+  if (rows <= KEPT_SPARE_ROWS) keptSpares = made;
+  return made;
+}
+
 export class RowSorter {
   private readonly pending: Run[] = [];
   private readonly counts = new Int32Array((1 << MAX_RADIX_BITS) + 1);
-  private spareOrder = new Int32Array(0);
-  private spareWords = new Int32Array(0);
 
   constructor(private readonly state: SortState) {}
 
@@ -185,9 +193,8 @@ export class RowSorter {
     const differingBits = 32 - Math.clz32(max - min);
     const shift = Math.max(0, differingBits - Math.min(MAX_RADIX_BITS, 30 - Math.clz32(rows)));
     const buckets = ((max - min) >>> shift) + 1;
-    if (this.spareOrder.length < rows)
-      [this.spareOrder, this.spareWords] = [new Int32Array(rows), new Int32Array(rows)];
-    const { counts, spareOrder, spareWords } = this;
+    const { counts } = this;
+    const [spareOrder, spareWords] = spares(rows);
     counts.fill(0, 0, buckets + 1);
     for (let index = from; index < to; index++) counts[((words[index] - min) >>> shift) + 1]++;
     for (let bucket = 0; bucket < buckets; bucket++) counts[bucket + 1] += counts[bucket];

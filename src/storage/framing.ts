@@ -95,8 +95,13 @@ export function openBlock(block: Uint8Array): Uint8Array | undefined {
   return block[0] === LZ4 ? lz4().uncompressSync(payload) : payload;
 }
 
+const REUSED_BYTES = 2 ** 22;
+let reused: Uint8Array | undefined;
+
+/** The bytes are good until this thread's next read. */
 export function readExtent(files: FileSystem, file: OpenFile, { offset, size }: Extent): Uint8Array {
-  const bytes = Buffer.allocUnsafe(size);
+  reused ??= Buffer.allocUnsafe(REUSED_BYTES);
+  const bytes = size <= REUSED_BYTES ? reused.subarray(0, size) : Buffer.allocUnsafe(size);
   try {
     if (files.read(file.handle, bytes, offset) === size) return bytes;
   } catch (error) {
@@ -105,6 +110,7 @@ export function readExtent(files: FileSystem, file: OpenFile, { offset, size }: 
   throw damaged(file.path, "it is cut short");
 }
 
+/** The reader is good until this thread's next read. */
 export function readBlock(files: FileSystem, file: OpenFile, extent: Extent): ByteReader {
   const payload = openBlock(readExtent(files, file, extent));
   if (!payload) throw damaged(file.path, `the block at byte ${extent.offset} fails its checksum`);

@@ -2,7 +2,7 @@
 import { basename } from "node:path";
 import { identity, type NumberArray } from "../columns/arrays";
 import { type Bounds, measure } from "../columns/bounds";
-import { entryCount } from "../columns/dictionary";
+import { entryCount, TextList } from "../columns/dictionary";
 import { spellOut, storableText } from "../columns/recode";
 import type { Type } from "../columns/types";
 import { type Batch, lengthOf, slice, type Vector } from "../columns/vector";
@@ -25,18 +25,23 @@ export interface SegmentFile {
   readonly sizeBytes: number;
 }
 
+/** These are used again for each file: touching fresh memory costs more than encoding does. */
+const [payloads, buffer, texts] = [new ByteWriter(), new ByteWriter(), new TextList()];
+
 const FLUSH_BYTES = 1 << 20;
 const NO_DICTIONARY = { dictionary: { offset: 0, size: 0 }, entries: 0, entryBytes: 0 };
 
 class BlockWriter {
-  private readonly payload = new ByteWriter();
-  readonly buffer = new ByteWriter();
+  private readonly payload = payloads;
+  readonly buffer = buffer;
   flushedBytes = 0;
 
   constructor(
     private readonly files: FileSystem,
     private readonly handle: number,
-  ) {}
+  ) {
+    buffer.length = 0;
+  }
 
   block(fill: (payload: ByteWriter) => void): Extent {
     if (this.buffer.length >= FLUSH_BYTES) this.flush();
@@ -114,7 +119,8 @@ function writeColumn(file: BlockWriter, type: Type, given: Vector, chunkRows: nu
 
 function writeChunk(file: BlockWriter, layout: number, chunk: Vector, scratch: Float64Array): ChunkEntry {
   const rows = lengthOf(chunk);
-  const text = layout === LAYOUTS.plainText ? spellOut([chunk]).peek() : null;
+  texts.clear();
+  const text = layout === LAYOUTS.plainText ? spellOut([chunk], texts).peek() : null;
   const bounds = shortened(measure(text ? { ...chunk, lanes: [identity(rows)], dictionary: text } : chunk));
   const nulls = bounds.hasNulls ? chunk.nulls : null;
   const values = scratch.subarray(0, rows);

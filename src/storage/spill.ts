@@ -1,7 +1,7 @@
 /** Batches in a temporary file. Their arrays are written as they are in memory, under LZ4 and a checksum. */
 import { ARRAY_KINDS, allocate, arrayKindOf, BATCH_ROWS, bytesOf, identity, type NumberArray } from "../columns/arrays";
 import { type Bounds, measure } from "../columns/bounds";
-import { makeDictionary } from "../columns/dictionary";
+import { type Dictionary, makeDictionary, TextList } from "../columns/dictionary";
 import { spellOut, storableText } from "../columns/recode";
 import { type Batch, batchBytes, hasNulls, sliceBatch, type Vector } from "../columns/vector";
 import { type ByteReader, ByteWriter } from "./bytes";
@@ -35,7 +35,7 @@ export function heldBytes(held: Held): number {
 }
 
 const TEXT_FORMS = { none: 0, sorted: 1, byRow: 2 };
-const [payload, block] = [new ByteWriter(), new ByteWriter()];
+const [payload, block, texts] = [new ByteWriter(), new ByteWriter(), new TextList()];
 
 function writeArray(array: NumberArray): void {
   payload.uint8(arrayKindOf(array));
@@ -49,10 +49,15 @@ function readArray(reader: ByteReader): NumberArray {
   return array;
 }
 
+function spelled(vector: Vector): Dictionary {
+  texts.clear();
+  return spellOut([vector], texts).peek();
+}
+
 function spillVector(file: TemporaryFile, given: Vector): SpilledVector {
   const { lanes, nulls, dictionary } = given.dictionary?.sorted ? storableText(given) : given;
   const form = !dictionary ? TEXT_FORMS.none : dictionary.sorted ? TEXT_FORMS.sorted : TEXT_FORMS.byRow;
-  const text = form === TEXT_FORMS.byRow ? spellOut([given]).peek() : dictionary;
+  const text = form === TEXT_FORMS.byRow ? spelled(given) : dictionary;
   const arrays = [...(form === TEXT_FORMS.byRow ? [] : lanes), ...(nulls ? [nulls] : [])];
   if (text) arrays.push(text.offsets, text.bytes.subarray(0, text.offsets[text.offsets.length - 1]));
   payload.length = block.length = 0;
