@@ -1,19 +1,43 @@
 /** Plans the joins in `from`. */
-import { SctError } from "../errors";
+import { BIGINT } from "../columns/types";
+import { at, SctError } from "../errors";
 import { and, compare } from "../functions/build";
 import { coalesce } from "../functions/conditionals";
 import { column, columnIdsOf, type Expression, idsOf, TRUE, usesOnly } from "../functions/expression";
-import type { ExpressionNode, JoinNode, Name } from "../syntax/tree";
+import type { ExpressionNode, JoinNode, Name, TableSource } from "../syntax/tree";
 import { Binder } from "./binder";
 import { Block } from "./block";
 import type { Context } from "./context";
 import { planFrom } from "./from";
-import { computed, extend, filter, join } from "./operators";
+import { computed, extend, filter, fresh, join, numbered, project } from "./operators";
 import type { Plan } from "./plan";
 import { type Field, type Relation, Scope } from "./scope";
+import { share } from "./sharing";
 import { Correlation } from "./subqueries/correlation";
+import { outerIdsOf } from "./traversal";
 
 type Joining = (left: Plan, right: Plan, condition: Expression) => Plan;
+
+/** Numbers the rows of both sides, finds the pairs that meet the condition, and then joins by those numbers. */
+function joinByPairs(
+  context: Context,
+  block: Block,
+  left: Plan,
+  right: Plan,
+  condition: Expression,
+  joined: Joining,
+): Plan {
+  if (left.columns.some(({ id }) => outerIdsOf(right).has(id)))
+    throw new SctError("syntax", "a subquery in the condition of a left join lateral can use only one of its sides", {
+      hint: "move the condition into the lateral query",
+    });
+  const ordinals = [left, right].map(() => context.newColumn(BIGINT));
+  const [first, second] = [left, right].map((plan, side) => share(context, numbered(plan, ordinals[side])));
+  const copies = ordinals.map((ordinal) => fresh(context, column(ordinal)));
+  const pairs = project(filter(block.attach(join("inner", first.rows, second.rows), [condition]), condition), copies);
+  const [isLeft, isRight] = ordinals.map((ordinal, side) => compare("=", column(ordinal), column(copies[side])));
+  return first.enclose(second.enclose(joined(first.rows, join("left", second.rows, pairs, isRight), isLeft)));
+}
 
 /** A subquery in the condition goes beneath the side whose columns it uses. In an inner join it can also go above. */
 export function joinOn(
@@ -37,13 +61,20 @@ export function joinOn(
   for (const id of columnIdsOf([condition])) {
     const value = column({ id, type: condition.type });
     const side = sides.findIndex((plan) => block.missing(plan, value) === undefined);
-    if (side < 0)
-      throw new SctError("syntax", "a subquery in the condition of an outer join can use only one of its sides", {
-        span: node,
-      });
+    if (side < 0) return at(node, () => joinByPairs(context, block, left.plan, right.plan, condition, joined));
     sides[side] = block.attach(sides[side], [value]);
   }
   return joined(sides[0], sides[1], condition);
+}
+
+function onlyFilters({ type }: JoinNode): boolean {
+  return type === "semi" || type === "anti";
+}
+
+/** Whether some part of a source may use the columns of the tables before it. */
+function looksBack(source: TableSource): boolean {
+  if (source.kind === "join") return looksBack(source.left) || looksBack(source.right);
+  return source.kind === "function" || (source.kind === "subquery" && source.isLateral);
 }
 
 /** The shared columns come first, once each. */
@@ -60,6 +91,7 @@ function joinUsing(context: Context, left: Relation, right: Relation, node: Join
     computed(context, node.type === "full" ? coalesce(pair) : pair[node.type === "right" ? 1 : 0]),
   );
   const plan = joined(left.plan, right.plan, and(values.map(([one, other]) => compare("=", one, other))));
+  if (onlyFilters(node)) return { plan, fields: left.fields };
   const others = [...left.fields, ...right.fields].map(
     (field): Field => (pairs.flat().includes(field) ? { ...field, isMerged: true } : field),
   );
@@ -72,9 +104,7 @@ function joinUsing(context: Context, left: Relation, right: Relation, node: Join
 export function planJoin(context: Context, node: JoinNode): Relation {
   const { type } = node;
   const left = planFrom(context, node.left);
-  const isLateral =
-    (node.right.kind === "function" || (node.right.kind === "subquery" && node.right.isLateral)) &&
-    (type === "inner" || type === "left");
+  const isLateral = looksBack(node.right) && type !== "right" && type !== "full";
   const right = planFrom(isLateral ? context.inside(Scope.of(left)) : context, node.right);
   const joined: Joining = (first, second, condition) => {
     if (type === "right") return join("left", second, first, condition);
@@ -88,5 +118,5 @@ export function planJoin(context: Context, node: JoinNode): Relation {
   const plan = node.on
     ? joinOn(context, left, right, node.on, type === "inner", joined)
     : joined(left.plan, right.plan, TRUE);
-  return { plan, fields: [...left.fields, ...right.fields] };
+  return { plan, fields: onlyFilters(node) ? left.fields : [...left.fields, ...right.fields] };
 }

@@ -15,7 +15,7 @@ export interface TableAlias {
 
 export interface JoinNode extends Span {
   readonly kind: "join";
-  readonly type: "inner" | "left" | "right" | "full";
+  readonly type: "inner" | "left" | "right" | "full" | "semi" | "anti";
   readonly left: TableSource;
   readonly right: TableSource;
   readonly on?: ExpressionNode;
