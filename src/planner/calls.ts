@@ -7,6 +7,7 @@ import { allFunctions } from "../functions/registry";
 import type { Call, ExpressionNode, Name, NodeOf, WindowNode } from "../syntax/tree";
 import type { Binder } from "./binder";
 import { columnContext } from "./column-calls";
+import { bindOuterAggregate } from "./subqueries/outer-scope";
 import { holdsNode } from "./tree-search";
 import { bindOrder, Windows } from "./windows";
 
@@ -138,7 +139,8 @@ export function bindCall(binder: Binder, node: NodeOf<"call">, definition = defi
     if (definition.ofSeveral && node.operands.length > 1)
       return bindCall(binder, node, allFunctions().get(definition.ofSeveral));
     const plain = plainCall(definition, node);
-    return node.over ? bindWindowed(binder, definition, plain, node.over) : bindAggregate(binder, definition, plain);
+    if (node.over) return bindWindowed(binder, definition, plain, node.over);
+    return bindOuterAggregate(binder, node) ?? bindAggregate(binder, definition, plain);
   }
   const misplaced = node.star
     ? "*"

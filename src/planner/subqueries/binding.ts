@@ -14,6 +14,7 @@ import { planQuery } from "../query";
 import type { Relation } from "../scope";
 import { share } from "../sharing";
 import { Correlation, valueForNoRows } from "./correlation";
+import { OuterScope } from "./outer-scope";
 
 function blockOf({ clause }: Binder): Block {
   if (clause.block) return clause.block;
@@ -21,8 +22,8 @@ function blockOf({ clause }: Binder): Block {
 }
 
 /** The values of some expressions over a plan's one row, or over NULLs if it has none. */
-function attachValues(binder: Binder, plan: Plan, expressions: readonly Expression[]): Expression[] {
-  const correlation = new Correlation(binder.context, binder.clause.scope.fields, plan);
+function attachValues({ binder, usable }: OuterScope, plan: Plan, expressions: readonly Expression[]): Expression[] {
+  const correlation = new Correlation(binder.context, usable, plan);
   // A total has a row even for no rows, and the join will not. So what is computed from it is computed after the join.
   let [rows, values] = [plan, expressions];
   for (; rows.kind === "project"; rows = rows.inputs[0]) {
@@ -46,14 +47,14 @@ function attachValues(binder: Binder, plan: Plan, expressions: readonly Expressi
 
 /** For each test, whether some row of the plan meets it. The tests are made from `operands`, which are the outer row's. */
 function attachMarks(
-  binder: Binder,
+  { binder, usable }: OuterScope,
   plan: Plan,
   operands: readonly Expression[],
   count: number,
   testsOf: (operands: Expression[]) => Expression[],
 ): Expression[] {
-  const { context, clause } = binder;
-  const correlation = new Correlation(context, clause.scope.fields, plan);
+  const { context } = binder;
+  const correlation = new Correlation(context, usable, plan);
   const marks = Array.from({ length: count }, () => context.newColumn(BOOLEAN));
   blockOf(binder).addAttachment({
     results: marks,
@@ -86,17 +87,18 @@ function forExistence(plan: Plan): Plan {
   return isNeedless ? forExistence(plan.inputs[0]) : plan;
 }
 
-function once(binder: Binder, query: Query, bind: (inner: Relation) => Expression): Expression {
+function once(binder: Binder, query: Query, bind: (inner: Relation, outer: OuterScope) => Expression): Expression {
   const { bound } = blockOf(binder);
-  const value = bound.get(query) ?? bind(planQuery(binder.context.inside(binder.clause.scope), query));
+  const outer = new OuterScope(binder);
+  const value = bound.get(query) ?? bind(planQuery(binder.context.inside(outer), query), outer);
   bound.set(query, value);
   return value;
 }
 
 export function bindSubquery(binder: Binder, { kind, query }: NodeOf<"subquery" | "exists">): Expression {
-  return once(binder, query, ({ plan, fields }) => {
-    if (kind === "exists") return attachMarks(binder, forExistence(plan), [], 1, () => [TRUE])[0];
-    if (fields.length === 1) return attachValues(binder, plan, [column(fields[0].column)])[0];
+  return once(binder, query, ({ plan, fields }, outer) => {
+    if (kind === "exists") return attachMarks(outer, forExistence(plan), [], 1, () => [TRUE])[0];
+    if (fields.length === 1) return attachValues(outer, plan, [column(fields[0].column)])[0];
     throw new SctError("syntax", `a subquery that stands for one value has ${plural(fields.length, "column")}`, {
       hint: "select just one",
     });
@@ -116,10 +118,15 @@ interface Any {
 const UNKNOWN = constant(BOOLEAN, null);
 
 /** With no equal row the answer is unknown if a NULL, on either side, could have made one. */
-function bindIn(binder: Binder, plan: Plan, candidates: Expression[], { values, isNegated, isTest }: Any): Expression {
+function bindIn(
+  outer: OuterScope,
+  plan: Plan,
+  candidates: Expression[],
+  { values, isNegated, isTest }: Any,
+): Expression {
   const count = isTest && !isNegated ? 1 : 3;
   for (const [index, value] of values.entries()) comparable(value, candidates[index]);
-  const [equal, ...doubts] = attachMarks(binder, plan, values, count, (given) => {
+  const [equal, ...doubts] = attachMarks(outer, plan, values, count, (given) => {
     const pairs = given.map((value, index) => compare("=", value, candidates[index]));
     const mayEqual = given.length > 1 ? and(pairs.map((pair) => or([pair, isNull(pair)]))) : TRUE;
     return [and(pairs), ...[candidates, given].map((side) => and([or(side.map(isNull)), mayEqual]))].slice(0, count);
@@ -130,12 +137,17 @@ function bindIn(binder: Binder, plan: Plan, candidates: Expression[], { values, 
 }
 
 /** Any other comparison holds for some candidate just if it holds for the least or the greatest. */
-function bindBeyond(binder: Binder, plan: Plan, given: Expression, { values, operator, isNegated }: Any): Expression {
+function bindBeyond(
+  outer: OuterScope,
+  plan: Plan,
+  given: Expression,
+  { values, operator, isNegated }: Any,
+): Expression {
   const [value, candidate] = comparable(values[0], given);
   const accumulation = (name: Accumulation["name"], operands: Expression[]): Accumulation => ({
     name,
     operands,
-    results: [binder.context.newColumn(name === "count" ? BIGINT : candidate.type)],
+    results: [outer.binder.context.newColumn(name === "count" ? BIGINT : candidate.type)],
   });
   const totals = aggregate(
     plan,
@@ -143,7 +155,7 @@ function bindBeyond(binder: Binder, plan: Plan, given: Expression, { values, ope
     [accumulation("count", []), ...(["count", "min", "max"] as const).map((name) => accumulation(name, [candidate]))],
   );
   const [rows, known, least, greatest] = attachValues(
-    binder,
+    outer,
     totals,
     totals.columns.map((each: Column) => column(each)),
   );
@@ -154,11 +166,11 @@ function bindBeyond(binder: Binder, plan: Plan, given: Expression, { values, ope
 }
 
 export function bindAny(binder: Binder, any: Any): Expression {
-  return once(binder, any.query, ({ plan, fields }) => {
+  return once(binder, any.query, ({ plan, fields }, outer) => {
     const candidates = fields.map((field) => column(field.column));
     checkWidths(any.values, candidates);
-    if (any.operator === "=") return bindIn(binder, plan, candidates, any);
-    if (candidates.length === 1) return bindBeyond(binder, plan, candidates[0], any);
+    if (any.operator === "=") return bindIn(outer, plan, candidates, any);
+    if (candidates.length === 1) return bindBeyond(outer, plan, candidates[0], any);
     throw new SctError("syntax", "several values can be compared with a subquery only by in or not in");
   });
 }
