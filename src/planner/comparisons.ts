@@ -1,7 +1,8 @@
 /** Binds comparisons and the other tests that follow a value: `is`, `in`, `between` and `like`. */
+import { TEXT } from "../columns/types";
 import { at, plural, SctError } from "../errors";
 import { and, compare, condition, isNull, isSame, not, or, sharing } from "../functions/build";
-import type { Comparison, Expression } from "../functions/expression";
+import { type Comparison, constant, type Expression } from "../functions/expression";
 import { anyOf } from "../functions/membership";
 import type { ExpressionNode, NodeOf, Test } from "../syntax/tree";
 import type { Binder } from "./binder";
@@ -75,6 +76,15 @@ function bindQuantified(
   return isNegated ? not(holds) : holds;
 }
 
+/** `operands` are the pattern, and perhaps its escape character. */
+function bindMatch(binder: Binder, operator: string, text: Expression, operands: Expression[]): Expression {
+  if (["like", "ilike", "similar to"].includes(operator)) return applyFunction(binder, operator, [text, ...operands]);
+  const [pattern, escaping] = operands;
+  if (escaping) throw new SctError("syntax", `${operator} takes no escape character`);
+  if (operator === "glob") return applyFunction(binder, operator, [pattern, text]);
+  return applyFunction(binder, "regexp_matches", [text, pattern, constant(TEXT, operator === "~*" ? "i" : "")]);
+}
+
 function bindTest(
   binder: Binder,
   values: Expression[],
@@ -87,6 +97,11 @@ function bindTest(
     (binder.context.dialect === "sql" || (test.operand.kind !== "null" && subject.kind !== "null"))
   )
     return compareAll(comparisonOf(test.operator), values, bindAll(binder, test.operand, subject));
+  if (test.kind === "is" && test.operand.kind === "tuple") {
+    const others = bindAll(binder, test.operand, subject);
+    checkWidths(values, others);
+    return and(values.map((value, index) => isSame(value, others[index])));
+  }
   checkWidths(values, [test]);
   const [value] = values;
   switch (test.kind) {
@@ -102,7 +117,7 @@ function bindTest(
       return sharing([value], (shared) => and([compare(">=", shared, low), compare("<=", shared, high)]));
     }
     case "like":
-      return applyFunction(binder, test.operator, [value, ...test.operands.map(bind)]);
+      return bindMatch(binder, test.operator, value, test.operands.map(bind));
   }
 }
 

@@ -3,7 +3,7 @@ import type { Exact } from "../../columns/exact";
 import { BIGINT, BOOLEAN, TEXT, type Type } from "../../columns/types";
 import { plural, quote, SctError } from "../../errors";
 import { type FunctionDefinition, type Implementation, scalar } from "../definition";
-import { about, partial, remembering, taking } from "../shorthand";
+import { about, internal, partial, remembering, taking } from "../shorthand";
 import { checkLength } from "../text";
 import { type Regex, regexOf } from "./regex";
 
@@ -69,8 +69,35 @@ const globPattern = remembering((glob: string): string =>
   }),
 );
 
+/** The standard's `similar to` has the wildcards of `like`, and takes `.`, `^` and `$` literally. */
+function similarPattern(pattern: string, escapeCharacter: string): string {
+  let [source, isEscaped, isInSet] = ["", false, false];
+  for (const character of pattern) {
+    if (!isEscaped && character === escapeCharacter) {
+      isEscaped = true;
+      continue;
+    }
+    if (isEscaped) source += /\w/.test(character) && character !== "_" ? `\\${character}` : escaped(character);
+    else if (isInSet || !"%_.^$\\".includes(character)) {
+      source += character;
+      isInSet = isInSet ? character !== "]" : character === "[";
+    } else source += character === "%" ? ".*" : character === "_" ? "." : escaped(character);
+    isEscaped = false;
+  }
+  return source;
+}
+
 export function regularExpressions(): FunctionDefinition[] {
   return [
+    scalar(
+      { ...internal("similar to"), signature: "s similar to pattern [escape character]" },
+      ...withOptions(
+        [TEXT, TEXT],
+        BOOLEAN,
+        (text: string, pattern: string, escapeCharacter: string = "\\") =>
+          +regexOf(similarPattern(pattern, escapeCharacter), "s").coversAll(text),
+      ),
+    ),
     scalar(
       about(
         "reg_match(s, pattern[, options])",

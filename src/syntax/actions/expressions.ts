@@ -3,6 +3,9 @@ import type { Node } from "ohm-js";
 import type { ExpressionNode, Link, LiteralNode, Name, RowPick, Test, TypeNode } from "../tree";
 import { type Actions, foldedAt, isPresent, list, optional, spanOf, spellingOf, tree } from "./nodes";
 
+/** Whole numbers divide to a whole number anyway, so `//` is only another spelling. */
+const SYNONYMS: Record<string, string> = { "**": "pow", "//": "/" };
+
 function connective(kind: "and" | "or", node: Node, first: Node, operators: Node, rest: Node): ExpressionNode {
   if (!isPresent(rest)) return tree(first);
   const usesBars = operators.children.some(({ sourceString }) => sourceString === "||");
@@ -13,7 +16,7 @@ function chain(kind: "chain" | "relation", node: Node, first: Node, operators: N
   if (!isPresent(rest)) return tree(first);
   const links = operators.children.map(
     (operator, index): Link => ({
-      operator: operator.sourceString,
+      operator: SYNONYMS[operator.sourceString] ?? operator.sourceString,
       operand: tree(rest.children[index]),
       ...spanOf(operator),
     }),
@@ -101,10 +104,24 @@ export const EXPRESSION_ACTIONS: Actions = {
   Test_like: (not, operator, pattern, escaping): Test => ({
     kind: "like",
     negated: isPresent(not),
-    operator: operator.sourceString,
+    operator: operator.children[0].ctorName === "SimilarTo" ? "similar to" : operator.sourceString.trim(),
     operands: [tree(pattern), ...list<ExpressionNode>(escaping)],
     ...spanOf(operator),
   }),
+  Test_regex: (not, operator, pattern): Test => ({
+    kind: "like",
+    negated: isPresent(not),
+    operator: operator.sourceString,
+    operands: [tree(pattern)],
+    ...spanOf(operator),
+  }),
+  Test_null: (word): Test => ({
+    kind: "is",
+    negated: word.sourceString !== "isnull",
+    operand: { kind: "null", ...spanOf(word) },
+    ...spanOf(word),
+  }),
+  IsWhat_unknown: (word): ExpressionNode => ({ kind: "null", ...spanOf(word) }),
   Escape: (_escape, character) => tree(character),
   Unary(operators, primary, _colons, types) {
     const converted = types.children.reduce<ExpressionNode>(
@@ -193,7 +210,7 @@ export const EXPRESSION_ACTIONS: Actions = {
     };
   },
 
-  Type(name, sizes): TypeNode {
+  Type(name, sizes, _zone): TypeNode {
     return { name: name.sourceString.trim().replace(/\s+/, " "), sizes: optional(sizes) ?? [], ...spanOf(this) };
   },
   TypeSizes: (_open, sizes, _close) => list(sizes),
