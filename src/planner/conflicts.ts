@@ -1,23 +1,25 @@
 /** Plans `insert ... on conflict`: which of the offered rows are new, and how the others change the rows they meet. */
 import { ASCENDING } from "../columns/sort";
+import { BIGINT, BOOLEAN } from "../columns/types";
 import { quote, SctError } from "../errors";
-import { and, compare, isNull, or } from "../functions/build";
+import { and, caseOf, compare, isNull, or } from "../functions/build";
 import { column, type Expression } from "../functions/expression";
 import type { Key, Schema } from "../storage/schema";
 import type { Table } from "../storage/table";
 import type { Conflict } from "../syntax/tree";
+import { Block } from "./block";
 import { namedIn, planAssigned } from "./changes";
 import type { Context } from "./context";
 import { planTable } from "./from";
-import { firstOfEach, join, narrowed, sort } from "./operators";
+import { filter, firstOfEach, fresh, join, kept, narrowed, positioned, project, sort } from "./operators";
 import type { Plan } from "./plan";
 import { planWhere } from "./where";
+import { PARTITION, WindowGroup } from "./windows";
 
-/** The keys that a conflict is about. One that changes rows is about just one. */
+/** The keys that a conflict is about. One with assignments is about just one. */
 export function conflictKeys(schema: Schema, conflict: Conflict): readonly Key[] {
   const { columns, assignments } = conflict;
-  if (!columns && (!assignments || schema.keys.length <= 1)) return schema.keys;
-  if (assignments === "replace") return [schema.keys.find(({ primary }) => primary) ?? schema.keys[0]];
+  if (!columns && (!Array.isArray(assignments) || schema.keys.length <= 1)) return schema.keys;
   const ids = new Set(columns && namedIn(schema, columns).map(({ id }) => id));
   const key = schema.keys.find(
     ({ columnIds }) => columnIds.length === ids.size && columnIds.every((id) => ids.has(id)),
@@ -42,17 +44,49 @@ function sameKey({ schema }: Table, left: Plan, right: Plan, key: Key): Expressi
   return and(keyValues(schema, left, key).map((value, index) => compare("=", value, theirs[index])));
 }
 
-/** The offered rows whose keys are neither in the table nor in an earlier row. */
-export function planNewRows(context: Context, table: Table, offered: Plan, keys: readonly Key[]): Plan {
-  const absent = keys.reduce((rows, key) => {
+/** The offered rows with no key that is in the table. */
+export function planAbsent(context: Context, table: Table, offered: Plan, keys: readonly Key[]): Plan {
+  return keys.reduce((rows, key) => {
     const existing = planTable(context, table).plan;
     return join("anti", rows, existing, sameKey(table, rows, existing, key));
   }, offered);
-  const firsts = keys.reduce((rows, key) => {
-    const values = keyValues(table.schema, rows, key);
-    return firstOfEach(context, rows, values, or(values.map(isNull)));
-  }, absent);
-  return narrowed(firsts, offered.columns);
+}
+
+/** The offered rows whose key is neither in the table nor in an earlier row. */
+export function planNewRows(context: Context, table: Table, offered: Plan, key: Key): Plan {
+  const values = keyValues(table.schema, offered, key);
+  const absent = planAbsent(context, table, offered, [key]);
+  return narrowed(firstOfEach(context, absent, values, or(values.map(isNull))), offered.columns);
+}
+
+/** The rows, and for each key the position of the last row that has the same. A key with a NULL is the row's alone. */
+export function planClashes(context: Context, schema: Schema, rows: Plan, keys: readonly Key[]): Plan {
+  const position = context.newColumn(BIGINT);
+  const block = new Block(context, rows);
+  const lasts = keys.map((key) => {
+    const values = keyValues(schema, rows, key);
+    const [last] = new WindowGroup(context, block, values).within(PARTITION, PARTITION)(
+      "max",
+      [column(position)],
+      BIGINT,
+    );
+    return caseOf([[or(values.map(isNull)), column(position)]], last);
+  });
+  return project(block.attach(positioned(rows, position), lasts), [
+    ...rows.columns.map(kept),
+    ...lasts.map((last) => fresh(context, last)),
+  ]);
+}
+
+/** As a delete's plan: the rows that share some key with an offered one. */
+export function planDisplaced(context: Context, table: Table, offered: Plan, keys: readonly Key[]): Plan {
+  const { plan: existing, origin } = planTable(context, table);
+  const marks = keys.map(() => context.newColumn(BOOLEAN));
+  const marked = keys.reduce(
+    (rows, key, index) => join("mark", rows, offered, sameKey(table, existing, offered, key), marks[index]),
+    existing,
+  );
+  return narrowed(filter(marked, or(marks.map(column))), [origin.place]);
 }
 
 /** As an update's plan. No two offered rows have the same key. */

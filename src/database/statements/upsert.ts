@@ -1,17 +1,84 @@
 /** `insert ... on conflict`, `insert or replace` and `insert or ignore`. */
 import { identity } from "../../columns/arrays";
 import { bucketed } from "../../columns/buckets";
+import { readLanes } from "../../columns/lanes";
 import { wholeBatch } from "../../columns/recode";
 import { BIGINT } from "../../columns/types";
-import { gatherBatch } from "../../columns/vector";
+import { type Batch, gatherBatch } from "../../columns/vector";
 import { collectPlan } from "../../executor/execute";
-import { conflictKeys, keyValues, planConflicting, planNewRows } from "../../planner/conflicts";
+import {
+  conflictKeys,
+  keyValues,
+  planAbsent,
+  planClashes,
+  planConflicting,
+  planDisplaced,
+  planNewRows,
+} from "../../planner/conflicts";
 import { positioned, values } from "../../planner/operators";
 import type { Plan } from "../../planner/plan";
+import type { Key } from "../../storage/schema";
 import type { Table } from "../../storage/table";
 import type { Conflict } from "../../syntax/tree";
 import type { Run, Target } from "../run";
 import { type Change, changeRows, insertPlan } from "../writing/rows";
+
+async function collected(run: Run, plan: Plan): Promise<Batch> {
+  return wholeBatch(
+    plan.columns.map(({ type }) => type),
+    await collectPlan(run.execution, run.rewritten(plan)),
+  );
+}
+
+/** A plan's rows, and for each of a row's keys the last row that has the same. */
+async function withClashes(
+  run: Run,
+  { schema }: Table,
+  plan: Plan,
+  keys: readonly Key[],
+): Promise<{ batch: Batch; lastsOf(row: number): number[] }> {
+  const { rows, columns } = await collected(run, planClashes(run.context, schema, plan, keys));
+  const lasts = columns.slice(plan.columns.length);
+  return {
+    batch: { rows, columns: columns.slice(0, plan.columns.length) },
+    lastsOf: (row) => lasts.map(({ lanes }) => Number(readLanes(lanes, row)) - 1),
+  };
+}
+
+/** A row that is left out for one key does not use up its others, so the rows are taken one by one. */
+async function ignoreByKeys(
+  run: Run,
+  target: Target,
+  table: Table,
+  offered: Plan,
+  keys: readonly Key[],
+): Promise<Change> {
+  const { batch, lastsOf } = await withClashes(run, table, planAbsent(run.context, table, offered, keys), keys);
+  const taken = keys.map(() => new Uint8Array(batch.rows));
+  const chosen = identity(batch.rows).filter((row) => {
+    const lasts = lastsOf(row);
+    if (lasts.some((last, key) => taken[key][last])) return false;
+    for (const [key, last] of lasts.entries()) taken[key][last] = 1;
+    return true;
+  });
+  return insertPlan(target, table, values(offered.columns, gatherBatch(batch, chosen)));
+}
+
+/** One row can displace several, so they are deleted and not updated. It stays unless a later one displaces it. */
+async function replaceByKeys(
+  run: Run,
+  target: Target,
+  table: Table,
+  offered: Plan,
+  keys: readonly Key[],
+): Promise<Change> {
+  const { batch, lastsOf } = await withClashes(run, table, offered, keys);
+  const displaced = planDisplaced(run.context, table, values(offered.columns, batch), keys);
+  const cleared = await changeRows(target, table, run.rewritten(displaced), []);
+  const staying = identity(batch.rows).filter((row) => lastsOf(row).every((last) => last === row));
+  const inserted = await insertPlan(target, cleared.table, values(offered.columns, gatherBatch(batch, staying)));
+  return { table: inserted.table, rows: batch.rows };
+}
 
 /** `offered` has the table's columns. */
 export async function upsert(
@@ -23,15 +90,14 @@ export async function upsert(
 ): Promise<Change> {
   const { context } = run;
   const keys = conflictKeys(table.schema, conflict);
-  if (!conflict.assignments || keys.length === 0)
-    return insertPlan(target, table, run.rewritten(planNewRows(context, table, offered, keys)));
+  if (keys.length === 0) return insertPlan(target, table, run.rewritten(offered));
+  if (keys.length > 1) return (conflict.assignments ? replaceByKeys : ignoreByKeys)(run, target, table, offered, keys);
+  if (!conflict.assignments)
+    return insertPlan(target, table, run.rewritten(planNewRows(context, table, offered, keys[0])));
 
   // A key that is offered several times is dealt with once in each round, as if the rows came one by one.
   const numbered = positioned(offered, context.newColumn(BIGINT), keyValues(table.schema, offered, keys[0]));
-  const { rows, columns } = wholeBatch(
-    numbered.columns.map(({ type }) => type),
-    await collectPlan(run.execution, run.rewritten(numbered)),
-  );
+  const { rows, columns } = await collected(run, numbered);
   const roundOfRow = identity(rows).map((row) => columns[columns.length - 1].lanes[0][row] - 1);
   const rounds = bucketed(
     roundOfRow,
@@ -44,10 +110,7 @@ export async function upsert(
       rounds.rows.subarray(rounds.starts[round - 1], rounds.starts[round]),
     );
     const [before, some] = [change.table, values(offered.columns, batch)];
-    const fresh = wholeBatch(
-      offered.columns.map(({ type }) => type),
-      await collectPlan(run.execution, run.rewritten(planNewRows(context, before, some, keys))),
-    );
+    const fresh = await collected(run, planNewRows(context, before, some, keys[0]));
     const updated = await changeRows(
       target,
       before,
