@@ -1,4 +1,6 @@
 /** Plans the rows that `insert`, `update` and `delete` write, each value already of its column's type. */
+
+import { ASCENDING } from "../columns/sort";
 import type { Value } from "../columns/types";
 import { at, plural, quote, SctError, type Span } from "../errors";
 import { assign } from "../functions/build";
@@ -10,9 +12,10 @@ import type { Assignment, Name, Row, StatementOf } from "../syntax/tree";
 import { Binder, bindAlone } from "./binder";
 import { Block } from "./block";
 import type { Context } from "./context";
-import { planTable } from "./from";
+import { planFrom, planTable } from "./from";
+import { withNamed } from "./named-queries";
 import { requireNamed } from "./names";
-import { computed, fresh, kept, narrowed, project } from "./operators";
+import { computed, firstOfEach, fresh, join, kept, narrowed, project, sort } from "./operators";
 import type { Column, Plan } from "./plan";
 import { type Relation, Scope } from "./scope";
 import { aliasText } from "./select-list";
@@ -92,16 +95,24 @@ export function planInserted(
 function planChosen(
   context: Context,
   table: Table,
-  { alias, where }: StatementOf<"update" | "delete">,
+  { alias, from, where }: StatementOf<"update" | "delete">,
 ): Relation & { place: Column } {
   const rows = planTable(context, table, alias && aliasText(context, alias));
-  return { ...planWhere(context, rows, where, { keepsOrder: true }), place: rows.origin.place };
+  const { place } = rows.origin;
+  if (!from) return { ...planWhere(context, rows, where, { keepsOrder: true }), place };
+  const others = planFrom(context, from);
+  const pairs = { plan: join("inner", rows.plan, others.plan), fields: [...rows.fields, ...others.fields] };
+  // A row with several matches is changed once, by one of them.
+  const once = firstOfEach(context, planWhere(context, pairs, where, {}).plan, [column(place)]);
+  return { ...pairs, plan: sort(once, [{ ...ASCENDING, column: place }]), place };
 }
 
 /** The places of the rows to delete, ascending. */
 export function planDelete(context: Context, table: Table, statement: StatementOf<"delete">): Plan {
-  const { plan, place } = planChosen(context, table, statement);
-  return narrowed(plan, [place]);
+  return withNamed(context, statement.named ?? [], (inner) => {
+    const { plan, place } = planChosen(inner, table, statement);
+    return { plan: narrowed(plan, [place]) };
+  }).plan;
 }
 
 /** For each row of `input`, its place and then all its new values. `fields` start with the table's own. */
@@ -135,6 +146,8 @@ export function planUpdate(
   table: Table,
   statement: StatementOf<"update">,
 ): ReturnType<typeof planAssigned> {
-  const chosen = planChosen(context, table, statement);
-  return planAssigned(context, table, chosen, chosen.place, statement.assignments);
+  return withNamed(context, statement.named ?? [], (inner) => {
+    const chosen = planChosen(inner, table, statement);
+    return planAssigned(inner, table, chosen, chosen.place, statement.assignments);
+  });
 }

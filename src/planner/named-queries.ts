@@ -92,13 +92,15 @@ function planRecursion(context: Context, { name, columns, query }: NamedQuery): 
 }
 
 /** Plans `body` where the names mean their queries. */
-export function withNamed(
+export function withNamed<Planned extends { plan: Plan }>(
   context: Context,
   [named, ...later]: readonly NamedQuery[],
-  body: (context: Context) => Relation,
-): Relation {
+  body: (context: Context) => Planned,
+): Planned {
   if (!named) return body(context);
   const { name, columns, query } = named;
+  const again = later.find((each) => each.name.text === name.text);
+  if (again) throw new SctError("name", `with names ${quote(name.text)} twice`, { span: again.name });
   const meansAnother = (): boolean =>
     matchName(name.text, context.named, (each) => each.name).length > 0 || context.environment.hasTable(name);
   const isRecursive = mentions(query, name) && (named.isRecursive || !meansAnother());

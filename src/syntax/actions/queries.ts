@@ -81,7 +81,8 @@ export const QUERY_ACTIONS: Actions = {
   ItemAlias_enclosed: (name, _next) => tree(name),
   Into: (_into, table) => tree(table),
 
-  From(_from, sources): TableSource {
+  From: (_from, sources) => tree(sources),
+  Sources(sources): TableSource {
     return list<TableSource>(sources).reduce((left, right) => ({
       kind: "join",
       type: "inner",

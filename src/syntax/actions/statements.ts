@@ -7,6 +7,7 @@ import type {
   Conflict,
   KeyNode,
   Name,
+  NamedQuery,
   NodeOf,
   Query,
   Statement,
@@ -39,6 +40,12 @@ function creation(
 export const STATEMENT_ACTIONS: Actions = {
   Script: (statements): Statement[] => list(statements),
 
+  ChangeWith(queries, change): Statement {
+    const [named, statement] = [tree<NamedQuery[]>(queries), tree<StatementOf<"insert" | "update" | "delete">>(change)];
+    if (statement.kind !== "insert") return { ...statement, named, ...spanOf(this) };
+    const { source } = statement;
+    return { ...statement, source: { ...source, named: [...named, ...(source.named ?? [])] }, ...spanOf(this) };
+  },
   Insert(_insert, mode, _into, table, columns, source, onConflict): Statement {
     const conflict = optional<Conflict>(onConflict) ?? optional<Conflict>(mode);
     return {
@@ -67,20 +74,29 @@ export const STATEMENT_ACTIONS: Actions = {
     assignments: list(assignments),
     where: optional(where),
   }),
-  Update(_update, table, alias, _set, assignments, where): Statement {
+  Update(_update, table, alias, _set, assignments, from, where): Statement {
     return {
       kind: "update",
       table: tree(table),
       alias: optional(alias),
       assignments: list(assignments),
+      from: optional(from),
       where: optional(where),
       ...spanOf(this),
     };
   },
   Assignment: (column, _equals, value) => ({ column: tree(column), value: tree(value) }),
-  Delete(_delete, _from, table, alias, where): Statement {
-    return { kind: "delete", table: tree(table), alias: optional(alias), where: optional(where), ...spanOf(this) };
+  Delete(_delete, _from, table, alias, using, where): Statement {
+    return {
+      kind: "delete",
+      table: tree(table),
+      alias: optional(alias),
+      from: optional(using),
+      where: optional(where),
+      ...spanOf(this),
+    };
   },
+  Using: (_using, sources) => tree(sources),
   Truncate(_truncate, _table, table): Statement {
     return { kind: "truncate", table: tree(table), ...spanOf(this) };
   },

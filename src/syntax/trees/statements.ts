@@ -1,7 +1,7 @@
 /** The trees of the statements other than queries. */
 import type { Span } from "../../errors";
 import type { ExpressionNode, LiteralNode, Name, TypeNode } from "./expressions";
-import type { Cell, Option, Query } from "./queries";
+import type { Cell, NamedQuery, Option, Query, TableSource } from "./queries";
 
 export interface KeyNode extends Span {
   readonly kind: "key";
@@ -60,12 +60,16 @@ export type Statement =
             readonly table: Name;
             readonly alias?: Name | LiteralNode;
             readonly assignments: Assignment[];
+            readonly named?: NamedQuery[];
+            readonly from?: TableSource;
             readonly where?: ExpressionNode;
           }
         | {
             readonly kind: "delete";
             readonly table: Name;
             readonly alias?: Name | LiteralNode;
+            readonly named?: NamedQuery[];
+            readonly from?: TableSource;
             readonly where?: ExpressionNode;
           }
         | { readonly kind: "truncate"; readonly table: Name }
