@@ -1,5 +1,5 @@
 /** `alter table` and `rename table`. Adding and renaming touch no rows; modifying and dropping a column rewrite them. */
-import { sameType, type Value } from "../../columns/types";
+import { MAX_STORED_PRECISION, sameType, type Value } from "../../columns/types";
 import { quote, SctError } from "../../errors";
 import { streamPlan } from "../../executor/execute";
 import { evaluate, isVolatile } from "../../functions/evaluate";
@@ -8,9 +8,10 @@ import { defaultOf, stored } from "../../planner/changes";
 import { findNamed, requireNamed } from "../../planner/names";
 import { computed, project, scan } from "../../planner/operators";
 import { checkColumns, checkName, defineColumn, withKey, withKeys } from "../../planner/schemas";
+import { typeOf } from "../../planner/type-names";
 import { type ColumnDefinition, ROW_ID, type Schema } from "../../storage/schema";
 import { Table } from "../../storage/table";
-import type { Alteration, ColumnNode, Name, StatementOf } from "../../syntax/tree";
+import type { Alteration, ColumnChange, ColumnNode, Name, StatementOf } from "../../syntax/tree";
 import type { Outcome } from "../listener";
 import type { Run, Target } from "../run";
 import { Appender } from "../writing/appender";
@@ -42,6 +43,24 @@ async function rewritten(run: Run, target: Target, table: Table, schema: Schema)
   );
 }
 
+/** Rewrites the rows only if a column has a new type, or must now be proved not null. */
+function conformed(run: Run, target: Target, table: Table, schema: Schema): Promise<Table> | Table {
+  const fits = ({ type, notNull }: ColumnDefinition, index: number): boolean =>
+    sameType(type, schema.columns[index].type) && (notNull || !schema.columns[index].notNull);
+  return table.schema.columns.every(fits) ? table.withSchema(schema) : rewritten(run, target, table, schema);
+}
+
+/** Puts a column in place of the one with its id. */
+function withColumn(schema: Schema, changed: ColumnDefinition): Schema {
+  const isConverted = schema.columns.some(({ id, type }) => id === changed.id && !sameType(type, changed.type));
+  return {
+    ...schema,
+    columns: schema.columns.map((each) => (each.id === changed.id ? changed : each)),
+    // Copies, so that each is proved again: converting can make two values equal.
+    keys: schema.keys.map((key) => (isConverted && key.columnIds.includes(changed.id) ? { ...key } : key)),
+  };
+}
+
 function zeroOf({ type }: ColumnDefinition): Value {
   return type.kind === "text" ? "" : 0;
 }
@@ -66,15 +85,37 @@ function modifyColumn(run: Run, target: Target, table: Table, node: ColumnNode):
   const isOwn = ({ columnIds }: Schema["keys"][number]): boolean => columnIds.length === 1 && columnIds[0] === old.id;
   const staysPrimary = !keys.some(({ primary }) => primary);
   const others = schema.keys.filter((key) => !isOwn(key) || (key.primary && staysPrimary));
-  const columns = schema.columns.map((each) =>
-    each === old ? { ...defined, name: old.name, backfill: old.backfill } : each,
-  );
-  // Copies, so that each is proved again: converting can make two values equal.
-  const kept = others.map((key) => (key.columnIds.includes(old.id) ? { ...key } : key));
-  const next = withKeys({ ...schema, columns, keys: kept }, keys, node);
-  return sameType(old.type, defined.type) && (old.notNull || !defined.notNull)
-    ? table.withSchema(next)
-    : rewritten(run, target, table, next);
+  const next = withColumn({ ...schema, keys: others }, { ...defined, name: old.name, backfill: old.backfill });
+  return conformed(run, target, table, withKeys(next, keys, node));
+}
+
+function changeColumn(
+  run: Run,
+  target: Target,
+  table: Table,
+  name: Name,
+  change: ColumnChange,
+): Promise<Table> | Table {
+  const [{ context }, { schema }] = [run, table];
+  const old = requireNamed("column", name, schema.columns);
+  if (change.notNull === false && schema.keys.some(({ primary, columnIds }) => primary && columnIds.includes(old.id)))
+    throw new SctError("constraint", `${quote(old.name)} is in the primary key, so it cannot be NULL`, { span: name });
+  const written = change.default && { sql: context.piece.textOf(change.default), dialect: context.dialect };
+  const changed: ColumnDefinition = {
+    ...old,
+    type: change.type ? typeOf(context, change.type, MAX_STORED_PRECISION) : old.type,
+    notNull: change.notNull ?? old.notNull,
+    default: written === undefined ? old.default : written,
+  };
+  try {
+    evaluate(defaultOf(context, changed));
+  } catch (error) {
+    if (!(error instanceof SctError)) throw error;
+    // Its position is in the default's own text.
+    const message = `${quote(old.name)} cannot have this default: ${error.message}`;
+    throw new SctError(error.kind, message, { hint: error.hint, span: change.default ?? name });
+  }
+  return conformed(run, target, table, withColumn(schema, changed));
 }
 
 function dropColumn(run: Run, target: Target, table: Table, name: Name): Promise<Table> {
@@ -113,11 +154,10 @@ function altered(run: Run, target: Target, table: Table, alteration: Alteration)
       if (other && other !== table) throw alreadyExists(other, alteration.to, "drop it first, or choose another name");
       return table.withSchema({ ...schema, name: checkName(alteration.to.text, alteration.to) });
     }
-    case "key": {
-      const next = withKey(schema, alteration);
-      const gainsNotNull = next.columns.some(({ notNull }, index) => notNull && !schema.columns[index].notNull);
-      return gainsNotNull ? rewritten(run, target, table, next) : table.withSchema(next);
-    }
+    case "key":
+      return conformed(run, target, table, withKey(schema, alteration));
+    case "change":
+      return changeColumn(run, target, table, alteration.name, alteration.change);
   }
 }
 

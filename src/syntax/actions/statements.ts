@@ -2,6 +2,7 @@
 import type { Node } from "ohm-js";
 import type {
   Alteration,
+  ColumnChange,
   ColumnConstraint,
   ColumnNode,
   Conflict,
@@ -165,6 +166,12 @@ export const STATEMENT_ACTIONS: Actions = {
   Alteration_renameTable: (_rename, _to, name): Alteration => ({ kind: "renameTable", to: tree(name) }),
   Alteration_rename: (_rename, renaming): Alteration => ({ kind: "rename", ...tree<Renaming>(renaming) }),
   Alteration_drop: (_drop, column) => tree(column),
+  Alteration_change: (_alter, column) => tree(column),
+  ChangedColumn: (name, change): Alteration => ({ kind: "change", name: tree(name), change: tree(change) }),
+  ColumnChange_type: (_set, _data, _type, type): ColumnChange => ({ type: tree(type) }),
+  ColumnChange_default: (_set, _default, value): ColumnChange => ({ default: spanOf(value) }),
+  ColumnChange_noDefault: (_drop, _default): ColumnChange => ({ default: null }),
+  ColumnChange_notNull: (verb, _notNull): ColumnChange => ({ notNull: verb.sourceString === "set" }),
   OfColumn_spelled: (_column, rest) => tree(rest),
   NewColumn: (ifNotExists, column): Alteration => ({
     kind: "add",

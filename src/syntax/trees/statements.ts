@@ -24,7 +24,16 @@ export interface ColumnNode extends Span {
   readonly constraints: ColumnConstraint[];
 }
 
+/** The one part of a column's definition that `alter column` changes. */
+export interface ColumnChange {
+  readonly type?: TypeNode;
+  /** Where the new default is written, or null to drop the old one. */
+  readonly default?: Span | null;
+  readonly notNull?: boolean;
+}
+
 export type Alteration =
+  | { readonly kind: "change"; readonly name: Name; readonly change: ColumnChange }
   | { readonly kind: "add"; readonly column: ColumnNode; readonly ifNotExists: boolean }
   | { readonly kind: "modify"; readonly column: ColumnNode }
   | { readonly kind: "rename"; readonly from: Name; readonly to: Name }
