@@ -77,12 +77,12 @@ export class WindowGroup implements Attachment {
   }
 }
 
-function valueEdge(binder: Binder, orderBy: readonly OrderKey[], sign: number, distance: Expression): Edge {
+function valueEdge(orderBy: readonly OrderKey[], sign: number, distance: Expression): Edge {
   const [{ expression, descending }] = orderBy.length === 1 ? orderBy : [{ expression: undefined, descending: false }];
   if (!expression || !(isNumeric(expression.type) || isTemporal(expression.type)))
     throw new SctError("syntax", "a range with a distance needs exactly one order by key, a number or a time");
   if (!isConstant(distance) || distance.value === null || Number(distance.value) < 0)
-    throw new SctError("value", `a distance in ${binder.clause.name} must be a constant that is not negative`);
+    throw new SctError("value", "the distance in a range must be a constant that is not negative");
   const [key, limit] = comparable(expression, call(sign > 0 !== descending ? "+" : "-", expression, distance));
   return { unit: "value", key, limit };
 }
@@ -99,7 +99,7 @@ function edgeOf(
     if (sign === side) return PARTITION;
     throw new SctError("syntax", `a frame cannot ${side < 0 ? "start after" : "end before"} every row`);
   }
-  if (unit === "range") return valueEdge(binder, orderBy, sign, binder.bind(distance));
+  if (unit === "range") return valueEdge(orderBy, sign, binder.bind(distance));
   const offset = sign * Math.min(2 ** 30, bindCount(binder.context, distance, "a frame"));
   return { unit: unit === "rows" ? "rows" : "groups", offset };
 }
@@ -125,6 +125,8 @@ export class Windows {
     const [start, end] = [frame.start, frame.end].map((edge, index) =>
       at(edge, () => edgeOf(binder, orderBy, frame.unit, edge, index * 2 - 1)),
     );
+    if (frame.start.sign > frame.end.sign)
+      throw new SctError("syntax", "this frame ends before it starts", { span: frame.end });
     return { group, start, end };
   }
 

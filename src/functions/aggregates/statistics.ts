@@ -2,6 +2,7 @@
 import { BIGINT, BOOLEAN, DOUBLE, isNumeric } from "../../columns/types";
 import { SctError } from "../../errors";
 import { call, caseOf, cast, compare, isConstant, isNull, not } from "../build";
+import { coalesce } from "../conditionals";
 import type { AggregateContext, AggregateFunction, Documentation } from "../definition";
 import { constant, type Expression } from "../expression";
 
@@ -21,8 +22,13 @@ function momentsOf(x: Expression, y: Expression, { accumulate }: AggregateContex
   return { rows, xMean, yMean, products };
 }
 
-function covariance({ rows, products }: Moments, ofSample: boolean): Expression {
-  return caseOf([[compare(">", rows, ZERO), call("/", products, ofSample ? call("-", rows, ONE) : rows)]]);
+function ifAny({ rows }: Moments, value: Expression): Expression {
+  return caseOf([[compare(">", rows, ZERO), value]]);
+}
+
+function covariance(moments: Moments, ofSample: boolean): Expression {
+  const { rows, products } = moments;
+  return ifAny(moments, call("/", products, ofSample ? call("-", rows, ONE) : rows));
 }
 
 /** `ofSample` is undefined for a function that follows the dialect. */
@@ -153,6 +159,30 @@ export function statistics(): AggregateFunction[] {
     ),
     ofPair({ name: "regr_r2", help: "The square of corr.", example: ["regr_r2(-n, n)", "1"] }, (pair) =>
       call("pow", correlation(pair), constant(BIGINT, 2)),
+    ),
+    ofPair(
+      { name: "regr_count", help: "The number of rows with both values.", example: ["regr_count(n, n)", "4"] },
+      ({ both }) => cast(coalesce([both.rows, ZERO]), BIGINT),
+    ),
+    ofPair(
+      { name: "regr_avgx", help: "The mean of x in those rows.", example: ["regr_avgx(-n, n)", "2"] },
+      ({ both }) => ifAny(both, both.xMean),
+    ),
+    ofPair(
+      { name: "regr_avgy", help: "The mean of y in those rows.", example: ["regr_avgy(-n, n)", "-2"] },
+      ({ both }) => ifAny(both, both.yMean),
+    ),
+    ofPair(
+      { name: "regr_sxx", help: "The sum of x's squared deviations.", example: ["regr_sxx(n * 2, n)", "6"] },
+      (pair) => ifAny(pair.both, pair.xSquares()),
+    ),
+    ofPair(
+      { name: "regr_syy", help: "The sum of y's squared deviations.", example: ["regr_syy(n * 2, n)", "24"] },
+      (pair) => ifAny(pair.both, pair.ySquares()),
+    ),
+    ofPair(
+      { name: "regr_sxy", help: "The sum of the deviations' products.", example: ["regr_sxy(n * 2, n)", "12"] },
+      ({ both }) => ifAny(both, both.products),
     ),
     {
       kind: "aggregate",
