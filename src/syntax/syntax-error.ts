@@ -1,6 +1,7 @@
 /** Words a failed parse for a person: what is out of place, and the likeliest way to mend it. */
 import { nearest, quote, SctError } from "../errors";
 import type { Piece } from "./piece";
+import { unsupportedAt } from "./unsupported";
 
 const WORD = /^[\w$\u0080-\uffff]+/;
 const WORD_AT_END = /[\w$\u0080-\uffff]+$/;
@@ -68,6 +69,8 @@ export function syntaxError(piece: Piece, offset: number, expected: string[]): S
     ? WORD_AT_END.exec(shape.slice(Math.max(0, offset - 256), offset))?.[0]
     : "";
   const start = offset - (wordStart?.length ?? 0);
+  const refusal = unsupportedAt(shape, start);
+  if (refusal) return refusal;
   const rest = shape.slice(start, start + 256);
   const token = WORD.exec(rest)?.[0] ?? rest.slice(0, 1).trim();
   const before = shape.slice(Math.max(0, start - 65_536), start).trim();

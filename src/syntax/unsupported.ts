@@ -1,0 +1,49 @@
+/** What other systems accept and this one does not, so that a failed parse can say so, and what to write instead. */
+import { SctError } from "../errors";
+
+const NUMBERING = "give each row its number, or leave the column out: id() is a lasting number for every row";
+
+/** Each pattern is for a shape in lower case, where a space stands for any white space. */
+const CONSTRUCTS: [pattern: string, name: string, hint: string][] = [
+  ["check ?\\(", "a check constraint", "leave it out, and test the condition with a query"],
+  ["foreign key ?\\(|references\\b", "a foreign key", "leave it out, and find strays with not exists"],
+  ["auto_?increment|generated (always|by default) as identity", "a column that numbers itself", NUMBERING],
+  ["generated always", "a generated column", "compute it in a view"],
+  ["returning\\b", "returning", "select the rows before or after, in the same transaction"],
+  ["collate\\b", "collate", "text compares by code point; to ignore case use lower(x) or ilike"],
+  ["(with|at) time zone", "a time zone", "timestamps have none, and text with an offset is read as UTC"],
+  ["exclude (current|group|ties|no)", "exclude in a frame", "use one frame before the row and another after it"],
+  ["with ties", "with ties", "write qualify rank() over (order by ...) <= n"],
+  ["grouping sets", "grouping sets", "join one query for each grouping with union all"],
+  ["(union|all|distinct) by name", "union by name", "select the columns in the same order on both sides"],
+  ["asof (left )?join", "an as-of join", "use a lateral query with order by and limit 1"],
+  ["positional join", "a positional join", "join on row_number() over ()"],
+  ["(?<!(left|right|full) )outer join", "outer join alone", "write left join, right join or full join"],
+  ["array ?\\[", "an array", "for a list of candidates write in (a, b)"],
+  ["select top\\b", "top", "end the query with limit n"],
+  ["tablesample|using sample", "sampling", "write order by random() limit n"],
+  ["for (update|share)", "locking rows", "begin immediate makes a transaction the only writer"],
+  ["(create|drop) materialized view", "a materialized view", "use create view, or create table ... as"],
+  ["(create|drop) (or replace )?(trigger|function|procedure|macro)", "stored code", "keep it in a file, and exec that"],
+  ["(create|drop) sequence", "a sequence", NUMBERING],
+  ["(create|drop) (schema|database)", "a second schema", "a database is one folder of tables; --db chooses it"],
+  ["^ ?replace into", "replace into", "write insert or replace into"],
+  ["^ ?merge into", "merge", "write insert ... on conflict, or update ... from"],
+  ["^ ?pragma", "pragma", "set changes a setting, and describe lists a table's columns"],
+  ["^ ?(from|table)\\b", "a query without select", "start it with select * from"],
+];
+
+/** The refusal of a construct that `offset`, where the parse failed, is in or just after. */
+export function unsupportedAt(shape: string, offset: number): SctError | undefined {
+  const from = Math.max(0, offset - 256);
+  const text = shape.slice(from, offset + 256).replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+  for (const [pattern, name, hint] of CONSTRUCTS) {
+    const spaced = pattern.replaceAll(" ?", "\\s*").replaceAll(" ", "\\s+");
+    for (const match of text.matchAll(new RegExp(`(?<![\\w$])(?:${spaced})`, "g"))) {
+      const [start, end] = [from + match.index + match[0].search(/\S/), from + match.index + match[0].length];
+      if (start <= offset && shape.slice(end, Math.max(end, offset)).trim() === "")
+        return new SctError("syntax", `${name} is not supported`, { hint, span: { start, end } });
+    }
+  }
+  return undefined;
+}
