@@ -13,6 +13,7 @@ import { dateDistances } from "./dates/distances";
 import { dateFormatting } from "./dates/formatting";
 import { dateMaking } from "./dates/making";
 import { dateParts } from "./dates/parts";
+import { timeSeries } from "./dates/series";
 import { dateTruncation } from "./dates/truncation";
 import type { FunctionDefinition, Implementation } from "./definition";
 import type { ExpressionOf } from "./expression";
@@ -46,6 +47,7 @@ const SUBJECTS: Record<string, () => readonly FunctionDefinition[]> = {
     ...dateTruncation(),
     ...dateDistances(),
     ...dateFormatting(),
+    timeSeries(),
   ],
   "Conversion as in C": cConversions,
   "Regular expressions and likeness": () => [...regularExpressions(), ...similarity()],

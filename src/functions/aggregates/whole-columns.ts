@@ -1,5 +1,5 @@
 /** Functions whose result is a column with a length of its own. Beside longer ones, it repeats its last value. */
-import { BIGINT, isNumeric, isWhole, TEXT } from "../../columns/types";
+import { BIGINT, isNumeric, isWhole, TEXT, TIMESTAMP } from "../../columns/types";
 import { quote, SctError } from "../../errors";
 import { call, caseOf, cast, compare } from "../build";
 import {
@@ -9,7 +9,7 @@ import {
   type FunctionDefinition,
   scalar,
 } from "../definition";
-import { constant, type Expression } from "../expression";
+import { constant, type Expression, FALSE, TRUE } from "../expression";
 
 const [ZERO, ONE] = [constant(BIGINT, 0), constant(BIGINT, 1)];
 const MAX_CASED_LETTERS = 20;
@@ -36,6 +36,11 @@ function series(documentation: Documentation, includesEnd: boolean): ColumnFunct
     kind: "column",
     ...documentation,
     expand(operands, { generated }) {
+      if (operands.length === 3 && operands[2].type.kind === "interval") {
+        const [from, to] = operands.slice(0, 2).map((operand) => cast(operand, TIMESTAMP));
+        const length = call("series length", from, to, operands[2], includesEnd ? TRUE : FALSE);
+        return generated(length, (index) => call("+", from, call("*", operands[2], index)));
+      }
       if (operands.length < 1 || operands.length > 3 || !operands.every(({ type }) => isWhole(type))) return undefined;
       const [start, end, step = ONE] = operands.length === 1 ? [ZERO, ...operands] : operands;
       const back = caseOf([[compare("<", step, ZERO), constant(BIGINT, -1)]], ONE);
@@ -118,7 +123,7 @@ export function wholeColumns(): FunctionDefinition[] {
       {
         name: "generate_series",
         signature: "generate_series(from, to[, step])",
-        help: "Whole numbers, both ends included.",
+        help: "Whole numbers, or timestamps an interval apart, both ends included.",
         example: ["generate_series(1, 7, 3)", "1 4 7"],
       },
       true,
