@@ -13,6 +13,7 @@ const CONSTRUCTS: [pattern: string, name: string, hint: string][] = [
   ["collate\\b", "collate", "text compares by code point; to ignore case use lower(x) or ilike"],
   ["(with|at) time zone", "a time zone", "timestamps have none, and text with an offset is read as UTC"],
   ["exclude (current|group|ties|no)", "exclude in a frame", "use one frame before the row and another after it"],
+  ["fetch (first|next) rows?", "fetch without a number", "write fetch first 1 row only"],
   ["with ties", "with ties", "write qualify rank() over (order by ...) <= n"],
   ["grouping sets", "grouping sets", "join one query for each grouping with union all"],
   ["(union|all|distinct) by name", "union by name", "select the columns in the same order on both sides"],
