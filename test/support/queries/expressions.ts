@@ -79,7 +79,8 @@ export class Scope {
     return terms.length > 0 ? fc.oneof({ weight: 2, arbitrary: fc.constantFrom(...terms) }, constant) : constant;
   }
 
-  private filled(forms: string[], sameKinds: Kind[], depth: number): fc.Arbitrary<string> {
+  /** One of some forms, in brackets, with its operands filled in. */
+  filled(forms: string[], sameKinds: Kind[], depth: number): fc.Arbitrary<string> {
     return fc.tuple(fc.constantFrom(...forms), fc.constantFrom(...sameKinds)).chain(([form, same]) => {
       const parts = form
         .split(OPERAND)

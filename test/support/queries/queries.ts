@@ -1,6 +1,5 @@
 /**
- * Random queries with only one right answer. A join or a subquery is another `Source`, a window is another `Term`
- * in a scope, and a set operation is another body for `finished`.
+ * Random queries of one source, with only one right answer. `composer.ts` puts several together.
  */
 import fc from "fast-check";
 import { Scope } from "./expressions";
@@ -53,7 +52,7 @@ function grouped(scope: Scope, from: fc.Arbitrary<string>): fc.Arbitrary<RandomQ
 }
 
 /** Perhaps orders and limits. The order is by every column, so that rows that tie are the same. */
-function finished(body: RandomQuery): fc.Arbitrary<RandomQuery> {
+export function finished(body: RandomQuery): fc.Arbitrary<RandomQuery> {
   const { length } = body.columns;
   const direction = fc.constantFrom("", " desc", " nulls last", " desc nulls first");
   const limit = fc.tuple(fc.nat(8), clause("offset", fc.nat(4).map(String))).map((parts) => parts.join(""));
