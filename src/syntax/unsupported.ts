@@ -9,6 +9,7 @@ const CONSTRUCTS: [pattern: string, name: string, hint: string][] = [
   ["foreign key ?\\(|references\\b", "a foreign key", "leave it out, and find strays with not exists"],
   ["auto_?increment|generated (always|by default) as identity", "a column that numbers itself", NUMBERING],
   ["generated always", "a generated column", "compute it in a view"],
+  ["type \\w+ using", "a conversion with using", "update the values first, and then change the type"],
   ["returning\\b", "returning", "select the rows before or after, in the same transaction"],
   ["collate\\b", "collate", "text compares by code point; to ignore case use lower(x) or ilike"],
   ["(with|at) time zone", "a time zone", "timestamps have none, and text with an offset is read as UTC"],

@@ -35,3 +35,5 @@ select * from t;
 --> 2,01,300
 --> 3,,1.5
 --> 4,,
+alter table t alter n type text using n::text;
+--! update the values first

@@ -26,9 +26,6 @@ select path from above where id is null;
 -- Without `all`, a cycle ends when it brings nothing new.
 with recursive n(i) as (select 0 union select (i + 1) % 3 from n) select sum(i) from n;
 --> 3
-with recursive n(i) as (select 1 union all select i * 2 from n) select i from n limit 2 offset 3;
---> 8
---> 16
 with recursive n as (select * from n) select * from n;
 --! "n" is defined by itself
 

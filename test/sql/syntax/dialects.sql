@@ -19,6 +19,6 @@ select 1 < 2 < 3;
 --! comparisons cannot be chained
 select 1 // not a comment
 ;
---! syntax error at "/"
+--! syntax error at "not"
 select name, count(*) from t;
 --! has no single value

@@ -46,7 +46,8 @@ const FORMS = [
   "select * from facts a, lateral (select b.{column} as c from others b where {link} order by 1 limit 2) l",
   "select * from facts a left join lateral (select b.{column} as c, a.i + b.i as d from others b where {link}) l on true",
   "select * from facts a, lateral (select count(*) as c, max(b.{column}) as d from others b where {link}) l",
-  "select * from facts a {existence} join others b on a.{column} {compare} b.{column} and {link}",
+  // Every condition uses both sides: DuckDB's anti join can lose rows when one on the right alone leaves none.
+  "select * from facts a {existence} join others b on a.{column} {compare} b.{column} and a.{key} = b.{key}",
   "select a.{key}, (select count(*) from others b where b.{x} {compare} max(a.{y})) from facts a group by 1",
 ];
 
