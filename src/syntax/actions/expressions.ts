@@ -131,6 +131,7 @@ export const EXPRESSION_ACTIONS: Actions = {
     return prefixed(operators, converted, this);
   },
 
+  Primary_plain: (column, _next) => tree(column),
   Primary_brackets(_open, inner, _close): ExpressionNode {
     const items = tree<ExpressionNode[]>(inner);
     return items.length === 1 ? items[0] : { kind: "tuple", items, ...spanOf(this) };
