@@ -7,6 +7,7 @@ import { allFunctions } from "../functions/registry";
 import type { Call, ExpressionNode, Name, NodeOf, WindowNode } from "../syntax/tree";
 import type { Binder } from "./binder";
 import { columnContext } from "./column-calls";
+import { bindOuterAggregate } from "./subqueries/outer-scope";
 import { holdsNode } from "./tree-search";
 import { bindOrder, Windows } from "./windows";
 
@@ -151,7 +152,10 @@ export function bindCall(binder: Binder, node: NodeOf<"call">, definition = defi
       return bindCall(binder, node, allFunctions().get(definition.ofSeveral));
     const plain = plainCall(definition, node);
     if (node.over) return bindWindowed(binder, definition, plain, node.over);
-    return bindAggregate(binder, definition, binder.clause.takesColumns ? plain : withinGroups(plain));
+    return (
+      bindOuterAggregate(binder, node) ??
+      bindAggregate(binder, definition, binder.clause.takesColumns ? plain : withinGroups(plain))
+    );
   }
   const misplaced = node.star
     ? "*"

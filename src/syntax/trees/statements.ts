@@ -1,7 +1,7 @@
 /** The trees of the statements other than queries. */
 import type { Span } from "../../errors";
 import type { ExpressionNode, LiteralNode, Name, SortKeyNode, TypeNode } from "./expressions";
-import type { Cell, Option, Query } from "./queries";
+import type { Cell, NamedQuery, Option, Query, TableSource } from "./queries";
 
 export interface KeyNode extends Span {
   readonly kind: "key";
@@ -24,7 +24,16 @@ export interface ColumnNode extends Span {
   readonly constraints: ColumnConstraint[];
 }
 
+/** The one part of a column's definition that `alter column` changes. */
+export interface ColumnChange {
+  readonly type?: TypeNode;
+  /** Where the new default is written, or null to drop the old one. */
+  readonly default?: Span | null;
+  readonly notNull?: boolean;
+}
+
 export type Alteration =
+  | { readonly kind: "change"; readonly name: Name; readonly change: ColumnChange }
   | { readonly kind: "add"; readonly column: ColumnNode; readonly ifNotExists: boolean }
   | { readonly kind: "modify"; readonly column: ColumnNode }
   | { readonly kind: "rename"; readonly from: Name; readonly to: Name }
@@ -60,12 +69,16 @@ export type Statement =
             readonly table: Name;
             readonly alias?: Name | LiteralNode;
             readonly assignments: Assignment[];
+            readonly named?: NamedQuery[];
+            readonly from?: TableSource;
             readonly where?: ExpressionNode;
           }
         | {
             readonly kind: "delete";
             readonly table: Name;
             readonly alias?: Name | LiteralNode;
+            readonly named?: NamedQuery[];
+            readonly from?: TableSource;
             readonly where?: ExpressionNode;
           }
         | { readonly kind: "truncate"; readonly table: Name }
