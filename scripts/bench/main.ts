@@ -2,9 +2,10 @@
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { Engines } from "./engines";
+import { bigLoad } from "./suites/big-load";
 import { grouping } from "./suites/grouping";
 
-const SUITES: Record<string, (engines: Engines, rows: number) => Promise<void>> = { grouping };
+const SUITES: Record<string, (engines: Engines, rows: number) => Promise<void>> = { grouping, "big-load": bigLoad };
 
 const { values, positionals } = parseArgs({
   options: { rows: { type: "string", default: "10000000" } },

@@ -2,7 +2,7 @@
 import { compareText } from "../columns/text";
 import { BIGINT, TEXT, type Type, typeName, type Value } from "../columns/types";
 import { SctError } from "../errors";
-import type { Schema } from "../storage/schema";
+import { type Index, keyColumns, type Schema } from "../storage/schema";
 import { liveRows, type Table } from "../storage/table";
 import type { Listing, Name } from "../syntax/tree";
 import type { Context } from "./context";
@@ -51,7 +51,27 @@ function countOfRows(context: Context, table: Table): Relation {
   return { plan, fields: [{ name: "rows", column }] };
 }
 
+const INDEX_COLUMNS = { table_name: TEXT, index_name: TEXT, columns: TEXT, kind: TEXT };
+
+function listIndexes(context: Context): Value[][] {
+  return sortedTables(context).flatMap(({ table: { schema } }) => {
+    const row = (index: Index, kind: string): Value[] => {
+      const names = keyColumns(schema, index).map(({ name }) => name);
+      return [schema.name, index.name ?? null, names.join(", "), kind];
+    };
+    const isKey = (id: number): boolean => schema.keys.some(({ columnIds }) => columnIds.join() === `${id}`);
+    return [
+      ...schema.keys.map((key) => row(key, key.primary ? "primary key" : "unique")),
+      ...schema.columns.flatMap(({ id, isIndexed }) =>
+        isIndexed && !isKey(id) ? [row({ columnIds: [id] }, "index")] : [],
+      ),
+      ...(schema.indexes ?? []).map((index) => row(index, "index")),
+    ];
+  });
+}
+
 export function planListing(context: Context, node: Listing): Relation {
+  if (node.what === "indexes") return relationOf(context, INDEX_COLUMNS, listIndexes(context));
   if (node.what === "tables") {
     const names = new Set(sortedTables(context).map(({ table }) => table.schema.name));
     return relationOf(

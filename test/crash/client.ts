@@ -11,7 +11,7 @@ import { attempt, run } from "../support/results";
 export const FOLDER = "/data/shop";
 
 /** Small enough that a few dozen rows make segments, patches, merges and checkpoints. */
-export const SMALL = { chunkRows: 8, segmentRows: 32, journalRows: 4, logBytes: 700 };
+export const SMALL = { chunkRows: 8, segmentRows: 32, journalRows: 4, logBytes: 700, pageRows: 8 };
 
 export class Client {
   readonly connection;
@@ -73,6 +73,7 @@ export class Client {
       const bytes = withFile(files, `${path}/manifest`, "read", (handle) => readRest(files, handle));
       const { log, tables } = decodeManifest(bytes, path);
       const parts = tables.flatMap((table) => table.parts);
+      used.push(...tables.flatMap(({ runs }) => runs.flatMap(({ segments }) => segments.map(({ name }) => name))));
       used.push(log, ...parts.flatMap(({ segment, patch }) => [segment.name, patch?.segment.name ?? ""]));
     }
     return files.list(path).filter((name) => !used.includes(name));

@@ -54,10 +54,14 @@ function without(path: string) {
 async function expectReported(files: SimulatedFileSystem, path: string, reason = /is damaged/) {
   const names = files.list(FOLDER);
   using client = Client.on(files);
-  const reading = await client.contents().then(
-    () => "no error",
-    (error) => error.message,
-  );
+  const lookUps = [1, 9, 17, 25].map((id) => `select * from big where id = ${id};`).join("");
+  const reading = await client
+    .contents()
+    .then(() => client.run(lookUps))
+    .then(
+      () => "no error",
+      (error) => error.message,
+    );
   const messages = [reading, ...(await client.faults())];
   if (!path.endsWith(".segment")) messages.push((await client.errorOf("create table u (x int)"))?.message);
   expect(messages.length).toBeGreaterThan(1);
@@ -115,7 +119,8 @@ describe("the log", () => {
 describe.each([
   ["the manifest", MANIFEST],
   ["a segment", SEGMENTS[0]],
-  ["a patch", SEGMENTS[1]],
+  ["an index", SEGMENTS[1]],
+  ["a patch", SEGMENTS[2]],
 ])("%s", (_, path) => {
   const { length } = sound.contentsOf(path);
 

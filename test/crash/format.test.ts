@@ -31,12 +31,14 @@ async function expectWholeContents(client: Client) {
     "60,carried,1",
   ]);
   expect(await client.run("select a, b, c, name from recent")).toEqual(["-1,0.5,-9223372036854775808,żółw", ",,,"]);
+  expect(await client.run("select * from logged")).toEqual(["12"]);
   const texts = distinctTexts();
   expect(await client.run("select word from texts")).toEqual(texts);
   expect(
     (await client.contents()).map(({ name, rows, nextRowId }) => [name, rows.map(([id]) => id), nextRowId]),
   ).toEqual([
     ["gaps", [1, 3, 4, 5, 6], 7],
+    ["logged", [], 1],
     ["recent", [1, 2], 3],
     ["samples", ids, SAMPLE_ROWS + 1],
     ["texts", texts.map((_, index) => index + 1), texts.length + 1],
@@ -52,9 +54,10 @@ test("format 1 reads back whole, and again after it is rewritten", async () => {
   await expectWholeContents(client);
 });
 
-test("its keys and defaults still hold", async () => {
+test("its indexes, keys and defaults still hold", async () => {
   using folder = new TemporaryFolder();
   using client = openCopy(folder);
+  expect((await client.run("explain select * from samples where id = 300")).join()).toContain("using index on (id)");
   expect((await client.errorOf("insert into samples (id) values (300)"))?.message).toContain("duplicate value 300");
   expect((await client.errorOf("insert into recent select * from recent"))?.message).toContain('("a", "name")');
   expect(await client.run("insert into gaps (n) values (70); select * from gaps where n = 70")).toEqual([

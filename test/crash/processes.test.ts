@@ -105,7 +105,8 @@ test("kill -9 in a transaction leaves no lock, no rows and no files", async () =
   const before = folder.files();
   await using victim = new Process(folder.database);
   await victim.run("begin; update big set amount = 9; create table copy as select * from big");
-  expect(folder.files().length).toBe(before.length + 2);
+  // The rewritten table, its key's index, and the copy.
+  expect(folder.files().length).toBe(before.length + 3);
   await victim.kill();
   expect(await query(folder.database, "select sum(amount) from big")).toBe("3000");
   expect(folder.files()).toEqual(before);

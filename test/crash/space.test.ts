@@ -30,7 +30,7 @@ test.each(["insert into t values (0, 'new')", "update t set note = 'new' where i
   },
 );
 
-test("a long transaction of single inserts writes nothing until it commits, and then one segment", async () => {
+test("a long transaction of single inserts writes nothing until it commits, and then one segment and its index", async () => {
   const { files, client } = await filled(1, { logBytes: 10_000 });
   const written: string[] = [];
   files.watch = ({ action, path }) => void (action === "write" && written.push(path.split(".").pop() ?? ""));
@@ -38,7 +38,7 @@ test("a long transaction of single inserts writes nothing until it commits, and 
   for (let id = 2; id <= 3000; id++) await client.run(`insert into t values (${id}, 'x')`);
   expect(written).toEqual([]);
   await client.run("commit");
-  expect(written).toEqual(["segment", "log", "new"]);
+  expect(written).toEqual(["segment", "segment", "log", "new"]);
 });
 
 test.each(["drop table t", "truncate t", "delete from t where id > 100"])("space returns unasked: %s", async (sql) => {

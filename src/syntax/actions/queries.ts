@@ -43,7 +43,11 @@ export const QUERY_ACTIONS: Actions = {
   Listing_table(word, table): Listing {
     return { kind: "listing", what: word.sourceString as "rows_of", table: tree(table), ...spanOf(this) };
   },
-  Listing_tables: (show, tables): Listing => ({ kind: "listing", what: "tables", ...spanOf(show, tables) }),
+  Listing_show: (show, what): Listing => ({
+    kind: "listing",
+    what: what.sourceString.toLowerCase() as "tables" | "indexes",
+    ...spanOf(show, what),
+  }),
   Listing_describe(_describe, subject): Listing {
     return { kind: "listing", what: "describe", subject: tree(subject), ...spanOf(this) };
   },
