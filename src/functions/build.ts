@@ -2,6 +2,7 @@
 import { NumberSpelling } from "../columns/parse-number";
 import { encodeText } from "../columns/text";
 import {
+  BIGINT,
   BOOLEAN,
   DOUBLE,
   decimal,
@@ -145,10 +146,19 @@ export function comparable(left: Expression, right: Expression): [Expression, Ex
   return [isReady(leftType) ? left : coerce(left, meeting), isReady(rightType) ? right : coerce(right, meeting)];
 }
 
+/** `77.0` beside an integer is 77, which leaves the integer's column as it is, for an index or a chunk's bounds. */
+function wholeBeside(other: Expression, operand: Expression): Expression {
+  const { type } = operand;
+  if (other.type.kind !== "integer" || (type.kind !== "decimal" && type.kind !== "float")) return operand;
+  if (!isConstant(operand) || typeof operand.value !== "number" || !Number.isSafeInteger(operand.value)) return operand;
+  const unit = 10 ** scaleOf(type);
+  return operand.value % unit === 0 ? constant(BIGINT, operand.value / unit + 0) : operand;
+}
+
 /** A constant goes on the right, where chunk skipping and code generation look for it. */
 export function compare(operator: Comparison, left: Expression, right: Expression): Expression {
   if (isConstant(left) && !isConstant(right)) return compare(MIRRORED[operator], right, left);
-  const operands = comparable(left, right);
+  const operands = comparable(left, wholeBeside(left, right));
   if (operands.some((operand) => isConstant(operand) && operand.value === null)) return constant(BOOLEAN, null);
   return make({ kind: "compare", operator }, BOOLEAN, operands);
 }

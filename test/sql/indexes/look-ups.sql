@@ -2,6 +2,9 @@ create table t (id u32(), score i32(true), name string08(true));
 insert into t values (5, 50, 'e'), (3, 30, 'c'), (8, 80, 'h'), (1, 10, 'a'), (7, 30, 'g'), (2, 20, 'b'), (6, 60, 'f');
 select name from t where id = 7;
 --> g
+select name from t where id = 7.0 or id = 3e0 or id = 1.5 or id = -1.0;
+--> c
+--> g
 select name from t where id in (8, 1, 4);
 --> h
 --> a
