@@ -99,7 +99,12 @@ export class Database {
   }
 
   private cacheLevelOf(table: string): number {
-    return this.options.tableCacheLevels?.get(table) ?? this.options.cacheLevel ?? DEFAULT_CACHE_LEVEL;
+    const { tableCacheLevels: levels, cacheLevel = DEFAULT_CACHE_LEVEL } = this.options;
+    if (!levels?.size) return cacheLevel;
+    // As in a statement, a table's name may be written in any case.
+    return (
+      levels.get(table) ?? [...levels].find(([name]) => name.toLowerCase() === table.toLowerCase())?.[1] ?? cacheLevel
+    );
   }
 
   /** Reads everything, and reports whatever is damaged. */

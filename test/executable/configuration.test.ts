@@ -2,7 +2,7 @@
 import { expect, test } from "bun:test";
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { describeProgress } from "../../src/cli/progress";
-import { configurationOf, Section } from "../../src/database";
+import { configurationOf, Database, Section } from "../../src/database";
 import { EXECUTABLE, printing, sct } from "../support/command";
 import { TemporaryFolder } from "../support/folders";
 
@@ -28,6 +28,12 @@ test("every key reaches the database's options", () => {
   });
   const switchedOff = configurationOf(new Section("test", { ...values, auto_cache: false, enable_write_cache: false }));
   expect(switchedOff).toMatchObject({ warmedShare: 0, options: { unsyncedRows: 0 } });
+});
+
+test("cache_table names a table in any case", () => {
+  const { options } = configurationOf(new Section("test", { max_cache_level: 4, cache_table: { Orders: 0 } }));
+  const { cachePolicy } = new Database(":memory:", options).execution(new Int32Array(1));
+  expect(["orders", "other"].map(cachePolicy)).toEqual([0, 4]);
 });
 
 test("the file in the current folder is read, and an option comes before it", () => {
