@@ -134,6 +134,9 @@ export function hasNulls(vector: Vector): boolean {
   return vector.nulls?.includes(1) ?? false;
 }
 
+/** About what a vector's objects take beside its values. It matters in a wide batch of few rows. */
+export const VECTOR_BYTES = 256;
+
 /** An estimate, which counts a dictionary only as far as the rows could use it. */
 export function sizeBytesOf(vector: Vector): number {
   const { lanes, dictionary } = vector;

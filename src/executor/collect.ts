@@ -65,14 +65,6 @@ export async function hold(
   return held;
 }
 
-export function withColumnsAt(held: readonly Held[], positions: readonly number[]): Held[] {
-  return held.map((each) => ({ ...each, columns: positions.map((position) => each.columns[position]) }) as Held);
-}
-
-export function withoutFirstColumn(held: readonly Held[]): Held[] {
-  return held.map((each) => ({ ...each, columns: each.columns.slice(1) }) as Held);
-}
-
 export async function collectWhole(
   execution: Execution,
   pipeline: Pipeline,

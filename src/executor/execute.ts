@@ -3,8 +3,8 @@ import type { Batch } from "../columns/vector";
 import { assert } from "../errors";
 import { column } from "../functions/expression";
 import type { Column, Plan, PlanOf } from "../planner/plan";
-import type { Held } from "../storage/spill";
-import { type Consumer, collect, collectWhole, hold, stream, withColumnsAt } from "./collect";
+import { type Held, withColumnsAt } from "../storage/spill";
+import { type Consumer, collect, collectWhole, hold, stream } from "./collect";
 import type { Execution } from "./execution";
 import { join, joinNarrowingRight, type Side } from "./join/join";
 import { isCostly, type KeyFilter, routeOf } from "./join/key-filters";
@@ -18,6 +18,7 @@ import { aggregateByRanges } from "./operators/range-aggregate";
 import { recurse } from "./operators/recursion";
 import { sieve } from "./operators/sieve";
 import { sort } from "./operators/sort";
+import { aggregateBySorting, isSortable } from "./operators/sorted-aggregate";
 import { window } from "./operators/window";
 import { zip } from "./operators/zip";
 import { Pipeline } from "./pipeline";
@@ -103,8 +104,16 @@ class Executor {
           return finished(await aggregate(execution, await open(0), plan));
         const operate = (input: Pipeline): Promise<Batch[]> => aggregateByRanges(execution, input, plan);
         const keys = plan.keys.map(({ expression }) => expression);
+        const operateOnTooMany = isSortable(plan)
+          ? (input: Pipeline): Promise<Batch[]> => aggregateBySorting(execution, input, plan)
+          : undefined;
         return finished(
-          await withinMemory(execution, await open(0), { keys, columns: plan.inputs[0].columns, operate }),
+          await withinMemory(execution, await open(0), {
+            keys,
+            columns: plan.inputs[0].columns,
+            operate,
+            operateOnTooMany,
+          }),
         );
       }
       case "window": {
@@ -158,7 +167,7 @@ class Executor {
     const named = this.named.get(name);
     assert(named, "a reference stands within its definition");
     const positions = columns.map(({ of }) => named.columns.findIndex(({ id }) => id === of));
-    return withColumnsAt(named.batches, positions);
+    return named.batches.map((held) => withColumnsAt(held, positions));
   }
 }
 

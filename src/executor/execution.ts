@@ -9,8 +9,12 @@ import { runTask, type TaskInput, type TaskName, type TaskOutput } from "./tasks
 import type { Tuning } from "./tuning";
 import { checkInterrupt, type Thread } from "./work";
 
+/** This thread works on its own tasks for no longer than this without a `pause`. */
+const UNPAUSED_MS = 5;
+
 export class Execution implements Thread {
   private readonly temporaryFiles: TemporaryFile[] = [];
+  private unpausedMs = 0;
 
   constructor(
     readonly files: FileSystem,
@@ -50,8 +54,10 @@ export class Execution implements Thread {
     if (rows >= this.tuning.parallelRows) this.pool?.warmUp();
   }
 
-  /** Lets this thread see Ctrl-C in the midst of long work of its own. */
+  /** Lets this thread see Ctrl-C, and free its garbage, in the midst of long work of its own. */
   async pause(): Promise<void> {
+    this.unpausedMs = 0;
+    relieveMemory(this.tuning.memoryBytes);
     await new Promise(setImmediate);
     checkInterrupt(this);
   }
@@ -59,7 +65,14 @@ export class Execution implements Thread {
   /** `rows` is the size of the whole job. A large one uses a worker even alone, so that this thread sees Ctrl-C. */
   async run<Name extends TaskName>(task: Name, input: TaskInput<Name>, rows: number): Promise<TaskOutput<Name>> {
     checkInterrupt(this);
-    if (!this.pool || rows < this.tuning.parallelRows) return runTask(task, input, this);
+    if (!this.pool || rows < this.tuning.parallelRows) {
+      const began = performance.now();
+      const output = runTask(task, input, this);
+      // Few rows are still much work if they are wide or long.
+      this.unpausedMs += performance.now() - began;
+      if (this.unpausedMs > UNPAUSED_MS) await this.pause();
+      return output;
+    }
     const { memoryBytes } = this.tuning;
     const output = await this.pool.run({ task, input, interrupt: this.interrupt, memoryBytes });
     relieveMemory(memoryBytes);

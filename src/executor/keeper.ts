@@ -1,5 +1,5 @@
 /** Holds an operator's rows: in memory while they are within its share of the limit, and after that in a file. */
-import { type Batch, sizeBytesOf } from "../columns/vector";
+import { type Batch, sizeBytesOf, VECTOR_BYTES } from "../columns/vector";
 import { type Held, isSpilled, spill } from "../storage/spill";
 import type { TemporaryFile } from "../storage/temporary-file";
 import type { Execution } from "./execution";
@@ -12,7 +12,7 @@ export class Scale {
   add({ columns }: Batch): void {
     for (const vector of columns) {
       const { dictionary } = vector;
-      this.sizeBytes += sizeBytesOf({ ...vector, dictionary: null });
+      this.sizeBytes += VECTOR_BYTES + sizeBytesOf({ ...vector, dictionary: null });
       if (!dictionary || this.dictionaries.has(dictionary.id)) continue;
       this.dictionaries.add(dictionary.id);
       const { offsets } = dictionary;

@@ -3,7 +3,7 @@ import { type Bounds, NO_ROWS, uniteBounds } from "../columns/bounds";
 import { type Dictionary, entryCount } from "../columns/dictionary";
 import { distinctDictionaries, type MergedDictionaries, mergeDictionaries, mergeMerged } from "../columns/recode";
 import type { Type } from "../columns/types";
-import type { Vector } from "../columns/vector";
+import { VECTOR_BYTES, type Vector } from "../columns/vector";
 import { lowerBound } from "../storage/patch";
 import { type ColumnDefinition, PLACE, plainColumn, ROW_ID } from "../storage/schema";
 import { MemorySegment, type Segment, type SegmentColumn, SpilledSegment } from "../storage/segment";
@@ -50,7 +50,6 @@ export class Source {
   private chunks: Chunk[] = [];
   private readonly firstPlaces: number[] = [];
   private readonly rowBytes: number[] = [];
-  private readonly opened: SegmentColumn[] = [];
   private readonly shared = new Map<number, MergedDictionaries | null>();
 
   constructor(
@@ -179,7 +178,7 @@ export class Source {
 
   private bytesOf({ part, start, end }: Chunk): number {
     this.rowBytes[part] ??=
-      this.columns.reduce((sum, _, position) => sum + this.column(part, position).sizeBytes(), 0) /
+      this.columns.reduce((sum, _, position) => sum + VECTOR_BYTES + this.column(part, position).sizeBytes(), 0) /
       this.parts[part].segment.rows;
     return this.rowBytes[part] * (end - start);
   }
@@ -189,9 +188,7 @@ export class Source {
   }
 
   private column(part: number, position: number): SegmentColumn {
-    const key = part * this.columns.length + position;
-    this.opened[key] ??= columnOfPart(this.parts[part], this.columns[position], this.firstPlaces[part]);
-    return this.opened[key];
+    return columnOfPart(this.parts[part], this.columns[position], this.firstPlaces[part]);
   }
 
   private updates(part: number, position: number): { positions: Int32Array; vector: Vector; bounds: () => Bounds }[] {

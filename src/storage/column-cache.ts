@@ -5,12 +5,14 @@ export type CachePolicy = (table: string) => number;
 
 interface Entry {
   readonly contents: unknown;
-  readonly sizeBytes: number;
+  sizeBytes: number;
   lastUse: number;
 }
 
 /** Forgetting a little extra means that the entries are sorted only now and then. */
 const SHRUNK_SHARE = 0.9;
+/** About what the objects around some contents take. A wide table's columns are each smaller than this. */
+const OVERHEAD_BYTES = 1024;
 
 export class ColumnCache {
   private readonly entries = new Map<object, Entry>();
@@ -28,21 +30,32 @@ export class ColumnCache {
     }
     const contents = make();
     if (isUncached) return contents;
-    if (this.sizeBytes + sizeBytes > this.limitBytes) this.shrinkTo(this.limitBytes * SHRUNK_SHARE - sizeBytes);
-    this.entries.set(owner, { contents, sizeBytes, lastUse: this.uses++ });
-    this.sizeBytes += sizeBytes;
+    this.entries.set(owner, { contents, sizeBytes: 0, lastUse: this.uses++ });
+    this.grow(owner, sizeBytes);
     return contents;
   }
 
-  forget(owner: object): void {
-    this.sizeBytes -= this.entries.get(owner)?.sizeBytes ?? 0;
-    this.entries.delete(owner);
+  /** Notes that an owner's contents have gained a part. Only other owners' are forgotten to make room. */
+  grow(owner: object, sizeBytes: number): void {
+    const entry = this.entries.get(owner);
+    if (!entry) return;
+    entry.sizeBytes += sizeBytes + OVERHEAD_BYTES;
+    this.sizeBytes += sizeBytes + OVERHEAD_BYTES;
+    if (this.sizeBytes > this.limitBytes) this.shrinkTo(this.limitBytes * SHRUNK_SHARE, owner);
   }
 
-  private shrinkTo(sizeBytes: number): void {
+  /** Gives what was kept, if anything. */
+  forget<Contents>(owner: object): Contents | undefined {
+    const entry = this.entries.get(owner);
+    this.sizeBytes -= entry?.sizeBytes ?? 0;
+    this.entries.delete(owner);
+    return entry?.contents as Contents | undefined;
+  }
+
+  private shrinkTo(sizeBytes: number, spared: object): void {
     for (const [owner] of [...this.entries].sort(([, one], [, other]) => one.lastUse - other.lastUse)) {
       if (this.sizeBytes <= sizeBytes) return;
-      this.forget(owner);
+      if (owner !== spared) this.forget(owner);
     }
   }
 }

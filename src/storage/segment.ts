@@ -8,7 +8,7 @@ import { diskFileSystem } from "./file-system";
 import { type LazyVector, readRows } from "./lazy-vector";
 import { type ColumnDefinition, PLACE, ROW_ID } from "./schema";
 import type { SegmentFile } from "./segment-writer";
-import { heldBytes, type SpilledBatch } from "./spill";
+import { heldBytes, type SpilledBatch, spilledVectors } from "./spill";
 
 export interface SegmentColumn {
   /** Over the whole segment. */
@@ -145,7 +145,7 @@ export class SpilledSegment implements Segment {
   }
 
   column(id: number): SegmentColumn {
-    const vector = this.batch.columns[id - 1];
+    const vector = spilledVectors(this.batch)[id - 1];
     return lazyColumn(this, vector, () => vector.bounds);
   }
 }

@@ -23,12 +23,21 @@ import {
 import type { SegmentFile } from "./segment-writer";
 
 const FOOTER_SIZE_BYTES = 4;
+/** About what a footer takes in memory for each column, and a directory for each chunk. */
+const LISTED_BYTES = 128;
+
+/** What has been read of a segment's layout. It stays in the cache, since a wide table's outweighs its values. */
+interface Outline {
+  readonly directories: Footer["directories"];
+  readonly columns: Map<number, SegmentColumn>;
+}
 
 export class StoredSegment implements Segment {
   readonly rows: number;
   readonly sizeBytes: number;
-  private footerRead?: Footer;
-  private readonly columns = new Map<number, SegmentColumn>();
+  /** By column id. Kept when the cache forgets a dictionary, so that maps from its codes apply once it is read again. */
+  readonly dictionaryIds = new Map<number, number>();
+  private chunkRowsRead = 0;
 
   /** `opened` has no handle if the file is missing. That is reported when it is read, so other tables still work. */
   constructor(
@@ -46,17 +55,20 @@ export class StoredSegment implements Segment {
   }
 
   get chunkRows(): number {
-    return this.footer().chunkRows;
+    if (this.chunkRowsRead === 0) this.outline();
+    return this.chunkRowsRead;
   }
 
   column(id: number, type: Type): SegmentColumn | undefined {
-    let column = this.columns.get(id);
-    const extent = this.footer().directories.get(id);
+    const { directories, columns } = this.outline();
+    let column = columns.get(id);
+    const extent = directories.get(id);
     if (!column && extent) {
       const directory = readDirectory(readBlock(this.files, this.opened, extent));
       column =
-        directory.layout === LAYOUTS.nulls ? constantColumn(this, type, null) : new StoredColumn(this, directory);
-      this.columns.set(id, column);
+        directory.layout === LAYOUTS.nulls ? constantColumn(this, type, null) : new StoredColumn(this, id, directory);
+      columns.set(id, column);
+      this.cache.grow(this, extent.size + directory.chunks.length * LISTED_BYTES);
     }
     return column;
   }
@@ -64,22 +76,29 @@ export class StoredSegment implements Segment {
   /** Reads and decodes every block, past the cache. */
   verify(): void {
     const { directories, chunkRows } = this.readFooter();
-    for (const extent of directories.values()) {
+    for (const [id, extent] of directories) {
       const directory = readDirectory(readBlock(this.files, this.opened, extent));
       if (directory.layout === LAYOUTS.nulls) continue;
-      const values = new StoredColumn(this, directory).values(true);
+      const values = new StoredColumn(this, id, directory).values(true);
       for (let start = 0; start < this.rows; start += chunkRows) readRows(this.files, values, start, start + 1);
     }
   }
 
   close(): void {
-    for (const column of this.columns.values()) if (column instanceof StoredColumn) column.forget();
+    for (const column of this.cache.forget<Outline>(this)?.columns.values() ?? [])
+      if (column instanceof StoredColumn) column.forget();
     if (!this.isMissing) this.files.close(this.opened.handle);
   }
 
-  private footer(): Footer {
-    this.footerRead ??= this.readFooter();
-    return this.footerRead;
+  private outline(): Outline {
+    let listed = 0;
+    const outline = this.cache.get(this, 0, false, (): Outline => {
+      const { directories, chunkRows } = this.readFooter();
+      [this.chunkRowsRead, listed] = [chunkRows, directories.size];
+      return { directories, columns: new Map() };
+    });
+    if (listed > 0) this.cache.grow(this, listed * LISTED_BYTES);
+    return outline;
   }
 
   private readFooter(): Footer {
@@ -98,12 +117,11 @@ export class StoredSegment implements Segment {
 class StoredColumn implements SegmentColumn {
   readonly dictionaryBytes: number;
   private readonly whole: Bounds;
-  /** Kept when the cache forgets the dictionary, so that maps from its codes still apply once it is read again. */
-  private dictionaryId?: number;
   private kinds?: ArrayKind[];
 
   constructor(
     private readonly segment: StoredSegment,
+    private readonly id: number,
     private readonly directory: ColumnDirectory,
   ) {
     this.whole = directory.chunks.reduce(uniteBounds, NO_ROWS);
@@ -182,7 +200,8 @@ class StoredColumn implements SegmentColumn {
     const offsets = allocate(Int32Array, reader.uint32() + 1);
     const bytes = readText(reader, offsets, 0);
     const read = makeDictionary(offsets, resized(bytes, bytes.length), true);
-    this.dictionaryId ??= read.id;
-    return { ...read, id: this.dictionaryId };
+    const id = this.segment.dictionaryIds.get(this.id) ?? read.id;
+    this.segment.dictionaryIds.set(this.id, id);
+    return { ...read, id };
   }
 }

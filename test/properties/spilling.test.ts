@@ -55,6 +55,8 @@ const key = fc.constantFrom("dense", "sparse", "half", "wide", "word", "label", 
 const singleTable = key.chain((by) =>
   fc.constantFrom(
     `select ${by}, count(*), sum(id), min(word), median(price), count(distinct label) from many group by ${by} order by ${by}`,
+    `select median(${by.split(",")[0]}), quantile_disc(word, 0.9), median(id) filter (where id < 0), sum(id) from many`,
+    `select id % 3, quantile_cont(price, 0.25), quantile_disc(${by.split(",")[0]}, 1), count(*) from many group by 1 order by 1`,
     `select distinct ${by} from many order by ${by}`,
     `select id, word from many order by ${by} desc limit 3000 offset 500`,
     `select id, rank() over (partition by ${by} order by id % 3) from many order by id`,
@@ -72,4 +74,27 @@ test.each([1, 2])("a query with little memory equals one with plenty on %d threa
   });
   await fc.assert(agree, { ...seeded(20), seed: SEED + threads, unbiased: true });
   expect(spills() - before).toBeGreaterThan(10);
+});
+
+test("groups and join keys that are each too large for memory give the right values", async () => {
+  using session = new Session(cramped(1, 6000, 256));
+  await session.run(`
+    set dialect = 'sql';
+    create table t as
+      select n, case when n <= 3000 then 0 when n <= 5000 then null else n end as k, nullif(n, 1) as v
+      from generate_series(1, 6000) as s(n)`);
+  const before = spills();
+  expect(await session.lines("select median(v), quantile_disc(v, 0), median(k), count(*) from t")).toEqual([
+    "3001,2,0,6000",
+  ]);
+  expect(
+    await session.lines("select k, median(v), median(k), sum(n) from t group by k having count(*) > 1 order by 2"),
+  ).toEqual(["0,1501,0,4501500", ",4000.5,,8001000"]);
+  expect(await session.lines("select count(*), sum(a.n), sum(b.n) from t a join t b on a.n - 1 = b.k")).toEqual([
+    "3999,5498499,9996000",
+  ]);
+  expect(await session.lines("select count(*), sum(a.n), sum(b.n) from t b join t a on a.n - 1 = b.k")).toEqual([
+    "3999,5498499,9996000",
+  ]);
+  expect(spills()).toBeGreaterThan(before);
 });

@@ -32,6 +32,10 @@ export function sideOf(columns: readonly Column[], batches: readonly Held[]): Si
 /** About what an index adds to each of its rows. */
 const INDEX_BYTES_PER_ROW = 24;
 
+function indexedBytes(held: readonly Held[]): number {
+  return held.reduce((sum, each) => sum + heldBytes(each) + each.rows * INDEX_BYTES_PER_ROW, 0);
+}
+
 /** One side's rows, with the values of its keys beside them. */
 class Keyed {
   private whole?: Batch;
@@ -54,10 +58,7 @@ class Keyed {
   }
 
   fits({ tuning }: Execution): boolean {
-    return (
-      this.held.reduce((sum, each) => sum + heldBytes(each) + each.rows * INDEX_BYTES_PER_ROW, 0) <=
-      tuning.operatorBytes
-    );
+    return indexedBytes(this.held) <= tuning.operatorBytes;
   }
 
   batchOf(some: readonly Column[]): Batch {
@@ -125,6 +126,25 @@ async function joinInPartitions(
   return Pipeline.ofBatches(shape.columns, keepsOrder ? await inOrder(execution, columns, results) : results);
 }
 
+/** For an inner join whose right side has more rows of one key than fit: the left side meets each piece in turn. */
+async function joinInPieces(execution: Execution, shape: JoinShape, left: Side, right: Keyed): Promise<Pipeline> {
+  const [keeper, results]: [Keeper, Held[]] = [new Keeper(execution), []];
+  const lefts = sideOf(left.columns, await hold(execution, await left.open([]), left.columns));
+  let piece: Held[] = [];
+  for (const [index, rows] of right.held.entries()) {
+    piece.push(rows);
+    if (
+      index + 1 < right.held.length &&
+      indexedBytes([...piece, right.held[index + 1]]) <= execution.tuning.operatorBytes
+    )
+      continue;
+    const joined = await join(execution, shape, lefts, sideOf(right.columns, piece), MAX_SPLITS + 1);
+    await stream(execution, joined, shape.columns, (batch) => results.push(...keeper.keep(batch)));
+    piece = [];
+  }
+  return Pipeline.ofBatches(shape.columns, results);
+}
+
 export async function join(
   execution: Execution,
   shape: JoinShape,
@@ -147,6 +167,8 @@ export async function join(
   if (dropsUnmatched && countRows(held.held) === 0) return Pipeline.ofBatches(columns, []);
   if (keys.length > 0 && depth < MAX_SPLITS && !held.fits(execution))
     return joinInPartitions(execution, shape, left, held, keys, depth);
+  if (type === "inner" && depth === MAX_SPLITS && !held.fits(execution))
+    return joinInPieces(execution, shape, left, held);
 
   const rightColumns = right.columns.filter(({ id }) => inResidual.has(id));
   const batch = held.batchOf(rightColumns);

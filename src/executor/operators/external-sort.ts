@@ -4,9 +4,10 @@
  */
 import { BATCH_ROWS } from "../../columns/arrays";
 import { compareValues } from "../../columns/bounds";
+import { compareEntries } from "../../columns/dictionary";
 import { concatBatches, countRows } from "../../columns/recode";
 import { sortedOrder } from "../../columns/sort";
-import { type Batch, batchBytes, gatherBatch, sliceBatch, valueAt } from "../../columns/vector";
+import { type Batch, batchBytes, gatherBatch, sliceBatch, VECTOR_BYTES, valueAt } from "../../columns/vector";
 import { type Held, restore, type SpilledBatch, spill } from "../../storage/spill";
 import type { TemporaryFile } from "../../storage/temporary-file";
 import type { Execution } from "../execution";
@@ -36,10 +37,16 @@ export function sortAndSpill({ batches, keys, file, blockBytes }: RunTask): Run 
 
 function compareAcross(keys: BatchKey[], left: Batch, leftRow: number, right: Batch, rightRow: number): number {
   for (const { position, descending, nullsFirst } of keys) {
-    const [one, other] = [valueAt(left.columns[position], leftRow), valueAt(right.columns[position], rightRow)];
-    if (one === other) continue;
-    if (one === null || other === null) return (one === null) === nullsFirst ? -1 : 1;
-    return compareValues(one, other) * (descending ? -1 : 1);
+    const [one, other] = [left.columns[position], right.columns[position]];
+    const [isNull, isOtherNull] = [Boolean(one.nulls?.[leftRow]), Boolean(other.nulls?.[rightRow])];
+    if (isNull !== isOtherNull) return isNull === nullsFirst ? -1 : 1;
+    if (isNull) continue;
+    // Text is compared where it lies, since it may be long.
+    const order =
+      one.dictionary && other.dictionary
+        ? compareEntries(one.dictionary, one.lanes[0][leftRow], other.dictionary, other.lanes[0][rightRow])
+        : compareValues(valueAt(one, leftRow), valueAt(other, rightRow));
+    if (order !== 0) return descending ? -order : order;
   }
   return 0;
 }
@@ -81,6 +88,7 @@ export class ExternalSort {
   private pending: Batch[] = [];
   private scale = new Scale();
   private rows = 0;
+  private columns = 1;
   private readonly runs: Run[] = [];
   private readonly queue = new TaskQueue<Run>();
   private file?: TemporaryFile;
@@ -110,6 +118,7 @@ export class ExternalSort {
   /** Each thread sorts a run while the next is collected, so a run gets a share of the memory. */
   private async add(batch: Batch): Promise<void> {
     const { operatorBytes } = this.execution.tuning;
+    this.columns = batch.columns.length;
     for (let start = 0; start < batch.rows; ) {
       const end = Math.min(batch.rows, start + this.runRows - this.rows);
       const part = sliceBatch(batch, start, end);
@@ -120,6 +129,15 @@ export class ExternalSort {
       if (this.rows >= this.runRows || this.scale.sizeBytes > operatorBytes / this.execution.threadsFor(Infinity))
         await this.startRun(this.runs);
     }
+  }
+
+  /** A merge holds a block of each run. Wide rows need larger blocks, so fewer of their runs are merged at once. */
+  private get mergedRuns(): number {
+    const { operatorBytes, mergedRuns } = this.execution.tuning;
+    return Math.min(
+      mergedRuns,
+      Math.max(FEWEST_MERGED_RUNS, Math.floor(operatorBytes / 2 / (this.columns * VECTOR_BYTES))),
+    );
   }
 
   private async inMemory(keep: number): Promise<Batch[]> {
@@ -141,13 +159,12 @@ export class ExternalSort {
     if (batches.length === 0) return;
     if (this.queue.length >= execution.threadsFor(Infinity)) done.push(await this.queue.next());
     this.file ??= execution.temporaryFile();
-    const task = { batches, keys, file: this.file, blockBytes: operatorBytes / mergedRuns / 2 };
+    const task = { batches, keys, file: this.file, blockBytes: operatorBytes / this.mergedRuns / 2 };
     this.queue.add(execution.run("sortAndSpill", task, countRows(batches) * mergedRuns));
   }
 
   private async merged(keep: number): Promise<Held[]> {
-    const { execution } = this;
-    const { mergedRuns } = execution.tuning;
+    const { execution, mergedRuns } = this;
     await this.startRun(this.runs);
     let runs = [...this.runs, ...(await this.queue.rest())];
     while (runs.length > 1) {
@@ -178,5 +195,6 @@ export class ExternalSort {
   }
 }
 
+const FEWEST_MERGED_RUNS = 4;
 /** A merge hands on this many rows at a time, which one thread sorts within its cache. */
 const MERGED_ROWS = 2 * BATCH_ROWS;

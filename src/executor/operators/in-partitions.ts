@@ -3,8 +3,8 @@ import { ASCENDING } from "../../columns/sort";
 import { BIGINT } from "../../columns/types";
 import { columnIdsOf, type Expression } from "../../functions/expression";
 import type { Column } from "../../planner/plan";
-import { type Held, isSpilled } from "../../storage/spill";
-import { hold, withoutFirstColumn } from "../collect";
+import { type Held, isSpilled, withColumnsAt } from "../../storage/spill";
+import { hold } from "../collect";
 import type { Execution } from "../execution";
 import { Keeper } from "../keeper";
 import { Pipeline, spareColumn } from "../pipeline";
@@ -17,14 +17,16 @@ export interface KeyedOperator {
   readonly columns: readonly Column[];
   /** Its results start with `carried`, which are more columns of the input. */
   operate(input: Pipeline, carried: readonly Column[]): Promise<Held[]>;
+  /** The same for too many rows that splitting cannot part, as they have one key or very few. */
+  readonly operateOnTooMany?: KeyedOperator["operate"];
 }
 
 /** Puts rows whose first column is their ordinal back in order, and leaves that out. */
 export async function inOrder(execution: Execution, columns: readonly Column[], rows: Held[]): Promise<Held[]> {
   const keys = [{ ...ASCENDING, column: columns[0] }];
-  return withoutFirstColumn(
-    await sort(execution, Pipeline.ofBatches(columns, rows), { keys, columns, keep: Infinity }),
-  );
+  const sorted = await sort(execution, Pipeline.ofBatches(columns, rows), { keys, columns, keep: Infinity });
+  const others = [...columns.keys()].slice(1);
+  return sorted.map((held) => withColumnsAt(held, others));
 }
 
 async function split(
@@ -42,10 +44,11 @@ async function split(
   for (const rows of await partitionRows(execution, input, input.columnsFor(operator.keys), columns, depth)) {
     if (rows.length === 0) continue;
     const part = Pipeline.ofBatches(columns, rows);
-    const isSplit = depth < MAX_SPLITS && part.source.sizeBytes > execution.tuning.operatorBytes;
-    for (const held of await (isSplit
+    const fits = part.source.sizeBytes <= execution.tuning.operatorBytes;
+    const operate = fits ? operator.operate : (operator.operateOnTooMany ?? operator.operate);
+    for (const held of await (!fits && depth < MAX_SPLITS
       ? split(execution, part, operator, carried, depth + 1)
-      : operator.operate(part, carried)))
+      : operate(part, carried)))
       results.push(...keeper.keep(held));
   }
   return results;
@@ -59,11 +62,13 @@ export async function withinMemory(
   results?: readonly Column[],
 ): Promise<Held[]> {
   const { keys, columns } = operator;
-  if (columnIdsOf(keys).size === 0 || input.sizeBytes(columns) <= execution.tuning.operatorBytes)
+  const unsplit = columnIdsOf(keys).size === 0 && (operator.operateOnTooMany ?? operator.operate);
+  if (unsplit === operator.operate || input.sizeBytes(columns) <= execution.tuning.operatorBytes)
     return operator.operate(input, []);
   const held = await hold(execution, input, columns);
   const rows = Pipeline.ofBatches(columns, held);
   if (!held.some(isSpilled)) return operator.operate(rows, []);
+  if (unsplit) return unsplit(rows, []);
   if (!results) return split(execution, rows, operator, [], 0);
   const ordinal = spareColumn(BIGINT);
   return inOrder(

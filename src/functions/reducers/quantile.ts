@@ -67,6 +67,11 @@ function byCounting(ranks: Float64Array, nulls: Uint8Array | null): Finder {
 
 const SELECTING_PASSES = 16;
 
+/** Where a quantile lies among `count` values in order, from 0. It may be between two of them. */
+export function quantilePlace(count: number, share: number, isDiscrete: boolean): number {
+  return isDiscrete ? Math.max(0, Math.ceil(count * share - 1e-9) - 1) : (count - 1) * share;
+}
+
 /**
  * Takes a value, a share from 0 to 1, and whether the quantile must be one of the values. Gives the two values between
  * which it lies, and how far it is from the first to the second.
@@ -88,7 +93,7 @@ export function quantile({
     const count = before[ends[range]] - before[starts[range]];
     nulls[range] = +(count === 0);
     if (count === 0) continue;
-    const place = isDiscrete ? Math.max(0, Math.ceil(count * share - 1e-9) - 1) : (count - 1) * share;
+    const place = quantilePlace(count, share, isDiscrete === 1);
     find(starts[range], ends[range], count, Math.floor(place), found);
     lows[range] = found[0];
     highs[range] = found[1];
