@@ -1,7 +1,22 @@
 /** Compiles `dist/sct`: the program, its worker thread, Bun and the LZ4 library in one file. */
+import { dirname, join } from "node:path";
 import "./generate";
 
+/** Ohm without its parser of grammars, which the executable would build at every start and never use. */
+const ohmForRecipes: Bun.BunPlugin = {
+  name: "Ohm for recipes",
+  setup(build) {
+    const root = dirname(Bun.resolveSync("ohm-js", import.meta.dir));
+    const part = (name: string): string => JSON.stringify(join(root, "src", name));
+    build.onResolve({ filter: /^ohm-js$/ }, ({ path }) => ({ path, namespace: "trimmed" }));
+    build.onLoad({ filter: /./, namespace: "trimmed" }, () => ({
+      contents: `export * from ${part("main-kernel.js")}; import ${part("semanticsDeferredInit.js")};`,
+    }));
+  },
+};
+
 await Bun.build({
+  plugins: [ohmForRecipes],
   entrypoints: ["src/cli/main.ts", "src/executor/worker.ts"],
   root: "src",
   define: { WORKER_PATH: JSON.stringify("./executor/worker.ts") },

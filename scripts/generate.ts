@@ -23,13 +23,32 @@ async function generate(target: string, folder: string, make: () => Promise<stri
   writeFileSync(path, `${heading}${await make()}\n`);
 }
 
+type RuleRecipe = [action: string, details: unknown, description: unknown, formals: string[], body: unknown];
+type GrammarRecipe = [
+  kind: string,
+  details: unknown,
+  name: string,
+  parent: GrammarRecipe | null,
+  start: string,
+  rules: Record<string, RuleRecipe>,
+];
+
+/** The formals and the body of each of a grammar's rules, its ancestors' among them. */
+function rulesOf([, , , parent, , own]: GrammarRecipe): Record<string, [string[], unknown]> {
+  const rules = parent ? rulesOf(parent) : {};
+  for (const [name, [action, , , formals, body]] of Object.entries(own))
+    rules[name] = [formals, action === "extend" ? ["alt", null, body, rules[name][1]] : body];
+  return rules;
+}
+
 await generate("src/syntax/generated/recipes.ts", "grammar", async () => {
-  const { grammars } = await import("ohm-js");
-  const source = ["words", "queries", "statements", "sct", "sql"]
-    .map((name) => readFileSync(join(ROOT, "grammar", `${name}.ohm`), "utf8"))
-    .join("\n");
-  const { Sct, Sql } = grammars(source) as unknown as Record<string, { toRecipe(): string }>;
-  return `export const RECIPES: Record<"sct" | "sql", string> = ${JSON.stringify({ sct: Sct.toRecipe(), sql: Sql.toRecipe() })};`;
+  const { readGrammars } = await import("./grammars");
+  const recipes = Object.entries(readGrammars()).map(([dialect, grammar]) => {
+    const recipe = (grammar as unknown as { toRecipe(): string }).toRecipe();
+    const rules = rulesOf(JSON.parse(recipe, (_, value) => (value?.sourceInterval ? null : value)));
+    return [dialect, Object.fromEntries(Object.entries(rules).map(([name, rule]) => [name, JSON.stringify(rule)]))];
+  });
+  return `export const RECIPES: Record<"sct" | "sql", Record<string, string>> = ${JSON.stringify(Object.fromEntries(recipes))};`;
 });
 
 await generate("src/columns/generated/kernels.ts", "src/columns/assembly", async () => {

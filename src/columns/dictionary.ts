@@ -1,5 +1,4 @@
 /** Lists of text held as offsets and bytes. A text column is an array of codes into one of these. */
-import { threadId } from "node:worker_threads";
 import { SctError } from "../errors";
 import { allocate, type NumberArray, resized, viewOf, withRoom } from "./arrays";
 import { perArrayKind } from "./compile";
@@ -17,6 +16,8 @@ export interface Dictionary {
 }
 
 const MAX_DICTIONARY_BYTES = 2 ** 31 - 1;
+/** Loading this module takes milliseconds, which only the workers can spare. */
+const threadId: number = Bun.isMainThread ? 0 : (require("node:worker_threads") as { threadId: number }).threadId;
 let nextId = threadId * 2 ** 36 + 1;
 
 export function makeDictionary(offsets: Int32Array, bytes: Uint8Array, sorted: boolean): Dictionary {

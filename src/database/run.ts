@@ -1,9 +1,10 @@
 /** One statement as it runs: everything that its handler works with. */
 import { TEXT, type Value } from "../columns/types";
-import { batchOf } from "../columns/vector";
+import { type Batch, batchOf } from "../columns/vector";
 import { assert, type Notice, quote, SctError } from "../errors";
 import { streamPlan } from "../executor/execute";
 import type { Execution } from "../executor/execution";
+import { atMostOneRow } from "../executor/one-row";
 import { toDouble } from "../functions/convert";
 import { evaluate } from "../functions/evaluate";
 import { bindAlone } from "../planner/binder";
@@ -99,15 +100,30 @@ export class Run implements Environment {
     return this.connection.database.options.skipRewrites ? plan : rewrite(plan, this.execution);
   }
 
+  /** The rows of a plan that is too small to be worth rewriting. Undefined for any other. */
+  atMostOneRow(plan: Plan): Value[][] | undefined {
+    return this.connection.database.options.skipRewrites ? undefined : atMostOneRow(this.execution, plan);
+  }
+
   /** Sends a result to the listener, and counts its rows. */
   async show(relation: Relation): Promise<number> {
-    let rows = 0;
-    const plan = this.rewritten(namedColumns(relation));
+    const named = namedColumns(relation);
+    const few = this.atMostOneRow(named);
+    const plan = few ? named : this.rewritten(named);
     this.listener.columns(relation.fields.map(({ name, column }) => ({ name, type: column.type })));
-    await streamPlan(this.execution, plan, (batch) => {
+    let rows = 0;
+    const send = (batch: Batch): void | Promise<void> => {
       rows += batch.rows;
       return this.listener.rows(batch);
-    });
+    };
+    if (!few) await streamPlan(this.execution, plan, send);
+    else if (few.length > 0)
+      await send(
+        batchOf(
+          plan.columns.map(({ type }) => type),
+          few,
+        ),
+      );
     return rows;
   }
 

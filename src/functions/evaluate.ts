@@ -1,4 +1,4 @@
-/** Computes an expression that uses no column. Nothing is compiled, so short statements stay cheap. */
+/** Computes an expression for one row, or for none. Nothing is compiled, so short statements stay cheap. */
 import { compareValues } from "../columns/bounds";
 import type { Value } from "../columns/types";
 import { assert } from "../errors";
@@ -9,15 +9,19 @@ export function isVolatile(expression: Expression): boolean {
   return contains(expression, (node) => node.kind === "call" && implementationOf(node).volatile === true);
 }
 
-export function evaluate(expression: Expression, bound: readonly Value[] = []): Value {
+/** Gives the value of the column that has an id. */
+export type RowValues = (id: number) => Value;
+
+export function evaluate(expression: Expression, row?: RowValues, bound: readonly Value[] = []): Value {
   if (expression.kind === "constant") return expression.value;
+  if (expression.kind === "column" && row) return row(expression.id);
   const { operands } = expression;
-  const compute = (operand: Expression): Value => evaluate(operand, bound);
+  const compute = (operand: Expression): Value => evaluate(operand, row, bound);
   switch (expression.kind) {
     case "bound":
       return bound[expression.index];
     case "let":
-      return evaluate(operands[operands.length - 1], operands.slice(0, -1).map(compute));
+      return evaluate(operands[operands.length - 1], row, operands.slice(0, -1).map(compute));
     case "isNull":
       return compute(operands[0]) === null ? 1 : 0;
     case "case":

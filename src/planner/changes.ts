@@ -1,18 +1,20 @@
 /** Plans the rows that `insert`, `update` and `delete` write, each value already of its column's type. */
 
 import { ASCENDING } from "../columns/sort";
-import type { Value } from "../columns/types";
+import { sameType, type Type, type Value } from "../columns/types";
 import { at, plural, quote, SctError, type Span } from "../errors";
 import { assign } from "../functions/build";
+import { type Converter, converter } from "../functions/convert";
 import { evaluate } from "../functions/evaluate";
 import { column, constant, type Expression } from "../functions/expression";
 import type { ColumnDefinition, Schema } from "../storage/schema";
 import type { Table } from "../storage/table";
-import type { Assignment, Name, Row, StatementOf } from "../syntax/tree";
+import type { Assignment, ExpressionNode, Name, Row, StatementOf } from "../syntax/tree";
 import { Binder, bindAlone } from "./binder";
 import { Block } from "./block";
 import type { Context } from "./context";
 import { planFrom, planTable } from "./from";
+import { literal } from "./literals";
 import { withNamed } from "./named-queries";
 import { requireNamed } from "./names";
 import { computed, firstOfEach, fresh, join, kept, narrowed, project, sort } from "./operators";
@@ -49,6 +51,26 @@ function wrongCount(given: number, targets: readonly ColumnDefinition[], span: S
   });
 }
 
+const converters = new WeakMap<ColumnDefinition, { from: Type; convert?: Converter }>();
+
+/** A literal that fits needs no binding. Each column remembers its last conversion, which the next row mostly repeats. */
+function valueOfCell(context: Context, cell: ExpressionNode, definition: ColumnDefinition): Value {
+  if (cell.kind === "literal") {
+    const { type, value } = literal(context.piece.literalAt(cell), context.dialect);
+    let last = converters.get(definition);
+    if (last?.from !== type) {
+      last = {
+        from: type,
+        convert: sameType(type, definition.type) ? (same) => same : converter(type, definition.type, "assign"),
+      };
+      converters.set(definition, last);
+    }
+    const converted = last.convert?.(value as never);
+    if (converted !== undefined) return converted;
+  }
+  return evaluate(stored(bindAlone(context, cell, "values"), definition));
+}
+
 /** The rows after `values`, with a value for every column of the table. */
 export function insertedRows(
   context: Context,
@@ -64,8 +86,7 @@ export function insertedRows(
     if (row.cells.length > 0 && row.cells.length !== targets.length) throw wrongCount(row.cells.length, targets, row);
     return schema.columns.map((definition, index) => {
       const cell = row.cells[positions[index]];
-      if (cell && cell.kind !== "default")
-        return at(cell, () => evaluate(stored(bindAlone(context, cell, "values"), definition)));
+      if (cell && cell.kind !== "default") return at(cell, () => valueOfCell(context, cell, definition));
       defaults[index] ??= defaultOf(context, definition);
       return evaluate(defaults[index]);
     });

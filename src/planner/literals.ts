@@ -54,9 +54,20 @@ function float(type: Type, digits: string, sign: string): Constant {
   throw new SctError("value", `${sign}${digits} is out of range for ${typeName(type)}`);
 }
 
+/** Undefined if the text has anything but digits. */
+function valueOfDigits(text: string): number | undefined {
+  let value = 0;
+  for (let index = 0; index < text.length; index++) {
+    const digit = text.charCodeAt(index) - 48;
+    if (digit < 0 || digit > 9) return undefined;
+    value = value * 10 + digit;
+  }
+  return value;
+}
+
 function number(text: string, sign: string, dialect: Dialect): Constant {
-  const plain = text.length <= SAFE_LENGTH ? Number(text) : Number.NaN;
-  if (Number.isInteger(plain) && String(plain) === text) return constant(BIGINT, sign === "-" ? 0 - plain : plain);
+  const plain = text.length <= SAFE_LENGTH ? valueOfDigits(text) : undefined;
+  if (plain !== undefined) return constant(BIGINT, sign === "-" ? 0 - plain : plain);
   const whole = WHOLE.exec(text);
   if (whole) return wholeNumber(whole[1], whole[2], sign);
   const point = POINT.exec(text);

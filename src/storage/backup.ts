@@ -9,7 +9,7 @@ import type { ColumnDefinition } from "./schema";
 import { MemorySegment, type Segment } from "./segment";
 import { type SegmentFile, writeSegment } from "./segment-writer";
 import { StoredSegment } from "./stored-segment";
-import { type Catalog, type Part, runsOf, Table } from "./table";
+import { type Catalog, type Part, runsOf, type Table } from "./table";
 import { WriteLock } from "./write-lock";
 
 const COPY_BYTES = 8 * 2 ** 20;
@@ -61,7 +61,7 @@ async function copyTable(folder: Folder, table: Table, pause: () => Promise<void
       indexes: indexes?.map((each) => ({ ...each, run: runs.get(each.run) as IndexRun })),
     });
   }
-  return new Table(table.schema, parts, table.journalRowId, table.journal);
+  return table.withParts(parts, table.journalRowId).withEntries(table.journal.entries());
 }
 
 export async function writeBackup(folder: Folder, catalog: Catalog, pause: () => Promise<void>): Promise<void> {

@@ -14,6 +14,7 @@ import { recordOfSchema, schemaOfRecord } from "./manifest";
 import { type Catalog, Table } from "./table";
 
 const [CREATE, ALTER, DROP, ROWS] = [1, 2, 3, 4];
+export const LEAST_ENTRY_BYTES = 12;
 
 function continues(table: Table, earlier: Table | undefined): earlier is Table {
   return earlier !== undefined && table.journal.extends(earlier.journal);

@@ -1,6 +1,6 @@
 /** A database in a folder, shared with other processes. `docs/transactions.md` states what it guarantees. */
 import { assert, systemCode, systemError } from "../errors";
-import { applyChanges, changedRows, changesFiles, encodeChanges } from "./changes";
+import { applyChanges, changedRows, changesFiles, encodeChanges, LEAST_ENTRY_BYTES } from "./changes";
 import type { ColumnCache } from "./column-cache";
 import { attempt, openIfPresent, readRest, withFile } from "./file-system";
 import type { Folder, Generation } from "./folder";
@@ -101,12 +101,14 @@ export class DiskStore implements Store {
 
   append(next: Catalog): "committed" | "changes files" | "log is full" {
     if (changesFiles(this.catalog, next)) return "changes files";
+    const rows = changedRows(this.catalog, next);
+    if (rows * LEAST_ENTRY_BYTES > this.logPolicy.limitBytes) return "log is full";
     const record = encodeChanges(this.catalog, next);
     if (record.length === 0) return "committed";
     return this.writing(() => {
       const { log } = this.started();
       if (log.end + record.length > this.logPolicy.limitBytes) return "log is full";
-      const unsyncedRows = this.unsyncedRows + (this.logPolicy.unsyncedRows > 0 ? changedRows(this.catalog, next) : 1);
+      const unsyncedRows = this.unsyncedRows + rows;
       const syncs = unsyncedRows > this.logPolicy.unsyncedRows;
       log.append(record, syncs);
       this.unsyncedRows = syncs ? 0 : unsyncedRows;

@@ -19,17 +19,25 @@ export type KeyOf = (values: Value[]) => Value;
 
 /** Look-ups on the newest version, brought up to date as they are used. */
 class Lookup {
-  private readonly latest = new Map<number, Value[] | null>();
+  /** Each row's latest version. Inserted rows have consecutive places, and so need no map. */
+  private readonly changed = new Map<number, Value[] | null>();
+  private readonly inserted: (Value[] | null)[] = [];
   private readonly holders = new WeakMap<KeyOf, { seen: number; places: Map<Value, number> }>();
   private seen = 0;
 
-  constructor(private readonly entries: Entry[]) {}
+  constructor(
+    private readonly entries: Entry[],
+    private readonly firstNewPlace: number,
+  ) {}
 
   rowAt(place: number): Value[] | null | undefined {
-    for (const { entries } = this; this.seen < entries.length; this.seen++) {
-      this.latest.set(entries[this.seen].place, entries[this.seen].values);
+    const { entries, firstNewPlace, changed, inserted } = this;
+    for (; this.seen < entries.length; this.seen++) {
+      const entry = entries[this.seen];
+      if (entry.place < firstNewPlace) changed.set(entry.place, entry.values);
+      else inserted[entry.place - firstNewPlace] = entry.values;
     }
-    return this.latest.get(place);
+    return place < firstNewPlace ? changed.get(place) : inserted[place - firstNewPlace];
   }
 
   holderOf(keyOf: KeyOf, key: Value): number | undefined {
@@ -51,14 +59,20 @@ class Lookup {
 
 interface Shared {
   readonly entries: Entry[];
+  readonly firstNewPlace: number;
   lookup?: Lookup;
 }
 
 export class Journal {
-  constructor(
-    private readonly shared: Shared = { entries: [] },
-    readonly length = 0,
+  private constructor(
+    private readonly shared: Shared,
+    readonly length: number,
   ) {}
+
+  /** An empty journal for a table whose parts have that many places. */
+  static after(firstNewPlace: number): Journal {
+    return new Journal({ entries: [], firstNewPlace }, 0);
+  }
 
   entries(from = 0): Entry[] {
     return this.shared.entries.slice(from, this.length);
@@ -74,19 +88,24 @@ export class Journal {
     return new Journal(shared, shared.entries.length);
   }
 
-  /** For the writer: has the row at `place` been inserted, updated or deleted here? */
-  touches(place: number): boolean {
-    return this.lookup().rowAt(place) !== undefined;
+  /** Only the writer may use the look-ups below on a version that is not the newest, since that drops what follows. */
+  get isNewest(): boolean {
+    return this.length === this.shared.entries.length;
   }
 
-  /** For the writer: the place of the row here that has a unique key. Each `keyOf` gets an index. */
+  /** Null if the row at `place` has been deleted here, and undefined if it has not been changed. */
+  rowAt(place: number): Value[] | null | undefined {
+    return this.lookup().rowAt(place);
+  }
+
+  /** The place of the row here that has a unique key. Each `keyOf` gets an index. */
   holderOf(keyOf: KeyOf, key: Value): number | undefined {
     return this.lookup().holderOf(keyOf, key);
   }
 
   private lookup(): Lookup {
     const shared = this.makeNewest();
-    shared.lookup ??= new Lookup(shared.entries);
+    shared.lookup ??= new Lookup(shared.entries, shared.firstNewPlace);
     return shared.lookup;
   }
 

@@ -1,4 +1,7 @@
-/** Finds the row that holds a unique key, without running a query. Small changes are checked this way. */
+/**
+ * Finds the row that holds a unique key, without running a query. Small changes are checked this way,
+ * and single rows are sought.
+ */
 import { type Bounds, compareValues } from "../columns/bounds";
 import { compareEntry, placeOf } from "../columns/dictionary";
 import type { Exact } from "../columns/exact";
@@ -38,17 +41,13 @@ export class KeySearch {
     return this.indexes.map((index, part) => (index < row.length ? row[index] : this.columns[part].backfill));
   }
 
-  readonly keyOf: KeyOf = (row) => {
-    const values = this.valuesOf(row);
-    if (values.length === 1) return values[0];
-    return values.includes(null) ? null : keyOfValues(values);
-  };
+  readonly keyOf: KeyOf = (row) =>
+    this.indexes.length === 1 && this.indexes[0] < row.length ? row[this.indexes[0]] : joined(this.valuesOf(row));
 
-  /** The place of the table's row with the same key as `row`. Only the writer may ask. */
-  find(table: Table, row: Value[], cacheLevel: number): number | undefined {
-    const recent = table.journal.holderOf(this.keyOf, this.keyOf(row));
-    if (recent !== undefined) return recent;
-    const values = this.valuesOf(row);
+  /** The place of the row whose key has these values. Only the writer may ask, unless the journal is the newest. */
+  find(table: Table, values: Value[], cacheLevel: number): number | undefined {
+    const recent = table.journal.holderOf(this.keyOf, joined(values));
+    if (recent !== undefined || table.parts.length === 0) return recent;
     const indexed = new Map<IndexRun, number[]>();
     let firstPlace = 0;
     for (const part of table.parts) {
@@ -63,7 +62,7 @@ export class KeySearch {
         for (const index of matches) {
           const position = updated ? updated[index] : index;
           if (position === undefined || patches.slice(layer).some((later) => later.touches(position))) continue;
-          if (!table.journal.touches(firstPlace + position)) return firstPlace + position;
+          if (table.journal.rowAt(firstPlace + position) === undefined) return firstPlace + position;
         }
       }
       firstPlace += segment.rows;
@@ -100,6 +99,11 @@ export class KeySearch {
     }
     return positions;
   }
+}
+
+function joined(values: Value[]): Value {
+  if (values.length === 1) return values[0];
+  return values.includes(null) ? null : keyOfValues(values);
 }
 
 function mayHold({ min, max }: Bounds, value: Value): boolean {

@@ -52,8 +52,8 @@ export class Table {
     readonly parts: readonly Part[] = [],
     /** The id of the first row that the journal inserts. */
     readonly journalRowId = 1,
-    readonly journal = new Journal(),
     private readonly partPlaces = parts.reduce((sum, part) => sum + part.segment.rows, 0),
+    readonly journal = Journal.after(partPlaces),
     /** The place that the next inserted row takes. */
     readonly nextPlace = partPlaces,
   ) {}
@@ -81,7 +81,7 @@ export class Table {
   }
 
   withSchema(schema: Schema): Table {
-    return new Table(schema, this.parts, this.journalRowId, this.journal, this.partPlaces, this.nextPlace);
+    return new Table(schema, this.parts, this.journalRowId, this.partPlaces, this.journal, this.nextPlace);
   }
 
   withEntries(entries: readonly Entry[]): Table {
@@ -91,8 +91,8 @@ export class Table {
       this.schema,
       this.parts,
       this.journalRowId,
-      this.journal.append(entries),
       this.partPlaces,
+      this.journal.append(entries),
       nextPlace,
     );
   }

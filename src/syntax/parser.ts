@@ -3,17 +3,25 @@ import type { Grammar, MatchResult, Semantics } from "ohm-js";
 import type { Dialect } from "../functions/definition";
 import { CALL_ACTIONS } from "./actions/calls";
 import { EXPRESSION_ACTIONS } from "./actions/expressions";
-import { setShape } from "./actions/nodes";
+import { type Actions, setShape } from "./actions/nodes";
 import { QUERY_ACTIONS } from "./actions/queries";
 import { STATEMENT_ACTIONS } from "./actions/statements";
 import { STEP_ACTIONS } from "./actions/steps";
 import { FOLD_FROM_LENGTH, type Fold, foldLists, type ItemRule, unfoldOffset } from "./folding";
-import { RECIPES } from "./generated/recipes";
+import { grammarOf, semanticsOf } from "./grammar";
 import type { Piece } from "./piece";
 import { syntaxError } from "./syntax-error";
 import type { ExpressionNode, Query, Statement } from "./tree";
 
 type StartRule = "Script" | "Query" | ItemRule;
+
+export const ACTIONS: Actions = {
+  ...STATEMENT_ACTIONS,
+  ...QUERY_ACTIONS,
+  ...STEP_ACTIONS,
+  ...EXPRESSION_ACTIONS,
+  ...CALL_ACTIONS,
+};
 
 const CACHED_TREES = 4096;
 
@@ -23,16 +31,8 @@ class Parser {
   private readonly caches = new Map<StartRule, Map<string, unknown>>();
 
   constructor(private readonly dialect: Dialect) {
-    // Ohm's declarations leave this function out.
-    const { makeRecipe } = require("ohm-js") as { makeRecipe(recipe: string): Grammar };
-    this.grammar = makeRecipe(RECIPES[dialect]);
-    this.semantics = this.grammar.createSemantics().addOperation("tree", {
-      ...STATEMENT_ACTIONS,
-      ...QUERY_ACTIONS,
-      ...STEP_ACTIONS,
-      ...EXPRESSION_ACTIONS,
-      ...CALL_ACTIONS,
-    });
+    this.grammar = grammarOf(dialect);
+    this.semantics = semanticsOf(this.grammar, ACTIONS);
   }
 
   /** The shape's tree, or whatever `onFailure` makes of a shape that is not a `rule`. */

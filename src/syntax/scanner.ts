@@ -142,8 +142,9 @@ class Scanner {
     let end = at;
     while (isDigit(text.charCodeAt(end))) end++;
     const next = text.charCodeAt(end);
-    // Digits before a comma, a bracket or a space are most numbers, and need no pattern.
-    if (next === 44 || next === 41 || next === 32) return this.lift("number", text.slice(at, end), at, end);
+    // Digits before a comma, a bracket, a space or a semicolon are most numbers, and need no pattern.
+    if (next === 44 || next === 41 || next === 32 || next === 59)
+      return this.lift("number", text.slice(at, end), at, end);
     const temporal = this.isSct ? this.match(TEMPORAL, at)?.[0] : undefined;
     const spelling = temporal ?? this.match(NUMBER, at)?.[0] ?? text[at];
     return this.lift(temporal ? "temporal" : "number", spelling, at, at + spelling.length);

@@ -3,15 +3,16 @@ import { batchOf } from "../../columns/vector";
 import type { Span } from "../../errors";
 import { insertedRows, namedIn, planDelete, planInserted, planUpdate } from "../../planner/changes";
 import { values } from "../../planner/operators";
+import type { Plan } from "../../planner/plan";
 import { planQuery } from "../../planner/query";
 import type { Relation } from "../../planner/scope";
 import { holdsNode } from "../../planner/tree-search";
-import type { ColumnDefinition } from "../../storage/schema";
+import type { ColumnDefinition, Key } from "../../storage/schema";
 import { liveRows, type Table } from "../../storage/table";
 import type { Cell, Name, Query, Row, StatementOf } from "../../syntax/tree";
 import type { Outcome } from "../listener";
 import type { Run, Target } from "../run";
-import { type Change, changeRows, insertPlan, insertRows } from "../writing/rows";
+import { type Change, changeFewRows, changeRows, insertPlan, insertRows } from "../writing/rows";
 import { upsert } from "./upsert";
 
 async function change(
@@ -72,11 +73,16 @@ export function insert(run: Run, { table: name, columns, source, conflict }: Sta
   });
 }
 
+function changePlanned(run: Run, target: Target, table: Table, plan: Plan, keys: readonly Key[]): Promise<Change> {
+  const rows = run.atMostOneRow(plan);
+  return rows ? changeFewRows(target, table, rows, keys) : changeRows(target, table, run.rewritten(plan), keys);
+}
+
 export function update(run: Run, statement: StatementOf<"update">): Promise<Outcome> {
   return change(run, "update", statement.table, (target, table) => {
     const { plan, assigned } = planUpdate(run.context, table, statement);
     const keys = table.schema.keys.filter(({ columnIds }) => assigned.some(({ id }) => columnIds.includes(id)));
-    return changeRows(target, table, run.rewritten(plan), keys);
+    return changePlanned(run, target, table, plan, keys);
   });
 }
 
@@ -90,7 +96,7 @@ function emptied({ execution }: Target, table: Table): Change {
 export function deleteRows(run: Run, statement: StatementOf<"delete">): Promise<Outcome> {
   return change(run, "delete", statement.table, (target, table) =>
     statement.where
-      ? changeRows(target, table, run.rewritten(planDelete(run.context, table, statement)), [])
+      ? changePlanned(run, target, table, planDelete(run.context, table, statement), [])
       : emptied(target, table),
   );
 }

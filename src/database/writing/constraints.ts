@@ -51,16 +51,17 @@ export function checkEntries(
     if (refused) throw nullRefused(schema, refused);
   }
   if (keys.length === 0) return;
-  const replaced = new Set(entries.map(({ place }) => place));
-  for (const search of KeySearch.allOf(schema).filter((_, index) => keys.includes(schema.keys[index]))) {
-    const seen = new Set<Value>();
-    for (const { values } of entries) {
-      const key = values && search.keyOf(values);
-      if (!values || key === null) continue;
-      const holder = search.find(table, values, execution.cachePolicy(schema.name));
-      if (seen.has(key) || (holder !== undefined && !replaced.has(holder)))
+  const replaced = entries.length > 1 ? new Set(entries.map(({ place }) => place)) : undefined;
+  for (const key of keys) {
+    const search = KeySearch.allOf(schema)[schema.keys.indexOf(key)];
+    const seen = replaced && new Set<Value>();
+    for (const { place, values } of entries) {
+      const held = values && search.keyOf(values);
+      if (!values || held === null) continue;
+      const holder = search.find(table, search.valuesOf(values), execution.cachePolicy(schema.name)) ?? place;
+      if (seen?.has(held) || (holder !== place && !replaced?.has(holder)))
         throw duplicate(schema, search.columns, search.valuesOf(values));
-      seen.add(key);
+      seen?.add(held);
     }
   }
 }

@@ -146,7 +146,18 @@ class Patcher {
   }
 }
 
-/** The plan gives places in ascending order, each with the row's new values, or with none to delete it. */
+/** Each row is a place, followed by the new values of the row that is there, or by none to delete it. */
+export function changeFewRows(
+  workplace: Workplace,
+  table: Table,
+  rows: Value[][],
+  keys: readonly Key[],
+): Promise<Change> {
+  const entries = rows.map((row) => ({ place: row[0] as number, values: row.length > 1 ? row.slice(1) : null }));
+  return journalled(workplace, table, entries, keys);
+}
+
+/** The same for the rows of a plan, which are in the order of their places. */
 export async function changeRows(
   workplace: Workplace,
   table: Table,
@@ -158,13 +169,7 @@ export async function changeRows(
     patcher ??= new Patcher(workplace, table);
     return patcher.add(batch);
   });
-  if (!patcher) {
-    const entries = (few ?? []).map(([place, ...values]) => ({
-      place: place as number,
-      values: values.length > 0 ? values : null,
-    }));
-    return journalled(workplace, table, entries, keys);
-  }
+  if (!patcher) return changeFewRows(workplace, table, few ?? [], keys);
   const changed = await patcher.finish();
   await proveKeys(workplace.execution, changed, keys);
   return { table: changed, rows: patcher.rows };

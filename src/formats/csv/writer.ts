@@ -11,8 +11,11 @@ const FLUSH_BYTES = 64 * 1024;
 const VALUE_BYTES = 64;
 const [MINUS, ZERO] = [45, 48];
 
+/** Each call ends by emitting all that it wrote, so writers can share this, and a one-row result need not make its own. */
+const COMMON_BYTES = new Uint8Array(2 * FLUSH_BYTES);
+
 export class CsvWriter {
-  private bytes = new Uint8Array(2 * FLUSH_BYTES);
+  private bytes = COMMON_BYTES;
   private length = 0;
   private readonly separator: number;
   /** The separator can be part of a number or a date, which may then need quotes as text does. */

@@ -56,7 +56,8 @@ export interface Row extends Span {
 
 export type Listing = Span & { readonly kind: "listing" } & (
     | { readonly what: "rows_of" | "cols_of" | "fields_of"; readonly table: Name }
-    | { readonly what: "tables" | "indexes" }
+    | { readonly what: "tables" }
+    | { readonly what: "indexes" }
     | { readonly what: "describe"; readonly subject: Query | TableSource }
   );
 

@@ -1,0 +1,12 @@
+/** Reads and checks the grammars in `grammar/`. */
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { type Grammar, grammars } from "ohm-js";
+
+export function readGrammars(): Record<"sct" | "sql", Grammar> {
+  const source = ["words", "queries", "statements", "sct", "sql"]
+    .map((name) => readFileSync(join(import.meta.dir, "../grammar", `${name}.ohm`), "utf8"))
+    .join("\n");
+  const { Sct, Sql } = grammars(source);
+  return { sct: Sct, sql: Sql };
+}
