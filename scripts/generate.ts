@@ -48,7 +48,12 @@ await generate("src/syntax/generated/recipes.ts", "grammar", async () => {
     const rules = rulesOf(JSON.parse(recipe, (_, value) => (value?.sourceInterval ? null : value)));
     return [dialect, Object.fromEntries(Object.entries(rules).map(([name, rule]) => [name, JSON.stringify(rule)]))];
   });
-  return `export const RECIPES: Record<"sct" | "sql", Record<string, string>> = ${JSON.stringify(Object.fromEntries(recipes))};`;
+  const source = readdirSync(join(ROOT, "grammar"))
+    .map((name) => readFileSync(join(ROOT, "grammar", name), "utf8"))
+    .join("");
+  const keywords = [...new Set([...source.matchAll(/kw<"(\w+)">/g)].map(([, word]) => word))].sort();
+  return `export const KEYWORDS: readonly string[] = ${JSON.stringify(keywords)};
+export const RECIPES: Record<"sct" | "sql", Record<string, string>> = ${JSON.stringify(Object.fromEntries(recipes))};`;
 });
 
 await generate("src/columns/generated/kernels.ts", "src/columns/assembly", async () => {

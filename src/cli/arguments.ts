@@ -9,8 +9,19 @@ export class UsageError extends Error {}
 export type Input =
   { readonly kind: "command"; readonly text: string } | { readonly kind: "file"; readonly path: string };
 
+const SUBCOMMANDS = ["check", "serve", "connect"] as const;
+type Subcommand = (typeof SUBCOMMANDS)[number];
+
+/** Called by one of these names, the command acts as if the subcommand came first. */
+const CALLED_NAMES = new Map<string, Subcommand>([
+  ["sct_s", "serve"],
+  ["sct_c", "connect"],
+]);
+
 export interface Arguments {
-  readonly action: "run" | "check" | "help" | "version";
+  readonly action: "run" | "help" | "version" | Subcommand;
+  /** The words after `connect`: a user, and perhaps a password, a host and a port. */
+  readonly login: string[];
   /** In the order given. With none, statements come from standard input. */
   readonly inputs: Input[];
   readonly path?: string;
@@ -101,7 +112,7 @@ function checkOption(name: string, written: string, value: string | undefined): 
   if (!wanted && value !== undefined) throw new UsageError(`${written} takes no value`);
 }
 
-export function parseArguments(args: string[]): Arguments {
+export function parseArguments(calledName: string, args: string[]): Arguments {
   const options = Object.fromEntries(
     Object.entries(OPTIONS).map(([name, { short, value }]) => [
       name,
@@ -110,21 +121,25 @@ export function parseArguments(args: string[]): Arguments {
   );
   const given = new Map<string, string | undefined>();
   const inputs: Input[] = [];
-  let isCheck = false;
+  const login: string[] = [];
+  let subcommand = CALLED_NAMES.get(calledName);
   for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
     if (token.kind === "option") {
       checkOption(token.name, token.rawName, token.value);
       given.set(token.name, token.value);
       if (token.name === "command") inputs.push({ kind: "command", text: token.value ?? "" });
     } else if (token.kind === "positional") {
-      if (token.value === "check" && !isCheck && inputs.length === 0) isCheck = true;
+      const named = SUBCOMMANDS.find((name) => name === token.value);
+      if (named && !subcommand && inputs.length === 0) subcommand = named;
+      else if (subcommand === "connect") login.push(token.value);
       else inputs.push({ kind: "file", path: token.value });
     }
   }
-  if (isCheck && inputs.length > 0)
-    throw new UsageError("sct check takes no statements or files; name the database with --db");
+  if ((subcommand === "check" || subcommand === "serve") && inputs.length > 0)
+    throw new UsageError(`sct ${subcommand} takes no statements or files; name the database with --db`);
   return {
-    action: given.has("help") ? "help" : given.has("version") ? "version" : isCheck ? "check" : "run",
+    action: given.has("help") ? "help" : given.has("version") ? "version" : (subcommand ?? "run"),
+    login,
     inputs,
     path: given.get("db"),
     configPath: given.get("config"),

@@ -1,22 +1,23 @@
 /** The `sct` command. */
 import { existsSync } from "node:fs";
-import { isatty } from "node:tty";
+import { basename } from "node:path";
 import { version } from "../../package.json";
-import { type Configuration, type Connection, configurationOf, Database, SctError, Section } from "../database";
+import { type Configuration, configurationOf, Database, Section } from "../database";
 import { plural } from "../errors";
 import { type Arguments, helpText, parseArguments, UsageError } from "./arguments";
-import { formatNotice } from "./notices";
+import { asReportable, formatNotice } from "./notices";
 import { Output, OutputClosed } from "./output";
 import { Reporter } from "./reporter";
-import { runScripts } from "./scripts";
+import { runSession, wantsShell } from "./session";
+import { Signals } from "./signals";
+import { settingsOf, styleFor } from "./style";
 
-const EXIT = { success: 0, failure: 1, usage: 2, interrupted: 130 };
-/** How long an interrupted statement gets to remove its files. One that waits on a pipe would never notice. */
-const GRACE_MS = 500;
+const EXIT = { success: 0, failure: 1, usage: 2 };
 
 const DEFAULT_CONFIGURATION = "sct_ldb.toml";
 
-const output = new Output();
+const signals = new Signals();
+const output = new Output((handle) => signals.awaitRoom(handle));
 
 async function check(database: Database): Promise<number> {
   const { tables, rows, faults } = await database.check();
@@ -26,48 +27,18 @@ async function check(database: Database): Promise<number> {
   return EXIT.success;
 }
 
-function stopOnInterrupt(connection: Connection): void {
-  process.on("SIGINT", () => {
-    connection.interrupt();
-    setTimeout(() => {
-      output.tell(formatNotice("error", { message: "interrupted" }));
-      connection.close();
-      process.exit(EXIT.interrupted);
-    }, GRACE_MS);
-  });
-}
-
-async function run(
-  database: Database,
-  { inputs, dialect, format, header, timer, continueOnError }: Arguments,
-  warmedShare: number,
-): Promise<number> {
-  const isShell = inputs.length === 0 && isatty(0);
-  const sources = inputs.length > 0 ? inputs : [{ kind: "file", path: "-" } as const];
-  const connection = database.connect({
-    dialect,
-    mayReadInput: !sources.some((input) => input.kind === "file" && input.path === "-"),
-  });
-  const reporter = new Reporter(output, {
-    format: format ?? (isatty(1) ? "table" : "csv"),
-    header,
-    timer,
-    continueOnError,
-    isWatched: isatty(1),
-    showsProgress: isatty(2),
+async function run(database: Database, args: Arguments, warmedShare: number): Promise<number> {
+  const style = styleFor(args);
+  const session = database.connect({
+    dialect: args.dialect,
+    mayReadInput: args.inputs.length > 0 && !args.inputs.some((input) => input.kind === "file" && input.path === "-"),
+    moreSettings: settingsOf(style),
   });
   // Whatever is wrong with the database, the first statement that meets it will say.
-  if (isShell) database.warm(warmedShare).catch(() => {});
-  try {
-    if (isShell) await (await import("./shell")).runShell(connection, reporter, `sct ${version}, on ${database.path}`);
-    else {
-      stopOnInterrupt(connection);
-      await runScripts(connection, sources, reporter);
-    }
-  } finally {
-    connection.close();
-  }
-  return !reporter.error ? EXIT.success : reporter.error.kind === "interrupted" ? EXIT.interrupted : EXIT.failure;
+  if (wantsShell(args.inputs)) database.warm(warmedShare).catch(() => {});
+  const reporter = new Reporter(output, style);
+  const succeeded = await runSession(session, args.inputs, reporter, signals, `sct ${version}, on ${database.path}`);
+  return succeeded ? EXIT.success : EXIT.failure;
 }
 
 function readConfiguration(given?: string): Configuration {
@@ -84,6 +55,8 @@ async function main(args: Arguments): Promise<number> {
     output.write(args.action === "help" ? helpText() : `sct ${version}\n`);
     return EXIT.success;
   }
+  if (args.action === "serve" || args.action === "connect")
+    throw new UsageError(`sct ${args.action} is not available in this version`);
   const { path, options, warmedShare } = readConfiguration(args.configPath);
   const { threads, memoryBytes } = args;
   const database = new Database(args.path ?? path ?? "sct_data", {
@@ -92,6 +65,8 @@ async function main(args: Arguments): Promise<number> {
     memoryBytes,
     readOnly: args.readOnly || args.action === "check",
   });
+  // Closing syncs the commits that did not wait for the disk.
+  signals.beforeLeaving(() => database.store.close());
   try {
     return await (args.action === "check" ? check(database) : run(database, args, warmedShare));
   } finally {
@@ -105,19 +80,15 @@ function exitCodeFor(error: unknown): number {
     output.tell(formatNotice("error", { message: error.message, hint: "sct --help lists the options" }));
     return EXIT.usage;
   }
-  const bug = {
-    message: `internal error: ${error instanceof Error ? error.message : error}`,
-    hint: "this is a bug in sct; please report it with the statement",
-  };
-  output.tell(formatNotice("error", error instanceof SctError ? error : bug));
-  if (process.env.SCT_DEBUG && error instanceof Error) output.tell(`${error.stack}\n`);
+  output.tell(formatNotice("error", asReportable(error)));
   return EXIT.failure;
 }
 
 try {
-  const code = await main(parseArguments(process.argv.slice(2)));
+  const code = await main(parseArguments(basename(process.argv0), process.argv.slice(2)));
   output.flush();
-  process.exit(code);
+  process.exit(signals.exitCode ?? code);
 } catch (error) {
-  process.exit(exitCodeFor(error));
+  const code = exitCodeFor(error);
+  process.exit(signals.exitCode ?? code);
 }

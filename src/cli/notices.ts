@@ -1,6 +1,8 @@
 /** Lays out an error or a warning: its message, then the place with a caret under it, then the hint. */
-import type { Location, Notice } from "../database";
-import { visible, widthOf } from "./text";
+import { isatty } from "node:tty";
+import { type Location, type Notice, SctError } from "../database";
+import { paintFor } from "./colour";
+import { fitted, visible, widthOf } from "./text";
 
 /** How much of a long line is shown on each side of the fault. */
 const CONTEXT_LENGTH = 60;
@@ -8,9 +10,15 @@ const CONTEXT_LENGTH = 60;
 function excerpt({ source, line, column, before, marked, after }: Location): string[] {
   const shown = (text: string): string => visible(text.replaceAll("\t", " ").toWellFormed());
   const cut = (text: string): string => (text.length > CONTEXT_LENGTH ? `${text.slice(0, CONTEXT_LENGTH)}…` : text);
-  const head = shown(before.length > CONTEXT_LENGTH ? `…${before.slice(-CONTEXT_LENGTH)}` : before).trimStart();
-  const middle = shown(cut(marked));
-  const tail = marked.length > CONTEXT_LENGTH ? "" : shown(cut(after));
+  let head = shown(before.length > CONTEXT_LENGTH ? `…${before.slice(-CONTEXT_LENGTH)}` : before).trimStart();
+  let middle = shown(cut(marked));
+  let tail = marked.length > CONTEXT_LENGTH ? "" : shown(cut(after));
+  // If the terminal wrapped the line, the caret would point at something else.
+  const room = (isatty(2) && process.stderr.columns ? Math.max(16, process.stderr.columns) : Infinity) - 3;
+  const headRoom = Math.max(room / 2, room - widthOf(middle + tail));
+  while (widthOf(head) > headRoom) head = `…${[...head].slice(2).join("")}`;
+  middle = fitted(middle, room - widthOf(head));
+  tail = fitted(tail, Math.max(1, room - widthOf(head + middle)));
   return [
     `${visible(source)}, line ${line}, column ${column}:`,
     head + middle + tail,
@@ -21,5 +29,15 @@ function excerpt({ source, line, column, before, marked, after }: Location): str
 export function formatNotice(level: "error" | "warning", { message, location, hint }: Notice): string {
   const hints = hint?.split("\n").map((line) => `hint: ${visible(line)}`) ?? [];
   const details = [...(location ? excerpt(location) : []), ...hints];
-  return `${level}: ${visible(message)}\n${details.map((line) => `  ${line}\n`).join("")}`;
+  const label = paintFor(2)(level, `${level}: `);
+  return `${label}${visible(message)}\n${details.map((line) => `  ${line}\n`).join("")}`;
+}
+
+/** Anything but an `SctError` is a bug. Its stack is shown only under `SCT_DEBUG`. */
+export function asReportable(error: unknown): SctError {
+  if (error instanceof SctError) return error;
+  const stack = process.env.SCT_DEBUG && error instanceof Error ? `\n${error.stack}` : "";
+  return new SctError("storage", `internal error: ${error instanceof Error ? error.message : error}`, {
+    hint: `this is a bug in sct; please report it with the statement${stack}`,
+  });
 }

@@ -8,18 +8,6 @@ export class OutputClosed extends Error {}
 const [STANDARD_OUTPUT, STANDARD_ERROR] = [1, 2];
 const BUFFER_BYTES = 64 * 1024;
 
-function writeAll(handle: number, bytes: Uint8Array): void {
-  for (let written = 0; written < bytes.length; ) {
-    try {
-      written += writeSync(handle, bytes, written);
-    } catch (error) {
-      // Whoever made the pipe may have set it not to block.
-      if (systemCode(error) === "EAGAIN") Bun.sleepSync(1);
-      else throw systemCode(error) === "EPIPE" ? new OutputClosed() : systemError("file", "write the output", error);
-    }
-  }
-}
-
 export class Output {
   private readonly buffer = Buffer.allocUnsafe(BUFFER_BYTES);
   private length = 0;
@@ -27,10 +15,13 @@ export class Output {
   /** A failure in a flush that no statement was waiting for. */
   private failure: unknown;
 
+  /** `awaitRoom` waits for a slow reader in a way that a signal can end. */
+  constructor(private readonly awaitRoom: (handle: number) => void) {}
+
   write(data: Uint8Array | string): void {
     const bytes = typeof data === "string" ? Buffer.from(data) : data;
     if (this.length + bytes.length > BUFFER_BYTES || this.failure) this.flush();
-    if (bytes.length > BUFFER_BYTES) writeAll(STANDARD_OUTPUT, bytes);
+    if (bytes.length > BUFFER_BYTES) this.writeAll(STANDARD_OUTPUT, bytes);
     else {
       this.buffer.set(bytes, this.length);
       this.length += bytes.length;
@@ -42,15 +33,28 @@ export class Output {
     const { failure, length } = this;
     [this.failure, this.length] = [undefined, 0];
     if (failure) throw failure;
-    writeAll(STANDARD_OUTPUT, this.buffer.subarray(0, length));
+    this.writeAll(STANDARD_OUTPUT, this.buffer.subarray(0, length));
   }
 
   /** Writes to standard error, after the results so far. If that fails, there is nowhere left to say so. */
   tell(text: string): void {
     this.flushQuietly();
     try {
-      writeAll(STANDARD_ERROR, Buffer.from(text));
+      this.writeAll(STANDARD_ERROR, Buffer.from(text));
     } catch {}
+  }
+
+  private writeAll(handle: number, bytes: Uint8Array): void {
+    for (let written = 0; written < bytes.length; ) {
+      this.awaitRoom(handle);
+      try {
+        written += writeSync(handle, bytes, written);
+      } catch (error) {
+        // Whoever made the pipe may have set it not to block.
+        if (systemCode(error) === "EAGAIN") Bun.sleepSync(1);
+        else throw systemCode(error) === "EPIPE" ? new OutputClosed() : systemError("file", "write the output", error);
+      }
+    }
   }
 
   /** A result must not sit in the buffer while a later statement takes its time. */

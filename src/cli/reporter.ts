@@ -1,20 +1,30 @@
 /** Shows what a script does: results on standard output, and everything else on standard error. */
-import type { Batch, Listener, Notice, Outcome, Progress, ResultColumn, SctError } from "../database";
+import {
+  type Batch,
+  interruption,
+  type Listener,
+  lookOut,
+  type Notice,
+  type Outcome,
+  type Progress,
+  type ResultColumn,
+  type SctError,
+  sliceBatch,
+} from "../database";
 import { plural } from "../errors";
+import { paintFor } from "./colour";
 import { formatNotice } from "./notices";
 import type { Output } from "./output";
-import { type Format, PRINTERS, prose } from "./printers/formats";
+import { PRINTERS, prose } from "./printers/formats";
 import type { Printer } from "./printers/printer";
 import type { ProgressLine } from "./progress";
+import type { Style } from "./style";
 
-export interface Style {
-  format: Format;
-  header: boolean;
-  timer: boolean;
-  continueOnError: boolean;
-  /** A person is watching, and is told what each change did. */
-  isWatched: boolean;
-  showsProgress: boolean;
+/** A batch can take seconds to reach a terminal, so it is printed in slices, between which Ctrl-C is seen. */
+const SLICE_ROWS = 2048;
+
+function formatElapsed(elapsedMs: number): string {
+  return elapsedMs < 999.5 ? `${elapsedMs.toFixed(elapsedMs < 10 ? 1 : 0)} ms` : `${(elapsedMs / 1000).toFixed(2)} s`;
 }
 
 export class Reporter implements Listener {
@@ -46,7 +56,13 @@ export class Reporter implements Listener {
   }
 
   rows(batch: Batch): void {
-    this.open()?.rows(batch);
+    const printer = this.open();
+    if (batch.rows <= SLICE_ROWS) printer?.rows(batch);
+    else
+      for (let start = 0; start < batch.rows; start += SLICE_ROWS) {
+        lookOut();
+        printer?.rows(sliceBatch(batch, start, Math.min(batch.rows, start + SLICE_ROWS)));
+      }
   }
 
   warning(notice: Notice): void {
@@ -56,24 +72,40 @@ export class Reporter implements Listener {
 
   finished({ command, rows }: Outcome): void {
     this.progressLine?.clear();
-    if (this.result) this.open()?.finish();
-    else if (this.style.isWatched)
-      this.output.tell(`${command}${rows === undefined ? "" : `: ${plural(rows, "row")}`}\n`);
+    const omitted = this.open()?.finish();
+    if (this.style.isWatched) this.sumUp({ command, rows }, omitted);
     this.next();
   }
 
   failed(error: SctError): "continue" | "stop" {
     this.error = error;
     this.progressLine?.clear();
+    // The terminal has echoed ^C on the line.
+    if (error.kind === "interrupted" && this.style.showsProgress) this.output.tell("\r\x1b[K");
     this.output.tell(formatNotice("error", error));
     this.next();
     return this.style.continueOnError ? "continue" : "stop";
   }
 
+  /** For a program that a signal ends while a statement, or the wait for one, is still going on. */
+  abandon(): void {
+    this.failed(interruption());
+  }
+
+  private sumUp({ command, rows }: Outcome, omitted?: string): void {
+    const { result, style } = this;
+    if (result && (result[0].isProse || style.format !== "table")) return;
+    const count = rows === undefined ? "" : plural(rows, "row");
+    const what = result ? count + (omitted ? ` (${omitted})` : "") : command + (count && `: ${count}`);
+    const time = count && !style.timer ? ` in ${formatElapsed(performance.now() - this.began)}` : "";
+    this.output.tell(`${paintFor(2)("faint", what + time)}\n`);
+  }
+
   private open(): Printer | undefined {
     const { output, result, style } = this;
-    this.printer ??=
-      result && (result[0].isProse ? prose : PRINTERS[style.format])({ output, columns: result, header: style.header });
+    if (this.printer || !result) return this.printer;
+    this.progressLine?.clear();
+    this.printer = (result[0].isProse ? prose : PRINTERS[style.format])({ output, columns: result, style });
     return this.printer;
   }
 

@@ -1,13 +1,15 @@
 /** Runs statements from `-c`, from files and from standard input, with nobody at the keyboard. */
-import { type Connection, readScript, Script, SctError } from "../database";
+import { lookOut, readScript, Script, SctError } from "../database";
 import type { Input } from "./arguments";
 import type { Reporter } from "./reporter";
+import type { Session } from "./session";
 
-async function runInput(connection: Connection, input: Input, reporter: Reporter): Promise<"continue" | "stop"> {
+async function runInput(session: Session, input: Input, reporter: Reporter): Promise<"continue" | "stop"> {
   try {
     for await (const script of input.kind === "command" ? [Script.of("-c", input.text)] : readScript(input.path)) {
+      lookOut();
       reporter.start();
-      if ((await connection.run(script, reporter)) === "stop") return "stop";
+      if ((await session.run(script, reporter)) === "stop") return "stop";
       reporter.output.flush();
     }
     return "continue";
@@ -15,12 +17,12 @@ async function runInput(connection: Connection, input: Input, reporter: Reporter
     if (!(error instanceof SctError)) throw error;
     // Statements of a transaction may be among those that could not be read.
     const verdict = reporter.failed(error);
-    return connection.transactionState === "none" ? verdict : "stop";
+    return session.transactionState === "none" && error.kind !== "interrupted" ? verdict : "stop";
   }
 }
 
-export async function runScripts(connection: Connection, inputs: readonly Input[], reporter: Reporter): Promise<void> {
-  for (const input of inputs) if ((await runInput(connection, input, reporter)) === "stop") return;
-  const unfinished = connection.finish();
+export async function runScripts(session: Session, inputs: readonly Input[], reporter: Reporter): Promise<void> {
+  for (const input of inputs) if ((await runInput(session, input, reporter)) === "stop") return;
+  const unfinished = session.finish();
   if (unfinished) reporter.failed(unfinished);
 }

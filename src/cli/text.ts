@@ -16,11 +16,20 @@ export function widthOf(text: string): number {
   return Bun.stringWidth(text);
 }
 
+let segmenter: Intl.Segmenter | undefined;
+
+/** The pieces that a person takes for single characters. */
+export function* graphemes(text: string): Generator<string> {
+  if (/^[ -~]*$/.test(text)) return yield* text;
+  segmenter ??= new Intl.Segmenter();
+  for (const { segment } of segmenter.segment(text)) yield segment;
+}
+
 /** Cuts text to `width` columns, ending it with an ellipsis if it was longer. */
 export function fitted(text: string, width: number): string {
   if (widthOf(text) <= width) return text;
   let kept = "";
-  for (const { segment } of new Intl.Segmenter().segment(text)) {
+  for (const segment of graphemes(text)) {
     if (widthOf(kept + segment) >= width) break;
     kept += segment;
   }

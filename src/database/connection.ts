@@ -66,6 +66,10 @@ export class Connection {
     this.execution = database.execution(allocateShared(Int32Array, 1));
   }
 
+  get dialect(): Settings["dialect"] {
+    return this.settings.dialect;
+  }
+
   get transactionState(): TransactionState {
     return this.transaction === null ? "none" : this.transaction === "failed" ? "failed" : "open";
   }

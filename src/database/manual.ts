@@ -5,6 +5,7 @@ import indexes from "../../docs/indexes.md" with { type: "text" };
 import language from "../../docs/language.md" with { type: "text" };
 import loading from "../../docs/loading.md" with { type: "text" };
 import queries from "../../docs/queries.md" with { type: "text" };
+import shell from "../../docs/shell.md" with { type: "text" };
 import steps from "../../docs/steps.md" with { type: "text" };
 import transactions from "../../docs/transactions.md" with { type: "text" };
 import { nearest, quote, SctError, type Span } from "../errors";
@@ -13,7 +14,7 @@ import type { FunctionDefinition } from "../functions/definition";
 import { allFunctions, functionsBySubject } from "../functions/registry";
 import { indented, plainText, wrapped } from "./plain-text";
 
-const PAGES: string[] = [language, queries, steps, changes, loading, indexes, transactions, configuration];
+const PAGES: string[] = [language, queries, steps, changes, loading, indexes, transactions, configuration, shell];
 
 interface Section {
   readonly topics: string[];

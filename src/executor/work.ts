@@ -3,10 +3,10 @@ import { type Allocator, allocate, fillCounting } from "../columns/arrays";
 import type { Dictionary } from "../columns/dictionary";
 import { applyMap, type CodeMap, concat } from "../columns/recode";
 import { gather, slice, type Vector } from "../columns/vector";
-import { SctError } from "../errors";
 import type { FileSystem } from "../storage/file-system";
 import { type LazyVector, readRows } from "../storage/lazy-vector";
 import { holds, lowerBound } from "../storage/patch";
+import { interruption, lookOut } from "./lookout";
 import { type Load, pickedFrom, Rows } from "./rows";
 import { withScratch } from "./scratch";
 import { chunkClock, compileStage, type Sink, type Stage } from "./stages";
@@ -50,7 +50,8 @@ export interface Thread {
 }
 
 export function checkInterrupt({ interrupt }: Thread): void {
-  if (interrupt[0] !== 0) throw new SctError("interrupted", "interrupted");
+  lookOut();
+  if (interrupt[0] !== 0) throw interruption();
 }
 
 export function recode(vector: Vector, recoding: Recoding | null, allocator: Allocator = allocate): Vector {

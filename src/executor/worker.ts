@@ -1,6 +1,7 @@
 /** The entry point of a worker thread. */
 import { SctError } from "../errors";
 import { diskFileSystem } from "../storage/file-system";
+import { postLookout } from "./lookout";
 import { relieveMemory } from "./memory";
 import type { Reply, Request } from "./pool";
 import { runTask, type TaskName } from "./tasks";
@@ -8,6 +9,7 @@ import { runTask, type TaskName } from "./tasks";
 declare const self: Worker;
 
 function answer({ task, input, interrupt }: Request): Reply {
+  postLookout(() => Atomics.load(interrupt, 0) !== 0);
   try {
     return { output: runTask(task as TaskName, input as never, { files: diskFileSystem, interrupt }) };
   } catch (error) {

@@ -11,6 +11,7 @@ import { requireNamed } from "./names";
 import { aggregate } from "./operators";
 import { planQuery } from "./query";
 import type { Relation } from "./scope";
+import { planSummary } from "./sketches";
 import { relationOf } from "./values";
 
 function sortedTables({ environment }: Context): ReturnType<Context["environment"]["tables"]> {
@@ -80,8 +81,9 @@ export function planListing(context: Context, node: Listing): Relation {
       [...names].map((name) => [name]),
     );
   }
-  if (node.what === "describe") {
+  if ("subject" in node) {
     const subject = node.subject.kind === "query" ? planQuery(context, node.subject) : planFrom(context, node.subject);
+    if (node.what === "summarize") return planSummary(context, subject);
     return relationOf(
       context,
       { column_name: TEXT, column_type: TEXT, null: TEXT, key: TEXT, default: TEXT },

@@ -16,7 +16,7 @@ import { commonTypes, converted, planOperand } from "./steps/set-operations";
 import { holdsNode } from "./tree-search";
 
 /** Each use has columns of its own, so that two uses can be joined. */
-function namedRows(context: Context, name: string, { plan, fields }: Relation): NamedRows {
+export function namedRows(context: Context, name: string, { plan, fields }: Relation): NamedRows {
   return {
     name,
     relation() {

@@ -22,6 +22,8 @@ export interface SegmentColumn {
   /** What it takes in memory, and how much of that is a sorted dictionary that is not there yet. */
   sizeBytes(): number;
   readonly dictionaryBytes: number;
+  /** What its blocks take in a segment's file. */
+  readonly diskBytes?: number;
 }
 
 export interface Segment {

@@ -110,6 +110,10 @@ class StoredColumn implements SegmentColumn {
     this.dictionaryBytes = directory.entries * 4 + directory.entryBytes;
   }
 
+  get diskBytes(): number {
+    return this.directory.chunks.reduce((sum, { size }) => sum + size, this.directory.dictionary.size);
+  }
+
   bounds(): Bounds {
     return this.whole;
   }

@@ -1,5 +1,6 @@
 /** Parses shapes with the Ohm grammars in `grammar/`, and keeps their trees. */
 import type { Grammar, MatchResult, Semantics } from "ohm-js";
+import { lookOut } from "../executor/lookout";
 import type { Dialect } from "../functions/definition";
 import { CALL_ACTIONS } from "./actions/calls";
 import { EXPRESSION_ACTIONS } from "./actions/expressions";
@@ -41,7 +42,10 @@ class Parser {
     const known = cache.get(shape);
     if (known !== undefined) return known;
     const isLong = shape.length >= FOLD_FROM_LENGTH;
-    const parseItem = (item: string, itemRule: ItemRule): unknown => this.parse(item, itemRule, () => undefined);
+    const parseItem = (item: string, itemRule: ItemRule): unknown => {
+      lookOut();
+      return this.parse(item, itemRule, () => undefined);
+    };
     const { text, folds } = isLong ? foldLists(shape, this.dialect === "sct", parseItem) : { text: shape, folds: [] };
     const match = this.grammar.match(
       text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()),

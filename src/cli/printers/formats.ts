@@ -1,13 +1,12 @@
 /** The output formats, by the names that `--format` takes. */
 import { CsvWriter, rowAt } from "../../database";
 import type { Printer, Printing } from "./printer";
-import { TablePrinter } from "./table";
 
-function separated({ output, columns, header }: Printing, separator: string): Printer {
+function separated({ output, columns, style }: Printing, separator: string): Printer {
   const writer = new CsvWriter((bytes) => output.write(bytes), separator);
   const types = columns.map(({ type }) => type);
-  if (header) writer.header(columns.map(({ name }) => name));
-  return { rows: (batch) => writer.rows(types, batch), finish() {} };
+  if (style.header) writer.header(columns.map(({ name }) => name));
+  return { rows: (batch) => writer.rows(types, batch), finish: () => undefined };
 }
 
 export function prose({ output }: Printing): Printer {
@@ -15,13 +14,20 @@ export function prose({ output }: Printing): Printer {
     rows(batch) {
       for (let row = 0; row < batch.rows; row++) output.write(`${rowAt(batch, row)[0]}\n`);
     },
-    finish() {},
+    finish: () => undefined,
   };
 }
 
+const tables = (): typeof import("./table") => require("./table") as typeof import("./table");
+const documents = (): typeof import("./documents") => require("./documents") as typeof import("./documents");
+
 export const PRINTERS = {
-  table: (printing: Printing): Printer => new TablePrinter(printing),
+  table: (printing: Printing): Printer => tables().table(printing),
   csv: (printing: Printing): Printer => separated(printing, ","),
+  tsv: (printing: Printing): Printer => separated(printing, "\t"),
+  json: (printing: Printing): Printer => documents().json(printing),
+  jsonl: (printing: Printing): Printer => documents().jsonLines(printing),
+  markdown: (printing: Printing): Printer => documents().markdown(printing),
 };
 
 export type Format = keyof typeof PRINTERS;

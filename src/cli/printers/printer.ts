@@ -1,15 +1,17 @@
 /** What every output format implements. */
 import type { Batch, ResultColumn } from "../../database";
 import type { Output } from "../output";
+import type { Style } from "../style";
 
 export interface Printing {
   readonly output: Output;
   readonly columns: readonly ResultColumn[];
-  readonly header: boolean;
+  readonly style: Style;
 }
 
 /** Prints one result. It is made at the first row, so a statement that fails sooner prints nothing. */
 export interface Printer {
   rows(batch: Batch): void;
-  finish(): void;
+  /** Says how much was shown, if that was not everything. */
+  finish(): string | undefined;
 }

@@ -8,6 +8,7 @@ import { compile } from "../../columns/compile";
 import type { Dictionary } from "../../columns/dictionary";
 import { withLaneCount } from "../../columns/lanes";
 import type { Vector } from "../../columns/vector";
+import { lookOut } from "../lookout";
 import type { Rows } from "../rows";
 
 /** The variables through which the loop reads one column. */
@@ -24,9 +25,15 @@ type Loop = (
   selection: Int32Array | null,
   count: number,
   tally: number,
+  lookOut: () => void,
 ) => number;
 
 const NO_NULLS = new Uint8Array(BATCH_ROWS);
+
+const EACH_ROW = "for (let index = 0; index < count; index++)";
+/** A call can take any time, so a loop that makes one looks for an interrupt every so many rows. */
+const EACH_ROW_WATCHFULLY = `for (let index = 0; index < count; lookOut())
+for (const pause = Math.min(count, index + 256); index < pause; index++)`;
 
 export class Kernel {
   /** Counts calls out of the loop, which may be slow or fail, and so must not be made for rows that do not need them. */
@@ -121,9 +128,9 @@ export class Kernel {
     const variant = `${rows.selection ? "selection[index]" : "index"}; // ${arrays.map(arrayKindOf).join("")}`;
     let loop = this.loops.get(variant);
     if (!loop) {
-      loop = compile<Loop>(`function (parameters, arrays, perChunk, selection, count, tally) {
+      loop = compile<Loop>(`function (parameters, arrays, perChunk, selection, count, tally, lookOut) {
 ${this.preamble.join("\n")}
-for (let index = 0; index < count; index++) {
+${this.calls > 0 ? EACH_ROW_WATCHFULLY : EACH_ROW} {
 const row = ${variant}
 ${this.lines.join("\n")}
 }
@@ -132,6 +139,7 @@ return tally;
       this.loops.set(variant, loop);
     }
     const perChunk = this.perChunkValues.map((fetch) => fetch(rows));
-    return loop(this.values, arrays, perChunk, rows.selection, rows.count, start);
+    lookOut();
+    return loop(this.values, arrays, perChunk, rows.selection, rows.count, start, lookOut);
   }
 }

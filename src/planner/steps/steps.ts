@@ -10,6 +10,7 @@ import { planQuery } from "../query";
 import { type Relation, Scope } from "../scope";
 import { planSelection } from "../select";
 import { expandItems, fieldOf, type Item, itemOf } from "../select-list";
+import { planChart } from "../sketches";
 import { planPick } from "../where";
 import { planAdjacent, planEachEarlier } from "./earlier-rows";
 
@@ -79,6 +80,8 @@ export function planStep(context: Context, input: Relation, step: Exclude<Step, 
       return rename(context, input, step);
     case "join":
       return joinStep(context, input, step);
+    case "chart":
+      return planChart(context, input, step);
     case "export":
       throw new SctError("syntax", "export belongs to a statement's own query, and not to one inside it", {
         span: step,

@@ -48,8 +48,9 @@ export const QUERY_ACTIONS: Actions = {
     what: what.sourceString.toLowerCase() as "tables" | "indexes",
     ...spanOf(show, what),
   }),
-  Listing_describe(_describe, subject): Listing {
-    return { kind: "listing", what: "describe", subject: tree(subject), ...spanOf(this) };
+  Listing_describe(word, subject): Listing {
+    const what = word.sourceString === "summarize" ? "summarize" : "describe";
+    return { kind: "listing", what, subject: tree(subject), ...spanOf(this) };
   },
   Described: (_table, source) => tree(source),
 

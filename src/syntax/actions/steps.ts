@@ -115,6 +115,13 @@ export const STEP_ACTIONS: Actions = {
   Step_join(_join, query, alias, _on, condition): Step {
     return { kind: "join", query: tree(query), alias: optional(alias), on: tree(condition), ...spanOf(this) };
   },
+  Step_chart(_chart, label, _comma, value): Step {
+    return {
+      kind: "chart",
+      columns: [...label.children, ...value.children].map((node) => tree(node)),
+      ...spanOf(this),
+    };
+  },
   Step_export(_export, _as, format, options): Step {
     return { kind: "export", format: tree(format), options: list(options), ...spanOf(this) };
   },

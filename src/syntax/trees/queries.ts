@@ -58,7 +58,7 @@ export type Listing = Span & { readonly kind: "listing" } & (
     | { readonly what: "rows_of" | "cols_of" | "fields_of"; readonly table: Name }
     | { readonly what: "tables" }
     | { readonly what: "indexes" }
-    | { readonly what: "describe"; readonly subject: Query | TableSource }
+    | { readonly what: "describe" | "summarize"; readonly subject: Query | TableSource }
   );
 
 export type QueryStart = Select | Query | Listing | (Span & { readonly kind: "values"; readonly rows: Row[] });
@@ -93,6 +93,7 @@ export type Step = Span &
     | { readonly kind: "recompute"; readonly changes: Recomputation[] }
     | { readonly kind: "rename"; readonly changes: { readonly column: ResultColumnNode; readonly to: Name }[] }
     | { readonly kind: "join"; readonly query: Query; readonly alias?: TableAlias; readonly on: ExpressionNode }
+    | { readonly kind: "chart"; readonly columns: ResultColumnNode[] }
     | { readonly kind: "export"; readonly format: Name; readonly options: Option[] }
   );
 

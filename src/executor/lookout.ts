@@ -1,0 +1,17 @@
+/** Lets a loop that knows nothing of its statement, and never yields to the event loop, notice that it must stop. */
+import { SctError } from "../errors";
+
+let mustStop = (): boolean => false;
+
+/** Says how this thread finds out. A worker reads its task's flag, and the command looks for signals. */
+export function postLookout(lookout: () => boolean): void {
+  mustStop = lookout;
+}
+
+export function interruption(): SctError {
+  return new SctError("interrupted", "interrupted");
+}
+
+export function lookOut(): void {
+  if (mustStop()) throw interruption();
+}
