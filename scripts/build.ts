@@ -1,6 +1,13 @@
-/** Compiles `dist/sct`: the program, its worker thread, Bun and the LZ4 library in one file. */
+/**
+ * Compiles `dist/sct`: the program, its worker thread, Bun and the LZ4 library in one file. Given the name of a
+ * platform, it compiles `dist/sct-PLATFORM` instead.
+ */
+import { rmSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import "./generate";
+import { fetchPlatform } from "./platforms";
+
+const OTHER_NAMES = ["sct_local", "sct_s", "sct_c"];
 
 /** Ohm without its parser of grammars, which the executable would build at every start and never use. */
 const ohmForRecipes: Bun.BunPlugin = {
@@ -15,8 +22,10 @@ const ohmForRecipes: Bun.BunPlugin = {
   },
 };
 
+const platform = process.argv[2] ? fetchPlatform(process.argv[2]) : undefined;
+
 await Bun.build({
-  plugins: [ohmForRecipes],
+  plugins: [ohmForRecipes, ...(platform?.plugins ?? [])],
   entrypoints: ["src/cli/main.ts", "src/executor/worker.ts"],
   root: "src",
   define: { WORKER_PATH: JSON.stringify("./executor/worker.ts") },
@@ -24,5 +33,10 @@ await Bun.build({
   format: "esm",
   minify: { syntax: true, whitespace: true },
   // The folder that a user runs us in is theirs: its files must not configure or preload anything.
-  compile: { outfile: "dist/sct", autoloadDotenv: false, autoloadBunfig: false },
+  compile: { outfile: "dist/sct", autoloadDotenv: false, autoloadBunfig: false, ...platform?.compile },
 });
+
+for (const name of platform ? [] : OTHER_NAMES) {
+  rmSync(`dist/${name}`, { force: true });
+  symlinkSync("sct", `dist/${name}`);
+}

@@ -1,5 +1,5 @@
 // Installs the pinned dependencies, Bun among them, unless they already match the lock file.
-// This is the one script that runs under Node: Bun is not there yet.
+// It runs under Node: Bun is not there yet.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
