@@ -42,16 +42,13 @@ function rulesOf([, , , parent, , own]: GrammarRecipe): Record<string, [string[]
 }
 
 await generate("src/syntax/generated/recipes.ts", "grammar", async () => {
-  const { readGrammars } = await import("./grammars");
+  const { grammarSource, readGrammars } = await import("./grammars");
   const recipes = Object.entries(readGrammars()).map(([dialect, grammar]) => {
     const recipe = (grammar as unknown as { toRecipe(): string }).toRecipe();
     const rules = rulesOf(JSON.parse(recipe, (_, value) => (value?.sourceInterval ? null : value)));
     return [dialect, Object.fromEntries(Object.entries(rules).map(([name, rule]) => [name, JSON.stringify(rule)]))];
   });
-  const source = readdirSync(join(ROOT, "grammar"))
-    .map((name) => readFileSync(join(ROOT, "grammar", name), "utf8"))
-    .join("");
-  const keywords = [...new Set([...source.matchAll(/kw<"(\w+)">/g)].map(([, word]) => word))].sort();
+  const keywords = [...new Set([...grammarSource().matchAll(/kw<"(\w+)">/g)].map(([, word]) => word))].sort();
   return `export const KEYWORDS: readonly string[] = ${JSON.stringify(keywords)};
 export const RECIPES: Record<"sct" | "sql", Record<string, string>> = ${JSON.stringify(Object.fromEntries(recipes))};`;
 });

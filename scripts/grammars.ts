@@ -3,10 +3,13 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Grammar, grammars } from "ohm-js";
 
-export function readGrammars(): Record<"sct" | "sql", Grammar> {
-  const source = ["words", "queries", "statements", "sct", "sql"]
+export function grammarSource(): string {
+  return ["words", "queries", "statements", "sct", "sql"]
     .map((name) => readFileSync(join(import.meta.dir, "../grammar", `${name}.ohm`), "utf8"))
     .join("\n");
-  const { Sct, Sql } = grammars(source);
+}
+
+export function readGrammars(): Record<"sct" | "sql", Grammar> {
+  const { Sct, Sql } = grammars(grammarSource());
   return { sct: Sct, sql: Sql };
 }

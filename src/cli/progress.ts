@@ -1,12 +1,12 @@
 /** Shows how a long statement is getting on, on a terminal's standard error. */
-import { PassThrough } from "node:stream";
-import type { SpinnerResult } from "@clack/prompts";
 import type { Progress } from "../database";
 import { fitted, visible } from "./text";
 
 /** A statement that ends sooner shows nothing. */
 const QUIET_MS = 500;
 const BAR_WIDTH = 20;
+const FRAME_MS = 100;
+const FRAMES = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 
 export function formatBytes(bytes: number): string {
   const unit = Math.min(4, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
@@ -22,44 +22,41 @@ function formatSeconds(seconds: number): string {
 export function describeProgress({ phase, done, total, rows }: Progress, elapsedMs: number): string {
   const filled = total ? Math.round((Math.min(done, total) / total) * BAR_WIDTH) : 0;
   const parts = [total ? `${phase} ${"█".repeat(filled)}${"░".repeat(BAR_WIDTH - filled)}` : phase];
-  if (rows !== undefined) {
+  if (rows !== undefined && done > 0) {
     parts.push(formatBytes(done) + (total ? ` of ${formatBytes(total)}` : ""));
     parts.push(`${Math.round((rows * 1000) / Math.max(1, elapsedMs)).toLocaleString("en-US")} rows/s`);
-    if (total && done > 0) parts.push(`${formatSeconds((((total - done) / done) * elapsedMs) / 1000)} left`);
+    if (total) parts.push(`${formatSeconds((((total - done) / done) * elapsedMs) / 1000)} left`);
   }
   return parts.join("  ");
 }
 
+/** Clack's spinner would not do: it reads standard input, which may hold the data, and exits on Ctrl-C. */
 export class ProgressLine {
-  private spinner?: SpinnerResult;
-  private began?: number;
+  private timer?: Timer;
+  private isDrawn = false;
+  private text = "";
   private phase = { name: "", began: 0 };
+
+  constructor(private readonly write: (text: string) => void) {}
 
   show(progress: Progress): void {
     const now = performance.now();
-    this.began ??= now;
     if (progress.phase !== this.phase.name) this.phase = { name: progress.phase, began: now };
-    if (now - this.began < QUIET_MS) return;
-    const text = fitted(
-      visible(describeProgress(progress, now - this.phase.began)),
-      Math.max(20, (process.stderr.columns || 80) - 8),
-    );
-    this.spinner?.message(text);
-    if (this.spinner) return;
-    const { spinner } = require("@clack/prompts") as typeof import("@clack/prompts");
-    // Given the keyboard, Clack would read Ctrl-C itself and exit with success.
-    this.spinner = spinner({
-      output: process.stderr,
-      input: new PassThrough(),
-      withGuide: false,
-      cancelMessage: "stopping",
-    });
-    this.spinner.start(text);
+    this.text = visible(describeProgress(progress, now - this.phase.began));
+    this.timer ??= setInterval(() => this.draw(performance.now() - now), FRAME_MS).unref();
   }
 
   clear(): void {
-    this.spinner?.clear();
-    this.spinner = this.began = undefined;
-    this.phase = { name: "", began: 0 };
+    clearInterval(this.timer);
+    if (this.isDrawn) this.write("\r\x1b[K");
+    [this.timer, this.isDrawn, this.phase] = [undefined, false, { name: "", began: 0 }];
+  }
+
+  private draw(elapsedMs: number): void {
+    if (elapsedMs < QUIET_MS) return;
+    const frame = FRAMES[Math.floor(elapsedMs / FRAME_MS) % FRAMES.length];
+    // Room is left for the terminal to echo ^C without wrapping.
+    this.write(`\r${fitted(`${frame} ${this.text}`, Math.max(1, (process.stderr.columns || 80) - 3))}\x1b[K`);
+    this.isDrawn = true;
   }
 }

@@ -47,7 +47,9 @@ export class Reporter implements Listener {
 
   progress(progress: Progress): void {
     if (!this.style.showsProgress) return;
-    this.progressLine ??= new (require("./progress") as typeof import("./progress")).ProgressLine();
+    this.progressLine ??= new (require("./progress") as typeof import("./progress")).ProgressLine((text) =>
+      this.output.tell(text),
+    );
     this.progressLine.show(progress);
   }
 

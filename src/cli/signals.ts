@@ -62,7 +62,7 @@ export class Signals {
         process.on(name, () => {});
         continue;
       }
-      // Bun sets its own handler for the first listener only, so a later one, such as the spinner's, leaves ours alone.
+      // Bun sets its own handler for the first listener only, so a later one leaves ours alone.
       process.on(name, () => this.receive(number));
       this.library?.rearm(number);
       this.watched.push(number);

@@ -44,9 +44,10 @@ const MEANINGS: [string[], (operand: string, style: Style) => string][] = [
 
 export const FOREIGN_COMMANDS = [...MEANINGS.flatMap(([names]) => names), ".quit", ".exit", "\\q"];
 
-/** `\q` also leaves from the middle of a statement, where `exit` might be a name. */
+/** It also leaves from the middle of a statement, unless it is indented as a name would be. */
 export function isExit(text: string): boolean {
-  return EXIT.test(text) || /\n\s*\\q\s*$/.test(text.slice(-16));
+  const lastLine = text.slice(text.lastIndexOf("\n") + 1);
+  return EXIT.test(text) || (/^\S+$/.test(lastLine) && !lastLine.endsWith(";") && EXIT.test(lastLine));
 }
 
 export function isFinished(text: string, dialect: Dialect): boolean {

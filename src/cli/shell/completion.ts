@@ -24,6 +24,8 @@ const STATEMENTS =
   import insert load quit reorder rollback rows_of select set show summarize truncate update vacuum values with`.split(
     /\s+/,
   );
+/** The commonest words after a name, offered before rarer ones that start alike. */
+const CLAUSES = ["from", "where", "group", "having", "order", "limit", "join", "values", "chart", "export"];
 const SETTINGS: Record<string, readonly string[]> = {
   dialect: DIALECTS,
   format: FORMATS,
@@ -100,7 +102,7 @@ async function candidates(session: Session, lead: string, text: string, word: st
   const functions = cased(functionNames().map((name) => `${name}(`));
   // After a name or a value comes a keyword, and after a keyword or an operator mostly a value.
   const previous = /(\w+|[)\]'"]|select\s+\*)\s+$/i.exec(lead)?.[1].toLowerCase();
-  if (previous && !KEYWORDS.includes(previous)) return [cased(KEYWORDS), columns, functions];
+  if (previous && !KEYWORDS.includes(previous)) return [cased(CLAUSES), cased(KEYWORDS), columns, functions];
   return [columns, [...cased(KEYWORDS), ...functions, ...tables.keys()], all];
 }
 
@@ -122,5 +124,7 @@ export async function complete(session: Session, { text, cursor }: Draft): Promi
     each.toLowerCase().startsWith(lower) || each.toLowerCase().startsWith(`[${lower}`);
   const groups = command ? [FOREIGN_COMMANDS] : await candidates(session, lead, whole, word);
   const words = groups.map((group) => group.filter(matches)).find(({ length }) => length > 0);
-  return { start: cursor - word.length, words: [...new Set(words)].sort() };
+  const choices = [...new Set(words)].sort();
+  const isKeyword = choices.length === 1 && KEYWORDS.includes(choices[0].toLowerCase());
+  return { start: cursor - word.length, words: isKeyword && text[cursor] !== " " ? [`${choices[0]} `] : choices };
 }
