@@ -8,7 +8,7 @@ import { Session } from "./support/session";
 
 const TOPICS = `create insert update delete truncate alter drop rename load import exec set help begin atom_exec commit
   rollback vacuum backup rows_of cols_of fields_of show describe select where into order group inner adj all_each first
-  last range nth exists recompute project join union export csvs`.split(/\s+/);
+  last range nth exists recompute project join union export csvs summarize chart shell`.split(/\s+/);
 
 test("docs/functions.md is what npm run docs makes", () => {
   expect(readProjectFile("docs/functions.md")).toBe(functionReference());

@@ -67,7 +67,8 @@ export class Output {
     });
   }
 
-  private flushQuietly(): void {
+  /** A failure is kept for the next write. */
+  flushQuietly(): void {
     try {
       this.flush();
     } catch (error) {

@@ -30,7 +30,10 @@ export async function runSession(
   signals: Signals,
   greeting: string,
 ): Promise<boolean> {
-  signals.watch(() => session.interrupt());
+  signals.watch(
+    () => session.interrupt(),
+    () => reporter.output.flushQuietly(),
+  );
   signals.beforeLeaving(() => {
     session.close();
     reporter.abandon();

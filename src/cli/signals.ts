@@ -53,7 +53,8 @@ export class Signals {
   private nextLook = 0;
   private deadline = Infinity;
 
-  watch(interrupt: () => void): void {
+  /** `meanwhile` is called now and then during a long loop, in place of the timers that it holds up. */
+  watch(interrupt: () => void, meanwhile: () => void): void {
     this.interrupt = interrupt;
     this.library = openLibrary();
     for (const [name, number] of Object.entries(NUMBERS)) {
@@ -69,7 +70,10 @@ export class Signals {
     }
     setInterval(() => this.look(), LOOK_EVERY_MS).unref();
     postLookout(() => {
-      if (performance.now() >= this.nextLook) this.look();
+      if (performance.now() >= this.nextLook) {
+        this.look();
+        meanwhile();
+      }
       return this.isStopping;
     });
   }

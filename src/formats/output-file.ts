@@ -7,6 +7,11 @@ export type Emit = (bytes: Uint8Array) => void;
 
 export async function writeOutputFile<Result>(path: string, produce: (emit: Emit) => Promise<Result>): Promise<Result> {
   let [handle, partial]: [number | undefined, string | undefined] = [undefined, undefined];
+  const discard = (): void => {
+    if (partial && handle !== undefined) fs.rmSync(partial, { force: true });
+  };
+  // A signal ends the program without waiting for a statement that is slow to stop.
+  process.on("exit", discard);
   try {
     const old = fs.statSync(path, { throwIfNoEntry: false });
     const target = old?.isFile() ? fs.realpathSync(path) : path;
@@ -22,9 +27,10 @@ export async function writeOutputFile<Result>(path: string, produce: (emit: Emit
     }
     return result;
   } catch (error) {
-    if (partial && handle !== undefined) fs.rmSync(partial, { force: true });
+    discard();
     throw systemError("file", `write ${quote(path)}`, error);
   } finally {
+    process.off("exit", discard);
     if (handle !== undefined) fs.closeSync(handle);
   }
 }

@@ -84,7 +84,11 @@ test("on a terminal there is a shell, which draws tables and outlives an error",
       if (turns.length > 0 && screen.includes(turns[0][0])) self.write(turns.splice(0, 1)[0][1]);
     },
   });
-  await using child = Bun.spawn([EXECUTABLE], { cwd: folder.path, terminal });
+  await using child = Bun.spawn([EXECUTABLE], {
+    cwd: folder.path,
+    terminal,
+    env: { HOME: folder.path, NO_COLOR: "1" },
+  });
   expect(await child.exited).toBe(0);
   expect(screen).toContain("│ answer │");
 });

@@ -12,6 +12,7 @@ test("--format table aligns wide characters and shows NULL", () => {
   expect(run(["--format", "table", "-c", "select 1 as number, '中文' as s, null as z"])).toEqual(
     printing(`┌────────┬──────┬──────┐
 │ number │ s    │    z │
+│ bigint │ text │ null │
 ├────────┼──────┼──────┤
 │      1 │ 中文 │ NULL │
 └────────┴──────┴──────┘
@@ -109,4 +110,29 @@ test("an interrupt exits with 130", async () => {
   child.kill("SIGINT");
   expect(await child.exited).toBe(130);
   expect(await child.stderr.text()).toStartWith("error: interrupted");
+});
+
+const AWKWARD = `select 9007199254740993 as n, "a|\\"\\tb\\n" as s, null as z, true as n, 2020-02-03 as d`;
+
+test.each([
+  ["tsv", 'n\ts\tz\tn\td\n9007199254740993\t"a|""\tb\n"\t\ttrue\t2020-02-03\n'],
+  ["jsonl", '{"n":9007199254740993,"s":"a|\\"\\tb\\n","z":null,"n_2":true,"d":"2020-02-03"}\n'],
+  [
+    "markdown",
+    '| n | s | z | n | d |\n| ---: | --- | ---: | --- | --- |\n| 9007199254740993 | a\\|"\\tb<br> |  | true | 2020-02-03 |\n',
+  ],
+])("--format %s", (format, expected) => {
+  expect(run(["--format", format, "-c", AWKWARD])).toEqual(printing(expected));
+});
+
+test("json is one array for each result, and set changes the format", () => {
+  const sql = "set format = json; select seq(2) as n; select 1 where false; select cast('inf' as double) as x";
+  expect(run(["-c", sql])).toEqual(printing('[{"n":0},\n{"n":1}]\n[]\n[{"x":"inf"}]\n'));
+  expect(run(["-c", "set format = xml"]).stderr).toStartWith("error: format must be one of table, csv, tsv");
+});
+
+test("off a terminal, a table leaves nothing out", () => {
+  const { stdout } = run(["--format", "table", "-c", "select n, repeat('x', n / 10) as s from range(3000) as n"]);
+  expect(stdout.match(/^│ +\d+ │/gm)).toHaveLength(3000);
+  expect(stdout).toContain(`│ ${"x".repeat(299)} │`);
 });
