@@ -15,3 +15,11 @@ export function interruption(): SctError {
 export function lookOut(): void {
   if (mustStop()) throw interruption();
 }
+
+let turns = 0;
+
+/** For a loop whose turns are too short to look on each. */
+export function lookOutSometimes(): void {
+  turns = (turns + 1) % 1024;
+  if (turns === 0) lookOut();
+}

@@ -3,6 +3,7 @@
 import { ASCENDING } from "../columns/sort";
 import { sameType, type Type, type Value } from "../columns/types";
 import { at, plural, quote, SctError, type Span } from "../errors";
+import { lookOutSometimes } from "../executor/lookout";
 import { assign } from "../functions/build";
 import { type Converter, converter } from "../functions/convert";
 import { evaluate } from "../functions/evaluate";
@@ -83,6 +84,7 @@ export function insertedRows(
   );
   const defaults: Expression[] = [];
   return rows.map((row) => {
+    lookOutSometimes();
     if (row.cells.length > 0 && row.cells.length !== targets.length) throw wrongCount(row.cells.length, targets, row);
     return schema.columns.map((definition, index) => {
       const cell = row.cells[positions[index]];

@@ -4,7 +4,9 @@
  *
  * This only guesses where items start and end. An item that the grammar does not accept stays where it is.
  */
+
 import type { Span } from "../errors";
+import { lookOutSometimes } from "../executor/lookout";
 
 export type ItemRule = "Row" | "Expression" | "Conjunction" | "Negation";
 
@@ -49,6 +51,7 @@ function findItems(shape: string, barsMeanOr: boolean): Item[] {
   };
   let previous = "";
   for (const { 0: spelling, index } of shape.matchAll(TOKEN)) {
+    lookOutSometimes();
     const [token, level, end] = [spelling.toLowerCase(), levels[levels.length - 1], index + spelling.length];
     if (token === "(") {
       if (level.isInValues) level.starts.Row = index;

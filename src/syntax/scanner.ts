@@ -5,6 +5,7 @@
  * The scanner knows what is quoted and what is a number, and nothing of the grammar.
  */
 import { type ErrorKind, SctError } from "../errors";
+import { lookOutSometimes } from "../executor/lookout";
 import type { Dialect } from "../functions/definition";
 import { undoEscapes } from "./escapes";
 import { type Excerpt, type Lift, Piece } from "./piece";
@@ -116,6 +117,7 @@ class Scanner {
   }
 
   private lift(kind: Lift["kind"], value: string, start: number, end: number): number {
+    lookOutSometimes();
     this.shape += this.text.slice(this.copied, start) + MARKS[kind];
     this.copied = end;
     this.lifts.push({ kind, value, at: this.shape.length - 1, excess: end - this.start - this.shape.length });

@@ -48,16 +48,16 @@ export async function runShell(
   const [keyboard, screen] = [new Keyboard(), openScreen(reporter)];
   const editor = new Editor(keyboard, screen, new History(), {
     isFinished: (text) => isFinished(text, session.dialect),
-    complete(draft) {
-      signals.resume();
-      return complete(session, draft);
-    },
+    complete: (draft) => complete(session, draft),
   });
   let isRunning = false;
   signals.onCancel = () => {
     // Whatever was typed ahead counted on the statement that is being stopped.
     if (isRunning) keyboard.pending = "";
-    else keyboard.push(CONTROL_C);
+    else {
+      keyboard.push(CONTROL_C);
+      signals.resume();
+    }
   };
   signals.beforeLeaving(() => editor.setActive(false));
   screen.write(`${greeting}\nEnd a statement with ; and leave with exit. Try help, or Tab.\n`);
@@ -65,7 +65,6 @@ export async function runShell(
     const text = await editor.read(promptsFor(session));
     if (text === undefined || isExit(text)) break;
     isRunning = true;
-    signals.resume();
     await runText(session, reporter, text);
     signals.resume();
     isRunning = false;
