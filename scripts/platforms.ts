@@ -19,7 +19,7 @@ export interface Platform {
 /** Fetches a platform's Bun and LZ4 with npm, into a folder that lasts until this program ends. */
 export function fetchPlatform(name: string): Platform {
   if (!Object.hasOwn(PLATFORMS, name)) {
-    console.error(`error: the platforms are ${Object.keys(PLATFORMS).join(", ")}`);
+    process.stderr.write(`error: the platforms are ${Object.keys(PLATFORMS).join(", ")}\n`);
     process.exit(2);
   }
   const [bun, lz4] = [`@oven/bun-${PLATFORMS[name].bun}`, `@antoniomuso/lz4-napi-${PLATFORMS[name].lz4}`];

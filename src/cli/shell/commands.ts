@@ -46,7 +46,7 @@ export const FOREIGN_COMMANDS = [...MEANINGS.flatMap(([names]) => names), ".quit
 
 /** It also leaves from the middle of a statement, unless it is indented as a name would be. */
 export function isExit(text: string): boolean {
-  const lastLine = text.slice(text.lastIndexOf("\n") + 1);
+  const lastLine = text.slice(text.lastIndexOf("\n") + 1).trimEnd();
   return EXIT.test(text) || (/^\S+$/.test(lastLine) && !lastLine.endsWith(";") && EXIT.test(lastLine));
 }
 
