@@ -18,6 +18,8 @@ import { Transaction } from "./transaction";
 export interface ConnectionOptions extends Partial<Settings> {
   /** Statements may read data from standard input, since they do not come from there. */
   readonly mayReadInput?: boolean;
+  /** Throws to keep a statement from a file, a pattern of files or a folder outside the database. */
+  readonly checkFile?: (path: string, use: "read" | "write") => void;
   /** The front end's own settings, which `set` changes too. */
   readonly moreSettings?: readonly Setting[];
 }
@@ -143,7 +145,9 @@ export class Connection {
           });
         this.hasSkipped = true;
       } else if (statement.kind === "exec") {
-        for await (const script of readScript(resolveScript(piece.literalAt(statement.path).value, scripts)))
+        const path = piece.literalAt(statement.path).value;
+        this.options.checkFile?.(path, "read");
+        for await (const script of readScript(resolveScript(path, scripts)))
           if ((await this.runWithin([...scripts, script], listener)) === "stop") return "stop";
       } else {
         const work = (transaction: Transaction): Promise<Outcome> =>

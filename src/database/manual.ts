@@ -1,5 +1,6 @@
 /** The manual as the executable carries it. A section is a topic under each word that its heading has as code. */
 import changes from "../../docs/changes.md" with { type: "text" };
+import formats from "../../docs/formats.md" with { type: "text" };
 import language from "../../docs/language.md" with { type: "text" };
 import loading from "../../docs/loading.md" with { type: "text" };
 import queries from "../../docs/queries.md" with { type: "text" };
@@ -11,7 +12,7 @@ import type { FunctionDefinition } from "../functions/definition";
 import { allFunctions, functionsBySubject } from "../functions/registry";
 import { indented, plainText, wrapped } from "./plain-text";
 
-const PAGES: string[] = [language, queries, steps, changes, loading, transactions];
+const PAGES: string[] = [language, queries, steps, changes, loading, formats, transactions];
 
 interface Section {
   readonly topics: string[];

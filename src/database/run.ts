@@ -4,10 +4,11 @@ import { batchOf } from "../columns/vector";
 import { assert, type Notice, quote, SctError } from "../errors";
 import { streamPlan } from "../executor/execute";
 import type { Execution } from "../executor/execution";
+import { STANDARD_INPUT } from "../formats/byte-source";
 import { toDouble } from "../functions/convert";
 import { evaluate } from "../functions/evaluate";
 import { bindAlone } from "../planner/binder";
-import { Context, type Environment } from "../planner/context";
+import { Context, type Environment, type FileTable } from "../planner/context";
 import type { Plan } from "../planner/plan";
 import { namedColumns } from "../planner/query";
 import { rewrite } from "../planner/rewrites/rules";
@@ -18,9 +19,10 @@ import type { Table } from "../storage/table";
 import { parseExpression, parseQuery } from "../syntax/parser";
 import type { Piece } from "../syntax/piece";
 import { Script } from "../syntax/script";
-import type { ExpressionNode, Name, Option, Query } from "../syntax/tree";
+import type { ExpressionNode, FileSource, Name, Option, Query } from "../syntax/tree";
 import type { Connection } from "./connection";
 import type { Listener } from "./listener";
+import { FileTables } from "./reading/file-tables";
 import type { Lifetime, Transaction } from "./transaction";
 import type { Workplace } from "./writing/appender";
 
@@ -39,6 +41,7 @@ export class Run implements Environment {
   readonly context: Context;
   readonly execution: Execution;
   readonly files: FileSystem;
+  private fileTables?: FileTables;
 
   constructor(
     readonly connection: Connection,
@@ -67,6 +70,21 @@ export class Run implements Environment {
         isTemporary: lifetime === "temporary",
       })),
     );
+  }
+
+  fileTable(context: Context, source: FileSource): FileTable {
+    this.fileTables ??= new FileTables(this);
+    return this.fileTables.find(context, source);
+  }
+
+  /** Every path that a statement reads or writes outside the database passes through here, before it is touched. */
+  userFile(path: string, use: "read" | "write"): string {
+    const { checkFile, mayReadInput } = this.connection.options;
+    checkFile?.(path, use);
+    if (path !== STANDARD_INPUT || use === "write" || mayReadInput) return path;
+    throw new SctError("file", "standard input holds the statements, so it cannot hold data too", {
+      hint: "give the statements with -c or in a file",
+    });
   }
 
   /** A table whose rows or columns are about to change. */
@@ -124,10 +142,10 @@ export class Run implements Environment {
   }
 
   /** A bare word stands for itself, and true and false are those words. */
-  valueOf({ value }: Option): Value {
+  valueOf({ value }: Option, context = this.context): Value {
     if ("text" in value) return value.text;
     if (value.kind === "boolean") return String(value.value);
-    const expression = bindAlone(this.context, value, "an option");
+    const expression = bindAlone(context, value, "an option");
     return expression.type.kind === "decimal"
       ? toDouble(evaluate(expression) as number, expression.type.scale)
       : evaluate(expression);

@@ -1,92 +1,136 @@
-/** Loads a CSV file on all threads: this one cuts it into blocks, and each block becomes one segment. */
-import { sameType, TEXT, type Type, type Value } from "../columns/types";
+/** Loads files on all threads: this one cuts them into blocks, and each block becomes one segment. */
+import { TEXT, type Type, type Value } from "../columns/types";
+import { batchOf } from "../columns/vector";
+import { assert, quote, SctError } from "../errors";
 import type { BlockSummary } from "../formats/csv/block";
-import type { ColumnRules } from "../formats/csv/column-readers";
-import type { CsvFile } from "../formats/csv/csv-file";
-import { widest } from "../formats/csv/inference";
+import type { BadRow } from "../formats/csv/row-picker";
+import { CsvWriter } from "../formats/csv/writer";
+import { type Block, BlockBuffers, type Header, type InputFile } from "../formats/format";
+import type { Emit } from "../formats/output-file";
 import type { Segment } from "../storage/segment";
 import type { StoredColumn } from "../storage/segment-writer";
 import type { SegmentHome } from "../storage/store";
 import type { Execution } from "./execution";
 import type { Loaded } from "./load-block";
+import type { LoadColumn } from "./load-column";
 import { type Reread, Spool } from "./spool";
-import { destinationIn, type Stored, segmentOf } from "./store-batch";
+import { destinationIn, type Stored } from "./store-batch";
 import { TaskQueue } from "./task-queue";
 
-export interface LoadRequest {
-  readonly csv: CsvFile;
-  readonly keepEmpty: boolean;
+/** Where a file's fields go. */
+export interface Placement {
   /** For each field of the file. */
-  readonly fields: readonly (ColumnRules & { readonly id: number })[];
+  readonly fields: readonly LoadColumn[];
   /** The table's other columns, with the value that every row gets. */
   readonly fillers: readonly (StoredColumn & { readonly value: Value })[];
+}
+
+export interface LoadRequest {
+  readonly keepEmpty: boolean;
+  readonly setsAside: boolean;
+  readonly dateFormat?: string;
+  /** A later file may change a type that an earlier one declared. */
+  readonly hasSeveralFiles: boolean;
   readonly home: SegmentHome | null;
   /** The most bytes to read at a time. */
   readonly readBytes: number;
+  /** Gives the means to get a block's segments, which is used only if the block is not read again. */
+  hold(stored: Stored): () => Segment[];
   report(bytes: number, rows: number): void;
 }
 
-export interface LoadResult {
-  readonly segments: Segment[];
-  readonly types: Type[];
-  readonly emptyRows: number;
+/** What is kept of a file after it has been closed. */
+export interface LoadedFile {
+  readonly name: string;
+  readonly inode?: number;
+  readonly sizeBytes: number;
+  readonly header: Header;
+  readonly summaries: BlockSummary[];
 }
 
-interface Piece {
-  readonly reread: Reread | null;
-  /** Where it ends in the file. */
-  readonly end: number;
-  result?: { readonly stored: Stored; readonly summary: BlockSummary };
+interface Piece extends Placement {
+  readonly file: LoadedFile;
+  /** Its place among its file's blocks. */
+  readonly index: number;
+  reread?: Reread;
+  segments?: () => Segment[];
+  /** Its bad rows, as lines of the rejects file. */
+  rejects?: { readonly count: number; readonly read: Reread };
 }
 
 /** A smaller share is not worth a thread, or a segment of its own. */
 const LEAST_SHARE_BYTES = 4 * 2 ** 20;
 /** For telling a large load from a small one in the terms that `Execution` uses. */
 const BYTES_PER_ROW = 40;
+const REJECTS_HEADER = ["file", "line", "column", "reason", "text"];
 
-class Loader {
+export class Loader {
+  readonly files: LoadedFile[] = [];
   private readonly pieces: Piece[] = [];
-  private readonly queue = new TaskQueue<{ piece: Piece; loaded: Loaded }>();
-  private readonly types: Type[];
+  private readonly queue = new TaskQueue<{ piece: Piece; block: Block; loaded: Loaded }>();
+  private readonly buffers = new BlockBuffers();
+  private readonly spool = new Spool(this.buffers);
+  private bytes = 0;
   private rows = 0;
 
   constructor(
     private readonly execution: Execution,
     private readonly request: LoadRequest,
-  ) {
-    this.types = request.fields.map(({ type }) => type);
+  ) {}
+
+  /** `place` is asked again whenever the file's names grow. */
+  async add(input: InputFile, place: () => Placement): Promise<void> {
+    const { source, header } = input;
+    const file = { name: source.name, inode: source.inode, sizeBytes: source.sizeBytes ?? 0, header, summaries: [] };
+    this.files.push(file);
+    const sizeBytes = this.blockBytes(input);
+    let placement = place();
+    for (let index = 0; ; index++) {
+      const block = await input.nextBlock(sizeBytes, this.buffers);
+      if (!block) return;
+      if (placement.fields.length < header.names.length) placement = place();
+      const piece = { ...placement, file, index };
+      this.pieces.push(piece);
+      await this.start(piece, block);
+    }
   }
 
-  async load(): Promise<LoadResult> {
-    const { csv, fields, home } = this.request;
-    const spool = new Spool(csv);
-    const isInferred = fields.some((field) => field.isInferred);
-    try {
-      const sizeBytes = this.blockBytes();
-      for (let block = await csv.nextBlock(sizeBytes); block; block = await csv.nextBlock(sizeBytes)) {
-        const piece: Piece = { reread: isInferred ? spool.keep(block) : null, end: block.offset + block.bytes.length };
-        this.pieces.push(piece);
-        await this.start(piece, block.bytes);
+  /** Rereads the blocks that were read with too narrow a type. That may widen one again, but not for ever. */
+  async settle(): Promise<void> {
+    for (;;) {
+      while (this.queue.length > 0) await this.finishOldest();
+      const stale = this.pieces.filter(({ fields, file, index }) =>
+        fields.some((column, field) => column.outdates(file.summaries[index].columns[field])),
+      );
+      if (stale.length === 0) return;
+      for (const piece of stale) {
+        assert(piece.reread, "a block that can be outdated is kept");
+        await this.start(piece, { bytes: await piece.reread(), offset: null });
       }
-      await this.settleTypes();
-    } finally {
-      await this.queue.abandon();
-      spool.close();
     }
-    const results = this.pieces.flatMap(({ result }) => result ?? []);
-    return {
-      segments: results.map(({ stored }) => segmentOf(stored, home)).filter((segment) => segment.rows > 0),
-      types: this.types,
-      emptyRows: results.reduce((sum, { summary }) => sum + summary.emptyRows, 0),
-    };
+  }
+
+  segments(): Segment[] {
+    return this.pieces.flatMap(({ segments }) => segments?.() ?? []).filter(({ rows }) => rows > 0);
+  }
+
+  /** Returns how many rows that was. */
+  async writeRejects(emit: Emit): Promise<number> {
+    new CsvWriter(emit).header(REJECTS_HEADER);
+    for (const { rejects } of this.pieces) if (rejects) emit(await rejects.read());
+    return this.pieces.reduce((sum, { rejects }) => sum + (rejects?.count ?? 0), 0);
+  }
+
+  async close(): Promise<void> {
+    await this.queue.abandon();
+    this.spool.close();
   }
 
   /** A file is cut into equal blocks, as many for each thread, so that the threads finish together. */
-  private blockBytes(): number {
+  private blockBytes({ source, header }: InputFile): number {
     const { segmentBytes, segmentRows } = this.execution.tuning;
-    const { source, header } = this.request.csv;
     const most = Math.ceil(Math.min(this.request.readBytes, segmentBytes, 2 * segmentRows * header.rowBytes));
-    if (source.sizeBytes === null) return most;
+    if (source.sizeBytes === null || header.syntax.isNumbered) return most;
     this.execution.expect(source.sizeBytes / BYTES_PER_ROW);
     const threads = Math.min(this.execution.threadsFor(Infinity), Math.ceil(source.sizeBytes / LEAST_SHARE_BYTES));
     const blocks = Math.ceil(source.sizeBytes / most / threads) * threads;
@@ -95,58 +139,69 @@ class Loader {
   }
 
   /** Starts on a block, and returns once a thread is free for the next. */
-  private async start(piece: Piece, bytes: Uint8Array): Promise<void> {
+  private async start(piece: Piece, block: Block): Promise<void> {
     const { execution } = this;
-    const { csv, keepEmpty, fields, fillers, home } = this.request;
-    const columns = fields.map((field, index) => ({ ...field, type: this.types[index] }));
+    const { keepEmpty, setsAside, dateFormat, home } = this.request;
+    const { fields, fillers, file } = piece;
+    const { syntax } = file.header;
+    const columns = fields.map(({ rules }) => ({ ...rules, marksText: syntax.marksText }));
     const task = {
-      bytes,
-      layout: { separator: csv.header.separator, keepEmpty, columns },
-      destination: destinationIn(home, [...columns, ...fillers], execution),
+      bytes: block.bytes,
+      layout: { ...syntax, keepEmpty, setsAside, columns },
+      dateFormat,
+      destination: destinationIn(home, [...fields, ...fillers], execution),
       fillers: fillers.map(({ value }) => value),
     };
-    const running = execution.run("loadBlock", task, Math.max(bytes.length, csv.source.sizeBytes ?? 0) / BYTES_PER_ROW);
-    this.queue.add(running.finally(() => csv.recycle(bytes)).then((loaded) => ({ piece, loaded })));
+    const running = execution.run("loadBlock", task, Math.max(block.bytes.length, file.sizeBytes) / BYTES_PER_ROW);
+    this.queue.add(running.then((loaded) => ({ piece, block, loaded })));
     if (this.queue.length > execution.threadsFor(Infinity)) await this.finishOldest();
   }
 
   private async finishOldest(): Promise<void> {
-    const { piece, loaded } = await this.queue.next();
+    const { piece, block, loaded } = await this.queue.next();
+    const { file, fields, index } = piece;
+    const before = file.summaries.slice(0, index).reduce((sum, { lines }) => sum + lines, file.header.lines);
     if ("fault" in loaded) {
-      const before = this.pieces.slice(0, this.pieces.indexOf(piece));
-      throw this.request.csv.errorFor(
-        loaded.fault,
-        before.reduce((sum, { result }) => sum + (result?.summary.lines ?? 0), 0),
-      );
+      const { line, field, message, hint, text } = loaded.fault;
+      const more = text === undefined ? [] : [`the row is ${quote(text)}; rejects='FILE' sets such rows aside`];
+      throw new SctError("file", `${placeIn(file, before + line, field)}: ${message}`, {
+        hint: [hint, ...more].join("\n"),
+      });
     }
-    if (!piece.result) {
-      this.rows += loaded.summary.lines;
-      this.request.report(piece.end, this.rows);
+    const { summary, stored, badRows } = loaded;
+    if (!piece.segments) {
+      this.rows += summary.rows;
+      this.bytes += block.bytes.length + (index === 0 ? (block.offset ?? 0) : 0);
+      this.request.report(this.bytes, this.rows);
     }
-    piece.result = loaded;
-    for (const [index, type] of loaded.summary.types.entries()) this.types[index] = widest(this.types[index], type);
+    file.summaries[index] = summary;
+    piece.segments = this.request.hold(stored);
+    piece.rejects = badRows.length > 0 ? this.keepRejects(file, before, badRows) : undefined;
+    for (const [field, column] of fields.entries())
+      column.absorb(summary.columns[field], (line) => placeIn(file, before + line, field));
+    const mayChange = this.request.hasSeveralFiles && file.header.types;
+    if (mayChange || fields.some((column, field) => column.mayOutdate(summary.columns[field])))
+      piece.reread ??= this.spool.keep(file, block);
+    this.buffers.recycle(block.bytes);
   }
 
-  /** Rereads the blocks that were read with too narrow a type. That may widen one again, but not for ever. */
-  private async settleTypes(): Promise<void> {
-    for (;;) {
-      while (this.queue.length > 0) await this.finishOldest();
-      for (const [index, type] of this.types.entries()) if (type.kind === "null") this.types[index] = TEXT;
-      const stale = this.pieces.filter(({ result }) => result && this.isStale(result.summary));
-      if (stale.length === 0) return;
-      for (const piece of stale) if (piece.reread) await this.start(piece, await piece.reread());
-    }
-  }
-
-  private isStale({ types, sawNullWord }: BlockSummary): boolean {
-    return types.some((type, index) =>
-      type.kind === "null"
-        ? sawNullWord[index] && this.types[index].kind === "text"
-        : !sameType(type, this.types[index]),
-    );
+  private keepRejects({ name, header }: LoadedFile, linesBefore: number, badRows: BadRow[]): Piece["rejects"] {
+    const [chunks, types]: [Uint8Array[], Type[]] = [[], REJECTS_HEADER.map(() => TEXT)];
+    const rows = badRows.map(({ line, field, message, text }) => [
+      name,
+      String(linesBefore + line),
+      header.names[field ?? -1] ?? null,
+      message,
+      text ?? null,
+    ]);
+    // People open this file in a spreadsheet.
+    new CsvWriter((bytes) => void chunks.push(bytes.slice()), ",", true).rows(types, batchOf(types, rows));
+    return { count: rows.length, read: this.spool.copy(Buffer.concat(chunks)) };
   }
 }
 
-export function loadCsv(execution: Execution, request: LoadRequest): Promise<LoadResult> {
-  return new Loader(execution, request).load();
+function placeIn({ name, header }: LoadedFile, line: number, field: number | undefined): string {
+  const named = header.names[field ?? -1];
+  const column = field === undefined ? "" : `, column ${field + 1}${named ? ` (${quote(named)})` : ""}`;
+  return `${name}, ${header.unit} ${line}${column}`;
 }

@@ -1,10 +1,10 @@
 /**
  * Lets a load read a block again, when a later one has changed a column's type. A plain file is simply reread.
- * What came through a pipe is kept, compressed, in a temporary file.
+ * What came through a pipe or a decoder is kept, compressed, in a temporary file.
  */
 import { SctError } from "../errors";
-import { fill } from "../formats/byte-source";
-import type { Block, CsvFile } from "../formats/csv/csv-file";
+import { type ByteSource, fill, openByteSource } from "../formats/byte-source";
+import type { Block, BlockBuffers } from "../formats/format";
 import { ByteWriter } from "../storage/bytes";
 import { diskFileSystem } from "../storage/file-system";
 import { readBlock, writeBlock } from "../storage/framing";
@@ -16,24 +16,24 @@ export class Spool {
   private file?: TemporaryFile;
   private readonly writer = new ByteWriter();
 
-  constructor(private readonly csv: CsvFile) {}
+  constructor(private readonly buffers: BlockBuffers) {}
 
-  keep({ bytes, offset }: Block): Reread {
-    const { csv } = this;
+  /** A pattern may match more files than can be open at once, so the file is opened anew. */
+  keep({ name, inode }: Pick<ByteSource, "name" | "inode">, { bytes, offset }: Block): Reread {
     const { length } = bytes;
-    if (csv.source.sizeBytes === null) return this.copy(bytes);
+    if (offset === null) return this.copy(bytes);
     return async () => {
-      const again = csv.buffer(length);
-      if ((await fill(csv.source, again, offset)) === length) return again;
-      throw new SctError("file", `${csv.source.name} changed while it was being read`, { hint: "load it again" });
+      const [source, again] = [openByteSource(name), this.buffers.take(length)];
+      try {
+        if (source.inode === inode && (await fill(source, again, offset)) === length) return again;
+        throw new SctError("file", `${name} changed while it was being read`, { hint: "load it again" });
+      } finally {
+        source.close();
+      }
     };
   }
 
-  close(): void {
-    if (this.file) diskFileSystem.close(this.file.handle);
-  }
-
-  private copy(bytes: Uint8Array): Reread {
+  copy(bytes: Uint8Array): Reread {
     const { length } = bytes;
     this.writer.length = 0;
     writeBlock(this.writer, bytes);
@@ -41,9 +41,13 @@ export class Spool {
     this.file = file;
     const extent = appendTo(file, this.writer.written());
     return async () => {
-      const again = this.csv.buffer(length);
+      const again = this.buffers.take(length);
       again.set(readBlock(diskFileSystem, file, extent).raw(length));
       return again;
     };
+  }
+
+  close(): void {
+    if (this.file) diskFileSystem.close(this.file.handle);
   }
 }

@@ -7,6 +7,8 @@ export interface ByteSource {
   readonly name: string;
   /** Known for a plain file, which can also be read again. */
   readonly sizeBytes: number | null;
+  /** Tells a plain file from another that has since taken its name. */
+  readonly inode?: number;
   /** Reads some bytes into `target`, and returns how many: 0 at the end. Only a plain file takes a `position`. */
   read(target: Uint8Array, position: number | null): Promise<number>;
   close(): void;
@@ -31,6 +33,7 @@ export function openByteSource(path: string): ByteSource {
     return {
       name,
       sizeBytes: !isInput && stats.isFile() && stats.size > 0 ? stats.size : null,
+      inode: stats.ino,
       async read(target, position) {
         for (;;) {
           try {

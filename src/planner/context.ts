@@ -8,15 +8,31 @@ import type { FileSystem } from "../storage/file-system";
 import type { StoredExpression } from "../storage/schema";
 import type { Table } from "../storage/table";
 import type { Piece } from "../syntax/piece";
-import type { ExpressionNode, Name, Query } from "../syntax/tree";
+import type { ExpressionNode, FileSource, Name, Query } from "../syntax/tree";
 import type { Column } from "./plan";
 import type { Relation, Scope } from "./scope";
+
+/** A file as a table, with what `describe` says of each column's spelling and of the whole. */
+export interface FileTable {
+  readonly table: Table;
+  readonly spellings: readonly (string | null)[];
+  readonly summary: string;
+}
+
+/** Stops planning, which can start again once `read` is done. */
+export class UnreadFile extends Error {
+  constructor(readonly read: () => Promise<void>) {
+    super("a file must be read before the statement is planned");
+  }
+}
 
 export interface Environment {
   readonly files: FileSystem;
   /** Fails, with a hint, if there is no such table. */
   table(name: Name): Table;
   hasTable(name: Name): boolean;
+  /** Throws an `UnreadFile` the first time. */
+  fileTable(context: Context, source: FileSource): FileTable;
   tables(): { table: Table; isTemporary: boolean }[];
   warn(notice: Notice): void;
   parseStored(stored: StoredExpression): { piece: Piece; node: ExpressionNode };

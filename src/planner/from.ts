@@ -1,4 +1,5 @@
 /** Plans what follows `from`. */
+import { basename } from "node:path";
 import { plural, quote, SctError, type Span } from "../errors";
 import { allFunctions } from "../functions/registry";
 import { PLACE, ROW_ID } from "../storage/schema";
@@ -90,6 +91,12 @@ export function planFrom(context: Context, source: TableSource | undefined): Rel
       return { plan: ONE_ROW, fields: [] };
     case "table":
       return aliased(context, planNamed(context, source.name, source.schema), source.alias);
+    case "file": {
+      const { table } = context.environment.fileTable(context, source);
+      // As a table, `data/sales.csv` is called `sales`.
+      const name = basename(table.schema.name).split(".")[0];
+      return aliased(context, planTable(context, table, name), source.alias);
+    }
     case "subquery":
       return aliased(context, renamed(planQuery(context, source.query), undefined), source.alias);
     case "function":

@@ -5,7 +5,7 @@ import { SctError } from "../errors";
 import type { Schema } from "../storage/schema";
 import { liveRows, type Table } from "../storage/table";
 import type { Listing, Name } from "../syntax/tree";
-import type { Context } from "./context";
+import { type Context, UnreadFile } from "./context";
 import { planFrom, planView } from "./from";
 import { requireNamed } from "./names";
 import { aggregate } from "./operators";
@@ -31,12 +31,12 @@ function describe({ fields, origin }: Relation): Value[][] {
   });
 }
 
-/** A view whose tables have gone is listed as it was last defined. */
+/** A view whose tables have gone, or that would have to read a file, is listed as it was last defined. */
 function describeTable(context: Context, table: Table): Value[][] {
   try {
     return describe(planView(context, table));
   } catch (error) {
-    if (!(error instanceof SctError)) throw error;
+    if (!(error instanceof SctError || error instanceof UnreadFile)) throw error;
     return table.schema.columns.map(({ name, type }) => [name, typeName(type), "YES", null, null]);
   }
 }
@@ -59,6 +59,11 @@ export function planListing(context: Context, node: Listing): Relation {
       { name: TEXT },
       [...names].map((name) => [name]),
     );
+  }
+  if (node.what === "describe" && node.subject.kind === "file") {
+    const { table, spellings, summary } = context.environment.fileTable(context, node.subject);
+    const rows = table.schema.columns.map(({ name, type }, index) => [name, typeName(type), spellings[index], summary]);
+    return relationOf(context, { column_name: TEXT, column_type: TEXT, spelling: TEXT, file: TEXT }, rows);
   }
   if (node.what === "describe") {
     const subject = node.subject.kind === "query" ? planQuery(context, node.subject) : planFrom(context, node.subject);

@@ -8,7 +8,7 @@ import { diskFileSystem } from "./file-system";
 import { type LazyVector, readRows } from "./lazy-vector";
 import { type ColumnDefinition, PLACE, ROW_ID } from "./schema";
 import type { SegmentFile } from "./segment-writer";
-import { heldBytes, type SpilledBatch } from "./spill";
+import { heldBytes, type SpilledBatch, type SpilledVector } from "./spill";
 
 export interface SegmentColumn {
   /** Over the whole segment. */
@@ -132,21 +132,24 @@ function lazyColumn(
   };
 }
 
-/** Its columns have the ids 1, 2 and so on. */
+/** Its columns have the ids 1, 2 and so on, unless `ids` are given. */
 export class SpilledSegment implements Segment {
   readonly file = null;
   readonly rows: number;
   readonly chunkRows = BATCH_ROWS;
   readonly sizeBytes: number;
 
-  constructor(private readonly batch: SpilledBatch) {
+  constructor(
+    private readonly batch: SpilledBatch,
+    private readonly ids?: readonly number[],
+  ) {
     this.rows = batch.rows;
     this.sizeBytes = heldBytes(batch);
   }
 
-  column(id: number): SegmentColumn {
-    const vector = this.batch.columns[id - 1];
-    return lazyColumn(this, vector, () => vector.bounds);
+  column(id: number): SegmentColumn | undefined {
+    const vector: SpilledVector | undefined = this.batch.columns[this.ids ? this.ids.indexOf(id) : id - 1];
+    return vector && lazyColumn(this, vector, () => vector.bounds);
   }
 }
 

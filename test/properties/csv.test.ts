@@ -6,6 +6,7 @@ import { rowAt } from "../../src/columns/vector";
 import type { ByteSource } from "../../src/formats/byte-source";
 import { readBlock } from "../../src/formats/csv/block";
 import { CsvFile } from "../../src/formats/csv/csv-file";
+import { BlockBuffers } from "../../src/formats/format";
 import { seeded } from "../support/random";
 import { csvField, lineEnd, parseCsv, scannerFor, windowSize } from "../support/reference-csv";
 import { Session } from "../support/session";
@@ -47,13 +48,15 @@ test("the reader agrees with a plain parser, however the bytes are split", async
     fc.asyncProperty(files, splits, fc.boolean(), async ({ text, separator, mark }, split, keepEmpty) => {
       const csv = await CsvFile.open(pipeOf(mark + text, split.read), { separator }, split.first);
       const columns = csv.header.names.map(() => ({ type: TEXT, isInferred: false, notNull: false }));
-      const layout = { separator: csv.header.separator, keepEmpty, columns };
+      const layout = { ...csv.header.syntax, keepEmpty, columns };
       const scanner = scannerFor(split.window);
       const found: Value[][] = [csv.header.names];
-      for (let block = await csv.nextBlock(split.block); block; block = await csv.nextBlock(split.block)) {
+      const buffers = new BlockBuffers();
+      const next = () => csv.nextBlock(split.block, buffers);
+      for (let block = await next(); block; block = await next()) {
         const { batch } = readBlock(block.bytes, layout, scanner);
         for (let row = 0; row < batch.rows; row++) found.push(rowAt(batch, row));
-        csv.recycle(block.bytes);
+        buffers.recycle(block.bytes);
       }
       const { records } = parseCsv(text, separator);
       expect(found).toEqual(records.filter((record) => keepEmpty || record.some((field) => field !== null)));

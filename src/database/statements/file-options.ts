@@ -1,15 +1,23 @@
-/** The options that follow a file's format in a statement. */
+/** The options that follow a file's format or its name in a statement. */
 import type { Value } from "../../columns/types";
 import { at, quote, SctError, type Span } from "../../errors";
-import type { CsvOptions } from "../../formats/csv/header";
+import { encodingNamed } from "../../formats/encoding";
+import type { Format, FormatOptions } from "../../formats/format";
+import { FORMATS } from "../../formats/registry";
+import { percentFormat } from "../../functions/dates/formats";
+import type { Context } from "../../planner/context";
 import { requireNamed } from "../../planner/names";
-import type { Option } from "../../syntax/tree";
+import type { Name, Option } from "../../syntax/tree";
 import type { Run } from "../run";
 import { oneOf, wholeNumber } from "../settings";
 
-export interface FileOptions extends CsvOptions {
+export interface FileOptions extends FormatOptions {
   readonly path: string;
-  readonly isHex?: boolean;
+  readonly format?: string;
+  readonly nullWord?: string;
+  readonly decimal?: "." | ",";
+  readonly dateFormat?: string;
+  readonly rejects?: string;
 }
 
 function text(name: string, value: Value): string {
@@ -30,38 +38,92 @@ function separator(value: Value): string {
   });
 }
 
-interface OptionReader {
-  readonly name: string;
-  read(value: Value): Partial<FileOptions>;
+function decimalMark(value: Value): "." | "," {
+  if (value === "." || value === ",") return value;
+  throw new SctError("value", "decimal must be '.' or ','");
 }
 
-export const WRITING_OPTIONS: readonly OptionReader[] = [
-  { name: "path", read: (value) => ({ path: text("path", value) }) },
-  { name: "split by", read: (value) => ({ separator: separator(value) }) },
-  { name: "header", read: (value) => ({ header: flag("header", value) }) },
-];
+function dateFormat(value: Value): string {
+  const format = text("date_format", value);
+  if (percentFormat(format).some((piece) => typeof piece !== "string")) return format;
+  throw new SctError("value", `the date format ${quote(format)} has no fields`, { hint: "write it as in '%d/%m/%Y'" });
+}
 
-const READING_OPTIONS: readonly OptionReader[] = [
-  ...WRITING_OPTIONS,
-  { name: "skip", read: (value) => ({ skip: wholeNumber("skip", value) }) },
-  { name: "null", read: (value) => ({ nullWord: text("null", value) }) },
-  { name: "keep_empty", read: (value) => ({ keepEmpty: flag("keep_empty", value) }) },
-];
+function widths(value: Value): number[] {
+  if (/^\s*[1-9]\d*([\s,]+[1-9]\d*)*\s*$/.test(String(value)))
+    return String(value)
+      .trim()
+      .split(/[\s,]+/)
+      .map(Number);
+  throw new SctError("value", "widths must list the columns' widths in characters", { hint: "write widths='8,20,5'" });
+}
 
-export function fileOptions(
+const OPTIONS: Record<string, (value: Value) => Partial<FileOptions>> = {
+  path: (value) => ({ path: text("path", value) }),
+  format: (value) => ({
+    format: oneOf(
+      "format",
+      value,
+      FORMATS.map(({ name }) => name),
+    ),
+  }),
+  "split by": (value) => ({ separator: separator(value) }),
+  separator: (value) => ({ separator: separator(value) }),
+  header: (value) => ({ header: flag("header", value) }),
+  skip: (value) => ({ skip: wholeNumber("skip", value) }),
+  encoding: (value) => ({ encoding: encodingNamed(text("encoding", value)) }),
+  null: (value) => ({ nullWord: text("null", value) }),
+  decimal: (value) => ({ decimal: decimalMark(value) }),
+  date_format: (value) => ({ dateFormat: dateFormat(value) }),
+  keep_empty: (value) => ({ keepEmpty: flag("keep_empty", value) }),
+  rejects: (value) => ({ rejects: text("rejects", value) }),
+  trim: (value) => ({ trims: flag("trim", value) }),
+  escape: (value) => ({ escapes: value === "\\" || flag("escape", value) }),
+  widths: (value) => ({ widths: widths(value) }),
+  sheet: (value) => ({ sheet: typeof value === "string" ? value : wholeNumber("sheet", value) }),
+  spreadsheet: (value) => ({ spreadsheet: flag("spreadsheet", value) }),
+};
+
+/** Those that say what values mean, whatever the format. */
+const READING_OPTIONS = ["null", "decimal", "date_format", "rejects"];
+
+export function formatNamed(name: Name): Format {
+  return requireNamed("format", name, FORMATS);
+}
+
+export function readingOptionsOf(formats: readonly Format[]): string[] {
+  return [...new Set([...formats.flatMap(({ readingOptions }) => readingOptions), ...READING_OPTIONS])];
+}
+
+/** `allowed` names the options that may be there. `context` is that of the text that they are in. */
+export function readOptions(
   run: Run,
   options: readonly Option[],
-  statement: Span,
-  readers = READING_OPTIONS,
-): FileOptions {
+  allowed: readonly string[],
+  context?: Context,
+): Partial<FileOptions> {
   const read: Partial<FileOptions> = {};
   for (const option of options) {
-    const known = requireNamed("option", option.name, readers);
+    const { name } = requireNamed(
+      "option",
+      option.name,
+      allowed.map((each) => ({ name: each })),
+    );
     Object.assign(
       read,
-      at(option.value, () => known.read(run.valueOf(option))),
+      at(option.value, () => OPTIONS[name](run.valueOf(option, context))),
     );
   }
+  return read;
+}
+
+/** For a statement that names its file with `path=`. */
+export function fileOptions(
+  run: Run,
+  statement: Span & { readonly options: readonly Option[] },
+  allowed: readonly string[],
+): FileOptions {
+  const read = readOptions(run, statement.options, ["path", ...allowed]);
   const { path } = read;
   if (!path) throw new SctError("syntax", "the file is not named", { hint: `add path='FILE'`, span: statement });
   return { ...read, path };

@@ -1,7 +1,9 @@
 /** The handler of each kind of statement. `exec`, and those that open and end transactions, are the connection's own. */
 
+import { UnreadFile } from "../../planner/context";
 import type { Statement, StatementOf } from "../../syntax/tree";
 import type { Outcome } from "../listener";
+import { withFiles } from "../reading/file-tables";
 import type { Run } from "../run";
 import { alterTable } from "./alter";
 import { deleteRows, insert, truncate, update } from "./changes";
@@ -38,5 +40,8 @@ const HANDLERS: { [Of in Kind]: Handler<Of> } = {
 
 export function handle(run: Run, statement: Statement): Promise<Outcome> {
   const handler = HANDLERS[statement.kind as Kind] as (run: Run, statement: Statement) => Promise<Outcome>;
-  return handler(run, statement);
+  return handler(run, statement).catch((error: unknown) => {
+    if (!(error instanceof UnreadFile)) throw error;
+    return withFiles(run, error, () => handler(run, statement));
+  });
 }

@@ -31,7 +31,7 @@ export async function backup(run: Run, { folder }: StatementOf<"backup">): Promi
       hint: "it copies committed rows only, so commit first",
     });
   }
-  const path = run.context.piece.literalAt(folder).value;
+  const path = run.userFile(run.context.piece.literalAt(folder).value, "write");
   if (path === "") throw new SctError("file", "backup needs the name of a folder", { span: folder });
   const catalog = transaction.catalog("lasting");
   // A scheduled job with a mistyped path must not go on making empty backups.

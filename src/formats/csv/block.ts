@@ -1,168 +1,182 @@
 /** Reads one block of whole records into columns. Blocks are independent, so any thread can take one. */
-import { isUtf8 } from "node:buffer";
-import { decodeText, isContinuationByte } from "../../columns/text";
+import { decodeText } from "../../columns/text";
 import { type Type, typeName } from "../../columns/types";
 import type { Batch } from "../../columns/vector";
-import { plural, quote } from "../../errors";
-import { type ColumnReader, type ColumnRules, type Rows, readerFor } from "./column-readers";
-import { widen } from "./inference";
-import { countLines, Fault, QUOTE, type RecordScanner, sharedScanner } from "./records";
+import { type Notice, quote } from "../../errors";
+import { toUtf8, WINDOWS_1252_NOTE } from "../encoding";
+import type { Syntax } from "../format";
+import type { ColumnReader, Rows } from "./column-reader";
+import { readerFor } from "./column-readers";
+import { QUOTING_NOTES } from "./header";
+import { nextRules } from "./inference";
+import { type ColumnRules, isGraver, NOTATIONS, respell } from "./notation";
+import { countLines, Fault, QUOTE, QuoteFault, type RecordScanner, sharedScanner } from "./records";
+import { type BadRow, BadRowError, RowPicker } from "./row-picker";
+import { tidy } from "./tidy";
 
-export interface BlockLayout {
-  readonly separator: number;
+export interface BlockLayout extends Syntax {
   readonly keepEmpty: boolean;
+  /** Bad rows are left out and listed. */
+  readonly setsAside?: boolean;
   /** For each field of a record. An inferred type is where widening starts. */
   readonly columns: ColumnRules[];
 }
 
+/** How a column was read in the end, and what its values showed: see `Evidence`. */
+export interface ColumnSummary {
+  readonly type: Type;
+  readonly isInferred: boolean;
+  readonly notation: number;
+  readonly isSettled: boolean;
+  /** It would read differently as text, even if it is all NULL now. */
+  readonly sawNullWord: boolean;
+  readonly doubt?: { readonly text: string; readonly line: number };
+  readonly example?: readonly [string, string];
+  /** The value that made it text. */
+  readonly culprit?: string;
+}
+
 export interface BlockSummary {
-  readonly types: Type[];
-  /** For each column: it would read differently as text, even if it is all NULL now. */
-  readonly sawNullWord: boolean[];
+  readonly columns: ColumnSummary[];
+  readonly rows: number;
   readonly emptyRows: number;
   readonly lines: number;
+  readonly notes: Notice[];
+  readonly lastRow: string[];
 }
 
-/** Throws a `Fault` for the block's first bad record. */
-export function readBlock(
-  bytes: Uint8Array,
-  layout: BlockLayout,
-  scanner = sharedScanner(),
-): { batch: Batch; summary: BlockSummary } {
-  checkEncoding(bytes);
-  return new BlockReader(bytes, layout, scanner).read();
+export interface BlockContents {
+  readonly batch: Batch;
+  readonly summary: BlockSummary;
+  readonly badRows: BadRow[];
 }
 
-export function checkEncoding(bytes: Uint8Array): void {
-  if (isUtf8(bytes)) return;
-  let [good, bad] = [0, bytes.length];
-  while (bad - good > 4) {
-    let middle = (good + bad) >>> 1;
-    for (let step = 0; step < 3 && middle > good + 1 && isContinuationByte(bytes[middle]); step++) middle--;
-    if (isUtf8(bytes.subarray(good, middle))) good = middle;
-    else bad = middle;
+/** Throws a `BadRowError` for the block's first bad row, unless those are set aside. */
+export function readBlock(given: Uint8Array, layout: BlockLayout, scanner = sharedScanner()): BlockContents {
+  let bytes = given;
+  try {
+    bytes = toUtf8(given, layout.isStrictUtf8);
+    const notes = bytes === given ? [] : [WINDOWS_1252_NOTE];
+    try {
+      if (!layout.trims && !layout.escapes) return new BlockReader(bytes, layout, scanner, []).read(notes);
+    } catch (error) {
+      if (!(error instanceof QuoteFault)) throw error;
+    }
+    const tidied = tidy(bytes, layout, true);
+    if (tidied.escapes && !layout.escapes) notes.push(QUOTING_NOTES.escapes);
+    if (tidied.strays > 0) notes.push(QUOTING_NOTES.strays);
+    bytes = tidied.bytes;
+    return new BlockReader(bytes, layout, scanner, tidied.broken).read(notes);
+  } catch (error) {
+    if (!(error instanceof Fault)) throw error;
+    const { offset, message, hint, field } = error;
+    throw new BadRowError({ line: countLines(bytes.subarray(0, offset)) + 1, message, hint, field });
   }
-  while (bytes[good] < 0x80) good++;
-  throw new Fault(good, "the text is not UTF-8", "save the file as UTF-8, or convert it with iconv");
 }
 
 class BlockReader {
   private readonly rules: ColumnRules[];
   private readonly readers: ColumnReader[] = [];
-  private rowFields = new Int32Array(0);
-  private records = 0;
-  private emptyRows = 0;
+  private readonly doubts: ColumnSummary["doubt"][] = [];
+  private readonly culprits: string[] = [];
+  private readonly picker: RowPicker;
 
   constructor(
     private readonly bytes: Uint8Array,
     private readonly layout: BlockLayout,
     private readonly scanner: RecordScanner,
+    broken: readonly Fault[],
   ) {
     this.rules = [...layout.columns];
+    this.picker = new RowPicker(bytes, layout, scanner, broken);
   }
 
-  read(): { batch: Batch; summary: BlockSummary } {
+  read(notes: Notice[]): BlockContents {
     // A column that widens part-way has lost its earlier rows, so it is read again; the others are kept.
-    for (let unread = [...this.rules.keys()]; unread.length > 0; ) unread = this.pass(unread);
-    const { readers, emptyRows, records, bytes } = this;
-    const skipped = this.layout.keepEmpty ? 0 : emptyRows;
+    let unread = [...this.rules.keys()];
+    do unread = this.pass(unread);
+    while (unread.length > 0);
+    const { readers, bytes, layout } = this;
+    const { rows, emptyRows, records, lastRow } = this.picker;
+    const columns = readers.map(({ rules, evidence, sawNullWord }, field) => ({
+      type: rules.type,
+      isInferred: rules.isInferred,
+      notation: rules.notation ?? NOTATIONS.first,
+      isSettled: evidence.isSettled,
+      sawNullWord,
+      doubt: this.doubts[field],
+      example: evidence.example,
+      culprit: this.culprits[field],
+    }));
+    const lines = layout.isNumbered ? 0 : bytes.includes(QUOTE) ? countLines(bytes) : records;
     return {
-      batch: { rows: records - skipped, columns: readers.map((reader) => reader.finish()) },
-      summary: {
-        types: this.rules.map(({ type }) => type),
-        sawNullWord: readers.map((reader) => reader.sawNullWord),
-        emptyRows: skipped,
-        lines: bytes.includes(QUOTE) ? countLines(bytes) : records,
-      },
+      batch: { rows, columns: readers.map((reader) => reader.finish()) },
+      summary: { columns, rows, emptyRows, lines, notes, lastRow },
+      badRows: this.picker.badRows(),
     };
   }
 
   /** Reads `fields` from the whole block, and returns those that must be read again. */
   private pass(fields: number[]): number[] {
-    const scanner = this.scanner.start(this.bytes, this.layout.separator, true);
-    const widened = new Set<number>();
-    this.records = this.emptyRows = 0;
+    const { picker, layout } = this;
+    const scanner = this.scanner.start(this.bytes, layout.separator, true);
+    const again = new Set<number>();
+    picker.restart();
     for (let isFirst = true; scanner.advance() || isFirst; isFirst = false) {
       const expectedRows = Math.ceil((scanner.count * this.bytes.length * 1.05) / Math.max(1, scanner.next));
-      const { window, fault: recordFault } = this.selectRows();
-      let fault = recordFault;
+      const window = picker.pick();
       for (const field of fields) {
         if (isFirst) this.readers[field] = readerFor(this.rules[field], expectedRows);
-        for (
-          let row = this.readers[field].read(window, field);
-          row >= 0;
-          row = this.readers[field].read(window, field)
-        ) {
-          const [start, end] = window.fields.subarray(window.rows[row] + field * 2);
-          const rules = this.rules[field];
-          if (!rules.isInferred || rules.type.kind === "text") {
-            const misfit = this.misfit(field, start, end);
-            if (!fault || misfit.offset < fault.offset) fault = misfit;
-            break;
-          }
-          this.rules[field] = { ...rules, type: widen(rules.type, window.bytes, start, end) };
-          this.readers[field] = readerFor(this.rules[field], isFirst ? expectedRows : 0);
-          if (!isFirst) widened.add(field);
-        }
+        if (this.readWindow(window, field, isFirst ? expectedRows : 0) && !isFirst) again.add(field);
       }
-      if (fault) throw fault;
+      if (!layout.setsAside) picker.throwFirst();
     }
-    return [...widened];
+    // The other columns have a value from each row that was then refused.
+    return picker.hasLateRefusals ? [...this.rules.keys()] : [...again];
   }
 
-  /** The window's rows, without empty ones, and up to the first that has the wrong number of fields. */
-  private selectRows(): { window: Rows; fault?: Fault } {
-    const { scanner, layout } = this;
-    const width = layout.columns.length;
-    if (this.rowFields.length < scanner.count) this.rowFields = new Int32Array(scanner.count * 2);
-    const rows = this.rowFields;
-    let { fields } = scanner;
-    let count = 0;
-    let fault: Fault | undefined;
-    for (let record = 0; record < scanner.count && !fault; record++) {
-      const isEmpty = scanner.isEmpty(record);
-      if (isEmpty) this.emptyRows++;
-      if (isEmpty && !layout.keepEmpty) continue;
-      if (scanner.fieldCount(record) === width) rows[count++] = scanner.firstField(record);
-      else if (isEmpty) {
-        if (fields === scanner.fields) fields = this.withBlankRow(record);
-        rows[count++] = fields.length - width * 2;
-      } else fault = this.wrongWidth(record);
+  /** Says whether the column's rules changed. */
+  private readWindow(whole: Rows, field: number, expectedRows: number): boolean {
+    let [window, hasChanged] = [whole, false];
+    for (let row = this.readers[field].read(window, field); row >= 0; row = this.readers[field].read(window, field)) {
+      const [start, end] = window.fields.subarray(window.rows[row] + field * 2);
+      const text = decodeText(window.bytes, start, end);
+      const rules = { ...this.rules[field], isSettled: this.readers[field].evidence.isSettled };
+      const next =
+        text === "" ? undefined : nextRules(rules, text.trim(), !!rules.marksText && window.bytes[start - 1] === QUOTE);
+      this.rules[field] = next ?? rules;
+      this.readers[field] = readerFor(this.rules[field], next ? expectedRows : 0);
+      if (next?.type.kind === "text") this.culprits[field] = text;
+      if (next) [window, hasChanged] = [whole, true];
+      else {
+        this.picker.refuse(window.rows[row], misfit(rules, text, this.scanner.offsetOfByte(start), field));
+        if (!this.layout.setsAside) break;
+        window = { ...window, rows: window.rows.subarray(row + 1), count: window.count - row - 1 };
+      }
     }
-    this.records += scanner.count;
-    return { window: { bytes: scanner.bytes, view: scanner.view, fields, rows, count }, fault };
+    const { doubt, isSettled } = this.readers[field].evidence;
+    if (doubt && !isSettled && isGraver(doubt.text, this.doubts[field]?.text))
+      this.doubts[field] = { text: doubt.text, line: this.picker.lineAt(doubt.at) };
+    return hasChanged;
   }
+}
 
-  /** The window's fields and then a full set of empty ones, which stands for any blank line that is kept. */
-  private withBlankRow(blank: number): Int32Array {
-    const { scanner } = this;
-    const used = scanner.firstField(scanner.count);
-    const fields = new Int32Array(used + this.layout.columns.length * 2);
-    fields.set(scanner.fields.subarray(0, used));
-    return fields.fill(scanner.fields[scanner.firstField(blank)], used);
-  }
-
-  private wrongWidth(record: number): Fault {
-    const [found, width] = [this.scanner.fieldCount(record), this.layout.columns.length];
-    const hint =
-      found > width
-        ? "put quotes around a field that contains the separator"
-        : "add the missing fields; an empty one is NULL";
-    const message = `the row has ${plural(found, "field")}, and should have ${width}`;
-    return new Fault(this.scanner.offsetOf(record), message, hint, Math.min(found, width));
-  }
-
-  private misfit(field: number, start: number, end: number): Fault {
-    const { type, notNull, isHex } = this.rules[field];
-    const text = decodeText(this.scanner.bytes, start, end);
-    const offset = this.scanner.offsetOfByte(start);
-    if (text === "" && notNull)
-      return new Fault(offset, "the field is empty, and the column is not null", "give it a value", field);
-    return new Fault(
-      offset,
-      `${quote(text)} ${isHex && type.kind === "text" ? "is not UTF-8 in hexadecimal that fits" : "does not fit"} the type ${typeName(type)}`,
-      "correct the value, or give the column another type",
-      field,
-    );
-  }
+function misfit(rules: ColumnRules, text: string, offset: number, field: number): Fault {
+  const { type, notNull, isHex } = rules;
+  if (text === "" && notNull)
+    return new Fault(offset, "the field is empty, and the column is not null", "give it a value", field);
+  const verb = isHex && type.kind === "text" ? "is not UTF-8 in hexadecimal that fits" : "does not fit";
+  const isDate = type.kind === "date" || type.kind === "timestamp";
+  const breaksNotation = type.kind !== "text" && respell(text.trim(), rules) === undefined;
+  const option = isDate
+    ? "; date_format='%d/%m/%Y' or the like says how dates are written"
+    : breaksNotation
+      ? "; decimal=',' or decimal='.' says how numbers are written"
+      : "";
+  return new Fault(
+    offset,
+    `${quote(text)} ${verb} the type ${typeName(type)}`,
+    `correct the value, or give the column another type${option}`,
+    field,
+  );
 }

@@ -1,42 +1,18 @@
-/** Turns one column's fields into a vector, straight from bytes. There is a reader for each kind of type. */
-import { allocate, identity, withRoom } from "../../columns/arrays";
 import { LaneBuilder } from "../../columns/builder";
-import { type TextList, TextSet } from "../../columns/dictionary";
 import { type Exact, MAX_SAFE, type Range } from "../../columns/exact";
 import { readInterval } from "../../columns/interval";
 import { writeLanes } from "../../columns/lanes";
 import { NumberSpelling, readBoolean, readInfinity } from "../../columns/parse-number";
 import { TimeSpelling } from "../../columns/parse-time";
-import { barelyRepeats, sortDistinct, spellOut } from "../../columns/recode";
-import { compareBytes, countCharacters, decodeText, encodeText } from "../../columns/text";
-import { rangeOfType, scaleOf, type TextType, type Type } from "../../columns/types";
+import { decodeText, encodeText } from "../../columns/text";
+import { isNumeric, MAX_PRECISION, MAX_STORED_PRECISION, rangeOfType, scaleOf, type Type } from "../../columns/types";
 import { type Vector, vectorOf } from "../../columns/vector";
-import { fromHex } from "./hex";
+import { ColumnReader, type Rows, TextReader } from "./column-reader";
+import { type ColumnRules, hasDecimalComma, NULL_WORDS } from "./notation";
 import { QUOTE } from "./records";
 
-/** Some rows of a window. Field `f` of row `r` starts at `fields[rows[r] + 2 * f]`, and ends at the next number. */
-export interface Rows {
-  readonly bytes: Uint8Array;
-  readonly view: DataView;
-  readonly fields: Int32Array;
-  readonly rows: Int32Array;
-  readonly count: number;
-}
-
-export interface ColumnRules {
-  readonly type: Type;
-  /** An inferred type must hold each value exactly as written; a declared one converts what it can. */
-  readonly isInferred: boolean;
-  readonly notNull: boolean;
-  /** The user's word for NULL, which counts in text too. */
-  readonly nullWord?: string;
-  /** Text is written in hexadecimal. */
-  readonly isHex?: boolean;
-}
-
-/** What programs write for a missing value. In a text column they are just text. */
-const NULL_WORDS = ["NA", "N/A", "NULL", "\\N", "NaN", "nan", "null"].map(encodeText);
-const [MINUS, ZERO] = [45, 48];
+const NULL_BYTES = NULL_WORDS.map(encodeText);
+const [MINUS, POINT, ZERO] = [45, 46, 48];
 
 const number = new NumberSpelling();
 const time = new TimeSpelling();
@@ -44,43 +20,15 @@ const time = new TimeSpelling();
 let upper: Float64Array = new Float64Array(0);
 let lower: Float64Array = new Float64Array(0);
 
-export abstract class ColumnReader {
-  /** Some field was NULL here that would be text in a text column. */
-  sawNullWord = false;
-  protected length = 0;
-  private nulls: Uint8Array | null = null;
-  protected readonly nullWord: Uint8Array | null;
-
-  constructor(
-    readonly rules: ColumnRules,
-    protected readonly expectedRows: number,
-  ) {
-    this.nullWord = rules.nullWord === undefined ? null : encodeText(rules.nullWord);
-  }
-
-  /** Appends a field of each row. Returns -1, or the first row that does not fit, after which the reader is spent. */
-  abstract read(window: Rows, field: number): number;
-  abstract finish(): Vector;
-
-  protected isNullWord(bytes: Uint8Array, start: number, end: number, word = this.nullWord): boolean {
-    return word !== null && end - start === word.length && compareBytes(bytes, start, end, word, 0, word.length) === 0;
-  }
-
-  protected markNull(row: number): boolean {
-    this.nulls = withRoom(this.nulls ?? allocate(Uint8Array, this.expectedRows), this.length + row + 1);
-    this.nulls[this.length + row] = 1;
-    return !this.rules.notNull;
-  }
-
-  protected finishNulls(): Uint8Array | null {
-    return this.nulls && withRoom(this.nulls, this.length).subarray(0, this.length);
-  }
-}
-
 /** Reads everything that is not text. On its own it stands for a column that has had no value yet. */
 class ValueReader extends ColumnReader {
   protected laneCount = 1;
   private readonly builder = new LaneBuilder(this.expectedRows);
+  private readonly takesNumbers = isNumeric(this.rules.type);
+  /** A field cannot be taken as it stands, even if it would fit. */
+  private readonly respellsAll = this.takesNumbers && hasDecimalComma(this.rules);
+  /** No value has yet shown whether a point is a decimal one. */
+  private watchesPoints = this.takesNumbers && !this.rules.isSettled && !this.rules.decimal;
 
   read(window: Rows, field: number): number {
     if (upper.length < window.count)
@@ -110,12 +58,35 @@ class ValueReader extends ColumnReader {
   protected readField(bytes: Uint8Array, start: number, end: number, row: number): boolean {
     if (start === end) this.sawNullWord ||= bytes[start - 1] === QUOTE;
     else if (!this.isNullWord(bytes, start, end)) {
-      if (this.store(bytes, start, end, row)) return true;
-      if (!NULL_WORDS.some((word) => this.isNullWord(bytes, start, end, word))) return false;
+      const { marksText, isInferred } = this.rules;
+      if (marksText && bytes[start - 1] !== QUOTE) return this.store(bytes, start, end, row);
+      const mayFit = !(marksText && isInferred && this.takesNumbers);
+      if (mayFit && !this.respellsAll && this.store(bytes, start, end, row)) {
+        if (this.watchesPoints && number.fractional) this.weighPoint(bytes, start, end);
+        return true;
+      }
+      if (!NULL_BYTES.some((word) => this.isNullWord(bytes, start, end, word))) {
+        const text = decodeText(bytes, start, end).trim();
+        if (text !== "" && !NULL_WORDS.includes(text)) return mayFit && this.storeRespelled(text, start, row);
+      }
       this.sawNullWord = true;
     }
     upper[row] = lower[row] = 0;
     return this.markNull(row);
+  }
+
+  private storeRespelled(text: string, start: number, row: number): boolean {
+    const spelling = this.evidence.spellingOf(text);
+    if (!spelling || !this.store(spelling.bytes, 0, spelling.bytes.length, row)) return false;
+    this.evidence.weigh(text, spelling, start);
+    return true;
+  }
+
+  /** Only a number such as `1.234` could have its point between thousands. */
+  private weighPoint(bytes: Uint8Array, start: number, end: number): void {
+    if (bytes[end - 4] === POINT && number.scale === 3 && number.digitCount > 3 && number.digitCount <= 6)
+      this.evidence.doubt ??= { text: decodeText(bytes, start, end), at: start };
+    else if (bytes.subarray(start, end).includes(POINT)) [this.evidence.isSettled, this.watchesPoints] = [true, false];
   }
 
   /** Puts a field's value in the lanes, or says that it has none of this type. */
@@ -139,7 +110,8 @@ class ExactReader extends ValueReader {
 
   /** Short plain integers are most of most files, so they are read right here. */
   protected override readRows(window: Rows, offset: number): number {
-    if (this.scale > 0 || this.laneCount > 1 || this.nullWord) return super.readRows(window, offset);
+    const mayBeText = this.rules.marksText && this.rules.isInferred;
+    if (this.scale > 0 || this.laneCount > 1 || this.nullWord || mayBeText) return super.readRows(window, offset);
     const { bytes, fields, rows, count } = window;
     const [min, max, values] = [Number(this.range.min), Number(this.range.max), upper];
     for (let row = 0; row < count; row++) {
@@ -225,61 +197,28 @@ class TimestampReader extends ValueReader {
   }
 }
 
-/** An interval takes more lanes than the others do, so its values are kept whole until the end. */
-class IntervalReader extends ValueReader {
+/** Intervals and numbers of 38 digits take more lanes than the others do, so they are kept whole until the end. */
+class WideReader extends ValueReader {
   private readonly values: (Exact | undefined)[] = [];
 
   protected override store(bytes: Uint8Array, start: number, end: number, row: number): boolean {
     upper[row] = 0;
-    this.values[this.length + row] = readInterval(decodeText(bytes, start, end));
-    return this.values[this.length + row] !== undefined;
+    const isInterval = this.rules.type.kind === "interval";
+    const value = isInterval ? readInterval(decodeText(bytes, start, end)) : this.readNumber(bytes, start, end);
+    this.values[this.length + row] = value;
+    return value !== undefined;
+  }
+
+  private readNumber(bytes: Uint8Array, start: number, end: number): Exact | undefined {
+    const { type } = this.rules;
+    if (!number.read(bytes, start, end) || number.digitCount - number.scale > MAX_PRECISION) return undefined;
+    const [value, { min, max }] = [number.toScaled(scaleOf(type)), rangeOfType(type)];
+    return value >= min && value <= max && (type.kind === "decimal" || number.fitsScale(0)) ? value : undefined;
   }
 
   override finish(): Vector {
     const values = Array.from({ length: this.length }, (_, row) => this.values[row] ?? null);
     return vectorOf(this.rules.type, values);
-  }
-}
-
-class TextReader extends ColumnReader {
-  /** A set while the text repeats; after that, a list with an entry for each row. */
-  private entries: TextList = new TextSet();
-  private readonly codes = new LaneBuilder(this.expectedRows);
-
-  read(given: Rows, field: number): number {
-    const window = this.rules.isHex ? fromHex(given, field) : given;
-    if (typeof window === "number") return window;
-    const { bytes, view, fields, rows, count } = window;
-    const { entries } = this;
-    const set = entries instanceof TextSet ? entries : null;
-    const { maxBytes = Infinity, maxCharacters = Infinity } = this.rules.type as TextType;
-    const surelyFits = Math.min(maxBytes, maxCharacters, 2 ** 30);
-    const codes = new Int32Array(set ? count : 0);
-    for (let row = 0; row < count; row++) {
-      const start = fields[rows[row] + field * 2];
-      let end = fields[rows[row] + field * 2 + 1];
-      if ((start === end || this.isNullWord(bytes, start, end)) && bytes[start - 1] !== QUOTE) {
-        if (!this.markNull(row)) return row;
-        if (set) continue;
-        end = start;
-      }
-      if (end - start > surelyFits && (end - start > maxBytes || countCharacters(bytes, start, end) > maxCharacters))
-        return row;
-      if (set) codes[row] = set.intern(view, start, end);
-      else entries.append(view, start, end);
-    }
-    this.length += count;
-    if (set) this.codes.append([codes]);
-    if (set && barelyRepeats(set.count, this.length)) {
-      this.entries = spellOut([{ lanes: this.codes.finish(), nulls: this.finishNulls(), dictionary: set.peek() }]);
-    }
-    return -1;
-  }
-
-  finish(): Vector {
-    const nulls = this.finishNulls();
-    if (this.entries instanceof TextSet) return sortDistinct(this.codes.finish()[0], nulls, this.entries.peek());
-    return { lanes: [identity(this.length)], nulls, dictionary: this.entries.peek() };
   }
 }
 
@@ -292,10 +231,13 @@ const READERS: Record<Type["kind"], new (rules: ColumnRules, expectedRows: numbe
   date: DateReader,
   time: TimeReader,
   timestamp: TimestampReader,
-  interval: IntervalReader,
+  interval: WideReader,
   text: TextReader,
 };
 
 export function readerFor(rules: ColumnRules, expectedRows: number): ColumnReader {
-  return new READERS[rules.type.kind](rules, expectedRows);
+  const { type } = rules;
+  const isWide =
+    type.kind === "decimal" ? type.precision > MAX_STORED_PRECISION : type.kind === "integer" && type.bits > 64;
+  return new (isWide ? WideReader : READERS[type.kind])(rules, expectedRows);
 }

@@ -1,54 +1,34 @@
 /** A CSV file as its header and then blocks of whole records, cut so that threads can read them independently. */
-import { allocateShared } from "../../columns/arrays";
-import { quote, SctError } from "../../errors";
+import { SctError } from "../../errors";
 import { type ByteSource, fill } from "../byte-source";
-import { type CsvOptions, type Header, readHeader } from "./header";
-import { countLines, Fault, LINE_FEED, QUOTE, sharedScanner } from "./records";
-
-export interface Block {
-  /** In shared memory, which `recycle` hands on to a later block. */
-  readonly bytes: Uint8Array;
-  /** Where it starts in the source. */
-  readonly offset: number;
-}
-
-/** A `Fault` as plain data, with its line counted from the start of its block. */
-export interface LineFault {
-  readonly line: number;
-  readonly message: string;
-  readonly hint?: string;
-  readonly field?: number;
-}
-
-export function toLineFault({ offset, message, hint, field }: Fault, bytes: Uint8Array): LineFault {
-  return { line: countLines(bytes.subarray(0, offset)) + 1, message, hint, field };
-}
-
-function describe(source: ByteSource, fault: LineFault, linesBefore: number, names: string[]): SctError {
-  const name = names[fault.field ?? -1];
-  const column = fault.field === undefined ? "" : `, column ${fault.field + 1}${name ? ` (${quote(name)})` : ""}`;
-  return new SctError("file", `${source.name}, line ${linesBefore + fault.line}${column}: ${fault.message}`, {
-    hint: fault.hint,
-  });
-}
+import type { Block, BlockBuffers, FormatOptions, Header, InputFile } from "../format";
+import { readHeader } from "./header";
+import { countLines, Fault, LINE_FEED, MAX_RECORD_BYTES, QUOTE, QuoteFault, sharedScanner } from "./records";
+import { tidy } from "./tidy";
 
 const FIRST_READ_BYTES = 256 * 1024;
 
-export class CsvFile {
-  private readonly spare: Uint8Array[] = [];
-  private offset: number;
+export function emptyFile({ name }: ByteSource): SctError {
+  return new SctError("file", `${name} is empty`, { hint: "a file needs a header line or a row" });
+}
 
+export function longRecord({ name }: ByteSource, line: number): SctError {
+  return new SctError("file", `${name}, line ${line}: a record is longer than the limit of 64 MB`, {
+    hint: "check the file's line ends, and look for a quote that is not closed",
+  });
+}
+
+export class CsvFile implements InputFile {
   private constructor(
     readonly source: ByteSource,
     readonly header: Header,
-    /** Read from the source, but not yet part of a block. */
+    /** Read from the source, but not yet part of a block; and where that starts. */
     private unread: Uint8Array,
+    private offset: number,
     private isComplete: boolean,
-  ) {
-    this.offset = header.dataOffset;
-  }
+  ) {}
 
-  static async open(source: ByteSource, options: CsvOptions, firstReadBytes = FIRST_READ_BYTES): Promise<CsvFile> {
+  static async open(source: ByteSource, options: FormatOptions, firstReadBytes = FIRST_READ_BYTES): Promise<CsvFile> {
     let bytes = new Uint8Array(0);
     for (let size = firstReadBytes; ; size *= 4) {
       const longer = new Uint8Array(size);
@@ -57,24 +37,22 @@ export class CsvFile {
       const isComplete = bytes.length < size;
       try {
         const header = readHeader(sharedScanner(), bytes, isComplete, options);
-        if (header) return new CsvFile(source, header, bytes.subarray(header.dataOffset), isComplete);
+        if (header)
+          return new CsvFile(source, header, bytes.subarray(header.dataOffset), header.dataOffset, isComplete);
       } catch (error) {
-        throw error instanceof Fault ? describe(source, toLineFault(error, bytes), 0, []) : error;
+        if (!(error instanceof Fault)) throw error;
+        const line = countLines(bytes.subarray(0, error.offset)) + 1;
+        const column = error.field === undefined ? "" : `, column ${error.field + 1}`;
+        throw new SctError("file", `${source.name}, line ${line}${column}: ${error.message}`, { hint: error.hint });
       }
-      if (isComplete)
-        throw new SctError("file", `${source.name} is empty`, { hint: "a file needs a header line or a row" });
+      if (isComplete) throw emptyFile(source);
+      if (size >= MAX_RECORD_BYTES && !options.skip) throw longRecord(source, 1);
     }
   }
 
-  /** The error for a fault in a block that comes after `linesBefore` lines of rows. */
-  errorFor(fault: LineFault, linesBefore: number): SctError {
-    return describe(this.source, fault, this.header.lines + linesBefore, this.header.names);
-  }
-
-  /** A block of about `sizeBytes`, or of one record if that is longer. Undefined at the end. */
-  async nextBlock(sizeBytes: number): Promise<Block | undefined> {
-    for (let size = sizeBytes; ; size *= 2) {
-      const buffer = this.buffer(size);
+  async nextBlock(sizeBytes: number, buffers: BlockBuffers): Promise<Block | undefined> {
+    for (let size = sizeBytes; !this.isComplete || this.unread.length > 0; size *= 2) {
+      const buffer = buffers.take(this.isComplete ? Math.min(size, this.unread.length) : size);
       const kept = Math.min(this.unread.length, size);
       buffer.set(this.unread.subarray(0, kept));
       let length = kept;
@@ -82,38 +60,34 @@ export class CsvFile {
         length += await fill(this.source, buffer.subarray(kept));
         this.isComplete = length < size;
       }
-      if (length === 0) return undefined;
       const bytes = buffer.subarray(0, length);
       const isLast = this.isComplete && kept === this.unread.length;
       const end = isLast ? length : this.endOfWholeRecords(bytes);
       this.unread = kept < this.unread.length ? this.unread.subarray(end) : Uint8Array.from(bytes.subarray(end));
       this.offset += end;
-      if (end > 0) return { bytes: bytes.subarray(0, end), offset: this.offset - end };
+      if (end > 0)
+        return { bytes: bytes.subarray(0, end), offset: this.source.sizeBytes === null ? null : this.offset - end };
     }
-  }
-
-  /** Shared memory for a block. Fresh memory is slow to touch, so it is used again. */
-  buffer(sizeBytes: number): Uint8Array {
-    const spare = this.spare.pop();
-    return spare && spare.length >= sizeBytes ? spare.subarray(0, sizeBytes) : allocateShared(Uint8Array, sizeBytes);
-  }
-
-  recycle(bytes: Uint8Array): void {
-    this.spare.push(new Uint8Array(bytes.buffer));
+    return undefined;
   }
 
   private endOfWholeRecords(bytes: Uint8Array): number {
+    const { syntax } = this.header;
     // With no quote, any line end ends a record. Otherwise only reading from the start can tell.
     const lastLineEnd = bytes.includes(QUOTE) ? 0 : bytes.lastIndexOf(LINE_FEED) + 1;
     if (lastLineEnd > 0) return lastLineEnd;
-    try {
-      const scanner = sharedScanner().start(bytes, this.header.separator, false);
-      while (scanner.advance());
-      return scanner.next;
-    } catch (error) {
-      if (!(error instanceof Fault)) throw error;
-      // Whoever reads the block meets the same fault, after any earlier one, and knows its line.
-      return bytes.findLastIndex((byte) => byte < 0x80) + 1 || bytes.length;
+    // Whoever reads the block meets the record that is too long, after any earlier fault, and knows its line.
+    const asItIs = (): number => bytes.findLastIndex((byte) => byte < 0x80) + 1 || bytes.length;
+    if (!syntax.trims && !syntax.escapes) {
+      try {
+        const scanner = sharedScanner().start(bytes, syntax.separator, false);
+        while (scanner.advance());
+        return scanner.next;
+      } catch (error) {
+        if (!(error instanceof Fault)) throw error;
+        if (!(error instanceof QuoteFault)) return asItIs();
+      }
     }
+    return tidy(bytes, syntax, false).end || (bytes.length > MAX_RECORD_BYTES + 2 ? asItIs() : 0);
   }
 }

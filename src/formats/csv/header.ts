@@ -1,30 +1,34 @@
-/** Works out a file's separator and column names from its first bytes. */
-import { checkEncoding } from "./block";
-import { countLines, Fault, LINE_FEED, RETURN, type RecordScanner } from "./records";
-
-export interface CsvOptions {
-  /** One ASCII character; detected if absent. */
-  readonly separator?: string;
-  readonly header?: boolean;
-  /** Lines to pass over before the header. */
-  readonly skip?: number;
-  readonly nullWord?: string;
-  readonly keepEmpty?: boolean;
-}
-
-export interface Header {
-  readonly separator: number;
-  /** Distinct, and never empty. Without a header row they are `column1`, `column2` and so on. */
-  readonly names: string[];
-  /** Where the first row starts, and the lines before it. */
-  readonly dataOffset: number;
-  readonly lines: number;
-  /** The usual size of a row. */
-  readonly rowBytes: number;
-}
+/** Works out a CSV file's syntax and column names from its first bytes. */
+import { decodeText } from "../../columns/text";
+import { type Notice, quote } from "../../errors";
+import { toUtf8, WINDOWS_1252_NOTE } from "../encoding";
+import type { FormatOptions, Header, Syntax } from "../format";
+import { distinctNames, findFirstRow, findShape, hasContent, isPadded, SAMPLE_ROWS } from "../shape";
+import { startsWith } from "../streams";
+import { isValue } from "./inference";
+import { countLines, Fault, LINE_FEED, QUOTE, RETURN, type RecordScanner } from "./records";
+import { hasEscapedQuote, tidy } from "./tidy";
 
 const SEPARATORS = [",", "\t", ";", "|"].map((character) => character.charCodeAt(0));
-const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
+/** The first line that tells Excel the separator. */
+const SEPARATOR_LINE = /^"?sep=([^"\r\n\x80-\uffff])"?[,;\t]*[\r\n]/i;
+const [SAMPLE_BYTES, LEAST_SAMPLE_LINES] = [32 * 1024, 20];
+
+export const QUOTING_NOTES = {
+  escapes: { message: 'read \\" as a quote', hint: "escape=false makes a backslash plain text" },
+  strays: { message: "kept stray quotes inside quoted fields as text" },
+} satisfies Record<string, Notice>;
+
+/** The first records, as one syntax reads them. */
+interface Sample {
+  readonly syntax: Syntax;
+  readonly rows: string[][];
+  /** The tidied text, and where each row and one more start in it. */
+  readonly bytes: Uint8Array;
+  readonly offsets: number[];
+  readonly broken: Fault[];
+  readonly strays: number;
+}
 
 function skipLines(bytes: Uint8Array, from: number, lines: number): number {
   let at = from;
@@ -34,60 +38,137 @@ function skipLines(bytes: Uint8Array, from: number, lines: number): number {
   return at;
 }
 
-/** How well a separator explains the start of a file: first by rows as wide as the first, then by that width. */
-function score(scanner: RecordScanner): number {
-  try {
-    scanner.advance();
-  } catch (error) {
-    if (error instanceof Fault) return -1;
-    throw error;
+function sampleOf(scanner: RecordScanner, text: Uint8Array, syntax: Syntax, isComplete: boolean): Sample {
+  const { bytes, broken, strays } = tidy(text, { ...syntax, escapes: syntax.escapes ?? false }, isComplete);
+  const [rows, offsets]: [string[][], number[]] = [[], [0]];
+  let filled = 0;
+  for (scanner.start(bytes, syntax.separator, true); filled < SAMPLE_ROWS && scanner.advance(); ) {
+    for (let record = 0; record < scanner.count && filled < SAMPLE_ROWS; record++) {
+      if (!scanner.isEmpty(record)) filled++;
+      rows.push(scanner.texts(record));
+      offsets.push(scanner.offsetOf(record + 1));
+    }
   }
-  const widths = Array.from({ length: scanner.count }, (_, record) => record)
-    .filter((record) => !scanner.isEmpty(record))
-    .map((record) => scanner.fieldCount(record));
-  if (!(widths[0] > 1)) return 0;
-  const agreement = widths.filter((width) => width === widths[0]).length / widths.length;
-  return Math.round(agreement * 10) + 1 - 1 / widths[0];
+  return { syntax, rows, bytes, offsets, broken, strays };
 }
 
-function distinctNames(texts: string[]): string[] {
-  const taken = new Set<string>();
-  const wanted = texts.map((text, index) => text.trim() || `column${index + 1}`);
-  const reserved = new Set(wanted);
-  return wanted.map((name) => {
-    let free = name;
-    for (let copy = 2; taken.has(free) || (free !== name && reserved.has(free)); copy++) free = `${name}_${copy}`;
-    taken.add(free);
-    return free;
-  });
+/** How well a syntax explains the rows: first by those as wide as the first, then by the values it finds, then by width. */
+function score({ rows, broken, strays }: Sample, options: FormatOptions): number {
+  const first = findFirstRow(rows, options);
+  const table = rows.slice(Math.max(0, first)).filter(hasContent);
+  const troubles = broken.length + strays > 0 ? 1 : 0;
+  const width = table[0]?.length ?? 0;
+  if (width <= 1) return -troubles;
+  const agreeing = table.filter((row) => row.length === width || (row.length === width + 1 && row[width] === ""));
+  const cells = table.slice(0, 5).flat().slice(0, 500);
+  const values = cells.filter(isValue).length / cells.length;
+  const titles = first > rows.findIndex(hasContent) ? 1 : 0;
+  return Math.round((agreeing.length / table.length) * 10) + 2 - troubles - titles + values * 0.8 - 0.1 / width;
 }
 
-/** Undefined if `bytes` holds no whole row: the file has none, or more of it is needed. */
+function bestSample(scanner: RecordScanner, text: Uint8Array, isComplete: boolean, options: FormatOptions): Sample {
+  const present = options.separator
+    ? [options.separator.charCodeAt(0)]
+    : SEPARATORS.filter((each) => text.includes(each));
+  const styles = options.escapes === undefined && hasEscapedQuote(text) ? [undefined, true] : [options.escapes];
+  const samples = (present.length > 0 ? present : SEPARATORS.slice(0, 1)).flatMap((separator) =>
+    styles.map((escapes) => {
+      const plain = sampleOf(scanner, text, { separator, escapes, trims: options.trims }, isComplete);
+      const trims = options.trims === undefined && isPaddedFile(plain, options);
+      return trims ? sampleOf(scanner, text, { separator, escapes, trims }, isComplete) : plain;
+    }),
+  );
+  const scores = samples.length > 1 ? samples.map((sample) => score(sample, options)) : [0];
+  const best = samples[scores.indexOf(Math.max(...scores))];
+  // One column of numbers with decimal commas, under a name that has none.
+  const [name, ...rest] = best.rows.filter(hasContent);
+  const isSplitNumber = !options.separator && name?.length === 1 && rest.some((row) => row.length === 2);
+  if (!isSplitNumber || best.syntax.separator !== SEPARATORS[0] || !rest.every((row) => isValue(row.join())))
+    return best;
+  return sampleOf(scanner, text, { ...best.syntax, separator: SEPARATORS[2] }, isComplete);
+}
+
+/** The table's first row has a space after each separator. Quotes may hide some from a reading that does not trim. */
+function isPaddedFile({ rows, bytes, offsets, syntax }: Sample, options: FormatOptions): boolean {
+  const first = findFirstRow(rows, options);
+  if (first < 0 || !isPadded(rows[first])) return false;
+  const line = bytes.subarray(offsets[first], offsets[first + 1]);
+  return !line.some((byte, at) => byte === syntax.separator && line[at + 1] === QUOTE);
+}
+
+/** One column whose rows all have as many words, some of them numbers, is probably several. */
+function seemsSpaced(names: string[], rows: string[][]): boolean {
+  const words = rows.map(([text]) => text.trim().split(/\s+/));
+  const count = names[0].split(/\s+/).length;
+  return count > 1 && words.length > 0 && words.every((row) => row.length === count && row.some(isValue));
+}
+
+/** Undefined if `bytes` holds no whole row: the file has none, or more of it is needed. Faults are offsets in `bytes`. */
 export function readHeader(
   scanner: RecordScanner,
   bytes: Uint8Array,
   isComplete: boolean,
-  options: CsvOptions,
-): Header | undefined {
-  const marked = BYTE_ORDER_MARK.every((byte, index) => bytes[index] === byte);
-  const start = skipLines(bytes, marked ? BYTE_ORDER_MARK.length : 0, options.skip ?? 0);
-  const candidates = options.separator ? [options.separator.charCodeAt(0)] : SEPARATORS;
-  const scores = candidates.map((candidate) => score(scanner.start(bytes, candidate, isComplete, start)));
-  const separator = candidates[scores.indexOf(Math.max(...scores))];
-  for (scanner.start(bytes, separator, isComplete, start); scanner.advance(); ) {
-    for (let record = 0; record < scanner.count; record++) {
-      if (scanner.isEmpty(record)) continue;
-      const hasNames = options.header ?? true;
-      const dataOffset = Math.min(bytes.length, scanner.offsetOf(hasNames ? record + 1 : record));
-      checkEncoding(bytes.subarray(0, dataOffset));
-      return {
-        separator,
-        names: distinctNames(scanner.texts(record).map((text) => (hasNames ? text : ""))),
-        dataOffset,
-        lines: countLines(bytes.subarray(0, dataOffset)),
-        rowBytes: (scanner.next - scanner.offsetOf(0)) / scanner.count,
-      };
+  given: FormatOptions,
+): (Header & { readonly dataOffset: number }) | undefined {
+  const marked = startsWith(bytes, "\xef\xbb\xbf") ? 3 : 0;
+  const declared = SEPARATOR_LINE.exec(decodeText(bytes, marked, Math.min(bytes.length, marked + 4096)))?.[1];
+  const options = { ...given, separator: given.separator ?? declared };
+  const start = skipLines(bytes, marked, options.skip || (declared ? 1 : 0));
+  const faultAt = (lines: number, { message, hint, field }: Fault): Fault =>
+    new Fault(skipLines(bytes, start, lines), message, hint, field);
+  const isStrictUtf8 = options.encoding !== undefined;
+  for (let size = Math.max(SAMPLE_BYTES, skipLines(bytes, start, LEAST_SAMPLE_LINES) - start); ; size *= 8) {
+    const isAll = start + size >= bytes.length;
+    const some = bytes.subarray(start, start + size);
+    const raw = isAll && isComplete ? some : some.subarray(0, some.findLastIndex((byte) => byte < 0x80) + 1);
+    let text: Uint8Array;
+    try {
+      text = toUtf8(raw, isStrictUtf8);
+    } catch (error) {
+      throw error instanceof Fault ? faultAt(countLines(raw.subarray(0, error.offset)), error) : error;
     }
+    const sample = bestSample(scanner, text, isAll && isComplete, options);
+    const shape = findShape(sample.rows, options);
+    if (!shape && isAll) return undefined;
+    if (!shape) continue;
+    const { first, hasNames, width, notes } = shape;
+    const linesBefore = (row: number): number => countLines(sample.bytes.subarray(0, sample.offsets[row]));
+    const broken = sample.broken.find(({ offset }) => offset === sample.offsets[first]);
+    if (broken) throw faultAt(linesBefore(first), broken);
+    if (hasNames && sample.rows[first].some((name) => name.includes("\0")))
+      throw faultAt(linesBefore(first), new Fault(0, "this is not text", "if it is UTF-16, add encoding='utf-16'"));
+    const dataOffset = skipLines(bytes, start, linesBefore(hasNames ? first + 1 : first));
+    const rows = sample.rows.slice(hasNames ? first + 1 : first).filter(hasContent);
+    const texts = sample.rows[first].slice(0, width);
+    const names = hasNames ? distinctNames(texts, notes) : distinctNames(texts.fill(""));
+    const { separator, trims, escapes } = sample.syntax;
+    if (text !== raw) notes.push(WINDOWS_1252_NOTE);
+    if (escapes && !options.escapes) notes.push(QUOTING_NOTES.escapes);
+    if (trims && !options.trims)
+      notes.push({ message: "dropped the spaces around fields", hint: "trim=false keeps them" });
+    if (width === 1 && !options.separator && seemsSpaced(names, rows))
+      notes.push({
+        message: "found no separator, so there is one column",
+        hint: "split by ' ' or widths='8,5' makes more",
+      });
+    const hasTrailingSeparator =
+      sample.rows[first].length > width ||
+      (rows.length > 0 && rows.every((row) => row.length > width && !hasContent(row.slice(width))));
+    const headerLine = countLines(bytes.subarray(0, start)) + linesBefore(first) + 1;
+    return {
+      names,
+      hasNames,
+      syntax: { ...sample.syntax, hasTrailingSeparator, isStrictUtf8 },
+      unit: "line",
+      dataOffset,
+      lines: countLines(bytes.subarray(0, dataOffset)),
+      rowBytes: sample.offsets[sample.rows.length] / sample.rows.length,
+      sample: rows,
+      notes,
+      detected: [
+        `separator ${quote(String.fromCharCode(separator))}`,
+        hasNames ? `header on line ${headerLine}` : "no header",
+      ],
+    };
   }
-  return undefined;
 }

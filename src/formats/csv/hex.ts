@@ -5,7 +5,7 @@ import { makeDictionary } from "../../columns/dictionary";
 import { spellOut } from "../../columns/recode";
 import { decodeText, encodeText } from "../../columns/text";
 import { lengthOf, type Vector } from "../../columns/vector";
-import type { Rows } from "./column-readers";
+import type { Rows } from "./column-reader";
 
 export function toHex(vector: Vector): Vector {
   if (!vector.dictionary) return vector;

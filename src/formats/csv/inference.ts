@@ -12,13 +12,16 @@
  */
 import { NumberSpelling, readBoolean, readInfinity } from "../../columns/parse-number";
 import { TimeSpelling } from "../../columns/parse-time";
+import { encodeText } from "../../columns/text";
 import {
   BIGINT,
   BOOLEAN,
   DATE,
   DOUBLE,
   decimal,
+  isNumeric,
   MAX_STORED_PRECISION,
+  NULL,
   sameType,
   scaleOf,
   TEXT,
@@ -27,12 +30,13 @@ import {
   type Type,
   UBIGINT,
 } from "../../columns/types";
+import { type ColumnRules, NOTATIONS, respell } from "./notation";
 
 const number = new NumberSpelling();
 const time = new TimeSpelling();
 
 /** The next type to try for a column of `type`, given a field that does not fit it. */
-export function widen(type: Type, bytes: Uint8Array, start: number, end: number): Type {
+function widen(type: Type, bytes: Uint8Array, start: number, end: number): Type {
   const isNumber = number.read(bytes, start, end) && !number.codeLike;
   const isFloat = isNumber || readInfinity(bytes, start, end) !== undefined;
   switch (type.kind) {
@@ -54,6 +58,33 @@ export function widen(type: Type, bytes: Uint8Array, start: number, end: number)
     default:
       return TEXT;
   }
+}
+
+/**
+ * How to read a column that `text` does not fit: in a later notation, or else as a wider type.
+ * Undefined if neither is allowed. `isText` says that the file marks the field as text.
+ */
+export function nextRules(rules: ColumnRules, text: string, isText: boolean): ColumnRules | undefined {
+  const { type, isInferred, isSettled, notation = NOTATIONS.first } = rules;
+  if (type.kind === "text") return undefined;
+  const spelled = respell(text, rules);
+  if (spelled === undefined && !isSettled && notation < NOTATIONS.second) {
+    const later = notation + 1;
+    const next = { ...rules, notation: later, isSettled: later === NOTATIONS.second, type: isInferred ? NULL : type };
+    if (later === NOTATIONS.first || respell(text, next) !== undefined) return next;
+  }
+  if (!isInferred) return undefined;
+  const bytes = encodeText(spelled ?? "");
+  const wider = widen(type, bytes, 0, bytes.length);
+  return { ...rules, type: isText && isNumeric(wider) ? TEXT : wider };
+}
+
+/** Says whether text is a number, a date, a time or a boolean in some notation. A code such as `007` counts. */
+export function isValue(text: string): boolean {
+  return [NOTATIONS.first, NOTATIONS.second].some((notation) => {
+    const bytes = encodeText(respell(text.trim(), { notation }) ?? "");
+    return bytes.length > 0 && (number.read(bytes, 0, bytes.length) || widen(NULL, bytes, 0, bytes.length) !== TEXT);
+  });
 }
 
 /** A type's ladder, and its rung. */

@@ -23,6 +23,14 @@ export class Fault extends Error {
   }
 }
 
+/** Quotes that break RFC 4180, which `tidy.ts` may still make sense of. */
+export class QuoteFault extends Fault {}
+
+export const QUOTE_FAULTS = {
+  unclosed: ["a quote is never closed", 'add the closing quote; one inside a field is written ""'],
+  goesOn: ["a quoted field goes on after its closing quote", 'close the quote, and write a quote inside it as ""'],
+} as const;
+
 const WINDOW_BYTES = 128 * 1024;
 /** Wide records get a larger window, so that each column's loop still runs over many rows. */
 const LEAST_WINDOW_RECORDS = 256;
@@ -75,16 +83,10 @@ export class RecordScanner {
         this.next = Math.min(this.offsetOf(count), this.input.length);
         return true;
       }
-      const fault = (message: string, hint: string): Fault =>
-        new Fault(this.windowOffset + stoppedAt - WINDOW_AT, message, hint, fieldIndex / 2);
-      if (status === TEXT_AFTER_QUOTE) {
-        throw fault(
-          "a quoted field goes on after its closing quote",
-          'close the quote, and write a quote inside it as ""',
-        );
-      }
-      if (isLast && this.isComplete)
-        throw fault("a quote is never closed", 'add the closing quote; one inside a field is written ""');
+      const fault = (message: string, hint: string, Kind = Fault): Fault =>
+        new Kind(this.windowOffset + stoppedAt - WINDOW_AT, message, hint, fieldIndex / 2);
+      if (status === TEXT_AFTER_QUOTE) throw fault(...QUOTE_FAULTS.goesOn, QuoteFault);
+      if (isLast && this.isComplete) throw fault(...QUOTE_FAULTS.unclosed, QuoteFault);
       if (Math.min(size, left) > MAX_RECORD_BYTES + 1) {
         throw fault(
           "a record is longer than the limit of 64 MB",

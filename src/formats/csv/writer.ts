@@ -4,12 +4,15 @@ import { readLanes } from "../../columns/lanes";
 import { encodeText, encodeTextInto } from "../../columns/text";
 import type { Type } from "../../columns/types";
 import type { Batch, Vector } from "../../columns/vector";
+import type { Writer } from "../format";
+import { toHex } from "./hex";
 import { LINE_FEED, QUOTE, RETURN } from "./records";
 
 const FLUSH_BYTES = 64 * 1024;
 /** More than any number, date or time needs. */
 const VALUE_BYTES = 64;
 const [MINUS, ZERO] = [45, 48];
+const [FORMULA_STARTS, APOSTROPHE] = ["=+-@\t\r", "'"].map(encodeText);
 
 export class CsvWriter {
   private bytes = new Uint8Array(2 * FLUSH_BYTES);
@@ -22,6 +25,8 @@ export class CsvWriter {
   constructor(
     private readonly emit: (bytes: Uint8Array) => void,
     separator = ",",
+    /** Text that a spreadsheet would take for a formula gets an apostrophe before it. */
+    private readonly guardsFormulas = false,
   ) {
     this.separator = separator.charCodeAt(0);
     this.splitsValues = /[\w .:+-]/.test(separator);
@@ -30,7 +35,7 @@ export class CsvWriter {
   header(names: readonly string[]): void {
     for (const [index, name] of names.entries()) {
       const bytes = encodeText(name);
-      this.text(bytes, 0, bytes.length);
+      this.words(bytes, 0, bytes.length);
       this.bytes[this.length++] = index === names.length - 1 ? LINE_FEED : this.separator;
     }
     this.flush();
@@ -49,7 +54,7 @@ export class CsvWriter {
 
   private field(type: Type, { lanes, dictionary }: Vector, row: number): void {
     const value = lanes[0][row];
-    if (dictionary) this.text(dictionary.bytes, dictionary.offsets[value], dictionary.offsets[value + 1]);
+    if (dictionary) this.words(dictionary.bytes, dictionary.offsets[value], dictionary.offsets[value + 1]);
     else if (this.splitsValues) {
       const bytes = encodeText(formatValue(type, readLanes(lanes, row)));
       this.text(bytes, 0, bytes.length);
@@ -67,6 +72,12 @@ export class CsvWriter {
       bytes[at--] = ZERO + (rest % 10);
       rest = (rest / 10) | 0;
     } while (rest > 0);
+  }
+
+  private words(source: Uint8Array, start: number, end: number): void {
+    if (this.guardsFormulas && start < end && FORMULA_STARTS.includes(source[start]))
+      this.text(Buffer.concat([APOSTROPHE, source.subarray(start, end)]), 0, end - start + 1);
+    else this.text(source, start, end);
   }
 
   private text(source: Uint8Array, start: number, end: number): void {
@@ -99,3 +110,14 @@ export class CsvWriter {
     this.length = 0;
   }
 }
+
+export const writeCsv: Writer = (emit, columns, { separator, header, spreadsheet, isHex }) => {
+  const [writer, types] = [new CsvWriter(emit, separator, spreadsheet), columns.map(({ type }) => type)];
+  // Without the mark, Excel takes UTF-8 for the system's code page.
+  if (spreadsheet) emit(encodeText("\ufeff"));
+  if (header ?? true) writer.header(columns.map(({ name }) => name));
+  return {
+    rows: (batch) => writer.rows(types, isHex ? { ...batch, columns: batch.columns.map(toHex) } : batch),
+    finish() {},
+  };
+};

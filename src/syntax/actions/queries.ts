@@ -120,6 +120,13 @@ export const QUERY_ACTIONS: Actions = {
     name: tree(name),
     alias: optional(alias),
   }),
+  TableSource_file: (path, options, alias): TableSource => ({
+    kind: "file",
+    path: tree(path),
+    options: optional(options) ?? [],
+    alias: optional(alias),
+  }),
+  FileOptions: (_open, options, _close) => list(options),
   TableAlias: (name, columns): TableAlias => ({ name: tree(name), columns: optional(columns) }),
 
   Where: (_where, condition) => tree(condition),

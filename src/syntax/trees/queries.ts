@@ -25,7 +25,15 @@ export interface JoinNode extends Span {
   readonly using?: Name[] | "natural";
 }
 
+export interface FileSource {
+  readonly kind: "file";
+  readonly path: LiteralNode;
+  readonly options: Option[];
+  readonly alias?: TableAlias;
+}
+
 export type TableSource =
+  | FileSource
   | { readonly kind: "table"; readonly schema?: Name; readonly name: Name; readonly alias?: TableAlias }
   | { readonly kind: "subquery"; readonly query: Query; readonly isLateral: boolean; readonly alias?: TableAlias }
   | { readonly kind: "function"; readonly call: NodeOf<"call">; readonly alias?: TableAlias }

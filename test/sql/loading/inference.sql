@@ -22,6 +22,7 @@ select sum(whole), sum(unsigned), sum(fraction), sum(flag), cast(max(day) as tim
 --| 8,8,2024-01-08,
 --| 1.5,D1,2024-02-30,x
 load late from csv path='late.csv';
+--? kept "code" as text because of "D1"; kept "day" as text because of "2024-02-30"
 select number / 2, code, day + '!', sparse from late limit 4;
 --> 0.5,1.50,2024-01-01!,
 --> 1,+2,2024-01-02!,

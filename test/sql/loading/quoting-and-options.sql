@@ -25,8 +25,8 @@ select [the id] + 0 as id, [a,b] from quoted;
 --| 2,5;y
 load detected from csv path='semicolons.csv';
 select a, b from detected;
---> "1,5",x
---> "2,5",y
+--> 1.5,x
+--> 2.5,y
 
 --# file report.txt
 --| Printed on Monday

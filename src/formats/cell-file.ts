@@ -1,0 +1,163 @@
+/**
+ * Makes blocks of CSV from a reader's rows. A cell is a CSV field: empty for NULL, in quotes for text, and otherwise a
+ * value as we print it. Each record starts with its line or row in the file, so that errors name the right place and a
+ * row of NULLs is not taken for an empty one. A negative place marks a row that could not be read.
+ */
+import { encodeTextInto } from "../columns/text";
+import { type Notice, plural } from "../errors";
+import type { ByteSource } from "./byte-source";
+import { emptyFile } from "./csv/csv-file";
+import type { Block, BlockBuffers, FormatOptions, Header, InputFile } from "./format";
+import { distinctNames, findShape, hasContent, SAMPLE_ROWS } from "./shape";
+
+export interface CellRow {
+  readonly place: number;
+  /** Missing cells are NULL. */
+  readonly cells: readonly (string | undefined)[];
+}
+
+/** Rows come a few thousand at a time, since awaiting each would cost more than reading it. */
+export type CellRows = AsyncIterator<readonly CellRow[]>;
+export type CellHeader = Omit<Header, "syntax" | "lines" | "rowBytes" | "sample">;
+
+/** A block is strings until it is whole, which takes several times its size. */
+const [MOST_BLOCK_BYTES, STRING_OVERHEAD] = [16 * 2 ** 20, 4];
+const [COMMA, LINE_FEED] = [44, 10];
+
+export function textCell(text: string): string {
+  return `"${text.includes('"') ? text.replaceAll('"', '""') : text}"`;
+}
+
+function cellText(cell = ""): string {
+  return cell.startsWith('"') ? cell.slice(1, -1).replaceAll('""', '"') : cell;
+}
+
+export function unreadableRow(place: number, reason: string, text: string): CellRow {
+  return { place: -place, cells: [textCell(reason), textCell(text)] };
+}
+
+export function emptyRowsNote(count: number): Notice {
+  return { message: `skipped ${plural(count, "empty row")}`, hint: "keep_empty=true loads them as NULLs" };
+}
+
+async function firstRows(rows: CellRows): Promise<CellRow[]> {
+  let first: CellRow[] = [];
+  for (let next = await rows.next(); !next.done; next = await rows.next()) {
+    first = first.concat(next.value);
+    if (first.length >= SAMPLE_ROWS) break;
+  }
+  return first;
+}
+
+export class CellFile implements InputFile {
+  private taken = 0;
+
+  private constructor(
+    readonly source: ByteSource,
+    readonly header: Header,
+    private pending: readonly CellRow[],
+    private readonly rows: CellRows,
+  ) {}
+
+  static async open(source: ByteSource, header: CellHeader, rows: CellRows, marksText = true): Promise<CellFile> {
+    const first = await firstRows(rows);
+    const sample = first.slice(0, SAMPLE_ROWS).map(({ cells }) => Array.from(cells, cellText));
+    const rowBytes = Math.max(8, sample.flat().join().length / Math.max(1, sample.length));
+    const syntax = { separator: COMMA, isNumbered: true, marksText };
+    return new CellFile(source, { ...header, syntax, lines: 0, rowBytes, sample }, first, rows);
+  }
+
+  async nextBlock(sizeBytes: number, buffers: BlockBuffers): Promise<Block | undefined> {
+    const [records, widths]: [string[], number[]] = [[], []];
+    let length = 0;
+    while (
+      length + records.length * this.header.names.length <
+      Math.min(sizeBytes / STRING_OVERHEAD, MOST_BLOCK_BYTES)
+    ) {
+      if (this.taken === this.pending.length) {
+        const next = await this.rows.next();
+        [this.pending, this.taken] = [next.done ? [] : next.value, 0];
+        if (next.done) break;
+        continue;
+      }
+      const { place, cells } = this.pending[this.taken++];
+      const record = cells.length > 0 ? `${place},${cells.join()}` : String(place);
+      records.push(record);
+      widths.push(cells.length);
+      length += Buffer.byteLength(record) + 1;
+    }
+    if (records.length === 0) return undefined;
+    // Only now is it known how many names these rows have brought.
+    const width = this.header.names.length;
+    const bytes = buffers.take(length + records.length * width);
+    let at = 0;
+    for (const [index, record] of records.entries()) {
+      at += encodeTextInto(record, bytes, at);
+      for (let field = widths[index]; field < width; field++) bytes[at++] = COMMA;
+      bytes[at++] = LINE_FEED;
+    }
+    return { bytes: bytes.subarray(0, at), offset: null };
+  }
+}
+
+/** Opens rows that are laid out as a sheet is: titles, a header and empty rows are among them, or missing from them. */
+export async function openGrid(
+  source: ByteSource,
+  { unit, notes, detected }: Pick<Header, "unit" | "notes" | "detected">,
+  rows: CellRows,
+  options: FormatOptions,
+): Promise<CellFile> {
+  const isFilled = ({ cells }: CellRow): boolean => cells.some(Boolean);
+  const wanted = (async function* () {
+    for (let next = await rows.next(); !next.done; next = await rows.next())
+      yield next.value.filter((row) => Math.abs(row.place) > (options.skip ?? 0) && isFilled(row));
+  })();
+  const first = await firstRows(wanted);
+  const top = first.slice(0, SAMPLE_ROWS).filter(({ place }) => place > 0);
+  const length = Math.max(...top.map(({ cells }) => cells.length));
+  const grid = top.flatMap((row, index) =>
+    index > 0 && row.place > top[index - 1].place + 1 ? [undefined, row] : [row],
+  );
+  const texts = grid.map((row) => Array.from({ length }, (_, column) => cellText(row?.cells[column])));
+  const shape = findShape(texts, options);
+  if (!shape) throw emptyFile(source);
+  const { hasNames } = shape;
+  const [start, table] = [grid[shape.first]?.place ?? 0, texts.slice(shape.first)];
+  // A sheet's table need not start in its first column.
+  const left = options.widths ? 0 : texts[0].findIndex((_, column) => hasContent(table.map((row) => row[column])));
+  const columns = [...texts[0].keys()].slice(left, options.widths?.length ?? shape.width);
+  notes.push(...shape.notes);
+  const names = distinctNames(
+    columns.map((column) => (hasNames ? table[0][column] : "")),
+    hasNames ? notes : undefined,
+  );
+  const known = new Set(columns);
+  const placed = (row: CellRow): CellRow => {
+    if (row.place < 0) return row;
+    for (const [column, cell] of row.cells.entries()) {
+      if (!cell || known.has(column)) continue;
+      known.add(column);
+      columns.push(column);
+      names.push(distinctNames([...names, ""], hasNames ? notes : undefined)[names.length]);
+    }
+    return { place: row.place, cells: columns.map((column) => row.cells[column]) };
+  };
+  async function* data(): AsyncGenerator<CellRow[]> {
+    let [last, emptyRows] = [hasNames ? start : start - 1, 0];
+    for (let some: CellRow[] | undefined = first; some; some = (await wanted.next()).value ?? undefined) {
+      const kept: CellRow[] = [];
+      for (const row of some) {
+        const place = Math.abs(row.place);
+        if (place <= (hasNames ? start : start - 1)) continue;
+        if (!options.keepEmpty) emptyRows += Math.max(0, place - last - 1);
+        else while (++last < place) kept.push({ place: last, cells: [] });
+        kept.push(placed(row));
+        last = place;
+      }
+      yield kept;
+    }
+    if (emptyRows > 0) notes.push(emptyRowsNote(emptyRows));
+  }
+  detected.push(hasNames ? `header on ${unit} ${start}` : "no header");
+  return CellFile.open(source, { names, hasNames, unit, notes, detected }, data(), !options.widths);
+}

@@ -1,0 +1,177 @@
+/**
+ * Rewrites records that are not quite RFC 4180, line for line: padding around fields, quotes escaped with a
+ * backslash, and quotes that were not escaped at all. The SIMD scanner stays strict, and clean files never come here.
+ */
+import type { Syntax } from "../format";
+import { Fault, LINE_FEED, QUOTE, QUOTE_FAULTS, RETURN } from "./records";
+
+export interface Tidied {
+  readonly bytes: Uint8Array;
+  /** Where the whole records end in the input. */
+  readonly end: number;
+  /** Records that made no sense, by their offsets in `bytes`. Each is there as one quoted field. */
+  readonly broken: Fault[];
+  /** How many fields had stray quotes. */
+  readonly strays: number;
+  readonly escapes: boolean;
+}
+
+const [TAB, SPACE, BACKSLASH] = [9, 32, 92];
+type Trouble = keyof typeof QUOTE_FAULTS;
+
+export function hasEscapedQuote(bytes: Uint8Array): boolean {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).includes('\\"');
+}
+
+/** With `isComplete`, the input's end ends its last record. */
+export function tidy(bytes: Uint8Array, syntax: Syntax, isComplete: boolean): Tidied {
+  const attempt = (escapes: boolean): Tidied => new Tidier(bytes, { ...syntax, escapes }, isComplete).run();
+  const troubles = ({ broken, strays }: Tidied): number => broken.length + strays;
+  const plain = attempt(syntax.escapes ?? false);
+  if (syntax.escapes !== undefined || troubles(plain) === 0 || !hasEscapedQuote(bytes)) return plain;
+  const escaped = attempt(true);
+  return troubles(escaped) < troubles(plain) ? escaped : plain;
+}
+
+class Tidier {
+  private readonly output: Uint8Array;
+  private at = 0;
+  private length = 0;
+  private strays = 0;
+
+  constructor(
+    private readonly bytes: Uint8Array,
+    private readonly syntax: Syntax & { readonly escapes: boolean },
+    private readonly isComplete: boolean,
+  ) {
+    this.output = new Uint8Array(bytes.length * 3 + 8);
+  }
+
+  run(): Tidied {
+    const { bytes, output, syntax } = this;
+    const broken: Fault[] = [];
+    while (this.at < bytes.length) {
+      const [start, written] = [this.at, this.length];
+      let [field, trouble] = [0, this.field()];
+      for (; !trouble && bytes[this.at] === syntax.separator; field++) {
+        output[this.length++] = bytes[this.at++];
+        trouble = this.field();
+      }
+      if (trouble) this.at = this.lineEnd(this.at);
+      // The last byte may be half of a CRLF.
+      const isCut = trouble === "unclosed" || this.at >= bytes.length - (bytes[this.at] === RETURN ? 1 : 0);
+      if (isCut && !this.isComplete) {
+        [this.at, this.length] = [start, written];
+        break;
+      }
+      if (trouble) {
+        const [message, hint] = QUOTE_FAULTS[trouble];
+        broken.push(new Fault(written, message, hint, field));
+        this.length = written;
+        this.writeQuoted(start, this.at, false);
+      }
+      this.at += bytes[this.at] === RETURN && bytes[this.at + 1] === LINE_FEED ? 2 : 1;
+      output[this.length++] = LINE_FEED;
+    }
+    const end = Math.min(this.at, bytes.length);
+    return { bytes: output.subarray(0, this.length), end, broken, strays: this.strays, escapes: syntax.escapes };
+  }
+
+  /** Writes a field and stops at its end, or says what is wrong and stays at its start. */
+  private field(): Trouble | undefined {
+    const { bytes, output } = this;
+    const start = this.syntax.trims ? this.skipPadding(this.at) : this.at;
+    if (bytes[start] === QUOTE) return this.quotedField(start);
+    let end = this.fieldEnd(start);
+    this.at = end;
+    while (this.syntax.trims && end > start && this.isPadding(end - 1)) end--;
+    for (let at = start; at < end; at++) output[this.length++] = bytes[at];
+    return undefined;
+  }
+
+  private quotedField(open: number): Trouble | undefined {
+    const { bytes } = this;
+    let close = open + 1;
+    while (close < bytes.length && (bytes[close] !== QUOTE || this.isEscape(close)))
+      close += this.isEscape(close) ? 2 : 1;
+    if (close >= bytes.length) return "unclosed";
+    if (this.endsField(this.skipPadding(close + 1))) {
+      this.writeQuoted(open + 1, close, true);
+      this.at = this.skipPadding(close + 1);
+      return undefined;
+    }
+    const [fieldEnd, lineEnd] = [this.fieldEnd(close), this.lineEnd(open)];
+    if (close > lineEnd) return "goesOn";
+    // In `"Big" Jim` the quotes are around a word, and not around the field.
+    const isWord = bytes[close + 1] === SPACE && !bytes.subarray(close + 1, fieldEnd).includes(QUOTE);
+    const last = isWord ? fieldEnd : this.likelyClose(close, lineEnd);
+    if (last < 0) return "goesOn";
+    this.writeQuoted(isWord ? open : open + 1, last, false);
+    this.at = isWord ? last : last + 1;
+    this.strays++;
+    return undefined;
+  }
+
+  /** Among the line's quotes that a field could end at, the first with pairs before it, or else the first; or -1. */
+  private likelyClose(stray: number, lineEnd: number): number {
+    const { bytes } = this;
+    let first = -1;
+    for (let at = stray + 1, inner = 1; at < lineEnd; at++) {
+      if (bytes[at] !== QUOTE) continue;
+      if (first >= 0 && bytes[at - 1] === this.syntax.separator) break;
+      if (this.endsField(at + 1) && inner % 2 === 0) return at;
+      if (this.endsField(at + 1) && first < 0) first = at;
+      inner++;
+    }
+    return first;
+  }
+
+  private writeQuoted(start: number, end: number, isEscaped: boolean): void {
+    const { bytes, output } = this;
+    output[this.length++] = QUOTE;
+    for (let at = start; at < end; at++) {
+      if (isEscaped && this.isEscape(at)) at++;
+      if (bytes[at] === QUOTE) output[this.length++] = QUOTE;
+      output[this.length++] = bytes[at];
+    }
+    output[this.length++] = QUOTE;
+  }
+
+  /** The byte is there only to say that the next one is text. */
+  private isEscape(at: number): boolean {
+    const [byte, next] = [this.bytes[at], this.bytes[at + 1]];
+    return byte === QUOTE
+      ? next === QUOTE
+      : byte === BACKSLASH && this.syntax.escapes && (next === QUOTE || next === BACKSLASH);
+  }
+
+  private isPadding(at: number): boolean {
+    return (this.bytes[at] === SPACE || this.bytes[at] === TAB) && this.bytes[at] !== this.syntax.separator;
+  }
+
+  private skipPadding(from: number): number {
+    let at = from;
+    while (this.isPadding(at)) at++;
+    return at;
+  }
+
+  private endsLine(at: number): boolean {
+    return at >= this.bytes.length || this.bytes[at] === LINE_FEED || this.bytes[at] === RETURN;
+  }
+
+  private endsField(at: number): boolean {
+    return this.endsLine(at) || this.bytes[at] === this.syntax.separator;
+  }
+
+  private fieldEnd(from: number): number {
+    let at = from;
+    while (!this.endsField(at)) at++;
+    return at;
+  }
+
+  private lineEnd(from: number): number {
+    let at = from;
+    while (!this.endsLine(at)) at++;
+    return at;
+  }
+}

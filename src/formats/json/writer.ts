@@ -1,0 +1,40 @@
+/** Writes an object for each row. Numbers keep all their digits, and what JSON has no type for is a string. */
+import { formatValue } from "../../columns/format";
+import { encodeText } from "../../columns/text";
+import { isNumeric, type Type, type Value } from "../../columns/types";
+import { valueAt } from "../../columns/vector";
+import type { Writer } from "../format";
+import { distinctNames } from "../shape";
+
+const FLUSH_CHARACTERS = 64 * 1024;
+
+function jsonOf(type: Type, value: Value): string {
+  if (value === null) return "null";
+  const text = formatValue(type, value);
+  return isNumeric(type) && value !== Infinity && value !== -Infinity ? text : JSON.stringify(text);
+}
+
+function writerWith(open: string, between: string, close: string, empty: string): Writer {
+  return (emit, columns) => {
+    const keys = distinctNames(columns.map(({ name }) => name)).map((name) => `${JSON.stringify(name)}:`);
+    let isFirst = true;
+    return {
+      rows(batch) {
+        let text = "";
+        for (let row = 0; row < batch.rows; row++, isFirst = false) {
+          const members = columns.map(
+            ({ type }, index) => keys[index] + jsonOf(type, valueAt(batch.columns[index], row)),
+          );
+          text += `${isFirst ? open : between}{${members.join()}}`;
+          if (text.length < FLUSH_CHARACTERS && row < batch.rows - 1) continue;
+          emit(encodeText(text));
+          text = "";
+        }
+      },
+      finish: () => emit(encodeText(isFirst ? empty : close)),
+    };
+  };
+}
+
+export const writeJsonLines = writerWith("", "\n", "\n", "");
+export const writeJsonArray = writerWith("[\n", ",\n", "\n]\n", "[]\n");

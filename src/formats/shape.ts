@@ -1,0 +1,163 @@
+/** Finds the table in a grid's first rows: the titles above it, whether it has a header, and its width. */
+import { type Notice, plural, quote } from "../errors";
+import { isValue } from "./csv/inference";
+import { NULL_WORDS } from "./csv/notation";
+import type { FormatOptions } from "./format";
+
+type Row = readonly string[];
+
+export interface Shape {
+  /** The index of the header, or of the first row if there is none. */
+  readonly first: number;
+  readonly hasNames: boolean;
+  /** Without the empty fields that end every row. */
+  readonly width: number;
+  readonly notes: Notice[];
+}
+
+/** The rows that are looked at, the most that can be titles, and those that show what a column holds. */
+export const SAMPLE_ROWS = 200;
+const [TITLE_ROWS, TELLING_ROWS] = [50, 12];
+
+const isFilled = (cell: string | undefined): boolean => cell !== undefined && cell.trim() !== "";
+const filledCount = (row: Row): number => row.filter(isFilled).length;
+export const hasContent = (row: Row): boolean => row.some(isFilled);
+
+/** A space follows each separator. */
+export function isPadded(row: Row): boolean {
+  return row.slice(1).some(isFilled) && row.slice(1).every((cell) => cell === "" || cell.startsWith(" "));
+}
+
+function namesTable(row: Row, { expectedNames = [] }: FormatOptions): boolean {
+  const names = new Set(expectedNames.map((name) => name.trim().toLowerCase()));
+  return row.filter((cell) => names.has(cell.trim().toLowerCase())).length * 2 > filledCount(row);
+}
+
+/** Words, perhaps followed by a run of years or days, as in `country,2019,2020`. */
+function looksLikeNames(row: Row): boolean {
+  const cells = row.filter(isFilled).map((cell) => cell.trim());
+  const values = cells.filter((cell) => isValue(cell) || NULL_WORDS.includes(cell));
+  const steps = values.slice(1).map((value, index) => Number(value) - Number(values[index]));
+  const areYears =
+    values.every((value) => /^(19|20)\d\d$/.test(value)) && steps.every((step) => step !== 0 && step === steps[0]);
+  return values.length === 0 || (values.length > 1 && values.length < cells.length && areYears);
+}
+
+function rowsBelow(rows: readonly Row[], at: number): Row[] {
+  return rows
+    .slice(at + 1)
+    .filter(hasContent)
+    .slice(0, TELLING_ROWS);
+}
+
+/** The row has a word at the top of a column of values. */
+function standsOut(row: Row, below: readonly Row[]): boolean {
+  return row.some((cell, column) => {
+    if (!isFilled(cell) || NULL_WORDS.includes(cell.trim()) || isValue(cell)) return false;
+    const cells = below.map((each) => each[column]).filter(isFilled);
+    return cells.filter(isValue).length * 2 > cells.length;
+  });
+}
+
+function usualLength(rows: readonly Row[]): number {
+  const counts = new Map<number, number>();
+  let usual = 0;
+  for (const { length } of rows.filter(hasContent)) {
+    counts.set(length, (counts.get(length) ?? 0) + 1);
+    if ((counts.get(length) ?? 0) >= (counts.get(usual) ?? 0)) usual = length;
+  }
+  return usual;
+}
+
+/** Says whether the table starts at row `at`, and all that is above it is titles. */
+function startsAt(rows: readonly Row[], at: number, length: number, options: FormatOptions): boolean {
+  const [row, below] = [rows[at], rowsBelow(rows, at)];
+  const count = filledCount(row);
+  if (count < 2 || Math.abs(row.length - length) > (isFilled(row.at(-1)) && row.length > length ? 0 : 1)) return false;
+  if (row.length < length && below.some((each) => isFilled(each[length - 1]))) return false;
+  if (below.some((each) => filledCount(each) >= count * 2)) return false;
+  const isKnown = namesTable(row, options);
+  const isHeader = isKnown || looksLikeNames(row);
+  const isSurelyHeader = isKnown || (isHeader && standsOut(row, below));
+  const lastGap = rows.slice(0, at).findLastIndex((each) => !hasContent(each));
+  return rows.slice(0, at).every((above, index) => {
+    const [filled, isApart, isFullLength] = [filledCount(above), index < lastGap, above.length === row.length];
+    if (filled === 0 || (!isFullLength && above[0].startsWith("#"))) return true;
+    if (isApart && filled === 1 && (isHeader || !isFullLength)) return true;
+    if (isSurelyHeader && isApart && (above.some(isValue) || isPadded(above) || above[0].endsWith(":"))) return true;
+    if (isSurelyHeader) return !isFullLength || filled * 2 <= count || (isApart && filled < count);
+    if (!isHeader || below.length === 0) return false;
+    // `name` above `Smith, John` is as likely one column.
+    if (!isFullLength) return isApart ? filled < count : filled * 2 <= count && !isPadded(row);
+    return filled === 1 && count > 2 && isFilled(above[0]);
+  });
+}
+
+/** The index of the table's first row, or -1 if every row is empty. */
+export function findFirstRow(rows: readonly Row[], options: FormatOptions): number {
+  const top = rows.findIndex(hasContent);
+  if (top < 0 || options.skip !== undefined || options.header === false || namesTable(rows[top], options)) return top;
+  const length = usualLength(rows);
+  const isWhole = (row: Row): boolean => row.length === length && filledCount(row) === length;
+  for (let at = top + 1; at < Math.min(rows.length, top + TITLE_ROWS); at++) {
+    if (isWhole(rows[at - 1]) && hasContent(rows[at])) break;
+    if (startsAt(rows, at, length, options)) return at;
+  }
+  return top;
+}
+
+function isHeader(row: Row, below: readonly Row[], options: FormatOptions): boolean {
+  if (options.header !== undefined) return options.header;
+  if (!row.some(isValue) || namesTable(row, options) || looksLikeNames(row) || standsOut(row, below)) return true;
+  // A data frame's index has no name.
+  return !isFilled(row[0]) && below.length > 0 && below.every((each, index) => each[0] === String(index));
+}
+
+/** Undefined if every row is empty. */
+export function findShape(rows: readonly Row[], options: FormatOptions): Shape | undefined {
+  const first = findFirstRow(rows, options);
+  if (first < 0) return undefined;
+  const hasNames = isHeader(rows[first], rowsBelow(rows, first), options);
+  const notes: Notice[] = [];
+  const titles = rows.slice(0, first).filter(hasContent);
+  if (titles.length > 0) {
+    const message = `skipped ${plural(titles.length, "row")} above the table, from ${quote(titles[0].find(isFilled) ?? "")}`;
+    notes.push({ message, hint: "skip=N says how many lines come before the table" });
+  }
+  if (!hasNames && options.header === undefined)
+    notes.push({
+      message: "took the first row for data, since it holds values",
+      hint: "header=true makes it the names",
+    });
+  const table = rows.slice(first);
+  // With no names to go by, an empty last field may be a column that is still to have values.
+  const least = hasNames ? 1 : Math.max(1, rows[first].length - (options.header === false ? 0 : 1));
+  const expected = hasNames ? 0 : (options.expectedNames?.length ?? 0);
+  let width = rows[first].length;
+  while (width > (expected || least) && !table.some((row) => isFilled(row[width - 1]))) width--;
+  return { first, hasNames, width, notes };
+}
+
+/** Names that are trimmed, distinct and not empty. `notes` is told of those that had to be made up. */
+export function distinctNames(texts: readonly string[], notes?: Notice[]): string[] {
+  const taken = new Set<string>();
+  const wanted = texts.map((text, index) => text.trim() || `column${index + 1}`);
+  const reserved = new Set(wanted);
+  const names = wanted.map((name) => {
+    let free = name;
+    for (let copy = 2; taken.has(free) || (free !== name && reserved.has(free)); copy++) free = `${name}_${copy}`;
+    taken.add(free);
+    return free;
+  });
+  const madeUp = names.filter((name, index) => name !== texts[index].trim());
+  if (madeUp.length > 0)
+    notes?.push({ message: `named ${listed(madeUp)}, where the header is empty or repeats itself` });
+  return names;
+}
+
+const LISTED_NAMES = 5;
+
+export function listed(names: readonly string[]): string {
+  const more = names.length > LISTED_NAMES ? ` and ${names.length - LISTED_NAMES} more` : "";
+  return names.slice(0, LISTED_NAMES).map(quote).join(", ") + more;
+}

@@ -1,0 +1,98 @@
+/** The parts of a zip archive, each read as a stream. They are found by the directory, since their order is free. */
+import { createInflateRaw } from "node:zlib";
+import { viewOf } from "../../columns/arrays";
+import { decodeText } from "../../columns/text";
+import { SctError } from "../../errors";
+import type { ByteSource } from "../byte-source";
+import { inflate, OUTPUT_CHUNKS } from "../compression";
+import { chunksOf, readAt } from "../streams";
+
+interface Part {
+  readonly isDeflated: boolean;
+  readonly checksum: number;
+  readonly storedBytes: number;
+  readonly offset: number;
+}
+
+const [END_MARK, LONG_END_MARK] = ["PK\x05\x06", "PK\x06\x06"];
+/** The end record, the longest comment, and zip64's records before them. */
+const TAIL_BYTES = 22 + 0xffff + 128;
+const [ENTRY_BYTES, LOCAL_HEADER_BYTES, LONG_FIELDS, IS_LONG] = [46, 30, 1, 0xffff_ffff];
+
+export function damaged({ name }: ByteSource, reason: string): SctError {
+  return new SctError("file", `${name} cannot be read as xlsx: ${reason}`, {
+    hint: "open it in a spreadsheet, and save it as .xlsx",
+  });
+}
+
+async function readDirectory(source: ByteSource): Promise<Map<string, Part>> {
+  const tail = Buffer.from(await readAt(source, Math.max(0, (source.sizeBytes ?? 0) - TAIL_BYTES), TAIL_BYTES));
+  const [end, longEnd] = [END_MARK, LONG_END_MARK].map((mark) => tail.lastIndexOf(mark));
+  let [size, offset] = [tail.readUInt32LE(end < 0 ? end : end + 12), tail.readUInt32LE(end + 16)];
+  if (offset === IS_LONG || size === IS_LONG)
+    [size, offset] = [40, 48].map((at) => Number(tail.readBigUInt64LE(longEnd + at)));
+  const bytes = await readAt(source, offset, size);
+  const [view, parts] = [viewOf(bytes), new Map<string, Part>()];
+  for (let at = 0; at < bytes.length; ) {
+    const [nameBytes, extraBytes, commentBytes] = [28, 30, 32].map((field) => view.getUint16(at + field, true));
+    const nameEnd = at + ENTRY_BYTES + nameBytes;
+    let long = nameEnd;
+    while (long < nameEnd + extraBytes && view.getUint16(long, true) !== LONG_FIELDS)
+      long += 4 + view.getUint16(long + 2, true);
+    // Each number that did not fit in 32 bits is in the extra field, in this order.
+    const [, storedBytes, start] = [24, 20, 42].map((field) => {
+      if (view.getUint32(at + field, true) !== IS_LONG) return view.getUint32(at + field, true);
+      long += 8;
+      return Number(view.getBigUint64(long - 4, true));
+    });
+    const name = decodeText(bytes, at + ENTRY_BYTES, nameEnd)
+      .replaceAll("\\", "/")
+      .toLowerCase();
+    parts.set(name, {
+      isDeflated: view.getUint16(at + 10, true) !== 0,
+      checksum: view.getUint32(at + 16, true),
+      storedBytes,
+      offset: start,
+    });
+    at = nameEnd + extraBytes + commentBytes;
+  }
+  return parts;
+}
+
+export class Archive {
+  private constructor(
+    readonly source: ByteSource,
+    private readonly parts: Map<string, Part>,
+  ) {}
+
+  static async open(source: ByteSource): Promise<Archive> {
+    try {
+      return new Archive(source, await readDirectory(source));
+    } catch (error) {
+      throw error instanceof RangeError ? damaged(source, "it is damaged or cut short") : error;
+    }
+  }
+
+  has(name: string): boolean {
+    return this.parts.has(name.toLowerCase());
+  }
+
+  async *text(name: string): AsyncGenerator<string> {
+    const { source } = this;
+    const part = this.parts.get(name.toLowerCase());
+    const header = part && (await readAt(source, part.offset, LOCAL_HEADER_BYTES));
+    if (!part || header?.length !== LOCAL_HEADER_BYTES) throw damaged(source, `it lacks ${name}`);
+    const start =
+      part.offset + LOCAL_HEADER_BYTES + viewOf(header).getUint16(26, true) + viewOf(header).getUint16(28, true);
+    const stored = chunksOf(source, start, start + part.storedBytes);
+    const decoder = new TextDecoder();
+    let checksum = 0;
+    for await (const chunk of part.isDeflated
+      ? inflate(source.name, stored, createInflateRaw(OUTPUT_CHUNKS))
+      : stored) {
+      checksum = Bun.hash.crc32(chunk, checksum);
+      yield decoder.decode(chunk, { stream: true });
+    }
+    if (checksum !== part.checksum) throw damaged(source, `${name} is damaged`);
+  }
+}

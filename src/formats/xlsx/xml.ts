@@ -1,0 +1,85 @@
+/** As much of XML as a workbook needs: its tags in order, with the text before each. Prefixes are ignored. */
+import { MAX_RECORD_BYTES } from "../csv/records";
+import { type Archive, damaged } from "./archive";
+
+export interface Tag {
+  readonly name: string;
+  /** Both are true of `<a/>`. */
+  readonly opens: boolean;
+  readonly closes: boolean;
+  /** These two are as they were written. */
+  readonly attributes: string;
+  readonly before: string;
+}
+
+const TAG =
+  /([^<]*(?:<!\[CDATA\[[\s\S]*?\]\]>[^<]*)*)<(?:!--[\s\S]*?-->|(?!!\[|!--)(\/?)(?:[\w.-]+:)?([^\s/<>]+)((?:[^"'<>]+(?=["'>])|"[^"<]*"|'[^'<]*')*)>)/y;
+const ENTITIES: Record<string, string> = { lt: "<", gt: ">", amp: "&", quot: '"', apos: "'" };
+const ESCAPE = /<!\[CDATA\[([\s\S]*?)\]\]>|&(?:#(x?)([\da-f]{1,7})|(lt|gt|amp|quot|apos));|_x([\da-f]{4})_|\r\n?/gi;
+
+/** A part's tags, many at a time. */
+export async function* tagsOf(archive: Archive, part: string): AsyncGenerator<Tag[]> {
+  let rest = "";
+  for await (const more of archive.text(part)) {
+    const [text, tags]: [string, Tag[]] = [rest + more, []];
+    let at = 0;
+    TAG.lastIndex = 0;
+    for (let match = TAG.exec(text); match; match = TAG.exec(text)) {
+      const [, before, slash, name = "", attributes = ""] = match;
+      tags.push({ name, opens: slash === "", closes: slash === "/" || attributes.endsWith("/"), attributes, before });
+      at = TAG.lastIndex;
+    }
+    rest = text.slice(at);
+    if (rest.length > MAX_RECORD_BYTES) break;
+    yield tags;
+  }
+  if (rest.trim() !== "") throw damaged(archive.source, `${part} is not XML`);
+}
+
+export async function allTags(archive: Archive, part: string): Promise<Tag[]> {
+  return (await Array.fromAsync(tagsOf(archive, part))).flat();
+}
+
+/** Undoes XML's escapes, and Excel's `_x000D_` for what XML cannot hold. */
+export function unescaped(text: string): string {
+  return text.replace(ESCAPE, (_, data?: string, isHex?: string, digits?: string, entity?: string, unit?: string) => {
+    if (digits) return String.fromCodePoint(Math.min(0x10ffff, Number.parseInt(digits, isHex ? 16 : 10) || 0xfffd));
+    if (unit) return String.fromCharCode(Number.parseInt(unit, 16));
+    return data ?? (entity ? ENTITIES[entity.toLowerCase()] : "\n");
+  });
+}
+
+export function escaped(text: string): string {
+  return text
+    .replace(
+      /[^\t\n -\ufffd]|_(?=x[\da-f]{4})/gi,
+      (unit) => `_x${unit.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}_`,
+    )
+    .replace(/[<>&"]/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** Makes the reader of one attribute. */
+export function attribute(name: string): (tag: Tag) => string | undefined {
+  const pattern = new RegExp(`[\\s:]${name}\\s*=\\s*(?:"([^"]*)"|'([^']*)')`);
+  return ({ attributes }) => {
+    const match = pattern.exec(attributes);
+    return match ? unescaped(match[1] ?? match[2]) : undefined;
+  };
+}
+
+/** Gathers the runs of a string, without the phonetic guides that Japanese ones have. */
+export class TextRuns {
+  private text = "";
+  private isGuide = false;
+
+  see({ name, opens, closes, before }: Tag): void {
+    if (name === "rPh") this.isGuide = !closes;
+    else if (name === "t" && !opens && !this.isGuide) this.text += unescaped(before);
+  }
+
+  take(): string {
+    const { text } = this;
+    this.text = "";
+    return text.toWellFormed();
+  }
+}
