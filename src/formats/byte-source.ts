@@ -30,22 +30,32 @@ export function openByteSource(path: string): ByteSource {
   try {
     const handle = isInput ? 0 : fs.openSync(path, "r");
     const stats = fs.fstatSync(handle);
+    // A decoder reads ahead, and must not go on with a handle whose number another file has taken.
+    let [users, isClosed] = [1, false];
+    const release = (): void => (--users > 0 || isInput ? undefined : fs.closeSync(handle));
     return {
       name,
       sizeBytes: !isInput && stats.isFile() && stats.size > 0 ? stats.size : null,
       inode: stats.ino,
       async read(target, position) {
-        for (;;) {
+        while (!isClosed) {
+          users++;
           try {
             return await readSome(handle, target, position);
           } catch (error) {
             // Whoever made the pipe may have set it not to block.
             if (systemCode(error) !== "EAGAIN") throw failure(error);
             await Bun.sleep(RETRY_MS);
+          } finally {
+            release();
           }
         }
+        return 0;
       },
-      close: () => (isInput ? undefined : fs.closeSync(handle)),
+      close() {
+        if (!isClosed) release();
+        isClosed = true;
+      },
     };
   } catch (error) {
     throw failure(error);

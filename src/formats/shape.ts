@@ -85,7 +85,8 @@ function startsAt(rows: readonly Row[], at: number, length: number, options: For
     if (filled === 0 || (!isFullLength && above[0].startsWith("#"))) return true;
     if (isApart && filled === 1 && (isHeader || !isFullLength)) return true;
     if (isSurelyHeader && isApart && (above.some(isValue) || isPadded(above) || above[0].endsWith(":"))) return true;
-    if (isSurelyHeader) return !isFullLength || filled * 2 <= count || (isApart && filled < count);
+    if (isSurelyHeader)
+      return !isFullLength || filled * 2 <= count || (filled < count && (isApart || isFilled(above[0])));
     if (!isHeader || below.length === 0) return false;
     // `name` above `Smith, John` is as likely one column.
     if (!isFullLength) return isApart ? filled < count : filled * 2 <= count && !isPadded(row);

@@ -77,11 +77,13 @@ export async function seekable(source: ByteSource): Promise<ByteSource> {
     diskFileSystem.close(file.handle);
     throw error;
   }
+  let isClosed = false;
   return {
     name: source.name,
     sizeBytes: Number(file.end[0]),
-    read: async (target, position) => readSync(file.handle, target, 0, target.length, position),
+    read: async (target, position) => (isClosed ? 0 : readSync(file.handle, target, 0, target.length, position)),
     close() {
+      isClosed = true;
       diskFileSystem.close(file.handle);
       source.close();
     },

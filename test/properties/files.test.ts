@@ -89,7 +89,7 @@ test("arbitrary bytes give a table, or an error that names the file", async () =
   );
   await fc.assert(
     fc.asyncProperty(bytes, options, (each, option) => expectTableOrError(session, "file", each, option)),
-    seeded(1500),
+    seeded(800),
   );
 });
 

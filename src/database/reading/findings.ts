@@ -15,6 +15,8 @@ const [COMMA, SEMICOLON] = [44, 59];
 const DECIMAL_HINT = "decimal=',' or decimal='.' says which mark is the decimal one";
 const DATE_HINT = "date_format='%d/%m/%Y' or date_format='%m/%d/%Y' says how dates are written";
 const AMOUNT = /^[-(]?\p{Sc} ?-?[\d.,]+\)?$|^-?[\d.,]+ ?(\p{Sc}|%| [\p{L}°]{1,3})$|^\([\d.,]+\)$|^[\d.,]+-$/u;
+/** Digits that are text on purpose. In a sheet, the others are usually numbers that were stored as text. */
+const [DIGITS, CODE] = [/^\+?\d+$/, /^([0+]\d+|\d{16,})$/];
 const TOTAL = /^((grand|sub) ?)?(totals?|totaal|totale|sum|summe|gesamt|итого|合计|合計|总计)\s*:?$/i;
 
 function separatorOf([{ header }]: readonly LoadedFile[]): number | undefined {
@@ -54,7 +56,7 @@ export function resolveDoubts(columns: readonly LoadColumn[], files: readonly Lo
 }
 
 /** Why a column of what are mostly numbers or dates is text. */
-function textNote({ name, culprit, doubt }: LoadColumn, sample: readonly string[]): Notice[] {
+function textNote({ name, culprit, doubt }: LoadColumn, sample: readonly string[], isSheet: boolean): Notice[] {
   const cells = sample
     .map((cell) => cell.normalize("NFKC").trim())
     .filter((cell) => cell !== "" && !NULL_WORDS.includes(cell));
@@ -63,7 +65,7 @@ function textNote({ name, culprit, doubt }: LoadColumn, sample: readonly string[
   const cause = culprit ?? (doubt ? undefined : "");
   if (
     cause === undefined ||
-    /^\+?\d+$/.test(cause) ||
+    (isSheet ? CODE : DIGITS).test(cause) ||
     cells.length === 0 ||
     !(isLike(cells[0]) || isLike(cells[1] ?? ""))
   )
@@ -88,6 +90,7 @@ function columnNotes({ columns, placed }: Placer, files: readonly LoadedFile[], 
         ? textNote(
             column,
             header.sample.map((row) => row[field] ?? ""),
+            header.detected[0] === "xlsx",
           )
         : [];
     if (!example || type.kind === "boolean") return [];

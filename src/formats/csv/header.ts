@@ -6,7 +6,7 @@ import type { FormatOptions, Header, Syntax } from "../format";
 import { distinctNames, findFirstRow, findShape, hasContent, isPadded, SAMPLE_ROWS } from "../shape";
 import { startsWith } from "../streams";
 import { isValue } from "./inference";
-import { countLines, Fault, LINE_FEED, QUOTE, RETURN, type RecordScanner } from "./records";
+import { countLines, Fault, LINE_FEED, RETURN, type RecordScanner } from "./records";
 import { hasEscapedQuote, tidy } from "./tidy";
 
 const SEPARATORS = [",", "\t", ";", "|"].map((character) => character.charCodeAt(0));
@@ -58,24 +58,33 @@ function score({ rows, broken, strays }: Sample, options: FormatOptions): number
   const table = rows.slice(Math.max(0, first)).filter(hasContent);
   const troubles = broken.length + strays > 0 ? 1 : 0;
   const width = table[0]?.length ?? 0;
-  if (width <= 1) return -troubles;
+  // A table under a line that was not taken for a title is better refused than read as one column.
+  const split = table.filter((row) => row.length > 1 && row.length === table.at(-1)?.length).length;
+  if (width <= 1) return split > 1 && split * 2 > table.length ? 0.5 : -troubles;
   const agreeing = table.filter((row) => row.length === width || (row.length === width + 1 && row[width] === ""));
   const cells = table.slice(0, 5).flat().slice(0, 500);
   const values = cells.filter(isValue).length / cells.length;
   const titles = first > rows.findIndex(hasContent) ? 1 : 0;
-  return Math.round((agreeing.length / table.length) * 10) + 2 - troubles - titles + values * 0.8 - 0.1 / width;
+  const evenness = table.every((row) => row.length === width) ? 1 : 0;
+  return (
+    Math.round((agreeing.length / table.length) * 10) + 2 + evenness - troubles - titles + values * 0.8 - 0.1 / width
+  );
 }
 
 function bestSample(scanner: RecordScanner, text: Uint8Array, isComplete: boolean, options: FormatOptions): Sample {
   const present = options.separator
     ? [options.separator.charCodeAt(0)]
-    : SEPARATORS.filter((each) => text.includes(each));
+    : SEPARATORS.filter((each, index) => index === 0 || text.includes(each));
   const styles = options.escapes === undefined && hasEscapedQuote(text) ? [undefined, true] : [options.escapes];
-  const samples = (present.length > 0 ? present : SEPARATORS.slice(0, 1)).flatMap((separator) =>
+  const samples = present.flatMap((separator) =>
     styles.map((escapes) => {
-      const plain = sampleOf(scanner, text, { separator, escapes, trims: options.trims }, isComplete);
-      const trims = options.trims === undefined && isPaddedFile(plain, options);
-      return trims ? sampleOf(scanner, text, { separator, escapes, trims }, isComplete) : plain;
+      const sample = (trims?: boolean): Sample => sampleOf(scanner, text, { separator, escapes, trims }, isComplete);
+      const plain = sample(options.trims);
+      if (options.trims !== undefined) return plain;
+      if (isPaddedTable(plain, text, options)) return sample(true);
+      // Quotes that follow padding hide the table from a reading that does not trim.
+      const trimmed = Buffer.from(text).includes(`${String.fromCharCode(separator)} "`) ? sample(true) : undefined;
+      return trimmed && isPaddedTable(trimmed, text, options) ? trimmed : plain;
     }),
   );
   const scores = samples.length > 1 ? samples.map((sample) => score(sample, options)) : [0];
@@ -88,12 +97,18 @@ function bestSample(scanner: RecordScanner, text: Uint8Array, isComplete: boolea
   return sampleOf(scanner, text, { ...best.syntax, separator: SEPARATORS[2] }, isComplete);
 }
 
-/** The table's first row has a space after each separator. Quotes may hide some from a reading that does not trim. */
-function isPaddedFile({ rows, bytes, offsets, syntax }: Sample, options: FormatOptions): boolean {
+/** The table's first row, as `text` has it, has a space after each separator. */
+function isPaddedTable({ rows, bytes, offsets, syntax }: Sample, text: Uint8Array, options: FormatOptions): boolean {
   const first = findFirstRow(rows, options);
-  if (first < 0 || !isPadded(rows[first])) return false;
-  const line = bytes.subarray(offsets[first], offsets[first + 1]);
-  return !line.some((byte, at) => byte === syntax.separator && line[at + 1] === QUOTE);
+  if (first < 0) return false;
+  const start = skipLines(text, 0, countLines(bytes.subarray(0, offsets[first])));
+  const line = decodeText(text, start, skipLines(text, start, 1));
+  return isPadded(
+    line
+      .trimEnd()
+      .replace(/"[^"]*"/g, "_")
+      .split(String.fromCharCode(syntax.separator)),
+  );
 }
 
 /** One column whose rows all have as many words, some of them numbers, is probably several. */

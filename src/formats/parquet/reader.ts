@@ -18,6 +18,22 @@ import { columnOf, PARSERS, type ParquetColumn } from "./columns";
 
 const ROWS_AT_ONCE = 2048;
 
+class Slices implements AsyncBuffer {
+  readonly byteLength: number;
+  /** When the library fails, it may leave reads behind whose own failures nobody would catch. Those never finish. */
+  isAbandoned = false;
+
+  constructor(private readonly source: ByteSource) {
+    this.byteLength = source.sizeBytes ?? 0;
+  }
+
+  async slice(start: number, end = this.byteLength): Promise<ArrayBuffer> {
+    const { buffer } = await readAt(this.source, start, end - start);
+    await new Promise(setImmediate);
+    return this.isAbandoned ? new Promise(() => {}) : buffer;
+  }
+}
+
 function damaged({ name }: ByteSource, error: unknown): unknown {
   if (error instanceof SctError || !(error instanceof Error)) return error;
   return new SctError("file", `${name} cannot be read as Parquet: ${error.message}`, {
@@ -27,7 +43,7 @@ function damaged({ name }: ByteSource, error: unknown): unknown {
 
 async function* rowsOf(
   source: ByteSource,
-  file: AsyncBuffer,
+  file: Slices,
   metadata: FileMetaData,
   columns: readonly (ParquetColumn & { name: string })[],
 ): AsyncGenerator<CellRow[]> {
@@ -56,6 +72,7 @@ async function* rowsOf(
       rowStart += count;
     }
   } catch (error) {
+    file.isAbandoned = true;
     throw damaged(source, error);
   }
 }
@@ -72,11 +89,7 @@ function valuesOf(pages: readonly ColumnData[], count: number): () => unknown {
 }
 
 export const readParquet: Reader = async (source) => {
-  const byteLength = source.sizeBytes ?? 0;
-  const file: AsyncBuffer = {
-    byteLength,
-    slice: async (start, end = byteLength) => (await readAt(source, start, end - start)).buffer,
-  };
+  const file = new Slices(source);
   try {
     const metadata = await parquetMetadataAsync(file, { geoparquet: false });
     const columns = parquetSchema(metadata).children.map((child) => {
