@@ -84,7 +84,7 @@ function characterLength(bytes: Uint8Array, at: number): number {
   return isContinuationByte(bytes[at + 1]) && isUtf8(bytes.subarray(at, at + length)) ? length : 0;
 }
 
-/** Western words have an accent here and there. Other scripts' code pages give runs at least this long. */
+/** Western words have an accent here and there. Other scripts' code pages give runs of this many different bytes. */
 const FOREIGN_RUN = 4;
 /** Windows-1252 has no character for these, and Shift-JIS is full of them. */
 const UNASSIGNED = [0x81, 0x8d, 0x8f, 0x90, 0x9d];
@@ -107,7 +107,7 @@ export function toUtf8(bytes: Uint8Array, isStrict = false): Uint8Array {
         length += encodeTextInto(upperHalf[bytes[at++] - 0x80], output, length);
       } else while (at < end) output[length++] = bytes[at++];
     }
-    if (at - start >= FOREIGN_RUN) foreign += strays - before;
+    if (at - start >= FOREIGN_RUN && new Set(bytes.subarray(start, at)).size >= FOREIGN_RUN) foreign += strays - before;
     while (bytes[at] < 0x80) output[length++] = bytes[at++];
   }
   if (!isStrict && foreign * 2 <= strays) return output.subarray(0, length);

@@ -8,8 +8,9 @@ export interface Row {
   readonly isPaid: boolean;
 }
 
+/** A euro sign never follows an accent directly, since "é€€" in Windows-1252 is also valid UTF-8. */
 const rows: fc.Arbitrary<Row> = fc.record({
-  name: fc.string({ unit: fc.constantFrom(..."abé ,;|\t\"\n'€"), maxLength: 6 }).map((text) => `x${text}y`),
+  name: fc.string({ unit: fc.constantFrom(..."abé ,;|\t\"\n'", " €€"), maxLength: 6 }).map((text) => `x${text}y`),
   cents: fc.option(fc.integer({ min: -999_999_999, max: 999_999_999 })),
   day: fc.integer({ min: 0, max: 30_000 }).map((days) => new Date(days * 86_400_000)),
   isPaid: fc.boolean(),

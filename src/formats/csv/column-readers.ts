@@ -28,7 +28,13 @@ class ValueReader extends ColumnReader {
   /** A field cannot be taken as it stands, even if it would fit. */
   private readonly respellsAll = this.takesNumbers && hasDecimalComma(this.rules);
   /** No value has yet shown whether a point is a decimal one. */
-  private watchesPoints = this.takesNumbers && !this.rules.isSettled && !this.rules.decimal;
+  private watchesPoints =
+    this.takesNumbers &&
+    this.rules.type.kind !== "boolean" &&
+    !(this.rules.isInferred && this.rules.type.kind === "integer") &&
+    !this.rules.isSettled &&
+    !this.rules.decimal;
+  private isPlain = this.needsNoCare();
 
   read(window: Rows, field: number): number {
     if (upper.length < window.count)
@@ -55,7 +61,14 @@ class ValueReader extends ColumnReader {
     return -1;
   }
 
+  /** Kept small, since every field of a clean file goes no further. */
   protected readField(bytes: Uint8Array, start: number, end: number, row: number): boolean {
+    return (
+      (this.isPlain && start < end && this.store(bytes, start, end, row)) || this.readCarefully(bytes, start, end, row)
+    );
+  }
+
+  private readCarefully(bytes: Uint8Array, start: number, end: number, row: number): boolean {
     if (start === end) this.sawNullWord ||= bytes[start - 1] === QUOTE;
     else if (!this.isNullWord(bytes, start, end)) {
       const { marksText, isInferred } = this.rules;
@@ -86,7 +99,14 @@ class ValueReader extends ColumnReader {
   private weighPoint(bytes: Uint8Array, start: number, end: number): void {
     if (bytes[end - 4] === POINT && number.scale === 3 && number.digitCount > 3 && number.digitCount <= 6)
       this.evidence.doubt ??= { text: decodeText(bytes, start, end), at: start };
-    else if (bytes.subarray(start, end).includes(POINT)) [this.evidence.isSettled, this.watchesPoints] = [true, false];
+    else if (bytes.subarray(start, end).includes(POINT)) {
+      [this.evidence.isSettled, this.watchesPoints] = [true, false];
+      this.isPlain = this.needsNoCare();
+    }
+  }
+
+  private needsNoCare(): boolean {
+    return !this.nullWord && !this.rules.marksText && !this.respellsAll && !this.watchesPoints;
   }
 
   /** Puts a field's value in the lanes, or says that it has none of this type. */

@@ -31,8 +31,8 @@ select * from t;
 --> 2,top
 select * from "t";
 --! for the table, write t
-explain select id from 'logs/b.csv';
---> scan logs/b.csv (id)
+explain select *, id() from 'absent.csv';
+--! cannot read "absent.csv"
 
 -- A view reads its file each time.
 create view latest as select max(id) as id from 'logs/a.csv' (header=true);
