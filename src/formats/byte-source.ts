@@ -7,6 +7,8 @@ export interface ByteSource {
   readonly name: string;
   /** Known for a plain file, which can also be read again. */
   readonly sizeBytes: number | null;
+  /** Tells a plain file from another that has since taken its name. */
+  readonly inode?: number;
   /** Reads some bytes into `target`, and returns how many: 0 at the end. Only a plain file takes a `position`. */
   read(target: Uint8Array, position: number | null): Promise<number>;
   close(): void;
@@ -28,21 +30,32 @@ export function openByteSource(path: string): ByteSource {
   try {
     const handle = isInput ? 0 : fs.openSync(path, "r");
     const stats = fs.fstatSync(handle);
+    // A decoder reads ahead, and must not go on with a handle whose number another file has taken.
+    let [users, isClosed] = [1, false];
+    const release = (): void => (--users > 0 || isInput ? undefined : fs.closeSync(handle));
     return {
       name,
       sizeBytes: !isInput && stats.isFile() && stats.size > 0 ? stats.size : null,
+      inode: stats.ino,
       async read(target, position) {
-        for (;;) {
+        while (!isClosed) {
+          users++;
           try {
             return await readSome(handle, target, position);
           } catch (error) {
             // Whoever made the pipe may have set it not to block.
             if (systemCode(error) !== "EAGAIN") throw failure(error);
             await Bun.sleep(RETRY_MS);
+          } finally {
+            release();
           }
         }
+        return 0;
       },
-      close: () => (isInput ? undefined : fs.closeSync(handle)),
+      close() {
+        if (!isClosed) release();
+        isClosed = true;
+      },
     };
   } catch (error) {
     throw failure(error);
