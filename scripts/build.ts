@@ -30,7 +30,7 @@ await Bun.build({
   root: "src",
   define: { WORKER_PATH: JSON.stringify("./executor/worker.ts") },
   bytecode: true,
-  format: "esm",
+  format: "cjs",
   minify: { syntax: true, whitespace: true },
   // The folder that a user runs us in is theirs: its files must not configure or preload anything.
   compile: { outfile: "dist/sct", autoloadDotenv: false, autoloadBunfig: false, ...platform?.compile },

@@ -84,11 +84,12 @@ function exitCodeFor(error: unknown): number {
   return EXIT.failure;
 }
 
-try {
+async function exitCode(): Promise<number> {
   const code = await main(parseArguments(basename(process.argv0), process.argv.slice(2)));
   output.flush();
-  process.exit(signals.exitCode ?? code);
-} catch (error) {
-  const code = exitCodeFor(error);
-  process.exit(signals.exitCode ?? code);
+  return code;
 }
+
+exitCode()
+  .catch(exitCodeFor)
+  .then((code) => process.exit(signals.exitCode ?? code));

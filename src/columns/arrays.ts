@@ -1,5 +1,6 @@
 /** The four typed arrays that hold every column. */
 import type { Range } from "./exact";
+import { onLargePages } from "./large-pages";
 
 export type NumberArray = Uint8Array | Uint16Array | Int32Array | Float64Array;
 
@@ -42,7 +43,7 @@ export function allocate<Kind extends NumberArray>(kind: ArrayKind<Kind>, length
 
 /** A zeroed array whose writes other threads see. */
 export function allocateShared<Kind extends NumberArray>(kind: ArrayKind<Kind>, length: number): Kind {
-  return new kind(new SharedArrayBuffer(length * kind.BYTES_PER_ELEMENT));
+  return onLargePages(new kind(new SharedArrayBuffer(length * kind.BYTES_PER_ELEMENT)));
 }
 
 /** A copy of `array` with another length, that can be sent to another thread cheaply. */

@@ -148,9 +148,9 @@ export function spellOut(vectors: Vector[], list = roomFor(vectors)): TextList {
   return list;
 }
 
-function concatArrays(arrays: NumberArray[], length: number): NumberArray {
+function concatArrays(arrays: NumberArray[], length: number, allocator: Allocator = allocate): NumberArray {
   const widest = arrays.reduce((best, array) => (array.BYTES_PER_ELEMENT > best.BYTES_PER_ELEMENT ? array : best));
-  const joined = allocate(kindLike(widest), length);
+  const joined = allocator(kindLike(widest), length);
   let offset = 0;
   for (const array of arrays) {
     joined.set(array, offset);
@@ -171,7 +171,7 @@ function concatText(vectors: Vector[], rows: number): Omit<Vector, "nulls"> {
 }
 
 /** Joins one or more vectors of one type. */
-export function concat(vectors: Vector[]): Vector {
+export function concat(vectors: Vector[], allocator: Allocator = allocate): Vector {
   if (vectors.length === 1) return vectors[0];
   const rows = vectors.reduce((sum, vector) => sum + lengthOf(vector), 0);
   const masks =
@@ -184,6 +184,7 @@ export function concat(vectors: Vector[]): Vector {
     concatArrays(
       aligned.map((each) => each[lane]),
       rows,
+      allocator,
     ),
   );
   return { lanes, nulls, dictionary: null };
@@ -194,8 +195,13 @@ export function countRows(batches: readonly { rows: number }[]): number {
 }
 
 /** Joins one or more batches. */
-export function concatBatches(batches: Batch[]): Batch {
-  const columns = batches[0].columns.map((_, index) => concat(batches.map((batch) => batch.columns[index])));
+export function concatBatches(batches: Batch[], allocator: Allocator = allocate): Batch {
+  const columns = batches[0].columns.map((_, index) =>
+    concat(
+      batches.map((batch) => batch.columns[index]),
+      allocator,
+    ),
+  );
   return { rows: countRows(batches), columns };
 }
 

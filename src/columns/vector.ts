@@ -72,12 +72,12 @@ export function batchOf(types: Type[], rows: Value[][]): Batch {
 }
 
 /** `length` copies of one value. */
-export function repeated(type: Type, value: Value, length: number): Vector {
+export function repeated(type: Type, value: Value, length: number, allocator: Allocator = allocate): Vector {
   const one = vectorOf(type, [value]);
   const dictionary = one.dictionary && (value === null ? EMPTY_DICTIONARY : { ...one.dictionary, sorted: true });
   return {
-    lanes: one.lanes.map((lane) => allocate(dictionary ? Uint8Array : kindLike(lane), length).fill(lane[0])),
-    nulls: value === null ? allocate(Uint8Array, length).fill(1) : null,
+    lanes: one.lanes.map((lane) => allocator(dictionary ? Uint8Array : kindLike(lane), length).fill(lane[0])),
+    nulls: value === null ? allocator(Uint8Array, length).fill(1) : null,
     dictionary,
   };
 }

@@ -11,7 +11,9 @@ import { isCostly, type KeyFilter, routeOf } from "./join/key-filters";
 import { Keeper } from "./keeper";
 import { ACCUMULATORS } from "./operators/accumulators";
 import { aggregate } from "./operators/aggregate";
+import { bestOfEach } from "./operators/best-of-each";
 import { expand } from "./operators/expand";
+import { firstSightings } from "./operators/first-sightings";
 import { type KeyedOperator, withinMemory } from "./operators/in-partitions";
 import { limit } from "./operators/limit";
 import { aggregateByRanges } from "./operators/range-aggregate";
@@ -65,6 +67,7 @@ class Executor {
     switch (plan.kind) {
       case "scan": {
         const { table, columns, lookup } = plan;
+        execution.expect(lookup?.rows ?? table.nextPlace);
         const options = {
           candidates: lookup?.candidates,
           isUncached: execution.cachePolicy(table.schema.name) === 0,
@@ -100,8 +103,10 @@ class Executor {
         return (plan.narrowsRight ? joinNarrowingRight : join)(execution, plan, left, right);
       }
       case "aggregate": {
-        if (plan.accumulations.every(({ name }) => name in ACCUMULATORS))
-          return finished(await aggregate(execution, await open(0), plan));
+        if (plan.accumulations.every(({ name }) => name in ACCUMULATORS)) {
+          const input = await open(0);
+          return firstSightings(execution, input, plan) ?? finished(await aggregate(execution, input, plan));
+        }
         const operate = (input: Pipeline): Promise<Batch[]> => aggregateByRanges(execution, input, plan);
         const keys = plan.keys.map(({ expression }) => expression);
         const operateOnTooMany = isSortable(plan)
@@ -122,7 +127,7 @@ class Executor {
         return finished(
           await withinMemory(
             execution,
-            await open(0),
+            await bestOfEach(execution, await open(0), plan),
             { keys: plan.partitionBy, columns: plan.inputs[0].columns, operate },
             plan.columns,
           ),

@@ -1,4 +1,5 @@
 /** One statement's access to threads. Small tasks run right here, so short statements never start a worker. */
+import { choosePages } from "../columns/large-pages";
 import type { CachePolicy } from "../storage/column-cache";
 import { diskFileSystem, type FileSystem } from "../storage/file-system";
 import { createTemporaryFile, type TemporaryFile } from "../storage/temporary-file";
@@ -36,6 +37,7 @@ export class Execution implements Thread {
   }
 
   async withTemporaryFiles<Result>(work: () => Promise<Result>): Promise<Result> {
+    choosePages(this.tuning.memoryBytes);
     const before = this.temporaryFiles.length;
     try {
       return await work();

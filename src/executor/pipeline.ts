@@ -21,9 +21,10 @@ import { shapeFrom } from "./codegen/operand";
 import { foldDictionaries } from "./dictionary-folding";
 import type { JoinIndex, KeySet, Search } from "./join/join-index";
 import type { JoinStage } from "./join/join-stage";
+import type { SightingStage } from "./operators/first-sightings";
 import type { Inputs, Shape } from "./rows";
 import { Source } from "./source";
-import { type ComputeStage, compileCompute, type FilterStage, type Stage } from "./stages";
+import { type ComputeStage, compileCompute, type FilterStage, type MeterStage, type Stage } from "./stages";
 import type { Work } from "./work";
 
 /** Below this, preparing dictionaries and skipping chunks cost more than they save. */
@@ -154,8 +155,10 @@ export class Pipeline {
     return this;
   }
 
-  meter(totals: BigInt64Array): void {
-    this.stages.push({ kind: "meter", totals });
+  /** Adds a stage that adds no column. */
+  through(stage: MeterStage | SightingStage): this {
+    this.stages.push(stage);
+    return this;
   }
 
   /** Repeats each row `count` times, which is a column. */

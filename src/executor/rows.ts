@@ -107,6 +107,11 @@ export class Rows {
     return { rows: this.count, columns };
   }
 
+  /** The same, but good only while this chunk is being worked on. */
+  borrow(positions: readonly number[]): Batch {
+    return { rows: this.count, columns: positions.map((position) => this.picked(position, this.selection, scratch)) };
+  }
+
   private picked(position: number, picks: Int32Array | null, allocator: Allocator): Vector {
     const vector = this.columns[position];
     return vector ? pickedFrom(vector, picks, allocator) : this.load(position, picks, allocator);

@@ -2,7 +2,10 @@
  * Memory for arrays that live only while one chunk passes through a pipeline. Touching fresh memory costs more than
  * most loops do, so each thread hands out the same bytes again and again.
  */
-import type { ArrayKind, NumberArray } from "../columns/arrays";
+import { type Allocator, type ArrayKind, allocate, type NumberArray } from "../columns/arrays";
+import { onLargePages } from "../columns/large-pages";
+
+const MAX_ROWS = 2 ** 18;
 
 let buffer = new ArrayBuffer(0);
 let usedBytes = 0;
@@ -11,8 +14,13 @@ let usedBytes = 0;
 export function scratch<Kind extends NumberArray>(kind: ArrayKind<Kind>, length: number): Kind {
   const offset = usedBytes;
   usedBytes += Math.ceil((length * kind.BYTES_PER_ELEMENT) / 8) * 8;
-  if (usedBytes > buffer.byteLength) buffer = new ArrayBuffer(usedBytes * 2);
+  if (usedBytes > buffer.byteLength) buffer = onLargePages(new Uint8Array(usedBytes * 2)).buffer;
   return new kind(buffer, offset, length);
+}
+
+/** Scratch memory is never given back, so it is not for arrays of very many rows. */
+export function scratchFor(rows: number): Allocator {
+  return rows <= MAX_ROWS ? scratch : allocate;
 }
 
 export function withScratch<Result>(work: () => Result): Result {

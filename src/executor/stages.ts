@@ -8,8 +8,10 @@ import { Kernel } from "./codegen/kernel";
 import { isTrue, shapeOf } from "./codegen/operand";
 import { Output } from "./codegen/output";
 import { compileJoin, compileKeyFilter, type JoinStage, type KeyFilterStage } from "./join/join-stage";
+import { compileSighting, type SightingStage } from "./operators/first-sightings";
 import { Pairs } from "./pairs";
 import { type Inputs, pickedFrom, type Rows, type Shape } from "./rows";
+import { scratch } from "./scratch";
 
 export interface FilterStage {
   readonly kind: "filter";
@@ -45,7 +47,8 @@ export interface MeterStage {
   readonly totals: BigInt64Array;
 }
 
-export type Stage = MeterStage | FilterStage | ComputeStage | OrdinalStage | ExpandStage | KeyFilterStage | JoinStage;
+export type Stage =
+  MeterStage | FilterStage | ComputeStage | OrdinalStage | ExpandStage | KeyFilterStage | JoinStage | SightingStage;
 /** Changes rows in place. */
 export type Step = (rows: Rows) => void;
 /** Takes rows, and is done with them when it returns. */
@@ -60,7 +63,7 @@ export function compileFilter({ inputs, condition }: FilterStage): Step {
   const holds = new ExpressionGenerator(kernel, inputs).generate(condition);
   kernel.emit(`${kernel.array(() => kept)}[tally] = row; tally += ${isTrue(holds)};`);
   return (rows) => {
-    if (kept.length < rows.count) kept = new Int32Array(rows.length);
+    kept = scratch(Int32Array, rows.count);
     const count = kernel.run(rows);
     if (count < rows.count) rows.selection = kept.subarray(0, count);
   };
@@ -140,6 +143,8 @@ export function compileStage(stage: Stage, next: Sink): Sink {
       return compileExpand(stage, next);
     case "keyFilter":
       return followedBy(compileKeyFilter(stage), next);
+    case "sighting":
+      return followedBy(compileSighting(stage), next);
     case "join":
       return compileJoin(stage, next);
   }

@@ -2,11 +2,13 @@
 import { collectChunks } from "./collect";
 import { loadBlock } from "./load-block";
 import { aggregateChunks } from "./operators/aggregate";
+import { keepBestOfEach } from "./operators/best-of-each";
 import { sortAndSpill } from "./operators/external-sort";
-import { reduceGroups } from "./operators/range-aggregate";
+import { partitionChunks, reduceGroups } from "./operators/range-aggregate";
 import { gatherRows, sortRuns } from "./operators/sort";
 import { keepTopRows } from "./operators/top-rows";
 import { reducePartitions } from "./operators/window";
+import { withScratch } from "./scratch";
 import { storeBatch } from "./store-batch";
 import type { Thread } from "./work";
 
@@ -14,8 +16,10 @@ const TASKS = {
   aggregateChunks,
   collectChunks,
   gatherRows,
+  keepBestOfEach,
   keepTopRows,
   loadBlock,
+  partitionChunks,
   reduceGroups,
   reducePartitions,
   sortAndSpill,
@@ -29,5 +33,5 @@ export type TaskInput<Name extends TaskName> = Parameters<Tasks[Name]>[0];
 export type TaskOutput<Name extends TaskName> = ReturnType<Tasks[Name]>;
 
 export function runTask<Name extends TaskName>(name: Name, input: TaskInput<Name>, thread: Thread): TaskOutput<Name> {
-  return TASKS[name](input as never, thread) as TaskOutput<Name>;
+  return withScratch(() => TASKS[name](input as never, thread) as TaskOutput<Name>);
 }

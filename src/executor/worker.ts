@@ -1,4 +1,5 @@
 /** The entry point of a worker thread. */
+import { choosePages } from "../columns/large-pages";
 import { SctError } from "../errors";
 import { diskFileSystem } from "../storage/file-system";
 import { postLookout } from "./lookout";
@@ -19,6 +20,7 @@ function answer({ task, input, interrupt }: Request): Reply {
 }
 
 self.onmessage = ({ data }: MessageEvent<Request>) => {
+  choosePages(data.memoryBytes);
   self.postMessage(answer(data));
   // By then the task's input and output are garbage too.
   setImmediate(relieveMemory, data.memoryBytes);

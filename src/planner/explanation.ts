@@ -93,6 +93,7 @@ class Explainer {
   /** Undefined for an operator that only passes columns on. */
   private describe(plan: Plan): string | undefined {
     const clause = (word: string, text: string): string => (text ? ` ${word} ${text}` : "");
+    const keeping = ({ keep = Infinity }: { keep?: number }): string => (keep < Infinity ? `, keeping ${keep}` : "");
     const direction = ({ descending }: { descending: boolean }): string => (descending ? " desc" : "");
     switch (plan.kind) {
       case "scan": {
@@ -117,10 +118,10 @@ class Explainer {
       }
       case "window": {
         const order = plan.orderBy.map((key) => this.spell(key.expression) + direction(key)).join(", ");
-        return `window ${this.calls(plan.calls)}${clause("partition by", this.list(plan.partitionBy))}${clause("order by", order)}`;
+        return `window ${this.calls(plan.calls)}${clause("partition by", this.list(plan.partitionBy))}${clause("order by", order)}${keeping(plan)}`;
       }
       case "sort":
-        return `sort by ${plan.keys.map((key) => this.nameOf(key.column) + direction(key)).join(", ")}${plan.keep < Infinity ? `, keeping ${plan.keep}` : ""}`;
+        return `sort by ${plan.keys.map((key) => this.nameOf(key.column) + direction(key)).join(", ")}${keeping(plan)}`;
       case "limit":
         return `limit${plan.fromEnd ? " to the last" : ""} ${plan.count < Infinity ? plan.count : "all"}${plan.offset > 0 ? ` offset ${plan.offset}` : ""}`;
       case "join": {

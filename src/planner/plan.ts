@@ -92,6 +92,8 @@ export type Operator =
       readonly partitionBy: readonly Expression[];
       readonly orderBy: readonly OrderKey[];
       readonly calls: readonly WindowCall[];
+      /** Rows with this many or more ahead of them in their partition are not needed. */
+      readonly keep?: number;
     }
   /** Adds a number that ascends, with gaps, in the order of the rows. It costs far less than a window's count. */
   | { readonly kind: "ordinal"; readonly ordinal: Column }

@@ -2,6 +2,7 @@
 import { type ArrayKind, kindLike, type NumberArray } from "../../columns/arrays";
 import { type Dictionary, TextList } from "../../columns/dictionary";
 import { laneKindsFor } from "../../columns/lanes";
+import { onLargePages } from "../../columns/large-pages";
 import type { Vector } from "../../columns/vector";
 import type { Kernel } from "./kernel";
 import { asLanes, NEVER_NULL, type Operand } from "./operand";
@@ -33,7 +34,7 @@ export class Output {
   reserve(length: number): void {
     if (length <= this.arrays[0].length) return;
     this.arrays = this.arrays.map((array) => {
-      const longer = new (kindLike(array))(Math.max(length, array.length * 2));
+      const longer = onLargePages(new (kindLike(array))(Math.max(length, array.length * 2)));
       longer.set(array);
       return longer;
     });

@@ -131,21 +131,37 @@ function extreme(state: GroupState, operand: Operand, operator: "<" | ">"): Fini
  * from the group's first, which keeps the sums small and so keeps their precision.
  */
 function comoment(state: GroupState, operands: Operand[]): Finish {
-  const [weight, x, y, products] = operands.map(({ parts }) => parts[0]);
-  const cells = Array.from({ length: 6 }, () => state.cell());
-  const [rows, xOrigin, yOrigin, xSum, ySum, productSum] = cells.map(({ code }) => code);
-  const update = `if (${rows} === 0) { ${xOrigin} = ${x}; ${yOrigin} = ${y}; }
-const xStep = ${x} - ${xOrigin}, yStep = ${y} - ${yOrigin};
-${rows} += ${weight}; ${xSum} += ${weight} * xStep; ${ySum} += ${weight} * yStep;
-${productSum} += ${products} + ${weight} * xStep * yStep;`;
-  state.kernel.emit(`{ ${unless(anyNull(operands), update)} }`);
+  const { kernel } = state;
+  const [weights, , , products] = operands;
+  const [weight, weighted] = weights.constant === 1 ? ["1", ""] : [weights.parts[0], `${weights.parts[0]} * `];
+  const isLeftOut = weight === "1" ? anyNull(operands) : `(${anyNull(operands)} | ${weight} === 0)`;
+  // A correlation takes three of these, which have their count and their sums in common.
+  const count = state.once(`weight ${weight} ${isLeftOut}`, () => {
+    const cell = state.cell();
+    kernel.emit(unless(isLeftOut, `${cell.code} += ${weight};`));
+    return cell;
+  });
+  const [x, y] = operands.slice(1, 3).map(({ parts: [value] }) =>
+    state.once(`steps ${value} ${weight} ${isLeftOut}`, () => {
+      const [origin, total, step] = [state.cell(Number.NaN), state.cell(), kernel.name()];
+      const update = `if (${origin.code} !== ${origin.code}) ${origin.code} = ${value};
+${step} = ${value} - ${origin.code}; ${total.code} += ${weighted}${step};`;
+      kernel.emit(`let ${step} = 0; ${unless(isLeftOut, update)}`);
+      return { origin, total, step };
+    }),
+  );
+  const productSum = state.cell();
+  const given = products.constant === 0 ? "" : `${products.parts[0]} + `;
+  kernel.emit(unless(isLeftOut, `${productSum.code} += ${given}${weighted}${x.step} * ${y.step};`));
   return (groups) => {
-    const [counts, xMeans, yMeans, xSums, ySums, sums] = cells.map((cell) => cell.read(groups));
+    const [counts, xMeans, yMeans, xSums, ySums, sums] = [count, x.origin, y.origin, x.total, y.total, productSum].map(
+      (cell) => cell.read(groups),
+    );
     for (let group = 0; group < groups; group++) {
-      const count = Math.max(1, counts[group]);
-      sums[group] -= (xSums[group] * ySums[group]) / count;
-      xMeans[group] += xSums[group] / count;
-      yMeans[group] += ySums[group] / count;
+      const rows = counts[group];
+      sums[group] -= (xSums[group] * ySums[group]) / Math.max(1, rows);
+      xMeans[group] = rows === 0 ? 0 : xMeans[group] + xSums[group] / rows;
+      yMeans[group] = rows === 0 ? 0 : yMeans[group] + ySums[group] / rows;
     }
     // An infinite value makes these NaN. As NULLs they would be passed over in a merge, so they are made infinite.
     return [counts, xMeans, yMeans, sums].map((values) =>

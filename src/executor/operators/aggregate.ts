@@ -34,6 +34,8 @@ type Groups = Batch[];
 const WORTHWHILE_ROWS_PER_GROUP = 1.05;
 /** However well it does, a table is handed on at this multiple of `partitionGroups`. */
 const MAX_GROWTH = 16;
+/** A table that did not earn its keep leaves the grouping to the merge, but tries again once in this many turns. */
+const RETRY_TURNS = 16;
 
 function partitioned(batch: Batch, { keys, inputs }: Grouping, depth: number): Groups {
   const isByBytes = (key: Expression): boolean =>
@@ -49,6 +51,8 @@ export function aggregateChunks({ work, grouping, partitionGroups, depth }: Aggr
   const table = new GroupTable(grouping);
   const results: Groups[] = [];
   let rowsAdded = 0;
+  // Groups that are being merged are mostly distinct, and growing would touch twice the memory.
+  if (partitionGroups === Infinity) table.reserve(grouping.expectedRows);
   runWork(work, thread, (rows) => {
     table.add(rows);
     rowsAdded += rows.count;
@@ -56,6 +60,7 @@ export function aggregateChunks({ work, grouping, partitionGroups, depth }: Aggr
     if (groups < partitionGroups || table.index.maxGroups < Infinity) return;
     if (rowsAdded >= groups * WORTHWHILE_ROWS_PER_GROUP && groups < partitionGroups * MAX_GROWTH) return;
     results.push(partitioned(table.take(), grouping, depth));
+    table.index.isResting = rowsAdded < groups * WORTHWHILE_ROWS_PER_GROUP && results.length % RETRY_TURNS !== 0;
     rowsAdded = 0;
   });
   const isMany = results.length > 0 || table.groups >= partitionGroups;
@@ -139,7 +144,6 @@ async function mergeEach(execution: Execution, plan: Aggregating, lists: Held[][
 
 export async function aggregate(execution: Execution, input: Pipeline, plan: Aggregating, depth = 0): Promise<Held[]> {
   const { partitionGroups, operatorBytes } = execution.tuning;
-  execution.expect(input.rows);
   const grouping = groupingFor(input, plan);
   const waveRows = (operatorBytes * 2) / groupBytes(plan);
   const taskOf = (work: Work): AggregateTask => ({

@@ -1,5 +1,6 @@
 /** The strategies for finding a row's group. Each emits code that sets `group`, counting new groups in `tally`. */
 import { withRoom } from "../../columns/arrays";
+import { onLargePages } from "../../columns/large-pages";
 import { mixHash } from "../../columns/text";
 import type { Kernel } from "../codegen/kernel";
 import type { Word } from "../codegen/key-words";
@@ -7,6 +8,8 @@ import type { Word } from "../codegen/key-words";
 export interface GroupIndex {
   /** There can never be more groups than this. */
   readonly maxGroups: number;
+  /** While this is set, an index that can do so gives every row a new group without looking for its key. */
+  isResting?: boolean;
   /** Makes room for `room` groups, of which `groups` exist, since the loop itself never grows anything. */
   reserve(groups: number, room: number): void;
   clear(): void;
@@ -20,7 +23,7 @@ class DirectIndex implements GroupIndex {
 
   constructor(kernel: Kernel, { code, capacity }: Word, onNewGroup: string) {
     this.maxGroups = capacity;
-    this.slots = new Int32Array(capacity);
+    this.slots = onLargePages(new Int32Array(capacity));
     const slots = kernel.array(() => this.slots);
     kernel.emit(`let group = ${slots}[${code}] - 1;`);
     kernel.emit(`if (group < 0) { group = tally++; ${slots}[${code}] = tally;\n${onNewGroup}\n}`);
@@ -36,6 +39,7 @@ class DirectIndex implements GroupIndex {
 /** For any keys: open addressing, with each group's words kept for comparing. */
 class HashIndex implements GroupIndex {
   readonly maxGroups = Infinity;
+  isResting = false;
   private slots = new Int32Array(0);
   private words: Int32Array = new Int32Array(0);
   private readonly width: number;
@@ -46,25 +50,26 @@ class HashIndex implements GroupIndex {
     const mask = kernel.hoist(`${slots}.length - 1`);
     const hash = words.reduce((mixed, { code }) => `${kernel.parameter(mixHash)}(${mixed}, ${code})`, "0");
     const places = words.map((_, index) => `${kept}[group * ${words.length} + ${index}]`);
-    kernel.emit(`let group = 0;
-for (let slot = ${hash} & ${mask}; ; slot = (slot + 1) & ${mask}) {
+    kernel.emit(`let group = -1;
+if (!${kernel.perChunk(() => this.isResting)}) for (let slot = ${hash} & ${mask}; ; slot = (slot + 1) & ${mask}) {
 group = ${slots}[slot] - 1;
 if (group < 0) {
-group = tally++; ${slots}[slot] = tally;
-${words.map(({ code }, index) => `${places[index]} = ${code};`).join(" ")}
-${onNewGroup}
+${slots}[slot] = tally + 1;
+${words.map(({ code }, index) => `${kept}[tally * ${words.length} + ${index}] = ${code};`).join(" ")}
 break;
 }
 if (${words.map(({ code }, index) => `${places[index]} === ${code}`).join(" && ")}) break;
-}`);
+}
+if (group < 0) { group = tally++;\n${onNewGroup}\n}`);
   }
 
   reserve(groups: number, room: number): void {
+    if (this.isResting) return;
     const { width } = this;
     this.words = withRoom(this.words, room * width);
     if (room * 2 <= this.slots.length) return;
     const { words } = this;
-    const slots = new Int32Array(2 ** Math.ceil(Math.log2(room * 2)));
+    const slots = onLargePages(new Int32Array(2 ** Math.ceil(Math.log2(room * 2))));
     const mask = slots.length - 1;
     for (let group = 0; group < groups; group++) {
       let hash = 0;

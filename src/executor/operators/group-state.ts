@@ -1,5 +1,6 @@
 /** The running numbers of every group. Those of one group lie side by side, so that a row touches one cache line. */
 import { allocate } from "../../columns/arrays";
+import { onLargePages } from "../../columns/large-pages";
 import type { Kernel } from "../codegen/kernel";
 import { NEVER_NULL, type Operand } from "../codegen/operand";
 
@@ -13,7 +14,7 @@ export interface Cell {
 export class GroupState {
   private numbers = new Float64Array(0);
   private readonly initial: number[] = [];
-  private readonly counts = new Map<string, Cell>();
+  private readonly made = new Map<string, unknown>();
   private readonly variable: string;
 
   /** `hasKeys` is false for the one group of a whole input, which exists even with no rows. */
@@ -48,15 +49,19 @@ export class GroupState {
     return { code: `${this.variable}[base + ${index}]`, read };
   }
 
-  /** Counts the rows in which `isNull` is 0. Accumulators that count the same rows share the cell. */
+  /** Lets accumulators that need the same cells share them. */
+  once<Made>(key: string, make: () => Made): Made {
+    if (!this.made.has(key)) this.made.set(key, make());
+    return this.made.get(key) as Made;
+  }
+
+  /** Counts the rows in which `isNull` is 0. */
   count(isNull: string): Cell {
-    let cell = this.counts.get(isNull);
-    if (!cell) {
-      cell = this.cell();
-      this.counts.set(isNull, cell);
+    return this.once(`count ${isNull}`, () => {
+      const cell = this.cell();
       this.kernel.emit(`${cell.code} += ${isNull === NEVER_NULL ? "1" : `${isNull} ^ 1`};`);
-    }
-    return cell;
+      return cell;
+    });
   }
 
   /** Returns a function that marks the groups in which `operand` never had a value. */
@@ -72,7 +77,7 @@ export class GroupState {
 
   reserve(groups: number): void {
     if (groups * this.initial.length <= this.numbers.length) return;
-    const longer = new Float64Array(Math.max(groups * this.initial.length, this.numbers.length * 2));
+    const longer = onLargePages(new Float64Array(Math.max(groups * this.initial.length, this.numbers.length * 2)));
     longer.set(this.numbers.length > 0 ? this.numbers : this.initial);
     this.numbers = longer;
   }

@@ -62,11 +62,16 @@ export class GroupTable {
     this.state.reserve(this.groups);
   }
 
-  add(rows: Rows): void {
-    const room = Math.min(this.index.maxGroups, this.groups + rows.count);
+  /** Makes room for some more groups. */
+  reserve(more: number): void {
+    const room = Math.min(this.index.maxGroups, this.groups + more);
     this.index.reserve(this.groups, room);
     this.state.reserve(room);
     for (const { output } of this.keys) output.reserve(room);
+  }
+
+  add(rows: Rows): void {
+    this.reserve(rows.count);
     this.groups = this.kernel.run(rows, this.groups);
   }
 

@@ -2,7 +2,6 @@
 import { type NumberArray, viewOf } from "../../columns/arrays";
 import { bucketed } from "../../columns/buckets";
 import { perArrayKind } from "../../columns/compile";
-import { withLaneCount } from "../../columns/lanes";
 import { concatBatches } from "../../columns/recode";
 import { hashBytes, mixHash } from "../../columns/text";
 import type { Type } from "../../columns/types";
@@ -13,6 +12,7 @@ import { stream } from "../collect";
 import type { Execution } from "../execution";
 import { Keeper, Scale } from "../keeper";
 import type { Pipeline } from "../pipeline";
+import { scratch, withScratch } from "../scratch";
 
 const PARTITION_BITS = 6;
 export const PARTITIONS = 2 ** PARTITION_BITS;
@@ -33,30 +33,49 @@ const numberWords = perArrayKind((values: NumberArray, words: Int32Array): void 
   }
 });
 
+/** Takes in the next lane of a whole number, modulo 2^32, so that its word is the same in any number of lanes. */
+const foldLane = perArrayKind((values: NumberArray, words: Int32Array): void => {
+  for (let row = 0; row < values.length; row++) words[row] = Math.imul(words[row], 1e9) + (values[row] | 0);
+});
+
 function keyWordsOf({ lanes, nulls, dictionary }: Vector, hashing: Hashing): Int32Array {
-  const words = new Int32Array(lanes[0].length);
+  const words = scratch(Int32Array, lanes[0].length).fill(0);
   if (hashing === "bytes" && dictionary) {
     const [codes, { offsets }, bytes] = [lanes[0], dictionary, viewOf(dictionary.bytes)];
     for (let row = 0; row < words.length; row++)
       if (!nulls?.[row]) words[row] = hashBytes(bytes, offsets[codes[row]], offsets[codes[row] + 1]);
   } else {
-    for (const lane of hashing === "exact" ? withLaneCount(lanes, Math.max(3, lanes.length)).slice(-2) : lanes)
-      numberWords(lane, words);
+    for (const lane of lanes) (hashing === "exact" ? foldLane : numberWords)(lane, words);
   }
   if (nulls) for (let row = 0; row < words.length; row++) if (nulls[row] !== 0) words[row] = 0;
   return words;
 }
 
+/** Partition `p` has the rows from `starts[p]` up to `starts[p + 1]`. */
+export interface Partitioned {
+  readonly batch: Batch;
+  readonly starts: Int32Array;
+}
+
+function mixInto(hashes: Int32Array, words: Int32Array, shift: number): void {
+  for (let row = 0; row < hashes.length; row++) hashes[row] = mixHash(hashes[row], words[row]) >>> shift;
+}
+
 /** The keys are the batch's first columns, one for each of `hashings`. Each `depth` splits them differently. */
+export function byPartition(batch: Batch, hashings: readonly Hashing[], depth: number): Partitioned {
+  return withScratch(() => {
+    const hashes = scratch(Int32Array, batch.rows).fill(hashings.length > 0 ? depth * 0x3c6ef372 : 0);
+    for (const [index, hashing] of hashings.entries()) {
+      const shift = index === hashings.length - 1 ? 32 - PARTITION_BITS : 0;
+      withScratch(() => mixInto(hashes, keyWordsOf(batch.columns[index], hashing), shift));
+    }
+    const { starts, rows } = bucketed(hashes, PARTITIONS, scratch);
+    return { batch: gatherBatch(batch, rows), starts };
+  });
+}
+
 export function partition(batch: Batch, hashings: readonly Hashing[], depth: number): Batch[] {
-  const hashes = new Int32Array(batch.rows).fill(depth * 0x3c6ef372);
-  for (const [index, hashing] of hashings.entries()) {
-    const words = keyWordsOf(batch.columns[index], hashing);
-    for (let row = 0; row < hashes.length; row++) hashes[row] = mixHash(hashes[row], words[row]);
-  }
-  for (let row = 0; row < hashes.length; row++) hashes[row] >>>= 32 - PARTITION_BITS;
-  const { starts, rows } = bucketed(hashes, PARTITIONS);
-  const sorted = gatherBatch(batch, rows);
+  const { batch: sorted, starts } = byPartition(batch, hashings, depth);
   return Array.from({ length: PARTITIONS }, (_, index) => sliceBatch(sorted, starts[index], starts[index + 1]));
 }
 
@@ -74,7 +93,7 @@ export class Partitions {
   }
 }
 
-function hashingOf({ kind }: Type): Hashing {
+export function hashingOf({ kind }: Type): Hashing {
   return kind === "text" ? "bytes" : kind === "float" ? "lanes" : "exact";
 }
 

@@ -1,51 +1,95 @@
 /**
- * Grouping for accumulators that need all of a group's rows at once, or in order, as a median does. The rows of each
- * group are brought together, and threads reduce slices of whole groups.
+ * Grouping for accumulators that need all of a group's rows at once, or in order, as a median does. Threads first sort
+ * each chunk by the partitions of its keys. Then each takes whole partitions, which mostly fit the processor's cache.
  */
-import { BATCH_ROWS } from "../../columns/arrays";
+import { allocateShared, BATCH_ROWS } from "../../columns/arrays";
 import { bucketed } from "../../columns/buckets";
-import { type Batch, sliceBatch, type Vector } from "../../columns/vector";
+import { concatBatches, countRows } from "../../columns/recode";
+import { type Batch, lasting, sliceBatch } from "../../columns/vector";
 import { column } from "../../functions/expression";
 import { reducerOf } from "../../functions/reducers/reducers";
 import type { Column, PlanOf } from "../../planner/plan";
 import { collectWhole } from "../collect";
 import type { Execution } from "../execution";
 import { Pipeline } from "../pipeline";
-import { runWork } from "../work";
+import { scratchFor, withScratch } from "../scratch";
+import { inWaves } from "../waves";
+import { runWork, type Thread, type Work } from "../work";
 import { groupingOf } from "./aggregate";
 import { GroupTable } from "./group-table";
-import { type BatchAccumulation, Collected, gathering, reductionOf, SLICE_ROWS } from "./reductions";
+import { byPartition, type Hashing, hashingOf, type Partitioned } from "./partition";
+import { type BatchAccumulation, Collected, gathering, reductionOf } from "./reductions";
 
 interface GroupsTask {
-  readonly batch: Batch;
-  readonly rows: Int32Array;
-  /** Where each group starts in `rows`, and where the last ends. */
-  readonly edges: Int32Array;
+  /** In the order of the input. */
+  readonly pieces: Partitioned[];
+  /** The next partition that no thread has taken. */
+  readonly counter: Int32Array;
+  readonly columns: Column[];
+  readonly keys: Column[];
   readonly accumulations: BatchAccumulation[];
 }
 
-export function reduceGroups({ batch, rows, edges, accumulations }: GroupsTask): Vector[] {
-  const [columnAt, ranges] = [gathering(batch, rows), { starts: edges.subarray(0, -1), ends: edges.subarray(1) }];
-  return accumulations.flatMap((each) => reducerOf(each.name)(reductionOf(each, columnAt, ranges)));
+export function partitionChunks(
+  { work, positions, hashings }: { work: Work; positions: number[]; hashings: Hashing[] },
+  thread: Thread,
+): (Partitioned & { chunk: number })[] {
+  const pieces: (Partitioned & { chunk: number })[] = [];
+  runWork(work, thread, (rows) =>
+    pieces.push({ ...byPartition(rows.borrow(positions), hashings, -1), chunk: rows.chunk }),
+  );
+  return pieces;
 }
 
-/** The keys of each group, and the group of each row. */
-function findGroups(
-  execution: Execution,
-  batch: Batch,
-  columns: Column[],
-  keys: Column[],
-): { keys: Batch; groupOfRow: Int32Array } {
-  const [input, groupOfRow] = [Pipeline.ofBatches(columns, [batch]), new Int32Array(batch.rows)];
+function reduceBatch(batch: Batch, { columns, keys, accumulations }: GroupsTask, thread: Thread): Batch {
+  const [input, groupOfRow] = [Pipeline.ofBatches(columns, [batch]), scratchFor(batch.rows)(Int32Array, batch.rows)];
   let done = 0;
   const table = new GroupTable(groupingOf(input, keys.map(column), []), () =>
     groupOfRow.subarray(done, done + BATCH_ROWS),
   );
-  runWork(input.work(), execution, (rows) => {
+  runWork(input.work(), thread, (rows) => {
     table.add(rows);
     done += rows.count;
   });
-  return { keys: table.take(), groupOfRow };
+  const groups = table.take();
+  const { starts, rows } = bucketed(groupOfRow, groups.rows, scratchFor(batch.rows));
+  const [columnAt, ranges] = [gathering(batch, rows), { starts: starts.subarray(0, -1), ends: starts.subarray(1) }];
+  const results = accumulations.flatMap((each) =>
+    reducerOf(each.name)(reductionOf(each, columnAt, batch.rows, ranges)),
+  );
+  return { rows: groups.rows, columns: [...groups.columns, ...results.map(lasting)] };
+}
+
+/** Gives the groups of the partitions that this thread took, each at its partition's number. */
+export function reduceGroups(task: GroupsTask, thread: Thread): Batch[] {
+  const { pieces, counter, keys } = task;
+  const results: Batch[] = [];
+  for (let next = Atomics.add(counter, 0, 1); next + 1 < pieces[0].starts.length; next = Atomics.add(counter, 0, 1)) {
+    const slices = pieces.map(({ batch, starts }) => sliceBatch(batch, starts[next], starts[next + 1]));
+    const rows = countRows(slices);
+    if (rows > 0 || keys.length === 0)
+      results[next] = withScratch(() => reduceBatch(concatBatches(slices, scratchFor(rows)), task, thread));
+  }
+  return results;
+}
+
+async function piecesOf(
+  execution: Execution,
+  input: Pipeline,
+  columns: Column[],
+  keys: Column[],
+): Promise<Partitioned[]> {
+  if (keys.length === 0 || input.rows < execution.tuning.partitionGroups) {
+    const batch = await collectWhole(execution, input, columns);
+    return [{ batch, starts: Int32Array.of(0, batch.rows) }];
+  }
+  const positions = columns.map(({ id }) => input.positionOf(id));
+  const inputs = input.inputsOf(keys.map(column));
+  const hashings = keys.map(({ id, type }) => (inputs.get(id)?.shape.dictionary ? "lanes" : hashingOf(type)));
+  const pieces: (Partitioned & { chunk: number })[] = [];
+  for await (const outputs of inWaves(execution, input, "partitionChunks", (work) => ({ work, positions, hashings })))
+    for (const piece of outputs.flat()) pieces.push(piece);
+  return pieces.sort((one, other) => one.chunk - other.chunk);
 }
 
 export async function aggregateByRanges(
@@ -54,27 +98,14 @@ export async function aggregateByRanges(
   plan: PlanOf<"aggregate">,
 ): Promise<Batch[]> {
   const collected = new Collected(input);
-  const keyColumns = plan.keys
-    .map(({ expression }) => collected.keyPosition(expression))
-    .map((at) => collected.columns[at]);
+  const { columns } = collected;
+  const keys = plan.keys.map(({ expression }) => columns[collected.keyPosition(expression)]);
+  const distinctKeys = [...columns];
   const accumulations = plan.accumulations.map((each) => collected.accumulation(each));
-  const batch = await collectWhole(execution, input, collected.columns);
-  const { keys, groupOfRow } = findGroups(execution, batch, collected.columns, keyColumns);
-  const { starts, rows } = bucketed(groupOfRow, keys.rows);
-  const slices: { keys: Batch; task: GroupsTask }[] = [];
-  for (let first = 0, end = 1; end <= keys.rows; end++) {
-    if (end < keys.rows && starts[end] - starts[first] < SLICE_ROWS) continue;
-    const edges = starts.subarray(first, end + 1).map((start) => start - starts[first]);
-    slices.push({
-      keys: sliceBatch(keys, first, end),
-      task: { batch, rows: rows.subarray(starts[first], starts[end]), edges, accumulations },
-    });
-    first = end;
-  }
-  const results = await execution.runAll(
-    "reduceGroups",
-    slices.map(({ task }) => task),
-    batch.rows,
-  );
-  return slices.map((slice, index) => ({ rows: slice.keys.rows, columns: [...slice.keys.columns, ...results[index]] }));
+  const pieces = await piecesOf(execution, input, columns, distinctKeys);
+  if (pieces.length === 0) return [];
+  const task = { pieces, counter: allocateShared(Int32Array, 1), columns, keys, accumulations };
+  const { rows } = input;
+  const outputs = await execution.runAll("reduceGroups", Array(execution.threadsFor(rows)).fill(task), rows);
+  return Object.values(Object.assign([], ...outputs) as Batch[]);
 }

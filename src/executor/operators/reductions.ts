@@ -1,19 +1,20 @@
 /** What grouping by ranges and windows share: collecting the operands, and cutting the work up among threads. */
 import type { Type } from "../../columns/types";
-import { type Batch, gather, type Vector } from "../../columns/vector";
+import { type Batch, gather, repeated, type Vector } from "../../columns/vector";
 import type { AccumulatorName } from "../../functions/definition";
-import { type Expression, fingerprint } from "../../functions/expression";
+import { type Expression, type ExpressionOf, fingerprint } from "../../functions/expression";
 import type { Ranges, Reduction } from "../../functions/reducers/ranges";
 import type { Accumulation, Column } from "../../planner/plan";
 import type { Pipeline } from "../pipeline";
+import { scratchFor } from "../scratch";
 
 /** Slices of this many rows stay in the processor's cache. */
 export const SLICE_ROWS = 2 ** 17;
 
-/** An accumulation whose operands are positions in a collected batch. */
+/** An accumulation whose operands are positions in a collected batch, or constants. */
 export interface BatchAccumulation {
   readonly name: AccumulatorName;
-  readonly positions: number[];
+  readonly sources: (number | ExpressionOf<"constant">)[];
   readonly operandTypes: Type[];
   readonly types: Type[];
 }
@@ -40,18 +41,18 @@ export class Collected {
   accumulation({ name, operands, results }: Accumulation): BatchAccumulation {
     return {
       name,
-      positions: operands.map((operand) => this.positionOf(operand)),
+      sources: operands.map((operand) => (operand.kind === "constant" ? operand : this.positionOf(operand))),
       operandTypes: operands.map(({ type }) => type),
       types: results.map(({ type }) => type),
     };
   }
 }
 
-/** Some rows of a batch in some order. Each column is gathered when it is first asked for. */
+/** Some rows of a batch in some order. Each column is gathered into scratch memory when it is first asked for. */
 export function gathering({ columns }: Batch, rows: Int32Array): (position: number) => Vector {
   const gathered: Vector[] = [];
   return (position) => {
-    gathered[position] ??= gather(columns[position], rows);
+    gathered[position] ??= gather(columns[position], rows, scratchFor(rows.length));
     return gathered[position];
   };
 }
@@ -59,7 +60,11 @@ export function gathering({ columns }: Batch, rows: Int32Array): (position: numb
 export function reductionOf(
   accumulation: BatchAccumulation,
   columnAt: (position: number) => Vector,
+  rows: number,
   ranges: Ranges,
 ): Reduction {
-  return { ...accumulation, operands: accumulation.positions.map(columnAt), ranges };
+  const operands = accumulation.sources.map((source) =>
+    typeof source === "number" ? columnAt(source) : repeated(source.type, source.value, rows, scratchFor(rows)),
+  );
+  return { ...accumulation, operands, ranges };
 }

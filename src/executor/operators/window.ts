@@ -31,7 +31,7 @@ export function reducePartitions({ batch, rows, first, places, partitionBy, orde
   const frames = new Frames(rows.length, columnAt, partitionBy, orderBy);
   const columns = calls.flatMap((call) => {
     const { ranges, rangeOfRow } = withoutRepeats(frames.rangesOf(call.start, call.end));
-    const reduction = reductionOf(call, columnAt, ranges);
+    const reduction = reductionOf(call, columnAt, rows.length, ranges);
     const results = reducerOf(call.name)(call.distinct ? overDistinct(reduction) : reduction);
     return results.map((vector) => (rangeOfRow ? gather(vector, rangeOfRow) : lasting(vector)));
   });

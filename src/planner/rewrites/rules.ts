@@ -6,10 +6,12 @@ import { pushFiltersDown } from "./filter-pushdown";
 import { useIndexes } from "./index-lookups";
 import { orderJoins } from "./join-order";
 import { limitSorts } from "./sort-limits";
+import { limitWindows } from "./window-limits";
 
 const RULES: ((plan: Plan, execution: Execution) => Plan)[] = [
   (plan) => pushFiltersDown(plan),
   (plan) => limitSorts(plan),
+  (plan) => limitWindows(plan),
   useIndexes,
   orderJoins,
   pruneColumns,

@@ -1,0 +1,40 @@
+/**
+ * Asks Linux to back large arrays with 2 MB pages. Touching fresh memory 4 kB at a time takes longer than most loops
+ * over it do, and Bun's allocator does not ask for itself.
+ */
+import type { NumberArray } from "./arrays";
+
+const PAGE_BYTES = 2 ** 21;
+const FROM_BYTES = 2 ** 16;
+/** Large pages hold memory that is not in use, so a small limit goes without them. */
+const LEAST_LIMIT_BYTES = 2 ** 30;
+const MADV_HUGEPAGE = 14;
+
+let isWanted = false;
+let advise: ((array: NumberArray) => void) | undefined;
+
+function loadAdvice(): (array: NumberArray) => void {
+  const { dlopen, ptr } = require("bun:ffi") as typeof import("bun:ffi");
+  try {
+    const { madvise } = dlopen("libc.so.6", { madvise: { args: ["usize", "usize", "i32"], returns: "i32" } }).symbols;
+    return (array) => {
+      // The pages at each end are shared with neighbours, which are mostly arrays too.
+      const start = Math.floor(ptr(array) / PAGE_BYTES) * PAGE_BYTES;
+      madvise(start, Math.ceil((ptr(array) + array.byteLength - start) / PAGE_BYTES) * PAGE_BYTES, MADV_HUGEPAGE);
+    };
+  } catch {
+    return () => {};
+  }
+}
+
+/** Tells this thread the memory limit of the work that it is about to do. */
+export function choosePages(limitBytes: number): void {
+  isWanted = limitBytes >= LEAST_LIMIT_BYTES && process.platform === "linux";
+}
+
+export function onLargePages<Kind extends NumberArray>(array: Kind): Kind {
+  if (!isWanted || array.byteLength < FROM_BYTES) return array;
+  advise ??= loadAdvice();
+  advise(array);
+  return array;
+}
