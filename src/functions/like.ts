@@ -48,10 +48,20 @@ function matchBackward(piece: Piece, bytes: Uint8Array, start: number, end: numb
   return at;
 }
 
+/** Horspool's table: for the byte under a piece's end, how far on the piece can next match. Null if it has a `_`. */
+function skipsOf(piece: Piece): Uint8Array | null {
+  if (piece.includes(ANY_CHARACTER)) return null;
+  const skips = new Uint8Array(256).fill(Math.min(255, piece.length));
+  for (let index = 0; index < piece.length - 1; index++) skips[piece[index]] = Math.min(255, piece.length - 1 - index);
+  return skips;
+}
+
 /** Where the piece's first match ends, or -1. */
-function search(piece: Piece, bytes: Uint8Array, start: number, end: number): number {
+function search(piece: Piece, skips: Uint8Array | null, bytes: Uint8Array, start: number, end: number): number {
   const first = piece[0];
-  for (let at = start, last = end - piece.length; at <= last; at++) {
+  const reach = piece.length - 1;
+  for (let at = start; at + reach < end; at += skips === null ? 1 : skips[bytes[at + reach]]) {
+    if (skips !== null && bytes[at + reach] !== piece[reach]) continue;
     if (bytes[at] !== first && (first !== ANY_CHARACTER || isContinuationByte(bytes[at]))) continue;
     const matchEnd = matchForward(piece, bytes, at, end);
     if (matchEnd >= 0) return matchEnd;
@@ -74,12 +84,14 @@ function piecesTest(pieces: Piece[]): ByteTest {
   const [first, last] = [pieces[0], pieces[pieces.length - 1]];
   if (pieces.length === 1) return (bytes, start, end) => +(matchForward(first, bytes, start, end) === end);
   const middle = pieces.slice(1, -1).filter((piece) => piece.length > 0);
+  const skips = middle.map(skipsOf);
   return (bytes, start, end) => {
     let at = matchForward(first, bytes, start, end);
     const limit = at < 0 ? -1 : matchBackward(last, bytes, at, end);
     if (limit < 0) return 0;
     // The earliest match of each piece leaves the most room for the rest, so none is ever revisited.
-    for (let index = 0; index < middle.length && at >= 0; index++) at = search(middle[index], bytes, at, limit);
+    for (let index = 0; index < middle.length && at >= 0; index++)
+      at = search(middle[index], skips[index], bytes, at, limit);
     return +(at >= 0);
   };
 }

@@ -81,7 +81,9 @@ export class Kernel {
   }
 
   parameter(value: unknown): string {
-    const name = this.parameters.get(value) ?? this.hoist(`parameters[${this.values.push(value) - 1}]`);
+    // A small whole number may be held as a double, which would make all the arithmetic around it floating.
+    const coercion = typeof value === "number" && Object.is(value, value | 0) ? " | 0" : "";
+    const name = this.parameters.get(value) ?? this.hoist(`parameters[${this.values.push(value) - 1}]${coercion}`);
     // Sharing equal numbers would make the source depend on the values, and so defeat its cache.
     if (typeof value === "function") this.parameters.set(value, name);
     return name;

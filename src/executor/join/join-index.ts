@@ -14,7 +14,7 @@ import { Interner, interned, keyWords, type Word } from "../codegen/key-words";
 import { isTrue, NEVER_NULL, type Operand, shapeFrom } from "../codegen/operand";
 import { type Inputs, Rows } from "../rows";
 import { scratch } from "../scratch";
-import { generateSearch, type KeyNumbers, numberKeys } from "./key-numbers";
+import { generateSearch, isPredictable, type KeyNumbers, numberKeys } from "./key-numbers";
 
 /** How one key is packed. Both sides use the right side's range, outside which nothing can match. */
 interface KeyLayout {
@@ -43,14 +43,15 @@ export interface Search {
   readonly guard: Expression;
 }
 
-/** Gives the words of the row's keys, and code for 1 if they are all within their layouts. */
+/** Gives the words of the row's keys, and code for 1 if they are all within their layouts. With `skips`, other rows go no further. */
 function generateKeys(
   kernel: Kernel,
   { inputs, keys, guard }: Search,
   layouts: readonly KeyLayout[],
+  skips = false,
 ): { words: Word[]; isValid: string } {
   const generator = new ExpressionGenerator(kernel, inputs);
-  const tests = [isTrue(generator.generate(guard))];
+  const tests = guard.kind === "constant" && guard.value === 1 ? [] : [isTrue(generator.generate(guard))];
   const operands = layouts.map(({ range, holdsNull, texts }, index): Operand => {
     const given = generator.generate(keys[index]);
     const key: Operand = texts
@@ -59,12 +60,17 @@ function generateKeys(
     const within = (operator: "<=" | ">=", end: Range["min"]): string =>
       generateComparison(kernel, operator, key, generator.generate(constant(key.type, end)));
     const isInside = !texts && (key.type.kind === "float" || covers(range, key.range));
-    const inRange = isInside ? "1" : `${within(">=", range.min)} & ${within("<=", range.max)}`;
-    tests.push(holdsNull ? `(${key.isNull} | ${inRange})` : `(${key.isNull} ^ 1) & ${inRange}`);
+    const inRange = isInside ? [] : [within(">=", range.min), within("<=", range.max)];
+    if (!holdsNull && key.isNull !== NEVER_NULL) tests.push(`(${key.isNull} ^ 1)`);
+    tests.push(...inRange.map((test) => (holdsNull ? `(${key.isNull} | ${test})` : test)));
     return { ...key, range, isNull: holdsNull ? `(${key.isNull})` : NEVER_NULL };
   });
+  if (skips) for (const test of tests.splice(0)) kernel.emit(`if (!(${test})) continue;`);
   const words = keyWords(kernel, operands);
-  return { words: words.length > 0 ? words : [{ code: "0", capacity: 1 }], isValid: kernel.define(tests.join(" & ")) };
+  return {
+    words: words.length > 0 ? words : [{ code: "0", capacity: 1 }],
+    isValid: kernel.define(tests.join(" & ") || "1"),
+  };
 }
 
 function codesOf(vector: Vector): { vector: Vector; texts: FrozenTextSet | null } {
@@ -132,7 +138,8 @@ export interface Hits {
 
 export function compileSearch(search: Search, { layouts, numbers }: KeySet): (rows: Rows) => Hits {
   const kernel = new Kernel();
-  const { words, isValid } = generateKeys(kernel, search, layouts);
+  const branches = isPredictable(numbers);
+  const { words, isValid } = generateKeys(kernel, search, layouts, branches);
   const { isThere, found } = generateSearch(
     kernel,
     numbers,
@@ -140,8 +147,9 @@ export function compileSearch(search: Search, { layouts, numbers }: KeySet): (ro
     isValid,
   );
   let hits: Hits = { rows: allocate(Int32Array, 0), found: allocate(Int32Array, 0) };
+  if (branches) kernel.emit(`if (!${isThere}) continue;`);
   kernel.emit(`${kernel.array(() => hits.rows)}[tally] = row; ${kernel.array(() => hits.found)}[tally] = ${found};`);
-  kernel.emit(`tally += ${isThere};`);
+  kernel.emit(`tally += ${branches ? 1 : isThere};`);
   return (rows) => {
     hits = { rows: scratch(Int32Array, rows.count), found: scratch(Int32Array, rows.count) };
     const count = kernel.run(rows);

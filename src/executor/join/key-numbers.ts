@@ -15,6 +15,7 @@ export type KeyNumbers = {
 
 /** A bitmap may have this many bits for each row before it costs more to clear than hashing would. */
 const BITS_PER_ROW = 1024;
+const SPARSE_SHARE = 1 / 8;
 const SMALL_BITMAP_BITS = 2 ** 16;
 const MAX_BITMAP_BITS = 2 ** 28;
 
@@ -76,6 +77,11 @@ export function numberKeys(words: Int32Array[], capacity: number): KeyNumbers {
   return words.length === 1 && capacity <= mostBits ? byBitmap(words[0], capacity) : byHashing(words);
 }
 
+/** Nearly all searches will end alike, so branching on the outcome costs less than storing every row does. */
+export function isPredictable(numbers: KeyNumbers): boolean {
+  return numbers.kind !== "bitmap" || numbers.count < (numbers.table.length / 2) * 32 * SPARSE_SHARE;
+}
+
 /** Emits the search for a key, which is made only if `isValid` is 1. Gives code for 1 or 0, and for what was found. */
 export function generateSearch(
   kernel: Kernel,
@@ -87,7 +93,7 @@ export function generateSearch(
   const table = kernel.array(() => numbers.table);
   if (numbers.kind === "bitmap") {
     const found = kernel.define(`${words[0]} & 0 - ${isValid}`);
-    return { isThere: `(${table}[(${found} >> 5) * 2] >> ${found} & ${isValid})`, found };
+    return { isThere: `(${table}[${found} >> 5 << 1] >> ${found} & ${isValid})`, found };
   }
   const [number, width] = [kernel.name(), words.length + 1];
   const mask = kernel.parameter(numbers.table.length / width - 1);
