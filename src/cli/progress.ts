@@ -1,12 +1,15 @@
 /** Shows how a long statement is getting on, on a terminal's standard error. */
+import type { Writable } from "node:stream";
 import type { Progress } from "../database";
+import { paintFor } from "./colour";
 import { fitted, visible } from "./text";
 
 /** A statement that ends sooner shows nothing. */
 const QUIET_MS = 500;
-const BAR_WIDTH = 20;
-const FRAME_MS = 100;
-const FRAMES = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
+const BAR_WIDTH = 16;
+const [FRAME_MS, PULSE_MS] = [100, 500];
+/** Clack's symbol and the gap after it, and room for the terminal to echo ^C without wrapping. */
+const MARGIN = 6;
 
 export function formatBytes(bytes: number): string {
   const unit = Math.min(4, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
@@ -30,7 +33,10 @@ export function describeProgress({ phase, done, total, rows }: Progress, elapsed
   return parts.join("  ");
 }
 
-/** Clack's spinner would not do: it reads standard input, which may hold the data, and exits on Ctrl-C. */
+/**
+ * Redraws one line of Clack's log. Its `spinner` and `progress` take the keyboard: they read standard input, which may
+ * hold the data, and exit with 0 on Ctrl-C.
+ */
 export class ProgressLine {
   private timer?: Timer;
   private isDrawn = false;
@@ -54,9 +60,12 @@ export class ProgressLine {
 
   private draw(elapsedMs: number): void {
     if (elapsedMs < QUIET_MS) return;
-    const frame = FRAMES[Math.floor(elapsedMs / FRAME_MS) % FRAMES.length];
-    // Room is left for the terminal to echo ^C without wrapping.
-    this.write(`\r${fitted(`${frame} ${this.text}`, Math.max(1, (process.stderr.columns || 80) - 3))}\x1b[K`);
+    const { log, S_STEP_ACTIVE, S_STEP_SUBMIT } = require("@clack/prompts") as typeof import("@clack/prompts");
+    const symbol = paintFor(2)("bar", Math.floor(elapsedMs / PULSE_MS) % 2 === 0 ? S_STEP_SUBMIT : S_STEP_ACTIVE);
+    // Clack only calls `write`. Without its line end, the next frame replaces this one.
+    const output = { write: (line: string): void => this.write(`\r${line.trimEnd()}\x1b[K`) } as Writable;
+    const text = fitted(this.text, Math.max(1, (process.stderr.columns || 80) - MARGIN));
+    log.message(text, { symbol, output, spacing: 0, withGuide: true });
     this.isDrawn = true;
   }
 }

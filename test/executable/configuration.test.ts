@@ -79,7 +79,7 @@ test("a piped load in tiny reads and runs is silent, whole and tidy", () => {
 
 test("progress gives the bytes, the rate and the time left", () => {
   expect(describeProgress({ phase: "reading", done: 25e6, total: 100e6, rows: 500_000 }, 2000)).toBe(
-    "reading █████░░░░░░░░░░░░░░░  25 MB of 100 MB  250,000 rows/s  6 s left",
+    "reading ████░░░░░░░░░░░░  25 MB of 100 MB  250,000 rows/s  6 s left",
   );
   expect(describeProgress({ phase: "reading", done: 25e6, rows: 500_000 }, 2000)).toBe(
     "reading  25 MB  250,000 rows/s",

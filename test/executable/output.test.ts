@@ -127,7 +127,7 @@ test.each([
 
 test("json is one array for each result, and set changes the format", () => {
   const sql = "set format = json; select seq(2) as n; select 1 where false; select cast('inf' as double) as x";
-  expect(run(["-c", sql])).toEqual(printing('[{"n":0},\n{"n":1}]\n[]\n[{"x":"inf"}]\n'));
+  expect(run(["-c", sql])).toEqual(printing('[\n{"n":0},\n{"n":1}\n]\n[]\n[\n{"x":"inf"}\n]\n'));
   expect(run(["-c", "set format = xml"]).stderr).toStartWith("error: format must be one of table, csv, tsv");
 });
 

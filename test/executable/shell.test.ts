@@ -116,7 +116,7 @@ test("a long load shows its progress, and Ctrl-C there leaves the shell running"
   await using _writer = Bun.spawn(["sh", "-c", feed], { cwd: folder.path, stderr: "ignore" });
   await using shell = await Terminal.shell(folder);
   shell.press("load t from big_csv path='slow.csv';\r");
-  await shell.shows(" reading");
+  await shell.shows("◆  reading");
   shell.press(CONTROL_C);
   await shell.shows("error: interrupted\nsct> ");
   expect(await shell.enter("show tables")).toContain("0 rows");

@@ -1,5 +1,5 @@
 /** The output formats, by the names that `--format` takes. */
-import { CsvWriter, rowAt } from "../../database";
+import { CsvWriter, jsonWriters, rowAt, type Writer } from "../../database";
 import type { Printer, Printing } from "./printer";
 
 function separated({ output, columns, style }: Printing, separator: string): Printer {
@@ -7,6 +7,11 @@ function separated({ output, columns, style }: Printing, separator: string): Pri
   const types = columns.map(({ type }) => type);
   if (style.header) writer.header(columns.map(({ name }) => name));
   return { rows: (batch) => writer.rows(types, batch), finish: () => undefined };
+}
+
+function exported({ output, columns }: Printing, writer: Writer): Printer {
+  const file = writer((bytes) => output.write(bytes), columns, {});
+  return { rows: (batch) => file.rows(batch), finish: () => void file.finish() };
 }
 
 export function prose({ output }: Printing): Printer {
@@ -19,15 +24,15 @@ export function prose({ output }: Printing): Printer {
 }
 
 const tables = (): typeof import("./table") => require("./table") as typeof import("./table");
-const documents = (): typeof import("./documents") => require("./documents") as typeof import("./documents");
+const markdown = (): typeof import("./markdown") => require("./markdown") as typeof import("./markdown");
 
 export const PRINTERS = {
   table: (printing: Printing): Printer => tables().table(printing),
   csv: (printing: Printing): Printer => separated(printing, ","),
   tsv: (printing: Printing): Printer => separated(printing, "\t"),
-  json: (printing: Printing): Printer => documents().json(printing),
-  jsonl: (printing: Printing): Printer => documents().jsonLines(printing),
-  markdown: (printing: Printing): Printer => documents().markdown(printing),
+  json: (printing: Printing): Printer => exported(printing, jsonWriters().writeJsonArray),
+  jsonl: (printing: Printing): Printer => exported(printing, jsonWriters().writeJsonLines),
+  markdown: (printing: Printing): Printer => markdown().markdown(printing),
 };
 
 export type Format = keyof typeof PRINTERS;

@@ -14,7 +14,10 @@ function jsonOf(type: Type, value: Value): string {
   return isNumeric(type) && value !== Infinity && value !== -Infinity ? text : JSON.stringify(text);
 }
 
-function writerWith(open: string, between: string, close: string, empty: string): Writer {
+/** What comes before the first object, between two, after each and after the last; and all there is if there are none. */
+type Punctuation = Readonly<Record<"open" | "between" | "after" | "close" | "empty", string>>;
+
+function writerWith({ open, between, after, close, empty }: Punctuation): Writer {
   return (emit, columns) => {
     const keys = distinctNames(columns.map(({ name }) => name)).map((name) => `${JSON.stringify(name)}:`);
     let isFirst = true;
@@ -25,7 +28,7 @@ function writerWith(open: string, between: string, close: string, empty: string)
           const members = columns.map(
             ({ type }, index) => keys[index] + jsonOf(type, valueAt(batch.columns[index], row)),
           );
-          text += `${isFirst ? open : between}{${members.join()}}`;
+          text += `${isFirst ? open : between}{${members.join()}}${after}`;
           if (text.length < FLUSH_CHARACTERS && row < batch.rows - 1) continue;
           emit(encodeText(text));
           text = "";
@@ -36,5 +39,6 @@ function writerWith(open: string, between: string, close: string, empty: string)
   };
 }
 
-export const writeJsonLines = writerWith("", "\n", "\n", "");
-export const writeJsonArray = writerWith("[\n", ",\n", "\n]\n", "[]\n");
+/** A line is ended at once, so that a pipe's reader need not wait for the next row. */
+export const writeJsonLines = writerWith({ open: "", between: "", after: "\n", close: "", empty: "" });
+export const writeJsonArray = writerWith({ open: "[\n", between: ",\n", after: "", close: "\n]\n", empty: "[]\n" });
