@@ -38,6 +38,8 @@ export interface Syntax {
   /** A backslash escapes a quote. If this is absent, it does wherever nothing else makes sense. */
   readonly escapes?: boolean;
   readonly hasTrailingSeparator?: boolean;
+  /** A header of several names as it is written, to know it by if it comes again. */
+  readonly headerLine?: string;
   /** Bytes that are not UTF-8 are an error, and not Windows-1252. */
   readonly isStrictUtf8?: boolean;
   /** Each record starts with its place in the file: see `cell-file.ts`. */

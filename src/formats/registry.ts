@@ -89,7 +89,7 @@ export interface OpenSource {
 export async function openSource(
   path: string,
   named: Format | undefined,
-  { encoding }: FormatOptions,
+  { encoding, separator }: FormatOptions,
 ): Promise<OpenSource> {
   let source: ByteSource = openByteSource(path);
   let head: Uint8Array;
@@ -113,7 +113,9 @@ export async function openSource(
     }
     if (known?.magic) source = await seekable(source);
     else await wrap(decoded(source, head, encoding));
-    const format = known ?? (JSON_START.test(Buffer.from(head).toString()) ? JSON_LINES : CSV);
+    // JSON that is called CSV would give a table of fragments, so its name and its start together outrank that.
+    const mayBeJson = !known || (known === CSV && !separator && formatByName(path)?.reader === JSON_LINES.reader);
+    const format = mayBeJson && JSON_START.test(Buffer.from(head).toString()) ? JSON_LINES : (known ?? CSV);
     const read = async (options: FormatOptions): Promise<InputFile> => {
       const file = await (await format.reader(options))(source, { ...format.defaults, ...options });
       file.header.detected.unshift(format.name, ...detected);

@@ -17,6 +17,7 @@ const DATE_HINT = "date_format='%d/%m/%Y' or date_format='%m/%d/%Y' says how dat
 const AMOUNT = /^[-(]?\p{Sc} ?-?[\d.,]+\)?$|^-?[\d.,]+ ?(\p{Sc}|%| [\p{L}°]{1,3})$|^\([\d.,]+\)$|^[\d.,]+-$/u;
 /** Digits that are text on purpose. In a sheet, the others are usually numbers that were stored as text. */
 const [DIGITS, CODE] = [/^\+?\d+$/, /^([0+]\d+|\d{16,})$/];
+const [CLOCK, ZONED] = [/\d:\d\d/, /\d:\d\d.*(z|utc|gmt|[+-]\d\d(:?\d\d)?)\s*$/i];
 const TOTAL = /^((grand|sub) ?)?(totals?|totaal|totale|sum|summe|gesamt|итого|合计|合計|总计)\s*:?$/i;
 
 function separatorOf([{ header }]: readonly LoadedFile[]): number | undefined {
@@ -80,22 +81,26 @@ function textNote({ name, culprit, doubt }: LoadColumn, sample: readonly string[
   ];
 }
 
+/** Times with an offset are moved to UTC, so those without one are taken to be in it. */
+function zoneNote({ name }: LoadColumn, sample: readonly string[]): Notice[] {
+  const local = sample.find((cell) => CLOCK.test(cell) && !ZONED.test(cell));
+  if (local === undefined || !sample.some((cell) => ZONED.test(cell))) return [];
+  return [{ message: `took ${quote(local)} in ${quote(name)} for UTC, since other times there have an offset` }];
+}
+
 function columnNotes({ columns, placed }: Placer, files: readonly LoadedFile[], options: FileOptions): Notice[] {
   const [{ name: first, header }] = files;
   const notes = columns.flatMap((column): Notice[] => {
     const { name, type, example, notation } = column;
     const field = placed.get(first)?.indexOf(column) ?? -1;
+    const sample = header.sample.map((row) => row[field] ?? "");
     if (type.kind === "text")
-      return column.isInferred && !options.isHex
-        ? textNote(
-            column,
-            header.sample.map((row) => row[field] ?? ""),
-            header.detected[0] === "xlsx",
-          )
-        : [];
-    if (!example || type.kind === "boolean") return [];
+      return column.isInferred && !options.isHex ? textNote(column, sample, header.detected[0] === "xlsx") : [];
+    const zones = type.kind === "timestamp" ? zoneNote(column, sample) : [];
+    if (!example || type.kind === "boolean") return zones;
     const message = `read ${quote(example[0])} in ${quote(name)} as ${example[1]}`;
-    if (!isNumeric(type)) return !options.dateFormat && hasShortYear(example[0]) ? [{ message, hint: DATE_HINT }] : [];
+    if (!isNumeric(type))
+      return !options.dateFormat && hasShortYear(example[0]) ? [{ message, hint: DATE_HINT }, ...zones] : zones;
     const isUsual = notation === NOTATIONS.second && separatorOf(files) === SEMICOLON;
     return options.decimal || isUsual ? [] : [{ message, hint: DECIMAL_HINT }];
   });

@@ -10,8 +10,9 @@ import { readerFor } from "./column-readers";
 import { QUOTING_NOTES } from "./header";
 import { nextRules } from "./inference";
 import { type ColumnRules, isGraver, NOTATIONS, respell } from "./notation";
-import { countLines, Fault, QUOTE, QuoteFault, type RecordScanner, sharedScanner } from "./records";
+import { countLines, Fault, LINE_FEED, QUOTE, QuoteFault, type RecordScanner, sharedScanner } from "./records";
 import { type BadRow, BadRowError, RowPicker } from "./row-picker";
+import { repeatedHeader, swallowedRows } from "./suspicions";
 import { tidy } from "./tidy";
 
 export interface BlockLayout extends Syntax {
@@ -109,9 +110,17 @@ class BlockReader {
       culprit: this.culprits[field],
     }));
     const lines = layout.isNumbered ? 0 : bytes.includes(QUOTE) ? countLines(bytes) : records;
+    const hasLongRecords = lines > records - (bytes.at(-1) === LINE_FEED ? 0 : 1) && bytes.includes(QUOTE);
+    const suspicions = [
+      ...(hasLongRecords ? swallowedRows(this.scanner, bytes, layout.separator, columns.length) : []),
+      // A second header leaves no column that is not text, so other files are spared the search.
+      ...(layout.headerLine && columns.every(({ type }) => type.kind === "text")
+        ? repeatedHeader(bytes, layout.headerLine)
+        : []),
+    ];
     return {
       batch: { rows, columns: readers.map((reader) => reader.finish()) },
-      summary: { columns, rows, emptyRows, lines, notes, lastRow },
+      summary: { columns, rows, emptyRows, lines, notes: [...notes, ...suspicions], lastRow },
       badRows: this.picker.badRows(),
     };
   }

@@ -13,6 +13,8 @@ const SEPARATORS = [",", "\t", ";", "|"].map((character) => character.charCodeAt
 /** The first line that tells Excel the separator. */
 const SEPARATOR_LINE = /^"?sep=([^"\r\n\x80-\uffff])"?[,;\t]*[\r\n]/i;
 const [SAMPLE_BYTES, LEAST_SAMPLE_LINES] = [32 * 1024, 20];
+/** Scores this near differ by little but the number of columns. */
+const CLOSE_SCORE = 0.05;
 
 export const QUOTING_NOTES = {
   escapes: { message: 'read \\" as a quote', hint: "escape=false makes a backslash plain text" },
@@ -28,6 +30,8 @@ interface Sample {
   readonly offsets: number[];
   readonly broken: Fault[];
   readonly strays: number;
+  /** Another separator that explains the rows as well. */
+  readonly rival?: number;
 }
 
 function skipLines(bytes: Uint8Array, from: number, lines: number): number {
@@ -63,7 +67,8 @@ function score({ rows, broken, strays }: Sample, options: FormatOptions): number
   if (width <= 1) return split > 1 && split * 2 > table.length ? 0.5 : -troubles;
   const agreeing = table.filter((row) => row.length === width || (row.length === width + 1 && row[width] === ""));
   const cells = table.slice(0, 5).flat().slice(0, 500);
-  const values = cells.filter(isValue).length / cells.length;
+  // By length, since cutting `nail;1,5` at its comma also leaves one value in two cells.
+  const values = cells.filter(isValue).join("").length / Math.max(1, cells.join("").length);
   const titles = first > rows.findIndex(hasContent) ? 1 : 0;
   const evenness = table.every((row) => row.length === width) ? 1 : 0;
   return (
@@ -92,9 +97,13 @@ function bestSample(scanner: RecordScanner, text: Uint8Array, isComplete: boolea
   // One column of numbers with decimal commas, under a name that has none.
   const [name, ...rest] = best.rows.filter(hasContent);
   const isSplitNumber = !options.separator && name?.length === 1 && rest.some((row) => row.length === 2);
-  if (!isSplitNumber || best.syntax.separator !== SEPARATORS[0] || !rest.every((row) => isValue(row.join())))
-    return best;
-  return sampleOf(scanner, text, { ...best.syntax, separator: SEPARATORS[2] }, isComplete);
+  if (isSplitNumber && best.syntax.separator === SEPARATORS[0] && rest.every((row) => isValue(row.join())))
+    return sampleOf(scanner, text, { ...best.syntax, separator: SEPARATORS[2] }, isComplete);
+  const least = Math.max(1, Math.max(...scores) - CLOSE_SCORE);
+  const rival = samples.find(
+    ({ syntax }, index) => syntax.separator !== best.syntax.separator && scores[index] > least,
+  );
+  return { ...best, rival: rival?.syntax.separator };
 }
 
 /** The table's first row, as `text` has it, has a space after each separator. */
@@ -116,6 +125,11 @@ function seemsSpaced(names: string[], rows: string[][]): boolean {
   const words = rows.map(([text]) => text.trim().split(/\s+/));
   const count = names[0].split(/\s+/).length;
   return count > 1 && words.length > 0 && words.every((row) => row.length === count && row.some(isValue));
+}
+
+function rivalNote(separator: number, rival: number): Notice {
+  const [chosen, other] = [separator, rival].map((code) => quote(String.fromCharCode(code)));
+  return { message: `split by ${chosen}, though ${other} fits as well`, hint: `separator=${other} chooses that` };
 }
 
 /** Undefined if `bytes` holds no whole row: the file has none, or more of it is needed. Faults are offsets in `bytes`. */
@@ -157,6 +171,7 @@ export function readHeader(
     const texts = sample.rows[first].slice(0, width);
     const names = hasNames ? distinctNames(texts, notes) : distinctNames(texts.fill(""));
     const { separator, trims, escapes } = sample.syntax;
+    if (sample.rival !== undefined) notes.push(rivalNote(separator, sample.rival));
     if (text !== raw) notes.push(WINDOWS_1252_NOTE);
     if (escapes && !options.escapes) notes.push(QUOTING_NOTES.escapes);
     if (trims && !options.trims)
@@ -169,11 +184,19 @@ export function readHeader(
     const hasTrailingSeparator =
       sample.rows[first].length > width ||
       (rows.length > 0 && rows.every((row) => row.length > width && !hasContent(row.slice(width))));
-    const headerLine = countLines(bytes.subarray(0, start)) + linesBefore(first) + 1;
+    const headerLine =
+      hasNames && width > 1
+        ? decodeText(
+            sample.bytes,
+            sample.offsets[first],
+            Math.min(sample.bytes.length, sample.offsets[first + 1]),
+          ).replace(/[\r\n]+$/, "")
+        : undefined;
+    const lineNumber = countLines(bytes.subarray(0, start)) + linesBefore(first) + 1;
     return {
       names,
       hasNames,
-      syntax: { ...sample.syntax, hasTrailingSeparator, isStrictUtf8 },
+      syntax: { ...sample.syntax, hasTrailingSeparator, headerLine, isStrictUtf8 },
       unit: "line",
       dataOffset,
       lines: countLines(bytes.subarray(0, dataOffset)),
@@ -182,7 +205,7 @@ export function readHeader(
       notes,
       detected: [
         `separator ${quote(String.fromCharCode(separator))}`,
-        hasNames ? `header on line ${headerLine}` : "no header",
+        hasNames ? `header on line ${lineNumber}` : "no header",
       ],
     };
   }

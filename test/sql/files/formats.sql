@@ -55,3 +55,10 @@ select column_type from (describe 'none.parquet');
 --> int
 --> text
 --> date
+
+--# file mistaken.jsonl
+--| {"a":1,"b":2}
+load mistaken from csv path='mistaken.jsonl';
+--? read it as jsonl, which it is
+select a, b from mistaken;
+--> 1,2

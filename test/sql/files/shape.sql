@@ -100,3 +100,53 @@ select * from 'fixed.txt' (widths='5,6,3', rejects='bad.csv');
 --? set 1 bad row aside
 --> 007,Zoë😀,3
 --> 008,"a,b",
+
+--# file no-names.csv
+--| nail;1,5
+--| bolt;2,5
+select column1, column2 from 'no-names.csv';
+--? took the first row for data
+--> nail,1.5
+--> bolt,2.5
+--# file unit.csv
+--| name;price, EUR
+--| nail;1,5
+--| bolt;2,5
+select * from 'unit.csv';
+--: name,"price, EUR"
+--> nail,1.5
+--> bolt,2.5
+--# file either.csv
+--| name;city,state
+--| Bob;Austin,TX
+select state from 'either.csv';
+--? split by ",", though ";" fits as well
+--> TX
+select name from 'either.csv' (separator=";");
+--> Bob
+
+--# file joined.csv
+--| name,city
+--| Ada,London
+--| name,city
+--| Bob,Austin
+select count(*) from 'joined.csv';
+--? kept a row that repeats the header
+--> 3
+
+--# file ditto.csv
+--| n,size
+--| 1,"large
+--| 2,small
+--| 3,6"
+--| 4,tiny
+select n from 'ditto.csv';
+--? read 3 lines from
+--> 1
+--> 4
+--# file address.csv
+--| n,address
+--| 1,"1 Main St
+--| Austin, TX"
+select n from 'address.csv';
+--> 1

@@ -71,3 +71,12 @@ select * from 'compact.csv' (date_format='DD.MM.YYYY');
 select * from 'short.csv';
 --? read "4/25/21" in "day" as 2021-04-25; kept "price" as text because of "$2.40"
 --> 2021-04-25,$2.40
+
+--# file zones.csv
+--| at,n
+--| 2021-04-25 13:00+02:00,1
+--| 2021-04-25 13:00,2
+select at from 'zones.csv';
+--? took "2021-04-25 13:00" in "at" for UTC
+--> 2021-04-25 11:00:00
+--> 2021-04-25 13:00:00
