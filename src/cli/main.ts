@@ -36,7 +36,7 @@ async function run(database: Database, args: Arguments, warmedShare: number): Pr
   });
   // Whatever is wrong with the database, the first statement that meets it will say.
   if (wantsShell(args.inputs)) database.warm(warmedShare).catch(() => {});
-  const reporter = new Reporter(output, style);
+  const reporter = new Reporter(output, style, signals);
   const succeeded = await runSession(session, args.inputs, reporter, signals, `sct ${version}, on ${database.path}`);
   return succeeded ? EXIT.success : EXIT.failure;
 }

@@ -18,6 +18,7 @@ import type { Output } from "./output";
 import { PRINTERS, prose } from "./printers/formats";
 import type { Printer } from "./printers/printer";
 import type { ProgressLine } from "./progress";
+import type { Signals } from "./signals";
 import type { Style } from "./style";
 
 /** A batch can take seconds to reach a terminal, so it is printed in slices, between which Ctrl-C is seen. */
@@ -38,6 +39,7 @@ export class Reporter implements Listener {
   constructor(
     readonly output: Output,
     readonly style: Style,
+    private readonly signals: Signals,
   ) {}
 
   /** Starts the clock. Time spent waiting for input belongs to no statement. */
@@ -51,6 +53,11 @@ export class Reporter implements Listener {
       this.output.tell(text),
     );
     this.progressLine.show(progress);
+  }
+
+  confirmInput(): void {
+    this.signals.look();
+    lookOut();
   }
 
   columns(columns: readonly ResultColumn[]): void {

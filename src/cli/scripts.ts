@@ -1,5 +1,5 @@
 /** Runs statements from `-c`, from files and from standard input, with nobody at the keyboard. */
-import { lookOut, readScript, Script, SctError } from "../database";
+import { readScript, Script, SctError } from "../database";
 import type { Input } from "./arguments";
 import type { Reporter } from "./reporter";
 import type { Session } from "./session";
@@ -7,7 +7,7 @@ import type { Session } from "./session";
 async function runInput(session: Session, input: Input, reporter: Reporter): Promise<"continue" | "stop"> {
   try {
     for await (const script of input.kind === "command" ? [Script.of("-c", input.text)] : readScript(input.path)) {
-      lookOut();
+      reporter.confirmInput();
       reporter.start();
       if ((await session.run(script, reporter)) === "stop") return "stop";
       reporter.output.flush();

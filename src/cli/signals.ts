@@ -97,7 +97,8 @@ export class Signals {
     }
   }
 
-  private look(): void {
+  /** Takes in the signals that have come since the last look. */
+  look(): void {
     const now = performance.now();
     this.nextLook = now + LOOK_EVERY_MS;
     for (const number of this.watched) if (this.library?.rearm(number)) this.receive(number);

@@ -151,8 +151,10 @@ export class Connection {
       } else if (statement.kind === "exec") {
         const path = piece.literalAt(statement.path).value;
         this.options.checkFile?.(path, "read");
-        for await (const script of readScript(resolveScript(path, scripts)))
+        for await (const script of readScript(resolveScript(path, scripts))) {
+          listener.confirmInput?.();
           if ((await this.runWithin([...scripts, script], listener)) === "stop") return "stop";
+        }
       } else {
         const work = (transaction: Transaction): Promise<Outcome> =>
           handle(new Run(this, transaction, piece, listener, warn), statement);

@@ -39,3 +39,21 @@ test("under nohup, a hang-up changes nothing", async () => {
   await child.stdin.end();
   expect(await child.exited).toBe(0);
 });
+
+// Ctrl-C reaches a whole pipeline, so the writer's death ends the input at the same moment.
+test.each([
+  ["data", ["-c", "select 1; load t from csv path='-'"], "a\n8\n"],
+  ["statement", [], "select 1; delete from t"],
+])("%s that an interrupt cut short changes nothing", async (_, args, input) => {
+  using folder = new TemporaryFolder();
+  sct(folder, ["-c", "create table t (a int); insert into t values (7)"]);
+  await using child = Bun.spawn([EXECUTABLE, ...args], { cwd: folder.path, stdin: "pipe", stderr: "pipe" });
+  child.stdin.write(input);
+  await child.stdin.flush();
+  await child.stdout.getReader().read();
+  await Bun.sleep(100);
+  child.kill("SIGINT");
+  await child.stdin.end();
+  expect([await child.exited, await child.stderr.text()]).toEqual([130, "error: interrupted\n"]);
+  expect(sct(folder, ["-c", "select a from t"])).toEqual(printing("a\n7\n"));
+});

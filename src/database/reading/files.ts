@@ -114,6 +114,9 @@ export async function readFiles(
       input = undefined;
       next.source.close();
     }
+    run.listener.confirmInput?.();
+    // Otherwise a full bar would stand for as long as the rest of the statement takes.
+    run.listener.progress?.({ phase: "working", done: 0 });
     return await conclude(run, loader, placer, options, rejects);
   } finally {
     await loader?.close();
