@@ -29,6 +29,11 @@ const QUERIES = {
     "select amount from sales, shops where (shop = shops.id and region = 1 and amount < 5) or (shop = shops.id and region = 2 and amount > 9000)",
   ],
   "sort limits": ["select note from sales order by amount desc limit 10 offset 5"],
+  "window limits": [
+    "select id from sales qualify row_number() over (partition by shop order by amount desc) <= 3",
+    "select id from (select id, rank() over (partition by shop order by amount) as n from sales) where n = 1",
+    "select id, count(*) over w from sales window w as (partition by shop) qualify rank() over (w order by amount) < 3",
+  ],
   "index look-ups": [
     "select note from sales where id = 7",
     "select note from sales where id between 10 and 20 or id = 99",

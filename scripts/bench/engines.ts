@@ -1,5 +1,5 @@
 /** Runs SQL in the built executable and in DuckDB, each on a database of its own in one scratch folder. */
-import { mkdtempSync, readdirSync, rmSync, statSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { type DuckDBConnection, DuckDBInstance } from "@duckdb/node-api";
@@ -20,6 +20,17 @@ export async function timed(work: () => Promise<unknown>): Promise<number> {
   return performance.now() - began;
 }
 
+const WATCH_MS = 20;
+
+/** 0 once the process has ended, or on a system that does not say. */
+function peakBytesOf(id: number): number {
+  try {
+    return Number(/^VmHWM:\s*(\d+)/m.exec(readFileSync(`/proc/${id}/status`, "utf8"))?.[1] ?? 0) * 1024;
+  } catch {
+    return 0;
+  }
+}
+
 export class Engines {
   readonly folder = mkdtempSync(join(tmpdir(), "sct-bench-"));
   readonly ours = join(this.folder, "sct_data");
@@ -31,11 +42,17 @@ export class Engines {
     await Bun.write(inputPath, input);
     const began = performance.now();
     const child = Bun.spawn(command, { cwd: this.folder, stdin: Bun.file(inputPath), stderr: "pipe" });
+    // The kernel's own count for a child starts from this process's size, DuckDB included.
+    let peakBytes = 0;
+    const watch = setInterval(() => {
+      peakBytes = Math.max(peakBytes, peakBytesOf(child.pid));
+    }, WATCH_MS);
     const [output, errors, status] = await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]);
     const elapsedMs = performance.now() - began;
+    clearInterval(watch);
     if (status !== 0) throw new Error(`${command[0]} failed:\n${errors}`);
     const timesMs = [...errors.matchAll(/^time: ([\d.]+) ms/gm)].map(([, time]) => Number(time));
-    return { output, elapsedMs, peakBytes: child.resourceUsage()?.maxRSS ?? 0, timesMs };
+    return { output, elapsedMs, peakBytes, timesMs };
   }
 
   sct(sql: string, ...options: string[]): Promise<Finished> {

@@ -4,8 +4,19 @@ import { parseArgs } from "node:util";
 import { Engines } from "./engines";
 import { bigLoad } from "./suites/big-load";
 import { grouping } from "./suites/grouping";
+import { joins } from "./suites/joins";
+import { memory } from "./suites/memory";
+import { shapes } from "./suites/shapes";
+import { short } from "./suites/short";
 
-const SUITES: Record<string, (engines: Engines, rows: number) => Promise<void>> = { grouping, "big-load": bigLoad };
+const SUITES: Record<string, (engines: Engines, rows: number) => Promise<void>> = {
+  grouping,
+  joins,
+  shapes,
+  short,
+  "big-load": bigLoad,
+  memory,
+};
 
 const { values, positionals } = parseArgs({
   options: { rows: { type: "string", default: "10000000" } },

@@ -56,16 +56,39 @@ export function mergeMerged(sides: MergedDictionaries[]): MergedDictionaries {
   return { dictionary, maps };
 }
 
+const STRETCH_ENTRIES = 128;
+const ALIKE_BEFORE_STRETCH = 8;
+
+function sameStretch(left: Dictionary, leftCode: number, right: Dictionary, rightCode: number): boolean {
+  if (leftCode + STRETCH_ENTRIES > entryCount(left) || rightCode + STRETCH_ENTRIES > entryCount(right)) return false;
+  const [leftStart, rightStart] = [left.offsets[leftCode], right.offsets[rightCode]];
+  let length = 0;
+  for (let step = 1; step <= STRETCH_ENTRIES; step++) {
+    length = left.offsets[leftCode + step] - leftStart;
+    if (length !== right.offsets[rightCode + step] - rightStart) return false;
+  }
+  return (
+    Buffer.compare(
+      left.bytes.subarray(leftStart, leftStart + length),
+      right.bytes.subarray(rightStart, rightStart + length),
+    ) === 0
+  );
+}
+
 function mergeTwo(left: Dictionary, right: Dictionary): { dictionary: Dictionary; sideMaps: CodeMap[] } {
   const [leftCount, rightCount] = [entryCount(left), entryCount(right)];
   if (leftCount === 0 || rightCount === 0) return { dictionary: leftCount > 0 ? left : right, sideMaps: [null, null] };
   const [leftMap, rightMap] = [new Int32Array(leftCount), new Int32Array(rightCount)];
   let count = 0;
-  for (let leftCode = 0, rightCode = 0; leftCode < leftCount || rightCode < rightCount; count++) {
+  for (let leftCode = 0, rightCode = 0, alike = 0; leftCode < leftCount || rightCode < rightCount; count++) {
     const order =
       leftCode === leftCount ? 1 : rightCode === rightCount ? -1 : compareEntries(left, leftCode, right, rightCode);
     if (order <= 0) leftMap[leftCode++] = count;
     if (order >= 0) rightMap[rightCode++] = count;
+    // The parts of one column mostly hold the same entries, which are quicker to compare many at a time.
+    alike = order === 0 ? alike + 1 : 0;
+    while (alike === ALIKE_BEFORE_STRETCH && sameStretch(left, leftCode, right, rightCode))
+      for (const end = count + STRETCH_ENTRIES; count < end; ) leftMap[leftCode++] = rightMap[rightCode++] = ++count;
   }
   const sideMaps = [leftMap, rightMap].map((map) => {
     if (map.length === count) return null;
@@ -75,7 +98,7 @@ function mergeTwo(left: Dictionary, right: Dictionary): { dictionary: Dictionary
   });
   if (count === leftCount || count === rightCount) return { dictionary: count === leftCount ? left : right, sideMaps };
   const [leftView, rightView] = [viewOf(left.bytes), viewOf(right.bytes)];
-  const list = new TextList();
+  const list = new TextList(count, Math.max(left.bytes.length, right.bytes.length) + 1024);
   for (let code = 0, leftCode = 0, rightCode = 0; code < count; code++) {
     const inRight = rightCode < rightCount && rightMap[rightCode] === code;
     if (leftCode < leftCount && leftMap[leftCode] === code) {

@@ -1,9 +1,11 @@
 /** Where a pipeline's rows come from: a table's parts, or the result of an earlier pipeline. */
+import { BATCH_ROWS } from "../columns/arrays";
 import { type Bounds, NO_ROWS, uniteBounds } from "../columns/bounds";
 import { type Dictionary, entryCount } from "../columns/dictionary";
 import { distinctDictionaries, type MergedDictionaries, mergeDictionaries, mergeMerged } from "../columns/recode";
 import type { Type } from "../columns/types";
 import { VECTOR_BYTES, type Vector } from "../columns/vector";
+import type { LazyVector } from "../storage/lazy-vector";
 import { lowerBound } from "../storage/patch";
 import { type ColumnDefinition, PLACE, plainColumn, ROW_ID } from "../storage/schema";
 import { MemorySegment, type Segment, type SegmentColumn, SpilledSegment } from "../storage/segment";
@@ -50,6 +52,8 @@ export class Source {
   private chunks: Chunk[] = [];
   private readonly firstPlaces: number[] = [];
   private readonly rowBytes: number[] = [];
+  private readonly passing = new Map<SegmentColumn, LazyVector | undefined>();
+  private isSplit = false;
   private readonly shared = new Map<number, MergedDictionaries | null>();
 
   constructor(
@@ -128,6 +132,7 @@ export class Source {
 
   /** Cuts the chunks down to `rows` rows each, for stages that make many rows of each one. */
   splitChunks(rows: number): void {
+    this.isSplit ||= rows < BATCH_ROWS / 4;
     this.chunks = this.chunks.flatMap((chunk) =>
       Array.from({ length: Math.ceil((chunk.end - chunk.start) / rows) }, (_, piece) => {
         const start = chunk.start + piece * rows;
@@ -208,7 +213,9 @@ export class Source {
       const recodingOf = (own: Dictionary | null): Recoding | null =>
         merged && own ? { map: merged.maps.get(own.id) ?? null, dictionary: merged.dictionary } : null;
       const column = this.column(part, position);
-      const values = column.values(this.options.isUncached);
+      if (!this.passing.has(column))
+        this.passing.set(column, this.isSplit ? undefined : column.passingValues?.(this.options.isUncached));
+      const values = this.passing.get(column) ?? column.values(this.options.isUncached);
       return {
         values,
         recoding: recodingOf("vector" in values ? values.vector.dictionary : null),

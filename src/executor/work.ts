@@ -8,7 +8,7 @@ import { type LazyVector, readRows } from "../storage/lazy-vector";
 import { holds, lowerBound } from "../storage/patch";
 import { interruption, lookOut } from "./lookout";
 import { type Load, pickedFrom, Rows } from "./rows";
-import { withScratch } from "./scratch";
+import { scratch, withScratch } from "./scratch";
 import { chunkClock, compileStage, type Sink, type Stage } from "./stages";
 
 /** How a column's own codes become those of the dictionary that the whole scan shares. */
@@ -79,7 +79,7 @@ function withUpdates(stored: Vector, { updates }: WorkColumn, start: number, end
 function loaderFor(files: FileSystem, { columns }: WorkPart, start: number, end: number): Load {
   return (position, picks, allocator) => {
     const column = columns[position];
-    const stored = readRows(files, column.values, start, end);
+    const stored = readRows(files, column.values, start, end, picks ? scratch : allocator);
     // Recoding last spares the rows that are not picked.
     if (column.updates.length === 0) return recode(pickedFrom(stored, picks, allocator), column.recoding, allocator);
     return pickedFrom(withUpdates(recode(stored, column.recoding), column, start, end), picks, allocator);

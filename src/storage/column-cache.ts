@@ -35,6 +35,10 @@ export class ColumnCache {
     return contents;
   }
 
+  has(owner: object): boolean {
+    return this.entries.has(owner);
+  }
+
   /** Notes that an owner's contents have gained a part. Only other owners' are forgotten to make room. */
   grow(owner: object, sizeBytes: number): void {
     const entry = this.entries.get(owner);

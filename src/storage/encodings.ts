@@ -11,7 +11,8 @@
  *
  * The reader knows the count. To add an encoding, give it a decoder and let a writer choose it.
  */
-import { bytesOf, type NumberArray } from "../columns/arrays";
+import { BATCH_ROWS, bytesOf, type NumberArray } from "../columns/arrays";
+import { perArrayKind } from "../columns/compile";
 import { DOUBLE_POWERS, MAX_SAFE } from "../columns/exact";
 import { gatherInto } from "../columns/vector";
 import { bitsFor, packBits, packedBytes, unpackBits } from "./bit-packing";
@@ -153,17 +154,43 @@ export function writeFloats(writer: ByteWriter, values: Float64Array): void {
   }
 }
 
-function readDoubles(reader: ByteReader, count: number): Float64Array {
-  const values = new Float64Array(count);
-  readNumbers(reader, values);
-  return values;
+/** Room for the streams within a stream. Each level of nesting takes at most two. */
+const spares: Float64Array[] = [];
+let sparesInUse = 0;
+
+/** Reads a stream into memory that is good only while `use` runs. */
+function withDoubles(reader: ByteReader, count: number, use: (values: Float64Array) => void): void {
+  spares[sparesInUse] ??= new Float64Array(BATCH_ROWS);
+  const values = spares[sparesInUse++].subarray(0, count);
+  try {
+    readNumbers(reader, values);
+    use(values);
+  } finally {
+    sparesInUse--;
+  }
 }
 
-/** Lets a decoder work on doubles alone, whatever the target is. */
-function asDoubles(target: NumberArray, decode: (values: Float64Array) => void): void {
-  const values = target instanceof Float64Array ? target : new Float64Array(target.length);
-  decode(values);
-  if (values !== target) target.set(values);
+const addUp = perArrayKind((first: number, steps: Float64Array, target: NumberArray): void => {
+  let value = first;
+  target[0] = value;
+  for (let index = 0; index < steps.length; index++) target[index + 1] = value += steps[index];
+});
+
+/** Marks where each run starts and then counts the marks, since a loop over each run would mispredict its end. */
+const spreadRuns = perArrayKind(
+  (values: Float64Array, lengths: Float64Array, marks: Uint8Array, target: NumberArray): void => {
+    for (let run = 0, start = 0; run < lengths.length; start += lengths[run++] | 0) marks[start] = 1;
+    for (let index = 0, run = -1; index < target.length; index++) {
+      run += marks[index];
+      target[index] = values[run];
+    }
+  },
+);
+
+const runMarks = new Uint8Array(BATCH_ROWS);
+
+function divideInto(values: Float64Array, divisor: number, target: NumberArray): void {
+  for (let index = 0; index < values.length; index++) target[index] = values[index] / divisor;
 }
 
 const DECODERS: Record<keyof typeof ENCODINGS, (reader: ByteReader, target: NumberArray) => void> = {
@@ -172,27 +199,25 @@ const DECODERS: Record<keyof typeof ENCODINGS, (reader: ByteReader, target: Numb
     if (width === 0) target.fill(base);
     else unpackBits(reader.raw(packedBytes(target.length, width)), base, width, target);
   },
-  delta: (reader, target) =>
-    asDoubles(target, (values) => {
-      values[0] = reader.double();
-      readNumbers(reader, values.subarray(1));
-      for (let index = 1; index < values.length; index++) values[index] += values[index - 1];
-    }),
-  runs: (reader, target) =>
-    asDoubles(target, (values) => {
-      const runs = reader.uint32();
-      const [runValues, lengths] = [readDoubles(reader, runs), readDoubles(reader, runs)];
-      for (let run = 0, index = 0; run < runs; run++) {
-        for (const end = index + lengths[run]; index < end; index++) values[index] = runValues[run];
-      }
-    }),
-  plain: (reader, target) => asDoubles(target, (values) => bytesOf(values).set(reader.raw(values.byteLength))),
-  scaled: (reader, target) =>
-    asDoubles(target, (values) => {
-      const power = DOUBLE_POWERS[reader.uint8()];
-      readNumbers(reader, values);
-      for (let index = 0; index < values.length; index++) values[index] /= power;
-    }),
+  delta(reader, target) {
+    const first = reader.double();
+    withDoubles(reader, target.length - 1, (steps) => addUp(first, steps, target));
+  },
+  runs(reader, target) {
+    const runs = reader.uint32();
+    withDoubles(reader, runs, (values) =>
+      withDoubles(reader, runs, (lengths) => spreadRuns(values, lengths, runMarks.fill(0, 0, target.length), target)),
+    );
+  },
+  plain(reader, target) {
+    const values = target instanceof Float64Array ? target : new Float64Array(target.length);
+    bytesOf(values).set(reader.raw(values.byteLength));
+    if (values !== target) target.set(values);
+  },
+  scaled(reader, target) {
+    const power = DOUBLE_POWERS[reader.uint8()];
+    withDoubles(reader, target.length, (wholes) => divideInto(wholes, power, target));
+  },
   dictionary(reader, target) {
     const distinct = new Float64Array(reader.uint32());
     bytesOf(distinct).set(reader.raw(distinct.byteLength));
@@ -205,7 +230,7 @@ const DECODERS: Record<keyof typeof ENCODINGS, (reader: ByteReader, target: Numb
 
 const DECODERS_BY_BYTE = Object.keys(ENCODINGS).map((name) => DECODERS[name as keyof typeof ENCODINGS]);
 
-/** Fills `target` from the next stream. */
+/** Fills `target` from the next stream. Only final values are ever written to it, so other threads may be reading. */
 export function readNumbers(reader: ByteReader, target: NumberArray): void {
   DECODERS_BY_BYTE[reader.uint8()](reader, target);
 }

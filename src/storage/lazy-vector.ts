@@ -1,5 +1,13 @@
 /** One column of a segment as plain data, from which any thread can take a chunk. */
-import { allocate, BATCH_ROWS, identity } from "../columns/arrays";
+import {
+  type Allocator,
+  type ArrayKind,
+  allocate,
+  BATCH_ROWS,
+  identity,
+  kindLike,
+  type NumberArray,
+} from "../columns/arrays";
 import { makeDictionary } from "../columns/dictionary";
 import { gather, slice, type Vector } from "../columns/vector";
 import { readNumbers } from "./encodings";
@@ -21,8 +29,15 @@ export interface StoredVector {
   readonly decoded: Int32Array;
 }
 
+/** A column in a file that is read without being kept. `vector` has no rows, and shows the kinds of its lanes. */
+export interface PassingVector extends Pick<StoredVector, "vector" | "file" | "chunkRows" | "chunks"> {
+  readonly kind: "passing";
+  readonly rows: number;
+}
+
 export type LazyVector =
   | StoredVector
+  | PassingVector
   | SpilledVector
   | { readonly kind: "ready" | "constant"; readonly vector: Vector }
   | { readonly kind: "counting"; readonly first: number };
@@ -42,14 +57,20 @@ export function packChunks(entries: ChunkEntry[]): Float64Array {
 const FIRST_ROW = new Uint8Array(BATCH_ROWS);
 
 /** Rows `start` to `end`, which lie within one chunk. */
-export function readRows(files: FileSystem, lazy: LazyVector, start: number, end: number): Vector {
+export function readRows(
+  files: FileSystem,
+  lazy: LazyVector,
+  start: number,
+  end: number,
+  allocator: Allocator = allocate,
+): Vector {
   switch (lazy.kind) {
     case "ready":
       return slice(lazy.vector, start, end);
     case "constant":
       return gather(lazy.vector, FIRST_ROW.subarray(0, end - start));
     case "counting": {
-      const values = allocate(Float64Array, end - start);
+      const values = allocator(Float64Array, end - start);
       for (let row = start; row < end; row++) values[row - start] = lazy.first + row;
       return { lanes: [values], nulls: null, dictionary: null };
     }
@@ -57,7 +78,32 @@ export function readRows(files: FileSystem, lazy: LazyVector, start: number, end
       return slice(restoreVector(lazy), start, end);
     case "stored":
       return readStored(files, lazy, start, end);
+    case "passing": {
+      const offset = start % lazy.chunkRows;
+      return slice(
+        readPassing(files, lazy, Math.floor(start / lazy.chunkRows), allocator),
+        offset,
+        offset + end - start,
+      );
+    }
   }
+}
+
+function readPassing(files: FileSystem, passing: PassingVector, chunk: number, allocator: Allocator): Vector {
+  const [offset, size, hasNulls] = passing.chunks.subarray(chunk * CHUNK_FIELDS);
+  const reader = readBlock(files, passing.file, { offset, size });
+  const rows = Math.min(passing.chunkRows, passing.rows - chunk * passing.chunkRows);
+  const read = <Kind extends NumberArray>(kind: ArrayKind<Kind>): Kind => {
+    const values = allocator(kind, rows);
+    readNumbers(reader, values);
+    return values;
+  };
+  const nulls = hasNulls ? read(Uint8Array) : null;
+  return {
+    lanes: passing.vector.lanes.map((lane) => read(kindLike(lane))),
+    nulls,
+    dictionary: passing.vector.dictionary,
+  };
 }
 
 function readStored(files: FileSystem, stored: StoredVector, start: number, end: number): Vector {
@@ -85,11 +131,5 @@ function decodeChunk(files: FileSystem, stored: StoredVector, chunk: number): vo
   if (stored.isPlainText && dictionary) {
     dictionary.bytes.set(readText(reader, dictionary.offsets.subarray(start, end + 1), textStart), textStart);
   }
-  for (const lane of lanes) {
-    // Some encodings work in place, and another thread must never see their steps.
-    const values =
-      lane instanceof Float64Array ? new Float64Array(Math.min(end, lane.length) - start) : lane.subarray(start, end);
-    readNumbers(reader, values);
-    if (values.buffer !== lane.buffer) lane.set(values, start);
-  }
+  for (const lane of lanes) readNumbers(reader, lane.subarray(start, end));
 }

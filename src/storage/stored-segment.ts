@@ -9,7 +9,7 @@ import { codeKindFor, type Vector } from "../columns/vector";
 import type { ColumnCache } from "./column-cache";
 import type { FileSystem } from "./file-system";
 import { checkHeader, damaged, HEADER_BYTES, type OpenFile, readBlock, readExtent } from "./framing";
-import { packChunks, readRows, type StoredVector } from "./lazy-vector";
+import { type PassingVector, packChunks, readRows, type StoredVector } from "./lazy-vector";
 import { constantColumn, type Segment, type SegmentColumn } from "./segment";
 import {
   type ChunkEntry,
@@ -118,6 +118,7 @@ class StoredColumn implements SegmentColumn {
   readonly dictionaryBytes: number;
   private readonly whole: Bounds;
   private kinds?: ArrayKind[];
+  private hasPassed = false;
 
   constructor(
     private readonly segment: StoredSegment,
@@ -152,6 +153,17 @@ class StoredColumn implements SegmentColumn {
   values(isUncached = false): StoredVector {
     const { rows, cache } = this.segment;
     return cache.get(this, this.sizeBytes(), isUncached, () => this.allocate(rows, this.directory.chunks, isUncached));
+  }
+
+  /** Most commands scan a column once, and filling the cache would take longer than decoding. A second scan fills it. */
+  passingValues(isUncached = false): PassingVector | undefined {
+    const { rows, chunkRows, opened, cache } = this.segment;
+    if (this.directory.layout === LAYOUTS.plainText || cache.has(this)) return undefined;
+    this.hasPassed = isUncached || !this.hasPassed;
+    if (!this.hasPassed) return undefined;
+    const lanes = this.laneKinds().map((kind) => new kind(0));
+    const vector = { lanes, nulls: null, dictionary: this.sortedDictionary(isUncached) };
+    return { kind: "passing", vector, file: opened, rows, chunkRows, chunks: packChunks(this.directory.chunks) };
   }
 
   chunk(index: number, isUncached = false): Vector {

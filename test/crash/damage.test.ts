@@ -54,7 +54,7 @@ function without(path: string) {
 async function expectReported(files: SimulatedFileSystem, path: string, reason = /is damaged/) {
   const names = files.list(FOLDER);
   using client = Client.on(files);
-  const lookUps = [1, 9, 17, 25].map((id) => `select * from big where id = ${id};`).join("");
+  const lookUps = [2, 10, 18, 26].map((id) => `select * from big where id = ${id};`).join("");
   const reading = await client
     .contents()
     .then(() => client.run(lookUps))

@@ -23,6 +23,11 @@ export async function grouping(engines: Engines, rows: number): Promise<void> {
     "large number key": "select product, min(seconds) as low, max(amount) as high from events group by product",
     "a group a row": "select visitor, product, day, count(*) as events from events group by visitor, product, day",
     "count distinct": "select country, count(distinct product) as products from events group by country",
+    median: "select shop, device, median(amount) as middle, stddev(amount) as spread from events group by shop, device",
+    correlation: "select shop, device, corr(items, seconds) as closeness from events group by shop, device",
+    "best two of each":
+      "select product, amount from events qualify row_number() over (partition by product order by amount desc) <= 2",
+    "running total": "select sum(items) over (partition by product order by amount) as total from events",
     filter: "select sum(amount * items) as total from events where day < date '2023-07-01' and seconds > 200",
     like: "select count(*) as events from events where visitor like '%42%'",
     "top 100": "select amount from events order by amount desc limit 100",

@@ -1,0 +1,102 @@
+/** Each named strategy gives what SQLite does, at sizes that make the engine choose it. */
+import { Database as Sqlite } from "bun:sqlite";
+import { expect, test } from "bun:test";
+import fc from "fast-check";
+import { entryCount, entryText } from "../../src/columns/dictionary";
+import { mergeDictionaries, storableText } from "../../src/columns/recode";
+import { TEXT } from "../../src/columns/types";
+import { vectorOf } from "../../src/columns/vector";
+import { keyedTables } from "../support/queries/keyed";
+import { SEED, seeded } from "../support/random";
+import { Session } from "../support/session";
+
+const key = fc.constantFrom("small", "dense", "sparse", "half", "wide", "word", "label", "day", "id % 7");
+const direction = fc.constantFrom("", "desc", "nulls last", "desc nulls first");
+const where = fc.constantFrom("true", "id % 3 = 0", "dense > 2500");
+
+const QUERIES = {
+  "the best rows of each partition": fc
+    .tuple(
+      key,
+      key,
+      direction,
+      where,
+      fc.constantFrom("rank()", "row_number()"),
+      fc.constantFrom("<= 2", "= 1", "< 4", "= 3"),
+    )
+    .map(
+      ([group, order, way, test, call, bound]) =>
+        `select id, n from (select id, ${call} over (partition by ${group} order by ${order} ${way}, id % 2${call === "rank()" ? "" : ", id"}) as n
+         from many where ${test}) where n ${bound} order by id`,
+    ),
+  "first sightings": fc
+    .tuple(fc.constantFrom("small", "dense", "label, id", "label"), where)
+    .map(([columns, test]) => `select * from (select distinct ${columns} from many where ${test}) order by ${columns}`),
+  "groups taken a partition at a time": fc
+    .tuple(key, key, where)
+    .map(
+      ([one, other, test]) =>
+        `select min(id), count(*), group_concat(word, ' ' order by id) from many where ${test} group by ${one}, ${other} order by 1`,
+    ),
+  "a table of groups that rests": where.map(
+    (test) => `select min(id), count(*), sum(dense) from many where ${test} group by half, id / 2, word order by 1`,
+  ),
+};
+
+for (const threads of [1, 2]) {
+  test.each(Object.entries(QUERIES))(`%s, on ${threads} threads`, async (_, query) => {
+    const tuning = { chunkRows: 128, segmentRows: 2048, partitionGroups: 100, parallelRows: 1 };
+    using session = new Session({ onDisk: true, options: { threads, tuning } });
+    using sqlite = new Sqlite(":memory:");
+    sqlite.run(keyedTables(SEED));
+    await session.run(`set dialect = 'sql'; ${keyedTables(SEED)}`);
+    const agrees = fc.asyncProperty(query, async (sql) => {
+      using statement = sqlite.prepare(sql);
+      expect(await session.values(sql.replace("id / 2", "id // 2"))).toEqual(statement.values());
+    });
+    await fc.assert(agrees, { ...seeded(12), seed: SEED + threads, unbiased: true });
+  });
+}
+
+test("a row that is sought by its key is the row that a scan finds, through changes", async () => {
+  const id = fc.nat(24);
+  const statement = fc.oneof(
+    fc
+      .tuple(id, id)
+      .map(([one, other]) => `insert or ignore into t values (${one}, 'n${other}', ${other % 3}, ${one})`),
+    id.map((one) => `update t set total = total + 1, name = upper(name) where id = ${one} and part < 2`),
+    id.map((one) => `delete from t where id = ${one}`),
+    fc.tuple(id, id).map(([one, other]) => `select id(), * from t where name = 'n${one}' and part = ${other % 3}`),
+    id.map((one) => `select id(), name, total * 2 from t where ${one} = id limit 1`),
+    fc.constantFrom(
+      "update t set total = -total",
+      "begin; delete from t where id < 9; insert into t values (99, '', 0, 0); rollback",
+    ),
+  );
+  const agrees = fc.asyncProperty(fc.array(statement, { minLength: 60, maxLength: 60 }), async (statements) => {
+    using keyed = new Session("tiny");
+    using scanned = new Session("unrewritten");
+    const create = "create table t (id int primary key, name text, part int, total int, unique (name, part))";
+    for (const sql of [create, ...statements, "select id(), * from t"])
+      expect(await keyed.lines(sql), sql).toEqual(await scanned.lines(sql));
+  });
+  await fc.assert(agrees, { ...seeded(8), unbiased: true });
+});
+
+test("dictionaries that are nearly alike merge into their union", () => {
+  const words = Array.from({ length: 900 }, (_, index) => `w${index}`).sort();
+  const merges = fc.property(
+    fc.array(fc.array(fc.nat(899), { maxLength: 4 }), { minLength: 2, maxLength: 3 }),
+    (gaps) => {
+      const lists = gaps.map((missing) => words.filter((_, index) => !missing.includes(index)));
+      const dictionaries = lists.map((list) => storableText(vectorOf(TEXT, list)).dictionary ?? expect.unreachable());
+      const { dictionary, maps } = mergeDictionaries(dictionaries);
+      expect(entryCount(dictionary)).toBe(new Set(lists.flat()).size);
+      for (const [index, list] of lists.entries()) {
+        const map = maps.get(dictionaries[index].id);
+        expect(list.map((_, code) => entryText(dictionary, map ? map[code] : code))).toEqual(list);
+      }
+    },
+  );
+  fc.assert(merges, seeded(30));
+});
