@@ -17,10 +17,16 @@ function loadAdvice(): (array: NumberArray) => void {
   const { dlopen, ptr } = require("bun:ffi") as typeof import("bun:ffi");
   try {
     const { madvise } = dlopen("libc.so.6", { madvise: { args: ["usize", "usize", "i32"], returns: "i32" } }).symbols;
+    const advised = new Set<number>();
     return (array) => {
       // The pages at each end are shared with neighbours, which are mostly arrays too.
-      const start = Math.floor(ptr(array) / PAGE_BYTES) * PAGE_BYTES;
-      madvise(start, Math.ceil((ptr(array) + array.byteLength - start) / PAGE_BYTES) * PAGE_BYTES, MADV_HUGEPAGE);
+      const [first, end] = [
+        Math.floor(ptr(array) / PAGE_BYTES),
+        Math.ceil((ptr(array) + array.byteLength) / PAGE_BYTES),
+      ];
+      const known = advised.size;
+      for (let page = first; page < end; page++) advised.add(page);
+      if (advised.size > known) madvise(first * PAGE_BYTES, (end - first) * PAGE_BYTES, MADV_HUGEPAGE);
     };
   } catch {
     return () => {};

@@ -14,6 +14,7 @@ import { runWork, type Thread, type Work } from "./work";
 export type Consumer = (batch: Batch) => Promise<unknown> | unknown;
 
 const TASK_ROWS = 4 * BATCH_ROWS;
+const MAX_TASK_ROWS = 16 * BATCH_ROWS;
 
 export function collectChunks({ work, positions }: { work: Work; positions: number[] }, thread: Thread): Batch[] {
   const batches: Batch[] = [];
@@ -21,23 +22,31 @@ export function collectChunks({ work, positions }: { work: Work; positions: numb
   return batches;
 }
 
-/** Threads run only a little ahead of the consumer, so a slow one does not pile rows up. */
+/**
+ * Threads run only a little ahead of the consumer, so a slow one does not pile rows up. Unless it `takesAll`, the first
+ * chunk runs here and alone, since that is often all that a `limit` needs.
+ */
 export async function stream(
   execution: Execution,
   pipeline: Pipeline,
   columns: readonly Column[],
   consume: Consumer,
+  takesAll = false,
 ): Promise<void> {
   const positions = columns.map(({ id }) => pipeline.positionOf(id));
   const [{ rows }, { chunkCount }] = [pipeline, pipeline.source];
+  const threads = execution.threadsFor(rows);
+  const taskRows = takesAll ? Math.min(MAX_TASK_ROWS, rows / threads / 2) : TASK_ROWS;
   const queue = new TaskQueue<Batch[]>();
   try {
     for (let next = 0; next < chunkCount || queue.length > 0; ) {
-      // The first chunk runs here and alone: it is often all that a `limit` needs.
-      const ahead = next === 0 ? 1 : execution.threadsFor(rows) + 1;
+      const isTrial = next === 0 && !takesAll;
+      const ahead = isTrial ? 1 : threads * (takesAll ? 2 : 1) + 1;
       while (next < chunkCount && queue.length < ahead) {
-        const end = next === 0 ? 1 : pipeline.spanFrom(next, TASK_ROWS, execution.tuning.operatorBytes / 8);
-        queue.add(execution.run("collectChunks", { work: pipeline.work(next, end), positions }, next === 0 ? 0 : rows));
+        const end = isTrial
+          ? 1
+          : pipeline.spanFrom(next, taskRows, execution.tuning.operatorBytes / (takesAll ? 16 : 8));
+        queue.add(execution.run("collectChunks", { work: pipeline.work(next, end), positions }, isTrial ? 0 : rows));
         next = end;
       }
       for (const batch of await queue.next()) if ((await consume(batch)) === "enough") return;
@@ -49,7 +58,7 @@ export async function stream(
 
 export async function collect(execution: Execution, pipeline: Pipeline, columns: readonly Column[]): Promise<Batch[]> {
   const batches: Batch[] = [];
-  await stream(execution, pipeline, columns, (batch) => batches.push(batch));
+  await stream(execution, pipeline, columns, (batch) => batches.push(batch), true);
   return batches;
 }
 
@@ -61,7 +70,7 @@ export async function hold(
   keeper = new Keeper(execution),
 ): Promise<Held[]> {
   const held: Held[] = [];
-  await stream(execution, pipeline, columns, (batch) => held.push(...keeper.keep(batch)));
+  await stream(execution, pipeline, columns, (batch) => held.push(...keeper.keep(batch)), true);
   return held;
 }
 

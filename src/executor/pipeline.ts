@@ -23,6 +23,7 @@ import type { JoinIndex, KeySet, Search } from "./join/join-index";
 import type { JoinStage } from "./join/join-stage";
 import type { SightingStage } from "./operators/first-sightings";
 import type { Inputs, Shape } from "./rows";
+import { inSteps, withoutNullGuards } from "./simplifying";
 import { Source } from "./source";
 import { type ComputeStage, compileCompute, type FilterStage, type MeterStage, type Stage } from "./stages";
 import type { Work } from "./work";
@@ -117,7 +118,8 @@ export class Pipeline {
   filter(condition: Expression): this {
     const known = this.constants.size > 0 ? replaceColumns(condition, this.constants) : condition;
     this.skipChunks(known);
-    this.stages.push(this.filterStage(known));
+    for (const step of this.rows < BATCH_ROWS ? [known] : inSteps(known, (id) => this.shapeOf(id)))
+      this.stages.push(this.filterStage(step));
     return this;
   }
 
@@ -324,7 +326,8 @@ export class Pipeline {
   private prepare(expression: Expression): Expression {
     const { rows } = this;
     if (rows < WORTH_PREPARING_ROWS) return expression;
-    return foldDictionaries(expression, (id) => {
+    const simpler = withoutNullGuards(expression, (id) => this.shapeOf(id));
+    return foldDictionaries(simpler, (id) => {
       this.shareDictionary(id);
       const { dictionary, nullable } = this.shapeOf(id);
       return dictionary && entryCount(dictionary) <= rows / 2 ? { dictionary, nullable } : undefined;

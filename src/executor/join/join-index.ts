@@ -13,7 +13,7 @@ import { Kernel } from "../codegen/kernel";
 import { Interner, interned, keyWords, type Word } from "../codegen/key-words";
 import { isTrue, NEVER_NULL, type Operand, shapeFrom } from "../codegen/operand";
 import { type Inputs, Rows } from "../rows";
-import { scratch } from "../scratch";
+import { scratch, scratchFor, withScratch } from "../scratch";
 import { generateSearch, isPredictable, type KeyNumbers, numberKeys } from "./key-numbers";
 
 /** How one key is packed. Both sides use the right side's range, outside which nothing can match. */
@@ -82,7 +82,7 @@ function codesOf(vector: Vector): { vector: Vector; texts: FrozenTextSet | null 
   return { vector: { lanes: [codes], nulls, dictionary: null }, texts: interner.set.frozen() };
 }
 
-/** The number of each row's key, for the rows whose keys can match. */
+/** The number of each row's key, for the rows whose keys can match. Both lists are in scratch memory. */
 function numberRows(
   { rows, columns }: Batch,
   keys: readonly { type: Type; matchesNull: boolean }[],
@@ -105,7 +105,7 @@ function numberRows(
     layouts.map((layout) => ({ ...layout, texts: null })),
   );
   const arrays = ["row", ...words.map(({ code }) => code)].map((code) => {
-    const array = new Int32Array(rows);
+    const array = scratchFor(rows)(Int32Array, rows);
     kernel.emit(`${kernel.array(() => array)}[tally] = ${code};`);
     return array;
   });
@@ -117,14 +117,20 @@ function numberRows(
 
 /** The batch holds the keys alone. */
 export function buildKeySet(...given: Parameters<typeof numberRows>): KeySet {
-  const { layouts, numbers } = numberRows(...given);
+  const { layouts, numbers } = withScratch(() => numberRows(...given));
   return { layouts, numbers };
 }
 
 export function buildIndex(...given: Parameters<typeof numberRows>): JoinIndex {
-  const { layouts, numbers, validRows, numberOfRow } = numberRows(...given);
+  return withScratch(() => indexOf(numberRows(...given), given[0].rows));
+}
+
+function indexOf(
+  { layouts, numbers, validRows, numberOfRow }: ReturnType<typeof numberRows>,
+  allRows: number,
+): JoinIndex {
   const { starts, rows } = bucketed(numberOfRow, numbers.count);
-  if (validRows.length < given[0].rows) gatherInto(validRows, rows, rows);
+  if (validRows.length < allRows) gatherInto(validRows, rows, rows);
   let fanOut = 0;
   for (let key = 0; key < numbers.count; key++) fanOut = Math.max(fanOut, starts[key + 1] - starts[key]);
   return { layouts, numbers, starts, rows, fanOut };

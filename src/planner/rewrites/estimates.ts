@@ -1,7 +1,10 @@
-/** Guesses how many rows a plan gives, from the sizes and bounds of its tables. Nothing is read but their directories. */
+/** Guesses how many rows a plan gives, from the sizes and bounds of its tables. Little is read but their directories. */
 import { type Bounds, NO_ROWS, uniteBounds } from "../../columns/bounds";
 import { entryCount } from "../../columns/dictionary";
+import { type Vector, valueAt } from "../../columns/vector";
+import { SctError } from "../../errors";
 import { asKey } from "../../executor/join/condition";
+import { evaluate, isVolatile } from "../../functions/evaluate";
 import { columnIdsOf, conjunctsOf, type Expression, idsOf } from "../../functions/expression";
 import type { ColumnDefinition } from "../../storage/schema";
 import { columnOfPart, type Table } from "../../storage/table";
@@ -59,6 +62,31 @@ function rangeShare(plan: Plan, condition: Expression): number | undefined {
     : undefined;
 }
 
+const SAMPLE_ROWS = 200;
+/** A wrong guess about a table smaller than this costs less than a sample does. */
+const SAMPLED_FROM_ROWS = 100_000;
+
+/** Tries a condition, such as a `like`, on a few rows of a table's first chunk. */
+function sampledShare(plan: Plan, condition: Expression): number | undefined {
+  const part = plan.kind === "scan" && plan.table.nextPlace >= SAMPLED_FROM_ROWS ? plan.table.parts[0] : undefined;
+  if (!part || plan.kind !== "scan" || isVolatile(condition)) return undefined;
+  const ids = columnIdsOf([condition]);
+  const used = plan.columns.filter(({ id }) => ids.has(id));
+  const vectors = new Map(used.map(({ id, definition }) => [id, columnOfPart(part, definition, 0).chunk(0)]));
+  const rows = Math.min(part.segment.rows, part.segment.chunkRows);
+  let passed = 0;
+  try {
+    for (let turn = 0; turn < SAMPLE_ROWS; turn++)
+      if (evaluate(condition, (id) => valueAt(vectors.get(id) as Vector, Math.floor((turn * rows) / SAMPLE_ROWS))))
+        passed++;
+  } catch (error) {
+    // The row may be one that another condition would have kept from it.
+    if (error instanceof SctError) return undefined;
+    throw error;
+  }
+  return (passed + 1) / (SAMPLE_ROWS + 2);
+}
+
 /** The share of a plan's rows that pass a condition. */
 function shareOf(plan: Plan, condition: Expression): number {
   const { operands } = condition;
@@ -85,7 +113,9 @@ function shareOf(plan: Plan, condition: Expression): number {
       if (condition.operator === "=") return oneValue();
       return condition.operator === "<>" ? 1 - oneValue() / 2 : (rangeShare(plan, condition) ?? GUESSES.range);
     default:
-      return condition.kind === "call" && condition.name === "not" ? 1 - shareOf(plan, operands[0]) : GUESSES.other;
+      return condition.kind === "call" && condition.name === "not"
+        ? 1 - shareOf(plan, operands[0])
+        : (sampledShare(plan, condition) ?? GUESSES.other);
   }
 }
 
