@@ -2,6 +2,7 @@
 import { SctError } from "../errors";
 import { allocate, type NumberArray, resized, viewOf, withRoom } from "./arrays";
 import { perArrayKind } from "./compile";
+import { onLargePages } from "./large-pages";
 import { compareBytes, copyBytes, decodeText, encodeTextInto, hashBytes, MAX_BYTES_PER_UNIT, sameBytes } from "./text";
 
 /** Never changed once made. */
@@ -188,7 +189,7 @@ export class TextSet extends TextList {
 
   private grow(): void {
     const old = this.slots;
-    const slots = new Int32Array(old.length * (old.length < 65_536 ? 4 : 2));
+    const slots = onLargePages(new Int32Array(old.length * (old.length < 65_536 ? 4 : 2)));
     const mask = slots.length - 2;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;

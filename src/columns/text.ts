@@ -61,7 +61,7 @@ export function countCharacters(bytes: Uint8Array, start: number, end: number): 
   return count;
 }
 
-const SHORT_COPY_BYTES = 96;
+const SHORT_COPY_BYTES = 320;
 
 /** Copies bytes without making a view, which costs more than a short copy does. */
 export function copyBytes(source: DataView, start: number, end: number, target: DataView, offset: number): void {

@@ -111,9 +111,14 @@ export class Source {
     return end;
   }
 
+  /** Of text they say only whether it has NULLs, since generated code has no use for its least and greatest. */
   bounds(position: number): Bounds {
+    const ownBounds = (column: SegmentColumn): Bounds =>
+      this.columns[position].type.kind === "text" && column.hasNulls
+        ? { ...NO_ROWS, hasNulls: column.hasNulls() }
+        : column.bounds();
     const boundsOf = (part: number): Bounds[] => [
-      this.column(part, position).bounds(),
+      ownBounds(this.column(part, position)),
       ...this.updates(part, position).map(({ bounds }) => bounds()),
     ];
     return this.partsLeft().flatMap(boundsOf).reduce(uniteBounds, NO_ROWS);

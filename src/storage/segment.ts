@@ -3,7 +3,7 @@ import { BATCH_ROWS } from "../columns/arrays";
 import { type Bounds, boundsOfValue, measure, NO_ROWS, uniteBounds } from "../columns/bounds";
 import type { Dictionary } from "../columns/dictionary";
 import type { Type, Value } from "../columns/types";
-import { type Batch, batchBytes, repeated, sizeBytesOf, slice, type Vector } from "../columns/vector";
+import { type Batch, batchBytes, hasNulls, repeated, sizeBytesOf, slice, type Vector } from "../columns/vector";
 import { diskFileSystem } from "./file-system";
 import { type LazyVector, readRows } from "./lazy-vector";
 import { type ColumnDefinition, PLACE, ROW_ID } from "./schema";
@@ -14,6 +14,8 @@ export interface SegmentColumn {
   /** Over the whole segment. */
   bounds(): Bounds;
   chunkBounds(chunk: number): Bounds;
+  /** Given where it is cheaper than `bounds`. */
+  hasNulls?(): boolean;
   /** Null unless the column is text under a sorted dictionary. */
   sortedDictionary(isUncached?: boolean): Dictionary | null;
   values(isUncached?: boolean): LazyVector;
@@ -65,6 +67,10 @@ class MemoryColumn implements SegmentColumn {
   chunkBounds(chunk: number): Bounds {
     this.chunks[chunk] ??= measure(this.chunk(chunk));
     return this.chunks[chunk];
+  }
+
+  hasNulls(): boolean {
+    return hasNulls(this.vector);
   }
 
   chunk(index: number): Vector {

@@ -20,7 +20,7 @@ export class Interner {
   readonly set: TextSet;
   private dictionary = EMPTY_DICTIONARY;
   private view = viewOf(EMPTY_DICTIONARY.bytes);
-  /** The codes already found for a dictionary that many rows share, plus two. */
+  /** The codes already found for the entries of the dictionary in use, plus two. */
   private known: Int32Array | null = null;
 
   /** Given a `closed` set, it adds nothing, and text that is not there gets -1. */
@@ -33,8 +33,11 @@ export class Interner {
     if (dictionary.id === this.dictionary.id) return;
     this.dictionary = dictionary;
     this.view = viewOf(dictionary.bytes);
-    this.known =
-      dictionary.sorted && entryCount(dictionary) <= rows * 8 ? new Int32Array(entryCount(dictionary)) : null;
+    const entries = entryCount(dictionary);
+    if (entries > rows * 8) this.known = null;
+    else
+      this.known =
+        this.known && this.known.length >= entries ? this.known.fill(0, 0, entries) : new Int32Array(entries);
   }
 
   codeOf(entry: number): number {

@@ -52,7 +52,7 @@ class Keyed {
     expressions: readonly Expression[],
     others: readonly Column[],
   ): Promise<Keyed> {
-    const keys = input.columnsFor(expressions);
+    const keys = input.columnsFor(input.asKeys(expressions));
     const columns = [...new Map([...keys, ...others].map((each) => [each.id, each])).values()];
     return new Keyed(keys, columns, await hold(execution, input, columns));
   }
