@@ -4,7 +4,7 @@ import { type Allocator, allocate, identity } from "../columns/arrays";
 import type { Dictionary } from "../columns/dictionary";
 import type { Range } from "../columns/exact";
 import { type Batch, gather, gatherInto, lasting, type Vector } from "../columns/vector";
-import { scratch } from "./scratch";
+import { scratch, scratchEra } from "./scratch";
 
 /** What is known of a column before it is read. Code is generated to fit. */
 export interface Shape {
@@ -32,11 +32,12 @@ export function pickedFrom(vector: Vector, picks: Int32Array | null, allocator: 
 
 /** Turns picks among some rows into picks among those that they were made from. Each column asks for the same. */
 export function through(origins: Int32Array): (picks: Int32Array | null) => Int32Array {
-  let last: { picks: Int32Array; composed: Int32Array } | undefined;
+  let last: { picks: Int32Array; composed: Int32Array; era: number } | undefined;
   return (picks) => {
     if (!picks) return origins;
-    if (last?.picks !== picks) {
-      last = { picks, composed: scratch(Int32Array, picks.length) };
+    // A later join may have been the first to ask, from within a `withScratch` of its own.
+    if (last?.picks !== picks || last.era !== scratchEra()) {
+      last = { picks, composed: scratch(Int32Array, picks.length), era: scratchEra() };
       gatherInto(origins, picks, last.composed);
     }
     return last.composed;

@@ -9,6 +9,7 @@ const MAX_ROWS = 2 ** 18;
 
 let buffer = new ArrayBuffer(0);
 let usedBytes = 0;
+let era = 0;
 
 /** An array that holds anything, and is good until the enclosing `withScratch` ends. */
 export function scratch<Kind extends NumberArray>(kind: ArrayKind<Kind>, length: number): Kind {
@@ -23,11 +24,17 @@ export function scratchFor(rows: number): Allocator {
   return rows <= MAX_ROWS ? scratch : allocate;
 }
 
+/** Changes whenever a `withScratch` ends. An array that is remembered from another era may have been overwritten. */
+export function scratchEra(): number {
+  return era;
+}
+
 export function withScratch<Result>(work: () => Result): Result {
   const before = usedBytes;
   try {
     return work();
   } finally {
     usedBytes = before;
+    era++;
   }
 }
