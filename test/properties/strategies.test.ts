@@ -83,6 +83,30 @@ test("a row that is sought by its key is the row that a scan finds, through chan
   await fc.assert(agrees, { ...seeded(8), unbiased: true });
 });
 
+test("columns keep their values past a third join in which every row finds one candidate", async () => {
+  const rowsOf = (count: number, row: (index: number) => number[]): string =>
+    Array.from({ length: count }, (_, index) => `(${row(index).join()})`).join();
+  const tables = `create table a (i int, j int, v int, u int); create table b (i int, w int);
+    create table c (j int, x int); create table d (x int, y int);
+    insert into a values ${rowsOf(1000, (index) => [index % 50, index % 37, index, index * 1000])};
+    insert into b values ${rowsOf(25, (index) => [index * 2, index * 7])};
+    insert into c values ${rowsOf(12, (index) => [index * 3, index])};
+    insert into d values ${rowsOf(37, (index) => [index, index * 10])}`;
+  const sql = `select count(*), sum(u), sum(v), sum(w) from a join b on a.i = b.i join c on (a.j + w) % 37 = c.j
+    where exists (select 1 from d where d.x = c.x and y < v + w + c.x + 1000)`;
+  using session = new Session();
+  await session.run(tables);
+  // Scratch memory is not reused while it is still growing.
+  for (let turn = 0; turn < 3; turn++) expect(await session.lines(sql)).toEqual(["162,80462000,80462,13342"]);
+});
+
+test("a window that is partitioned at random has a first row in every partition", async () => {
+  using session = new Session();
+  const sql = `select count(*) from (select row_number() over (partition by floor(random() * 20) order by n) as place
+    from generate_series(1, 5000) as series (n)) where place = 1`;
+  expect(await session.lines(sql)).toEqual(["20"]);
+});
+
 test("dictionaries that are nearly alike merge into their union", () => {
   const words = Array.from({ length: 900 }, (_, index) => `w${index}`).sort();
   const merges = fc.property(

@@ -1,4 +1,5 @@
 /** Tells a window that a filter on its `row_number` or `rank` takes only the first rows of each partition. */
+import { isVolatile } from "../../functions/evaluate";
 import { conjunctsOf, type Expression, replaceColumns } from "../../functions/expression";
 import type { Plan, WindowCall } from "../plan";
 
@@ -37,5 +38,7 @@ export function limitWindows(plan: Plan, above: readonly Expression[] = []): Pla
   const inputs = plan.inputs.map((input) => limitWindows(input, conditions));
   if (plan.kind !== "window" || plan.orderBy.length === 0 || plan.calls.some((call) => excessOf(call) === undefined))
     return { ...plan, inputs };
+  // Thinning the rows computes the keys once more, which must give the same values.
+  if ([...plan.partitionBy, plan.orderBy[0].expression].some(isVolatile)) return { ...plan, inputs };
   return { ...plan, inputs, keep: above.reduce((keep, each) => Math.min(keep, keepFor(each, plan.calls)), Infinity) };
 }
