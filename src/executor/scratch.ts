@@ -6,10 +6,17 @@ import { type Allocator, type ArrayKind, allocate, type NumberArray } from "../c
 import { onLargePages } from "../columns/large-pages";
 
 const MAX_ROWS = 2 ** 18;
+const SPOILED = 0x5a;
 
 let buffer = new ArrayBuffer(0);
 let usedBytes = 0;
 let era = 0;
+let isSpoiling = false;
+
+/** For tests: overwrites what is given back, so that whatever still reads it goes wrong at once. */
+export function spoilReleasedScratch(): void {
+  isSpoiling = true;
+}
 
 /** An array that holds anything, and is good until the enclosing `withScratch` ends. */
 export function scratch<Kind extends NumberArray>(kind: ArrayKind<Kind>, length: number): Kind {
@@ -34,6 +41,7 @@ export function withScratch<Result>(work: () => Result): Result {
   try {
     return work();
   } finally {
+    if (isSpoiling) new Uint8Array(buffer).fill(SPOILED, before, usedBytes);
     usedBytes = before;
     era++;
   }

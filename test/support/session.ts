@@ -1,8 +1,11 @@
 /** A fresh database with one connection, in a given mode: `using session = new Session("disk")`. */
 import { type Connection, Database, IN_MEMORY, type Value } from "../../src/database";
+import { spoilReleasedScratch } from "../../src/executor/scratch";
 import { TemporaryFolder } from "./folders";
 import { MODES, type Mode, type ModeName } from "./modes";
 import { attempt, type Report, type Result, run } from "./results";
+
+spoilReleasedScratch();
 
 export class Session {
   /** Holds the database, as `database/`, and any files that the test needs. */

@@ -1,6 +1,7 @@
 /** Runs an operator that needs all the rows of each key in memory, on more rows than fit: a partition at a time. */
 import { ASCENDING } from "../../columns/sort";
 import { BIGINT } from "../../columns/types";
+import { isVolatile } from "../../functions/evaluate";
 import { columnIdsOf, type Expression } from "../../functions/expression";
 import type { Column } from "../../planner/plan";
 import { type Held, isSpilled, withColumnsAt } from "../../storage/spill";
@@ -62,6 +63,8 @@ export async function withinMemory(
   results?: readonly Column[],
 ): Promise<Held[]> {
   const { keys, columns } = operator;
+  // A random key would be drawn once to split the rows and again to group them.
+  if (keys.some(isVolatile)) return operator.operate(input, []);
   const unsplit = columnIdsOf(keys).size === 0 && (operator.operateOnTooMany ?? operator.operate);
   if (unsplit === operator.operate || input.sizeBytes(columns) <= execution.tuning.operatorBytes)
     return operator.operate(input, []);

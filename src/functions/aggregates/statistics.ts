@@ -19,7 +19,12 @@ interface Moments {
 function momentsOf(x: Expression, y: Expression, { accumulate }: AggregateContext): Moments {
   const operands = [ONE, cast(x, DOUBLE), cast(y, DOUBLE), ZERO];
   const [rows, xMean, yMean, products] = accumulate("comoment", operands, DOUBLE, DOUBLE, DOUBLE, DOUBLE);
-  return { rows, xMean, yMean, products };
+  return { rows, xMean: ifFinite(xMean), yMean: ifFinite(yMean), products: ifFinite(products) };
+}
+
+/** Deviations from an infinite mean are no numbers, and the accumulator marks them as infinite. */
+function ifFinite(value: Expression): Expression {
+  return caseOf([[compare("<", call("abs", value), constant(DOUBLE, Infinity)), value]]);
 }
 
 function ifAny({ rows }: Moments, value: Expression): Expression {

@@ -35,3 +35,15 @@ select sum(count(*)) from crew;
 --! cannot be used in another aggregate
 select quantile_cont(pay, 2) from crew;
 --! a quantile needs a constant from 0 to 1
+
+-- Deviations from an infinite mean are no numbers, in a group and in a window alike.
+create table spread (x double, y double);
+insert into spread values (1, 2), (1e308 * 10, 3), (2, null), (4, 5);
+select var_samp(x), covar_pop(x, y), corr(x, y), var_pop(y) > 0 from spread;
+--> ,,,true
+select distinct var_samp(x) over () is null from spread;
+--> true
+
+-- A random key is drawn once for each row.
+select count(*) from (select median(n) from generate_series(1, 400) as s(n) group by floor(random() * 2 + n * 0));
+--> 2
