@@ -9,6 +9,9 @@ export interface DataSet {
   readonly columns: Record<string, string>;
 }
 
+/** Multiplying by this, modulo a larger prime, scatters the ids and keeps them distinct. */
+export const [STRIDE, PRIME] = [48_271, 2 ** 31 - 1];
+
 /** A whole number from 0 below `count`. Columns with different salts are independent. */
 export function uniform(salt: number, count: number): string {
   return `(hash(i * 256 + ${salt}) % ${Math.max(1, Math.floor(count))})::bigint`;

@@ -74,6 +74,17 @@ export function fillCounting(array: Int32Array): Int32Array {
   return array;
 }
 
+/** The first index from `from` up to `to` at which a test holds, given that it holds at all later ones; or `to`. */
+export function firstWhere(from: number, to: number, holds: (index: number) => boolean): number {
+  let [low, high] = [from, to];
+  while (low < high) {
+    const middle = Math.floor((low + high) / 2);
+    if (holds(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
 export function bytesOf(array: NumberArray): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 }

@@ -7,11 +7,11 @@ import { ExpressionGenerator } from "./codegen/expressions";
 import { Kernel } from "./codegen/kernel";
 import { isTrue, shapeOf } from "./codegen/operand";
 import { Output } from "./codegen/output";
+import { selecting } from "./codegen/selecting";
 import { compileJoin, compileKeyFilter, type JoinStage, type KeyFilterStage } from "./join/join-stage";
 import { compileSighting, type SightingStage } from "./operators/first-sightings";
 import { Pairs } from "./pairs";
 import { type Inputs, pickedFrom, type Rows, type Shape } from "./rows";
-import { scratch } from "./scratch";
 
 export interface FilterStage {
   readonly kind: "filter";
@@ -59,14 +59,8 @@ export const chunkClock = { began: 0 };
 
 export function compileFilter({ inputs, condition }: FilterStage): Step {
   const kernel = new Kernel();
-  let kept = new Int32Array(0);
   const holds = new ExpressionGenerator(kernel, inputs).generate(condition);
-  kernel.emit(`${kernel.array(() => kept)}[tally] = row; tally += ${isTrue(holds)};`);
-  return (rows) => {
-    kept = scratch(Int32Array, rows.count);
-    const count = kernel.run(rows);
-    if (count < rows.count) rows.selection = kept.subarray(0, count);
-  };
+  return selecting(kernel, (kept) => `${kept}[tally] = row; tally += ${isTrue(holds)};`);
 }
 
 export function compileCompute({ inputs, expressions, position }: ComputeStage): { step: Step; shapes: Shape[] } {

@@ -6,6 +6,7 @@
  * A run never changes. The entries of a part that has since been rewritten are passed over, and a row that a patch
  * has changed is found in the patch.
  */
+import { firstWhere } from "../columns/arrays";
 import { type Bounds, compareValues } from "../columns/bounds";
 import type { Value } from "../columns/types";
 import { type Vector, valueAt } from "../columns/vector";
@@ -36,16 +37,6 @@ interface Page {
   readonly segment: number;
   readonly chunk: number;
   readonly firstEntry: number;
-}
-
-function firstWhere(from: number, to: number, holds: (index: number) => boolean): number {
-  let [low, high] = [from, to];
-  while (low < high) {
-    const middle = Math.floor((low + high) / 2);
-    if (holds(middle)) high = middle;
-    else low = middle + 1;
-  }
-  return low;
 }
 
 function order(left: Value, right: Value): number {

@@ -1,11 +1,9 @@
 /** An indexed load under a small memory limit, at two sizes: memory should stay flat, and time grow with the rows. */
-import { label, uniform, writeCsv } from "../data";
+import { label, PRIME, STRIDE, uniform, writeCsv } from "../data";
 import { type Engines, timed } from "../engines";
 import { megabytes, printHeading, printRow, versus } from "../report";
 
 const LIMIT = "256MB";
-/** Multiplying by this, modulo a larger prime, scatters the ids and keeps them distinct. */
-const [STRIDE, PRIME] = [48_271, 2 ** 31 - 1];
 
 export async function bigLoad(engines: Engines, rows: number): Promise<void> {
   printHeading(`rows, with ${LIMIT}`, "MB of CSV", "load, ms", "DuckDB", "ratio", "µs a row", "peak MB", "look-up, ms");

@@ -1,9 +1,7 @@
 /** Scripts of many short statements, as whole processes beside the `sqlite3` command. */
+import { PRIME, STRIDE } from "../data";
 import type { Engines } from "../engines";
 import { median, printHeading, printRow, versus } from "../report";
-
-/** Multiplying by this, modulo a larger prime, scatters the ids and keeps them distinct. */
-const [STRIDE, PRIME] = [48_271, 2 ** 31 - 1];
 
 function repeated(count: number, statement: (id: number, index: number) => string): string {
   return Array.from({ length: count }, (_, index) => `${statement((index * STRIDE) % PRIME, index)};\n`).join("");

@@ -2,7 +2,7 @@
  * Sorts any number of rows. Those that fit in memory are sorted there. Otherwise threads sort runs and spill them in
  * blocks, and the runs are merged, in several passes if there are many. Ties keep their order throughout.
  */
-import { BATCH_ROWS } from "../../columns/arrays";
+import { BATCH_ROWS, firstWhere } from "../../columns/arrays";
 import { compareValues } from "../../columns/bounds";
 import { compareEntries } from "../../columns/dictionary";
 import { concatBatches, countRows } from "../../columns/recode";
@@ -69,18 +69,14 @@ function takeReady(cursors: Cursor[], keys: BatchKey[]): Batch[] {
   const [limit, limitingAt] = [lastOf(limiting), cursors.indexOf(limiting)];
   return cursors.flatMap((cursor, index) => {
     const { block } = cursor;
-    let [low, high] = [0, block.rows];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      // A later run's ties must wait for those that the limiting run may still have.
-      if (compareAcross(keys, block, middle, ...limit) < (index <= limitingAt ? 1 : 0)) low = middle + 1;
-      else high = middle;
-    }
+    // A later run's ties must wait for those that the limiting run may still have.
+    const waitsFrom = index <= limitingAt ? 1 : 0;
+    const ready = firstWhere(0, block.rows, (row) => compareAcross(keys, block, row, ...limit) >= waitsFrom);
     cursor.block =
-      low === block.rows && cursor.later.length > 0
+      ready === block.rows && cursor.later.length > 0
         ? restore(cursor.later.shift() as SpilledBatch)
-        : sliceBatch(block, low, block.rows);
-    return low > 0 ? [sliceBatch(block, 0, low)] : [];
+        : sliceBatch(block, ready, block.rows);
+    return ready > 0 ? [sliceBatch(block, 0, ready)] : [];
   });
 }
 

@@ -8,10 +8,10 @@ import type { PlanOf } from "../../planner/plan";
 import { ExpressionGenerator } from "../codegen/expressions";
 import { Kernel } from "../codegen/kernel";
 import { keyWords, type Word } from "../codegen/key-words";
+import { selecting } from "../codegen/selecting";
 import type { Execution } from "../execution";
 import type { Pipeline } from "../pipeline";
 import type { Inputs } from "../rows";
-import { scratch } from "../scratch";
 import type { Step } from "../stages";
 
 export interface SightingStage {
@@ -34,15 +34,9 @@ function wordOf(kernel: Kernel, inputs: Inputs, keys: readonly Expression[]): Wo
 export function compileSighting({ inputs, keys, seen }: SightingStage): Step {
   const kernel = new Kernel();
   const { code } = wordOf(kernel, inputs, keys) as Word;
-  let kept = new Int32Array(0);
   const [marks, bit] = [kernel.array(() => seen), kernel.define(`1 << ${code}`)];
-  kernel.emit(`if ((${marks}[${code} >> 5] & ${bit}) === 0 && (Atomics.or(${marks}, ${code} >> 5, ${bit}) & ${bit}) === 0)
-${kernel.array(() => kept)}[tally++] = row;`);
-  return (rows) => {
-    kept = scratch(Int32Array, rows.count);
-    const count = kernel.run(rows);
-    if (count < rows.count) rows.selection = kept.subarray(0, count);
-  };
+  const isFirst = `(${marks}[${code} >> 5] & ${bit}) === 0 && (Atomics.or(${marks}, ${code} >> 5, ${bit}) & ${bit}) === 0`;
+  return selecting(kernel, (kept) => `if (${isFirst}) ${kept}[tally++] = row;`);
 }
 
 /** Undefined if the strategy does not suit. The pipeline that it gives can run only once. */

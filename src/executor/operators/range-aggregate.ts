@@ -60,15 +60,16 @@ function reduceBatch(batch: Batch, { columns, keys, accumulations }: GroupsTask,
   return { rows: groups.rows, columns: [...groups.columns, ...results.map(lasting)] };
 }
 
-/** Gives the groups of the partitions that this thread took, each at its partition's number. */
-export function reduceGroups(task: GroupsTask, thread: Thread): Batch[] {
+/** Gives the groups of the partitions that this thread took. */
+export function reduceGroups(task: GroupsTask, thread: Thread): { partition: number; groups: Batch }[] {
   const { pieces, counter, keys } = task;
-  const results: Batch[] = [];
+  const results: { partition: number; groups: Batch }[] = [];
   for (let next = Atomics.add(counter, 0, 1); next + 1 < pieces[0].starts.length; next = Atomics.add(counter, 0, 1)) {
     const slices = pieces.map(({ batch, starts }) => sliceBatch(batch, starts[next], starts[next + 1]));
     const rows = countRows(slices);
-    if (rows > 0 || keys.length === 0)
-      results[next] = withScratch(() => reduceBatch(concatBatches(slices, scratchFor(rows)), task, thread));
+    if (rows === 0 && keys.length > 0) continue;
+    const groups = withScratch(() => reduceBatch(concatBatches(slices, scratchFor(rows)), task, thread));
+    results.push({ partition: next, groups });
   }
   return results;
 }
@@ -107,5 +108,8 @@ export async function aggregateByRanges(
   const task = { pieces, counter: allocateShared(Int32Array, 1), columns, keys, accumulations };
   const { rows } = input;
   const outputs = await execution.runAll("reduceGroups", Array(execution.threadsFor(rows)).fill(task), rows);
-  return Object.values(Object.assign([], ...outputs) as Batch[]);
+  return outputs
+    .flat()
+    .sort((one, other) => one.partition - other.partition)
+    .map(({ groups }) => groups);
 }

@@ -1,5 +1,5 @@
 /** Computes window functions. Only row numbers are sorted: the rows stay where they are, and the results go to them. */
-import { allocateShared } from "../../columns/arrays";
+import { allocateShared, firstWhere } from "../../columns/arrays";
 import { concatBatches } from "../../columns/recode";
 import { ASCENDING } from "../../columns/sort";
 import { type Batch, gather, lasting, sliceBatch } from "../../columns/vector";
@@ -40,13 +40,9 @@ export function reducePartitions({ batch, rows, first, places, partitionBy, orde
 
 /** The first place from `from` on at which a partition starts. */
 function nextPartition(batch: Batch, order: Int32Array, partitionBy: number[], from: number): number {
-  let [low, high] = [Math.min(from, order.length), order.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (partitionBy.some((position) => differ(batch.columns[position], order[middle], order[from - 1]))) high = middle;
-    else low = middle + 1;
-  }
-  return low;
+  return firstWhere(Math.min(from, order.length), order.length, (place) =>
+    partitionBy.some((position) => differ(batch.columns[position], order[place], order[from - 1])),
+  );
 }
 
 export async function window(execution: Execution, input: Pipeline, plan: PlanOf<"window">): Promise<Batch[]> {
