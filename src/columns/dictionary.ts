@@ -63,6 +63,24 @@ export function placeOf(dictionary: Dictionary, text: Uint8Array): number {
   return low - 0.5;
 }
 
+/** Searching many entries at once pays if this share of them will be asked about, and no more than this hold the text. */
+const SEARCHED_SHARE = 1 / 4;
+
+/** 1 for each entry in which `text` may stand, by one native search of all their bytes. Null if that would not pay. */
+export function entriesHolding({ offsets, bytes }: Dictionary, text: Uint8Array, rows: number): Uint8Array | null {
+  const entries = offsets.length - 1;
+  if (rows < entries * SEARCHED_SHARE) return null;
+  const [all, holders] = [Buffer.from(bytes.buffer, bytes.byteOffset, offsets[entries]), new Uint8Array(entries)];
+  for (let code = 0, found = 0; code < entries; code++) {
+    const at = all.indexOf(text, offsets[code]);
+    if (at < 0) break;
+    while (offsets[code + 1] <= at) code++;
+    holders[code] = 1;
+    if (++found > code * SEARCHED_SHARE + 100) return null;
+  }
+  return holders;
+}
+
 /** Appends entries, repeated or not. */
 export class TextList {
   count = 0;

@@ -1,7 +1,9 @@
 /** The WebAssembly kernels written in `assembly/`. Pointers are offsets into the instance's own memory. */
+import { BATCH_ROWS } from "./arrays";
 import { KERNELS_BASE64 } from "./generated/kernels";
 
 type BitKernel = (source: number, count: number, base: number, width: number, target: number) => void;
+type MarkKernel = (values: number, count: number, low: number, high: number, marks: number) => number;
 
 export interface Kernels {
   readonly memory: WebAssembly.Memory;
@@ -10,6 +12,11 @@ export interface Kernels {
   readonly unpackUint16: BitKernel;
   readonly unpackInt32: BitKernel;
   readonly unpackFloat64: BitKernel;
+  readonly keepUint8: MarkKernel;
+  readonly keepUint16: MarkKernel;
+  readonly keepInt32: MarkKernel;
+  readonly keepFloat64: MarkKernel;
+  listMarked(marks: number, words: number, first: number, target: number): number;
   scanRecords(start: number, end: number, separator: number, fields: number, records: number, report: number): void;
 }
 
@@ -26,4 +33,18 @@ export function reserveMemory({ memory }: Kernels, sizeBytes: number): ArrayBuff
   const missing = sizeBytes - memory.buffer.byteLength;
   if (missing > 0) memory.grow(Math.ceil(missing / PAGE_BYTES));
   return memory.buffer;
+}
+
+/** Room for a batch of doubles, and for the kernels to overshoot. */
+export const REGION_BYTES = BATCH_ROWS * 8 + 128;
+
+let forBatches: { kernels: Kernels; memory: Uint8Array } | undefined;
+
+/** This thread's instance for work on one batch at a time. Its memory is two regions, which hold nothing between uses. */
+export function batchKernels(): { kernels: Kernels; memory: Uint8Array } {
+  if (!forBatches) {
+    const kernels = instantiateKernels();
+    forBatches = { kernels, memory: new Uint8Array(reserveMemory(kernels, 2 * REGION_BYTES)) };
+  }
+  return forBatches;
 }

@@ -8,6 +8,16 @@ import { allocate, fillCounting, type NumberArray } from "./arrays";
 import { extremesOf } from "./bounds";
 import { perArrayKind } from "./compile";
 import type { Dictionary } from "./dictionary";
+import {
+  countDigits,
+  type Digit,
+  distribute,
+  type Entries,
+  leadingDigit,
+  MAX_DIGIT_BITS,
+  toPlaces,
+  wordExtremes,
+} from "./radix";
 import { lengthOf, type Vector } from "./vector";
 
 export interface Direction {
@@ -115,104 +125,111 @@ export interface Run {
 }
 
 /** Everything a thread needs to sort some runs. */
-export interface SortState {
+export interface SortState extends Entries {
   readonly sources: WordSource[];
-  readonly order: Int32Array;
-  readonly words: Int32Array;
 }
 
 const INSERTION_ROWS = 32;
-const MAX_RADIX_BITS = 11;
+/** A run of no more rows than this fits the processor's cache, where a few passes over it cost less than branches do. */
+const CACHED_ROWS = 2 ** 16;
+const MAX_PASSES = 3;
 
 const KEPT_SPARE_ROWS = 2 ** 20;
-let keptSpares = [new Int32Array(0), new Int32Array(0)];
+let keptSpares: Entries = { order: new Int32Array(0), words: new Int32Array(0) };
 
-function spares(rows: number): Int32Array[] {
-  if (rows <= keptSpares[0].length) return keptSpares;
-  const made = [new Int32Array(rows), new Int32Array(rows)];
+function spares(rows: number): Entries {
+  if (rows <= keptSpares.order.length) return keptSpares;
+  const made = { order: new Int32Array(rows), words: new Int32Array(rows) };
   if (rows <= KEPT_SPARE_ROWS) keptSpares = made;
   return made;
 }
 
+/** Reads the next word of each row, and returns the run as it stands after that word. */
+export function fillWords({ order, words, sources }: SortState, run: Run): Run {
+  const { from, to } = run;
+  const source = sources[run.source];
+  let goesOn = false;
+  if (source.kind === "text") goesOn = fillText(source, order, words, run);
+  else if (source.kind === "bits") fillBits(source.values, order, words, from, to, source.half);
+  else fillScaled(source.values, order, words, from, to, source.min, source.factor);
+  // NULLs were set apart by an earlier word, so the first row speaks for the run.
+  if (source.nulls?.[order[from]]) words.fill(0, from, to);
+  // Flipping the top bit as well lets the words be compared as signed.
+  const flip = source.flip ^ (1 << 31);
+  for (let index = from; index < to; index++) words[index] ^= flip;
+  if (goesOn) return { from, to, source: run.source, depth: run.depth + TEXT_WORD_BYTES, filled: true };
+  return { from, to, source: run.source + 1, depth: 0, filled: true };
+}
+
 export class RowSorter {
   private readonly pending: Run[] = [];
-  private readonly counts = new Int32Array((1 << MAX_RADIX_BITS) + 1);
+  private readonly counts = new Int32Array(1 << MAX_DIGIT_BITS);
 
   constructor(private readonly state: SortState) {}
 
-  /** Sorts `runs`, but hands back those of at most `leaveRows` rows, for other threads to finish. */
-  sort(runs: Run[], leaveRows = 0): Run[] {
-    const left: Run[] = [];
+  sort(runs: Run[]): void {
     for (const first of runs) {
       for (let run: Run | undefined = first; run; run = this.pending.pop()) {
-        if (run.to - run.from <= leaveRows) left.push(run);
-        else if (run.filled) this.split(run);
-        else if (run.source < this.state.sources.length) this.split(this.fill(run));
+        if (run.filled) this.sortByWords(run);
+        else if (run.source < this.state.sources.length) this.sortByWords(fillWords(this.state, run));
       }
     }
-    return left;
   }
 
-  /** Reads the next word of each row, and returns the run as it stands after that word. */
-  private fill(run: Run): Run {
-    const { order, words, sources } = this.state;
+  private sortByWords(run: Run): void {
     const { from, to } = run;
-    const source = sources[run.source];
-    let goesOn = false;
-    if (source.kind === "text") goesOn = fillText(source, order, words, run);
-    else if (source.kind === "bits") fillBits(source.values, order, words, from, to, source.half);
-    else fillScaled(source.values, order, words, from, to, source.min, source.factor);
-    // NULLs were set apart by an earlier word, so the first row speaks for the run.
-    if (source.nulls?.[order[from]]) words.fill(0, from, to);
-    // Flipping the top bit as well lets the words be compared as signed.
-    const flip = source.flip ^ (1 << 31);
-    for (let index = from; index < to; index++) words[index] ^= flip;
-    if (goesOn) return { from, to, source: run.source, depth: run.depth + TEXT_WORD_BYTES, filled: true };
-    return { from, to, source: run.source + 1, depth: 0, filled: true };
+    if (to - from <= INSERTION_ROWS) {
+      this.sortByInsertion(run, from, to);
+      return;
+    }
+    const { min, max } = wordExtremes(this.state.words, from, to);
+    const [bits, digitBits] = [32 - Math.clz32(max - min), Math.min(MAX_DIGIT_BITS, 31 - Math.clz32(to - from))];
+    const passes = Math.ceil(bits / digitBits);
+    if (passes === 0) this.pushTies(run, from, to);
+    else if (passes === 1 || (passes <= MAX_PASSES && to - from <= CACHED_ROWS))
+      this.sortByDigits(run, min, passes, Math.ceil(bits / passes));
+    else this.split(run, leadingDigit(min, max, digitBits - 1));
   }
 
-  /** Distributes the rows over buckets by the top bits in which their words differ. */
-  private split(run: Run): void {
-    const { order, words } = this.state;
-    const { from, to } = run;
-    const rows = to - from;
-    if (rows <= INSERTION_ROWS) {
-      this.finishSmall(run, from, to);
-      return;
+  /** Moves `rows` entries, by one digit, from their place in `source` to theirs in `target`. */
+  private pass(source: Entries, from: number, target: Entries, start: number, rows: number, digit: Digit): void {
+    countDigits(source.words, from, from + rows, digit, this.counts);
+    toPlaces([this.counts], digit, start);
+    distribute(source, from, from + rows, digit, this.counts, target);
+  }
+
+  private copyBack({ order, words }: Entries, { from, to }: Run): void {
+    this.state.order.set(order.subarray(0, to - from), from);
+    this.state.words.set(words.subarray(0, to - from), from);
+  }
+
+  /** Sorts by each digit in turn, from the least. */
+  private sortByDigits(run: Run, min: number, passes: number, bits: number): void {
+    const [{ state }, { from, to }] = [this, run];
+    const spare = spares(to - from);
+    for (let pass = 0; pass < passes; pass++) {
+      const digit = { min, shift: pass * bits, mask: (1 << bits) - 1 };
+      if (pass % 2 === 0) this.pass(state, from, spare, 0, to - from, digit);
+      else this.pass(spare, 0, state, from, to - from, digit);
     }
-    let min = words[from];
-    let max = min;
-    for (let index = from + 1; index < to; index++) {
-      if (words[index] < min) min = words[index];
-      if (words[index] > max) max = words[index];
-    }
-    if (min === max) {
-      this.pushTies(run, from, to);
-      return;
-    }
-    const differingBits = 32 - Math.clz32(max - min);
-    const shift = Math.max(0, differingBits - Math.min(MAX_RADIX_BITS, 30 - Math.clz32(rows)));
-    const buckets = ((max - min) >>> shift) + 1;
-    const { counts } = this;
-    const [spareOrder, spareWords] = spares(rows);
-    counts.fill(0, 0, buckets + 1);
-    for (let index = from; index < to; index++) counts[((words[index] - min) >>> shift) + 1]++;
-    for (let bucket = 0; bucket < buckets; bucket++) counts[bucket + 1] += counts[bucket];
-    for (let index = from; index < to; index++) {
-      const place = counts[(words[index] - min) >>> shift]++;
-      spareOrder[place] = order[index];
-      spareWords[place] = words[index];
-    }
-    order.set(spareOrder.subarray(0, rows), from);
-    words.set(spareWords.subarray(0, rows), from);
-    for (let bucket = 0, start = from; bucket < buckets; start = from + counts[bucket++]) {
+    if (passes % 2 === 1) this.copyBack(spare, run);
+    this.findTies(run, from, to);
+  }
+
+  /** Distributes the rows over buckets by their leading digit. */
+  private split(run: Run, digit: Digit): void {
+    const [{ counts }, { from, to }] = [this, run];
+    const spare = spares(to - from);
+    this.pass(this.state, from, spare, 0, to - from, digit);
+    this.copyBack(spare, run);
+    for (let bucket = 0, start = from; bucket <= digit.mask; start = from + counts[bucket++]) {
       const end = from + counts[bucket];
-      if (end - start <= INSERTION_ROWS) this.finishSmall(run, start, end);
+      if (end - start <= INSERTION_ROWS) this.sortByInsertion(run, start, end);
       else this.pending.push({ from: start, to: end, source: run.source, depth: run.depth, filled: true });
     }
   }
 
-  private finishSmall(run: Run, from: number, to: number): void {
+  private sortByInsertion(run: Run, from: number, to: number): void {
     const { order, words } = this.state;
     for (let index = from + 1; index < to; index++) {
       const word = words[index];
@@ -225,16 +242,22 @@ export class RowSorter {
       words[place] = word;
       order[place] = row;
     }
-    for (let start = from, end = from + 1; end <= to; end++) {
-      if (end < to && words[end] === words[start]) continue;
+    this.findTies(run, from, to);
+  }
+
+  private findTies(run: Run, from: number, to: number): void {
+    const { words, sources } = this.state;
+    if (run.source === sources.length) return;
+    for (let end = from + 1; end < to; end++) {
+      if (words[end] !== words[end - 1]) continue;
+      const start = end - 1;
+      while (end < to && words[end] === words[start]) end++;
       this.pushTies(run, start, end);
-      start = end;
     }
   }
 
   private pushTies({ source, depth }: Run, from: number, to: number): void {
-    if (to - from > 1 && source < this.state.sources.length)
-      this.pending.push({ from, to, source, depth, filled: false });
+    this.pending.push({ from, to, source, depth, filled: false });
   }
 }
 

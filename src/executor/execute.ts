@@ -12,8 +12,8 @@ import { Keeper } from "./keeper";
 import { ACCUMULATORS } from "./operators/accumulators";
 import { aggregate } from "./operators/aggregate";
 import { bestOfEach } from "./operators/best-of-each";
+import { distinctByBitmap } from "./operators/distinct-bitmap";
 import { expand } from "./operators/expand";
-import { firstSightings } from "./operators/first-sightings";
 import { type KeyedOperator, withinMemory } from "./operators/in-partitions";
 import { limit } from "./operators/limit";
 import { aggregateByRanges } from "./operators/range-aggregate";
@@ -105,7 +105,7 @@ class Executor {
       case "aggregate": {
         if (plan.accumulations.every(({ name }) => name in ACCUMULATORS)) {
           const input = await open(0);
-          return firstSightings(execution, input, plan) ?? finished(await aggregate(execution, input, plan));
+          return (await distinctByBitmap(execution, input, plan)) ?? finished(await aggregate(execution, input, plan));
         }
         const operate = (input: Pipeline): Promise<Batch[]> => aggregateByRanges(execution, input, plan);
         const keys = plan.keys.map(({ expression }) => expression);

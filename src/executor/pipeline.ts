@@ -13,23 +13,33 @@ import { BOOLEAN, rangeOfType, type Type } from "../columns/types";
 import { type Batch, hasNulls, rowAt } from "../columns/vector";
 import { assert } from "../errors";
 import { and, compare } from "../functions/build";
-import { column, columnIdsOf, constant, type Expression, replaceColumns, TRUE } from "../functions/expression";
+import {
+  column,
+  columnIdsOf,
+  conjunctsOf,
+  constant,
+  type Expression,
+  replaceColumns,
+  TRUE,
+} from "../functions/expression";
 import type { Column, Computed } from "../planner/plan";
 import type { Held } from "../storage/spill";
 import { mayBeTrue } from "./chunk-skipping";
 import { shapeFrom } from "./codegen/operand";
 import { foldDictionaries } from "./dictionary-folding";
+import { asLimit } from "./interval-filter";
 import type { JoinIndex, KeySet, Search } from "./join/join-index";
 import type { JoinStage } from "./join/join-stage";
-import type { SightingStage } from "./operators/first-sightings";
+import type { UnpackingStage } from "./operators/distinct-bitmap";
 import type { Inputs, Shape } from "./rows";
-import { inSteps, withoutNullGuards } from "./simplifying";
+import { withoutNullGuards } from "./simplifying";
 import { Source } from "./source";
 import { type ComputeStage, compileCompute, type FilterStage, type MeterStage, type Stage } from "./stages";
 import type { Work } from "./work";
 
 /** Below this, preparing dictionaries and skipping chunks cost more than they save. */
 const WORTH_PREPARING_ROWS = 64;
+const WORTH_INTERVALS_ROWS = 256;
 
 /** A chunk is cut up so that its stages make no more rows of it than about this. */
 const CHUNK_OUTPUT_ROWS = 2 * BATCH_ROWS;
@@ -95,6 +105,10 @@ export class Pipeline {
     return this.source.rows * this.spread;
   }
 
+  get isJoined(): boolean {
+    return this.stages.some(({ kind }) => kind === "join" || kind === "keyFilter");
+  }
+
   get maxRows(): number {
     return this.source.rows * this.fanOut;
   }
@@ -115,11 +129,20 @@ export class Pipeline {
     return position;
   }
 
+  /** A column's position, if it comes straight from the source, whose chunks know their bounds. */
+  sourcePositionOf(id: number): number | undefined {
+    return this.positionOf(id) < this.source.columns.length ? this.positionOf(id) : undefined;
+  }
+
   filter(condition: Expression): this {
     const known = this.constants.size > 0 ? replaceColumns(condition, this.constants) : condition;
     this.skipChunks(known);
-    for (const step of this.rows < BATCH_ROWS ? [known] : inSteps(known, (id) => this.shapeOf(id)))
-      this.stages.push(this.filterStage(step));
+    const isLarge = this.rows >= WORTH_INTERVALS_ROWS;
+    const { limits, others } = Object.groupBy(conjunctsOf(known), (each) =>
+      isLarge && asLimit(each) ? "limits" : "others",
+    );
+    if (limits) this.stages.push({ ...this.filterStage(and(limits)), kind: "intervals" });
+    if (others) this.stages.push(this.filterStage(and(others)));
     return this;
   }
 
@@ -149,17 +172,30 @@ export class Pipeline {
     return this;
   }
 
+  /** How far apart the ordinals of two chunks start. */
+  get stride(): number {
+    return Math.min(MAX_STRIDE, BATCH_ROWS * this.fanOut);
+  }
+
   /** Adds a column that ascends with the rows' order. */
   number(ordinal: Column): this {
-    const stride = Math.min(MAX_STRIDE, BATCH_ROWS * this.fanOut);
+    const { stride } = this;
     this.stages.push({ kind: "ordinal", position: this.nextPosition, stride });
     this.add(ordinal, upTo(Math.min(MAX_SAFE, this.source.rows * stride)));
     return this;
   }
 
-  /** Adds a stage that adds no column. */
-  through(stage: MeterStage | SightingStage): this {
+  meter(stage: MeterStage): this {
     this.stages.push(stage);
+    return this;
+  }
+
+  /** Turns each row, which is the number of a block of a bitmap, into the keys that are marked there. */
+  unpack(keys: readonly (Column & { shape: Shape })[], stage: Omit<UnpackingStage, "position">, rows: number): this {
+    this.stages.push({ ...stage, position: this.nextPosition });
+    for (const key of keys) this.add(key, { shape: () => key.shape });
+    this.source.splitChunks(1);
+    [this.fanOut, this.spread] = [BATCH_ROWS, rows / this.source.rows];
     return this;
   }
 
@@ -290,13 +326,15 @@ export class Pipeline {
     return { inputs: this.inputsOf([...keys, guard]), keys, guard };
   }
 
-  private skipChunks(condition: Expression): void {
+  /** Drops the chunks in which a condition cannot hold. */
+  skipChunks(condition: Expression): void {
     const { source } = this;
     if (source.rows < WORTH_PREPARING_ROWS) return;
     source.skipChunks((boundsAt) =>
-      mayBeTrue(condition, (id) =>
-        this.positionOf(id) < source.columns.length ? boundsAt(this.positionOf(id)) : undefined,
-      ),
+      mayBeTrue(condition, (id) => {
+        const position = this.sourcePositionOf(id);
+        return position === undefined ? undefined : boundsAt(position);
+      }),
     );
   }
 

@@ -29,6 +29,7 @@ export class Pool {
   private readonly idle: Worker[] = [];
   private readonly busy = new Map<Worker, Job>();
   private readonly waiting: Job[] = [];
+  private favourite?: Worker;
 
   constructor(readonly size: number) {}
 
@@ -59,12 +60,14 @@ export class Pool {
 
   private start(): Worker {
     const worker = startWorker();
+    this.favourite = worker;
     const finish = (reply: Reply, isAlive: boolean): void => {
       const job = this.busy.get(worker);
       this.busy.delete(worker);
       // An idle thread must not keep the program running.
       worker.unref();
-      if (isAlive) this.idle.push(worker);
+      // Each thread optimises code for itself, so lone tasks should keep meeting the same one.
+      if (isAlive) this.idle[worker === this.favourite ? "push" : "unshift"](worker);
       else if (this.idle.includes(worker)) this.idle.splice(this.idle.indexOf(worker), 1);
       this.dispatch();
       if ("output" in reply) job?.resolve(reply.output);

@@ -11,7 +11,7 @@ import { type ColumnDefinition, PLACE, plainColumn, ROW_ID } from "../storage/sc
 import { MemorySegment, type Segment, type SegmentColumn, SpilledSegment } from "../storage/segment";
 import { type Held, isSpilled } from "../storage/spill";
 import { columnOfPart, type Part } from "../storage/table";
-import { type Recoding, recode, type Work, type WorkColumn, type WorkPart } from "./work";
+import { CHUNK_FIELDS, type Recoding, recode, type Work, type WorkColumn, type WorkPart } from "./work";
 
 interface Chunk {
   readonly part: number;
@@ -20,6 +20,8 @@ interface Chunk {
   readonly end: number;
   /** How many of its rows may be wanted. */
   readonly rows: number;
+  /** Its place in the order of the rows, once the chunks have been put in another. */
+  readonly number?: number;
 }
 
 export interface ReadingOptions {
@@ -126,13 +128,16 @@ export class Source {
 
   /** Drops the chunks for which `mayMatch`, given the bounds of each column in the chunk, says no. */
   skipChunks(mayMatch: (boundsAt: (position: number) => Bounds) => boolean): void {
-    this.chunks = this.chunks.filter(({ part, index, start, end }) =>
-      mayMatch((position) =>
-        this.updates(part, position)
-          .filter(({ positions }) => lowerBound(positions, start) < lowerBound(positions, end))
-          .reduce((all, { bounds }) => uniteBounds(all, bounds()), this.column(part, position).chunkBounds(index)),
-      ),
-    );
+    this.chunks = this.chunks.filter((chunk) => mayMatch((position) => this.boundsIn(chunk, position)));
+  }
+
+  chunkBounds(chunk: number, position: number): Bounds {
+    return this.boundsIn(this.chunks[chunk], position);
+  }
+
+  /** Keeps the chunks that `order` lists, in that order. They keep their numbers, which ordinals are made from. */
+  reorder(order: readonly number[]): void {
+    this.chunks = order.map((at) => ({ number: at, ...this.chunks[at] }));
   }
 
   /** Cuts the chunks down to `rows` rows each, for stages that make many rows of each one. */
@@ -175,15 +180,19 @@ export class Source {
   }
 
   /** What a thread needs to read some of the chunks. */
-  describe(from = 0, to = this.chunks.length): Pick<Work, "parts" | "chunks" | "firstChunk"> {
+  describe(from = 0, to = this.chunks.length): Pick<Work, "parts" | "chunks"> {
     const some = this.chunks.slice(from, to);
-    const parts: WorkPart[] = [];
-    const chunks = new Int32Array(some.length * 3);
-    for (const [index, { part, start, end }] of some.entries()) {
-      if (part !== some[index - 1]?.part) parts.push(this.workPart(part));
-      chunks.set([parts.length - 1, start, end], index * 3);
-    }
-    return { parts, chunks, firstChunk: from };
+    const places = new Map([...new Set(some.map(({ part }) => part))].map((part, place) => [part, place]));
+    const chunks = new Int32Array(some.length * CHUNK_FIELDS);
+    for (const [at, { part, start, end, number = from + at }] of some.entries())
+      chunks.set([places.get(part) ?? 0, start, end, number], at * CHUNK_FIELDS);
+    return { parts: [...places.keys()].map((part) => this.workPart(part)), chunks };
+  }
+
+  private boundsIn({ part, index, start, end }: Chunk, position: number): Bounds {
+    return this.updates(part, position)
+      .filter(({ positions }) => lowerBound(positions, start) < lowerBound(positions, end))
+      .reduce((all, { bounds }) => uniteBounds(all, bounds()), this.column(part, position).chunkBounds(index));
   }
 
   private bytesOf({ part, start, end }: Chunk): number {

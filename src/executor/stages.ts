@@ -7,11 +7,12 @@ import { ExpressionGenerator } from "./codegen/expressions";
 import { Kernel } from "./codegen/kernel";
 import { isTrue, shapeOf } from "./codegen/operand";
 import { Output } from "./codegen/output";
-import { selecting } from "./codegen/selecting";
+import { compileIntervals, type IntervalStage } from "./interval-filter";
 import { compileJoin, compileKeyFilter, type JoinStage, type KeyFilterStage } from "./join/join-stage";
-import { compileSighting, type SightingStage } from "./operators/first-sightings";
+import { compileUnpacking, type UnpackingStage } from "./operators/distinct-bitmap";
 import { Pairs } from "./pairs";
 import { type Inputs, pickedFrom, type Rows, type Shape } from "./rows";
+import { scratch } from "./scratch";
 
 export interface FilterStage {
   readonly kind: "filter";
@@ -48,7 +49,15 @@ export interface MeterStage {
 }
 
 export type Stage =
-  MeterStage | FilterStage | ComputeStage | OrdinalStage | ExpandStage | KeyFilterStage | JoinStage | SightingStage;
+  | MeterStage
+  | FilterStage
+  | IntervalStage
+  | ComputeStage
+  | OrdinalStage
+  | ExpandStage
+  | KeyFilterStage
+  | JoinStage
+  | UnpackingStage;
 /** Changes rows in place. */
 export type Step = (rows: Rows) => void;
 /** Takes rows, and is done with them when it returns. */
@@ -60,7 +69,13 @@ export const chunkClock = { began: 0 };
 export function compileFilter({ inputs, condition }: FilterStage): Step {
   const kernel = new Kernel();
   const holds = new ExpressionGenerator(kernel, inputs).generate(condition);
-  return selecting(kernel, (kept) => `${kept}[tally] = row; tally += ${isTrue(holds)};`);
+  let kept = new Int32Array(0);
+  kernel.emit(`${kernel.array(() => kept)}[tally] = row; tally += ${isTrue(holds)};`);
+  return (rows) => {
+    kept = scratch(Int32Array, rows.count);
+    const count = kernel.run(rows);
+    if (count < rows.count) rows.selection = kept.subarray(0, count);
+  };
 }
 
 export function compileCompute({ inputs, expressions, position }: ComputeStage): { step: Step; shapes: Shape[] } {
@@ -127,6 +142,8 @@ export function compileStage(stage: Stage, next: Sink): Sink {
   switch (stage.kind) {
     case "filter":
       return followedBy(compileFilter(stage), next);
+    case "intervals":
+      return followedBy(compileIntervals(stage), next);
     case "compute":
       return followedBy(compileCompute(stage).step, next);
     case "ordinal":
@@ -137,8 +154,8 @@ export function compileStage(stage: Stage, next: Sink): Sink {
       return compileExpand(stage, next);
     case "keyFilter":
       return followedBy(compileKeyFilter(stage), next);
-    case "sighting":
-      return followedBy(compileSighting(stage), next);
+    case "unpacking":
+      return compileUnpacking(stage, next);
     case "join":
       return compileJoin(stage, next);
   }

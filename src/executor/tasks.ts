@@ -3,9 +3,11 @@ import { collectChunks } from "./collect";
 import { loadBlock } from "./load-block";
 import { aggregateChunks } from "./operators/aggregate";
 import { keepBestOfEach } from "./operators/best-of-each";
+import { markKeys } from "./operators/distinct-bitmap";
 import { sortAndSpill } from "./operators/external-sort";
 import { partitionChunks, reduceGroups } from "./operators/range-aggregate";
-import { gatherRows, sortRuns } from "./operators/sort";
+import { gatherRows } from "./operators/sort";
+import { countWords, distributeWords, readWords, sortRuns } from "./operators/sort-order";
 import { keepTopRows } from "./operators/top-rows";
 import { reducePartitions } from "./operators/window";
 import { withScratch } from "./scratch";
@@ -15,11 +17,15 @@ import type { Thread } from "./work";
 const TASKS = {
   aggregateChunks,
   collectChunks,
+  countWords,
+  distributeWords,
   gatherRows,
   keepBestOfEach,
   keepTopRows,
   loadBlock,
+  markKeys,
   partitionChunks,
+  readWords,
   reduceGroups,
   reducePartitions,
   sortAndSpill,

@@ -31,12 +31,12 @@ export interface WorkPart {
   readonly candidates: Int32Array | null;
 }
 
+export const CHUNK_FIELDS = 4;
+
 export interface Work {
   readonly parts: WorkPart[];
-  /** Three numbers for each chunk: its part, its first row, and the row after its last. */
+  /** For each chunk: its part, its first row, the row after its last, and its number in the whole source. */
   readonly chunks: Int32Array;
-  /** The first one's number in the whole source. */
-  readonly firstChunk: number;
   /** If threads share the chunks: the next one that none has taken. */
   readonly counter: Int32Array | null;
   readonly stages: readonly Stage[];
@@ -120,10 +120,10 @@ export function runWork(work: Work, thread: Thread, consume: Sink): void {
     ifAny(consume),
   );
   for (let turn = 0; ; turn++) {
-    const chunk = counter ? Atomics.add(counter, 0, 1) : turn;
-    if (chunk * 3 >= chunks.length) return;
-    const [part, start, end] = [work.parts[chunks[chunk * 3]], chunks[chunk * 3 + 1], chunks[chunk * 3 + 2]];
-    const rows = new Rows(end - start, loaderFor(thread.files, part, start, end), work.firstChunk + chunk);
+    const at = (counter ? Atomics.add(counter, 0, 1) : turn) * CHUNK_FIELDS;
+    if (at >= chunks.length) return;
+    const [part, start, end] = [work.parts[chunks[at]], chunks[at + 1], chunks[at + 2]];
+    const rows = new Rows(end - start, loaderFor(thread.files, part, start, end), chunks[at + 3]);
     rows.selection = survivors(part, start, end);
     if (isMetered) chunkClock.began = performance.now();
     withScratch(() => first(rows));

@@ -32,12 +32,18 @@ export interface Implementation {
   /** The same for one operand in two lanes. */
   inlineLanes?(upper: string, lower: string): string;
   /** A version for a first operand that is still UTF-8, given that all the others are these constants. */
-  onBytes?(...constants: never[]): ((bytes: Uint8Array, start: number, end: number) => number) | undefined;
+  onBytes?(...constants: never[]): ByteFunction | undefined;
   /**
    * A version without BigInt, used where `range` shows it safe and all operands but the first are these constants.
    * It is a function for each lane of the result, of the first operand's lanes: a date's one, or a timestamp's two.
    */
   onLanes?(...constants: never[]): readonly LaneFunction[] | undefined;
+}
+
+export interface ByteFunction {
+  (bytes: Uint8Array, start: number, end: number): number;
+  /** It gives 0 for any text that does not contain these bytes. */
+  needs?: Uint8Array;
 }
 
 export type LaneFunction = (upper: number, lower: number) => number;

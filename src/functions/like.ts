@@ -1,8 +1,7 @@
 /** Matches `like` patterns on UTF-8 bytes, without backtracking beyond one piece of the pattern. */
 import { encodeText, isContinuationByte } from "../columns/text";
 import { quote, SctError } from "../errors";
-
-export type ByteTest = (bytes: Uint8Array, start: number, end: number) => number;
+import type { ByteFunction } from "./definition";
 
 const ANY_CHARACTER = -1;
 
@@ -69,23 +68,23 @@ function search(piece: Piece, skips: Uint8Array | null, bytes: Uint8Array, start
   return -1;
 }
 
-export function likeTest(pattern: string, escapeCharacter = ""): ByteTest {
+export function likeTest(pattern: string, escapeCharacter = ""): ByteFunction {
   if ([...escapeCharacter].length > 1)
     throw new SctError("value", `the escape ${quote(escapeCharacter)} is not one character`);
   return piecesTest(piecesOf(pattern, escapeCharacter));
 }
 
 /** A test for some literal texts in order, with anything between them. An empty first or last one frees that end. */
-export function literalsTest(...texts: string[]): ByteTest {
+export function literalsTest(...texts: string[]): ByteFunction {
   return piecesTest(texts.map((text) => Int16Array.from(encodeText(text))));
 }
 
-function piecesTest(pieces: Piece[]): ByteTest {
+function piecesTest(pieces: Piece[]): ByteFunction {
   const [first, last] = [pieces[0], pieces[pieces.length - 1]];
   if (pieces.length === 1) return (bytes, start, end) => +(matchForward(first, bytes, start, end) === end);
   const middle = pieces.slice(1, -1).filter((piece) => piece.length > 0);
   const skips = middle.map(skipsOf);
-  return (bytes, start, end) => {
+  const test: ByteFunction = (bytes, start, end) => {
     let at = matchForward(first, bytes, start, end);
     const limit = at < 0 ? -1 : matchBackward(last, bytes, at, end);
     if (limit < 0) return 0;
@@ -94,4 +93,7 @@ function piecesTest(pieces: Piece[]): ByteTest {
       at = search(middle[index], skips[index], bytes, at, limit);
     return +(at >= 0);
   };
+  const [longest] = middle.filter((_, index) => skips[index]).sort((one, other) => other.length - one.length);
+  test.needs = longest && Uint8Array.from(longest);
+  return test;
 }

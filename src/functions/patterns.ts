@@ -3,13 +3,14 @@ import { encodeText } from "../columns/text";
 import { BOOLEAN, TEXT } from "../columns/types";
 import { call } from "./build";
 import {
+  type ByteFunction,
   type Documentation,
   type FunctionDefinition,
   type Implementation,
   type ScalarFunction,
   scalar,
 } from "./definition";
-import { type ByteTest, likeTest, literalsTest } from "./like";
+import { likeTest, literalsTest } from "./like";
 
 /** Remembers the last result, since a pattern is nearly always the same from row to row. */
 export function rememberingLast<Result>(prepare: (...pattern: string[]) => Result): (...pattern: string[]) => Result {
@@ -21,7 +22,7 @@ export function rememberingLast<Result>(prepare: (...pattern: string[]) => Resul
   };
 }
 
-function byteTest(operands: number, prepare: (...pattern: string[]) => ByteTest): Implementation {
+function byteTest(operands: number, prepare: (...pattern: string[]) => ByteFunction): Implementation {
   const prepared = rememberingLast(prepare);
   return {
     parameters: Array.from({ length: operands }, () => TEXT),

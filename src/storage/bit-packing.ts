@@ -1,20 +1,8 @@
 /** Packs whole numbers into as many bits each as their range needs, through the kernels in `columns/assembly`. */
-import { arrayKindOf, BATCH_ROWS, bytesOf, type NumberArray } from "../columns/arrays";
-import { instantiateKernels, type Kernels, reserveMemory } from "../columns/kernels";
+import { arrayKindOf, bytesOf, type NumberArray } from "../columns/arrays";
+import { batchKernels, REGION_BYTES } from "../columns/kernels";
 
-/** Room for a batch of doubles, and for the kernels to overshoot. The packed bytes come first, then the values. */
-const REGION_BYTES = BATCH_ROWS * 8 + 16;
 const UNPACKERS = ["unpackUint8", "unpackUint16", "unpackInt32", "unpackFloat64"] as const;
-
-let loaded: { kernels: Kernels; memory: Uint8Array } | undefined;
-
-function load(): { kernels: Kernels; memory: Uint8Array } {
-  if (!loaded) {
-    const kernels = instantiateKernels();
-    loaded = { kernels, memory: new Uint8Array(reserveMemory(kernels, 2 * REGION_BYTES)) };
-  }
-  return loaded;
-}
 
 export function bitsFor(spread: number): number {
   return spread < 2 ** 32 ? 32 - Math.clz32(spread) : 64 - Math.clz32(spread / 2 ** 32);
@@ -26,14 +14,14 @@ export function packedBytes(count: number, width: number): number {
 
 /** Packs up to `BATCH_ROWS` values. The result is good until the next call. */
 export function packBits(values: Float64Array, base: number, width: number): Uint8Array {
-  const { kernels, memory } = load();
+  const { kernels, memory } = batchKernels();
   memory.set(bytesOf(values), REGION_BYTES);
   kernels.pack(REGION_BYTES, values.length, base, width, 0);
   return memory.subarray(0, packedBytes(values.length, width));
 }
 
 export function unpackBits(packed: Uint8Array, base: number, width: number, target: NumberArray): void {
-  const { kernels, memory } = load();
+  const { kernels, memory } = batchKernels();
   memory.set(packed);
   kernels[UNPACKERS[arrayKindOf(target)]](0, target.length, base, width, REGION_BYTES);
   bytesOf(target).set(memory.subarray(REGION_BYTES, REGION_BYTES + target.byteLength));

@@ -35,7 +35,7 @@ async function measured(run: Run, plan: Plan): Promise<string[]> {
         readyMs: meter.readyMs + elapsedMs,
         threads: run.execution.threadsFor(pipeline.rows),
       });
-      pipeline.through({ kind: "meter", totals: meter.totals });
+      pipeline.meter({ kind: "meter", totals: meter.totals });
     },
   );
   const totalMs = performance.now() - began;

@@ -1,4 +1,5 @@
 /** Generates a call to a scalar function, in the cheapest way that its operands' ranges and forms allow. */
+import { entriesHolding } from "../../columns/dictionary";
 import { covers, type Range } from "../../columns/exact";
 import { rangeOfType, type Type } from "../../columns/types";
 import type { Implementation } from "../../functions/definition";
@@ -43,7 +44,11 @@ function called(kernel: Kernel, implementation: Implementation, operands: Operan
   const onBytes = dictionary && !constants.includes(null) && implementation.onBytes?.(...(constants as never[]));
   if (!onBytes) return kernel.call(implementation.evaluate, ...operands.map((operand) => asValue(kernel, operand)));
   const [bytes, offsets] = [kernel.hoist(`${dictionary}.bytes`), kernel.hoist(`${dictionary}.offsets`)];
-  return kernel.call(onBytes, bytes, `${offsets}[${first.parts[0]}]`, `${offsets}[${first.parts[0]} + 1]`);
+  const call = kernel.call(onBytes, bytes, `${offsets}[${first.parts[0]}]`, `${offsets}[${first.parts[0]} + 1]`);
+  if (!onBytes.needs) return call;
+  const search = [dictionary, kernel.parameter(onBytes.needs), "count"].join(", ");
+  const holders = kernel.hoist(`${kernel.parameter(entriesHolding)}(${search})`);
+  return `(${holders} !== null && ${holders}[${first.parts[0]}] === 0 ? 0 : ${call})`;
 }
 
 export function generateCall(kernel: Kernel, implementation: Implementation, type: Type, operands: Operand[]): Operand {

@@ -40,6 +40,7 @@ export class Kernel {
   calls = 0;
   private lines: string[] = [];
   private readonly preamble: string[] = [];
+  private readonly ending: string[] = [];
   private readonly parameters = new Map<unknown, string>();
   private readonly values: unknown[] = [];
   private readonly arrays: ((rows: Rows) => NumberArray)[] = [];
@@ -67,6 +68,14 @@ export class Kernel {
   hoist(code: string): string {
     const name = this.name();
     this.preamble.push(`const ${name} = ${code};`);
+    return name;
+  }
+
+  /** A variable that stands for an array's element while the loop runs, so that it can stay in a register. */
+  held(element: string): string {
+    const name = this.name();
+    this.preamble.push(`let ${name} = ${element};`);
+    this.ending.push(`${element} = ${name};`);
     return name;
   }
 
@@ -136,6 +145,7 @@ ${this.calls > 0 ? EACH_ROW_WATCHFULLY : EACH_ROW} {
 const row = ${variant}
 ${this.lines.join("\n")}
 }
+${this.ending.join("\n")}
 return tally;
 }`);
       this.loops.set(variant, loop);

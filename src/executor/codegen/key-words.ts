@@ -1,9 +1,11 @@
 /** Packs a row's keys into as few 32-bit words as their ranges allow. Equal keys, NULLs included, give equal words. */
-import { viewOf } from "../../columns/arrays";
+import { type Allocator, kindFor, type NumberArray, viewOf } from "../../columns/arrays";
+import { perArrayKind } from "../../columns/compile";
 import { type Dictionary, EMPTY_DICTIONARY, entryCount, type FrozenTextSet, TextSet } from "../../columns/dictionary";
 import type { Range } from "../../columns/exact";
 import { laneRanges } from "../../columns/lanes";
-import type { Rows } from "../rows";
+import type { Vector } from "../../columns/vector";
+import type { Rows, Shape } from "../rows";
 import type { Kernel } from "./kernel";
 import { asLanes, laneCountOf, NEVER_NULL, type Operand } from "./operand";
 
@@ -84,6 +86,46 @@ function fieldsOf(kernel: Kernel, key: Operand): Word[] {
   if (key.type.kind === "float") return fieldsOfLane(kernel, key.parts[0], null, key.isNull);
   const lanes = key.form === "entry" ? key.parts : asLanes(kernel, key, laneCountOf(key.type, key.range));
   return laneRanges(key.range).flatMap((range, lane) => fieldsOfLane(kernel, lanes[lane], range, key.isNull));
+}
+
+/** Whether some keys make one word from which `unpackKey` can get them back. */
+export function isReversible(keys: readonly Operand[], words: readonly Word[]): boolean {
+  const isOneField = ({ type, range, dictionary }: Operand): boolean =>
+    dictionary ? dictionary.fixed !== null : type.kind !== "text" && laneCountOf(type, range) === 1;
+  return words.length === 1 && words[0].capacity < WORD_CAPACITY && keys.every(isOneField);
+}
+
+/** How many values a column of whole numbers or codes can have, NULL among them. */
+export function capacityOf({ range, nullable }: Shape): number {
+  return Number(range.max) - Number(range.min) + (nullable ? 2 : 1);
+}
+
+const unpackField = perArrayKind(
+  (words: Int32Array, values: NumberArray, nulls: Uint8Array | null, stride: number, capacity: number, min: number) => {
+    // Multiplying is far quicker than dividing, and the added half keeps its rounding from mattering.
+    const [perStride, perCycle] = [1 / stride, 1 / (stride * capacity)];
+    for (let row = 0; row < words.length; row++) {
+      const word = words[row] + 0.5;
+      const field = (((word * perStride) | 0) - Math.imul((word * perCycle) | 0, capacity)) | 0;
+      if (nulls === null) values[row] = min + field;
+      else {
+        nulls[row] = +(field === 0);
+        values[row] = min + Math.max(0, field - 1);
+      }
+    }
+  },
+);
+
+/** The values of one of some reversible keys. */
+export function unpackKey(shapes: readonly Shape[], key: number, words: Int32Array, allocator: Allocator): Vector {
+  const { range, nullable, dictionary } = shapes[key];
+  const stride = shapes.slice(key + 1).reduce((product, shape) => product * capacityOf(shape), 1);
+  const [values, nulls] = [
+    allocator(kindFor(range), words.length),
+    nullable ? allocator(Uint8Array, words.length) : null,
+  ];
+  unpackField(words, values, nulls, stride, capacityOf(shapes[key]), Number(range.min));
+  return { lanes: [values], nulls, dictionary };
 }
 
 /** Text keys must be entries of a fixed dictionary, or interned. */

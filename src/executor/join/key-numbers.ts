@@ -1,5 +1,5 @@
 /** The strategies for giving each distinct key of a join's right side a number from 0, and for finding it again. */
-import { allocate } from "../../columns/arrays";
+import { allocate, countBits } from "../../columns/arrays";
 import { mixHash } from "../../columns/text";
 import type { Kernel } from "../codegen/kernel";
 
@@ -14,16 +14,10 @@ export type KeyNumbers = {
 );
 
 /** A bitmap may have this many bits for each row before it costs more to clear than hashing would. */
-const BITS_PER_ROW = 1024;
+const BITS_PER_ROW = 4096;
 const SPARSE_SHARE = 1 / 8;
 const SMALL_BITMAP_BITS = 2 ** 16;
 const MAX_BITMAP_BITS = 2 ** 28;
-
-function countBits(word: number): number {
-  const pairs = word - ((word >>> 1) & 0x55555555);
-  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
-  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
-}
 
 /** Turns what `generateSearch` found into keys' numbers, in place. */
 export function toNumbers(numbers: KeyNumbers, found: Int32Array): void {

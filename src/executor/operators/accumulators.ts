@@ -15,22 +15,22 @@ import { compareLanes } from "../codegen/comparisons";
 import { anyNull, asLanes, laneCountOf, NEVER_NULL, type Operand, unless } from "../codegen/operand";
 import type { GroupState } from "./group-state";
 
-/** Gives the results for the first `groups` groups, and forgets anything kept outside their cells. */
-export type Finish = (groups: number) => Vector[];
+/** Gives the results of the groups that are listed, and forgets anything kept outside their cells. */
+export type Finish = (groups: Int32Array) => Vector[];
 
 export interface Accumulator {
   readonly mergedBy: AccumulatorName;
   generate(state: GroupState, operands: Operand[], types: Type[]): Finish;
 }
 
-function sumPlainly(state: GroupState, { parts, isNull }: Operand): (groups: number) => Float64Array {
+function sumPlainly(state: GroupState, { parts, isNull }: Operand): (groups: Int32Array) => Float64Array {
   const total = state.cell();
   state.kernel.emit(`${total.code} += ${isNull === NEVER_NULL ? parts[0] : `${isNull} ? 0 : ${parts[0]}`};`);
   return total.read;
 }
 
 /** Each lane adds up in a double until that would round, and then moves its total aside. */
-function sumWithCarries(state: GroupState, operand: Operand, type: Type): (groups: number) => Vector {
+function sumWithCarries(state: GroupState, operand: Operand, type: Type): (groups: Int32Array) => Vector {
   const { kernel } = state;
   const lanes = asLanes(kernel, operand, laneCountOf(operand.type, operand.range)).map((lane) => {
     const [cell, carried] = [state.cell(), new Map<number, Exact>()];
@@ -48,14 +48,14 @@ function sumWithCarries(state: GroupState, operand: Operand, type: Type): (group
     const totals = lanes.map(({ cell }) => cell.read(groups));
     if (lanes.length === 1 && lanes[0].carried.size === 0) return numbers(totals[0]);
     const check = overflowCheck(type, "sum");
-    const sumOf = (group: number): Exact =>
+    const sumOf = (group: number, at: number): Exact =>
       lanes.reduce<Exact>(
-        (upper, { carried }, lane) => add(appendLane(upper, totals[lane][group]), carried.get(group) ?? 0),
+        (upper, { carried }, lane) => add(appendLane(upper, totals[lane][at]), carried.get(group) ?? 0),
         0,
       );
     const vector = vectorOf(
       type,
-      Array.from({ length: groups }, (_, group) => check(sumOf(group))),
+      Array.from(groups, (group, at) => check(sumOf(group, at))),
     );
     for (const { carried } of lanes) carried.clear();
     return vector;
@@ -66,7 +66,7 @@ function sum(
   state: GroupState,
   operand: Operand,
   type: Type,
-  emptyGroups: (groups: number) => Uint8Array | null,
+  emptyGroups: (groups: Int32Array) => Uint8Array | null,
 ): Finish {
   const largest = Math.max(-Number(operand.range.min), Number(operand.range.max));
   if (type.kind !== "float" && largest * Math.max(1, state.maxRows) > MAX_SAFE) {
@@ -90,8 +90,9 @@ function extremeText(state: GroupState, { parts, isNull, dictionary, type }: Ope
     ),
   );
   return (groups) => {
-    const texts = Array.from(best.read(groups), (code, group) =>
-      dictionaries[group] ? entryText(dictionaries[group], code) : null,
+    const codes = best.read(groups);
+    const texts = Array.from(groups, (group, at) =>
+      dictionaries[group] ? entryText(dictionaries[group], codes[at]) : null,
     );
     dictionaries.length = 0;
     return [vectorOf(type, texts)];
@@ -118,12 +119,18 @@ function extreme(state: GroupState, operand: Operand, operator: "<" | ">"): Fini
   return (groups) => {
     const kind = type.kind === "float" || lanes.length > 1 ? Float64Array : kindFor(range);
     const narrowed = cells.map((cell) => {
-      const values = allocate(kind, groups);
+      const values = allocate(kind, groups.length);
       values.set(cell.read(groups));
       return values;
     });
     return [{ lanes: narrowed, nulls: emptyGroups(groups), dictionary: dictionary?.fixed ?? null }];
   };
+}
+
+/** An infinite value leads to NaN. As a NULL that would be passed over in a merge, so it is made infinite. */
+function withoutNaN(values: Float64Array): Float64Array {
+  for (let at = 0; at < values.length; at++) if (Number.isNaN(values[at])) values[at] = Infinity;
+  return values;
 }
 
 /**
@@ -157,16 +164,13 @@ ${step} = ${value} - ${origin.code}; ${total.code} += ${weighted}${step};`;
     const [counts, xMeans, yMeans, xSums, ySums, sums] = [count, x.origin, y.origin, x.total, y.total, productSum].map(
       (cell) => cell.read(groups),
     );
-    for (let group = 0; group < groups; group++) {
+    for (let group = 0; group < groups.length; group++) {
       const rows = counts[group];
       sums[group] -= (xSums[group] * ySums[group]) / Math.max(1, rows);
       xMeans[group] = rows === 0 ? 0 : xMeans[group] + xSums[group] / rows;
       yMeans[group] = rows === 0 ? 0 : yMeans[group] + ySums[group] / rows;
     }
-    // An infinite value makes these NaN. As NULLs they would be passed over in a merge, so they are made infinite.
-    return [counts, xMeans, yMeans, sums].map((values) =>
-      numbers(values.map((value) => (Number.isNaN(value) ? Infinity : value))),
-    );
+    return [counts, xMeans, yMeans, sums].map((values) => numbers(withoutNaN(values)));
   };
 }
 

@@ -8,6 +8,7 @@ import type { Batch } from "../../columns/vector";
 import { column, type Expression } from "../../functions/expression";
 import type { Accumulation, PlanOf } from "../../planner/plan";
 import { type Held, heldBytes } from "../../storage/spill";
+import { capacityOf } from "../codegen/key-words";
 import type { Execution } from "../execution";
 import { Keeper } from "../keeper";
 import { Pipeline } from "../pipeline";
@@ -15,6 +16,7 @@ import { TaskQueue } from "../task-queue";
 import { inWaves } from "../waves";
 import { runWork, type Thread, type Work } from "../work";
 import { accumulatorOf } from "./accumulators";
+import { aggregateByClusters } from "./clustered-aggregate";
 import { type Grouping, GroupTable } from "./group-table";
 import { MAX_SPLITS, Partitions, partition } from "./partition";
 
@@ -25,6 +27,8 @@ interface AggregateTask {
   readonly partitionGroups: number;
   /** How many times these rows have been partitioned before. */
   readonly depth: number;
+  /** Room for these is made at once, since growing would touch twice the memory. */
+  readonly expectedGroups?: number;
 }
 
 /** Some groups: one batch, or one for each partition. */
@@ -47,12 +51,14 @@ function partitioned(batch: Batch, { keys, inputs }: Grouping, depth: number): G
   );
 }
 
-export function aggregateChunks({ work, grouping, partitionGroups, depth }: AggregateTask, thread: Thread): Groups[] {
+export function aggregateChunks(
+  { work, grouping, partitionGroups, depth, expectedGroups = 0 }: AggregateTask,
+  thread: Thread,
+): Groups[] {
   const table = new GroupTable(grouping);
   const results: Groups[] = [];
   let rowsAdded = 0;
-  // Groups that are being merged are mostly distinct, and growing would touch twice the memory.
-  if (partitionGroups === Infinity) table.reserve(grouping.expectedRows);
+  table.reserve(expectedGroups);
   runWork(work, thread, (rows) => {
     table.add(rows);
     rowsAdded += rows.count;
@@ -63,8 +69,9 @@ export function aggregateChunks({ work, grouping, partitionGroups, depth }: Aggr
     table.index.isResting = rowsAdded < groups * WORTHWHILE_ROWS_PER_GROUP && results.length % RETRY_TURNS !== 0;
     rowsAdded = 0;
   });
-  const isMany = results.length > 0 || table.groups >= partitionGroups;
-  if (table.groups > 0) results.push(isMany ? partitioned(table.take(), grouping, depth) : [table.take()]);
+  const last = table.take();
+  const isMany = results.length > 0 || last.rows >= partitionGroups;
+  if (last.rows > 0) results.push(isMany ? partitioned(last, grouping, depth) : [last]);
   return results;
 }
 
@@ -84,11 +91,19 @@ export function groupingOf(
   return { inputs, keys: preparedKeys, accumulations: prepared, maxRows: input.maxRows, expectedRows: input.rows };
 }
 
-type Aggregating = Pick<PlanOf<"aggregate">, "keys" | "accumulations" | "columns">;
+export type Aggregating = Pick<PlanOf<"aggregate">, "keys" | "accumulations" | "columns">;
 
 /** About what a table takes for each group, beyond the input's own bytes. */
-function groupBytes({ keys, columns }: Aggregating): number {
+export function groupBytes({ keys, columns }: Aggregating): number {
   return keys.length === 0 ? 0 : 32 + 24 * columns.length;
+}
+
+/** How many groups the ranges of the keys allow. */
+export function possibleGroups({ keys, inputs }: Grouping): number {
+  return keys.reduce((product, key) => {
+    const shape = key.kind === "column" && key.type.kind !== "float" ? inputs.get(key.id)?.shape : undefined;
+    return product * (shape ? capacityOf(shape) : Infinity);
+  }, 1);
 }
 
 /** The grouping that merges another's results. */
@@ -112,28 +127,22 @@ function groupingFor(input: Pipeline, { keys, accumulations }: Aggregating): Gro
   );
 }
 
-/** Each list has all the rows of its groups. */
-async function mergeEach(execution: Execution, plan: Aggregating, lists: Held[][], depth: number): Promise<Held[]> {
+/** Some of the input that holds all the rows of its groups, or those groups if they are already made. */
+export type Share = Pick<AggregateTask, "work" | "grouping" | "expectedGroups"> | Held[];
+
+/** Groups each share on one thread. `rows` is the size of them all. */
+export async function aggregateEach(
+  execution: Execution,
+  shares: Iterable<Share> | AsyncIterable<Share>,
+  rows: number,
+): Promise<Held[]> {
   const [queue, keeper, results]: [TaskQueue<Groups[]>, Keeper, Held[]] = [new TaskQueue(), new Keeper(execution), []];
   const keep = (batches: Held[]): unknown => results.push(...batches.flatMap((batch) => keeper.keep(batch)));
-  const rows = lists.reduce((sum, list) => sum + countRows(list), 0);
-  const threads = execution.threadsFor(rows);
   try {
-    for (const list of lists.filter(({ length }) => length > 0)) {
-      const input = Pipeline.ofBatches(plan.columns, list.splice(0));
-      const isTooLarge =
-        (input.source.sizeBytes + input.rows * groupBytes(plan)) * threads > execution.tuning.operatorBytes * 2;
-      if (isTooLarge && lists.length > 1 && depth < MAX_SPLITS)
-        keep(await aggregate(execution, input, plan, depth + 1));
-      else
-        queue.add(
-          execution.run(
-            "aggregateChunks",
-            { grouping: groupingFor(input, plan), work: input.work(), partitionGroups: Infinity, depth },
-            rows,
-          ),
-        );
-      if (queue.length > threads) keep((await queue.next()).flat());
+    for await (const share of shares) {
+      if (Array.isArray(share)) keep(share);
+      else queue.add(execution.run("aggregateChunks", { ...share, partitionGroups: Infinity, depth: 0 }, rows));
+      if (queue.length > execution.threadsFor(rows)) keep((await queue.next()).flat());
     }
     keep((await queue.rest()).flat(2));
     return results;
@@ -142,13 +151,32 @@ async function mergeEach(execution: Execution, plan: Aggregating, lists: Held[][
   }
 }
 
+/** Each list has all the rows of its groups. */
+function mergeEach(execution: Execution, plan: Aggregating, lists: Held[][], depth: number): Promise<Held[]> {
+  const rows = lists.reduce((sum, list) => sum + countRows(list), 0);
+  const roomBytes = (execution.tuning.operatorBytes * 2) / execution.threadsFor(rows);
+  async function* shares(): AsyncGenerator<Share> {
+    for (const list of lists.filter(({ length }) => length > 0)) {
+      const input = Pipeline.ofBatches(plan.columns, list.splice(0));
+      const isTooLarge = input.source.sizeBytes + input.rows * groupBytes(plan) > roomBytes;
+      if (isTooLarge && lists.length > 1 && depth < MAX_SPLITS)
+        yield await aggregate(execution, input, plan, depth + 1);
+      else yield { grouping: groupingFor(input, plan), work: input.work(), expectedGroups: input.rows };
+    }
+  }
+  return aggregateEach(execution, shares(), rows);
+}
+
 export async function aggregate(execution: Execution, input: Pipeline, plan: Aggregating, depth = 0): Promise<Held[]> {
   const { partitionGroups, operatorBytes } = execution.tuning;
   const grouping = groupingFor(input, plan);
-  const waveRows = (operatorBytes * 2) / groupBytes(plan);
+  const clustered = depth === 0 && (await aggregateByClusters(execution, input, plan, grouping));
+  if (clustered) return clustered;
+  const mostGroups = (operatorBytes * 2) / groupBytes(plan);
+  const waveRows = possibleGroups(grouping) * execution.threadsFor(input.rows) <= mostGroups ? Infinity : mostGroups;
   const taskOf = (work: Work): AggregateTask => ({
     work,
-    grouping: { ...grouping, expectedRows: Math.min(grouping.expectedRows, waveRows) },
+    grouping: { ...grouping, expectedRows: Math.min(grouping.expectedRows, mostGroups) },
     partitionGroups,
     depth,
   });

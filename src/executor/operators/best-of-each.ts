@@ -121,7 +121,7 @@ export async function bestOfEach(execution: Execution, input: Pipeline, plan: Pl
   const { columns } = plan.inputs[0];
   const waveRows = execution.tuning.operatorBytes / (GROUP_BYTES + keep * 8);
   const task = {
-    grouping: groupingOf(input, plan.partitionBy, []),
+    grouping: { ...groupingOf(input, plan.partitionBy, []), expectedRows: Math.min(input.rows, waveRows) },
     positions: columns.map(({ id }) => input.positionOf(id)),
     // A NULL may tie with an infinity, which only keeps a few more rows.
     key: { position, sign: descending ? -1 : 1, nullScore: nullsFirst ? -Infinity : Infinity },

@@ -13,8 +13,9 @@ import type { TemporaryFile } from "../../storage/temporary-file";
 import type { Execution } from "../execution";
 import { Scale } from "../keeper";
 import { TaskQueue } from "../task-queue";
-import { gatherOnAllThreads, orderOf } from "./sort";
+import { gatherOnAllThreads } from "./sort";
 import { type BatchKey, sourcesOf } from "./sort-keys";
+import { orderOf } from "./sort-order";
 
 type Run = SpilledBatch[];
 

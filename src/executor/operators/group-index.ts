@@ -11,11 +11,35 @@ export interface GroupIndex {
   /** While this is set, an index that can do so gives every row a new group without looking for its key. */
   isResting?: boolean;
   /** Makes room for `room` groups, of which `groups` exist, since the loop itself never grows anything. */
-  reserve(groups: number, room: number): void;
-  clear(): void;
+  reserve?(groups: number, room: number): void;
+  /** Only an index with no bound on its groups is used again. */
+  clear?(): void;
 }
 
-/** For keys with few possible values: the packed key is an index into an array. */
+/** For keys with far fewer possible values than rows: the packed key is the group's number, and every group exists. */
+export class AddressIndex implements GroupIndex {
+  private readonly isUsed: Uint8Array;
+  readonly maxGroups: number;
+
+  constructor(kernel: Kernel, { code, capacity }: Word) {
+    this.maxGroups = capacity;
+    this.isUsed = new Uint8Array(capacity);
+    kernel.emit(`const group = ${code}; ${kernel.array(() => this.isUsed)}[group] = 1;`);
+  }
+
+  /** The groups that have rows. */
+  used(): Int32Array {
+    const [{ isUsed }, groups] = [this, new Int32Array(this.maxGroups)];
+    let count = 0;
+    for (let group = 0; group < isUsed.length; group++) {
+      groups[count] = group;
+      count += isUsed[group];
+    }
+    return groups.subarray(0, count);
+  }
+}
+
+/** For keys with not many more possible values than rows: the packed key is an index into an array. */
 class DirectIndex implements GroupIndex {
   /** A group's number plus one, or 0. */
   private readonly slots: Int32Array;
@@ -27,12 +51,6 @@ class DirectIndex implements GroupIndex {
     const slots = kernel.array(() => this.slots);
     kernel.emit(`let group = ${slots}[${code}] - 1;`);
     kernel.emit(`if (group < 0) { group = tally++; ${slots}[${code}] = tally;\n${onNewGroup}\n}`);
-  }
-
-  reserve(): void {}
-
-  clear(): void {
-    this.slots.fill(0);
   }
 }
 
@@ -89,11 +107,20 @@ if (group < 0) { group = tally++;\n${onNewGroup}\n}`);
 const MAX_DIRECT_SLOTS = 2 ** 24;
 const DIRECT_SLOTS_PER_ROW = 4;
 
+/** Fewer rows than this keep the order in which their groups first appear, which is easier to read. */
+const LEAST_ADDRESSED_ROWS = 2000;
+const MAX_ADDRESSES = 2 ** 22;
+const ADDRESSES_PER_ROW = 0.75;
+
+export function suitsAddresses({ capacity }: Word, expectedRows: number): boolean {
+  return expectedRows >= LEAST_ADDRESSED_ROWS && capacity <= Math.min(MAX_ADDRESSES, expectedRows * ADDRESSES_PER_ROW);
+}
+
 export function chooseIndex(kernel: Kernel, words: Word[], onNewGroup: string, expectedRows: number): GroupIndex {
   const [first] = words;
   if (!first) {
     kernel.emit("const group = 0;");
-    return { maxGroups: 1, reserve() {}, clear() {} };
+    return { maxGroups: 1 };
   }
   const isSmall =
     words.length === 1 && first.capacity <= Math.min(MAX_DIRECT_SLOTS, expectedRows * DIRECT_SLOTS_PER_ROW);

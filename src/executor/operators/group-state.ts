@@ -7,8 +7,12 @@ import { NEVER_NULL, type Operand } from "../codegen/operand";
 export interface Cell {
   /** Code for this number in the current row's group. */
   readonly code: string;
-  /** Its value in each of the first `groups` groups. */
-  read(groups: number): Float64Array;
+  /** Its value in each of some groups. */
+  read(groups: Int32Array): Float64Array;
+}
+
+function readEach(numbers: Float64Array, width: number, groups: Int32Array, values: Float64Array): void {
+  for (let at = 0; at < groups.length; at++) values[at] = numbers[groups[at] * width];
 }
 
 export class GroupState {
@@ -29,7 +33,7 @@ export class GroupState {
 
   /** Code to run once the row's group is known, and before any cell is used. */
   get locate(): string {
-    return `const base = group * ${this.initial.length};`;
+    return `const base = Math.imul(group, ${this.initial.length});`;
   }
 
   /** Code that sets the cells of a new group. */
@@ -41,12 +45,15 @@ export class GroupState {
 
   cell(initial = 0): Cell {
     const index = this.initial.push(initial) - 1;
-    const read = (groups: number): Float64Array => {
-      const [values, { numbers }, width] = [allocate(Float64Array, groups), this, this.initial.length];
-      for (let group = 0; group < groups; group++) values[group] = numbers[group * width + index];
+    const read = (groups: Int32Array): Float64Array => {
+      const values = allocate(Float64Array, groups.length);
+      readEach(this.numbers.subarray(index), this.initial.length, groups, values);
       return values;
     };
-    return { code: `${this.variable}[base + ${index}]`, read };
+    const code = this.hasKeys
+      ? `${this.variable}[base + ${index} | 0]`
+      : this.kernel.held(`${this.variable}[${index}]`);
+    return { code, read };
   }
 
   /** Lets accumulators that need the same cells share them. */
@@ -65,12 +72,12 @@ export class GroupState {
   }
 
   /** Returns a function that marks the groups in which `operand` never had a value. */
-  emptyGroups({ isNull }: Operand): (groups: number) => Uint8Array | null {
+  emptyGroups({ isNull }: Operand): (groups: Int32Array) => Uint8Array | null {
     if (this.hasKeys && isNull === NEVER_NULL) return () => null;
     const count = this.count(isNull);
     return (groups) => {
-      const [counts, nulls] = [count.read(groups), allocate(Uint8Array, groups)];
-      for (let group = 0; group < groups; group++) nulls[group] = counts[group] === 0 ? 1 : 0;
+      const [counts, nulls] = [count.read(groups), allocate(Uint8Array, groups.length)];
+      for (let at = 0; at < groups.length; at++) nulls[at] = counts[at] === 0 ? 1 : 0;
       return nulls;
     };
   }
@@ -78,7 +85,16 @@ export class GroupState {
   reserve(groups: number): void {
     if (groups * this.initial.length <= this.numbers.length) return;
     const longer = onLargePages(new Float64Array(Math.max(groups * this.initial.length, this.numbers.length * 2)));
-    longer.set(this.numbers.length > 0 ? this.numbers : this.initial);
+    longer.set(this.numbers);
     this.numbers = longer;
+  }
+
+  /** Sets the cells of groups that exist before any row comes. */
+  start(groups: number): void {
+    this.reserve(groups);
+    const { numbers, initial } = this;
+    if (groups === 0 || initial.every((value) => value === 0)) return;
+    numbers.set(initial);
+    for (let filled = initial.length; filled < numbers.length; filled *= 2) numbers.copyWithin(filled, 0, filled);
   }
 }

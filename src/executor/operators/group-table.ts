@@ -1,16 +1,17 @@
 /** One thread's groups. A single generated loop computes each row's keys, finds its group and updates the totals. */
+import { allocate, identity } from "../../columns/arrays";
 import type { Type } from "../../columns/types";
 import { type Batch, lasting } from "../../columns/vector";
 import type { AccumulatorName } from "../../functions/definition";
 import { type Expression, fingerprint } from "../../functions/expression";
 import { ExpressionGenerator } from "../codegen/expressions";
 import { Kernel } from "../codegen/kernel";
-import { Interner, interned, keyWords } from "../codegen/key-words";
-import type { Operand } from "../codegen/operand";
+import { Interner, interned, isReversible, keyWords, unpackKey } from "../codegen/key-words";
+import { type Operand, shapeOf } from "../codegen/operand";
 import { Output } from "../codegen/output";
-import type { Inputs, Rows } from "../rows";
+import type { Inputs, Rows, Shape } from "../rows";
 import { accumulatorOf, type Finish } from "./accumulators";
-import { chooseIndex, type GroupIndex } from "./group-index";
+import { AddressIndex, chooseIndex, type GroupIndex, suitsAddresses } from "./group-index";
 import { GroupState } from "./group-state";
 
 export interface Grouping {
@@ -20,18 +21,25 @@ export interface Grouping {
   readonly maxRows: number;
   /** About how many rows one table will be given. */
   readonly expectedRows: number;
+  /** The groups must be numbered from 0 without gaps. */
+  readonly isGapless?: boolean;
 }
 
 export class GroupTable {
+  /** Every group's number is below this. */
   groups: number;
   readonly index: GroupIndex;
   private readonly kernel = new Kernel();
   private readonly state: GroupState;
   private readonly keys: { output: Output; interner: Interner | null }[];
+  private readonly shapes: Shape[];
   private readonly finishers: Finish[];
 
   /** With `groupOfRow`, each row's group is also written to the array that it gives for the chunk. */
-  constructor({ inputs, keys, accumulations, maxRows, expectedRows }: Grouping, groupOfRow?: () => Int32Array) {
+  constructor(
+    { inputs, keys, accumulations, maxRows, expectedRows, isGapless }: Grouping,
+    groupOfRow?: () => Int32Array,
+  ) {
     const { kernel } = this;
     const generator = new ExpressionGenerator(kernel, inputs);
     const generated = new Map<string, Operand>();
@@ -51,21 +59,25 @@ export class GroupTable {
         accumulatorOf(name).generate(this.state, operands.map(once), types),
       ),
     );
-    const newGroup = kernel.capture(() => operands.map((key) => new Output(kernel, key, "group")));
-    this.index = chooseIndex(kernel, words, `${newGroup.code}\n${this.state.initialize}`, expectedRows);
+    const isAddressed = !isGapless && isReversible(operands, words) && suitsAddresses(words[0], expectedRows);
+    const newGroup = kernel.capture(() => (isAddressed ? [] : operands.map((key) => new Output(kernel, key, "group"))));
+    this.index = isAddressed
+      ? new AddressIndex(kernel, words[0])
+      : chooseIndex(kernel, words, `${newGroup.code}\n${this.state.initialize}`, expectedRows);
     kernel.emit(`${this.state.locate}\n${updates.code}`);
     if (groupOfRow) kernel.emit(`${kernel.array(groupOfRow)}[index] = group;`);
 
     this.finishers = updates.result;
     this.keys = newGroup.result.map((output, index) => ({ output, interner: interners[index] }));
-    this.groups = keys.length > 0 ? 0 : 1;
-    this.state.reserve(this.groups);
+    this.shapes = operands.map(shapeOf);
+    this.groups = isAddressed || keys.length === 0 ? this.index.maxGroups : 0;
+    this.state.start(this.groups);
   }
 
   /** Makes room for some more groups. */
   reserve(more: number): void {
     const room = Math.min(this.index.maxGroups, this.groups + more);
-    this.index.reserve(this.groups, room);
+    this.index.reserve?.(this.groups, room);
     this.state.reserve(room);
     for (const { output } of this.keys) output.reserve(room);
   }
@@ -75,18 +87,20 @@ export class GroupTable {
     this.groups = this.kernel.run(rows, this.groups);
   }
 
-  /** The keys and results of the groups so far, in order of first appearance. The table starts afresh. */
+  /** The keys and results of the groups so far. A table with no bound on its groups starts afresh; others are spent. */
   take(): Batch {
-    const { groups } = this;
+    const { groups, index, shapes } = this;
+    const used = index instanceof AddressIndex ? index.used() : identity(groups);
+    const unpacked = index instanceof AddressIndex && shapes.map((_, key) => unpackKey(shapes, key, used, allocate));
     const keys = this.keys.map(({ output, interner }) => {
       const vector = lasting(output.vector(groups));
       const dictionary = interner?.set.finish() ?? vector.dictionary;
       interner?.clear();
       return { ...vector, dictionary };
     });
-    const columns = [...keys, ...this.finishers.flatMap((finish) => finish(groups))];
-    this.index.clear();
+    const columns = [...(unpacked || keys), ...this.finishers.flatMap((finish) => finish(used))];
+    index.clear?.();
     this.groups = 0;
-    return { rows: groups, columns };
+    return { rows: used.length, columns };
   }
 }

@@ -44,7 +44,7 @@ export function partitionChunks(
 function reduceBatch(batch: Batch, { columns, keys, accumulations }: GroupsTask, thread: Thread): Batch {
   const [input, groupOfRow] = [Pipeline.ofBatches(columns, [batch]), scratchFor(batch.rows)(Int32Array, batch.rows)];
   let done = 0;
-  const table = new GroupTable(groupingOf(input, keys.map(column), []), () =>
+  const table = new GroupTable({ ...groupingOf(input, keys.map(column), []), isGapless: true }, () =>
     groupOfRow.subarray(done, done + BATCH_ROWS),
   );
   runWork(input.work(), thread, (rows) => {

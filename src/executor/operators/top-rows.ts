@@ -1,7 +1,10 @@
 /**
  * The first rows of an order, without sorting the rest. Each thread keeps its best rows so far, and the worst of
- * those becomes a filter that nearly all later rows fail.
+ * those becomes a filter that nearly all later rows fail. The chunks whose bounds promise most are read first, and
+ * those that can no longer matter are not read at all.
  */
+import { BATCH_ROWS } from "../../columns/arrays";
+import { type Bounds, compareValues } from "../../columns/bounds";
 import { concatBatches, countRows } from "../../columns/recode";
 import { ASCENDING, sortedOrder } from "../../columns/sort";
 import { BIGINT, type Value } from "../../columns/types";
@@ -10,29 +13,42 @@ import { compare, isNull, or } from "../../functions/build";
 import { column, constant, type Expression, FALSE, TRUE } from "../../functions/expression";
 import type { SortKey } from "../../planner/plan";
 import type { Execution } from "../execution";
+import { asLimit, compileIntervals } from "../interval-filter";
 import { type Pipeline, spareColumn } from "../pipeline";
 import type { Inputs } from "../rows";
 import { compileFilter, type Step } from "../stages";
-import { inWaves } from "../waves";
+import { runWave } from "../waves";
 import { runWork, type Thread, type Work } from "../work";
 import { type BatchKey, batchKeys, type Sorting, sourcesOf } from "./sort-keys";
+
+/** The worst of the rows that are being kept: its first key, and the chunk that it came from. */
+interface Bar {
+  readonly value: Value;
+  readonly chunk: number;
+}
 
 interface TopRowsTask {
   readonly work: Work;
   readonly positions: number[];
-  /** The last is the row's place in the input, which settles ties the same way on any number of threads. */
+  /** The last is the row's ordinal, which settles ties the same way on any number of threads. */
   readonly keys: BatchKey[];
+  readonly stride: number;
   readonly firstKey: SortKey;
   readonly inputs: Inputs;
   readonly keep: number;
+  /** From the waves before. */
+  readonly bar?: Bar;
 }
+
+const FIRST_WAVE_ROWS = 8 * BATCH_ROWS;
+const WAVE_GROWTH = 4;
 
 function best(batches: Batch[], keys: BatchKey[], keep: number): Batch {
   const batch = concatBatches(batches);
   return gatherBatch(batch, sortedOrder(sourcesOf(batch, keys), batch.rows).subarray(0, keep));
 }
 
-/** Holds for the later rows that could displace a row whose first key is `worst`. */
+/** Holds for the rows that could displace a row whose first key is `worst`. */
 function mayBeat({ column: key, descending, nullsFirst }: SortKey, worst: Value, tiesLose: boolean): Expression {
   const value = column(key);
   if (worst === null) return !nullsFirst ? TRUE : tiesLose ? FALSE : isNull(value);
@@ -40,36 +56,82 @@ function mayBeat({ column: key, descending, nullsFirst }: SortKey, worst: Value,
   return nullsFirst ? or([beats, isNull(value)]) : beats;
 }
 
-export function keepTopRows({ work, positions, keys, firstKey, inputs, keep }: TopRowsTask, thread: Thread): Batch[] {
+function barOf({ rows, columns }: Batch, { keys, stride, keep }: Omit<TopRowsTask, "work">): Bar | undefined {
+  if (rows < keep) return undefined;
+  const [value, ordinal] = [keys[0], keys[keys.length - 1]].map(({ position }) => valueAt(columns[position], keep - 1));
+  return { value, chunk: Math.floor(Number(ordinal) / stride) };
+}
+
+function filterFor({ inputs, firstKey, keys }: TopRowsTask, bar: Bar | undefined): Step {
+  const steps: Step[] = [];
+  return (rows) => {
+    if (!bar) return;
+    // Within the bar's own chunk, the rows that are still to come are later too.
+    const tiesLose = keys.length === 2 && rows.chunk >= bar.chunk;
+    if (!steps[+tiesLose]) {
+      const stage = { kind: "filter", inputs, condition: mayBeat(firstKey, bar.value, tiesLose) } as const;
+      steps[+tiesLose] = asLimit(stage.condition) ? compileIntervals(stage) : compileFilter(stage);
+    }
+    steps[+tiesLose](rows);
+  };
+}
+
+export function keepTopRows(task: TopRowsTask, thread: Thread): Batch[] {
+  const { work, positions, keys, keep } = task;
   let kept: Batch[] = [];
-  let filter: Step | undefined;
+  let filter = filterFor(task, task.bar);
   runWork(work, thread, (rows) => {
-    filter?.(rows);
+    filter(rows);
     if (rows.count > 0) kept.push(rows.take(positions));
     if (countRows(kept) < keep * 2) return;
     kept = [best(kept, keys, keep)];
-    const worst = valueAt(kept[0].columns[keys[0].position], keep - 1);
-    filter = compileFilter({ kind: "filter", inputs, condition: mayBeat(firstKey, worst, keys.length === 2) });
+    filter = filterFor(task, barOf(kept[0], task));
   });
   return kept;
+}
+
+/** Puts the chunks in the order of their best rows, if their bounds tell. */
+function bestChunksFirst(input: Pipeline, { column: key, descending, nullsFirst }: SortKey): boolean {
+  const [{ source }, position] = [input, input.sourcePositionOf(key.id)];
+  if (position === undefined || key.type.kind === "text") return false;
+  const rankOf = ({ min, hasNulls }: Bounds): number => (nullsFirst && hasNulls ? 0 : min === null ? 2 : 1);
+  const compareChunks = (one: Bounds, other: Bounds): number => {
+    if (rankOf(one) !== 1 || rankOf(other) !== 1) return rankOf(one) - rankOf(other);
+    return descending ? compareValues(other.max, one.max) : compareValues(one.min, other.min);
+  };
+  const bounds = Array.from({ length: source.chunkCount }, (_, chunk) => source.chunkBounds(chunk, position));
+  source.reorder([...bounds.keys()].sort((one, other) => compareChunks(bounds[one], bounds[other])));
+  return true;
 }
 
 export async function topRows(execution: Execution, input: Pipeline, plan: Sorting): Promise<Batch[]> {
   const { columns, keep } = plan;
   if (keep === 0) return [];
   const ordinal = spareColumn(BIGINT);
-  input.number(ordinal);
+  const { source } = input.number(ordinal);
+  const inputs = input.inputsOf([column(plan.keys[0].column)]);
+  const [{ shape }] = inputs.values();
+  const firstKey = { ...plan.keys[0], nullsFirst: plan.keys[0].nullsFirst && shape.nullable };
   const task: Omit<TopRowsTask, "work"> = {
-    inputs: input.inputsOf([column(plan.keys[0].column)]),
+    inputs,
     positions: [...columns, ordinal].map(({ id }) => input.positionOf(id)),
     keys: [...batchKeys(plan), { ...ASCENDING, position: columns.length, isFloat: false }],
-    firstKey: plan.keys[0],
+    stride: input.stride,
+    firstKey,
     keep,
   };
-  let kept: Batch[] = [];
-  for await (const outputs of inWaves(execution, input, "keepTopRows", (work) => ({ ...task, work }))) {
+  let [kept, bar]: [Batch[], Bar | undefined] = [[], undefined];
+  for (
+    let rows = bestChunksFirst(input, firstKey) ? FIRST_WAVE_ROWS : Infinity;
+    source.chunkCount > 0;
+    rows *= WAVE_GROWTH
+  ) {
+    const { outputs, end } = await runWave(execution, input, "keepTopRows", (work) => ({ ...task, bar, work }), rows);
     kept.push(...outputs.flat());
     if (kept.length > 0) kept = [best(kept, task.keys, keep)];
+    bar = kept[0] && barOf(kept[0], task);
+    source.reorder(Array.from({ length: source.chunkCount - end }, (_, at) => end + at));
+    if (bar) input.skipChunks(mayBeat(firstKey, bar.value, false));
   }
   return kept.map(({ rows, columns: all }) => ({ rows, columns: all.slice(0, -1) }));
 }

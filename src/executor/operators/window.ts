@@ -11,7 +11,8 @@ import type { Execution } from "../execution";
 import type { Pipeline } from "../pipeline";
 import { type BatchEdge, differ, Frames, withoutRepeats } from "./frames";
 import { type BatchAccumulation, Collected, gathering, reductionOf, SLICE_ROWS } from "./reductions";
-import { gatherOnAllThreads, orderOf } from "./sort";
+import { gatherOnAllThreads } from "./sort";
+import { orderOf } from "./sort-order";
 
 interface PartitionsTask {
   readonly batch: Batch;

@@ -3,23 +3,27 @@ import { allocate } from "../../columns/arrays";
 import { numbers, type Vector } from "../../columns/vector";
 import { orderingOf, presentBefore, type Reduction, ranksOf } from "./ranges";
 
-/** Moves the value of `rank` to that place, with none greater before it and none less after: Hoare's selection. */
+/** Moves the values below `limit`, or with `orEqual` 1 not above it, to the front. It has no branch to mispredict. */
+function moveForward(values: Float64Array, from: number, to: number, limit: number, orEqual: number): number {
+  let end = from;
+  for (let index = from; index < to; index++) {
+    const value = values[index];
+    values[index] = values[end];
+    values[end] = value;
+    end += +(value < limit) | (+(value === limit) & orEqual);
+  }
+  return end;
+}
+
+/** Moves the value of `rank` to that place, with none greater before it and none less after. */
 function select(values: Float64Array, length: number, rank: number): number {
-  for (let low = 0, high = length - 1; low < high; ) {
-    const pivot = values[low + Math.floor(Math.random() * (high - low + 1))];
-    let left = low;
-    let right = high;
-    while (left <= right) {
-      while (values[left] < pivot) left++;
-      while (values[right] > pivot) right--;
-      if (left > right) break;
-      const moved = values[left];
-      values[left++] = values[right];
-      values[right--] = moved;
-    }
-    if (rank <= right) high = right;
-    else if (rank >= left) low = left;
-    else break;
+  for (let from = 0, to = length; to - from > 1; ) {
+    const pivot = values[from + Math.floor(Math.random() * (to - from))];
+    const below = moveForward(values, from, to, pivot, 0);
+    if (rank < below) to = below;
+    // When nothing is below the pivot, its equals are set aside, so that repeated values end the search too.
+    else from = below > from ? below : moveForward(values, from, to, pivot, 1);
+    if (from > rank) break;
   }
   return values[rank];
 }

@@ -2,6 +2,7 @@
 import type { Execution } from "../../executor/execution";
 import type { Plan } from "../plan";
 import { pruneColumns } from "./column-pruning";
+import { aggregateEarly } from "./early-aggregation";
 import { pushFiltersDown } from "./filter-pushdown";
 import { useIndexes } from "./index-lookups";
 import { orderJoins } from "./join-order";
@@ -14,6 +15,7 @@ const RULES: ((plan: Plan, execution: Execution) => Plan)[] = [
   (plan) => limitWindows(plan),
   useIndexes,
   orderJoins,
+  aggregateEarly,
   pruneColumns,
 ];
 

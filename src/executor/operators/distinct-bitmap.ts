@@ -1,0 +1,105 @@
+/**
+ * The strategy for `distinct` when its keys pack into one word of many values: each thread marks the words that it
+ * meets in a bitmap. No group is stored. The keys are worked out from the marks as the next operator reads them.
+ */
+import { allocateShared, BATCH_ROWS, countBits, identity } from "../../columns/arrays";
+import { setBits } from "../../columns/marks";
+import { BIGINT } from "../../columns/types";
+import { numbers } from "../../columns/vector";
+import type { Expression } from "../../functions/expression";
+import type { PlanOf } from "../../planner/plan";
+import { ExpressionGenerator } from "../codegen/expressions";
+import { Kernel } from "../codegen/kernel";
+import { isReversible, keyWords, unpackKey, type Word } from "../codegen/key-words";
+import { shapeOf } from "../codegen/operand";
+import type { Execution } from "../execution";
+import { Pipeline, spareColumn } from "../pipeline";
+import { type Inputs, Rows, type Shape, through } from "../rows";
+import { scratch } from "../scratch";
+import type { Sink } from "../stages";
+import { inWaves } from "../waves";
+import { runWork, type Thread, type Work } from "../work";
+
+export interface UnpackingStage {
+  readonly kind: "unpacking";
+  readonly marks: Int32Array;
+  readonly shapes: readonly Shape[];
+  /** Where the first key goes. */
+  readonly position: number;
+}
+
+interface MarkingTask {
+  readonly work: Work;
+  readonly inputs: Inputs;
+  readonly keys: readonly Expression[];
+  /** A bitmap for each thread, and the next that none has taken. */
+  readonly bitmaps: Int32Array[];
+  readonly counter: Int32Array;
+}
+
+const MAX_BITS_PER_ROW = 64;
+const BLOCK_WORDS = BATCH_ROWS / 32;
+
+/** Undefined if the keys do not pack into one word. */
+function packed(kernel: Kernel, inputs: Inputs, keys: readonly Expression[]): (Word & { shapes: Shape[] }) | undefined {
+  const operands = new ExpressionGenerator(kernel, inputs).all(keys);
+  if (operands.some(({ type, dictionary }) => type.kind === "text" && !dictionary?.fixed)) return undefined;
+  const words = keyWords(kernel, operands);
+  return isReversible(operands, words) ? { ...words[0], shapes: operands.map(shapeOf) } : undefined;
+}
+
+export function markKeys({ work, inputs, keys, bitmaps, counter }: MarkingTask, thread: Thread): void {
+  const [kernel, marks] = [new Kernel(), bitmaps[Atomics.add(counter, 0, 1)]];
+  const { code } = packed(kernel, inputs, keys) as Word;
+  kernel.emit(`${kernel.array(() => marks)}[${code} >> 5] |= 1 << ${code};`);
+  runWork(work, thread, (rows) => kernel.run(rows));
+}
+
+export function compileUnpacking({ marks, shapes, position }: UnpackingStage, next: Sink): Sink {
+  return (rows) => {
+    const [block] = rows.column(0).lanes[0];
+    const words = setBits(marks.subarray(block * BLOCK_WORDS, (block + 1) * BLOCK_WORDS), block * BATCH_ROWS, scratch);
+    const wordsOf = through(words);
+    next(
+      new Rows(
+        words.length,
+        (wanted, picks, allocator) => unpackKey(shapes, wanted - position, wordsOf(picks), allocator),
+        rows.chunk,
+      ),
+    );
+  };
+}
+
+/** Adds the others' marks to the first bitmap's, and counts them. */
+function unite([marks, ...others]: Int32Array[]): number {
+  for (const other of others) for (let at = 0; at < marks.length; at++) marks[at] |= other[at];
+  let count = 0;
+  for (let at = 0; at < marks.length; at++) count += countBits(marks[at]);
+  return count;
+}
+
+/** Undefined if the strategy does not suit. */
+export async function distinctByBitmap(
+  execution: Execution,
+  input: Pipeline,
+  plan: PlanOf<"aggregate">,
+): Promise<Pipeline | undefined> {
+  const { partitionGroups, operatorBytes } = execution.tuning;
+  if (plan.accumulations.length > 0 || input.rows < partitionGroups) return undefined;
+  if (plan.keys.some(({ expression }) => expression.kind !== "column")) return undefined;
+  const keys = input.asKeys(plan.keys.map(({ expression }) => expression));
+  const [inputs, threads] = [input.inputsOf(keys), execution.threadsFor(input.rows)];
+  const word = packed(new Kernel(), inputs, keys);
+  const mostBits = Math.min(input.rows * MAX_BITS_PER_ROW, operatorBytes * 8) / threads;
+  if (!word || word.capacity <= partitionGroups || word.capacity > mostBits) return undefined;
+
+  const bitmaps = Array.from({ length: threads }, () => allocateShared(Int32Array, Math.ceil(word.capacity / 32)));
+  const taskOf = (work: Work): MarkingTask => ({ work, inputs, keys, bitmaps, counter: allocateShared(Int32Array, 1) });
+  await Array.fromAsync(inWaves(execution, input, "markKeys", taskOf));
+  const blocks = identity(Math.ceil(word.capacity / BATCH_ROWS));
+  return Pipeline.ofBatches([spareColumn(BIGINT)], [{ rows: blocks.length, columns: [numbers(blocks)] }]).unpack(
+    plan.keys.map((key, index) => ({ ...key, shape: word.shapes[index] })),
+    { kind: "unpacking", marks: bitmaps[0], shapes: word.shapes },
+    unite(bitmaps),
+  );
+}
