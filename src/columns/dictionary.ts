@@ -81,10 +81,15 @@ export function entriesHolding({ offsets, bytes }: Dictionary, text: Uint8Array,
   return holders;
 }
 
+const SAMPLE_ENTRIES = 256;
+/** A list this full becomes a dictionary without being copied. */
+const FULL_SHARE = 0.875;
+
 /** Appends entries, repeated or not. */
 export class TextList {
   count = 0;
   private isHandedOver = false;
+  private expected = 0;
   protected offsets: Int32Array;
   protected bytes: Uint8Array;
   protected view: DataView;
@@ -98,6 +103,11 @@ export class TextList {
 
   get sizeBytes(): number {
     return this.offsets[this.count];
+  }
+
+  /** Once a few entries have shown their size, room is made for this many at once. */
+  expect(entries: number): void {
+    this.expected = entries;
   }
 
   append(source: DataView, start: number, end: number): number {
@@ -121,8 +131,8 @@ export class TextList {
   /** The list must be cleared before it is used again. */
   finish(sorted = false): Dictionary {
     const { offsets, bytes, count, sizeBytes } = this;
-    this.isHandedOver = offsets.length === count + 1 && bytes.length === sizeBytes;
-    if (this.isHandedOver) return makeDictionary(offsets, bytes, sorted);
+    this.isHandedOver = offsets.length * FULL_SHARE <= count + 1 && bytes.length * FULL_SHARE <= sizeBytes;
+    if (this.isHandedOver) return makeDictionary(offsets.subarray(0, count + 1), bytes.subarray(0, sizeBytes), sorted);
     return makeDictionary(resized(offsets, count + 1), resized(bytes, sizeBytes), sorted);
   }
 
@@ -135,12 +145,14 @@ export class TextList {
 
   private reserve(length: number): number {
     const offset = this.offsets[this.count];
-    if (this.count + 2 > this.offsets.length) this.offsets = withRoom(this.offsets, this.count + 2);
+    const entries = Math.max(this.count + 1, this.count < SAMPLE_ENTRIES ? 0 : this.expected);
+    if (this.count + 2 > this.offsets.length) this.offsets = withRoom(this.offsets, entries + 1);
     if (offset + length > this.bytes.length) {
       if (offset + length > MAX_DICTIONARY_BYTES) {
         throw new SctError("limit", "one step of this statement needs more than the limit of 2 GB of text at once");
       }
-      this.bytes = withRoom(this.bytes, offset + length);
+      const likelyBytes = Math.ceil(((offset + length) * entries * 1.05) / (this.count + 1));
+      this.bytes = withRoom(this.bytes, Math.min(likelyBytes, MAX_DICTIONARY_BYTES));
       this.view = viewOf(this.bytes);
     }
     return offset;

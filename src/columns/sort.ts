@@ -7,7 +7,7 @@
 import { allocate, fillCounting, type NumberArray } from "./arrays";
 import { extremesOf } from "./bounds";
 import { perArrayKind } from "./compile";
-import type { Dictionary } from "./dictionary";
+import { compareEntries, type Dictionary } from "./dictionary";
 import {
   countDigits,
   type Digit,
@@ -130,6 +130,8 @@ export interface SortState extends Entries {
 }
 
 const INSERTION_ROWS = 32;
+/** So few ties are put in order by their values, without reading more words. */
+const COMPARED_ROWS = 8;
 /** A run of no more rows than this fits the processor's cache, where a few passes over it cost less than branches do. */
 const CACHED_ROWS = 2 ** 16;
 const MAX_PASSES = 3;
@@ -159,6 +161,30 @@ export function fillWords({ order, words, sources }: SortState, run: Run): Run {
   for (let index = from; index < to; index++) words[index] ^= flip;
   if (goesOn) return { from, to, source: run.source, depth: run.depth + TEXT_WORD_BYTES, filled: true };
   return { from, to, source: run.source + 1, depth: 0, filled: true };
+}
+
+/** Whether one row belongs after another, given that they tie on every source before `first`. */
+function isAfter(sources: WordSource[], first: number, one: number, other: number): boolean {
+  for (let at = first; at < sources.length; at++) {
+    const source = sources[at];
+    if (source.nulls !== null && source.nulls[one] !== 0) continue;
+    const left = source.values[one];
+    const right = source.values[other];
+    if (left === right) continue;
+    const order =
+      source.kind === "text" ? compareEntries(source.dictionary, left, source.dictionary, right) : left - right;
+    if (order !== 0) return order > 0 === (source.flip === 0);
+  }
+  return false;
+}
+
+function sortByComparing({ order, sources }: SortState, first: number, from: number, to: number): void {
+  for (let index = from + 1; index < to; index++) {
+    const row = order[index];
+    let place = index;
+    for (; place > from && isAfter(sources, first, order[place - 1], row); place--) order[place] = order[place - 1];
+    order[place] = row;
+  }
 }
 
 export class RowSorter {
@@ -257,7 +283,8 @@ export class RowSorter {
   }
 
   private pushTies({ source, depth }: Run, from: number, to: number): void {
-    this.pending.push({ from, to, source, depth, filled: false });
+    if (to - from <= COMPARED_ROWS) sortByComparing(this.state, source, from, to);
+    else this.pending.push({ from, to, source, depth, filled: false });
   }
 }
 

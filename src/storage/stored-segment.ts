@@ -133,6 +133,10 @@ class StoredColumn implements SegmentColumn {
     return this.directory.chunks.reduce((sum, { size }) => sum + size, this.directory.dictionary.size);
   }
 
+  get isPlainText(): boolean {
+    return this.directory.layout === LAYOUTS.plainText;
+  }
+
   bounds(): Bounds {
     return this.whole;
   }
@@ -158,7 +162,7 @@ class StoredColumn implements SegmentColumn {
   /** Most commands scan a column once, and filling the cache would take longer than decoding. A second scan fills it. */
   passingValues(isUncached = false): PassingVector | undefined {
     const { rows, chunkRows, opened, cache } = this.segment;
-    if (this.directory.layout === LAYOUTS.plainText || cache.has(this)) return undefined;
+    if (this.isPlainText || cache.has(this)) return undefined;
     this.hasPassed = isUncached || !this.hasPassed;
     if (!this.hasPassed) return undefined;
     const lanes = this.laneKinds().map((kind) => new kind(0));
@@ -180,15 +184,13 @@ class StoredColumn implements SegmentColumn {
 
   private bytesFor(rows: number, chunks: readonly ChunkEntry[]): number {
     const rowBytes = this.laneKinds().reduce((sum, kind) => sum + kind.BYTES_PER_ELEMENT, +this.whole.hasNulls);
-    return this.directory.layout === LAYOUTS.plainText
-      ? chunks.reduce((sum, chunk) => sum + chunk.textBytes, rows * 5)
-      : rows * rowBytes;
+    return this.isPlainText ? chunks.reduce((sum, chunk) => sum + chunk.textBytes, rows * 5) : rows * rowBytes;
   }
 
   /** Room for some chunks. The system gives it pages only as they are decoded. */
   private allocate(rows: number, chunks: ChunkEntry[], isUncached: boolean): StoredVector {
     const { chunkRows, opened } = this.segment;
-    const isPlainText = this.directory.layout === LAYOUTS.plainText;
+    const { isPlainText } = this;
     const textBytes = chunks.reduce((sum, chunk) => sum + chunk.textBytes, 0);
     const vector: Vector = {
       lanes: this.laneKinds().map((kind) => allocateShared(kind, rows)),

@@ -2,11 +2,13 @@
 import { Database as Sqlite } from "bun:sqlite";
 import { expect, test } from "bun:test";
 import fc from "fast-check";
+import { ARRAY_KINDS, allocate, identity } from "../../src/columns/arrays";
 import { entryCount, entryText } from "../../src/columns/dictionary";
+import { rowsWithin } from "../../src/columns/marks";
 import { mergeDictionaries, storableText } from "../../src/columns/recode";
 import { TEXT } from "../../src/columns/types";
 import { vectorOf } from "../../src/columns/vector";
-import { keyedTables } from "../support/queries/keyed";
+import { KEYS, keyedTables } from "../support/queries/keyed";
 import { SEED, seeded } from "../support/random";
 import { Session } from "../support/session";
 
@@ -14,7 +16,50 @@ const key = fc.constantFrom("small", "dense", "sparse", "half", "wide", "word", 
 const direction = fc.constantFrom("", "desc", "nulls last", "desc nulls first");
 const where = fc.constantFrom("true", "id % 3 = 0", "dense > 2500");
 
+const limit = fc
+  .tuple(
+    fc.constantFrom(...KEYS),
+    fc.constantFrom("<", "<=", "=", ">=", ">"),
+    fc.oneof(fc.nat(3000), fc.constantFrom(0, 4000)),
+  )
+  .map(([{ name, spell }, operator, value]) => `${name} ${operator} ${spell(value)}`);
+const totals = "count(*), count(word), sum(dense), min(half), max(word), sum(high / 1099511627776)";
+
 const QUERIES = {
+  "columns within intervals": fc
+    .tuple(fc.array(limit, { minLength: 1, maxLength: 3 }), where)
+    .map(([limits, test]) => `select count(*), sum(id) from some where ${[...limits, test].join(" and ")}`),
+  "totals addressed by their keys": fc
+    .tuple(fc.constantFrom("label", "small", "dense", "id % 7, dense > 99, label is null", "label, id % 3"), where)
+    .map(([keys, test]) => `select min(id), ${keys}, ${totals} from many where ${test} group by ${keys} order by 1`),
+  "groups of a clustered key": fc
+    .tuple(fc.constantFrom("id", "id, label", "step", "word, step"), where)
+    .map(([keys, test]) => `select min(id), ${keys}, ${totals} from stepped where ${test} group by ${keys} order by 1`),
+  "top rows from the best chunks": fc
+    .tuple(
+      key.filter((name) => name !== "day"),
+      direction,
+      where,
+      fc.constantFrom(1, 7, 300),
+    )
+    .map(([order, way, test, count]) => `select ${order} from many where ${test} order by 1 ${way} limit ${count}`),
+  "a sort that threads split": fc
+    .tuple(key, direction, key, direction)
+    .map(([one, way, other, otherWay]) => `select id from many order by ${one} ${way}, ${other} ${otherWay}, id desc`),
+  "totals taken before a join": fc
+    .tuple(
+      fc.constantFrom("join", "left join"),
+      fc.constantFrom("", "and a.id < b.dense % 2 * 900"),
+      fc.constantFrom("a.id", "a.label", "b.label"),
+    )
+    .map(
+      ([join, more, group]) =>
+        `select ${group}, count(*), count(b.word), sum(b.dense), min(b.word), max(b.half)
+         from some a ${join} many b on a.label = b.label ${more} group by 1 order by 1`,
+    ),
+  "text that is searched a chunk at a time": fc
+    .tuple(fc.constantFrom("%123%", "%9%", "%é29%1%", "%0é%", "é%77%_"), fc.constantFrom("word", "word || label"))
+    .map(([pattern, text]) => `select count(*), sum(id) from many where ${text} like '${pattern}'`),
   "the best rows of each partition": fc
     .tuple(
       key,
@@ -29,7 +74,7 @@ const QUERIES = {
         `select id, n from (select id, ${call} over (partition by ${group} order by ${order} ${way}, id % 2${call === "rank()" ? "" : ", id"}) as n
          from many where ${test}) where n ${bound} order by id`,
     ),
-  "first sightings": fc
+  "distinct keys in a bitmap": fc
     .tuple(fc.constantFrom("small", "dense", "label, id", "label"), where)
     .map(([columns, test]) => `select * from (select distinct ${columns} from many where ${test}) order by ${columns}`),
   "groups taken a partition at a time": fc
@@ -43,13 +88,16 @@ const QUERIES = {
   ),
 };
 
+/** `step` rises with the rows, though not evenly. */
+const TABLES = `${keyedTables(SEED)} create table stepped as select *, id - id % 3 + id % 7 * 20 as step from many;`;
+
 for (const threads of [1, 2]) {
   test.each(Object.entries(QUERIES))(`%s, on ${threads} threads`, async (_, query) => {
     const tuning = { chunkRows: 128, segmentRows: 2048, partitionGroups: 100, parallelRows: 1 };
     using session = new Session({ onDisk: true, options: { threads, tuning } });
     using sqlite = new Sqlite(":memory:");
-    sqlite.run(keyedTables(SEED));
-    await session.run(`set dialect = 'sql'; ${keyedTables(SEED)}`);
+    sqlite.run(TABLES);
+    await session.run(`set dialect = 'sql'; ${TABLES}`);
     const agrees = fc.asyncProperty(query, async (sql) => {
       using statement = sqlite.prepare(sql);
       expect(await session.values(sql.replace("id / 2", "id // 2"))).toEqual(statement.values());
@@ -57,6 +105,39 @@ for (const threads of [1, 2]) {
     await fc.assert(agrees, { ...seeded(12), seed: SEED + threads, unbiased: true });
   });
 }
+
+test("of rows that tie, the first are kept, whichever chunks are read first", async () => {
+  const tuning = { chunkRows: 16, parallelRows: 1 };
+  using session = new Session({ onDisk: true, options: { threads: 2, tuning } });
+  await session.run(
+    "set dialect = 'sql'; create table t as select n, n % 5 + n // 399 * 9 as score from generate_series(1, 400) as s (n)",
+  );
+  expect(await session.lines("select n from t order by score desc limit 5")).toEqual(["399", "400", "4", "9", "14"]);
+});
+
+test("text that barely repeats is grouped after it is partitioned", async () => {
+  using session = new Session({ onDisk: true, options: { threads: 2, tuning: { partitionGroups: 100 } } });
+  await session.run(`set dialect = 'sql'; create table t as select n, case when n % 1000 > 0 then 'k' || n % 69000 end as name
+    from generate_series(1, 70000) as s (n)`);
+  const sql = `select size, count(*), sum(total), count(name) from
+    (select name, count(*) as size, sum(n * 2) as total from t group by name) group by size order by size`;
+  expect(await session.lines(sql)).toEqual(["1,67932,4755240000,67932", "2,999,139860000,999", "70,1,4970000,0"]);
+});
+
+test("the rows within some intervals are those that a plain loop finds", () => {
+  const interval = fc.tuple(
+    fc.constantFrom(...ARRAY_KINDS),
+    fc.array(fc.oneof(fc.integer(), fc.nat(9)), { minLength: 150, maxLength: 150 }),
+    fc.constantFrom(-Infinity, -1, 0, 2.5, 200, 70_000),
+    fc.constantFrom(Infinity, 2 ** 31, 65_535, 255.5, 7, -3),
+  );
+  const agrees = fc.property(fc.nat(150), fc.array(interval, { minLength: 1, maxLength: 2 }), (count, given) => {
+    const intervals = given.map(([kind, all, low, high]) => ({ values: kind.from(all.slice(0, count)), low, high }));
+    const isWithin = (row) => intervals.every(({ values, low, high }) => values[row] >= low && values[row] <= high);
+    expect([...rowsWithin(count, intervals, allocate)]).toEqual([...identity(count)].filter(isWithin));
+  });
+  fc.assert(agrees, seeded(300));
+});
 
 test("a row that is sought by its key is the row that a scan finds, through changes", async () => {
   const id = fc.nat(24);

@@ -67,6 +67,14 @@ export function interned(kernel: Kernel, operand: Operand, interner: Interner): 
   return { ...operand, parts: [code], range: { min: 0, max: WORD_CAPACITY - 2 } };
 }
 
+/** This goes through memory, which makes a hash table several times slower, so whole numbers do without it. */
+function halvesOfDouble(kernel: Kernel, value: string): string[] {
+  const double = new Float64Array(1);
+  const halves = kernel.parameter(new Int32Array(double.buffer));
+  kernel.emit(`${kernel.parameter(double)}[0] = ${value};`);
+  return [`${halves}[0]`, `${halves}[1]`];
+}
+
 function fieldsOfLane(kernel: Kernel, lane: string, range: Range | null, isNull: string): Word[] {
   const nullable = isNull !== NEVER_NULL;
   const capacity = range ? Number(range.max) - Number(range.min) + (nullable ? 2 : 1) : Infinity;
@@ -74,11 +82,10 @@ function fieldsOfLane(kernel: Kernel, lane: string, range: Range | null, isNull:
     const offset = `(${lane} - ${kernel.parameter(Number(range.min) - (nullable ? 1 : 0))} | 0)`;
     return [{ code: nullable ? `(${offset} & ${isNull} - 1)` : offset, capacity }];
   }
-  const double = new Float64Array(1);
-  const halves = kernel.parameter(new Int32Array(double.buffer));
   // Adding zero turns -0 into 0, whose bits differ.
-  kernel.emit(`${kernel.parameter(double)}[0] = ${isNull} ? 0 : ${lane} + 0;`);
-  const bits = [0, 1].map((half) => ({ code: kernel.define(`${halves}[${half}]`), capacity: Infinity }));
+  const value = kernel.define(`${isNull} ? 0 : ${lane} + 0`);
+  const halves = range ? [`${value} | 0`, `Math.floor(${value} * ${2 ** -32}) | 0`] : halvesOfDouble(kernel, value);
+  const bits = halves.map((half) => ({ code: kernel.define(half), capacity: Infinity }));
   return nullable ? [...bits, { code: isNull, capacity: 2 }] : bits;
 }
 

@@ -6,7 +6,7 @@
 import { countRows } from "../../columns/recode";
 import type { Batch } from "../../columns/vector";
 import { column, type Expression } from "../../functions/expression";
-import type { Accumulation, PlanOf } from "../../planner/plan";
+import type { Accumulation, Column, PlanOf } from "../../planner/plan";
 import { type Held, heldBytes } from "../../storage/spill";
 import { capacityOf } from "../codegen/key-words";
 import type { Execution } from "../execution";
@@ -19,6 +19,7 @@ import { accumulatorOf } from "./accumulators";
 import { aggregateByClusters } from "./clustered-aggregate";
 import { type Grouping, GroupTable } from "./group-table";
 import { MAX_SPLITS, Partitions, partition } from "./partition";
+import { aggregateAfterPartitioning } from "./unique-text-aggregate";
 
 interface AggregateTask {
   readonly work: Work;
@@ -58,7 +59,7 @@ export function aggregateChunks(
   const table = new GroupTable(grouping);
   const results: Groups[] = [];
   let rowsAdded = 0;
-  table.reserve(expectedGroups);
+  table.expect(expectedGroups);
   runWork(work, thread, (rows) => {
     table.add(rows);
     rowsAdded += rows.count;
@@ -152,12 +153,18 @@ export async function aggregateEach(
 }
 
 /** Each list has all the rows of its groups. */
-function mergeEach(execution: Execution, plan: Aggregating, lists: Held[][], depth: number): Promise<Held[]> {
+export function aggregateLists(
+  execution: Execution,
+  plan: Aggregating,
+  columns: readonly Column[],
+  lists: Held[][],
+  depth: number,
+): Promise<Held[]> {
   const rows = lists.reduce((sum, list) => sum + countRows(list), 0);
   const roomBytes = (execution.tuning.operatorBytes * 2) / execution.threadsFor(rows);
   async function* shares(): AsyncGenerator<Share> {
     for (const list of lists.filter(({ length }) => length > 0)) {
-      const input = Pipeline.ofBatches(plan.columns, list.splice(0));
+      const input = Pipeline.ofBatches(columns, list.splice(0));
       const isTooLarge = input.source.sizeBytes + input.rows * groupBytes(plan) > roomBytes;
       if (isTooLarge && lists.length > 1 && depth < MAX_SPLITS)
         yield await aggregate(execution, input, plan, depth + 1);
@@ -170,8 +177,10 @@ function mergeEach(execution: Execution, plan: Aggregating, lists: Held[][], dep
 export async function aggregate(execution: Execution, input: Pipeline, plan: Aggregating, depth = 0): Promise<Held[]> {
   const { partitionGroups, operatorBytes } = execution.tuning;
   const grouping = groupingFor(input, plan);
-  const clustered = depth === 0 && (await aggregateByClusters(execution, input, plan, grouping));
-  if (clustered) return clustered;
+  for (const strategy of depth === 0 ? [aggregateByClusters, aggregateAfterPartitioning] : []) {
+    const groups = await strategy(execution, input, plan, grouping);
+    if (groups) return groups;
+  }
   const mostGroups = (operatorBytes * 2) / groupBytes(plan);
   const waveRows = possibleGroups(grouping) * execution.threadsFor(input.rows) <= mostGroups ? Infinity : mostGroups;
   const taskOf = (work: Work): AggregateTask => ({
@@ -194,5 +203,7 @@ export async function aggregate(execution: Execution, input: Pipeline, plan: Agg
       if (partitions) for (const batch of few.splice(0)) partitions.add(partitioned(batch, grouping, depth));
     }
   }
-  return !partitions && few.length <= 1 ? few : mergeEach(execution, merging(plan), partitions?.lists ?? [few], depth);
+  return !partitions && few.length <= 1
+    ? few
+    : aggregateLists(execution, merging(plan), plan.columns, partitions?.lists ?? [few], depth);
 }

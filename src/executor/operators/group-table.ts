@@ -75,11 +75,17 @@ export class GroupTable {
   }
 
   /** Makes room for some more groups. */
-  reserve(more: number): void {
+  private reserve(more: number): void {
     const room = Math.min(this.index.maxGroups, this.groups + more);
     this.index.reserve?.(this.groups, room);
     this.state.reserve(room);
     for (const { output } of this.keys) output.reserve(room);
+  }
+
+  /** Makes room for groups that are very likely to come, their texts included. */
+  expect(groups: number): void {
+    this.reserve(groups);
+    for (const { interner } of this.keys) interner?.set.expect(groups);
   }
 
   add(rows: Rows): void {

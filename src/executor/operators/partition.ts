@@ -13,6 +13,8 @@ import type { Execution } from "../execution";
 import { Keeper, Scale } from "../keeper";
 import type { Pipeline } from "../pipeline";
 import { scratch, withScratch } from "../scratch";
+import { inWaves } from "../waves";
+import { runWork, type Thread, type Work } from "../work";
 
 const PARTITION_BITS = 6;
 export const PARTITIONS = 2 ** PARTITION_BITS;
@@ -62,7 +64,7 @@ function mixInto(hashes: Int32Array, words: Int32Array, shift: number): void {
 }
 
 /** The keys are the batch's first columns, one for each of `hashings`. Each `depth` splits them differently. */
-export function byPartition(batch: Batch, hashings: readonly Hashing[], depth: number): Partitioned {
+function byPartition(batch: Batch, hashings: readonly Hashing[], depth: number): Partitioned {
   return withScratch(() => {
     const hashes = scratch(Int32Array, batch.rows).fill(hashings.length > 0 ? depth * 0x3c6ef372 : 0);
     for (const [index, hashing] of hashings.entries()) {
@@ -74,9 +76,42 @@ export function byPartition(batch: Batch, hashings: readonly Hashing[], depth: n
   });
 }
 
+export function slicesOf({ batch, starts }: Partitioned): Batch[] {
+  return Array.from({ length: PARTITIONS }, (_, index) => sliceBatch(batch, starts[index], starts[index + 1]));
+}
+
 export function partition(batch: Batch, hashings: readonly Hashing[], depth: number): Batch[] {
-  const { batch: sorted, starts } = byPartition(batch, hashings, depth);
-  return Array.from({ length: PARTITIONS }, (_, index) => sliceBatch(sorted, starts[index], starts[index + 1]));
+  return slicesOf(byPartition(batch, hashings, depth));
+}
+
+export function partitionChunks(
+  { work, positions, hashings }: { work: Work; positions: number[]; hashings: Hashing[] },
+  thread: Thread,
+): (Partitioned & { chunk: number })[] {
+  const pieces: (Partitioned & { chunk: number })[] = [];
+  runWork(work, thread, (rows) =>
+    pieces.push({ ...byPartition(rows.borrow(positions), hashings, -1), chunk: rows.chunk }),
+  );
+  return pieces;
+}
+
+/** Each wave's chunks, in order, each sorted by partition on whichever thread read it. */
+export async function* partitionedChunks(
+  execution: Execution,
+  input: Pipeline,
+  columns: readonly Column[],
+  hashings: Hashing[],
+): AsyncGenerator<Partitioned[]> {
+  const positions = columns.map(({ id }) => input.positionOf(id));
+  const waveRows = execution.tuning.operatorBytes / (columns.length * 8);
+  for await (const outputs of inWaves(
+    execution,
+    input,
+    "partitionChunks",
+    (work) => ({ work, positions, hashings }),
+    waveRows,
+  ))
+    yield outputs.flat().sort((one, other) => one.chunk - other.chunk);
 }
 
 /** Collects each partition's batches. */

@@ -13,11 +13,10 @@ import { collectWhole } from "../collect";
 import type { Execution } from "../execution";
 import { Pipeline } from "../pipeline";
 import { scratchFor, withScratch } from "../scratch";
-import { inWaves } from "../waves";
-import { runWork, type Thread, type Work } from "../work";
+import { runWork, type Thread } from "../work";
 import { groupingOf } from "./aggregate";
 import { GroupTable } from "./group-table";
-import { byPartition, type Hashing, hashingOf, type Partitioned } from "./partition";
+import { hashingOf, type Partitioned, partitionedChunks } from "./partition";
 import { type BatchAccumulation, Collected, gathering, reductionOf } from "./reductions";
 
 interface GroupsTask {
@@ -28,17 +27,6 @@ interface GroupsTask {
   readonly columns: Column[];
   readonly keys: Column[];
   readonly accumulations: BatchAccumulation[];
-}
-
-export function partitionChunks(
-  { work, positions, hashings }: { work: Work; positions: number[]; hashings: Hashing[] },
-  thread: Thread,
-): (Partitioned & { chunk: number })[] {
-  const pieces: (Partitioned & { chunk: number })[] = [];
-  runWork(work, thread, (rows) =>
-    pieces.push({ ...byPartition(rows.borrow(positions), hashings, -1), chunk: rows.chunk }),
-  );
-  return pieces;
 }
 
 function reduceBatch(batch: Batch, { columns, keys, accumulations }: GroupsTask, thread: Thread): Batch {
@@ -84,13 +72,9 @@ async function piecesOf(
     const batch = await collectWhole(execution, input, columns);
     return [{ batch, starts: Int32Array.of(0, batch.rows) }];
   }
-  const positions = columns.map(({ id }) => input.positionOf(id));
   const inputs = input.inputsOf(keys.map(column));
   const hashings = keys.map(({ id, type }) => (inputs.get(id)?.shape.dictionary ? "lanes" : hashingOf(type)));
-  const pieces: (Partitioned & { chunk: number })[] = [];
-  for await (const outputs of inWaves(execution, input, "partitionChunks", (work) => ({ work, positions, hashings })))
-    for (const piece of outputs.flat()) pieces.push(piece);
-  return pieces.sort((one, other) => one.chunk - other.chunk);
+  return (await Array.fromAsync(partitionedChunks(execution, input, columns, hashings))).flat();
 }
 
 export async function aggregateByRanges(

@@ -2,7 +2,7 @@
 import fc from "fast-check";
 
 /** Each column spells one number in its own way. Those in one family can be compared with one another. */
-const KEYS: { name: string; type: string; family: string; spell(key: number): string }[] = [
+export const KEYS: { name: string; type: string; family: string; spell(key: number): string }[] = [
   { name: "small", type: "smallint", family: "number", spell: (key) => `${key - 500}` },
   { name: "dense", type: "int", family: "number", spell: (key) => `${key}` },
   { name: "sparse", type: "bigint", family: "number", spell: (key) => `${key % 2 ? key * 1_000_003 : key}` },
