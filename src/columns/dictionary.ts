@@ -82,6 +82,7 @@ export function entriesHolding({ offsets, bytes }: Dictionary, text: Uint8Array,
 }
 
 const SAMPLE_ENTRIES = 256;
+const MAX_GUESSED_BYTES = 2 ** 24;
 /** A list this full becomes a dictionary without being copied. */
 const FULL_SHARE = 0.875;
 
@@ -152,7 +153,7 @@ export class TextList {
         throw new SctError("limit", "one step of this statement needs more than the limit of 2 GB of text at once");
       }
       const likelyBytes = Math.ceil(((offset + length) * entries * 1.05) / (this.count + 1));
-      this.bytes = withRoom(this.bytes, Math.min(likelyBytes, MAX_DICTIONARY_BYTES));
+      this.bytes = withRoom(this.bytes, Math.max(offset + length, Math.min(likelyBytes, MAX_GUESSED_BYTES)));
       this.view = viewOf(this.bytes);
     }
     return offset;

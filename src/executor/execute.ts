@@ -9,18 +9,14 @@ import type { Execution } from "./execution";
 import { join, joinNarrowingRight, type Side } from "./join/join";
 import { isCostly, type KeyFilter, routeOf } from "./join/key-filters";
 import { Keeper } from "./keeper";
-import { ACCUMULATORS } from "./operators/accumulators";
-import { aggregate } from "./operators/aggregate";
+import { grouped } from "./operators/aggregate-strategies";
 import { bestOfEach } from "./operators/best-of-each";
-import { distinctByBitmap } from "./operators/distinct-bitmap";
 import { expand } from "./operators/expand";
 import { type KeyedOperator, withinMemory } from "./operators/in-partitions";
 import { limit } from "./operators/limit";
-import { aggregateByRanges } from "./operators/range-aggregate";
 import { recurse } from "./operators/recursion";
 import { sieve } from "./operators/sieve";
 import { sort } from "./operators/sort";
-import { aggregateBySorting, isSortable } from "./operators/sorted-aggregate";
 import { window } from "./operators/window";
 import { zip } from "./operators/zip";
 import { Pipeline } from "./pipeline";
@@ -102,25 +98,8 @@ class Executor {
         );
         return (plan.narrowsRight ? joinNarrowingRight : join)(execution, plan, left, right);
       }
-      case "aggregate": {
-        if (plan.accumulations.every(({ name }) => name in ACCUMULATORS)) {
-          const input = await open(0);
-          return (await distinctByBitmap(execution, input, plan)) ?? finished(await aggregate(execution, input, plan));
-        }
-        const operate = (input: Pipeline): Promise<Batch[]> => aggregateByRanges(execution, input, plan);
-        const keys = plan.keys.map(({ expression }) => expression);
-        const operateOnTooMany = isSortable(plan)
-          ? (input: Pipeline): Promise<Batch[]> => aggregateBySorting(execution, input, plan)
-          : undefined;
-        return finished(
-          await withinMemory(execution, await open(0), {
-            keys,
-            columns: plan.inputs[0].columns,
-            operate,
-            operateOnTooMany,
-          }),
-        );
-      }
+      case "aggregate":
+        return grouped(execution, await open(0), plan);
       case "window": {
         const operate: KeyedOperator["operate"] = (input, carried) =>
           window(execution, input, { ...plan, columns: [...carried, ...plan.columns] });

@@ -58,14 +58,13 @@ export function compileIntervals({ inputs, condition }: Omit<IntervalStage, "kin
   );
   let byRows: Step | undefined;
   return (rows) => {
-    const intervals = rows.selection
-      ? [undefined]
-      : [...limits].flatMap(([position, own]) => intervalsOf(rows.column(position), own));
-    if (intervals.includes(undefined)) {
+    const lists = rows.selection ? [] : [...limits].map(([position, own]) => intervalsOf(rows.column(position), own));
+    if (lists.length > 0 && lists.every((list) => list !== undefined)) {
+      const kept = rowsWithin(rows.length, lists.flat(), scratch);
+      if (kept.length < rows.length) rows.selection = kept;
+    } else {
       byRows ??= compileFilter({ kind: "filter", inputs, condition });
-      return byRows(rows);
+      byRows(rows);
     }
-    const kept = rowsWithin(rows.length, intervals as Interval[], scratch);
-    if (kept.length < rows.length) rows.selection = kept;
   };
 }

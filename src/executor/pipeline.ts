@@ -190,12 +190,12 @@ export class Pipeline {
     return this;
   }
 
-  /** Turns each row, which is the number of a block of a bitmap, into the keys that are marked there. */
+  /** Turns each row, which is the place of 32 bits in a bitmap, into the keys that are marked there. */
   unpack(keys: readonly (Column & { shape: Shape })[], stage: Omit<UnpackingStage, "position">, rows: number): this {
     this.stages.push({ ...stage, position: this.nextPosition });
     for (const key of keys) this.add(key, { shape: () => key.shape });
-    this.source.splitChunks(1);
-    [this.fanOut, this.spread] = [BATCH_ROWS, rows / this.source.rows];
+    this.source.splitChunks(BATCH_ROWS / 32);
+    [this.fanOut, this.spread] = [32, Math.max(1, rows / this.source.rows)];
     return this;
   }
 

@@ -50,7 +50,7 @@ const QUERIES = {
     .tuple(
       fc.constantFrom("join", "left join"),
       fc.constantFrom("", "and a.id < b.dense % 2 * 900"),
-      fc.constantFrom("a.id", "a.label", "b.label"),
+      fc.constantFrom("a.id", "a.label", "b.label", "null"),
     )
     .map(
       ([join, more, group]) =>
@@ -113,6 +113,14 @@ test("of rows that tie, the first are kept, whichever chunks are read first", as
     "set dialect = 'sql'; create table t as select n, n % 5 + n // 399 * 9 as score from generate_series(1, 400) as s (n)",
   );
   expect(await session.lines("select n from t order by score desc limit 5")).toEqual(["399", "400", "4", "9", "14"]);
+});
+
+test("totals of keys that a join drops cannot overflow", async () => {
+  using session = new Session();
+  await session.run(`set dialect = 'sql'; create table a as select 0 as k union all select 10;
+    create table b as select n % 10 as k, (case when n % 10 = 9 then '9' || repeat('0', 37) else '1' end)::decimal(38, 0) as x
+    from generate_series(1, 2000) as s (n)`);
+  expect(await session.lines("select sum(x) from a left join b on a.k = b.k")).toEqual(["200"]);
 });
 
 test("text that barely repeats is grouped after it is partitioned", async () => {

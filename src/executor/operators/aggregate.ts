@@ -16,10 +16,8 @@ import { TaskQueue } from "../task-queue";
 import { inWaves } from "../waves";
 import { runWork, type Thread, type Work } from "../work";
 import { accumulatorOf } from "./accumulators";
-import { aggregateByClusters } from "./clustered-aggregate";
 import { type Grouping, GroupTable } from "./group-table";
 import { MAX_SPLITS, Partitions, partition } from "./partition";
-import { aggregateAfterPartitioning } from "./unique-text-aggregate";
 
 interface AggregateTask {
   readonly work: Work;
@@ -120,7 +118,7 @@ function merging({ keys, accumulations, columns }: Aggregating): Aggregating {
   };
 }
 
-function groupingFor(input: Pipeline, { keys, accumulations }: Aggregating): Grouping {
+export function groupingFor(input: Pipeline, { keys, accumulations }: Aggregating): Grouping {
   return groupingOf(
     input,
     keys.map(({ expression }) => expression),
@@ -167,20 +165,21 @@ export function aggregateLists(
       const input = Pipeline.ofBatches(columns, list.splice(0));
       const isTooLarge = input.source.sizeBytes + input.rows * groupBytes(plan) > roomBytes;
       if (isTooLarge && lists.length > 1 && depth < MAX_SPLITS)
-        yield await aggregate(execution, input, plan, depth + 1);
+        yield await aggregate(execution, input, plan, groupingFor(input, plan), depth + 1);
       else yield { grouping: groupingFor(input, plan), work: input.work(), expectedGroups: input.rows };
     }
   }
   return aggregateEach(execution, shares(), rows);
 }
 
-export async function aggregate(execution: Execution, input: Pipeline, plan: Aggregating, depth = 0): Promise<Held[]> {
+export async function aggregate(
+  execution: Execution,
+  input: Pipeline,
+  plan: Aggregating,
+  grouping: Grouping,
+  depth = 0,
+): Promise<Held[]> {
   const { partitionGroups, operatorBytes } = execution.tuning;
-  const grouping = groupingFor(input, plan);
-  for (const strategy of depth === 0 ? [aggregateByClusters, aggregateAfterPartitioning] : []) {
-    const groups = await strategy(execution, input, plan, grouping);
-    if (groups) return groups;
-  }
   const mostGroups = (operatorBytes * 2) / groupBytes(plan);
   const waveRows = possibleGroups(grouping) * execution.threadsFor(input.rows) <= mostGroups ? Infinity : mostGroups;
   const taskOf = (work: Work): AggregateTask => ({

@@ -2,7 +2,7 @@
  * The strategy for `distinct` when its keys pack into one word of many values: each thread marks the words that it
  * meets in a bitmap. No group is stored. The keys are worked out from the marks as the next operator reads them.
  */
-import { allocateShared, BATCH_ROWS, countBits, identity } from "../../columns/arrays";
+import { allocateShared, countBits, identity } from "../../columns/arrays";
 import { setBits } from "../../columns/marks";
 import { BIGINT } from "../../columns/types";
 import { numbers } from "../../columns/vector";
@@ -38,7 +38,6 @@ interface MarkingTask {
 }
 
 const MAX_BITS_PER_ROW = 64;
-const BLOCK_WORDS = BATCH_ROWS / 32;
 
 /** Undefined if the keys do not pack into one word. */
 function packed(kernel: Kernel, inputs: Inputs, keys: readonly Expression[]): (Word & { shapes: Shape[] }) | undefined {
@@ -57,8 +56,8 @@ export function markKeys({ work, inputs, keys, bitmaps, counter }: MarkingTask, 
 
 export function compileUnpacking({ marks, shapes, position }: UnpackingStage, next: Sink): Sink {
   return (rows) => {
-    const [block] = rows.column(0).lanes[0];
-    const words = setBits(marks.subarray(block * BLOCK_WORDS, (block + 1) * BLOCK_WORDS), block * BATCH_ROWS, scratch);
+    const [first] = rows.column(0).lanes[0];
+    const words = setBits(marks.subarray(first, first + rows.length), first * 32, scratch);
     const wordsOf = through(words);
     next(
       new Rows(
@@ -96,8 +95,8 @@ export async function distinctByBitmap(
   const bitmaps = Array.from({ length: threads }, () => allocateShared(Int32Array, Math.ceil(word.capacity / 32)));
   const taskOf = (work: Work): MarkingTask => ({ work, inputs, keys, bitmaps, counter: allocateShared(Int32Array, 1) });
   await Array.fromAsync(inWaves(execution, input, "markKeys", taskOf));
-  const blocks = identity(Math.ceil(word.capacity / BATCH_ROWS));
-  return Pipeline.ofBatches([spareColumn(BIGINT)], [{ rows: blocks.length, columns: [numbers(blocks)] }]).unpack(
+  const places = identity(bitmaps[0].length);
+  return Pipeline.ofBatches([spareColumn(BIGINT)], [{ rows: places.length, columns: [numbers(places)] }]).unpack(
     plan.keys.map((key, index) => ({ ...key, shape: word.shapes[index] })),
     { kind: "unpacking", marks: bitmaps[0], shapes: word.shapes },
     unite(bitmaps),

@@ -1,7 +1,7 @@
 /** One thread's groups. A single generated loop computes each row's keys, finds its group and updates the totals. */
 import { allocate, identity } from "../../columns/arrays";
 import type { Type } from "../../columns/types";
-import { type Batch, lasting } from "../../columns/vector";
+import { type Batch, lasting, type Vector } from "../../columns/vector";
 import type { AccumulatorName } from "../../functions/definition";
 import { type Expression, fingerprint } from "../../functions/expression";
 import { ExpressionGenerator } from "../codegen/expressions";
@@ -95,18 +95,22 @@ export class GroupTable {
 
   /** The keys and results of the groups so far. A table with no bound on its groups starts afresh; others are spent. */
   take(): Batch {
-    const { groups, index, shapes } = this;
-    const used = index instanceof AddressIndex ? index.used() : identity(groups);
-    const unpacked = index instanceof AddressIndex && shapes.map((_, key) => unpackKey(shapes, key, used, allocate));
-    const keys = this.keys.map(({ output, interner }) => {
-      const vector = lasting(output.vector(groups));
+    const addresses = this.index instanceof AddressIndex ? this.index.used() : undefined;
+    const keys = addresses
+      ? this.shapes.map((_, key) => unpackKey(this.shapes, key, addresses, allocate))
+      : this.takeKeys();
+    const groups = addresses ?? identity(this.groups);
+    this.index.clear?.();
+    this.groups = 0;
+    return { rows: groups.length, columns: [...keys, ...this.finishers.flatMap((finish) => finish(groups))] };
+  }
+
+  private takeKeys(): Vector[] {
+    return this.keys.map(({ output, interner }) => {
+      const vector = lasting(output.vector(this.groups));
       const dictionary = interner?.set.finish() ?? vector.dictionary;
       interner?.clear();
       return { ...vector, dictionary };
     });
-    const columns = [...(unpacked || keys), ...this.finishers.flatMap((finish) => finish(used))];
-    index.clear?.();
-    this.groups = 0;
-    return { rows: used.length, columns };
   }
 }

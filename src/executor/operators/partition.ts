@@ -20,6 +20,8 @@ const PARTITION_BITS = 6;
 export const PARTITIONS = 2 ** PARTITION_BITS;
 /** A partition that is still too large is split again, this many times. After that its keys are mostly one. */
 export const MAX_SPLITS = 2;
+/** Rows that one depth has put together must come apart at the next, and spilling counts its depths from 0. */
+const BEFORE_ANY_SPLIT = -1;
 
 /**
  * How a key is hashed: `lanes` as it stands, which needs the same lanes, or the same dictionary, in every batch;
@@ -90,7 +92,7 @@ export function partitionChunks(
 ): (Partitioned & { chunk: number })[] {
   const pieces: (Partitioned & { chunk: number })[] = [];
   runWork(work, thread, (rows) =>
-    pieces.push({ ...byPartition(rows.borrow(positions), hashings, -1), chunk: rows.chunk }),
+    pieces.push({ ...byPartition(rows.borrow(positions), hashings, BEFORE_ANY_SPLIT), chunk: rows.chunk }),
   );
   return pieces;
 }

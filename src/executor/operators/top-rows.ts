@@ -63,16 +63,16 @@ function barOf({ rows, columns }: Batch, { keys, stride, keep }: Omit<TopRowsTas
 }
 
 function filterFor({ inputs, firstKey, keys }: TopRowsTask, bar: Bar | undefined): Step {
-  const steps: Step[] = [];
+  const steps = new Map<boolean, Step>();
   return (rows) => {
     if (!bar) return;
     // Within the bar's own chunk, the rows that are still to come are later too.
     const tiesLose = keys.length === 2 && rows.chunk >= bar.chunk;
-    if (!steps[+tiesLose]) {
+    if (!steps.has(tiesLose)) {
       const stage = { kind: "filter", inputs, condition: mayBeat(firstKey, bar.value, tiesLose) } as const;
-      steps[+tiesLose] = asLimit(stage.condition) ? compileIntervals(stage) : compileFilter(stage);
+      steps.set(tiesLose, asLimit(stage.condition) ? compileIntervals(stage) : compileFilter(stage));
     }
-    steps[+tiesLose](rows);
+    steps.get(tiesLose)?.(rows);
   };
 }
 
@@ -91,7 +91,7 @@ export function keepTopRows(task: TopRowsTask, thread: Thread): Batch[] {
 }
 
 /** Puts the chunks in the order of their best rows, if their bounds tell. */
-function bestChunksFirst(input: Pipeline, { column: key, descending, nullsFirst }: SortKey): boolean {
+function putBestChunksFirst(input: Pipeline, { column: key, descending, nullsFirst }: SortKey): boolean {
   const [{ source }, position] = [input, input.sourcePositionOf(key.id)];
   if (position === undefined || key.type.kind === "text") return false;
   const rankOf = ({ min, hasNulls }: Bounds): number => (nullsFirst && hasNulls ? 0 : min === null ? 2 : 1);
@@ -121,11 +121,8 @@ export async function topRows(execution: Execution, input: Pipeline, plan: Sorti
     keep,
   };
   let [kept, bar]: [Batch[], Bar | undefined] = [[], undefined];
-  for (
-    let rows = bestChunksFirst(input, firstKey) ? FIRST_WAVE_ROWS : Infinity;
-    source.chunkCount > 0;
-    rows *= WAVE_GROWTH
-  ) {
+  const isOrdered = putBestChunksFirst(input, firstKey);
+  for (let rows = isOrdered ? FIRST_WAVE_ROWS : Infinity; source.chunkCount > 0; rows *= WAVE_GROWTH) {
     const { outputs, end } = await runWave(execution, input, "keepTopRows", (work) => ({ ...task, bar, work }), rows);
     kept.push(...outputs.flat());
     if (kept.length > 0) kept = [best(kept, task.keys, keep)];

@@ -3,7 +3,7 @@
  * indexes and pairs one row for each key, and the grouping above it adds those up.
  */
 
-import { BIGINT } from "../../columns/types";
+import { BIGINT, rangeOfType, type Type } from "../../columns/types";
 import { ACCUMULATORS, accumulatorOf } from "../../executor/operators/accumulators";
 import { spareColumn } from "../../executor/pipeline";
 import { caseOf, isNull } from "../../functions/build";
@@ -16,11 +16,16 @@ import { estimatedRows } from "./estimates";
 const LEAST_ROWS = 1000;
 const LEAST_ROWS_PER_KEY = 3;
 
+function isVeryWide(type: Type): boolean {
+  return type.kind !== "float" && rangeOfType(type).max > 2 ** 64;
+}
+
 function split(plan: PlanOf<"aggregate">, join: PlanOf<"join">): Plan | undefined {
   const [left, right] = join.inputs;
   const rightIds = idsOf(right.columns);
-  // A computed operand could fail on rows that the join would have dropped.
-  const isOfRight = (operand: Expression): boolean => operand.kind === "column" && rightIds.has(operand.id);
+  // A computed operand, or a sum of very wide numbers, could fail on rows that the join would have dropped.
+  const isOfRight = (operand: Expression): boolean =>
+    operand.kind === "column" && rightIds.has(operand.id) && !isVeryWide(operand.type);
   const isSplittable = ({ name, operands }: Accumulation): boolean => name in ACCUMULATORS && operands.every(isOfRight);
   const others = [join.condition, ...plan.keys.map(({ expression }) => expression)];
   if (!plan.accumulations.every(isSplittable) || others.some(isVolatile)) return undefined;
