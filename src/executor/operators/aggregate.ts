@@ -176,7 +176,7 @@ export async function aggregate(
   execution: Execution,
   input: Pipeline,
   plan: Aggregating,
-  grouping: Grouping,
+  grouping = groupingFor(input, plan),
   depth = 0,
 ): Promise<Held[]> {
   const { partitionGroups, operatorBytes } = execution.tuning;
