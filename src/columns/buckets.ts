@@ -8,7 +8,7 @@ export interface Buckets {
 }
 
 export function bucketed(groupOfRow: Int32Array, groups: number, allocator: Allocator = allocate): Buckets {
-  const [starts, rows] = [allocate(Int32Array, groups + 2), allocator(Int32Array, groupOfRow.length)];
+  const [starts, rows] = [allocator(Int32Array, groups + 2).fill(0), allocator(Int32Array, groupOfRow.length)];
   // Counting two places on leaves each group's start one place on, where filling then moves it to the next group's.
   for (let row = 0; row < groupOfRow.length; row++) starts[groupOfRow[row] + 2]++;
   for (let group = 2; group < starts.length; group++) starts[group] += starts[group - 1];

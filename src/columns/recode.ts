@@ -229,8 +229,8 @@ export function concatBatches(batches: Batch[], allocator: Allocator = allocate)
 }
 
 /** Joins any number of batches whose columns have `types`. */
-export function wholeBatch(types: Type[], batches: Batch[]): Batch {
-  return batches.length > 0 ? concatBatches(batches) : batchOf(types, []);
+export function wholeBatch(types: Type[], batches: Batch[], allocator: Allocator = allocate): Batch {
+  return batches.length > 0 ? concatBatches(batches, allocator) : batchOf(types, []);
 }
 
 /** Text under a sorted dictionary with no unused entry, unless it barely repeats. Other vectors are left alone. */

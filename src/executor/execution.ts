@@ -3,6 +3,7 @@ import { choosePages } from "../columns/large-pages";
 import type { CachePolicy } from "../storage/column-cache";
 import { diskFileSystem, type FileSystem } from "../storage/file-system";
 import { createTemporaryFile, type TemporaryFile } from "../storage/temporary-file";
+import { withArena } from "./arena";
 import { relieveMemory } from "./memory";
 import type { Pool } from "./pool";
 import { TaskQueue } from "./task-queue";
@@ -40,7 +41,7 @@ export class Execution implements Thread {
     choosePages(this.tuning.memoryBytes);
     const before = this.temporaryFiles.length;
     try {
-      return await work();
+      return await withArena(this.tuning.operatorBytes / 8, work);
     } finally {
       for (const { handle } of this.temporaryFiles.splice(before)) diskFileSystem.close(handle);
     }

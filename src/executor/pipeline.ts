@@ -32,7 +32,7 @@ import type { JoinIndex, KeySet, Search } from "./join/join-index";
 import type { JoinStage } from "./join/join-stage";
 import type { UnpackingStage } from "./operators/distinct-bitmap";
 import type { Inputs, Shape } from "./rows";
-import { withoutNullGuards } from "./simplifying";
+import { atOwnScale, withoutNullGuards } from "./simplifying";
 import { Source } from "./source";
 import { type ComputeStage, compileCompute, type FilterStage, type MeterStage, type Stage } from "./stages";
 import type { Work } from "./work";
@@ -135,7 +135,7 @@ export class Pipeline {
   }
 
   filter(condition: Expression): this {
-    const known = this.constants.size > 0 ? replaceColumns(condition, this.constants) : condition;
+    const known = atOwnScale(this.constants.size > 0 ? replaceColumns(condition, this.constants) : condition);
     this.skipChunks(known);
     const isLarge = this.rows >= WORTH_INTERVALS_ROWS;
     const { limits, others } = Object.groupBy(conjunctsOf(known), (each) =>

@@ -35,7 +35,7 @@ export function tuningFor(memoryBytes: number, threads: number): Tuning {
     memoryBytes,
     cacheBytes: memoryBytes / 4,
     operatorBytes: Math.min(2 ** 30, memoryBytes / 8),
-    parallelRows: 100_000,
+    parallelRows: 200_000,
     chunkRows: BATCH_ROWS,
     segmentRows: 2 ** 20,
     segmentBytes: Math.max(2 ** 20, Math.min(64 * 2 ** 20, Math.floor(memoryBytes / 12 / threads))),

@@ -29,6 +29,16 @@ const QUERIES = {
   "columns within intervals": fc
     .tuple(fc.array(limit, { minLength: 1, maxLength: 3 }), where)
     .map(([limits, test]) => `select count(*), sum(id) from some where ${[...limits, test].join(" and ")}`),
+  "limits that lie between two values, and short lists": fc
+    .tuple(
+      fc.constantFrom("small", "price"),
+      fc.constantFrom("<", "<=", ">=", ">"),
+      fc.integer({ min: -900, max: 900 }),
+    )
+    .map(
+      ([name, operator, value]) =>
+        `select count(*), sum(small in (${value}, -500, 7, 9, 2500, 70000)) from some where ${name} ${operator} ${(value / 8).toFixed(3)}`,
+    ),
   "totals addressed by their keys": fc
     .tuple(fc.constantFrom("label", "small", "dense", "id % 7, dense > 99, label is null", "label, id % 3"), where)
     .map(([keys, test]) => `select min(id), ${keys}, ${totals} from many where ${test} group by ${keys} order by 1`),

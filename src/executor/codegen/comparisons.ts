@@ -1,9 +1,10 @@
 /** Generates comparisons: on lanes for numbers, and on codes or bytes for text. */
 import { compareEntries, compareEntry, type Dictionary, placeOf } from "../../columns/dictionary";
 import { compareText, encodeText } from "../../columns/text";
+import type { Value } from "../../columns/types";
 import type { Comparison } from "../../functions/expression";
 import type { Kernel } from "./kernel";
-import { anyNull, asLanes, asValue, laneCountOf, NEVER_NULL, type Operand } from "./operand";
+import { anyNull, asLanes, asValue, isPlainNumber, laneCountOf, NEVER_NULL, type Operand } from "./operand";
 
 const SYMBOLS: Record<Comparison, string> = { "=": "===", "<>": "!==", "<": "<", "<=": "<=", ">": ">", ">=": ">=" };
 
@@ -58,4 +59,18 @@ export function generateComparison(kernel: Kernel, operator: Comparison, left: O
     ...[left, right].map(({ type, range, parts }) => Math.max(parts.length, laneCountOf(type, range))),
   );
   return compareLanes(operator, asLanes(kernel, left, count), asLanes(kernel, right, count));
+}
+
+const MAX_TABLED_VALUES = 2 ** 20;
+
+/** Code for 1 or 0, to be run only if the operand is not NULL. Whole numbers of a narrow range index a table. */
+export function generateMembership(kernel: Kernel, operand: Operand, values: readonly Value[]): string {
+  const [min, max] = [Number(operand.range.min), Number(operand.range.max)];
+  if (!isPlainNumber(operand) || operand.type.kind === "float" || max - min >= MAX_TABLED_VALUES) {
+    kernel.calls++;
+    return `+${kernel.parameter(new Set(values))}.has(${asValue(kernel, operand)})`;
+  }
+  const table = new Uint8Array(max - min + 1);
+  for (const value of values.map(Number)) if (value >= min && value <= max) table[value - min] = 1;
+  return `${kernel.array(() => table)}[${operand.parts[0]} - ${kernel.parameter(min)} | 0]`;
 }

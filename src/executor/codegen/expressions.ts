@@ -10,7 +10,7 @@ import type { Expression, ExpressionOf } from "../../functions/expression";
 import { implementationOf } from "../../functions/registry";
 import type { Inputs, Shape } from "../rows";
 import { formFor, generateCall } from "./calls";
-import { generateComparison } from "./comparisons";
+import { generateComparison, generateMembership } from "./comparisons";
 import type { Kernel } from "./kernel";
 import { anyNull, asValue, isTrue, laneCountOf, NEVER_NULL, type Operand, shapeFrom, unless } from "./operand";
 
@@ -60,9 +60,8 @@ export class ExpressionGenerator {
         return truth(this.generate(operands[0]).isNull, NEVER_NULL);
       case "in": {
         const operand = this.generate(operands[0]);
-        const set = kernel.parameter(new Set(expression.values));
-        kernel.calls++;
-        return truth(kernel.define(`${operand.isNull} ? 0 : +${set}.has(${asValue(kernel, operand)})`), operand.isNull);
+        const isMember = generateMembership(kernel, operand, expression.values);
+        return truth(kernel.define(`${operand.isNull} ? 0 : ${isMember}`), operand.isNull);
       }
       case "case":
         return this.choice(expression);

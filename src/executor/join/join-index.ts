@@ -7,6 +7,7 @@ import { covers, type Range } from "../../columns/exact";
 import { BIGINT, type Type } from "../../columns/types";
 import { type Batch, gatherInto, lengthOf, type Vector } from "../../columns/vector";
 import { column, constant, type Expression, TRUE } from "../../functions/expression";
+import { arena } from "../arena";
 import { generateComparison } from "../codegen/comparisons";
 import { ExpressionGenerator } from "../codegen/expressions";
 import { Kernel } from "../codegen/kernel";
@@ -129,7 +130,7 @@ function indexOf(
   { layouts, numbers, validRows, numberOfRow }: ReturnType<typeof numberRows>,
   allRows: number,
 ): JoinIndex {
-  const { starts, rows } = bucketed(numberOfRow, numbers.count);
+  const { starts, rows } = bucketed(numberOfRow, numbers.count, arena);
   if (validRows.length < allRows) gatherInto(validRows, rows, rows);
   let fanOut = 0;
   for (let key = 0; key < numbers.count; key++) fanOut = Math.max(fanOut, starts[key + 1] - starts[key]);

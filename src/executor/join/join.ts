@@ -6,6 +6,7 @@ import { type Batch, gather, repeated, withNullRow } from "../../columns/vector"
 import { columnIdsOf, conjunctsOf, type Expression, idsOf } from "../../functions/expression";
 import type { Column, PlanOf } from "../../planner/plan";
 import { type Held, heldBytes, restore } from "../../storage/spill";
+import { arena } from "../arena";
 import { hold, stream } from "../collect";
 import type { Execution } from "../execution";
 import { Keeper } from "../keeper";
@@ -65,6 +66,7 @@ class Keyed {
     this.whole ??= wholeBatch(
       this.columns.map(({ type }) => type),
       this.held.map(restore),
+      arena,
     );
     const { rows, columns } = this.whole;
     return { rows, columns: some.map((each) => columns[this.columns.findIndex(({ id }) => id === each.id)]) };

@@ -1,6 +1,7 @@
 /** The strategies for giving each distinct key of a join's right side a number from 0, and for finding it again. */
-import { allocate, countBits } from "../../columns/arrays";
+import { countBits } from "../../columns/arrays";
 import { mixHash } from "../../columns/text";
+import { arena } from "../arena";
 import type { Kernel } from "../codegen/kernel";
 
 export type KeyNumbers = {
@@ -30,7 +31,7 @@ export function toNumbers(numbers: KeyNumbers, found: Int32Array): void {
 }
 
 function byBitmap(keys: Int32Array, capacity: number): KeyNumbers {
-  const table = allocate(Int32Array, Math.ceil(capacity / 32) * 2);
+  const table = arena(Int32Array, Math.ceil(capacity / 32) * 2);
   for (let row = 0; row < keys.length; row++) table[(keys[row] >> 5) * 2] |= 1 << keys[row];
   let count = 0;
   for (let at = 0; at < table.length; at += 2) {
@@ -46,7 +47,7 @@ function byHashing(words: Int32Array[]): KeyNumbers {
   const [first] = words;
   const width = words.length + 1;
   const mask = 2 ** Math.ceil(Math.log2(first.length * 1.5 + 2)) - 1;
-  const table = allocate(Int32Array, (mask + 1) * width);
+  const table = arena(Int32Array, (mask + 1) * width);
   let count = 0;
   for (let row = 0; row < first.length; row++) {
     let hash = 0;

@@ -74,7 +74,7 @@ function byPartition(batch: Batch, hashings: readonly Hashing[], depth: number):
       withScratch(() => mixInto(hashes, keyWordsOf(batch.columns[index], hashing), shift));
     }
     const { starts, rows } = bucketed(hashes, PARTITIONS, scratch);
-    return { batch: gatherBatch(batch, rows), starts };
+    return { batch: gatherBatch(batch, rows), starts: starts.slice() };
   });
 }
 
