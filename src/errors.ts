@@ -1,6 +1,40 @@
-/** What went wrong, in the terms a caller can act on. Anything that is not an `SctError` is a bug. */
-export type ErrorKind =
-  "syntax" | "name" | "type" | "value" | "constraint" | "transaction" | "file" | "storage" | "limit" | "interrupted";
+/** What went wrong, in the terms a caller can act on, and the SQLSTATE that each kind has unless it is given another. */
+const KINDS = {
+  syntax: "42601",
+  name: "42704",
+  type: "42804",
+  value: "22000",
+  constraint: "23000",
+  transaction: "25000",
+  permission: "42501",
+  file: "58030",
+  storage: "58000",
+  network: "08006",
+  limit: "54000",
+  interrupted: "57014",
+};
+
+/** Anything that is not an `SctError` is a bug. */
+export type ErrorKind = keyof typeof KINDS;
+
+/** The cases that programs tell apart, by PostgreSQL's codes. */
+export const SQL_STATES = {
+  notSupported: "0A000",
+  outOfRange: "22003",
+  invalidText: "22P02",
+  notNull: "23502",
+  duplicateValue: "23505",
+  readOnly: "25006",
+  failedTransaction: "25P02",
+  couldNotSerialize: "40001",
+  unknownColumn: "42703",
+  unknownFunction: "42883",
+  unknownTable: "42P01",
+  unknownParameter: "42P02",
+  duplicateTable: "42P07",
+  locked: "55P03",
+  internal: "XX000",
+};
 
 /** Offsets into a statement's shape (see `syntax/scanner.ts`). */
 export interface Span {
@@ -31,18 +65,31 @@ export interface Notice extends Details {
 }
 
 export class SctError extends Error implements Notice {
+  override readonly name = "SctError";
   readonly kind: ErrorKind;
+  readonly sqlState: string;
   hint?: string;
   span?: Span;
   location?: Location;
 
-  constructor(kind: ErrorKind, message: string, details: Details = {}) {
+  constructor(kind: ErrorKind, message: string, details: Details & { sqlState?: string } = {}) {
     super(message);
     this.kind = kind;
+    this.sqlState = details.sqlState ?? KINDS[kind];
     this.hint = details.hint;
     this.span = details.span;
     this.location = details.location;
   }
+}
+
+/** Anything but an `SctError` is a bug. Its stack is shown only under `SCT_DEBUG`. */
+export function asReportable(error: unknown): SctError {
+  if (error instanceof SctError) return error;
+  const stack = process.env.SCT_DEBUG && error instanceof Error ? `\n${error.stack}` : "";
+  return new SctError("storage", `internal error: ${error instanceof Error ? error.message : error}`, {
+    hint: `this is a bug in sct; please report it with the statement${stack}`,
+    sqlState: SQL_STATES.internal,
+  });
 }
 
 /** Runs `work`, and points an error that has no position yet at `span`. */
@@ -111,6 +158,11 @@ const SYSTEM_REASONS: Record<string, string> = {
   EIO: "the disk reported an input/output error",
   EMFILE: "too many files are open",
   ENAMETOOLONG: "the name is too long",
+  EADDRINUSE: "another program is using the port",
+  EADDRNOTAVAIL: "this machine has no such address",
+  ECONNREFUSED: "nothing is listening there",
+  ENOTFOUND: "there is no such host",
+  ETIMEDOUT: "there was no answer",
 };
 
 export function systemCode(error: unknown): string | undefined {

@@ -6,6 +6,7 @@ import { bigLoad } from "./suites/big-load";
 import { grouping } from "./suites/grouping";
 import { joins } from "./suites/joins";
 import { memory } from "./suites/memory";
+import { server } from "./suites/server";
 import { shapes } from "./suites/shapes";
 import { short } from "./suites/short";
 
@@ -14,6 +15,7 @@ const SUITES: Record<string, (engines: Engines, rows: number) => Promise<void>> 
   joins,
   shapes,
   short,
+  server,
   "big-load": bigLoad,
   memory,
 };

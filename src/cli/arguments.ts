@@ -63,6 +63,9 @@ Usage:
   sct [options]                    a shell, or statements from standard input
   sct [options] -c SQL | FILE...   run the statements or the files, in order
   sct check [--db DIR]             verify the whole database
+  sct serve [--db DIR]             serve it to PostgreSQL's clients, as sct_rdb.toml says
+  sct connect USER [PASSWORD [HOST [PORT]]]
+                                   a shell, or statements, on a server
 
 Options:
 ${lines.join("\n")}

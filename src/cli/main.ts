@@ -1,20 +1,20 @@
 /** The `sct` command. */
-import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import { version } from "../../package.json";
-import { type Configuration, configurationOf, Database, Section } from "../database";
-import { plural } from "../errors";
+import type { Database } from "../database";
+import { asReportable, plural, SctError } from "../errors";
 import { type Arguments, helpText, parseArguments, UsageError } from "./arguments";
-import { asReportable, formatNotice } from "./notices";
+import { formatNotice } from "./notices";
+import { openDatabase, readConfiguration } from "./opening";
 import { Output, OutputClosed } from "./output";
 import { Reporter } from "./reporter";
-import { runSession, wantsShell } from "./session";
+import { runSession, type Session, wantsShell } from "./session";
 import { Signals } from "./signals";
-import { settingsOf, styleFor } from "./style";
+import { type Style, settingsOf, styleFor } from "./style";
 
-const EXIT = { success: 0, failure: 1, usage: 2 };
+const EXIT = { success: 0, failure: 1, usage: 2, interrupted: 130 };
 
-const DEFAULT_CONFIGURATION = "sct_ldb.toml";
+const USUAL_CONFIGURATION = "sct_ldb.toml";
 
 const signals = new Signals();
 const output = new Output((handle) => signals.awaitRoom(handle));
@@ -27,7 +27,13 @@ async function check(database: Database): Promise<number> {
   return EXIT.success;
 }
 
-async function run(database: Database, args: Arguments, warmedShare: number): Promise<number> {
+async function run(args: Arguments, style: Style, session: Session, place: string): Promise<number> {
+  const reporter = new Reporter(output, style, signals);
+  const succeeded = await runSession(session, args.inputs, reporter, signals, `sct ${version}, on ${place}`);
+  return succeeded ? EXIT.success : EXIT.failure;
+}
+
+function runLocally(args: Arguments, database: Database, warmedShare: number): Promise<number> {
   const style = styleFor(args);
   const session = database.connect({
     dialect: args.dialect,
@@ -36,18 +42,13 @@ async function run(database: Database, args: Arguments, warmedShare: number): Pr
   });
   // Whatever is wrong with the database, the first statement that meets it will say.
   if (wantsShell(args.inputs)) database.warm(warmedShare).catch(() => {});
-  const reporter = new Reporter(output, style, signals);
-  const succeeded = await runSession(session, args.inputs, reporter, signals, `sct ${version}, on ${database.path}`);
-  return succeeded ? EXIT.success : EXIT.failure;
+  return run(args, style, session, database.path);
 }
 
-function readConfiguration(given?: string): Configuration {
-  const path = given ?? (existsSync(DEFAULT_CONFIGURATION) ? DEFAULT_CONFIGURATION : undefined);
-  const file = path ? Section.read(path) : new Section("", {});
-  const configuration = configurationOf(file);
-  file.allow("server", "groups", "users");
-  for (const notice of file.unknownKeys()) output.tell(formatNotice("warning", notice));
-  return configuration;
+async function runRemotely(args: Arguments): Promise<number> {
+  const style = styleFor(args);
+  const { client, address } = await (await import("./connect")).connect(args, settingsOf(style));
+  return run(args, style, client, address);
 }
 
 async function main(args: Arguments): Promise<number> {
@@ -55,20 +56,19 @@ async function main(args: Arguments): Promise<number> {
     output.write(args.action === "help" ? helpText() : `sct ${version}\n`);
     return EXIT.success;
   }
-  if (args.action === "serve" || args.action === "connect")
-    throw new UsageError(`sct ${args.action} is not available in this version`);
-  const { path, options, warmedShare } = readConfiguration(args.configPath);
-  const { threads, memoryBytes } = args;
-  const database = new Database(args.path ?? path ?? "sct_data", {
-    ...options,
-    threads,
-    memoryBytes,
-    readOnly: args.readOnly || args.action === "check",
-  });
+  if (args.action === "connect") return runRemotely(args);
+  if (args.action === "serve") {
+    await (await import("./serve")).serve(args, output);
+    return EXIT.success;
+  }
+  const [configuration] = readConfiguration(output, args.configPath, USUAL_CONFIGURATION, (file) =>
+    file.allow("server", "groups", "users"),
+  );
+  const database = openDatabase(args, configuration);
   // Closing syncs the commits that did not wait for the disk.
   signals.beforeLeaving(() => database.store.close());
   try {
-    return await (args.action === "check" ? check(database) : run(database, args, warmedShare));
+    return await (args.action === "check" ? check(database) : runLocally(args, database, configuration.warmedShare));
   } finally {
     database.store.close();
   }
@@ -81,7 +81,7 @@ function exitCodeFor(error: unknown): number {
     return EXIT.usage;
   }
   output.tell(formatNotice("error", asReportable(error)));
-  return EXIT.failure;
+  return error instanceof SctError && error.kind === "interrupted" ? EXIT.interrupted : EXIT.failure;
 }
 
 async function exitCode(): Promise<number> {

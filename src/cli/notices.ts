@@ -1,6 +1,6 @@
 /** Lays out an error or a warning: its message, then the place with a caret under it, then the hint. */
 import { isatty } from "node:tty";
-import { type Location, type Notice, SctError } from "../database";
+import type { Location, Notice } from "../database";
 import { paintFor } from "./colour";
 import { fitted, visible, widthOf } from "./text";
 
@@ -31,13 +31,4 @@ export function formatNotice(level: "error" | "warning", { message, location, hi
   const details = [...(location ? excerpt(location) : []), ...hints];
   const label = paintFor(2)(level, `${level}: `);
   return `${label}${visible(message)}\n${details.map((line) => `  ${line}\n`).join("")}`;
-}
-
-/** Anything but an `SctError` is a bug. Its stack is shown only under `SCT_DEBUG`. */
-export function asReportable(error: unknown): SctError {
-  if (error instanceof SctError) return error;
-  const stack = process.env.SCT_DEBUG && error instanceof Error ? `\n${error.stack}` : "";
-  return new SctError("storage", `internal error: ${error instanceof Error ? error.message : error}`, {
-    hint: `this is a bug in sct; please report it with the statement${stack}`,
-  });
 }

@@ -9,6 +9,8 @@ import type { Signals } from "./signals";
 export interface Session {
   readonly dialect: Dialect;
   readonly transactionState: TransactionState;
+  /** The server has gone, so no more statements can run. */
+  readonly isLost?: boolean;
   /** Runs the script's statements as far as they have arrived. Says whether the listener, or an interrupt, stopped it. */
   run(script: Script, listener: Listener): Promise<"continue" | "stop">;
   /** Makes the running statement fail soon. It may be called in the midst of the listener's own methods. */

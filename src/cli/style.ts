@@ -1,6 +1,6 @@
 /** How results are shown: what the options chose, and what `set` may change later. */
 import { isatty } from "node:tty";
-import { oneOf, type Setting, type Value, wholeNumber } from "../database";
+import { isOn, oneOf, type Setting, settingIn, wholeNumber } from "../database";
 import type { Arguments } from "./arguments";
 import { FORMATS, type Format } from "./printers/formats";
 
@@ -31,16 +31,11 @@ export function styleFor({ format, header, timer, continueOnError }: Arguments):
   };
 }
 
-function isOn(name: string, value: Value): boolean {
-  return ["on", "true", "1"].includes(oneOf(name, value, ["on", "off", "true", "false", "1", "0"]));
-}
-
 export function settingsOf(style: Style): Setting[] {
-  const change = (changes: Partial<Style>): void => void Object.assign(style, changes);
   return [
-    { name: "format", apply: (value) => change({ format: oneOf("format", value, FORMATS) }) },
-    { name: "header", apply: (value) => change({ header: isOn("header", value) }) },
-    { name: "timer", apply: (value) => change({ timer: isOn("timer", value) }) },
-    { name: "max_rows", apply: (value) => change({ maxRows: wholeNumber("max_rows", value) }) },
+    settingIn(style, "format", "format", (name, value) => oneOf(name, value, FORMATS)),
+    settingIn(style, "header", "header", isOn),
+    settingIn(style, "timer", "timer", isOn),
+    settingIn(style, "maxRows", "max_rows", wholeNumber),
   ];
 }

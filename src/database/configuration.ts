@@ -27,6 +27,10 @@ export const RULES = {
     expected: "a table, under a [heading]",
     accepts: (value) => typeof value === "object" && !Array.isArray(value),
   } as Rule<Record<string, unknown>>,
+  seconds: {
+    expected: "a number of seconds above 0, and up to 2000000",
+    accepts: (value) => typeof value === "number" && value > 0 && value <= 2e6,
+  } as Rule<number>,
   whole: wholeFrom(0),
   positive: wholeFrom(1),
 };

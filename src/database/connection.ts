@@ -2,24 +2,33 @@
 import { allocateShared } from "../columns/arrays";
 import { type Notice, SctError, type Span } from "../errors";
 import type { Execution } from "../executor/execution";
+import { matchName } from "../planner/names";
 import type { Catalog } from "../storage/table";
 import { parseStatements } from "../syntax/parser";
 import type { Piece } from "../syntax/piece";
 import type { Script } from "../syntax/script";
 import type { Statement, StatementOf } from "../syntax/tree";
 import type { Database } from "./database";
+import { asUserError, failedTransaction, located, unfinishedTransaction } from "./failures";
 import type { Listener, Outcome } from "./listener";
+import { checkCreation, checkKind, type Granted, mayWrite } from "./permissions";
 import { Run } from "./run";
 import { readScript, resolveScript } from "./script-file";
-import { DEFAULT_SETTINGS, type Setting, type Settings } from "./settings";
+import { DEFAULT_SETTINGS, type Setting, type Settings, settingsOf } from "./settings";
 import { handle } from "./statements/handlers";
 import { Transaction } from "./transaction";
 
 export interface ConnectionOptions extends Partial<Settings> {
   /** Statements may read data from standard input, since they do not come from there. */
   readonly mayReadInput?: boolean;
-  /** Throws to keep a statement from a file, a pattern of files or a folder outside the database. */
-  readonly checkFile?: (path: string, use: "read" | "write") => void;
+  /** Without these, the connection may do anything. */
+  readonly permissions?: Granted;
+  /** Changes outside a transaction commit together, at `settle`. */
+  readonly defersCommits?: boolean;
+  /** In a failed transaction a statement is an error, and is not just skipped with a warning. */
+  readonly refusesAfterFailure?: boolean;
+  /** For `deallocate`, if the front end prepares statements. With no name it forgets them all. */
+  readonly forgetPrepared?: (name?: string) => void;
   /** The front end's own settings, which `set` changes too. */
   readonly moreSettings?: readonly Setting[];
 }
@@ -31,31 +40,16 @@ const OPENS_TRANSACTION = /^\s*(atom_exec|begin|start)\b/i;
 /** How long statements may run back to back before signals and timers get a turn. */
 const TURN_MS = 50;
 
-function located<Kind extends Notice>(notice: Kind, piece: Piece, fallback?: Span): Kind {
-  const span = notice.span ?? fallback;
-  if (span) notice.location ??= piece.locate(span);
-  return notice;
-}
-
-/** Anything but a user's error or an exhausted resource is a bug, and is thrown on. */
-function asUserError(error: unknown): SctError {
-  if (error instanceof SctError) return error;
-  if (!(error instanceof RangeError)) throw error;
-  if (/call stack/i.test(error.message)) {
-    return new SctError("limit", "the statement is nested too deeply", {
-      hint: "split it into steps with temporary tables",
-    });
-  }
-  if (/memory/i.test(error.message)) return new SctError("limit", "the statement needs more memory than there is");
-  throw error;
-}
-
 export class Connection {
   readonly settings: Settings;
   readonly execution: Execution;
+  /** What `reset` goes back to. */
+  readonly initialSettings = new Map<string, string>();
   private temporary: Catalog = new Map();
   /** One that `begin` or `atom_exec` opened. */
   private transaction: Transaction | "failed" | null = null;
+  /** The changes that wait for `settle`. */
+  private unsettled: Transaction | null = null;
   private hasSkipped = false;
   private turnEnds = 0;
 
@@ -64,8 +58,25 @@ export class Connection {
     readonly options: ConnectionOptions,
   ) {
     const { dialect = DEFAULT_SETTINGS.dialect, lockTimeoutMs = DEFAULT_SETTINGS.lockTimeoutMs } = options;
-    this.settings = { dialect, lockTimeoutMs };
+    this.settings = { dialect, lockTimeoutMs, isReadOnly: options.isReadOnly ?? false };
     this.execution = database.execution(allocateShared(Int32Array, 1));
+    this.startFrom([]);
+  }
+
+  /** Changes some settings, and makes all of them as they then are what `reset` goes back to. */
+  startFrom(values: Iterable<readonly [string, string]>): void {
+    const settings = this.settingsIn({ ...this.settings });
+    for (const [name, value] of values) matchName(name, settings, (each) => each.name)[0]?.apply(value);
+    for (const setting of settings) this.initialSettings.set(setting.name, setting.show());
+  }
+
+  settingsIn(transaction: { isReadOnly: boolean }): Setting[] {
+    return [...settingsOf(this.settings, transaction), ...(this.options.moreSettings ?? [])];
+  }
+
+  /** Whether it may be keeping other writers waiting. */
+  get holdsTransaction(): boolean {
+    return this.transaction !== null || this.unsettled !== null;
   }
 
   get dialect(): Settings["dialect"] {
@@ -103,6 +114,30 @@ export class Connection {
     }
   }
 
+  /** Lends the transaction that the next statement would see, to work that changes nothing. */
+  async looking<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result> {
+    const held = this.transaction instanceof Transaction ? this.transaction : this.unsettled;
+    const transaction = held ?? this.begin();
+    this.execution.interrupt[0] = 0;
+    try {
+      return await work(transaction);
+    } finally {
+      if (!held) transaction.end();
+    }
+  }
+
+  /** Commits the changes that `defersCommits` has held back. */
+  async settle(): Promise<void> {
+    if (this.unsettled) await this.alone(async () => ({ command: "commit" }), false);
+  }
+
+  /** What an error does: whatever is not committed is rolled back, and an open transaction has failed. */
+  abort(): void {
+    const isOpen = this.transaction instanceof Transaction;
+    if (isOpen || this.unsettled) this.close();
+    if (isOpen) this.transaction = "failed";
+  }
+
   /** Stops the running statement, which then fails. */
   interrupt(): void {
     Atomics.store(this.execution.interrupt, 0, 1);
@@ -112,15 +147,12 @@ export class Connection {
   finish(): SctError | undefined {
     const state = this.transactionState;
     this.close();
-    if (state !== "open") return undefined;
-    return new SctError("transaction", "the input ended before commit, so the transaction was rolled back", {
-      hint: "end the block with commit",
-    });
+    return state === "open" ? unfinishedTransaction() : undefined;
   }
 
   close(): void {
-    const { transaction } = this;
-    this.transaction = null;
+    const transaction = this.unsettled ?? this.transaction;
+    this.transaction = this.unsettled = null;
     this.hasSkipped = false;
     if (transaction instanceof Transaction) transaction.end();
   }
@@ -139,9 +171,11 @@ export class Connection {
     };
     try {
       if (performance.now() > this.turnEnds) await this.giveTurn();
+      checkKind(this.options.permissions, statement);
       if (statement.kind === "begin" || statement.kind === "commit" || statement.kind === "rollback") {
         listener.finished(await this.control(statement, warn));
       } else if (this.transaction === "failed") {
+        if (this.options.refusesAfterFailure) throw failedTransaction();
         if (!this.hasSkipped)
           warn({
             message: "the transaction failed, so statements are skipped until commit or rollback",
@@ -150,14 +184,17 @@ export class Connection {
         this.hasSkipped = true;
       } else if (statement.kind === "exec") {
         const path = piece.literalAt(statement.path).value;
-        this.options.checkFile?.(path, "read");
         for await (const script of readScript(resolveScript(path, scripts))) {
           listener.confirmInput?.();
           if ((await this.runWithin([...scripts, script], listener)) === "stop") return "stop";
         }
       } else {
-        const work = (transaction: Transaction): Promise<Outcome> =>
-          handle(new Run(this, transaction, piece, listener, warn), statement);
+        const { permissions } = this.options;
+        const work = (transaction: Transaction): Promise<Outcome> => {
+          const run = new Run(this, transaction, piece, listener, warn);
+          if (!permissions) return handle(run, statement);
+          return checkCreation(run, permissions, statement).then(() => handle(run, statement));
+        };
         listener.finished(await (this.transaction ? work(this.transaction) : this.alone(work)));
       }
       return "continue";
@@ -172,35 +209,46 @@ export class Connection {
   }
 
   private begin(): Transaction {
-    return new Transaction(this.database, this.execution, this.settings, this.temporary);
+    const { unsettled } = this;
+    this.unsettled = null;
+    return unsettled ?? new Transaction(this.database, this.execution, this.settings, this.temporary);
   }
 
   /** Runs a statement as a transaction of its own. */
-  private async alone(work: (transaction: Transaction) => Promise<Outcome>): Promise<Outcome> {
+  private async alone(
+    work: (transaction: Transaction) => Promise<Outcome>,
+    mayWait = this.options.defersCommits,
+  ): Promise<Outcome> {
     const transaction = this.begin();
     try {
       const outcome = await work(transaction);
-      this.temporary = await transaction.commit();
+      if (mayWait && transaction.hasChanges) this.unsettled = transaction;
+      else this.temporary = await transaction.commit();
       return outcome;
     } finally {
-      transaction.end();
+      if (!this.unsettled) transaction.end();
     }
+  }
+
+  private async open({ immediate, readOnly }: StatementOf<"begin">): Promise<Outcome> {
+    if (this.transaction)
+      throw new SctError("transaction", "a transaction is already open", {
+        hint: "transactions do not nest; end it with commit or rollback",
+      });
+    const transaction = this.begin();
+    this.transaction = transaction;
+    transaction.isReadOnly = readOnly ?? transaction.isReadOnly;
+    const isWriter = !transaction.isReadOnly && !this.database.options.readOnly && mayWrite(this.options.permissions);
+    if (immediate && isWriter) await transaction.prepareToChange("lasting");
+    return { command: "begin" };
   }
 
   private async control(
     statement: StatementOf<"begin" | "commit" | "rollback">,
     warn: (notice: Notice) => void,
   ): Promise<Outcome> {
-    const { transaction } = this;
-    if (statement.kind === "begin") {
-      if (transaction)
-        throw new SctError("transaction", "a transaction is already open", {
-          hint: "transactions do not nest; end it with commit or rollback",
-        });
-      this.transaction = this.begin();
-      if (statement.immediate && !this.database.options.readOnly) await this.transaction.prepareToChange("lasting");
-      return { command: "begin" };
-    }
+    if (statement.kind === "begin") return this.open(statement);
+    const transaction = this.unsettled ?? this.transaction;
     if (!transaction)
       warn({
         message: `there is no transaction to ${statement.kind === "commit" ? "commit" : "roll back"}`,
@@ -216,10 +264,7 @@ export class Connection {
   }
 
   private fail(cause: unknown, listener: Listener, piece?: Piece, fallback?: Span): "continue" | "stop" {
-    if (this.transaction instanceof Transaction) {
-      this.close();
-      this.transaction = "failed";
-    }
+    this.abort();
     const error = asUserError(cause);
     const verdict = listener.failed(piece && error.kind !== "interrupted" ? located(error, piece, fallback) : error);
     return error.kind === "interrupted" ? "stop" : verdict;

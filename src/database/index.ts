@@ -1,19 +1,50 @@
-/** What the front ends, and programs that use sct as a library, may use. */
+/** What the front ends may use. Other programs get the part that `library/` offers. */
+
+export { dateOf, NANOS_PER_DAY, timeOf, timestampAt } from "../columns/calendar";
+export { type Exact, normalize } from "../columns/exact";
 export { formatValue } from "../columns/format";
-export { isNumeric, type Type, typeName, type Value } from "../columns/types";
-export { type Batch, rowAt, sliceBatch, valueAt } from "../columns/vector";
+export { intervalOf, monthsOf, nanosOf } from "../columns/interval";
+export {
+  modifierOf,
+  POSTGRES_TYPES,
+  type PostgresType,
+  postgresTypeOf,
+  postgresTypeWith,
+} from "../columns/postgres-types";
+export {
+  BIGINT,
+  BOOLEAN,
+  DOUBLE,
+  isNumeric,
+  NULL,
+  rangeOfType,
+  scaleOf,
+  TEXT,
+  TIMESTAMP,
+  type Type,
+  typeName,
+  type Value,
+} from "../columns/types";
+export { type Batch, batchOf, rowAt, sliceBatch, type Vector, valueAt } from "../columns/vector";
 export { type Location, type Notice, SctError } from "../errors";
 export { interruption, lookOut, postLookout } from "../executor/lookout";
 export { CsvWriter } from "../formats/csv/writer";
 export type { Writer } from "../formats/format";
+export { converter } from "../functions/convert";
 export type { Dialect } from "../functions/definition";
+export { makeVerifier, parseVerifier, type Verifier } from "../functions/strings/passwords";
+export type { Parameter, Piece } from "../syntax/piece";
 export { Script } from "../syntax/script";
 export { type Configuration, configurationOf, RULES, type Rule, Section } from "./configuration";
 export type { Connection, ConnectionOptions, TransactionState } from "./connection";
+export { Cursor, type Event } from "./cursor";
 export { Database, type DatabaseOptions, IN_MEMORY } from "./database";
+export { failedTransaction, unfinishedTransaction } from "./failures";
 export type { Listener, Outcome, Progress, ResultColumn } from "./listener";
+export { PERMISSIONS, type Permission } from "./permissions";
+export { numberParameter, Prepared } from "./prepared";
 export { readScript } from "./script-file";
-export { DIALECTS, oneOf, type Setting, wholeNumber } from "./settings";
+export { DIALECTS, isOn, milliseconds, oneOf, type Setting, settingIn, wholeNumber } from "./settings";
 export { endsTooSoon, functionNames, helpWords, isTerminated, KEYWORDS, spell } from "./vocabulary";
 
 /** Loaded on first use. */

@@ -32,8 +32,8 @@ export interface Listener {
   confirmInput?(): void;
   /** A result starts. Its rows follow, and then `finished` or `failed`. */
   columns(columns: readonly ResultColumn[]): void;
-  /** The statement waits for a returned promise, so a slow reader holds it back. */
-  rows(batch: Batch): void | Promise<void>;
+  /** The statement waits for a returned promise, so a slow reader holds it back. It ends early if that gives "enough". */
+  rows(batch: Batch): unknown;
   warning(notice: Notice): void;
   finished(outcome: Outcome): void;
   /** Returns whether to go on with the next statement. */

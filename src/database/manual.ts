@@ -6,6 +6,7 @@ import indexes from "../../docs/indexes.md" with { type: "text" };
 import language from "../../docs/language.md" with { type: "text" };
 import loading from "../../docs/loading.md" with { type: "text" };
 import queries from "../../docs/queries.md" with { type: "text" };
+import server from "../../docs/server.md" with { type: "text" };
 import shell from "../../docs/shell.md" with { type: "text" };
 import steps from "../../docs/steps.md" with { type: "text" };
 import transactions from "../../docs/transactions.md" with { type: "text" };
@@ -26,6 +27,7 @@ const PAGES: string[] = [
   transactions,
   configuration,
   shell,
+  server,
 ];
 
 interface Section {

@@ -22,7 +22,8 @@ import type { Piece } from "../syntax/piece";
 import { Script } from "../syntax/script";
 import type { ExpressionNode, FileSource, Name, Option, Query } from "../syntax/tree";
 import type { Connection } from "./connection";
-import type { Listener } from "./listener";
+import type { Listener, ResultColumn } from "./listener";
+import { demand } from "./permissions";
 import { FileTables } from "./reading/file-tables";
 import type { Lifetime, Transaction } from "./transaction";
 import type { Workplace } from "./writing/appender";
@@ -36,6 +37,14 @@ function pieceOf(source: string, { sql, dialect }: StoredExpression): Piece {
   const piece = Script.of(source, sql).next(dialect);
   assert(piece, "stored text is never empty");
   return piece;
+}
+
+export function resultColumns({ fields }: Relation): ResultColumn[] {
+  return fields.map(({ name, column }) => ({ name, type: column.type }));
+}
+
+export function proseColumn(name: string): ResultColumn {
+  return { name, type: TEXT, isProse: true };
 }
 
 export class Run implements Environment {
@@ -57,6 +66,7 @@ export class Run implements Environment {
   }
 
   table(name: Name): Table {
+    demand(this.connection.options.permissions, "read");
     return this.transaction.require(name);
   }
 
@@ -65,6 +75,7 @@ export class Run implements Environment {
   }
 
   tables(): { table: Table; isTemporary: boolean }[] {
+    demand(this.connection.options.permissions, "read");
     return (["temporary", "lasting"] as const).flatMap((lifetime) =>
       [...this.transaction.catalog(lifetime).values()].map((table) => ({
         table,
@@ -73,15 +84,20 @@ export class Run implements Environment {
     );
   }
 
+  settings(): { name: string; value: string }[] {
+    return this.connection.settingsIn(this.transaction).map((each) => ({ name: each.name, value: each.show() }));
+  }
+
   fileTable(context: Context, source: FileSource): FileTable {
+    demand(this.connection.options.permissions, "files");
     this.fileTables ??= new FileTables(this);
     return this.fileTables.find(context, source);
   }
 
   /** Every path that a statement reads or writes outside the database passes through here, before it is touched. */
   userFile(path: string, use: "read" | "write"): string {
-    const { checkFile, mayReadInput } = this.connection.options;
-    checkFile?.(path, use);
+    const { permissions, mayReadInput } = this.connection.options;
+    demand(permissions, "files");
     if (path !== STANDARD_INPUT || use === "write" || mayReadInput) return path;
     throw new SctError("file", "standard input holds the statements, so it cannot hold data too", {
       hint: "give the statements with -c or in a file",
@@ -90,7 +106,7 @@ export class Run implements Environment {
 
   /** A table whose rows or columns are about to change. */
   changeable(name: Name): Table {
-    const table = this.table(name);
+    const table = this.transaction.require(name);
     if (!table.schema.view) return table;
     throw new SctError("name", `${quote(table.schema.name)} is a view, so it cannot be changed`, {
       hint: "change its tables, or write create or replace view",
@@ -128,9 +144,9 @@ export class Run implements Environment {
     const named = namedColumns(relation);
     const few = this.atMostOneRow(named);
     const plan = few ? named : this.rewritten(named);
-    this.listener.columns(relation.fields.map(({ name, column }) => ({ name, type: column.type })));
+    this.listener.columns(resultColumns(relation));
     let rows = 0;
-    const send = (batch: Batch): void | Promise<void> => {
+    const send = (batch: Batch): unknown => {
       rows += batch.rows;
       return this.listener.rows(batch);
     };
@@ -147,7 +163,7 @@ export class Run implements Environment {
 
   /** Sends lines of text as a result, and counts them. */
   async tell(name: string, lines: string[]): Promise<number> {
-    this.listener.columns([{ name, type: TEXT, isProse: true }]);
+    this.listener.columns([proseColumn(name)]);
     await this.listener.rows(
       batchOf(
         [TEXT],

@@ -2,7 +2,7 @@
  * One transaction's view of the tables. It reads a snapshot, and becomes the database's only writer before it changes
  * a lasting table. Changes make a private catalog, so rolling back is just forgetting that.
  */
-import { quote, SctError } from "../errors";
+import { quote, SctError, SQL_STATES } from "../errors";
 import type { Execution } from "../executor/execution";
 import { checkInterrupt } from "../executor/work";
 import { ambiguousName, matchName, spell, unknownName } from "../planner/names";
@@ -25,13 +25,25 @@ export class Transaction {
   private namesRead: Set<string> | null = new Set();
   private isWriter = false;
   private wantsNewLog = false;
+  private readonly endings: (() => void)[] = [];
+  isReadOnly: boolean;
 
   constructor(
     private readonly database: Database,
     private readonly execution: Execution,
     private readonly settings: Settings,
     private readonly temporary: Catalog,
-  ) {}
+  ) {
+    this.isReadOnly = settings.isReadOnly;
+  }
+
+  get hasChanges(): boolean {
+    return this.changed.lasting !== undefined || this.changed.temporary !== undefined;
+  }
+
+  atEnd(ending: () => void): void {
+    this.endings.unshift(ending);
+  }
 
   /** All the tables of one lifetime. */
   catalog(lifetime: Lifetime): Catalog {
@@ -64,6 +76,10 @@ export class Transaction {
   /** Must come before a change reads anything. Gives the place for new segments. */
   async prepareToChange(lifetime: Lifetime): Promise<SegmentHome | null> {
     if (lifetime === "temporary") return null;
+    if (this.isReadOnly)
+      throw new SctError("transaction", "a transaction that is read only cannot change the database", {
+        sqlState: SQL_STATES.readOnly,
+      });
     if (!this.isWriter) await this.becomeWriter();
     return this.database.store.home;
   }
@@ -105,6 +121,7 @@ export class Transaction {
     const { store } = this.database;
     const [wasWriter, snapshot] = [this.isWriter, this.snapshot];
     [this.isWriter, this.snapshot] = [false, null];
+    for (const ending of this.endings.splice(0)) ending();
     try {
       if (wasWriter) store.unlock();
     } finally {
@@ -129,6 +146,7 @@ export class Transaction {
     if (options.readOnly)
       throw new SctError("transaction", `the database ${path} is open read-only`, {
         hint: "to change it, leave out --read-only",
+        sqlState: SQL_STATES.readOnly,
       });
     await store.lock({ timeoutMs: this.settings.lockTimeoutMs, checkInterrupt: () => checkInterrupt(this.execution) });
     this.isWriter = true;
@@ -147,6 +165,7 @@ export class Transaction {
       `could not serialize: another transaction changed ${quote(stale)} after this one read it`,
       {
         hint: "run the transaction again; one that starts with atom_exec or begin immediate waits its turn instead",
+        sqlState: SQL_STATES.couldNotSerialize,
       },
     );
   }

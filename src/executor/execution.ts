@@ -4,6 +4,7 @@ import type { CachePolicy } from "../storage/column-cache";
 import { diskFileSystem, type FileSystem } from "../storage/file-system";
 import { createTemporaryFile, type TemporaryFile } from "../storage/temporary-file";
 import { withArena } from "./arena";
+import { within } from "./lookout";
 import { relieveMemory } from "./memory";
 import type { Pool } from "./pool";
 import { TaskQueue } from "./task-queue";
@@ -70,14 +71,16 @@ export class Execution implements Thread {
     checkInterrupt(this);
     if (!this.pool || rows < this.tuning.parallelRows) {
       const began = performance.now();
-      const output = runTask(task, input, this);
-      // Few rows are still much work if they are wide or long.
+      // Few rows are still much work if they are wide or long. Chunks can be worked on again, so a worker takes those over.
+      const work = "work" in input && this.pool ? input.work : undefined;
+      const done = within(work ? this.tuning.unsharedMs : Infinity, () => runTask(task, input, this));
       this.unpausedMs += performance.now() - began;
       if (this.unpausedMs > UNPAUSED_MS) await this.pause();
-      return output;
+      if (done) return done.result;
+      work?.counter?.fill(0);
     }
     const { memoryBytes } = this.tuning;
-    const output = await this.pool.run({ task, input, interrupt: this.interrupt, memoryBytes });
+    const output = await this.pool?.run({ task, input, interrupt: this.interrupt, memoryBytes });
     relieveMemory(memoryBytes);
     return output as TaskOutput<Name>;
   }

@@ -12,8 +12,26 @@ export function interruption(): SctError {
   return new SctError("interrupted", "interrupted");
 }
 
+class Overtime extends Error {}
+
+let deadline = Infinity;
+
 export function lookOut(): void {
   if (mustStop()) throw interruption();
+  if (deadline < Infinity && performance.now() > deadline) throw new Overtime();
+}
+
+/** Gives up on work that has not finished in time. */
+export function within<Result>(limitMs: number, work: () => Result): { result: Result } | undefined {
+  deadline = performance.now() + limitMs;
+  try {
+    return { result: work() };
+  } catch (error) {
+    if (error instanceof Overtime) return undefined;
+    throw error;
+  } finally {
+    deadline = Infinity;
+  }
 }
 
 let turns = 0;

@@ -1,4 +1,7 @@
-/** Worker threads, started when first needed and then reused. A task goes to whichever is free. */
+/**
+ * Worker threads, started when first needed and then reused. A task goes to whichever is free. Each connection may
+ * keep `size` of them busy, so one with a long statement makes the others share the cores, but not wait.
+ */
 import { type ErrorKind, SctError } from "../errors";
 
 export interface Request {
@@ -10,7 +13,14 @@ export interface Request {
 
 export type Reply =
   | { readonly output: unknown }
-  | { readonly failure: { readonly kind?: ErrorKind; readonly message: string; readonly hint?: string } };
+  | {
+      readonly failure: {
+        readonly kind?: ErrorKind;
+        readonly message: string;
+        readonly hint?: string;
+        readonly sqlState?: string;
+      };
+    };
 
 interface Job {
   readonly request: Request;
@@ -25,11 +35,15 @@ function startWorker(): Worker {
   return new Worker(typeof WORKER_PATH === "string" ? WORKER_PATH : `${import.meta.dir}/worker.ts`);
 }
 
+const MAX_EXTRA_THREADS = 32;
+const EXTRA_LIFE_MS = 30_000;
+
 export class Pool {
   private readonly idle: Worker[] = [];
   private readonly busy = new Map<Worker, Job>();
   private readonly waiting: Job[] = [];
   private favourite?: Worker;
+  private trimming?: Timer;
 
   constructor(readonly size: number) {}
 
@@ -50,12 +64,21 @@ export class Pool {
   }
 
   private dispatch(): void {
-    while (this.waiting.length > 0 && this.busy.size < this.size) {
-      const [worker, job] = [this.idle.pop() ?? this.start(), this.waiting.shift() as Job];
+    const hasRoom = ({ request }: Job): boolean =>
+      [...this.busy.values()].filter((job) => job.request.interrupt === request.interrupt).length < this.size;
+    while (this.busy.size < this.size + MAX_EXTRA_THREADS) {
+      const next = this.waiting.findIndex(hasRoom);
+      if (next < 0) return;
+      const [worker, [job]] = [this.idle.pop() ?? this.start(), this.waiting.splice(next, 1)];
       this.busy.set(worker, job);
       worker.ref();
       worker.postMessage(job.request);
     }
+  }
+
+  private trim(): void {
+    this.trimming = undefined;
+    for (const worker of this.idle.splice(0, this.idle.length - this.size)) worker.terminate();
   }
 
   private start(): Worker {
@@ -70,10 +93,11 @@ export class Pool {
       if (isAlive) this.idle[worker === this.favourite ? "push" : "unshift"](worker);
       else if (this.idle.includes(worker)) this.idle.splice(this.idle.indexOf(worker), 1);
       this.dispatch();
+      if (this.idle.length > this.size) this.trimming ??= setTimeout(() => this.trim(), EXTRA_LIFE_MS).unref();
       if ("output" in reply) job?.resolve(reply.output);
       else {
-        const { kind, message, hint } = reply.failure;
-        job?.reject(kind ? new SctError(kind, message, { hint }) : new Error(message));
+        const { kind, message, ...details } = reply.failure;
+        job?.reject(kind ? new SctError(kind, message, details) : new Error(message));
       }
     };
     worker.onmessage = ({ data }: MessageEvent<Reply>) => finish(data, true);

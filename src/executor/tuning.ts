@@ -9,6 +9,8 @@ export interface Tuning {
   readonly operatorBytes: number;
   /** Work on fewer rows than this stays on the calling thread. */
   readonly parallelRows: number;
+  /** Unless it takes longer than this, since the thread may have other connections to serve. */
+  readonly unsharedMs: number;
   readonly chunkRows: number;
   /** The rows and bytes that a segment grows to. A load cuts its file into blocks of `segmentBytes`. */
   readonly segmentRows: number;
@@ -36,6 +38,7 @@ export function tuningFor(memoryBytes: number, threads: number): Tuning {
     cacheBytes: memoryBytes / 4,
     operatorBytes: Math.min(2 ** 30, memoryBytes / 8),
     parallelRows: 200_000,
+    unsharedMs: Infinity,
     chunkRows: BATCH_ROWS,
     segmentRows: 2 ** 20,
     segmentBytes: Math.max(2 ** 20, Math.min(64 * 2 ** 20, Math.floor(memoryBytes / 12 / threads))),

@@ -14,8 +14,10 @@ function answer({ task, input, interrupt }: Request): Reply {
   try {
     return { output: runTask(task as TaskName, input as never, { files: diskFileSystem, interrupt }) };
   } catch (error) {
-    if (error instanceof SctError) return { failure: { kind: error.kind, message: error.message, hint: error.hint } };
-    return { failure: { message: error instanceof Error ? error.message : String(error) } };
+    if (!(error instanceof SctError))
+      return { failure: { message: error instanceof Error ? error.message : String(error) } };
+    const { kind, message, hint, sqlState } = error;
+    return { failure: { kind, message, hint, sqlState } };
   }
 }
 

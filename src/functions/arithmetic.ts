@@ -26,7 +26,7 @@ import {
   type Type,
   typeName,
 } from "../columns/types";
-import { SctError } from "../errors";
+import { SctError, SQL_STATES } from "../errors";
 import { asDecimal, commonType } from "./common-type";
 import { onTimes } from "./dates/operators";
 import { type Documentation, type Implementation, type ScalarFunction, scalar } from "./definition";
@@ -48,7 +48,10 @@ export function overflowCheck(type: Type, operation: string): (value: Exact) => 
       type.kind === "date"
         ? "dates run from the year 1 to 9999"
         : "cast an operand to double if an approximate result will do";
-    throw new SctError("value", `overflow: the result of ${operation} is out of range for ${typeName(type)}`, { hint });
+    throw new SctError("value", `overflow: the result of ${operation} is out of range for ${typeName(type)}`, {
+      hint,
+      sqlState: SQL_STATES.outOfRange,
+    });
   };
 }
 

@@ -60,9 +60,19 @@ export function call(name: string, ...operands: Expression[]): Expression {
   return make({ kind: "call", name: definition.name }, implementation.returns, converted);
 }
 
+const watchers = new WeakMap<Expression, (type: Type) => void>();
+
+/** Finds out what type a NULL is wanted as, which is how a parameter's type is inferred. */
+export function watchConversions(operand: Expression, watcher: (type: Type) => void): void {
+  watchers.set(operand, watcher);
+}
+
 function convert(operand: Expression, type: Type, strictness: Strictness, ...rest: Expression[]): Expression {
   if (sameType(operand.type, type)) return operand.type.kind === "decimal" ? { ...operand, type } : operand;
-  if (isConstant(operand) && operand.value === null) return constant(type, null);
+  if (isConstant(operand) && operand.value === null) {
+    watchers.get(operand)?.(type);
+    return constant(type, null);
+  }
   if (!converter(operand.type, type, strictness)) {
     const subject = rest.length > 0 && isConstant(rest[0]) ? ` for ${rest[0].value}` : "";
     throw new SctError("type", `cannot convert ${typeName(operand.type)} to ${typeName(type)}${subject}`);
@@ -201,16 +211,15 @@ export function caseOf(
 ): Expression {
   const type = commonTypeOf([...branches.map(([, result]) => result.type), otherwise.type], "the results");
   const operands: Expression[] = [];
-  let last = otherwise;
-  for (const [test, result] of branches) {
-    const holds = condition(test);
-    if (!isConstant(holds)) operands.push(holds, cast(result, type));
+  let last = cast(otherwise, type);
+  for (const [holds, result] of branches.map(([test, value]) => [condition(test), cast(value, type)])) {
+    if (!isConstant(holds)) operands.push(holds, result);
     else if (holds.value) {
       last = result;
       break;
     }
   }
-  return operands.length === 0 ? cast(last, type) : make({ kind: "case" }, type, [...operands, cast(last, type)]);
+  return operands.length === 0 ? last : make({ kind: "case" }, type, [...operands, last]);
 }
 
 /** Lets `body` use each value more than once while it is computed only once. */

@@ -3,7 +3,7 @@ import { NANOS_PER_SECOND, SECONDS_PER_DAY } from "../columns/calendar";
 import { DOUBLE_POWERS, type Exact, type Range } from "../columns/exact";
 import { formatValue } from "../columns/format";
 import { isNumeric, isTemporal, rangeOfType, scaleOf, TEXT, type Type, typeName, type Value } from "../columns/types";
-import { quote, SctError } from "../errors";
+import { quote, SctError, SQL_STATES } from "../errors";
 import { type Converter, converter, type Strictness } from "./convert";
 import type { Documentation, Implementation, ScalarFunction } from "./definition";
 
@@ -21,18 +21,21 @@ const SPELLINGS: Partial<Record<Type["kind"], string>> = {
 
 function misfit(from: Type, to: Type, strictness: Strictness, value: Value, subject?: string): SctError {
   const shown = describeValue(from, value);
+  const sqlState = from.kind === "text" && to.kind !== "text" ? SQL_STATES.invalidText : SQL_STATES.outOfRange;
   if (strictness === "compare")
     return new SctError("value", `cannot compare the text ${shown} with a number`, {
       hint: "put the number in quotes to compare text; try_cast(x as double) gives NULL for text that is no number",
+      sqlState,
     });
   if (subject)
     return new SctError("value", `${shown} does not fit ${subject}, of type ${typeName(to)}`, {
       hint: SPELLINGS[to.kind],
+      sqlState,
     });
   const hint = SPELLINGS[to.kind] ?? "try_cast(x as TYPE) gives NULL for a value that does not convert";
   if (from.kind !== "text" && isNumeric(to))
-    return new SctError("value", `${shown} is out of range for ${typeName(to)}`, { hint });
-  return new SctError("value", `cannot convert ${shown} to ${typeName(to)}`, { hint });
+    return new SctError("value", `${shown} is out of range for ${typeName(to)}`, { hint, sqlState });
+  return new SctError("value", `cannot convert ${shown} to ${typeName(to)}`, { hint, sqlState });
 }
 
 /** Conversions that keep order, and that fail only past the ends of a range, are bounded by converting those ends. */

@@ -61,6 +61,8 @@ export interface CallContext {
 export interface MacroContext extends CallContext {
   /** The local time as a timestamp. It is read once for a statement, so a plan that used it cannot be used again. */
   readonly now: Exact;
+  /** One of the connection's settings. */
+  setting(name: string): string | undefined;
 }
 
 /** A function that is another way to write some expression. */

@@ -20,6 +20,7 @@ import type { ExpressionOf } from "./expression";
 import { integerFunctions } from "./integers";
 import { mathematics } from "./mathematics";
 import { PATTERNS } from "./patterns";
+import { sessionFunctions } from "./session";
 import { encodings } from "./strings/encodings";
 import { passwords } from "./strings/passwords";
 import { textPieces } from "./strings/pieces";
@@ -52,6 +53,7 @@ const SUBJECTS: Record<string, () => readonly FunctionDefinition[]> = {
   "Conversion as in C": cConversions,
   "Regular expressions and likeness": () => [...regularExpressions(), ...similarity()],
   "Encodings and hashes": () => [...encodings(), ...passwords()],
+  "The connection": sessionFunctions,
 };
 
 export function functionsBySubject(): Record<string, readonly FunctionDefinition[]> {

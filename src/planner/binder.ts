@@ -1,5 +1,5 @@
 /** Turns an expression's syntax tree into a typed expression. */
-import { BOOLEAN, NULL, TEXT } from "../columns/types";
+import { BIGINT, BOOLEAN, NULL, TEXT } from "../columns/types";
 import { at, SctError } from "../errors";
 import { and, call, caseOf, cast, compare, condition, isConstant, not, sharing, tryCast } from "../functions/build";
 import { evaluate, isVolatile } from "../functions/evaluate";
@@ -8,10 +8,10 @@ import { anyOf } from "../functions/membership";
 import type { ExpressionNode, Name, NodeOf, RowPick } from "../syntax/tree";
 import type { Aggregation } from "./aggregation";
 import type { Block } from "./block";
-import { bindCall } from "./calls";
+import { applyFunction, bindCall } from "./calls";
 import { bindRelation, bindTests } from "./comparisons";
 import type { Context } from "./context";
-import { literal } from "./literals";
+import { literal, literalAt } from "./literals";
 import { matchName, spell } from "./names";
 import { Scope } from "./scope";
 import { bindSubquery } from "./subqueries/binding";
@@ -38,6 +38,9 @@ export interface Clause {
   /** What a name means if no column has it. */
   alias?(name: Name): ExpressionNode | undefined;
 }
+
+/** The standard writes these without brackets. A column of the same name comes first. */
+const BARE_FUNCTIONS = ["current_user", "session_user", "current_schema", "current_catalog"];
 
 export class Binder {
   /** Above 0 inside a branch that may never be taken, and so may hold a constant that fails. */
@@ -83,7 +86,7 @@ export class Binder {
   /** Binds an operand that is compared with `other`. Double quotes around a value are then no likely mistake. */
   bindBeside(node: ExpressionNode, other: ExpressionNode): Expression {
     if (node.kind !== "literal" || other.kind === "literal") return this.bind(node);
-    return at(node, () => literal(this.context.piece.literalAt(node), this.context.dialect));
+    return at(node, () => literalAt(this.context.piece, node));
   }
 
   private build(node: ExpressionNode, isTest: boolean): Expression {
@@ -133,7 +136,7 @@ export class Binder {
   }
 
   private literal(node: ExpressionNode): Expression {
-    const { piece, dialect, environment } = this.context;
+    const { piece, environment } = this.context;
     const lift = piece.literalAt(node);
     const [field] = lift.kind === "quoted" ? matchName(lift.value, this.clause.scope.fields, ({ name }) => name) : [];
     if (field) {
@@ -144,7 +147,7 @@ export class Binder {
         span: node,
       });
     }
-    return literal(lift, dialect);
+    return literalAt(piece, node);
   }
 
   private column({ name, table }: NodeOf<"column">): Expression {
@@ -156,7 +159,10 @@ export class Binder {
       if (found) return { kind: "outer", id: found.id, type: found.type, operands: [] };
     }
     const meaning = table ? undefined : alias?.(name);
-    return meaning ? this.bind(meaning) : column(scope.require(name, table).column);
+    if (meaning) return this.bind(meaning);
+    if (!table && BARE_FUNCTIONS.includes(name.text.toLowerCase()))
+      return applyFunction(this, name.text.toLowerCase(), []);
+    return column(scope.require(name, table).column);
   }
 
   private namedByText(node: ExpressionNode): Expression | undefined {
@@ -214,9 +220,9 @@ export function bindAlone(context: Context, node: ExpressionNode, clauseName: st
 
 /** A count of rows, as in `limit 10`. NULL gives `otherwise`. */
 export function bindCount(context: Context, node: ExpressionNode, clauseName: string, otherwise?: number): number {
-  const expression = bindAlone(context, node, clauseName);
+  const written = bindAlone(context, node, clauseName);
+  const expression = written.type.kind === "null" ? cast(written, BIGINT) : written;
   const count = evaluate(expression) ?? otherwise;
-  const { kind } = expression.type;
-  if ((kind === "integer" || kind === "null") && count !== undefined && Number(count) >= 0) return Number(count);
+  if (expression.type.kind === "integer" && count !== undefined && Number(count) >= 0) return Number(count);
   throw new SctError("value", `${clauseName} needs a whole number that is not negative`, { span: node });
 }

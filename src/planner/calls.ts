@@ -1,5 +1,5 @@
 /** Binds a call to a function of the registry. */
-import { assert, nearest, quote, SctError } from "../errors";
+import { assert, nearest, quote, SctError, SQL_STATES } from "../errors";
 import { call, caseOf, wrongOperands } from "../functions/build";
 import type { AggregateContext, AggregateFunction, FunctionDefinition, WindowFunction } from "../functions/definition";
 import { columnIdsOf, contains, type Expression, fingerprint, TRUE } from "../functions/expression";
@@ -21,6 +21,7 @@ export function definitionOf(name: Name): FunctionDefinition {
   throw new SctError("name", `there is no function ${quote(name.text)}`, {
     hint: meant ? `did you mean ${meant}?` : "help functions lists them",
     span: name,
+    sqlState: SQL_STATES.unknownFunction,
   });
 }
 

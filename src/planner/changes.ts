@@ -15,7 +15,7 @@ import { Binder, bindAlone } from "./binder";
 import { Block } from "./block";
 import type { Context } from "./context";
 import { planFrom, planTable } from "./from";
-import { literal } from "./literals";
+import { literalAt } from "./literals";
 import { withNamed } from "./named-queries";
 import { requireNamed } from "./names";
 import { computed, firstOfEach, fresh, join, kept, narrowed, project, sort } from "./operators";
@@ -57,7 +57,7 @@ const converters = new WeakMap<ColumnDefinition, { from: Type; convert?: Convert
 /** A literal that fits needs no binding. Each column remembers its last conversion, which the next row mostly repeats. */
 function valueOfCell(context: Context, cell: ExpressionNode, definition: ColumnDefinition): Value {
   if (cell.kind === "literal") {
-    const { type, value } = literal(context.piece.literalAt(cell), context.dialect);
+    const { type, value } = literalAt(context.piece, cell);
     let last = converters.get(definition);
     if (last?.from !== type) {
       last = {
@@ -66,7 +66,7 @@ function valueOfCell(context: Context, cell: ExpressionNode, definition: ColumnD
       };
       converters.set(definition, last);
     }
-    const converted = last.convert?.(value as never);
+    const converted = value === null ? undefined : last.convert?.(value as never);
     if (converted !== undefined) return converted;
   }
   return evaluate(stored(bindAlone(context, cell, "values"), definition));

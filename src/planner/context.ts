@@ -9,6 +9,7 @@ import type { StoredExpression } from "../storage/schema";
 import type { Table } from "../storage/table";
 import type { Piece } from "../syntax/piece";
 import type { ExpressionNode, FileSource, Name, Query } from "../syntax/tree";
+import { matchName } from "./names";
 import type { Column } from "./plan";
 import type { Relation, Scope } from "./scope";
 
@@ -34,6 +35,8 @@ export interface Environment {
   /** Throws an `UnreadFile` the first time. */
   fileTable(context: Context, source: FileSource): FileTable;
   tables(): { table: Table; isTemporary: boolean }[];
+  /** The connection's settings, as text. */
+  settings(): { name: string; value: string }[];
   warn(notice: Notice): void;
   parseStored(stored: StoredExpression): { piece: Piece; node: ExpressionNode };
   parseView(name: string, stored: StoredExpression): { piece: Piece; query: Query };
@@ -77,6 +80,10 @@ export class Context implements Surroundings {
   get now(): Exact {
     this.statement.now ??= readClock();
     return this.statement.now;
+  }
+
+  setting(name: string): string | undefined {
+    return matchName(name, this.environment.settings(), (each) => each.name)[0]?.value;
   }
 
   newId(): number {

@@ -10,12 +10,12 @@ import { Block } from "./block";
 import { bindCall, definitionOf } from "./calls";
 import type { Context } from "./context";
 import { planJoin } from "./joins";
-import { systemTable } from "./listings";
 import { matchName } from "./names";
 import { fresh, ONE_ROW, project, scan } from "./operators";
 import { planQuery } from "./query";
 import { type Origin, type Relation, Scope } from "./scope";
 import { aliasText } from "./select-list";
+import { systemTable } from "./system/schemas";
 
 export function planTable(context: Context, table: Table, alias = table.schema.name): Relation & { origin: Origin } {
   const { columns } = table.schema;

@@ -1,7 +1,7 @@
-/** What the catalog says of its tables, as rows: `show tables`, `rows_of`, `describe` and `information_schema`. */
+/** What the catalog says of its tables, as rows: `show tables`, `rows_of` and `describe`. */
 import { compareText } from "../columns/text";
-import { BIGINT, TEXT, type Type, typeName, type Value } from "../columns/types";
-import { SctError } from "../errors";
+import { BIGINT, TEXT, typeName, type Value } from "../columns/types";
+import { nearest, quote, SctError } from "../errors";
 import { type Index, keyColumns, type Schema } from "../storage/schema";
 import { liveRows, type Table } from "../storage/table";
 import type { Listing, Name } from "../syntax/tree";
@@ -14,7 +14,7 @@ import type { Relation } from "./scope";
 import { planSummary } from "./sketches";
 import { relationOf } from "./values";
 
-function sortedTables({ environment }: Context): ReturnType<Context["environment"]["tables"]> {
+export function sortedTables({ environment }: Context): ReturnType<Context["environment"]["tables"]> {
   return environment.tables().sort((left, right) => compareText(left.table.schema.name, right.table.schema.name));
 }
 
@@ -33,7 +33,7 @@ function describe({ fields, origin }: Relation): Value[][] {
 }
 
 /** A view whose tables have gone, or that would have to read a file, is listed as it was last defined. */
-function describeTable(context: Context, table: Table): Value[][] {
+export function describeTable(context: Context, table: Table): Value[][] {
   try {
     return describe(planView(context, table));
   } catch (error) {
@@ -71,8 +71,25 @@ function listIndexes(context: Context): Value[][] {
   });
 }
 
+function showSetting(context: Context, name: Name): Relation {
+  const settings = context.environment.settings();
+  if (name.text.toLowerCase() === "all") {
+    const rows = settings.map((each) => [each.name, each.value]);
+    return relationOf(context, { name: TEXT, setting: TEXT }, rows);
+  }
+  const meant = nearest(name.text, ["tables", "indexes"]);
+  if (meant)
+    throw new SctError("name", `there is no setting ${quote(name.text)}`, {
+      hint: `did you mean ${meant}?`,
+      span: name,
+    });
+  const setting = requireNamed("setting", name, settings);
+  return relationOf(context, { [setting.name]: TEXT }, [[setting.value]]);
+}
+
 export function planListing(context: Context, node: Listing): Relation {
   if (node.what === "indexes") return relationOf(context, INDEX_COLUMNS, listIndexes(context));
+  if (node.what === "setting") return showSetting(context, node.name);
   if (node.what === "tables") {
     const names = new Set(sortedTables(context).map(({ table }) => table.schema.name));
     return relationOf(
@@ -101,66 +118,4 @@ export function planListing(context: Context, node: Listing): Relation {
   return node.what === "cols_of"
     ? relationOf(context, { columns: BIGINT }, [[names.length]])
     : relationOf(context, { name: TEXT }, names);
-}
-
-export interface SystemTable {
-  readonly name: string;
-  readonly columns: Record<string, Type>;
-  rows(context: Context): Value[][];
-}
-
-const PLACE_COLUMNS = { table_catalog: TEXT, table_schema: TEXT, table_name: TEXT };
-
-function placeOf({ table, isTemporary }: ReturnType<typeof sortedTables>[number]): Value[] {
-  return ["sct", isTemporary ? "temp" : "public", table.schema.name];
-}
-
-const INFORMATION_SCHEMA: SystemTable[] = [
-  {
-    name: "tables",
-    columns: { ...PLACE_COLUMNS, table_type: TEXT },
-    rows: (context) =>
-      sortedTables(context).map((each) => [
-        ...placeOf(each),
-        each.table.schema.view ? "VIEW" : each.isTemporary ? "LOCAL TEMPORARY" : "BASE TABLE",
-      ]),
-  },
-  {
-    name: "columns",
-    columns: {
-      ...PLACE_COLUMNS,
-      column_name: TEXT,
-      ordinal_position: BIGINT,
-      column_default: TEXT,
-      is_nullable: TEXT,
-      data_type: TEXT,
-    },
-    rows: (context) =>
-      sortedTables(context).flatMap((each) =>
-        describeTable(context, each.table).map(([name, type, nullable, , given], index) => [
-          ...placeOf(each),
-          name,
-          index + 1,
-          given,
-          nullable,
-          type,
-        ]),
-      ),
-  },
-];
-
-/** Those without tables of their own are other systems' names for the user's tables. */
-const SCHEMAS: { name: string; tables?: SystemTable[] }[] = [
-  { name: "information_schema", tables: INFORMATION_SCHEMA },
-  { name: "public" },
-  { name: "main" },
-  { name: "temp" },
-];
-
-/** Undefined for a name that means one of the user's tables. */
-export function systemTable(context: Context, name: Name, schema?: Name): Relation | undefined {
-  const tables = schema && requireNamed("schema", schema, SCHEMAS).tables;
-  if (!tables) return undefined;
-  const table = requireNamed("table", name, tables);
-  return relationOf(context, table.columns, table.rows(context), table.name);
 }

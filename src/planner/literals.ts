@@ -18,12 +18,12 @@ import {
   typeName,
   UBIGINT,
 } from "../columns/types";
-import { SctError } from "../errors";
-import { cast } from "../functions/build";
+import { SctError, type Span } from "../errors";
+import { cast, watchConversions } from "../functions/build";
 import type { Dialect } from "../functions/definition";
 import { evaluate } from "../functions/evaluate";
 import { constant, type ExpressionOf } from "../functions/expression";
-import type { Lift } from "../syntax/piece";
+import type { Lift, Piece } from "../syntax/piece";
 
 type Constant = ExpressionOf<"constant">;
 
@@ -80,8 +80,18 @@ function number(text: string, sign: string, dialect: Dialect): Constant {
   );
 }
 
+/** The literal or the parameter at a place in a statement. */
+export function literalAt(piece: Piece, span: Span): Constant {
+  const lift = piece.literalAt(span);
+  if (lift.kind !== "parameter") return literal(lift, piece.dialect);
+  const { type, value, onConversion } = piece.parameterAt(span);
+  const result = constant(type, value);
+  if (onConversion) watchConversions(result, onConversion);
+  return result;
+}
+
 /** A number's `sign` is part of it: -9223372036854775808 fits a type that its digits alone do not. */
-export function literal({ kind, value }: Lift, dialect: Dialect, sign = ""): Constant {
+export function literal({ kind, value }: Pick<Lift, "kind" | "value">, dialect: Dialect, sign = ""): Constant {
   if (kind === "number") return number(value, sign, dialect);
   if (kind !== "temporal") return constant(TEXT, value);
   const type = !value.includes("-") ? TIME : value.includes(":") ? TIMESTAMP : DATE;

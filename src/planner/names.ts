@@ -1,5 +1,5 @@
 /** How a written name finds what it means: exactly, or else as the only name that differs from it by case. */
-import { nearest, quote, SctError, type Span } from "../errors";
+import { nearest, quote, SctError, type Span, SQL_STATES } from "../errors";
 
 /** The items that `text` could mean. More than one makes it ambiguous. */
 export function matchName<Item>(text: string, items: readonly Item[], nameOf: (item: Item) => string): Item[] {
@@ -10,6 +10,7 @@ export function matchName<Item>(text: string, items: readonly Item[], nameOf: (i
 }
 
 const LISTED_NAMES = 8;
+const UNKNOWN_STATES: Record<string, string> = { table: SQL_STATES.unknownTable, column: SQL_STATES.unknownColumn };
 
 /** A name as it must be typed. */
 export function spell(name: string): string {
@@ -21,7 +22,7 @@ export function unknownName(noun: string, text: string, known: readonly string[]
   const meant = nearest(text, names);
   const listed = `${names.slice(0, LISTED_NAMES).map(spell).join(", ")}${names.length > LISTED_NAMES ? ", …" : ""}`;
   const hint = meant ? `did you mean ${spell(meant)}?` : names.length > 0 ? `the ${noun}s are ${listed}` : undefined;
-  return new SctError("name", `there is no ${noun} ${quote(text)}`, { hint, span });
+  return new SctError("name", `there is no ${noun} ${quote(text)}`, { hint, span, sqlState: UNKNOWN_STATES[noun] });
 }
 
 export function ambiguousName(noun: string, text: string, choices: readonly string[], span?: Span): SctError {

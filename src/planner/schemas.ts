@@ -74,7 +74,7 @@ export function defineColumn(
     if (constraint.kind !== "default") continue;
     // A default that can never be stored is refused now, and not at some later insert.
     at(constraint, () => evaluate(stored(bindAlone(context, constraint.expression, "a default"), column)));
-    column = { ...column, default: { sql: context.piece.textOf(constraint), dialect: context.dialect } };
+    column = { ...column, default: context.piece.stored(constraint) };
   }
   const isUnique = has("unique") || has("primary") || (node.flags !== undefined && !node.flags[0]);
   return { column, keys: isUnique ? [{ columnIds: [id], primary: has("primary") }] : [] };

@@ -5,7 +5,7 @@
  * A writer must hold the `queue` file's lock while it asks for the folder's. One that has just committed therefore
  * cannot take the folder again ahead of one that is already waiting.
  */
-import { SctError, systemCode } from "../errors";
+import { SctError, SQL_STATES, systemCode } from "../errors";
 import type { Folder } from "./folder";
 
 export interface Patience {
@@ -27,6 +27,7 @@ export async function waitForTurn(succeeds: () => boolean, { timeoutMs, checkInt
         `the database is locked: another writer was still busy after ${timeoutMs / 1000} s`,
         {
           hint: "end the other transaction, or wait longer with `set lock_timeout = MILLISECONDS`",
+          sqlState: SQL_STATES.locked,
         },
       );
     }

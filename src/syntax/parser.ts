@@ -6,6 +6,7 @@ import { CALL_ACTIONS } from "./actions/calls";
 import { EXPRESSION_ACTIONS } from "./actions/expressions";
 import { type Actions, setShape } from "./actions/nodes";
 import { QUERY_ACTIONS } from "./actions/queries";
+import { SESSION_ACTIONS } from "./actions/sessions";
 import { STATEMENT_ACTIONS } from "./actions/statements";
 import { STEP_ACTIONS } from "./actions/steps";
 import { FOLD_FROM_LENGTH, type Fold, foldLists, type ItemRule, unfoldOffset } from "./folding";
@@ -18,6 +19,7 @@ type StartRule = "Script" | "Query" | ItemRule;
 
 export const ACTIONS: Actions = {
   ...STATEMENT_ACTIONS,
+  ...SESSION_ACTIONS,
   ...QUERY_ACTIONS,
   ...STEP_ACTIONS,
   ...EXPRESSION_ACTIONS,

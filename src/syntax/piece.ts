@@ -1,11 +1,13 @@
 /** The text between two semicolons, split into its shape and its literals. */
-import type { Location, SctError, Span } from "../errors";
+import type { Type, Value } from "../columns/types";
+import { type Location, SctError, type Span, SQL_STATES } from "../errors";
 import type { Dialect } from "../functions/definition";
+import type { StoredExpression } from "../storage/schema";
 
 /** Something that the scanner took out of the text, leaving one character in the shape. */
 export interface Lift {
   /** `quoted` is text in double quotes, which its writer may have meant as a name. */
-  readonly kind: "number" | "text" | "quoted" | "temporal" | "blank";
+  readonly kind: "number" | "text" | "quoted" | "temporal" | "parameter" | "blank";
   /** Text has its escapes undone; the rest is as written. */
   readonly value: string;
   /** Its character's offset in the shape. */
@@ -14,12 +16,21 @@ export interface Lift {
   readonly excess: number;
 }
 
+/** The value of a `$1`. It is never part of any text. */
+export interface Parameter {
+  readonly type: Type;
+  readonly value: Value;
+  /** For a NULL that stands in for a value still to come: is told each type that the statement converts it to. */
+  onConversion?(type: Type): void;
+}
+
 /** Some of a script, and where that stands in the whole. */
 export interface Excerpt {
   readonly source: string;
   readonly text: string;
   readonly firstLine: number;
   readonly firstColumn: number;
+  readonly parameters: readonly Parameter[];
 }
 
 export class Piece {
@@ -37,6 +48,28 @@ export class Piece {
 
   literalAt({ start }: Span): Lift {
     return this.lifts[this.liftsBefore(start)];
+  }
+
+  /** The highest number among its parameters. */
+  get parameterCount(): number {
+    return this.lifts.reduce(
+      (most, { kind, value }) => (kind === "parameter" ? Math.max(most, Number(value)) : most),
+      0,
+    );
+  }
+
+  parameterAt(span: Span): Parameter {
+    const number = this.literalAt(span).value;
+    const parameter = this.excerpt.parameters[Number(number) - 1];
+    if (parameter) return parameter;
+    throw new SctError("name", `no value was given for $${number}`, { span, sqlState: SQL_STATES.unknownParameter });
+  }
+
+  /** Part of the text, to be kept and planned again by other statements. */
+  stored(span: Span): StoredExpression {
+    if (this.lifts.some(({ kind, at }) => kind === "parameter" && at >= span.start && at < span.end))
+      throw new SctError("syntax", "a definition that is stored cannot hold a parameter", { span });
+    return { sql: this.textOf(span), dialect: this.dialect };
   }
 
   /** What the user wrote for part of the shape. */

@@ -19,6 +19,7 @@ const MARKS: Record<Lift["kind"], string> = {
   text: "\x02",
   quoted: "\x02",
   temporal: "\x03",
+  parameter: "\x05",
   blank: " ",
 };
 
@@ -78,6 +79,7 @@ class Scanner {
     const code = text.charCodeAt(at);
     if (code === 32) return at + 1;
     if (isDigit(code) || (code === 46 && isDigit(text.charCodeAt(at + 1)))) return this.number(at);
+    if (code === 36 && isDigit(text.charCodeAt(at + 1))) return this.parameter(at);
     if (isWordPart(code)) {
       let end = at + 1;
       while (isWordPart(text.charCodeAt(end))) end++;
@@ -150,6 +152,12 @@ class Scanner {
     const temporal = this.isSct ? this.match(TEMPORAL, at)?.[0] : undefined;
     const spelling = temporal ?? this.match(NUMBER, at)?.[0] ?? text[at];
     return this.lift(temporal ? "temporal" : "number", spelling, at, at + spelling.length);
+  }
+
+  private parameter(at: number): number {
+    let end = at + 1;
+    while (isDigit(this.text.charCodeAt(end))) end++;
+    return this.lift("parameter", this.text.slice(at + 1, end), at, end);
   }
 
   /** The closing character is doubled to stand for itself. Without `undo` this is a name, and stays in the shape. */

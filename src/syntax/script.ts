@@ -1,7 +1,7 @@
 /** A script that arrives bit by bit, handed out a piece at a time. Only the unread part is kept. */
 import { SctError } from "../errors";
 import type { Dialect } from "../functions/definition";
-import type { Excerpt, Piece } from "./piece";
+import type { Excerpt, Parameter, Piece } from "./piece";
 import { MAX_STATEMENT_LENGTH, scanPiece } from "./scanner";
 
 export class Script {
@@ -13,12 +13,13 @@ export class Script {
   constructor(
     source: string,
     readonly path?: string,
+    parameters: readonly Parameter[] = [],
   ) {
-    this.excerpt = { source, text: "", firstLine: 1, firstColumn: 1 };
+    this.excerpt = { source, text: "", firstLine: 1, firstColumn: 1, parameters };
   }
 
-  static of(source: string, text: string): Script {
-    const script = new Script(source);
+  static of(source: string, text: string, parameters?: readonly Parameter[]): Script {
+    const script = new Script(source, undefined, parameters);
     script.append(text);
     script.end();
     return script;
@@ -30,14 +31,14 @@ export class Script {
   }
 
   append(more: string): void {
-    const { source, text } = this.excerpt;
+    const { text } = this.excerpt;
     let { firstLine, firstColumn } = this.excerpt;
     let lineStart = 0;
     for (let at = text.indexOf("\n"); at >= 0 && at < this.position; at = text.indexOf("\n", at + 1)) {
       [firstLine, firstColumn, lineStart] = [firstLine + 1, 1, at + 1];
     }
     this.excerpt = {
-      source,
+      ...this.excerpt,
       text: this.unread + more,
       firstLine,
       firstColumn: firstColumn + this.position - lineStart,

@@ -1,5 +1,5 @@
 /** What other systems accept and this one does not, so that a failed parse can say so, and what to write instead. */
-import { SctError } from "../errors";
+import { SctError, SQL_STATES } from "../errors";
 
 const NUMBERING = "give each row its number, or leave the column out: id() is a lasting number for every row";
 
@@ -31,6 +31,9 @@ const CONSTRUCTS: [pattern: string, name: string, hint: string][] = [
   ["(create|drop) (schema|database)", "a second schema", "a database is one folder of tables; --db chooses it"],
   ["^ ?replace into", "replace into", "write insert or replace into"],
   ["^ ?merge into", "merge", "write insert ... on conflict, or update ... from"],
+  ["^ ?copy\\b", "copy", "load reads a file, and the step export writes one"],
+  ["^ ?(savepoint|release|rollback to)\\b", "a savepoint", "a transaction commits or rolls back as a whole"],
+  ["^ ?(declare|listen|notify|grant|revoke)\\b", "this statement", "help lists the statements"],
   ["^ ?pragma", "pragma", "set changes a setting, and describe lists a table's columns"],
   ["^ ?(from|table)\\b", "a query without select", "start it with select * from"],
 ];
@@ -44,7 +47,11 @@ export function unsupportedAt(shape: string, offset: number): SctError | undefin
     for (const match of text.matchAll(new RegExp(`(?<![\\w$])(?:${spaced})`, "g"))) {
       const [start, end] = [from + match.index + match[0].search(/\S/), from + match.index + match[0].length];
       if (start <= offset && shape.slice(end, Math.max(end, offset)).trim() === "")
-        return new SctError("syntax", `${name} is not supported`, { hint, span: { start, end } });
+        return new SctError("syntax", `${name} is not supported`, {
+          hint,
+          span: { start, end },
+          sqlState: SQL_STATES.notSupported,
+        });
     }
   }
   return undefined;

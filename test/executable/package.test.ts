@@ -18,11 +18,11 @@ test("copied alone, it uses its workers, LZ4 and manual", () => {
 });
 
 test.each([
-  ["sct_s", "serve"],
-  ["sct_c", "connect"],
-])("called as %s, it is sct %s", (name, action) => {
+  ["sct_s", "serve", 1, "no users are configured"],
+  ["sct_c", "connect", 2, "write sct connect USER"],
+])("called as %s, it is sct %s", (name, _, code, message) => {
   const { exitCode, stderr } = Bun.spawnSync([join(PROJECT_ROOT, "dist", name)]);
-  expect([exitCode, stderr.toString()]).toEqual([2, expect.stringContaining(`sct ${action} is not available`)]);
+  expect([exitCode, stderr.toString()]).toEqual([code, expect.stringContaining(message)]);
 });
 
 test("the package holds all that the build reads", () => {

@@ -1,10 +1,8 @@
 /** Encodings, standard input, and the check on users' files. */
 import { expect, test } from "bun:test";
 import { readdirSync, readFileSync } from "node:fs";
-import { SctError } from "../../src/database";
 import { printing, sct } from "../support/command";
 import { TemporaryFolder } from "../support/folders";
-import { attempt } from "../support/results";
 import { Session } from "../support/session";
 
 const bytesOf = (text: string) => Buffer.from(text, "latin1");
@@ -46,25 +44,4 @@ test("standard input can be named twice, in any format, and no database is writt
       printing("n\n2\n"),
     );
   expect(readdirSync(folder.path)).toEqual(["n.parquet"]);
-});
-
-test("every statement asks before it touches a file", async () => {
-  using session = new Session("disk");
-  const [allowed, path] = [session.folder.write("allowed.csv", "a\n1\n"), session.folder.write("secret.csv", "a\n1\n")];
-  await session.run(`create view v as select * from '${path}'`);
-  const connection = session.database.connect({
-    checkFile(each, use) {
-      if (each !== allowed) throw new SctError("file", `may not ${use}`);
-    },
-  });
-  const refusals = {
-    read: [`load t from csv path='${path}'`, `describe '${path}'`, "select * from v", `exec '${path}'`],
-    write: [
-      `select 1 export as csv path='${path}'`,
-      `select * from '${allowed}' (rejects='${path}')`,
-      `backup '${path}'`,
-    ],
-  };
-  for (const [use, statements] of Object.entries(refusals))
-    for (const sql of statements) expect((await attempt(connection, sql)).error?.message).toBe(`may not ${use}`);
 });

@@ -56,7 +56,8 @@ export class Keyboard {
       this.wake();
     };
     process.stdin.setEncoding("utf8").on("end", close).on("error", close);
-    process.stdin.on("data", (text: string) => this.push(text));
+    // Asking for a password leaves the input paused.
+    process.stdin.on("data", (text: string) => this.push(text)).resume();
   }
 
   push(text: string): void {

@@ -1,7 +1,7 @@
 /** The interactive shell: reads a statement, runs it, and outlives whatever happens to it. */
 import { isatty } from "node:tty";
 import { Script } from "../../database";
-import { asReportable } from "../notices";
+import { asReportable } from "../../errors";
 import { OutputClosed } from "../output";
 import type { Reporter } from "../reporter";
 import type { Session } from "../session";
@@ -68,6 +68,7 @@ export async function runShell(
     await runText(session, reporter, text);
     signals.resume();
     isRunning = false;
+    if (session.isLost && reporter.error) return;
   }
   reporter.error = undefined;
   const unfinished = session.finish();

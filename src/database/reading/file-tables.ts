@@ -108,8 +108,15 @@ export class FileTables {
   }
 }
 
-/** Runs a statement that planning has stopped, once the files that it needs have been read. */
-export function withFiles<Result>(run: Run, first: UnreadFile, work: () => Promise<Result>): Promise<Result> {
+/** Runs work that plans a statement, and runs it again whenever it has stopped for a file to be read. */
+export function withFiles<Result>(run: Run, work: () => Promise<Result>): Promise<Result> {
+  return work().catch((error: unknown) => {
+    if (error instanceof UnreadFile) return afterReading(run, error, work);
+    throw error;
+  });
+}
+
+function afterReading<Result>(run: Run, first: UnreadFile, work: () => Promise<Result>): Promise<Result> {
   return run.execution.withTemporaryFiles(async () => {
     for (let unread = first; ; ) {
       await unread.read();

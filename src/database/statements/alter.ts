@@ -102,7 +102,7 @@ function changeColumn(
   const old = requireNamed("column", name, schema.columns);
   if (change.notNull === false && schema.keys.some(({ primary, columnIds }) => primary && columnIds.includes(old.id)))
     throw new SctError("constraint", `${quote(old.name)} is in the primary key, so it cannot be NULL`, { span: name });
-  const written = change.default && { sql: context.piece.textOf(change.default), dialect: context.dialect };
+  const written = change.default && context.piece.stored(change.default);
   const changed: ColumnDefinition = {
     ...old,
     type: change.type ? typeOf(context, change.type, MAX_STORED_PRECISION) : old.type,
@@ -176,7 +176,7 @@ export async function alterTable(
   const { transaction } = run;
   const target = await run.target(name);
   if (!ifExists || transaction.findIn(target.lifetime, name)) {
-    const before = alteration.kind === "renameTable" ? run.table(name) : run.changeable(name);
+    const before = alteration.kind === "renameTable" ? transaction.require(name) : run.changeable(name);
     const after = await reindexed(target, await altered(run, target, before, alteration));
     await proveKeys(
       run.execution,

@@ -40,7 +40,7 @@ export function insertRelation(
 }
 
 /** Rows that are only written out need no plan, and each value is converted straight to its column's type. */
-function plainRows({ named, first, steps }: Query): Row[] | undefined {
+export function plainRows({ named, first, steps }: Query): Row[] | undefined {
   if (named || steps.length > 0 || first.kind !== "values") return undefined;
   const needsPlan = (cell: Cell): boolean => cell.kind !== "literal" && holdsNode(cell, ({ kind }) => kind === "query");
   return first.rows.some(({ cells }) => cells.some(needsPlan)) ? undefined : first.rows;

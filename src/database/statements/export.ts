@@ -7,7 +7,7 @@ import { writeOutputFile } from "../../formats/output-file";
 import { namedColumns } from "../../planner/query";
 import type { Relation } from "../../planner/scope";
 import type { StepOf } from "../../syntax/tree";
-import type { Run } from "../run";
+import { type Run, resultColumns } from "../run";
 import { fileOptions, formatNamed } from "./file-options";
 
 /** Gives the number of rows written. */
@@ -21,7 +21,7 @@ export async function exportRows(run: Run, relation: Relation, step: StepOf<"exp
     });
   const path = run.userFile(options.path, "write");
   const plan = run.rewritten(namedColumns(relation));
-  const columns = relation.fields.map(({ name, column }) => ({ name, type: column.type }));
+  const columns = resultColumns(relation);
   const write = await format.writer();
   return writeOutputFile(path, async (emit) => {
     const output = compressing(path, emit);

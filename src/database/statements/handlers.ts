@@ -1,6 +1,4 @@
 /** The handler of each kind of statement. `exec`, and those that open and end transactions, are the connection's own. */
-
-import { UnreadFile } from "../../planner/context";
 import type { Statement, StatementOf } from "../../syntax/tree";
 import type { Outcome } from "../listener";
 import { withFiles } from "../reading/file-tables";
@@ -12,8 +10,9 @@ import { help } from "./help";
 import { createIndex, dropIndex, reorder } from "./indexes";
 import { load } from "./load";
 import { query } from "./queries";
+import { deallocate, discard, set } from "./session";
 import { createTable, drop } from "./tables";
-import { backup, set, vacuum } from "./upkeep";
+import { backup, vacuum } from "./upkeep";
 
 type Kind = Exclude<Statement["kind"], "begin" | "commit" | "rollback" | "exec">;
 type Handler<Of extends Kind> = (run: Run, statement: StatementOf<Of>) => Promise<Outcome>;
@@ -36,12 +35,11 @@ const HANDLERS: { [Of in Kind]: Handler<Of> } = {
   vacuum,
   backup,
   set,
+  deallocate,
+  discard,
 };
 
 export function handle(run: Run, statement: Statement): Promise<Outcome> {
   const handler = HANDLERS[statement.kind as Kind] as (run: Run, statement: Statement) => Promise<Outcome>;
-  return handler(run, statement).catch((error: unknown) => {
-    if (!(error instanceof UnreadFile)) throw error;
-    return withFiles(run, error, () => handler(run, statement));
-  });
+  return withFiles(run, () => handler(run, statement));
 }

@@ -1,5 +1,5 @@
 /** `create table`, `create view` and `drop`. */
-import { at, quote, SctError, type Span } from "../../errors";
+import { at, quote, SctError, type Span, SQL_STATES } from "../../errors";
 import { planView, renamed } from "../../planner/from";
 import { planQuery } from "../../planner/query";
 import { checkName, defineTable, schemaFor } from "../../planner/schemas";
@@ -17,7 +17,11 @@ function nounFor({ view }: Schema): string {
 }
 
 export function alreadyExists({ schema }: Table, span: Name, hint: string): SctError {
-  return new SctError("name", `the ${nounFor(schema)} ${quote(schema.name)} already exists`, { hint, span });
+  return new SctError("name", `the ${nounFor(schema)} ${quote(schema.name)} already exists`, {
+    hint,
+    span,
+    sqlState: SQL_STATES.duplicateTable,
+  });
 }
 
 function schemaOf(name: Name, { fields }: Relation, span: Span): Schema {
@@ -49,7 +53,7 @@ async function made(
   return {
     table: new Table({
       ...schemaOf(name, relation, query),
-      view: { sql: context.piece.textOf(query), dialect: context.dialect, names },
+      view: { ...context.piece.stored(query), names },
     }),
   };
 }
@@ -77,7 +81,7 @@ export async function drop(run: Run, { what, names, ifExists }: StatementOf<"dro
   for (const name of names) {
     const { lifetime } = await run.target(name);
     if (ifExists && !run.hasTable(name)) continue;
-    const table = run.table(name);
+    const table = run.transaction.require(name);
     const noun = nounFor(table.schema);
     if (noun !== what)
       throw new SctError("name", `${quote(table.schema.name)} is a ${noun}`, {

@@ -1,20 +1,18 @@
-/** `vacuum`, `backup` and `set`. */
-import { at, SctError } from "../../errors";
-import { requireNamed } from "../../planner/names";
+/** `vacuum` and `backup`. */
+import { SctError } from "../../errors";
 import { writeBackup } from "../../storage/backup";
 import { Folder } from "../../storage/folder";
 import type { StatementOf } from "../../syntax/tree";
 import { noDatabase } from "../check";
 import type { Outcome } from "../listener";
 import type { Run } from "../run";
-import { settingsOf } from "../settings";
 import { settle } from "../writing/compaction";
 
 export async function vacuum(run: Run, { table: name }: StatementOf<"vacuum">): Promise<Outcome> {
   const { transaction, execution } = run;
   const lifetime = name ? transaction.lifetimeOf(name) : "lasting";
   const workplace = { execution, home: await transaction.prepareToChange(lifetime) };
-  for (const table of name ? [run.table(name)] : [...transaction.catalog(lifetime).values()]) {
+  for (const table of name ? [transaction.require(name)] : [...transaction.catalog(lifetime).values()]) {
     transaction.put(
       lifetime,
       await settle(workplace, table, table.currentParts(execution.files), table.nextRowId, true),
@@ -26,7 +24,7 @@ export async function vacuum(run: Run, { table: name }: StatementOf<"vacuum">): 
 
 export async function backup(run: Run, { folder }: StatementOf<"backup">): Promise<Outcome> {
   const { connection, execution, transaction } = run;
-  if (connection.transactionState !== "none") {
+  if (connection.transactionState !== "none" || transaction.hasChanges) {
     throw new SctError("transaction", "backup cannot run inside a transaction", {
       hint: "it copies committed rows only, so commit first",
     });
@@ -38,11 +36,4 @@ export async function backup(run: Run, { folder }: StatementOf<"backup">): Promi
   if (!connection.database.store.exists) throw noDatabase(connection.database.path);
   await writeBackup(new Folder(execution.files, path), catalog, () => execution.pause());
   return { command: "backup" };
-}
-
-export async function set(run: Run, { option }: StatementOf<"set">): Promise<Outcome> {
-  const { settings, options } = run.connection;
-  const setting = requireNamed("setting", option.name, [...settingsOf(settings), ...(options.moreSettings ?? [])]);
-  at(option.value, () => setting.apply(run.valueOf(option)));
-  return { command: "set" };
 }

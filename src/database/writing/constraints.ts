@@ -1,7 +1,7 @@
 /** Enforces `not null` and keys. A key is judged on the table as the whole statement leaves it. */
 import { BIGINT, type Value } from "../../columns/types";
 import { type Batch, hasNulls, rowAt } from "../../columns/vector";
-import { quote, SctError } from "../../errors";
+import { quote, SctError, SQL_STATES } from "../../errors";
 import { collectPlan } from "../../executor/execute";
 import type { Execution } from "../../executor/execution";
 import { and, compare, isNull, not } from "../../functions/build";
@@ -20,7 +20,7 @@ export function nullRefused(schema: Schema, { name, default: given }: ColumnDefi
   return new SctError(
     "constraint",
     `the column ${quote(name)} of ${quote(schema.name)} is not null, so it cannot hold NULL`,
-    { hint },
+    { hint, sqlState: SQL_STATES.notNull },
   );
 }
 
@@ -28,7 +28,9 @@ function duplicate(schema: Schema, columns: readonly ColumnDefinition[], values:
   const listed = (texts: string[]): string => (texts.length > 1 ? `(${texts.join(", ")})` : texts[0]);
   const value = listed(columns.map(({ type }, index) => describeValue(type, values[index])));
   const subject = `${columns.length > 1 ? "columns" : "column"} ${listed(columns.map(({ name }) => quote(name)))}`;
-  return new SctError("constraint", `duplicate value ${value} in the unique ${subject} of ${quote(schema.name)}`);
+  return new SctError("constraint", `duplicate value ${value} in the unique ${subject} of ${quote(schema.name)}`, {
+    sqlState: SQL_STATES.duplicateValue,
+  });
 }
 
 /** The batch starts with the table's columns. */

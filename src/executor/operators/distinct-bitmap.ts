@@ -48,7 +48,7 @@ function packed(kernel: Kernel, inputs: Inputs, keys: readonly Expression[]): (W
 }
 
 export function markKeys({ work, inputs, keys, bitmaps, counter }: MarkingTask, thread: Thread): void {
-  const [kernel, marks] = [new Kernel(), bitmaps[Atomics.add(counter, 0, 1)]];
+  const [kernel, marks] = [new Kernel(), bitmaps[Atomics.add(counter, 0, 1) % bitmaps.length]];
   const { code } = packed(kernel, inputs, keys) as Word;
   kernel.emit(`${kernel.array(() => marks)}[${code} >> 5] |= 1 << ${code};`);
   runWork(work, thread, (rows) => kernel.run(rows));

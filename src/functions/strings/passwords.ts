@@ -26,7 +26,12 @@ function prepared(password: string): string {
     .normalize("NFKC");
 }
 
-export function makeVerifier(password: string, salt?: Buffer, iterations = ITERATIONS): Verifier {
+/** Only a client, which knows the password, has the `clientKey`. */
+export function makeVerifier(
+  password: string,
+  salt?: Buffer,
+  iterations = ITERATIONS,
+): Verifier & { clientKey: Buffer } {
   // Loading this takes milliseconds, which few runs should pay.
   const { createHash, createHmac, pbkdf2Sync, randomBytes } = require("node:crypto") as typeof import("node:crypto");
   const usedSalt = salt ?? randomBytes(SALT_BYTES);
@@ -35,6 +40,7 @@ export function makeVerifier(password: string, salt?: Buffer, iterations = ITERA
   return {
     iterations,
     salt: usedSalt,
+    clientKey: key("Client Key"),
     storedKey: createHash("sha256").update(key("Client Key")).digest(),
     serverKey: key("Server Key"),
   };

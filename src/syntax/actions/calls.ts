@@ -16,7 +16,7 @@ function wordOf(node: Node): ExpressionNode {
 const TRIMS: Record<string, string> = { both: "trim", leading: "ltrim", trailing: "rtrim" };
 
 export const CALL_ACTIONS: Actions = {
-  Primary_call(name, _open, operands, nulls, _close, refinements): ExpressionNode {
+  Primary_call(_catalog, name, _open, operands, nulls, _close, refinements): ExpressionNode {
     const parts = [tree<Call>(operands), ...list<object>(nulls), ...list<object>(refinements)];
     return { kind: "call", name: tree(name), ...Object.assign({}, ...parts), ...spanOf(this) };
   },

@@ -115,6 +115,13 @@ export const EXPRESSION_ACTIONS: Actions = {
     operands: [tree(pattern)],
     ...spanOf(operator),
   }),
+  Test_qualified: (_operator, _open, _catalog, operator, _close, pattern, _collation): Test => ({
+    kind: "like",
+    negated: false,
+    operator: operator.sourceString,
+    operands: [tree(pattern)],
+    ...spanOf(operator),
+  }),
   Test_null: (word): Test => ({
     kind: "is",
     negated: word.sourceString !== "isnull",
@@ -194,6 +201,7 @@ export const EXPRESSION_ACTIONS: Actions = {
   number: literal,
   text: literal,
   temporal: literal,
+  parameter: literal,
   folded: (mark) => foldedAt(mark),
   null: (word): ExpressionNode => ({ kind: "null", ...spanOf(word) }),
   boolean: (word): ExpressionNode => ({ kind: "boolean", value: word.sourceString === "true", ...spanOf(word) }),
@@ -211,7 +219,7 @@ export const EXPRESSION_ACTIONS: Actions = {
     };
   },
 
-  Type(name, sizes, _zone): TypeNode {
+  Type(_catalog, name, sizes, _zone): TypeNode {
     return { name: name.sourceString.trim().replace(/\s+/, " "), sizes: optional(sizes) ?? [], ...spanOf(this) };
   },
   TypeSizes: (_open, sizes, _close) => list(sizes),

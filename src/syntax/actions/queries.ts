@@ -48,6 +48,11 @@ export const QUERY_ACTIONS: Actions = {
     what: what.sourceString.toLowerCase() as "tables" | "indexes",
     ...spanOf(show, what),
   }),
+  Listing_setting(_show, name): Listing {
+    return { kind: "listing", what: "setting", name: tree(name), ...spanOf(this) };
+  },
+  SettingName_zone: (first, last): Name => ({ text: "TimeZone", ...spanOf(first, last) }),
+  SettingName_isolation: (first, _isolation, last): Name => ({ text: "transaction_isolation", ...spanOf(first, last) }),
   Listing_describe(word, subject): Listing {
     const what = word.sourceString === "summarize" ? "summarize" : "describe";
     return { kind: "listing", what, subject: tree(subject), ...spanOf(this) };

@@ -39,7 +39,8 @@ function creation(
 }
 
 export const STATEMENT_ACTIONS: Actions = {
-  Script: (statements): Statement[] => list(statements),
+  Script_alone: (statement, _end): Statement[] => [tree(statement)],
+  Script_several: (statements): Statement[] => list(statements),
 
   ChangeWith(queries, change): Statement {
     const [named, statement] = [tree<NamedQuery[]>(queries), tree<StatementOf<"insert" | "update" | "delete">>(change)];
@@ -227,15 +228,6 @@ export const STATEMENT_ACTIONS: Actions = {
     };
   },
 
-  Begin_atomic: (word): Statement => ({ kind: "begin", immediate: true, ...spanOf(word) }),
-  Begin_begin: (word, immediate, _transaction): Statement => ({
-    kind: "begin",
-    immediate: isPresent(immediate),
-    ...spanOf(word),
-  }),
-  Begin_start: (start, transaction): Statement => ({ kind: "begin", immediate: false, ...spanOf(start, transaction) }),
-  Commit: (word, _transaction): Statement => ({ kind: "commit", ...spanOf(word) }),
-  Rollback: (word, _transaction): Statement => ({ kind: "rollback", ...spanOf(word) }),
   Vacuum(_vacuum, table): Statement {
     return { kind: "vacuum", table: optional(table), ...spanOf(this) };
   },
@@ -247,8 +239,5 @@ export const STATEMENT_ACTIONS: Actions = {
   },
   Help(_help, topic, _end): Statement {
     return { kind: "help", topic: optional(topic), ...spanOf(this) };
-  },
-  Set(_set, name, _equals, value): Statement {
-    return { kind: "set", option: { name: tree(name), value: tree(value) }, ...spanOf(this) };
   },
 };

@@ -66,6 +66,7 @@ export type Listing = Span & { readonly kind: "listing" } & (
     | { readonly what: "rows_of" | "cols_of" | "fields_of"; readonly table: Name }
     | { readonly what: "tables" }
     | { readonly what: "indexes" }
+    | { readonly what: "setting"; readonly name: Name }
     | { readonly what: "describe" | "summarize"; readonly subject: Query | TableSource }
   );
 

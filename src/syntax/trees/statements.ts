@@ -124,11 +124,14 @@ export type Statement =
         | { readonly kind: "exec"; readonly path: LiteralNode }
         | { readonly kind: "help"; readonly topic?: Name | LiteralNode }
         /** An immediate transaction becomes the writer at once, and not at its first change. */
-        | { readonly kind: "begin"; readonly immediate: boolean }
+        | { readonly kind: "begin"; readonly immediate: boolean; readonly readOnly?: boolean }
         | { readonly kind: "commit" | "rollback" }
         | { readonly kind: "vacuum"; readonly table?: Name }
         | { readonly kind: "backup"; readonly folder: LiteralNode }
-        | { readonly kind: "set"; readonly option: Option }
+        /** With no values, the setting goes back to what it was at the start. A local one does when its transaction ends. */
+        | { readonly kind: "set"; readonly name: Name; readonly values: Option["value"][]; readonly isLocal?: boolean }
+        | { readonly kind: "deallocate"; readonly name?: Name }
+        | { readonly kind: "discard" }
       ));
 
 export type StatementOf<Kind extends Statement["kind"]> = Statement & { readonly kind: Kind };

@@ -1,0 +1,34 @@
+/** Makes what a statement throws fit to be shown. */
+import { type Notice, SctError, type Span, SQL_STATES } from "../errors";
+import type { Piece } from "../syntax/piece";
+
+export function located<Kind extends Notice>(notice: Kind, piece: Piece, fallback?: Span): Kind {
+  const span = notice.span ?? fallback;
+  if (span) notice.location ??= piece.locate(span);
+  return notice;
+}
+
+/** Anything but a user's error or an exhausted resource is a bug, and is thrown on. */
+export function asUserError(error: unknown): SctError {
+  if (error instanceof SctError) return error;
+  if (!(error instanceof RangeError)) throw error;
+  if (/call stack/i.test(error.message)) {
+    return new SctError("limit", "the statement is nested too deeply", {
+      hint: "split it into steps with temporary tables",
+    });
+  }
+  if (/memory/i.test(error.message)) return new SctError("limit", "the statement needs more memory than there is");
+  throw error;
+}
+
+export function failedTransaction(): SctError {
+  return new SctError("transaction", "the transaction has failed, so statements are refused until rollback", {
+    sqlState: SQL_STATES.failedTransaction,
+  });
+}
+
+export function unfinishedTransaction(): SctError {
+  return new SctError("transaction", "the input ended before commit, so the transaction was rolled back", {
+    hint: "end the block with commit",
+  });
+}

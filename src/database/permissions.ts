@@ -1,0 +1,88 @@
+/**
+ * What a connection may do. A statement is checked by its kind before it starts, and then for each table and each file
+ * as binding meets it, so those that a view reads count too. Whatever has not been granted is refused.
+ */
+import { SctError } from "../errors";
+import { holdsNode } from "../planner/tree-search";
+import type { Name, Statement } from "../syntax/tree";
+import type { Run } from "./run";
+
+export const PERMISSIONS = ["read", "write", "alter", "files"] as const;
+export type Permission = (typeof PERMISSIONS)[number];
+
+/** Undefined grants everything. */
+export type Granted = ReadonlySet<Permission> | undefined;
+
+const DEEDS: Record<Permission, string> = {
+  read: "reading a table",
+  write: "changing a table's rows",
+  alter: "making, altering or dropping a table or an index",
+  files: "using the server's files",
+};
+
+/** Every kind must be listed, so a new statement cannot be left unchecked. */
+const NEEDS: Record<Statement["kind"], readonly Permission[]> = {
+  query: [],
+  explain: ["read"],
+  insert: ["write"],
+  update: ["write"],
+  delete: ["write"],
+  truncate: ["write"],
+  load: ["files", "write"],
+  createTable: ["alter"],
+  alterTable: ["alter"],
+  drop: ["alter"],
+  createIndex: ["alter"],
+  dropIndex: ["alter"],
+  reorder: ["alter"],
+  vacuum: ["alter"],
+  backup: ["files", "read"],
+  exec: ["files"],
+  begin: [],
+  commit: [],
+  rollback: [],
+  set: [],
+  deallocate: [],
+  discard: [],
+  help: [],
+};
+
+export function demand(granted: Granted, permission: Permission): void {
+  if (!granted || granted.has(permission)) return;
+  throw new SctError("permission", `permission denied: ${DEEDS[permission]} needs "${permission}"`, {
+    hint: `your group has ${[...granted].map((each) => `"${each}"`).join(", ") || "no permission"}`,
+  });
+}
+
+/** Whether it may hold up the writers by becoming one. */
+export function mayWrite(granted: Granted): boolean {
+  return !granted || granted.has("write") || granted.has("alter");
+}
+
+/** The table that a statement fills, and makes if it is missing. */
+function filledBy(statement: Statement): Name | undefined {
+  if (statement.kind === "load") return statement.table;
+  return statement.kind === "query" && statement.first.kind === "select" ? statement.first.into : undefined;
+}
+
+/** A change whose conditions or new values depend on the old ones would let them be found out. */
+function readsItsTable(statement: Statement): boolean {
+  const isChange = statement.kind === "update" || statement.kind === "delete";
+  const part = isChange ? statement : statement.kind === "insert" ? statement.conflict : undefined;
+  return holdsNode(part, ({ kind }) => kind === "column" || kind === "pick");
+}
+
+export function checkKind(granted: Granted, statement: Statement): void {
+  if (!granted) return;
+  for (const permission of NEEDS[statement.kind]) demand(granted, permission);
+  if (filledBy(statement)) demand(granted, "write");
+  if (readsItsTable(statement)) demand(granted, "read");
+}
+
+/** The lock comes first, so that the table cannot be dropped between this and the statement. */
+export async function checkCreation(run: Run, granted: Granted, statement: Statement): Promise<void> {
+  const name = filledBy(statement);
+  if (!name || !granted || granted.has("alter")) return;
+  await run.target(name);
+  if (!run.hasTable(name)) demand(granted, "alter");
+}

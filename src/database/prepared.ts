@@ -1,0 +1,110 @@
+/** One statement whose parameters are still to come, and what can be known of it before it runs. */
+import { NULL, TEXT, type Type } from "../columns/types";
+import { SctError } from "../errors";
+import { literal } from "../planner/literals";
+import { parseStatements } from "../syntax/parser";
+import type { Parameter, Piece } from "../syntax/piece";
+import { Script } from "../syntax/script";
+import type { Statement } from "../syntax/tree";
+import type { Connection } from "./connection";
+import { asUserError, failedTransaction, located } from "./failures";
+import type { Listener, ResultColumn } from "./listener";
+import { checkKind } from "./permissions";
+import { withFiles } from "./reading/file-tables";
+import { Run } from "./run";
+import { bindOnly } from "./statements/binding";
+
+const DEAF: Listener = { columns() {}, rows() {}, warning() {}, finished() {}, failed: () => "stop" };
+
+function locating(error: unknown, piece: Piece): SctError {
+  return located(asUserError(error), piece);
+}
+
+/** A number with the type that it would have as a literal. Undefined if the text is no number. */
+export function numberParameter(text: string): Parameter | undefined {
+  const [, sign, digits] = /^\s*([-+]?)((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*$/i.exec(text) ?? [];
+  return digits === undefined ? undefined : literal({ kind: "number", value: digits }, "sql", sign);
+}
+
+export class Prepared {
+  /** Absent if the text is empty. */
+  readonly kind?: Statement["kind"];
+  readonly parameterCount: number;
+
+  /** Fails unless the text is one statement, or none. `source` names it in errors. */
+  constructor(
+    private readonly connection: Connection,
+    private readonly source: string,
+    private readonly text: string,
+  ) {
+    const only = this.parsed([]);
+    this.kind = only?.statement.kind;
+    this.parameterCount = only?.piece.parameterCount ?? 0;
+    this.checkUsable();
+  }
+
+  get endsTransaction(): boolean {
+    return this.kind === "commit" || this.kind === "rollback";
+  }
+
+  script(parameters: readonly Parameter[]): Script {
+    return Script.of(this.source, this.text, parameters);
+  }
+
+  /** Plans it, and gives its result's columns if it has a result. */
+  async columns(parameters: readonly Parameter[]): Promise<readonly ResultColumn[] | undefined> {
+    this.checkUsable();
+    const only = this.parsed(parameters);
+    return only && this.columnsOf(only.piece, only.statement);
+  }
+
+  /** A parameter whose type is not given gets the one that its place suggests, or else text. */
+  async parameterTypes(given: readonly (Type | undefined)[]): Promise<Type[]> {
+    const types = [...given];
+    const standIn = (type: Type | undefined, index: number): Parameter => ({
+      type: type ?? NULL,
+      value: null,
+      onConversion(wanted) {
+        types[index] ??= wanted;
+      },
+    });
+    try {
+      if (given.includes(undefined)) await this.columns(given.map(standIn));
+    } catch (error) {
+      // A NULL may not do where the real value will. If the fault is the statement's own, running it will say so.
+      if (!(error instanceof SctError && (error.kind === "type" || error.kind === "value"))) throw error;
+    }
+    return types.map((type) => type ?? TEXT);
+  }
+
+  private checkUsable(): void {
+    if (this.connection.transactionState === "failed" && this.kind && !this.endsTransaction) throw failedTransaction();
+  }
+
+  private columnsOf(piece: Piece, statement: Statement): Promise<readonly ResultColumn[] | undefined> {
+    const { connection } = this;
+    return connection.looking(async (transaction) => {
+      const run = new Run(connection, transaction, piece, DEAF, DEAF.warning);
+      try {
+        checkKind(connection.options.permissions, statement);
+        return await withFiles(run, async () => bindOnly(run, statement));
+      } catch (error) {
+        throw locating(error, piece);
+      }
+    });
+  }
+
+  private parsed(parameters: readonly Parameter[]): { piece: Piece; statement: Statement } | undefined {
+    const [script, { dialect }] = [this.script(parameters), this.connection];
+    const found: { piece: Piece; statement: Statement }[] = [];
+    for (let piece = script.next(dialect); piece && found.length <= 1; piece = script.next(dialect)) {
+      try {
+        for (const statement of parseStatements(piece)) found.push({ piece, statement });
+      } catch (error) {
+        throw locating(error, piece);
+      }
+    }
+    if (found.length <= 1) return found[0];
+    throw new SctError("syntax", "only one statement can be prepared, or given parameters, at a time");
+  }
+}

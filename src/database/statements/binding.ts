@@ -1,0 +1,54 @@
+/** Binds a statement without running it, which shows its result's columns and what its parameters are used as. */
+import { insertedRows, namedIn, planDelete, planInserted, planUpdate } from "../../planner/changes";
+import { conflictKeys, planConflicting } from "../../planner/conflicts";
+import { planTable } from "../../planner/from";
+import { namedColumns, planQuery } from "../../planner/query";
+import type { Query, Statement, StatementOf } from "../../syntax/tree";
+import type { ResultColumn } from "../listener";
+import { proseColumn, type Run, resultColumns } from "../run";
+import { plainRows } from "./changes";
+
+function bindQuery({ context }: Run, query: Query): ResultColumn[] | undefined {
+  const { first, steps } = query;
+  const isInto = first.kind === "select" && first.into !== undefined;
+  const relation = planQuery(context, {
+    ...query,
+    first: isInto ? { ...first, into: undefined } : first,
+    steps: steps.filter(({ kind }) => kind !== "export"),
+  });
+  return isInto || steps.at(-1)?.kind === "export" ? undefined : resultColumns(relation);
+}
+
+function bindInsert(run: Run, { table: name, columns, source, conflict }: StatementOf<"insert">): void {
+  const [{ context }, table] = [run, run.changeable(name)];
+  const [targets, rows] = [namedIn(table.schema, columns), plainRows(source)];
+  if (rows) insertedRows(context, table.schema, targets, rows);
+  else planInserted(context, table.schema, targets, planQuery(context, source), source);
+  if (!conflict || !Array.isArray(conflict.assignments)) return;
+  const offered = namedColumns(planTable(context, table));
+  for (const key of conflictKeys(table.schema, conflict)) planConflicting(context, table, offered, key, conflict);
+}
+
+/** Undefined for a statement that gives no rows. */
+export function bindOnly(run: Run, statement: Statement): ResultColumn[] | undefined {
+  const { context } = run;
+  switch (statement.kind) {
+    case "query":
+      return bindQuery(run, statement);
+    case "explain":
+      bindOnly(run, statement.subject);
+      return [proseColumn("plan")];
+    case "help":
+      return [proseColumn("help")];
+    case "insert":
+      return void bindInsert(run, statement);
+    case "update":
+      return void planUpdate(context, run.changeable(statement.table), statement);
+    case "delete":
+      return void planDelete(context, run.changeable(statement.table), statement);
+    case "createTable":
+      return Array.isArray(statement.contents) ? undefined : void planQuery(context, statement.contents.query);
+    default:
+      return undefined;
+  }
+}

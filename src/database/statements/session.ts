@@ -1,0 +1,39 @@
+/** `set`, `reset`, `deallocate` and `discard`, which change the connection and not the database. */
+import { at } from "../../errors";
+import { requireNamed } from "../../planner/names";
+import type { StatementOf } from "../../syntax/tree";
+import type { Outcome } from "../listener";
+import type { Run } from "../run";
+import type { Setting } from "../settings";
+
+function reset({ connection }: Run, settings: readonly Setting[]): void {
+  for (const setting of settings) setting.apply(connection.initialSettings.get(setting.name) ?? setting.show());
+}
+
+export async function set(run: Run, { name, values, isLocal }: StatementOf<"set">): Promise<Outcome> {
+  const settings = run.connection.settingsIn(run.transaction);
+  const [first] = values;
+  if (!first && name.text.toLowerCase() === "all") reset(run, settings);
+  else {
+    const setting = requireNamed("setting", name, settings);
+    const before = setting.show();
+    if (isLocal) run.transaction.atEnd(() => setting.apply(before));
+    const given = values.map((value) => run.valueOf({ name, value }));
+    if (!first || ("text" in first && first.text.toLowerCase() === "default")) reset(run, [setting]);
+    else at(first, () => setting.apply(given.length > 1 ? given.join(", ") : given[0]));
+  }
+  return { command: first ? "set" : "reset" };
+}
+
+export async function deallocate(run: Run, { name }: StatementOf<"deallocate">): Promise<Outcome> {
+  run.connection.options.forgetPrepared?.(name?.text);
+  return { command: name ? "deallocate" : "deallocate all" };
+}
+
+export async function discard(run: Run): Promise<Outcome> {
+  const { connection, transaction } = run;
+  for (const table of [...transaction.catalog("temporary").values()]) transaction.remove("temporary", table);
+  reset(run, connection.settingsIn(transaction));
+  connection.options.forgetPrepared?.();
+  return { command: "discard all" };
+}
