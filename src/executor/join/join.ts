@@ -167,6 +167,7 @@ export async function join(
   );
   const dropsUnmatched = type === "inner" || type === "semi";
   if (dropsUnmatched && countRows(held.held) === 0) return Pipeline.ofBatches(columns, []);
+  if (type === "anti" && countRows(held.held) === 0) return left.open([]);
   if (keys.length > 0 && depth < MAX_SPLITS && !held.fits(execution))
     return joinInPartitions(execution, shape, left, held, keys, depth);
   if (type === "inner" && depth === MAX_SPLITS && !held.fits(execution))

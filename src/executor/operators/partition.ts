@@ -1,11 +1,11 @@
 /** Splits rows by the hash of their keys, so that equal keys meet in the same partition wherever they came from. */
-import { type NumberArray, viewOf } from "../../columns/arrays";
+import { identity, type NumberArray, viewOf } from "../../columns/arrays";
 import { bucketed } from "../../columns/buckets";
 import { perArrayKind } from "../../columns/compile";
-import { concatBatches } from "../../columns/recode";
+import { concatBatches, spellOut } from "../../columns/recode";
 import { hashBytes, mixHash } from "../../columns/text";
 import type { Type } from "../../columns/types";
-import { type Batch, gatherBatch, sliceBatch, type Vector } from "../../columns/vector";
+import { type Batch, gatherBatch, lengthOf, sliceBatch, type Vector } from "../../columns/vector";
 import type { Column } from "../../planner/plan";
 import type { Held } from "../../storage/spill";
 import { stream } from "../collect";
@@ -86,14 +86,21 @@ export function partition(batch: Batch, hashings: readonly Hashing[], depth: num
   return slicesOf(byPartition(batch, hashings, depth));
 }
 
+/** Text with no sorted dictionary is copied while its chunk is in the cache, so that a partition's lies together. */
+function inRowOrder(vector: Vector): Vector {
+  if (!vector.dictionary || vector.dictionary.sorted) return vector;
+  return { lanes: [identity(lengthOf(vector))], nulls: vector.nulls, dictionary: spellOut([vector]).finish() };
+}
+
 export function partitionChunks(
   { work, positions, hashings }: { work: Work; positions: number[]; hashings: Hashing[] },
   thread: Thread,
 ): (Partitioned & { chunk: number })[] {
   const pieces: (Partitioned & { chunk: number })[] = [];
-  runWork(work, thread, (rows) =>
-    pieces.push({ ...byPartition(rows.borrow(positions), hashings, BEFORE_ANY_SPLIT), chunk: rows.chunk }),
-  );
+  runWork(work, thread, (rows) => {
+    const { batch, starts } = byPartition(rows.borrow(positions), hashings, BEFORE_ANY_SPLIT);
+    pieces.push({ batch: { ...batch, columns: batch.columns.map(inRowOrder) }, starts, chunk: rows.chunk });
+  });
   return pieces;
 }
 

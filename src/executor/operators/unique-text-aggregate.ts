@@ -1,6 +1,6 @@
 /**
- * The strategy for a text key that barely repeats. Grouping each thread's rows would only copy the text, so the rows
- * are partitioned as they are, still pointing into the stored text, and each partition is grouped once.
+ * The strategy for a text key that barely repeats. Grouping each thread's rows would hash and copy the text for
+ * nothing, so the rows are partitioned as they are, and each partition is grouped once.
  */
 import { column, type Expression } from "../../functions/expression";
 import type { Held } from "../../storage/spill";
