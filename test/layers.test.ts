@@ -22,7 +22,7 @@ const crossings = files
 
 test("every file is in a layer, and the imports between layers are found", () => {
   expect(files.filter((file) => ![...FRONT_ENDS, ...ENGINE].includes(layerOf(file)))).toEqual([]);
-  expect(crossings).toContainEqual({ file: "src/cli/main.ts", target: "src/database", isType: false });
+  expect(crossings).toContainEqual({ file: "src/cli/arguments.ts", target: "src/database", isType: false });
 });
 
 test("the engine's imports point down", () => {

@@ -109,3 +109,34 @@ test("the manual's program prints what it says", () => {
   const { stdout, stderr } = Bun.spawnSync([process.execPath, path], { cwd: folder.path });
   expect(`${stdout}${stderr}`).toBe([...code.matchAll(/console\.log.*\/\/ (.*\n)/g)].map(([, line]) => line).join(""));
 });
+
+test("calls that a failed transaction's work makes later do not commit alone", async () => {
+  await using database = new Database(":memory:");
+  await database.query("create table t (n int)");
+  const late = [];
+  const work = async (connection) => {
+    late.push(failureOf(connection.query("select 1").then(() => connection.query("insert into t values (1)"))));
+    throw new Error("mine");
+  };
+  expect((await failureOf(database.transaction(work))).message).toBe("mine");
+  expect((await late[0]).message).toBe("the transaction has ended");
+  expect((await database.query("select * from t")).count).toBe(0);
+});
+
+test("a connection's transactions take turns, and closing waits for them", async () => {
+  const database = new Database(":memory:");
+  const connection = database.connect();
+  const misused = await failureOf(connection.transaction(() => connection.query("select 1")));
+  expect(misused.message).toContain("use the connection that its work was given");
+  const counts = [connection, connection, database].map((each, index) =>
+    each.transaction(async (lent) => (await lent.query(`create table t${index} as select 1 as n`)).count),
+  );
+  await database.close();
+  expect(await Promise.all(counts)).toEqual([1, 1, 1]);
+});
+
+test("arguments of the wrong kind get our errors", async () => {
+  await using database = new Database(":memory:");
+  expect((await failureOf(database.query("select $1", "x"))).message).toContain("its parameters as an array");
+  expect(() => new Database()).toThrow("needs the path of a folder");
+});

@@ -55,6 +55,7 @@ export const POSTGRES_TYPES = {
   varchar: row(1043, "varchar", "character varying", "S", -1, TEXT),
   bpchar: row(1042, "bpchar", "character", "S", -1, TEXT),
   name: row(19, "name", "name", "S", 64, TEXT),
+  uuid: row(2950, "uuid", "uuid", "U", 16, TEXT),
   json: row(114, "json", "json", "U", -1, TEXT),
 };
 

@@ -120,7 +120,7 @@ export class Connection {
     const transaction = held ?? this.begin();
     this.execution.interrupt[0] = 0;
     try {
-      return await work(transaction);
+      return await transaction.unrecorded(() => work(transaction));
     } finally {
       if (!held) transaction.end();
     }

@@ -4,7 +4,7 @@
  */
 import { SctError } from "../errors";
 import { holdsNode } from "../planner/tree-search";
-import type { Name, Statement } from "../syntax/tree";
+import type { Alteration, Name, Statement } from "../syntax/tree";
 import type { Run } from "./run";
 
 export const PERMISSIONS = ["read", "write", "alter", "files"] as const;
@@ -65,8 +65,12 @@ function filledBy(statement: Statement): Name | undefined {
   return statement.kind === "query" && statement.first.kind === "select" ? statement.first.into : undefined;
 }
 
+/** Any other alteration checks or converts the values, and its errors show them. */
+const BLIND_ALTERATIONS: readonly Alteration["kind"][] = ["add", "drop", "rename", "renameTable"];
+
 /** A change whose conditions or new values depend on the old ones would let them be found out. */
 function readsItsTable(statement: Statement): boolean {
+  if (statement.kind === "alterTable") return !BLIND_ALTERATIONS.includes(statement.alteration.kind);
   const isChange = statement.kind === "update" || statement.kind === "delete";
   const part = isChange ? statement : statement.kind === "insert" ? statement.conflict : undefined;
   return holdsNode(part, ({ kind }) => kind === "column" || kind === "pick");

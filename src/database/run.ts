@@ -99,6 +99,10 @@ export class Run implements Environment {
     const { permissions, mayReadInput } = this.connection.options;
     demand(permissions, "files");
     if (path !== STANDARD_INPUT || use === "write" || mayReadInput) return path;
+    if (permissions)
+      throw new SctError("file", "a server cannot read its client's standard input", {
+        hint: "put the file where the server can read it, or run sct on the database's folder",
+      });
     throw new SctError("file", "standard input holds the statements, so it cannot hold data too", {
       hint: "give the statements with -c or in a file",
     });

@@ -45,6 +45,16 @@ export class Transaction {
     this.endings.unshift(ending);
   }
 
+  /** For work that only plans: what it looks up has not been read, and cannot make this transaction stale. */
+  async unrecorded<Result>(work: () => Promise<Result>): Promise<Result> {
+    const before = this.namesRead && new Set(this.namesRead);
+    try {
+      return await work();
+    } finally {
+      this.namesRead = before;
+    }
+  }
+
   /** All the tables of one lifetime. */
   catalog(lifetime: Lifetime): Catalog {
     if (lifetime === "lasting") this.namesRead = null;

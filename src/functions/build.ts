@@ -150,7 +150,8 @@ export function comparable(left: Expression, right: Expression): [Expression, Ex
   const type = commonType(leftType, rightType);
   if (!type) throw new SctError("type", `cannot compare ${typeName(leftType)} with ${typeName(rightType)}`);
   // A 4-byte float has too few digits to stand for an integer.
-  const meeting = type.kind === "float" && (isWhole(leftType) || isWhole(rightType)) ? DOUBLE : type;
+  const hasInteger = [leftType, rightType].some((side) => side.kind !== "null" && isWhole(side));
+  const meeting = type.kind === "float" && hasInteger ? DOUBLE : type;
   const isReady = (side: Type): boolean =>
     side.kind !== "null" && (meeting.kind === "decimal" || isWhole(meeting)) && scaleOf(side) === scaleOf(meeting);
   return [isReady(leftType) ? left : coerce(left, meeting), isReady(rightType) ? right : coerce(right, meeting)];

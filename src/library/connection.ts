@@ -11,44 +11,32 @@ import {
 } from "../database";
 import { plural, SctError } from "../errors";
 import { Result } from "./result";
-import { type Input, type Output, parameterOf } from "./values";
+import type { Input, Output } from "./sctdb";
+import { parameterOf } from "./values";
 
 const SOURCE = "query";
 
 export class Connection {
   readonly #engine: Engine;
-  readonly #onClose: () => void;
+  readonly #whenClosed: string;
+  readonly #onClose?: () => void;
   /** Settles when the connection is free, or has only a stream left that waits for its reader. */
   #queue: Promise<unknown> = Promise.resolve();
   #streaming?: Cursor;
   #isClosed = false;
+  #isLent = false;
 
-  /** Programs get one from `Database.connect`. */
-  constructor(engine: Engine, onClose: () => void) {
+  /** `whenClosed` is the message for a call that comes too late. */
+  constructor(engine: Engine, whenClosed: string, onClose?: () => void) {
     this.#engine = engine;
+    this.#whenClosed = whenClosed;
     this.#onClose = onClose;
   }
 
-  /** Runs one statement with values for `$1`, `$2` and so on, or any number with none. Gives the last one's result. */
   query<Row = Record<string, Output>>(sql: string, parameters: readonly Input[] = []): Promise<Result<Row>> {
-    return this.#inTurn(async () => {
-      const [cursor, warnings]: [Cursor, Notice[]] = [await this.#start(sql, parameters), []];
-      let [result, columns, batches]: [Result<Row>, readonly ResultColumn[], Batch[]] = [
-        new Result([], [], warnings),
-        [],
-        [],
-      ];
-      for (let event = await cursor.next(); event; event = await cursor.next()) {
-        if (event.kind === "columns") columns = event.columns;
-        else if (event.kind === "rows") batches.push(event.batch);
-        else if (event.kind === "warning") warnings.push(event.notice);
-        else [result, columns, batches] = [new Result(columns, batches, warnings, event.outcome.rows), [], []];
-      }
-      return result;
-    });
+    return this.#inTurn(() => this.#run(sql, parameters));
   }
 
-  /** Gives a query's rows in parts of up to 65,536, each computed as the one before is taken. */
   async *stream<Row = Record<string, Output>>(
     sql: string,
     parameters: readonly Input[] = [],
@@ -69,48 +57,66 @@ export class Connection {
     }
   }
 
-  /** Waits to become the only writer, runs `work`, and commits. If `work` or a statement in it fails, all is rolled back. */
-  async transaction<Value>(work: (connection: Connection) => Promise<Value>): Promise<Value> {
-    const wasFree = await this.#inTurn(async () => this.#engine.transactionState === "none");
-    if (!wasFree) throw new SctError("transaction", "a transaction is already open");
-    try {
-      await this.query("begin immediate");
-      const value = await work(this);
-      await this.#inTurn(async () => this.#checkNotFailed());
-      await this.query("commit");
-      return value;
-    } catch (error) {
-      if (!this.#isClosed) await this.query("rollback");
-      throw error;
-    }
+  /** `work` gets a connection that lasts only as long as the transaction, so no call of its can commit alone. */
+  transaction<Value>(work: (connection: Connection) => Promise<Value>): Promise<Value> {
+    return this.#inTurn(async () => {
+      if (this.#engine.transactionState !== "none") throw new SctError("transaction", "a transaction is already open");
+      const lent = new Connection(this.#engine, "the transaction has ended");
+      try {
+        await this.#run("begin immediate");
+        this.#isLent = true;
+        const value = await (async () => work(lent))().finally(() => lent.close());
+        if (this.#hasFailed) throw failedTransaction();
+        await this.#run("commit");
+        return value;
+      } finally {
+        this.#isLent = false;
+        this.#engine.close();
+      }
+    });
   }
 
-  /** Makes the running statement fail soon. */
   interrupt(): void {
     this.#engine.interrupt();
   }
 
-  /** Waits for the calls that have been made, and rolls back what is not committed. */
   async close(): Promise<void> {
     this.#isClosed = true;
     await this.#queue;
     await this.#streaming?.gather();
-    this.#engine.close();
-    this.#onClose();
+    this.#onClose?.();
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }
 
-  #checkNotFailed(): void {
-    if (this.#engine.transactionState === "failed") throw failedTransaction();
+  get #hasFailed(): boolean {
+    return this.#engine.transactionState === "failed";
   }
 
   #inTurn<Value>(work: () => Promise<Value>): Promise<Value> {
-    if (this.#isClosed) return Promise.reject(new SctError("transaction", "the connection is closed"));
+    // A call from inside a transaction's work would wait for ever for that work to end.
+    const refusal = this.#isLent && "a transaction is already open: use the connection that its work was given";
+    if (this.#isClosed || refusal) return Promise.reject(new SctError("transaction", refusal || this.#whenClosed));
     const result = this.#queue.then(work);
     this.#queue = result.catch(() => {});
+    return result;
+  }
+
+  async #run<Row>(sql: string, parameters: readonly Input[] = []): Promise<Result<Row>> {
+    const [cursor, warnings]: [Cursor, Notice[]] = [await this.#start(sql, parameters), []];
+    let [result, columns, batches]: [Result<Row>, readonly ResultColumn[], Batch[]] = [
+      new Result([], [], warnings),
+      [],
+      [],
+    ];
+    for (let event = await cursor.next(); event; event = await cursor.next()) {
+      if (event.kind === "columns") columns = event.columns;
+      else if (event.kind === "rows") batches.push(event.batch);
+      else if (event.kind === "warning") warnings.push(event.notice);
+      else [result, columns, batches] = [new Result(columns, batches, warnings, event.outcome.rows), [], []];
+    }
     return result;
   }
 
@@ -126,6 +132,8 @@ export class Connection {
   }
 
   #scriptOf(sql: string, inputs: readonly Input[]): Script {
+    if (typeof sql !== "string" || !Array.isArray(inputs))
+      throw new SctError("value", "give the statement as a string, and its parameters as an array");
     if (inputs.length === 0) return Script.of(SOURCE, sql);
     const prepared = new Prepared(this.#engine, SOURCE, sql);
     if (prepared.parameterCount === inputs.length) return prepared.script(inputs.map(parameterOf));

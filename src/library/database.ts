@@ -3,16 +3,7 @@ import { DIALECTS, type Dialect, Database as Engine, oneOf } from "../database";
 import { SctError } from "../errors";
 import { Connection } from "./connection";
 import type { Result } from "./result";
-import type { Input, Output } from "./values";
-
-export interface Options {
-  /** `"sct"` unless it is given, as for the command. */
-  readonly dialect?: Dialect;
-  readonly readOnly?: boolean;
-  readonly threads?: number;
-  /** Past this, work spills to disk. */
-  readonly memoryBytes?: number;
-}
+import type { Input, Options, Output } from "./sctdb";
 
 export class Database {
   readonly #engine: Engine;
@@ -21,8 +12,8 @@ export class Database {
   readonly #main: Connection;
   #closing?: Promise<void>;
 
-  /** `path` is a folder, which the first write makes, or `:memory:`. */
   constructor(path: string, { dialect, readOnly, threads, memoryBytes }: Options = {}) {
+    if (typeof path !== "string") throw new SctError("value", "a database needs the path of a folder, or :memory:");
     for (const [name, value] of Object.entries({ threads, memoryBytes }))
       if (value !== undefined && !(Number.isSafeInteger(value) && value > 0))
         throw new SctError("value", `${name} must be a whole number above 0`);
@@ -31,22 +22,21 @@ export class Database {
     this.#main = this.connect();
   }
 
-  /** Another connection, with its own transaction, settings and temporary tables. */
   connect(): Connection {
     if (this.#closing) throw new SctError("transaction", "the database is closed");
-    const connection = new Connection(this.#engine.connect({ dialect: this.#dialect, refusesAfterFailure: true }), () =>
-      this.#connections.delete(connection),
-    );
+    const engine = this.#engine.connect({ dialect: this.#dialect, refusesAfterFailure: true });
+    const connection = new Connection(engine, "the connection is closed", () => {
+      engine.close();
+      this.#connections.delete(connection);
+    });
     this.#connections.add(connection);
     return connection;
   }
 
-  /** Runs statements on the database's own connection. See `Connection.query`. */
   query<Row = Record<string, Output>>(sql: string, parameters?: readonly Input[]): Promise<Result<Row>> {
     return this.#main.query(sql, parameters);
   }
 
-  /** The same, a part at a time. See `Connection.stream`. */
   stream<Row = Record<string, Output>>(sql: string, parameters?: readonly Input[]): AsyncGenerator<Result<Row>> {
     return this.#main.stream(sql, parameters);
   }
@@ -57,7 +47,6 @@ export class Database {
     return await connection.transaction(work);
   }
 
-  /** Closes every connection, and then the files and the threads. */
   close(): Promise<void> {
     this.#closing ??= Promise.all([...this.#connections].map((each) => each.close())).then(() => this.#engine.close());
     return this.#closing;

@@ -1,6 +1,7 @@
-/** sct as a library for Bun. `docs/library.md` describes it. */
-export { type ErrorKind, type Location, type Notice, SctError } from "../errors";
-export { Connection } from "./connection";
-export { Database, type Options } from "./database";
-export type { Column, Result } from "./result";
-export type { Input, Output } from "./values";
+/** sct as a library for Bun. The annotations hold it to its declarations. */
+import { SctError as Failure } from "../errors";
+import { Database as Implementation } from "./database";
+import type * as Surface from "./sctdb";
+
+export const Database: typeof Surface.Database = Implementation;
+export const SctError: typeof Surface.SctError = Failure;

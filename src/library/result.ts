@@ -1,14 +1,8 @@
 /** What a statement gave. Its rows stay as columns until they are asked for. */
 import { type Batch, type Notice, postgresTypeOf, type ResultColumn, type Type, typeName, valueAt } from "../database";
 import { quote, SctError } from "../errors";
-import { type Output, outputOf } from "./values";
-
-/** One column's values side by side. Under a NULL, `values` has 0 or empty text. */
-export interface Column {
-  readonly values: Uint8Array | Int32Array | BigInt64Array | Float64Array | string[];
-  /** 1 marks a NULL. Null if there is none. */
-  readonly nulls: Uint8Array | null;
-}
+import type { Column, Output } from "./sctdb";
+import { outputOf } from "./values";
 
 const ARRAYS: Record<string, new (length: number) => Column["values"]> = {
   bool: Uint8Array,
@@ -36,7 +30,6 @@ function columnOf(type: Type, batches: readonly Batch[], position: number): Colu
 }
 
 export class Result<Row = Record<string, Output>> {
-  /** Each type as `describe` spells it. Empty for a statement that gives no rows. */
   readonly columns: readonly { readonly name: string; readonly type: string }[];
   readonly #types: readonly Type[];
   readonly #batches: readonly Batch[];
@@ -46,7 +39,6 @@ export class Result<Row = Record<string, Output>> {
     columns: readonly ResultColumn[],
     batches: readonly Batch[],
     readonly warnings: readonly Notice[],
-    /** How many rows it gave or changed. */
     readonly count = 0,
   ) {
     this.columns = columns.map(({ name, type }) => ({ name, type: typeName(type) }));
@@ -54,7 +46,6 @@ export class Result<Row = Record<string, Output>> {
     this.#batches = batches;
   }
 
-  /** Each row as an object. */
   get rows(): Row[] {
     if (this.#rows) return this.#rows;
     const names = this.columns.map(({ name }) => name);
@@ -69,7 +60,6 @@ export class Result<Row = Record<string, Output>> {
     return this.#rows;
   }
 
-  /** Each row as an array. */
   arrays(): Output[][] {
     return this.#batches.flatMap(({ rows, columns }) =>
       Array.from({ length: rows }, (_, row) =>
@@ -78,7 +68,6 @@ export class Result<Row = Record<string, Output>> {
     );
   }
 
-  /** A column by its name, or by its position from 0. */
   column(which: string | number): Column {
     const position = typeof which === "number" ? which : this.columns.findIndex(({ name }) => name === which);
     if (this.#types[position]) return columnOf(this.#types[position], this.#batches, position);

@@ -15,12 +15,7 @@ import {
   type Value,
 } from "../database";
 import { SctError } from "../errors";
-
-/** A `Date` is a timestamp in UTC. A string also serves where a date, a time or a decimal is stored or compared. */
-export type Input = null | boolean | number | bigint | string | Date;
-
-/** A whole number is a `bigint` only beyond 2^53. Decimals, dates, times and intervals are text, as the command prints them. */
-export type Output = null | boolean | number | bigint | string;
+import type { Input, Output } from "./sctdb";
 
 function timestampOf(date: Date): Parameter | undefined {
   if (Number.isNaN(date.getTime())) return undefined;

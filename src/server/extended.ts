@@ -19,7 +19,7 @@ interface Statement {
   readonly text: string;
   readonly prepared: Prepared;
   readonly types: readonly PostgresType[];
-  /** Its columns, once the client has been told of them. */
+  /** The columns that the client was last told of, for it or for one of its portals. Drivers remember them. */
   promised?: readonly ResultColumn[];
 }
 
@@ -207,6 +207,7 @@ export class Extended {
     const { statement, parameters, portal, formats } = binding;
     this.link.query = statement.text;
     binding.promised = portal ? portal.columns : await this.described(statement.prepared, parameters);
+    statement.promised = binding.promised;
     this.tellColumns(binding.promised, formats);
   }
 
@@ -228,6 +229,7 @@ export class Extended {
     };
     if (!this.suspended) this.suspended = portal;
     const hasEnded = await link.timed(portal.fetch({ describes, mostRows, promised }, sayNoRows));
+    if (describes) statement.promised = portal.columns;
     if (!hasEnded) return void link.channel.outbox.start("s");
     if (this.suspended === portal) this.suspended = undefined;
     if (isRepeat) link.replies.finished({ command: "select", rows: 0 });

@@ -33,6 +33,26 @@ public class Check {
     }
   }
 
+  // JDBC reads every later result by the types that the first one had.
+  static void checkReuse(Connection connection) throws SQLException {
+    var times = connection.prepareStatement("select 3 * ?");
+    for (var factor : "2 2 2 2 2 2 2 2.125 2".split(" ")) {
+      times.setBigDecimal(1, new BigDecimal(factor));
+      var rows = times.executeQuery();
+      assert rows.next() && rows.getDouble(1) == 3 * Double.parseDouble(factor);
+    }
+    connection.createStatement().execute("create table reused as select 5 as a");
+    var select = connection.prepareStatement("select a from reused");
+    for (int turn = 0; turn < 7; turn++) select.executeQuery();
+    connection.createStatement().execute("create or replace table reused as select 5e0 as a");
+    try {
+      var rows = select.executeQuery();
+      assert rows.next() && rows.getDouble(1) == 5;
+    } catch (SQLException error) {
+      assert error.getSQLState().equals("0A000");
+    }
+  }
+
   static void checkTransactions(Connection connection) throws SQLException {
     connection.setAutoCommit(false);
     connection.setTransactionIsolation(Connection.TRANSACTION_READ_COMMITTED);
@@ -65,6 +85,7 @@ public class Check {
           + " name text, day date, clock time, moment timestamp)");
       assert connection.isValid(5) && connection.getSchema().equals("public");
       checkTypes(connection);
+      checkReuse(connection);
       assert stateOf(statement, "select nope").equals("42703");
       statement.setQueryTimeout(1);
       assert stateOf(statement, "select count(*) from generate_series(1, 60000000000) as s (n) where n % 7 = 9")

@@ -78,6 +78,7 @@ const NEEDS = {
   "create table u as select * from t": ["read", "alter"],
   "create index on t (a)": ["alter"],
   "alter table t add b int": ["alter"],
+  "alter table t alter column a type text": ["read", "alter"],
   "reorder table t by a": ["alter"],
   "vacuum t": ["alter"],
   "drop view v": ["alter"],

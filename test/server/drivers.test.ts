@@ -48,6 +48,8 @@ test.each([
   ["select 'abc' like $1 || '%'", ["a"], "t"],
   ["select sqrt($1)", [6.25], "2.5"],
   ["select date '2024-02-29' = $1", ["2024-02-29T00:00:00.000+09:00"], "t"],
+  ["select date '2024-02-29' < $1", ["2024-02-29 10:00"], "t"],
+  ["select 0.1::float = $1", ["0.1"], "t"],
   ["select timestamp '2024-02-29 01:02:03' = $1", ["2024-02-29 01:02:03-05"], "t"],
   ["select date_part($1, date '2024-02-29')", ["month"], "2"],
   ["select case when $1 then 'yes' end", [true], "yes"],
@@ -197,4 +199,17 @@ test("Bun.sql stores and reads every type, in transactions and side by side", as
   expect((await failureOf(failing)).errno).toBe("42703");
   await Promise.all(Array.from({ length: 40 }, () => sql`update t set i = i + ${1}`));
   expect([...(await sql`select i from t`.values())]).toEqual([[70_040]]);
+});
+
+test("planning an insert for its parameters is no read, so it waits its turn and succeeds", async () => {
+  await using site = await serve();
+  const [first, second] = [await site.client(), await site.client()];
+  await first.query("create table log (n int); commit; begin; insert into log values (1)");
+  await second.query("begin");
+  const waiting = second.query("insert into log values ($1)", [2]);
+  await Bun.sleep(30);
+  await first.query("commit");
+  await waiting;
+  await second.query("commit");
+  expect(await valuesOf(first, "select n from log order by n")).toEqual([[1], [2]]);
 });

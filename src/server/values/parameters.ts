@@ -22,10 +22,18 @@ const { bool, int2, int4, int8, numeric, float4, float8, text, date, time, times
 /** Drivers add their zone to any time. For a type that has none, PostgreSQL takes the time as it is written. */
 const ZONE = /(?<=:\d\d(?:\.\d+)?|^\d{4}-\d\d-\d\d(?= ))\s*(?:Z|[-+]\d\d(?::?\d\d){0,2})$/;
 
+/** A time other than midnight, which a date would lose. */
+const TIME_OF_DAY = /\d[ T](?=\d+:)[\d:.]*[1-9]/;
+
 const BOOLEANS = [
   { type: bool.type, value: 1, spelling: /^\s*(t|true|y|yes|on|1)\s*$/i },
   { type: bool.type, value: 0, spelling: /^\s*(f|false|n|no|off|0)\s*$/i },
 ];
+
+/** A `numeric` is a decimal even when it is whole, so that a result's types do not change with its value. */
+function exactNumber(written: string, declared: PostgresType): Parameter | undefined {
+  return numberParameter(declared === numeric ? written.replace(/^\s*[-+]?\d+(?=\s*$)/, "$&.") : written);
+}
 
 function fromText(written: string, declared: PostgresType): Parameter | undefined {
   const { type } = declared;
@@ -34,10 +42,12 @@ function fromText(written: string, declared: PostgresType): Parameter | undefine
   if (declared.category === "N" && /^\s*nan\s*$/i.test(written)) return { type, value: null };
   const isLocal = declared === date || declared === time || declared === timestamp;
   const read = converter(text.type, declared === numeric ? DOUBLE : type, declared === date ? "cast" : "assign");
-  const value = read?.((isLocal ? written.replace(ZONE, "") : written) as never);
+  const local = isLocal ? written.replace(ZONE, "") : written;
+  if (declared === date && TIME_OF_DAY.test(local)) return fromText(local, timestamp);
+  const value = read?.(local as never);
   // A number keeps all its digits, as a literal does, whatever column it was inferred from.
   const isExact = declared === numeric || (type.kind === "integer" && value === undefined);
-  if (isExact) return numberParameter(written) ?? (value === undefined ? undefined : { type: DOUBLE, value });
+  if (isExact) return exactNumber(written, declared) ?? (value === undefined ? undefined : { type: DOUBLE, value });
   return value === undefined ? undefined : { type, value };
 }
 
@@ -76,6 +86,10 @@ function valueOfBytes(bytes: Buffer, declared: PostgresType): Value | undefined 
 
 function fromBytes(bytes: Buffer, declared: PostgresType): Parameter | undefined {
   const { type } = declared;
+  if (declared === POSTGRES_TYPES.uuid)
+    return bytes.length === 16
+      ? { type, value: bytes.toString("hex").replace(/(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-") }
+      : undefined;
   if (type.kind === "text") return fromText(textOf(bytes), declared);
   if (declared === numeric) return fromText(numericText(bytes) ?? "", declared);
   const [value, { min, max }] = [valueOfBytes(bytes, declared), rangeOfType(type)];

@@ -1,5 +1,6 @@
 -- Settings, and the forms in which PostgreSQL's clients open a transaction.
---# modes memory disk
+-- Reopening makes the settings of the moment into the initial ones, which reset would go back to.
+--# modes -reopened
 create table t (a int);
 set lock_timeout to '2s';
 begin isolation level repeatable read, read write;
