@@ -36,8 +36,11 @@ type GrammarRecipe = [
 /** The formals and the body of each of a grammar's rules, its ancestors' among them. */
 function rulesOf([, , , parent, , own]: GrammarRecipe): Record<string, [string[], unknown]> {
   const rules = parent ? rulesOf(parent) : {};
-  for (const [name, [action, , , formals, body]] of Object.entries(own))
-    rules[name] = [formals, action === "extend" ? ["alt", null, body, rules[name][1]] : body];
+  for (const [name, [action, , , formals, body]] of Object.entries(own)) {
+    // `+=` puts its alternatives first, and `...` stands for the inherited ones.
+    const [kind, , before, after] = action === "extend" ? ["splice", null, [body], []] : (body as unknown[][]);
+    rules[name] = [formals, kind === "splice" ? ["alt", null, ...before, rules[name][1], ...after] : body];
+  }
   return rules;
 }
 

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { type Grammar, grammars } from "ohm-js";
 
 export function grammarSource(): string {
-  return ["words", "queries", "statements", "sct", "sql"]
+  return ["words", "queries", "statements", "ami", "targit", "stormbase", "sct", "sql"]
     .map((name) => readFileSync(join(import.meta.dir, "../grammar", `${name}.ohm`), "utf8"))
     .join("\n");
 }

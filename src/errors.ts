@@ -31,6 +31,7 @@ export const SQL_STATES = {
   unknownFunction: "42883",
   unknownTable: "42P01",
   unknownParameter: "42P02",
+  duplicateType: "42710",
   duplicateTable: "42P07",
   locked: "55P03",
   internal: "XX000",
@@ -90,6 +91,11 @@ export function asReportable(error: unknown): SctError {
     hint: `this is a bug in sct; please report it with the statement${stack}`,
     sqlState: SQL_STATES.internal,
   });
+}
+
+/** For what other systems have, and this one does not. */
+export function unsupported(what: string, hint: string, span: Span): SctError {
+  return new SctError("syntax", `${what} is not supported`, { hint, span, sqlState: SQL_STATES.notSupported });
 }
 
 /** Runs `work`, and points an error that has no position yet at `span`. */

@@ -93,7 +93,8 @@ export class Reporter implements Listener {
     if (error.kind === "interrupted" && this.style.showsProgress) this.output.tell("\r\x1b[K");
     this.output.tell(formatNotice("error", error));
     this.next();
-    return this.style.continueOnError ? "continue" : "stop";
+    const { onError } = this.style;
+    return onError === "continue" || onError.includes(error.sqlState) ? "continue" : "stop";
   }
 
   /** For a program that a signal ends while a statement, or the wait for one, is still going on. */

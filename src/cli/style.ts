@@ -1,6 +1,6 @@
 /** How results are shown: what the options chose, and what `set` may change later. */
 import { isatty } from "node:tty";
-import { isOn, oneOf, type Setting, settingIn, wholeNumber } from "../database";
+import { isOn, oneOf, SctError, type Setting, settingIn, type Value, wholeNumber } from "../database";
 import type { Arguments } from "./arguments";
 import { FORMATS, type Format } from "./printers/formats";
 
@@ -10,7 +10,8 @@ export interface Style {
   timer: boolean;
   /** A longer table on a terminal is shown as its head and its tail. 0 shows every row. */
   maxRows: number;
-  readonly continueOnError: boolean;
+  /** `stop`, `continue`, or the SQLSTATEs of the errors that a script goes on after. */
+  onError: string;
   /** A person is watching, and is told what each statement did. */
   readonly isWatched: boolean;
   readonly showsProgress: boolean;
@@ -25,10 +26,19 @@ export function styleFor({ format, header, timer, continueOnError }: Arguments):
     header,
     timer,
     maxRows: DEFAULT_MAX_ROWS,
-    continueOnError,
+    onError: continueOnError ? "continue" : "stop",
     isWatched,
     showsProgress: isatty(2) && process.env.TERM !== "dumb",
   };
+}
+
+function errorPolicy(name: string, value: Value): string {
+  const text = String(value);
+  if (/^(stop|continue)$/i.test(text)) return text.toLowerCase();
+  if (/^\w{5}(, ?\w{5})*$/.test(text)) return text.toUpperCase();
+  throw new SctError("value", `${name} must be stop, continue, or some SQLSTATEs`, {
+    hint: "a table that exists is '42P07', and a duplicate key '23505'",
+  });
 }
 
 export function settingsOf(style: Style): Setting[] {
@@ -37,5 +47,6 @@ export function settingsOf(style: Style): Setting[] {
     settingIn(style, "header", "header", isOn),
     settingIn(style, "timer", "timer", isOn),
     settingIn(style, "maxRows", "max_rows", wholeNumber),
+    settingIn(style, "onError", "on_error", errorPolicy),
   ];
 }

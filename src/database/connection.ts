@@ -1,6 +1,6 @@
 /** Runs scripts against a database, one statement at a time, and keeps what lasts between them. */
 import { allocateShared } from "../columns/arrays";
-import { type Notice, SctError, type Span } from "../errors";
+import { asReportable, type Notice, SctError, type Span } from "../errors";
 import type { Execution } from "../executor/execution";
 import { matchName } from "../planner/names";
 import type { Catalog } from "../storage/table";
@@ -12,9 +12,10 @@ import type { Database } from "./database";
 import { asUserError, failedTransaction, located, unfinishedTransaction } from "./failures";
 import type { Listener, Outcome } from "./listener";
 import { checkCreation, checkKind, type Granted, mayWrite } from "./permissions";
+import { QueryLog } from "./query-log";
 import { Run } from "./run";
 import { readScript, resolveScript } from "./script-file";
-import { DEFAULT_SETTINGS, type Setting, type Settings, settingsOf } from "./settings";
+import { DEFAULT_SETTINGS, type Setting, type Settings, settingIn, settingsOf, wholeNumber } from "./settings";
 import { handle } from "./statements/handlers";
 import { Transaction } from "./transaction";
 
@@ -45,6 +46,7 @@ export class Connection {
   readonly execution: Execution;
   /** What `reset` goes back to. */
   readonly initialSettings = new Map<string, string>();
+  readonly queryLog = new QueryLog();
   private temporary: Catalog = new Map();
   /** One that `begin` or `atom_exec` opened. */
   private transaction: Transaction | "failed" | null = null;
@@ -71,7 +73,8 @@ export class Connection {
   }
 
   settingsIn(transaction: { isReadOnly: boolean }): Setting[] {
-    return [...settingsOf(this.settings, transaction), ...(this.options.moreSettings ?? [])];
+    const querylog = settingIn(this.queryLog, "size", "querylog", wholeNumber);
+    return [...settingsOf(this.settings, transaction), querylog, ...(this.options.moreSettings ?? [])];
   }
 
   /** Whether it may be keeping other writers waiting. */
@@ -169,6 +172,7 @@ export class Connection {
       if (!warned.has(notice.message)) listener.warning(located(notice, piece));
       warned.add(notice.message);
     };
+    const log = this.queryLog.size > 0 ? this.queryLog.start(piece.textOf(statement)) : undefined;
     try {
       if (performance.now() > this.turnEnds) await this.giveTurn();
       checkKind(this.options.permissions, statement);
@@ -195,10 +199,13 @@ export class Connection {
           if (!permissions) return handle(run, statement);
           return checkCreation(run, permissions, statement).then(() => handle(run, statement));
         };
-        listener.finished(await (this.transaction ? work(this.transaction) : this.alone(work)));
+        const outcome = await (this.transaction ? work(this.transaction) : this.alone(work));
+        listener.finished(outcome);
+        log?.(outcome.rows);
       }
       return "continue";
     } catch (error) {
+      log?.(undefined, asReportable(error).message);
       return this.fail(error, listener, piece, { start: statement.start, end: statement.start });
     }
   }

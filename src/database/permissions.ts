@@ -28,9 +28,11 @@ const NEEDS: Record<Statement["kind"], readonly Permission[]> = {
   update: ["write"],
   delete: ["write"],
   truncate: ["write"],
+  sync: ["read", "write"],
   load: ["files", "write"],
   createTable: ["alter"],
   alterTable: ["alter"],
+  columnType: ["alter"],
   drop: ["alter"],
   createIndex: ["alter"],
   dropIndex: ["alter"],
@@ -45,6 +47,7 @@ const NEEDS: Record<Statement["kind"], readonly Permission[]> = {
   deallocate: [],
   discard: [],
   help: [],
+  needless: [],
 };
 
 export function demand(granted: Granted, permission: Permission): void {
@@ -70,7 +73,8 @@ const BLIND_ALTERATIONS: readonly Alteration["kind"][] = ["add", "drop", "rename
 
 /** A change whose conditions or new values depend on the old ones would let them be found out. */
 function readsItsTable(statement: Statement): boolean {
-  if (statement.kind === "alterTable") return !BLIND_ALTERATIONS.includes(statement.alteration.kind);
+  if (statement.kind === "alterTable")
+    return statement.alterations.some(({ kind }) => !BLIND_ALTERATIONS.includes(kind));
   const isChange = statement.kind === "update" || statement.kind === "delete";
   const part = isChange ? statement : statement.kind === "insert" ? statement.conflict : undefined;
   return holdsNode(part, ({ kind }) => kind === "column" || kind === "pick");

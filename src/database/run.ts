@@ -1,8 +1,10 @@
 /** One statement as it runs: everything that its handler works with. */
+
+import { wholeBatch } from "../columns/recode";
 import { TEXT, type Value } from "../columns/types";
 import { type Batch, batchOf } from "../columns/vector";
 import { assert, type Notice, quote, SctError } from "../errors";
-import { streamPlan } from "../executor/execute";
+import { collectPlan, streamPlan } from "../executor/execute";
 import type { Execution } from "../executor/execution";
 import { atMostOneRow } from "../executor/one-row";
 import { STANDARD_INPUT } from "../formats/byte-source";
@@ -15,7 +17,7 @@ import { namedColumns } from "../planner/query";
 import { rewrite } from "../planner/rewrites/rules";
 import type { Relation } from "../planner/scope";
 import type { FileSystem } from "../storage/file-system";
-import type { StoredExpression } from "../storage/schema";
+import type { ColumnDefinition, StoredExpression } from "../storage/schema";
 import type { Table } from "../storage/table";
 import { parseExpression, parseQuery } from "../syntax/parser";
 import type { Piece } from "../syntax/piece";
@@ -77,11 +79,19 @@ export class Run implements Environment {
   tables(): { table: Table; isTemporary: boolean }[] {
     demand(this.connection.options.permissions, "read");
     return (["temporary", "lasting"] as const).flatMap((lifetime) =>
-      [...this.transaction.catalog(lifetime).values()].map((table) => ({
-        table,
-        isTemporary: lifetime === "temporary",
-      })),
+      [...this.transaction.catalog(lifetime).values()]
+        .filter(({ schema }) => !schema.isColumnType)
+        .map((table) => ({ table, isTemporary: lifetime === "temporary" })),
     );
+  }
+
+  columnTypes(): ColumnDefinition[] {
+    const tables = [...this.transaction.catalog("lasting").values()];
+    return tables.flatMap(({ schema }) => (schema.isColumnType ? schema.columns : []));
+  }
+
+  loggedQueries(onlyNew: boolean): Value[][] {
+    return this.connection.queryLog.read(onlyNew);
   }
 
   settings(): { name: string; value: string }[] {
@@ -135,12 +145,19 @@ export class Run implements Environment {
   }
 
   rewritten(plan: Plan): Plan {
-    return this.connection.database.options.skipRewrites ? plan : rewrite(plan, this.execution);
+    return this.connection.database.options.skipRewrites ? plan : rewrite(plan, this.execution, this.context.indexUse);
+  }
+
+  /** The same rows, computed now and held in memory. */
+  async collected(plan: Plan): Promise<Batch> {
+    const types = plan.columns.map(({ type }) => type);
+    return wholeBatch(types, await collectPlan(this.execution, this.rewritten(plan)));
   }
 
   /** The rows of a plan that is too small to be worth rewriting. Undefined for any other. */
   atMostOneRow(plan: Plan): Value[][] | undefined {
-    return this.connection.database.options.skipRewrites ? undefined : atMostOneRow(this.execution, plan);
+    const isSkipped = this.connection.database.options.skipRewrites || this.context.indexUse === "no_index";
+    return isSkipped ? undefined : atMostOneRow(this.execution, plan);
   }
 
   /** Sends a result to the listener, and counts its rows. */

@@ -70,16 +70,20 @@ export class Transaction {
   }
 
   require(name: Name): Table {
-    const table = this.findIn("temporary", name) ?? this.findIn("lasting", name);
-    if (table) return table;
-    const known = [...this.current("temporary").keys(), ...this.current("lasting").keys()];
+    const table = this.findIn(this.lifetimeOf(name), name);
+    if (table && !table.schema.isColumnType) return table;
+    const { scope } = name;
+    const known = (scope ? [this.lifetimeOf(name)] : (["temporary", "lasting"] as const))
+      .flatMap((lifetime) => [...this.current(lifetime).values()])
+      .flatMap(({ schema }) => (schema.isColumnType ? [] : [schema.name]));
     const error = unknownName("table", name.text, known, name);
-    error.hint ??= `the database ${this.database.path} has no tables`;
+    error.hint ??= `the database ${this.database.path} has no ${scope ? `${scope.text} ` : ""}tables`;
     throw error;
   }
 
   /** The lifetime of the table that a name means; a new table's, if it means none. */
   lifetimeOf(name: Name): Lifetime {
+    if (name.scope) return name.scope.text === "public" ? "lasting" : "temporary";
     return this.findIn("temporary", name) ? "temporary" : "lasting";
   }
 

@@ -26,7 +26,7 @@ export const CONDITIONALS: MacroFunction[] = [
   {
     kind: "macro",
     name: "coalesce",
-    aliases: ["ifnull", "nvl"],
+    aliases: ["ifnull", "nvl", "isnull"],
     signature: "coalesce(a, b, ...)",
     help: "The first operand that is not NULL.",
     example: ["coalesce(null, 2, 3)", "2"],
@@ -59,12 +59,12 @@ export const CONDITIONALS: MacroFunction[] = [
     ([value, present, absent]) => caseOf([[isNull(value), absent]], present),
   ),
   macro(
-    about("greatest(a, b, ...)", "The greatest operand, leaving out NULLs.", ["greatest(1, 5, null)", "5"]),
+    about("greatest(a, b, ...)", "The greatest operand, leaving out NULLs.", ["greatest(1, 5, null)", "5"], "maxlist"),
     [1, Infinity],
     (operands) => extreme(">", operands),
   ),
   macro(
-    about("least(a, b, ...)", "The least operand, leaving out NULLs.", ["least('b', 'a')", "a"]),
+    about("least(a, b, ...)", "The least operand, leaving out NULLs.", ["least('b', 'a')", "a"], "minlist"),
     [1, Infinity],
     (operands) => extreme("<", operands),
   ),

@@ -74,11 +74,15 @@ export interface MacroFunction extends Documentation {
 /** Stands for the `fold` of the function that it names. */
 export type FoldName = `fold ${string}`;
 
+/** Stands for the `label` of the function that it names. */
+export type LabelName = `label ${string}`;
+
 /** What can be computed over some rows. `reducers/` says what each takes and gives. */
 export type AccumulatorName =
   | ("count" | "total" | "sum" | "min" | "max" | "comoment")
   | ("least" | "greatest" | "quantile" | "nth" | "growths")
-  | FoldName;
+  | FoldName
+  | LabelName;
 
 export interface AggregateContext extends CallContext {
   /** Asks for an accumulator over the group's rows, and gives its results, which have `types`. */
@@ -107,12 +111,16 @@ export type FrameEdge = { readonly unit: "partition" } | { readonly unit: "rows"
 export interface WindowContext extends AggregateContext {
   /** The same, but over a frame of the function's choosing. */
   within(start: FrameEdge, end: FrameEdge): AggregateContext;
+  /** The same partitions, split further by `partitionBy`, in the ascending order of other keys. */
+  rearranged(orderBy: readonly Expression[], partitionBy?: readonly Expression[]): WindowContext;
 }
 
 /** A function that needs `over`. */
 export interface WindowFunction extends Documentation {
   readonly kind: "window";
   expand(operands: readonly Expression[], context: WindowContext): Expression | undefined;
+  /** A result for each row of a partition, from each operand's values there. Its frame must end at the current row. */
+  label?(columns: never[][]): Value[];
 }
 
 /** Ways to make a column whose rows are its own, and what is known of the rows that a query reads. */
@@ -132,6 +140,8 @@ export interface ColumnContext extends CallContext {
 /** A function of a whole column. Its result may have another length than the table. */
 export interface ColumnFunction extends Documentation {
   readonly kind: "column";
+  /** The aggregate that its name means in a query with groups. */
+  readonly inGroups?: string;
   expand(operands: readonly Expression[], context: ColumnContext): Expression | undefined;
 }
 

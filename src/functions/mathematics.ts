@@ -12,6 +12,7 @@ import {
 import {
   BIGINT,
   BOOLEAN,
+  DATE,
   DOUBLE,
   decimal,
   isNumeric,
@@ -93,6 +94,7 @@ function toDigits(documentation: Documentation, threshold: number, shrink: typeo
   const keepingScale = `${documentation.name} to digits`;
   return [
     macro(documentation, [1, 2], ([value, digits = constant(BIGINT, 0)]) => {
+      if (documentation.name === "trunc" && ["date", "timestamp"].includes(value.type.kind)) return cast(value, DATE);
       if (!isNumeric(value.type) || !isWhole(digits.type)) return undefined;
       const rounded = call(keepingScale, value, digits);
       const { type } = rounded;
@@ -177,7 +179,7 @@ export function mathematics(): FunctionDefinition[] {
     ...toDigits(
       about(
         "trunc(x[, digits])",
-        "Cuts to some digits after the point, or to none.",
+        "Cuts to some digits after the point, or to none. Of a timestamp, it is the date.",
         ["trunc(-2.78, 1)", "-2.7"],
         "truncate",
       ),

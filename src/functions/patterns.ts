@@ -22,7 +22,7 @@ export function rememberingLast<Result>(prepare: (...pattern: string[]) => Resul
   };
 }
 
-function byteTest(operands: number, prepare: (...pattern: string[]) => ByteFunction): Implementation {
+export function byteTest(operands: number, prepare: (...pattern: string[]) => ByteFunction): Implementation {
   const prepared = rememberingLast(prepare);
   return {
     parameters: Array.from({ length: operands }, () => TEXT),
@@ -64,7 +64,7 @@ export const PATTERNS: FunctionDefinition[] = [
   literal(
     {
       name: "starts",
-      aliases: ["starts_with"],
+      aliases: ["starts_with", "startswith"],
       help: "Whether s starts with part.",
       example: ["starts('Jim B', 'Jim')", "true"],
     },
@@ -73,7 +73,7 @@ export const PATTERNS: FunctionDefinition[] = [
   literal(
     {
       name: "ends",
-      aliases: ["ends_with"],
+      aliases: ["ends_with", "endswith"],
       help: "Whether s ends with part.",
       example: ["ends('uses', 'es')", "true"],
     },

@@ -1,12 +1,15 @@
 /** Every function and operator, by name. To add one, write its definition in the file for its subject. */
 import { assert } from "../errors";
 import { orderedAggregates } from "./aggregates/ordered";
+import { runningFunctions } from "./aggregates/running";
+import { sequenceAggregates } from "./aggregates/sequences";
 import { statistics } from "./aggregates/statistics";
 import { AGGREGATES } from "./aggregates/totals";
 import { wholeColumns } from "./aggregates/whole-columns";
 import { windowFunctions } from "./aggregates/windows";
 import { ARITHMETIC } from "./arithmetic";
 import { cConversions } from "./c-conversions";
+import { clusterings } from "./clustering/clusters";
 import { CONDITIONALS } from "./conditionals";
 import { CONVERSIONS } from "./conversions";
 import { dateDistances } from "./dates/distances";
@@ -23,10 +26,13 @@ import { PATTERNS } from "./patterns";
 import { sessionFunctions } from "./session";
 import { encodings } from "./strings/encodings";
 import { passwords } from "./strings/passwords";
+import { numberPictures } from "./strings/pictures";
 import { textPieces } from "./strings/pieces";
 import { regularExpressions } from "./strings/regular-expressions";
 import { similarity } from "./strings/similarity";
+import { simpleMatching } from "./strings/simple-matching";
 import { templates } from "./strings/templates";
+import { targitFunctions } from "./targit";
 import { textFunctions } from "./text";
 
 /** The headings of the reference. A name is sought from the top, so the most used come first. */
@@ -37,10 +43,10 @@ const SUBJECTS: Record<string, () => readonly FunctionDefinition[]> = {
   Aggregates: () => AGGREGATES,
   Patterns: () => PATTERNS,
   Mathematics: () => [...mathematics(), ...integerFunctions()],
-  Text: () => [...textFunctions(), ...textPieces(), ...templates()],
+  Text: () => [...textFunctions(), ...textPieces(), ...templates(), numberPictures()],
   Statistics: statistics,
-  "Aggregates that pick or order": orderedAggregates,
-  Windows: windowFunctions,
+  "Aggregates that pick or order": () => [...orderedAggregates(), ...sequenceAggregates()],
+  Windows: () => [...windowFunctions(), ...runningFunctions(), ...clusterings()],
   "Whole columns": wholeColumns,
   "Dates and times": () => [
     ...dateMaking(),
@@ -51,8 +57,9 @@ const SUBJECTS: Record<string, () => readonly FunctionDefinition[]> = {
     timeSeries(),
   ],
   "Conversion as in C": cConversions,
-  "Regular expressions and likeness": () => [...regularExpressions(), ...similarity()],
+  "Regular expressions and likeness": () => [...regularExpressions(), ...similarity(), ...simpleMatching()],
   "Encodings and hashes": () => [...encodings(), ...passwords()],
+  TARGIT: targitFunctions,
   "The connection": sessionFunctions,
 };
 

@@ -1,9 +1,9 @@
 /** Collects the aggregates of one grouping while its expressions are bound, and then plans them. */
-import type { Type } from "../columns/types";
+import { BIGINT, type Type } from "../columns/types";
 import type { AccumulatorName } from "../functions/definition";
-import { column, constant, type Expression, fingerprint, substitute } from "../functions/expression";
+import { column, constant, type Expression, fingerprint, idsOf, substitute } from "../functions/expression";
 import type { Context } from "./context";
-import { aggregate, computed, kept, ordered, project, union, uniqueColumns } from "./operators";
+import { aggregate, computed, kept, ordered, project, stacked, uniqueColumns } from "./operators";
 import type { Accumulation, Column, Computed, OrderKey, Plan } from "./plan";
 import { share } from "./sharing";
 
@@ -48,18 +48,39 @@ export function orderFingerprint(keys: readonly OrderKey[]): string {
     .join();
 }
 
-export class Aggregation {
+/** Where an aggregate's accumulators go. */
+export interface Accumulating {
+  accumulate(name: AccumulatorName, operands: readonly Expression[], types: Type[], treatment: Treatment): Expression[];
+}
+
+/** A result that has rows of its own. Its plan has a column for each of some keys, and then its value. */
+interface OwnBranch {
+  readonly result: Column;
+  plan(keys: readonly Expression[]): Plan;
+}
+
+export class Aggregation implements Accumulating {
   readonly keys: readonly Computed[];
   readonly results: Column[] = [];
   /** Rewrites an expression over the input's rows as one over the groups, as far as the keys allow. */
   readonly overGroups: Rewrite;
   private readonly branches = new Map<string, Branch>();
+  private readonly ownBranches: OwnBranch[] = [];
+  private readonly sets?: (readonly Computed[])[];
+  /** For some keys, the column that is 1 in the sets that leave them out. */
+  private readonly absences = new Map<Computed, Column>();
 
+  /** Each of `sets` has the positions of some keys, and is grouped by those alone. */
   constructor(
     private readonly context: Context,
     keys: readonly Expression[],
+    sets?: readonly number[][],
   ) {
-    this.keys = [...new Map(keys.map((key) => [fingerprint(key), key])).values()].map((key) => computed(context, key));
+    const byFingerprint = new Map(keys.map((key) => [fingerprint(key), computed(context, key)]));
+    this.keys = [...byFingerprint.values()];
+    this.sets = sets?.map((set) =>
+      this.keys.filter((key) => set.some((position) => byFingerprint.get(fingerprint(keys[position])) === key)),
+    );
     this.overGroups = replacing(this.keys);
   }
 
@@ -92,17 +113,61 @@ export class Aggregation {
     return accumulation.results.map(column);
   }
 
+  /** Its groups join those of the input. */
+  addBranch(type: Type, plan: OwnBranch["plan"]): Expression {
+    const result = this.context.newColumn(type);
+    this.ownBranches.push({ result, plan });
+    this.results.push(result);
+    return column(result);
+  }
+
+  /** 1 in the rows of a set that lacks a key, and otherwise 0. Undefined if the expression is no key. */
+  isLeftOut(expression: Expression): Expression | undefined {
+    const key = this.keys.find((each) => fingerprint(each.expression) === fingerprint(expression));
+    if (!key || !this.sets) return key && constant(BIGINT, 0);
+    const absence = this.absences.get(key) ?? this.context.newColumn(BIGINT);
+    this.absences.set(key, absence);
+    return column(absence);
+  }
+
   plan(input: Plan): Plan {
-    if (this.branches.size === 0) return aggregate(input, this.keys, []);
-    if (this.branches.size === 1) return this.planBranch(input, [...this.branches.values()][0]);
-    const shared = share(this.context, input);
-    return shared.enclose(
-      this.combine([...this.branches.values()].map((branch) => this.planBranch(shared.rows, branch))),
+    const { context, keys, sets, results, absences } = this;
+    if (!sets && this.branches.size <= 1) return this.planSet(input, keys);
+    const { rows, enclose } = share(context, input);
+    if (!sets) return enclose(this.planSet(rows, keys));
+    const all = stacked(
+      context,
+      sets.map((set) => [
+        this.planSet(rows, set),
+        [
+          ...keys.map((key) => (set.includes(key) ? column(key) : constant(key.type, null))),
+          ...results.map(column),
+          ...[...absences.keys()].map((key) => constant(BIGINT, set.includes(key) ? 0 : 1)),
+        ],
+      ]),
+    );
+    const columns = [...keys, ...results, ...absences.values()];
+    return enclose(
+      project(
+        all,
+        columns.map(({ id, type }, index) => ({ id, type, expression: column(all.columns[index]) })),
+      ),
     );
   }
 
-  private planBranch(input: Plan, { distinctOn, orderBy, accumulations }: Branch): Plan {
-    const { context, keys } = this;
+  private planSet(input: Plan, keys: readonly Computed[]): Plan {
+    const plans = [...this.branches.values()].map((branch) => this.planBranch(input, keys, branch));
+    if (plans.length === 0) plans.push(aggregate(input, keys, []));
+    for (const { result, plan } of this.ownBranches) {
+      const rows = plan(keys.map(({ expression }) => expression));
+      const named = [...keys, result].map(({ id, type }, at) => ({ id, type, expression: column(rows.columns[at]) }));
+      plans.push(project(rows, named));
+    }
+    return plans.length === 1 ? plans[0] : this.combine(keys, plans);
+  }
+
+  private planBranch(input: Plan, keys: readonly Computed[], { distinctOn, orderBy, accumulations }: Branch): Plan {
+    const { context } = this;
     if (distinctOn.length === 0) return aggregate(ordered(context, input, orderBy), keys, [...accumulations.values()]);
     const values = distinctOn.map((expression) => computed(context, expression));
     const overValues = replacing(values);
@@ -118,21 +183,18 @@ export class Aggregation {
     );
   }
 
-  /** Each branch has one row for each group. Padded with NULLs and grouped again, those become one row. */
-  private combine(plans: Plan[]): Plan {
-    const { context, keys } = this;
+  /** Each branch has at most one row for each group. Padded and grouped again, those become one row. */
+  private combine(keys: readonly Computed[], plans: Plan[]): Plan {
     const results = plans.flatMap((plan) => plan.columns.slice(keys.length));
-    const padded = plans.map((plan) =>
-      project(plan, [
-        ...keys.map(kept),
-        ...results.map((each) =>
-          plan.columns.includes(each) ? kept(each) : computed(context, constant(each.type, null)),
-        ),
-      ]),
-    );
-    const rows = union(
-      [...keys, ...results].map(({ type }) => context.newColumn(type)),
-      padded,
+    const accumulations = [...this.branches.values()].flatMap((branch) => [...branch.accumulations.values()]);
+    const counts = idsOf(accumulations.flatMap(({ name, results: made }) => (name === "count" ? made : [])));
+    const padded = (plan: Plan): Expression[] =>
+      results.map((each) =>
+        plan.columns.includes(each) ? column(each) : constant(each.type, counts.has(each.id) ? 0 : null),
+      );
+    const rows = stacked(
+      this.context,
+      plans.map((plan) => [plan, [...keys.map(column), ...padded(plan)]]),
     );
     const picks = results.map(
       (result, index): Accumulation => ({

@@ -6,7 +6,7 @@ import { evaluate, isVolatile } from "../functions/evaluate";
 import { column, constant, type Expression } from "../functions/expression";
 import { anyOf } from "../functions/membership";
 import type { ExpressionNode, Name, NodeOf, RowPick } from "../syntax/tree";
-import type { Aggregation } from "./aggregation";
+import type { Accumulating } from "./aggregation";
 import type { Block } from "./block";
 import { applyFunction, bindCall } from "./calls";
 import { bindRelation, bindTests } from "./comparisons";
@@ -18,6 +18,9 @@ import { bindSubquery } from "./subqueries/binding";
 import { typeOf } from "./type-names";
 import type { Windows } from "./windows";
 
+/** Binds a call that means something else in some clause. Undefined for any other. */
+export type SpecialCalls = (binder: Binder, node: NodeOf<"call">) => Expression | undefined;
+
 /** Where an expression stands, which decides what it may use. */
 export interface Clause {
   /** For messages, as in "an aggregate cannot be used in where". */
@@ -26,7 +29,7 @@ export interface Clause {
   /** Takes subqueries, and whatever else needs an operator of its own. */
   readonly block?: Block;
   /** Where an aggregate of some operands goes. */
-  aggregationFor?(operands: readonly Expression[]): Aggregation;
+  aggregationFor?(operands: readonly Expression[]): Accumulating;
   /** The rows are not grouped, so a function may give a column of another length. */
   readonly takesColumns?: boolean;
   /** After a step such as `group sum(v) by k`, `sum(v)` means the column that has that name. */
@@ -34,6 +37,7 @@ export interface Clause {
   /** It is in one of SCT's steps. One that groups names columns by their text only inside its aggregates. */
   readonly isStep?: boolean;
   readonly windows?: Windows;
+  readonly special?: SpecialCalls;
   pick?(node: RowPick): Expression;
   /** What a name means if no column has it. */
   alias?(name: Name): ExpressionNode | undefined;
@@ -118,7 +122,9 @@ export class Binder {
       case "case":
         return this.choice(node);
       case "call":
-        return this.namedByText(node) ?? bindCall(this, node);
+        return this.namedByText(node) ?? this.clause.special?.(this, node) ?? bindCall(this, node);
+      case "ifColumn":
+        return this.bind(this.hasColumn(node.column) ? node.present : node.absent);
       case "word":
         return constant(TEXT, node.text);
       case "subquery":
@@ -163,6 +169,12 @@ export class Binder {
     if (!table && BARE_FUNCTIONS.includes(name.text.toLowerCase()))
       return applyFunction(this, name.text.toLowerCase(), []);
     return column(scope.require(name, table).column);
+  }
+
+  private hasColumn(node: ExpressionNode): boolean {
+    const { scope } = this.clause;
+    if (node.kind === "column") return scope.find(node.name, node.table) !== undefined;
+    return scope.find({ ...node, text: this.context.piece.literalAt(node).value }) !== undefined;
   }
 
   private namedByText(node: ExpressionNode): Expression | undefined {

@@ -1,7 +1,13 @@
 /** Binds a call to a function of the registry. */
 import { assert, nearest, quote, SctError, SQL_STATES } from "../errors";
 import { call, caseOf, wrongOperands } from "../functions/build";
-import type { AggregateContext, AggregateFunction, FunctionDefinition, WindowFunction } from "../functions/definition";
+import type {
+  AggregateContext,
+  AggregateFunction,
+  FunctionDefinition,
+  WindowContext,
+  WindowFunction,
+} from "../functions/definition";
 import { columnIdsOf, contains, type Expression, fingerprint, TRUE } from "../functions/expression";
 import { allFunctions } from "../functions/registry";
 import type { Call, ExpressionNode, Name, NodeOf, WindowNode } from "../syntax/tree";
@@ -9,7 +15,7 @@ import type { Binder } from "./binder";
 import { columnContext } from "./column-calls";
 import { bindOuterAggregate } from "./subqueries/outer-scope";
 import { holdsNode } from "./tree-search";
-import { bindOrder, Windows } from "./windows";
+import { bindOrder, type WindowGroup, Windows } from "./windows";
 
 type Accumulate = AggregateContext["accumulate"];
 
@@ -26,10 +32,22 @@ export function definitionOf(name: Name): FunctionDefinition {
 }
 
 /** Whether an item has an aggregate or a window function, and so is not a key of `group by all`. */
-export function holdsAggregate(tree: unknown): boolean {
-  const isAggregate = ({ name, over }: Call): boolean =>
-    over !== undefined || allFunctions().get(name.text.toLowerCase())?.kind === "aggregate";
+export function holdsAggregate(tree: unknown, isGrouped = true): boolean {
+  const isAggregate = ({ name, over }: Call): boolean => {
+    const definition = allFunctions().get(name.text.toLowerCase());
+    return (
+      !!over ||
+      definition?.kind === "aggregate" ||
+      (isGrouped && definition?.kind === "column" && !!definition.inGroups)
+    );
+  };
   return holdsNode(tree, (node) => node.kind === "call" && "start" in node && isAggregate(node as unknown as Call));
+}
+
+/** The aggregate that a call is of, if it is of one. */
+export function aggregateOf({ name, operands }: Call): AggregateFunction | undefined {
+  const definition = allFunctions().get(name.text.toLowerCase());
+  return definition?.kind === "aggregate" && !(definition.ofSeveral && operands.length > 1) ? definition : undefined;
 }
 
 /** Calls a function that does not work on groups or windows. */
@@ -46,7 +64,7 @@ export function applyFunction(binder: Binder, name: string, operands: Expression
 }
 
 /** Accumulators pass over NULLs, so a row that the filter refuses gets those. */
-function filtered(accumulate: Accumulate, filter?: Expression): Accumulate {
+export function filtered(accumulate: Accumulate, filter?: Expression): Accumulate {
   if (!filter) return accumulate;
   return (name, operands, ...types) =>
     accumulate(
@@ -133,21 +151,26 @@ function bindWindowed(
   if (node.orderBy) throw new SctError("syntax", "a window function takes its order from over (order by ...)");
   const inner = binder.with({ name: "another window function", windows: undefined });
   const operands = node.operands.map((operand) => inner.bind(operand));
-  const { group, start, end } = clause.windows.bind(inner, over);
+  const { group, start, end, rearranged } = clause.windows.bind(inner, over);
   const filter = node.filter && inner.condition(node.filter);
   const distinct = node.distinct || (definition.kind === "aggregate" && definition.isDistinct);
-  const within = (from = start, to = end): AggregateContext =>
-    context.with({
-      accumulate: filtered(group.within(from, to, distinct), filter),
-      ignoresNulls: node.ignoresNulls ?? false,
-    });
-  const result = definition.expand(operands, Object.assign(within(), { within }));
+  const contextOf = (rows: WindowGroup): WindowContext => {
+    const within = (from = start, to = end): AggregateContext =>
+      context.with({
+        accumulate: filtered(rows.within(from, to, distinct), filter),
+        ignoresNulls: node.ignoresNulls ?? false,
+      });
+    return { ...within(), within, rearranged: (...changes) => contextOf(rearranged(...changes)) };
+  };
+  const result = definition.expand(operands, contextOf(group));
   if (!result) throw wrongOperands(definition, operands);
   return result;
 }
 
 export function bindCall(binder: Binder, node: NodeOf<"call">, definition = definitionOf(node.name)): Expression {
   const { name, kind } = definition;
+  if (kind === "column" && definition.inGroups && binder.clause.takesColumns === false && binder.clause.aggregationFor)
+    return bindCall(binder, node, allFunctions().get(definition.inGroups));
   if (kind === "aggregate") {
     if (definition.ofSeveral && node.operands.length > 1)
       return bindCall(binder, node, allFunctions().get(definition.ofSeveral));

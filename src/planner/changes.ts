@@ -10,18 +10,20 @@ import { evaluate } from "../functions/evaluate";
 import { column, constant, type Expression } from "../functions/expression";
 import type { ColumnDefinition, Schema } from "../storage/schema";
 import type { Table } from "../storage/table";
-import type { Assignment, ExpressionNode, Name, Row, StatementOf } from "../syntax/tree";
+import type { Assignment, ExpressionNode, Joining, Name, Row, StatementOf } from "../syntax/tree";
 import { Binder, bindAlone } from "./binder";
 import { Block } from "./block";
 import type { Context } from "./context";
-import { planFrom, planTable } from "./from";
+import { planTable, unscoped } from "./from";
+import { planJoin } from "./joins";
 import { literalAt } from "./literals";
 import { withNamed } from "./named-queries";
 import { requireNamed } from "./names";
-import { computed, firstOfEach, fresh, join, kept, narrowed, project, sort } from "./operators";
+import { computed, firstOfEach, fresh, kept, narrowed, project, sort } from "./operators";
 import type { Column, Plan } from "./plan";
 import { type Relation, Scope } from "./scope";
 import { aliasText } from "./select-list";
+import { planStep } from "./steps/steps";
 import { planWhere } from "./where";
 
 export function stored(value: Expression, { name, type }: ColumnDefinition): Expression {
@@ -114,20 +116,43 @@ export function planInserted(
   );
 }
 
-/** The rows that `where` chooses, in the order of their places. */
+/** Reads `update temp t` as `from` would. */
+export function withTableMeant<Change extends StatementOf<"update" | "delete">>(
+  context: Context,
+  statement: Change,
+): Change {
+  const [table, alias] = unscoped(context, statement.table, statement.alias !== undefined);
+  return alias ? { ...statement, table, alias } : statement;
+}
+
+function joinedTo(context: Context, rows: Relation, node: Joining): Relation {
+  if (node.kind === "join" && node.type !== "right" && node.type !== "full") return planJoin(context, rows, node);
+  throw new SctError("syntax", "a change takes only join, left join and left only join", { span: node });
+}
+
+/** The rows that `where` and `limit` choose, in the order of their places. */
 function planChosen(
   context: Context,
   table: Table,
-  { alias, from, where }: StatementOf<"update" | "delete">,
+  { alias, joins, from, where, limit }: StatementOf<"update" | "delete">,
 ): Relation & { place: Column } {
   const rows = planTable(context, table, alias && aliasText(context, alias));
   const { place } = rows.origin;
-  if (!from) return { ...planWhere(context, rows, where, { keepsOrder: true }), place };
-  const others = planFrom(context, from);
-  const pairs = { plan: join("inner", rows.plan, others.plan), fields: [...rows.fields, ...others.fields] };
+  const limited = (chosen: Relation): Relation & { place: Column } => ({
+    ...chosen,
+    plan: limit ? planStep(context, chosen, limit).plan : chosen.plan,
+    place,
+  });
+  if (!from && joins.length === 0) return limited(planWhere(context, rows, where, { keepsOrder: true }));
+  const others: Joining[] = from ? [{ kind: "join", type: "inner", right: from, start: 0, end: 0 }] : [];
+  const pairs = [...joins, ...others].reduce<Relation>((left, node) => joinedTo(context, left, node), rows);
   // A row with several matches is changed once, by one of them.
   const once = firstOfEach(context, planWhere(context, pairs, where, {}).plan, [column(place)]);
-  return { ...pairs, plan: sort(once, [{ ...ASCENDING, column: place }]), place };
+  const fields = [
+    ...rows.fields,
+    ...pairs.fields.filter((field) => !rows.fields.some((own) => own.column.id === field.column.id)),
+  ];
+  return limited({ fields, plan: sort(once, [{ ...ASCENDING, column: place }]) });
 }
 
 /** The places of the rows to delete, ascending. */

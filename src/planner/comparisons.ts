@@ -81,6 +81,7 @@ function bindMatch(binder: Binder, operator: string, text: Expression, operands:
   if (["like", "ilike", "similar to"].includes(operator)) return applyFunction(binder, operator, [text, ...operands]);
   const [pattern, escaping] = operands;
   if (escaping) throw new SctError("syntax", `${operator} takes no escape character`);
+  if (operator === "~~") return applyFunction(binder, "text_matches", [text, pattern]);
   if (operator === "glob") return applyFunction(binder, operator, [pattern, text]);
   return applyFunction(binder, "regexp_matches", [text, pattern, constant(TEXT, operator === "~*" ? "i" : "")]);
 }

@@ -1,6 +1,6 @@
 /** What planning one statement needs from outside, and the state that all its parts share. */
 import type { Exact } from "../columns/exact";
-import type { Type } from "../columns/types";
+import type { Type, Value } from "../columns/types";
 import type { Notice } from "../errors";
 import { readClock } from "../functions/dates/clock";
 import type { CallContext, Dialect } from "../functions/definition";
@@ -8,10 +8,10 @@ import type { FileSystem } from "../storage/file-system";
 import type { StoredExpression } from "../storage/schema";
 import type { Table } from "../storage/table";
 import type { Piece } from "../syntax/piece";
-import type { ExpressionNode, FileSource, Name, Query } from "../syntax/tree";
+import type { ExpressionNode, FileSource, Name, NamedQuery, Query } from "../syntax/tree";
 import { matchName } from "./names";
 import type { Column } from "./plan";
-import type { Relation, Scope } from "./scope";
+import type { Field, Relation, Scope } from "./scope";
 
 /** A file as a table, with what `describe` says of each column's spelling and of the whole. */
 export interface FileTable {
@@ -35,6 +35,10 @@ export interface Environment {
   /** Throws an `UnreadFile` the first time. */
   fileTable(context: Context, source: FileSource): FileTable;
   tables(): { table: Table; isTemporary: boolean }[];
+  /** Those that `create col_type` made. */
+  columnTypes(): { name: string; type: Type }[];
+  /** The rows of the connection's query log: all of them, or those added since it was last read. */
+  loggedQueries(onlyNew: boolean): Value[][];
   /** The connection's settings, as text. */
   settings(): { name: string; value: string }[];
   warn(notice: Notice): void;
@@ -45,6 +49,8 @@ export interface Environment {
 /** A query that `with` has named. */
 export interface NamedRows {
   readonly name: string;
+  readonly fields: readonly Field[];
+  readonly definition?: NamedQuery;
   relation(): Relation;
 }
 
@@ -55,6 +61,8 @@ export interface Surroundings {
   /** The views whose definitions are being planned. */
   readonly views: readonly Table[];
 }
+
+export type IndexUse = "use_index" | "no_index";
 
 const NOTHING_AROUND: Surroundings = { outerScopes: [], named: [], views: [] };
 
@@ -68,7 +76,7 @@ export class Context implements Surroundings {
     readonly environment: Environment,
     /** The text whose tree is being planned. */
     readonly piece: Piece,
-    private readonly statement: { nextId: number; now?: Exact } = { nextId: 0 },
+    private readonly statement: { nextId: number; now?: Exact; indexUse?: IndexUse } = { nextId: 0 },
     { outerScopes, named, views } = NOTHING_AROUND,
   ) {
     this.dialect = piece.dialect;
@@ -80,6 +88,15 @@ export class Context implements Surroundings {
   get now(): Exact {
     this.statement.now ??= readClock();
     return this.statement.now;
+  }
+
+  get indexUse(): IndexUse | undefined {
+    return this.statement.indexUse;
+  }
+
+  /** A tag on any select holds for the whole statement. */
+  noteTag(tag: string): void {
+    if (tag === "use_index" || tag === "no_index") this.statement.indexUse = tag;
   }
 
   setting(name: string): string | undefined {

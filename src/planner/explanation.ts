@@ -86,7 +86,7 @@ class Explainer {
 
   private calls(accumulations: readonly Accumulation[]): string {
     const spelled = ({ name, operands }: Accumulation): string =>
-      `${name.replace("fold ", "")}(${this.list(operands) || "*"})`;
+      `${name.replace(/^(fold|label) /, "")}(${this.list(operands) || "*"})`;
     return accumulations.map((each) => each.results.map((result) => this.name(result, spelled(each)))[0]).join(", ");
   }
 

@@ -15,14 +15,22 @@ import { fresh, ONE_ROW, project, scan } from "./operators";
 import { planQuery } from "./query";
 import { type Origin, type Relation, Scope } from "./scope";
 import { aliasText } from "./select-list";
+import { planStar } from "./stormbase/star-views";
 import { systemTable } from "./system/schemas";
+import { planPivot, planUnpivot } from "./targit/pivots";
 
 export function planTable(context: Context, table: Table, alias = table.schema.name): Relation & { origin: Origin } {
   const { columns } = table.schema;
   const plan = scan(context, table, [...columns, ROW_ID, PLACE]);
   return {
     plan,
-    fields: columns.map(({ name }, index) => ({ name, table: alias, column: plan.columns[index] })),
+    fields: columns.map(({ name, colType }, index) => ({
+      name,
+      table: alias,
+      part: table.schema.name,
+      colType,
+      column: plan.columns[index],
+    })),
     origin: { table, rowId: plan.columns[columns.length], place: plan.columns[columns.length + 1] },
   };
 }
@@ -58,7 +66,8 @@ export function planView(context: Context, table: Table): Relation {
   if (context.views.includes(table)) throw new SctError("name", `the view ${quote(name)} is defined by itself`);
   const { piece, query } = context.environment.parseView(name, view);
   try {
-    return renamed(planQuery(context.within(piece, [table, ...context.views]), query), name, view.names);
+    const plan = view.isStar ? planStar : planQuery;
+    return renamed(plan(context.within(piece, [table, ...context.views]), query), name, view.names);
   } catch (error) {
     if (error instanceof SctError && error.span) error.location ??= piece.locate(error.span);
     throw error;
@@ -66,7 +75,8 @@ export function planView(context: Context, table: Table): Relation {
 }
 
 function planNamed(context: Context, name: Name, schema?: Name): Relation {
-  const [named] = schema ? [] : matchName(name.text, context.named, (each) => each.name);
+  if (name.mark) throw new SctError("syntax", "only a filter that follows a table can be negated", { span: name });
+  const [named] = schema || name.scope ? [] : matchName(name.text, context.named, (each) => each.name);
   return named?.relation() ?? systemTable(context, name, schema) ?? planView(context, context.environment.table(name));
 }
 
@@ -85,12 +95,28 @@ function planFunction(context: Context, node: NodeOf<"call">, alias?: TableAlias
   return { plan: project(block.rowsFor([value]), [result]), fields: [{ name, table: written, column: result }] };
 }
 
+/** A table and its alias. `temp t` is a table called temp if there is one, and otherwise the temporary table t. */
+export function unscoped({ named, environment }: Context, name: Name, hasAlias: boolean): [Name, Name?] {
+  const { scope } = name;
+  const exists = (word: Name): boolean =>
+    matchName(word.text, named, (each) => each.name).length > 0 || environment.hasTable(word);
+  return scope && !hasAlias && exists(scope) ? [scope, name] : [name];
+}
+
+/** The sources that commas, or joins with no condition, separate. */
+export function listedIn(source: TableSource): TableSource[] {
+  const isListed = source.kind === "join" && source.type === "inner" && !(source.on || source.using || source.nearest);
+  return isListed ? [...listedIn(source.left), source.right] : [source];
+}
+
 export function planFrom(context: Context, source: TableSource | undefined): Relation {
   switch (source?.kind) {
     case undefined:
       return { plan: ONE_ROW, fields: [] };
-    case "table":
-      return aliased(context, planNamed(context, source.name, source.schema), source.alias);
+    case "table": {
+      const [name, alias] = unscoped(context, source.name, source.alias !== undefined);
+      return aliased(context, planNamed(context, name, source.schema), alias ? { name: alias } : source.alias);
+    }
     case "file": {
       const { table } = context.environment.fileTable(context, source);
       // As a table, `data/sales.csv` is called `sales`.
@@ -102,6 +128,10 @@ export function planFrom(context: Context, source: TableSource | undefined): Rel
     case "function":
       return aliased(context, planFunction(context, source.call, source.alias), source.alias);
     case "join":
-      return planJoin(context, source);
+      return planJoin(context, planFrom(context, source.left), source);
+    case "pivot":
+      return planPivot(context, source);
+    case "unpivot":
+      return planUnpivot(context, source);
   }
 }

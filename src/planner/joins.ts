@@ -1,22 +1,24 @@
 /** Plans the joins in `from`. */
 import { BIGINT } from "../columns/types";
 import { at, SctError } from "../errors";
-import { and, compare } from "../functions/build";
+import { and, compare, isNull, or } from "../functions/build";
 import { coalesce } from "../functions/conditionals";
-import { column, columnIdsOf, type Expression, idsOf, TRUE, usesOnly } from "../functions/expression";
+import { column, columnIdsOf, constant, type Expression, idsOf, TRUE, usesOnly } from "../functions/expression";
 import type { ExpressionNode, JoinNode, Name, TableSource } from "../syntax/tree";
+import { toNearest } from "./ami/nearest";
 import { Binder } from "./binder";
 import { Block } from "./block";
 import type { Context } from "./context";
 import { planFrom } from "./from";
-import { computed, extend, filter, fresh, join, numbered, project } from "./operators";
-import type { Plan } from "./plan";
+import { computed, extend, filter, fresh, join, kept, numbered, project } from "./operators";
+import type { Computed, Plan } from "./plan";
 import { type Field, type Relation, Scope } from "./scope";
 import { share } from "./sharing";
 import { Correlation } from "./subqueries/correlation";
 import { outerIdsOf } from "./traversal";
 
-type Joining = (left: Plan, right: Plan, condition: Expression) => Plan;
+type Join = Omit<JoinNode, "left">;
+export type Joiner = (left: Plan, right: Plan, condition: Expression) => Plan;
 
 /** Numbers the rows of both sides, finds the pairs that meet the condition, and then joins by those numbers. */
 function joinByPairs(
@@ -25,7 +27,7 @@ function joinByPairs(
   left: Plan,
   right: Plan,
   condition: Expression,
-  joined: Joining,
+  joined: Joiner,
 ): Plan {
   if (left.columns.some(({ id }) => outerIdsOf(right).has(id)))
     throw new SctError("syntax", "a subquery in the condition of a left join lateral can use only one of its sides", {
@@ -46,7 +48,7 @@ export function joinOn(
   right: Relation,
   node: ExpressionNode,
   isInner: boolean,
-  joined: Joining,
+  joined: Joiner,
 ): Plan {
   const block = new Block(context, left.plan);
   const condition = new Binder(context, {
@@ -67,7 +69,7 @@ export function joinOn(
   return joined(sides[0], sides[1], condition);
 }
 
-function onlyFilters({ type }: JoinNode): boolean {
+function onlyFilters({ type }: Join): boolean {
   return type === "semi" || type === "anti";
 }
 
@@ -78,7 +80,7 @@ function looksBack(source: TableSource): boolean {
 }
 
 /** The shared columns come first, once each. */
-function joinUsing(context: Context, left: Relation, right: Relation, node: JoinNode, joined: Joining): Relation {
+function joinUsing(context: Context, left: Relation, right: Relation, node: Join, joined: Joiner): Relation {
   const [leftScope, rightScope] = [Scope.of(left), Scope.of(right)];
   const common = (): Name[] =>
     leftScope.visible.map(({ name }) => ({ ...node, text: name })).filter((name) => rightScope.find(name));
@@ -101,22 +103,39 @@ function joinUsing(context: Context, left: Relation, right: Relation, node: Join
   };
 }
 
-export function planJoin(context: Context, node: JoinNode): Relation {
-  const { type } = node;
-  const left = planFrom(context, node.left);
-  const isLateral = looksBack(node.right) && type !== "right" && type !== "full";
+/** The rows of an outer join that have no match. */
+function unmatched(context: Context, type: Join["type"], joined: Joiner): Joiner {
+  return (left, right, condition) => {
+    const blank = ({ columns }: Plan): Computed[] =>
+      columns.map((each) => ({ ...kept(each), expression: constant(each.type, null) }));
+    if (type === "left") return extend(joined(left, right, condition), blank(right));
+    if (type === "right") return extend(join("anti", right, left, condition), blank(left));
+    const marks = [fresh(context, TRUE), fresh(context, TRUE)];
+    const pairs = joined(extend(left, [marks[0]]), extend(right, [marks[1]]), condition);
+    return filter(pairs, or(marks.map((mark) => isNull(column(mark)))));
+  };
+}
+
+export function planJoin(context: Context, left: Relation, node: Join): Relation {
+  const type = node.isOnly && node.type === "left" ? "anti" : node.type;
+  const isLateral = looksBack(node.right) && !node.nearest && type !== "right" && type !== "full";
   const right = planFrom(isLateral ? context.inside(Scope.of(left)) : context, node.right);
-  const joined: Joining = (first, second, condition) => {
+  let joined: Joiner = (first, second, condition) => {
     if (type === "right") return join("left", second, first, condition);
     if (!isLateral) return join(type, first, second, condition);
     return new Correlation(context, left.fields, second).join(first, second, (one, other, pairing) =>
       join(type, one, other, and([pairing, condition])),
     );
   };
+  if (node.isOnly) joined = unmatched(context, node.type, joined);
+  if (node.nearest) {
+    const binder = new Binder(context, { name: "nearest", scope: new Scope([...left.fields, ...right.fields]) });
+    joined = toNearest(context, binder.condition(node.nearest), node.nearest, joined);
+  }
   if (node.using && node.on) throw new SctError("syntax", "a natural join takes no condition", { span: node.on });
   if (node.using) return joinUsing(context, left, right, node, joined);
   const plan = node.on
-    ? joinOn(context, left, right, node.on, type === "inner", joined)
+    ? joinOn(context, left, right, node.on, type === "inner" && !node.nearest, joined)
     : joined(left.plan, right.plan, TRUE);
   return { plan, fields: onlyFilters(node) ? left.fields : [...left.fields, ...right.fields] };
 }

@@ -1,7 +1,7 @@
 /** What the catalog says of its tables, as rows: `show tables`, `rows_of` and `describe`. */
 import { compareText } from "../columns/text";
 import { BIGINT, TEXT, typeName, type Value } from "../columns/types";
-import { nearest, quote, SctError } from "../errors";
+import { assert, nearest, quote, SctError } from "../errors";
 import { type Index, keyColumns, type Schema } from "../storage/schema";
 import { liveRows, type Table } from "../storage/table";
 import type { Listing, Name } from "../syntax/tree";
@@ -10,22 +10,29 @@ import { planFrom, planView } from "./from";
 import { requireNamed } from "./names";
 import { aggregate } from "./operators";
 import { planQuery } from "./query";
-import type { Relation } from "./scope";
+import type { Field, Relation } from "./scope";
 import { planSummary } from "./sketches";
+import { planModel } from "./stormbase/model";
 import { relationOf } from "./values";
 
 export function sortedTables({ environment }: Context): ReturnType<Context["environment"]["tables"]> {
   return environment.tables().sort((left, right) => compareText(left.table.schema.name, right.table.schema.name));
 }
 
+const DESCRIPTION = { column_name: TEXT, column_type: TEXT, null: TEXT, key: TEXT, default: TEXT };
+
 function keyMark({ keys }: Schema, id: number): Value {
   if (keys.some(({ primary, columnIds }) => primary && columnIds.includes(id))) return "PRI";
   return keys.some(({ columnIds }) => columnIds.length === 1 && columnIds[0] === id) ? "UNI" : null;
 }
 
+function shown(fields: readonly Field[]): Field[] {
+  return fields.filter(({ isShadowed }) => !isShadowed);
+}
+
 /** For each column: its name, its type, whether it takes NULL, its key and its default. */
 function describe({ fields, origin }: Relation): Value[][] {
-  return fields.map(({ name, column }, index) => {
+  return shown(fields).map(({ name, column }, index) => {
     const definition = origin?.table.schema.columns[index];
     const key = origin && definition ? keyMark(origin.table.schema, definition.id) : null;
     return [name, typeName(column.type), definition?.notNull ? "NO" : "YES", key, definition?.default?.sql ?? null];
@@ -87,17 +94,27 @@ function showSetting(context: Context, name: Name): Relation {
   return relationOf(context, { [setting.name]: TEXT }, [[setting.value]]);
 }
 
+function listTables(context: Context, what: "tables" | "columns", scope?: Name): Relation {
+  const tables = sortedTables(context)
+    .filter(({ isTemporary }) => !scope || isTemporary !== (scope.text === "public"))
+    .map(({ table }) => table);
+  if (what === "columns") {
+    const rows = tables.flatMap((table) => describeTable(context, table).map((row) => [table.schema.name, ...row]));
+    return relationOf(context, { table_name: TEXT, ...DESCRIPTION }, rows);
+  }
+  const names = new Set(tables.map(({ schema }) => schema.name));
+  return relationOf(
+    context,
+    { name: TEXT },
+    [...names].map((name) => [name]),
+  );
+}
+
 export function planListing(context: Context, node: Listing): Relation {
   if (node.what === "indexes") return relationOf(context, INDEX_COLUMNS, listIndexes(context));
   if (node.what === "setting") return showSetting(context, node.name);
-  if (node.what === "tables") {
-    const names = new Set(sortedTables(context).map(({ table }) => table.schema.name));
-    return relationOf(
-      context,
-      { name: TEXT },
-      [...names].map((name) => [name]),
-    );
-  }
+  if (node.what === "model") return planModel(context, node);
+  if (node.what === "tables" || node.what === "columns") return listTables(context, node.what, node.scope);
   if (node.what === "describe" && node.subject.kind === "file") {
     const { table, spellings, summary } = context.environment.fileTable(context, node.subject);
     const rows = table.schema.columns.map(({ name, type }, index) => [name, typeName(type), spellings[index], summary]);
@@ -105,16 +122,13 @@ export function planListing(context: Context, node: Listing): Relation {
   }
   if ("subject" in node) {
     const subject = node.subject.kind === "query" ? planQuery(context, node.subject) : planFrom(context, node.subject);
-    if (node.what === "summarize") return planSummary(context, subject);
-    return relationOf(
-      context,
-      { column_name: TEXT, column_type: TEXT, null: TEXT, key: TEXT, default: TEXT },
-      describe(subject),
-    );
+    if (node.what === "summarize") return planSummary(context, { ...subject, fields: shown(subject.fields) });
+    return relationOf(context, DESCRIPTION, describe(subject));
   }
+  assert("table" in node, "the other listings are of one table");
   const table = context.environment.table(node.table);
   if (node.what === "rows_of") return countOfRows(context, table);
-  const names = planView(context, table).fields.map(({ name }) => [name]);
+  const names = shown(planView(context, table).fields).map(({ name }) => [name]);
   return node.what === "cols_of"
     ? relationOf(context, { columns: BIGINT }, [[names.length]])
     : relationOf(context, { name: TEXT }, names);

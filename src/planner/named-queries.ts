@@ -19,11 +19,12 @@ import { holdsNode } from "./tree-search";
 export function namedRows(context: Context, name: string, { plan, fields }: Relation): NamedRows {
   return {
     name,
+    fields,
     relation() {
       const columns = fields.map((field) => fresh(context, column(field.column)));
       return {
         plan: project(plan, columns),
-        fields: fields.map((field, index) => ({ name: field.name, table: name, column: columns[index] })),
+        fields: fields.map((field, index) => ({ ...field, table: name, column: columns[index] })),
       };
     },
   };
@@ -113,6 +114,7 @@ export function withNamed<Planned extends { plan: Plan }>(
         name,
       );
   const shared = share(context, plan);
-  const relation = withNamed(context.naming(namedRows(context, name.text, { plan: shared.rows, fields })), later, body);
+  const rows = { ...namedRows(context, name.text, { plan: shared.rows, fields }), definition: named };
+  const relation = withNamed(context.naming(rows), later, body);
   return { ...relation, plan: shared.enclose(relation.plan) };
 }

@@ -106,6 +106,20 @@ export function union(columns: readonly Column[], inputs: readonly Plan[]): Plan
   return { kind: "union", columns, inputs };
 }
 
+/** The rows of several plans one after another, each as some values. Those at one position have one type. */
+export function stacked(context: Context, parts: readonly (readonly [Plan, readonly Expression[]])[]): Plan {
+  const inputs = parts.map(([plan, row]) =>
+    project(
+      plan,
+      row.map((value) => fresh(context, value)),
+    ),
+  );
+  return union(
+    inputs[0].columns.map(({ type }) => context.newColumn(type)),
+    inputs,
+  );
+}
+
 /** The same operator over other inputs, with the columns that it then has. */
 export function withInputs(operator: Operator & { columns?: readonly Column[] }, inputs: readonly Plan[]): Plan {
   const [first, second] = inputs;

@@ -37,8 +37,13 @@ export interface OrderKey extends Direction {
   readonly expression: Expression;
 }
 
-/** A frame may also end where the window's one key, as `key`, passes `limit`. */
-export type Edge = FrameEdge | { readonly unit: "value"; readonly key: Expression; readonly limit: Expression };
+/**
+ * A frame may also end where the window's first key, as `key`, passes `limit`. Given `isIncluded` the edge is a
+ * comparison, which a NULL limit fails. Without it, a row with a NULL key has the other NULLs in its frame.
+ */
+export type Edge =
+  | FrameEdge
+  | { readonly unit: "value"; readonly key: Expression; readonly limit: Expression; readonly isIncluded?: boolean };
 
 export interface WindowCall extends Accumulation {
   readonly start: Edge;

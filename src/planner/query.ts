@@ -6,7 +6,7 @@ import { withNamed } from "./named-queries";
 import { narrowed } from "./operators";
 import type { Plan } from "./plan";
 import type { Relation } from "./scope";
-import { planSelect } from "./select";
+import { planSelect } from "./select-forms";
 import { keepsDuplicates, planCombination } from "./steps/set-operations";
 import { planStep } from "./steps/steps";
 import { planValues } from "./values";
@@ -46,7 +46,7 @@ function planBody(context: Context, { first, steps }: Query): Relation {
     case "query":
       return planSteps(context, planQuery(context, first), steps);
     case "values":
-      return planSteps(context, planValues(context, first.rows), steps);
+      return planSteps(context, planValues(context, first.rows, first.loops), steps);
     case "listing":
       return planSteps(context, planListing(context, first), steps);
   }

@@ -15,7 +15,8 @@ import type { ColumnNode, KeyNode } from "../syntax/tree";
 import { bindAlone } from "./binder";
 import { namedIn, stored } from "./changes";
 import type { Context } from "./context";
-import { typeOf } from "./type-names";
+import { findNamed } from "./names";
+import { isTypeName, typeOf } from "./type-names";
 
 export function checkName(name: string, span?: Span): string {
   if (name.length <= MAX_NAME_CHARACTERS || [...name].length <= MAX_NAME_CHARACTERS) return name;
@@ -38,7 +39,7 @@ export function checkColumns(columns: readonly { name: string }[], span?: Span):
   }
 }
 
-function storable(type: Type): Type {
+export function storable(type: Type): Type {
   return type.kind === "null" ? TEXT : type.kind === "integer" && type.bits === 65 ? HUGEINT : type;
 }
 
@@ -65,8 +66,13 @@ export function defineColumn(
     });
   if (node.flags && node.flags.length > 2)
     throw new SctError("syntax", "a column takes at most two flags", { span: node });
-  let column = {
-    ...plainColumn(id, checkName(node.name.text, node.name), typeOf(context, node.type, MAX_STORED_PRECISION)),
+  const declared = isTypeName(node.type.name)
+    ? undefined
+    : findNamed("col_type", { ...node.type, text: node.type.name }, context.environment.columnTypes());
+  const type = declared?.type ?? typeOf(context, node.type, MAX_STORED_PRECISION);
+  let column: ColumnDefinition = {
+    ...plainColumn(id, checkName(node.name.text, node.name), type),
+    ...(declared && { colType: declared.name }),
     notNull,
     ...(node.flags && { isIndexed: true }),
   };

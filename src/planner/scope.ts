@@ -1,4 +1,5 @@
 /** The columns that the names in an expression can mean. */
+import { SctError } from "../errors";
 import type { Table } from "../storage/table";
 import type { Name } from "../syntax/tree";
 import { ambiguousName, matchName, spell, unknownName } from "./names";
@@ -11,6 +12,16 @@ export interface Field {
   readonly column: Column;
   /** `using` has merged it with another, so it is meant only when its table is written. */
   readonly isMerged?: boolean;
+  /** Stormbase's type, by which columns find one another. */
+  readonly colType?: string;
+  /** The table that it comes from, which may be written before `#` even outside a view. */
+  readonly part?: string;
+  /** A view has another of its name, so it is meant only when its part is written. */
+  readonly isShadowed?: boolean;
+  /** Its table is written with `!`, in the conditions of an implicit not-exists. */
+  readonly isNegated?: boolean;
+  /** It is the key of one of Stormbase's stored results. */
+  readonly isKey?: boolean;
 }
 
 /** The one table that some rows come from, and the columns that identify them in it. */
@@ -35,7 +46,7 @@ export class Scope {
     readonly fields: readonly Field[],
     readonly origin?: Origin,
   ) {
-    this.visible = fields.filter(({ isMerged }) => !isMerged);
+    this.visible = fields.filter(({ isMerged, isShadowed }) => !isMerged && !isShadowed);
   }
 
   static of({ fields, origin }: Relation): Scope {
@@ -59,6 +70,7 @@ export class Scope {
   require(name: Name, table?: Name): Field {
     const field = this.find(name, table);
     if (field) return field;
+    if (table && !this.hasTable(table)) throw this.unknownTable(table);
     throw unknownName(
       "column",
       name.text,
@@ -69,16 +81,28 @@ export class Scope {
 
   requireTable(table: Name): Field[] {
     const fields = this.fieldsOf(table);
-    if (fields.length > 0) return fields;
-    throw unknownName(
-      "table",
-      table.text,
-      this.fields.flatMap((field) => field.table ?? []),
-      table,
-    );
+    const found = fields.length > 0 ? fields : this.fieldsOf({ ...table, mark: "#" });
+    if (found.length > 0) return found;
+    throw this.unknownTable(table);
+  }
+
+  hasTable(table: Name): boolean {
+    return this.fieldsOf(table).length > 0;
+  }
+
+  private unknownTable(table: Name): SctError {
+    const known = this.fields.flatMap((field) => (table.mark === "#" ? field.part : field.table) ?? []);
+    if (table.mark !== "!") return unknownName("table", table.text, known, table);
+    return new SctError("name", "view!.column can stand only in a condition of where that is about that view alone", {
+      hint: "the view must have a col_type in common with the select's own",
+      span: table,
+    });
   }
 
   private fieldsOf(table: Name): Field[] {
-    return matchName(table.text, this.fields, (field) => field.table ?? "");
+    if (table.mark === "#") return matchName(table.text, this.fields, (field) => field.part ?? "");
+    const isMeant = ({ isShadowed, isNegated = false }: Field): boolean =>
+      !isShadowed && isNegated === (table.mark === "!");
+    return matchName(table.text, this.fields, (field) => (isMeant(field) && field.table) || "");
   }
 }

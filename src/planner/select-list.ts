@@ -10,9 +10,7 @@ import { matchName } from "./names";
 import type { Field, Scope } from "./scope";
 
 /** One column of the result: a field that `*` stands for, or an expression. */
-export interface Item extends Span {
-  readonly name: string;
-  readonly table?: string;
+export interface Item extends Span, Pick<Field, "name" | "table" | "colType" | "part"> {
   readonly source: Field | ExpressionNode;
   readonly isAliased: boolean;
 }
@@ -23,7 +21,8 @@ export function aliasText({ piece }: Context, alias: Name | LiteralNode): string
 }
 
 export function itemOf(field: Field, { start, end }: Span): Item {
-  return { name: field.name, table: field.table, source: field, isAliased: false, start, end };
+  const { name, table, colType, part } = field;
+  return { name, table, colType, part, source: field, isAliased: false, start, end };
 }
 
 export function fieldOf({ piece }: Context, scope: Scope, node: ResultColumnNode): Field {
@@ -47,11 +46,11 @@ export function expandItems(context: Context, items: readonly SelectItem[], scop
       return chosen.map((field) => itemOf(field, item));
     }
     const { expression: source, alias } = item;
-    if (alias) return [{ name: aliasText(context, alias), source, isAliased: true, start, end }];
     const field = source.kind === "column" ? scope.find(source.name, source.table) : undefined;
-    return [
-      { name: field?.name ?? context.piece.textOf(item), table: field?.table, source, isAliased: false, start, end },
-    ];
+    if (alias)
+      return [{ name: aliasText(context, alias), colType: field?.colType, source, isAliased: true, start, end }];
+    if (field) return [{ ...itemOf(field, item), source }];
+    return [{ name: context.piece.textOf(item), source, isAliased: false, start, end }];
   });
 }
 

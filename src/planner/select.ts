@@ -1,19 +1,18 @@
 /** Plans one `select`, with the `order by` that directly follows it, which may use columns that it leaves out. */
 import { quote, SctError, type Span } from "../errors";
 import { column, columnIdsOf, type Expression, fingerprint } from "../functions/expression";
-import type { ExpressionNode, Select, Selection, SortKeyNode } from "../syntax/tree";
+import type { ExpressionNode, Selection, SortKeyNode } from "../syntax/tree";
 import { Aggregation, type Rewrite } from "./aggregation";
-import { Binder } from "./binder";
+import { Binder, type SpecialCalls } from "./binder";
 import { Block } from "./block";
 import { holdsAggregate } from "./calls";
 import type { Context } from "./context";
-import { planFrom } from "./from";
 import { matchName } from "./names";
 import { computed, distinct, filter, firstOfEach, project, sort, uniqueColumns } from "./operators";
 import type { Computed, Plan } from "./plan";
 import { type Relation, Scope } from "./scope";
-import { aliasesOf, bindItem, expandItems, type Item, positionOf } from "./select-list";
-import { planWhere } from "./where";
+import { aliasesOf, bindItem, type Item, positionOf } from "./select-list";
+import { groupingCalls } from "./targit/grouping";
 import { orderKeyOf, Windows } from "./windows";
 
 interface Bound {
@@ -27,6 +26,8 @@ export interface Expanded extends Omit<Selection, "items"> {
   readonly orderBy?: readonly SortKeyNode[];
   /** For one of SCT's steps, its name. A step may always set a column beside an aggregate. */
   readonly step?: string;
+  /** The calls that mean something else in this form of select. */
+  calls?(block: Block, grouping?: Aggregation): SpecialCalls | undefined;
 }
 
 class SelectPlanner {
@@ -43,7 +44,9 @@ class SelectPlanner {
   ) {
     const [scope, block] = [Scope.of(input), new Block(context, input.plan)];
     const keyBinder = new Binder(context, { name: "group by", scope, block, alias: aliasesOf(node.items) });
-    const grouping = node.groupBy || node.having ? new Aggregation(context, this.groupKeys(keyBinder)) : undefined;
+    const isGrouped = node.groupBy || node.having;
+    const grouping = isGrouped && new Aggregation(context, this.groupKeys(keyBinder), node.groupingSets);
+    const [own, ofGroups] = [node.calls?.(block, grouping), grouping && groupingCalls(grouping)];
     this.scope = scope;
     this.block = block;
     this.grouping = grouping;
@@ -54,6 +57,7 @@ class SelectPlanner {
       namesByText: node.step !== undefined && !grouping,
       isStep: node.step !== undefined,
       windows: new Windows(block, node.windows),
+      special: own && ofGroups ? (binder, call) => own(binder, call) ?? ofGroups(binder, call) : (own ?? ofGroups),
     });
     this.results = node.items.map((item) => ({ expression: bindItem(this.binder, item), span: item }));
   }
@@ -102,7 +106,13 @@ class SelectPlanner {
         plan,
         distinctOn.map((bound) => column(columnOf(bound))),
       );
-    const fields = node.items.map(({ name, table }, index) => ({ name, table, column: columnOf(results[index]) }));
+    const fields = node.items.map(({ name, table, colType, part }, index) => ({
+      name,
+      table,
+      colType,
+      part,
+      column: columnOf(results[index]),
+    }));
     return { plan: block.enclose(plan), fields };
   }
 
@@ -163,15 +173,4 @@ class SelectPlanner {
 
 export function planSelection(context: Context, input: Relation, node: Expanded): Relation {
   return new SelectPlanner(context, input, node).relation();
-}
-
-export function planSelect(context: Context, node: Select, orderBy?: readonly SortKeyNode[]): Relation {
-  if (node.into) throw new SctError("syntax", "into belongs in the first select of a statement", { span: node.into });
-  const rows = planFrom(context, node.from);
-  const items = expandItems(context, node.items, Scope.of(rows));
-  return planSelection(context, planWhere(context, rows, node.where, { alias: aliasesOf(items) }), {
-    ...node,
-    items,
-    orderBy,
-  });
 }

@@ -4,22 +4,14 @@ import { quote, SctError } from "../errors";
 import { constant } from "../functions/expression";
 import type { StepOf } from "../syntax/tree";
 import type { Context } from "./context";
-import { namedRows } from "./named-queries";
 import { fresh, kept, project, union } from "./operators";
-import { planQuery } from "./query";
+import { planOver } from "./own-sql";
 import { type Field, type Relation, Scope } from "./scope";
 import { fieldOf } from "./select-list";
 import { share } from "./sharing";
 
 const BINS = 8;
 const BAR_WIDTH = 40;
-
-/** Plans our own SQL, in which the table `source` stands for some rows. It must hold none of the user's text. */
-function planOver(context: Context, source: Relation, sql: string): Relation {
-  const { piece, query } = context.environment.parseView("built in", { sql, dialect: "sql" });
-  const inner = context.within(piece);
-  return planQuery(inner.naming(namedRows(inner, "source", source)), query);
-}
 
 /** Where the value `v` lies on a line, for the types that have one. */
 function positionOf({ kind }: Type): string | undefined {
@@ -70,7 +62,7 @@ export function planSummary(context: Context, subject: Relation): Relation {
   const shared = share(context, subject.plan);
   const rows = subject.fields.map(({ name, column }, index) => {
     const source = { plan: shared.rows, fields: [{ name: "v", column }] };
-    const { plan, fields } = planOver(context, source, summaryOf(column.type));
+    const { plan, fields } = planOver(context, { source }, summaryOf(column.type));
     const [nulls, distinct, min, max, histogram] = fields.map((field) => kept(field.column));
     const [label, type] = [name, typeName(column.type)].map((text) => fresh(context, constant(TEXT, text)));
     const bytes = fresh(context, constant(BIGINT, diskBytes(subject, index)));
@@ -112,6 +104,10 @@ export function planChart(context: Context, input: Relation, step: StepOf<"chart
   const label = named ?? input.fields.find((field) => field !== value);
   const shown = label ? [label, value] : [value];
   const source = shown.map(({ column }, index) => ({ name: index === shown.length - 1 ? "v" : "label", column }));
-  const { plan, fields } = planOver(context, { plan: input.plan, fields: source }, chartOf(label ? "label," : ""));
+  const { plan, fields } = planOver(
+    context,
+    { source: { plan: input.plan, fields: source } },
+    chartOf(label ? "label," : ""),
+  );
   return { plan, fields: fields.map(({ column }, index) => ({ name: shown[index]?.name ?? "bar", column })) };
 }

@@ -26,7 +26,7 @@ const SPELLINGS: [Type, string][] = [
   [integer(16), "smallint i16 short int2"],
   [integer(32), "int integer i32 int4"],
   [BIGINT, "bigint i64 long int8"],
-  [HUGEINT, "hugeint"],
+  [HUGEINT, "hugeint biginteger"],
   [integer(8, false), "utinyint u08"],
   [integer(16, false), "usmallint u16"],
   [integer(32, false), "uint uinteger u32"],
@@ -34,11 +34,11 @@ const SPELLINGS: [Type, string][] = [
   [FLOAT, "float float4"],
   [DOUBLE, "double real number float8"],
   [decimal(18, 3), "decimal numeric"],
-  [BOOLEAN, "boolean bool"],
-  [TEXT, "text string varchar char character nvarchar nchar"],
+  [BOOLEAN, "boolean bool bit"],
+  [TEXT, "text string varchar char character nvarchar nchar ntext"],
   [DATE, "date"],
   [TIME, "time"],
-  [TIMESTAMP, "timestamp datetime"],
+  [TIMESTAMP, "timestamp datetime utc utcn"],
   [INTERVAL, "interval"],
   ...SCT_TEXT_SIZES.map((maxBytes): [Type, string] => [
     { kind: "text", maxBytes },
@@ -61,6 +61,10 @@ function withSizes(type: Type, [first, second]: number[], maxPrecision: number):
   if (type === FLOAT) return first <= FLOAT_MANTISSA_BITS ? FLOAT : DOUBLE;
   // Other systems put a display width or a count of decimals here. Neither limits what we keep.
   return type.kind === "integer" || type === TIME || type === TIMESTAMP ? type : "it does not take a size";
+}
+
+export function isTypeName(name: string): boolean {
+  return TYPES.has(name.toLowerCase());
 }
 
 export function typeOf({ piece }: Context, node: TypeNode, maxPrecision = MAX_PRECISION): Type {

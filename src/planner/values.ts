@@ -1,16 +1,18 @@
 /** Rows that are written out, or that the planner already knows. */
-import type { Type, Value } from "../columns/types";
+import { BIGINT, type Type, type Value } from "../columns/types";
 import { batchOf } from "../columns/vector";
 import { at, plural, SctError } from "../errors";
-import { cast } from "../functions/build";
+import { caseOf, cast, compare } from "../functions/build";
 import { commonTypeOf } from "../functions/common-type";
 import { evaluate } from "../functions/evaluate";
-import { contains, type Expression } from "../functions/expression";
-import type { Row } from "../syntax/tree";
+import { column, constant, contains, type Expression } from "../functions/expression";
+import type { Loop, Row } from "../syntax/tree";
+import { planLoop } from "./ami/repeating";
 import { Binder } from "./binder";
 import { Block } from "./block";
 import type { Context } from "./context";
-import { fresh, ONE_ROW, project, union, values } from "./operators";
+import { expand, fresh, ONE_ROW, project, stacked, values } from "./operators";
+import type { Column, Plan } from "./plan";
 import { type Relation, Scope } from "./scope";
 import { asResult } from "./select-list";
 
@@ -25,9 +27,20 @@ export function relationOf(context: Context, columns: Record<string, Type>, rows
   };
 }
 
-export function planValues(context: Context, rows: readonly Row[]): Relation {
-  const block = new Block(context, ONE_ROW);
-  const binder = new Binder(context, { name: "values", scope: new Scope([]), block });
+/** The one of some values that a column's number, from 0, picks. */
+export function choiceAt(index: Column, choices: readonly Expression[]): Expression {
+  const isAt = (position: number): Expression => compare("=", column(index), constant(BIGINT, position));
+  return caseOf(
+    choices.slice(0, -1).map((choice, position) => [isAt(position), choice]),
+    choices[choices.length - 1],
+  );
+}
+
+/** With `loops`, all the rows come once for each turn. */
+export function planValues(context: Context, rows: readonly Row[], loops: readonly Loop[] = []): Relation {
+  const turns = loops.reduce<Relation>((input, loop) => planLoop(context, input, loop), { plan: ONE_ROW, fields: [] });
+  const block = new Block(context, turns.plan);
+  const binder = new Binder(context, { name: "values", scope: Scope.of(turns), block });
   const width = rows[0].cells.length;
   const bound = rows.map((row) => {
     if (row.cells.length !== width)
@@ -50,24 +63,32 @@ export function planValues(context: Context, rows: readonly Row[]): Relation {
   const typed = bound.map((row) => row.map((value, index) => cast(value, types[index])));
   const names = Object.fromEntries(types.map((type, index) => [`column${index + 1}`, type]));
   const isKnown = (value: Expression): boolean => !contains(value, ({ kind }) => kind === "column" || kind === "outer");
-  if (typed.every((row) => row.every(isKnown)))
+  if (loops.length === 0 && typed.every((row) => row.every(isKnown)))
     return relationOf(
       context,
       names,
       typed.map((row) => row.map((value) => evaluate(value))),
     );
-  const { fields } = relationOf(context, names, []);
-  const inputs = typed.map((row) =>
-    project(
-      block.attach(ONE_ROW, row),
-      row.map((value) => fresh(context, value)),
-    ),
-  );
-  return {
-    plan: union(
-      fields.map(({ column }) => column),
-      inputs,
-    ),
-    fields,
+  const byTurns = (): Plan => {
+    const index = context.newColumn(BIGINT);
+    const cells = types.map((_, position) =>
+      choiceAt(
+        index,
+        typed.map((row) => row[position]),
+      ),
+    );
+    const repeated = expand(block.attach(turns.plan, cells), constant(BIGINT, rows.length), index);
+    return project(
+      repeated,
+      cells.map((cell) => fresh(context, cell)),
+    );
   };
+  const plan =
+    loops.length > 0
+      ? byTurns()
+      : stacked(
+          context,
+          typed.map((row) => [block.attach(ONE_ROW, row), row]),
+        );
+  return { plan, fields: Object.keys(names).map((name, index) => ({ name, column: plan.columns[index] })) };
 }

@@ -1,8 +1,9 @@
 /** Binds `over`. Calls with the same partitions and order share one operator, and so one sort. */
 import { isNumeric, isTemporal, type Type } from "../columns/types";
 import { at, SctError } from "../errors";
+import { PARTITION } from "../functions/aggregates/windows";
 import { call, comparable, isConstant } from "../functions/build";
-import type { AccumulatorName, AggregateContext, FrameEdge } from "../functions/definition";
+import type { AccumulatorName, AggregateContext, WindowContext } from "../functions/definition";
 import { column, type Expression, fingerprint } from "../functions/expression";
 import type { EdgeNode, Selection, SortKeyNode, WindowNode } from "../syntax/tree";
 import { orderFingerprint, type Rewrite } from "./aggregation";
@@ -14,7 +15,7 @@ import { ONE_ROW, withInputs } from "./operators";
 import type { Column, Edge, OrderKey, Plan, WindowCall } from "./plan";
 import { expressionsOf, mapExpressions } from "./traversal";
 
-export const PARTITION: FrameEdge = { unit: "partition" };
+export { PARTITION };
 
 /** NULL is the least value, unless the key says where it goes. `rand` sorts by a random number instead. */
 export function orderKeyOf({ direction, nullsFirst }: SortKeyNode, expression: Expression): OrderKey {
@@ -56,7 +57,9 @@ export class WindowGroup implements Attachment {
 
   /** What an aggregate needs to work within a frame. */
   within(start: Edge, end: Edge, distinct = false): AggregateContext["accumulate"] {
-    const edges = [start, end].map((edge) => (edge.unit === "value" ? fingerprint(edge.limit) : JSON.stringify(edge)));
+    const edges = [start, end].map((edge) =>
+      edge.unit === "value" ? fingerprint(edge.limit) + edge.isIncluded : JSON.stringify(edge),
+    );
     return (name: AccumulatorName, operands: readonly Expression[], ...types: Type[]) => {
       const key = `${name}(${operands.map(fingerprint)}) ${edges} ${distinct}`;
       let made = this.calls.get(key);
@@ -104,6 +107,13 @@ function edgeOf(
   return { unit: unit === "rows" ? "rows" : "groups", offset };
 }
 
+interface BoundWindow {
+  readonly group: WindowGroup;
+  readonly start: Edge;
+  readonly end: Edge;
+  rearranged(...changes: Parameters<WindowContext["rearranged"]>): WindowGroup;
+}
+
 /** The windows of one clause. */
 export class Windows {
   private readonly groups = new Map<string, WindowGroup>();
@@ -114,20 +124,32 @@ export class Windows {
   ) {}
 
   /** `binder` is for the window's own expressions. */
-  bind(binder: Binder, node: WindowNode): { group: WindowGroup; start: Edge; end: Edge } {
+  bind(binder: Binder, node: WindowNode): BoundWindow {
     const { frame, ...written } = this.resolved(node, this.named);
     const partitionBy = written.partitionBy?.map((key) => binder.bind(key)) ?? [];
     const orderBy = bindOrder(binder, written.orderBy);
-    const key = `${partitionBy.map(fingerprint)} ${orderFingerprint(orderBy)}`;
-    const group = this.groups.get(key) ?? new WindowGroup(binder.context, this.block, partitionBy, orderBy);
-    this.groups.set(key, group);
-    if (!frame) return { group, start: PARTITION, end: orderBy.length > 0 ? { unit: "groups", offset: 0 } : PARTITION };
+    const group = this.groupFor(binder.context, partitionBy, orderBy);
+    const rearranged: BoundWindow["rearranged"] = (keys, more = []) =>
+      this.groupFor(
+        binder.context,
+        [...partitionBy, ...more],
+        keys.map((key) => orderKeyOf({ direction: "asc" }, key)),
+      );
+    const upToRow: Edge = orderBy.length > 0 ? { unit: "groups", offset: 0 } : PARTITION;
+    if (!frame) return { group, start: PARTITION, end: upToRow, rearranged };
     const [start, end] = [frame.start, frame.end].map((edge, index) =>
       at(edge, () => edgeOf(binder, orderBy, frame.unit, edge, index * 2 - 1)),
     );
     if (frame.start.sign > frame.end.sign)
       throw new SctError("syntax", "this frame ends before it starts", { span: frame.end });
-    return { group, start, end };
+    return { group, start, end, rearranged };
+  }
+
+  private groupFor(context: Context, partitionBy: Expression[], orderBy: OrderKey[]): WindowGroup {
+    const key = `${partitionBy.map(fingerprint)} ${orderFingerprint(orderBy)}`;
+    const group = this.groups.get(key) ?? new WindowGroup(context, this.block, partitionBy, orderBy);
+    this.groups.set(key, group);
+    return group;
   }
 
   /** A named window can build only on those before it. */

@@ -2,6 +2,7 @@
 import type { Grammar, MatchResult, Semantics } from "ohm-js";
 import { lookOut } from "../executor/lookout";
 import type { Dialect } from "../functions/definition";
+import { AMI_ACTIONS } from "./actions/ami";
 import { CALL_ACTIONS } from "./actions/calls";
 import { EXPRESSION_ACTIONS } from "./actions/expressions";
 import { type Actions, setShape } from "./actions/nodes";
@@ -9,6 +10,8 @@ import { QUERY_ACTIONS } from "./actions/queries";
 import { SESSION_ACTIONS } from "./actions/sessions";
 import { STATEMENT_ACTIONS } from "./actions/statements";
 import { STEP_ACTIONS } from "./actions/steps";
+import { STORMBASE_ACTIONS } from "./actions/stormbase";
+import { TARGIT_ACTIONS } from "./actions/targit";
 import { FOLD_FROM_LENGTH, type Fold, foldLists, type ItemRule, unfoldOffset } from "./folding";
 import { grammarOf, semanticsOf } from "./grammar";
 import type { Piece } from "./piece";
@@ -24,6 +27,9 @@ export const ACTIONS: Actions = {
   ...STEP_ACTIONS,
   ...EXPRESSION_ACTIONS,
   ...CALL_ACTIONS,
+  ...AMI_ACTIONS,
+  ...TARGIT_ACTIONS,
+  ...STORMBASE_ACTIONS,
 };
 
 const CACHED_TREES = 4096;

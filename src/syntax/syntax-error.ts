@@ -11,7 +11,7 @@ const LITERAL_MARK = "\x01";
 const NAME_REFUSED = "not a reservedWord";
 /** Words that may follow a table or an expression. A misspelt one passes for an alias, and the next word fails. */
 const CLAUSE_WORDS = ["from", "where", "group", "having", "order", "limit", "offset", "set", "values"];
-const MAX_ALTERNATIVES = 4;
+const MAX_ALTERNATIVES = 8;
 
 interface Site {
   /** The token that did not fit; empty at the end. */
@@ -57,7 +57,7 @@ function hintFor({ token, before, expected }: Site): string | undefined {
     ...(wantsName ? ["a name"] : []),
     ...(expected.includes("\x02") ? ["text in quotes"] : []),
   ];
-  if (choices.length > 0 && choices.length <= 2 * MAX_ALTERNATIVES) return `${either(choices)} should come here`;
+  if (choices.length > 0 && choices.length <= MAX_ALTERNATIVES) return `${either(choices)} should come here`;
   return token === "" ? undefined : "a comma, an operator or a semicolon may be missing before it";
 }
 

@@ -1,7 +1,12 @@
 /** What other systems accept and this one does not, so that a failed parse can say so, and what to write instead. */
-import { SctError, SQL_STATES } from "../errors";
+import { type SctError, unsupported } from "../errors";
 
 const NUMBERING = "give each row its number, or leave the column out: id() is a lasting number for every row";
+
+const STORED_CODE = "keep it in a file, and exec that";
+const LOOPS = "drive it from a program; insert ... for repeats rows";
+const OUTSIDE = "export the data to a file, and load that";
+const VARIABLE_TYPES = "int|integer|long|short|byte|double|float|boolean|string|char|object|table|list|map|set";
 
 /** Each pattern is for a shape in lower case, where a space stands for any white space. */
 const CONSTRUCTS: [pattern: string, name: string, hint: string][] = [
@@ -16,17 +21,34 @@ const CONSTRUCTS: [pattern: string, name: string, hint: string][] = [
   ["exclude (current|group|ties|no)", "exclude in a frame", "use one frame before the row and another after it"],
   ["fetch (first|next) rows?", "fetch without a number", "write fetch first 1 row only"],
   ["with ties", "with ties", "write qualify rank() over (order by ...) <= n"],
-  ["grouping sets", "grouping sets", "join one query for each grouping with union all"],
   ["(union|all|distinct) by name", "union by name", "select the columns in the same order on both sides"],
-  ["asof (left )?join", "an as-of join", "use a lateral query with order by and limit 1"],
+  ["asof (left )?join", "an as-of join", "write join ... on ... nearest a.time >= b.time"],
   ["positional join", "a positional join", "join on row_number() over ()"],
-  ["(?<!(left|right|full) )outer join", "outer join alone", "write left join, right join or full join"],
   ["array ?\\[", "an array", "for a list of candidates write in (a, b)"],
   ["select top\\b", "top", "end the query with limit n"],
   ["tablesample|using sample", "sampling", "write order by random() limit n"],
   ["for (update|share)", "locking rows", "begin immediate makes a transaction the only writer"],
   ["(create|drop) materialized view", "a materialized view", "use create view, or create table ... as"],
-  ["(create|drop) (or replace )?(trigger|function|procedure|macro)", "stored code", "keep it in a file, and exec that"],
+  ["(create|drop) (or replace )?(trigger|function|procedure|macro|method|timer)", "stored code", STORED_CODE],
+  ["^ ?(call|return|exec(ute)? [\\w@[])[^]*", "a procedure", STORED_CODE],
+  [
+    "^ ?prepare \\w+ ?(\\([^)]*\\) ?)?as select",
+    "prepare as a statement",
+    "drivers and the library prepare statements",
+  ],
+  [
+    `^ ?(declare @|set @|(${VARIABLE_TYPES}) \\w+ ?(=|$))[^]*|@\\w+`,
+    "a variable",
+    "use a subquery, or a temporary table",
+  ],
+  ["variable (tables?|columns|\\w+)", "the variable scope", "use a temporary table"],
+  ["^ ?(while|loop|for|foreach|if|do|concurrent|\\{)(?!\\w)[^]*", "a loop or a block", LOOPS],
+  ["(?<=select\\s*|, ?)\\{", "a lambda", "write an expression, with case for its choices"],
+  ["use ds\\w* ?=|as (use|execute)\\b|^ ?(use|datasource|import \\S+ ?=)[^]*", "an outside data source", OUTSIDE],
+  ["(cb|callback) (\\w+ ?\\([^)]*\\) ?)*(?!sort|limit)\\w+ ?\\(", "this callback", "the callbacks are sort and limit"],
+  ["function (?!fn_)\\w+", "custom code", "help function lists the functions that may stand here"],
+  ["^ ?(\\w+ )?(replication|replica|encrypt\\w*)\\b[^]*", "replication or encryption", "backup copies a database"],
+  ["^ ?(dbstats|bounce|shutdown)\\b", "this statement", "help lists the statements"],
   ["(create|drop) sequence", "a sequence", NUMBERING],
   ["(create|drop) (schema|database)", "a second schema", "a database is one folder of tables; --db chooses it"],
   ["^ ?replace into", "replace into", "write insert or replace into"],
@@ -47,11 +69,7 @@ export function unsupportedAt(shape: string, offset: number): SctError | undefin
     for (const match of text.matchAll(new RegExp(`(?<![\\w$])(?:${spaced})`, "g"))) {
       const [start, end] = [from + match.index + match[0].search(/\S/), from + match.index + match[0].length];
       if (start <= offset && shape.slice(end, Math.max(end, offset)).trim() === "")
-        return new SctError("syntax", `${name} is not supported`, {
-          hint,
-          span: { start, end },
-          sqlState: SQL_STATES.notSupported,
-        });
+        return unsupported(name, hint, { start, end });
     }
   }
   return undefined;

@@ -4,14 +4,21 @@ import { quote, SctError } from "../../errors";
 import { streamPlan } from "../../executor/execute";
 import { evaluate, isVolatile } from "../../functions/evaluate";
 import { column, constant, type Expression } from "../../functions/expression";
+import { Binder } from "../../planner/binder";
+import { Block } from "../../planner/block";
 import { defaultOf, stored } from "../../planner/changes";
+import { planTable } from "../../planner/from";
 import { findNamed, requireNamed } from "../../planner/names";
-import { computed, project, scan } from "../../planner/operators";
-import { checkColumns, checkName, defineColumn, withKey, withKeys } from "../../planner/schemas";
+import { fresh, project, scan } from "../../planner/operators";
+import type { Plan } from "../../planner/plan";
+import { checkColumns, checkName, defineColumn, storable, withKey, withKeys } from "../../planner/schemas";
+import { Scope } from "../../planner/scope";
+import { asResult } from "../../planner/select-list";
 import { typeOf } from "../../planner/type-names";
-import { type ColumnDefinition, ROW_ID, type Schema } from "../../storage/schema";
+import { Windows } from "../../planner/windows";
+import { type ColumnDefinition, plainColumn, ROW_ID, type Schema } from "../../storage/schema";
 import { Table } from "../../storage/table";
-import type { Alteration, ColumnChange, ColumnNode, Name, StatementOf } from "../../syntax/tree";
+import type { Alteration, ColumnChange, ColumnNode, ExpressionNode, Name, StatementOf } from "../../syntax/tree";
 import type { Outcome } from "../listener";
 import type { Run, Target } from "../run";
 import { Appender } from "../writing/appender";
@@ -20,16 +27,25 @@ import { checkNotNull, proveKeys } from "../writing/constraints";
 import { alreadyExists } from "./tables";
 
 /** The same rows, with the same ids, under another schema. A column that is new to them gets its default. */
-async function rewritten(run: Run, target: Target, table: Table, schema: Schema): Promise<Table> {
-  const { context } = run;
-  const rows = scan(context, table, [...table.schema.columns, ROW_ID]);
-  const valueFor = (definition: ColumnDefinition): Expression => {
+function rewritten(run: Run, target: Target, table: Table, schema: Schema): Promise<Table> {
+  const rows = scan(run.context, table, [...table.schema.columns, ROW_ID]);
+  return rewrittenFrom(run, target, table, schema, rows, (definition) => {
     const old = rows.columns.find((each) => each.definition.id === definition.id);
-    return old ? stored(column(old), definition) : defaultOf(context, definition);
-  };
+    return old ? stored(column(old), definition) : defaultOf(run.context, definition);
+  });
+}
+
+async function rewrittenFrom(
+  run: Run,
+  target: Target,
+  table: Table,
+  schema: Schema,
+  rows: Plan,
+  valueFor: (definition: ColumnDefinition) => Expression,
+): Promise<Table> {
   const plan = project(
     rows,
-    [...schema.columns, ROW_ID].map((definition) => computed(context, valueFor(definition))),
+    [...schema.columns, ROW_ID].map((definition) => fresh(run.context, valueFor(definition))),
   );
   const parts = await Appender.collect(target, schema.columns, null, (appender) =>
     streamPlan(run.execution, run.rewritten(plan), (batch) => {
@@ -66,16 +82,33 @@ function zeroOf({ type }: ColumnDefinition): Value {
   return type.kind === "text" ? "" : 0;
 }
 
-async function addColumn(run: Run, target: Target, table: Table, node: ColumnNode): Promise<Table> {
+async function addColumn(run: Run, target: Target, table: Table, node: ColumnNode, before?: Name): Promise<Table> {
   const { schema } = table;
   const { column: added, keys } = defineColumn(run.context, node, schema.nextColumnId);
   const value = added.default || !added.notNull ? defaultOf(run.context, added) : constant(added.type, zeroOf(added));
   const backfill = isVolatile(value) ? null : evaluate(value);
-  const columns = [...schema.columns, { ...added, backfill }];
+  const position = before ? schema.columns.indexOf(requireNamed("column", before, schema.columns)) : Infinity;
+  const columns = schema.columns.toSpliced(position, 0, { ...added, backfill });
   checkColumns(columns, node.name);
   const next = withKeys({ ...schema, columns, nextColumnId: added.id + 1 }, keys, node);
   const isSameInEveryRow = !isVolatile(value) && !(added.notNull && backfill === null);
-  return isSameInEveryRow ? table.withSchema(next) : rewritten(run, target, table, next);
+  return isSameInEveryRow && !before ? table.withSchema(next) : rewritten(run, target, table, next);
+}
+
+/** Its values are computed once, from the rows as they are now. */
+function addComputed(run: Run, target: Target, table: Table, name: Name, node: ExpressionNode): Promise<Table> {
+  const [{ context }, { schema }] = [run, table];
+  const rows = planTable(context, table);
+  const block = new Block(context, rows.plan);
+  const clause = { name: "a new column", scope: Scope.of(rows), block, windows: new Windows(block) };
+  const value = asResult(new Binder(context, clause).bind(node));
+  const added = plainColumn(schema.nextColumnId, checkName(name.text, name), storable(value.type));
+  const next = { ...schema, columns: [...schema.columns, added], nextColumnId: added.id + 1 };
+  checkColumns(next.columns, name);
+  return rewrittenFrom(run, target, table, next, block.attach(rows.plan, [value]), (definition) => {
+    if (definition === added) return stored(value, added);
+    return column(rows.fields[schema.columns.indexOf(definition)]?.column ?? rows.origin.rowId);
+  });
 }
 
 /** The new definition replaces the old one whole, but for keys over several columns and the primary key. */
@@ -144,7 +177,9 @@ function altered(run: Run, target: Target, table: Table, alteration: Alteration)
     case "add":
       return alteration.ifNotExists && findNamed("column", alteration.column.name, schema.columns)
         ? table
-        : addColumn(run, target, table, alteration.column);
+        : addColumn(run, target, table, alteration.column, alteration.before);
+    case "compute":
+      return addComputed(run, target, table, alteration.name, alteration.value);
     case "modify":
       return modifyColumn(run, target, table, alteration.column);
     case "drop":
@@ -171,20 +206,25 @@ function altered(run: Run, target: Target, table: Table, alteration: Alteration)
 
 export async function alterTable(
   run: Run,
-  { table: name, ifExists, alteration }: StatementOf<"alterTable">,
+  { table: name, ifExists, alterations }: StatementOf<"alterTable">,
 ): Promise<Outcome> {
   const { transaction } = run;
   const target = await run.target(name);
   if (!ifExists || transaction.findIn(target.lifetime, name)) {
-    const before = alteration.kind === "renameTable" ? transaction.require(name) : run.changeable(name);
-    const after = await reindexed(target, await altered(run, target, before, alteration));
+    const onlyRenames = alterations.every(({ kind }) => kind === "renameTable");
+    const before = onlyRenames ? transaction.require(name) : run.changeable(name);
+    let after = before;
+    for (const alteration of alterations) {
+      const earlier = after;
+      after = await reindexed(target, await altered(run, target, earlier, alteration));
+      transaction.remove(target.lifetime, earlier);
+      transaction.put(target.lifetime, after);
+    }
     await proveKeys(
       run.execution,
       after,
       after.schema.keys.filter((key) => !before.schema.keys.includes(key)),
     );
-    transaction.remove(target.lifetime, before);
-    transaction.put(target.lifetime, after);
   }
   return { command: "alter table" };
 }

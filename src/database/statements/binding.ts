@@ -1,5 +1,5 @@
 /** Binds a statement without running it, which shows its result's columns and what its parameters are used as. */
-import { insertedRows, namedIn, planDelete, planInserted, planUpdate } from "../../planner/changes";
+import { insertedRows, namedIn, planInserted } from "../../planner/changes";
 import { conflictKeys, planConflicting } from "../../planner/conflicts";
 import { planTable } from "../../planner/from";
 import { namedColumns, planQuery } from "../../planner/query";
@@ -7,6 +7,8 @@ import type { Query, Statement, StatementOf } from "../../syntax/tree";
 import type { ResultColumn } from "../listener";
 import { proseColumn, type Run, resultColumns } from "../run";
 import { plainRows } from "./changes";
+import { planChange } from "./explain";
+import { isTaggedExplain } from "./queries";
 
 function bindQuery({ context }: Run, query: Query): ResultColumn[] | undefined {
   const { first, steps } = query;
@@ -34,7 +36,7 @@ export function bindOnly(run: Run, statement: Statement): ResultColumn[] | undef
   const { context } = run;
   switch (statement.kind) {
     case "query":
-      return bindQuery(run, statement);
+      return isTaggedExplain(statement) ? [proseColumn("plan")] : bindQuery(run, statement);
     case "explain":
       bindOnly(run, statement.subject);
       return [proseColumn("plan")];
@@ -43,11 +45,12 @@ export function bindOnly(run: Run, statement: Statement): ResultColumn[] | undef
     case "insert":
       return void bindInsert(run, statement);
     case "update":
-      return void planUpdate(context, run.changeable(statement.table), statement);
     case "delete":
-      return void planDelete(context, run.changeable(statement.table), statement);
+      return void planChange(run, statement);
+    case "sync":
+      return void planQuery(context, statement.source);
     case "createTable":
-      return Array.isArray(statement.contents) ? undefined : void planQuery(context, statement.contents.query);
+      return void (statement.query && !statement.isView && planQuery(context, statement.query));
     default:
       return undefined;
   }

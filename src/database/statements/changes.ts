@@ -1,7 +1,7 @@
 /** `insert`, `update`, `delete` and `truncate`. */
 import { batchOf } from "../../columns/vector";
 import type { Span } from "../../errors";
-import { insertedRows, namedIn, planDelete, planInserted, planUpdate } from "../../planner/changes";
+import { insertedRows, namedIn, planDelete, planInserted, planUpdate, withTableMeant } from "../../planner/changes";
 import { values } from "../../planner/operators";
 import type { Plan } from "../../planner/plan";
 import { planQuery } from "../../planner/query";
@@ -9,13 +9,14 @@ import type { Relation } from "../../planner/scope";
 import { holdsNode } from "../../planner/tree-search";
 import type { ColumnDefinition, Key } from "../../storage/schema";
 import { liveRows, type Table } from "../../storage/table";
-import type { Cell, Name, Query, Row, StatementOf } from "../../syntax/tree";
+import type { Cell, Conflict, Name, Query, Row, StatementOf } from "../../syntax/tree";
 import type { Outcome } from "../listener";
 import type { Run, Target } from "../run";
 import { type Change, changeFewRows, changeRows, insertPlan, insertRows } from "../writing/rows";
+import { load } from "./load";
 import { upsert } from "./upsert";
 
-async function change(
+export async function change(
   run: Run,
   command: string,
   name: Name,
@@ -28,6 +29,10 @@ async function change(
   return { command, rows };
 }
 
+function merging({ start, end }: Span): Conflict {
+  return { assignments: "replace", start, end };
+}
+
 export function insertRelation(
   run: Run,
   target: Target,
@@ -36,20 +41,38 @@ export function insertRelation(
   relation: Relation,
   span: Span,
 ): Promise<Change> {
-  return insertPlan(target, table, run.rewritten(planInserted(run.context, table.schema, targets, relation, span)));
+  const plan = planInserted(run.context, table.schema, targets, relation, span);
+  return table.schema.merges
+    ? upsert(run, target, table, plan, merging(span))
+    : insertPlan(target, table, run.rewritten(plan));
 }
 
 /** Rows that are only written out need no plan, and each value is converted straight to its column's type. */
 export function plainRows({ named, first, steps }: Query): Row[] | undefined {
-  if (named || steps.length > 0 || first.kind !== "values") return undefined;
+  if (named || steps.length > 0 || first.kind !== "values" || first.loops) return undefined;
   const needsPlan = (cell: Cell): boolean => cell.kind !== "literal" && holdsNode(cell, ({ kind }) => kind === "query");
   return first.rows.some(({ cells }) => cells.some(needsPlan)) ? undefined : first.rows;
 }
 
-export function insert(run: Run, { table: name, columns, source, conflict }: StatementOf<"insert">): Promise<Outcome> {
-  const { context } = run;
+/** Stormbase's `insert into t select * from file(path)` is an import, which reads the file by the table's own types. */
+function asImport({ table, columns, conflict, source }: StatementOf<"insert">): StatementOf<"load"> | undefined {
+  const { first, steps, named } = source;
+  const from = first.kind === "select" ? first.from : undefined;
+  if (first.kind !== "select" || from?.kind !== "file" || !from.isCall) return undefined;
+  const [item, ...more] = first.items;
+  const clauses = [named, columns, conflict, first.where, first.groupBy, first.distinct, first.qualify, first.function];
+  if (item.kind !== "star" || item.except || more.length + steps.length > 0 || clauses.some(Boolean)) return undefined;
+  const span = { start: from.path.start, end: from.path.end };
+  const options = [{ name: { text: "path", ...span }, value: from.path }];
+  return { kind: "load", appends: true, table, format: { text: "csv", ...span }, options, ...span };
+}
+
+export function insert(run: Run, statement: StatementOf<"insert">): Promise<Outcome> {
+  const [{ context }, { table: name, columns, source }, imported] = [run, statement, asImport(statement)];
+  if (imported && run.changeable(name)) return load(run, imported).then(({ rows }) => ({ command: "insert", rows }));
   return change(run, "insert", name, (target, table) => {
     const { schema } = table;
+    const conflict = statement.conflict ?? (schema.merges ? merging(name) : undefined);
     const [targets, written] = [namedIn(schema, columns), plainRows(source)];
     const rows = written && insertedRows(context, schema, targets, written);
     if (!conflict)
@@ -78,7 +101,8 @@ function changePlanned(run: Run, target: Target, table: Table, plan: Plan, keys:
   return rows ? changeFewRows(target, table, rows, keys) : changeRows(target, table, run.rewritten(plan), keys);
 }
 
-export function update(run: Run, statement: StatementOf<"update">): Promise<Outcome> {
+export function update(run: Run, written: StatementOf<"update">): Promise<Outcome> {
+  const statement = withTableMeant(run.context, written);
   return change(run, "update", statement.table, (target, table) => {
     const { plan, assigned } = planUpdate(run.context, table, statement);
     const keys = table.schema.keys.filter(({ columnIds }) => assigned.some(({ id }) => columnIds.includes(id)));
@@ -93,14 +117,18 @@ function emptied({ execution }: Target, table: Table): Change {
   };
 }
 
-export function deleteRows(run: Run, statement: StatementOf<"delete">): Promise<Outcome> {
+export function deleteRows(run: Run, written: StatementOf<"delete">): Promise<Outcome> {
+  const statement = withTableMeant(run.context, written);
+  const { where, from, limit, joins } = statement;
   return change(run, "delete", statement.table, (target, table) =>
-    statement.where
+    where || from || limit || joins.length > 0
       ? changePlanned(run, target, table, planDelete(run.context, table, statement), [])
       : emptied(target, table),
   );
 }
 
-export function truncate(run: Run, { table }: StatementOf<"truncate">): Promise<Outcome> {
-  return change(run, "truncate", table, emptied);
+export async function truncate(run: Run, { tables }: StatementOf<"truncate">): Promise<Outcome> {
+  let rows = 0;
+  for (const name of tables) rows += (await change(run, "truncate", name, emptied)).rows ?? 0;
+  return { command: "truncate", rows };
 }

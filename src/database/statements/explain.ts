@@ -1,7 +1,7 @@
 /** `explain`, which shows a statement's plan, and `explain analyze`, which also runs a query and measures each step. */
 import { plural, SctError } from "../../errors";
 import { streamPlan } from "../../executor/execute";
-import { planDelete, planUpdate } from "../../planner/changes";
+import { planDelete, planUpdate, withTableMeant } from "../../planner/changes";
 import { explanationOf } from "../../planner/explanation";
 import type { Plan } from "../../planner/plan";
 import { namedColumns, planQuery } from "../../planner/query";
@@ -9,10 +9,18 @@ import type { StatementOf } from "../../syntax/tree";
 import type { Outcome } from "../listener";
 import type { Run } from "../run";
 
+/** The plan of the rows that it would change. */
+export function planChange(run: Run, written: StatementOf<"update" | "delete">): Plan {
+  const statement = withTableMeant(run.context, written);
+  const table = run.changeable(statement.table);
+  return statement.kind === "update"
+    ? planUpdate(run.context, table, statement).plan
+    : planDelete(run.context, table, statement);
+}
+
 function planOf(run: Run, { subject }: StatementOf<"explain">): Plan {
   const { context } = run;
-  if (subject.kind === "update") return planUpdate(context, run.changeable(subject.table), subject).plan;
-  if (subject.kind === "delete") return planDelete(context, run.changeable(subject.table), subject);
+  if (subject.kind === "update" || subject.kind === "delete") return planChange(run, subject);
   return namedColumns(planQuery(context, subject.kind === "insert" ? subject.source : subject));
 }
 

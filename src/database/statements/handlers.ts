@@ -5,12 +5,14 @@ import { withFiles } from "../reading/file-tables";
 import type { Run } from "../run";
 import { alterTable } from "./alter";
 import { deleteRows, insert, truncate, update } from "./changes";
+import { columnType } from "./column-types";
 import { explain } from "./explain";
 import { help } from "./help";
 import { createIndex, dropIndex, reorder } from "./indexes";
 import { load } from "./load";
 import { query } from "./queries";
 import { deallocate, discard, set } from "./session";
+import { sync } from "./sync";
 import { createTable, drop } from "./tables";
 import { backup, vacuum } from "./upkeep";
 
@@ -23,10 +25,12 @@ const HANDLERS: { [Of in Kind]: Handler<Of> } = {
   update,
   delete: deleteRows,
   truncate,
+  sync,
   load,
   createTable,
   alterTable,
   drop,
+  columnType,
   createIndex,
   dropIndex,
   reorder,
@@ -37,6 +41,7 @@ const HANDLERS: { [Of in Kind]: Handler<Of> } = {
   set,
   deallocate,
   discard,
+  needless: async (_, { command }) => ({ command }),
 };
 
 export function handle(run: Run, statement: Statement): Promise<Outcome> {

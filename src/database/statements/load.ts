@@ -1,5 +1,7 @@
 /** `load`, which replaces a table's rows with a file's, and `import`, which adds them. Either makes a missing table. */
 import { segmentOf } from "../../executor/store-batch";
+import { scan } from "../../planner/operators";
+import type { Plan } from "../../planner/plan";
 import { checkName, schemaFor } from "../../planner/schemas";
 import { Table } from "../../storage/table";
 import type { StatementOf } from "../../syntax/tree";
@@ -8,6 +10,7 @@ import { partsOf, readFiles } from "../reading/files";
 import type { Run } from "../run";
 import { appendParts } from "../writing/rows";
 import { fileOptions, formatNamed, readingOptionsOf } from "./file-options";
+import { upsert } from "./upsert";
 
 export async function load(run: Run, statement: StatementOf<"load">): Promise<Outcome> {
   const { table: name, appends } = statement;
@@ -21,7 +24,11 @@ export async function load(run: Run, statement: StatementOf<"load">): Promise<Ou
   });
   const [target, old] = [await run.target(name), existing()];
   const before = old ? (appends ? old : old.withParts([])) : new Table(schemaFor(checkName(name.text, name), columns));
-  const { table, rows } = await appendParts(target, before, partsOf(segments, before.nextRowId));
+  const [{ schema }, parts] = [before, partsOf(segments, before.nextRowId)];
+  const offered = (): Plan => scan(run.context, new Table({ ...schema, keys: [] }, parts), schema.columns);
+  const { table, rows } = await (schema.merges
+    ? upsert(run, target, before, offered(), { ...name, assignments: "replace" })
+    : appendParts(target, before, parts));
   run.transaction.put(target.lifetime, table);
   return { command: appends ? "import" : "load", rows };
 }

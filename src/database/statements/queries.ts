@@ -1,6 +1,4 @@
 /** A query as a statement. Its rows are shown, exported, or put into a table. */
-import { wholeBatch } from "../../columns/recode";
-import { collectPlan } from "../../executor/execute";
 import { matchName } from "../../planner/names";
 import { values } from "../../planner/operators";
 import { namedColumns, planQuery, planSteps } from "../../planner/query";
@@ -11,23 +9,14 @@ import type { Name, Query, Step } from "../../syntax/tree";
 import type { Outcome } from "../listener";
 import type { Run } from "../run";
 import { insertRelation } from "./changes";
+import { explain } from "./explain";
 import { exportRows } from "./export";
 import { tableOfRelation } from "./tables";
 
 /** The same rows, computed now, so that two uses of them agree even if they are random. */
 async function computed(run: Run, relation: Relation): Promise<Relation> {
   const plan = namedColumns(relation);
-  const batches = await collectPlan(run.execution, run.rewritten(plan));
-  return {
-    ...relation,
-    plan: values(
-      plan.columns,
-      wholeBatch(
-        plan.columns.map(({ type }) => type),
-        batches,
-      ),
-    ),
-  };
+  return { ...relation, plan: values(plan.columns, await run.collected(plan)) };
 }
 
 /** Plans a query, and carries out each export that other steps follow. */
@@ -59,8 +48,14 @@ function columnsFor({ schema }: Table, { fields }: Relation): readonly ColumnDef
   return new Set(named).size === fields.length ? named : schema.columns;
 }
 
+export function isTaggedExplain({ first }: Query): boolean {
+  return first.kind === "select" && first.tags?.includes("explain") === true;
+}
+
 export async function query(run: Run, statement: Query): Promise<Outcome> {
   const { first, steps } = statement;
+  if (isTaggedExplain(statement))
+    return explain(run, { ...statement, kind: "explain", analyzes: false, subject: statement });
   if (first.kind === "select" && first.into)
     return selectInto(run, first.into, { ...statement, first: { ...first, into: undefined } });
   const last = steps.at(-1);

@@ -2,8 +2,9 @@
 import { at, quote, SctError, type Span, SQL_STATES } from "../../errors";
 import { planView, renamed } from "../../planner/from";
 import { planQuery } from "../../planner/query";
-import { checkName, defineTable, schemaFor } from "../../planner/schemas";
+import { checkName, defineTable, schemaFor, withKeys } from "../../planner/schemas";
 import type { Relation } from "../../planner/scope";
+import { isStar, planStar } from "../../planner/stormbase/star-views";
 import type { Schema } from "../../storage/schema";
 import { Table } from "../../storage/table";
 import type { Name, StatementOf } from "../../syntax/tree";
@@ -28,7 +29,7 @@ function schemaOf(name: Name, { fields }: Relation, span: Span): Schema {
   return at(span, () =>
     schemaFor(
       checkName(name.text, name),
-      fields.map((field) => ({ name: field.name, type: field.column.type })),
+      fields.filter(({ isShadowed }) => !isShadowed).map((field) => ({ name: field.name, type: field.column.type })),
     ),
   );
 }
@@ -38,24 +39,30 @@ export function tableOfRelation(run: Run, target: Target, name: Name, relation: 
   return insertRelation(run, target, new Table(schema), schema.columns, relation, span);
 }
 
+/** A merge table's first column is its key. */
+function declared({ context }: Run, { table: name, elements = [], merges }: StatementOf<"createTable">): Table {
+  const schema = defineTable(context, checkName(name.text, name), elements, name);
+  if (!merges) return new Table(schema);
+  return new Table({ ...withKeys(schema, [{ columnIds: [schema.columns[0].id], primary: true }], name), merges });
+}
+
 async function made(
   run: Run,
   target: Target,
-  { table: name, isView, contents }: StatementOf<"createTable">,
+  statement: StatementOf<"createTable">,
 ): Promise<Partial<Change> & { table: Table }> {
-  const { context } = run;
-  if (Array.isArray(contents))
-    return { table: new Table(defineTable(context, checkName(name.text, name), contents, name)) };
-  const { query } = contents;
-  const names = contents.names?.map(({ text }) => text);
-  const relation = renamed(planQuery(context, query), undefined, names, contents.names?.[0]);
+  const [{ context }, { table: name, isView, elements, query }] = [run, statement];
+  if (!query) return { table: declared(run, statement) };
+  if (elements) {
+    const table = declared(run, statement);
+    return insertRelation(run, target, table, table.schema.columns, planQuery(context, query), query);
+  }
+  if (statement.merges) throw new SctError("syntax", "a merge table needs its columns to be listed", { span: name });
+  const [names, star] = [statement.names?.map(({ text }) => text), isView && isStar(context, query)];
+  const relation = renamed((star ? planStar : planQuery)(context, query), undefined, names, statement.names?.[0]);
   if (!isView) return tableOfRelation(run, target, name, relation, query);
-  return {
-    table: new Table({
-      ...schemaOf(name, relation, query),
-      view: { ...context.piece.stored(query), names },
-    }),
-  };
+  const view = { ...context.piece.stored(query), names, ...(star && { isStar: true }) };
+  return { table: new Table({ ...schemaOf(name, relation, query), view }) };
 }
 
 export async function createTable(run: Run, statement: StatementOf<"createTable">): Promise<Outcome> {

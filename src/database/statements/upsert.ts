@@ -2,10 +2,8 @@
 import { identity } from "../../columns/arrays";
 import { bucketed } from "../../columns/buckets";
 import { readLanes } from "../../columns/lanes";
-import { wholeBatch } from "../../columns/recode";
 import { BIGINT } from "../../columns/types";
 import { type Batch, gatherBatch } from "../../columns/vector";
-import { collectPlan } from "../../executor/execute";
 import {
   conflictKeys,
   keyValues,
@@ -23,13 +21,6 @@ import type { Conflict } from "../../syntax/tree";
 import type { Run, Target } from "../run";
 import { type Change, changeRows, insertPlan } from "../writing/rows";
 
-async function collected(run: Run, plan: Plan): Promise<Batch> {
-  return wholeBatch(
-    plan.columns.map(({ type }) => type),
-    await collectPlan(run.execution, run.rewritten(plan)),
-  );
-}
-
 /** A plan's rows, and for each of a row's keys the last row that has the same. */
 async function withClashes(
   run: Run,
@@ -37,7 +28,7 @@ async function withClashes(
   plan: Plan,
   keys: readonly Key[],
 ): Promise<{ batch: Batch; lastsOf(row: number): number[] }> {
-  const { rows, columns } = await collected(run, planClashes(run.context, schema, plan, keys));
+  const { rows, columns } = await run.collected(planClashes(run.context, schema, plan, keys));
   const lasts = columns.slice(plan.columns.length);
   return {
     batch: { rows, columns: columns.slice(0, plan.columns.length) },
@@ -97,7 +88,7 @@ export async function upsert(
 
   // A key that is offered several times is dealt with once in each round, as if the rows came one by one.
   const numbered = positioned(offered, context.newColumn(BIGINT), keyValues(table.schema, offered, keys[0]));
-  const { rows, columns } = await collected(run, numbered);
+  const { rows, columns } = await run.collected(numbered);
   const roundOfRow = identity(rows).map((row) => columns[columns.length - 1].lanes[0][row] - 1);
   const rounds = bucketed(
     roundOfRow,
@@ -110,7 +101,7 @@ export async function upsert(
       rounds.rows.subarray(rounds.starts[round - 1], rounds.starts[round]),
     );
     const [before, some] = [change.table, values(offered.columns, batch)];
-    const fresh = await collected(run, planNewRows(context, before, some, keys[0]));
+    const fresh = await run.collected(planNewRows(context, before, some, keys[0]));
     const updated = await changeRows(
       target,
       before,

@@ -9,7 +9,14 @@ import type { Ranges } from "../../functions/reducers/ranges";
 
 /** An edge at a value of the order's key: `key` and `limit` are positions of comparable columns. */
 export type BatchEdge =
-  FrameEdge | { readonly unit: "value"; readonly key: number; readonly limit: number; readonly descending: boolean };
+  | FrameEdge
+  | {
+      readonly unit: "value";
+      readonly key: number;
+      readonly limit: number;
+      readonly descending: boolean;
+      readonly isIncluded?: boolean;
+    };
 
 export function differ(vector: Vector, left: number, right: number): boolean {
   const { nulls } = vector;
@@ -86,26 +93,31 @@ export class Frames {
     return edges;
   }
 
-  /** A row whose key is NULL is at no distance from other NULLs, and at no finite one from any value. */
-  private valueEdges({ key, limit, descending }: BatchEdge & { unit: "value" }, past: number): Int32Array {
+  /** In a standard range, a NULL key is at no distance from other NULLs, and at no finite one from any value. */
+  private valueEdges({ key, limit, descending, isIncluded }: BatchEdge & { unit: "value" }, past: number): Int32Array {
     const [edges, keys, limits, { partitions }] = [
       this.groupEdges(past),
       this.columnAt(key),
       this.columnAt(limit),
       this,
     ];
+    const passesEqual = (past === 1) === (isIncluded ?? true);
     for (let partition = 1; partition < partitions.length; partition++) {
       let [first, end] = [partitions[partition - 1], partitions[partition]];
+      const [firstRow, endRow] = [first, end];
       while (first < end && keys.nulls?.[first]) first++;
       while (end > first && keys.nulls?.[end - 1]) end--;
-      for (let row = first; row < end; row++) {
-        if (limits.nulls?.[row]) continue;
+      for (let row = firstRow; row < endRow; row++) {
+        if (first === end || limits.nulls?.[row]) {
+          if (isIncluded !== undefined) edges[row] = past === 1 ? firstRow : endRow;
+          continue;
+        }
         const wanted = readLanes(limits.lanes, row);
         let [low, high] = [first, end];
         while (low < high) {
           const middle = (low + high) >>> 1;
           const value = readLanes(keys.lanes, middle);
-          if (value === wanted ? past === 1 : value < wanted !== descending) low = middle + 1;
+          if (value === wanted ? passesEqual : value < wanted !== descending) low = middle + 1;
           else high = middle;
         }
         edges[row] = low;

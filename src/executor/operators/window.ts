@@ -58,7 +58,7 @@ export async function window(execution: Execution, input: Pipeline, plan: PlanOf
   const edgeOf = (edge: Edge): BatchEdge =>
     edge.unit === "value"
       ? {
-          unit: "value",
+          ...edge,
           key: collected.positionOf(edge.key),
           limit: collected.positionOf(edge.limit),
           descending: plan.orderBy[0].descending,

@@ -129,33 +129,75 @@ export function statistics(): AggregateFunction[] {
       { name: "stddev", aliases: ["stdev"], help: "The square root of var.", example: ["round(stddev(n), 2)", "1.22"] },
       true,
     ),
-    spread({ name: "var_pop", help: "The variance of the population.", example: ["var_pop(n)", "1.5"] }, false, false),
     spread(
-      { name: "var_samp", aliases: ["variance"], help: "The variance of a sample.", example: ["var_samp(n)", "2"] },
+      {
+        name: "var_pop",
+        aliases: ["varp", "variance_p"],
+        help: "The variance of the population.",
+        example: ["var_pop(n)", "1.5"],
+      },
+      false,
+      false,
+    ),
+    spread(
+      {
+        name: "var_samp",
+        aliases: ["variance", "vars"],
+        help: "The variance of a sample.",
+        example: ["var_samp(n)", "2"],
+      },
       false,
       true,
     ),
     spread(
-      { name: "stddev_pop", help: "The deviation of the population.", example: ["round(stddev_pop(n), 2)", "1.22"] },
+      {
+        name: "stddev_pop",
+        aliases: ["stdevp", "stdev_p", "stddev_p"],
+        help: "The deviation of the population.",
+        example: ["round(stddev_pop(n), 2)", "1.22"],
+      },
       true,
       false,
     ),
     spread(
-      { name: "stddev_samp", help: "The deviation of a sample.", example: ["round(stddev_samp(n), 2)", "1.41"] },
+      {
+        name: "stddev_samp",
+        aliases: ["stdevs"],
+        help: "The deviation of a sample.",
+        example: ["round(stddev_samp(n), 2)", "1.41"],
+      },
       true,
       true,
     ),
     ofPair(
-      { name: "covar_pop", help: "The covariance of the population.", example: ["covar_pop(n * 2, n)", "3"] },
+      {
+        name: "covar_pop",
+        aliases: ["covar"],
+        help: "The covariance of the population.",
+        example: ["covar_pop(n * 2, n)", "3"],
+      },
       ({ both }) => covariance(both, false),
     ),
     ofPair(
-      { name: "covar_samp", help: "The covariance of a sample.", example: ["covar_samp(n * 2, n)", "4"] },
+      {
+        name: "covar_samp",
+        aliases: ["covars"],
+        help: "The covariance of a sample.",
+        example: ["covar_samp(n * 2, n)", "4"],
+      },
       ({ both }) => covariance(both, true),
     ),
-    ofPair({ name: "corr", help: "Pearson's correlation.", example: ["corr(-n, n)", "-1"] }, correlation),
     ofPair(
-      { name: "regr_slope", help: "The slope of the least-squares line.", example: ["regr_slope(n * 2 + 1, n)", "2"] },
+      { name: "corr", aliases: ["cor"], help: "Pearson's correlation.", example: ["corr(-n, n)", "-1"] },
+      correlation,
+    ),
+    ofPair(
+      {
+        name: "regr_slope",
+        aliases: ["beta"],
+        help: "The slope of the least-squares line.",
+        example: ["regr_slope(n * 2 + 1, n)", "2"],
+      },
       slope,
     ),
     ofPair(
@@ -201,7 +243,7 @@ export function statistics(): AggregateFunction[] {
     quantileFunction(
       {
         name: "quantile_cont",
-        aliases: ["percentile_cont"],
+        aliases: ["percentile_cont", "percentilecont"],
         help: "The value below which a share of the others lie, interpolated.",
         example: ["quantile_cont(n, 0.75)", "2.5"],
       },
@@ -210,7 +252,7 @@ export function statistics(): AggregateFunction[] {
     quantileFunction(
       {
         name: "quantile_disc",
-        aliases: ["quantile", "percentile_disc"],
+        aliases: ["quantile", "percentile_disc", "percentiledisc"],
         help: "The first value that is not less than a share of the values.",
         example: ["quantile_disc(n, 0.75)", "2"],
       },

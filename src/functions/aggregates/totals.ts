@@ -32,10 +32,13 @@ function aggregate(
   };
 }
 
-function sum(value: Expression, { accumulate }: AggregateContext): Expression {
-  const { type } = value;
+export function sumType(type: Type): Type {
   const exact = type.kind === "decimal" ? decimal(MAX_PRECISION, type.scale, type.floating) : HUGEINT;
-  return accumulate("sum", [value], type.kind === "float" ? DOUBLE : type.kind === "interval" ? type : exact)[0];
+  return type.kind === "float" ? DOUBLE : type.kind === "interval" ? type : exact;
+}
+
+export function sum(value: Expression, { accumulate }: AggregateContext): Expression {
+  return accumulate("sum", [value], sumType(value.type))[0];
 }
 
 function product(values: Exact[], type: Type): Value {
@@ -124,7 +127,12 @@ export const AGGREGATES: AggregateFunction[] = [
   ),
   {
     ...aggregate(
-      { name: "count_unique", help: "The number of distinct values.", example: ["count_unique(n)", "3"] },
+      {
+        name: "count_unique",
+        aliases: ["countunique", "countdistinct"],
+        help: "The number of distinct values.",
+        example: ["count_unique(n)", "3"],
+      },
       anyType,
       (value, { accumulate }) => accumulate("count", [value], BIGINT)[0],
     ),

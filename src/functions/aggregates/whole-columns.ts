@@ -16,7 +16,7 @@ const MAX_CASED_LETTERS = 20;
 
 /** `kinds` has a letter for each operand: `n` for a number of rows, and `x` for anything. */
 function ofColumn(
-  documentation: Documentation,
+  documentation: Documentation & Pick<ColumnFunction, "inGroups">,
   kinds: string,
   expand: (context: ColumnContext, ...operands: Expression[]) => Expression,
 ): ColumnFunction {
@@ -82,6 +82,7 @@ export function wholeColumns(): FunctionDefinition[] {
     ofColumn(
       {
         name: "unique",
+        inGroups: "uniquesoft",
         signature: "unique(x)",
         help: "The distinct values, in order of first appearance.",
         example: ["unique(name)", "ann bob NULL"],

@@ -6,7 +6,7 @@ import type { Documentation, FrameEdge, WindowContext, WindowFunction } from "..
 import { constant, type Expression } from "../expression";
 import { constantCount, nthOf } from "./ordered";
 
-const PARTITION: FrameEdge = { unit: "partition" };
+export const PARTITION: FrameEdge = { unit: "partition" };
 const [ZERO, ONE] = [constant(BIGINT, 0), constant(BIGINT, 1)];
 
 function countUpTo(end: FrameEdge, { within }: WindowContext): Expression {
@@ -15,6 +15,10 @@ function countUpTo(end: FrameEdge, { within }: WindowContext): Expression {
 
 export function rowNumber(context: WindowContext): Expression {
   return countUpTo({ unit: "rows", offset: 0 }, context);
+}
+
+export function denseRank({ within }: WindowContext): Expression {
+  return within(PARTITION, { unit: "groups", offset: 0 }).accumulate("growths", [], BIGINT)[0];
 }
 
 function rowsAhead(context: WindowContext): Expression {
@@ -81,21 +85,24 @@ export function windowFunctions(): WindowFunction[] {
       },
       rowNumber,
     ),
-    ranking(
-      {
-        name: "rank",
-        help: "The position of the first row that ties with this one.",
-        example: ["rank() over (order by n)", "2 2 4 5 1"],
+    {
+      kind: "window",
+      name: "rank",
+      signature: "rank(), or rank(x)",
+      help: "The position of the first row that ties with this one. With x, it is dense_rank in the order of x.",
+      example: ["rank() over (order by n)", "2 2 4 5 1"],
+      expand([value, extra], context) {
+        if (value) return extra ? undefined : denseRank(context.rearranged([value]));
+        return call("+", rowsAhead(context), ONE);
       },
-      (context) => call("+", rowsAhead(context), ONE),
-    ),
+    },
     ranking(
       {
         name: "dense_rank",
         help: "The rank, without gaps after ties.",
         example: ["dense_rank() over (order by n)", "2 2 3 4 1"],
       },
-      ({ within }) => within(PARTITION, { unit: "groups", offset: 0 }).accumulate("growths", [], BIGINT)[0],
+      denseRank,
     ),
     ranking(
       {

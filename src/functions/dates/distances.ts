@@ -63,7 +63,6 @@ export function dateDistances(): FunctionDefinition[] {
         "date_add(x, interval), or date_add(unit, n, x)",
         "Some time later. A day that the new month lacks becomes its last.",
         ["date_add(date '2024-01-31', '1 month')", "2024-02-29 00:00:00"],
-        "dateadd",
       ),
       [2, 3],
       ([first, second, third]) => (third ? movedByUnits("+", third, second, unitOf(first)) : moved("+", first, second)),

@@ -1,4 +1,4 @@
-/** Date formats in two notations, `%d.%m.%Y` and `DD.MM.YYYY`, and writing and reading by them. */
+/** Date formats in three notations, `%d.%m.%Y`, `DD.MM.YYYY` and `dd.MM.yyyy`, and writing and reading by them. */
 import { dateOf, isLeapYear, NANOS_PER_SECOND, timeOf, timestampAt } from "../../columns/calendar";
 import { add, covers, type Exact, multiply } from "../../columns/exact";
 import { rangeOfType, TIMESTAMP } from "../../columns/types";
@@ -88,6 +88,31 @@ export function wordFormat(text: string): Format {
       hint: "the usual fields are YYYY, MM, DD, HH24, MI and SS; put other letters in double quotes",
     });
   });
+}
+
+/** For each letter of a picture, the field when it is written once, twice and so on. */
+const PICTURE_FIELDS: Record<string, string[]> = {
+  y: ["%y", "%y", "%Y"],
+  Y: ["%y", "%y", "%Y"],
+  M: ["%-m", "%m", "%b", "%B"],
+  d: ["%-d", "%d", "%a", "%A"],
+  D: ["%-d", "%d", "%a", "%A"],
+  H: ["%-H", "%H"],
+  h: ["%-I", "%I"],
+  n: ["%-M", "%M"],
+  s: ["%-S", "%S"],
+  f: ["%g", "%g", "%g", "%f", "%f", "%f", "%n"],
+  t: ["%p"],
+};
+
+/** As in a spreadsheet, a small `m` is a minute after an hour or before a second, and otherwise a month. */
+export function pictureFormat(text: string): Format {
+  const spelled = text.replace(/'([^']*)'|"([^"]*)"|mn|([a-z])\3*|%/gi, (whole, single, double, letter, at) => {
+    const isMinute = /h\W*$/i.test(text.slice(0, at)) || /^\W*s/.test(text.slice(at + whole.length));
+    const fields = PICTURE_FIELDS[whole === "mn" ? "n" : letter === "m" ? (isMinute ? "n" : "M") : letter];
+    return fields?.[Math.min(whole.length, fields.length) - 1] ?? (single ?? double ?? whole).replaceAll("%", "%%");
+  });
+  return percentFormat(spelled);
 }
 
 export function writeTimestamp(timestamp: Exact, format: Format): string {

@@ -7,7 +7,7 @@ import { call, cast, isConstant } from "../build";
 import { type FunctionDefinition, type Implementation, scalar } from "../definition";
 import type { Expression } from "../expression";
 import { about, internal, macro, partial, remembering, taking } from "../shorthand";
-import { type Format, percentFormat, readTimestamp, wordFormat, writeTimestamp } from "./formats";
+import { type Format, percentFormat, pictureFormat, readTimestamp, wordFormat, writeTimestamp } from "./formats";
 import { orNow } from "./making";
 import { asTimestamp, hasDate, isTime } from "./operands";
 
@@ -17,6 +17,7 @@ const OTHER_MIDNIGHT = timestampAt(500, 0);
 
 const byPercents = remembering(percentFormat);
 const byWords = remembering(wordFormat);
+const NOTATIONS = { format: byPercents, pattern: byWords, picture: remembering(pictureFormat) };
 
 /** A column has few dates, so each is written once. */
 function dayWriter(format: Format): (days: number) => string {
@@ -55,10 +56,14 @@ function reading(formatOf: (text: string) => Format): Implementation {
   });
 }
 
-function written(notation: "format" | "pattern", value: Expression, format: Expression): Expression | undefined {
+export function written(
+  notation: keyof typeof NOTATIONS,
+  value: Expression,
+  format: Expression,
+): Expression | undefined {
   const isText = format.type.kind === "text" || format.type.kind === "null";
   if (!isText || (!hasDate(value) && !isTime(value))) return undefined;
-  const formatOf = notation === "format" ? byPercents : byWords;
+  const formatOf = NOTATIONS[notation];
   const known = isConstant(format) && typeof format.value === "string" ? formatOf(format.value) : undefined;
   if (isTime(value) && known && writeTimestamp(0, known) !== writeTimestamp(OTHER_MIDNIGHT, known))
     throw new SctError("type", "a time has no date to write", { hint: "add it to a date first" });
@@ -120,8 +125,7 @@ export function dateFormatting(): FunctionDefinition[] {
       [2],
       (operands) => cast(call("read by pattern", ...operands), DATE),
     ),
-    scalar(internal("write by format"), ...writing(byPercents)),
-    scalar(internal("write by pattern"), ...writing(byWords)),
+    ...Object.entries(NOTATIONS).map(([name, formatOf]) => scalar(internal(`write by ${name}`), ...writing(formatOf))),
     scalar(internal("read by pattern"), reading(byWords)),
   ];
 }

@@ -106,7 +106,13 @@ export function dateMaking(): FunctionDefinition[] {
       TIME,
     ),
     reading(
-      about("date([x])", "The date of x, or of now().", ["date('2024-02-29 18:59:31')", "2024-02-29"], "date_of"),
+      about(
+        "date([x])",
+        "The date of x, or of now().",
+        ["date('2024-02-29 18:59:31')", "2024-02-29"],
+        "date_of",
+        "cdate",
+      ),
       [0, 1],
       DATE,
     ),

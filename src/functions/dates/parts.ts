@@ -219,7 +219,6 @@ export function dateParts(): FunctionDefinition[] {
         "date_part(part, x)",
         "One part of a date, a time or an interval, named as its function is: year, doy, epoch.",
         ["date_part('doy', date '2024-12-31')", "366"],
-        "datepart",
       ),
       [2],
       ([name, value]) => call(partNamed(wordOf(name, "date part"), parts), value),

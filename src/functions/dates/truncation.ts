@@ -148,7 +148,6 @@ export function dateTruncation(): FunctionDefinition[] {
         "date_diff(unit, start, end)",
         "How many times a new year, day or other unit begins from start to end. Weeks are days divided by 7.",
         ["date_diff('month', date '2024-01-31', date '2024-02-01')", "1"],
-        "datediff",
       ),
       [3],
       ([unit, ...ends]) =>

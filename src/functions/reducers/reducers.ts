@@ -2,14 +2,14 @@
 import { keyOfValues, type Value } from "../../columns/types";
 import { gather, valueAt, vectorOf } from "../../columns/vector";
 import { assert } from "../../errors";
-import type { AccumulatorName, FoldName } from "../definition";
+import type { AccumulatorName, FoldName, LabelName } from "../definition";
 import { allFunctions } from "../registry";
 import { extreme, growths, nth } from "./choices";
 import { quantile } from "./quantile";
 import type { Reducer, Reduction } from "./ranges";
 import { comoment, count, sum } from "./totals";
 
-const REDUCERS: Record<Exclude<AccumulatorName, FoldName>, Reducer> = {
+const REDUCERS: Record<Exclude<AccumulatorName, FoldName | LabelName>, Reducer> = {
   count,
   sum,
   total: (reduction) => [{ ...sum(reduction)[0], nulls: null }],
@@ -41,8 +41,26 @@ function folding(name: string): Reducer {
   };
 }
 
+/** There is a range for each row, and those of one partition have one start. */
+function labelling(name: string): Reducer {
+  const definition = allFunctions().get(name);
+  assert(definition?.kind === "window" && definition.label, `${name} gives labels`);
+  const { label } = definition;
+  return ({ operands, ranges: { starts }, types }) => {
+    const results = [...new Set(starts)].flatMap((start, index, all) => {
+      const length = (all[index + 1] ?? starts.length) - start;
+      return label(
+        operands.map((operand) => Array.from({ length }, (_, row) => valueAt(operand, start + row) as never)),
+      );
+    });
+    return [vectorOf(types[0], results)];
+  };
+}
+
 export function reducerOf(name: AccumulatorName): Reducer {
-  return name.startsWith("fold ") ? folding(name.slice("fold ".length)) : REDUCERS[name as keyof typeof REDUCERS];
+  const [kind, functionName] = name.split(" ");
+  if (!functionName) return REDUCERS[name as keyof typeof REDUCERS];
+  return kind === "fold" ? folding(functionName) : labelling(functionName);
 }
 
 /** The same reduction with each range cut down to the first row of each combination of values. */

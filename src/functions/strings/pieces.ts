@@ -3,7 +3,8 @@ import type { Exact } from "../../columns/exact";
 import { BIGINT, TEXT } from "../../columns/types";
 import { SctError } from "../../errors";
 import { type Documentation, type FunctionDefinition, scalar } from "../definition";
-import { about, remembering, taking } from "../shorthand";
+import { rememberingLast } from "../patterns";
+import { about, internal, remembering, taking } from "../shorthand";
 import { characters, checkLength, cut } from "../text";
 
 function lengthOf(text: string): number {
@@ -34,14 +35,16 @@ function repeat(text: string, count: Exact): string {
   return text.repeat(Number(count));
 }
 
+/** `unpack` asks for each piece of one text in turn. */
+const piecesOf = rememberingLast((text, separator) => (separator === "" ? [text] : text.split(separator)));
+
 function splitPart(text: string, separator: string, position: Exact): string {
   if (position === 0)
     throw new SctError("value", "split_part counts from 1, or from -1 at the end, so 0 is no position");
-  const parts = separator === "" ? [text] : text.split(separator);
-  return parts.at(position > 0 ? Number(position) - 1 : Number(position)) ?? "";
+  return piecesOf(text, separator).at(position > 0 ? Number(position) - 1 : Number(position)) ?? "";
 }
 
-function positionOf(text: string, part: string): number {
+export function positionOf(text: string, part: string): number {
   const index = text.indexOf(part);
   return index < 0 ? 0 : lengthOf(text.slice(0, index)) + 1;
 }
@@ -97,6 +100,10 @@ export function textPieces(): FunctionDefinition[] {
         ["split_part('a-b-c', '-', 2)", "b"],
       ),
       taking([TEXT, TEXT, BIGINT], TEXT, splitPart),
+    ),
+    scalar(
+      internal("count pieces"),
+      taking([TEXT, TEXT], BIGINT, (text: string, separator: string) => piecesOf(text, separator).length),
     ),
     scalar(
       about(

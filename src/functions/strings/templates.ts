@@ -1,13 +1,25 @@
 /** Fills a template with values: C's `%5.2f`, or Python's `{:5.2f}`. */
 import { divideRounding, type Exact, multiply, powerOfTen } from "../../columns/exact";
 import { formatDecimal, formatValue } from "../../columns/format";
-import { DOUBLE, HUGEINT, isNumeric, scaleOf, TEXT, type Type, typeName, type Value } from "../../columns/types";
+import {
+  DOUBLE,
+  HUGEINT,
+  isNumeric,
+  isTemporal,
+  scaleOf,
+  TEXT,
+  type Type,
+  typeName,
+  type Value,
+} from "../../columns/types";
 import { quote, SctError } from "../../errors";
+import { call } from "../build";
 import { describeValue } from "../conversions";
 import { converter, toDouble } from "../convert";
+import { written } from "../dates/formatting";
 import type { Documentation, FunctionDefinition } from "../definition";
 import { unsignedBits } from "../integers";
-import { about, generic, remembering, resultType, taking } from "../shorthand";
+import { about, generic, internal, macro, remembering, resultType, taking } from "../shorthand";
 import { characters, checkLength, cut } from "../text";
 
 /** One place in a template. */
@@ -26,7 +38,7 @@ interface Slot {
 
 type Template = readonly (Slot | string)[];
 
-const MAX_PLACES = 100;
+export const MAX_PLACES = 100;
 const RADIXES: Record<string, number> = { d: 10, i: 10, u: 10, x: 16, o: 8, b: 2 };
 
 function badTemplate(template: string, piece: string): SctError {
@@ -78,7 +90,7 @@ function braceTemplate(template: string): Template {
   );
 }
 
-function fixed(type: Type, value: Exact, places: number): string {
+export function fixed(type: Type, value: Exact, places: number): string {
   if (type.kind === "float") {
     // From here on toFixed writes an exponent, and every double is whole.
     return Math.abs(Number(value)) < 1e21 ? Number(value).toFixed(places) : fixed(HUGEINT, BigInt(value), places);
@@ -161,7 +173,7 @@ function filling(documentation: Documentation, parse: (template: string) => Temp
               "value",
               `the template ${quote(template)} needs more values than the ${types.length} given`,
             );
-          checkLength(documentation.name, text.length + slot.width);
+          checkLength(documentation.name.split(" ")[0], text.length + slot.width);
           text += aligned(spelled(slot, type, values[slot.operand]), slot, type);
         }
       }
@@ -179,13 +191,23 @@ export function templates(): FunctionDefinition[] {
       ]),
       percentTemplate,
     ),
-    filling(
+    macro(
       about(
-        "format(template, a, ...)",
-        "Fills in fields such as {}, {1}, {:>8} and {:,.2f}. A template with none of those is one for printf.",
+        "format(template, a, ...), or format(x, picture)",
+        "Fills in fields such as {}, {1}, {:>8} and {:,.2f}; a template with none is one for printf. Or writes a number or a date by a picture such as #,##0.00 or dd MMM yyyy HH:mm.",
         ["format('{}: {:.2f}', 'pi', pi())", "pi: 3.14"],
       ),
-      (template) => (/\{\d*(:[^{}%]*)?\}/.test(template) ? braceTemplate(template) : percentTemplate(template)),
+      [1, Infinity],
+      ([first, ...others]) => {
+        if (first.type.kind === "text" || first.type.kind === "null")
+          return call("format by template", first, ...others);
+        if (others.length !== 1 || others[0].type.kind !== "text") return undefined;
+        if (isTemporal(first.type)) return written("picture", first, others[0]);
+        return isNumeric(first.type) ? call("number by picture", first, others[0]) : undefined;
+      },
+    ),
+    filling(internal("format by template"), (template) =>
+      /\{\d*(:[^{}%]*)?\}/.test(template) ? braceTemplate(template) : percentTemplate(template),
     ),
   ];
 }

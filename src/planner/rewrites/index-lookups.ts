@@ -7,6 +7,12 @@ import { coversNulls, type IndexQuestion, type IndexRange, searchIndex } from ".
 import { type ColumnDefinition, type Index, indexesOf, keyColumns } from "../../storage/schema";
 import type { Plan, PlanOf } from "../plan";
 
+interface Search {
+  readonly execution: Execution;
+  /** An index that finds more than this share of the rows is not used. */
+  readonly share: number;
+}
+
 interface End {
   readonly value: Value;
   readonly isIncluded: boolean;
@@ -71,13 +77,13 @@ function rangesOf(condition: Expression, ids: readonly (number | undefined)[]): 
 
 /** The scan, narrowed by whichever index finds the fewest rows for its question. */
 function lookedUp(
-  execution: Execution,
+  { execution, share }: Search,
   scan: PlanOf<"scan">,
   questionFor: (columns: ColumnDefinition[]) => IndexQuestion | undefined,
 ): Plan {
   const { table } = scan;
   if (!table.parts.some(({ indexes }) => indexes?.length)) return scan;
-  const reading = { cacheLevel: execution.cachePolicy(table.schema.name), share: execution.tuning.indexShare };
+  const reading = { cacheLevel: execution.cachePolicy(table.schema.name), share };
   let [best, fewest]: [Plan, number] = [scan, Infinity];
   for (const index of indexesOf(table.schema)) {
     const columns = keyColumns(table.schema, index);
@@ -108,15 +114,9 @@ function isNotNull(condition: Expression, id: number): boolean {
 }
 
 /** The input of a sort that keeps few rows. `id` is its first key. Nothing on the way may drop rows but for NULL keys. */
-function forTop(
-  execution: Execution,
-  sort: PlanOf<"sort">,
-  plan: Plan,
-  id: number,
-  needsNulls: boolean,
-): Plan | undefined {
+function forTop(search: Search, sort: PlanOf<"sort">, plan: Plan, id: number, needsNulls: boolean): Plan | undefined {
   const beneath = (inner: number, nulls: boolean): Plan | undefined => {
-    const input = forTop(execution, sort, plan.inputs[0], inner, nulls);
+    const input = forTop(search, sort, plan.inputs[0], inner, nulls);
     return input && { ...plan, inputs: [input] };
   };
   if (plan.kind === "filter")
@@ -124,17 +124,17 @@ function forTop(
   const source = plan.kind === "project" ? plan.columns.find((each) => each.id === id)?.expression : undefined;
   if (source?.kind === "column") return beneath(source.id, needsNulls);
   if (plan.kind !== "scan") return undefined;
-  return lookedUp(execution, plan, ([first]) =>
+  return lookedUp(search, plan, ([first]) =>
     idOf(plan, first) === id && !(needsNulls && coversNulls(plan.table.parts, first))
       ? { count: sort.keep, fromEnd: sort.keys[0].descending }
       : undefined,
   );
 }
 
-export function useIndexes(plan: Plan, execution: Execution): Plan {
+export function useIndexes(plan: Plan, search: Search): Plan {
   const [input] = plan.inputs;
   if (plan.kind === "filter" && input.kind === "scan") {
-    const scan = lookedUp(execution, input, (columns) => {
+    const scan = lookedUp(search, input, (columns) => {
       const ranges = rangesOf(
         plan.condition,
         columns.map((column) => idOf(input, column)),
@@ -147,6 +147,6 @@ export function useIndexes(plan: Plan, execution: Execution): Plan {
     plan.kind === "sort" &&
     plan.keep < Infinity &&
     plan.keep > 0 &&
-    forTop(execution, plan, input, plan.keys[0].column.id, plan.keys[0].nullsFirst);
-  return { ...plan, inputs: top ? [top] : plan.inputs.map((each) => useIndexes(each, execution)) };
+    forTop(search, plan, input, plan.keys[0].column.id, plan.keys[0].nullsFirst);
+  return { ...plan, inputs: top ? [top] : plan.inputs.map((each) => useIndexes(each, search)) };
 }

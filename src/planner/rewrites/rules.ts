@@ -1,5 +1,6 @@
 /** The rewrite rules, in the order they are applied. Each gives a plan with the same rows and columns. */
 import type { Execution } from "../../executor/execution";
+import type { IndexUse } from "../context";
 import type { Plan } from "../plan";
 import { pruneColumns } from "./column-pruning";
 import { aggregateEarly } from "./early-aggregation";
@@ -9,16 +10,17 @@ import { orderJoins } from "./join-order";
 import { limitSorts } from "./sort-limits";
 import { limitWindows } from "./window-limits";
 
-const RULES: ((plan: Plan, execution: Execution) => Plan)[] = [
+const RULES: ((plan: Plan, execution: Execution, indexUse?: IndexUse) => Plan)[] = [
   (plan) => pushFiltersDown(plan),
   (plan) => limitSorts(plan),
   (plan) => limitWindows(plan),
-  useIndexes,
+  (plan, execution, indexUse) =>
+    indexUse === "no_index" ? plan : useIndexes(plan, { execution, share: indexUse ? 1 : execution.tuning.indexShare }),
   orderJoins,
   aggregateEarly,
   pruneColumns,
 ];
 
-export function rewrite(plan: Plan, execution: Execution): Plan {
-  return RULES.reduce((current, rule) => rule(current, execution), plan);
+export function rewrite(plan: Plan, execution: Execution, indexUse?: IndexUse): Plan {
+  return RULES.reduce((current, rule) => rule(current, execution, indexUse), plan);
 }

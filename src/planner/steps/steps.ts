@@ -1,6 +1,7 @@
 /** Plans one of the steps that follow a `select`, on the rows that the step before produced. */
 import { quote, SctError } from "../../errors";
 import type { ExpressionNode, Recomputation, Step, StepOf } from "../../syntax/tree";
+import { planUnpack } from "../ami/repeating";
 import { bindCount } from "../binder";
 import type { Context } from "../context";
 import { aliased } from "../from";
@@ -11,6 +12,7 @@ import { type Relation, Scope } from "../scope";
 import { planSelection } from "../select";
 import { expandItems, fieldOf, type Item, itemOf } from "../select-list";
 import { planChart } from "../sketches";
+import { callbackKeys } from "../stormbase/callbacks";
 import { planPick } from "../where";
 import { planAdjacent, planEachEarlier } from "./earlier-rows";
 
@@ -80,6 +82,10 @@ export function planStep(context: Context, input: Relation, step: Exclude<Step, 
       return rename(context, input, step);
     case "join":
       return joinStep(context, input, step);
+    case "unpack":
+      return planUnpack(context, input, step);
+    case "sortCallback":
+      return planStep(context, input, { ...step, kind: "orderBy", keys: callbackKeys(context, step.operands) });
     case "chart":
       return planChart(context, input, step);
     case "export":

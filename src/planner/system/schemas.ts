@@ -7,6 +7,7 @@ import type { Relation } from "../scope";
 import { relationOf } from "../values";
 import { INFORMATION_SCHEMA } from "./information-schema";
 import { PG_CATALOG } from "./pg-catalog";
+import { USAGE_TABLES } from "./usage";
 
 export interface SystemTable {
   readonly name: string;
@@ -16,10 +17,11 @@ export interface SystemTable {
 
 /** Those without tables of their own are other systems' names for the user's tables. */
 const SCHEMAS: { name: string; tables?: SystemTable[] }[] = [
-  { name: "information_schema", tables: INFORMATION_SCHEMA },
+  { name: "information_schema", tables: [...INFORMATION_SCHEMA, ...USAGE_TABLES] },
   { name: "pg_catalog", tables: PG_CATALOG },
   { name: "public" },
   { name: "main" },
+  { name: "dbo" },
   { name: "temp" },
 ];
 

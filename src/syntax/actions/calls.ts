@@ -4,12 +4,12 @@ import type { Call, EdgeNode, ExpressionNode, Name, WindowNode } from "../tree";
 import { type Actions, list, optional, spanOf, tree } from "./nodes";
 
 /** A call that is spelled with words, as one of the registry's. */
-function calling(node: Node, name: string, operands: ExpressionNode[]): ExpressionNode {
+export function calling(node: Node, name: string, operands: ExpressionNode[]): ExpressionNode {
   const span = spanOf(node);
   return { kind: "call", name: { text: name, ...span }, operands, ...span };
 }
 
-function wordOf(node: Node): ExpressionNode {
+export function wordOf(node: Node): ExpressionNode {
   return node.ctorName === "text" ? tree(node) : { kind: "word", text: node.sourceString, ...spanOf(node) };
 }
 
@@ -20,10 +20,11 @@ export const CALL_ACTIONS: Actions = {
     const parts = [tree<Call>(operands), ...list<object>(nulls), ...list<object>(refinements)];
     return { kind: "call", name: tree(name), ...Object.assign({}, ...parts), ...spanOf(this) };
   },
-  Arguments_star: (_star): Partial<Call> => ({ star: true, operands: [] }),
-  Arguments_list: (quantifier, items, orderBy): Partial<Call> => ({
+  Arguments_star: (_star, where): Partial<Call> => ({ star: true, operands: [], filter: optional(where) }),
+  Arguments_list: (quantifier, items, where, orderBy): Partial<Call> => ({
     distinct: quantifier.children[0]?.sourceString === "distinct",
     operands: list(items),
+    filter: optional(where),
     orderBy: optional(orderBy),
   }),
   NullTreatment: (word, _nulls): Partial<Call> => ({ ignoresNulls: word.sourceString === "ignore" }),

@@ -167,7 +167,7 @@ export const EXPRESSION_ACTIONS: Actions = {
   Primary_cast(word, _open, operand, _as, type, _close): ExpressionNode {
     return {
       kind: "cast",
-      isTry: word.sourceString === "try_cast",
+      isTry: word.sourceString !== "cast",
       operand: tree(operand),
       type: tree(type),
       ...spanOf(this),
@@ -193,9 +193,10 @@ export const EXPRESSION_ACTIONS: Actions = {
       ...spanOf(this),
     };
   },
-  Column(first, _dot, second): ExpressionNode {
-    const name = optional<Name>(second);
-    return { kind: "column", table: name && tree(first), name: name ?? tree(first), ...spanOf(this) };
+  Column(first, { children: [end] }, second): ExpressionNode {
+    if (!end) return { kind: "column", name: tree(first), ...spanOf(this) };
+    const mark = end.sourceString === "." ? undefined : (end.sourceString[0] as Name["mark"]);
+    return { kind: "column", table: { ...tree<Name>(first), mark }, name: tree(second.children[0]), ...spanOf(this) };
   },
 
   number: literal,

@@ -2,7 +2,7 @@
 import type {
   Cell,
   ExpressionNode,
-  JoinNode,
+  Joining,
   Listing,
   Name,
   NamedQuery,
@@ -17,7 +17,9 @@ import type {
 } from "../tree";
 import { type Actions, isPresent, list, optional, spanOf, tree } from "./nodes";
 
-type Joining = Omit<JoinNode, "left">;
+export function scoped(name: Name, scope: Name | undefined): Name {
+  return scope ? { ...name, scope } : name;
+}
 
 export const QUERY_ACTIONS: Actions = {
   Query(named, first, steps): Query {
@@ -25,8 +27,11 @@ export const QUERY_ACTIONS: Actions = {
   },
   Subquery: (_open, query, _close) => tree(query),
   With: (_with, recursive, queries) =>
-    list<NamedQuery>(queries).map((each) => ({ ...each, isRecursive: isPresent(recursive) })),
-  NamedQuery: (name, columns, _as, _materialized, query): NamedQuery => ({
+    list<NamedQuery>(queries).map((each) => ({
+      ...each,
+      isRecursive: isPresent(recursive) || each.query.steps.some((step) => step.kind === "combine" && step.isRecursive),
+    })),
+  NamedQuery_as: (name, columns, _as, _materialized, query): NamedQuery => ({
     name: tree(name),
     columns: optional(columns),
     query: tree(query),
@@ -41,13 +46,9 @@ export const QUERY_ACTIONS: Actions = {
   Cell_default: (word): Cell => ({ kind: "default", ...spanOf(word) }),
 
   Listing_table(word, table): Listing {
-    return { kind: "listing", what: word.sourceString as "rows_of", table: tree(table), ...spanOf(this) };
+    return { kind: "listing", what: word.sourceString as "rows_of", table: tree<Name>(table), ...spanOf(this) };
   },
-  Listing_show: (show, what): Listing => ({
-    kind: "listing",
-    what: what.sourceString.toLowerCase() as "tables" | "indexes",
-    ...spanOf(show, what),
-  }),
+  Listing_show: (show, what): Listing => ({ kind: "listing", what: "indexes", ...spanOf(show, what) }),
   Listing_setting(_show, name): Listing {
     return { kind: "listing", what: "setting", name: tree(name), ...spanOf(this) };
   },
@@ -59,15 +60,16 @@ export const QUERY_ACTIONS: Actions = {
   },
   Described: (_table, source) => tree(source),
 
-  Select(_select, quantifier, items, into, from, where, groupBy, having, windows, qualify): Select {
+  Select(tags, quantifier, items, into, from, filtering, groupBy, having, windows, qualify): Select {
     return {
       kind: "select",
       distinct: optional(quantifier),
       items: tree(items),
       into: optional(into),
       from: optional(from),
-      where: optional(where),
-      groupBy: optional(groupBy),
+      tags: tree(tags),
+      ...tree<Partial<Select>>(filtering),
+      ...optional<Partial<Select>>(groupBy),
       having: optional(having),
       windows: optional(windows),
       qualify: optional(qualify),
@@ -102,16 +104,17 @@ export const QUERY_ACTIONS: Actions = {
     }));
   },
   Joined: (first, joins): TableSource =>
-    list<Joining>(joins).reduce<TableSource>((left, join) => ({ ...join, left }), tree(first)),
-  Join: (natural, type, word, right, condition): Joining => ({
+    list<Joining>(joins).reduce<TableSource>((left, joining) => ({ ...joining, left }), tree(first)),
+  PlainJoin: (natural, type, word, right, condition): Joining => ({
     kind: "join",
-    type: optional(type) ?? "inner",
+    type: "inner",
+    ...optional<object>(type),
     right: tree(right),
     using: isPresent(natural) ? "natural" : undefined,
     ...optional<object>(condition),
     ...spanOf(word),
   }),
-  JoinType: ({ sourceString: word }, _outer) => (word === "cross" ? "inner" : word),
+  JoinType_plain: ({ sourceString: word }, _outer) => ({ type: word === "cross" ? "inner" : word }),
   JoinCondition_on: (_on, condition) => ({ on: tree(condition) }),
   JoinCondition_using: (_using, names) => ({ using: tree(names) }),
   TableSource_query: (lateral, query, alias): TableSource => ({
@@ -125,6 +128,10 @@ export const QUERY_ACTIONS: Actions = {
     const call: NodeOf<"call"> = { kind: "call", name: tree(name), operands: list(operands), ...spanOf(name, close) };
     return { kind: "function", call, alias: optional(alias) };
   },
+  TableSource_scoped: (name, alias): TableSource => ({ kind: "table", name: tree(name), alias: optional(alias) }),
+  ScopedName: (scope, name) => scoped(tree(name), tree(scope)),
+  TableWord: (scope, _table) => optional(scope),
+  scope: (word): Name => ({ text: word.sourceString, ...spanOf(word) }),
   TableSource_table: (schema, _dot, name, alias): TableSource => ({
     kind: "table",
     schema: optional(schema),
@@ -141,7 +148,7 @@ export const QUERY_ACTIONS: Actions = {
   TableAlias: (name, columns): TableAlias => ({ name: tree(name), columns: optional(columns) }),
 
   Where: (_where, condition) => tree(condition),
-  GroupBy: (_group, _by, keys) => (keys.ctorName === "Expressions" ? tree(keys) : "all"),
+  GroupBy: (_group, _by, keys) => (keys.ctorName === "GroupKeys" ? tree(keys) : { groupBy: "all" }),
   Having: (_having, condition) => tree(condition),
   Windows: (_window, windows) => list(windows),
   NamedWindow: (name, _as, window) => ({ name: tree(name), window: tree(window) }),

@@ -15,27 +15,30 @@ import type {
   StatementOf,
 } from "../tree";
 import { type Actions, isPresent, list, optional, spanOf, tree } from "./nodes";
+import { scoped } from "./queries";
 
 type Renaming = { from: Name; to: Name };
 
-function creation(
-  node: Node,
-  flags: Node[],
-  table: Node,
-  isView: boolean,
-  contents: StatementOf<"createTable">["contents"],
-): Statement {
-  const [orReplace, temporary, ifNotExists] = flags.map(isPresent);
+type Creation = StatementOf<"createTable">;
+
+function creation(node: Node, [orReplace, kinds, ifNotExists]: Node[], table: Node, isView: boolean): Creation {
+  const words = kinds.children.map(({ sourceString }) => sourceString);
   return {
     kind: "createTable",
     table: tree(table),
     isView,
-    orReplace,
-    temporary,
-    ifNotExists,
-    contents,
+    orReplace: isPresent(orReplace),
+    temporary: words.some((word) => word.startsWith("temp")),
+    merges: words.includes("merge"),
+    ifNotExists: isPresent(ifNotExists),
     ...spanOf(node),
   };
+}
+
+export function renamingOf(node: Node, renaming: Node, ifExists: boolean, scope?: Name): Statement {
+  const { from, to } = tree<Renaming>(renaming);
+  const alterations: Alteration[] = [{ kind: "renameTable", to }];
+  return { kind: "alterTable", table: scoped(from, scope), ifExists, alterations, ...spanOf(node) };
 }
 
 export const STATEMENT_ACTIONS: Actions = {
@@ -76,31 +79,39 @@ export const STATEMENT_ACTIONS: Actions = {
     assignments: list(assignments),
     where: optional(where),
   }),
-  Update(_update, table, alias, _set, assignments, from, where): Statement {
+  Update(_update, table, alias, joins, _set, assignments, from, where, limit): Statement {
     return {
       kind: "update",
       table: tree(table),
       alias: optional(alias),
       assignments: list(assignments),
+      joins: list(joins),
+      limit: optional(limit),
       from: optional(from),
       where: optional(where),
       ...spanOf(this),
     };
   },
   Assignment: (column, _equals, value) => ({ column: tree(column), value: tree(value) }),
-  Delete(_delete, _from, table, alias, using, where): Statement {
+  Delete(_delete, _from, table, alias, joins, using, where, limit): Statement {
     return {
       kind: "delete",
       table: tree(table),
       alias: optional(alias),
+      joins: list(joins),
+      limit: optional(limit),
       from: optional(using),
       where: optional(where),
       ...spanOf(this),
     };
   },
   Using: (_using, sources) => tree(sources),
-  Truncate(_truncate, _table, table): Statement {
-    return { kind: "truncate", table: tree(table), ...spanOf(this) };
+  Truncate(_truncate, scope, names): Statement {
+    return {
+      kind: "truncate",
+      tables: list<Name>(names).map((name) => scoped(name, optional(scope))),
+      ...spanOf(this),
+    };
   },
   Load(verb, table, _from, format, options): Statement {
     return {
@@ -113,17 +124,18 @@ export const STATEMENT_ACTIONS: Actions = {
     };
   },
 
-  CreateTable(_create, orReplace, temporary, _table, ifNotExists, table, contents): Statement {
-    return creation(this, [orReplace, temporary, ifNotExists], table, false, tree(contents));
+  CreateTable(_create, orReplace, kinds, _table, ifNotExists, table, contents): Statement {
+    return { ...creation(this, [orReplace, kinds, ifNotExists], table, false), ...tree<Partial<Creation>>(contents) };
   },
-  CreateView(_create, orReplace, temporary, _view, ifNotExists, table, names, _as, query): Statement {
-    return creation(this, [orReplace, temporary, ifNotExists], table, true, {
-      names: optional(names),
-      query: tree(query),
-    });
+  CreateView(_create, orReplace, scope, _view, ifNotExists, table, names, _as, query): Statement {
+    const view = creation(this, [orReplace, scope, ifNotExists], table, true);
+    return { ...view, names: optional(names), query: tree<Query>(query) };
   },
   TableContents_query: (names, _as, query) => ({ names: optional(names), query: tree(query) }),
-  TableContents_columns: (_open, elements, _close) => list(elements),
+  TableContents_columns: (_open, elements, _close, _as, query) => ({
+    elements: list(elements),
+    query: optional(query),
+  }),
   TableKey(_name, kind, columns): KeyNode {
     return { kind: "key", primary: tree(kind) === "primary", columns: tree(columns), ...spanOf(this) };
   },
@@ -152,12 +164,12 @@ export const STATEMENT_ACTIONS: Actions = {
     ...spanOf(value),
   }),
 
-  AlterTable(_alter, _table, ifExists, table, alteration): Statement {
+  AlterTable(_alter, scope, ifExists, table, alterations): Statement {
     return {
       kind: "alterTable",
-      table: tree(table),
+      table: scoped(tree(table), tree(scope)),
       ifExists: isPresent(ifExists),
-      alteration: tree(alteration),
+      alterations: list(alterations),
       ...spanOf(this),
     };
   },
@@ -182,21 +194,14 @@ export const STATEMENT_ACTIONS: Actions = {
   OldColumn: (ifExists, name): Alteration => ({ kind: "drop", name: tree(name), ifExists: isPresent(ifExists) }),
   Renaming_to: (from, _to, to): Renaming => ({ from: tree(from), to: tree(to) }),
   Renaming_bare: (from, to): Renaming => ({ from: tree(from), to: tree(to) }),
-  RenameTable(_rename, _table, ifExists, renaming): Statement {
-    const { from, to } = tree<Renaming>(renaming);
-    return {
-      kind: "alterTable",
-      table: from,
-      ifExists: isPresent(ifExists),
-      alteration: { kind: "renameTable", to },
-      ...spanOf(this),
-    };
+  RenameTable(_rename, scope, ifExists, renaming): Statement {
+    return renamingOf(this, renaming, isPresent(ifExists), tree(scope));
   },
-  Drop(_drop, what, ifExists, names, _cascade): Statement {
+  Drop(_drop, scope, what, ifExists, names, _cascade): Statement {
     return {
       kind: "drop",
       what: what.sourceString,
-      names: list(names),
+      names: list<Name>(names).map((name) => scoped(name, optional(scope))),
       ifExists: isPresent(ifExists),
       ...spanOf(this),
     };

@@ -53,8 +53,10 @@ export const STEP_ACTIONS: Actions = {
   LimitCount_limit: (_limit, rows) => tree(rows),
   LimitCount_fetch: (_fetch, _first, rows, _word, _only) => tree(rows),
 
-  Step_combine: (operator, quantifier, first, intersections) =>
-    combination(operator, quantifier, first, list(intersections)),
+  Step_combine: (operator, quantifier, recursive, first, intersections) => ({
+    ...combination(operator, quantifier, first, list(intersections)),
+    isRecursive: isPresent(recursive),
+  }),
   Intersection: (operator, quantifier, first) => combination(operator, quantifier, first, []),
 
   Step_group(_group, aggregates, _by, keys, having) {

@@ -4,6 +4,10 @@ import type { Query } from "./queries";
 
 export interface Name extends Span {
   readonly text: string;
+  /** For a table: `temporary`, `temp` or `public`, if that stands before it. */
+  readonly scope?: Name;
+  /** For a table: what follows it in Stormbase's `table#column`, `view!.column` and `filter!`. */
+  readonly mark?: "#" | "!";
 }
 
 export interface TypeNode extends Span {
@@ -111,6 +115,13 @@ export type ExpressionNode =
           }
         | ({ readonly kind: "call" } & Call)
         | { readonly kind: "subquery" | "exists"; readonly query: Query }
+        /** `columnexists`, which binds only the branch that it takes. */
+        | {
+            readonly kind: "ifColumn";
+            readonly column: ExpressionNode;
+            readonly present: ExpressionNode;
+            readonly absent: ExpressionNode;
+          }
         | { readonly kind: "tuple"; readonly items: ExpressionNode[] }
         /** A word that stands for itself as text, as `year` does in `extract(year from d)`. */
         | { readonly kind: "word"; readonly text: string }

@@ -1,5 +1,6 @@
 /** The trees of queries. */
 import type { Span } from "../../errors";
+import type { AnalysisWindow, Arrangement, Loop, Pivot, TableFunction, Unpivot } from "./analytics";
 import type { ExpressionNode, LiteralNode, Name, NodeOf, RowPick, SortKeyNode, WindowNode } from "./expressions";
 
 /** A column by its name, or by the text of the call that made it, such as `sum(v)`. */
@@ -23,12 +24,20 @@ export interface JoinNode extends Span {
   readonly right: TableSource;
   readonly on?: ExpressionNode;
   readonly using?: Name[] | "natural";
+  /** It keeps only the rows that have no match. */
+  readonly isOnly?: boolean;
+  readonly nearest?: ExpressionNode;
 }
+
+/** What follows a table in `from`, and works on its rows. */
+export type Joining = Omit<JoinNode, "left"> | Omit<Pivot, "left"> | Omit<Unpivot, "left">;
 
 export interface FileSource {
   readonly kind: "file";
   readonly path: LiteralNode;
   readonly options: Option[];
+  /** It is written `file(path)`. */
+  readonly isCall?: boolean;
   readonly alias?: TableAlias;
 }
 
@@ -37,13 +46,17 @@ export type TableSource =
   | { readonly kind: "table"; readonly schema?: Name; readonly name: Name; readonly alias?: TableAlias }
   | { readonly kind: "subquery"; readonly query: Query; readonly isLateral: boolean; readonly alias?: TableAlias }
   | { readonly kind: "function"; readonly call: NodeOf<"call">; readonly alias?: TableAlias }
-  | JoinNode;
+  | JoinNode
+  | Pivot
+  | Unpivot;
 
 /** What a `select` does with its rows. Several of SCT's steps do the same with theirs. */
 export interface Selection {
   readonly items: SelectItem[];
   readonly distinct?: true | ExpressionNode[];
   readonly groupBy?: ExpressionNode[] | "all";
+  /** Each has the positions of some of `groupBy`. */
+  readonly groupingSets?: number[][];
   readonly having?: ExpressionNode;
   readonly windows?: { readonly name: Name; readonly window: WindowNode }[];
   readonly qualify?: ExpressionNode;
@@ -54,6 +67,11 @@ export interface Select extends Span, Selection {
   readonly into?: Name;
   readonly from?: TableSource;
   readonly where?: ExpressionNode;
+  readonly prepared?: Arrangement;
+  readonly analyzed?: AnalysisWindow[];
+  /** The words after Stormbase's `SB`. */
+  readonly tags?: string[];
+  readonly function?: TableFunction;
 }
 
 export type Cell = ExpressionNode | (Span & { readonly kind: "default" });
@@ -64,13 +82,16 @@ export interface Row extends Span {
 
 export type Listing = Span & { readonly kind: "listing" } & (
     | { readonly what: "rows_of" | "cols_of" | "fields_of"; readonly table: Name }
-    | { readonly what: "tables" }
+    | { readonly what: "tables" | "columns"; readonly scope?: Name }
+    /** Stormbase's `desc`: some kind of thing in the catalog, or one table's columns. */
+    | { readonly what: "model"; readonly part: string; readonly table?: Name; readonly isVerbose?: boolean }
     | { readonly what: "indexes" }
     | { readonly what: "setting"; readonly name: Name }
     | { readonly what: "describe" | "summarize"; readonly subject: Query | TableSource }
   );
 
-export type QueryStart = Select | Query | Listing | (Span & { readonly kind: "values"; readonly rows: Row[] });
+export type QueryStart =
+  Select | Query | Listing | (Span & { readonly kind: "values"; readonly rows: Row[]; readonly loops?: Loop[] });
 
 export interface Option {
   readonly name: Name;
@@ -94,6 +115,7 @@ export type Step = Span &
         readonly quantifier?: string;
         readonly query: Query;
         readonly isBracketed: boolean;
+        readonly isRecursive?: boolean;
       }
     | { readonly kind: "selection"; readonly selection: Selection }
     | { readonly kind: "distinct" }
@@ -102,6 +124,9 @@ export type Step = Span &
     | { readonly kind: "recompute"; readonly changes: Recomputation[] }
     | { readonly kind: "rename"; readonly changes: { readonly column: ResultColumnNode; readonly to: Name }[] }
     | { readonly kind: "join"; readonly query: Query; readonly alias?: TableAlias; readonly on: ExpressionNode }
+    | { readonly kind: "unpack"; readonly column: ResultColumnNode; readonly separator: ExpressionNode }
+    /** Each key may be followed by its direction, which may be text, and so is not known from the shape. */
+    | { readonly kind: "sortCallback"; readonly operands: ExpressionNode[] }
     | { readonly kind: "chart"; readonly columns: ResultColumnNode[] }
     | { readonly kind: "export"; readonly format: Name; readonly options: Option[] }
   );
@@ -113,6 +138,8 @@ export interface NamedQuery {
   readonly columns?: Name[];
   readonly query: Query;
   readonly isRecursive?: boolean;
+  /** It is written as Stormbase writes a filter, without `as`. */
+  readonly isFilter?: boolean;
 }
 
 export interface Query extends Span {

@@ -1,7 +1,7 @@
 /** The trees of the statements other than queries. */
 import type { Span } from "../../errors";
 import type { ExpressionNode, LiteralNode, Name, SortKeyNode, TypeNode } from "./expressions";
-import type { Cell, NamedQuery, Option, Query, TableSource } from "./queries";
+import type { Cell, Joining, NamedQuery, Option, Query, StepOf, TableSource } from "./queries";
 
 export interface KeyNode extends Span {
   readonly kind: "key";
@@ -34,7 +34,8 @@ export interface ColumnChange {
 
 export type Alteration =
   | { readonly kind: "change"; readonly name: Name; readonly change: ColumnChange }
-  | { readonly kind: "add"; readonly column: ColumnNode; readonly ifNotExists: boolean }
+  | { readonly kind: "add"; readonly column: ColumnNode; readonly ifNotExists: boolean; readonly before?: Name }
+  | { readonly kind: "compute"; readonly name: Name; readonly value: ExpressionNode }
   | { readonly kind: "modify"; readonly column: ColumnNode }
   | { readonly kind: "rename"; readonly from: Name; readonly to: Name }
   | { readonly kind: "drop"; readonly name: Name; readonly ifExists: boolean }
@@ -53,6 +54,17 @@ export interface Conflict extends Span {
   readonly where?: ExpressionNode;
 }
 
+/** The rows that an update or a delete is about. */
+interface Choosing {
+  readonly table: Name;
+  readonly alias?: Name | LiteralNode;
+  readonly named?: NamedQuery[];
+  readonly joins: Joining[];
+  readonly from?: TableSource;
+  readonly where?: ExpressionNode;
+  readonly limit?: StepOf<"limit">;
+}
+
 export type Statement =
   | Query
   | (Span &
@@ -64,24 +76,16 @@ export type Statement =
             readonly source: Query;
             readonly conflict?: Conflict;
           }
+        | ({ readonly kind: "update"; readonly assignments: Assignment[] } & Choosing)
+        | ({ readonly kind: "delete" } & Choosing)
+        | { readonly kind: "truncate"; readonly tables: Name[] }
         | {
-            readonly kind: "update";
+            readonly kind: "sync";
             readonly table: Name;
-            readonly alias?: Name | LiteralNode;
-            readonly assignments: Assignment[];
-            readonly named?: NamedQuery[];
-            readonly from?: TableSource;
-            readonly where?: ExpressionNode;
+            readonly columns?: Name[];
+            readonly keys?: Name[];
+            readonly source: Query;
           }
-        | {
-            readonly kind: "delete";
-            readonly table: Name;
-            readonly alias?: Name | LiteralNode;
-            readonly named?: NamedQuery[];
-            readonly from?: TableSource;
-            readonly where?: ExpressionNode;
-          }
-        | { readonly kind: "truncate"; readonly table: Name }
         | {
             readonly kind: "load";
             readonly appends: boolean;
@@ -96,13 +100,18 @@ export type Statement =
             readonly orReplace: boolean;
             readonly temporary: boolean;
             readonly ifNotExists: boolean;
-            readonly contents: (ColumnNode | KeyNode)[] | { readonly names?: Name[]; readonly query: Query };
+            /** Stormbase's `merge` table. */
+            readonly merges: boolean;
+            /** Without these, the query gives the columns, and `names` may rename them. */
+            readonly elements?: (ColumnNode | KeyNode)[];
+            readonly names?: Name[];
+            readonly query?: Query;
           }
         | {
             readonly kind: "alterTable";
             readonly table: Name;
             readonly ifExists: boolean;
-            readonly alteration: Alteration;
+            readonly alterations: Alteration[];
           }
         | { readonly kind: "drop"; readonly what: string; readonly names: Name[]; readonly ifExists: boolean }
         | {
@@ -132,6 +141,10 @@ export type Statement =
         | { readonly kind: "set"; readonly name: Name; readonly values: Option["value"][]; readonly isLocal?: boolean }
         | { readonly kind: "deallocate"; readonly name?: Name }
         | { readonly kind: "discard" }
+        /** Creates one, or without a type drops it. */
+        | { readonly kind: "columnType"; readonly name: Name; readonly type?: TypeNode }
+        /** Another system's upkeep, which has no work to do here. */
+        | { readonly kind: "needless"; readonly command: string }
       ));
 
 export type StatementOf<Kind extends Statement["kind"]> = Statement & { readonly kind: Kind };

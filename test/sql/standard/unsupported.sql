@@ -32,8 +32,6 @@ create materialized view v as select 1;
 
 select name from crew order by name collate nocase;
 --! to ignore case use lower(x)
-select * from crew outer join ships using (ship);
---! write left join, right join or full join
 select * from crew asof join ships on crew.ship >= ships.ship;
 --! an as-of join is not supported
 select * from crew positional join ships;

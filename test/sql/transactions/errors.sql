@@ -20,8 +20,8 @@ select missing from t;
 commit;
 begin;
 insert into t values (1);
-insert t values (2);
---! into
+insert into t valeus (2);
+--! did you mean values
 commit;
 select count(*) from t;
 --> 0

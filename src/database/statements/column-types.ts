@@ -1,0 +1,47 @@
+/** `create col_type` and `drop col_type`. Each type is an entry of the catalog, so it commits as a table does. */
+import { MAX_STORED_PRECISION } from "../../columns/types";
+import { quote, SctError, SQL_STATES, unsupported } from "../../errors";
+import { findNamed, requireNamed } from "../../planner/names";
+import { checkName } from "../../planner/schemas";
+import { isTypeName, typeOf } from "../../planner/type-names";
+import { plainSchema } from "../../storage/schema";
+import { Table } from "../../storage/table";
+import type { Name, StatementOf } from "../../syntax/tree";
+import type { Outcome } from "../listener";
+import type { Run } from "../run";
+
+/** Its name in the catalog, which leaves the plain one free for a table. */
+function entryName(name: string): string {
+  return `col_type ${name}`;
+}
+
+function drop(run: Run, name: Name): void {
+  const { transaction } = run;
+  const old = requireNamed("col_type", name, run.columnTypes());
+  const tables = [...transaction.catalog("lasting").values()];
+  const user = tables.find(({ schema }) => schema.columns.some(({ colType }) => colType === old.name));
+  if (user)
+    throw new SctError("constraint", `the table ${quote(user.schema.name)} has a column of this col_type`, {
+      span: name,
+    });
+  for (const table of tables) if (table.schema.columns.includes(old)) transaction.remove("lasting", table);
+}
+
+export async function columnType(run: Run, { name, type }: StatementOf<"columnType">): Promise<Outcome> {
+  await run.target(name, "lasting");
+  if (!type) {
+    drop(run, name);
+    return { command: "drop col_type" };
+  }
+  if (name.text.toLowerCase() === "end_user")
+    throw unsupported("end_user, which gives permissions on rows,", "a server's groups have permissions", name);
+  const entry = { ...name, text: entryName(checkName(name.text, name)) };
+  if (isTypeName(name.text) || findNamed("col_type", name, run.columnTypes()) || run.hasTable(entry))
+    throw new SctError("name", `the type ${quote(name.text)} already exists`, {
+      span: name,
+      sqlState: SQL_STATES.duplicateType,
+    });
+  const schema = plainSchema(entry.text, [{ name: name.text, type: typeOf(run.context, type, MAX_STORED_PRECISION) }]);
+  run.transaction.put("lasting", new Table({ ...schema, isColumnType: true }));
+  return { command: "create col_type" };
+}

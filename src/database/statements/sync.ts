@@ -1,0 +1,36 @@
+/** `sync`, which makes a table hold a query's rows, and leaves alone those that it already has. */
+import { quote, SctError } from "../../errors";
+import { planDifferences, Reconciling } from "../../planner/ami/sync";
+import { namedIn, planInserted } from "../../planner/changes";
+import { values } from "../../planner/operators";
+import { planQuery } from "../../planner/query";
+import type { StatementOf } from "../../syntax/tree";
+import type { Outcome } from "../listener";
+import type { Run } from "../run";
+import { changeRows, insertPlan } from "../writing/rows";
+import { change } from "./changes";
+
+export function sync(run: Run, { table: name, columns, keys = [], source }: StatementOf<"sync">): Promise<Outcome> {
+  const { context } = run;
+  return change(run, "sync", name, async (target, table) => {
+    const { schema } = table;
+    const [targets, matched] = [namedIn(schema, columns), namedIn(schema, keys)];
+    const stray = matched.findIndex((each) => !targets.includes(each));
+    if (stray >= 0)
+      throw new SctError("name", `${quote(matched[stray].name)} is not among the columns that are synced`, {
+        span: keys[stray],
+      });
+    const [given, keyPositions] = [targets, matched].map((list) => list.map((each) => schema.columns.indexOf(each)));
+    const offered = planInserted(context, schema, targets, planQuery(context, source), source);
+    const plan = planDifferences(context, table, given, offered);
+    const changes = new Reconciling(context, values(plan.columns, await run.collected(plan)), given, keyPositions);
+    // Deleting comes first, since a row that goes may hold a key that another needs.
+    const deleted = await changeRows(target, table, run.rewritten(changes.deleted(table)), []);
+    const updated =
+      keys.length > 0
+        ? await changeRows(target, deleted.table, run.rewritten(changes.updated(deleted.table)), schema.keys)
+        : { ...deleted, rows: 0 };
+    const inserted = await insertPlan(target, updated.table, run.rewritten(changes.inserted()));
+    return { table: inserted.table, rows: deleted.rows + updated.rows + inserted.rows };
+  });
+}

@@ -1,0 +1,129 @@
+/** Reads the condition of one of `analyze`'s windows as the partitions and the frame of a standard window. */
+import { and, call, compare, isNull, not } from "../../functions/build";
+import { isVolatile } from "../../functions/evaluate";
+import {
+  conjunctsOf,
+  type Expression,
+  fingerprint,
+  MIRRORED,
+  replaceColumns,
+  substitute,
+  usesOnly,
+} from "../../functions/expression";
+import type { Edge } from "../plan";
+import { isOf } from "../sides";
+
+/** All in terms of the rows' own columns. */
+export interface Frame {
+  readonly partitionBy: Expression[];
+  /** What a row must meet to be in any frame. */
+  readonly member: Expression;
+  /** What the edges are values of, if there are any. */
+  readonly key?: Expression;
+  readonly lower?: Edge;
+  readonly upper?: Edge;
+}
+
+/** `key` is of the window's row, and `limit` of the current one. */
+interface Bound {
+  readonly operator: keyof typeof MIRRORED;
+  readonly key: Expression;
+  readonly limit: Expression;
+}
+
+function isCall(expression: Expression, ...names: string[]): expression is Expression & { name: string } {
+  return expression.kind === "call" && names.includes(expression.name);
+}
+
+/** Moving a term to the other side changes nothing only where arithmetic is exact. */
+function isExact({ type }: Expression): boolean {
+  return type.kind === "integer" || type.kind === "decimal" || type.kind === "date";
+}
+
+/** These conversions keep the order of the values. */
+function unconverted(key: Expression): Expression {
+  const [inner] = key.operands;
+  const isWidened = isCall(key, "cast") && isExact(inner) && ["float", "timestamp", "decimal"].includes(key.type.kind);
+  return isWidened && !(inner.type.kind === "decimal" && key.type.kind === "decimal") ? inner : key;
+}
+
+/** `between` computes its subject once for both of its comparisons. Here each needs its own. */
+function spelledOut(conjunct: Expression): readonly Expression[] {
+  if (conjunct.kind !== "let") return [conjunct];
+  const { operands } = conjunct;
+  return conjunctsOf(
+    substitute(operands[operands.length - 1], (node) =>
+      node.kind === "bound" ? operands[node.index] : node.kind === "let" ? node : undefined,
+    ),
+  );
+}
+
+class FrameReader {
+  private readonly windowIds: ReadonlySet<number>;
+  private readonly others = { has: (id: number): boolean => !this.windowIds.has(id) };
+
+  /** `originals` has the row's own column for each of the window's. */
+  constructor(private readonly originals: ReadonlyMap<number, Expression>) {
+    this.windowIds = new Set(originals.keys());
+  }
+
+  read(condition: Expression): Frame | undefined {
+    const [partitionBy, members, bounds]: [Expression[], Expression[], Bound[]] = [[], [], []];
+    for (const conjunct of conjunctsOf(condition).flatMap(spelledOut)) {
+      const found = usesOnly(conjunct, this.windowIds) ? [] : this.boundsOf(conjunct);
+      if (!found || isVolatile(conjunct)) return undefined;
+      if (found.length === 0) members.push(this.own(conjunct));
+      for (const bound of found) {
+        const key = this.own(bound.key);
+        if (bound.operator !== "=") bounds.push({ ...bound, key });
+        else if (fingerprint(key) === fingerprint(bound.limit)) partitionBy.push(key);
+        else bounds.push({ ...bound, key, operator: "<=" }, { ...bound, key, operator: ">=" });
+      }
+    }
+    const [lower, upper] = [">", "<"].map((sign) => bounds.filter(({ operator }) => operator[0] === sign));
+    const keys = new Map(bounds.map(({ key }) => [fingerprint(unconverted(key)), unconverted(key)]));
+    const [key] = keys.values();
+    if (keys.size > 1 || key?.type.kind === "text" || lower.length > 1 || upper.length > 1) return undefined;
+    const edgeOf = ([bound]: Bound[]): Edge | undefined =>
+      bound && { unit: "value", key: bound.key, limit: bound.limit, isIncluded: bound.operator.endsWith("=") };
+    // NULL equals nothing, not even itself.
+    const member = and([...members, ...partitionBy.map((each) => not(isNull(each)))]);
+    return { partitionBy, member, key, lower: edgeOf(lower), upper: edgeOf(upper) };
+  }
+
+  private own(expression: Expression): Expression {
+    return replaceColumns(expression, this.originals);
+  }
+
+  /** Undefined unless the condition can be written as comparisons of a value of the window with the row's. */
+  private boundsOf(condition: Expression): Bound[] | undefined {
+    if (condition.kind !== "compare" || condition.operator === "<>") return undefined;
+    const [left, right] = condition.operands;
+    const isMirrored = usesOnly(left, this.others);
+    const [operator, key, limit] = isMirrored
+      ? [MIRRORED[condition.operator], right, left]
+      : [condition.operator, left, right];
+    if (!usesOnly(limit, this.others)) return undefined;
+    const [first, second] = key.operands;
+    if (isCall(key, "abs") && operator[0] === "<" && isExact(first)) {
+      const within = [compare(operator, first, limit), compare(MIRRORED[operator], first, call("unary -", limit))];
+      const sides = within.map((each) => this.boundsOf(each));
+      return sides.every((each) => each !== undefined) ? sides.flat() : undefined;
+    }
+    if (isCall(key, "+", "-") && [key, first, second, limit].every(isExact)) {
+      const isSum = key.name === "+";
+      const canMove = (term: Expression): boolean => term.type.kind !== "date" || limit.type.kind === "integer";
+      const back = (term: Expression): Expression => (isSum ? call("-", limit, term) : call("+", term, limit));
+      if (usesOnly(second, this.others) && canMove(second) && !(isSum && second.type.kind === "date"))
+        return this.boundsOf(compare(operator, first, back(second)));
+      if (!isSum && usesOnly(first, this.others) && canMove(first))
+        return this.boundsOf(compare(MIRRORED[operator], second, call("-", first, limit)));
+    }
+    return isOf(key, this.windowIds) ? [{ operator, key, limit }] : undefined;
+  }
+}
+
+/** Undefined if no frame has the same rows. */
+export function frameOf(condition: Expression, originals: ReadonlyMap<number, Expression>): Frame | undefined {
+  return new FrameReader(originals).read(condition);
+}

@@ -1,0 +1,30 @@
+/** `prepare`: a select over sorted rows, in which every aggregate and window function has the same partitions. */
+import { allFunctions } from "../../functions/registry";
+import type { Arrangement, WindowNode } from "../../syntax/tree";
+import { Binder, type SpecialCalls } from "../binder";
+import { Block } from "../block";
+import { aggregateOf, bindCall } from "../calls";
+import type { Context } from "../context";
+import { ordered } from "../operators";
+import { type Relation, Scope } from "../scope";
+import { bindOrder } from "../windows";
+
+export function planPrepared(context: Context, input: Relation, { orderBy }: Arrangement): Relation {
+  const block = new Block(context, input.plan);
+  const keys = bindOrder(new Binder(context, { name: "order by", scope: Scope.of(input), block }), orderBy);
+  const values = keys.map(({ expression }) => expression);
+  return { ...input, plan: ordered(context, block.attach(input.plan, values), keys) };
+}
+
+/** Windows keep their rows' order, so they need no keys of their own. Of the aggregates, only `count` is a running one. */
+export function preparedCalls({ partitionBy }: Arrangement): SpecialCalls {
+  return (binder, node) => {
+    const name = node.name.text.toLowerCase();
+    const definition = allFunctions().get(name === "unique" ? "unique_number" : name);
+    if (node.over || !(aggregateOf(node) || definition?.kind === "window")) return undefined;
+    const span = { start: node.start, end: node.end };
+    const running = { unit: "rows", start: { sign: -1, ...span }, end: { sign: 0, ...span } };
+    const over: WindowNode = { partitionBy, frame: name === "count" ? running : undefined, ...span };
+    return bindCall(binder, { ...node, over }, definition);
+  };
+}

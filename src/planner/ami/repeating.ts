@@ -1,0 +1,51 @@
+/** `unpack` and `insert ... for`, which make several rows of one. */
+import { BIGINT } from "../../columns/types";
+import { at, SctError } from "../../errors";
+import { call, caseOf, cast, compare } from "../../functions/build";
+import { coalesce } from "../../functions/conditionals";
+import { evaluate } from "../../functions/evaluate";
+import { column, constant, type Expression } from "../../functions/expression";
+import type { Loop, StepOf } from "../../syntax/tree";
+import { Binder, bindAlone } from "../binder";
+import type { Context } from "../context";
+import { expand, extend, fresh } from "../operators";
+import { type Relation, Scope } from "../scope";
+import { fieldOf } from "../select-list";
+
+const [ZERO, ONE] = [constant(BIGINT, 0), constant(BIGINT, 1)];
+
+/** A NULL stays, as one row. */
+export function planUnpack(context: Context, input: Relation, step: StepOf<"unpack">): Relation {
+  const scope = Scope.of(input);
+  const [packed, index] = [fieldOf(context, scope, step.column), context.newColumn(BIGINT)];
+  const operands = [column(packed.column), new Binder(context, { name: "unpack", scope }).bind(step.separator)];
+  const count = coalesce([call("count pieces", ...operands), ONE]);
+  const piece = fresh(context, call("split_part", ...operands, call("+", column(index), ONE)));
+  return {
+    plan: extend(expand(input.plan, count, index), [piece]),
+    fields: input.fields.map((field) => (field === packed ? { ...field, column: piece } : field)),
+  };
+}
+
+function stepOf(context: Context, { step }: Loop): Expression {
+  if (!step) return ONE;
+  const size = bindAlone(context, step, "a step");
+  if (at(step, () => evaluate(compare(">", size, ZERO))) === 1) return size;
+  throw new SctError("value", "a step must be above 0", { hint: "a loop counts down if it ends lower", span: step });
+}
+
+/** Each row once for each value of the loop's variable, which is one more column. */
+export function planLoop(context: Context, input: Relation, loop: Loop): Relation {
+  const binder = new Binder(context, { name: "for", scope: Scope.of(input) });
+  const [from, to, step] = [binder.bind(loop.from), binder.bind(loop.to), stepOf(context, loop)];
+  return at(loop.name, () => {
+    const index = context.newColumn(BIGINT);
+    const count = call("+", cast(call("/", call("abs", call("-", to, from)), step), BIGINT), ONE);
+    const signed = caseOf([[compare(">", from, to), call("unary -", step)]], step);
+    const value = fresh(context, call("+", from, call("*", column(index), signed)));
+    return {
+      plan: extend(expand(input.plan, count, index), [value]),
+      fields: [...input.fields, { name: loop.name.text, column: value }],
+    };
+  });
+}

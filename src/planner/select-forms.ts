@@ -1,0 +1,66 @@
+/** Plans a select's rows, and hands them on as its form asks: standard, `prepare`, `analyze` or a Stormbase function. */
+import { SctError } from "../errors";
+import type { Select, SortKeyNode } from "../syntax/tree";
+import { analyzedCalls } from "./ami/analyze";
+import { planPrepared, preparedCalls } from "./ami/prepare";
+import { holdsAggregate } from "./calls";
+import type { Context } from "./context";
+import { type Relation, Scope } from "./scope";
+import { type Expanded, planSelection } from "./select";
+import { aliasesOf, expandItems, type Item, itemOf } from "./select-list";
+import { planFiltered, planImplied } from "./stormbase/filters";
+import { planTableFunction } from "./stormbase/functions";
+import { holdsMeasure, measureCalls } from "./targit/measures";
+import { holdsNode } from "./tree-search";
+import { planWhere } from "./where";
+
+/** The rows that pass `where`, and the items to compute from them. */
+export function planSelectRows(
+  context: Context,
+  node: Select,
+  source = planFiltered(context, node),
+): { rows: Relation; items: Item[]; hasWhere: boolean } {
+  const items = expandItems(context, node.items, Scope.of(source));
+  const implied = planImplied(context, source, node.where);
+  const rows = planWhere(context, implied.rows, implied.where, { alias: aliasesOf(items) });
+  return { rows, items, hasWhere: rows.plan !== implied.rows.plan };
+}
+
+/** Stormbase lets `group by` be left out. That is taken up only where the standard would refuse the query. */
+function groupsUnasked({ dialect }: Context, { fields }: Relation, { items }: Select): boolean {
+  const isStormbase = dialect === "sql" && fields.some(({ colType }) => colType);
+  return (
+    isStormbase && holdsAggregate(items, false) && !holdsNode(items, ({ over, kind }) => !!over || kind === "query")
+  );
+}
+
+const measured = new WeakMap<Select, boolean>();
+
+/** A tree serves many statements, so it is searched only once. */
+function hasMeasures(node: Select): boolean {
+  if (!measured.has(node)) measured.set(node, holdsMeasure([node.items, node.having]));
+  return measured.get(node) === true;
+}
+
+/** `orderBy` is the one that directly follows it. */
+export function planSelect(context: Context, node: Select, orderBy?: readonly SortKeyNode[]): Relation {
+  if (node.into) throw new SctError("syntax", "into belongs in the first select of a statement", { span: node.into });
+  for (const tag of node.tags ?? []) context.noteTag(tag);
+  if (node.function) {
+    const result = planTableFunction(context, node, node.function);
+    const items = result.fields.map((field) => itemOf(field, node));
+    return orderBy ? planSelection(context, result, { items, orderBy, step: "this order by" }) : result;
+  }
+  const { prepared, analyzed } = node;
+  const { rows, items, hasWhere } = planSelectRows(context, node);
+  const selection = (more: Partial<Expanded>, input = rows): Relation =>
+    planSelection(context, input, { ...node, items, orderBy, ...more });
+  if (prepared) return selection({ calls: () => preparedCalls(prepared) }, planPrepared(context, rows, prepared));
+  if (analyzed) return selection({ calls: (block) => analyzedCalls(context, block, rows, analyzed) });
+  const groupBy = node.groupBy ?? (groupsUnasked(context, rows, node) ? "all" : undefined);
+  if (!hasMeasures(node)) return selection({ groupBy });
+  return selection({
+    groupBy: groupBy ?? [],
+    calls: (block, grouping) => grouping && measureCalls(block, grouping, rows, hasWhere),
+  });
+}
