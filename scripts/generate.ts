@@ -49,11 +49,13 @@ await generate("src/syntax/generated/recipes.ts", "grammar", async () => {
   const recipes = Object.entries(readGrammars()).map(([dialect, grammar]) => {
     const recipe = (grammar as unknown as { toRecipe(): string }).toRecipe();
     const rules = rulesOf(JSON.parse(recipe, (_, value) => (value?.sourceInterval ? null : value)));
-    return [dialect, Object.fromEntries(Object.entries(rules).map(([name, rule]) => [name, JSON.stringify(rule)]))];
+    const lines = Object.entries(rules).map(([name, rule]) => `${name} ${JSON.stringify(rule)}`);
+    return [dialect, lines.join("\n")];
   });
   const keywords = [...new Set([...grammarSource().matchAll(/kw<"(\w+)">/g)].map(([, word]) => word))].sort();
   return `export const KEYWORDS: readonly string[] = ${JSON.stringify(keywords)};
-export const RECIPES: Record<"sct" | "sql", Record<string, string>> = ${JSON.stringify(Object.fromEntries(recipes))};`;
+/** A line for each rule: its name, and its JSON. */
+export const RECIPES: Record<"sct" | "sql", string> = ${JSON.stringify(Object.fromEntries(recipes))};`;
 });
 
 await generate("src/columns/generated/kernels.ts", "src/columns/assembly", async () => {

@@ -4,7 +4,18 @@ import { dirname, join } from "node:path";
 import { projectFiles, readProjectFile } from "./support/folders";
 
 const FRONT_ENDS = ["cli", "server", "library"];
-const ENGINE = ["database", "syntax", "planner", "executor", "functions", "formats", "storage", "columns", "errors"];
+const ENGINE = [
+  "database",
+  "syntax",
+  "planner",
+  "executor",
+  "functions",
+  "formats",
+  "storage",
+  "columns",
+  "lookout",
+  "errors",
+];
 const PUBLIC = ["src/database", "src/errors"];
 const IMPORT = /\b(?:(?:import|export)\s+(type\s)?[^;"]*?from\s+|import\s*\(?|require\()"(\.[^"]*)"/g;
 

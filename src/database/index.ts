@@ -27,12 +27,12 @@ export {
 } from "../columns/types";
 export { type Batch, batchOf, rowAt, sliceBatch, type Vector, valueAt } from "../columns/vector";
 export { type Location, type Notice, SctError } from "../errors";
-export { interruption, lookOut, postLookout } from "../executor/lookout";
 export { CsvWriter } from "../formats/csv/writer";
 export type { Writer } from "../formats/format";
 export { converter } from "../functions/convert";
 export type { Dialect } from "../functions/definition";
 export { makeVerifier, parseVerifier, type Verifier } from "../functions/strings/passwords";
+export { interruption, lookOut, postLookout } from "../lookout";
 export type { Parameter, Piece } from "../syntax/piece";
 export { Script } from "../syntax/script";
 export { type Configuration, configurationOf, RULES, type Rule, Section } from "./configuration";

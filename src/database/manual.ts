@@ -1,4 +1,5 @@
 /** The manual as the executable carries it. A section is a topic under each word that its heading has as code. */
+import ami from "../../docs/ami.md" with { type: "text" };
 import changes from "../../docs/changes.md" with { type: "text" };
 import configuration from "../../docs/configuration.md" with { type: "text" };
 import formats from "../../docs/formats.md" with { type: "text" };
@@ -9,6 +10,8 @@ import queries from "../../docs/queries.md" with { type: "text" };
 import server from "../../docs/server.md" with { type: "text" };
 import shell from "../../docs/shell.md" with { type: "text" };
 import steps from "../../docs/steps.md" with { type: "text" };
+import stormbase from "../../docs/stormbase.md" with { type: "text" };
+import targit from "../../docs/targit.md" with { type: "text" };
 import transactions from "../../docs/transactions.md" with { type: "text" };
 import { nearest, quote, SctError, type Span } from "../errors";
 import { EXAMPLE_TABLE } from "../functions/aggregates/totals";
@@ -30,16 +33,21 @@ const PAGES: string[] = [
   server,
 ];
 
+/** The overview names only the system, whose own help lists its topics. */
+const SYSTEMS: Record<string, string> = { ami, targit, stormbase };
+
 interface Section {
   readonly topics: string[];
   readonly text: string;
 }
 
-function sections(): Section[] {
-  return PAGES.flatMap((page) => page.split(/^(?=## )/m)).map((text) => ({
-    topics: [...text.slice(0, text.indexOf("\n")).matchAll(/`(\w+)[^`]*`/g)].map(([, word]) => word),
-    text,
-  }));
+function sections(pages = [...PAGES, ...Object.values(SYSTEMS)]): Section[] {
+  return pages
+    .flatMap((page) => page.split(/^(?=## )/m))
+    .map((text) => ({
+      topics: [...text.slice(0, text.indexOf("\n")).matchAll(/`(\w+)[^`]*`/g)].map(([, word]) => word),
+      text,
+    }));
 }
 
 function describeFunction({ kind, signature, help, aliases }: FunctionDefinition, example: readonly string[]): string {
@@ -64,8 +72,8 @@ function listFunctions(): string {
   return `${subjects.join("\n")}\n\nhelp NAME describes one.`;
 }
 
-export function helpTopics(): string[] {
-  return [...new Set(sections().flatMap(({ topics }) => topics))].sort();
+export function helpTopics(pages?: string[]): string[] {
+  return [...new Set(sections(pages).flatMap(({ topics }) => topics))].sort();
 }
 
 export function helpOn(topic: string | undefined, span?: Span): string {
@@ -77,7 +85,8 @@ export function helpOn(topic: string | undefined, span?: Span): string {
       .filter(({ topics }) => topics.includes(word))
       .map(({ text }) => plainText(text)),
     ...(definition?.example ? [describeFunction(definition, definition.example)] : []),
-    ...(word === "help" ? [listed("Topics", helpTopics())] : []),
+    ...(word === "help" ? [listed("Topics", [...helpTopics(PAGES), ...Object.keys(SYSTEMS)].sort())] : []),
+    ...(Object.hasOwn(SYSTEMS, word) ? [listed("Topics", helpTopics([SYSTEMS[word]]))] : []),
   ];
   if (texts.length > 0) return texts.join("\n\n");
   const meant = nearest(word, [

@@ -1,10 +1,10 @@
 /** One statement's access to threads. Small tasks run right here, so short statements never start a worker. */
 import { choosePages } from "../columns/large-pages";
+import { within } from "../lookout";
 import type { CachePolicy } from "../storage/column-cache";
 import { diskFileSystem, type FileSystem } from "../storage/file-system";
 import { createTemporaryFile, type TemporaryFile } from "../storage/temporary-file";
 import { withArena } from "./arena";
-import { within } from "./lookout";
 import { relieveMemory } from "./memory";
 import type { Pool } from "./pool";
 import { TaskQueue } from "./task-queue";

@@ -1,8 +1,8 @@
 /** The entry point of a worker thread. */
 import { choosePages } from "../columns/large-pages";
 import { SctError } from "../errors";
+import { postLookout } from "../lookout";
 import { diskFileSystem } from "../storage/file-system";
-import { postLookout } from "./lookout";
 import { relieveMemory } from "./memory";
 import type { Reply, Request } from "./pool";
 import { runTask, type TaskName } from "./tasks";

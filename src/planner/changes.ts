@@ -3,11 +3,11 @@
 import { ASCENDING } from "../columns/sort";
 import { sameType, type Type, type Value } from "../columns/types";
 import { at, plural, quote, SctError, type Span } from "../errors";
-import { lookOutSometimes } from "../executor/lookout";
 import { assign } from "../functions/build";
 import { type Converter, converter } from "../functions/convert";
 import { evaluate } from "../functions/evaluate";
 import { column, constant, type Expression } from "../functions/expression";
+import { lookOutSometimes } from "../lookout";
 import type { ColumnDefinition, Schema } from "../storage/schema";
 import type { Table } from "../storage/table";
 import type { Assignment, ExpressionNode, Joining, Name, Row, StatementOf } from "../syntax/tree";

@@ -6,7 +6,7 @@
  */
 
 import type { Span } from "../errors";
-import { lookOutSometimes } from "../executor/lookout";
+import { lookOutSometimes } from "../lookout";
 
 export type ItemRule = "Row" | "Expression" | "Conjunction" | "Negation";
 

@@ -18,7 +18,7 @@ interface Builder {
   app(rule: string, operands: [kind: string][]): Application;
 }
 
-function buildLazily(builder: Builder, recipes: Record<string, string>): Grammar {
+function buildLazily(builder: Builder, recipes: string): Grammar {
   const grammar = builder.grammar(null, "Statements", null, null, {});
   const apply = builder.app.bind(builder);
   builder.app = (rule, operands) => {
@@ -28,9 +28,10 @@ function buildLazily(builder: Builder, recipes: Record<string, string>): Grammar
       application.substituteParams = () => application;
     return application;
   };
-  for (const name in recipes) {
+  for (const line of recipes.split("\n")) {
+    const name = line.slice(0, line.indexOf(" "));
     const get = (): unknown => {
-      const [formals, body] = JSON.parse(recipes[name]);
+      const [formals, body] = JSON.parse(line.slice(name.length));
       const value = { formals, body: builder.fromRecipe(body) };
       Object.defineProperty(grammar.rules, name, { value });
       return value;

@@ -1,7 +1,7 @@
 /** Parses shapes with the Ohm grammars in `grammar/`, and keeps their trees. */
 import type { Grammar, MatchResult, Semantics } from "ohm-js";
-import { lookOut } from "../executor/lookout";
 import type { Dialect } from "../functions/definition";
+import { lookOut } from "../lookout";
 import { AMI_ACTIONS } from "./actions/ami";
 import { CALL_ACTIONS } from "./actions/calls";
 import { EXPRESSION_ACTIONS } from "./actions/expressions";

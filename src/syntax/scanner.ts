@@ -5,8 +5,8 @@
  * The scanner knows what is quoted and what is a number, and nothing of the grammar.
  */
 import { type ErrorKind, SctError } from "../errors";
-import { lookOutSometimes } from "../executor/lookout";
 import type { Dialect } from "../functions/definition";
+import { lookOutSometimes } from "../lookout";
 import { undoEscapes } from "./escapes";
 import { type Excerpt, type Lift, Piece } from "./piece";
 

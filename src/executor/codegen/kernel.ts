@@ -8,7 +8,7 @@ import { compile } from "../../columns/compile";
 import type { Dictionary } from "../../columns/dictionary";
 import { withLaneCount } from "../../columns/lanes";
 import type { Vector } from "../../columns/vector";
-import { lookOut } from "../lookout";
+import { lookOut } from "../../lookout";
 import type { Rows } from "../rows";
 
 /** The variables through which the loop reads one column. */

@@ -1,5 +1,5 @@
 /** Mixtures of Gaussians whose axes are independent, fitted from a first labelling. */
-import { lookOut } from "../../executor/lookout";
+import { lookOut } from "../../lookout";
 import { MAX_ROUNDS, type Points } from "./points";
 
 /** Along one axis: the mean and the variance of some weighted points. */

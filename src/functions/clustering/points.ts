@@ -1,5 +1,5 @@
 /** Points of several coordinates, and k-means over them. */
-import { lookOut } from "../../executor/lookout";
+import { lookOut } from "../../lookout";
 
 export interface Points {
   readonly count: number;

@@ -1,5 +1,5 @@
 /** Lets a loop that knows nothing of its statement, and never yields to the event loop, notice that it must stop. */
-import { SctError } from "../errors";
+import { SctError } from "./errors";
 
 let mustStop = (): boolean => false;
 
