@@ -14,9 +14,10 @@ const ENGINE = [
   "storage",
   "columns",
   "lookout",
+  "c-library",
   "errors",
 ];
-const PUBLIC = ["src/database", "src/errors"];
+const PUBLIC = ["src/database", "src/c-library", "src/errors"];
 const IMPORT = /\b(?:(?:import|export)\s+(type\s)?[^;"]*?from\s+|import\s*\(?|require\()"(\.[^"]*)"/g;
 
 const layerOf = (path: string) => path.split("/")[1].replace(/\.ts$/, "");

@@ -6,6 +6,7 @@
  * signal is now ignored. Setting the handler again reads the mark and clears it, in one step.
  */
 import type { Pointer } from "bun:ffi";
+import { cFunctions } from "../c-library";
 import { postLookout } from "../database";
 
 const NUMBERS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 };
@@ -21,23 +22,19 @@ interface Library {
   isWritable(handle: number, waitMs: number): boolean;
 }
 
+/** Without it, signals are seen only between a statement's steps. */
 function openLibrary(): Library | undefined {
-  const { dlopen } = require("bun:ffi") as typeof import("bun:ffi");
-  try {
-    const { signal, sigignore, poll } = dlopen(process.platform === "darwin" ? "libSystem.B.dylib" : "libc.so.6", {
-      signal: { args: ["i32", "ptr"], returns: "ptr" },
-      sigignore: { args: ["i32"], returns: "i32" },
-      poll: { args: ["ptr", "u32", "i32"], returns: "i32" },
-    }).symbols;
-    const handler = (sigignore as unknown as { ptr: Pointer }).ptr;
-    return {
-      rearm: (number) => signal(number, handler) === IGNORED,
-      isWritable: (handle, waitMs) => poll(Int32Array.of(handle, POLL_OUT), 1, waitMs) > 0,
-    };
-  } catch {
-    // Signals are then seen only between a statement's steps.
-    return undefined;
-  }
+  const library = cFunctions({
+    signal: { args: ["i32", "ptr"], returns: "ptr" },
+    sigignore: { args: ["i32"], returns: "i32" },
+    poll: { args: ["ptr", "u32", "i32"], returns: "i32" },
+  });
+  if (!library) return undefined;
+  const handler = (library.sigignore as unknown as { ptr: Pointer }).ptr;
+  return {
+    rearm: (number) => library.signal(number, handler) === IGNORED,
+    isWritable: (handle, waitMs) => library.poll(Int32Array.of(handle, POLL_OUT), 1, waitMs) > 0,
+  };
 }
 
 export class Signals {

@@ -1,5 +1,6 @@
 /** All access to a database's files goes through this interface, so that tests can tear writes and fill the disk. */
 import fs from "node:fs";
+import { cFunctions } from "../c-library";
 import { SctError, systemCode } from "../errors";
 
 export interface FileInfo {
@@ -34,19 +35,12 @@ export interface FileSystem {
 
 const OPEN_FLAGS = { read: "r", write: "r+", create: "w+" };
 const LOCK_FLAGS = { shared: 1, exclusive: 2, dontWait: 4 };
-const C_LIBRARIES = ["libc.so.6", "libSystem.B.dylib", "libc.so"];
 
 let flock: ((handle: number, flags: number) => number) | undefined;
 
 function loadFlock(): (handle: number, flags: number) => number {
-  const { dlopen } = require("bun:ffi") as typeof import("bun:ffi");
-  for (const library of C_LIBRARIES) {
-    try {
-      return dlopen(library, { flock: { args: ["i32", "i32"], returns: "i32" } }).symbols.flock;
-    } catch {
-      // This system names its C library otherwise.
-    }
-  }
+  const library = cFunctions({ flock: { args: ["i32", "i32"], returns: "i32" } });
+  if (library) return library.flock;
   throw new SctError("storage", "cannot write a database on this system: it has no file locks (flock)");
 }
 

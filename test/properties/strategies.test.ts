@@ -142,6 +142,17 @@ test("text that barely repeats is grouped after it is partitioned", async () => 
   expect(await session.lines(sql)).toEqual(["1,67932,4755240000,67932", "2,999,139860000,999", "70,1,4970000,0"]);
 });
 
+test("text that repeats only across segments is grouped a wave at a time", async () => {
+  const tuning = { partitionGroups: 100, segmentRows: 70_000, operatorBytes: 16e6 };
+  using session = new Session({ onDisk: true, options: { threads: 2, tuning } });
+  await session.run(
+    `set dialect = 'sql'; create table t as select n, 'k' || n % 70000 as name from range(700000) as n`,
+  );
+  const sql = `select count(*), min(size), max(size), sum(total), max(high - low) from
+    (select count(*) as size, sum(n) as total, min(n) as low, max(n) as high from t group by name)`;
+  expect(await session.lines(sql)).toEqual([`70000,10,10,${(700_000 * 699_999) / 2},630000`]);
+});
+
 test("the rows within some intervals are those that a plain loop finds", () => {
   const interval = fc.tuple(
     fc.constantFrom(...ARRAY_KINDS),

@@ -39,6 +39,7 @@ const WORTHWHILE_ROWS_PER_GROUP = 1.05;
 const MAX_GROWTH = 16;
 /** A table that did not earn its keep leaves the grouping to the merge, but tries again once in this many turns. */
 const RETRY_TURNS = 16;
+const SPARE_ROOM = 1.25;
 
 function partitioned(batch: Batch, { keys, inputs }: Grouping, depth: number): Groups {
   const isByBytes = (key: Expression): boolean =>
@@ -106,7 +107,7 @@ export function possibleGroups({ keys, inputs }: Grouping): number {
 }
 
 /** The grouping that merges another's results. */
-function merging({ keys, accumulations, columns }: Aggregating): Aggregating {
+export function merging({ keys, accumulations, columns }: Aggregating): Aggregating {
   return {
     keys: keys.map((key) => ({ ...key, expression: column(key) })),
     accumulations: accumulations.map(({ name, results }) => ({
@@ -137,10 +138,18 @@ export async function aggregateEach(
 ): Promise<Held[]> {
   const [queue, keeper, results]: [TaskQueue<Groups[]>, Keeper, Held[]] = [new TaskQueue(), new Keeper(execution), []];
   const keep = (batches: Held[]): unknown => results.push(...batches.flatMap((batch) => keeper.keep(batch)));
+  // Shares are alike, so the latest shows how much of the room that the next expects it will need.
+  let needed = 1;
+  const group = async ({ expectedGroups = 0, ...share }: Exclude<Share, Held[]>): Promise<Groups[]> => {
+    const task = { ...share, expectedGroups: Math.ceil(expectedGroups * needed), partitionGroups: Infinity, depth: 0 };
+    const groups = await execution.run("aggregateChunks", task, rows);
+    needed = Math.min(1, (countRows(groups.flat()) * SPARE_ROOM) / Math.max(1, expectedGroups));
+    return groups;
+  };
   try {
     for await (const share of shares) {
       if (Array.isArray(share)) keep(share);
-      else queue.add(execution.run("aggregateChunks", { ...share, partitionGroups: Infinity, depth: 0 }, rows));
+      else queue.add(group(share));
       if (queue.length > execution.threadsFor(rows)) keep((await queue.next()).flat());
     }
     keep((await queue.rest()).flat(2));

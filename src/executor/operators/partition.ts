@@ -110,9 +110,9 @@ export async function* partitionedChunks(
   input: Pipeline,
   columns: readonly Column[],
   hashings: Hashing[],
+  waveRows = execution.tuning.operatorBytes / (columns.length * 8),
 ): AsyncGenerator<Partitioned[]> {
   const positions = columns.map(({ id }) => input.positionOf(id));
-  const waveRows = execution.tuning.operatorBytes / (columns.length * 8);
   for await (const outputs of inWaves(
     execution,
     input,

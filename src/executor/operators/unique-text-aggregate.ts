@@ -2,14 +2,47 @@
  * The strategy for a text key that barely repeats. Grouping each thread's rows would hash and copy the text for
  * nothing, so the rows are partitioned as they are, and each partition is grouped once.
  */
+import { countRows } from "../../columns/recode";
 import { column, type Expression } from "../../functions/expression";
+import type { Column } from "../../planner/plan";
 import type { Held } from "../../storage/spill";
 import type { Execution } from "../execution";
-import type { Pipeline } from "../pipeline";
-import { type Aggregating, aggregateLists } from "./aggregate";
+import { Keeper } from "../keeper";
+import { Pipeline } from "../pipeline";
+import { type Aggregating, aggregate, aggregateLists, merging } from "./aggregate";
 import type { Grouping } from "./group-table";
 import { Partitions, partitionedChunks, slicesOf } from "./partition";
 import { Collected } from "./reductions";
+
+/** Below this, grouping a wave would not make it much smaller. */
+const WORTHWHILE_ROWS_PER_GROUP = 2;
+
+/**
+ * Text that barely repeats within a segment may still repeat across many. If one partition of the first wave shows
+ * that it does, each wave is grouped as it comes, and so nothing need spill.
+ */
+async function waveByWave(
+  execution: Execution,
+  input: Pipeline,
+  plan: Aggregating,
+  columns: Column[],
+): Promise<Held[]> {
+  const grouped = (lists: Held[][]): Promise<Held[]> => aggregateLists(execution, plan, columns, lists, 0);
+  const repeatsIn = async ([rows]: Held[][]): Promise<boolean> =>
+    countRows(await grouped([[...rows]])) * WORTHWHILE_ROWS_PER_GROUP < countRows(rows);
+  const waveRows = (execution.tuning.operatorBytes / 2) * (input.rows / input.sizeBytes(columns));
+  const [keeper, groups]: [Keeper, Held[]] = [new Keeper(execution), []];
+  let [partitions, repeats] = [new Partitions(execution), waveRows < input.rows ? undefined : false];
+  for await (const pieces of partitionedChunks(execution, input, columns, ["bytes"], waveRows)) {
+    for (const piece of pieces) partitions.add(slicesOf(piece));
+    repeats ??= await repeatsIn(partitions.lists);
+    if (!repeats) continue;
+    for (const held of await grouped(partitions.lists)) groups.push(...keeper.keep(held));
+    partitions = new Partitions(execution);
+  }
+  if (!repeats) return grouped(partitions.lists);
+  return aggregate(execution, Pipeline.ofBatches(plan.columns, groups), merging(plan));
+}
 
 /** Undefined if the strategy does not suit. */
 export async function aggregateAfterPartitioning(
@@ -35,8 +68,5 @@ export async function aggregateAfterPartitioning(
       operands: accumulations[index].operands.map(carried),
     })),
   };
-  const partitions = new Partitions(execution);
-  for await (const pieces of partitionedChunks(execution, input, collected.columns, ["bytes"]))
-    for (const piece of pieces) partitions.add(slicesOf(piece));
-  return aggregateLists(execution, overColumns, collected.columns, partitions.lists, 0);
+  return waveByWave(execution, input, overColumns, collected.columns);
 }
