@@ -62,6 +62,17 @@ test("explain analyze counts each step's rows", async () => {
   expect(plan.replace(/[\d.]+ ms/g, "TIME")).toMatchSnapshot();
 });
 
+test("Stormbase's tags overrule the choice of an index, and show the plan", async () => {
+  const planWith = async (tags, condition) =>
+    (await session.values(`select SB explain ${tags} note from sales where ${condition}`)).join("\n");
+  expect(await planWith("", "id = 7")).toBe(await planOf("select note from sales where id = 7"));
+  expect(await planWith("", "id = 7")).toContain("index");
+  expect(await planWith("SB no_index", "id = 7")).not.toContain("index");
+  expect(await planWith("", "id > 7")).not.toContain("index");
+  expect(await planWith("SB use_index", "id > 7")).toContain("index");
+  expect(await session.lines("select SB use_index count(note) from sales where id > 7")).toEqual(["19993"]);
+});
+
 test("explain changes nothing, and so cannot analyze a change", async () => {
   await session.run("explain delete from regions");
   await expect(session.run("explain analyze delete from regions")).rejects.toThrow("runs only queries");

@@ -42,6 +42,8 @@ begin; delete from t`;
   const remote = sct(folder, [...login(server), "--continue-on-error"], script);
   expect(remote).toEqual(sct(folder, ["--db", "local", "--continue-on-error"], script));
   expect(remote.stderr).toContain('error: there is no column "nme"\n  stdin, line 5, column 3:');
+  const choosy = "continue_on_error('42703'); select nme; select 1; select * from absent; select 2";
+  expect(sct(folder, [...login(server), "--no-header"], choosy)).toMatchObject({ code: 1, stdout: "1\n" });
   expect(sct(folder, ["-c", "insert into t (id, name) values (3, 'local')"])).toEqual(printing(""));
   expect(sct(folder, [...login(server), "--no-header", "-c", "rows_of t"])).toEqual(printing("3\n"));
   expect(sct(folder, [...login(server), "--read-only", "-c", "truncate t"]).stderr).toContain("read only");

@@ -72,6 +72,14 @@ test("--continue-on-error goes on, and still exits with 1", () => {
   });
 });
 
+test.each([
+  ["continue_on_error; select nope; select 1; stop_on_error; select nope; select 2", "1\n"],
+  ["continue_on_error('42P01', '22012'); select * from t; select 1; select nope; select 2", "1\n"],
+  ["continue_on_error; selec 1; select 1", "1\n"],
+])("a script chooses what follows an error: %s", (script, stdout) => {
+  expect(run(["--no-header"], script)).toMatchObject({ code: 1, stdout });
+});
+
 test("a warning leaves the exit code alone", () => {
   expect(run(["-c", "commit"])).toEqual({
     code: 0,
