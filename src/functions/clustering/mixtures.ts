@@ -19,7 +19,8 @@ export type Estimator = (weight: number, own: readonly Spread[], all: readonly S
 
 /** The share of the whole variance that every component is given, so that one of equal points keeps a width. */
 const LEAST_VARIANCE = 1e-6;
-const TOLERANCE = 1e-4;
+/** Rounds end once the mean logarithm of the points' likelihood changes by less than this. */
+const TOLERANCE = 1e-3;
 
 function sumOf(values: readonly number[]): number {
   return values.reduce((total, value) => total + value, 0);
@@ -65,11 +66,11 @@ function spreadsOf({ count, dimensions, coordinates }: Points, shares: Float64Ar
   });
 }
 
-/** Shares each point among the components, and labels it with the heaviest. Gives the largest change of a share. */
+/** Shares each point among the components, and labels it with the heaviest. Gives their mean log-likelihood. */
 function share(points: Points, components: Component[], shares: Float64Array[], labels: Int32Array): number {
   const { count, dimensions, coordinates } = points;
   const weights = new Float64Array(components.length);
-  let change = 0;
+  let likelihood = 0;
   for (let point = 0; point < count; point++) {
     let best = 0;
     for (let cluster = 0; cluster < components.length; cluster++) {
@@ -87,12 +88,10 @@ function share(points: Points, components: Component[], shares: Float64Array[], 
       weights[cluster] = Math.exp(weights[cluster] - heaviest);
       total += weights[cluster];
     }
-    for (let cluster = 0; cluster < weights.length; cluster++) {
-      change = Math.max(change, Math.abs(weights[cluster] / total - shares[cluster][point]));
-      shares[cluster][point] = weights[cluster] / total;
-    }
+    for (let cluster = 0; cluster < weights.length; cluster++) shares[cluster][point] = weights[cluster] / total;
+    likelihood += heaviest + Math.log(total);
   }
-  return change;
+  return likelihood / count;
 }
 
 /** Changes `labels` to those of the fitted mixture. */
@@ -104,13 +103,15 @@ export function fitMixture(points: Points, labels: Int32Array, estimate: Estimat
     variance: variance || 1,
   }));
   const shares = [...new Set(labels)].map((cluster) => Float64Array.from(labels, (label) => +(label === cluster)));
-  for (let round = 0; round < MAX_ROUNDS; round++) {
+  for (let round = 0, before = -Infinity; round < MAX_ROUNDS; round++) {
     lookOut();
     const components = shares.map((each) => {
       const weight = each.reduce((total, part) => total + part, Number.EPSILON);
       return estimate(weight, spreadsOf(points, each, weight), all, shares.length);
     });
-    if (share(points, components, shares, labels) < TOLERANCE) break;
+    const likelihood = share(points, components, shares, labels);
+    if (Math.abs(likelihood - before) < TOLERANCE) break;
+    before = likelihood;
   }
   return labels;
 }

@@ -11,6 +11,8 @@ export interface Points {
 export const MAX_ROUNDS = 100;
 /** One start can settle on a poor split, so the best of a few is taken. */
 const STARTS = 4;
+/** Among many points a few always change sides, so rounds end once they gain less than this share of the cost. */
+const LEAST_GAIN = 1e-4;
 
 /** Numbers from 0 up to 1 that depend only on the seed, by the SplitMix32 steps. */
 export function seededRandom(seed: number): () => number {
@@ -25,7 +27,10 @@ export function seededRandom(seed: number): () => number {
 
 function squaredDistance({ coordinates, dimensions }: Points, point: number, centre: Float64Array): number {
   let total = 0;
-  for (let axis = 0; axis < dimensions; axis++) total += (coordinates[point * dimensions + axis] - centre[axis]) ** 2;
+  for (let axis = 0; axis < dimensions; axis++) {
+    const difference = coordinates[point * dimensions + axis] - centre[axis];
+    total += difference * difference;
+  }
   return total;
 }
 
@@ -49,31 +54,38 @@ function firstCentres(points: Points, clusters: number, random: () => number): F
   return centres;
 }
 
+/** Labels each point with its nearest centre, and moves each centre to its points' mean. Gives the cost before the move. */
+function moveCentres(points: Points, centres: Float64Array[], labels: Int32Array): number {
+  const { count, dimensions, coordinates } = points;
+  const [sums, sizes] = [centres.map(() => new Float64Array(dimensions)), new Int32Array(centres.length)];
+  let cost = 0;
+  for (let point = 0; point < count; point++) {
+    let best = 0;
+    let least = Infinity;
+    for (let cluster = 0; cluster < centres.length; cluster++) {
+      const distance = squaredDistance(points, point, centres[cluster]);
+      if (distance >= least) continue;
+      best = cluster;
+      least = distance;
+    }
+    labels[point] = best;
+    cost += least;
+    sizes[best]++;
+    for (let axis = 0; axis < dimensions; axis++) sums[best][axis] += coordinates[point * dimensions + axis];
+  }
+  for (const [cluster, size] of sizes.entries())
+    if (size > 0) centres[cluster] = sums[cluster].map((sum) => sum / size);
+  return cost;
+}
+
 /** Lloyd's rounds. The cost is the sum of the squared distances to the centres. */
 function settled(points: Points, centres: Float64Array[]): { labels: Int32Array; cost: number } {
-  const { count, dimensions, coordinates } = points;
-  const labels = new Int32Array(count).fill(-1);
-  for (let round = 1; ; round++) {
+  const labels = new Int32Array(points.count);
+  for (let round = 1, before = Infinity; ; round++) {
     lookOut();
-    const [sums, sizes] = [centres.map(() => new Float64Array(dimensions)), new Int32Array(centres.length)];
-    let [cost, moves] = [0, 0];
-    for (let point = 0; point < count; point++) {
-      let best = 0;
-      let least = Infinity;
-      for (let cluster = 0; cluster < centres.length; cluster++) {
-        const distance = squaredDistance(points, point, centres[cluster]);
-        if (distance < least) best = cluster;
-        least = Math.min(least, distance);
-      }
-      moves += +(labels[point] !== best);
-      labels[point] = best;
-      cost += least;
-      sizes[best]++;
-      for (let axis = 0; axis < dimensions; axis++) sums[best][axis] += coordinates[point * dimensions + axis];
-    }
-    if (moves === 0 || round === MAX_ROUNDS) return { labels, cost };
-    for (const [cluster, size] of sizes.entries())
-      if (size > 0) centres[cluster] = sums[cluster].map((sum) => sum / size);
+    const cost = moveCentres(points, centres, labels);
+    if (cost >= before * (1 - LEAST_GAIN) || round === MAX_ROUNDS) return { labels, cost };
+    before = cost;
   }
 }
 

@@ -39,3 +39,13 @@ prepare g, kmeansCluster(v, 5, null) from t where v != null order by g, n partit
 --> b,0
 prepare kmeansCluster(x, 0, 1) from points;
 --! the number of clusters must be a constant whole number from 1
+
+-- A mixture tells a narrow cluster from a wide one beside it, where k-means cuts the wide one.
+create table widths as
+  select n <= 200 as narrow, case when n <= 200 then n / 1000.0 else (n - 200) / 2.0 + 5 end as x
+  from generate_series(1, 400) as s(n);
+select narrow, e, v, count(distinct k) from
+  (prepare narrow, kmeansCluster(x, 2, 1) as k, emGmmCluster(x, 2, 1) as e, viGmmCluster(x, 2, 1) as v from widths order by x)
+group by narrow, e, v order by e;
+--> true,0,0,1
+--> false,1,1,2
