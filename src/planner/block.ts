@@ -124,6 +124,13 @@ export class Block {
     return plan;
   }
 
+  /** What is used of the input by the columns that `attach` adds for an expression. */
+  usesBeneath(expression: Expression): Expression[] {
+    return [...columnIdsOf([expression])]
+      .flatMap((id) => owning(this.attachments, id)?.uses ?? [])
+      .flatMap((use) => [use, ...this.usesBeneath(use)]);
+  }
+
   /** The id of a column that an expression uses, and that cannot be added to `input`. */
   missing(input: Plan, expression: Expression, over: Rewrite = unchanged): number | undefined {
     const present = idsOf(input.columns);

@@ -112,7 +112,8 @@ export type Operator =
   | { readonly kind: "with"; readonly name: number }
   /** As a union. In the second input, references to `name` are the rows that the round before added. */
   | { readonly kind: "recursion"; readonly name: number; readonly distinct: boolean; readonly keep: number }
-  | { readonly kind: "reference"; readonly name: number; readonly columns: readonly Copy[] };
+  /** `source` is the plan that it stood for when it was made, unless that is a recursion. */
+  | { readonly kind: "reference"; readonly name: number; readonly columns: readonly Copy[]; readonly source?: Plan };
 
 export type Plan = Operator & { readonly inputs: readonly Plan[]; readonly columns: readonly Column[] };
 export type PlanOf<Kind extends Operator["kind"]> = Plan & { readonly kind: Kind };

@@ -19,11 +19,11 @@ export function planSelectRows(
   context: Context,
   node: Select,
   source = planFiltered(context, node),
-): { rows: Relation; items: Item[]; hasWhere: boolean } {
+): { rows: Relation; items: Item[] } {
   const items = expandItems(context, node.items, Scope.of(source));
   const implied = planImplied(context, source, node.where);
   const rows = planWhere(context, implied.rows, implied.where, { alias: aliasesOf(items) });
-  return { rows, items, hasWhere: rows.plan !== implied.rows.plan };
+  return { rows, items };
 }
 
 /** Stormbase lets `group by` be left out. That is taken up only where the standard would refuse the query. */
@@ -52,7 +52,7 @@ export function planSelect(context: Context, node: Select, orderBy?: readonly So
     return orderBy ? planSelection(context, result, { items, orderBy, step: "this order by" }) : result;
   }
   const { prepared, analyzed } = node;
-  const { rows, items, hasWhere } = planSelectRows(context, node);
+  const { rows, items } = planSelectRows(context, node);
   const selection = (more: Partial<Expanded>, input = rows): Relation =>
     planSelection(context, input, { ...node, items, orderBy, ...more });
   if (prepared) return selection({ calls: () => preparedCalls(prepared) }, planPrepared(context, rows, prepared));
@@ -61,6 +61,6 @@ export function planSelect(context: Context, node: Select, orderBy?: readonly So
   if (!hasMeasures(node)) return selection({ groupBy });
   return selection({
     groupBy: groupBy ?? [],
-    calls: (block, grouping) => grouping && measureCalls(block, grouping, rows, hasWhere),
+    calls: (block, grouping) => grouping && measureCalls(block, grouping, rows),
   });
 }

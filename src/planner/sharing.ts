@@ -18,8 +18,14 @@ function isRepeatable(plan: Plan): boolean {
   return !expressionsOf(plan).some(isVolatile) && isRepeatable(plan.inputs[0]);
 }
 
-export function reference(name: number, columns: readonly Column[]): Plan {
-  return { kind: "reference", name, columns: columns.map(({ id, type }) => ({ id, type, of: id })), inputs: [] };
+export function reference(name: number, columns: readonly Column[], source?: Plan): Plan {
+  return {
+    kind: "reference",
+    name,
+    columns: columns.map(({ id, type }) => ({ id, type, of: id })),
+    source,
+    inputs: [],
+  };
 }
 
 export function share(context: Context, plan: Plan): Shared {
@@ -28,7 +34,7 @@ export function share(context: Context, plan: Plan): Shared {
   const isUse = (each: Plan): boolean => each.kind === "reference" && each.name === name;
   const inlined = (each: Plan): Plan => (isUse(each) ? plan : { ...each, inputs: each.inputs.map(inlined) });
   return {
-    rows: reference(name, plan.columns),
+    rows: reference(name, plan.columns, plan),
     enclose(body) {
       // A recursion's step runs many times, so one use in it counts as several.
       const isRepeated = (each: Plan): boolean =>

@@ -74,7 +74,7 @@ const NEEDS = {
   "sync t from select 1": ["read", "write"],
   "update t join v on true set a = 7": ["read", "write"],
   "select * from information_schema.column_usage": ["read"],
-  "desc": ["read"],
+  desc: ["read"],
   "create col_type c as text": ["alter"],
   "select 5 into t": ["write"],
   "select 5 into u": ["write", "alter"],

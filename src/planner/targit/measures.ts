@@ -5,13 +5,13 @@
  */
 import { ASCENDING } from "../../columns/sort";
 import { BIGINT, isNumeric, type Type } from "../../columns/types";
-import { SctError } from "../../errors";
+import { SctError, type Span } from "../../errors";
 import { sumType } from "../../functions/aggregates/totals";
-import { and, cast, isNull, not } from "../../functions/build";
+import { and, caseOf, isNull, not } from "../../functions/build";
 import { coalesce } from "../../functions/conditionals";
-import { column, constant, type Expression, replaceColumns, TRUE } from "../../functions/expression";
+import { column, constant, type Expression, TRUE } from "../../functions/expression";
 import type { NodeOf } from "../../syntax/tree";
-import type { Aggregation } from "../aggregation";
+import type { Aggregation, Rewrite } from "../aggregation";
 import type { SpecialCalls } from "../binder";
 import { Block } from "../block";
 import type { Context } from "../context";
@@ -22,25 +22,23 @@ import { holdsNode, isQuery } from "../tree-search";
 import { PARTITION, WindowGroup } from "../windows";
 import { Timeline } from "./timeline";
 
-type About = Parameters<Timeline["condition"]>[0];
-
 interface Measure {
   /** The total before a group's first date, the total up to its last, or the latest day's alone. */
   readonly takes: "opening" | "closing" | "latest";
-  /** The part of `where` that the rows it adds up must meet. */
-  readonly history: About;
-  /** If this is given, every group gets each period that has rows under this part of `where`. */
-  readonly periods?: About;
+  /** It adds up the rows of every date, whatever the select asks of the date. */
+  readonly hasHistory?: boolean;
+  /** Every owner gets each period that has rows. */
+  readonly fillsPeriods?: boolean;
 }
 
 const MEASURES: Record<string, Measure | undefined> = {
-  openbal: { takes: "opening", history: "others" },
-  closebal: { takes: "closing", history: "others" },
-  lastchild: { takes: "latest", history: "all" },
-  lastprice: { takes: "latest", history: "all", periods: "all" },
-  openbalwithzeroes: { takes: "opening", history: "others", periods: "date" },
-  closebalwithzeroes: { takes: "closing", history: "others", periods: "date" },
-  lastpricewithzeroes: { takes: "latest", history: "others", periods: "date" },
+  openbal: { takes: "opening", hasHistory: true },
+  closebal: { takes: "closing", hasHistory: true },
+  lastchild: { takes: "latest" },
+  lastprice: { takes: "latest", fillsPeriods: true },
+  openbalwithzeroes: { takes: "opening", hasHistory: true, fillsPeriods: true },
+  closebalwithzeroes: { takes: "closing", hasHistory: true, fillsPeriods: true },
+  lastpricewithzeroes: { takes: "latest", hasHistory: true, fillsPeriods: true },
 };
 
 function isMeasure(node: Record<string, unknown> | NodeOf<"call">): boolean {
@@ -52,6 +50,17 @@ export function holdsMeasure(tree: unknown): boolean {
   return holdsNode(tree, isMeasure, isQuery);
 }
 
+function dated(rows: Plan, date: Expression): Plan {
+  return filter(rows, not(isNull(date)));
+}
+
+function tiedToDates(name: string, span: Span): SctError {
+  return new SctError("syntax", `${name} cannot ask this select's subquery about other dates`, {
+    hint: "join its table instead",
+    span,
+  });
+}
+
 class MeasurePlanner {
   constructor(
     private readonly context: Context,
@@ -61,27 +70,27 @@ class MeasurePlanner {
   ) {}
 
   /** Like each plan here, it has the keys and then one result. */
-  shifted(keys: readonly Expression[], moved: ReadonlyMap<number, Expression>): Plan {
-    const movedKeys = keys.map((key) => replaceColumns(key, moved));
-    return this.grouped(this.timeline.rowsWith(moved), movedKeys, "sum", this.value);
+  shifted(keys: readonly Expression[], moving: Rewrite, span: Span): Plan {
+    const { block, timeline } = this;
+    if (keys.flatMap((key) => block.usesBeneath(key)).some((use) => timeline.calendars.usesDate(timeline.resolve(use))))
+      throw tiedToDates("timeshift", span);
+    return this.grouped(timeline.rowsWith(moving), keys.map(moving), "sum", this.value);
   }
 
   balances(keys: readonly Expression[], measure: Measure): Plan {
     const { context, timeline } = this;
-    const { takes, history } = measure;
-    const others = keys.filter((key) => !timeline.isOfDate(key));
-    const days = this.grouped(
-      this.rows(history, not(isNull(timeline.date))),
-      [...others, timeline.date],
-      "sum",
-      this.value,
-    );
+    const { takes, hasHistory } = measure;
+    const { calendars } = timeline;
+    const others = keys.filter((key) => !calendars.isOfDate(...this.inputsOf(key)));
+    const used = [...others, this.value].flatMap((each) => this.inputsOf(each));
+    const history = hasHistory ? timeline.history(used) : timeline.all();
+    const days = this.grouped(dated(history, calendars.date), [...others, calendars.date], "sum", this.value);
     const [date, total] = days.columns.slice(-2).map(column);
     const nothing = ({ type }: { type: Type }): Expression => constant(type, null);
     const dayKeys = keys.map((key) =>
       others.includes(key) ? column(days.columns[others.indexOf(key)]) : nothing(key),
     );
-    const groups = this.groups(keys, others, measure);
+    const groups = this.groups(keys, others, measure, history);
     const both = stacked(context, [
       [groups, [...groups.columns.map(column), nothing(total), nothing(TRUE)]],
       [days, [...dayKeys, date, total, TRUE]],
@@ -98,9 +107,8 @@ class MeasurePlanner {
       takes === "latest"
         ? upTo("nth", [amount, isDay, constant(BIGINT, -1)], total.type)
         : upTo("sum", [amount], total.type);
-    const hasZeroes = history === "others";
-    const hasBegun = measure.periods && !hasZeroes ? upTo("count", [isDay], BIGINT) : [];
-    const result = hasZeroes ? coalesce([found, constant(total.type, 0)]) : found;
+    const hasBegun = measure.fillsPeriods && !hasHistory ? upTo("count", [isDay], BIGINT) : [];
+    const result = hasHistory ? caseOf([[not(isNull(at)), coalesce([found, constant(total.type, 0)])]]) : found;
     return project(
       filter(block.attach(both, [found]), and([isNull(isDay), ...hasBegun])),
       [...values.slice(0, keys.length), result].map((each) => fresh(context, each)),
@@ -108,12 +116,15 @@ class MeasurePlanner {
   }
 
   /** Each group, and the date at which its measure is taken. */
-  private groups(keys: readonly Expression[], others: readonly Expression[], measure: Measure): Plan {
-    const [{ date }, end] = [this.timeline, measure.takes === "opening" ? "min" : "max"] as const;
-    if (!measure.periods) return this.grouped(this.rows("all"), keys, end, date);
+  private groups(keys: readonly Expression[], others: readonly Expression[], measure: Measure, history: Plan): Plan {
+    const { timeline } = this;
+    const { date, anyDate } = timeline.calendars;
+    const { takes, hasHistory, fillsPeriods } = measure;
+    const end = takes === "opening" ? "min" : "max";
+    if (!fillsPeriods) return this.grouped(timeline.all(), keys, end, hasHistory ? anyDate : date);
     const ofDate = keys.filter((key) => !others.includes(key));
-    const periods = this.grouped(this.rows(measure.periods, not(isNull(date))), ofDate, end, date);
-    const owners = this.grouped(this.rows(measure.history), others, end, date);
+    const periods = this.grouped(dated(hasHistory ? timeline.periods() : history, anyDate), ofDate, end, anyDate);
+    const owners = this.grouped(history, others, end, date);
     const columns = keys.map((key) =>
       others.includes(key) ? owners.columns[others.indexOf(key)] : periods.columns[ofDate.indexOf(key)],
     );
@@ -123,9 +134,9 @@ class MeasurePlanner {
     );
   }
 
-  private rows(about: About, more: Expression = TRUE): Plan {
-    const { timeline } = this;
-    return filter(this.block.attach(timeline.unfiltered, [more]), and([timeline.condition(about), more]));
+  /** A value, and what its subqueries use, in terms of the tables' own columns. */
+  private inputsOf(value: Expression): Expression[] {
+    return [value, ...this.block.usesBeneath(value)].map(this.timeline.resolve);
   }
 
   private grouped(rows: Plan, keys: readonly Expression[], name: Accumulation["name"], operand: Expression): Plan {
@@ -143,7 +154,7 @@ function misuse(name: string, span: NodeOf<"call">): SctError {
   return new SctError("syntax", `${name} is written sum(${name}(${operands}))`, { span });
 }
 
-export function measureCalls(block: Block, grouping: Aggregation, input: Relation, hasWhere: boolean): SpecialCalls {
+export function measureCalls(block: Block, grouping: Aggregation, input: Relation): SpecialCalls {
   return (binder, node) => {
     if (isMeasure(node)) throw misuse(node.name.text.toLowerCase(), node);
     const [inner] = node.operands;
@@ -159,11 +170,15 @@ export function measureCalls(block: Block, grouping: Aggregation, input: Relatio
       throw misuse(name, node);
     if (!isNumeric(value.type) || date.kind !== "column")
       throw new SctError("type", `${name} takes a number, and then a column`, { span: inner });
-    const timeline = new Timeline(input, hasWhere, value, date);
+    const timeline = new Timeline(input.plan, value, date);
+    if ((!measure || measure.hasHistory) && timeline.isTiedToItsDates) throw tiedToDates(name, inner);
     const planner = new MeasurePlanner(binder.context, block, timeline, value);
     if (measure) return grouping.addBranch(sumType(value.type), (keys) => planner.balances(keys, measure));
-    const own = timeline.date as typeof date;
-    const moved = new Map([[own.id, cast(replaceColumns(shifted, new Map([[date.id, own]])), own.type)]]);
-    return grouping.addBranch(sumType(value.type), (keys) => planner.shifted(keys, moved));
+    const moving = timeline.moving(shifted);
+    if (moving) return grouping.addBranch(sumType(value.type), (keys) => planner.shifted(keys, moving, inner));
+    throw new SctError("syntax", "timeshift cannot take the shifted date from a calendar that is joined on the date", {
+      hint: "compute it from the date, as with dateadd",
+      span: inner.operands[2],
+    });
   };
 }

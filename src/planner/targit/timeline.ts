@@ -1,77 +1,106 @@
-/** A select's rows as they are seen along one date: which of its columns and conditions are about that date. */
-import { and } from "../../functions/build";
-import { column, columnIdsOf, conjunctsOf, type Expression, replaceColumns } from "../../functions/expression";
-import type { Plan } from "../plan";
-import type { Field, Relation } from "../scope";
-import { mapExpressions } from "../traversal";
+/** A select's rows as they are seen along one date: those of all dates, those of all owners, and those moved in time. */
+import { cast } from "../../functions/build";
+import { type Expression, fingerprint, idsOf, substitute, TRUE, usesOnly } from "../../functions/expression";
+import type { Rewrite } from "../aggregation";
+import { filter, withInputs } from "../operators";
+import type { Plan, PlanOf } from "../plan";
+import { Calendars } from "./calendars";
+import { Flattening, isAsking, mapTests } from "./flattening";
 
-/** The filters and joins at the top of a plan, which are the select's own. */
-function isOwn(plan: Plan): plan is Plan & { condition: Expression } {
-  return plan.kind === "filter" || plan.kind === "join";
-}
-
-function conditionsIn(plan: Plan): Expression[] {
-  return isOwn(plan) ? [...conjunctsOf(plan.condition), ...plan.inputs.flatMap(conditionsIn)] : [];
+function replacing(old: Expression, value: Expression, within: Expression): Expression {
+  return substitute(within, (node) => (fingerprint(node) === fingerprint(old) ? value : undefined));
 }
 
 export class Timeline {
-  /** The rows before `where`. */
-  readonly unfiltered: Plan;
-  /** The date as the measure's own table has it. */
-  readonly date: Expression;
-  private readonly conjuncts: readonly Expression[];
-  /** The date's columns, and those of any calendar table that is joined on it. */
-  private readonly dateIds: Set<number>;
+  readonly calendars: Calendars;
+  readonly resolve: Rewrite;
+  private readonly flat: Flattening;
 
-  /** With `hasWhere`, the input's plan is that filter. */
   constructor(
-    private readonly input: Relation,
-    hasWhere: boolean,
+    input: Plan,
     measure: Expression,
-    given: Expression,
+    private readonly given: Expression,
   ) {
-    const { plan, fields } = input;
-    [this.unfiltered, this.conjuncts] =
-      hasWhere && plan.kind === "filter" ? [plan.inputs[0], conjunctsOf(plan.condition)] : [plan, []];
-    const facts = (this.fieldsIn(measure)[0] ?? fields[0]).table;
-    const isGiven = (operand: Expression): boolean => given.kind === "column" && columnIdsOf([operand]).has(given.id);
-    const equals = conditionsIn(plan)
-      .filter((each) => this.isJoining(each) && each.operands.some(isGiven))
-      .flatMap(({ operands }) => operands.flatMap((operand) => this.fieldsIn(operand)));
-    const own = equals.find(({ table }) => table === facts);
-    const calendars = new Set(equals.filter(({ table }) => own && table !== facts).map(({ table }) => table));
-    this.date = own ? column(own.column) : given;
-    this.dateIds = columnIdsOf([this.date]);
-    for (const field of fields) if (calendars.has(field.table)) this.dateIds.add(field.column.id);
+    this.flat = new Flattening(input);
+    this.resolve = this.flat.resolve;
+    this.calendars = new Calendars(this.flat, this.resolve(measure), this.resolve(given));
   }
 
-  isOfDate(expression: Expression): boolean {
-    const fields = this.fieldsIn(expression);
-    return fields.length > 0 && fields.every((field) => this.dateIds.has(field.column.id));
+  /** Whether a subquery was worked out for just the dates that the select has, so that it cannot answer for others. */
+  get isTiedToItsDates(): boolean {
+    const { flat, calendars } = this;
+    return flat.tests.some((test) => test.kind === "same" && calendars.usesDate(test) && flat.usesAnswer(test));
   }
 
-  /** All of `where`; what it says of the date; or what it says of anything else. Each keeps the joins in it. */
-  condition(about: "all" | "date" | "others"): Expression {
-    const isKept = (each: Expression): boolean =>
-      about === "all" || this.isJoining(each) || this.isOfDate(each) === (about === "date");
-    return and(this.conjuncts.filter(isKept));
+  /** The select's own rows. */
+  all(): Plan {
+    return this.flat.restore(this.flat.plan);
   }
 
-  /** The rows that the select would have if some columns had other values. */
-  rowsWith(replacements: ReadonlyMap<number, Expression>, plan = this.input.plan): Plan {
-    if (!isOwn(plan)) return plan;
-    const inputs = plan.inputs.map((each) => this.rowsWith(replacements, each));
-    return mapExpressions({ ...plan, inputs }, (condition) => replaceColumns(condition, replacements));
+  /** The rows of every date. A calendar may lack some, so it is left out unless `used` or a condition needs it. */
+  history(used: readonly Expression[]): Plan {
+    const { flat, calendars } = this;
+    const isOfDate = (test: Expression): boolean => calendars.isOfDate(test);
+    const staying = [...used, ...flat.tests.filter((test) => !isOfDate(test))];
+    const needed = new Set(staying.flatMap((value) => calendars.neededBy(value)));
+    return this.rebuilt(this.dropping(isOfDate), (table) => calendars.has(table) && !needed.has(table));
   }
 
-  private fieldsIn(expression: Expression): Field[] {
-    const ids = columnIdsOf([expression]);
-    return this.input.fields.filter((field) => ids.has(field.column.id));
+  /** The rows of every owner. */
+  periods(): Plan {
+    return this.rebuilt(this.dropping((test) => !this.calendars.isOfDate(test)));
   }
 
-  private isJoining(condition: Expression): boolean {
-    if (condition.kind !== "compare" || condition.operator !== "=") return false;
-    const [left, right] = condition.operands.map((operand) => this.fieldsIn(operand)[0]);
-    return left !== undefined && right !== undefined && left.table !== right.table;
+  /** Rewrites a value as it would be if each row's date were `moved`. Undefined if that is a calendar's to say. */
+  moving(moved: Expression): Rewrite | undefined {
+    const { resolve, calendars } = this;
+    const { date } = calendars;
+    const own = cast(replacing(resolve(this.given), date, resolve(moved)), date.type);
+    return calendars.areUsedBy(own) ? undefined : (value) => replacing(date, own, resolve(value));
+  }
+
+  /** The rows that the select would have if its conditions were rewritten. */
+  rowsWith(rewrite: Rewrite): Plan {
+    return this.rebuilt(rewrite);
+  }
+
+  /** A test that joins tables stays, and so does one that only decides which rows a subquery or an outer join pairs. */
+  private dropping(isDropped: (test: Expression) => boolean): (test: Expression, isPairing: boolean) => Expression {
+    return (test, isPairing) => (isPairing || this.flat.isJoining(test) || !isDropped(test) ? test : TRUE);
+  }
+
+  /** The rows with their tests changed, and without some tables and the tests of those. */
+  private rebuilt(
+    change: (test: Expression, isPairing: boolean) => Expression,
+    isLeftOut: (table: Plan) => boolean = () => false,
+  ): Plan {
+    const { flat, calendars } = this;
+    const conditionOver = (plan: PlanOf<"filter" | "join">, inputs: Plan[]): Expression => {
+      const present = idsOf(inputs.flatMap(({ columns }) => columns));
+      const isOuter = plan.kind === "join" && plan.type !== "inner" && inputs.length === 2;
+      return mapTests(plan.condition, (test) => {
+        if (!usesOnly(test, present)) return TRUE;
+        const isOfCalendar = calendars.areUsedBy(test);
+        // What a view or a subquery asks of its facts is part of the table that it is.
+        if (flat.nested.has(plan) && !isOfCalendar && !flat.isJoining(test)) return test;
+        return change(test, isAsking(plan) || (isOuter && !isOfCalendar));
+      });
+    };
+    const rebuild = (plan: Plan): Plan | undefined => {
+      if (flat.tables.has(plan)) return isLeftOut(plan) ? undefined : plan;
+      if (plan.kind !== "filter" && plan.kind !== "join") {
+        const body = rebuild(plan.inputs[1]);
+        return body && withInputs(plan, [plan.inputs[0], body]);
+      }
+      const sides = plan.inputs.map(rebuild);
+      const inputs = sides.filter((side) => side !== undefined);
+      if (inputs.length === sides.length)
+        return withInputs({ ...plan, condition: conditionOver(plan, inputs) }, inputs);
+      if (isAsking(plan)) return sides[0];
+      // An outer join's condition takes no row from a side that it keeps.
+      const keeps = plan.kind === "join" && (plan.type === "full" || (plan.type === "left" && sides[0]));
+      return inputs[0] && (keeps ? inputs[0] : filter(inputs[0], conditionOver(plan, inputs)));
+    };
+    return flat.restore(rebuild(flat.plan) as Plan);
   }
 }

@@ -52,3 +52,79 @@ select max(lastchild(amount, day)) from ledger;
 --! lastchild is written sum(
 select sum(openbal(acct, day)) from ledger;
 --! openbal takes a number, and then a column
+
+-- However the date is restricted, the rows before it count.
+create table f (acc text, d date, x int);
+insert into f values ('a', '2023-12-05', 5), ('a', '2024-01-05', 10), ('a', '2024-02-05', 7);
+create table days as select date '2023-12-01' + n::int as dt, year(dt) as y, month(dt) as m, n as id from range(122) as r(n);
+create table months as select y as yy, m as mm, y * 100 + m as code, min(dt) as s, max(dt) as e from days group by y, m;
+create view wide as select * from f join days on d = dt;
+select m, sum(closebal(x, d)) from wide where y = 2024 group by m order by m;
+--> 1,15
+--> 2,22
+select m, sum(closebal(n, dt)), sum(timeshift(n, dt, dateadd(m, 1, dt)))
+from (select x as n, dt, y, m from wide order by x) where y = 2024 group by m order by m;
+--> 1,15,5
+--> 2,22,10
+--> 3,,7
+with w as (select * from wide) select m, sum(closebal(x, d)) from w where y = 2024 and x <= (select max(x) from w) group by m order by m;
+--> 1,15
+--> 2,22
+with w as (select * from wide)
+select w.m, sum(closebal(w.x, w.d)) from w join w as same on w.acc = same.acc and same.x = 5 where w.y = 2024 group by 1 order by 1;
+--> 1,15
+--> 2,22
+select sum(openbal(x, d)) from f where d in (select dt from days where m = 2);
+--> 15
+select sum(openbal(x, d)) from f where d not in (select dt from days where m <> 2);
+--> 15
+select sum(openbal(x, d)) from f where exists (select 1 from days where dt = d and m = 2);
+--> 15
+select sum(openbal(x, d)) from f where d = (select max(d) from f as later where later.acc = f.acc);
+--> 15
+select sum(openbal(x, d)) from f join days on d = dt and m = 2;
+--> 15
+select sum(openbal(x, d)) from f join (select * from days where m = 2) on d = dt;
+--> 15
+select sum(openbal(x, d)) from f where (acc = 'a' and d >= '2024-02-01') or (acc = 'b' and d >= '2024-01-01');
+--> 15
+select sum(openbal(x, d)) from f where not (acc = 'b' or d < '2024-02-01');
+--> 15
+select code, sum(closebal(x, d)) from f, days, months where d = dt and y = yy and m = mm and code > 202400 group by 1 order by 1;
+--> 202401,15
+--> 202402,22
+select code, sum(closebal(x, d)) from f join months on d between s and e where yy = 2024 group by 1 order by 1;
+--> 202401,15
+--> 202402,22
+select m, sum(closebal(x, d)), sum(lastchild(x, d)) from days left join f on d = dt where y = 2024 group by m order by m;
+--> 1,15,10
+--> 2,22,7
+--> 3,22,
+select m, sum(closebal(x * mm, d)) from f, days, months where d = dt and y = yy and m = mm and yy = 2024 group by 1 order by 1;
+--> 1,70
+--> 2,84
+select d in (select dt from days where m = 2), sum(closebal(x, d)) from f group by 1 order by 1;
+--> false,15
+--> true,22
+select month(day), sum(closebal(x, day)) from (select x, d + 1 as day from f) where year(day) = 2024 group by 1 order by 1;
+--> 1,15
+--> 2,22
+
+-- A table whose key is the date is a calendar, however it is joined.
+create table keyed (dt date primary key, y int, m int, id int);
+insert into keyed select * from days;
+select m, sum(closebal(x, dt)) from (select id as at, x from wide) join keyed on at = id where y = 2024 group by m order by m;
+--> 1,15
+--> 2,22
+
+-- A subquery's own condition on its facts says what the facts are.
+select sum(closebal(x, d)) from (select * from f where d >= '2024-01-01') where d >= '2024-02-01';
+--> 17
+select sum(closebal(x, d)), sum(closebalwithzeroes(x, d)) from f where d > '2030-01-01';
+--> ,
+select sum(timeshift(x, d, dt + 1)) from f join days on d = dt;
+--! timeshift cannot take the shifted date from a calendar that is joined on the date
+select sum(openbal(x, d)) from f where (select count(*) from days where dt < d) > 40;
+--! openbal cannot ask this select's subquery about other dates
+select d in (select dt from days), sum(timeshift(x, d, d + 1)) from f group by 1;
+--! timeshift cannot ask this select's subquery about other dates
