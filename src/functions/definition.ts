@@ -89,6 +89,8 @@ export interface AggregateContext extends CallContext {
   accumulate(name: AccumulatorName, operands: readonly Expression[], ...types: Type[]): Expression[];
   /** The call says `ignore nulls`. */
   readonly ignoresNulls: boolean;
+  /** The call has an `order by` of its own. */
+  readonly isOrdered?: boolean;
 }
 
 /** An aggregate is an expression over accumulators, as `avg` is a sum divided by a count. */

@@ -32,14 +32,10 @@ export function definitionOf(name: Name): FunctionDefinition {
 }
 
 /** Whether an item has an aggregate or a window function, and so is not a key of `group by all`. */
-export function holdsAggregate(tree: unknown, isGrouped = true): boolean {
+export function holdsAggregate(tree: unknown): boolean {
   const isAggregate = ({ name, over }: Call): boolean => {
     const definition = allFunctions().get(name.text.toLowerCase());
-    return (
-      !!over ||
-      definition?.kind === "aggregate" ||
-      (isGrouped && definition?.kind === "column" && !!definition.inGroups)
-    );
+    return !!over || definition?.kind === "aggregate" || (definition?.kind === "column" && !!definition.inGroups);
   };
   return holdsNode(tree, (node) => node.kind === "call" && "start" in node && isAggregate(node as unknown as Call));
 }
@@ -131,7 +127,11 @@ function bindAggregate(binder: Binder, definition: AggregateFunction, node: Call
     aggregation.accumulate(name, values, types, { distinctOn, orderBy });
   const result = definition.expand(
     operands,
-    context.with({ accumulate: filtered(accumulate, filter), ignoresNulls: node.ignoresNulls ?? false }),
+    context.with({
+      accumulate: filtered(accumulate, filter),
+      ignoresNulls: node.ignoresNulls ?? false,
+      isOrdered: orderBy.length > 0,
+    }),
   );
   if (!result) throw wrongOperands(definition, operands);
   return result;

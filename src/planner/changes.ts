@@ -3,10 +3,10 @@
 import { ASCENDING } from "../columns/sort";
 import { sameType, type Type, type Value } from "../columns/types";
 import { at, plural, quote, SctError, type Span } from "../errors";
-import { assign } from "../functions/build";
+import { and, assign } from "../functions/build";
 import { type Converter, converter } from "../functions/convert";
 import { evaluate } from "../functions/evaluate";
-import { column, constant, type Expression } from "../functions/expression";
+import { column, constant, type Expression, TRUE } from "../functions/expression";
 import { lookOutSometimes } from "../lookout";
 import type { ColumnDefinition, Schema } from "../storage/schema";
 import type { Table } from "../storage/table";
@@ -19,7 +19,7 @@ import { planJoin } from "./joins";
 import { literalAt } from "./literals";
 import { withNamed } from "./named-queries";
 import { requireNamed } from "./names";
-import { computed, firstOfEach, fresh, kept, narrowed, project, sort } from "./operators";
+import { computed, firstOfEach, fresh, join, kept, narrowed, project, sort } from "./operators";
 import type { Column, Plan } from "./plan";
 import { type Relation, Scope } from "./scope";
 import { aliasText } from "./select-list";
@@ -130,11 +130,18 @@ function joinedTo(context: Context, rows: Relation, node: Joining): Relation {
   throw new SctError("syntax", "a change takes only join, left join and left only join", { span: node });
 }
 
+/** Where only the rows count, one match is enough, and the others need not be found. */
+function asSemiJoin(matches: Plan, rows: Plan): Plan | undefined {
+  const [pairs, more] = matches.kind === "filter" ? [matches.inputs[0], matches.condition] : [matches, TRUE];
+  const isPlain = pairs.kind === "join" && pairs.type === "inner" && pairs.inputs[0] === rows;
+  return isPlain ? join("semi", rows, pairs.inputs[1], and([pairs.condition, more])) : undefined;
+}
+
 /** The rows that `where` and `limit` choose, in the order of their places. */
 function planChosen(
   context: Context,
   table: Table,
-  { alias, joins, from, where, limit }: StatementOf<"update" | "delete">,
+  { kind, alias, joins, from, where, limit }: StatementOf<"update" | "delete">,
 ): Relation & { place: Column } {
   const rows = planTable(context, table, alias && aliasText(context, alias));
   const { place } = rows.origin;
@@ -147,7 +154,8 @@ function planChosen(
   const others: Joining[] = from ? [{ kind: "join", type: "inner", right: from, start: 0, end: 0 }] : [];
   const pairs = [...joins, ...others].reduce<Relation>((left, node) => joinedTo(context, left, node), rows);
   // A row with several matches is changed once, by one of them.
-  const once = firstOfEach(context, planWhere(context, pairs, where, {}).plan, [column(place)]);
+  const matches = planWhere(context, pairs, where, {}).plan;
+  const once = (kind === "delete" && asSemiJoin(matches, rows.plan)) || firstOfEach(context, matches, [column(place)]);
   const fields = [
     ...rows.fields,
     ...pairs.fields.filter((field) => !rows.fields.some((own) => own.column.id === field.column.id)),
@@ -175,6 +183,8 @@ export function planAssigned(
     schema,
     assignments.map((each) => each.column),
   );
+  const target = new Scope(input.fields.slice(0, schema.columns.length));
+  for (const { table, column: name } of assignments) if (table) target.require(name, table);
   const block = new Block(context, input.plan);
   const binder = new Binder(context, { name: "update", scope: Scope.of(input), block });
   const values = schema.columns.map((definition, index): Expression => {

@@ -74,10 +74,24 @@ export function planView(context: Context, table: Table): Relation {
   }
 }
 
+/** A schema may choose between a temporary table and a lasting one, and no temporary one changes a lasting view. */
+function scopedBy({ environment, views: [view] }: Context, name: Name, schema?: Name): Name {
+  const within = (scope: string, text = name.text): Name => ({ ...name, text, scope: { ...name, text: scope } });
+  if (schema) return within(schema.text.toLowerCase() === "temp" ? "temp" : "public");
+  if (name.scope || !view || !environment.hasTable(within("temp"))) return name;
+  const [lasting, lastingView] = [within("public"), within("public", view.schema.name)];
+  const isLasting = environment.hasTable(lastingView) && environment.table(lastingView) === view;
+  return isLasting && environment.hasTable(lasting) ? lasting : name;
+}
+
 function planNamed(context: Context, name: Name, schema?: Name): Relation {
   if (name.mark) throw new SctError("syntax", "only a filter that follows a table can be negated", { span: name });
   const [named] = schema || name.scope ? [] : matchName(name.text, context.named, (each) => each.name);
-  return named?.relation() ?? systemTable(context, name, schema) ?? planView(context, context.environment.table(name));
+  return (
+    named?.relation() ??
+    systemTable(context, name, schema) ??
+    planView(context, context.environment.table(scopedBy(context, name, schema)))
+  );
 }
 
 /** A function that gives rows, as a table of one column. */
@@ -103,10 +117,9 @@ export function unscoped({ named, environment }: Context, name: Name, hasAlias: 
   return scope && !hasAlias && exists(scope) ? [scope, name] : [name];
 }
 
-/** The sources that commas, or joins with no condition, separate. */
+/** The sources that commas separate. */
 export function listedIn(source: TableSource): TableSource[] {
-  const isListed = source.kind === "join" && source.type === "inner" && !(source.on || source.using || source.nearest);
-  return isListed ? [...listedIn(source.left), source.right] : [source];
+  return source.kind === "join" && source.isListed ? [...listedIn(source.left), source.right] : [source];
 }
 
 export function planFrom(context: Context, source: TableSource | undefined): Relation {

@@ -1,7 +1,7 @@
 /** Plans the joins in `from`. */
 import { BIGINT } from "../columns/types";
 import { at, SctError } from "../errors";
-import { and, compare, isNull, or } from "../functions/build";
+import { and, compare } from "../functions/build";
 import { coalesce } from "../functions/conditionals";
 import { column, columnIdsOf, constant, type Expression, idsOf, TRUE, usesOnly } from "../functions/expression";
 import type { ExpressionNode, JoinNode, Name, TableSource } from "../syntax/tree";
@@ -10,7 +10,7 @@ import { Binder } from "./binder";
 import { Block } from "./block";
 import type { Context } from "./context";
 import { planFrom } from "./from";
-import { computed, extend, filter, fresh, join, kept, numbered, project } from "./operators";
+import { computed, extend, filter, fresh, join, kept, numbered, project, stacked } from "./operators";
 import type { Computed, Plan } from "./plan";
 import { type Field, type Relation, Scope } from "./scope";
 import { share } from "./sharing";
@@ -110,9 +110,17 @@ function unmatched(context: Context, type: Join["type"], joined: Joiner): Joiner
       columns.map((each) => ({ ...kept(each), expression: constant(each.type, null) }));
     if (type === "left") return extend(joined(left, right, condition), blank(right));
     if (type === "right") return extend(join("anti", right, left, condition), blank(left));
-    const marks = [fresh(context, TRUE), fresh(context, TRUE)];
-    const pairs = joined(extend(left, [marks[0]]), extend(right, [marks[1]]), condition);
-    return filter(pairs, or(marks.map((mark) => isNull(column(mark)))));
+    const [first, second] = [left, right].map((plan) => share(context, plan));
+    const columns = [...left.columns, ...right.columns];
+    const both = stacked(
+      context,
+      [
+        extend(join("anti", first.rows, second.rows, condition), blank(right)),
+        extend(join("anti", second.rows, first.rows, condition), blank(left)),
+      ].map((plan) => [plan, columns.map(column)]),
+    );
+    const named = columns.map(({ id, type }, index) => ({ id, type, expression: column(both.columns[index]) }));
+    return first.enclose(second.enclose(project(both, named)));
   };
 }
 

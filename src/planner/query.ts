@@ -1,5 +1,6 @@
 /** Plans a query: its start, and then each of the steps that follow it. */
 import type { Query, SortKeyNode, Step, StepOf } from "../syntax/tree";
+import { checkUnpackedGrouping } from "./ami/repeating";
 import type { Context } from "./context";
 import { planListing } from "./listings";
 import { withNamed } from "./named-queries";
@@ -53,6 +54,7 @@ function planBody(context: Context, { first, steps }: Query): Relation {
 }
 
 export function planQuery(context: Context, query: Query): Relation {
+  checkUnpackedGrouping(query);
   return withNamed(context, query.named ?? [], (inner) => planBody(inner, query));
 }
 

@@ -82,8 +82,11 @@ export class Scope {
   requireTable(table: Name): Field[] {
     const fields = this.fieldsOf(table);
     const found = fields.length > 0 ? fields : this.fieldsOf({ ...table, mark: "#" });
-    if (found.length > 0) return found;
-    throw this.unknownTable(table);
+    if (found.length === 0) throw this.unknownTable(table);
+    // A view lists its shadowed columns last. Their ids still have the table's order.
+    return found.some(({ isShadowed }) => isShadowed)
+      ? found.toSorted((one, other) => one.column.id - other.column.id)
+      : found;
   }
 
   hasTable(table: Name): boolean {

@@ -11,7 +11,7 @@ import { aliasesOf, expandItems, type Item, itemOf } from "./select-list";
 import { planFiltered, planImplied } from "./stormbase/filters";
 import { planTableFunction } from "./stormbase/functions";
 import { holdsMeasure, measureCalls } from "./targit/measures";
-import { holdsNode } from "./tree-search";
+import { fieldsUsedBy, holdsNode } from "./tree-search";
 import { planWhere } from "./where";
 
 /** The rows that pass `where`, and the items to compute from them. */
@@ -26,12 +26,15 @@ export function planSelectRows(
   return { rows, items };
 }
 
-/** Stormbase lets `group by` be left out. That is taken up only where the standard would refuse the query. */
-function groupsUnasked({ dialect }: Context, { fields }: Relation, { items }: Select): boolean {
-  const isStormbase = dialect === "sql" && fields.some(({ colType }) => colType);
-  return (
-    isStormbase && holdsAggregate(items, false) && !holdsNode(items, ({ over, kind }) => !!over || kind === "query")
-  );
+/** Stormbase lets `group by` be left out, and so does TARGIT before `having`. The standard would refuse both. */
+function impliedKeys({ dialect }: Context, rows: Relation, { having }: Select, items: Item[]): Select["groupBy"] {
+  if (!having && !(dialect === "sql" && rows.fields.some(({ colType }) => colType))) return undefined;
+  const sources = items.map(({ source }) => source);
+  if (!holdsAggregate([sources, having]) || holdsNode(sources, ({ over, kind }) => !!over || kind === "query"))
+    return undefined;
+  const isKey = (source: Item["source"]): boolean =>
+    !("kind" in source) || (!holdsAggregate(source) && fieldsUsedBy(source, Scope.of(rows)).length > 0);
+  return sources.some(isKey) ? "all" : [];
 }
 
 const measured = new WeakMap<Select, boolean>();
@@ -55,9 +58,10 @@ export function planSelect(context: Context, node: Select, orderBy?: readonly So
   const { rows, items } = planSelectRows(context, node);
   const selection = (more: Partial<Expanded>, input = rows): Relation =>
     planSelection(context, input, { ...node, items, orderBy, ...more });
-  if (prepared) return selection({ calls: () => preparedCalls(prepared) }, planPrepared(context, rows, prepared));
+  if (prepared)
+    return selection({ calls: () => preparedCalls(prepared) }, planPrepared(context, rows, prepared, items));
   if (analyzed) return selection({ calls: (block) => analyzedCalls(context, block, rows, analyzed) });
-  const groupBy = node.groupBy ?? (groupsUnasked(context, rows, node) ? "all" : undefined);
+  const groupBy = node.groupBy ?? impliedKeys(context, rows, node, items);
   if (!hasMeasures(node)) return selection({ groupBy });
   return selection({
     groupBy: groupBy ?? [],

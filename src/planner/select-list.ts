@@ -38,7 +38,11 @@ export function expandItems(context: Context, items: readonly SelectItem[], scop
       const fields = item.table ? scope.requireTable(item.table) : scope.visible;
       if (fields.length === 0)
         throw new SctError("syntax", "* needs a table", { hint: "add from and the table's name", span: item });
-      const leftOut = item.except?.map((node) => fieldOf(context, scope, node)) ?? [];
+      const own = (node: ResultColumnNode): ResultColumnNode =>
+        node.kind === "column" && item.table && scope.hasTable(item.table)
+          ? { ...node, table: node.table ?? item.table }
+          : node;
+      const leftOut = item.except?.map((node) => fieldOf(context, scope, own(node))) ?? [];
       const chosen = fields.filter(
         (field) => !leftOut.some(({ name, column }) => name === field.name && column.id === field.column.id),
       );

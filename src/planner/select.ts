@@ -1,7 +1,7 @@
 /** Plans one `select`, with the `order by` that directly follows it, which may use columns that it leaves out. */
 import { quote, SctError, type Span } from "../errors";
 import { column, columnIdsOf, type Expression, fingerprint } from "../functions/expression";
-import type { ExpressionNode, Selection, SortKeyNode } from "../syntax/tree";
+import type { ExpressionNode, Name, Selection, SortKeyNode } from "../syntax/tree";
 import { Aggregation, type Rewrite } from "./aggregation";
 import { Binder, type SpecialCalls } from "./binder";
 import { Block } from "./block";
@@ -43,7 +43,10 @@ class SelectPlanner {
     private readonly node: Expanded,
   ) {
     const [scope, block] = [Scope.of(input), new Block(context, input.plan)];
-    const keyBinder = new Binder(context, { name: "group by", scope, block, alias: aliasesOf(node.items) });
+    const [keys, itemNamed] = [Array.isArray(node.groupBy) ? node.groupBy : [], aliasesOf(node.items)];
+    const alias = (name: Name): ExpressionNode | undefined =>
+      itemNamed(name) ?? matchName(name.text, keys, (key) => key.alias?.text ?? "")[0];
+    const keyBinder = new Binder(context, { name: "group by", scope, block, alias });
     const isGrouped = node.groupBy || node.having;
     const grouping = isGrouped && new Aggregation(context, this.groupKeys(keyBinder), node.groupingSets);
     const [own, ofGroups] = [node.calls?.(block, grouping), grouping && groupingCalls(grouping)];

@@ -30,7 +30,7 @@ const CONSTRUCTS: [pattern: string, name: string, hint: string][] = [
   ["for (update|share)", "locking rows", "begin immediate makes a transaction the only writer"],
   ["(create|drop) materialized view", "a materialized view", "use create view, or create table ... as"],
   ["(create|drop) (or replace )?(trigger|function|procedure|macro|method|timer)", "stored code", STORED_CODE],
-  ["^ ?(call|return|exec(ute)? [\\w@[])[^]*", "a procedure", STORED_CODE],
+  ["^ ?(call|return|exec(ute)? ?[ (][\\w@[\x02])[^]*|insert [^;]* from call\\b[^]*", "a procedure", STORED_CODE],
   [
     "^ ?prepare \\w+ ?(\\([^)]*\\) ?)?as select",
     "prepare as a statement",
@@ -48,6 +48,9 @@ const CONSTRUCTS: [pattern: string, name: string, hint: string][] = [
   ["(cb|callback) (\\w+ ?\\([^)]*\\) ?)*(?!sort|limit)\\w+ ?\\(", "this callback", "the callbacks are sort and limit"],
   ["function (?!fn_)\\w+", "custom code", "help function lists the functions that may stand here"],
   ["^ ?(\\w+ )?(replication|replica|encrypt\\w*)\\b[^]*", "replication or encryption", "backup copies a database"],
+  ["^ ?create table [^(]* as (use|execute)\\b|use persistengine[^]*", "an outside data source", OUTSIDE],
+  ["^ ?explain sync\\b", "explain of sync", "explain its query"],
+  ["sb_parallel\\b[^]*", "sb_parallel", "leave it out: every query uses all the threads"],
   ["^ ?(dbstats|bounce|shutdown)\\b", "this statement", "help lists the statements"],
   ["(create|drop) sequence", "a sequence", NUMBERING],
   ["(create|drop) (schema|database)", "a second schema", "a database is one folder of tables; --db chooses it"],

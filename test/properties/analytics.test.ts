@@ -36,6 +36,9 @@ const WINDOW_CONDITIONS = [
   "x.t <= a.t and x.v >= a.v",
   "x.g = a.g and a.v > 5",
   "x.t <> a.t or x.i = a.i",
+  "x.t between a.t - 2 and a.t + 1 and x.v <> a.v and x.g = a.g",
+  "x.v < a.v and x.t > a.t - 3 and x.t <= a.t and x.t < a.v",
+  "x.t between a.t - 2 and a.t + 1 and x.g = a.t",
 ];
 
 const PAIRS: Record<string, fc.Arbitrary<[string, string]>> = {
@@ -82,7 +85,7 @@ const PAIRS: Record<string, fc.Arbitrary<[string, string]>> = {
         "first(x.i ORDER)",
         "sum(x.v * a.i)",
       ),
-      oneOf("x.t, x.i", "x.v desc, x.i"),
+      oneOf("x.t, x.i", "x.v desc, x.i", "x.t desc, x.i"),
       fc.boolean(),
     )
     .map(([on, total, order, isSplit]) => [
@@ -191,4 +194,12 @@ test("a range in analyze, and a nearest join, are windows and not comparisons of
     );
   const plan = await session.lines("explain select * from a join a as b on a.g = b.g nearest a.t >= b.t");
   expect(plan.filter((line) => /join.*[<>]/.test(line))).toEqual([]);
+});
+
+test("a pivot and an unpivot of a thousand columns", async () => {
+  using session = new Session("memory");
+  const names = Array.from({ length: 1000 }, (_, index) => `[${index}]`);
+  const query = `select count(*), sum(total) from (select n % 1000 as k, n from range(2000) as r(n))
+    pivot (sum(n) for k in (${names})) unpivot (total for k in (${names}))`;
+  expect(await session.lines(query)).toEqual(["1000,1999000"]);
 });

@@ -9,12 +9,12 @@ import type { Relation } from "../../planner/scope";
 import { holdsNode } from "../../planner/tree-search";
 import type { ColumnDefinition, Key } from "../../storage/schema";
 import { liveRows, type Table } from "../../storage/table";
-import type { Cell, Conflict, Name, Query, Row, StatementOf } from "../../syntax/tree";
+import type { Cell, Name, Query, Row, StatementOf } from "../../syntax/tree";
 import type { Outcome } from "../listener";
 import type { Run, Target } from "../run";
 import { type Change, changeFewRows, changeRows, insertPlan, insertRows } from "../writing/rows";
 import { load } from "./load";
-import { upsert } from "./upsert";
+import { merging, upsert } from "./upsert";
 
 export async function change(
   run: Run,
@@ -29,10 +29,6 @@ export async function change(
   return { command, rows };
 }
 
-function merging({ start, end }: Span): Conflict {
-  return { assignments: "replace", start, end };
-}
-
 export function insertRelation(
   run: Run,
   target: Target,
@@ -43,7 +39,7 @@ export function insertRelation(
 ): Promise<Change> {
   const plan = planInserted(run.context, table.schema, targets, relation, span);
   return table.schema.merges
-    ? upsert(run, target, table, plan, merging(span))
+    ? upsert(run, target, table, plan, merging(table.schema, span))
     : insertPlan(target, table, run.rewritten(plan));
 }
 
@@ -72,7 +68,7 @@ export function insert(run: Run, statement: StatementOf<"insert">): Promise<Outc
   if (imported && run.changeable(name)) return load(run, imported).then(({ rows }) => ({ command: "insert", rows }));
   return change(run, "insert", name, (target, table) => {
     const { schema } = table;
-    const conflict = statement.conflict ?? (schema.merges ? merging(name) : undefined);
+    const conflict = statement.conflict ?? (schema.merges ? merging(schema, name) : undefined);
     const [targets, written] = [namedIn(schema, columns), plainRows(source)];
     const rows = written && insertedRows(context, schema, targets, written);
     if (!conflict)

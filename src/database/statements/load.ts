@@ -10,7 +10,7 @@ import { partsOf, readFiles } from "../reading/files";
 import type { Run } from "../run";
 import { appendParts } from "../writing/rows";
 import { fileOptions, formatNamed, readingOptionsOf } from "./file-options";
-import { upsert } from "./upsert";
+import { merging, upsert } from "./upsert";
 
 export async function load(run: Run, statement: StatementOf<"load">): Promise<Outcome> {
   const { table: name, appends } = statement;
@@ -27,7 +27,7 @@ export async function load(run: Run, statement: StatementOf<"load">): Promise<Ou
   const [{ schema }, parts] = [before, partsOf(segments, before.nextRowId)];
   const offered = (): Plan => scan(run.context, new Table({ ...schema, keys: [] }, parts), schema.columns);
   const { table, rows } = await (schema.merges
-    ? upsert(run, target, before, offered(), { ...name, assignments: "replace" })
+    ? upsert(run, target, before, offered(), merging(schema, name))
     : appendParts(target, before, parts));
   run.transaction.put(target.lifetime, table);
   return { command: appends ? "import" : "load", rows };

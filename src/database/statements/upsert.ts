@@ -4,6 +4,7 @@ import { bucketed } from "../../columns/buckets";
 import { readLanes } from "../../columns/lanes";
 import { BIGINT } from "../../columns/types";
 import { type Batch, gatherBatch } from "../../columns/vector";
+import type { Span } from "../../errors";
 import {
   conflictKeys,
   keyValues,
@@ -15,11 +16,16 @@ import {
 } from "../../planner/conflicts";
 import { positioned, values } from "../../planner/operators";
 import type { Plan } from "../../planner/plan";
-import type { Key } from "../../storage/schema";
+import type { Key, Schema } from "../../storage/schema";
 import type { Table } from "../../storage/table";
 import type { Conflict } from "../../syntax/tree";
 import type { Run, Target } from "../run";
 import { type Change, changeRows, insertPlan } from "../writing/rows";
+
+/** A merge table's row replaces the one with its first column. Any other key is still one that it must not repeat. */
+export function merging({ columns: [key] }: Schema, { start, end }: Span): Conflict {
+  return { columns: [{ text: key.name, start, end }], assignments: "replace", start, end };
+}
 
 /** A plan's rows, and for each of a row's keys the last row that has the same. */
 async function withClashes(

@@ -2,6 +2,7 @@
 import type { NumberArray } from "../../columns/arrays";
 import { compareRows } from "../../columns/bounds";
 import { perArrayKind } from "../../columns/compile";
+import type { Exact } from "../../columns/exact";
 import { readLanes } from "../../columns/lanes";
 import type { Vector } from "../../columns/vector";
 import type { FrameEdge } from "../../functions/definition";
@@ -102,25 +103,30 @@ export class Frames {
       this,
     ];
     const passesEqual = (past === 1) === (isIncluded ?? true);
+    const isBefore = (row: number, wanted: Exact): boolean => {
+      const value = readLanes(keys.lanes, row);
+      return value === wanted ? passesEqual : value < wanted !== descending;
+    };
     for (let partition = 1; partition < partitions.length; partition++) {
       let [first, end] = [partitions[partition - 1], partitions[partition]];
       const [firstRow, endRow] = [first, end];
       while (first < end && keys.nulls?.[first]) first++;
       while (end > first && keys.nulls?.[end - 1]) end--;
+      let edge = first;
       for (let row = firstRow; row < endRow; row++) {
         if (first === end || limits.nulls?.[row]) {
           if (isIncluded !== undefined) edges[row] = past === 1 ? firstRow : endRow;
           continue;
         }
         const wanted = readLanes(limits.lanes, row);
-        let [low, high] = [first, end];
-        while (low < high) {
-          const middle = (low + high) >>> 1;
-          const value = readLanes(keys.lanes, middle);
-          if (value === wanted ? passesEqual : value < wanted !== descending) low = middle + 1;
+        // Edges mostly move on a little, so the search starts at the last, in steps that double.
+        let [low, high] = edge > first && !isBefore(edge - 1, wanted) ? [first, edge] : [edge, end];
+        for (let step = 1; low < high; step *= 2) {
+          const middle = Math.min(low + step - 1, (low + high) >>> 1);
+          if (isBefore(middle, wanted)) low = middle + 1;
           else high = middle;
         }
-        edges[row] = low;
+        edges[row] = edge = low;
       }
     }
     return edges;

@@ -4,7 +4,7 @@ import { concatBatches } from "../../columns/recode";
 import { ASCENDING } from "../../columns/sort";
 import { type Batch, gather, lasting, sliceBatch } from "../../columns/vector";
 import { column } from "../../functions/expression";
-import { overDistinct, reducerOf } from "../../functions/reducers/reducers";
+import { distinctReducerOf, reducerOf } from "../../functions/reducers/reducers";
 import type { Edge, PlanOf } from "../../planner/plan";
 import { collectWhole } from "../collect";
 import type { Execution } from "../execution";
@@ -33,7 +33,7 @@ export function reducePartitions({ batch, rows, first, places, partitionBy, orde
   const columns = calls.flatMap((call) => {
     const { ranges, rangeOfRow } = withoutRepeats(frames.rangesOf(call.start, call.end));
     const reduction = reductionOf(call, columnAt, rows.length, ranges);
-    const results = reducerOf(call.name)(call.distinct ? overDistinct(reduction) : reduction);
+    const results = (call.distinct ? distinctReducerOf : reducerOf)(call.name)(reduction);
     return results.map((vector) => (rangeOfRow ? gather(vector, rangeOfRow) : lasting(vector)));
   });
   return { rows: rows.length, columns };

@@ -6,7 +6,7 @@ import { SctError } from "../../errors";
 import { caseOf, cast, coerce, compare, isConstant } from "../build";
 import { coalesce } from "../conditionals";
 import type { AggregateFunction, Documentation } from "../definition";
-import { constant, type Expression } from "../expression";
+import { constant, type Expression, FALSE, TRUE } from "../expression";
 import { about } from "../shorthand";
 import { constantCount } from "./ordered";
 
@@ -58,12 +58,15 @@ export function sequenceAggregates(): AggregateFunction[] {
       ([texts, [separator], [most]]: string[][]) => texts.slice(0, Number(most)).join(separator ?? ""),
     ),
     aggregate(
-      about("list(x)", "The distinct values in ascending order, as text with commas.", ["list(n) = '1,2,4'", "true"]),
+      about("list(x)", "The distinct values as text with commas, ascending unless it has an order by.", [
+        "list(n) = '1,2,4'",
+        "true",
+      ]),
       1,
-      (operands, { accumulate }) => accumulate("fold list", operands, TEXT)[0],
-      ([values]: Value[][], [type]: readonly Type[]) =>
+      ([value], { accumulate, isOrdered }) => accumulate("fold list", [value, isOrdered ? TRUE : FALSE], TEXT)[0],
+      ([values, [isOrdered]]: Value[][], [type]: readonly Type[]) =>
         [...new Set(values)]
-          .sort(compareValues)
+          .sort(isOrdered ? () => 0 : compareValues)
           .map((value) => formatValue(type, value))
           .join(","),
     ),

@@ -9,11 +9,13 @@ import {
   isNumeric,
   isWhole,
   MAX_PRECISION,
+  TIMESTAMP,
   type Type,
   type Value,
 } from "../../columns/types";
 import { overflowCheck } from "../arithmetic";
 import { call, caseOf, cast, condition } from "../build";
+import { reinterpret } from "../c-conversions";
 import type { AggregateContext, AggregateFunction, Documentation } from "../definition";
 import { type Expression, TRUE } from "../expression";
 
@@ -68,6 +70,15 @@ function isSummable(type: Type): boolean {
   return isNumeric(type) || type.kind === "interval";
 }
 
+function isMoment({ kind }: Type): boolean {
+  return kind === "date" || kind === "timestamp";
+}
+
+function meanMoment(value: Expression, context: AggregateContext): Expression {
+  const total = sum(reinterpret(cast(value, TIMESTAMP), HUGEINT), context);
+  return reinterpret(call("/", total, context.accumulate("count", [value], BIGINT)[0]), TIMESTAMP);
+}
+
 function anyType(): boolean {
   return true;
 }
@@ -94,9 +105,10 @@ export const AGGREGATES: AggregateFunction[] = [
     sum,
   ),
   aggregate(
-    { name: "avg", aliases: ["mean"], help: "The mean, as a double.", example: ["avg(n)", "2"] },
-    isSummable,
+    { name: "avg", aliases: ["mean"], help: "The mean: a double, or for dates a timestamp.", example: ["avg(n)", "2"] },
+    (type) => isSummable(type) || isMoment(type),
     (value, context) => {
+      if (isMoment(value.type)) return meanMoment(value, context);
       const total = sum(value, context);
       return call(
         "/",

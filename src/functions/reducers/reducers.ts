@@ -7,7 +7,7 @@ import { allFunctions } from "../registry";
 import { extreme, growths, nth } from "./choices";
 import { quantile } from "./quantile";
 import type { Reducer, Reduction } from "./ranges";
-import { comoment, count, sum } from "./totals";
+import { comoment, count, distinctCount, sum } from "./totals";
 
 const REDUCERS: Record<Exclude<AccumulatorName, FoldName | LabelName>, Reducer> = {
   count,
@@ -64,7 +64,7 @@ export function reducerOf(name: AccumulatorName): Reducer {
 }
 
 /** The same reduction with each range cut down to the first row of each combination of values. */
-export function overDistinct(reduction: Reduction): Reduction {
+function overDistinct(reduction: Reduction): Reduction {
   const { operands, ranges } = reduction;
   const keyOf = (row: number): Value =>
     operands.length === 1 ? valueAt(operands[0], row) : keyOfValues(operands.map((operand) => valueAt(operand, row)));
@@ -78,4 +78,11 @@ export function overDistinct(reduction: Reduction): Reduction {
   const picks = Int32Array.from(rows);
   const distinct = { starts: edges.subarray(0, -1), ends: edges.subarray(1) };
   return { ...reduction, operands: operands.map((operand) => gather(operand, picks)), ranges: distinct };
+}
+
+export function distinctReducerOf(name: AccumulatorName): Reducer {
+  return (reduction) =>
+    name === "count" && reduction.operands.length === 1
+      ? distinctCount(reduction)
+      : reducerOf(name)(overDistinct(reduction));
 }

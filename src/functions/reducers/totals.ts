@@ -3,7 +3,8 @@ import { allocate } from "../../columns/arrays";
 import { extremesOf } from "../../columns/bounds";
 import { add, type Exact, MAX_SAFE, subtract } from "../../columns/exact";
 import { readLanes } from "../../columns/lanes";
-import { floats, numbers, type Vector, vectorOf } from "../../columns/vector";
+import type { Value } from "../../columns/types";
+import { floats, lengthOf, numbers, type Vector, valueAt, vectorOf } from "../../columns/vector";
 import { overflowCheck } from "../arithmetic";
 import { doublesOf, presentBefore, type Ranges, type Reduction, slide } from "./ranges";
 
@@ -18,6 +19,30 @@ function countsOf({ starts, ends }: Ranges, operand?: Vector): Int32Array {
 /** The rows, or those in which the operand is not NULL. */
 export function count({ operands, ranges }: Reduction): Vector[] {
   return [numbers(countsOf(ranges, operands[0]))];
+}
+
+/** The distinct values that are not NULL. Only the rows by which a range differs from the one before are looked at. */
+export function distinctCount({ operands: [operand], ranges: { starts, ends } }: Reduction): Vector[] {
+  const numberOf = new Map<Value, number>([[null, 0]]);
+  const codes = Int32Array.from({ length: lengthOf(operand) }, (_, row) => {
+    const value = valueAt(operand, row);
+    if (!numberOf.has(value)) numberOf.set(value, numberOf.size);
+    return numberOf.get(value) as number;
+  });
+  const [held, counts] = [new Int32Array(numberOf.size), allocate(Int32Array, starts.length)];
+  let [start, end, present] = [0, 0, 0];
+  for (let range = 0; range < counts.length; range++) {
+    // Moving to an empty range, which may lie anywhere, would be in vain.
+    const isEmpty = starts[range] === ends[range];
+    if (!isEmpty) {
+      while (end < ends[range]) present += +(held[codes[end++]]++ === 0);
+      while (start > starts[range]) present += +(held[codes[--start]]++ === 0);
+      while (end > ends[range]) present -= +(--held[codes[--end]] === 0);
+      while (start < starts[range]) present -= +(--held[codes[start++]] === 0);
+    }
+    counts[range] = isEmpty ? 0 : present - +(held[0] > 0);
+  }
+  return [numbers(counts)];
 }
 
 function exactSums({ operands: [{ lanes, nulls }], ranges: { starts, ends }, types: [type] }: Reduction): Vector {

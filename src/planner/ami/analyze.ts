@@ -1,15 +1,16 @@
 /**
  * `analyze`, whose aggregates work over the rows that a condition pairs with each row. Where that is a range, it is a
- * standard window. Anything else is a join of the rows with themselves.
+ * standard window. Anything else is a join of the rows with themselves, or with those in a range that it implies.
  */
 import { ASCENDING } from "../../columns/sort";
 import { BIGINT, type Type } from "../../columns/types";
 import { SctError } from "../../errors";
-import { and, compare, isNull, isSame, not } from "../../functions/build";
+import { and, call, caseOf, compare, isNull, isSame, not } from "../../functions/build";
 import type { AccumulatorName } from "../../functions/definition";
 import {
   column,
   columnIdsOf,
+  constant,
   type Expression,
   fingerprint,
   replaceColumns,
@@ -19,11 +20,11 @@ import {
 import type { AnalysisWindow } from "../../syntax/tree";
 import { type Accumulating, Aggregation, type Treatment } from "../aggregation";
 import { Binder, type SpecialCalls } from "../binder";
-import type { Attachment, Block } from "../block";
+import { type Attachment, Block } from "../block";
 import { aggregateOf, bindCall, filtered } from "../calls";
 import type { Context } from "../context";
-import { extend, fresh, join, kept, numbered, project } from "../operators";
-import type { Column, Computed, OrderKey, Plan } from "../plan";
+import { expand, extend, fresh, join, kept, numbered, positioned, project } from "../operators";
+import type { Column, Computed, Edge, OrderKey, Plan } from "../plan";
 import { type Field, type Relation, Scope } from "../scope";
 import { share } from "../sharing";
 import { bindOrder, PARTITION, WindowGroup } from "../windows";
@@ -43,6 +44,8 @@ class SelfJoin implements Attachment, Accumulating {
     private readonly context: Context,
     private readonly copies: readonly Computed[],
     private readonly condition: Expression,
+    /** It holds every pair, and has both edges. */
+    private readonly frame?: Frame,
   ) {
     this.uses = copies.map(({ expression }) => expression);
     this.ordinal = context.newColumn(BIGINT);
@@ -72,10 +75,35 @@ class SelfJoin implements Attachment, Accumulating {
   apply(input: Plan): Plan {
     const { context, ordinal } = this;
     const { rows, enclose } = share(context, numbered(input, ordinal));
-    const pairs = join("left", rows, project(rows, [...this.copies, this.marker]), this.condition);
+    const pairs = this.frame
+      ? this.pairsWithin(rows, this.frame)
+      : join("left", rows, project(rows, [...this.copies, this.marker]), this.condition);
     const owner = fresh(context, column(ordinal));
     const totals = project(extend(this.aggregation.plan(pairs), [owner]), [owner, ...this.results.map(kept)]);
     return enclose(join("left", rows, totals, compare("=", column(ordinal), column(owner))));
+  }
+
+  /** Sorted, a frame is a run of positions. Each row is repeated for those of its own, and joined by them. */
+  private pairsWithin(rows: Plan, { partitionBy, key, lower, upper }: Frame): Plan {
+    const { context } = this;
+    const [position, index] = [context.newColumn(BIGINT), context.newColumn(BIGINT)];
+    const ascending = (expression: Expression): OrderKey => ({ ...ASCENDING, expression });
+    const order = [ascending(key as Expression)];
+    const placed = share(context, positioned(rows, position, [], [...partitionBy.map(ascending), ...order]));
+    const block = new Block(context, placed.rows);
+    const within = new WindowGroup(context, block, partitionBy, order).within(lower as Edge, upper as Edge);
+    const [[first], [count]] = [within("min", [column(position)], BIGINT), within("count", [], BIGINT)];
+    // A row whose frame is empty still has its one pair.
+    const times = caseOf([[compare(">", count, constant(BIGINT, 0)), count]], constant(BIGINT, 1));
+    const theirs = fresh(context, column(position));
+    return placed.enclose(
+      join(
+        "left",
+        expand(block.attach(placed.rows, [first, count]), times, index),
+        project(placed.rows, [...this.copies, this.marker, theirs]),
+        and([compare("=", call("+", first, column(index)), column(theirs)), this.condition]),
+      ),
+    );
   }
 }
 
@@ -85,10 +113,8 @@ class Analysis implements Accumulating {
   readonly originals: ReadonlyMap<number, Expression>;
   private readonly orderBy: OrderKey[];
   private readonly pairs: SelfJoin;
-  private readonly frame?: Frame;
-  private readonly group?: WindowGroup;
-  /** The standard window has the order that was asked for. */
-  private readonly isInOrder: boolean;
+  /** The standard window that has the same rows, and whether it has them in the order that was asked for. */
+  private readonly window?: { group: WindowGroup; start: Edge; end: Edge; member: Expression; isInOrder: boolean };
 
   constructor(context: Context, block: Block, input: Relation, node: AnalysisWindow) {
     const scope = Scope.of(input);
@@ -103,21 +129,26 @@ class Analysis implements Accumulating {
     const partitionBy = node.partitionBy?.map((key) => this.own(binder.bind(key))) ?? [];
     const condition = binder.condition(node.on);
     this.orderBy = bindOrder(binder, node.orderBy).map((key) => ({ ...key, expression: inWindow(key.expression) }));
+    const found = frameOf(condition, this.originals);
+    const frame = found && { ...found, partitionBy: [...partitionBy, ...found.partitionBy] };
     this.pairs = new SelfJoin(
       context,
       copies,
       and([...partitionBy.map((key) => isSame(key, inWindow(key))), condition]),
+      frame?.lower && frame.upper && frame,
     );
     block.addAttachment(this.pairs);
 
-    this.frame = frameOf(condition, this.originals);
-    const { key, lower } = this.frame ?? {};
+    if (!frame?.isExact) return;
+    const { key, lower = PARTITION, upper = PARTITION, member } = frame;
     const asked = this.orderBy.map((each) => ({ ...each, expression: this.own(each.expression) }));
     const [first, ...later] = asked;
-    this.isInOrder = !key || !first || (!first.descending && fingerprint(first.expression) === fingerprint(key));
+    const isInOrder = !key || !first || fingerprint(first.expression) === fingerprint(key);
+    const descending = isInOrder && first?.descending === true;
+    const [start, end] = descending ? [upper, lower] : [lower, upper];
     // Rows with no key lie beyond the edge that is a value, and so are in no frame.
-    const order = key ? [{ ...ASCENDING, expression: key, nullsFirst: lower !== undefined }, ...later] : asked;
-    this.group = this.frame && new WindowGroup(context, block, [...partitionBy, ...this.frame.partitionBy], order);
+    const order = key ? [{ expression: key, descending, nullsFirst: start !== PARTITION }, ...later] : asked;
+    this.window = { group: new WindowGroup(context, block, frame.partitionBy, order), start, end, member, isInOrder };
   }
 
   accumulate(
@@ -126,16 +157,16 @@ class Analysis implements Accumulating {
     types: Type[],
     treatment: Treatment,
   ): Expression[] {
-    const { frame, group } = this;
+    const { window } = this;
     const { distinctOn, orderBy } = treatment;
-    const hasOrder = orderBy.length === 0 && (this.isInOrder || IGNORE_ORDER.includes(name));
-    if (!frame || !group || !hasOrder || !operands.every((operand) => usesOnly(operand, this.originals))) {
+    const hasOrder = orderBy.length === 0 && (window?.isInOrder || IGNORE_ORDER.includes(name));
+    if (!window || !hasOrder || !operands.every((operand) => usesOnly(operand, this.originals))) {
       const order = orderBy.length > 0 || distinctOn.length > 0 ? orderBy : this.naturalOrder(name);
       return this.pairs.accumulate(name, operands, types, { distinctOn, orderBy: order });
     }
-    const within = group.within(frame.lower ?? PARTITION, frame.upper ?? PARTITION, distinctOn.length > 0);
+    const within = window.group.within(window.start, window.end, distinctOn.length > 0);
     const values = operands.map((operand) => this.own(operand));
-    return filtered(within, frame.member === TRUE ? undefined : frame.member)(name, values, ...types);
+    return filtered(within, window.member === TRUE ? undefined : window.member)(name, values, ...types);
   }
 
   private naturalOrder(name: AccumulatorName): OrderKey[] {

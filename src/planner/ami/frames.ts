@@ -1,5 +1,7 @@
 /** Reads the condition of one of `analyze`'s windows as the partitions and the frame of a standard window. */
-import { and, call, compare, isNull, not } from "../../functions/build";
+import type { Exact } from "../../columns/exact";
+import { monthsOf } from "../../columns/interval";
+import { and, call, compare, isConstant, isNull, not } from "../../functions/build";
 import { isVolatile } from "../../functions/evaluate";
 import {
   conjunctsOf,
@@ -22,6 +24,8 @@ export interface Frame {
   readonly key?: Expression;
   readonly lower?: Edge;
   readonly upper?: Edge;
+  /** Otherwise it may also have rows that fail the condition. */
+  readonly isExact: boolean;
 }
 
 /** `key` is of the window's row, and `limit` of the current one. */
@@ -36,14 +40,20 @@ function isCall(expression: Expression, ...names: string[]): expression is Expre
 }
 
 /** Moving a term to the other side changes nothing only where arithmetic is exact. */
-function isExact({ type }: Expression): boolean {
+function hasExactSums({ type }: Expression): boolean {
   return type.kind === "integer" || type.kind === "decimal" || type.kind === "date";
+}
+
+/** A month is compared as 30 days, but added as a calendar month. */
+function isFixedLength(limit: Expression): boolean {
+  return isConstant(limit) && limit.type.kind === "interval" && monthsOf((limit.value ?? 0) as Exact) === 0;
 }
 
 /** These conversions keep the order of the values. */
 function unconverted(key: Expression): Expression {
   const [inner] = key.operands;
-  const isWidened = isCall(key, "cast") && isExact(inner) && ["float", "timestamp", "decimal"].includes(key.type.kind);
+  const isWidened =
+    isCall(key, "cast") && hasExactSums(inner) && ["float", "timestamp", "decimal"].includes(key.type.kind);
   return isWidened && !(inner.type.kind === "decimal" && key.type.kind === "decimal") ? inner : key;
 }
 
@@ -69,26 +79,40 @@ class FrameReader {
 
   read(condition: Expression): Frame | undefined {
     const [partitionBy, members, bounds]: [Expression[], Expression[], Bound[]] = [[], [], []];
+    let [isExact, hasEquality] = [true, false];
     for (const conjunct of conjunctsOf(condition).flatMap(spelledOut)) {
-      const found = usesOnly(conjunct, this.windowIds) ? [] : this.boundsOf(conjunct);
-      if (!found || isVolatile(conjunct)) return undefined;
-      if (found.length === 0) members.push(this.own(conjunct));
-      for (const bound of found) {
+      const found = isVolatile(conjunct)
+        ? undefined
+        : usesOnly(conjunct, this.windowIds)
+          ? []
+          : this.boundsOf(conjunct);
+      isExact &&= found !== undefined;
+      if (found?.length === 0) members.push(this.own(conjunct));
+      for (const bound of found ?? []) {
         const key = this.own(bound.key);
         if (bound.operator !== "=") bounds.push({ ...bound, key });
         else if (fingerprint(key) === fingerprint(bound.limit)) partitionBy.push(key);
-        else bounds.push({ ...bound, key, operator: "<=" }, { ...bound, key, operator: ">=" });
+        else {
+          bounds.push({ ...bound, key, operator: "<=" }, { ...bound, key, operator: ">=" });
+          hasEquality = true;
+        }
       }
     }
-    const [lower, upper] = [">", "<"].map((sign) => bounds.filter(({ operator }) => operator[0] === sign));
-    const keys = new Map(bounds.map(({ key }) => [fingerprint(unconverted(key)), unconverted(key)]));
-    const [key] = keys.values();
-    if (keys.size > 1 || key?.type.kind === "text" || lower.length > 1 || upper.length > 1) return undefined;
-    const edgeOf = ([bound]: Bound[]): Edge | undefined =>
-      bound && { unit: "value", key: bound.key, limit: bound.limit, isIncluded: bound.operator.endsWith("=") };
+    const ranges = [...Map.groupBy(bounds, ({ key }) => fingerprint(unconverted(key))).values()]
+      .filter(([{ key }]) => key.type.kind !== "text")
+      .map((ofKey) => [">", "<"].flatMap((sign) => ofKey.find(({ operator }) => operator[0] === sign) ?? []));
+    const range = ranges.find(({ length }) => length === 2) ?? ranges[0] ?? [];
+    const edgeOf = (sign: string): Edge | undefined => {
+      const bound = range.find(({ operator }) => operator[0] === sign);
+      return bound && { unit: "value", key: bound.key, limit: bound.limit, isIncluded: bound.operator.endsWith("=") };
+    };
+    isExact &&= range.length === bounds.length;
+    // A join finds equal values sooner than a frame that is too wide would.
+    if (!isExact && hasEquality) return undefined;
     // NULL equals nothing, not even itself.
     const member = and([...members, ...partitionBy.map((each) => not(isNull(each)))]);
-    return { partitionBy, member, key, lower: edgeOf(lower), upper: edgeOf(upper) };
+    const key = range[0] && unconverted(range[0].key);
+    return { partitionBy, member, key, lower: edgeOf(">"), upper: edgeOf("<"), isExact };
   }
 
   private own(expression: Expression): Expression {
@@ -105,12 +129,12 @@ class FrameReader {
       : [condition.operator, left, right];
     if (!usesOnly(limit, this.others)) return undefined;
     const [first, second] = key.operands;
-    if (isCall(key, "abs") && operator[0] === "<" && isExact(first)) {
+    if (isCall(key, "abs") && operator[0] === "<" && hasExactSums(first)) {
       const within = [compare(operator, first, limit), compare(MIRRORED[operator], first, call("unary -", limit))];
       const sides = within.map((each) => this.boundsOf(each));
       return sides.every((each) => each !== undefined) ? sides.flat() : undefined;
     }
-    if (isCall(key, "+", "-") && [key, first, second, limit].every(isExact)) {
+    if (isCall(key, "+", "-") && [key, first, second, limit].every(hasExactSums)) {
       const isSum = key.name === "+";
       const canMove = (term: Expression): boolean => term.type.kind !== "date" || limit.type.kind === "integer";
       const back = (term: Expression): Expression => (isSum ? call("-", limit, term) : call("+", term, limit));
@@ -119,11 +143,16 @@ class FrameReader {
       if (!isSum && usesOnly(first, this.others) && canMove(first))
         return this.boundsOf(compare(MIRRORED[operator], second, call("-", first, limit)));
     }
+    if (isCall(key, "-") && key.operands.every(({ type }) => type.kind === "timestamp") && isFixedLength(limit)) {
+      if (usesOnly(second, this.others)) return this.boundsOf(compare(operator, first, call("+", second, limit)));
+      if (usesOnly(first, this.others))
+        return this.boundsOf(compare(MIRRORED[operator], second, call("-", first, limit)));
+    }
     return isOf(key, this.windowIds) ? [{ operator, key, limit }] : undefined;
   }
 }
 
-/** Undefined if no frame has the same rows. */
+/** A frame that has all the rows that meet a condition. */
 export function frameOf(condition: Expression, originals: ReadonlyMap<number, Expression>): Frame | undefined {
   return new FrameReader(originals).read(condition);
 }

@@ -7,11 +7,16 @@ import { aggregateOf, bindCall } from "../calls";
 import type { Context } from "../context";
 import { ordered } from "../operators";
 import { type Relation, Scope } from "../scope";
-import { bindOrder } from "../windows";
+import { aliasesOf, bindItem, type Item, positionOf } from "../select-list";
+import { bindOrder, orderKeyOf } from "../windows";
 
-export function planPrepared(context: Context, input: Relation, { orderBy }: Arrangement): Relation {
+export function planPrepared(context: Context, input: Relation, { orderBy }: Arrangement, items: Item[]): Relation {
   const block = new Block(context, input.plan);
-  const keys = bindOrder(new Binder(context, { name: "order by", scope: Scope.of(input), block }), orderBy);
+  const binder = new Binder(context, { name: "order by", scope: Scope.of(input), block, alias: aliasesOf(items) });
+  const keys = (orderBy ?? []).flatMap((key) => {
+    const position = key.expression && positionOf(context, key.expression, items.length);
+    return position === undefined ? bindOrder(binder, [key]) : orderKeyOf(key, bindItem(binder, items[position]));
+  });
   const values = keys.map(({ expression }) => expression);
   return { ...input, plan: ordered(context, block.attach(input.plan, values), keys) };
 }

@@ -5,8 +5,9 @@ import { call, caseOf, cast, compare } from "../../functions/build";
 import { coalesce } from "../../functions/conditionals";
 import { evaluate } from "../../functions/evaluate";
 import { column, constant, type Expression } from "../../functions/expression";
-import type { Loop, StepOf } from "../../syntax/tree";
+import type { Loop, Query, StepOf } from "../../syntax/tree";
 import { Binder, bindAlone } from "../binder";
+import { holdsAggregate } from "../calls";
 import type { Context } from "../context";
 import { expand, extend, fresh } from "../operators";
 import { type Relation, Scope } from "../scope";
@@ -25,6 +26,17 @@ export function planUnpack(context: Context, input: Relation, step: StepOf<"unpa
     plan: extend(expand(input.plan, count, index), [piece]),
     fields: input.fields.map((field) => (field === packed ? { ...field, column: piece } : field)),
   };
+}
+
+/** There, `group by` is a step on the select's one row of totals, which is never what is meant. */
+export function checkUnpackedGrouping({ first, steps: [unpack, ...later] }: Query): void {
+  const next = unpack?.kind === "unpack" ? later.find(({ kind }) => kind !== "unpack") : undefined;
+  if (next?.kind !== "selection" || !next.selection.groupBy || first.kind !== "select") return;
+  if (first.groupBy || !holdsAggregate(first.items)) return;
+  throw new SctError("syntax", "a select's aggregates are computed before unpack, so its group by cannot follow that", {
+    hint: "write select ... from (select ... unpack ...) group by ...",
+    span: next,
+  });
 }
 
 function stepOf(context: Context, { step }: Loop): Expression {

@@ -3,6 +3,7 @@ import { quote, SctError, type Span } from "../../errors";
 import { compare } from "../../functions/build";
 import { column } from "../../functions/expression";
 import type { ExpressionNode, Name, NodeOf, Select, TableSource } from "../../syntax/tree";
+import { holdsAggregate } from "../calls";
 import type { Context, NamedRows } from "../context";
 import { listedIn, planFrom } from "../from";
 import { matchName } from "../names";
@@ -43,7 +44,7 @@ function isFilter(context: Context, select: Select, source: TableSource): source
   if (isWrittenSo || source.name.mark === "!") return true;
   const [key, ...others] = named.fields;
   const { groupBy, items = [] } = query.first.kind === "select" ? query.first : {};
-  if (!key.colType || !groupBy || items.length !== 2 || source.alias) return false;
+  if (!key.colType || !(groupBy || holdsAggregate(items)) || items.length !== 2 || source.alias) return false;
   const isAliased = items[0].kind === "expression" && items[0].alias !== undefined;
   const isAmong = (name: Name, ...names: string[]): boolean => matchName(name.text, names, (each) => each).length > 0;
   const isUse = ({ table, name }: NodeOf<"column">): boolean =>
@@ -66,25 +67,49 @@ export function planFiltered(context: Context, select: Select): Relation {
     (rows, source) => {
       const check = planFrom(context, { kind: "table", name: { ...source.name, mark: undefined } });
       const [key] = check.fields;
-      const start = namedBy(context, source)?.definition?.query.first;
+      const definition = namedBy(context, source)?.definition;
+      const start = definition?.query.first;
       const [item] = start?.kind === "select" ? start.items : [];
       const isAliased = item?.kind === "expression" && item.alias !== undefined;
       const sameName = Scope.of(rows).find({ ...source.name, text: key.name });
       const ours = (isAliased && sameName) || fieldOfType(rows, key.colType) || (!key.colType && sameName);
-      if (!ours) throw noCommonType(source.name);
-      return matching(rows, ours, check, key, source.name);
+      if (ours) return matching(rows, ours, check, key, source.name);
+      if (source.name.mark || definition?.isFilter) throw noCommonType(source.name);
+      return { plan: join("inner", rows.plan, check.plan), fields: rows.fields };
     },
     planFrom(context, rest),
   );
 }
 
-/** A table or a view that a condition names before a column, though the select does not read it. */
-function strangerIn(context: Context, scope: Scope, condition: ExpressionNode): Name | undefined {
+/** The tables and views that a condition names before a column, though they are not in `from`. */
+function strangersIn(context: Context, scope: Scope, condition: ExpressionNode): Name[] {
   const isKnown = (table: Name): boolean =>
     table.mark !== "!" && [scope, ...context.outerScopes].some((each) => each.hasTable(table));
   return columnsIn(condition)
-    .map(({ table }) => table)
-    .find((table) => table && table.mark !== "#" && !isKnown(table) && context.environment.hasTable(table));
+    .flatMap(({ table }) => table ?? [])
+    .filter((table) => table.mark !== "#" && !isKnown(table) && context.environment.hasTable(table));
+}
+
+/** A table that the select does read, through a view or under an alias, means those same rows. */
+function withOwnParts(context: Context, input: Relation, where: ExpressionNode): Relation {
+  const parts = strangersIn(context, Scope.of(input), where)
+    .filter(({ mark }) => !mark)
+    .flatMap(({ text }) => matchName(text, input.fields, ({ part }) => part ?? ""))
+    .map(({ name, part, column }): Field => ({ name, table: part, column, isMerged: true }));
+  return { ...input, fields: [...input.fields, ...parts] };
+}
+
+function checkAlone(view: Name, conditions: ExpressionNode[], theirs: Scope, ours: Scope): void {
+  const own = columnsIn(conditions).find(({ name, table }) => !theirs.find(name, table) && ours.find(name, table));
+  if (!own) return;
+  throw new SctError(
+    "name",
+    `a condition on ${quote(view.text)}, which is not in from, cannot also use the select's columns`,
+    {
+      hint: "write a join, or exists (select ...)",
+      span: own,
+    },
+  );
 }
 
 function conjunction(operands: ExpressionNode[]): ExpressionNode | undefined {
@@ -98,12 +123,12 @@ export function planImplied(
   where?: ExpressionNode,
 ): { rows: Relation; where?: ExpressionNode } {
   if (!where || !input.fields.some(({ colType }) => colType)) return { rows: input, where };
+  let rows = withOwnParts(context, input, where);
   const conjuncts = (where.kind === "and" ? where.operands : [where]).map((node) => ({
     node,
-    view: strangerIn(context, Scope.of(input), node),
+    view: strangersIn(context, Scope.of(rows), node).at(0),
   }));
-  const groups = Map.groupBy(conjuncts, ({ view }) => view && `${view.mark} ${view.text.toLowerCase()}`);
-  let rows = input;
+  const groups = Map.groupBy(conjuncts, ({ view }) => (view ? `${view.mark} ${view.text.toLowerCase()}` : ""));
   for (const [{ view }, ...others] of groups.values()) {
     if (!view) continue;
     const conditions = conjuncts.filter((each) => each.view === view || others.includes(each)).map(({ node }) => node);
@@ -112,7 +137,8 @@ export function planImplied(
     const colType = input.fields.find((field) => fieldOfType(all, field.colType))?.colType;
     const [ours, theirs] = [input, all].map((side) => fieldOfType(side, colType));
     if (!ours || !theirs) throw noCommonType(view);
+    checkAlone(view, conditions, Scope.of(marked), Scope.of(rows));
     rows = matching(rows, ours, planWhere(context, marked, conjunction(conditions), {}), theirs, view);
   }
-  return { rows, where: conjunction(groups.get(undefined)?.map(({ node }) => node) ?? []) };
+  return { rows, where: conjunction(groups.get("")?.map(({ node }) => node) ?? []) };
 }

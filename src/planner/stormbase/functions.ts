@@ -90,7 +90,9 @@ class Call {
     const { rows, items, parameters } = this.input(1, hasKey(filter) ? 2 : 1, 2);
     const binder = new Binder(this.context, { name: "p", scope: Scope.of(rows) });
     const keys = filter.fields.slice(0, -1).map(({ column: key }, index, all) => {
-      const value = binder.bind(parameterOf(parameters[parameters.length - all.length + index]) as ExpressionNode);
+      const node = parameterOf(parameters[parameters.length - all.length + index]) as ExpressionNode;
+      if (node.kind === "column") this.checkMatch(Scope.of(rows).require(node.name, node.table), all[index]);
+      const value = binder.bind(node);
       return index < all.length - 1 ? isSame(value, column(key)) : compare("=", value, column(key));
     });
     const plan = join("semi", rows.plan, filter.plan, and(keys));
@@ -105,11 +107,15 @@ class Call {
     const cells = this.cells(2, 2);
     if (!isNumeric(cells.fields[cells.fields.length - 1].column.type))
       throw this.misuse("needs numbers in its second p(column)");
-    return pivot(this.context, cells, operator, filter && filter.kind !== "null" ? this.earlier(1, FILTER) : undefined);
+    const columns = filter && filter.kind !== "null" ? this.earlier(1, FILTER) : undefined;
+    if (columns) this.checkFilter(cells, columns);
+    return pivot(this.context, cells, operator, columns);
   }
 
   fn_filter_pivot(): Relation {
-    return this.shown(2, filterPivot(this.context, this.earlier(0, MATRIX), this.earlier(1, FILTER)));
+    const [matrix, filter] = [this.earlier(0, MATRIX), this.earlier(1, FILTER)];
+    this.checkFilter(matrix, filter);
+    return this.shown(2, filterPivot(this.context, matrix, filter));
   }
 
   fn_unpivot(): Relation {
@@ -146,6 +152,16 @@ class Call {
 
   private misuse(problem: string): SctError {
     return new SctError("syntax", `${this.node.name.text} ${problem}`, { hint: "see help function", span: this.node });
+  }
+
+  private checkMatch(ours: Field, theirs: Field): void {
+    if (ours.colType && theirs.colType && ours.colType !== theirs.colType)
+      throw this.misuse(`has a column of ${ours.colType} where its filter has one of ${theirs.colType}`);
+  }
+
+  private checkFilter(matrix: Relation, filter: Relation): void {
+    if (hasKey(matrix) && hasKey(filter)) this.checkMatch(matrix.fields[0], filter.fields[0]);
+    this.checkMatch(matrix.fields[matrix.fields.length - 2], filter.fields[filter.fields.length - 2]);
   }
 
   private checkOperands(most: number): void {
@@ -185,6 +201,7 @@ class Call {
   private cells(operands: number, count: number): Relation {
     const { rows, items, parameters } = this.input(operands, count);
     const keys = items.filter((item) => !parameters.includes(item));
+    if (this.select.having || this.select.qualify) throw this.misuse("cannot be followed by having or qualify");
     if (keys.length > 1 || holdsAggregate(keys)) throw this.misuse("takes at most one key beside its p(column)");
     const values = parameters.flatMap((item) => {
       const [plain] = expandItems(

@@ -57,9 +57,13 @@ export function planStar(context: Context, query: Query): Relation {
     new Binder(context, { name: "a view of facts", scope }).condition(where),
   );
   let { plan } = tables[0];
-  for (const dimension of tables.slice(1)) {
-    const [known, added] = [idsOf(plan.columns), idsOf(dimension.plan.columns)];
-    const keys = left.filter((each) => across(each, known, added)?.operator === "=");
+  const keysTo = (dimension: Relation): Expression[] =>
+    left.filter((each) => across(each, idsOf(plan.columns), idsOf(dimension.plan.columns))?.operator === "=");
+  // A dimension may be listed before the one that leads to it.
+  for (const waiting = new Set(tables.slice(1)); waiting.size > 0; ) {
+    const dimension = [...waiting].find((each) => keysTo(each).length > 0) ?? [...waiting][0];
+    const keys = keysTo(dimension);
+    waiting.delete(dimension);
     plan = join("left", plan, dimension.plan, and(keys));
     left = left.filter((each) => !keys.includes(each));
   }

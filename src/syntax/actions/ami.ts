@@ -38,6 +38,9 @@ export const AMI_ACTIONS: Actions = {
     orderBy: optional(orderBy),
     partitionBy: optional(partitionBy),
   }),
+  WindowOrder: (_order, _by, keys) => tree(keys),
+  WindowPartition: (_partition, _by, keys) => tree(keys),
+  WindowKeys: (keys) => list(keys),
 
   JoinType_only: ({ sourceString: side }, _only) => ({ type: side === "outer" ? "full" : side, isOnly: true }),
   JoinType_outer: (_outer) => ({ type: "full" }),

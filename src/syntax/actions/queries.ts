@@ -1,7 +1,6 @@
 /** Builds the trees of queries, up to their steps. */
 import type {
   Cell,
-  ExpressionNode,
   Joining,
   Listing,
   Name,
@@ -16,6 +15,7 @@ import type {
   TableSource,
 } from "../tree";
 import { type Actions, isPresent, list, optional, spanOf, tree } from "./nodes";
+import { withOwnLimits } from "./steps";
 
 export function scoped(name: Name, scope: Name | undefined): Name {
   return scope ? { ...name, scope } : name;
@@ -23,7 +23,13 @@ export function scoped(name: Name, scope: Name | undefined): Name {
 
 export const QUERY_ACTIONS: Actions = {
   Query(named, first, steps): Query {
-    return { kind: "query", named: optional(named), first: tree(first), steps: list(steps), ...spanOf(this) };
+    return {
+      kind: "query",
+      named: optional(named),
+      first: tree(first),
+      steps: withOwnLimits(list(steps)),
+      ...spanOf(this),
+    };
   },
   Subquery: (_open, query, _close) => tree(query),
   With: (_with, recursive, queries) =>
@@ -82,7 +88,7 @@ export const QUERY_ACTIONS: Actions = {
   SelectItem_star(table, _dot, _star, except): SelectItem {
     return { kind: "star", table: optional(table), except: optional(except), ...spanOf(this) };
   },
-  Exclusion: (_except, names) => tree<Name[]>(names).map((name): ExpressionNode => ({ ...name, kind: "column", name })),
+  Exclusion: (_except, _open, columns, _close) => list(columns),
   SelectItem_expression: (expression, alias): SelectItem => ({
     kind: "expression",
     expression: tree(expression),
@@ -98,6 +104,7 @@ export const QUERY_ACTIONS: Actions = {
     return list<TableSource>(sources).reduce((left, right) => ({
       kind: "join",
       type: "inner",
+      isListed: true,
       left,
       right,
       ...spanOf(this),

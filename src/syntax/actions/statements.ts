@@ -92,7 +92,11 @@ export const STATEMENT_ACTIONS: Actions = {
       ...spanOf(this),
     };
   },
-  Assignment: (column, _equals, value) => ({ column: tree(column), value: tree(value) }),
+  Assignment: (table, _dot, column, _equals, value) => ({
+    table: optional(table),
+    column: tree(column),
+    value: tree(value),
+  }),
   Delete(_delete, _from, table, alias, joins, using, where, limit): Statement {
     return {
       kind: "delete",

@@ -26,6 +26,25 @@ function combination(operator: Node, quantifier: Node, first: Node, steps: Step[
   };
 }
 
+/**
+ * The standard has no `order by` or `limit` before `union`. AMI has, and there each belongs to one select, so in a
+ * query that has such a one, so does the last.
+ */
+export function withOwnLimits(steps: Step[]): Step[] {
+  const isOwn = ({ kind }: Step): boolean => kind === "orderBy" || kind === "limit" || kind === "unpack";
+  const isUnion = (step?: Step): step is Step & { kind: "combine" } =>
+    step?.kind === "combine" && step.operator === "union" && !step.isBracketed;
+  if (!steps.some((step, index) => isOwn(step) && isUnion(steps[index + 1]))) return steps;
+  const outer: Step[] = [];
+  for (const step of steps) {
+    const last = outer.at(-1);
+    if (isUnion(last) && isOwn(step))
+      outer[outer.length - 1] = { ...last, query: { ...last.query, steps: [...last.query.steps, step] } };
+    else outer.push(step);
+  }
+  return outer;
+}
+
 function selecting(node: Node, selection: Selection): Step {
   return { kind: "selection", selection, ...spanOf(node) };
 }

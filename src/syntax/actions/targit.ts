@@ -4,9 +4,9 @@ import { SctError } from "../../errors";
 import type {
   Alteration,
   ExpressionNode,
+  GroupKey,
   Joining,
   Labelled,
-  Name,
   Pivot,
   Query,
   Selection,
@@ -53,6 +53,13 @@ function each<Tree>(items: Node): Tree[] {
   return items.asIteration().children.map(tree<Tree>);
 }
 
+/** Among a pivot's values, a name is the text that it spells. */
+function asWords({ names, values }: Pick<Pivot, "names" | "values">): Pick<Pivot, "names" | "values"> {
+  const asWord = (value: ExpressionNode): ExpressionNode =>
+    value.kind === "column" && !value.table ? { kind: "word", ...value.name } : value;
+  return { names, values: values.map(({ value, label }) => ({ value: asWord(value), label })) };
+}
+
 export const TARGIT_ACTIONS: Actions = {
   SelectStart: (_select, tags) => list(tags),
   Tags_cache: (_word) => [],
@@ -71,12 +78,14 @@ export const TARGIT_ACTIONS: Actions = {
   GroupingElement_subtotals: (word, _open, keys, _close) => subtotals(word, tree<ExpressionNode[]>(keys).map(keysOf)),
   GroupingElement_sets: (_grouping, _sets, _open, elements, _close): Sets => each<Sets>(elements).flat(),
   GroupingElement_total: (_open, _close): Sets => [[]],
-  GroupingElement_key: (key): Sets => [keysOf(tree(key))],
+  GroupingElement_key: (key, _as, alias): Sets => [
+    keysOf({ ...tree<GroupKey>(key), alias: optional(alias) } as GroupKey),
+  ],
 
   Pivot: (word, _open, aggregates, values, _close, alias): Joining => ({
     kind: "pivot",
     aggregates: list(aggregates),
-    ...tree<Pick<Pivot, "names" | "values">>(values),
+    ...asWords(tree(values)),
     alias: optional(alias),
     ...spanOf(word),
   }),
@@ -90,8 +99,9 @@ export const TARGIT_ACTIONS: Actions = {
   }),
   UnpivotNulls: (word, _nulls) => word.sourceString === "include",
   PivotValues: (_for, names, _in, _open, values, _close) => ({ names: tree(names), values: list(values) }),
-  PivotValue_name: (name): ExpressionNode => ({ kind: "word", ...tree<Name>(name) }),
-  Labelled: (value, label): Labelled => ({ value: tree(value), label: optional(label) }),
+  // The items of a long list come all at once.
+  Labelled: (values, label): Labelled[] =>
+    [tree<ExpressionNode>(values)].flat().map((value) => ({ value, label: optional(label) })),
 
   TableSource_split(_word, _open, rows, _comma, column, _next, separator, _close, alias): TableSource {
     const query: Query = {

@@ -24,6 +24,8 @@ export interface JoinNode extends Span {
   readonly right: TableSource;
   readonly on?: ExpressionNode;
   readonly using?: Name[] | "natural";
+  /** It is written as a comma. */
+  readonly isListed?: boolean;
   /** It keeps only the rows that have no match. */
   readonly isOnly?: boolean;
   readonly nearest?: ExpressionNode;
@@ -51,10 +53,13 @@ export type TableSource =
   | Unpivot;
 
 /** What a `select` does with its rows. Several of SCT's steps do the same with theirs. */
+/** The select may use its `alias`. */
+export type GroupKey = ExpressionNode & { readonly alias?: Name };
+
 export interface Selection {
   readonly items: SelectItem[];
   readonly distinct?: true | ExpressionNode[];
-  readonly groupBy?: ExpressionNode[] | "all";
+  readonly groupBy?: GroupKey[] | "all";
   /** Each has the positions of some of `groupBy`. */
   readonly groupingSets?: number[][];
   readonly having?: ExpressionNode;

@@ -43,6 +43,7 @@ export type Alteration =
   | KeyNode;
 
 export interface Assignment {
+  readonly table?: Name;
   readonly column: Name;
   readonly value: Cell;
 }

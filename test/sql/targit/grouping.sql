@@ -50,3 +50,11 @@ select count(*) from wide unpivot include nulls (amount for month in (jan, feb))
 --> 2
 select count(distinct a where v > 1), count(* where b = 2) from s;
 --> 2,1
+
+-- Before having, group by may be left out.
+create table sold (item text, qty int);
+insert into sold values ('a', 60), ('a', 50), ('b', 70);
+select item, sum(qty) as total from sold having total > 100;
+--> a,110
+select 'none' from sold where qty > 100 having count(*) = 0;
+--> none
