@@ -158,7 +158,7 @@ export function comparable(left: Expression, right: Expression): [Expression, Ex
 }
 
 /** `77.0` beside an integer is 77, which leaves the integer's column as it is, for an index or a chunk's bounds. */
-function wholeBeside(other: Expression, operand: Expression): Expression {
+export function wholeBeside(other: Expression, operand: Expression): Expression {
   const { type } = operand;
   if (other.type.kind !== "integer" || (type.kind !== "decimal" && type.kind !== "float")) return operand;
   if (!isConstant(operand) || typeof operand.value !== "number" || !Number.isSafeInteger(operand.value)) return operand;

@@ -37,12 +37,13 @@ import { about, generic, internal, macro, partial, taking } from "./shorthand";
 function onNumber(
   documentation: Documentation,
   implement: (type: Type) => Omit<Implementation, "parameters">,
+  takes: (type: Type) => boolean = isNumeric,
 ): ScalarFunction {
   return {
     kind: "scalar",
     ...documentation,
     resolve(types) {
-      if (types.length !== 1 || !isNumeric(types[0])) return undefined;
+      if (types.length !== 1 || !takes(types[0])) return undefined;
       const type = isWhole(types[0]) ? wholeType(types) : types[0];
       return { parameters: [type], ...implement(type) };
     },
@@ -152,7 +153,12 @@ function namedConstant(name: string, help: string, value: number): ScalarFunctio
 export function mathematics(): FunctionDefinition[] {
   return [
     onNumber(
-      { name: "abs", signature: "abs(x)", help: "The size of x, without its sign.", example: ["abs(-2)", "2"] },
+      {
+        name: "abs",
+        signature: "abs(x)",
+        help: "The size of a number or an interval, without its sign.",
+        example: ["abs(-2)", "2"],
+      },
       (type) => {
         const check = overflowCheck(type, "abs");
         return {
@@ -162,6 +168,7 @@ export function mathematics(): FunctionDefinition[] {
           inline: (value) => `Math.abs(${value})`,
         };
       },
+      (type) => isNumeric(type) || type.kind === "interval",
     ),
     toWhole({ name: "floor", signature: "floor(x)", help: "Rounds down.", example: ["floor(-1.2)", "-2"] }, "floor"),
     toWhole(

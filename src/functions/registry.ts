@@ -15,6 +15,7 @@ import { CONVERSIONS } from "./conversions";
 import { dateDistances } from "./dates/distances";
 import { dateFormatting } from "./dates/formatting";
 import { dateMaking } from "./dates/making";
+import { nanosecondsAfter } from "./dates/operators";
 import { dateParts } from "./dates/parts";
 import { timeSeries } from "./dates/series";
 import { dateTruncation } from "./dates/truncation";
@@ -55,6 +56,7 @@ const SUBJECTS: Record<string, () => readonly FunctionDefinition[]> = {
     ...dateDistances(),
     ...dateFormatting(),
     timeSeries(),
+    nanosecondsAfter(),
   ],
   "Conversion as in C": cConversions,
   "Regular expressions and likeness": () => [...regularExpressions(), ...similarity(), ...simpleMatching()],

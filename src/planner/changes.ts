@@ -11,7 +11,7 @@ import { lookOutSometimes } from "../lookout";
 import type { ColumnDefinition, Schema } from "../storage/schema";
 import type { Table } from "../storage/table";
 import type { Assignment, ExpressionNode, Joining, Name, Row, StatementOf } from "../syntax/tree";
-import { Binder, bindAlone } from "./binder";
+import { Binder, bindAlone, bindCount } from "./binder";
 import { Block } from "./block";
 import type { Context } from "./context";
 import { planTable, unscoped } from "./from";
@@ -145,6 +145,8 @@ function planChosen(
 ): Relation & { place: Column } {
   const rows = planTable(context, table, alias && aliasText(context, alias));
   const { place } = rows.origin;
+  // In a query NULL is no limit, but here a missing value must not reach every row.
+  if (limit?.count) bindCount(context, limit.count, "limit");
   const limited = (chosen: Relation): Relation & { place: Column } => ({
     ...chosen,
     plan: limit ? planStep(context, chosen, limit).plan : chosen.plan,
@@ -179,12 +181,20 @@ export function planAssigned(
   place: Column,
   assignments: readonly Assignment[],
 ): { plan: Plan; assigned: readonly ColumnDefinition[] } {
+  const target = new Scope(input.fields.slice(0, schema.columns.length));
+  for (const { table, column: name } of assignments) {
+    if (!table) continue;
+    if (!target.hasTable(table) && Scope.of(input).hasTable(table))
+      throw new SctError("name", `this statement can change only ${quote(schema.name)}`, {
+        hint: `name ${table.text} first to change it`,
+        span: table,
+      });
+    target.require(name, table);
+  }
   const assigned = namedIn(
     schema,
     assignments.map((each) => each.column),
   );
-  const target = new Scope(input.fields.slice(0, schema.columns.length));
-  for (const { table, column: name } of assignments) if (table) target.require(name, table);
   const block = new Block(context, input.plan);
   const binder = new Binder(context, { name: "update", scope: Scope.of(input), block });
   const values = schema.columns.map((definition, index): Expression => {

@@ -7,7 +7,7 @@ export interface Across {
   readonly second: Expression;
 }
 
-export function isOf(expression: Expression, ids: ReadonlySet<number>): boolean {
+export function isOf(expression: Expression, ids: Pick<ReadonlySet<number>, "has">): boolean {
   return usesOnly(expression, ids) && columnIdsOf([expression]).size > 0;
 }
 

@@ -2,7 +2,7 @@
 import { isNumeric, isTemporal, type Type } from "../columns/types";
 import { at, SctError } from "../errors";
 import { PARTITION } from "../functions/aggregates/windows";
-import { call, comparable, isConstant } from "../functions/build";
+import { call, comparable, isConstant, wholeBeside } from "../functions/build";
 import type { AccumulatorName, AggregateContext, WindowContext } from "../functions/definition";
 import { column, type Expression, fingerprint } from "../functions/expression";
 import type { EdgeNode, Selection, SortKeyNode, WindowNode } from "../syntax/tree";
@@ -10,6 +10,7 @@ import { orderFingerprint, type Rewrite } from "./aggregation";
 import { type Binder, bindCount } from "./binder";
 import type { Attachment, Block } from "./block";
 import type { Context } from "./context";
+import { unbounded } from "./edges";
 import { requireNamed } from "./names";
 import { ONE_ROW, withInputs } from "./operators";
 import type { Column, Edge, OrderKey, Plan, WindowCall } from "./plan";
@@ -86,8 +87,9 @@ function valueEdge(orderBy: readonly OrderKey[], sign: number, distance: Express
     throw new SctError("syntax", "a range with a distance needs exactly one order by key, a number or a time");
   if (!isConstant(distance) || distance.value === null || Number(distance.value) < 0)
     throw new SctError("value", "the distance in a range must be a constant that is not negative");
-  const [key, limit] = comparable(expression, call(sign > 0 !== descending ? "+" : "-", expression, distance));
-  return { unit: "value", key, limit };
+  const moved = call(sign > 0 !== descending ? "+" : "-", expression, wholeBeside(expression, distance));
+  const [key, limit] = comparable(expression, moved);
+  return { unit: "value", key, limit: unbounded(limit) };
 }
 
 function edgeOf(

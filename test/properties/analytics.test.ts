@@ -32,6 +32,9 @@ const WINDOW_CONDITIONS = [
   "x.t + 1 = a.t",
   "x.t + a.g < 7 and x.v > 4",
   "x.t <= a.t * 0.5 and x.t > a.t - 4.5",
+  "x.t <= a.t and a.v > 4",
+  "x.t::text < a.v::text and x.t::text >= a.g::text",
+  "abs(time '23:59:55' + to_interval(x.t, 'second') - (time '23:59:55' + to_interval(a.t, 'second'))) <= interval 2 second",
   "x.t * 0.5 <= a.t and x.t > a.t - 1.5",
   "x.t <= a.t and x.v >= a.v",
   "x.g = a.g and a.v > 5",
@@ -188,12 +191,23 @@ test.each(Object.entries(PAIRS))("%s", async (_, pairs) => {
 test("a range in analyze, and a nearest join, are windows and not comparisons of every pair", async () => {
   using session = new Session();
   await session.run(`set dialect = sql; ${tableOf("a", "i, g, t, v", [[1, 1, 1]])}`);
-  for (const on of WINDOW_CONDITIONS.slice(0, 9))
+  for (const on of WINDOW_CONDITIONS.slice(0, 12))
     expect((await session.lines(`explain (analyze sum(x.v) from a window x on ${on})`)).join(), on).not.toContain(
       "join",
     );
   const plan = await session.lines("explain select * from a join a as b on a.g = b.g nearest a.t >= b.t");
   expect(plan.filter((line) => /join.*[<>]/.test(line))).toEqual([]);
+});
+
+test("ranges whose edges jump about agree with comparing every pair", async () => {
+  using session = new Session("memory");
+  await session.run(`set dialect = sql;
+    create table a as select n as i, nullif(n * 7919 % 101, 0) as v from range(700) as r(n)`);
+  const totals = "sum(x.v), max(x.v), min_by(x.i, x.v), median(x.v), count(distinct x.v), round(stddev(x.v), 6)";
+  for (const on of ["x.i <= a.i and x.i > a.i - a.v * 5", "x.i >= a.v * 3 and x.i < a.i * 31 % 700"])
+    expect(await session.lines(`analyze i, ${totals} from a window x on ${on}`), on).toEqual(
+      await session.lines(`select a.i, ${totals} from a left join a as x on ${on} group by a.i order by a.i`),
+    );
 });
 
 test("a pivot and an unpivot of a thousand columns", async () => {

@@ -158,7 +158,7 @@ function dropColumn(run: Run, target: Target, table: Table, name: Name): Promise
   const old = requireNamed("column", name, schema.columns);
   if (schema.columns.length === 1)
     throw new SctError("constraint", `${quote(old.name)} is the table's only column`, {
-      hint: "drop the table instead",
+      hint: "drop the table instead, or add its new columns first",
       span: name,
     });
   const keys = schema.keys.filter(({ columnIds }) => !columnIds.includes(old.id));

@@ -2,6 +2,7 @@
 import type { NumberArray } from "../../columns/arrays";
 import { compareRows } from "../../columns/bounds";
 import { perArrayKind } from "../../columns/compile";
+import { compareEntries } from "../../columns/dictionary";
 import type { Exact } from "../../columns/exact";
 import { readLanes } from "../../columns/lanes";
 import type { Vector } from "../../columns/vector";
@@ -105,7 +106,9 @@ export class Frames {
     const passesEqual = (past === 1) === (isIncluded ?? true);
     const isBefore = (row: number, wanted: Exact): boolean => {
       const value = readLanes(keys.lanes, row);
-      return value === wanted ? passesEqual : value < wanted !== descending;
+      if (!keys.dictionary || !limits.dictionary) return value === wanted ? passesEqual : value < wanted !== descending;
+      const order = compareEntries(keys.dictionary, value as number, limits.dictionary, wanted as number);
+      return order === 0 ? passesEqual : order < 0 !== descending;
     };
     for (let partition = 1; partition < partitions.length; partition++) {
       let [first, end] = [partitions[partition - 1], partitions[partition]];

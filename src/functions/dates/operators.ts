@@ -23,8 +23,8 @@ import {
   TIMESTAMP,
   type Type,
 } from "../../columns/types";
-import type { Implementation, LaneFunction } from "../definition";
-import { partial, taking } from "../shorthand";
+import type { Implementation, LaneFunction, ScalarFunction } from "../definition";
+import { generic, internal, partial, taking } from "../shorthand";
 import { checkedInterval, checkedTimestamp } from "./limits";
 
 /** A float is read to this many places before it scales an interval. */
@@ -74,6 +74,15 @@ function shift(type: Type, signed: (interval: Exact) => Exact): Implementation |
   return taking([INTERVAL, INTERVAL], INTERVAL, (left: Exact, right: Exact) =>
     checkedInterval(addIntervals(left, signed(right))),
   );
+}
+
+/** A timestamp or a time, and then an interval, as a number that may be beyond their type. */
+export function nanosecondsAfter(): ScalarFunction {
+  return generic(internal("nanoseconds after"), ([type]) => {
+    const evaluate = (value: Exact, interval: Exact): Exact => shifted(value, monthsOf(interval), nanosOf(interval));
+    const { range, onLanes } = shiftTimestamp((interval) => interval);
+    return { ...taking([type, INTERVAL], HUGEINT, evaluate), ...(type.kind === "timestamp" && { range, onLanes }) };
+  });
 }
 
 function isIntervalOrNull({ kind }: Type): boolean {

@@ -2,7 +2,7 @@
 import { allocate } from "../../columns/arrays";
 import { compareRows } from "../../columns/bounds";
 import { numbers, type Vector } from "../../columns/vector";
-import { picked, presentBefore, type Reducer, type Reduction, slide } from "./ranges";
+import { picked, presentBefore, type Reducer, type Reduction, summaries } from "./ranges";
 
 /** The first operand in the earliest row where the last operand is least (`sign` -1) or greatest (1). */
 export function extreme(sign: number): Reducer {
@@ -13,7 +13,7 @@ export function extreme(sign: number): Reducer {
       const lead = state[at] < 0 ? 1 : sign * compareRows(key, row, state[at]) || state[at] - row;
       if (lead > 0) state[at] = row;
     };
-    const rows = slide(ranges, {
+    const rows = summaries(ranges, {
       empty: [-1],
       add: offer,
       merge: (state, at, other, from) => offer(state, at, other[from]),

@@ -1,7 +1,8 @@
 /** Finds quantiles without sorting each range. */
 import { allocate } from "../../columns/arrays";
 import { numbers, type Vector } from "../../columns/vector";
-import { orderingOf, presentBefore, type Reduction, ranksOf } from "./ranges";
+import { lookOutSometimes } from "../../lookout";
+import { nearbyOrder, orderingOf, presentBefore, type Reduction, ranksOf } from "./ranges";
 
 /** Moves the values below `limit`, or with `orEqual` 1 not above it, to the front. It has no branch to mispredict. */
 function moveForward(values: Float64Array, from: number, to: number, limit: number, orEqual: number): number {
@@ -93,7 +94,8 @@ export function quantile({
   const [lows, highs, fractions] = [0, 1, 2].map(() => allocate(Float64Array, starts.length));
   const [nulls, found] = [allocate(Uint8Array, starts.length), new Float64Array(2)];
   const [share, isDiscrete] = settings.map(({ lanes, nulls: unused }) => lanes[0][unused?.indexOf(0) ?? 0]);
-  for (let range = 0; range < starts.length; range++) {
+  for (const range of nearbyOrder({ starts, ends })) {
+    lookOutSometimes();
     const count = before[ends[range]] - before[starts[range]];
     nulls[range] = +(count === 0);
     if (count === 0) continue;

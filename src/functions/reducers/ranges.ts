@@ -28,11 +28,62 @@ export interface Summary {
   merge(state: Float64Array, at: number, other: Float64Array, otherAt: number): void;
 }
 
+/** Beyond this many passes over the rows, following the ranges' edges is slower than preparing for any range. */
+const FOLLOWED_PASSES = 32;
+
+function rowsReached({ ends }: Ranges): number {
+  return ends.reduce((most, end) => Math.max(most, end), 0);
+}
+
 /**
- * Each range's summary, side by side. Nothing is ever taken out of a summary, which would lose precision: a range is
+ * An order in which each range differs little from the one before. Ranges that jump about are taken by blocks of their
+ * starts, and within a block by their ends, so the edges move by about √n rows a range.
+ */
+export function nearbyOrder(ranges: Ranges): Int32Array {
+  const { starts, ends } = ranges;
+  const [order, rows] = [identity(starts.length), rowsReached(ranges)];
+  let moved = 0;
+  for (let range = 1; range < starts.length; range++)
+    moved += Math.abs(starts[range] - starts[range - 1]) + Math.abs(ends[range] - ends[range - 1]);
+  if (moved <= rows * FOLLOWED_PASSES) return order;
+  const blockOf = (range: number): number => Math.floor(starts[range] / Math.sqrt(rows));
+  return Int32Array.from(order).sort((one, other) => blockOf(one) - blockOf(other) || ends[one] - ends[other]);
+}
+
+/** Each range's summary, side by side. */
+export function summaries(ranges: Ranges, summary: Summary): Float64Array {
+  const { starts, ends } = ranges;
+  let repeated = 0;
+  for (let range = 1; range < starts.length; range++)
+    if (starts[range] < starts[range - 1] || ends[range] < ends[range - 1]) repeated += ends[range] - starts[range];
+  return (repeated > 0 && repeated > rowsReached(ranges) * FOLLOWED_PASSES ? fromTree : slide)(ranges, summary);
+}
+
+/** For ranges that often move back. Node n sums up nodes 2n and 2n + 1, and the nodes from `rows` on are the rows. */
+function fromTree(ranges: Ranges, summary: Summary): Float64Array {
+  const { starts, ends } = ranges;
+  const [width, rows] = [summary.empty.length, rowsReached(ranges)];
+  const empties = (count: number): Float64Array =>
+    Float64Array.from({ length: count * width }, (_, index) => summary.empty[index % width]);
+  const [tree, results] = [empties(rows), empties(starts.length)];
+  const take = (state: Float64Array, index: number, node: number): void =>
+    node < rows
+      ? summary.merge(state, index * width, tree, node * width)
+      : summary.add(state, index * width, node - rows);
+  for (let node = 2 * rows - 1; node > 1; node--) take(tree, node >> 1, node);
+  for (let range = 0; range < starts.length; range++)
+    for (let low = starts[range] + rows, high = ends[range] + rows; low < high; low >>= 1, high >>= 1) {
+      if (low & 1) take(results, range, low++);
+      if (high & 1) take(results, range, --high);
+    }
+  return results;
+}
+
+/**
+ * For ranges that move on. Nothing is ever taken out of a summary, which would lose precision: a range is
  * the rows before a pivot, summed up from each possible start, and a running summary of those after it.
  */
-export function slide({ starts, ends }: Ranges, summary: Summary): Float64Array {
+function slide({ starts, ends }: Ranges, summary: Summary): Float64Array {
   const { empty } = summary;
   const width = empty.length;
   const [results, running] = [allocate(Float64Array, starts.length * width), Float64Array.from(empty)];

@@ -5,8 +5,9 @@ import { add, type Exact, MAX_SAFE, subtract } from "../../columns/exact";
 import { readLanes } from "../../columns/lanes";
 import type { Value } from "../../columns/types";
 import { floats, lengthOf, numbers, type Vector, valueAt, vectorOf } from "../../columns/vector";
+import { lookOutSometimes } from "../../lookout";
 import { overflowCheck } from "../arithmetic";
-import { doublesOf, presentBefore, type Ranges, type Reduction, slide } from "./ranges";
+import { doublesOf, nearbyOrder, presentBefore, type Ranges, type Reduction, summaries } from "./ranges";
 
 function countsOf({ starts, ends }: Ranges, operand?: Vector): Int32Array {
   const counts = allocate(Int32Array, starts.length);
@@ -31,7 +32,8 @@ export function distinctCount({ operands: [operand], ranges: { starts, ends } }:
   });
   const [held, counts] = [new Int32Array(numberOf.size), allocate(Int32Array, starts.length)];
   let [start, end, present] = [0, 0, 0];
-  for (let range = 0; range < counts.length; range++) {
+  for (const range of nearbyOrder({ starts, ends })) {
+    lookOutSometimes();
     // Moving to an empty range, which may lie anywhere, would be in vain.
     const isEmpty = starts[range] === ends[range];
     if (!isEmpty) {
@@ -66,7 +68,7 @@ export function sum(reduction: Reduction): Vector[] {
     return [{ ...exactSums(reduction), nulls: empties }];
   const values = new Float64Array(lanes[0]);
   if (nulls) for (let row = 0; row < values.length; row++) if (nulls[row] === 1) values[row] = 0;
-  const sums = slide(ranges, {
+  const sums = summaries(ranges, {
     empty: [0],
     add(state, at, row) {
       state[at] += values[row];
@@ -93,7 +95,7 @@ function mergeMoments(state: Float64Array, at: number, rows: number, x: number, 
 /** Takes such a state for each row, which is (1, x, y, 0), and gives one for each range. */
 export function comoment({ operands: [, first, second], ranges }: Reduction): Vector[] {
   const [xs, ys, xNulls, yNulls] = [doublesOf(first.lanes[0]), doublesOf(second.lanes[0]), first.nulls, second.nulls];
-  const states = slide(ranges, {
+  const states = summaries(ranges, {
     empty: [0, 0, 0, 0],
     add: (state, at, row) => mergeMoments(state, at, xNulls?.[row] || yNulls?.[row] ? 0 : 1, xs[row], ys[row], 0),
     merge: (state, at, other, from) =>

@@ -1,7 +1,9 @@
 /** Reads the condition of one of `analyze`'s windows as the partitions and the frame of a standard window. */
 import type { Exact } from "../../columns/exact";
 import { monthsOf } from "../../columns/interval";
-import { and, call, compare, isConstant, isNull, not } from "../../functions/build";
+import { HUGEINT } from "../../columns/types";
+import { and, call, caseOf, compare, isConstant, isNull, not } from "../../functions/build";
+import { reinterpret } from "../../functions/c-conversions";
 import { isVolatile } from "../../functions/evaluate";
 import {
   conjunctsOf,
@@ -12,6 +14,7 @@ import {
   substitute,
   usesOnly,
 } from "../../functions/expression";
+import { unbounded } from "../edges";
 import type { Edge } from "../plan";
 import { isOf } from "../sides";
 
@@ -49,9 +52,21 @@ function isFixedLength(limit: Expression): boolean {
   return isConstant(limit) && limit.type.kind === "interval" && monthsOf((limit.value ?? 0) as Exact) === 0;
 }
 
+function isClock({ type }: Expression): boolean {
+  return type.kind === "timestamp" || type.kind === "time";
+}
+
+/** Times are compared as numbers here, since their difference does not wrap at midnight. */
+function comparedWith(operator: Bound["operator"], key: Expression, moved: Expression): Expression {
+  return key.type.kind === "time"
+    ? compare(operator, reinterpret(key, HUGEINT), unbounded(moved))
+    : compare(operator, key, moved);
+}
+
 /** These conversions keep the order of the values. */
 function unconverted(key: Expression): Expression {
   const [inner] = key.operands;
+  if (isCall(key, "number as integer") && inner.type.kind === "time") return inner;
   const isWidened =
     isCall(key, "cast") && hasExactSums(inner) && ["float", "timestamp", "decimal"].includes(key.type.kind);
   return isWidened && !(inner.type.kind === "decimal" && key.type.kind === "decimal") ? inner : key;
@@ -79,8 +94,11 @@ class FrameReader {
 
   read(condition: Expression): Frame | undefined {
     const [partitionBy, members, bounds]: [Expression[], Expression[], Bound[]] = [[], [], []];
+    const isOfRow = (each: Expression): boolean => isOf(each, this.others) && !isVolatile(each);
+    const conjuncts = conjunctsOf(condition).flatMap(spelledOut);
+    const guards = conjuncts.filter(isOfRow);
     let [isExact, hasEquality] = [true, false];
-    for (const conjunct of conjunctsOf(condition).flatMap(spelledOut)) {
+    for (const conjunct of conjuncts.filter((each) => !isOfRow(each))) {
       const found = isVolatile(conjunct)
         ? undefined
         : usesOnly(conjunct, this.windowIds)
@@ -98,15 +116,20 @@ class FrameReader {
         }
       }
     }
-    const ranges = [...Map.groupBy(bounds, ({ key }) => fingerprint(unconverted(key))).values()]
-      .filter(([{ key }]) => key.type.kind !== "text")
-      .map((ofKey) => [">", "<"].flatMap((sign) => ofKey.find(({ operator }) => operator[0] === sign) ?? []));
+    const ranges = [...Map.groupBy(bounds, ({ key }) => fingerprint(unconverted(key))).values()].map((ofKey) =>
+      [">", "<"].flatMap((sign) => ofKey.find(({ operator }) => operator[0] === sign) ?? []),
+    );
     const range = ranges.find(({ length }) => length === 2) ?? ranges[0] ?? [];
     const edgeOf = (sign: string): Edge | undefined => {
       const bound = range.find(({ operator }) => operator[0] === sign);
-      return bound && { unit: "value", key: bound.key, limit: bound.limit, isIncluded: bound.operator.endsWith("=") };
+      if (!bound) return undefined;
+      // A time that the user moved does wrap at midnight.
+      const reached = bound.limit.type.kind === "time" ? bound.limit : unbounded(bound.limit);
+      // A row that fails a test of its own gets a NULL limit, and so an empty frame.
+      const limit = caseOf([[and(guards), reached]]);
+      return { unit: "value", key: bound.key, limit, isIncluded: bound.operator.endsWith("=") };
     };
-    isExact &&= range.length === bounds.length;
+    isExact &&= range.length === bounds.length && (guards.length === 0 || range.length > 0);
     // A join finds equal values sooner than a frame that is too wide would.
     if (!isExact && hasEquality) return undefined;
     // NULL equals nothing, not even itself.
@@ -129,7 +152,7 @@ class FrameReader {
       : [condition.operator, left, right];
     if (!usesOnly(limit, this.others)) return undefined;
     const [first, second] = key.operands;
-    if (isCall(key, "abs") && operator[0] === "<" && hasExactSums(first)) {
+    if (isCall(key, "abs") && operator[0] === "<" && (hasExactSums(first) || isFixedLength(limit))) {
       const within = [compare(operator, first, limit), compare(MIRRORED[operator], first, call("unary -", limit))];
       const sides = within.map((each) => this.boundsOf(each));
       return sides.every((each) => each !== undefined) ? sides.flat() : undefined;
@@ -143,10 +166,10 @@ class FrameReader {
       if (!isSum && usesOnly(first, this.others) && canMove(first))
         return this.boundsOf(compare(MIRRORED[operator], second, call("-", first, limit)));
     }
-    if (isCall(key, "-") && key.operands.every(({ type }) => type.kind === "timestamp") && isFixedLength(limit)) {
-      if (usesOnly(second, this.others)) return this.boundsOf(compare(operator, first, call("+", second, limit)));
+    if (isCall(key, "-") && isClock(first) && isClock(second) && isFixedLength(limit)) {
+      if (usesOnly(second, this.others)) return this.boundsOf(comparedWith(operator, first, call("+", second, limit)));
       if (usesOnly(first, this.others))
-        return this.boundsOf(compare(MIRRORED[operator], second, call("-", first, limit)));
+        return this.boundsOf(comparedWith(MIRRORED[operator], second, call("-", first, limit)));
     }
     return isOf(key, this.windowIds) ? [{ operator, key, limit }] : undefined;
   }

@@ -109,6 +109,10 @@ export function toNearest(context: Context, test: Expression, span: Span, joined
       const nearness = across(test, leftIds, rightIds);
       if (!nearness || nearness.operator === "<>")
         throw new SctError("syntax", "nearest compares a value of each side, by ==, <, <=, > or >=");
+      if (nearness.operator === "=" && nearness.first.type.kind === "text")
+        throw new SctError("type", "text has no distance, so nearest cannot look both ways", {
+          hint: "write >= for the nearest before, or <= for the nearest after",
+        });
       const [keys, ofLeft, ofRight, others]: [Across[], Expression[], Expression[], Expression[]] = [[], [], [], []];
       for (const conjunct of conjunctsOf(condition)) {
         const key = across(conjunct, leftIds, rightIds);

@@ -34,3 +34,16 @@ analyze sum(v) from t window w on true;
 --! write them as w.COLUMN
 analyze w.v from t window w on true;
 --! there is no table "w"
+
+-- A distance is measured as it was written, though the edge lies past the last date or midnight.
+create table ending (d date, t timestamp, k time, v int);
+insert into ending values ('0001-01-01', '0001-01-01', '00:00:10', 1),
+  ('9999-12-30', '9999-12-31 23:59:00', '23:59:00', 2), ('9999-12-31', '9999-12-31 23:59:59', '23:59:59', 4);
+analyze sum(a.v), sum(b.v), sum(c.v), sum(e.v) from ending window a on abs(a.d - d) <= 1,
+  b on abs(b.t - t) <= interval 1 minute, c on c.k <= k && k - c.k < interval 1 minute,
+  e on e.k >= k - interval 1 minute;
+--> 1,1,1,4
+--> 6,6,2,6
+--> 6,6,6,6
+select abs(time '01:00:00' - time '03:00:00') == interval 2 hour;
+--> true

@@ -55,3 +55,15 @@ insert into pairs from select 5, 5;
 truncate table pairs, t;
 select (select count(*) from t) + (select count(*) from pairs);
 --> 0
+
+create table kept (n int);
+create table other (x int);
+insert into kept values (1);
+delete from kept limit null;
+--! limit needs a whole number
+update kept join other on true set other.x = 1;
+--! this statement can change only "kept"
+select * from kept join other on true nearest cast(n as text) == cast(x as text);
+--! text has no distance
+select n from kept;
+--> 1

@@ -44,7 +44,7 @@ analyze sum(w.v) from t window w on w.at <= at && at - w.at < interval 2 days;
 
 update t join u on t.id == u.id && w < 300 set t.v = w;
 update t join u on t.id == u.id set u.v = 0;
---! there is no table "u"
+--! this statement can change only "t"
 delete from t join u on t.id == u.id where w > v;
 select id, v from t;
 --> 1,100

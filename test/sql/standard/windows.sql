@@ -57,3 +57,28 @@ select sum(pay) over (order by id range -1 preceding) from crew;
 --! the distance in a range must be a constant that is not negative
 select sum(pay) over (order by id rows between 1 following and current row) from crew;
 --! this frame ends before it starts
+
+-- An edge may lie beyond its key's type: it neither wraps at midnight nor overflows.
+create table clock (k time, v int);
+insert into clock values ('00:10:00', 1), ('00:30:00', 2), ('23:30:00', 4), ('23:50:00', 8);
+select sum(v) over (order by k range interval '1 hour' preceding),
+  sum(v) over (order by k range between unbounded preceding and interval '1 hour' preceding),
+  sum(v) over (order by k range interval '1 day' preceding),
+  sum(v) over (order by k desc range interval '1 hour' preceding) from clock;
+--> 1,,1,3
+--> 3,,3,2
+--> 4,3,7,12
+--> 12,3,15,8
+create table extremes (d date, t timestamp, n bigint, v int);
+insert into extremes values ('0001-01-01', '0001-01-01', -9223372036854775808, 1),
+  ('9999-12-30', '9999-12-31 23:00:00', 9223372036854775806, 2),
+  ('9999-12-31', '9999-12-31 23:59:59', 9223372036854775807, 4);
+select sum(v) over (order by d range between 1 preceding and 1 following),
+  sum(v) over (order by d range between 1 following and 2 following),
+  sum(v) over (order by d range between interval 1 month preceding and interval 1 year following),
+  sum(v) over (order by t range between interval 1 second preceding and interval 1 hour following),
+  sum(v) over (order by n range between 1 preceding and 1 following),
+  sum(v) over (order by n range between 1e0 following and 2e0 following) from extremes;
+--> 1,,1,1,1,
+--> 6,4,6,6,6,4
+--> 6,,6,4,6,
