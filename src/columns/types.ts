@@ -107,6 +107,11 @@ export function isTemporal(type: Type): boolean {
   return type.kind === "date" || type.kind === "time" || type.kind === "timestamp" || type.kind === "interval";
 }
 
+/** A date or a timestamp. */
+export function isDay({ kind }: Type): boolean {
+  return kind === "date" || kind === "timestamp";
+}
+
 export function scaleOf(type: Type): number {
   return type.kind === "decimal" ? type.scale : 0;
 }

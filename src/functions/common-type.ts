@@ -8,6 +8,7 @@ import {
   FLOAT,
   type IntegerType,
   integer,
+  isDay,
   isNumeric,
   isTemporal,
   isWhole,
@@ -50,7 +51,6 @@ export function commonType(left: Type, right: Type): Type | undefined {
   if (isNumeric(left) && isNumeric(right)) return commonNumber(left, right);
   if (left.kind === "text") return right.kind === "text" ? TEXT : isTemporal(right) ? right : undefined;
   if (right.kind === "text") return commonType(right, left);
-  const isDay = (type: Type): boolean => type.kind === "date" || type.kind === "timestamp";
   return isDay(left) && isDay(right) ? TIMESTAMP : undefined;
 }
 

@@ -1,5 +1,5 @@
 /** Matches each file's fields with columns: those of the table being filled, or new ones that all the files share. */
-import { NULL, type Type } from "../../columns/types";
+import { isDay, NULL, type Type } from "../../columns/types";
 import { plural, quote, SctError } from "../../errors";
 import type { Placement } from "../../executor/load";
 import { LoadColumn } from "../../executor/load-column";
@@ -47,7 +47,7 @@ export class Placer {
 
   private add(id: number, name: string, type: Type | undefined, notNull = false): LoadColumn {
     const { nullWord, isHex, decimal, dateFormat } = this.options;
-    const isFormatted = dateFormat !== undefined && (!type || type.kind === "date" || type.kind === "timestamp");
+    const isFormatted = dateFormat !== undefined && (!type || isDay(type));
     const notation = isFormatted ? NOTATIONS.formatted : NOTATIONS.first;
     const rules = { type: type ?? NULL, isInferred: !type, notNull, nullWord, isHex, decimal, notation };
     return this.columns[this.columns.push(new LoadColumn(id, name, rules)) - 1];

@@ -1,6 +1,6 @@
 /** Reads one block of whole records into columns. Blocks are independent, so any thread can take one. */
 import { decodeText } from "../../columns/text";
-import { type Type, typeName } from "../../columns/types";
+import { isDay, type Type, typeName } from "../../columns/types";
 import type { Batch } from "../../columns/vector";
 import { type Notice, quote } from "../../errors";
 import { toUtf8, WINDOWS_1252_NOTE } from "../encoding";
@@ -175,7 +175,7 @@ function misfit(rules: ColumnRules, text: string, offset: number, field: number)
   if (text === "" && notNull)
     return new Fault(offset, "the field is empty, and the column is not null", "give it a value", field);
   const verb = isHex && type.kind === "text" ? "is not UTF-8 in hexadecimal that fits" : "does not fit";
-  const isDate = type.kind === "date" || type.kind === "timestamp";
+  const isDate = isDay(type);
   const breaksNotation = type.kind !== "text" && respell(text.trim(), rules) === undefined;
   const option = isDate
     ? "; date_format='%d/%m/%Y' or the like says how dates are written"

@@ -6,6 +6,7 @@ import {
   DOUBLE,
   decimal,
   HUGEINT,
+  isDay,
   isNumeric,
   isWhole,
   MAX_PRECISION,
@@ -70,10 +71,6 @@ function isSummable(type: Type): boolean {
   return isNumeric(type) || type.kind === "interval";
 }
 
-function isMoment({ kind }: Type): boolean {
-  return kind === "date" || kind === "timestamp";
-}
-
 function meanMoment(value: Expression, context: AggregateContext): Expression {
   const total = sum(reinterpret(cast(value, TIMESTAMP), HUGEINT), context);
   return reinterpret(call("/", total, context.accumulate("count", [value], BIGINT)[0]), TIMESTAMP);
@@ -106,9 +103,9 @@ export const AGGREGATES: AggregateFunction[] = [
   ),
   aggregate(
     { name: "avg", aliases: ["mean"], help: "The mean: a double, or for dates a timestamp.", example: ["avg(n)", "2"] },
-    (type) => isSummable(type) || isMoment(type),
+    (type) => isSummable(type) || isDay(type),
     (value, context) => {
-      if (isMoment(value.type)) return meanMoment(value, context);
+      if (isDay(value.type)) return meanMoment(value, context);
       const total = sum(value, context);
       return call(
         "/",

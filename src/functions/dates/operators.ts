@@ -15,6 +15,7 @@ import {
   decimal,
   HUGEINT,
   INTERVAL,
+  isDay,
   isNumeric,
   isWhole,
   MAX_PRECISION,
@@ -65,7 +66,7 @@ function shiftTimestamp(signed: (interval: Exact) => Exact): Implementation {
 }
 
 function shift(type: Type, signed: (interval: Exact) => Exact): Implementation | undefined {
-  if (type.kind === "date" || type.kind === "timestamp") return shiftTimestamp(signed);
+  if (isDay(type)) return shiftTimestamp(signed);
   if (type.kind === "time")
     return taking([TIME, INTERVAL], TIME, (time: number, interval: Exact) =>
       timeOf(add(time, remainder(nanosOf(signed(interval)), NANOS_PER_DAY))),

@@ -1,5 +1,5 @@
 /** Finds quantiles without sorting each range. */
-import { allocate } from "../../columns/arrays";
+import { allocate, identity } from "../../columns/arrays";
 import { numbers, type Vector } from "../../columns/vector";
 import { lookOutSometimes } from "../../lookout";
 import { nearbyOrder, orderingOf, presentBefore, type Reduction, ranksOf } from "./ranges";
@@ -94,8 +94,10 @@ export function quantile({
   const [lows, highs, fractions] = [0, 1, 2].map(() => allocate(Float64Array, starts.length));
   const [nulls, found] = [allocate(Uint8Array, starts.length), new Float64Array(2)];
   const [share, isDiscrete] = settings.map(({ lanes, nulls: unused }) => lanes[0][unused?.indexOf(0) ?? 0]);
-  for (const range of nearbyOrder({ starts, ends })) {
+  const order = isSliding ? nearbyOrder({ starts, ends }) : identity(starts.length);
+  for (let step = 0; step < order.length; step++) {
     lookOutSometimes();
+    const range = order[step];
     const count = before[ends[range]] - before[starts[range]];
     nulls[range] = +(count === 0);
     if (count === 0) continue;

@@ -83,6 +83,29 @@ function spelledOut(conjunct: Expression): readonly Expression[] {
   );
 }
 
+function isSameValue({ operator, key, limit }: Bound): boolean {
+  return operator === "=" && fingerprint(key) === fingerprint(limit);
+}
+
+function asInequalities(bound: Bound): Bound[] {
+  return bound.operator === "=" ? (["<=", ">="] as const).map((operator) => ({ ...bound, operator })) : [bound];
+}
+
+/** A lower and an upper bound on one key, or failing that a single bound. */
+function rangeAmong(bounds: Bound[]): Bound[] {
+  const ranges = [...Map.groupBy(bounds, ({ key }) => fingerprint(unconverted(key))).values()].map((ofKey) =>
+    [">", "<"].flatMap((sign) => ofKey.find(({ operator }) => operator[0] === sign) ?? []),
+  );
+  return ranges.find(({ length }) => length === 2) ?? ranges[0] ?? [];
+}
+
+/** A row that fails `guard` gets a NULL limit, and so an empty frame. */
+function edgeOf({ operator, key, limit }: Bound, guard: Expression): Edge {
+  // A time that the user moved does wrap at midnight.
+  const reached = limit.type.kind === "time" ? limit : unbounded(limit);
+  return { unit: "value", key, limit: caseOf([[guard, reached]]), isIncluded: operator.endsWith("=") };
+}
+
 class FrameReader {
   private readonly windowIds: ReadonlySet<number>;
   private readonly others = { has: (id: number): boolean => !this.windowIds.has(id) };
@@ -93,49 +116,32 @@ class FrameReader {
   }
 
   read(condition: Expression): Frame | undefined {
-    const [partitionBy, members, bounds]: [Expression[], Expression[], Bound[]] = [[], [], []];
-    const isOfRow = (each: Expression): boolean => isOf(each, this.others) && !isVolatile(each);
-    const conjuncts = conjunctsOf(condition).flatMap(spelledOut);
-    const guards = conjuncts.filter(isOfRow);
-    let [isExact, hasEquality] = [true, false];
-    for (const conjunct of conjuncts.filter((each) => !isOfRow(each))) {
-      const found = isVolatile(conjunct)
-        ? undefined
-        : usesOnly(conjunct, this.windowIds)
-          ? []
-          : this.boundsOf(conjunct);
-      isExact &&= found !== undefined;
-      if (found?.length === 0) members.push(this.own(conjunct));
-      for (const bound of found ?? []) {
-        const key = this.own(bound.key);
-        if (bound.operator !== "=") bounds.push({ ...bound, key });
-        else if (fingerprint(key) === fingerprint(bound.limit)) partitionBy.push(key);
-        else {
-          bounds.push({ ...bound, key, operator: "<=" }, { ...bound, key, operator: ">=" });
-          hasEquality = true;
-        }
+    const [guards, members, found]: [Expression[], Expression[], Bound[]] = [[], [], []];
+    let isAllRead = true;
+    for (const conjunct of conjunctsOf(condition).flatMap(spelledOut)) {
+      if (isVolatile(conjunct)) isAllRead = false;
+      else if (isOf(conjunct, this.others)) guards.push(conjunct);
+      else if (usesOnly(conjunct, this.windowIds)) members.push(this.own(conjunct));
+      else {
+        const bounds = this.boundsOf(conjunct);
+        isAllRead &&= bounds !== undefined;
+        found.push(...(bounds ?? []).map((bound) => ({ ...bound, key: this.own(bound.key) })));
       }
     }
-    const ranges = [...Map.groupBy(bounds, ({ key }) => fingerprint(unconverted(key))).values()].map((ofKey) =>
-      [">", "<"].flatMap((sign) => ofKey.find(({ operator }) => operator[0] === sign) ?? []),
-    );
-    const range = ranges.find(({ length }) => length === 2) ?? ranges[0] ?? [];
-    const edgeOf = (sign: string): Edge | undefined => {
-      const bound = range.find(({ operator }) => operator[0] === sign);
-      if (!bound) return undefined;
-      // A time that the user moved does wrap at midnight.
-      const reached = bound.limit.type.kind === "time" ? bound.limit : unbounded(bound.limit);
-      // A row that fails a test of its own gets a NULL limit, and so an empty frame.
-      const limit = caseOf([[and(guards), reached]]);
-      return { unit: "value", key: bound.key, limit, isIncluded: bound.operator.endsWith("=") };
-    };
-    isExact &&= range.length === bounds.length && (guards.length === 0 || range.length > 0);
+    const partitionBy = found.filter(isSameValue).map(({ key }) => key);
+    const limiting = found.filter((bound) => !isSameValue(bound));
+    const bounds = limiting.flatMap(asInequalities);
+    const range = rangeAmong(bounds);
+    const isExact = isAllRead && range.length === bounds.length && (guards.length === 0 || range.length > 0);
     // A join finds equal values sooner than a frame that is too wide would.
-    if (!isExact && hasEquality) return undefined;
+    if (!isExact && limiting.some(({ operator }) => operator === "=")) return undefined;
     // NULL equals nothing, not even itself.
     const member = and([...members, ...partitionBy.map((each) => not(isNull(each)))]);
-    const key = range[0] && unconverted(range[0].key);
-    return { partitionBy, member, key, lower: edgeOf(">"), upper: edgeOf("<"), isExact };
+    const [lower, upper] = [">", "<"].map((sign) => {
+      const bound = range.find(({ operator }) => operator[0] === sign);
+      return bound && edgeOf(bound, and(guards));
+    });
+    return { partitionBy, member, key: range[0] && unconverted(range[0].key), lower, upper, isExact };
   }
 
   private own(expression: Expression): Expression {

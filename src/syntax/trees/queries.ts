@@ -52,10 +52,10 @@ export type TableSource =
   | Pivot
   | Unpivot;
 
-/** What a `select` does with its rows. Several of SCT's steps do the same with theirs. */
 /** The select may use its `alias`. */
 export type GroupKey = ExpressionNode & { readonly alias?: Name };
 
+/** What a `select` does with its rows. Several of SCT's steps do the same with theirs. */
 export interface Selection {
   readonly items: SelectItem[];
   readonly distinct?: true | ExpressionNode[];
