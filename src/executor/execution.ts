@@ -85,6 +85,11 @@ export class Execution implements Thread {
     return output as TaskOutput<Name>;
   }
 
+  /** A task that cannot be split is quickest on this thread, so it moves only if other connections would wait for it. */
+  runWhole<Name extends TaskName>(task: Name, input: TaskInput<Name>, rows: number): Promise<TaskOutput<Name>> {
+    return this.run(task, input, this.tuning.unsharedMs < Infinity ? rows : 0);
+  }
+
   async runAll<Name extends TaskName>(
     task: Name,
     inputs: TaskInput<Name>[],

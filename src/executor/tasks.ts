@@ -1,5 +1,6 @@
 /** Everything that a worker thread can be asked to do. A task takes plain data and gives plain data. */
 import { collectChunks } from "./collect";
+import { indexKeys } from "./join/join-index";
 import { loadBlock } from "./load-block";
 import { aggregateChunks } from "./operators/aggregate";
 import { keepBestOfEach } from "./operators/best-of-each";
@@ -21,6 +22,7 @@ const TASKS = {
   countWords,
   distributeWords,
   gatherRows,
+  indexKeys,
   keepBestOfEach,
   keepTopRows,
   loadBlock,

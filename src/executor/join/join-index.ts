@@ -122,8 +122,19 @@ export function buildKeySet(...given: Parameters<typeof numberRows>): KeySet {
   return { layouts, numbers };
 }
 
-export function buildIndex(...given: Parameters<typeof numberRows>): JoinIndex {
+function buildIndex(...given: Parameters<typeof numberRows>): JoinIndex {
   return withScratch(() => indexOf(numberRows(...given), given[0].rows));
+}
+
+interface IndexTask {
+  readonly batch: Batch;
+  readonly keys: Parameters<typeof numberRows>[1];
+  /** Otherwise it is enough to know which keys are there. */
+  readonly needsRows: boolean;
+}
+
+export function indexKeys({ batch, keys, needsRows }: IndexTask): KeySet | JoinIndex {
+  return (needsRows ? buildIndex : buildKeySet)(batch, keys);
 }
 
 function indexOf(

@@ -14,7 +14,7 @@ import { inOrder } from "../operators/in-partitions";
 import { MAX_SPLITS, partitionRows } from "../operators/partition";
 import { Pipeline, spareColumn } from "../pipeline";
 import { type JoinCondition, splitCondition } from "./condition";
-import { buildIndex, buildKeySet } from "./join-index";
+import { buildKeySet } from "./join-index";
 import { type KeyFilter, keyFilterOn } from "./key-filters";
 
 export type JoinShape = Pick<PlanOf<"join">, "type" | "condition" | "mark" | "columns" | "isFixed">;
@@ -73,7 +73,7 @@ class Keyed {
   }
 }
 
-function keyTypes({ keys }: JoinCondition, side: "left" | "right"): Parameters<typeof buildIndex>[1] {
+function keyTypes({ keys }: JoinCondition, side: "left" | "right"): Parameters<typeof buildKeySet>[1] {
   return keys.map((key) => ({ type: key[side].type, matchesNull: key.matchesNull }));
 }
 
@@ -177,7 +177,8 @@ export async function join(
   const batch = held.batchOf(rightColumns);
   const isOuter = type === "left" || type === "full" || type === "single";
   const needsRows = type === "inner" || isOuter || conjunctsOf(residual).length > 0;
-  const index = (needsRows ? buildIndex : buildKeySet)(held.batchOf(held.keys), keyTypes(condition, "right"));
+  const task = { batch: held.batchOf(held.keys), keys: keyTypes(condition, "right"), needsRows };
+  const index = await execution.runWhole("indexKeys", task, batch.rows);
   const input = await left.open(dropsUnmatched && left.isCostly ? keyFilterOn(keys, () => index) : []);
   // One row that goes with every left row is as good as constants, which later conditions can skip chunks by.
   if (batch.rows === 1 && conjunctsOf(shape.condition).length === 0 && needsRows && type !== "full")
