@@ -86,8 +86,8 @@ export class Execution implements Thread {
   }
 
   /** A task that cannot be split is quickest on this thread, so it moves only if other connections would wait for it. */
-  runWhole<Name extends TaskName>(task: Name, input: TaskInput<Name>, rows: number): Promise<TaskOutput<Name>> {
-    return this.run(task, input, this.tuning.unsharedMs < Infinity ? rows : 0);
+  async runWhole<Name extends TaskName>(task: Name, input: TaskInput<Name>, rows: number): Promise<TaskOutput<Name>> {
+    return this.tuning.unsharedMs < Infinity ? this.run(task, input, rows) : runTask(task, input, this);
   }
 
   async runAll<Name extends TaskName>(
