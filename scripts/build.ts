@@ -9,7 +9,7 @@ import { fetchPlatform } from "./platforms";
 
 const OTHER_NAMES = ["sct_local", "sct_s", "sct_c"];
 
-/** Ohm without its parser of grammars, which the executable would build at every start and never use. */
+/** Ohm without its own grammars and operations, which the executable would build at every start and never use. */
 const ohmForRecipes: Bun.BunPlugin = {
   name: "Ohm for recipes",
   setup(build) {
@@ -17,7 +17,10 @@ const ohmForRecipes: Bun.BunPlugin = {
     const part = (name: string): string => JSON.stringify(join(root, "src", name));
     build.onResolve({ filter: /^ohm-js$/ }, ({ path }) => ({ path, namespace: "trimmed" }));
     build.onLoad({ filter: /./, namespace: "trimmed" }, () => ({
-      contents: `export * from ${part("main-kernel.js")}; import ${part("semanticsDeferredInit.js")};`,
+      contents: `export * from ${part("main-kernel.js")};
+        import { Grammar } from ${part("Grammar.js")};
+        import { Semantics } from ${part("Semantics.js")};
+        Semantics.BuiltInSemantics = Semantics.createSemantics(Grammar.BuiltInRules, null);`,
     }));
   },
 };

@@ -12,6 +12,8 @@ async function generate(target: string, folder: string, make: () => Promise<stri
       .sort()
       .map((name) => join(folder, name)),
     "scripts/generate.ts",
+    "scripts/recipes.ts",
+    "src/syntax/shortcuts.ts",
     "package.json",
   ];
   const hash = createHash("sha256");
@@ -23,39 +25,15 @@ async function generate(target: string, folder: string, make: () => Promise<stri
   writeFileSync(path, `${heading}${await make()}\n`);
 }
 
-type RuleRecipe = [action: string, details: unknown, description: unknown, formals: string[], body: unknown];
-type GrammarRecipe = [
-  kind: string,
-  details: unknown,
-  name: string,
-  parent: GrammarRecipe | null,
-  start: string,
-  rules: Record<string, RuleRecipe>,
-];
-
-/** The formals and the body of each of a grammar's rules, its ancestors' among them. */
-function rulesOf([, , , parent, , own]: GrammarRecipe): Record<string, [string[], unknown]> {
-  const rules = parent ? rulesOf(parent) : {};
-  for (const [name, [action, , , formals, body]] of Object.entries(own)) {
-    // `+=` puts its alternatives first, and `...` stands for the inherited ones.
-    const [kind, , before, after] = action === "extend" ? ["splice", null, [body], []] : (body as unknown[][]);
-    rules[name] = [formals, kind === "splice" ? ["alt", null, ...before, rules[name][1], ...after] : body];
-  }
-  return rules;
-}
-
 await generate("src/syntax/generated/recipes.ts", "grammar", async () => {
   const { grammarSource, readGrammars } = await import("./grammars");
-  const recipes = Object.entries(readGrammars()).map(([dialect, grammar]) => {
-    const recipe = (grammar as unknown as { toRecipe(): string }).toRecipe();
-    const rules = rulesOf(JSON.parse(recipe, (_, value) => (value?.sourceInterval ? null : value)));
-    const lines = Object.entries(rules).map(([name, rule]) => `${name} ${JSON.stringify(rule)}`);
-    return [dialect, lines.join("\n")];
-  });
+  const { recipesOf } = await import("./recipes");
+  const recipes = Object.entries(readGrammars()).map(
+    ([dialect, grammar]) => `${dialect}: () => (${JSON.stringify(recipesOf(grammar))})`,
+  );
   const keywords = [...new Set([...grammarSource().matchAll(/kw<"(\w+)">/g)].map(([, word]) => word))].sort();
   return `export const KEYWORDS: readonly string[] = ${JSON.stringify(keywords)};
-/** A line for each rule: its name, and its JSON. */
-export const RECIPES: Record<"sct" | "sql", string> = ${JSON.stringify(Object.fromEntries(recipes))};`;
+export const RECIPES: Record<"sct" | "sql", () => Record<string, string>> = { ${recipes} };`;
 });
 
 await generate("src/columns/generated/kernels.ts", "src/columns/assembly", async () => {

@@ -34,13 +34,16 @@ export const ACTIONS: Actions = {
 
 const CACHED_TREES = 4096;
 
-class Parser {
+export class Parser {
   private readonly grammar: Grammar;
   private readonly semantics: Semantics;
   private readonly caches = new Map<StartRule, Map<string, unknown>>();
 
-  constructor(private readonly dialect: Dialect) {
-    this.grammar = grammarOf(dialect);
+  constructor(
+    private readonly dialect: Dialect,
+    hasShortcuts: boolean,
+  ) {
+    this.grammar = grammarOf(dialect, hasShortcuts);
     this.semantics = semanticsOf(this.grammar, ACTIONS);
   }
 
@@ -68,13 +71,18 @@ class Parser {
   }
 }
 
-const parsers: Partial<Record<Dialect, Parser>> = {};
+const quickParsers: Partial<Record<Dialect, Parser>> = {};
+/** Only these can tell why a shape does not match. */
+const thoroughParsers: typeof quickParsers = {};
 
 function parsePiece(piece: Piece, rule: StartRule): unknown {
   if (piece.fault) throw piece.fault;
-  const parser = parsers[piece.dialect] ?? new Parser(piece.dialect);
-  parsers[piece.dialect] = parser;
-  return parser.parse(piece.shape, rule, (match, folds) => {
+  const { dialect, shape } = piece;
+  quickParsers[dialect] ??= new Parser(dialect, true);
+  const tree = quickParsers[dialect].parse(shape, rule, () => undefined);
+  if (tree !== undefined) return tree;
+  thoroughParsers[dialect] ??= new Parser(dialect, false);
+  return thoroughParsers[dialect].parse(shape, rule, (match, folds) => {
     const failure = match as MatchResult & Failure;
     const expected = failure.getRightmostFailures().map(({ text }) => text);
     throw syntaxError(piece, unfoldOffset(folds, failure.getRightmostFailurePosition()), expected);

@@ -40,6 +40,13 @@ function literal(this: Node, _mark: Node): ExpressionNode {
   return { kind: "literal", ...spanOf(this) };
 }
 
+/** In a quoted name, the closing character is written twice to stand for itself. */
+function nameOf(node: Node): Name {
+  const spelling = spellingOf(node);
+  const closing = /^["`[]/.test(spelling) ? spelling.slice(-1) : "";
+  return { text: closing ? spelling.slice(1, -1).replaceAll(closing + closing, closing) : spelling, ...spanOf(node) };
+}
+
 /** `first`, `last` or `nth`, and its number. */
 export function pickOf({ sourceString: word }: Node, number?: LiteralNode): RowPick {
   return { kind: "pick", fromEnd: word === "last", first: word === "nth" ? number : undefined, last: number };
@@ -138,7 +145,6 @@ export const EXPRESSION_ACTIONS: Actions = {
     return prefixed(operators, converted, this);
   },
 
-  Primary_plain: (column, _next) => tree(column),
   Primary_brackets(_open, inner, _close): ExpressionNode {
     const items = tree<ExpressionNode[]>(inner);
     return items.length === 1 ? items[0] : { kind: "tuple", items, ...spanOf(this) };
@@ -208,16 +214,10 @@ export const EXPRESSION_ACTIONS: Actions = {
   boolean: (word): ExpressionNode => ({ kind: "boolean", value: word.sourceString === "true", ...spanOf(word) }),
 
   Names: (_open, names, _close): Name[] => list(names),
+  name: (name) => nameOf(name),
+  anyName: (name) => nameOf(name),
   word(_first, _rest): Name {
-    return { text: spellingOf(this), ...spanOf(this) };
-  },
-  delimited(_open, _characters, { sourceString: closing }): Name {
-    return {
-      text: spellingOf(this)
-        .slice(1, -1)
-        .replaceAll(closing + closing, closing),
-      ...spanOf(this),
-    };
+    return nameOf(this);
   },
 
   Type(_catalog, name, sizes, _zone): TypeNode {

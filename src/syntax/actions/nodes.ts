@@ -3,7 +3,7 @@ import type { Node } from "ohm-js";
 import type { Span } from "../../errors";
 import { type Fold, unfoldOffset } from "../folding";
 
-/** An action for each rule. Ohm checks that each takes as many children as its rule has. */
+/** An action for each rule. Each takes as many children as its rule has, but a lexical rule's may read only its text. */
 export type Actions = Record<string, (this: Node, ...children: Node[]) => unknown>;
 
 let shape = "";
@@ -26,9 +26,16 @@ export function isPresent(node: Node): boolean {
   return node.children.length > 0;
 }
 
-/** The trees of a repetition or of a `ListOf`. A folded mark's are spliced in. */
+/** The items of a repetition or of a `ListOf`. */
+export function itemsOf(node: Node): Node[] {
+  const { ctorName, children } = node;
+  if (ctorName === "ListOf") return itemsOf(children[0]);
+  return ctorName === "NonemptyListOf" ? [children[0], ...children[2].children] : children;
+}
+
+/** Their trees. A folded mark's are spliced in. */
 export function list<Tree>(node: Node): Tree[] {
-  return (node.isIteration() ? node : node.asIteration()).children.flatMap((child) => child.tree());
+  return itemsOf(node).flatMap((child) => child.tree());
 }
 
 export function spanOf(first: Node, last: Node = first): Span {

@@ -15,7 +15,7 @@ import type {
   Unpivot,
 } from "../tree";
 import { calling, wordOf } from "./calls";
-import { type Actions, list, optional, spanOf, tree } from "./nodes";
+import { type Actions, itemsOf, list, optional, spanOf, tree } from "./nodes";
 import { renamingOf } from "./statements";
 
 type Sets = ExpressionNode[][];
@@ -50,7 +50,7 @@ function subtotals(word: Node, keys: Sets): Sets {
 }
 
 function each<Tree>(items: Node): Tree[] {
-  return items.asIteration().children.map(tree<Tree>);
+  return itemsOf(items).map(tree<Tree>);
 }
 
 /** Among a pivot's values, a name is the text that it spells. */
