@@ -64,7 +64,7 @@ async function main(args: Arguments): Promise<number> {
   const [configuration] = readConfiguration(output, args.configPath, USUAL_CONFIGURATION, (file) =>
     file.allow("server", "groups", "users"),
   );
-  const database = openDatabase(args, configuration);
+  const database = openDatabase(args, configuration, { mayBlock: true });
   // Closing syncs the commits that did not wait for the disk.
   signals.beforeLeaving(() => database.store.close());
   try {

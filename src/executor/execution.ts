@@ -55,7 +55,7 @@ export class Execution implements Thread {
 
   /** Starts the workers now if `rows` rows will need them, while this thread goes on preparing. */
   expect(rows: number): void {
-    if (rows >= this.tuning.parallelRows) this.pool?.warmUp();
+    if (rows >= this.tuning.parallelRows) this.pool?.warmUp(this.pool.size - (this.tuning.mayBlock ? 1 : 0));
   }
 
   /** Lets this thread see Ctrl-C, and free its garbage, in the midst of long work of its own. */
@@ -66,7 +66,7 @@ export class Execution implements Thread {
     checkInterrupt(this);
   }
 
-  /** `rows` is the size of the whole job. A large one uses a worker even alone, so that this thread sees Ctrl-C. */
+  /** `rows` is the size of the whole job. */
   async run<Name extends TaskName>(task: Name, input: TaskInput<Name>, rows: number): Promise<TaskOutput<Name>> {
     checkInterrupt(this);
     if (!this.pool || rows < this.tuning.parallelRows) {
@@ -79,8 +79,10 @@ export class Execution implements Thread {
       if (done) return done.result;
       work?.counter?.fill(0);
     }
-    const { memoryBytes } = this.tuning;
-    const output = await this.pool?.run({ task, input, interrupt: this.interrupt, memoryBytes });
+    const { memoryBytes, mayBlock } = this.tuning;
+    // Only work on chunks looks for Ctrl-C often enough to be done here.
+    const runHere = mayBlock && "work" in input ? () => runTask(task, input, this) : undefined;
+    const output = await this.pool?.run({ task, input, interrupt: this.interrupt, memoryBytes }, runHere);
     relieveMemory(memoryBytes);
     return output as TaskOutput<Name>;
   }

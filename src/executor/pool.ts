@@ -2,6 +2,7 @@
  * Worker threads, started when first needed and then reused. A task goes to whichever is free. Each connection may
  * keep `size` of them busy, so one with a long statement makes the others share the cores, but not wait.
  */
+import { allocateShared } from "../columns/arrays";
 import { type ErrorKind, SctError } from "../errors";
 
 export interface Request {
@@ -9,6 +10,13 @@ export interface Request {
   readonly input: unknown;
   readonly interrupt: Int32Array;
   readonly memoryBytes: number;
+  /** For a task that the main thread may take back: 1 once some thread has taken it. */
+  readonly claim?: Int32Array;
+}
+
+/** Takes the task for this thread, unless another has. */
+export function claims({ claim }: Request): boolean {
+  return !claim || Atomics.exchange(claim, 0, 1) === 0;
 }
 
 export type Reply =
@@ -24,8 +32,9 @@ export type Reply =
 
 interface Job {
   readonly request: Request;
+  readonly runHere?: () => unknown;
   resolve(output: unknown): void;
-  reject(error: Error): void;
+  reject(error: unknown): void;
 }
 
 /** In the executable, the build gives the worker's entry point a path of its own. */
@@ -40,23 +49,28 @@ const EXTRA_LIFE_MS = 30_000;
 
 export class Pool {
   private readonly idle: Worker[] = [];
-  private readonly busy = new Map<Worker, Job>();
+  /** The jobs that each has been sent, in order. */
+  private readonly busy = new Map<Worker, Job[]>();
   private readonly waiting: Job[] = [];
   private favourite?: Worker;
   private trimming?: Timer;
+  private helping?: ReturnType<typeof setImmediate>;
 
   constructor(readonly size: number) {}
 
-  run(request: Request): Promise<unknown> {
+  /** With `runHere`, this thread takes the place of one worker, and whichever comes to the task first runs it. */
+  run(order: Omit<Request, "claim">, runHere?: () => unknown): Promise<unknown> {
+    const request = { ...order, claim: runHere && allocateShared(Int32Array, 1) };
     return new Promise((resolve, reject) => {
-      this.waiting.push({ request, resolve, reject });
+      this.waiting.push({ request, runHere, resolve, reject });
       this.dispatch();
+      if (runHere) this.helping ??= setImmediate(() => this.help());
     });
   }
 
-  /** Starts the threads ahead of work that is about to come. */
-  warmUp(): void {
-    while (this.idle.length + this.busy.size < this.size) this.idle.push(this.start());
+  /** Starts some threads ahead of work that is about to come. */
+  warmUp(workers: number): void {
+    while (this.idle.length + this.busy.size < workers) this.idle.push(this.start());
   }
 
   close(): void {
@@ -64,16 +78,66 @@ export class Pool {
   }
 
   private dispatch(): void {
-    const hasRoom = ({ request }: Job): boolean =>
-      [...this.busy.values()].filter((job) => job.request.interrupt === request.interrupt).length < this.size;
+    const hasRoom = ({ request, runHere }: Job): boolean =>
+      [...this.busy.values()].filter(([job]) => job.request.interrupt === request.interrupt).length <
+      this.size - (runHere ? 1 : 0);
     while (this.busy.size < this.size + MAX_EXTRA_THREADS) {
-      const next = this.waiting.findIndex(hasRoom);
-      if (next < 0) return;
-      const [worker, [job]] = [this.idle.pop() ?? this.start(), this.waiting.splice(next, 1)];
-      this.busy.set(worker, job);
-      worker.ref();
-      worker.postMessage(job.request);
+      const job = this.takeWaiting(hasRoom);
+      if (!job) return;
+      this.send(this.idle.pop() ?? this.start(), job);
     }
+  }
+
+  private takeWaiting(suits: (job: Job) => unknown): Job | undefined {
+    const at = this.waiting.findIndex(suits);
+    return at < 0 ? undefined : this.waiting.splice(at, 1)[0];
+  }
+
+  private send(worker: Worker, job: Job): void {
+    this.busy.set(worker, [...(this.busy.get(worker) ?? []), job]);
+    worker.ref();
+    worker.postMessage(job.request);
+  }
+
+  /** Runs one job on this thread. */
+  private help(): void {
+    const job = this.takeWaiting(({ runHere }) => runHere) ?? this.takeBack();
+    this.helping = job && setImmediate(() => this.help());
+    if (!job) return;
+    // Meanwhile nobody hands out jobs, so each worker is given its next one now.
+    for (const [worker, { length }] of this.busy) {
+      const next = length === 1 && this.takeWaiting(({ runHere }) => runHere);
+      if (next) this.send(worker, next);
+    }
+    try {
+      job.resolve(job.runHere?.());
+    } catch (error) {
+      job.reject(error);
+    }
+  }
+
+  /** A job whose worker has not come to it yet, perhaps because it is still starting. */
+  private takeBack(): Job | undefined {
+    for (const [worker, jobs] of this.busy) {
+      const at = jobs.findIndex(({ request }) => request.claim && claims(request));
+      if (at >= 0) return this.release(worker, at);
+    }
+    return undefined;
+  }
+
+  private release(worker: Worker, at: number): Job {
+    const jobs = this.busy.get(worker) ?? [];
+    const [job] = jobs.splice(at, 1);
+    if (jobs.length === 0) {
+      this.busy.delete(worker);
+      // An idle thread must not keep the program running.
+      worker.unref();
+      // Each thread optimises code for itself, so lone tasks should keep meeting the same one.
+      this.idle[worker === this.favourite ? "push" : "unshift"](worker);
+      if (this.idle.length > this.size) this.trimming ??= setTimeout(() => this.trim(), EXTRA_LIFE_MS).unref();
+    }
+    this.dispatch();
+    return job;
   }
 
   private trim(): void {
@@ -83,25 +147,20 @@ export class Pool {
 
   private start(): Worker {
     const worker = startWorker();
-    this.favourite = worker;
-    const finish = (reply: Reply, isAlive: boolean): void => {
-      const job = this.busy.get(worker);
-      this.busy.delete(worker);
-      // An idle thread must not keep the program running.
-      worker.unref();
-      // Each thread optimises code for itself, so lone tasks should keep meeting the same one.
-      if (isAlive) this.idle[worker === this.favourite ? "push" : "unshift"](worker);
-      else if (this.idle.includes(worker)) this.idle.splice(this.idle.indexOf(worker), 1);
-      this.dispatch();
-      if (this.idle.length > this.size) this.trimming ??= setTimeout(() => this.trim(), EXTRA_LIFE_MS).unref();
-      if ("output" in reply) job?.resolve(reply.output);
-      else {
-        const { kind, message, ...details } = reply.failure;
-        job?.reject(kind ? new SctError(kind, message, details) : new Error(message));
-      }
+    this.favourite ??= worker;
+    worker.onmessage = ({ data }: MessageEvent<Reply>) => {
+      const job = this.release(worker, 0);
+      if ("output" in data) return job.resolve(data.output);
+      const { kind, message, ...details } = data.failure;
+      job.reject(kind ? new SctError(kind, message, details) : new Error(message));
     };
-    worker.onmessage = ({ data }: MessageEvent<Reply>) => finish(data, true);
-    worker.onerror = ({ message }) => finish({ failure: { message: `a worker thread failed: ${message}` } }, false);
+    worker.onerror = ({ message }) => {
+      for (const job of this.busy.get(worker) ?? []) job.reject(new Error(`a worker thread failed: ${message}`));
+      this.busy.delete(worker);
+      if (this.idle.includes(worker)) this.idle.splice(this.idle.indexOf(worker), 1);
+      worker.terminate();
+      this.dispatch();
+    };
     worker.unref();
     return worker;
   }

@@ -11,6 +11,8 @@ export interface Tuning {
   readonly parallelRows: number;
   /** Unless it takes longer than this, since the thread may have other connections to serve. */
   readonly unsharedMs: number;
+  /** Nothing else needs the calling thread, so it shares in large work too. That is one thread less to start and warm. */
+  readonly mayBlock: boolean;
   readonly chunkRows: number;
   /** The rows and bytes that a segment grows to. A load cuts its file into blocks of `segmentBytes`. */
   readonly segmentRows: number;
@@ -39,6 +41,7 @@ export function tuningFor(memoryBytes: number, threads: number): Tuning {
     operatorBytes: Math.min(2 ** 30, memoryBytes / 8),
     parallelRows: 200_000,
     unsharedMs: Infinity,
+    mayBlock: false,
     chunkRows: BATCH_ROWS,
     segmentRows: 2 ** 20,
     segmentBytes: Math.max(2 ** 20, Math.min(64 * 2 ** 20, Math.floor(memoryBytes / 12 / threads))),

@@ -4,7 +4,7 @@ import { SctError } from "../errors";
 import { postLookout } from "../lookout";
 import { diskFileSystem } from "../storage/file-system";
 import { relieveMemory } from "./memory";
-import type { Reply, Request } from "./pool";
+import { claims, type Reply, type Request } from "./pool";
 import { runTask, type TaskName } from "./tasks";
 
 declare const self: Worker;
@@ -22,6 +22,7 @@ function answer({ task, input, interrupt }: Request): Reply {
 }
 
 self.onmessage = ({ data }: MessageEvent<Request>) => {
+  if (!claims(data)) return;
   choosePages(data.memoryBytes);
   self.postMessage(answer(data));
   // By then the task's input and output are garbage too.
