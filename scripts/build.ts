@@ -4,6 +4,7 @@
  */
 import { rmSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { JIT_RELUCTANCE } from "../src/executor/tuning";
 import "./generate";
 import { fetchPlatform } from "./platforms";
 
@@ -35,8 +36,14 @@ await Bun.build({
   bytecode: true,
   format: "cjs",
   minify: { syntax: true, whitespace: true },
-  // The folder that a user runs us in is theirs: its files must not configure or preload anything.
-  compile: { outfile: "dist/sct", autoloadDotenv: false, autoloadBunfig: false, ...platform?.compile },
+  compile: {
+    outfile: "dist/sct",
+    jitPolicy: JIT_RELUCTANCE,
+    // The folder that a user runs us in is theirs: its files must not configure or preload anything.
+    autoloadDotenv: false,
+    autoloadBunfig: false,
+    ...platform?.compile,
+  },
 });
 
 for (const name of platform ? [] : OTHER_NAMES) {

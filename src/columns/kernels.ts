@@ -2,16 +2,15 @@
 import { BATCH_ROWS } from "./arrays";
 import { KERNELS_BASE64 } from "./generated/kernels";
 
-type BitKernel = (source: number, count: number, base: number, width: number, target: number) => void;
 type MarkKernel = (values: number, count: number, low: number, high: number, marks: number) => number;
 
 export interface Kernels {
   readonly memory: WebAssembly.Memory;
-  readonly pack: BitKernel;
-  readonly unpackUint8: BitKernel;
-  readonly unpackUint16: BitKernel;
-  readonly unpackInt32: BitKernel;
-  readonly unpackFloat64: BitKernel;
+  pack(source: number, count: number, base: number, width: number, target: number): void;
+  unpack(source: number, count: number, base: number, width: number, target: number, size: number): void;
+  addUp(values: number, count: number, size: number): void;
+  spreadRuns(values: number, lengths: number, runs: number, target: number, size: number): void;
+  divide(values: number, count: number, divisor: number): void;
   readonly keepUint8: MarkKernel;
   readonly keepUint16: MarkKernel;
   readonly keepInt32: MarkKernel;
@@ -38,13 +37,16 @@ export function reserveMemory({ memory }: Kernels, sizeBytes: number): ArrayBuff
 /** Room for a batch of doubles, and for the kernels to overshoot. */
 export const REGION_BYTES = BATCH_ROWS * 8 + 128;
 
+/** Enough for the most deeply nested stream of a file. Only those that are used take up memory. */
+const REGIONS = 8;
+
 let forBatches: { kernels: Kernels; memory: Uint8Array } | undefined;
 
-/** This thread's instance for work on one batch at a time. Its memory is two regions, which hold nothing between uses. */
+/** This thread's instance for work on one batch at a time. Its memory is regions, which hold nothing between uses. */
 export function batchKernels(): { kernels: Kernels; memory: Uint8Array } {
   if (!forBatches) {
     const kernels = instantiateKernels();
-    forBatches = { kernels, memory: new Uint8Array(reserveMemory(kernels, 2 * REGION_BYTES)) };
+    forBatches = { kernels, memory: new Uint8Array(reserveMemory(kernels, REGIONS * REGION_BYTES)) };
   }
   return forBatches;
 }

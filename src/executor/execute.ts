@@ -63,7 +63,6 @@ class Executor {
     switch (plan.kind) {
       case "scan": {
         const { table, columns, lookup } = plan;
-        execution.expect(lookup?.rows ?? table.nextPlace);
         const options = {
           candidates: lookup?.candidates,
           isUncached: execution.cachePolicy(table.schema.name) === 0,
@@ -155,13 +154,20 @@ class Executor {
   }
 }
 
+function largestScan(plan: Plan): number {
+  if (plan.kind === "scan") return plan.lookup?.rows ?? plan.table.nextPlace;
+  return plan.inputs.reduce((most, input) => Math.max(most, largestScan(input)), 0);
+}
+
 /** `watch` is told of each operator once its pipeline is ready. */
 export function streamPlan(execution: Execution, plan: Plan, consume: Consumer, watch?: Watcher): Promise<void> {
+  execution.expect(largestScan(plan));
   return execution.withTemporaryFiles(async () =>
     stream(execution, await new Executor(execution, watch).open(plan), plan.columns, consume),
   );
 }
 
 export function collectPlan(execution: Execution, plan: Plan): Promise<Batch[]> {
+  execution.expect(largestScan(plan));
   return execution.withTemporaryFiles(() => new Executor(execution).collect(plan));
 }

@@ -1,6 +1,12 @@
 /** Sizes that trade speed against memory. Tests make them tiny, so that a few rows take every path. */
 import { BATCH_ROWS } from "../columns/arrays";
 
+/**
+ * How many times longer than usual code runs before Bun optimises it. Loops over rows get there at once all the same,
+ * while compiling the code around them would take a third of a first query's time, and seldom pays.
+ */
+export const JIT_RELUCTANCE = 5;
+
 export interface Tuning {
   readonly memoryBytes: number;
   /** For decoded columns and index pages. */

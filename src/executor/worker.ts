@@ -6,8 +6,11 @@ import { diskFileSystem } from "../storage/file-system";
 import { relieveMemory } from "./memory";
 import { claims, type Reply, type Request } from "./pool";
 import { runTask, type TaskName } from "./tasks";
+import { JIT_RELUCTANCE } from "./tuning";
 
 declare const self: Worker;
+
+Bun.unsafe.setJITPolicy(JIT_RELUCTANCE);
 
 function answer({ task, input, interrupt }: Request): Reply {
   postLookout(() => Atomics.load(interrupt, 0) !== 0);

@@ -1,8 +1,6 @@
 /** Packs whole numbers into as many bits each as their range needs, through the kernels in `columns/assembly`. */
-import { arrayKindOf, bytesOf, type NumberArray } from "../columns/arrays";
+import { bytesOf, type NumberArray } from "../columns/arrays";
 import { batchKernels, REGION_BYTES } from "../columns/kernels";
-
-const UNPACKERS = ["unpackUint8", "unpackUint16", "unpackInt32", "unpackFloat64"] as const;
 
 export function bitsFor(spread: number): number {
   return spread < 2 ** 32 ? 32 - Math.clz32(spread) : 64 - Math.clz32(spread / 2 ** 32);
@@ -20,9 +18,9 @@ export function packBits(values: Float64Array, base: number, width: number): Uin
   return memory.subarray(0, packedBytes(values.length, width));
 }
 
+/** `target` lies in the kernels' memory, past its first region. */
 export function unpackBits(packed: Uint8Array, base: number, width: number, target: NumberArray): void {
   const { kernels, memory } = batchKernels();
   memory.set(packed);
-  kernels[UNPACKERS[arrayKindOf(target)]](0, target.length, base, width, REGION_BYTES);
-  bytesOf(target).set(memory.subarray(REGION_BYTES, REGION_BYTES + target.byteLength));
+  kernels.unpack(0, target.length, base, width, target.byteOffset, target.BYTES_PER_ELEMENT);
 }

@@ -11,9 +11,9 @@
  *
  * The reader knows the count. To add an encoding, give it a decoder and let a writer choose it.
  */
-import { BATCH_ROWS, bytesOf, type NumberArray } from "../columns/arrays";
-import { perArrayKind } from "../columns/compile";
+import { type ArrayKind, bytesOf, kindLike, type NumberArray } from "../columns/arrays";
 import { DOUBLE_POWERS, MAX_SAFE } from "../columns/exact";
+import { batchKernels, REGION_BYTES } from "../columns/kernels";
 import { gatherInto } from "../columns/vector";
 import { bitsFor, packBits, packedBytes, unpackBits } from "./bit-packing";
 import type { ByteReader, ByteWriter } from "./bytes";
@@ -154,76 +154,52 @@ export function writeFloats(writer: ByteWriter, values: Float64Array): void {
   }
 }
 
-/** Room for the streams within a stream. Each level of nesting takes at most two. */
-const spares: Float64Array[] = [];
-let sparesInUse = 0;
+/** Streams are decoded in the kernels' memory. `free` is the first region there that holds nothing yet. */
+type Decoder = (reader: ByteReader, target: NumberArray, free: number) => void;
 
-/** Reads a stream into memory that is good only while `use` runs. */
-function withDoubles(reader: ByteReader, count: number, use: (values: Float64Array) => void): void {
-  spares[sparesInUse] ??= new Float64Array(BATCH_ROWS);
-  const values = spares[sparesInUse++].subarray(0, count);
-  try {
-    readNumbers(reader, values);
-    use(values);
-  } finally {
-    sparesInUse--;
-  }
+function decode(reader: ByteReader, target: NumberArray, free: number): void {
+  DECODERS_BY_BYTE[reader.uint8()](reader, target, free);
 }
 
-const addUp = perArrayKind((first: number, steps: Float64Array, target: NumberArray): void => {
-  let value = first;
-  target[0] = value;
-  for (let index = 0; index < steps.length; index++) target[index + 1] = value += steps[index];
-});
-
-/** Marks where each run starts and then counts the marks, since a loop over each run would mispredict its end. */
-const spreadRuns = perArrayKind(
-  (values: Float64Array, lengths: Float64Array, marks: Uint8Array, target: NumberArray): void => {
-    for (let run = 0, start = 0; run < lengths.length; start += lengths[run++] | 0) marks[start] = 1;
-    for (let index = 0, run = -1; index < target.length; index++) {
-      run += marks[index];
-      target[index] = values[run];
-    }
-  },
-);
-
-const runMarks = new Uint8Array(BATCH_ROWS);
-
-function divideInto(values: Float64Array, divisor: number, target: NumberArray): void {
-  for (let index = 0; index < values.length; index++) target[index] = values[index] / divisor;
+function decodeIn(region: number, reader: ByteReader, kind: ArrayKind, count: number): NumberArray {
+  const values = new kind(batchKernels().memory.buffer, region * REGION_BYTES, count);
+  decode(reader, values, region + 1);
+  return values;
 }
 
-const DECODERS: Record<keyof typeof ENCODINGS, (reader: ByteReader, target: NumberArray) => void> = {
+const DECODERS: Record<keyof typeof ENCODINGS, Decoder> = {
   packed(reader, target) {
-    const [base, width] = [reader.double(), reader.uint8()];
+    const base = reader.double();
+    const width = reader.uint8();
     if (width === 0) target.fill(base);
     else unpackBits(reader.raw(packedBytes(target.length, width)), base, width, target);
   },
-  delta(reader, target) {
-    const first = reader.double();
-    withDoubles(reader, target.length - 1, (steps) => addUp(first, steps, target));
+  delta(reader, target, free) {
+    // A step that the target's kind cannot hold wraps around, and so does the sum, back to the right value.
+    target[0] = reader.double();
+    decode(reader, target.subarray(1), free);
+    batchKernels().kernels.addUp(target.byteOffset, target.length, target.BYTES_PER_ELEMENT);
   },
-  runs(reader, target) {
+  runs(reader, target, free) {
     const runs = reader.uint32();
-    withDoubles(reader, runs, (values) =>
-      withDoubles(reader, runs, (lengths) => spreadRuns(values, lengths, runMarks.fill(0, 0, target.length), target)),
-    );
+    const values = decodeIn(free, reader, kindLike(target), runs).byteOffset;
+    const lengths = decodeIn(free + 1, reader, Int32Array, runs).byteOffset;
+    batchKernels().kernels.spreadRuns(values, lengths, runs, target.byteOffset, target.BYTES_PER_ELEMENT);
   },
   plain(reader, target) {
     const values = target instanceof Float64Array ? target : new Float64Array(target.length);
     bytesOf(values).set(reader.raw(values.byteLength));
     if (values !== target) target.set(values);
   },
-  scaled(reader, target) {
+  scaled(reader, target, free) {
     const power = DOUBLE_POWERS[reader.uint8()];
-    withDoubles(reader, target.length, (wholes) => divideInto(wholes, power, target));
+    decode(reader, target, free);
+    batchKernels().kernels.divide(target.byteOffset, target.length, power);
   },
-  dictionary(reader, target) {
+  dictionary(reader, target, free) {
     const distinct = new Float64Array(reader.uint32());
     bytesOf(distinct).set(reader.raw(distinct.byteLength));
-    const indexes = new Uint16Array(target.length);
-    readNumbers(reader, indexes);
-    gatherInto(distinct, indexes, target);
+    gatherInto(distinct, decodeIn(free, reader, Uint16Array, target.length), target);
   },
   single: (reader, target) => target.set(new Float32Array(new Uint8Array(reader.raw(target.length * 4)).buffer)),
 };
@@ -232,5 +208,5 @@ const DECODERS_BY_BYTE = Object.keys(ENCODINGS).map((name) => DECODERS[name as k
 
 /** Fills `target` from the next stream. Only final values are ever written to it, so other threads may be reading. */
 export function readNumbers(reader: ByteReader, target: NumberArray): void {
-  DECODERS_BY_BYTE[reader.uint8()](reader, target);
+  target.set(decodeIn(1, reader, kindLike(target), target.length));
 }

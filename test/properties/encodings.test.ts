@@ -33,7 +33,12 @@ const INPUTS: Record<keyof typeof ENCODINGS, { write: typeof writeFloats; number
   },
   delta: {
     write: writeIntegers,
-    numbers: fc.tuple(fc.integer(), many(fc.integer({ min: -2, max: 50 }))).map((pair) => runningTotals(...pair)),
+    numbers: fc
+      .tuple(
+        fc.oneof(fc.integer(), fc.nat(200)),
+        fc.constantFrom(1, 50).chain((max) => many(fc.integer({ min: -2, max }))),
+      )
+      .map((pair) => runningTotals(...pair)),
   },
   runs: {
     write: writeIntegers,

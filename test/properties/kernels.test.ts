@@ -1,6 +1,7 @@
 /** The WebAssembly kernels against plain loops. */
 import { expect, test } from "bun:test";
 import fc from "fast-check";
+import { batchKernels, REGION_BYTES } from "../../src/columns/kernels";
 import { Fault } from "../../src/formats/csv/records";
 import { packBits, unpackBits } from "../../src/storage/bit-packing";
 import { seeded } from "../support/random";
@@ -33,7 +34,7 @@ test.each([
       const values = offsets.map((offset) => base + offset);
       const packed = packPlainly(offsets, width);
       expect(packBits(Float64Array.from(values), base, width)).toEqual(packed);
-      const target = new kind(values.length);
+      const target = new kind(batchKernels().memory.buffer, REGION_BYTES, values.length);
       unpackBits(packed, base, width, target);
       expect([...target]).toEqual(values);
     }),

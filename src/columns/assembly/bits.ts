@@ -1,5 +1,5 @@
 // Bit-packing: each value is `base` plus a `width`-bit number, least significant bit first. Widths go up to 56,
-// so one unaligned 8-byte access covers any value. Both directions may touch 8 bytes past the packed end.
+// so one unaligned 8-byte access covers any value. Up to eight values' worth past either end may be touched.
 
 export function pack(source: usize, count: i32, base: f64, width: i32, target: usize): void {
   let word: u64 = 0;
@@ -15,7 +15,7 @@ export function pack(source: usize, count: i32, base: f64, width: i32, target: u
   }
 }
 
-function unpack<Value>(source: usize, count: i32, base: f64, width: i32, target: usize): void {
+function unpackWide<Value>(source: usize, count: i32, base: f64, width: i32, target: usize): void {
   const mask = (u64(1) << u64(width)) - 1;
   const first = i64(base);
   let bit: usize = 0;
@@ -26,18 +26,70 @@ function unpack<Value>(source: usize, count: i32, base: f64, width: i32, target:
   }
 }
 
-export function unpackUint8(source: usize, count: i32, base: f64, width: i32, target: usize): void {
-  unpack<u8>(source, count, base, width, target);
+/** A value of up to this many bits lies within four bytes, wherever in the first it starts. */
+const NARROW_BITS = 25;
+
+/** For four values that start at bit `phase`: which bytes each lane takes. */
+function bytesOfFour(phase: i32, width: i32): v128 {
+  const starts = i32x4(phase, phase + width, phase + 2 * width, phase + 3 * width);
+  return i32x4.add(i32x4.mul(i32x4.shr_u(starts, 3), i32x4.splat(0x01010101)), i32x4.splat(0x03020100));
 }
 
-export function unpackUint16(source: usize, count: i32, base: f64, width: i32, target: usize): void {
-  unpack<u16>(source, count, base, width, target);
+function liftOf(bit: i32, width: i32): i32 {
+  return 1 << (32 - width - (bit & 7));
 }
 
-export function unpackInt32(source: usize, count: i32, base: f64, width: i32, target: usize): void {
-  unpack<i32>(source, count, base, width, target);
+/** What moves each value to the top of its lane. Lanes cannot be shifted by different amounts, but can be multiplied. */
+function liftsOfFour(phase: i32, width: i32): v128 {
+  return i32x4(
+    liftOf(phase, width),
+    liftOf(phase + width, width),
+    liftOf(phase + 2 * width, width),
+    liftOf(phase + 3 * width, width),
+  );
 }
 
-export function unpackFloat64(source: usize, count: i32, base: f64, width: i32, target: usize): void {
-  unpack<f64>(source, count, base, width, target);
+/** Eight values take `width` whole bytes, so each eight are found in the same way. */
+function unpackNarrow<Value>(source: usize, count: i32, base: f64, width: i32, target: usize): void {
+  const half = usize(width >> 1);
+  const lowerBytes = bytesOfFour(0, width);
+  const upperBytes = bytesOfFour((width & 1) << 2, width);
+  const lowerLifts = liftsOfFour(0, width);
+  const upperLifts = liftsOfFour((width & 1) << 2, width);
+  const drop = 32 - width;
+  const first = isFloat<Value>() ? f64x2.splat(base) : v128.splat<Value>(i64(base) as Value);
+  const end = target + usize(count) * sizeof<Value>();
+  for (let from = source, to = target; to < end; from += usize(width), to += 8 * sizeof<Value>()) {
+    const lower = i32x4.shr_u(i32x4.mul(i8x16.swizzle(v128.load(from), lowerBytes), lowerLifts), drop);
+    const upper = i32x4.shr_u(i32x4.mul(i8x16.swizzle(v128.load(from + half), upperBytes), upperLifts), drop);
+    if (sizeof<Value>() === 8) {
+      storeDoubles(to, lower, first);
+      storeDoubles(to + 32, upper, first);
+    } else if (sizeof<Value>() === 4) {
+      v128.store(to, i32x4.add(lower, first));
+      v128.store(to, i32x4.add(upper, first), 16);
+    } else {
+      const eight = i16x8.narrow_i32x4_u(lower, upper);
+      if (sizeof<Value>() === 2) v128.store(to, i16x8.add(eight, first));
+      else v128.store64_lane(to, i8x16.add(i8x16.narrow_i16x8_u(eight, eight), first), 0);
+    }
+  }
+}
+
+function storeDoubles(target: usize, four: v128, base: v128): void {
+  v128.store(target, f64x2.add(f64x2.convert_low_i32x4_s(four), base));
+  v128.store(target, f64x2.add(f64x2.convert_low_i32x4_s(i32x4.shuffle(four, four, 2, 3, 2, 3)), base), 16);
+}
+
+function unpackAs<Value>(source: usize, count: i32, base: f64, width: i32, target: usize): void {
+  if (width <= min(NARROW_BITS, i32(8 * sizeof<Value>()))) unpackNarrow<Value>(source, count, base, width, target);
+  else unpackWide<Value>(source, count, base, width, target);
+}
+
+/** Values of `size` 8 are doubles. Smaller ones are whole numbers, which wrap around. */
+export function unpack(source: usize, count: i32, base: f64, width: i32, target: usize, size: i32): void {
+  if (size === 1) unpackAs<u8>(source, count, base, width, target);
+  else if (size === 2) unpackAs<u16>(source, count, base, width, target);
+  else if (size === 4) unpackAs<i32>(source, count, base, width, target);
+  else unpackAs<f64>(source, count, base, width, target);
 }

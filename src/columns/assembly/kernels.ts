@@ -1,4 +1,5 @@
 // AssemblyScript, compiled to WebAssembly by the build. `../kernels.ts` declares these functions for TypeScript.
-export { pack, unpackFloat64, unpackInt32, unpackUint8, unpackUint16 } from "./bits";
+export { pack, unpack } from "./bits";
 export { scanRecords } from "./csv";
 export { keepFloat64, keepInt32, keepUint8, keepUint16, listMarked } from "./marks";
+export { addUp, divide, spreadRuns } from "./streams";

@@ -1,7 +1,7 @@
 /** Finds the rows of a join's right side by their keys. It is built once, as plain data that every thread searches. */
 import { allocate } from "../../columns/arrays";
 import { measure } from "../../columns/bounds";
-import { type Buckets, bucketed } from "../../columns/buckets";
+import { bucketed } from "../../columns/buckets";
 import { entryCount, type FrozenTextSet } from "../../columns/dictionary";
 import { covers, type Range } from "../../columns/exact";
 import { BIGINT, type Type } from "../../columns/types";
@@ -15,7 +15,7 @@ import { Interner, interned, keyWords, type Word } from "../codegen/key-words";
 import { isTrue, NEVER_NULL, type Operand, shapeFrom } from "../codegen/operand";
 import { type Inputs, Rows } from "../rows";
 import { scratch, scratchFor, withScratch } from "../scratch";
-import { generateSearch, isPredictable, type KeyNumbers, numberKeys } from "./key-numbers";
+import { generateSearch, isPredictable, type KeyNumbers, numberKeys, toNumbers } from "./key-numbers";
 
 /** How one key is packed. Both sides use the right side's range, outside which nothing can match. */
 interface KeyLayout {
@@ -32,7 +32,10 @@ export interface KeySet {
 }
 
 /** The rows of each key's number. */
-export interface JoinIndex extends KeySet, Buckets {
+export interface JoinIndex extends KeySet {
+  /** As in `Buckets`. Null if no key has two rows, so that a key's row is at its number. */
+  readonly starts: Int32Array | null;
+  readonly rows: Int32Array;
   /** The most rows that one key has. */
   readonly fanOut: number;
 }
@@ -83,11 +86,11 @@ function codesOf(vector: Vector): { vector: Vector; texts: FrozenTextSet | null 
   return { vector: { lanes: [codes], nulls, dictionary: null }, texts: interner.set.frozen() };
 }
 
-/** The number of each row's key, for the rows whose keys can match. Both lists are in scratch memory. */
+/** Numbers the keys. The rows whose keys can match, and what was `found` for them as in `Hits`, are in scratch memory. */
 function numberRows(
   { rows, columns }: Batch,
   keys: readonly { type: Type; matchesNull: boolean }[],
-): KeySet & { validRows: Int32Array; numberOfRow: Int32Array } {
+): KeySet & { validRows: Int32Array; found: Int32Array } {
   const coded = columns.map(codesOf);
   const shapes = coded.map(({ vector }) => shapeFrom(BIGINT, measure(vector), null));
   const layouts = coded.map(({ texts }, id): KeyLayout => {
@@ -113,7 +116,7 @@ function numberRows(
   kernel.emit(`tally += ${isValid};`);
   const count = kernel.run(Rows.of({ rows, columns: coded.map(({ vector }) => vector) }));
   const [validRows, ...packed] = arrays.map((array) => array.subarray(0, count));
-  return { layouts, numbers: numberKeys(packed, words[0].capacity), validRows, numberOfRow: packed[0] };
+  return { layouts, numbers: numberKeys(packed, words[0].capacity), validRows, found: packed[0] };
 }
 
 /** The batch holds the keys alone. */
@@ -137,15 +140,20 @@ export function indexKeys({ batch, keys, needsRows }: IndexTask): KeySet | JoinI
   return (needsRows ? buildIndex : buildKeySet)(batch, keys);
 }
 
-function indexOf(
-  { layouts, numbers, validRows, numberOfRow }: ReturnType<typeof numberRows>,
-  allRows: number,
-): JoinIndex {
-  const { starts, rows } = bucketed(numberOfRow, numbers.count, arena);
+function indexOf({ layouts, numbers, validRows, found }: ReturnType<typeof numberRows>, allRows: number): JoinIndex {
+  toNumbers(numbers, found);
+  if (numbers.count === found.length) {
+    const rows = arena(Int32Array, found.length);
+    scatter(validRows, found, rows);
+    return { layouts, numbers, starts: null, rows, fanOut: 1 };
+  }
+  const { starts, rows, largest } = bucketed(found, numbers.count, arena);
   if (validRows.length < allRows) gatherInto(validRows, rows, rows);
-  let fanOut = 0;
-  for (let key = 0; key < numbers.count; key++) fanOut = Math.max(fanOut, starts[key + 1] - starts[key]);
-  return { layouts, numbers, starts, rows, fanOut };
+  return { layouts, numbers, starts, rows, fanOut: largest };
+}
+
+function scatter(values: Int32Array, places: Int32Array, target: Int32Array): void {
+  for (let index = 0; index < places.length; index++) target[places[index]] = values[index];
 }
 
 /** The selected rows whose keys are in a set, and for each something that `toNumbers` makes the key's number. */

@@ -51,7 +51,7 @@ export function compileKeyFilter({ search, keys }: KeyFilterStage): Step {
 /** Pairs each hit with the right rows of its key, from the `from`th up to the `to`th. */
 function pairUp(hits: Hits, { starts, rows, fanOut }: JoinIndex, consume: PairSink, from = 0, to = fanOut): void {
   const { found } = hits;
-  if (fanOut === 1) {
+  if (!starts) {
     gatherInto(rows, found, found);
     if (found.length > 0) consume(hits.rows, found);
     return;
@@ -137,7 +137,7 @@ class Joiner {
     let hits = this.numberedHits(rows);
     for (let from = 0, to = 2; hits.rows.length > 0; from = to, to *= 4) {
       withScratch(() => pairUp(hits, index, mark, from, to));
-      if (to >= index.fanOut) break;
+      if (!index.starts || to >= index.fanOut) break;
       let count = 0;
       for (let hit = 0; hit < hits.rows.length; hit++) {
         const key = hits.found[hit];

@@ -30,17 +30,24 @@ export function toNumbers(numbers: KeyNumbers, found: Int32Array): void {
   }
 }
 
-function byBitmap(keys: Int32Array, capacity: number): KeyNumbers {
-  const table = arena(Int32Array, Math.ceil(capacity / 32) * 2);
+function setBits(table: Int32Array, keys: Int32Array): void {
   for (let row = 0; row < keys.length; row++) table[(keys[row] >> 5) * 2] |= 1 << keys[row];
+}
+
+function countKeys(table: Int32Array): number {
   let count = 0;
   for (let at = 0; at < table.length; at += 2) {
     table[at + 1] = count;
-    count += countBits(table[at]);
+    if (table[at] !== 0) count += countBits(table[at]);
   }
-  const numbers: KeyNumbers = count === capacity ? { kind: "complete", count } : { kind: "bitmap", table, count };
-  toNumbers(numbers, keys);
-  return numbers;
+  return count;
+}
+
+function byBitmap(keys: Int32Array, capacity: number): KeyNumbers {
+  const table = arena(Int32Array, Math.ceil(capacity / 32) * 2);
+  setBits(table, keys);
+  const count = countKeys(table);
+  return count === capacity ? { kind: "complete", count } : { kind: "bitmap", table, count };
 }
 
 function byHashing(words: Int32Array[]): KeyNumbers {
@@ -66,7 +73,7 @@ function byHashing(words: Int32Array[]): KeyNumbers {
   return { kind: "hash", table, count };
 }
 
-/** `capacity` bounds a key of one word. Each row's number replaces its first word. */
+/** `capacity` bounds a key of one word. Each row's first word becomes something that `toNumbers` makes its number. */
 export function numberKeys(words: Int32Array[], capacity: number): KeyNumbers {
   const mostBits = Math.min(MAX_BITMAP_BITS, words[0].length * BITS_PER_ROW + SMALL_BITMAP_BITS);
   return words.length === 1 && capacity <= mostBits ? byBitmap(words[0], capacity) : byHashing(words);

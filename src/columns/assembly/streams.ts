@@ -1,0 +1,48 @@
+// Undoes the encodings that nest a stream in a stream. Values of `size` 8 are doubles, and smaller ones are whole
+// numbers, which wrap around. Up to 32 bytes past the last value may be overwritten.
+
+function addUpAs<Value>(values: usize, count: i32): void {
+  let total = load<Value>(values);
+  const end = values + usize(count) * sizeof<Value>();
+  for (let at = values + sizeof<Value>(); at < end; at += sizeof<Value>()) {
+    total += load<Value>(at);
+    store<Value>(at, total);
+  }
+}
+
+/** Turns a first value and the steps from it into the values, in place. */
+export function addUp(values: usize, count: i32, size: i32): void {
+  if (size === 1) addUpAs<u8>(values, count);
+  else if (size === 2) addUpAs<u16>(values, count);
+  else if (size === 4) addUpAs<i32>(values, count);
+  else addUpAs<f64>(values, count);
+}
+
+/** A run is written 32 bytes at a time and the next overwrites the excess, so a short one takes no branch. */
+function spreadRunsAs<Value>(values: usize, lengths: usize, runs: i32, target: usize): void {
+  let start = target;
+  for (let run: usize = 0; run < usize(runs); run++) {
+    const copies = v128.splat<Value>(load<Value>(values + run * sizeof<Value>()));
+    const end = start + usize(load<i32>(lengths + (run << 2))) * sizeof<Value>();
+    do {
+      v128.store(start, copies);
+      v128.store(start, copies, 16);
+      start += 32;
+    } while (start < end);
+    start = end;
+  }
+}
+
+export function spreadRuns(values: usize, lengths: usize, runs: i32, target: usize, size: i32): void {
+  if (size === 1) spreadRunsAs<u8>(values, lengths, runs, target);
+  else if (size === 2) spreadRunsAs<u16>(values, lengths, runs, target);
+  else if (size === 4) spreadRunsAs<i32>(values, lengths, runs, target);
+  else spreadRunsAs<f64>(values, lengths, runs, target);
+}
+
+/** Divides doubles in place. */
+export function divide(values: usize, count: i32, divisor: f64): void {
+  const divisors = f64x2.splat(divisor);
+  for (let at = values, end = values + (usize(count) << 3); at < end; at += 16)
+    v128.store(at, f64x2.div(v128.load(at), divisors));
+}
