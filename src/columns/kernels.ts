@@ -38,7 +38,7 @@ export function reserveMemory({ memory }: Kernels, sizeBytes: number): ArrayBuff
 export const REGION_BYTES = BATCH_ROWS * 8 + 128;
 
 /** Enough for the most deeply nested stream of a file. Only those that are used take up memory. */
-const REGIONS = 8;
+const REGIONS = 6;
 
 let forBatches: { kernels: Kernels; memory: Uint8Array } | undefined;
 

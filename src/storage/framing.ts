@@ -95,13 +95,13 @@ export function openBlock(block: Uint8Array): Uint8Array | undefined {
   return block[0] === LZ4 ? lz4().uncompressSync(payload) : payload;
 }
 
-const REUSED_BYTES = 2 ** 22;
-let reused: Uint8Array | undefined;
+const MAX_REUSED_BYTES = 2 ** 22;
+let reused: Uint8Array = new Uint8Array(0);
 
 /** The bytes are good until this thread's next read. */
 export function readExtent(files: FileSystem, file: OpenFile, { offset, size }: Extent): Uint8Array {
-  reused ??= Buffer.allocUnsafe(REUSED_BYTES);
-  const bytes = size <= REUSED_BYTES ? reused.subarray(0, size) : Buffer.allocUnsafe(size);
+  if (size > reused.length && size <= MAX_REUSED_BYTES) reused = Buffer.allocUnsafe(size * 2);
+  const bytes = size <= reused.length ? reused.subarray(0, size) : Buffer.allocUnsafe(size);
   try {
     if (files.read(file.handle, bytes, offset) === size) return bytes;
   } catch (error) {
