@@ -55,7 +55,11 @@ export class Execution implements Thread {
 
   /** Starts the workers now if `rows` rows will need them, while this thread goes on preparing. */
   expect(rows: number): void {
-    if (rows >= this.tuning.parallelRows) this.pool?.warmUp(this.pool.size - (this.tuning.mayBlock ? 1 : 0));
+    if (rows >= this.tuning.parallelRows) this.pool?.warmUp(this.tuning.mayBlock);
+  }
+
+  beforeChunk(): void {
+    this.pool?.dispatch();
   }
 
   /** Lets this thread see Ctrl-C, and free its garbage, in the midst of long work of its own. */

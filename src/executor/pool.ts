@@ -46,6 +46,8 @@ function startWorker(): Worker {
 
 const MAX_EXTRA_THREADS = 32;
 const EXTRA_LIFE_MS = 30_000;
+/** For about this long after the first large work, Bun's compiler keeps a core busy, and a worker would only slow it. */
+const COMPILING_MS = 100;
 
 export class Pool {
   private readonly idle: Worker[] = [];
@@ -55,6 +57,7 @@ export class Pool {
   private favourite?: Worker;
   private trimming?: Timer;
   private helping?: ReturnType<typeof setImmediate>;
+  private compilingEnds?: number;
 
   constructor(readonly size: number) {}
 
@@ -68,24 +71,32 @@ export class Pool {
     });
   }
 
-  /** Starts some threads ahead of work that is about to come. */
-  warmUp(workers: number): void {
-    while (this.idle.length + this.busy.size < workers) this.idle.push(this.start());
+  /** Starts the threads ahead of work that is about to come. */
+  warmUp(isHelped: boolean): void {
+    while (this.idle.length + this.busy.size < this.workersFor(isHelped)) this.idle.push(this.start());
   }
 
   close(): void {
     for (const worker of [...this.idle.splice(0), ...this.busy.keys()]) worker.terminate();
   }
 
-  private dispatch(): void {
+  /** Sends the waiting jobs that there is now room for. */
+  dispatch(): void {
     const hasRoom = ({ request, runHere }: Job): boolean =>
       [...this.busy.values()].filter(([job]) => job.request.interrupt === request.interrupt).length <
-      this.size - (runHere ? 1 : 0);
+      this.workersFor(runHere !== undefined);
     while (this.busy.size < this.size + MAX_EXTRA_THREADS) {
       const job = this.takeWaiting(hasRoom);
       if (!job) return;
       this.send(this.idle.pop() ?? this.start(), job);
     }
+  }
+
+  private workersFor(isHelped: boolean): number {
+    if (!isHelped) return this.size;
+    this.compilingEnds ??= performance.now() + COMPILING_MS;
+    const areStarted = this.idle.length + this.busy.size >= this.size - 1;
+    return this.size - (areStarted || performance.now() >= this.compilingEnds ? 1 : 2);
   }
 
   private takeWaiting(suits: (job: Job) => unknown): Job | undefined {

@@ -47,6 +47,8 @@ export interface Thread {
   readonly files: FileSystem;
   /** Set to 1 by whoever wants the statement stopped. */
   readonly interrupt: Int32Array;
+  /** Lets the main thread see to the workers while it works itself. */
+  beforeChunk?(): void;
 }
 
 export function checkInterrupt({ interrupt }: Thread): void {
@@ -122,6 +124,7 @@ export function runWork(work: Work, thread: Thread, consume: Sink): void {
   for (let turn = 0; ; turn++) {
     const at = (counter ? Atomics.add(counter, 0, 1) : turn) * CHUNK_FIELDS;
     if (at >= chunks.length) return;
+    thread.beforeChunk?.();
     const [part, start, end] = [work.parts[chunks[at]], chunks[at + 1], chunks[at + 2]];
     const rows = new Rows(end - start, loaderFor(thread.files, part, start, end), chunks[at + 3]);
     rows.selection = survivors(part, start, end);
