@@ -3,6 +3,7 @@ import type { Batch } from "../columns/vector";
 import { assert } from "../errors";
 import { column } from "../functions/expression";
 import type { Column, Plan, PlanOf } from "../planner/plan";
+import { largestScan } from "../planner/traversal";
 import { type Held, withColumnsAt } from "../storage/spill";
 import { type Consumer, collect, collectWhole, hold, stream } from "./collect";
 import type { Execution } from "./execution";
@@ -102,10 +103,11 @@ class Executor {
       case "window": {
         const operate: KeyedOperator["operate"] = (input, carried) =>
           window(execution, input, { ...plan, columns: [...carried, ...plan.columns] });
+        const input = await open(0);
         return finished(
           await withinMemory(
             execution,
-            await bestOfEach(execution, await open(0), plan),
+            plan.strategy ? await bestOfEach(execution, input, plan) : input,
             { keys: plan.partitionBy, columns: plan.inputs[0].columns, operate },
             plan.columns,
           ),
@@ -152,11 +154,6 @@ class Executor {
     const positions = columns.map(({ of }) => named.columns.findIndex(({ id }) => id === of));
     return named.batches.map((held) => withColumnsAt(held, positions));
   }
-}
-
-function largestScan(plan: Plan): number {
-  if (plan.kind === "scan") return plan.lookup?.rows ?? plan.table.nextPlace;
-  return plan.inputs.reduce((most, input) => Math.max(most, largestScan(input)), 0);
 }
 
 /** `watch` is told of each operator once its pipeline is ready. */

@@ -152,13 +152,6 @@ export class Source {
     );
   }
 
-  /** Whether a text column is stored without dictionaries, which shows that it barely repeats. */
-  barelyRepeats(position: number): boolean {
-    const stored = this.partsLeft().filter((part) => this.parts[part].segment.file);
-    const plain = stored.filter((part) => this.column(part, position).isPlainText);
-    return plain.length * 2 > stored.length;
-  }
-
   /** The dictionary that every chunk of a text column will use, if `shareDictionary` has found one. */
   sharedDictionary(position: number): Dictionary | null {
     return this.shared.get(position)?.dictionary ?? null;

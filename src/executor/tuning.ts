@@ -9,6 +9,7 @@ export const JIT_RELUCTANCE = 5;
 
 export interface Tuning {
   readonly memoryBytes: number;
+  readonly threads: number;
   /** For decoded columns and index pages. */
   readonly cacheBytes: number;
   /** The rows that one operator holds before it spills. While it works, it needs a few times as much. */
@@ -43,6 +44,7 @@ export interface Tuning {
 export function tuningFor(memoryBytes: number, threads: number): Tuning {
   return {
     memoryBytes,
+    threads,
     cacheBytes: memoryBytes / 4,
     operatorBytes: Math.min(2 ** 30, memoryBytes / 8),
     parallelRows: 200_000,

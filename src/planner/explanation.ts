@@ -22,7 +22,8 @@ class Explainer {
       const [first, later] = index === inputs.length - 1 ? ["└─ ", "   "] : ["├─ ", "│  "];
       return lines.map((line, at) => (at === 0 ? first : later) + line);
     });
-    return [text + this.noteOn(plan), ...branches];
+    const strategy = "strategy" in plan && plan.strategy ? `, using ${plan.strategy.name}` : "";
+    return [text + strategy + this.noteOn(plan), ...branches];
   }
 
   private name({ id }: Column, name: string): string {

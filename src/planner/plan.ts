@@ -59,6 +59,10 @@ export interface WindowCall extends Accumulation {
  */
 export type JoinType = "inner" | "left" | "full" | "single" | "semi" | "anti" | "mark";
 
+/** The fast paths of a grouping. `key` is the place among its keys of the one that suits. */
+export type GroupingStrategy =
+  { readonly name: "bitmap" } | { readonly name: "clusters" | "partitions"; readonly key: number };
+
 /** The comments say what an operator's `columns` are, where they are not its input's. */
 export type Operator =
   | {
@@ -73,9 +77,20 @@ export type Operator =
   | { readonly kind: "filter"; readonly condition: Expression }
   | { readonly kind: "project"; readonly columns: readonly Computed[] }
   /** The keys, and then the results. With no key there is always one row. */
-  | { readonly kind: "aggregate"; readonly keys: readonly Computed[]; readonly accumulations: readonly Accumulation[] }
+  | {
+      readonly kind: "aggregate";
+      readonly keys: readonly Computed[];
+      readonly accumulations: readonly Accumulation[];
+      readonly strategy?: GroupingStrategy;
+    }
   /** Ties keep their order. Only the first `keep` rows are needed. More than `runRows` are sorted in runs. */
-  | { readonly kind: "sort"; readonly keys: readonly SortKey[]; readonly keep: number; readonly runRows?: number }
+  | {
+      readonly kind: "sort";
+      readonly keys: readonly SortKey[];
+      readonly keep: number;
+      readonly runRows?: number;
+      readonly strategy?: { readonly name: "top rows" };
+    }
   /** With `fromEnd` the last `count` rows, still in their order. */
   | { readonly kind: "limit"; readonly offset: number; readonly count: number; readonly fromEnd: boolean }
   /** One for each position in the inputs, whose rows follow one another. */
@@ -99,6 +114,7 @@ export type Operator =
       readonly calls: readonly WindowCall[];
       /** Rows with this many or more ahead of them in their partition are not needed. */
       readonly keep?: number;
+      readonly strategy?: { readonly name: "best of each" };
     }
   /** Adds a number that ascends, with gaps, in the order of the rows. It costs far less than a window's count. */
   | { readonly kind: "ordinal"; readonly ordinal: Column }

@@ -101,18 +101,34 @@ const QUERIES = {
 /** `step` rises with the rows, though not evenly. */
 const TABLES = `${keyedTables(SEED)} create table stepped as select *, id - id % 3 + id % 7 * 20 as step from many;`;
 
-for (const threads of [1, 2]) {
-  test.each(Object.entries(QUERIES))(`%s, on ${threads} threads`, async (_, query) => {
-    const tuning = { chunkRows: 128, segmentRows: 2048, partitionGroups: 100, parallelRows: 1 };
+const narrowed = (value) => (typeof value === "bigint" && Number.isSafeInteger(Number(value)) ? Number(value) : value);
+
+/** What some of the plans must show, or the test would prove nothing. */
+const CHOSEN = {
+  "groups of a clustered key": "using clusters",
+  "top rows from the best chunks": "using top rows",
+  "the best rows of each partition": "using best of each",
+  "distinct keys in a bitmap": "using bitmap",
+};
+
+// With three, the calling thread is one of them.
+for (const threads of [1, 2, 3]) {
+  test.each(Object.entries(QUERIES))(`%s, on ${threads} threads`, async (name, query) => {
+    const tuning = { chunkRows: 128, segmentRows: 2048, partitionGroups: 100, parallelRows: 1, mayBlock: threads > 2 };
     using session = new Session({ onDisk: true, options: { threads, tuning } });
-    using sqlite = new Sqlite(":memory:");
+    using sqlite = new Sqlite(":memory:", { safeIntegers: true });
     sqlite.run(TABLES);
     await session.run(`set dialect = 'sql'; ${TABLES}`);
+    let plans = "";
     const agrees = fc.asyncProperty(query, async (sql) => {
+      if (name in CHOSEN) plans += await session.values(`explain ${sql}`);
       using statement = sqlite.prepare(sql);
-      expect(await session.values(sql.replace("id / 2", "id // 2"))).toEqual(statement.values());
+      expect(await session.values(sql.replace("id / 2", "id // 2"))).toEqual(
+        statement.values().map((row) => row.map(narrowed)),
+      );
     });
     await fc.assert(agrees, { ...seeded(12), seed: SEED + threads, unbiased: true });
+    expect(plans).toContain(CHOSEN[name] ?? "");
   });
 }
 
@@ -139,6 +155,7 @@ test("text that barely repeats is grouped after it is partitioned", async () => 
     from generate_series(1, 70000) as s (n)`);
   const sql = `select size, count(*), sum(total), count(name) from
     (select name, count(*) as size, sum(n * 2) as total from t group by name) group by size order by size`;
+  expect((await session.lines(`explain ${sql}`)).join()).toContain("using partitions");
   expect(await session.lines(sql)).toEqual(["1,67932,4755240000,67932", "2,999,139860000,999", "70,1,4970000,0"]);
 });
 

@@ -8,6 +8,7 @@ import { and, compare, isNull, not } from "../../functions/build";
 import { describeValue } from "../../functions/conversions";
 import { column, constant } from "../../functions/expression";
 import { aggregate, filter, join, kept, limit, scanOf } from "../../planner/operators";
+import { chooseStrategies } from "../../planner/rewrites/strategies";
 import { runsOn } from "../../storage/index-search";
 import type { Entry } from "../../storage/journal";
 import { KeySearch } from "../../storage/key-search";
@@ -99,7 +100,7 @@ async function repeatedKey(
   const groups = aggregate(complete, rows.columns.map(kept), [{ name: "count", operands: [], results: [count] }]);
   const [repeated] = await collectPlan(
     execution,
-    limit(filter(groups, compare(">", column(count), constant(BIGINT, 1))), 0, 1),
+    limit(filter(chooseStrategies(groups, execution.tuning), compare(">", column(count), constant(BIGINT, 1))), 0, 1),
   );
   return repeated ? rowAt(repeated, 0) : null;
 }

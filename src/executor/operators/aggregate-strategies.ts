@@ -1,4 +1,4 @@
-/** Chooses how to group, from the plan's accumulators and what the input's columns turn out to be. */
+/** Groups in the way that the planner chose. A strategy that finds its input unsuitable leaves it to the general one. */
 import type { Batch } from "../../columns/vector";
 import type { PlanOf } from "../../planner/plan";
 import type { Held } from "../../storage/spill";
@@ -13,13 +13,15 @@ import { aggregateByRanges } from "./range-aggregate";
 import { aggregateBySorting, isSortable } from "./sorted-aggregate";
 import { aggregateAfterPartitioning } from "./unique-text-aggregate";
 
+const BY_ONE_KEY = { clusters: aggregateByClusters, partitions: aggregateAfterPartitioning };
+
 async function rowByRow(execution: Execution, input: Pipeline, plan: PlanOf<"aggregate">): Promise<Held[]> {
-  const grouping = groupingFor(input, plan);
-  return (
-    (await aggregateByClusters(execution, input, plan, grouping)) ??
-    (await aggregateAfterPartitioning(execution, input, plan, grouping)) ??
-    aggregate(execution, input, plan, grouping)
-  );
+  const [{ strategy }, grouping] = [plan, groupingFor(input, plan)];
+  const groups =
+    strategy && "key" in strategy
+      ? await BY_ONE_KEY[strategy.name](execution, input, plan, grouping, grouping.keys[strategy.key])
+      : undefined;
+  return groups ?? aggregate(execution, input, plan, grouping);
 }
 
 function groupByGroup(execution: Execution, input: Pipeline, plan: PlanOf<"aggregate">): Promise<Held[]> {
@@ -33,9 +35,7 @@ function groupByGroup(execution: Execution, input: Pipeline, plan: PlanOf<"aggre
 }
 
 export async function grouped(execution: Execution, input: Pipeline, plan: PlanOf<"aggregate">): Promise<Pipeline> {
-  const strategy = plan.accumulations.every(({ name }) => name in ACCUMULATORS) ? rowByRow : groupByGroup;
-  return (
-    (await distinctByBitmap(execution, input, plan)) ??
-    Pipeline.ofBatches(plan.columns, await strategy(execution, input, plan))
-  );
+  const marked = plan.strategy?.name === "bitmap" ? await distinctByBitmap(execution, input, plan) : undefined;
+  const group = plan.accumulations.every(({ name }) => name in ACCUMULATORS) ? rowByRow : groupByGroup;
+  return marked ?? Pipeline.ofBatches(plan.columns, await group(execution, input, plan));
 }

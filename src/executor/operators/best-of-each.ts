@@ -37,7 +37,7 @@ interface Contenders {
 }
 
 /** A group's best scores are kept in order, which is quick only for a few. */
-const MAX_KEPT = 32;
+export const MAX_KEPT_OF_EACH = 32;
 /** Partitions no larger than this many times `keep` would lose too few rows. */
 const LEAST_ROWS_PER_KEPT = 4;
 const GROUP_BYTES = 64;
@@ -113,7 +113,7 @@ export function keepBestOfEach(
 /** The input's rows, in their order, without most of those that have `keep` or more ahead of them. */
 export async function bestOfEach(execution: Execution, input: Pipeline, plan: PlanOf<"window">): Promise<Pipeline> {
   const { keep = Infinity, orderBy } = plan;
-  if (keep > MAX_KEPT || input.rows < keep * LEAST_ROWS_PER_KEPT) return input;
+  if (input.rows < keep * LEAST_ROWS_PER_KEPT) return input;
   const { expression, descending, nullsFirst } = orderBy[0];
   const [key] = input.columnsFor(input.asKeys([expression]));
   const [{ position, shape }] = input.inputsOf([column(key)]).values();

@@ -3,13 +3,13 @@
  * stretches that each lie in a few chunks. One thread groups a whole stretch, so nothing is partitioned or merged.
  */
 import { and, compare } from "../../functions/build";
-import { constant, type ExpressionOf } from "../../functions/expression";
+import { constant, type Expression, type ExpressionOf } from "../../functions/expression";
 import type { Held } from "../../storage/spill";
 import { laneCountOf } from "../codegen/operand";
 import type { Execution } from "../execution";
 import type { Pipeline } from "../pipeline";
 import type { Input } from "../rows";
-import { type Aggregating, aggregateEach, groupBytes, possibleGroups, type Share } from "./aggregate";
+import { type Aggregating, aggregateEach, groupBytes, type Share } from "./aggregate";
 import type { Grouping } from "./group-table";
 
 /** The values from `min` to `max`, which lie in the chunks from `from` up to `to`. */
@@ -20,9 +20,9 @@ interface Stretch {
   readonly to: number;
 }
 
-const STRETCH_CHUNKS = 6;
+export const STRETCH_CHUNKS = 6;
 /** A stretch may reach into this many more chunks, which are then read twice. */
-const OVERLAP_CHUNKS = 3;
+export const OVERLAP_CHUNKS = 3;
 
 /** Undefined if the chunks overlap too much. */
 function stretchesOf({ source }: Pipeline, { position, shape }: Input): Stretch[] | undefined {
@@ -30,16 +30,12 @@ function stretchesOf({ source }: Pipeline, { position, shape }: Input): Stretch[
     const { min, max } = source.chunkBounds(chunk, position);
     return [Number(min), Number(max)];
   };
-  const [least, greatest] = [Number(shape.range.min), Number(shape.range.max)];
-  // Most columns are in no order, and one chunk shows it.
-  const [firstMin, firstMax] = boundsOf(0);
-  if (firstMax - firstMin > (greatest - least) / 2) return undefined;
   const bounds = Array.from({ length: source.chunkCount }, (_, chunk) => boundsOf(chunk));
   const lows = Float64Array.from(bounds, ([min]) => min).sort();
   const cuts = [...new Set(lows.filter((_, at) => at % STRETCH_CHUNKS === 0))];
   const stretches: Stretch[] = [];
   for (const [at, min] of cuts.entries()) {
-    const max = at + 1 < cuts.length ? cuts[at + 1] - 1 : greatest;
+    const max = at + 1 < cuts.length ? cuts[at + 1] - 1 : Number(shape.range.max);
     const overlaps = ([low, high]: number[]): boolean => low <= max && high >= min;
     const [from, to] = [bounds.findIndex(overlaps), bounds.findLastIndex(overlaps) + 1];
     if (to - from > STRETCH_CHUNKS + OVERLAP_CHUNKS) return undefined;
@@ -69,29 +65,22 @@ function* sharesOf(
   }
 }
 
-/** Undefined if the strategy does not suit. */
+/** Undefined if the key's stretches overlap too much, or are too large for memory. */
 export async function aggregateByClusters(
   execution: Execution,
   input: Pipeline,
   plan: Aggregating,
   grouping: Grouping,
+  key: Expression,
 ): Promise<Held[] | undefined> {
-  const [{ rows }, { chunkCount, sizeBytes }, { partitionGroups, operatorBytes }] = [
-    input,
-    input.source,
-    execution.tuning,
-  ];
-  // A join mostly leaves few rows, and then one table for each thread costs less than one for each stretch.
+  const [{ rows }, { chunkCount, sizeBytes }] = [input, input.source];
+  // A join's keys mostly leave few rows, and then one table for each thread costs less than one for each stretch.
   if (chunkCount <= STRETCH_CHUNKS * 2 || input.isJoined) return undefined;
   const stretchBytes = ((sizeBytes + rows * groupBytes(plan)) * (STRETCH_CHUNKS + OVERLAP_CHUNKS)) / chunkCount;
-  if (stretchBytes * execution.threadsFor(rows) > operatorBytes * 2) return undefined;
-  if (possibleGroups(grouping) <= partitionGroups) return undefined;
-  for (const key of grouping.keys) {
-    if (key.kind !== "column" || key.type.kind === "text" || key.type.kind === "float") continue;
-    const own = grouping.inputs.get(key.id) as Input;
-    const isPlain = !own.shape.nullable && laneCountOf(key.type, own.shape.range) === 1;
-    const stretches = isPlain && input.sourcePositionOf(key.id) !== undefined && stretchesOf(input, own);
-    if (stretches) return aggregateEach(execution, sharesOf(input, grouping, key, stretches), rows);
-  }
-  return undefined;
+  if (stretchBytes * execution.threadsFor(rows) > execution.tuning.operatorBytes * 2) return undefined;
+  if (key.kind !== "column" || input.sourcePositionOf(key.id) === undefined) return undefined;
+  const own = grouping.inputs.get(key.id) as Input;
+  const isPlain = !own.shape.nullable && laneCountOf(key.type, own.shape.range) === 1;
+  const stretches = isPlain ? stretchesOf(input, own) : undefined;
+  return stretches && aggregateEach(execution, sharesOf(input, grouping, key, stretches), rows);
 }

@@ -17,6 +17,7 @@ import { Pipeline, spareColumn } from "../pipeline";
 import { type Inputs, Rows, type Shape, through } from "../rows";
 import { scratch } from "../scratch";
 import type { Sink } from "../stages";
+import type { Tuning } from "../tuning";
 import { inWaves } from "../waves";
 import { runWork, type Thread, type Work } from "../work";
 
@@ -38,6 +39,11 @@ interface MarkingTask {
 }
 
 const MAX_BITS_PER_ROW = 64;
+
+/** How large a bitmap is worth its memory. Each thread has one. */
+export function mostBitsFor(rows: number, { operatorBytes, threads }: Tuning): number {
+  return Math.min(2 ** 31 - 1, Math.min(rows * MAX_BITS_PER_ROW, operatorBytes * 8) / threads);
+}
 
 /** Undefined if the keys do not pack into one word. */
 function packed(kernel: Kernel, inputs: Inputs, keys: readonly Expression[]): (Word & { shapes: Shape[] }) | undefined {
@@ -77,20 +83,19 @@ function unite([marks, ...others]: Int32Array[]): number {
   return count;
 }
 
-/** Undefined if the strategy does not suit. */
+/** Undefined if the keys' real ranges allow too few values, or too many. */
 export async function distinctByBitmap(
   execution: Execution,
   input: Pipeline,
   plan: PlanOf<"aggregate">,
 ): Promise<Pipeline | undefined> {
-  const { partitionGroups, operatorBytes } = execution.tuning;
-  if (plan.accumulations.length > 0 || input.rows < partitionGroups) return undefined;
-  if (plan.keys.some(({ expression }) => expression.kind !== "column")) return undefined;
+  const { tuning } = execution;
+  if (input.rows < tuning.partitionGroups) return undefined;
   const keys = input.asKeys(plan.keys.map(({ expression }) => expression));
   const [inputs, threads] = [input.inputsOf(keys), execution.threadsFor(input.rows)];
   const word = packed(new Kernel(), inputs, keys);
-  const mostBits = Math.min(input.rows * MAX_BITS_PER_ROW, operatorBytes * 8) / threads;
-  if (!word || word.capacity <= partitionGroups || word.capacity > mostBits) return undefined;
+  if (!word || word.capacity <= tuning.partitionGroups || word.capacity > mostBitsFor(input.rows, tuning))
+    return undefined;
 
   const bitmaps = Array.from({ length: threads }, () => allocateShared(Int32Array, Math.ceil(word.capacity / 32)));
   const taskOf = (work: Work): MarkingTask => ({ work, inputs, keys, bitmaps, counter: allocateShared(Int32Array, 1) });

@@ -8,7 +8,7 @@ export interface BatchKey extends Direction {
   readonly isFloat: boolean;
 }
 
-export type Sorting = Pick<PlanOf<"sort">, "keys" | "columns" | "keep">;
+export type Sorting = Pick<PlanOf<"sort">, "keys" | "columns" | "keep" | "strategy">;
 
 export function batchKeys({ keys, columns }: Sorting): BatchKey[] {
   return keys.map(({ column, descending, nullsFirst }) => ({

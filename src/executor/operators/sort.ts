@@ -10,8 +10,6 @@ import { ExternalSort } from "./external-sort";
 import { batchKeys, type Sorting } from "./sort-keys";
 import { topRows } from "./top-rows";
 
-/** Up to this many rows, keeping only the best ones seen so far beats sorting everything. */
-const MAX_TOP_ROWS = 200_000;
 const GATHER_ROWS = 8 * BATCH_ROWS;
 
 export function gatherRows({ batch, rows }: { batch: Batch; rows: Int32Array }): Batch {
@@ -28,9 +26,8 @@ export function gatherOnAllThreads(execution: Execution, batch: Batch, order: In
 export async function sort(execution: Execution, input: Pipeline, plan: Sorting, runRows?: number): Promise<Held[]> {
   const { keep, columns } = plan;
   input.asKeys(plan.keys.map((key) => column(key.column)));
-  const fitsTop =
-    keep <= MAX_TOP_ROWS && (input.sizeBytes(columns) * keep * 4) / input.rows <= execution.tuning.operatorBytes;
-  if (fitsTop && keep < input.rows / 4) return topRows(execution, input, plan);
+  const top = plan.strategy && (await topRows(execution, input, plan));
+  if (top) return top;
   return ExternalSort.sorted(execution, batchKeys(plan), (add) => stream(execution, input, columns, add), {
     keep,
     runRows,

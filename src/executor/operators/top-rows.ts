@@ -42,6 +42,7 @@ interface TopRowsTask {
 
 const FIRST_WAVE_ROWS = 8 * BATCH_ROWS;
 const WAVE_GROWTH = 4;
+const HELD_PER_KEPT = 4;
 
 function best(batches: Batch[], keys: BatchKey[], keep: number): Batch {
   const batch = concatBatches(batches);
@@ -104,8 +105,11 @@ function putBestChunksFirst(input: Pipeline, { column: key, descending, nullsFir
   return true;
 }
 
-export async function topRows(execution: Execution, input: Pipeline, plan: Sorting): Promise<Batch[]> {
+/** Undefined if most of the rows are to be kept, or more than fit. */
+export async function topRows(execution: Execution, input: Pipeline, plan: Sorting): Promise<Batch[] | undefined> {
   const { columns, keep } = plan;
+  const heldShare = (keep * HELD_PER_KEPT) / input.rows;
+  if (!(heldShare < 1) || input.sizeBytes(columns) * heldShare > execution.tuning.operatorBytes) return undefined;
   if (keep === 0) return [];
   const ordinal = spareColumn(BIGINT);
   const { source } = input.number(ordinal);

@@ -44,18 +44,15 @@ async function waveByWave(
   return aggregate(execution, Pipeline.ofBatches(plan.columns, groups), merging(plan));
 }
 
-/** Undefined if the strategy does not suit. */
+/** Undefined if filters are likely to leave few rows. */
 export async function aggregateAfterPartitioning(
   execution: Execution,
   input: Pipeline,
   plan: Aggregating,
   { keys, accumulations }: Grouping,
+  unique: Expression,
 ): Promise<Held[] | undefined> {
-  const unique = keys.find((key) => {
-    const position = key.kind === "column" && key.type.kind === "text" ? input.sourcePositionOf(key.id) : undefined;
-    return position !== undefined && input.source.barelyRepeats(position);
-  });
-  if (!unique || input.isJoined || input.rows < execution.tuning.partitionGroups) return undefined;
+  if (input.isJoined || input.rows < execution.tuning.partitionGroups) return undefined;
   const collected = new Collected(input);
   const carried = (expression: Expression): Expression =>
     expression.kind === "constant" ? expression : column(collected.columns[collected.positionOf(expression)]);

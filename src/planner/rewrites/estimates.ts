@@ -10,6 +10,13 @@ import type { ColumnDefinition } from "../../storage/schema";
 import { columnOfPart, type Table } from "../../storage/table";
 import type { Plan } from "../plan";
 
+export interface Origin {
+  readonly table: Table;
+  readonly definition: ColumnDefinition;
+  /** The rows come straight from the table's chunks, though perhaps not all of them. */
+  readonly isScanned: boolean;
+}
+
 /** Of a table's column, before any filter. */
 interface Statistics {
   readonly distinct: number;
@@ -21,7 +28,7 @@ interface Statistics {
 const GUESSES = { equality: 0.05, range: 0.33, other: 0.15 };
 const UNKNOWN_ROWS = 1000;
 
-function statisticsOfColumn(table: Table, definition: ColumnDefinition): Statistics {
+function statisticsOfColumn({ table, definition }: Origin): Statistics {
   const tableRows = Math.max(1, table.nextPlace);
   const columns = table.parts.map((part) => columnOfPart(part, definition, 0));
   const bounds = columns.map((each) => each.bounds()).reduce(uniteBounds, NO_ROWS);
@@ -34,12 +41,13 @@ function statisticsOfColumn(table: Table, definition: ColumnDefinition): Statist
   return { distinct: Math.max(1, Math.min(tableRows, distinct)), tableRows, bounds };
 }
 
-function statisticsOf(plan: Plan, expression: Expression): Statistics | undefined {
+/** Undefined unless an expression over a plan's columns is a table's column, passed along. */
+export function originOf(plan: Plan, expression: Expression): Origin | undefined {
   if (expression.kind !== "column") return undefined;
   const { id } = expression;
   if (plan.kind === "scan") {
     const found = plan.columns.find((each) => each.id === id);
-    return found && statisticsOfColumn(plan.table, found.definition);
+    return found && { table: plan.table, definition: found.definition, isScanned: true };
   }
   const computed = plan.kind === "project" ? plan.columns : plan.kind === "aggregate" ? plan.keys : undefined;
   const source = computed ? computed.find((each) => each.id === id)?.expression : expression;
@@ -47,7 +55,13 @@ function statisticsOf(plan: Plan, expression: Expression): Statistics | undefine
     source?.kind === "column"
       ? plan.inputs.find(({ columns }) => columns.some((each) => each.id === source.id))
       : undefined;
-  return input && source && statisticsOf(input, source);
+  const origin = input && source && originOf(input, source);
+  return origin && (plan.kind === "filter" || plan.kind === "project" ? origin : { ...origin, isScanned: false });
+}
+
+function statisticsOf(plan: Plan, expression: Expression): Statistics | undefined {
+  const origin = originOf(plan, expression);
+  return origin && statisticsOfColumn(origin);
 }
 
 /** The share of a column's range that passes a comparison with a constant. */

@@ -8,6 +8,7 @@ import { pushFiltersDown } from "./filter-pushdown";
 import { useIndexes } from "./index-lookups";
 import { orderJoins } from "./join-order";
 import { limitSorts } from "./sort-limits";
+import { chooseStrategies } from "./strategies";
 import { limitWindows } from "./window-limits";
 
 const RULES: ((plan: Plan, execution: Execution, indexUse?: IndexUse) => Plan)[] = [
@@ -19,6 +20,7 @@ const RULES: ((plan: Plan, execution: Execution, indexUse?: IndexUse) => Plan)[]
   orderJoins,
   aggregateEarly,
   pruneColumns,
+  (plan, { tuning }) => chooseStrategies(plan, tuning),
 ];
 
 export function rewrite(plan: Plan, execution: Execution, indexUse?: IndexUse): Plan {
