@@ -41,12 +41,15 @@ export interface Tuning {
   readonly logBytes: number;
 }
 
+/** An operator puts its rows together, and the text of one column cannot pass 2 GB. */
+const MAX_OPERATOR_BYTES = 1.5 * 2 ** 30;
+
 export function tuningFor(memoryBytes: number, threads: number): Tuning {
   return {
     memoryBytes,
     threads,
     cacheBytes: memoryBytes / 4,
-    operatorBytes: Math.min(2 ** 30, memoryBytes / 8),
+    operatorBytes: Math.min(MAX_OPERATOR_BYTES, memoryBytes / 8),
     parallelRows: 200_000,
     unsharedMs: Infinity,
     mayBlock: false,

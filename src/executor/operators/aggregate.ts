@@ -130,55 +130,58 @@ export function groupingFor(input: Pipeline, { keys, accumulations }: Aggregatin
 /** Some of the input that holds all the rows of its groups, or those groups if they are already made. */
 export type Share = Pick<AggregateTask, "work" | "grouping" | "expectedGroups"> | Held[];
 
-/** Groups each share on one thread. `rows` is the size of them all. */
+/** Groups each share on one thread, and gives the groups of each. `rows` is the size of them all. */
 export async function aggregateEach(
   execution: Execution,
   shares: Iterable<Share> | AsyncIterable<Share>,
   rows: number,
-): Promise<Held[]> {
-  const [queue, keeper, results]: [TaskQueue<Groups[]>, Keeper, Held[]] = [new TaskQueue(), new Keeper(execution), []];
-  const keep = (batches: Held[]): unknown => results.push(...batches.flatMap((batch) => keeper.keep(batch)));
+  keeper = new Keeper(execution),
+): Promise<Held[][]> {
+  const [queue, results]: [TaskQueue<Held[]>, Held[][]] = [new TaskQueue(), []];
+  const keepNext = async (): Promise<unknown> =>
+    results.push((await queue.next()).flatMap((held) => keeper.keep(held)));
   // Shares are alike, so the latest shows how much of the room that the next expects it will need.
   let needed = 1;
-  const group = async ({ expectedGroups = 0, ...share }: Exclude<Share, Held[]>): Promise<Groups[]> => {
+  const group = async ({ expectedGroups = 0, ...share }: Exclude<Share, Held[]>): Promise<Held[]> => {
     const task = { ...share, expectedGroups: Math.ceil(expectedGroups * needed), partitionGroups: Infinity, depth: 0 };
-    const groups = await execution.run("aggregateChunks", task, rows);
-    needed = Math.min(1, (countRows(groups.flat()) * SPARE_ROOM) / Math.max(1, expectedGroups));
+    const groups = (await execution.run("aggregateChunks", task, rows)).flat();
+    needed = Math.min(1, (countRows(groups) * SPARE_ROOM) / Math.max(1, expectedGroups));
     return groups;
   };
   try {
     for await (const share of shares) {
-      if (Array.isArray(share)) keep(share);
-      else queue.add(group(share));
-      if (queue.length > execution.threadsFor(rows)) keep((await queue.next()).flat());
+      queue.add(Array.isArray(share) ? Promise.resolve(share) : group(share));
+      if (queue.length > execution.threadsFor(rows)) await keepNext();
     }
-    keep((await queue.rest()).flat(2));
+    while (queue.length > 0) await keepNext();
     return results;
   } finally {
     await queue.abandon();
   }
 }
 
-/** Each list has all the rows of its groups. */
+/** Each list has all the rows of its groups, and becomes a list of those groups. */
 export function aggregateLists(
   execution: Execution,
   plan: Aggregating,
   columns: readonly Column[],
   lists: Held[][],
   depth: number,
-): Promise<Held[]> {
+  keeper?: Keeper,
+): Promise<Held[][]> {
   const rows = lists.reduce((sum, list) => sum + countRows(list), 0);
   const roomBytes = (execution.tuning.operatorBytes * 2) / execution.threadsFor(rows);
   async function* shares(): AsyncGenerator<Share> {
-    for (const list of lists.filter(({ length }) => length > 0)) {
+    for (const list of lists) {
       const input = Pipeline.ofBatches(columns, list.splice(0));
       const isTooLarge = input.source.sizeBytes + input.rows * groupBytes(plan) > roomBytes;
-      if (isTooLarge && lists.length > 1 && depth < MAX_SPLITS)
+      if (input.rows === 0) yield [];
+      else if (isTooLarge && lists.length > 1 && depth < MAX_SPLITS)
         yield await aggregate(execution, input, plan, groupingFor(input, plan), depth + 1);
       else yield { grouping: groupingFor(input, plan), work: input.work(), expectedGroups: input.rows };
     }
   }
-  return aggregateEach(execution, shares(), rows);
+  return aggregateEach(execution, shares(), rows, keeper);
 }
 
 export async function aggregate(
@@ -211,7 +214,6 @@ export async function aggregate(
       if (partitions) for (const batch of few.splice(0)) partitions.add(partitioned(batch, grouping, depth));
     }
   }
-  return !partitions && few.length <= 1
-    ? few
-    : aggregateLists(execution, merging(plan), plan.columns, partitions?.lists ?? [few], depth);
+  if (!partitions && few.length <= 1) return few;
+  return (await aggregateLists(execution, merging(plan), plan.columns, partitions?.lists ?? [few], depth)).flat();
 }

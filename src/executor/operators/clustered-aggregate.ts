@@ -82,5 +82,5 @@ export async function aggregateByClusters(
   const own = grouping.inputs.get(key.id) as Input;
   const isPlain = !own.shape.nullable && laneCountOf(key.type, own.shape.range) === 1;
   const stretches = isPlain ? stretchesOf(input, own) : undefined;
-  return stretches && aggregateEach(execution, sharesOf(input, grouping, key, stretches), rows);
+  return stretches && (await aggregateEach(execution, sharesOf(input, grouping, key, stretches), rows)).flat();
 }

@@ -112,7 +112,7 @@ export class ExternalSort {
     }
   }
 
-  /** Each thread sorts a run while the next is collected, so a run gets a share of the memory. */
+  /** Each thread sorts a run while the next is collected, so once there are runs, each gets a share of the memory. */
   private async add(batch: Batch): Promise<void> {
     const { operatorBytes } = this.execution.tuning;
     this.columns = batch.columns.length;
@@ -123,8 +123,8 @@ export class ExternalSort {
       this.scale.add(part);
       this.rows += part.rows;
       start = end;
-      if (this.rows >= this.runRows || this.scale.sizeBytes > operatorBytes / this.execution.threadsFor(Infinity))
-        await this.startRun(this.runs);
+      const sharers = this.file ? this.execution.threadsFor(Infinity) : 1;
+      if (this.rows >= this.runRows || this.scale.sizeBytes > operatorBytes / sharers) await this.startRun(this.runs);
     }
   }
 

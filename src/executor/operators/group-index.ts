@@ -54,6 +54,15 @@ class DirectIndex implements GroupIndex {
   }
 }
 
+/** For one text key that is never NULL: its interner has already numbered the groups, in the order that they came. */
+export class InternedIndex implements GroupIndex {
+  readonly maxGroups = Infinity;
+
+  constructor(kernel: Kernel, code: string, onNewGroup: string) {
+    kernel.emit(`const group = ${code}; if (group === tally) { tally++;\n${onNewGroup}\n}`);
+  }
+}
+
 /** For any keys: open addressing, with each group's words kept for comparing. */
 class HashIndex implements GroupIndex {
   readonly maxGroups = Infinity;

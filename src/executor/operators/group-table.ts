@@ -7,11 +7,11 @@ import { type Expression, fingerprint } from "../../functions/expression";
 import { ExpressionGenerator } from "../codegen/expressions";
 import { Kernel } from "../codegen/kernel";
 import { Interner, interned, isReversible, keyWords, unpackKey } from "../codegen/key-words";
-import { type Operand, shapeOf } from "../codegen/operand";
+import { NEVER_NULL, type Operand, shapeOf } from "../codegen/operand";
 import { Output } from "../codegen/output";
 import type { Inputs, Rows, Shape } from "../rows";
 import { accumulatorOf, type Finish } from "./accumulators";
-import { AddressIndex, chooseIndex, type GroupIndex, suitsAddresses } from "./group-index";
+import { AddressIndex, chooseIndex, type GroupIndex, InternedIndex, suitsAddresses } from "./group-index";
 import { GroupState } from "./group-state";
 
 export interface Grouping {
@@ -61,9 +61,11 @@ export class GroupTable {
     );
     const isAddressed = !isGapless && isReversible(operands, words) && suitsAddresses(words[0], expectedRows);
     const newGroup = kernel.capture(() => (isAddressed ? [] : operands.map((key) => new Output(kernel, key, "group"))));
-    this.index = isAddressed
-      ? new AddressIndex(kernel, words[0])
-      : chooseIndex(kernel, words, `${newGroup.code}\n${this.state.initialize}`, expectedRows);
+    const onNewGroup = `${newGroup.code}\n${this.state.initialize}`;
+    if (isAddressed) this.index = new AddressIndex(kernel, words[0]);
+    else if (keys.length === 1 && interners[0] && operands[0].isNull === NEVER_NULL)
+      this.index = new InternedIndex(kernel, operands[0].parts[0], onNewGroup);
+    else this.index = chooseIndex(kernel, words, onNewGroup, expectedRows);
     kernel.emit(`${this.state.locate}\n${updates.code}`);
     if (groupOfRow) kernel.emit(`${kernel.array(groupOfRow)}[index] = group;`);
 

@@ -8,10 +8,10 @@ import type { Column } from "../../planner/plan";
 import type { Held } from "../../storage/spill";
 import type { Execution } from "../execution";
 import { Keeper } from "../keeper";
-import { Pipeline } from "../pipeline";
-import { type Aggregating, aggregate, aggregateLists, merging } from "./aggregate";
+import type { Pipeline } from "../pipeline";
+import { type Aggregating, aggregateLists, merging } from "./aggregate";
 import type { Grouping } from "./group-table";
-import { Partitions, partitionedChunks, slicesOf } from "./partition";
+import { PARTITIONS, Partitions, partitionedChunks, slicesOf } from "./partition";
 import { Collected } from "./reductions";
 
 /** Below this, grouping a wave would not make it much smaller. */
@@ -27,21 +27,23 @@ async function waveByWave(
   plan: Aggregating,
   columns: Column[],
 ): Promise<Held[]> {
-  const grouped = (lists: Held[][]): Promise<Held[]> => aggregateLists(execution, plan, columns, lists, 0);
+  const grouped = (lists: Held[][], keeper?: Keeper): Promise<Held[][]> =>
+    aggregateLists(execution, plan, columns, lists, 0, keeper);
   const repeatsIn = async ([rows]: Held[][]): Promise<boolean> =>
-    countRows(await grouped([[...rows]])) * WORTHWHILE_ROWS_PER_GROUP < countRows(rows);
+    countRows((await grouped([[...rows]]))[0]) * WORTHWHILE_ROWS_PER_GROUP < countRows(rows);
   const waveRows = (execution.tuning.operatorBytes / 2) * (input.rows / input.sizeBytes(columns));
-  const [keeper, groups]: [Keeper, Held[]] = [new Keeper(execution), []];
+  const [keeper, groups] = [new Keeper(execution), Array.from({ length: PARTITIONS }, (): Held[] => [])];
   let [partitions, repeats] = [new Partitions(execution), waveRows < input.rows ? undefined : false];
   for await (const pieces of partitionedChunks(execution, input, columns, ["bytes"], waveRows)) {
     for (const piece of pieces) partitions.add(slicesOf(piece));
     repeats ??= await repeatsIn(partitions.lists);
     if (!repeats) continue;
-    for (const held of await grouped(partitions.lists)) groups.push(...keeper.keep(held));
+    for (const [index, held] of (await grouped(partitions.lists, keeper)).entries()) groups[index].push(...held);
     partitions = new Partitions(execution);
   }
-  if (!repeats) return grouped(partitions.lists);
-  return aggregate(execution, Pipeline.ofBatches(plan.columns, groups), merging(plan));
+  if (!repeats) return (await grouped(partitions.lists)).flat();
+  // A key falls in the same partition in every wave.
+  return (await aggregateLists(execution, merging(plan), plan.columns, groups, 0)).flat();
 }
 
 /** Undefined if filters are likely to leave few rows. */
