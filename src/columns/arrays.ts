@@ -36,6 +36,10 @@ export function kindFor({ min, max }: Range): ArrayKind {
 /** Below this, copying an array to another thread is cheaper than sharing it. */
 const SHARED_FROM_BYTES = 1024;
 
+export function isSendable({ buffer }: NumberArray): boolean {
+  return buffer.byteLength < SHARED_FROM_BYTES || buffer instanceof SharedArrayBuffer;
+}
+
 /** A zeroed array that can be sent to another thread cheaply. */
 export function allocate<Kind extends NumberArray>(kind: ArrayKind<Kind>, length: number): Kind {
   return length * kind.BYTES_PER_ELEMENT < SHARED_FROM_BYTES ? new kind(length) : allocateShared(kind, length);

@@ -1,6 +1,6 @@
 /** Lists of text held as offsets and bytes. A text column is an array of codes into one of these. */
 import { SctError } from "../errors";
-import { allocate, type NumberArray, resized, viewOf, withRoom } from "./arrays";
+import { allocate, isSendable, type NumberArray, resized, viewOf, withRoom } from "./arrays";
 import { perArrayKind } from "./compile";
 import { onLargePages } from "./large-pages";
 import { compareBytes, copyBytes, decodeText, encodeTextInto, hashBytes, MAX_BYTES_PER_UNIT, sameBytes } from "./text";
@@ -31,6 +31,21 @@ export const EMPTY_DICTIONARY: Dictionary = {
   bytes: new Uint8Array(0),
   sorted: true,
 };
+
+const sharedCopies = new WeakMap<Dictionary, Dictionary>();
+
+/** The same dictionary, in memory that can be sent to another thread cheaply. */
+export function sendable(dictionary: Dictionary): Dictionary {
+  const { offsets, bytes } = dictionary;
+  if (isSendable(offsets) && isSendable(bytes)) return dictionary;
+  const copy = sharedCopies.get(dictionary) ?? {
+    ...dictionary,
+    offsets: resized(offsets, offsets.length),
+    bytes: resized(bytes, bytes.length),
+  };
+  sharedCopies.set(dictionary, copy);
+  return copy;
+}
 
 export function entryCount(dictionary: Dictionary): number {
   return dictionary.offsets.length - 1;

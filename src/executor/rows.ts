@@ -1,7 +1,7 @@
 /** The rows of one chunk on their way through a pipeline's stages. */
 
 import { type Allocator, allocate, identity } from "../columns/arrays";
-import type { Dictionary } from "../columns/dictionary";
+import { type Dictionary, sendable } from "../columns/dictionary";
 import type { Range } from "../columns/exact";
 import { type Batch, gather, gatherInto, lasting, type Vector } from "../columns/vector";
 import { scratch, scratchEra } from "./scratch";
@@ -103,7 +103,8 @@ export class Rows {
   take(positions: readonly number[]): Batch {
     const columns = positions.map((position) => {
       const vector = this.picked(position, this.selection, allocate);
-      return this.selection ? vector : lasting(vector);
+      const dictionary = vector.dictionary && sendable(vector.dictionary);
+      return { ...(this.selection ? vector : lasting(vector)), dictionary };
     });
     return { rows: this.count, columns };
   }

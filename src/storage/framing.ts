@@ -100,7 +100,7 @@ let reused: Uint8Array = new Uint8Array(0);
 
 /** The bytes are good until this thread's next read. */
 export function readExtent(files: FileSystem, file: OpenFile, { offset, size }: Extent): Uint8Array {
-  if (size > reused.length && size <= MAX_REUSED_BYTES) reused = Buffer.allocUnsafe(size * 2);
+  if (size > reused.length && size <= MAX_REUSED_BYTES) reused = Buffer.allocUnsafeSlow(size * 2);
   const bytes = size <= reused.length ? reused.subarray(0, size) : Buffer.allocUnsafe(size);
   try {
     if (files.read(file.handle, bytes, offset) === size) return bytes;
@@ -108,6 +108,11 @@ export function readExtent(files: FileSystem, file: OpenFile, { offset, size }: 
     throw systemError("storage", `read ${file.path}`, error);
   }
   throw damaged(file.path, "it is cut short");
+}
+
+/** Some of a block's bytes, in memory that the next read will not overwrite. */
+export function outlastingReads(bytes: Uint8Array): Uint8Array {
+  return bytes.buffer === reused.buffer ? new Uint8Array(bytes) : bytes;
 }
 
 /** The reader is good until this thread's next read. */

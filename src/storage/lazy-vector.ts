@@ -12,7 +12,7 @@ import { makeDictionary } from "../columns/dictionary";
 import { gather, slice, type Vector } from "../columns/vector";
 import { readNumbers } from "./encodings";
 import type { FileSystem } from "./file-system";
-import { type OpenFile, readBlock } from "./framing";
+import { type OpenFile, outlastingReads, readBlock } from "./framing";
 import { type ChunkEntry, readText } from "./segment-format";
 import { restoreVector, type SpilledVector } from "./spill";
 
@@ -30,7 +30,7 @@ export interface StoredVector {
 }
 
 /** A column in a file that is read without being kept. `vector` has no rows, and shows the kinds of its lanes. */
-export interface PassingVector extends Pick<StoredVector, "vector" | "file" | "chunkRows" | "chunks"> {
+export interface PassingVector extends Pick<StoredVector, "vector" | "file" | "chunkRows" | "isPlainText" | "chunks"> {
   readonly kind: "passing";
   readonly rows: number;
 }
@@ -99,6 +99,11 @@ function readPassing(files: FileSystem, passing: PassingVector, chunk: number, a
     return values;
   };
   const nulls = hasNulls ? read(Uint8Array) : null;
+  if (passing.isPlainText) {
+    const offsets = new Int32Array(rows + 1);
+    const bytes = outlastingReads(readText(reader, offsets, 0));
+    return { lanes: [identity(rows)], nulls, dictionary: makeDictionary(offsets, bytes, false) };
+  }
   return {
     lanes: passing.vector.lanes.map((lane) => read(kindLike(lane))),
     nulls,

@@ -162,12 +162,13 @@ class StoredColumn implements SegmentColumn {
   /** Most commands scan a column once, and filling the cache would take longer than decoding. A second scan fills it. */
   passingValues(isUncached = false): PassingVector | undefined {
     const { rows, chunkRows, opened, cache } = this.segment;
-    if (this.isPlainText || cache.has(this)) return undefined;
+    if (cache.has(this)) return undefined;
     this.hasPassed = isUncached || !this.hasPassed;
     if (!this.hasPassed) return undefined;
     const lanes = this.laneKinds().map((kind) => new kind(0));
     const vector = { lanes, nulls: null, dictionary: this.sortedDictionary(isUncached) };
-    return { kind: "passing", vector, file: opened, rows, chunkRows, chunks: packChunks(this.directory.chunks) };
+    const [{ isPlainText }, chunks] = [this, packChunks(this.directory.chunks)];
+    return { kind: "passing", vector, file: opened, rows, chunkRows, isPlainText, chunks };
   }
 
   chunk(index: number, isUncached = false): Vector {
