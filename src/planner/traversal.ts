@@ -43,17 +43,6 @@ export function expressionsOf(plan: Plan): Expression[] {
   return expressions;
 }
 
-const largestScans = new WeakMap<Plan, number>();
-
-/** The most rows that one of a plan's scans reads. */
-export function largestScan(plan: Plan): number {
-  if (plan.kind === "scan") return plan.lookup?.rows ?? plan.table.nextPlace;
-  const inputs = plan.kind === "reference" && plan.source ? [plan.source] : plan.inputs;
-  const rows = largestScans.get(plan) ?? inputs.reduce((most, input) => Math.max(most, largestScan(input)), 0);
-  largestScans.set(plan, rows);
-  return rows;
-}
-
 const outerIds = new WeakMap<Plan, ReadonlySet<number>>();
 
 /** The columns of enclosing queries that a plan uses anywhere. */

@@ -4,6 +4,7 @@
  */
 import { NO_ROWS, uniteBounds } from "../../columns/bounds";
 import { entryCount } from "../../columns/dictionary";
+import { largestScan } from "../../executor/largest-scan";
 import { ACCUMULATORS } from "../../executor/operators/accumulators";
 import { MAX_KEPT_OF_EACH } from "../../executor/operators/best-of-each";
 import { OVERLAP_CHUNKS, STRETCH_CHUNKS } from "../../executor/operators/clustered-aggregate";
@@ -13,7 +14,6 @@ import type { Expression } from "../../functions/expression";
 import { chunkCount, type SegmentColumn } from "../../storage/segment";
 import { columnOfPart } from "../../storage/table";
 import type { GroupingStrategy, Plan, PlanOf } from "../plan";
-import { largestScan } from "../traversal";
 import { estimatedRows, type Origin, originOf } from "./estimates";
 
 /** Up to this many rows, keeping only the best ones seen so far beats sorting everything. */
