@@ -69,20 +69,23 @@ export function checkHeader(bytes: Uint8Array, magic: Magic, path: string): void
 const [STORED, LZ4] = [0, 1];
 /** Smaller payloads gain too little to be worth loading the compressor. */
 const COMPRESS_FROM_BYTES = 512;
-/** Compression is kept when it saves enough to pay for undoing it on every read. */
-const WORTHWHILE_RATIO = 0.92;
+/**
+ * Compression is kept when it shrinks a payload below this share, which pays for undoing it on every read. A small gain
+ * on packed numbers comes of many short matches, and those take ten times as long to undo as the packing does.
+ */
+export const WORTHWHILE = { usually: 0.92, forNumbers: 0.5, never: 0 };
 
 function lz4(): typeof import("lz4-napi") {
   return require("lz4-napi") as typeof import("lz4-napi");
 }
 
-export function writeBlock(writer: ByteWriter, payload: Uint8Array, compress = true): void {
+export function writeBlock(writer: ByteWriter, payload: Uint8Array, worthwhile = WORTHWHILE.usually): void {
   const start = writer.length;
   const packed =
-    compress && payload.length >= COMPRESS_FROM_BYTES
+    worthwhile > 0 && payload.length >= COMPRESS_FROM_BYTES
       ? lz4().compressSync(Buffer.from(payload.buffer, payload.byteOffset, payload.length))
       : payload;
-  const shrank = packed.length < payload.length * WORTHWHILE_RATIO;
+  const shrank = packed.length < payload.length * worthwhile;
   writer.uint8(shrank ? LZ4 : STORED);
   writer.raw(shrank ? packed : payload);
   writer.uint32(checksum(writer.written().subarray(start)));

@@ -6,7 +6,7 @@ import { decodeText, encodeText } from "../columns/text";
 import type { Value } from "../columns/types";
 import { assert } from "../errors";
 import { ByteReader, ByteWriter } from "./bytes";
-import { checkHeader, damaged, fileHeader, HEADER_BYTES, openBlock, writeBlock } from "./framing";
+import { checkHeader, damaged, fileHeader, HEADER_BYTES, openBlock, WORTHWHILE, writeBlock } from "./framing";
 import type { IndexRun } from "./index-run";
 import type { ColumnDefinition, Schema } from "./schema";
 import type { Segment } from "./segment";
@@ -91,7 +91,7 @@ export function encodeManifest(catalog: Catalog, log: string, logBytes: number):
   const manifest: Manifest = { log, logBytes, tables };
   const writer = new ByteWriter();
   writer.raw(fileHeader("SCTM"));
-  writeBlock(writer, encodeText(JSON.stringify(manifest)), false);
+  writeBlock(writer, encodeText(JSON.stringify(manifest)), WORTHWHILE.never);
   return writer.written();
 }
 

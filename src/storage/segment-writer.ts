@@ -10,7 +10,7 @@ import { systemError } from "../errors";
 import { ByteWriter } from "./bytes";
 import { writeFloats, writeIntegers } from "./encodings";
 import { type FileSystem, withFile } from "./file-system";
-import { type Extent, fileHeader, writeBlock } from "./framing";
+import { type Extent, fileHeader, WORTHWHILE, writeBlock } from "./framing";
 import { type ChunkEntry, LAYOUTS, writeDirectory, writeFooter, writeText } from "./segment-format";
 
 export interface StoredColumn {
@@ -43,12 +43,12 @@ class BlockWriter {
     buffer.length = 0;
   }
 
-  block(fill: (payload: ByteWriter) => void): Extent {
+  block(fill: (payload: ByteWriter) => void, worthwhile?: number): Extent {
     if (this.buffer.length >= FLUSH_BYTES) this.flush();
     const start = this.buffer.length;
     this.payload.length = 0;
     fill(this.payload);
-    writeBlock(this.buffer, this.payload.written());
+    writeBlock(this.buffer, this.payload.written(), worthwhile);
     return { offset: this.flushedBytes + start, size: this.buffer.length - start };
   }
 
@@ -124,12 +124,13 @@ function writeChunk(file: BlockWriter, layout: number, chunk: Vector, scratch: F
   const bounds = shortened(measure(text ? { ...chunk, lanes: [identity(rows)], dictionary: text } : chunk));
   const nulls = bounds.hasNulls ? chunk.nulls : null;
   const values = scratch.subarray(0, rows);
-  const extent = file.block((payload) => {
+  const fill = (payload: ByteWriter): void => {
     if (nulls) writeIntegers(payload, copyOver(nulls, null, values));
     if (text) writeText(payload, text.offsets, text.bytes);
     else if (layout === LAYOUTS.floats) writeFloats(payload, copyOver(chunk.lanes[0], nulls, values));
     else for (const lane of chunk.lanes) writeIntegers(payload, copyOver(lane, nulls, values));
-  });
+  };
+  const extent = file.block(fill, text ? WORTHWHILE.usually : WORTHWHILE.forNumbers);
   return { ...extent, ...bounds, textBytes: text?.offsets[rows] ?? 0 };
 }
 

@@ -6,7 +6,7 @@ import { spellOut, storableText } from "../columns/recode";
 import { type Batch, batchBytes, hasNulls, sliceBatch, type Vector } from "../columns/vector";
 import { type ByteReader, ByteWriter } from "./bytes";
 import { diskFileSystem } from "./file-system";
-import { type Extent, type OpenFile, readBlock, writeBlock } from "./framing";
+import { type Extent, type OpenFile, readBlock, WORTHWHILE, writeBlock } from "./framing";
 import { appendTo, type TemporaryFile } from "./temporary-file";
 
 export interface SpilledVector {
@@ -87,7 +87,7 @@ function spillBlock(file: TemporaryFile, { rows, columns }: Batch): SpilledBatch
   blocks.length = directory.length = 0;
   const sizeBytes = columns.reduce((sum, vector) => sum + writeVector(vector), 0);
   const vectorBytes = blocks.length;
-  writeBlock(blocks, directory.written(), false);
+  writeBlock(blocks, directory.written(), WORTHWHILE.never);
   const { offset, size } = appendTo(file, blocks.written());
   return {
     rows,
