@@ -7,6 +7,7 @@ import { ExpressionGenerator } from "./codegen/expressions";
 import { Kernel } from "./codegen/kernel";
 import { isTrue, shapeOf } from "./codegen/operand";
 import { Output } from "./codegen/output";
+import { inShortLoops } from "./codegen/short-loops";
 import { compileIntervals, type IntervalStage } from "./interval-filter";
 import { compileJoin, compileKeyFilter, type JoinStage, type KeyFilterStage } from "./join/join-stage";
 import { compileUnpacking, type UnpackingStage } from "./operators/distinct-bitmap";
@@ -79,15 +80,20 @@ export function compileFilter({ inputs, condition }: FilterStage): Step {
 }
 
 export function compileCompute({ inputs, expressions, position }: ComputeStage): { step: Step; shapes: Shape[] } {
-  const kernel = new Kernel();
-  const operands = new ExpressionGenerator(kernel, inputs).all(expressions);
-  const outputs = operands.map((operand) => new Output(kernel, operand, "row"));
+  const [outputs, shapes]: [Output[], Shape[]] = [[], []];
+  const kernels = inShortLoops([...expressions.keys()], (index) => [expressions[index]]).map((indexes) => {
+    const kernel = new Kernel();
+    const operands = new ExpressionGenerator(kernel, inputs).all(indexes.map((index) => expressions[index]));
+    for (const [at, index] of indexes.entries())
+      [outputs[index], shapes[index]] = [new Output(kernel, operands[at], "row"), shapeOf(operands[at])];
+    return kernel;
+  });
   const step: Step = (rows) => {
     for (const output of outputs) output.reserve(rows.length);
-    kernel.run(rows);
+    for (const kernel of kernels) kernel.run(rows);
     for (const [index, output] of outputs.entries()) rows.setColumn(position + index, output.vector(rows.length));
   };
-  return { step, shapes: operands.map(shapeOf) };
+  return { step, shapes };
 }
 
 function compileOrdinal({ position, stride }: OrdinalStage): Step {

@@ -25,6 +25,23 @@ const limit = fc
   .map(([{ name, spell }, operator, value]) => `${name} ${operator} ${spell(value)}`);
 const totals = "count(*), count(word), sum(dense), min(half), max(word), sum(high / 1099511627776)";
 
+/** More columns than one loop takes. Some start from the same value, and so share a loop. */
+const manyOf = (terms: string[]) =>
+  fc
+    .array(fc.tuple(fc.constantFrom(...terms), fc.nat(40)), { minLength: 20, maxLength: 30 })
+    .map((picks) => picks.map(([term, number]) => term.replace("#", `${number}`)).join(", "));
+const manyTotals = manyOf([
+  "count(*)",
+  "sum(dense + #)",
+  "min(half * #)",
+  "max(word || #)",
+  "count(nullif(small, #))",
+  "sum(#)",
+  "max(wide - #)",
+  "sum(id) filter (where dense > # * 70)",
+]);
+const manyValues = manyOf(["id + #", "half * #", "word || #", "wide - #", "coalesce(small, #)", "#", "label"]);
+
 const QUERIES = {
   "columns within intervals": fc
     .tuple(fc.array(limit, { minLength: 1, maxLength: 3 }), where)
@@ -93,6 +110,15 @@ const QUERIES = {
       ([one, other, test]) =>
         `select min(id), count(*), group_concat(word, ' ' order by id) from many where ${test} group by ${one}, ${other} order by 1`,
     ),
+  "totals in short loops": fc
+    .tuple(manyTotals, fc.oneof(key, fc.constantFrom("null", "id", "half, id / 2, word")), where)
+    .map(([calls, keys, test]) => `select min(id), ${calls} from many where ${test} group by ${keys} order by 1`),
+  "totals in short loops, with no key": fc
+    .tuple(manyTotals, fc.oneof(where, fc.constant("id % 3 = 5")))
+    .map(([calls, test]) => `select ${calls} from many where ${test}`),
+  "values in short loops": fc
+    .tuple(manyValues, where)
+    .map(([values, test]) => `select id, ${values} from some where ${test} order by id`),
   "a table of groups that rests": where.map(
     (test) => `select min(id), count(*), sum(dense) from many where ${test} group by half, id / 2, word order by 1`,
   ),

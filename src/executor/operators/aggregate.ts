@@ -16,7 +16,8 @@ import { TaskQueue } from "../task-queue";
 import { inWaves } from "../waves";
 import { runWork, type Thread, type Work } from "../work";
 import { accumulatorOf } from "./accumulators";
-import { type Grouping, GroupTable } from "./group-table";
+import type { Grouping } from "./group-loop";
+import { GroupTable } from "./group-table";
 import { MAX_SPLITS, Partitions, partition } from "./partition";
 
 interface AggregateTask {

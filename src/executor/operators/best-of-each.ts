@@ -17,7 +17,8 @@ import { scratch } from "../scratch";
 import { inWaves } from "../waves";
 import { runWork, type Thread, type Work } from "../work";
 import { groupingOf } from "./aggregate";
-import { type Grouping, GroupTable } from "./group-table";
+import type { Grouping } from "./group-loop";
+import { GroupTable } from "./group-table";
 
 interface BestTask {
   readonly work: Work;

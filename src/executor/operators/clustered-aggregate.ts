@@ -10,7 +10,7 @@ import type { Execution } from "../execution";
 import type { Pipeline } from "../pipeline";
 import type { Input } from "../rows";
 import { type Aggregating, aggregateEach, groupBytes, type Share } from "./aggregate";
-import type { Grouping } from "./group-table";
+import type { Grouping } from "./group-loop";
 
 /** The values from `min` to `max`, which lie in the chunks from `from` up to `to`. */
 interface Stretch {

@@ -54,8 +54,8 @@ class DirectIndex implements GroupIndex {
   }
 }
 
-/** For one text key that is never NULL: its interner has already numbered the groups, in the order that they came. */
-export class InternedIndex implements GroupIndex {
+/** For groups that are already numbered in the order that they came, as a lone text key's are by its interner. */
+export class NumberedIndex implements GroupIndex {
   readonly maxGroups = Infinity;
 
   constructor(kernel: Kernel, code: string, onNewGroup: string) {

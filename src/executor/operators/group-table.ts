@@ -1,86 +1,63 @@
-/** One thread's groups. A single generated loop computes each row's keys, finds its group and updates the totals. */
+/**
+ * One thread's groups. A generated loop computes each row's keys, finds its group and updates the totals. If those are
+ * many, it notes the group, and further loops update the rest.
+ */
 import { allocate, identity } from "../../columns/arrays";
-import type { Type } from "../../columns/types";
 import { type Batch, lasting, type Vector } from "../../columns/vector";
-import type { AccumulatorName } from "../../functions/definition";
-import { type Expression, fingerprint } from "../../functions/expression";
-import { ExpressionGenerator } from "../codegen/expressions";
-import { Kernel } from "../codegen/kernel";
 import { Interner, interned, isReversible, keyWords, unpackKey } from "../codegen/key-words";
-import { NEVER_NULL, type Operand, shapeOf } from "../codegen/operand";
+import { NEVER_NULL, shapeOf } from "../codegen/operand";
 import { Output } from "../codegen/output";
-import type { Inputs, Rows, Shape } from "../rows";
-import { accumulatorOf, type Finish } from "./accumulators";
-import { AddressIndex, chooseIndex, type GroupIndex, InternedIndex, suitsAddresses } from "./group-index";
-import { GroupState } from "./group-state";
-
-export interface Grouping {
-  readonly inputs: Inputs;
-  readonly keys: readonly Expression[];
-  readonly accumulations: readonly { name: AccumulatorName; operands: readonly Expression[]; types: Type[] }[];
-  readonly maxRows: number;
-  /** About how many rows one table will be given. */
-  readonly expectedRows: number;
-  /** The groups must be numbered from 0 without gaps. */
-  readonly isGapless?: boolean;
-}
+import { inShortLoops } from "../codegen/short-loops";
+import type { Rows, Shape } from "../rows";
+import { scratch } from "../scratch";
+import type { Finish } from "./accumulators";
+import { AddressIndex, chooseIndex, type GroupIndex, NumberedIndex, suitsAddresses } from "./group-index";
+import { type Grouping, GroupLoop, type Total } from "./group-loop";
 
 export class GroupTable {
   /** Every group's number is below this. */
   groups: number;
   readonly index: GroupIndex;
-  private readonly kernel = new Kernel();
-  private readonly state: GroupState;
-  private readonly keys: { output: Output; interner: Interner | null }[];
+  private readonly loops: GroupLoop[];
+  private readonly keys: { output: Output; interner: Interner | null }[] = [];
   private readonly shapes: Shape[];
   private readonly finishers: Finish[];
 
   /** With `groupOfRow`, each row's group is also written to the array that it gives for the chunk. */
-  constructor(
-    { inputs, keys, accumulations, maxRows, expectedRows, isGapless }: Grouping,
-    groupOfRow?: () => Int32Array,
-  ) {
-    const { kernel } = this;
-    const generator = new ExpressionGenerator(kernel, inputs);
-    const generated = new Map<string, Operand>();
-    const once = (expression: Expression): Operand => {
-      const operand = generated.get(fingerprint(expression)) ?? generator.generate(expression);
-      generated.set(fingerprint(expression), operand);
-      return operand;
-    };
-    this.state = new GroupState(kernel, keys.length > 0, maxRows);
-    const given = keys.map(once);
+  constructor(grouping: Grouping, groupOfRow?: () => Int32Array) {
+    const { keys, accumulations, expectedRows, isGapless } = grouping;
+    const [own, ...others] = inShortLoops(accumulations, ({ operands }) => operands);
+    const first = new GroupLoop(grouping);
+    const { kernel } = first;
+    const given = first.operandsFor(keys);
     const interners = given.map(({ dictionary }) => (dictionary && !dictionary.fixed ? new Interner() : null));
     const operands = given.map((key, index) => (interners[index] ? interned(kernel, key, interners[index]) : key));
     const words = keyWords(kernel, operands);
-
-    const updates = kernel.capture(() =>
-      accumulations.map(({ name, operands, types }) =>
-        accumulatorOf(name).generate(this.state, operands.map(once), types),
-      ),
-    );
     const isAddressed = !isGapless && isReversible(operands, words) && suitsAddresses(words[0], expectedRows);
-    const newGroup = kernel.capture(() => (isAddressed ? [] : operands.map((key) => new Output(kernel, key, "group"))));
-    const onNewGroup = `${newGroup.code}\n${this.state.initialize}`;
-    if (isAddressed) this.index = new AddressIndex(kernel, words[0]);
-    else if (keys.length === 1 && interners[0] && operands[0].isNull === NEVER_NULL)
-      this.index = new InternedIndex(kernel, operands[0].parts[0], onNewGroup);
-    else this.index = chooseIndex(kernel, words, onNewGroup, expectedRows);
-    kernel.emit(`${this.state.locate}\n${updates.code}`);
+    this.index = first.update(own, (initialize): GroupIndex => {
+      if (isAddressed) return new AddressIndex(kernel, words[0]);
+      const storing = kernel.capture(() => operands.map((key) => new Output(kernel, key, "group")));
+      this.keys.push(...storing.result.map((output, index) => ({ output, interner: interners[index] })));
+      const onNewGroup = `${storing.code}\n${initialize}`;
+      return keys.length === 1 && interners[0] && operands[0].isNull === NEVER_NULL
+        ? new NumberedIndex(kernel, operands[0].parts[0], onNewGroup)
+        : chooseIndex(kernel, words, onNewGroup, expectedRows);
+    });
     if (groupOfRow) kernel.emit(`${kernel.array(groupOfRow)}[index] = group;`);
 
-    this.finishers = updates.result;
-    this.keys = newGroup.result.map((output, index) => ({ output, interner: interners[index] }));
+    this.loops = [first, ...following(first, grouping, others)];
+    const finishers = new Map(this.loops.flatMap(({ finishers }) => [...finishers]));
+    this.finishers = accumulations.map((total) => finishers.get(total) as Finish);
     this.shapes = operands.map(shapeOf);
     this.groups = isAddressed || keys.length === 0 ? this.index.maxGroups : 0;
-    this.state.start(this.groups);
+    for (const { state } of this.loops) state.start(this.groups);
   }
 
   /** Makes room for some more groups. */
   private reserve(more: number): void {
     const room = Math.min(this.index.maxGroups, this.groups + more);
     this.index.reserve?.(this.groups, room);
-    this.state.reserve(room);
+    for (const { state } of this.loops) state.reserve(room);
     for (const { output } of this.keys) output.reserve(room);
   }
 
@@ -92,7 +69,8 @@ export class GroupTable {
 
   add(rows: Rows): void {
     this.reserve(rows.count);
-    this.groups = this.kernel.run(rows, this.groups);
+    const before = this.groups;
+    for (const { kernel } of this.loops) this.groups = kernel.run(rows, before);
   }
 
   /** The keys and results of the groups so far. A table with no bound on its groups starts afresh; others are spent. */
@@ -115,4 +93,23 @@ export class GroupTable {
       return { ...vector, dictionary };
     });
   }
+}
+
+/** A loop for each further share of the totals. They run after `first`, and take each row's group from it. */
+function following({ kernel }: GroupLoop, grouping: Grouping, shares: (readonly Total[])[]): GroupLoop[] {
+  let groups = new Int32Array(0);
+  const makeRoom = ({ count }: Rows): Int32Array => {
+    groups = scratch(Int32Array, count);
+    return groups;
+  };
+  if (shares.length > 0) kernel.emit(`${kernel.array(makeRoom)}[index] = group;`);
+  return shares.map((totals) => {
+    const loop = new GroupLoop(grouping);
+    loop.update(totals, (onNewGroup) =>
+      grouping.keys.length === 0
+        ? loop.kernel.emit("const group = 0;")
+        : new NumberedIndex(loop.kernel, `${loop.kernel.array(() => groups)}[index]`, onNewGroup),
+    );
+    return loop;
+  });
 }

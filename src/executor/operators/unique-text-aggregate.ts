@@ -10,7 +10,7 @@ import type { Execution } from "../execution";
 import { Keeper } from "../keeper";
 import type { Pipeline } from "../pipeline";
 import { type Aggregating, aggregateLists, merging } from "./aggregate";
-import type { Grouping } from "./group-table";
+import type { Grouping } from "./group-loop";
 import { PARTITIONS, Partitions, partitionedChunks, slicesOf } from "./partition";
 import { Collected } from "./reductions";
 

@@ -1,0 +1,22 @@
+/**
+ * The strategy for work on many columns: a loop for each. Bun takes a second to optimise one loop over a hundred
+ * columns, and runs it slowly meanwhile. Short loops mostly have the same source, so they are optimised once, and early.
+ */
+import { isVolatile } from "../../functions/evaluate";
+import { type Expression, fingerprint } from "../../functions/expression";
+
+/** Up to this many, one pass over the rows is worth its length. */
+const MOST_IN_ONE_LOOP = 16;
+
+/** Deals `items` out to loops. Those that start from the same value stay together, so that it is computed once. */
+export function inShortLoops<Item>(
+  items: readonly Item[],
+  operandsOf: (item: Item) => readonly Expression[],
+): (readonly Item[])[] {
+  if (items.length <= MOST_IN_ONE_LOOP || items.flatMap(operandsOf).some(isVolatile)) return [items];
+  const startOf = (item: Item): string => {
+    const first = operandsOf(item).find(({ kind }) => kind !== "constant");
+    return first ? fingerprint(first) : "";
+  };
+  return [...Map.groupBy(items, startOf).values()];
+}
