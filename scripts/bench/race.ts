@@ -6,6 +6,8 @@ import { geometricMean, median, megabytes, printHeading, printRow, versus } from
 
 /** The first run is in a new process. The median of the others is the warm time. */
 const RUNS = 4;
+/** A worker takes this long to start and to optimise its own copy of the code. */
+const SETTLING_MS = 500;
 /** Sums of floats depend on the order of adding. */
 const TOLERANCE = 1e-7;
 
@@ -43,6 +45,16 @@ function agree(ours: string[], peers: unknown[]): boolean {
   return ours.length === peers.length && ours.every((cell, index) => isClose(Number(cell), Number(peers[index])));
 }
 
+/** The time with one thread over that with two, once each process has settled. */
+async function speedUp(engines: Engines, statement: string, warmMs: number): Promise<number> {
+  const unsettled = 1 + Math.ceil(SETTLING_MS / warmMs);
+  const settledMs = async (threads: string): Promise<number> => {
+    const { timesMs } = await engines.sct(statement.repeat(unsettled * 2 + 1), "--timer", "--threads", threads);
+    return median(timesMs.slice(unsettled));
+  };
+  return (await settledMs("1")) / (await settledMs("2"));
+}
+
 export async function raceQueries(engines: Engines, queries: Record<string, string>): Promise<void> {
   const [warm, first]: number[][] = [[], []];
   printHeading("query, ms", "warm", "DuckDB", "ratio", "first", "DuckDB", "ratio", "second thread", "peak MB");
@@ -57,16 +69,14 @@ export async function raceQueries(engines: Engines, queries: Record<string, stri
     const ours = await engines.sct(statement.repeat(RUNS) + peers.digest, "--timer");
     if (!agree(ours.output.trim().split(","), peers.answer))
       throw new Error(`the answers to ${name} differ:\n${ours.output}${peers.answer}`);
-    const alone = await engines.sct(statement.repeat(RUNS), "--timer", "--threads", "1");
-    const [oursMs, peersMs, aloneMs] = [ours, peers, alone].map(({ timesMs }) => median(timesMs.slice(1, RUNS)));
+    const [oursMs, peersMs] = [ours, peers].map(({ timesMs }) => median(timesMs.slice(1, RUNS)));
     warm.push(oursMs / peersMs);
     first.push(ours.timesMs[0] / peers.timesMs[0]);
-    const speedUp = `${(aloneMs / oursMs).toFixed(1)}×`;
     printRow(
       name,
       ...versus(oursMs, peersMs),
       ...versus(ours.timesMs[0], peers.timesMs[0]),
-      speedUp,
+      `${(await speedUp(engines, statement, oursMs)).toFixed(1)}×`,
       megabytes(ours.peakBytes),
     );
   }

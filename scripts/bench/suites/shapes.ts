@@ -37,6 +37,8 @@ export async function shapes(engines: Engines, rows: number): Promise<void> {
     "unique text: distinct": "select count(distinct note) as n from notes",
     "unique text: sort": "select id, note from notes order by note",
     "100 columns: sums": `select ${names.map((name) => `sum(${name}) as ${name}`)} from wide`,
+    "100 columns: grouped": `select c0 as key, ${names.map((name) => `stddev(${name}) as ${name}_spread`)} from wide group by c0`,
+    "100 columns: distinct": "select count(*) as n from (select distinct * from wide)",
     "100 columns: top 100": "select * from wide order by c4, c9, c14 limit 100",
   });
 }
