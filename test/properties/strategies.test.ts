@@ -41,6 +41,25 @@ const manyTotals = manyOf([
   "sum(id) filter (where dense > # * 70)",
 ]);
 const manyValues = manyOf(["id + #", "half * #", "word || #", "wide - #", "coalesce(small, #)", "#", "label"]);
+/** The same calls turn up inside branches and out of them, and under forms that bind a value. */
+const repeating = fc.letrec<{ term: string }>((tie) => ({
+  term: fc.oneof(
+    { maxDepth: 3, depthSize: "max" },
+    fc.constantFrom("length(word || 'x')", "abs(small)", "dense % 5"),
+    fc
+      .tuple(
+        fc.constantFrom(
+          "(A + B)",
+          "case when A > 3 then B else C end",
+          "case when id % 2 = 0 or A > 4 then B end",
+          "coalesce(nullif(A, 4), B)",
+          "case A when 4 then B else C end",
+        ),
+        ...Array.from({ length: 3 }, () => tie("term")),
+      )
+      .map(([form, ...terms]) => form.replace(/[ABC]/g, (letter) => terms["ABC".indexOf(letter)])),
+  ),
+})).term;
 
 const QUERIES = {
   "columns within intervals": fc
@@ -119,6 +138,9 @@ const QUERIES = {
   "values in short loops": fc
     .tuple(manyValues, where)
     .map(([values, test]) => `select id, ${values} from some where ${test} order by id`),
+  "calls that are repeated": fc
+    .tuple(repeating, repeating, repeating, repeating)
+    .map(([key, ...terms]) => `select ${key}, sum(${terms.join("), sum(")}) from some group by 1 order by 1`),
   "a table of groups that rests": where.map(
     (test) => `select min(id), count(*), sum(dense) from many where ${test} group by half, id / 2, word order by 1`,
   ),
@@ -194,6 +216,27 @@ test("text that repeats only across segments is grouped a wave at a time", async
   const sql = `select count(*), min(size), max(size), sum(total), max(high - low) from
     (select count(*) as size, sum(n) as total, min(n) as low, max(n) as high from t group by name)`;
   expect(await session.lines(sql)).toEqual([`70000,10,10,${(700_000 * 699_999) / 2},630000`]);
+});
+
+// The rows come in several waves. Few texts are grouped in each of them, and many only at the end.
+test.each([
+  [70_000, 30e6],
+  [400_000, 16e6],
+])("totals of %d texts, with %d bytes, are those of the numbers that they spell", async (texts, operatorBytes) => {
+  const tuning = { partitionGroups: 100, segmentRows: 70_000, operatorBytes };
+  using session = new Session({ onDisk: true, options: { threads: 2, tuning } });
+  await session.run(`set dialect = 'sql'; create table t as select n, code, 'a name that is spelled ' || code as name
+    from (select n, nullif(n * 7919 % ${texts}, 5) as code from range(420000) as n)`);
+  const total = fc.constantFrom("count(*)", "sum(n % 9)", "min(n)", "avg(n % 2 * 60)", "length(max(name))");
+  const keys = fc.constantFrom("KEY", "n % 2, KEY");
+  const agrees = fc.asyncProperty(total, keys, fc.constantFrom("true", "n % 7 > 0"), async (call, list, test) => {
+    const by = (key: string) => `select total, count(*), sum(low) from
+      (select ${call} as total, min(code) as low from t where ${test} group by ${list.replace("KEY", key)})
+      group by total order by 2 desc, 3, 1 limit 50`;
+    expect(`${await session.values(`explain ${by("name")}`)}`).toContain("using partitions");
+    expect(await session.values(by("name"))).toEqual(await session.values(by("code")));
+  });
+  await fc.assert(agrees, seeded(3));
 });
 
 test("the rows within some intervals are those that a plain loop finds", () => {

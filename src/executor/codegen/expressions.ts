@@ -6,12 +6,13 @@ import { storableText } from "../../columns/recode";
 import { BIGINT, BOOLEAN, rangeOfType, type Type, type Value } from "../../columns/types";
 import { type Vector, vectorOf } from "../../columns/vector";
 import { assert } from "../../errors";
-import type { Expression, ExpressionOf } from "../../functions/expression";
+import { isVolatile } from "../../functions/evaluate";
+import { type Expression, type ExpressionOf, fingerprint } from "../../functions/expression";
 import { implementationOf } from "../../functions/registry";
 import type { Inputs, Shape } from "../rows";
 import { formFor, generateCall } from "./calls";
 import { generateComparison, generateMembership } from "./comparisons";
-import type { Kernel } from "./kernel";
+import type { Captured, Kernel } from "./kernel";
 import { anyNull, asValue, isTrue, laneCountOf, NEVER_NULL, type Operand, shapeFrom, unless } from "./operand";
 
 function truth(code: string, isNull: string): Operand {
@@ -20,6 +21,8 @@ function truth(code: string, isNull: string): Operand {
 
 export class ExpressionGenerator {
   private bound: Operand[] = [];
+  /** The calls whose results every row has by this point of the loop. */
+  private results = new Map<string, Operand>();
 
   constructor(
     private readonly kernel: Kernel,
@@ -37,7 +40,7 @@ export class ExpressionGenerator {
       case "constant":
         return this.constant(type, expression.value);
       case "call":
-        return generateCall(kernel, implementationOf(expression), type, this.all(operands));
+        return this.call(expression);
       case "compare": {
         const [left, right] = this.all(operands);
         return truth(
@@ -95,6 +98,26 @@ export class ExpressionGenerator {
     return expressions.map((expression) => this.generate(expression));
   }
 
+  /** A call that is repeated is made once. Under a `let`, the same words can mean another value. */
+  private call(expression: ExpressionOf<"call">): Operand {
+    const { type, operands } = expression;
+    const key = this.bound.length > 0 || isVolatile(expression) ? undefined : fingerprint(expression);
+    const known = key && this.results.get(key);
+    if (known) return known;
+    const result = generateCall(this.kernel, implementationOf(expression), type, this.all(operands));
+    if (key) this.results.set(key, result);
+    return result;
+  }
+
+  /** Code that only some rows may run, so that later code cannot use its results. */
+  private block(generate: () => Operand): Captured<Operand> {
+    const outer = this.results;
+    this.results = new Map(outer);
+    const captured = this.kernel.capture(generate);
+    this.results = outer;
+    return captured;
+  }
+
   private column({ id, type }: ExpressionOf<"column">): Operand {
     const { kernel } = this;
     const input = this.inputs.get(id);
@@ -141,7 +164,7 @@ export class ExpressionGenerator {
     let nullable = false;
     kernel.emit(`let ${isOpen} = 1, ${sawNull} = 0;`);
     for (const operand of operands) {
-      const { code, result, hasCalls } = kernel.capture(() => this.generate(operand));
+      const { code, result, hasCalls } = this.block(() => this.generate(operand));
       const leavesOpen = isAnd ? result.parts[0] : `(${result.parts[0]} ^ 1)`;
       const update =
         result.isNull === NEVER_NULL
@@ -182,7 +205,7 @@ export class ExpressionGenerator {
     const { kernel } = this;
     const isResult = (index: number): boolean => index % 2 === 1 || index === operands.length - 1;
     const blocks = operands.map((operand, index) =>
-      kernel.capture(() => (isResult(index) ? generateResult(operand) : this.generate(operand))),
+      this.block(() => (isResult(index) ? generateResult(operand) : this.generate(operand))),
     );
     const results = blocks.filter((_, index) => isResult(index)).map(({ result }) => result);
     const ends = results.flatMap(({ range, constant }) => (constant === null ? [] : [range.min, range.max]));

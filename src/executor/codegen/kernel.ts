@@ -18,6 +18,12 @@ export interface ColumnVariables {
   readonly dictionary: string;
 }
 
+export interface Captured<Result> {
+  readonly code: string;
+  readonly result: Result;
+  readonly hasCalls: boolean;
+}
+
 type Loop = (
   parameters: unknown[],
   arrays: NumberArray[],
@@ -80,7 +86,7 @@ export class Kernel {
   }
 
   /** Runs `generate`, and returns what it emitted instead of adding that to the loop. */
-  capture<Result>(generate: () => Result): { code: string; result: Result; hasCalls: boolean } {
+  capture<Result>(generate: () => Result): Captured<Result> {
     const [outer, callsBefore] = [this.lines, this.calls];
     this.lines = [];
     const result = generate();

@@ -8,6 +8,13 @@ import { type Expression, fingerprint } from "../../functions/expression";
 /** Up to this many, one pass over the rows is worth its length. */
 const MOST_IN_ONE_LOOP = 16;
 
+/** The first call on text that is made for an expression. It is likely to cost more than all the rest. */
+function firstTextCall(expression: Expression): Expression | undefined {
+  const { kind, operands } = expression;
+  const isOnText = kind === "call" && operands.some(({ kind, type }) => type.kind === "text" && kind !== "constant");
+  return operands.map(firstTextCall).find(Boolean) ?? (isOnText ? expression : undefined);
+}
+
 /** Deals `items` out to loops. Those that start from the same value stay together, so that it is computed once. */
 export function inShortLoops<Item>(
   items: readonly Item[],
@@ -16,7 +23,7 @@ export function inShortLoops<Item>(
   if (items.length <= MOST_IN_ONE_LOOP || items.flatMap(operandsOf).some(isVolatile)) return [items];
   const startOf = (item: Item): string => {
     const first = operandsOf(item).find(({ kind }) => kind !== "constant");
-    return first ? fingerprint(first) : "";
+    return first ? fingerprint(firstTextCall(first) ?? first) : "";
   };
   return [...Map.groupBy(items, startOf).values()];
 }

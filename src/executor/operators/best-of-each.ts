@@ -24,8 +24,13 @@ interface BestTask {
   readonly work: Work;
   readonly grouping: Grouping;
   readonly positions: number[];
-  /** A row's score is its key times `sign`, or `nullScore`. The least is best. */
-  readonly key: { readonly position: number; readonly sign: number; readonly nullScore: number };
+  /** A row's score is its key's leading lane times `sign`, or `nullScore`. The least is best. */
+  readonly key: {
+    readonly position: number;
+    readonly lanes: number;
+    readonly sign: number;
+    readonly nullScore: number;
+  };
   readonly keep: number;
 }
 
@@ -90,7 +95,7 @@ export function keepBestOfEach(
     const [picks, scores] = [scratch(Int32Array, rows.count), scratch(Float64Array, rows.count)];
     picks.set(rows.selected);
     const count = contend(
-      withLaneCount(lanes, 1)[0],
+      withLaneCount(lanes, key.lanes)[0],
       nulls,
       picks,
       groups,
@@ -118,14 +123,15 @@ export async function bestOfEach(execution: Execution, input: Pipeline, plan: Pl
   const { expression, descending, nullsFirst } = orderBy[0];
   const [key] = input.columnsFor(input.asKeys([expression]));
   const [{ position, shape }] = input.inputsOf([column(key)]).values();
-  if (key.type.kind === "text" ? !shape.dictionary : laneCountOf(key.type, shape.range) > 1) return input;
+  if (key.type.kind === "text" && !shape.dictionary) return input;
+  const lanes = laneCountOf(key.type, shape.range);
   const { columns } = plan.inputs[0];
   const waveRows = execution.tuning.operatorBytes / (GROUP_BYTES + keep * 8);
   const task = {
     grouping: { ...groupingOf(input, plan.partitionBy, []), expectedRows: Math.min(input.rows, waveRows) },
     positions: columns.map(({ id }) => input.positionOf(id)),
-    // A NULL may tie with an infinity, which only keeps a few more rows.
-    key: { position, sign: descending ? -1 : 1, nullScore: nullsFirst ? -Infinity : Infinity },
+    // A NULL may tie with an infinity, and long numbers in their leading lane, which only keeps a few more rows.
+    key: { position, lanes, sign: descending ? -1 : 1, nullScore: nullsFirst ? -Infinity : Infinity },
     keep,
   };
   const [keeper, held]: [Keeper, Held[]] = [new Keeper(execution), []];

@@ -38,7 +38,7 @@ export class GroupLoop {
     this.state = new GroupState(this.kernel, keys.length > 0, maxRows);
   }
 
-  /** Each expression is computed once, however many keys and totals use it. */
+  /** Keys and totals that use one expression get one value, even if it is random: a mean is a sum and a count. */
   operandsFor(expressions: readonly Expression[]): Operand[] {
     return expressions.map((expression) => {
       const operand = this.generated.get(fingerprint(expression)) ?? this.generator.generate(expression);

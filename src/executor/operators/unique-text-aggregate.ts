@@ -33,15 +33,16 @@ async function waveByWave(
     countRows((await grouped([[...rows]]))[0]) * WORTHWHILE_ROWS_PER_GROUP < countRows(rows);
   const waveRows = (execution.tuning.operatorBytes / 2) * (input.rows / input.sizeBytes(columns));
   const [keeper, groups] = [new Keeper(execution), Array.from({ length: PARTITIONS }, (): Held[] => [])];
-  let [partitions, repeats] = [new Partitions(execution), waveRows < input.rows ? undefined : false];
+  let partitions = new Partitions(execution);
+  let grouping: "undecided" | "each wave" | "at the end" = waveRows < input.rows ? "undecided" : "at the end";
   for await (const pieces of partitionedChunks(execution, input, columns, ["bytes"], waveRows)) {
     for (const piece of pieces) partitions.add(slicesOf(piece));
-    repeats ??= await repeatsIn(partitions.lists);
-    if (!repeats) continue;
+    if (grouping === "undecided") grouping = (await repeatsIn(partitions.lists)) ? "each wave" : "at the end";
+    if (grouping === "at the end") continue;
     for (const [index, held] of (await grouped(partitions.lists, keeper)).entries()) groups[index].push(...held);
     partitions = new Partitions(execution);
   }
-  if (!repeats) return (await grouped(partitions.lists)).flat();
+  if (grouping !== "each wave") return (await grouped(partitions.lists)).flat();
   // A key falls in the same partition in every wave.
   return (await aggregateLists(execution, merging(plan), plan.columns, groups, 0)).flat();
 }
