@@ -45,12 +45,12 @@ function agree(ours: string[], peers: unknown[]): boolean {
   return ours.length === peers.length && ours.every((cell, index) => isClose(Number(cell), Number(peers[index])));
 }
 
-/** The time with one thread over that with two, once each process has settled. */
+/** The best time with one thread over that with two, once each process has settled. */
 async function speedUp(engines: Engines, statement: string, warmMs: number): Promise<number> {
   const unsettled = 1 + Math.ceil(SETTLING_MS / warmMs);
   const settledMs = async (threads: string): Promise<number> => {
-    const { timesMs } = await engines.sct(statement.repeat(unsettled * 2 + 1), "--timer", "--threads", threads);
-    return median(timesMs.slice(unsettled));
+    const { timesMs } = await engines.sct(statement.repeat(unsettled * 3), "--timer", "--threads", threads);
+    return Math.min(...timesMs.slice(unsettled));
   };
   return (await settledMs("1")) / (await settledMs("2"));
 }
