@@ -82,14 +82,13 @@ export function keepBestOfEach(
   { work, grouping, positions, key, keep }: BestTask,
   thread: Thread,
 ): { chunk: number; batch: Batch }[] {
-  let groups = new Int32Array(0);
   let best: Float64Array = new Float64Array(0);
-  const table = new GroupTable(grouping, () => groups);
+  const table = new GroupTable(grouping, { notesGroups: true });
   const found: Contenders[] = [];
   runWork(work, thread, (rows) => {
     const known = best.length;
-    groups = scratch(Int32Array, rows.count);
     table.add(rows);
+    const groups = table.groupOfRow;
     best = withRoom(best, table.groups * keep).fill(Infinity, known);
     const { lanes, nulls } = rows.column(key.position);
     const [picks, scores] = [scratch(Int32Array, rows.count), scratch(Float64Array, rows.count)];

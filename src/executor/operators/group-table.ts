@@ -18,13 +18,14 @@ export class GroupTable {
   /** Every group's number is below this. */
   groups: number;
   readonly index: GroupIndex;
+  /** If the table notes them, the groups of the latest chunk's selected rows. It is that chunk's scratch memory. */
+  groupOfRow = new Int32Array(0);
   private readonly loops: GroupLoop[];
   private readonly keys: { output: Output; interner: Interner | null }[] = [];
   private readonly shapes: Shape[];
   private readonly finishers: Finish[];
 
-  /** With `groupOfRow`, each row's group is also written to the array that it gives for the chunk. */
-  constructor(grouping: Grouping, groupOfRow?: () => Int32Array) {
+  constructor(grouping: Grouping, { notesGroups = false } = {}) {
     const { keys, accumulations, expectedRows, isGapless } = grouping;
     const [own, ...others] = inShortLoops(accumulations, ({ operands }) => operands);
     const first = new GroupLoop(grouping);
@@ -43,14 +44,32 @@ export class GroupTable {
         ? new NumberedIndex(kernel, operands[0].parts[0], onNewGroup)
         : chooseIndex(kernel, words, onNewGroup, expectedRows);
     });
-    if (groupOfRow) kernel.emit(`${kernel.array(groupOfRow)}[index] = group;`);
+    if (notesGroups || others.length > 0)
+      kernel.emit(`${kernel.array((rows) => this.roomForGroups(rows))}[index] = group;`);
 
-    this.loops = [first, ...following(first, grouping, others)];
+    this.loops = [first, ...others.map((totals) => this.followingLoop(grouping, totals))];
     const finishers = new Map(this.loops.flatMap(({ finishers }) => [...finishers]));
     this.finishers = accumulations.map((total) => finishers.get(total) as Finish);
     this.shapes = operands.map(shapeOf);
     this.groups = isAddressed || keys.length === 0 ? this.index.maxGroups : 0;
     for (const { state } of this.loops) state.start(this.groups);
+  }
+
+  private roomForGroups({ count }: Rows): Int32Array {
+    this.groupOfRow = scratch(Int32Array, count);
+    return this.groupOfRow;
+  }
+
+  /** A loop for a further share of the totals. It runs after the first, which has noted each row's group. */
+  private followingLoop(grouping: Grouping, totals: readonly Total[]): GroupLoop {
+    const loop = new GroupLoop(grouping);
+    const { kernel } = loop;
+    loop.update(totals, (onNewGroup) =>
+      grouping.keys.length === 0
+        ? kernel.emit("const group = 0;")
+        : new NumberedIndex(kernel, `${kernel.array(() => this.groupOfRow)}[index]`, onNewGroup),
+    );
+    return loop;
   }
 
   /** Makes room for some more groups. */
@@ -93,23 +112,4 @@ export class GroupTable {
       return { ...vector, dictionary };
     });
   }
-}
-
-/** A loop for each further share of the totals. They run after `first`, and take each row's group from it. */
-function following({ kernel }: GroupLoop, grouping: Grouping, shares: (readonly Total[])[]): GroupLoop[] {
-  let groups = new Int32Array(0);
-  const makeRoom = ({ count }: Rows): Int32Array => {
-    groups = scratch(Int32Array, count);
-    return groups;
-  };
-  if (shares.length > 0) kernel.emit(`${kernel.array(makeRoom)}[index] = group;`);
-  return shares.map((totals) => {
-    const loop = new GroupLoop(grouping);
-    loop.update(totals, (onNewGroup) =>
-      grouping.keys.length === 0
-        ? loop.kernel.emit("const group = 0;")
-        : new NumberedIndex(loop.kernel, `${loop.kernel.array(() => groups)}[index]`, onNewGroup),
-    );
-    return loop;
-  });
 }

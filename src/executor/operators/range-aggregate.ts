@@ -2,7 +2,7 @@
  * Grouping for accumulators that need all of a group's rows at once, or in order, as a median does. Threads first sort
  * each chunk by the partitions of its keys. Then each takes whole partitions, which mostly fit the processor's cache.
  */
-import { allocateShared, BATCH_ROWS } from "../../columns/arrays";
+import { allocateShared } from "../../columns/arrays";
 import { bucketed } from "../../columns/buckets";
 import { concatBatches, countRows } from "../../columns/recode";
 import { type Batch, lasting, sliceBatch } from "../../columns/vector";
@@ -32,11 +32,10 @@ interface GroupsTask {
 function reduceBatch(batch: Batch, { columns, keys, accumulations }: GroupsTask, thread: Thread): Batch {
   const [input, groupOfRow] = [Pipeline.ofBatches(columns, [batch]), scratchFor(batch.rows)(Int32Array, batch.rows)];
   let done = 0;
-  const table = new GroupTable({ ...groupingOf(input, keys.map(column), []), isGapless: true }, () =>
-    groupOfRow.subarray(done, done + BATCH_ROWS),
-  );
+  const table = new GroupTable({ ...groupingOf(input, keys.map(column), []), isGapless: true }, { notesGroups: true });
   runWork(input.work(), thread, (rows) => {
     table.add(rows);
+    groupOfRow.set(table.groupOfRow, done);
     done += rows.count;
   });
   const groups = table.take();
