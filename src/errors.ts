@@ -83,6 +83,9 @@ export class SctError extends Error implements Notice {
   }
 }
 
+/** Whoever read our output has gone, as `head` does. That ends the program, and is no error. */
+export class OutputClosed extends Error {}
+
 /** Anything but an `SctError` is a bug. Its stack is shown only under `SCT_DEBUG`. */
 export function asReportable(error: unknown): SctError {
   if (error instanceof SctError) return error;

@@ -27,7 +27,8 @@ export interface Arguments {
   readonly path?: string;
   readonly configPath?: string;
   readonly memoryBytes?: number;
-  readonly dialect: (typeof DIALECTS)[number];
+  /** From the option, or else from the environment. */
+  readonly dialect?: (typeof DIALECTS)[number];
   readonly format?: Format;
   readonly header: boolean;
   readonly continueOnError: boolean;
@@ -39,7 +40,7 @@ export interface Arguments {
 const OPTIONS: Record<string, { short?: string; value?: string; help: string }> = {
   db: { short: "d", value: "DIR", help: "the database's folder, or :memory: (default ./sct_data)" },
   command: { short: "c", value: "SQL", help: "statements to run; may be repeated" },
-  dialect: { value: "NAME", help: "sct (the default) or sql" },
+  dialect: { value: "NAME", help: "sct or sql (default $SCT_DIALECT, the configuration's, or sct)" },
   format: { value: "NAME", help: `${FORMATS.join(", ")} (default table on a terminal, else csv)` },
   "no-header": { help: "leave out column names" },
   "continue-on-error": { help: "go on after a failed statement; the exit code is still 1" },
@@ -83,7 +84,7 @@ function choice<Choice extends string>(
   choices: readonly Choice[],
 ): Choice | undefined {
   if (value === undefined || choices.includes(value as Choice)) return value as Choice | undefined;
-  throw new UsageError(`--${name} must be one of ${choices.join(", ")}`);
+  throw new UsageError(`${name} must be one of ${choices.join(", ")}`);
 }
 
 const MAX_THREADS = 1024;
@@ -147,8 +148,10 @@ export function parseArguments(calledName: string, args: string[]): Arguments {
     path: given.get("db"),
     configPath: given.get("config"),
     memoryBytes: memoryBytes(given.get("memory-limit")),
-    dialect: choice("dialect", given.get("dialect"), DIALECTS) ?? "sct",
-    format: choice("format", given.get("format"), FORMATS),
+    dialect:
+      choice("--dialect", given.get("dialect"), DIALECTS) ??
+      choice("SCT_DIALECT", process.env.SCT_DIALECT || undefined, DIALECTS),
+    format: choice("--format", given.get("format"), FORMATS),
     header: !given.has("no-header"),
     continueOnError: given.has("continue-on-error"),
     timer: given.has("timer"),

@@ -38,7 +38,7 @@ export async function connect(
   const password = given || PGPASSWORD || (await askPassword(user));
   const client = await Client.connect(
     { host, port: Number(port), tlsMode, trustedPath: PGSSLROOTCERT },
-    { user, password, dialect: args.dialect, isReadOnly: args.readOnly, settings },
+    { user, password, dialect: args.dialect ?? "sct", isReadOnly: args.readOnly, settings },
   );
   return { client, address: `${host}:${port}` };
 }

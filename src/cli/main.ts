@@ -1,12 +1,13 @@
 /** The `sct` command. */
+
 import { basename } from "node:path";
 import { version } from "../../package.json";
-import type { Database } from "../database";
-import { asReportable, plural, SctError } from "../errors";
+import type { Configuration, Database } from "../database";
+import { asReportable, OutputClosed, plural, SctError } from "../errors";
 import { type Arguments, helpText, parseArguments, UsageError } from "./arguments";
 import { formatNotice } from "./notices";
 import { openDatabase, readConfiguration } from "./opening";
-import { Output, OutputClosed } from "./output";
+import { Output } from "./output";
 import { Reporter } from "./reporter";
 import { runSession, type Session, wantsShell } from "./session";
 import { Signals } from "./signals";
@@ -33,10 +34,10 @@ async function run(args: Arguments, style: Style, session: Session, place: strin
   return succeeded ? EXIT.success : EXIT.failure;
 }
 
-function runLocally(args: Arguments, database: Database, warmedShare: number): Promise<number> {
+function runLocally(args: Arguments, database: Database, { warmedShare, dialect }: Configuration): Promise<number> {
   const style = styleFor(args);
   const session = database.connect({
-    dialect: args.dialect,
+    dialect: args.dialect ?? dialect,
     mayReadInput: args.inputs.length > 0 && !args.inputs.some((input) => input.kind === "file" && input.path === "-"),
     moreSettings: settingsOf(style),
   });
@@ -68,7 +69,7 @@ async function main(args: Arguments): Promise<number> {
   // Closing syncs the commits that did not wait for the disk.
   signals.beforeLeaving(() => database.store.close());
   try {
-    return await (args.action === "check" ? check(database) : runLocally(args, database, configuration.warmedShare));
+    return await (args.action === "check" ? check(database) : runLocally(args, database, configuration));
   } finally {
     database.store.close();
   }

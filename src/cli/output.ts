@@ -1,9 +1,5 @@
 /** Standard output and standard error. Every byte is written, or the failure is reported. */
-import { writeSync } from "node:fs";
-import { systemCode, systemError } from "../errors";
-
-/** Whoever read our output has gone, as `head` does. That ends the program, and is no error. */
-export class OutputClosed extends Error {}
+import { writeAll } from "../database";
 
 const [STANDARD_OUTPUT, STANDARD_ERROR] = [1, 2];
 const BUFFER_BYTES = 64 * 1024;
@@ -21,7 +17,7 @@ export class Output {
   write(data: Uint8Array | string): void {
     const bytes = typeof data === "string" ? Buffer.from(data) : data;
     if (this.length + bytes.length > BUFFER_BYTES || this.failure) this.flush();
-    if (bytes.length > BUFFER_BYTES) this.writeAll(STANDARD_OUTPUT, bytes);
+    if (bytes.length > BUFFER_BYTES) writeAll(STANDARD_OUTPUT, bytes, this.awaitRoom);
     else {
       this.buffer.set(bytes, this.length);
       this.length += bytes.length;
@@ -33,28 +29,15 @@ export class Output {
     const { failure, length } = this;
     [this.failure, this.length] = [undefined, 0];
     if (failure) throw failure;
-    this.writeAll(STANDARD_OUTPUT, this.buffer.subarray(0, length));
+    writeAll(STANDARD_OUTPUT, this.buffer.subarray(0, length), this.awaitRoom);
   }
 
   /** Writes to standard error, after the results so far. If that fails, there is nowhere left to say so. */
   tell(text: string): void {
     this.flushQuietly();
     try {
-      this.writeAll(STANDARD_ERROR, Buffer.from(text));
+      writeAll(STANDARD_ERROR, Buffer.from(text), this.awaitRoom);
     } catch {}
-  }
-
-  private writeAll(handle: number, bytes: Uint8Array): void {
-    for (let written = 0; written < bytes.length; ) {
-      this.awaitRoom(handle);
-      try {
-        written += writeSync(handle, bytes, written);
-      } catch (error) {
-        // Whoever made the pipe may have set it not to block.
-        if (systemCode(error) === "EAGAIN") Bun.sleepSync(1);
-        else throw systemCode(error) === "EPIPE" ? new OutputClosed() : systemError("file", "write the output", error);
-      }
-    }
   }
 
   /** A result must not sit in the buffer while a later statement takes its time. */

@@ -60,6 +60,11 @@ export class Reporter implements Listener {
     lookOut();
   }
 
+  readonly standardOutput = (bytes: Uint8Array): void => {
+    this.progressLine?.clear();
+    this.output.write(bytes);
+  };
+
   columns(columns: readonly ResultColumn[]): void {
     this.result = columns;
   }

@@ -84,3 +84,10 @@ export function dateOf(timestamp: Exact): number {
 export function timeOf(timestamp: Exact): number {
   return Number(subtract(timestamp, multiply(dateOf(timestamp), NANOS_PER_DAY)));
 }
+
+/** Nanoseconds, rounded to some decimals of a second. The last moment of a day or of the calendar rounds down. */
+export function roundedTime(nanos: Exact, digits: number, max: Exact): Exact {
+  const unit = 10 ** (9 - digits);
+  const nearest = multiply(divideDown(add(nanos, Math.floor(unit / 2)), unit), unit);
+  return nearest > max ? subtract(nearest, unit) : nearest;
+}

@@ -31,10 +31,12 @@ function formatInterval(interval: Exact): string {
   return words.join(" ");
 }
 
-export function formatDecimal(value: Exact, scale: number): string {
+export function formatDecimal(value: Exact, scale: number, shownScale = scale): string {
   if (scale === 0) return String(value);
   const digits = String(value < 0 ? -value : value).padStart(scale + 1, "0");
-  return `${value < 0 ? "-" : ""}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
+  const fraction = digits.slice(-scale);
+  const shown = shownScale < scale ? fraction.replace(/0+$/, "").padEnd(shownScale, "0") : fraction;
+  return `${value < 0 ? "-" : ""}${digits.slice(0, -scale)}.${shown}`;
 }
 
 function formatDouble(value: number): string {
@@ -56,7 +58,7 @@ export function formatValue(type: Type, value: Value): string {
     case "boolean":
       return value ? "true" : "false";
     case "decimal":
-      return formatDecimal(value as Exact, type.scale);
+      return formatDecimal(value as Exact, type.scale, type.shownScale);
     case "float":
       return type.bits === 32 ? formatFloat(value as number) : formatDouble(value as number);
     case "date":

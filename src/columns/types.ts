@@ -32,6 +32,8 @@ export interface DecimalType {
   readonly scale: number;
   /** Made only of SCT's `1.5` literals: exact while it is computed, and a double once it is a result. */
   readonly floating?: boolean;
+  /** Its scale is only room for whatever digits come, so zeros after this many decimals are not written. */
+  readonly shownScale?: number;
 }
 
 export interface TextType {
@@ -57,6 +59,11 @@ export function integer(bits: IntegerType["bits"], signed = true): IntegerType {
 export function decimal(precision: number, scale: number, floating = false): DecimalType {
   const type: DecimalType = { kind: "decimal", precision: Math.min(precision, MAX_PRECISION), scale };
   return floating ? { ...type, floating } : type;
+}
+
+/** The same kind of decimal, with more digits before its point. */
+export function widened(type: DecimalType, precision: number): DecimalType {
+  return { ...type, precision: Math.min(precision, MAX_PRECISION) };
 }
 
 export const NULL: Type = { kind: "null" };

@@ -1,4 +1,5 @@
 /** `sct check`: reads the manifest, the log and every block of every table, and proves every key and index again. */
+
 import { allocateShared } from "../columns/arrays";
 import { quote, SctError, systemCode } from "../errors";
 import type { Store } from "../storage/store";
@@ -6,6 +7,7 @@ import { StoredSegment } from "../storage/stored-segment";
 import { type Catalog, liveRows, segmentsOfParts, type Table } from "../storage/table";
 import { checkIndexes } from "./check-indexes";
 import type { Database } from "./database";
+import { noDatabase } from "./failures";
 import { proveKeys } from "./writing/constraints";
 
 export interface CheckReport {
@@ -13,10 +15,6 @@ export interface CheckReport {
   /** Of the tables that are whole. */
   readonly rows: number;
   readonly faults: SctError[];
-}
-
-export function noDatabase(path: string): SctError {
-  return new SctError("storage", `there is no database at ${path}`, { hint: "name its folder with --db" });
 }
 
 /** The hint is left out, since all it would say is to run this check. */

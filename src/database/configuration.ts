@@ -1,7 +1,10 @@
 /** Reads a TOML configuration file. Every key is optional; a wrong type is an error, and an unknown key a warning. */
+
 import { readFileSync } from "node:fs";
 import { type Notice, nearest, quote, SctError, systemError } from "../errors";
+import type { Dialect } from "../functions/definition";
 import type { DatabaseOptions } from "./database";
+import { DIALECTS } from "./settings";
 
 /** Checks one key's value, and gives it back or says what it must be. */
 export interface Rule<Value> {
@@ -31,6 +34,10 @@ export const RULES = {
     expected: "a number of seconds above 0, and up to 2000000",
     accepts: (value) => typeof value === "number" && value > 0 && value <= 2e6,
   } as Rule<number>,
+  dialect: {
+    expected: DIALECTS.map(quote).join(" or "),
+    accepts: (value) => DIALECTS.includes(value as Dialect),
+  } as Rule<Dialect>,
   whole: wholeFrom(0),
   positive: wholeFrom(1),
 };
@@ -105,6 +112,7 @@ export class Section {
 
 export interface Configuration {
   readonly path?: string;
+  readonly dialect?: Dialect;
   readonly options: DatabaseOptions;
   /** The share of each index's height to read at the start of a shell or a server. */
   readonly warmedShare: number;
@@ -122,6 +130,7 @@ export function configurationOf(file: Section): Configuration {
   const [isWarmed, warmedShare] = [file.get("auto_cache", RULES.flag), file.get("auto_cache_ratio", RULES.share)];
   return {
     path: file.get("path", RULES.text),
+    dialect: file.get("dialect", RULES.dialect),
     options: {
       cacheLevel: file.get("max_cache_level", RULES.whole),
       tableCacheLevels: new Map(tables.keys.map((name) => [name, tables.get(name, RULES.whole) ?? 0])),

@@ -1,5 +1,5 @@
 /** Makes what a statement throws fit to be shown. */
-import { type Notice, SctError, type Span, SQL_STATES } from "../errors";
+import { asReportable, type Notice, OutputClosed, SctError, type Span, SQL_STATES } from "../errors";
 import type { Piece } from "../syntax/piece";
 
 export function located<Kind extends Notice>(notice: Kind, piece: Piece, fallback?: Span): Kind {
@@ -8,17 +8,18 @@ export function located<Kind extends Notice>(notice: Kind, piece: Piece, fallbac
   return notice;
 }
 
-/** Anything but a user's error or an exhausted resource is a bug, and is thrown on. */
+/** Anything but a user's error or an exhausted resource is a bug. That too fails only its own statement. */
 export function asUserError(error: unknown): SctError {
   if (error instanceof SctError) return error;
-  if (!(error instanceof RangeError)) throw error;
+  if (error instanceof OutputClosed) throw error;
+  if (!(error instanceof RangeError)) return asReportable(error);
   if (/call stack/i.test(error.message)) {
     return new SctError("limit", "the statement is nested too deeply", {
       hint: "split it into steps with temporary tables",
     });
   }
   if (/memory/i.test(error.message)) return new SctError("limit", "the statement needs more memory than there is");
-  throw error;
+  return asReportable(error);
 }
 
 export function failedTransaction(): SctError {
@@ -31,4 +32,8 @@ export function unfinishedTransaction(): SctError {
   return new SctError("transaction", "the input ended before commit, so the transaction was rolled back", {
     hint: "end the block with commit",
   });
+}
+
+export function noDatabase(path: string): SctError {
+  return new SctError("storage", `there is no database at ${path}`, { hint: "name its folder with --db" });
 }

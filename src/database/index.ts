@@ -29,6 +29,7 @@ export { type Batch, batchOf, rowAt, sliceBatch, type Vector, valueAt } from "..
 export { type Location, type Notice, SctError } from "../errors";
 export { CsvWriter } from "../formats/csv/writer";
 export type { Writer } from "../formats/format";
+export { writeAll } from "../formats/output-file";
 export { converter } from "../functions/convert";
 export type { Dialect } from "../functions/definition";
 export { makeVerifier, parseVerifier, type Verifier } from "../functions/strings/passwords";
@@ -42,10 +43,10 @@ export { Database, type DatabaseOptions, IN_MEMORY } from "./database";
 export { failedTransaction, unfinishedTransaction } from "./failures";
 export type { Listener, Outcome, Progress, ResultColumn } from "./listener";
 export { PERMISSIONS, type Permission } from "./permissions";
-export { numberParameter, Prepared } from "./prepared";
+export { checkSyntax, numberParameter, Prepared } from "./prepared";
 export { readScript } from "./script-file";
 export { DIALECTS, isOn, milliseconds, oneOf, type Setting, settingIn, wholeNumber } from "./settings";
-export { endsTooSoon, functionNames, helpWords, isTerminated, KEYWORDS, spell } from "./vocabulary";
+export { checkSeparated, endsTooSoon, functionNames, helpWords, isTerminated, KEYWORDS, spell } from "./vocabulary";
 
 /** Loaded on first use. */
 export function jsonWriters(): typeof import("../formats/json/writer") {

@@ -30,6 +30,8 @@ export interface Listener {
   progress?(progress: Progress): void;
   /** Ctrl-C also kills a pipe's writer, so what looks like the input's end may be an interrupt. This throws if it was. */
   confirmInput?(): void;
+  /** Takes what a statement writes to a file that is the program's standard output. */
+  readonly standardOutput?: (bytes: Uint8Array) => void;
   /** A result starts. Its rows follow, and then `finished` or `failed`. */
   columns(columns: readonly ResultColumn[]): void;
   /** The statement waits for a returned promise, so a slow reader holds it back. It ends early if that gives "enough". */

@@ -2,10 +2,12 @@
  * What a connection may do. A statement is checked by its kind before it starts, and then for each table and each file
  * as binding meets it, so those that a view reads count too. Whatever has not been granted is refused.
  */
+
 import { SctError } from "../errors";
 import { holdsNode } from "../planner/tree-search";
 import type { Alteration, Name, Statement } from "../syntax/tree";
 import type { Run } from "./run";
+import { DuplicateKey } from "./writing/constraints";
 
 export const PERMISSIONS = ["read", "write", "alter", "files"] as const;
 export type Permission = (typeof PERMISSIONS)[number];
@@ -73,6 +75,8 @@ const BLIND_ALTERATIONS: readonly Alteration["kind"][] = ["add", "drop", "rename
 
 /** A change whose conditions or new values depend on the old ones would let them be found out. */
 function readsItsTable(statement: Statement): boolean {
+  if (statement.kind === "reorder")
+    return statement.keys.some(({ expression }) => expression?.kind !== "column" && expression?.kind !== "literal");
   if (statement.kind === "alterTable")
     return statement.alterations.some(({ kind }) => !BLIND_ALTERATIONS.includes(kind));
   const isChange = statement.kind === "update" || statement.kind === "delete";
@@ -85,6 +89,12 @@ export function checkKind(granted: Granted, statement: Statement): void {
   for (const permission of NEEDS[statement.kind]) demand(granted, permission);
   if (filledBy(statement)) demand(granted, "write");
   if (readsItsTable(statement)) demand(granted, "read");
+}
+
+/** A duplicate key may be made of stored values, which its error must not show to one who may not read them. */
+export function withoutValues(granted: Granted, error: unknown): unknown {
+  if (!granted || granted.has("read") || !(error instanceof DuplicateKey)) return error;
+  return new SctError("constraint", `duplicate value in ${error.subject}`, error);
 }
 
 /** The lock comes first, so that the table cannot be dropped between this and the statement. */

@@ -1,6 +1,8 @@
 /** One statement whose parameters are still to come, and what can be known of it before it runs. */
+
 import { NULL, TEXT, type Type } from "../columns/types";
 import { SctError } from "../errors";
+import type { Dialect } from "../functions/definition";
 import { literal } from "../planner/literals";
 import { parseStatements } from "../syntax/parser";
 import type { Parameter, Piece } from "../syntax/piece";
@@ -24,6 +26,24 @@ function locating(error: unknown, piece: Piece): SctError {
 export function numberParameter(text: string): Parameter | undefined {
   const [, sign, digits] = /^\s*([-+]?)((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*$/i.exec(text) ?? [];
   return digits === undefined ? undefined : literal({ kind: "number", value: digits }, "sql", sign);
+}
+
+function mayChangeDialect(statement: Statement): boolean {
+  if (statement.kind !== "set") return statement.kind === "exec" || statement.kind === "discard";
+  return ["dialect", "all"].includes(statement.name.text.toLowerCase());
+}
+
+/** Fails if one of several statements does not parse, as far as their dialect is known before they run. */
+export function checkSyntax(source: string, text: string, dialect: Dialect): void {
+  if (!/;\s*\S/.test(text)) return;
+  const script = Script.of(source, text);
+  for (let piece = script.next(dialect); piece; piece = script.next(dialect)) {
+    try {
+      if (parseStatements(piece).some(mayChangeDialect)) return;
+    } catch (error) {
+      throw locating(error, piece);
+    }
+  }
 }
 
 export class Prepared {
@@ -90,6 +110,8 @@ export class Prepared {
         return await withFiles(run, async () => bindOnly(run, statement));
       } catch (error) {
         throw locating(error, piece);
+      } finally {
+        run.takeWarnings();
       }
     });
   }

@@ -10,6 +10,7 @@ import { atMostOneRow } from "../executor/one-row";
 import { STANDARD_INPUT } from "../formats/byte-source";
 import { toDouble } from "../functions/convert";
 import { evaluate } from "../functions/evaluate";
+import { takeWarnings } from "../functions/warnings";
 import { bindAlone } from "../planner/binder";
 import { Context, type Environment, type FileTable } from "../planner/context";
 import type { Plan } from "../planner/plan";
@@ -49,11 +50,14 @@ export function proseColumn(name: string): ResultColumn {
   return { name, type: TEXT, isProse: true };
 }
 
+let lastWarningKey = 0;
+
 export class Run implements Environment {
   readonly context: Context;
   readonly execution: Execution;
   readonly files: FileSystem;
   private fileTables?: FileTables;
+  private key?: string;
 
   constructor(
     readonly connection: Connection,
@@ -67,8 +71,22 @@ export class Run implements Environment {
     this.files = connection.execution.files;
   }
 
-  table(name: Name): Table {
+  checkReadable(): void {
     demand(this.connection.options.permissions, "read");
+  }
+
+  warningKey(): string {
+    this.key ??= String(++lastWarningKey);
+    return this.key;
+  }
+
+  /** Those that functions have left, and that nobody has taken. */
+  takeWarnings(): Notice[] {
+    return this.key ? takeWarnings(this.key) : [];
+  }
+
+  table(name: Name): Table {
+    this.checkReadable();
     return this.transaction.require(name);
   }
 
@@ -77,7 +95,8 @@ export class Run implements Environment {
   }
 
   tables(): { table: Table; isTemporary: boolean }[] {
-    demand(this.connection.options.permissions, "read");
+    this.checkReadable();
+    this.transaction.checkExists();
     return (["temporary", "lasting"] as const).flatMap((lifetime) =>
       [...this.transaction.catalog(lifetime).values()]
         .filter(({ schema }) => !schema.isColumnType)

@@ -2,6 +2,7 @@
  * One transaction's view of the tables. It reads a snapshot, and becomes the database's only writer before it changes
  * a lasting table. Changes make a private catalog, so rolling back is just forgetting that.
  */
+
 import { quote, SctError, SQL_STATES } from "../errors";
 import type { Execution } from "../executor/execution";
 import { checkInterrupt } from "../executor/work";
@@ -11,6 +12,7 @@ import type { SegmentHome } from "../storage/store";
 import type { Catalog, Table } from "../storage/table";
 import type { Name } from "../syntax/tree";
 import type { Database } from "./database";
+import { noDatabase } from "./failures";
 import type { Settings } from "./settings";
 import { foldJournal } from "./writing/compaction";
 
@@ -69,9 +71,17 @@ export class Transaction {
     return catalog.get(names[0]);
   }
 
+  /** A folder that is missing is a new database, unless nothing may be written: then its name is mistyped. */
+  checkExists(): void {
+    const { options, store, path } = this.database;
+    if (options.readOnly && this.current("lasting") && !store.exists && this.current("temporary").size === 0)
+      throw noDatabase(path);
+  }
+
   require(name: Name): Table {
     const table = this.findIn(this.lifetimeOf(name), name);
     if (table && !table.schema.isColumnType) return table;
+    this.checkExists();
     const { scope } = name;
     const known = (scope ? [this.lifetimeOf(name)] : (["temporary", "lasting"] as const))
       .flatMap((lifetime) => [...this.current(lifetime).values()])

@@ -1,9 +1,11 @@
 /** What an editor needs to know of the language: its words, and whether a statement is all there. */
+
 import { SctError } from "../errors";
 import type { Dialect } from "../functions/definition";
 import { allFunctions } from "../functions/registry";
 import { parseStatements } from "../syntax/parser";
 import { Script } from "../syntax/script";
+import type { Statement } from "../syntax/tree";
 
 export { spell } from "../planner/names";
 export { KEYWORDS } from "../syntax/generated/recipes";
@@ -36,5 +38,41 @@ export function endsTooSoon(text: string, dialect: Dialect): boolean {
   } catch (error) {
     if (!(error instanceof SctError)) throw error;
     return (error.span?.start ?? 0) >= piece.shape.trimEnd().length;
+  }
+}
+
+const CHANGES: readonly Statement["kind"][] = [
+  "insert",
+  "update",
+  "delete",
+  "truncate",
+  "sync",
+  "load",
+  "createTable",
+  "alterTable",
+  "drop",
+];
+
+/**
+ * At a prompt, a change that runs on into another statement is more likely one that was given up half-typed than one
+ * whose semicolon was left out. Any other fault is left for running the text to find.
+ */
+export function checkSeparated(source: string, text: string, dialect: Dialect): void {
+  const script = Script.of(source, text);
+  for (let piece = script.next(dialect); piece; piece = script.next(dialect)) {
+    let statements: Statement[] = [];
+    try {
+      statements = parseStatements(piece);
+    } catch (error) {
+      if (!(error instanceof SctError)) throw error;
+    }
+    const isChange = (each: Statement): boolean =>
+      CHANGES.includes(each.kind) || (each.kind === "query" && "into" in each.first && each.first.into !== undefined);
+    const next = statements.find((_, index) => index > 0 && isChange(statements[index - 1]));
+    if (!next) continue;
+    throw new SctError("syntax", "another statement starts here, with no semicolon after the change before it", {
+      hint: "nothing was run; end the change with ; or leave it out",
+      location: piece.locate({ start: next.start, end: next.start }),
+    });
   }
 }

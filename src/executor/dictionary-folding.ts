@@ -62,7 +62,7 @@ export function foldDictionaries(
   return substitute(expression, (node) => {
     const id = node.operands.length > 0 ? soleTextColumn(node) : undefined;
     const found = id === undefined ? undefined : dictionaryOf(id);
-    if (id === undefined || !found) return undefined;
+    if (id === undefined || !found || entryCount(found.dictionary) === 0) return undefined;
     try {
       const table = evaluateOnEntries(node, id, found.dictionary, found.nullable);
       return { kind: "lookup", table, bounds: measure(table), type: node.type, operands: [column({ id, type: TEXT })] };

@@ -1,4 +1,6 @@
 /** Turns a plan into a pipeline, running whatever has to finish first. */
+
+import { countRows } from "../columns/recode";
 import type { Batch } from "../columns/vector";
 import { assert } from "../errors";
 import { column } from "../functions/expression";
@@ -15,7 +17,7 @@ import { bestOfEach } from "./operators/best-of-each";
 import { expand } from "./operators/expand";
 import { type KeyedOperator, withinMemory } from "./operators/in-partitions";
 import { limit } from "./operators/limit";
-import { recurse } from "./operators/recursion";
+import { Recursion } from "./operators/recursion";
 import { sieve } from "./operators/sieve";
 import { sort } from "./operators/sort";
 import { window } from "./operators/window";
@@ -25,7 +27,17 @@ import { Source } from "./source";
 
 export type Watcher = (plan: Plan, pipeline: Pipeline, elapsedMs: number) => void;
 
+/** How many rows a limit asks of the recursion beneath it. */
+interface Demand {
+  rows: number;
+  recursion?: Recursion;
+}
+
+/** Small, since a recursion's values may grow with each round. */
+const DEMAND_GROWTH = 1.25;
+
 class Executor {
+  private readonly demands = new Map<number, Demand>();
   /** The rows that each `reference` stands for. */
   private readonly named = new Map<number, { columns: readonly Column[]; batches: Held[] }>();
 
@@ -116,7 +128,7 @@ class Executor {
       case "sort":
         return finished(await sort(execution, await open(0), plan, plan.runRows));
       case "limit":
-        return finished(await limit(execution, await open(0), plan));
+        return finished(await this.limited(plan, async () => limit(execution, await open(0), plan)));
       case "sieve":
         return Pipeline.ofBatches(plan.inputs[0].columns, await sieve(execution, await open(0), plan));
       case "union": {
@@ -137,15 +149,32 @@ class Executor {
         this.named.set(plan.name, { columns: plan.inputs[0].columns, batches: await this.hold(plan.inputs[0]) });
         return open(1);
       case "recursion":
-        return finished(
-          await recurse(execution, plan, await this.collect(plan.inputs[0]), (batches) => {
-            this.named.set(plan.name, { columns: plan.columns, batches });
-            return this.collect(plan.inputs[1]);
-          }),
-        );
+        return finished(await this.recursive(plan));
       case "reference":
         return finished(this.referenced(plan));
     }
+  }
+
+  /** How many rows of a recursion a limit needs shows only once they have passed the filters, so it tries ever more. */
+  private async limited(plan: PlanOf<"limit">, attempt: () => Promise<Held[]>): Promise<Held[]> {
+    if (plan.recursion === undefined) return attempt();
+    const demand: Demand = { rows: plan.offset + plan.count };
+    this.demands.set(plan.recursion, demand);
+    for (;;) {
+      const [batches, { recursion }] = [await attempt(), demand];
+      if (!recursion || recursion.isFinished || countRows(batches) >= plan.count) return batches;
+      if (recursion.failure) throw recursion.failure;
+      demand.rows = Math.ceil(recursion.rows * DEMAND_GROWTH);
+    }
+  }
+
+  private async recursive(plan: PlanOf<"recursion">): Promise<Batch[]> {
+    const demand = this.demands.get(plan.name) ?? { rows: Infinity };
+    demand.recursion ??= new Recursion(this.execution, plan.distinct, await this.collect(plan.inputs[0]), (batches) => {
+      this.named.set(plan.name, { columns: plan.columns, batches });
+      return this.collect(plan.inputs[1]);
+    });
+    return demand.recursion.upTo(demand.rows);
   }
 
   private referenced({ name, columns }: PlanOf<"reference">): Held[] {

@@ -15,9 +15,10 @@ export class LoadColumn {
   isInferred: boolean;
   notation: number;
   isSettled: boolean;
-  /** The next three are as in `ColumnSummary`. */
+  /** The next four are as in `ColumnSummary`. */
   doubt?: Doubt;
   example?: readonly [string, string];
+  rounded?: string;
   culprit?: string;
 
   constructor(
@@ -45,6 +46,7 @@ export class LoadColumn {
       if (this.isInferred) this.type = widest(this.type, block.type);
       this.isSettled ||= block.isSettled;
       this.example ??= block.example;
+      this.rounded ??= block.rounded;
       this.culprit ??= block.culprit;
     }
     if (block.doubt && isGraver(block.doubt.text, this.doubt?.text))
@@ -54,7 +56,7 @@ export class LoadColumn {
   /** Every block that this makes a difference to will be read again. */
   restart(notation: number): void {
     this.notation = notation;
-    this.example = undefined;
+    this.example = this.rounded = undefined;
     if (this.isInferred && this.type.kind !== "text") this.type = NULL;
   }
 

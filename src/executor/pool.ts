@@ -2,8 +2,10 @@
  * Worker threads, started when first needed and then reused. A task goes to whichever is free. Each connection may
  * keep `size` of them busy, so one with a long statement makes the others share the cores, but not wait.
  */
+
 import { allocateShared } from "../columns/arrays";
 import { type ErrorKind, SctError } from "../errors";
+import { addWarnings, type Warnings } from "../functions/warnings";
 
 export interface Request {
   readonly task: string;
@@ -19,7 +21,7 @@ export function claims({ claim }: Request): boolean {
   return !claim || Atomics.exchange(claim, 0, 1) === 0;
 }
 
-export type Reply =
+export type Reply = { readonly warnings?: Warnings } & (
   | { readonly output: unknown }
   | {
       readonly failure: {
@@ -28,7 +30,8 @@ export type Reply =
         readonly hint?: string;
         readonly sqlState?: string;
       };
-    };
+    }
+);
 
 interface Job {
   readonly request: Request;
@@ -161,6 +164,7 @@ export class Pool {
     this.favourite ??= worker;
     worker.onmessage = ({ data }: MessageEvent<Reply>) => {
       const job = this.release(worker, 0);
+      if (data.warnings) addWarnings(data.warnings);
       if ("output" in data) return job.resolve(data.output);
       const { kind, message, ...details } = data.failure;
       job.reject(kind ? new SctError(kind, message, details) : new Error(message));

@@ -1,6 +1,8 @@
 /** The entry point of a worker thread. */
+
 import { choosePages } from "../columns/large-pages";
 import { SctError } from "../errors";
+import { takeAllWarnings } from "../functions/warnings";
 import { postLookout } from "../lookout";
 import { diskFileSystem } from "../storage/file-system";
 import { relieveMemory } from "./memory";
@@ -27,7 +29,7 @@ function answer({ task, input, interrupt }: Request): Reply {
 self.onmessage = ({ data }: MessageEvent<Request>) => {
   if (!claims(data)) return;
   choosePages(data.memoryBytes);
-  self.postMessage(answer(data));
+  self.postMessage({ ...answer(data), warnings: takeAllWarnings() });
   // By then the task's input and output are garbage too.
   setImmediate(relieveMemory, data.memoryBytes);
 };

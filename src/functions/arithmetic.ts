@@ -1,4 +1,5 @@
 /** The operators on numbers. Integers and decimals are exact, and a result beyond its type is an error. */
+
 import {
   add,
   divide,
@@ -25,6 +26,7 @@ import {
   TEXT,
   type Type,
   typeName,
+  widened,
 } from "../columns/types";
 import { SctError, SQL_STATES } from "../errors";
 import { asDecimal, commonType } from "./common-type";
@@ -110,16 +112,15 @@ function onNumbers(operator: Operator, types: readonly Type[]): Implementation |
   if (common.kind === "float") return implement(operator, [common, common], common);
   if (common.kind !== "decimal") return implement(operator, [wholeType(types), wholeType(types)], wholeType(types));
   if (operator.symbol !== "*" && operator.symbol !== "/") {
-    return implement(operator, [common, common], decimal(common.precision + 1, common.scale, common.floating));
+    return implement(operator, [common, common], widened(common, common.precision + 1));
   }
   const [left, right] = types.map(asDecimal);
   if (operator.symbol === "/" || left.scale + right.scale > MAX_PRECISION / 2)
     return implement(operator, [DOUBLE, DOUBLE], DOUBLE);
-  return implement(
-    operator,
-    [left, right],
-    decimal(left.precision + right.precision, left.scale + right.scale, common.floating),
-  );
+  return implement(operator, [left, right], {
+    ...decimal(left.precision + right.precision, left.scale + right.scale, common.floating),
+    shownScale: common.shownScale,
+  });
 }
 
 const PLUS: Operator = { symbol: "+", exact: add, float: (left, right) => left + right };

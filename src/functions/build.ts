@@ -130,6 +130,12 @@ function readBeside(text: Expression, other: Expression): Expression {
   return convert(text, type, isConstant(text) || isConstant(other) ? "compare" : "try_cast");
 }
 
+/** The value by which another is equal to this one, or sorts beside it: `30 days` and `1 month` have the same. */
+export function asCompared(value: Expression): Expression {
+  const isDone = value.type.kind !== "interval" || (value.kind === "call" && value.name === "interval length");
+  return isDone ? value : call("interval length", value);
+}
+
 /** Converts two operands so that their values can be compared directly. */
 export function comparable(left: Expression, right: Expression): [Expression, Expression] {
   const [leftType, rightType] = [left.type, right.type];
@@ -169,7 +175,7 @@ export function wholeBeside(other: Expression, operand: Expression): Expression 
 /** A constant goes on the right, where chunk skipping and code generation look for it. */
 export function compare(operator: Comparison, left: Expression, right: Expression): Expression {
   if (isConstant(left) && !isConstant(right)) return compare(MIRRORED[operator], right, left);
-  const operands = comparable(left, wholeBeside(left, right));
+  const operands = comparable(left, wholeBeside(left, right)).map(asCompared);
   if (operands.some((operand) => isConstant(operand) && operand.value === null)) return constant(BOOLEAN, null);
   return make({ kind: "compare", operator }, BOOLEAN, operands);
 }
@@ -178,7 +184,7 @@ export function isNull(operand: Expression): Expression {
   return make({ kind: "isNull" }, BOOLEAN, [operand]);
 }
 
-/** Equality under which NULL is the same as NULL, and different from every value. */
+/** Identity, under which NULL is the same as NULL, and different from every value. */
 export function isSame(left: Expression, right: Expression): Expression {
   if (isConstant(left) && !isConstant(right)) return isSame(right, left);
   if (isConstant(right) && right.value === null) return isNull(left);

@@ -41,7 +41,9 @@ function commonNumber(left: Type, right: Type): Type {
   const [one, other] = [asDecimal(left), asDecimal(right)];
   const scale = Math.max(one.scale, other.scale);
   const wholeDigits = Math.max(one.precision - one.scale, other.precision - other.scale);
-  return decimal(wholeDigits + scale, scale, one.floating && other.floating);
+  const type = decimal(wholeDigits + scale, scale, one.floating && other.floating);
+  const shownScale = Math.max(one.shownScale ?? one.scale, other.shownScale ?? other.scale);
+  return shownScale < scale ? { ...type, shownScale } : type;
 }
 
 /** Undefined if there is none. Text meets a date or a time by being read as one. */

@@ -101,6 +101,8 @@ export interface AggregateFunction extends Documentation {
   readonly takesOrderedValue?: boolean;
   /** The function of one row that its name means when it is given several operands. */
   readonly ofSeveral?: string;
+  /** It counts NULLs unless its call says `ignore nulls`. */
+  readonly treatsNulls?: true;
   /** It counts each distinct value once, as if the call said `distinct`. */
   readonly isDistinct?: boolean;
   /** The plain way to write an accumulator: from each operand's values, in the rows where the first is not NULL. */
@@ -121,6 +123,7 @@ export interface WindowContext extends AggregateContext {
 export interface WindowFunction extends Documentation {
   readonly kind: "window";
   expand(operands: readonly Expression[], context: WindowContext): Expression | undefined;
+  readonly treatsNulls?: true;
   /** A result for each row of a partition, from each operand's values there. Its frame must end at the current row. */
   label?(columns: never[][]): Value[];
 }

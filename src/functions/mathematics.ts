@@ -1,4 +1,5 @@
 /** Rounding, powers and trigonometry. A result that is not a number, such as `sqrt(-1)`, is NULL. */
+
 import {
   divide,
   divideDown,
@@ -20,6 +21,7 @@ import {
   MAX_PRECISION,
   scaleOf,
   type Type,
+  widened,
 } from "../columns/types";
 import { overflowCheck, wholeType } from "./arithmetic";
 import { call, cast, isConstant } from "./build";
@@ -110,10 +112,7 @@ function toDigits(documentation: Documentation, threshold: number, shrink: typeo
         return taking([DOUBLE, BIGINT], DOUBLE, (value: number, digits: Exact) =>
           roundDouble(value, digits, threshold),
         );
-      return roundExact(
-        type.kind === "decimal" ? decimal(MAX_PRECISION, type.scale, type.floating) : wholeType([type]),
-        shrink,
-      );
+      return roundExact(type.kind === "decimal" ? widened(type, MAX_PRECISION) : wholeType([type]), shrink);
     }),
   ];
 }

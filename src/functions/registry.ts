@@ -1,4 +1,5 @@
 /** Every function and operator, by name. To add one, write its definition in the file for its subject. */
+
 import { assert } from "../errors";
 import { orderedAggregates } from "./aggregates/ordered";
 import { runningFunctions } from "./aggregates/running";
@@ -11,9 +12,11 @@ import { ARITHMETIC } from "./arithmetic";
 import { cConversions } from "./c-conversions";
 import { clusterings } from "./clustering/clusters";
 import { CONDITIONALS } from "./conditionals";
+import { CONVERSION_CHECKS } from "./conversion-checks";
 import { CONVERSIONS } from "./conversions";
 import { dateDistances } from "./dates/distances";
 import { dateFormatting } from "./dates/formatting";
+import { intervalFunctions } from "./dates/intervals";
 import { dateMaking } from "./dates/making";
 import { nanosecondsAfter } from "./dates/operators";
 import { dateParts } from "./dates/parts";
@@ -39,7 +42,7 @@ import { textFunctions } from "./text";
 /** The headings of the reference. A name is sought from the top, so the most used come first. */
 const SUBJECTS: Record<string, () => readonly FunctionDefinition[]> = {
   Arithmetic: () => ARITHMETIC,
-  Conversion: () => CONVERSIONS,
+  Conversion: () => [...CONVERSIONS, ...CONVERSION_CHECKS],
   Conditions: () => CONDITIONALS,
   Aggregates: () => AGGREGATES,
   Patterns: () => PATTERNS,
@@ -57,6 +60,7 @@ const SUBJECTS: Record<string, () => readonly FunctionDefinition[]> = {
     ...dateFormatting(),
     timeSeries(),
     nanosecondsAfter(),
+    ...intervalFunctions(),
   ],
   "Conversion as in C": cConversions,
   "Regular expressions and likeness": () => [...regularExpressions(), ...similarity(), ...simpleMatching()],

@@ -1,4 +1,5 @@
 /** Functions on text. Positions and lengths are in characters, counted from 1. */
+
 import type { Exact } from "../columns/exact";
 import { countCharacters } from "../columns/text";
 import { BIGINT, TEXT } from "../columns/types";
@@ -7,7 +8,7 @@ import { call, caseOf, isNull, sharing } from "./build";
 import { coalesce } from "./conditionals";
 import { type Documentation, type FunctionDefinition, type ScalarFunction, scalar } from "./definition";
 import { constant } from "./expression";
-import { about, macro, taking } from "./shorthand";
+import { about, internal, macro, taking } from "./shorthand";
 
 const SURROGATE = /[\ud800-\udfff]/;
 const MAX_MADE_CHARACTERS = 50_000_000;
@@ -37,6 +38,11 @@ function indexAt(text: string, position: Exact): number {
 function substring(text: string, position: Exact, length: Exact = Infinity): string {
   const from = indexAt(text, position);
   return cut(text, from, from + Number(length));
+}
+
+/** Both ends are included, and a negative one counts from the end. */
+function sliceOf(text: string, first: Exact, last: Exact): string {
+  return cut(text, indexAt(text, first), indexAt(text, last) + 1);
 }
 
 function splice(text: string, position: Exact, length: Exact, insert: string): string {
@@ -148,6 +154,11 @@ export function textFunctions(): FunctionDefinition[] {
       { parameters: [TEXT, BIGINT], returns: TEXT, evaluate: substring },
       { parameters: [TEXT, BIGINT, BIGINT], returns: TEXT, evaluate: substring },
     ),
+    scalar(
+      internal("element of text"),
+      taking([TEXT, BIGINT], TEXT, (text: string, at: Exact) => sliceOf(text, at, at)),
+    ),
+    scalar(internal("slice of text"), taking([TEXT, BIGINT, BIGINT], TEXT, sliceOf)),
     scalar(
       {
         name: "replace",

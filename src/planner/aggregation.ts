@@ -1,9 +1,10 @@
 /** Collects the aggregates of one grouping while its expressions are bound, and then plans them. */
+
 import { BIGINT, type Type } from "../columns/types";
 import type { AccumulatorName } from "../functions/definition";
 import { column, constant, type Expression, fingerprint, idsOf, substitute } from "../functions/expression";
 import type { Context } from "./context";
-import { aggregate, computed, kept, ordered, project, stacked, uniqueColumns } from "./operators";
+import { computed, grouping, kept, ordered, project, stacked, uniqueColumns } from "./operators";
 import type { Accumulation, Column, Computed, OrderKey, Plan } from "./plan";
 import { share } from "./sharing";
 
@@ -157,7 +158,7 @@ export class Aggregation implements Accumulating {
 
   private planSet(input: Plan, keys: readonly Computed[]): Plan {
     const plans = [...this.branches.values()].map((branch) => this.planBranch(input, keys, branch));
-    if (plans.length === 0) plans.push(aggregate(input, keys, []));
+    if (plans.length === 0) plans.push(grouping(this.context, input, keys, []));
     for (const { result, plan } of this.ownBranches) {
       const rows = plan(keys.map(({ expression }) => expression));
       const named = [...keys, result].map(({ id, type }, at) => ({ id, type, expression: column(rows.columns[at]) }));
@@ -168,11 +169,13 @@ export class Aggregation implements Accumulating {
 
   private planBranch(input: Plan, keys: readonly Computed[], { distinctOn, orderBy, accumulations }: Branch): Plan {
     const { context } = this;
-    if (distinctOn.length === 0) return aggregate(ordered(context, input, orderBy), keys, [...accumulations.values()]);
+    if (distinctOn.length === 0)
+      return grouping(context, ordered(context, input, orderBy), keys, [...accumulations.values()]);
     const values = distinctOn.map((expression) => computed(context, expression));
     const overValues = replacing(values);
-    const once = aggregate(input, uniqueColumns([...keys, ...values]), []);
-    return aggregate(
+    const once = grouping(context, input, uniqueColumns([...keys, ...values]), []);
+    return grouping(
+      context,
       ordered(
         context,
         once,
@@ -203,7 +206,8 @@ export class Aggregation implements Accumulating {
         results: [result],
       }),
     );
-    return aggregate(
+    return grouping(
+      this.context,
       rows,
       keys.map((key, index) => ({ ...key, expression: column(rows.columns[index]) })),
       picks,

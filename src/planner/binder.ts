@@ -1,7 +1,8 @@
 /** Turns an expression's syntax tree into a typed expression. */
-import { BIGINT, BOOLEAN, NULL, TEXT } from "../columns/types";
-import { at, SctError } from "../errors";
-import { and, call, caseOf, cast, compare, condition, isConstant, not, sharing, tryCast } from "../functions/build";
+
+import { BIGINT, BOOLEAN, NULL, TEXT, typeName } from "../columns/types";
+import { at, SctError, type Span, unsupported } from "../errors";
+import { and, call, caseOf, cast, compare, condition, isConstant, not, sharing } from "../functions/build";
 import { evaluate, isVolatile } from "../functions/evaluate";
 import { column, constant, type Expression } from "../functions/expression";
 import { anyOf } from "../functions/membership";
@@ -9,13 +10,13 @@ import type { ExpressionNode, Name, NodeOf, RowPick } from "../syntax/tree";
 import type { Accumulating } from "./aggregation";
 import type { Block } from "./block";
 import { applyFunction, bindCall } from "./calls";
+import { bindCast } from "./casts";
 import { bindRelation, bindTests } from "./comparisons";
 import type { Context } from "./context";
 import { literal, literalAt } from "./literals";
-import { matchName, spell } from "./names";
+import { BARE_FUNCTIONS, bindCompared, bindQuoted, keyMeant, quotedName } from "./quoted-text";
 import { Scope } from "./scope";
 import { bindSubquery } from "./subqueries/binding";
-import { typeOf } from "./type-names";
 import type { Windows } from "./windows";
 
 /** Binds a call that means something else in some clause. Undefined for any other. */
@@ -41,10 +42,13 @@ export interface Clause {
   pick?(node: RowPick): Expression;
   /** What a name means if no column has it. */
   alias?(name: Name): ExpressionNode | undefined;
+  /** The columns that text in double quotes stands for, since the select has them so as keys. */
+  readonly quotedKeys?: readonly string[];
+  /** The values that an update stores as they are. */
+  readonly assigned?: readonly ExpressionNode[];
+  /** An `ignore nulls` that follows an operand's call, and belongs to the call around it. */
+  readonly claimedNulls?: Span;
 }
-
-/** The standard writes these without brackets. A column of the same name comes first. */
-const BARE_FUNCTIONS = ["current_user", "session_user", "current_schema", "current_catalog"];
 
 export class Binder {
   /** Above 0 inside a branch that may never be taken, and so may hold a constant that fails. */
@@ -87,16 +91,17 @@ export class Binder {
     }
   }
 
-  /** Binds an operand that is compared with `other`. Double quotes around a value are then no likely mistake. */
-  bindBeside(node: ExpressionNode, other: ExpressionNode): Expression {
-    if (node.kind !== "literal" || other.kind === "literal") return this.bind(node);
-    return at(node, () => literalAt(this.context.piece, node));
+  /** Binds a key of sorting or partitioning. */
+  key(node: ExpressionNode): Expression {
+    return this.bind(keyMeant(this, node));
   }
 
   private build(node: ExpressionNode, isTest: boolean): Expression {
     switch (node.kind) {
-      case "literal":
-        return this.literal(node);
+      case "literal": {
+        const name = quotedName(this.context, node);
+        return name ? bindQuoted(this, name) : literalAt(this.context.piece, node);
+      }
       case "null":
         return constant(NULL, null);
       case "boolean":
@@ -109,6 +114,7 @@ export class Binder {
       case "chain":
         return node.links.reduce((left, link) => {
           const right = this.bind(link.operand);
+          if (link.operator === "^") this.doubtCaret(left, right, link);
           return at(link, () => call(link.operator, left, right));
         }, this.bind(node.first));
       case "relation":
@@ -118,7 +124,9 @@ export class Binder {
       case "unary":
         return this.unary(node);
       case "cast":
-        return (node.isTry ? tryCast : cast)(this.bind(node.operand), typeOf(this.context, node.type));
+        return bindCast(this.context, this.bind(node.operand), node);
+      case "subscript":
+        return this.subscript(node);
       case "case":
         return this.choice(node);
       case "call":
@@ -141,21 +149,6 @@ export class Binder {
     }
   }
 
-  private literal(node: ExpressionNode): Expression {
-    const { piece, environment } = this.context;
-    const lift = piece.literalAt(node);
-    const [field] = lift.kind === "quoted" ? matchName(lift.value, this.clause.scope.fields, ({ name }) => name) : [];
-    if (field) {
-      const hint = `for the column, write [${field.name}]; for text, single quotes need no warning`;
-      environment.warn({
-        message: `${piece.textOf(node)} is text here, not the column ${spell(field.name)}`,
-        hint,
-        span: node,
-      });
-    }
-    return literalAt(piece, node);
-  }
-
   private column({ name, table }: NodeOf<"column">): Expression {
     const { scope, alias } = this.clause;
     const field = scope.find(name, table);
@@ -169,6 +162,24 @@ export class Binder {
     if (!table && BARE_FUNCTIONS.includes(name.text.toLowerCase()))
       return applyFunction(this, name.text.toLowerCase(), []);
     return column(scope.require(name, table).column);
+  }
+
+  private doubtCaret(left: Expression, right: Expression, span: Span): void {
+    if (this.context.dialect !== "sql" || !isConstant(left) || !isConstant(right)) return;
+    const hint = "for a power write ** or pow(a, b)";
+    this.context.environment.warn({ message: "^ is exclusive or, and not a power", hint, span });
+  }
+
+  private subscript({ operand, positions }: NodeOf<"subscript">): Expression {
+    if (operand.kind === "column" && operand.name.text.toLowerCase() === "array" && !this.hasColumn(operand))
+      throw unsupported("an array", "for a list of candidates write in (a, b)", operand);
+    const value = this.bind(operand);
+    if (value.type.kind !== "text" && value.type.kind !== "null")
+      throw new SctError("type", `only text takes a subscript, and this is ${typeName(value.type)}`, {
+        hint: "for an alias, put a space or as before the bracket",
+      });
+    const [first, last] = positions.map((node, end) => (node ? this.bind(node) : constant(BIGINT, end === 0 ? 1 : -1)));
+    return last ? call("slice of text", value, first, last) : call("element of text", value, first);
   }
 
   private hasColumn(node: ExpressionNode): boolean {
@@ -206,10 +217,18 @@ export class Binder {
   }
 
   private choice(node: NodeOf<"case">): Expression {
-    const subject = node.subject && this.bind(node.subject);
+    const written = node.subject;
+    const subject =
+      written &&
+      bindCompared(
+        this,
+        written,
+        node.branches.map(([test]) => test),
+      );
     return this.inBranch(() => {
       const branches = node.branches.map(
-        ([test, result]) => [subject ? this.bind(test) : this.condition(test), this.bind(result)] as const,
+        ([test, result]) =>
+          [written ? bindCompared(this, test, [written]) : this.condition(test), this.bind(result)] as const,
       );
       const otherwise = node.otherwise && this.bind(node.otherwise);
       if (!subject) return caseOf(branches, otherwise);

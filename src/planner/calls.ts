@@ -1,6 +1,7 @@
 /** Binds a call to a function of the registry. */
+
 import { assert, nearest, quote, SctError, SQL_STATES } from "../errors";
-import { call, caseOf, wrongOperands } from "../functions/build";
+import { asCompared, call, caseOf, wrongOperands } from "../functions/build";
 import type {
   AggregateContext,
   AggregateFunction,
@@ -14,7 +15,7 @@ import type { Call, ExpressionNode, Name, NodeOf, WindowNode } from "../syntax/t
 import type { Binder } from "./binder";
 import { columnContext } from "./column-calls";
 import { bindOuterAggregate } from "./subqueries/outer-scope";
-import { holdsNode } from "./tree-search";
+import { holdsNode, isQuery } from "./tree-search";
 import { bindOrder, type WindowGroup, Windows } from "./windows";
 
 type Accumulate = AggregateContext["accumulate"];
@@ -88,6 +89,7 @@ function withinGroups(node: Call): Call {
   if (first?.kind !== "call" || first.operands.length !== 1) return node;
   const name = first.name.text.toLowerCase();
   if (name !== "sort" && name !== "unique") return node;
+  checkPlain(first);
   const plain = withinGroups({ ...node, operands: [first.operands[0], ...others] });
   if (name === "unique") return { ...plain, distinct: true };
   return { ...plain, orderBy: node.orderBy ?? [{ expression: plain.operands[0], direction: "asc" }] };
@@ -104,6 +106,7 @@ function bindAggregate(binder: Binder, definition: AggregateFunction, node: Call
     name: "another aggregate",
     aggregationFor: mayNest ? clause.aggregationFor : undefined,
     namesByText: clause.isStep,
+    claimedNulls: node.nulls,
     windows: undefined,
   });
   const operands = node.operands.map((operand) => inner.bind(operand));
@@ -113,7 +116,8 @@ function bindAggregate(binder: Binder, definition: AggregateFunction, node: Call
       hint: "compute it in the outer query",
     });
   const isDistinct = node.distinct || definition.isDistinct;
-  if (isDistinct && orderBy.some(({ expression }) => !operands.map(fingerprint).includes(fingerprint(expression))))
+  const ownKeys = operands.map((operand) => fingerprint(asCompared(operand)));
+  if (isDistinct && orderBy.some(({ expression }) => !ownKeys.includes(fingerprint(expression))))
     throw new SctError("syntax", "an aggregate of distinct values can be ordered only by those values");
   const distinctOn = isDistinct
     ? [...operands, ...(filter ? [filter] : [])].filter(({ kind }, index) => index === 0 || kind !== "constant")
@@ -129,7 +133,7 @@ function bindAggregate(binder: Binder, definition: AggregateFunction, node: Call
     operands,
     context.with({
       accumulate: filtered(accumulate, filter),
-      ignoresNulls: node.ignoresNulls ?? false,
+      ignoresNulls: node.nulls?.areIgnored ?? false,
       isOrdered: orderBy.length > 0,
     }),
   );
@@ -149,7 +153,7 @@ function bindWindowed(
     throw new SctError("syntax", `a window function cannot be used in ${clause.name}`, { hint });
   }
   if (node.orderBy) throw new SctError("syntax", "a window function takes its order from over (order by ...)");
-  const inner = binder.with({ name: "another window function", windows: undefined });
+  const inner = binder.with({ name: "another window function", windows: undefined, claimedNulls: node.nulls });
   const operands = node.operands.map((operand) => inner.bind(operand));
   const { group, start, end, rearranged } = clause.windows.bind(inner, over);
   const filter = node.filter && inner.condition(node.filter);
@@ -158,7 +162,7 @@ function bindWindowed(
     const within = (from = start, to = end): AggregateContext =>
       context.with({
         accumulate: filtered(rows.within(from, to, distinct), filter),
-        ignoresNulls: node.ignoresNulls ?? false,
+        ignoresNulls: node.nulls?.areIgnored ?? false,
       });
     return { ...within(), within, rearranged: (...changes) => contextOf(rearranged(...changes)) };
   };
@@ -167,13 +171,60 @@ function bindWindowed(
   return result;
 }
 
-export function bindCall(binder: Binder, node: NodeOf<"call">, definition = definitionOf(node.name)): Expression {
+/** In `last(abs(x) ignore nulls)` the grammar gives the words to `abs`, though they are about `last`. */
+function callEndingIn({ operands, filter, orderBy, inside }: Call): Call | undefined {
+  let found: Call | undefined;
+  const isAtEnd = (node: Partial<Call>): boolean => {
+    if (node.nulls && node.nulls.end === inside?.end && !node.over) found = node as Call;
+    return found !== undefined;
+  };
+  holdsNode([operands, filter, orderBy], isAtEnd, isQuery);
+  return found;
+}
+
+/** The call, with the `ignore nulls` or `respect nulls` that is its own. */
+function withOwnNulls({ clause }: Binder, node: NodeOf<"call">, definition: FunctionDefinition): NodeOf<"call"> {
+  const treatsNulls = "treatsNulls" in definition;
+  const inner = treatsNulls || definition.kind === "aggregate" ? callEndingIn(node) : undefined;
+  const claimed = inner && (treatsNulls || !("treatsNulls" in definitionOf(inner.name))) ? inner.nulls : undefined;
+  const nulls = (node.nulls === clause.claimedNulls ? undefined : node.nulls) ?? claimed;
+  // Every other aggregate passes over NULLs anyway.
+  if (!nulls || treatsNulls || (definition.kind === "aggregate" && nulls.areIgnored && !node.star))
+    return nulls === node.nulls ? node : { ...node, nulls };
+  throw new SctError("syntax", `${definition.name} does not take ${nulls.areIgnored ? "ignore" : "respect"} nulls`, {
+    hint: "only first, last, nth, lag, lead and offset can either count NULLs or pass over them",
+    span: nulls,
+  });
+}
+
+/** For a call that only an aggregate's words would be lost on. */
+export function checkNotAggregated(name: string, node: Call): void {
+  const words = {
+    "*": node.star,
+    distinct: node.distinct,
+    filter: node.filter,
+    "order by": node.orderBy ?? node.withinGroup,
+  };
+  const [misplaced] = Object.entries(words).find(([, given]) => given) ?? [];
+  if (misplaced) throw new SctError("syntax", `${name} is not an aggregate, so it does not take ${misplaced}`);
+}
+
+/** For a call that is no function of the registry, and takes only operands. */
+export function checkPlain(node: Call): void {
+  const name = node.name.text.toLowerCase();
+  checkNotAggregated(name, node);
+  if (node.over || node.nulls) throw new SctError("syntax", `${name} takes nothing but its operands`);
+}
+
+export function bindCall(binder: Binder, written: NodeOf<"call">, definition = definitionOf(written.name)): Expression {
   const { name, kind } = definition;
   if (kind === "column" && definition.inGroups && binder.clause.takesColumns === false && binder.clause.aggregationFor)
-    return bindCall(binder, node, allFunctions().get(definition.inGroups));
+    return bindCall(binder, written, allFunctions().get(definition.inGroups));
+  if (kind === "aggregate" && definition.ofSeveral && written.operands.length > 1)
+    return bindCall(binder, written, allFunctions().get(definition.ofSeveral));
+  const node = withOwnNulls(binder, written, definition);
   if (kind === "aggregate") {
-    if (definition.ofSeveral && node.operands.length > 1)
-      return bindCall(binder, node, allFunctions().get(definition.ofSeveral));
+    if (node.distinct && node.operands.length === 0) throw new SctError("syntax", "distinct needs a value after it");
     const plain = plainCall(definition, node);
     if (node.over) return bindWindowed(binder, definition, plain, node.over);
     return (
@@ -181,14 +232,7 @@ export function bindCall(binder: Binder, node: NodeOf<"call">, definition = defi
       bindAggregate(binder, definition, binder.clause.takesColumns ? plain : withinGroups(plain))
     );
   }
-  const misplaced = node.star
-    ? "*"
-    : node.distinct
-      ? "distinct"
-      : node.filter
-        ? "filter"
-        : (node.orderBy ?? node.withinGroup) && "order by";
-  if (misplaced) throw new SctError("syntax", `${name} is not an aggregate, so it does not take ${misplaced}`);
+  checkNotAggregated(name, node);
   if (kind === "window") {
     if (node.over) return bindWindowed(binder, definition, node, node.over);
     throw new SctError("syntax", `${name} is a window function, so it needs over`, {

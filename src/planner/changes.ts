@@ -1,9 +1,10 @@
 /** Plans the rows that `insert`, `update` and `delete` write, each value already of its column's type. */
 
 import { ASCENDING } from "../columns/sort";
-import { sameType, type Type, type Value } from "../columns/types";
+import { sameType, scaleOf, type Type, type Value } from "../columns/types";
 import { at, plural, quote, SctError, type Span } from "../errors";
 import { and, assign } from "../functions/build";
+import { toSecondDigits, watchRounding } from "../functions/conversion-checks";
 import { type Converter, converter } from "../functions/convert";
 import { evaluate } from "../functions/evaluate";
 import { column, constant, type Expression, TRUE } from "../functions/expression";
@@ -21,19 +22,25 @@ import { withNamed } from "./named-queries";
 import { requireNamed } from "./names";
 import { computed, firstOfEach, fresh, join, kept, narrowed, project, sort } from "./operators";
 import type { Column, Plan } from "./plan";
+import { assignedBy } from "./quoted-text";
 import { type Relation, Scope } from "./scope";
 import { aliasText } from "./select-list";
 import { planStep } from "./steps/steps";
 import { planWhere } from "./where";
 
-export function stored(value: Expression, { name, type }: ColumnDefinition): Expression {
-  return assign(value, type, `the column ${quote(name)}`);
+export function stored(context: Context, value: Expression, definition: ColumnDefinition): Expression {
+  const { name, type, hasDefaultScale, secondDigits } = definition;
+  const subject = `the column ${quote(name)}`;
+  const watched = hasDefaultScale
+    ? watchRounding(value, scaleOf(type), subject, context.environment.warningKey())
+    : value;
+  return toSecondDigits(assign(watched, type, subject), secondDigits);
 }
 
 export function defaultOf(context: Context, definition: ColumnDefinition): Expression {
   if (!definition.default) return constant(definition.type, null);
   const { piece, node } = context.environment.parseStored(definition.default);
-  return stored(bindAlone(context.within(piece), node, "a default"), definition);
+  return stored(context, bindAlone(context.within(piece), node, "a default"), definition);
 }
 
 /** The columns that a list names, or all of them. */
@@ -58,7 +65,7 @@ const converters = new WeakMap<ColumnDefinition, { from: Type; convert?: Convert
 
 /** A literal that fits needs no binding. Each column remembers its last conversion, which the next row mostly repeats. */
 function valueOfCell(context: Context, cell: ExpressionNode, definition: ColumnDefinition): Value {
-  if (cell.kind === "literal") {
+  if (cell.kind === "literal" && !definition.hasDefaultScale && definition.secondDigits === undefined) {
     const { type, value } = literalAt(context.piece, cell);
     let last = converters.get(definition);
     if (last?.from !== type) {
@@ -71,7 +78,7 @@ function valueOfCell(context: Context, cell: ExpressionNode, definition: ColumnD
     const converted = value === null ? undefined : last.convert?.(value as never);
     if (converted !== undefined) return converted;
   }
-  return evaluate(stored(bindAlone(context, cell, "values"), definition));
+  return evaluate(stored(context, bindAlone(context, cell, "values"), definition));
 }
 
 /** The rows after `values`, with a value for every column of the table. */
@@ -108,7 +115,7 @@ export function planInserted(
   if (fields.length !== targets.length) throw wrongCount(fields.length, targets, span);
   const valueFor = (definition: ColumnDefinition): Expression => {
     const field = fields[targets.indexOf(definition)];
-    return field ? at(span, () => stored(column(field.column), definition)) : defaultOf(context, definition);
+    return field ? at(span, () => stored(context, column(field.column), definition)) : defaultOf(context, definition);
   };
   return project(
     plan,
@@ -167,7 +174,7 @@ function planChosen(
 
 /** The places of the rows to delete, ascending. */
 export function planDelete(context: Context, table: Table, statement: StatementOf<"delete">): Plan {
-  return withNamed(context, statement.named ?? [], (inner) => {
+  return withNamed(context.changing(), statement.named ?? [], (inner) => {
     const { plan, place } = planChosen(inner, table, statement);
     return { plan: narrowed(plan, [place]) };
   }).plan;
@@ -196,13 +203,14 @@ export function planAssigned(
     assignments.map((each) => each.column),
   );
   const block = new Block(context, input.plan);
-  const binder = new Binder(context, { name: "update", scope: Scope.of(input), block });
+  const results = assignments.flatMap(({ value }) => (value.kind === "default" ? [] : assignedBy(value)));
+  const binder = new Binder(context, { name: "update", scope: Scope.of(input), block, assigned: results });
   const values = schema.columns.map((definition, index): Expression => {
     const cell = assignments[assigned.indexOf(definition)]?.value;
     if (!cell) return column(input.fields[index].column);
     return cell.kind === "default"
       ? defaultOf(context, definition)
-      : at(cell, () => stored(binder.bind(cell), definition));
+      : at(cell, () => stored(context, binder.bind(cell), definition));
   });
   const columns = [kept(place), ...values.map((value) => computed(context, value))];
   return { plan: project(block.attach(input.plan, values), columns), assigned };
@@ -214,7 +222,7 @@ export function planUpdate(
   table: Table,
   statement: StatementOf<"update">,
 ): ReturnType<typeof planAssigned> {
-  return withNamed(context, statement.named ?? [], (inner) => {
+  return withNamed(context.changing(), statement.named ?? [], (inner) => {
     const chosen = planChosen(inner, table, statement);
     return planAssigned(inner, table, chosen, chosen.place, statement.assignments);
   });

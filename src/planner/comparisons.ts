@@ -1,12 +1,14 @@
 /** Binds comparisons and the other tests that follow a value: `is`, `in`, `between` and `like`. */
+
 import { TEXT } from "../columns/types";
 import { at, plural, SctError } from "../errors";
-import { and, compare, condition, isNull, isSame, not, or, sharing } from "../functions/build";
+import { and, asCompared, compare, condition, isNull, isSame, not, or, sharing } from "../functions/build";
 import { type Comparison, constant, type Expression } from "../functions/expression";
 import { anyOf } from "../functions/membership";
 import type { ExpressionNode, NodeOf, Test } from "../syntax/tree";
 import type { Binder } from "./binder";
 import { applyFunction } from "./calls";
+import { bindCompared } from "./quoted-text";
 import { bindAny } from "./subqueries/binding";
 
 export function comparisonOf(operator: string): Comparison {
@@ -23,8 +25,14 @@ export function bindRelation(binder: Binder, { first, links }: NodeOf<"chain" | 
   }
   const nodes = [first, ...links.map(({ operand }) => operand)];
   if (links.length === 1 && first.kind === "tuple")
-    return compareAll(comparisonOf(links[0].operator), bindAll(binder, first, first), bindAll(binder, nodes[1], first));
-  const operands = nodes.map((node, index) => binder.bindBeside(node, nodes[index === 0 ? 1 : index - 1]));
+    return compareAll(
+      comparisonOf(links[0].operator),
+      bindAll(binder, first, [nodes[1]]),
+      bindAll(binder, nodes[1], [first]),
+    );
+  const operands = nodes.map((node, index) =>
+    bindCompared(binder, node, [nodes[index - 1] ?? [], nodes[index + 1] ?? []].flat()),
+  );
   const chain = (...values: Expression[]): Expression =>
     and(
       links.map((link, index) =>
@@ -34,9 +42,19 @@ export function bindRelation(binder: Binder, { first, links }: NodeOf<"chain" | 
   return links.length === 1 ? chain(...operands) : sharing(operands, chain);
 }
 
-/** A value, or the several of a tuple. */
-function bindAll(binder: Binder, node: ExpressionNode, other: ExpressionNode): Expression[] {
-  return node.kind === "tuple" ? node.items.map((item) => binder.bind(item)) : [binder.bindBeside(node, other)];
+/** A value, or the several of a tuple. `others` are what it is compared with. */
+function bindAll(binder: Binder, node: ExpressionNode, others: readonly ExpressionNode[]): Expression[] {
+  if (node.kind !== "tuple") return [bindCompared(binder, node, others)];
+  const beside = (index: number): ExpressionNode[] =>
+    others.map((other) => (other.kind === "tuple" && other.items[index]) || other);
+  return node.items.map((item, index) => bindCompared(binder, item, beside(index)));
+}
+
+function operandsOf(test: Test): readonly ExpressionNode[] {
+  if (test.kind === "between") return [test.low, test.high];
+  if (test.kind === "like") return test.operands;
+  if (test.kind !== "quantified") return [test.operand];
+  return Array.isArray(test.candidates) ? test.candidates : [{ ...test, kind: "subquery", query: test.candidates }];
 }
 
 export function checkWidths(left: readonly unknown[], right: readonly unknown[]): void {
@@ -71,7 +89,7 @@ function bindQuantified(
   const operator = isAll ? OPPOSITES[comparisonOf(test.operator)] : comparisonOf(test.operator);
   const isNegated = isAll || test.negated;
   if (!Array.isArray(candidates)) return bindAny(binder, { values, operator, query: candidates, isNegated, isTest });
-  const items = candidates.map((item) => bindAll(binder, item, subject));
+  const items = candidates.map((item) => bindAll(binder, item, [subject]));
   const holds = sharing(values, (...shared) => anyOf(items.map((item) => compareAll(operator, shared, item))));
   return isNegated ? not(holds) : holds;
 }
@@ -92,16 +110,16 @@ function bindTest(
   subject: ExpressionNode,
   test: Test & { kind: Exclude<Test["kind"], "quantified"> },
 ): Expression {
-  const bind = (node: ExpressionNode): Expression => binder.bindBeside(node, subject);
+  const bind = (node: ExpressionNode): Expression => bindCompared(binder, node, [subject]);
   if (
     test.kind === "compare" &&
     (binder.context.dialect === "sql" || (test.operand.kind !== "null" && subject.kind !== "null"))
   )
-    return compareAll(comparisonOf(test.operator), values, bindAll(binder, test.operand, subject));
+    return compareAll(comparisonOf(test.operator), values, bindAll(binder, test.operand, [subject]));
   if (test.kind === "is" && test.operand.kind === "tuple") {
-    const others = bindAll(binder, test.operand, subject);
+    const others = bindAll(binder, test.operand, [subject]);
     checkWidths(values, others);
-    return and(values.map((value, index) => isSame(value, others[index])));
+    return and(values.map((value, index) => isSame(asCompared(value), asCompared(others[index]))));
   }
   checkWidths(values, [test]);
   const [value] = values;
@@ -112,7 +130,8 @@ function bindTest(
     }
     case "is":
       if (test.operand.kind === "null") return isNull(value);
-      return isSame(test.operand.kind === "boolean" ? condition(value) : value, bind(test.operand));
+      if (test.operand.kind === "boolean") return isSame(condition(value), bind(test.operand));
+      return isSame(asCompared(value), asCompared(bind(test.operand)));
     case "between": {
       const [low, high] = [bind(test.low), bind(test.high)];
       return sharing([value], (shared) => and([compare(">=", shared, low), compare("<=", shared, high)]));
@@ -124,7 +143,7 @@ function bindTest(
 
 export function bindTests(binder: Binder, node: NodeOf<"tests">, isTest: boolean): Expression {
   const { first, tests } = node;
-  let values = bindAll(binder, first, tests[0].kind === "compare" ? tests[0].operand : first);
+  let values = bindAll(binder, first, operandsOf(tests[0]));
   for (const [index, test] of tests.entries()) {
     const subject = index === 0 ? first : node;
     const holds = at(test, () =>

@@ -109,8 +109,13 @@ export function planConflicting(
     column: offered.columns[index],
     isMerged: true,
   }));
-  const chosen = planWhere(context, { ...existing, plan, fields: [...existing.fields, ...excluded] }, where, {
-    keepsOrder: true,
-  });
-  return planAssigned(context, table, chosen, place, assignments).plan;
+  const chosen = planWhere(
+    context.changing(),
+    { ...existing, plan, fields: [...existing.fields, ...excluded] },
+    where,
+    {
+      keepsOrder: true,
+    },
+  );
+  return planAssigned(context.changing(), table, chosen, place, assignments).plan;
 }

@@ -1,11 +1,12 @@
 /** What planning one statement needs from outside, and the state that all its parts share. */
+
 import type { Exact } from "../columns/exact";
 import type { Type, Value } from "../columns/types";
 import type { Notice } from "../errors";
 import { readClock } from "../functions/dates/clock";
 import type { CallContext, Dialect } from "../functions/definition";
 import type { FileSystem } from "../storage/file-system";
-import type { StoredExpression } from "../storage/schema";
+import type { DeclaredType, StoredExpression } from "../storage/schema";
 import type { Table } from "../storage/table";
 import type { Piece } from "../syntax/piece";
 import type { ExpressionNode, FileSource, Name, NamedQuery, Query } from "../syntax/tree";
@@ -32,16 +33,20 @@ export interface Environment {
   /** Fails, with a hint, if there is no such table. */
   table(name: Name): Table;
   hasTable(name: Name): boolean;
+  /** Fails unless the connection may see tables' values. */
+  checkReadable(): void;
   /** Throws an `UnreadFile` the first time. */
   fileTable(context: Context, source: FileSource): FileTable;
   tables(): { table: Table; isTemporary: boolean }[];
   /** Those that `create col_type` made. */
-  columnTypes(): { name: string; type: Type }[];
+  columnTypes(): (DeclaredType & { name: string })[];
   /** The rows of the connection's query log: all of them, or those added since it was last read. */
   loggedQueries(onlyNew: boolean): Value[][];
   /** The connection's settings, as text. */
   settings(): { name: string; value: string }[];
   warn(notice: Notice): void;
+  /** The key under which functions leave warnings for this statement as it runs. */
+  warningKey(): string;
   parseStored(stored: StoredExpression): { piece: Piece; node: ExpressionNode };
   parseView(name: string, stored: StoredExpression): { piece: Piece; query: Query };
 }
@@ -60,6 +65,8 @@ export interface Surroundings {
   readonly named: readonly NamedRows[];
   /** The views whose definitions are being planned. */
   readonly views: readonly Table[];
+  /** It is part of an update or a delete, where a doubt is an error. */
+  readonly isChange?: boolean;
 }
 
 export type IndexUse = "use_index" | "no_index";
@@ -71,18 +78,20 @@ export class Context implements Surroundings {
   readonly outerScopes: Surroundings["outerScopes"];
   readonly named: Surroundings["named"];
   readonly views: Surroundings["views"];
+  readonly isChange?: boolean;
 
   constructor(
     readonly environment: Environment,
     /** The text whose tree is being planned. */
     readonly piece: Piece,
     private readonly statement: { nextId: number; now?: Exact; indexUse?: IndexUse } = { nextId: 0 },
-    { outerScopes, named, views } = NOTHING_AROUND,
+    { outerScopes, named, views, isChange } = NOTHING_AROUND,
   ) {
     this.dialect = piece.dialect;
     this.outerScopes = outerScopes;
     this.named = named;
     this.views = views;
+    this.isChange = isChange;
   }
 
   get now(): Exact {
@@ -127,6 +136,10 @@ export class Context implements Surroundings {
   /** What a function's definition is given: this, and the means that its kind of function has. */
   with<Means extends object>(means: Means): CallContext & Means {
     return { dialect: this.dialect, ...means };
+  }
+
+  changing(): Context {
+    return new Context(this.environment, this.piece, this.statement, { ...this, isChange: true });
   }
 
   naming(rows: NamedRows): Context {

@@ -71,6 +71,7 @@ class Explainer {
       case "bound":
         return bound[expression.index];
       case "call":
+        if (expression.name.startsWith("watch ")) return this.spell(expression.operands[0], isOperand, bound);
         if (expression.name === "cast" || expression.name === "assign")
           return `cast(${operands[0]} as ${typeName(expression.type)})`;
         return operands.length === 2 && !/\w/.test(expression.name)

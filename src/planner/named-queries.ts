@@ -30,11 +30,13 @@ export function namedRows(context: Context, name: string, { plan, fields }: Rela
   };
 }
 
-function mentions(tree: unknown, name: Name): boolean {
+export function mentions(tree: unknown, name: Name, inAnySchema = false): boolean {
   return holdsNode(
     tree,
     (node) =>
-      node.kind === "table" && !node.schema && matchName(name.text, [node.name as Name], ({ text }) => text).length > 0,
+      node.kind === "table" &&
+      (inAnySchema || !node.schema) &&
+      matchName(name.text, [node.name as Name], ({ text }) => text).length > 0,
   );
 }
 
@@ -84,7 +86,6 @@ function planRecursion(context: Context, { name, columns, query }: NamedQuery): 
       kind: "recursion",
       name: id,
       distinct,
-      keep: Infinity,
       columns: results,
       inputs: [converted(context, first, types), round],
     };

@@ -3,7 +3,7 @@
 import { ASCENDING } from "../columns/sort";
 import { BIGINT } from "../columns/types";
 import type { Batch } from "../columns/vector";
-import { compare, isConstant, or } from "../functions/build";
+import { asCompared, compare, isConstant, or } from "../functions/build";
 import { column, constant, type Expression, FALSE, TRUE } from "../functions/expression";
 import type { ColumnDefinition } from "../storage/schema";
 import type { Table } from "../storage/table";
@@ -79,8 +79,27 @@ export function aggregate(input: Plan, keys: readonly Computed[], accumulations:
   };
 }
 
-export function distinct(input: Plan, columns: readonly Column[]): Plan {
-  return aggregate(input, uniqueColumns(columns).map(kept), []);
+/** Groups values that are equal, even if they are not identical. A group shows the least of its own. */
+export function grouping(
+  context: Context,
+  input: Plan,
+  keys: readonly Computed[],
+  accumulations: readonly Accumulation[],
+): Plan {
+  const isLoose = ({ expression }: Computed): boolean => asCompared(expression) !== expression;
+  if (!keys.some(isLoose)) return aggregate(input, keys, accumulations);
+  const shown = keys
+    .filter(isLoose)
+    .map(
+      ({ id, type, expression }): Accumulation => ({ name: "min", operands: [expression], results: [{ id, type }] }),
+    );
+  const compared = keys.map((key) => (isLoose(key) ? fresh(context, asCompared(key.expression)) : key));
+  const groups = aggregate(input, compared, [...shown, ...accumulations]);
+  return narrowed(groups, [...keys, ...accumulations.flatMap(({ results }) => results)]);
+}
+
+export function distinct(context: Context, input: Plan, columns: readonly Column[]): Plan {
+  return grouping(context, input, uniqueColumns(columns).map(kept), []);
 }
 
 export function sort(input: Plan, keys: readonly SortKey[]): Plan {
@@ -173,7 +192,7 @@ export function numbered(input: Plan, ordinal: Column): Plan {
 /** The distinct values of some keys, in order of first appearance. */
 export function distinctInOrder(context: Context, input: Plan, keys: readonly Computed[]): Plan {
   const [ordinal, first] = [context.newColumn(BIGINT), context.newColumn(BIGINT)];
-  const groups = aggregate(numbered(input, ordinal), keys, [
+  const groups = grouping(context, numbered(input, ordinal), keys, [
     { name: "min", operands: [column(ordinal)], results: [first] },
   ]);
   return narrowed(sort(groups, [{ ...ASCENDING, column: first }]), keys);

@@ -91,8 +91,14 @@ export type Operator =
       readonly runRows?: number;
       readonly strategy?: { readonly name: "top rows" };
     }
-  /** With `fromEnd` the last `count` rows, still in their order. */
-  | { readonly kind: "limit"; readonly offset: number; readonly count: number; readonly fromEnd: boolean }
+  /** With `fromEnd` the last `count` rows, still in their order. It may end the `recursion` of that name early. */
+  | {
+      readonly kind: "limit";
+      readonly offset: number;
+      readonly count: number;
+      readonly fromEnd: boolean;
+      readonly recursion?: number;
+    }
   /** One for each position in the inputs, whose rows follow one another. */
   | { readonly kind: "union" }
   /** Those of both inputs, as far as its type gives them. The left rows keep their order. */
@@ -127,7 +133,7 @@ export type Operator =
   /** The second input's. The first is computed once, for the references to `name` in the second. */
   | { readonly kind: "with"; readonly name: number }
   /** As a union. In the second input, references to `name` are the rows that the round before added. */
-  | { readonly kind: "recursion"; readonly name: number; readonly distinct: boolean; readonly keep: number }
+  | { readonly kind: "recursion"; readonly name: number; readonly distinct: boolean }
   /** `source` is the plan that it stood for when it was made, unless that is a recursion. */
   | { readonly kind: "reference"; readonly name: number; readonly columns: readonly Copy[]; readonly source?: Plan };
 

@@ -1,4 +1,5 @@
 /** Turns column definitions and keys, as they are written, into a table's schema. */
+
 import { HUGEINT, MAX_STORED_PRECISION, TEXT, type Type } from "../columns/types";
 import { at, quote, SctError, type Span } from "../errors";
 import { evaluate } from "../functions/evaluate";
@@ -16,7 +17,7 @@ import { bindAlone } from "./binder";
 import { namedIn, stored } from "./changes";
 import type { Context } from "./context";
 import { findNamed } from "./names";
-import { isTypeName, typeOf } from "./type-names";
+import { declarationOf, declaredType, isTypeName } from "./type-names";
 
 export function checkName(name: string, span?: Span): string {
   if (name.length <= MAX_NAME_CHARACTERS || [...name].length <= MAX_NAME_CHARACTERS) return name;
@@ -69,21 +70,25 @@ export function defineColumn(
   const declared = isTypeName(node.type.name)
     ? undefined
     : findNamed("col_type", { ...node.type, text: node.type.name }, context.environment.columnTypes());
-  const type = declared?.type ?? typeOf(context, node.type, MAX_STORED_PRECISION);
+  const declaration = declarationOf(declared ?? declaredType(context, node.type, MAX_STORED_PRECISION));
   let column: ColumnDefinition = {
-    ...plainColumn(id, checkName(node.name.text, node.name), type),
+    ...plainColumn(id, checkName(node.name.text, node.name), declaration.type),
+    ...declaration,
     ...(declared && { colType: declared.name }),
     notNull,
     ...(node.flags && { isIndexed: true }),
   };
   for (const constraint of node.constraints) {
     if (constraint.kind !== "default") continue;
+    if (column.default)
+      throw new SctError("syntax", `the column ${quote(column.name)} has two defaults`, { span: constraint });
     // A default that can never be stored is refused now, and not at some later insert.
-    at(constraint, () => evaluate(stored(bindAlone(context, constraint.expression, "a default"), column)));
+    at(constraint, () => evaluate(stored(context, bindAlone(context, constraint.expression, "a default"), column)));
     column = { ...column, default: context.piece.stored(constraint) };
   }
   const isUnique = has("unique") || has("primary") || (node.flags !== undefined && !node.flags[0]);
-  return { column, keys: isUnique ? [{ columnIds: [id], primary: has("primary") }] : [] };
+  const [constraint] = node.constraints.flatMap((each) => ("name" in each && each.name?.text) || []);
+  return { column, keys: isUnique ? [{ columnIds: [id], primary: has("primary"), constraint }] : [] };
 }
 
 export function withKeys(schema: Schema, keys: readonly Key[], span: Span): Schema {
@@ -104,7 +109,13 @@ export function withKeys(schema: Schema, keys: readonly Key[], span: Span): Sche
 export function withKey(schema: Schema, node: KeyNode): Schema {
   return withKeys(
     schema,
-    [{ columnIds: namedIn(schema, node.columns).map(({ id }) => id), primary: node.primary }],
+    [
+      {
+        columnIds: namedIn(schema, node.columns).map(({ id }) => id),
+        primary: node.primary,
+        constraint: node.name?.text,
+      },
+    ],
     node,
   );
 }

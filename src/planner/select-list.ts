@@ -92,3 +92,13 @@ export function positionOf({ piece }: Context, node: ExpressionNode, count: numb
     span: node,
   });
 }
+
+/** Text, or a number that is no position, would sort nothing. `order by null` says that on purpose. */
+export function checkNotLiteral({ piece }: Context, key: ExpressionNode): void {
+  const node = key.kind === "unary" ? key.operand : key;
+  if (node.kind !== "literal" || piece.literalAt(node).kind === "parameter") return;
+  throw new SctError("syntax", `${piece.textOf(key)} is the same in every row, so it puts nothing in order`, {
+    hint: "name a column, or give its position from 1; desc after it reverses the order",
+    span: key,
+  });
+}

@@ -1,7 +1,9 @@
 /** Plans one `select`, with the `order by` that directly follows it, which may use columns that it leaves out. */
+
 import { quote, SctError, type Span } from "../errors";
+import { asCompared } from "../functions/build";
 import { column, columnIdsOf, type Expression, fingerprint } from "../functions/expression";
-import type { ExpressionNode, Name, Selection, SortKeyNode } from "../syntax/tree";
+import type { ExpressionNode, Name, Select, Selection, SortKeyNode } from "../syntax/tree";
 import { Aggregation, type Rewrite } from "./aggregation";
 import { Binder, type SpecialCalls } from "./binder";
 import { Block } from "./block";
@@ -10,8 +12,9 @@ import type { Context } from "./context";
 import { matchName } from "./names";
 import { computed, distinct, filter, firstOfEach, project, sort, uniqueColumns } from "./operators";
 import type { Computed, Plan } from "./plan";
+import { keyMeant, quotedKeysOf, withQuotedKeys } from "./quoted-text";
 import { type Relation, Scope } from "./scope";
-import { aliasesOf, bindItem, type Item, positionOf } from "./select-list";
+import { aliasesOf, bindItem, checkNotLiteral, type Item, positionOf } from "./select-list";
 import { groupingCalls } from "./targit/grouping";
 import { orderKeyOf, Windows } from "./windows";
 
@@ -21,7 +24,7 @@ interface Bound {
 }
 
 /** A selection whose items are listed one by one. */
-export interface Expanded extends Omit<Selection, "items"> {
+export interface Expanded extends Omit<Selection, "items">, Pick<Select, "prepared"> {
   readonly items: Item[];
   readonly orderBy?: readonly SortKeyNode[];
   /** For one of SCT's steps, its name. A step may always set a column beside an aggregate. */
@@ -41,12 +44,13 @@ class SelectPlanner {
     private readonly context: Context,
     private readonly input: Relation,
     private readonly node: Expanded,
+    quotedKeys: readonly string[],
   ) {
     const [scope, block] = [Scope.of(input), new Block(context, input.plan)];
     const [keys, itemNamed] = [Array.isArray(node.groupBy) ? node.groupBy : [], aliasesOf(node.items)];
     const alias = (name: Name): ExpressionNode | undefined =>
       itemNamed(name) ?? matchName(name.text, keys, (key) => key.alias?.text ?? "")[0];
-    const keyBinder = new Binder(context, { name: "group by", scope, block, alias });
+    const keyBinder = new Binder(context, { name: "group by", scope, block, alias, quotedKeys });
     const isGrouped = node.groupBy || node.having;
     const grouping = isGrouped && new Aggregation(context, this.groupKeys(keyBinder), node.groupingSets);
     const [own, ofGroups] = [node.calls?.(block, grouping), grouping && groupingCalls(grouping)];
@@ -97,7 +101,7 @@ class SelectPlanner {
     const columns = new Map(outputs.map((bound) => [bound, computed(context, over(bound.expression))]));
     const columnOf = (bound: Bound): Computed => columns.get(bound) as Computed;
     plan = project(plan, uniqueColumns([...columns.values()]));
-    if (node.distinct === true) plan = distinct(plan, plan.columns);
+    if (node.distinct === true) plan = distinct(context, plan, plan.columns);
     if (orderBy.length > 0)
       plan = sort(
         plan,
@@ -107,7 +111,7 @@ class SelectPlanner {
       plan = firstOfEach(
         context,
         plan,
-        distinctOn.map((bound) => column(columnOf(bound))),
+        distinctOn.map((bound) => asCompared(column(columnOf(bound)))),
       );
     const fields = node.items.map(({ name, table, colType, part }, index) => ({
       name,
@@ -125,7 +129,7 @@ class SelectPlanner {
       return items.filter(({ source }) => !holdsAggregate(source)).map((item) => bindItem(binder, item));
     return groupBy.map((key) => {
       const position = positionOf(this.context, key, items.length);
-      return position === undefined ? binder.bind(key) : bindItem(binder, items[position]);
+      return position === undefined ? binder.bind(keyMeant(binder, key, true)) : bindItem(binder, items[position]);
     });
   }
 
@@ -138,7 +142,8 @@ class SelectPlanner {
   }
 
   /** A bare name means a result before it means one of the input's columns. */
-  private resultOrOther(node: ExpressionNode): Bound {
+  private resultOrOther(written: ExpressionNode): Bound {
+    const node = keyMeant(this.binder, written);
     const {
       results,
       node: { items },
@@ -147,6 +152,7 @@ class SelectPlanner {
     const position =
       positionOf(this.context, node, results.length) ?? (named.length === 1 ? items.indexOf(named[0]) : undefined);
     if (position !== undefined) return results[position];
+    checkNotLiteral(this.context, node);
     const expression = this.binder.bind(node);
     const same = results.find((result) => fingerprint(result.expression) === fingerprint(expression));
     if (same || this.node.distinct !== true) return same ?? { expression, span: node };
@@ -175,5 +181,8 @@ class SelectPlanner {
 }
 
 export function planSelection(context: Context, input: Relation, node: Expanded): Relation {
-  return new SelectPlanner(context, input, node).relation();
+  const scope = Scope.of(input);
+  const keys = quotedKeysOf(context, scope, node);
+  const items = withQuotedKeys(context, scope, node.items, keys);
+  return new SelectPlanner(context, input, { ...node, items }, keys).relation();
 }

@@ -35,7 +35,7 @@ function binsOf(type: Type): string {
     extent as (select min(x) as low, max(x) - min(x) + ${isDiscrete ? 0.5 : 0} as span from points),
     axis as (select low, span,
       cast(${isDiscrete ? `least(${BINS}, span * 2)` : `if(span > 0, ${BINS}, 1)`} as int) as size from extent),
-    filled as (select least(size - 1, cast(coalesce((x - low) / span, 0) * size + 1e-9 as int)) as bin, sum(n) as n
+    filled as (select least(size - 1, cast(floor(coalesce((x - low) / span, 0) * size + 1e-9) as int)) as bin, sum(n) as n
       from points, axis where x is not null group by 1),
     bins as (select bin, coalesce(n, 0) as n
       from (select bin from range(${BINS}) as bin, axis where bin < size and low is not null) left join filled using (bin))`;

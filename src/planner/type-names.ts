@@ -1,4 +1,5 @@
 /** Every spelling of every type. */
+
 import {
   BIGINT,
   BOOLEAN,
@@ -16,6 +17,7 @@ import {
   type Type,
 } from "../columns/types";
 import { nearest, quote, SctError } from "../errors";
+import type { DeclaredType } from "../storage/schema";
 import type { TypeNode } from "../syntax/tree";
 import type { Context } from "./context";
 
@@ -50,6 +52,7 @@ const TYPES = new Map(SPELLINGS.flatMap(([type, names]) => names.split(" ").map(
 TYPES.set("double precision", DOUBLE).set("character varying", TEXT);
 
 const FLOAT_MANTISSA_BITS = 24;
+const NANOSECOND_DIGITS = 9;
 
 function withSizes(type: Type, [first, second]: number[], maxPrecision: number): Type | string {
   if (type.kind === "decimal") {
@@ -59,7 +62,7 @@ function withSizes(type: Type, [first, second]: number[], maxPrecision: number):
   if (second !== undefined) return "it does not take two sizes";
   if (type === TEXT) return first >= 1 ? { kind: "text", maxCharacters: first } : "its length must be at least 1";
   if (type === FLOAT) return first <= FLOAT_MANTISSA_BITS ? FLOAT : DOUBLE;
-  // Other systems put a display width or a count of decimals here. Neither limits what we keep.
+  // An integer's size is a display width in other systems, and limits nothing.
   return type.kind === "integer" || type === TIME || type === TIMESTAMP ? type : "it does not take a size";
 }
 
@@ -67,7 +70,7 @@ export function isTypeName(name: string): boolean {
   return TYPES.has(name.toLowerCase());
 }
 
-export function typeOf({ piece }: Context, node: TypeNode, maxPrecision = MAX_PRECISION): Type {
+export function declaredType({ piece }: Context, node: TypeNode, maxPrecision = MAX_PRECISION): DeclaredType {
   const type = TYPES.get(node.name);
   if (!type) {
     const meant = nearest(node.name, TYPES.keys());
@@ -76,7 +79,12 @@ export function typeOf({ piece }: Context, node: TypeNode, maxPrecision = MAX_PR
       : "the usual types are bigint, double, decimal(p,s), text, boolean, date and timestamp";
     throw new SctError("name", `there is no type ${quote(node.name)}`, { hint, span: node });
   }
-  if (node.sizes.length === 0) return type;
+  const isClock = type === TIME || type === TIMESTAMP;
+  if (node.isZoneless && !isClock)
+    throw new SctError("type", `${piece.textOf(node)} is not a type: only a time or a timestamp can have a zone`, {
+      span: node,
+    });
+  if (node.sizes.length === 0) return type.kind === "decimal" ? { type, hasDefaultScale: true } : { type };
   const sizes = node.sizes.map((size) => Number(piece.literalAt(size).value));
   const sized =
     sizes.length <= 2 && sizes.every(Number.isSafeInteger)
@@ -84,5 +92,10 @@ export function typeOf({ piece }: Context, node: TypeNode, maxPrecision = MAX_PR
       : "its sizes must be one or two whole numbers";
   if (typeof sized === "string")
     throw new SctError("type", `${piece.textOf(node)} is not a type: ${sized}`, { span: node });
-  return sized;
+  return isClock && sizes[0] < NANOSECOND_DIGITS ? { type, secondDigits: sizes[0] } : { type: sized };
+}
+
+/** The parts of a column's definition that its type's declaration sets. Those that it lacks are there as undefined. */
+export function declarationOf({ type, hasDefaultScale, secondDigits }: DeclaredType): DeclaredType {
+  return { type, hasDefaultScale, secondDigits };
 }

@@ -1,8 +1,9 @@
 /** Binds `over`. Calls with the same partitions and order share one operator, and so one sort. */
+
 import { isNumeric, isTemporal, type Type } from "../columns/types";
 import { at, SctError } from "../errors";
 import { PARTITION } from "../functions/aggregates/windows";
-import { call, comparable, isConstant, wholeBeside } from "../functions/build";
+import { asCompared, call, comparable, isConstant, wholeBeside } from "../functions/build";
 import type { AccumulatorName, AggregateContext, WindowContext } from "../functions/definition";
 import { column, type Expression, fingerprint } from "../functions/expression";
 import type { EdgeNode, Selection, SortKeyNode, WindowNode } from "../syntax/tree";
@@ -22,7 +23,7 @@ export { PARTITION };
 export function orderKeyOf({ direction, nullsFirst }: SortKeyNode, expression: Expression): OrderKey {
   const descending = direction === "desc";
   return {
-    expression: direction === "rand" ? call("random") : expression,
+    expression: direction === "rand" ? call("random") : asCompared(expression),
     descending,
     nullsFirst: nullsFirst ?? !descending,
   };
@@ -31,7 +32,7 @@ export function orderKeyOf({ direction, nullsFirst }: SortKeyNode, expression: E
 export function bindOrder(binder: Binder, keys: readonly SortKeyNode[] = []): OrderKey[] {
   return keys.map((key) => {
     if (!key.expression) throw new SctError("syntax", "only a query's result can be ordered by all");
-    return orderKeyOf(key, binder.bind(key.expression));
+    return orderKeyOf(key, binder.key(key.expression));
   });
 }
 
@@ -89,7 +90,7 @@ function valueEdge(orderBy: readonly OrderKey[], sign: number, distance: Express
     throw new SctError("value", "the distance in a range must be a constant that is not negative");
   const moved = call(sign > 0 !== descending ? "+" : "-", expression, wholeBeside(expression, distance));
   const [key, limit] = comparable(expression, moved);
-  return { unit: "value", key, limit: unbounded(limit) };
+  return { unit: "value", key, limit: asCompared(unbounded(limit)) };
 }
 
 function edgeOf(
@@ -128,7 +129,7 @@ export class Windows {
   /** `binder` is for the window's own expressions. */
   bind(binder: Binder, node: WindowNode): BoundWindow {
     const { frame, ...written } = this.resolved(node, this.named);
-    const partitionBy = written.partitionBy?.map((key) => binder.bind(key)) ?? [];
+    const partitionBy = written.partitionBy?.map((key) => asCompared(binder.key(key))) ?? [];
     const orderBy = bindOrder(binder, written.orderBy);
     const group = this.groupFor(binder.context, partitionBy, orderBy);
     const rearranged: BoundWindow["rearranged"] = (keys, more = []) =>

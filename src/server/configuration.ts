@@ -1,7 +1,9 @@
 /** The server's part of the configuration: where it listens, its limits, and who may log in. */
+
 import { readFileSync } from "node:fs";
 import { createSecureContext, type SecureContext } from "node:tls";
 import {
+  type Dialect,
   PERMISSIONS,
   type Permission,
   parseVerifier,
@@ -22,6 +24,8 @@ export interface User {
 export interface ServerConfiguration {
   readonly host: string;
   readonly port: number;
+  /** What a client starts in, unless it asks for another. */
+  readonly dialect: Dialect;
   readonly tls?: SecureContext;
   readonly requiresTls: boolean;
   readonly maxConnections: number;
@@ -96,6 +100,7 @@ export function serverConfigurationOf(file: Section): ServerConfiguration {
   return {
     host: server.get("host", RULES.text) ?? DEFAULT_ADDRESS.host,
     port: server.get("port", PORT) ?? DEFAULT_ADDRESS.port,
+    dialect: file.get("dialect", RULES.dialect) ?? "sql",
     tls,
     requiresTls,
     maxConnections: server.get("max_connections", RULES.positive) ?? 100,

@@ -114,6 +114,8 @@ export class Extended {
     const [name, text, oids] = [message.text(), message.text(), message.list(() => message.int32())];
     message.end();
     link.query = text;
+    // If this one fails, a Bind must not find the one before it.
+    if (name === "") this.statements.delete(name);
     const prepared = new Prepared(link.connection, QUERY_SOURCE, text);
     if (prepared.parameterCount > MAX_PARAMETERS)
       throw new SctError(

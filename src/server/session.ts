@@ -1,5 +1,13 @@
 /** One client from its login to its leaving: answers each of its messages in turn. */
-import { type Database, milliseconds, type Permission, Script, type Setting, settingIn } from "../database";
+import {
+  checkSyntax,
+  type Database,
+  milliseconds,
+  type Permission,
+  Script,
+  type Setting,
+  settingIn,
+} from "../database";
 import { asReportable, quote } from "../errors";
 import { type Channel, Closed } from "./channel";
 import type { ServerConfiguration } from "./configuration";
@@ -37,7 +45,7 @@ export class Session {
       ...(native ? clientSettings(native, replies) : []),
     ];
     const connection = database.connect({
-      dialect: "sql",
+      dialect: configuration.dialect,
       permissions,
       moreSettings,
       defersCommits: !native,
@@ -104,6 +112,7 @@ export class Session {
     link.query = message.text();
     message.end();
     await this.extended.makeWay();
+    checkSyntax(QUERY_SOURCE, link.query, link.connection.dialect);
     const portal = new Portal(link, Script.of(QUERY_SOURCE, link.query));
     try {
       await link.timed(portal.fetch({ describes: true }));

@@ -1,10 +1,11 @@
 /** A database in a folder, shared with other processes. `docs/transactions.md` states what it guarantees. */
+
 import { assert, systemCode, systemError } from "../errors";
 import { applyChanges, changedRows, changesFiles, encodeChanges, LEAST_ENTRY_BYTES } from "./changes";
 import type { ColumnCache } from "./column-cache";
 import { attempt, openIfPresent, readRest, withFile } from "./file-system";
 import type { Folder, Generation } from "./folder";
-import { damaged } from "./framing";
+import { damaged, FORMAT_VERSION } from "./framing";
 import { Log } from "./log";
 import { decodeManifest, segmentsOf } from "./manifest";
 import { OpenSegments } from "./open-segments";
@@ -108,6 +109,8 @@ export class DiskStore implements Store {
     return this.writing(() => {
       const { log } = this.started();
       if (log.end + record.length > this.logPolicy.limitBytes) return "log is full";
+      // An older sct must not read the record, so a new manifest turns it away first.
+      if (log.version < FORMAT_VERSION) return "log is full";
       const unsyncedRows = this.unsyncedRows + rows;
       const syncs = unsyncedRows > this.logPolicy.unsyncedRows;
       log.append(record, syncs);

@@ -10,7 +10,7 @@ import { SctError, systemError } from "../errors";
 import { ByteReader, ByteWriter } from "./bytes";
 import type { FileSystem } from "./file-system";
 
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 export const HEADER_BYTES = 12;
 export const CHECKSUM_BYTES = 4;
 
@@ -51,7 +51,8 @@ export function fileHeader(magic: Magic): Uint8Array {
   return writer.written();
 }
 
-export function checkHeader(bytes: Uint8Array, magic: Magic, path: string): void {
+/** Gives the format version. */
+export function checkHeader(bytes: Uint8Array, magic: Magic, path: string): number {
   const header = bytes.subarray(0, HEADER_BYTES);
   if (header.length < HEADER_BYTES || String.fromCharCode(...header.subarray(0, 4)) !== magic) {
     throw damaged(path, "it does not start as a file of this kind does");
@@ -64,6 +65,7 @@ export function checkHeader(bytes: Uint8Array, magic: Magic, path: string): void
     });
   }
   if (!checksumHolds(header)) throw damaged(path, "its header fails its checksum");
+  return version;
 }
 
 const [STORED, LZ4] = [0, 1];

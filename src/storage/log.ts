@@ -15,13 +15,14 @@
  * From the write to the seal, the committer locks the log file. A reader that finds an unsealed record tries that
  * lock, without waiting: if it is held the commit may yet fail, and if not, its writer died and the record stands.
  */
+
 import { basename } from "node:path";
 import { viewOf } from "../columns/arrays";
 import { encodeText } from "../columns/text";
 import { SctError, systemCode, systemError } from "../errors";
 import { ByteWriter } from "./bytes";
 import { attempt, type FileSystem, openIfPresent, readRest, withFile } from "./file-system";
-import { checkHeader, checksum, damaged, fileHeader, HEADER_BYTES } from "./framing";
+import { checkHeader, checksum, damaged, FORMAT_VERSION, fileHeader, HEADER_BYTES } from "./framing";
 
 const RECORD_HEADER_BYTES = 8;
 const SEAL_BYTES = 8;
@@ -43,6 +44,7 @@ interface Scan {
 }
 
 export class Log {
+  version = FORMAT_VERSION;
   /** Where the next record goes. */
   end = HEADER_BYTES;
   private isSealed = true;
@@ -65,7 +67,7 @@ export class Log {
     const log = new Log(files, path, handle);
     try {
       const header = new Uint8Array(HEADER_BYTES);
-      checkHeader(header.subarray(0, files.read(log.handle, header, 0)), "SCTL", path);
+      log.version = checkHeader(header.subarray(0, files.read(log.handle, header, 0)), "SCTL", path);
       if (files.infoOf(log.handle).sizeBytes < leastBytes) throw damaged(path, "it is cut short");
       return log;
     } catch (error) {

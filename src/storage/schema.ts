@@ -7,11 +7,19 @@ export interface StoredExpression {
   readonly dialect: "sct" | "sql";
 }
 
-export interface ColumnDefinition {
+/** A type, and what else its declaration says of the values that are converted to it. */
+export interface DeclaredType {
+  readonly type: Type;
+  /** It is a `numeric` with no digits, so rounding to its scale is worth a warning. */
+  readonly hasDefaultScale?: boolean;
+  /** The 3 of `timestamp(3)`. */
+  readonly secondDigits?: number;
+}
+
+export interface ColumnDefinition extends DeclaredType {
   /** Names the column in segment files, so renaming it rewrites nothing. Never reused within a table. */
   readonly id: number;
   readonly name: string;
-  readonly type: Type;
   readonly notNull: boolean;
   readonly default: StoredExpression | null;
   /** Its value in the rows that were written before it was added. */
@@ -31,6 +39,8 @@ export interface Index {
 /** Columns whose values, taken together, no two rows share. A row with a NULL among them is exempt. */
 export interface Key extends Index {
   readonly primary: boolean;
+  /** The name that `constraint` gave it. */
+  readonly constraint?: string;
 }
 
 export interface Schema {

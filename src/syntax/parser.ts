@@ -1,5 +1,7 @@
 /** Parses shapes with the Ohm grammars in `grammar/`, and keeps their trees. */
+
 import type { Grammar, MatchResult, Semantics } from "ohm-js";
+import { SctError } from "../errors";
 import type { Dialect } from "../functions/definition";
 import { lookOut } from "../lookout";
 import { AMI_ACTIONS } from "./actions/ami";
@@ -55,7 +57,13 @@ export class Parser {
     const isLong = shape.length >= FOLD_FROM_LENGTH;
     const parseItem = (item: string, itemRule: ItemRule): unknown => {
       lookOut();
-      return this.parse(item, itemRule, () => undefined);
+      try {
+        return this.parse(item, itemRule, () => undefined);
+      } catch (error) {
+        // Left where it is, the item is refused again, and then at its place in the statement.
+        if (error instanceof SctError && error.kind === "syntax") return undefined;
+        throw error;
+      }
     };
     const { text, folds } = isLong ? foldLists(shape, this.dialect === "sct", parseItem) : { text: shape, folds: [] };
     const match = this.grammar.match(

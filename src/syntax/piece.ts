@@ -6,8 +6,8 @@ import type { StoredExpression } from "../storage/schema";
 
 /** Something that the scanner took out of the text, leaving one character in the shape. */
 export interface Lift {
-  /** `quoted` is text in double quotes, which its writer may have meant as a name. */
-  readonly kind: "number" | "text" | "quoted" | "temporal" | "parameter" | "blank";
+  /** `quoted` is text in double quotes, which may be meant as a name. `subscript` is the `[` of `x[1]`. */
+  readonly kind: "number" | "text" | "quoted" | "temporal" | "parameter" | "subscript" | "blank";
   /** Text has its escapes undone; the rest is as written. */
   readonly value: string;
   /** Its character's offset in the shape. */
@@ -48,6 +48,10 @@ export class Piece {
 
   literalAt({ start }: Span): Lift {
     return this.lifts[this.liftsBefore(start)];
+  }
+
+  get hasQuotedText(): boolean {
+    return this.lifts.some(({ kind }) => kind === "quoted");
   }
 
   /** The highest number among its parameters. */

@@ -2,7 +2,7 @@
  * Finds where a statement ends, and lifts its literals and comments out. What is left is its shape, which is all
  * that Ohm ever sees: a million inserts that differ only in their values are parsed once.
  *
- * The scanner knows what is quoted and what is a number, and nothing of the grammar.
+ * The scanner knows what is quoted, what is a number and where an operand ends, and nothing else of the grammar.
  */
 import { type ErrorKind, SctError } from "../errors";
 import type { Dialect } from "../functions/definition";
@@ -20,6 +20,7 @@ const MARKS: Record<Lift["kind"], string> = {
   quoted: "\x02",
   temporal: "\x03",
   parameter: "\x05",
+  subscript: "\x06",
   blank: " ",
 };
 
@@ -28,6 +29,16 @@ const NUMBER =
 const TEMPORAL = /\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d:\d\d(?:\.\d+)?)?(?!\d)|\d\d?:\d\d:\d\d(?:\.\d+)?/y;
 const RAW_OPENING = /@"([^\s()"\\]*)\(/y;
 const WIDE_SPACE = /[\u0085\u00a0\u2000-\u200b\u2028\u2029\u202f\u3000\ufeff]/;
+
+/** A name or a value follows each of these words, so none of them ends an operand. */
+const LEADING_WORDS = new Set(
+  `add all alter and as between by case cols_of column columnize constraint decolumnize desc describe distinct drop else
+  exists fields_of from having help ilike import in index into is join like limit load modify not offset on or over
+  project qualify recompute rename rows_of select set summarize table then to truncate update using vacuum view when
+  where window with`.split(/\s+/),
+);
+const WORD_AT_END = /[\w$\u0080-\uffff]+$/;
+const LONGEST_LEADING_WORD = 11;
 
 function isDigit(code: number): boolean {
   return code >= 48 && code <= 57;
@@ -94,18 +105,20 @@ class Scanner {
       case "`":
         return this.quoted(at, "`");
       case "[":
-        return this.quoted(at, "]");
+        if (!this.operandEndsAt(at)) return this.quoted(at, "]");
+        this.open(at);
+        return this.lift("subscript", "", at, at + 1);
       case "@":
         return this.rawText(at);
       case "(":
-        if (++this.depth > MAX_DEPTH)
-          this.refuse(at, "limit", `brackets are nested deeper than the limit of ${MAX_DEPTH}`);
+        this.open(at);
         break;
       case ")":
+      case "]":
         this.depth--;
         break;
       case "-":
-        if (next === "-" && (!this.isSct || /\s/.test(text[at + 2] ?? " "))) return this.lineComment(at);
+        if (next === "-" && !(this.isSct && this.subtractsNegative(at))) return this.lineComment(at);
         break;
       case "/":
         if (next === "/" && this.isSct) return this.lineComment(at);
@@ -116,6 +129,30 @@ class Scanner {
         if (code < 9) this.refuse(at, "syntax", `the control character U+000${code} cannot stand outside quotes`);
     }
     return at + 1;
+  }
+
+  private open(at: number): void {
+    if (++this.depth > MAX_DEPTH) this.refuse(at, "limit", `brackets are nested deeper than the limit of ${MAX_DEPTH}`);
+  }
+
+  private operandEndsAt(at: number): boolean {
+    const before = this.text.slice(Math.max(this.start, at - LONGEST_LEADING_WORD - 1), at);
+    const word = WORD_AT_END.exec(before)?.[0];
+    if (!word) return /[)\]'"`]$/.test(before);
+    return isWordPart(word.charCodeAt(word.length - 1)) && !LEADING_WORDS.has(word.toLowerCase());
+  }
+
+  /** Whether two dashes stand between operands on one line, as in `a--b` and `a --1`. In `a --b` they start a note. */
+  private subtractsNegative(at: number): boolean {
+    const { text } = this;
+    let end = at;
+    while (text[end - 1] === " " || text[end - 1] === "\t") end--;
+    if (!this.operandEndsAt(end) || text[end - 1] === "'" || text[end - 1] === '"') return false;
+    const [next, number] = [text[at + 2] ?? "", this.match(NUMBER, at + 2)?.[0]];
+    if (number) return !isWordPart(text.charCodeAt(at + 2 + number.length)) && !this.match(TEMPORAL, at + 2);
+    return (
+      next === "(" || next === "$" || (end === at && (next === "[" || next === "`" || isWordPart(next.charCodeAt(0))))
+    );
   }
 
   private lift(kind: Lift["kind"], value: string, start: number, end: number): number {

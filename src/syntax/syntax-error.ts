@@ -6,7 +6,7 @@ import { unsupportedAt } from "./unsupported";
 const WORD = /^[\w$\u0080-\uffff]+/;
 const WORD_AT_END = /[\w$\u0080-\uffff]+$/;
 const RESERVED = /^(and|as|case|distinct|else|false|from|not|null|or|select|then|true|union|when|where)$/i;
-const LITERAL_MARK = "\x01";
+const [LITERAL_MARK, TEXT_MARK] = ["\x01", "\x02"];
 /** Ohm's words for a name that failed on a reserved word, before any of a name's characters were tried. */
 const NAME_REFUSED = "not a reservedWord";
 /** Words that may follow a table or an expression. A misspelt one passes for an alias, and the next word fails. */
@@ -26,10 +26,13 @@ function either(choices: string[]): string {
   return choices.length > 1 ? `${choices.slice(0, -1).join(", ")} or ${choices.at(-1)}` : choices[0];
 }
 
+function wantsName(expected: string[]): boolean {
+  return expected.includes("[") || expected.includes(NAME_REFUSED);
+}
+
 function hintFor({ token, before, expected }: Site): string | undefined {
   const keywords = expected.filter((text) => /^[a-z_]{2,}$/.test(text));
   const wantsValue = expected.includes(LITERAL_MARK) && expected.includes("(");
-  const wantsName = expected.includes("[") || expected.includes(NAME_REFUSED);
   const unclosed = before.split("(").length - before.split(")").length;
   const previous = WORD_AT_END.exec(before)?.[0] ?? "";
   const meant = nearest(token, keywords);
@@ -42,7 +45,7 @@ function hintFor({ token, before, expected }: Site): string | undefined {
   if (wantsValue && token === "") return "a value or a column should follow";
   if (
     wantsValue ||
-    (wantsName && RESERVED.test(token) && (keywords.length <= MAX_ALTERNATIVES || before.endsWith("(")))
+    (wantsName(expected) && RESERVED.test(token) && (keywords.length <= MAX_ALTERNATIVES || before.endsWith("(")))
   ) {
     const advice = `${wantsValue ? "a value or a column" : "a name"} should come here`;
     return RESERVED.test(token) ? `${advice}; to use this word as a name, write [${token}]` : advice;
@@ -54,8 +57,8 @@ function hintFor({ token, before, expected }: Site): string | undefined {
   const choices = [
     ...keywords,
     ...expected.filter((text) => text === "(" || text === "=").map((text) => `"${text}"`),
-    ...(wantsName ? ["a name"] : []),
-    ...(expected.includes("\x02") ? ["text in quotes"] : []),
+    ...(wantsName(expected) ? ["a name"] : []),
+    ...(expected.includes(TEXT_MARK) ? ["text in quotes"] : []),
   ];
   if (choices.length > 0 && choices.length <= MAX_ALTERNATIVES) return `${either(choices)} should come here`;
   return token === "" ? undefined : "a comma, an operator or a semicolon may be missing before it";
@@ -74,7 +77,11 @@ export function syntaxError(piece: Piece, offset: number, expected: string[]): S
   const rest = shape.slice(start, start + 256);
   const token = WORD.exec(rest)?.[0] ?? rest.slice(0, 1).trim();
   const before = shape.slice(Math.max(0, start - 65_536), start).trim();
-  const hint = hintFor({ token, before, expected: wordStart ? [wordStart.toLowerCase()] : expected });
+  const lift = token === TEXT_MARK ? piece.literalAt({ start, end: start }) : undefined;
+  const hint =
+    lift?.kind === "quoted" && wantsName(expected)
+      ? `double quotes make text in the sct dialect; for a name, write [${lift.value}]`
+      : hintFor({ token, before, expected: wordStart ? [wordStart.toLowerCase()] : expected });
   if (token === "") {
     const end = shape.trimEnd().length;
     return new SctError("syntax", "syntax error: the statement ends too soon", { hint, span: { start: end, end } });

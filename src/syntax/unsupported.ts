@@ -24,7 +24,7 @@ const CONSTRUCTS: [pattern: string, name: string, hint: string][] = [
   ["(union|all|distinct) by name", "union by name", "select the columns in the same order on both sides"],
   ["asof (left )?join", "an as-of join", "write join ... on ... nearest a.time >= b.time"],
   ["positional join", "a positional join", "join on row_number() over ()"],
-  ["array ?\\[", "an array", "for a list of candidates write in (a, b)"],
+  ["array ?[[\x06]", "an array", "for a list of candidates write in (a, b)"],
   ["select top\\b", "top", "end the query with limit n"],
   ["tablesample|using sample", "sampling", "write order by random() limit n"],
   ["for (update|share)", "locking rows", "begin immediate makes a transaction the only writer"],

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { distinctTexts, SAMPLE_COLUMNS, SAMPLE_ROWS, sampleRow } from "../../fixtures/format-1/samples";
 import { ByteReader } from "../../src/storage/bytes";
 import { ENCODINGS } from "../../src/storage/encodings";
-import { type Extent, openBlock } from "../../src/storage/framing";
+import { type Extent, FORMAT_VERSION, openBlock } from "../../src/storage/framing";
 import { LAYOUTS, readDirectory, readFooter } from "../../src/storage/segment-format";
 import { PROJECT_ROOT, TemporaryFolder } from "../support/folders";
 import { Client } from "./client";
@@ -84,4 +84,15 @@ test("the fixture has every layout, every encoding, and blocks with and without 
   expect([...layouts].sort()).toEqual(Object.values(LAYOUTS));
   expect([...encodings].sort()).toEqual(Object.values(ENCODINGS));
   expect([...compressions].sort()).toEqual([0, 1]);
+});
+
+test("reading leaves an older format as it is, and the first commit raises its version", async () => {
+  using folder = new TemporaryFolder();
+  using client = openCopy(folder);
+  const version = () => readFileSync(folder.pathOf("manifest")).readUInt32LE(4);
+  await expectWholeContents(client);
+  expect(version()).toBe(1);
+  await client.run("update gaps set n = n where n = 10");
+  expect(version()).toBe(FORMAT_VERSION);
+  await expectWholeContents(client);
 });

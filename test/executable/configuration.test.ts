@@ -85,3 +85,26 @@ test("progress gives the bytes, the rate and the time left", () => {
     "reading  25 MB  250,000 rows/s",
   );
 });
+
+test("the dialect comes from the option, the environment or the configuration, in that order", () => {
+  using folder = new TemporaryFolder();
+  folder.write("sct_ldb.toml", 'dialect = "sql"');
+  const shown = (SCT_DIALECT, ...args) => {
+    const command = [EXECUTABLE, "--no-header", "-c", "show dialect", ...args];
+    const { stdout, stderr } = Bun.spawnSync(command, { cwd: folder.path, env: { SCT_DIALECT } });
+    return `${stdout}${stderr}`.split("\n")[0];
+  };
+  expect([shown(""), shown("sct"), shown("sct", "--dialect", "sql")]).toEqual(["sql", "sct", "sql"]);
+  expect(shown("mysql")).toBe("error: SCT_DIALECT must be one of sct, sql");
+  folder.write("sct_ldb.toml", 'dialect = "mysql"');
+  expect(shown("")).toBe('error: sct_ldb.toml: dialect must be "sct" or "sql"');
+});
+
+test("a database that is not there is an error to read only, though files can still be queried", () => {
+  using folder = new TemporaryFolder();
+  folder.write("a.csv", "n\n1\n");
+  const run = (sql) => sct(folder, ["--read-only", "--db", "tpyo", "-c", sql]);
+  for (const sql of ["show tables", "select * from t"])
+    expect(run(sql).stderr).toContain("there is no database at tpyo");
+  expect(run("select * from 'a.csv'").stdout).toBe("n\n1\n");
+});

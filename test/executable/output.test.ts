@@ -144,3 +144,28 @@ test("off a terminal, a table leaves nothing out", () => {
   expect(stdout.match(/^│ +\d+ │/gm)).toHaveLength(3000);
   expect(stdout).toContain(`│ ${"x".repeat(299)} │`);
 });
+
+test("an export to the program's own output keeps what is there, and its place among the results", () => {
+  using folder = new TemporaryFolder();
+  const sql = (path) => `select 1 as a; select 2 as b export as csv path='${path}'; select 3 as c`;
+  const shell = (command, path) =>
+    Bun.spawnSync(["bash", "-c", command, EXECUTABLE, sql(path)], { cwd: folder.path }).stdout.toString();
+  for (const path of ["/dev/stdout", "/dev/fd/1", "log"])
+    expect(shell('echo old > log; "$0" -c "$1" >> log; cat log', path)).toBe("old\na\n1\nb\n2\nc\n3\n");
+  expect(shell('echo old > log; "$0" -c "$1" 2>> log > /dev/null; cat log', "/dev/stderr")).toBe("old\nb\n2\n");
+  expect(shell('echo old > log; "$0" -c "$1" 3>> log > /dev/null; cat log', "/dev/fd/3")).toBe("old\nb\n2\n");
+});
+
+test("an export to a pipe that closes ends quietly", () => {
+  const sql = "select seq(2000000) as n export as csv path='/dev/stdout'";
+  const { stdout, stderr, exitCode } = Bun.spawnSync([
+    "bash",
+    "-o",
+    "pipefail",
+    "-c",
+    '"$0" -c "$1" | head -n 1',
+    EXECUTABLE,
+    sql,
+  ]);
+  expect([exitCode, stdout.toString(), stderr.toString()]).toEqual([0, "n\n", ""]);
+});

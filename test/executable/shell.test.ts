@@ -121,3 +121,12 @@ test("a long load shows its progress, and Ctrl-C there leaves the shell running"
   await shell.shows("error: interrupted\nsct> ");
   expect(await shell.enter("show tables")).toContain("0 rows");
 });
+
+test("a change that runs on into another statement is refused, and neither runs", async () => {
+  using folder = new TemporaryFolder();
+  await using shell = await Terminal.shell(folder, { args: ["--format", "csv"] });
+  await shell.enter("create table t (n int); insert into t values (7);");
+  await shell.enter("delete from t", "...> ");
+  expect(await shell.enter("select * from t;")).toContain("no semicolon after the change before it");
+  expect(await shell.enter("select 1 select n from t;")).toContain("n\n7\n");
+});

@@ -16,6 +16,8 @@ const SUBJECTS = ["joins", "mergingJoins", "subqueries", "setOperations", "named
 const QUERIES_PER_DATABASE = 10;
 /** Few enough that subqueries three deep stay cheap without the rewrites. */
 const MAX_ROWS = 12;
+/** Enough for a pipeline to fold dictionaries, skip chunks and filter by intervals. */
+const COMPILED_ROWS = 300;
 const DECIMALS = 1e6;
 
 /** The engines round differently, and DuckDB has NaN where we have NULL. JSON writes that as null, and -0 as 0. */
@@ -32,11 +34,19 @@ async function sessionIn(mode: ModeName | Mode): Promise<Session> {
   return session;
 }
 
-function* databases(firstSeed: number, count: number): Generator<{ tables: RandomTable[]; sql: string; seed: number }> {
+/** The first table's rows are repeated up to `leastRows`, each copy with another `i`. */
+function* databases(
+  firstSeed: number,
+  count: number,
+  leastRows = 0,
+): Generator<{ tables: RandomTable[]; sql: string; seed: number }> {
   for (let index = 0; index < scaled(count); index++) {
     const seed = firstSeed + index * 1000;
     const [whole] = fc.sample(fc.tuple(...["facts", "others", "thirds"].map(tableNamed)), { seed, unbiased: true });
     const tables = whole.map((table) => ({ ...table, rows: table.rows.slice(0, MAX_ROWS) }));
+    const [{ rows }] = tables;
+    for (let row = 0; rows.length > 0 && rows.length < leastRows; row++)
+      rows.push(rows[row].with(0, `${rows.length + 10}`));
     yield { tables, sql: tables.map(statementsFor).join("").trim(), seed };
   }
 }
@@ -65,7 +75,10 @@ for (const [modeIndex, mode] of MODES.entries()) {
     using session = await sessionIn(mode);
     const duckdb = await (await DuckDBInstance.create(":memory:", { threads: "1" })).connect();
     await duckdb.run("set default_null_order = 'nulls_first_on_asc_last_on_desc'");
-    for (const { sql: statements, seed } of databases(SEED + modeIndex, 2)) {
+    for (const { sql: statements, seed } of [
+      ...databases(SEED + modeIndex, 1),
+      ...databases(SEED - modeIndex, 2, mode === "memory" ? COMPILED_ROWS : 0),
+    ]) {
       await duckdb.run(statements);
       await session.run(statements);
       const agrees = fc.asyncProperty(queryBeyondSqlite(), async (sql) => {
@@ -77,6 +90,24 @@ for (const [modeIndex, mode] of MODES.entries()) {
     duckdb.closeSync();
   });
 }
+
+test("subqueries agree with SQLite on enough rows for every compiled path", async () => {
+  using session = await sessionIn("memory");
+  using sqlite = new Sqlite(":memory:");
+  sqlite.run("pragma case_sensitive_like = true");
+  for (const { tables, sql: statements, seed } of databases(SEED, 4, COMPILED_ROWS)) {
+    sqlite.run(statements);
+    await session.run(statements);
+    const agrees = fc.asyncProperty(fc.gen(), async (generate) => {
+      const { sql } = new Composer(generate, tables.slice(1)).askedOf(tables[0]);
+      using statement = sqlite.prepare(sql);
+      expect(await session.values(sql).then(comparable, String), `${statements} ${sql}`).toEqual(
+        comparable(statement.values()),
+      );
+    });
+    await fc.assert(agrees, { seed, numRuns: QUERIES_PER_DATABASE, unbiased: true, endOnFailure: true });
+  }
+});
 
 for (const threads of [1, 2]) {
   test(`joins of thousands of rows agree with SQLite on ${threads} threads`, async () => {

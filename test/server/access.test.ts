@@ -160,3 +160,20 @@ test("TLS is offered with a certificate, and can be required", async () => {
   await using plain = await serve();
   expect((await failureOf(plain.client("guest", { ssl }))).message).toContain("does not support SSL");
 });
+
+test("no error shows a stored value to a user who may not read it", async () => {
+  await using site = await serve();
+  const [owner, builder, writer] = [await site.client(), await site.client("builder"), await site.client("writer")];
+  await owner.query(
+    "create table pay (k int, s text, unique (k, s)); insert into pay values (1, 'secret'), (2, 'secret')",
+  );
+  expect((await failureOf(builder.query("reorder table pay by cast(s as int)"))).message).toContain('needs "read"');
+  await builder.query("reorder table pay by s, k desc");
+  expect((await failureOf(builder.query("create unique index on pay (s)"))).message).toBe(
+    'duplicate value in the unique column "s" of "pay"',
+  );
+  const { code, message } = await failureOf(writer.query("update pay set k = 1"));
+  expect([code, message.includes("secret")]).toEqual(["23505", false]);
+  await writer.query("set dialect = 'sct'");
+  expect((await failureOf(writer.query(`delete from pay where "s" like 's%'`))).message).toContain('needs "read"');
+});

@@ -234,3 +234,23 @@ test("a value is read back as it was written, in text and in binary", () => {
   expect(numericBytes(-123_456_700, 4).toString("hex")).toBe("0003000140000004000109291a2c");
   expect(numericText(numericBytes(5, 9))).toBe("0.000000005");
 });
+
+test("a syntax error anywhere in a message runs none of it", async () => {
+  await using site = await serve();
+  const channel = await loggedIn(site);
+  await query(channel, "create table t (a int)");
+  expect(await query(channel, "begin; insert into t values (1); commit; selec")).toBe("E42601 ZI");
+  expect(await query(channel, "select count(*) from t")).toBe("T D0 C ZI");
+  expect(await query(channel, "set dialect = 'sct'; select 18:59:31")).toContain("D18:59:31");
+});
+
+test("a Parse that fails still ends the unnamed statement before it", async () => {
+  await using site = await serve();
+  const channel = await loggedIn(site);
+  open(channel, "", "select 1");
+  expect(await fetch(channel, "", 0)).toBe("1 2 D1 C ZI");
+  channel.outbox.start("P").text("").text("selec").uint16(0).start("S");
+  expect(await replies(channel)).toBe("E42601 ZI");
+  channel.outbox.start("B").text("").text("").uint16(0).uint16(0).uint16(0);
+  expect(await fetch(channel, "", 0)).toBe("E26000 ZI");
+});

@@ -1,8 +1,8 @@
 /** The interactive shell: reads a statement, runs it, and outlives whatever happens to it. */
+
 import { isatty } from "node:tty";
-import { Script } from "../../database";
-import { asReportable } from "../../errors";
-import { OutputClosed } from "../output";
+import { checkSeparated, Script } from "../../database";
+import { asReportable, OutputClosed } from "../../errors";
 import type { Reporter } from "../reporter";
 import type { Session } from "../session";
 import type { Signals } from "../signals";
@@ -30,7 +30,9 @@ function openScreen({ output }: Reporter): Screen {
 async function runText(session: Session, reporter: Reporter, text: string): Promise<void> {
   reporter.start();
   try {
-    await session.run(Script.of("shell", translated(text, reporter.style)), reporter);
+    const sql = translated(text, reporter.style);
+    checkSeparated("shell", sql, session.dialect);
+    await session.run(Script.of("shell", sql), reporter);
     reporter.output.flush();
   } catch (error) {
     if (error instanceof OutputClosed) throw error;

@@ -139,7 +139,14 @@ async function conclude(
   await loader.settle();
   for (const column of columns) if (column.type.kind === "null") column.type = TEXT;
   await loader.settle();
-  const count = rejects === undefined ? 0 : await writeOutputFile(rejects, (emit) => loader.writeRejects(emit));
+  const count =
+    rejects === undefined
+      ? 0
+      : await writeOutputFile(rejects, (emit) => loader.writeRejects(emit), run.listener.standardOutput);
+  if (count > 0 && loader.segments().length === 0)
+    throw new SctError("file", `every row of ${options.path} was rejected`, {
+      hint: `${rejects} has the reason for each of the ${plural(count, "bad row")}`,
+    });
   if (count > 0) notes.unshift({ message: `set ${plural(count, "bad row")} aside in ${rejects}` });
   const warning = warningFor(placer, files, options, notes);
   if (warning) run.warn(warning);

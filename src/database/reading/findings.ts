@@ -1,5 +1,5 @@
 /** What is left to decide once every value has been seen, and the one warning that says what was skipped or assumed. */
-import { isNumeric, TEXT } from "../../columns/types";
+import { isNumeric, scaleOf, TEXT } from "../../columns/types";
 import { type Notice, quote, SctError } from "../../errors";
 import type { LoadedFile } from "../../executor/load";
 import type { LoadColumn } from "../../executor/load-column";
@@ -8,6 +8,7 @@ import { hasShortYear } from "../../formats/csv/date-spellings";
 import { isValue } from "../../formats/csv/inference";
 import { NOTATIONS, NULL_WORDS } from "../../formats/csv/notation";
 import { listed } from "../../formats/shape";
+import { DEFAULT_SCALE_HINT } from "../../functions/conversion-checks";
 import type { FileOptions } from "../statements/file-options";
 import type { Placer } from "./placement";
 
@@ -104,6 +105,12 @@ function columnNotes({ columns, placed }: Placer, files: readonly LoadedFile[], 
     const isUsual = notation === NOTATIONS.second && separatorOf(files) === SEMICOLON;
     return options.decimal || isUsual ? [] : [{ message, hint: DECIMAL_HINT }];
   });
+  for (const { name, type, rounded } of columns)
+    if (rounded)
+      notes.push({
+        message: `rounded ${rounded} to the ${scaleOf(type)} decimals of ${quote(name)}`,
+        hint: DEFAULT_SCALE_HINT,
+      });
   const numbers = columns.filter(({ type, isInferred }) => isInferred && isNumeric(type) && type.kind !== "boolean");
   if (!options.isHex || numbers.length === 0) return notes;
   const message = `a csvs file does not mark its text, and ${listed(numbers.map(({ name }) => name))} looked like numbers`;

@@ -1,4 +1,5 @@
 /** Matches each file's fields with columns: those of the table being filled, or new ones that all the files share. */
+
 import { isDay, NULL, type Type } from "../../columns/types";
 import { plural, quote, SctError } from "../../errors";
 import type { Placement } from "../../executor/load";
@@ -10,7 +11,7 @@ import { defaultOf } from "../../planner/changes";
 import type { Context } from "../../planner/context";
 import { matchName, unknownName } from "../../planner/names";
 import { checkColumns } from "../../planner/schemas";
-import type { Schema } from "../../storage/schema";
+import type { ColumnDefinition, Schema } from "../../storage/schema";
 import type { FileOptions } from "../statements/file-options";
 
 export class Placer {
@@ -23,7 +24,7 @@ export class Placer {
     private readonly options: FileOptions,
     readonly schema?: Schema,
   ) {
-    for (const { id, name, type, notNull } of schema?.columns ?? []) this.add(id, name, type, notNull);
+    for (const each of schema?.columns ?? []) this.add(each.id, each.name, each.type, each);
   }
 
   place(file: InputFile): Placement {
@@ -45,11 +46,22 @@ export class Placer {
     );
   }
 
-  private add(id: number, name: string, type: Type | undefined, notNull = false): LoadColumn {
+  private add(id: number, name: string, type: Type | undefined, declared?: ColumnDefinition): LoadColumn {
     const { nullWord, isHex, decimal, dateFormat } = this.options;
     const isFormatted = dateFormat !== undefined && (!type || isDay(type));
     const notation = isFormatted ? NOTATIONS.formatted : NOTATIONS.first;
-    const rules = { type: type ?? NULL, isInferred: !type, notNull, nullWord, isHex, decimal, notation };
+    const { notNull = false, hasDefaultScale, secondDigits } = declared ?? {};
+    const rules = {
+      type: type ?? NULL,
+      hasDefaultScale,
+      secondDigits,
+      isInferred: !type,
+      notNull,
+      nullWord,
+      isHex,
+      decimal,
+      notation,
+    };
     return this.columns[this.columns.push(new LoadColumn(id, name, rules)) - 1];
   }
 

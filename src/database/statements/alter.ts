@@ -1,4 +1,5 @@
 /** `alter table` and `rename table`. Adding and renaming touch no rows; modifying and dropping a column rewrite them. */
+
 import { MAX_STORED_PRECISION, sameType, type Value } from "../../columns/types";
 import { quote, SctError } from "../../errors";
 import { streamPlan } from "../../executor/execute";
@@ -14,9 +15,9 @@ import type { Plan } from "../../planner/plan";
 import { checkColumns, checkName, defineColumn, storable, withKey, withKeys } from "../../planner/schemas";
 import { Scope } from "../../planner/scope";
 import { asResult } from "../../planner/select-list";
-import { typeOf } from "../../planner/type-names";
+import { declarationOf, declaredType } from "../../planner/type-names";
 import { Windows } from "../../planner/windows";
-import { type ColumnDefinition, plainColumn, ROW_ID, type Schema } from "../../storage/schema";
+import { type ColumnDefinition, type DeclaredType, plainColumn, ROW_ID, type Schema } from "../../storage/schema";
 import { Table } from "../../storage/table";
 import type { Alteration, ColumnChange, ColumnNode, ExpressionNode, Name, StatementOf } from "../../syntax/tree";
 import type { Outcome } from "../listener";
@@ -31,7 +32,7 @@ function rewritten(run: Run, target: Target, table: Table, schema: Schema): Prom
   const rows = scan(run.context, table, [...table.schema.columns, ROW_ID]);
   return rewrittenFrom(run, target, table, schema, rows, (definition) => {
     const old = rows.columns.find((each) => each.definition.id === definition.id);
-    return old ? stored(column(old), definition) : defaultOf(run.context, definition);
+    return old ? stored(run.context, column(old), definition) : defaultOf(run.context, definition);
   });
 }
 
@@ -60,16 +61,20 @@ async function rewrittenFrom(
   );
 }
 
+function hasSameValues(one: DeclaredType, other: DeclaredType): boolean {
+  return sameType(one.type, other.type) && one.secondDigits === other.secondDigits;
+}
+
 /** Rewrites the rows only if a column has a new type, or must now be proved not null. */
 function conformed(run: Run, target: Target, table: Table, schema: Schema): Promise<Table> | Table {
-  const fits = ({ type, notNull }: ColumnDefinition, index: number): boolean =>
-    sameType(type, schema.columns[index].type) && (notNull || !schema.columns[index].notNull);
+  const fits = (old: ColumnDefinition, index: number): boolean =>
+    hasSameValues(old, schema.columns[index]) && (old.notNull || !schema.columns[index].notNull);
   return table.schema.columns.every(fits) ? table.withSchema(schema) : rewritten(run, target, table, schema);
 }
 
 /** Puts a column in place of the one with its id. */
 function withColumn(schema: Schema, changed: ColumnDefinition): Schema {
-  const isConverted = schema.columns.some(({ id, type }) => id === changed.id && !sameType(type, changed.type));
+  const isConverted = schema.columns.some((old) => old.id === changed.id && !hasSameValues(old, changed));
   return {
     ...schema,
     columns: schema.columns.map((each) => (each.id === changed.id ? changed : each)),
@@ -106,7 +111,7 @@ function addComputed(run: Run, target: Target, table: Table, name: Name, node: E
   const next = { ...schema, columns: [...schema.columns, added], nextColumnId: added.id + 1 };
   checkColumns(next.columns, name);
   return rewrittenFrom(run, target, table, next, block.attach(rows.plan, [value]), (definition) => {
-    if (definition === added) return stored(value, added);
+    if (definition === added) return stored(context, value, added);
     return column(rows.fields[schema.columns.indexOf(definition)]?.column ?? rows.origin.rowId);
   });
 }
@@ -138,7 +143,7 @@ function changeColumn(
   const written = change.default && context.piece.stored(change.default);
   const changed: ColumnDefinition = {
     ...old,
-    type: change.type ? typeOf(context, change.type, MAX_STORED_PRECISION) : old.type,
+    ...(change.type && declarationOf(declaredType(context, change.type, MAX_STORED_PRECISION))),
     notNull: change.notNull ?? old.notNull,
     default: written === undefined ? old.default : written,
   };

@@ -56,7 +56,18 @@ function asImport({ table, columns, conflict, source }: StatementOf<"insert">): 
   const from = first.kind === "select" ? first.from : undefined;
   if (first.kind !== "select" || from?.kind !== "file" || !from.isCall) return undefined;
   const [item, ...more] = first.items;
-  const clauses = [named, columns, conflict, first.where, first.groupBy, first.distinct, first.qualify, first.function];
+  const clauses = [
+    named,
+    columns,
+    conflict,
+    first.where,
+    first.groupBy,
+    first.having,
+    first.into,
+    first.distinct,
+    first.qualify,
+    first.function,
+  ];
   if (item.kind !== "star" || item.except || more.length + steps.length > 0 || clauses.some(Boolean)) return undefined;
   const span = { start: from.path.start, end: from.path.end };
   const options = [{ name: { text: "path", ...span }, value: from.path }];

@@ -1,10 +1,11 @@
 /** `create col_type` and `drop col_type`. Each type is an entry of the catalog, so it commits as a table does. */
+
 import { MAX_STORED_PRECISION } from "../../columns/types";
 import { quote, SctError, SQL_STATES, unsupported } from "../../errors";
 import { findNamed, requireNamed } from "../../planner/names";
 import { checkName } from "../../planner/schemas";
-import { isTypeName, typeOf } from "../../planner/type-names";
-import { plainSchema } from "../../storage/schema";
+import { declaredType, isTypeName } from "../../planner/type-names";
+import { plainColumn } from "../../storage/schema";
 import { Table } from "../../storage/table";
 import type { Name, StatementOf } from "../../syntax/tree";
 import type { Outcome } from "../listener";
@@ -41,7 +42,9 @@ export async function columnType(run: Run, { name, type }: StatementOf<"columnTy
       span: name,
       sqlState: SQL_STATES.duplicateType,
     });
-  const schema = plainSchema(entry.text, [{ name: name.text, type: typeOf(run.context, type, MAX_STORED_PRECISION) }]);
+  const declared = declaredType(run.context, type, MAX_STORED_PRECISION);
+  const columns = [{ ...plainColumn(1, name.text, declared.type), ...declared }];
+  const schema = { name: entry.text, columns, keys: [], nextColumnId: 2 };
   run.transaction.put("lasting", new Table({ ...schema, isColumnType: true }));
   return { command: "create col_type" };
 }

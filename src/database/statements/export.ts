@@ -23,20 +23,24 @@ export async function exportRows(run: Run, relation: Relation, step: StepOf<"exp
   const plan = run.rewritten(namedColumns(relation));
   const columns = resultColumns(relation);
   const write = await format.writer();
-  return writeOutputFile(path, async (emit) => {
-    const output = compressing(path, emit);
-    const file = write(output.emit, columns, {
-      ...format.defaults,
-      ...options,
-      bufferBytes: run.execution.tuning.operatorBytes,
-    });
-    let rows = 0;
-    await streamPlan(run.execution, plan, (batch) => {
-      file.rows(batch);
-      rows += batch.rows;
-    });
-    file.finish();
-    output.finish();
-    return rows;
-  });
+  return writeOutputFile(
+    path,
+    async (emit) => {
+      const output = compressing(path, emit);
+      const file = write(output.emit, columns, {
+        ...format.defaults,
+        ...options,
+        bufferBytes: run.execution.tuning.operatorBytes,
+      });
+      let rows = 0;
+      await streamPlan(run.execution, plan, (batch) => {
+        file.rows(batch);
+        rows += batch.rows;
+      });
+      file.finish();
+      output.finish();
+      return rows;
+    },
+    run.listener.standardOutput,
+  );
 }

@@ -109,10 +109,17 @@ export function readOptions(
       option.name,
       allowed.map((each) => ({ name: each })),
     );
-    Object.assign(
-      read,
-      at(option.value, () => OPTIONS[name](run.valueOf(option, context))),
-    );
+    const given = at(option.value, () => OPTIONS[name](run.valueOf(option, context)));
+    if (
+      Object.entries(given).some(
+        ([key, value]) => key in read && !Bun.deepEquals(read[key as keyof FileOptions], value),
+      )
+    )
+      throw new SctError("syntax", `the option ${name} is given twice`, {
+        hint: "leave one of them out",
+        span: option.name,
+      });
+    Object.assign(read, given);
   }
   return read;
 }

@@ -1,6 +1,8 @@
 /** The handler of each kind of statement. `exec`, and those that open and end transactions, are the connection's own. */
+
 import type { Statement, StatementOf } from "../../syntax/tree";
 import type { Outcome } from "../listener";
+import { withoutValues } from "../permissions";
 import { withFiles } from "../reading/file-tables";
 import type { Run } from "../run";
 import { alterTable } from "./alter";
@@ -14,7 +16,7 @@ import { query } from "./queries";
 import { deallocate, discard, set } from "./session";
 import { sync } from "./sync";
 import { createTable, drop } from "./tables";
-import { backup, vacuum } from "./upkeep";
+import { backup, needless, vacuum } from "./upkeep";
 
 type Kind = Exclude<Statement["kind"], "begin" | "commit" | "rollback" | "exec">;
 type Handler<Of extends Kind> = (run: Run, statement: StatementOf<Of>) => Promise<Outcome>;
@@ -41,10 +43,18 @@ const HANDLERS: { [Of in Kind]: Handler<Of> } = {
   set,
   deallocate,
   discard,
-  needless: async (_, { command }) => ({ command }),
+  needless,
 };
 
-export function handle(run: Run, statement: Statement): Promise<Outcome> {
+export async function handle(run: Run, statement: Statement): Promise<Outcome> {
   const handler = HANDLERS[statement.kind as Kind] as (run: Run, statement: Statement) => Promise<Outcome>;
-  return withFiles(run, () => handler(run, statement));
+  try {
+    const outcome = await withFiles(run, () => handler(run, statement));
+    for (const notice of run.takeWarnings())
+      run.warn({ ...notice, span: { start: statement.start, end: statement.start } });
+    return outcome;
+  } catch (error) {
+    run.takeWarnings();
+    throw withoutValues(run.connection.options.permissions, error);
+  }
 }

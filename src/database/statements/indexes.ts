@@ -87,7 +87,10 @@ export async function createIndex(run: Run, statement: StatementOf<"createIndex"
   return { command };
 }
 
-export async function dropIndex(run: Run, { name, ifExists }: StatementOf<"dropIndex">): Promise<Outcome> {
+export async function dropIndex(
+  run: Run,
+  { name, table: owner, ifExists }: StatementOf<"dropIndex">,
+): Promise<Outcome> {
   const isTemporary = [...run.transaction.catalog("temporary").values()].some(({ schema }) =>
     findNamed("index", name, namedIndexes(schema)),
   );
@@ -95,6 +98,14 @@ export async function dropIndex(run: Run, { name, ifExists }: StatementOf<"dropI
   const table = tableWithIndex(run, name);
   if (table) {
     const { schema } = table;
+    if (owner && run.transaction.require(owner) !== table) {
+      if (ifExists) return { command: "drop index" };
+      throw new SctError(
+        "name",
+        `the index ${quote(name.text)} is on ${quote(schema.name)}, not on ${quote(owner.text)}`,
+        { span: owner },
+      );
+    }
     const dropped = findNamed("index", name, namedIndexes(schema));
     const next = {
       ...schema,

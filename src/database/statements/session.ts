@@ -1,5 +1,5 @@
 /** `set`, `reset`, `deallocate` and `discard`, which change the connection and not the database. */
-import { at } from "../../errors";
+import { at, quote } from "../../errors";
 import { requireNamed } from "../../planner/names";
 import type { StatementOf } from "../../syntax/tree";
 import type { Outcome } from "../listener";
@@ -18,6 +18,8 @@ export async function set(run: Run, { name, values, isLocal }: StatementOf<"set"
     const setting = requireNamed("setting", name, settings);
     const before = setting.show();
     if (isLocal) run.transaction.atEnd(() => setting.apply(before));
+    if (isLocal && run.connection.transactionState === "none")
+      run.warn({ message: "set local has no effect outside a transaction", hint: "leave out local", span: name });
     const given = values.map((value) => run.valueOf({ name, value }));
     if (!first || ("text" in first && first.text.toLowerCase() === "default")) reset(run, [setting]);
     else at(first, () => setting.apply(given.length > 1 ? given.join(", ") : given[0]));
@@ -26,7 +28,9 @@ export async function set(run: Run, { name, values, isLocal }: StatementOf<"set"
 }
 
 export async function deallocate(run: Run, { name }: StatementOf<"deallocate">): Promise<Outcome> {
-  run.connection.options.forgetPrepared?.(name?.text);
+  const { forgetPrepared } = run.connection.options;
+  if (forgetPrepared) forgetPrepared(name?.text);
+  else if (name) run.warn({ message: `there is no prepared statement ${quote(name.text)}`, span: name });
   return { command: name ? "deallocate" : "deallocate all" };
 }
 

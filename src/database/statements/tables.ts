@@ -1,15 +1,19 @@
 /** `create table`, `create view` and `drop`. */
+
 import { at, quote, SctError, type Span, SQL_STATES } from "../../errors";
 import { planView, renamed } from "../../planner/from";
+import { mentions } from "../../planner/named-queries";
 import { planQuery } from "../../planner/query";
 import { checkName, defineTable, schemaFor, withKeys } from "../../planner/schemas";
 import type { Relation } from "../../planner/scope";
 import { isStar, planStar } from "../../planner/stormbase/star-views";
+import { holdsNode } from "../../planner/tree-search";
 import type { Schema } from "../../storage/schema";
 import { Table } from "../../storage/table";
-import type { Name, StatementOf } from "../../syntax/tree";
+import type { Name, NamedQuery, StatementOf } from "../../syntax/tree";
 import type { Outcome } from "../listener";
 import type { Run, Target } from "../run";
+import type { Lifetime } from "../transaction";
 import type { Change } from "../writing/rows";
 import { insertRelation } from "./changes";
 
@@ -84,7 +88,27 @@ export async function createTable(run: Run, statement: StatementOf<"createTable"
   return { command, rows };
 }
 
-export async function drop(run: Run, { what, names, ifExists }: StatementOf<"drop">): Promise<Outcome> {
+/** The views that name a table which is no longer there for them. */
+function viewsReading(run: Run, name: Name): [Lifetime, Table][] {
+  const { transaction } = run;
+  const reads = ({ schema: { name: own, view } }: Table): boolean => {
+    const query = view && run.parseView(own, view).query;
+    const isOwnName = ({ name: given, query }: Partial<NamedQuery>): boolean =>
+      query !== undefined && given?.text.toLowerCase() === name.text.toLowerCase();
+    return mentions(query, name, true) && !holdsNode(query, isOwnName);
+  };
+  const isHidden = (lifetime: Lifetime): boolean =>
+    transaction.findIn("lasting", name) !== undefined ||
+    (lifetime === "temporary" && transaction.findIn(lifetime, name) !== undefined);
+  return (["temporary", "lasting"] as const).flatMap((lifetime) =>
+    isHidden(lifetime)
+      ? []
+      : [...transaction.catalog(lifetime).values()].filter(reads).map((view): [Lifetime, Table] => [lifetime, view]),
+  );
+}
+
+export async function drop(run: Run, { what, names, ifExists, views }: StatementOf<"drop">): Promise<Outcome> {
+  const gone: Name[] = [];
   for (const name of names) {
     const { lifetime } = await run.target(name);
     if (ifExists && !run.hasTable(name)) continue;
@@ -96,6 +120,19 @@ export async function drop(run: Run, { what, names, ifExists }: StatementOf<"dro
         span: name,
       });
     run.transaction.remove(lifetime, table);
+    gone.push(name);
+  }
+  for (const name of views ? gone : []) {
+    for (const [lifetime, view] of viewsReading(run, name)) {
+      if (views === "restrict")
+        throw new SctError("constraint", `the view ${quote(view.schema.name)} reads ${quote(name.text)}`, {
+          hint: "drop the view first, or write cascade",
+          span: name,
+        });
+      await run.target(name, lifetime);
+      run.transaction.remove(lifetime, view);
+      gone.push({ ...name, text: view.schema.name, scope: undefined });
+    }
   }
   return { command: `drop ${what}` };
 }

@@ -1,9 +1,10 @@
-/** `vacuum` and `backup`. */
-import { SctError } from "../../errors";
+/** `vacuum`, `backup`, and the upkeep that other systems need. */
+
+import { quote, SctError } from "../../errors";
 import { writeBackup } from "../../storage/backup";
 import { Folder } from "../../storage/folder";
 import type { StatementOf } from "../../syntax/tree";
-import { noDatabase } from "../check";
+import { noDatabase } from "../failures";
 import type { Outcome } from "../listener";
 import type { Run } from "../run";
 import { settle } from "../writing/compaction";
@@ -36,4 +37,15 @@ export async function backup(run: Run, { folder }: StatementOf<"backup">): Promi
   if (!connection.database.store.exists) throw noDatabase(connection.database.path);
   await writeBackup(new Folder(execution.files, path), catalog, () => execution.pause());
   return { command: "backup" };
+}
+
+/** Other systems' upkeep. It has nothing to do here, but a name that is wrong in it is probably wrong elsewhere too. */
+export async function needless(run: Run, { command, table }: StatementOf<"needless">): Promise<Outcome> {
+  if (table && !run.hasTable(table))
+    run.warn({
+      message: `there is no table ${quote(table.text)}`,
+      hint: `${command} needs no work in any case`,
+      span: table,
+    });
+  return { command };
 }

@@ -25,13 +25,22 @@ export function nullRefused(schema: Schema, { name, default: given }: ColumnDefi
   );
 }
 
-function duplicate(schema: Schema, columns: readonly ColumnDefinition[], values: Value[]): SctError {
+export class DuplicateKey extends SctError {
+  constructor(
+    value: string,
+    readonly subject: string,
+  ) {
+    super("constraint", `duplicate value ${value} in ${subject}`, { sqlState: SQL_STATES.duplicateValue });
+  }
+}
+
+function duplicate(schema: Schema, key: Key, values: Value[]): SctError {
+  const columns = keyColumns(schema, key);
   const listed = (texts: string[]): string => (texts.length > 1 ? `(${texts.join(", ")})` : texts[0]);
   const value = listed(columns.map(({ type }, index) => describeValue(type, values[index])));
   const subject = `${columns.length > 1 ? "columns" : "column"} ${listed(columns.map(({ name }) => quote(name)))}`;
-  return new SctError("constraint", `duplicate value ${value} in the unique ${subject} of ${quote(schema.name)}`, {
-    sqlState: SQL_STATES.duplicateValue,
-  });
+  const rule = key.constraint === undefined ? "" : `, against the constraint ${quote(key.constraint)}`;
+  return new DuplicateKey(value, `the unique ${subject} of ${quote(schema.name)}${rule}`);
 }
 
 /** The batch starts with the table's columns. */
@@ -63,7 +72,7 @@ export function checkEntries(
       if (!values || held === null) continue;
       const holder = search.find(table, search.valuesOf(values), execution.cachePolicy(schema.name)) ?? place;
       if (seen?.has(held) || (holder !== place && !replaced?.has(holder)))
-        throw duplicate(schema, search.columns, search.valuesOf(values));
+        throw duplicate(schema, key, search.valuesOf(values));
       seen?.add(held);
     }
   }
@@ -118,6 +127,6 @@ export async function proveKeys(
     const sorted = provedBySorting(table, columns);
     const repeated =
       sorted === undefined ? await repeatedKey(execution, table, columns, isSmall ? added : undefined) : sorted;
-    if (repeated) throw duplicate(table.schema, columns, repeated);
+    if (repeated) throw duplicate(table.schema, key, repeated);
   }
 }

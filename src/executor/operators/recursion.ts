@@ -1,9 +1,10 @@
 /** Runs a recursive query: its step is given the rows of the round before, until a round adds none. */
+
 import { BATCH_ROWS, identity } from "../../columns/arrays";
 import { concatBatches, countRows } from "../../columns/recode";
 import { keyOfValues } from "../../columns/types";
 import { type Batch, gatherBatch, rowAt } from "../../columns/vector";
-import type { PlanOf } from "../../planner/plan";
+import { SctError } from "../../errors";
 import type { Execution } from "../execution";
 
 /** Rounds often add a row or two each, and this many of their batches are joined into one. */
@@ -17,22 +18,49 @@ function unseen(batch: Batch, seen: Set<string>): Batch {
   );
 }
 
-export async function recurse(
-  execution: Execution,
-  { distinct, keep }: PlanOf<"recursion">,
-  first: Batch[],
-  step: (previous: Batch[]) => Promise<Batch[]>,
-): Promise<Batch[]> {
-  const seen = new Set<string>();
-  const [done, loose]: Batch[][] = [[], []];
-  let rows = 0;
-  for (let round = first; ; round = await step(round)) {
-    if (distinct) round = round.map((batch) => unseen(batch, seen));
-    loose.push(...round);
-    rows += countRows(round);
-    if (countRows(round) === 0 || rows >= keep) return [...done, ...loose];
-    if (loose.length < LOOSE_BATCHES && countRows(loose) < BATCH_ROWS) continue;
-    done.push(concatBatches(loose.splice(0)));
-    await execution.pause();
+/** It goes only as far as it is asked to, since one with no end is useful under a limit. */
+export class Recursion {
+  rows = 0;
+  /** It counts only if the limit wants the rows of the round that failed. */
+  failure?: SctError;
+  private readonly seen = new Set<string>();
+  private readonly done: Batch[] = [];
+  private readonly loose: Batch[] = [];
+  private round: Batch[] = [];
+
+  constructor(
+    private readonly execution: Execution,
+    private readonly isDistinct: boolean,
+    first: Batch[],
+    private readonly step: (previous: Batch[]) => Promise<Batch[]>,
+  ) {
+    this.add(first);
+  }
+
+  get isFinished(): boolean {
+    return countRows(this.round) === 0;
+  }
+
+  /** All the rows so far, which are at least `wanted` unless it has finished or failed. */
+  async upTo(wanted: number): Promise<Batch[]> {
+    const { done, loose } = this;
+    while (this.rows < wanted && !this.isFinished && !this.failure) {
+      try {
+        this.add(await this.step(this.round));
+      } catch (error) {
+        if (wanted === Infinity || !(error instanceof SctError) || error.kind !== "value") throw error;
+        this.failure = error;
+      }
+      if (loose.length < LOOSE_BATCHES && countRows(loose) < BATCH_ROWS) continue;
+      done.push(concatBatches(loose.splice(0)));
+      await this.execution.pause();
+    }
+    return [...done, ...loose];
+  }
+
+  private add(round: Batch[]): void {
+    this.round = this.isDistinct ? round.map((batch) => unseen(batch, this.seen)) : round;
+    this.loose.push(...this.round);
+    this.rows += countRows(this.round);
   }
 }

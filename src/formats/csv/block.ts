@@ -33,6 +33,7 @@ export interface ColumnSummary {
   readonly sawNullWord: boolean;
   readonly doubt?: { readonly text: string; readonly line: number };
   readonly example?: readonly [string, string];
+  readonly rounded?: string;
   /** The value that made it text. */
   readonly culprit?: string;
 }
@@ -107,6 +108,7 @@ class BlockReader {
       sawNullWord,
       doubt: this.doubts[field],
       example: evidence.example,
+      rounded: evidence.rounded,
       culprit: this.culprits[field],
     }));
     const lines = layout.isNumbered ? 0 : bytes.includes(QUOTE) ? countLines(bytes) : records;

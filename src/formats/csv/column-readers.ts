@@ -1,7 +1,8 @@
 import { LaneBuilder } from "../../columns/builder";
+import { NANOS_PER_DAY, roundedTime } from "../../columns/calendar";
 import { type Exact, MAX_SAFE, type Range } from "../../columns/exact";
 import { readInterval } from "../../columns/interval";
-import { writeLanes } from "../../columns/lanes";
+import { appendLane, writeLanes } from "../../columns/lanes";
 import { NumberSpelling, readBoolean, readInfinity } from "../../columns/parse-number";
 import { TimeSpelling } from "../../columns/parse-time";
 import { decodeText, encodeText } from "../../columns/text";
@@ -157,6 +158,8 @@ class ExactReader extends ValueReader {
     const { isInferred, type } = this.rules;
     if (isInferred && (number.codeLike || (number.fractional && type.kind === "integer"))) return false;
     if ((isInferred || type.kind === "integer") && !number.fitsScale(this.scale)) return false;
+    if (this.rules.hasDefaultScale && !number.fitsScale(this.scale))
+      this.evidence.rounded ??= decodeText(bytes, start, end);
     // Within 64 bits whatever the digits are, as most long ids are: no BigInt is needed.
     const isLongId = number.digitCount > 15 && number.digitCount < 20 && number.scale === 0 && type.kind === "integer";
     if (isLongId && type.bits === 64 && !number.negative && number.upperLane() < 9e9) {
@@ -201,7 +204,11 @@ class TimeReader extends ValueReader {
   protected override store(bytes: Uint8Array, start: number, end: number, row: number): boolean {
     // A bare `3:45` is as likely a duration or a score as a time of day.
     if (!time.readTime(bytes, start, end) || (this.rules.isInferred && end - start < "0:00:00".length)) return false;
-    upper[row] = time.nanosOfDay;
+    const { secondDigits } = this.rules;
+    upper[row] =
+      secondDigits === undefined
+        ? time.nanosOfDay
+        : Number(roundedTime(time.nanosOfDay, secondDigits, NANOS_PER_DAY - 1));
     return true;
   }
 }
@@ -213,6 +220,13 @@ class TimestampReader extends ValueReader {
     if (!time.readTimestamp(bytes, start, end)) return false;
     upper[row] = time.seconds;
     lower[row] = time.nanos;
+    const { secondDigits, type } = this.rules;
+    if (secondDigits !== undefined)
+      writeLanes(
+        [upper, lower],
+        row,
+        roundedTime(appendLane(time.seconds, time.nanos), secondDigits, rangeOfType(type).max),
+      );
     return true;
   }
 }

@@ -7,8 +7,9 @@
  * A column is read in the first until a value fits only one of them, which settles it. A value that fits both, with
  * different meanings, is a doubt. Only fields that the plain readers refuse come here, so clean files pay nothing.
  */
+
 import { encodeText } from "../../columns/text";
-import type { Type } from "../../columns/types";
+import type { DeclaredType } from "../../storage/schema";
 import { hasShortYear, respellDate } from "./date-spellings";
 
 /** With `date_format`, a column starts out as `formatted`, which holds only dates. */
@@ -26,8 +27,7 @@ export interface Conventions {
   readonly readFormatted?: (text: string) => string | undefined;
 }
 
-export interface ColumnRules extends Conventions {
-  readonly type: Type;
+export interface ColumnRules extends Conventions, DeclaredType {
   /** An inferred type must hold each value exactly as written; a declared one converts what it can. */
   readonly isInferred: boolean;
   readonly notNull: boolean;
@@ -91,6 +91,8 @@ export class Evidence {
   doubt?: { readonly text: string; readonly at: number };
   /** A value that had to be respelled, and what it became. One with a year of two digits is preferred. */
   example?: readonly [string, string];
+  /** The first value that lost digits to a scale that nobody chose. */
+  rounded?: string;
   private known?: Map<string, Spelling>;
   private hasShortYear = false;
 

@@ -21,6 +21,7 @@ function atEnd(documentation: Omit<Documentation, "signature">, n: number): Aggr
     kind: "aggregate",
     signature: `${documentation.name}(x)`,
     ...documentation,
+    treatsNulls: true,
     expand: ([value, extra], context) => (value && !extra ? nthOf(value, n, context) : undefined),
   };
 }
@@ -60,6 +61,7 @@ export function orderedAggregates(): AggregateFunction[] {
       name: "nth",
       aliases: ["nth_value"],
       signature: "nth(x, n)",
+      treatsNulls: true,
       help: "The value in the nth row, or NULL if there are fewer.",
       example: ["nth(n, 3)", "2"],
       expand: ([value, n, extra], context) =>

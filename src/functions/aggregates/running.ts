@@ -66,6 +66,7 @@ export function runningFunctions(): WindowFunction[] {
         "offset(n, -1) over ()",
         "NULL 1 1 2 4",
       ]),
+      treatsNulls: true,
       expand: ([value, distance, extra], context) =>
         distance && !extra ? shifted(value, constantCount(distance, "the offset"), context) : undefined,
     },

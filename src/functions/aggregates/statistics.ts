@@ -1,5 +1,5 @@
 /** Aggregates that measure spread, and how two columns vary together. */
-import { BIGINT, BOOLEAN, DOUBLE, isNumeric } from "../../columns/types";
+import { BIGINT, BOOLEAN, DOUBLE, isDay, isNumeric, isTemporal, TIMESTAMP } from "../../columns/types";
 import { SctError } from "../../errors";
 import { call, caseOf, cast, compare, isConstant, isNull, not } from "../build";
 import { coalesce } from "../conditionals";
@@ -96,10 +96,15 @@ function quantile(
   const wanted = isNumeric(share.type) ? cast(share, DOUBLE) : share;
   if (!isConstant(wanted) || typeof wanted.value !== "number" || wanted.value < 0 || wanted.value > 1)
     throw new SctError("value", "a quantile needs a constant from 0 to 1");
-  const isOneValue = isDiscrete || !isNumeric(value.type);
-  const operands = [value, wanted, constant(BOOLEAN, +isOneValue)];
+  if (!isDiscrete && value.type.kind === "text")
+    throw new SctError("type", "there is no value between two texts", { hint: "quantile_disc picks one of them" });
+  const operands = [value, wanted, constant(BOOLEAN, +isDiscrete)];
   const [low, high, fraction] = accumulate("quantile", operands, value.type, value.type, DOUBLE);
-  if (isOneValue) return low;
+  if (isDiscrete) return low;
+  if (isTemporal(value.type)) {
+    const [first, last] = [low, high].map((end) => (isDay(end.type) ? cast(end, TIMESTAMP) : end));
+    return call("+", first, call("*", call("-", last, first), fraction));
+  }
   const [from, to] = [cast(low, DOUBLE), cast(high, DOUBLE)];
   return caseOf([[compare("=", fraction, ZERO), from]], call("+", from, call("*", call("-", to, from), fraction)));
 }
@@ -238,7 +243,7 @@ export function statistics(): AggregateFunction[] {
       help: "The middle value. Of an even count of numbers, the mean of the two in the middle; of other values, the lower.",
       example: ["median(n)", "1.5"],
       expand: ([value, extra], context) =>
-        value && !extra ? quantile(value, constant(DOUBLE, 0.5), false, context) : undefined,
+        value && !extra ? quantile(value, constant(DOUBLE, 0.5), !isNumeric(value.type), context) : undefined,
     },
     quantileFunction(
       {

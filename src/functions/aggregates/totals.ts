@@ -1,10 +1,10 @@
 /** Functions of all the rows in a group. They pass over NULLs, and all but the counts give NULL for no rows. */
+
 import { type Exact, multiply, normalize } from "../../columns/exact";
 import {
   BIGINT,
   BOOLEAN,
   DOUBLE,
-  decimal,
   HUGEINT,
   isDay,
   isNumeric,
@@ -13,12 +13,15 @@ import {
   TIMESTAMP,
   type Type,
   type Value,
+  widened,
 } from "../../columns/types";
 import { overflowCheck } from "../arithmetic";
 import { call, caseOf, cast, condition } from "../build";
 import { reinterpret } from "../c-conversions";
+import { INTERVAL_PARTS } from "../dates/intervals";
 import type { AggregateContext, AggregateFunction, Documentation } from "../definition";
 import { type Expression, TRUE } from "../expression";
+import { nthOf } from "./ordered";
 
 /** An aggregate of one operand. */
 function aggregate(
@@ -36,12 +39,14 @@ function aggregate(
 }
 
 export function sumType(type: Type): Type {
-  const exact = type.kind === "decimal" ? decimal(MAX_PRECISION, type.scale, type.floating) : HUGEINT;
-  return type.kind === "float" ? DOUBLE : type.kind === "interval" ? type : exact;
+  const exact = type.kind === "decimal" ? widened(type, MAX_PRECISION) : HUGEINT;
+  return type.kind === "float" ? DOUBLE : exact;
 }
 
 export function sum(value: Expression, { accumulate }: AggregateContext): Expression {
-  return accumulate("sum", [value], sumType(value.type))[0];
+  if (value.type.kind !== "interval") return accumulate("sum", [value], sumType(value.type))[0];
+  const totals = INTERVAL_PARTS.map((name) => accumulate("sum", [call(name, value)], HUGEINT)[0]);
+  return call("interval of parts", ...totals);
 }
 
 function product(values: Exact[], type: Type): Value {
@@ -176,11 +181,14 @@ export const AGGREGATES: AggregateFunction[] = [
     {
       name: "any_value",
       aliases: ["arbitrary"],
-      help: "One of the values that are not NULL.",
-      example: ["any_value(n) > 0", "true"],
+      help: "One of the values that are not NULL: the first, if the call has an order by.",
+      example: ["any_value(n order by n desc)", "4"],
     },
     anyType,
-    (value, { accumulate }) => accumulate("min", [value], value.type)[0],
+    (value, context) =>
+      context.isOrdered
+        ? nthOf(value, 1, { ...context, ignoresNulls: true })
+        : context.accumulate("min", [value], value.type)[0],
   ),
   aggregate(
     {

@@ -58,6 +58,7 @@ function shift(documentation: Omit<Documentation, "signature">, sign: number): W
     kind: "window",
     signature: `${documentation.name}(x[, n[, otherwise]])`,
     ...documentation,
+    treatsNulls: true,
     expand: ([value, distance = ONE, otherwise, extra], context) =>
       value && !extra ? shifted(value, sign * constantCount(distance, "the distance"), context, otherwise) : undefined,
   };

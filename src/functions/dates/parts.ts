@@ -1,4 +1,5 @@
 /** The parts of dates, times and intervals. */
+
 import {
   dateOf,
   dayNumber,
@@ -10,7 +11,7 @@ import {
   SECONDS_PER_DAY,
 } from "../../columns/calendar";
 import { add, divide, type Exact, multiply, type Range, remainder } from "../../columns/exact";
-import { monthsOf, nanosOf, timeUnits } from "../../columns/interval";
+import { clockNanosOf, daysOfInterval, monthsOf, nanosOf, timeUnits } from "../../columns/interval";
 import { BIGINT, BOOLEAN, DATE, DOUBLE, INTERVAL, TEXT, TIME, TIMESTAMP, type Type } from "../../columns/types";
 import { call } from "../build";
 import { toDouble } from "../convert";
@@ -98,7 +99,10 @@ function clockPart(documentation: Documentation, unitNanos: number, count: numbe
       inlineLanes: (seconds, nanos) =>
         `Math.floor((${within(seconds, cycleNanos / NANOS_PER_SECOND)} * ${NANOS_PER_SECOND} + ${nanos}) / ${unitNanos})`,
     },
-    taking([INTERVAL], BIGINT, (interval: Exact) => ofNanos(nanosOf(interval))),
+    // An interval's hours do not start again: they are all that its clock has.
+    taking([INTERVAL], BIGINT, (interval: Exact) =>
+      cycleNanos === NANOS_PER_DAY ? divide(clockNanosOf(interval), unitNanos) : ofNanos(clockNanosOf(interval)),
+    ),
   );
 }
 
@@ -148,7 +152,7 @@ function namedParts(): ScalarFunction[] {
     scalar(
       part("day", "The day of the month.", "29", "day_of", "dayofmonth"),
       ...onDay(dayOf, [1, 31]),
-      taking([INTERVAL], BIGINT, (interval: Exact) => divide(nanosOf(interval), NANOS_PER_DAY)),
+      taking([INTERVAL], BIGINT, daysOfInterval),
     ),
     scalar(part("dayofyear", "The day of the year, from 1.", "60", "doy"), ...onDay(dayOfYear, [1, 366])),
     scalar(
@@ -180,7 +184,11 @@ function namedParts(): ScalarFunction[] {
       ...onDay((days) => Math.ceil(yearOf(days) / 1000)),
       ofMonths((months) => months / 12_000),
     ),
-    clockPart(part("hour", "The hour, from 0 to 23.", "18", "hour_of"), 3600 * NANOS_PER_SECOND, 24),
+    clockPart(
+      part("hour", "The hour, from 0 to 23. An interval may have more.", "18", "hour_of"),
+      3600 * NANOS_PER_SECOND,
+      24,
+    ),
     clockPart(part("minute", "The minute, from 0 to 59.", "59", "minute_of"), 60 * NANOS_PER_SECOND, 60),
     clockPart(part("second", "The whole seconds, from 0 to 59.", "31", "second_of"), NANOS_PER_SECOND, 60),
     clockPart(part("millisecond", "The milliseconds since the minute began.", "31250"), 1e6, 60e3),

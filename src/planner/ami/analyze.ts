@@ -2,10 +2,11 @@
  * `analyze`, whose aggregates work over the rows that a condition pairs with each row. Where that is a range, it is a
  * standard window. Anything else is a join of the rows with themselves, or with those in a range that it implies.
  */
+
 import { ASCENDING } from "../../columns/sort";
 import { BIGINT, type Type } from "../../columns/types";
 import { SctError } from "../../errors";
-import { and, call, caseOf, compare, isNull, isSame, not } from "../../functions/build";
+import { and, asCompared, call, caseOf, compare, isNull, isSame, not } from "../../functions/build";
 import type { AccumulatorName } from "../../functions/definition";
 import {
   column,
@@ -126,7 +127,7 @@ class Analysis implements Accumulating {
     const copyOf = new Map(copies.map((copy, index) => [scope.visible[index].column.id, column(copy)]));
     const inWindow = (expression: Expression): Expression => replaceColumns(expression, copyOf);
 
-    const partitionBy = node.partitionBy?.map((key) => this.own(binder.bind(key))) ?? [];
+    const partitionBy = node.partitionBy?.map((key) => asCompared(this.own(binder.key(key)))) ?? [];
     const condition = binder.condition(node.on);
     this.orderBy = bindOrder(binder, node.orderBy).map((key) => ({ ...key, expression: inWindow(key.expression) }));
     const found = frameOf(condition, this.originals);

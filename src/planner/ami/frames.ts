@@ -153,10 +153,11 @@ class FrameReader {
     if (condition.kind !== "compare" || condition.operator === "<>") return undefined;
     const [left, right] = condition.operands;
     const isMirrored = usesOnly(left, this.others);
-    const [operator, key, limit] = isMirrored
+    const [operator, compared, limit] = isMirrored
       ? [MIRRORED[condition.operator], right, left]
       : [condition.operator, left, right];
     if (!usesOnly(limit, this.others)) return undefined;
+    const key = isCall(compared, "interval length") ? compared.operands[0] : compared;
     const [first, second] = key.operands;
     if (isCall(key, "abs") && operator[0] === "<" && (hasExactSums(first) || isFixedLength(limit))) {
       const within = [compare(operator, first, limit), compare(MIRRORED[operator], first, call("unary -", limit))];
@@ -177,7 +178,7 @@ class FrameReader {
       if (usesOnly(first, this.others))
         return this.boundsOf(comparedWith(MIRRORED[operator], second, call("-", first, limit)));
     }
-    return isOf(key, this.windowIds) ? [{ operator, key, limit }] : undefined;
+    return isOf(key, this.windowIds) ? [{ operator, key: compared, limit }] : undefined;
   }
 }
 

@@ -1,4 +1,5 @@
 /** `union`, `intersect` and `except`. The last two count each distinct row on both sides, so they need no join. */
+
 import { BIGINT, BOOLEAN, type Type } from "../../columns/types";
 import { at, plural, SctError, type Span } from "../../errors";
 import { call, caseOf, cast, compare } from "../../functions/build";
@@ -6,7 +7,7 @@ import { commonTypeOf } from "../../functions/common-type";
 import { column, constant, type Expression, TRUE } from "../../functions/expression";
 import type { StepOf } from "../../syntax/tree";
 import type { Context } from "../context";
-import { aggregate, distinct, expand, filter, fresh, kept, project, union } from "../operators";
+import { distinct, expand, filter, fresh, grouping, kept, project, union } from "../operators";
 import type { Accumulation, Plan } from "../plan";
 import { planQuery } from "../query";
 import type { Relation } from "../scope";
@@ -78,7 +79,7 @@ export function planCombination(context: Context, first: Relation, steps: readon
       columns,
       relations.map((each) => converted(context, each, types)),
     );
-    return { plan: isAll ? rows : distinct(rows, columns), fields };
+    return { plan: isAll ? rows : distinct(context, rows, columns), fields };
   }
   const sides = relations.map(() => context.newColumn(BOOLEAN));
   const marked = relations.map((each, side) =>
@@ -92,7 +93,7 @@ export function planCombination(context: Context, first: Relation, steps: readon
   const counts = sides.map(
     (side): Accumulation => ({ name: "count", operands: [column(side)], results: [context.newColumn(BIGINT)] }),
   );
-  const groups = aggregate(union([...columns, ...sides], marked), columns.map(kept), counts);
+  const groups = grouping(context, union([...columns, ...sides], marked), columns.map(kept), counts);
   const [left, right] = counts.map(({ results }) => column(results[0]));
   const copies = copiesOf(operator, isAll, left, right);
   return {

@@ -1,12 +1,13 @@
 /** `select ... from view function fn_NAME(...)`. In its items, `p(column)` hands a column to the function. */
+
 import { isNumeric } from "../../columns/types";
-import { SctError, unsupported } from "../../errors";
+import { at, SctError, unsupported } from "../../errors";
 import { and, compare, isSame } from "../../functions/build";
 import { coalesce } from "../../functions/conditionals";
 import { column } from "../../functions/expression";
 import type { ExpressionNode, NodeOf, Select, SortKeyNode, TableFunction } from "../../syntax/tree";
 import { Binder, bindCount } from "../binder";
-import { holdsAggregate } from "../calls";
+import { checkPlain, holdsAggregate } from "../calls";
 import type { Context, NamedRows } from "../context";
 import { requireNamed } from "../names";
 import { extend, fresh, join, ordered } from "../operators";
@@ -14,6 +15,7 @@ import { type Field, type Relation, Scope } from "../scope";
 import { planSelection } from "../select";
 import { planSelectRows } from "../select-forms";
 import { expandItems, type Item } from "../select-list";
+import { fieldsUsedBy } from "../tree-search";
 import { orderKeyOf } from "../windows";
 import { buildFilter, filterPivot, hasKey, PIVOT_CELLS, pivot, unpivot } from "./matrices";
 
@@ -27,7 +29,9 @@ function functionOf({ definition }: NamedRows): string | undefined {
 
 function parameterOf({ source }: Item): ExpressionNode | undefined {
   const isParameter = "kind" in source && source.kind === "call" && source.name.text.toLowerCase() === "p";
-  return isParameter && source.operands.length === 1 ? source.operands[0] : undefined;
+  if (!isParameter || source.operands.length !== 1) return undefined;
+  at(source, () => checkPlain(source));
+  return source.operands[0];
 }
 
 /** One call of a function. Each public method is one of them. */
@@ -201,7 +205,11 @@ class Call {
   private cells(operands: number, count: number): Relation {
     const { rows, items, parameters } = this.input(operands, count);
     const keys = items.filter((item) => !parameters.includes(item));
-    if (this.select.having || this.select.qualify) throw this.misuse("cannot be followed by having or qualify");
+    const { having, qualify, groupBy } = this.select;
+    if (having || qualify) throw this.misuse("cannot be followed by having or qualify");
+    const selected = fieldsUsedBy(this.select.items, Scope.of(rows));
+    if (fieldsUsedBy(groupBy, Scope.of(rows)).some((field) => !selected.includes(field)))
+      throw this.misuse("can group only by what it selects");
     if (keys.length > 1 || holdsAggregate(keys)) throw this.misuse("takes at most one key beside its p(column)");
     const values = parameters.flatMap((item) => {
       const [plain] = expandItems(
@@ -216,6 +224,7 @@ class Call {
 
   private grouped(rows: Relation, items: Item[], qualify?: ExpressionNode): Relation {
     const { select } = this;
+    if (qualify && select.qualify) throw this.misuse("cannot be followed by qualify");
     const groups = planSelection(this.context, rows, {
       ...select,
       items,

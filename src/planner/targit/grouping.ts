@@ -1,17 +1,21 @@
 /** `grouping(a, b, ...)`, which tells a subtotal's rows from those whose keys are NULL. */
+
 import { BIGINT } from "../../columns/types";
 import { SctError } from "../../errors";
 import { call } from "../../functions/build";
 import { constant } from "../../functions/expression";
 import type { Aggregation } from "../aggregation";
 import type { SpecialCalls } from "../binder";
+import { checkPlain } from "../calls";
 
 export function groupingCalls(grouping: Aggregation): SpecialCalls {
-  return (binder, { name, operands }) => {
+  return (binder, node) => {
+    const { name, operands } = node;
     if (!/^grouping(_id)?$/i.test(name.text) || operands.length === 0 || !binder.clause.aggregationFor)
       return undefined;
+    checkPlain(node);
     const bits = operands.map((operand) => {
-      const bit = grouping.isLeftOut(binder.bind(operand));
+      const bit = grouping.isLeftOut(binder.key(operand));
       if (!bit) throw new SctError("syntax", "grouping takes keys of group by", { span: operand });
       return bit;
     });

@@ -3,17 +3,19 @@
  * select's grouping, and so may add groups. A balance sorts each group's date among the daily totals, and a window
  * sums those before it.
  */
+
 import { ASCENDING } from "../../columns/sort";
 import { BIGINT, isNumeric, type Type } from "../../columns/types";
 import { SctError, type Span } from "../../errors";
 import { sumType } from "../../functions/aggregates/totals";
 import { and, caseOf, isNull, not } from "../../functions/build";
 import { coalesce } from "../../functions/conditionals";
-import { column, constant, type Expression, TRUE } from "../../functions/expression";
+import { column, columnIdsOf, constant, type Expression, TRUE } from "../../functions/expression";
 import type { NodeOf } from "../../syntax/tree";
 import type { Aggregation, Rewrite } from "../aggregation";
 import type { SpecialCalls } from "../binder";
 import { Block } from "../block";
+import { checkPlain } from "../calls";
 import type { Context } from "../context";
 import { aggregate, filter, fresh, join, project, stacked } from "../operators";
 import type { Accumulation, Plan } from "../plan";
@@ -70,11 +72,22 @@ class MeasurePlanner {
   ) {}
 
   /** Like each plan here, it has the keys and then one result. */
-  shifted(keys: readonly Expression[], moving: Rewrite, span: Span): Plan {
+  shifted(keys: readonly Expression[], moving: Rewrite, moved: Expression, span: Span): Plan {
     const { block, timeline } = this;
     if (keys.flatMap((key) => block.usesBeneath(key)).some((use) => timeline.calendars.usesDate(timeline.resolve(use))))
       throw tiedToDates("timeshift", span);
-    return this.grouped(timeline.rowsWith(moving), keys.map(moving), "sum", this.value);
+    const asked = [...columnIdsOf([moved])]
+      .map((id) => column({ id, type: moved.type }))
+      .filter((each) => !timeline.isOwn(each));
+    // The select's conditions are about the shifted date now, so its subqueries are answered before them.
+    const answered = (dates: Plan): Plan => {
+      if (asked.every((each) => block.missing(dates, each) === undefined)) return block.attach(dates, asked);
+      throw new SctError("syntax", "a subquery in timeshift's shifted date can use only the table that has the date", {
+        hint: "join its table instead",
+        span,
+      });
+    };
+    return this.grouped(timeline.rowsWith(moving, answered), keys.map(moving), "sum", this.value);
   }
 
   balances(keys: readonly Expression[], measure: Measure): Plan {
@@ -168,6 +181,7 @@ export function measureCalls(block: Block, grouping: Aggregation, input: Relatio
     const isPlain = node.operands.length === 1 && !(node.distinct || node.filter || node.over);
     if (!isPlain || !binder.clause.aggregationFor || inner.operands.length !== (measure ? 2 : 3))
       throw misuse(name, node);
+    checkPlain(inner);
     if (!isNumeric(value.type) || date.kind !== "column")
       throw new SctError("type", `${name} takes a number, and then a column`, { span: inner });
     const timeline = new Timeline(input.plan, value, date);
@@ -175,7 +189,7 @@ export function measureCalls(block: Block, grouping: Aggregation, input: Relatio
     const planner = new MeasurePlanner(binder.context, block, timeline, value);
     if (measure) return grouping.addBranch(sumType(value.type), (keys) => planner.balances(keys, measure));
     const moving = timeline.moving(shifted);
-    if (moving) return grouping.addBranch(sumType(value.type), (keys) => planner.shifted(keys, moving, inner));
+    if (moving) return grouping.addBranch(sumType(value.type), (keys) => planner.shifted(keys, moving, shifted, inner));
     throw new SctError("syntax", "timeshift cannot take the shifted date from a calendar that is joined on the date", {
       hint: "compute it from the date, as with dateadd",
       span: inner.operands[2],

@@ -43,7 +43,9 @@ export class Timeline {
     const isOfDate = (test: Expression): boolean => calendars.isOfDate(test);
     const staying = [...used, ...flat.tests.filter((test) => !isOfDate(test))];
     const needed = new Set(staying.flatMap((value) => calendars.neededBy(value)));
-    return this.rebuilt(this.dropping(isOfDate), (table) => calendars.has(table) && !needed.has(table));
+    return this.rebuilt(this.dropping(isOfDate), (table) =>
+      calendars.has(table) && !needed.has(table) ? undefined : table,
+    );
   }
 
   /** The rows of every owner. */
@@ -59,9 +61,15 @@ export class Timeline {
     return calendars.areUsedBy(own) ? undefined : (value) => replacing(date, own, resolve(value));
   }
 
-  /** The rows that the select would have if its conditions were rewritten. */
-  rowsWith(rewrite: Rewrite): Plan {
-    return this.rebuilt(rewrite);
+  /** Whether a value needs nothing but the select's rows. */
+  isOwn(value: Expression): boolean {
+    return usesOnly(this.resolve(value), { has: (id) => this.flat.tableOf(id) !== undefined });
+  }
+
+  /** The rows that the select would have if its conditions were rewritten, and the date's table `extended`. */
+  rowsWith(rewrite: Rewrite, extended: (table: Plan) => Plan): Plan {
+    const [dates] = this.flat.tablesOf(this.calendars.date);
+    return this.rebuilt(rewrite, (table) => (table === dates ? extended(table) : table));
   }
 
   /** A test that joins tables stays, and so does one that only decides which rows a subquery or an outer join pairs. */
@@ -69,10 +77,10 @@ export class Timeline {
     return (test, isPairing) => (isPairing || this.flat.isJoining(test) || !isDropped(test) ? test : TRUE);
   }
 
-  /** The rows with their tests changed, and without some tables and the tests of those. */
+  /** The rows with their tests changed, and their tables replaced. A table that is left out takes its tests along. */
   private rebuilt(
     change: (test: Expression, isPairing: boolean) => Expression,
-    isLeftOut: (table: Plan) => boolean = () => false,
+    replace: (table: Plan) => Plan | undefined = (table) => table,
   ): Plan {
     const { flat, calendars } = this;
     const conditionOver = (plan: PlanOf<"filter" | "join">, inputs: Plan[]): Expression => {
@@ -87,7 +95,7 @@ export class Timeline {
       });
     };
     const rebuild = (plan: Plan): Plan | undefined => {
-      if (flat.tables.has(plan)) return isLeftOut(plan) ? undefined : plan;
+      if (flat.tables.has(plan)) return replace(plan);
       if (plan.kind !== "filter" && plan.kind !== "join") {
         const body = rebuild(plan.inputs[1]);
         return body && withInputs(plan, [plan.inputs[0], body]);

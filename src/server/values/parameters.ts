@@ -78,6 +78,7 @@ function valueOfBytes(bytes: Buffer, declared: PostgresType): Value | undefined 
       return intervalOf(
         bytes.readInt32BE(12),
         exactNanos(bytes.readBigInt64BE() + BigInt(bytes.readInt32BE(8)) * MICROS_PER_DAY),
+        bytes.readInt32BE(8),
       );
     default:
       return undefined;

@@ -1,7 +1,8 @@
 /** Builds the trees of calls and their windows. */
+
 import type { Node } from "ohm-js";
 import type { Call, EdgeNode, ExpressionNode, Name, WindowNode } from "../tree";
-import { type Actions, list, optional, spanOf, tree } from "./nodes";
+import { type Actions, conflict, list, optional, spanOf, tree } from "./nodes";
 
 /** A call that is spelled with words, as one of the registry's. */
 export function calling(node: Node, name: string, operands: ExpressionNode[]): ExpressionNode {
@@ -15,10 +16,24 @@ export function wordOf(node: Node): ExpressionNode {
 
 const TRIMS: Record<string, string> = { both: "trim", leading: "ltrim", trailing: "rtrim" };
 
+const REFINEMENTS: Record<string, [parts: (keyof Call)[], words: string]> = {
+  nulls: [["nulls"], "say twice what becomes of NULLs"],
+  withinGroup: [["withinGroup", "orderBy"], "have two orders"],
+  filter: [["filter"], "have two filters"],
+  over: [["over"], "have two windows"],
+};
+
+function refined(call: Call, node: Node): Call {
+  const more = tree<Partial<Call>>(node);
+  const [parts, words] = REFINEMENTS[Object.keys(more)[0]];
+  if (parts.some((part) => call[part])) throw conflict(`a call cannot ${words}`, node);
+  return { ...call, ...more };
+}
+
 export const CALL_ACTIONS: Actions = {
   Primary_call(_catalog, name, _open, operands, nulls, _close, refinements): ExpressionNode {
-    const parts = [tree<Call>(operands), ...list<object>(nulls), ...list<object>(refinements)];
-    return { kind: "call", name: tree(name), ...Object.assign({}, ...parts), ...spanOf(this) };
+    const call = [...nulls.children, ...refinements.children].reduce(refined, tree<Call>(operands));
+    return { ...call, kind: "call", name: tree(name), inside: spanOf(operands), ...spanOf(this) };
   },
   Arguments_star: (_star, where): Partial<Call> => ({ star: true, operands: [], filter: optional(where) }),
   Arguments_list: (quantifier, items, where, orderBy): Partial<Call> => ({
@@ -27,7 +42,9 @@ export const CALL_ACTIONS: Actions = {
     filter: optional(where),
     orderBy: optional(orderBy),
   }),
-  NullTreatment: (word, _nulls): Partial<Call> => ({ ignoresNulls: word.sourceString === "ignore" }),
+  NullTreatment(word, _nulls): Partial<Call> {
+    return { nulls: { areIgnored: word.sourceString === "ignore", ...spanOf(this) } };
+  },
   Refinement_within: (_within, _group, _open, keys, _close): Partial<Call> => ({ withinGroup: tree(keys) }),
   Refinement_filter: (_filter, _open, _where, condition, _close): Partial<Call> => ({ filter: tree(condition) }),
   Refinement_over: (_over, window): Partial<Call> => ({

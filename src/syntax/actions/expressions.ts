@@ -137,13 +137,24 @@ export const EXPRESSION_ACTIONS: Actions = {
   }),
   IsWhat_unknown: (word): ExpressionNode => ({ kind: "null", ...spanOf(word) }),
   Escape: (_escape, character) => tree(character),
-  Unary(operators, primary, _colons, types) {
+  Unary(operators, primary, subscripts, _colons, types) {
+    const element = subscripts.children.reduce<ExpressionNode>(
+      (operand, subscript) => ({
+        kind: "subscript",
+        operand,
+        positions: tree(subscript),
+        ...spanOf(primary, subscript),
+      }),
+      tree(primary),
+    );
     const converted = types.children.reduce<ExpressionNode>(
       (operand, type) => ({ kind: "cast", isTry: false, operand, type: tree(type), ...spanOf(primary, type) }),
-      tree(primary),
+      element,
     );
     return prefixed(operators, converted, this);
   },
+  Subscript_slice: (_open, first, _colon, last, _close) => [optional(first), optional(last)],
+  Subscript_element: (_open, position, _close) => [tree(position)],
 
   Primary_brackets(_open, inner, _close): ExpressionNode {
     const items = tree<ExpressionNode[]>(inner);
@@ -220,8 +231,13 @@ export const EXPRESSION_ACTIONS: Actions = {
     return nameOf(this);
   },
 
-  Type(_catalog, name, sizes, _zone): TypeNode {
-    return { name: name.sourceString.trim().replace(/\s+/, " "), sizes: optional(sizes) ?? [], ...spanOf(this) };
+  Type(_catalog, name, sizes, zone): TypeNode {
+    return {
+      name: name.sourceString.trim().replace(/\s+/, " "),
+      sizes: optional(sizes) ?? [],
+      isZoneless: isPresent(zone),
+      ...spanOf(this),
+    };
   },
   TypeSizes: (_open, sizes, _close) => list(sizes),
 };

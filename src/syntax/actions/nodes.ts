@@ -1,6 +1,6 @@
 /** What the semantic actions share: reading child nodes, and the positions and spelling of the shape being parsed. */
 import type { Node } from "ohm-js";
-import type { Span } from "../../errors";
+import { SctError, type Span } from "../../errors";
 import { type Fold, unfoldOffset } from "../folding";
 
 /** An action for each rule. Each takes as many children as its rule has, but a lexical rule's may read only its text. */
@@ -50,6 +50,11 @@ export function spanOf(first: Node, last: Node = first): Span {
 export function spellingOf(node: Node): string {
   const { start, end } = spanOf(node);
   return shape.slice(start, end);
+}
+
+/** For words that the grammar takes, and that cannot all have their effect. */
+export function conflict(message: string, node: Node): SctError {
+  return new SctError("syntax", message, { hint: "leave one of them out", span: spanOf(node) });
 }
 
 export function foldedAt(node: Node): unknown[] {

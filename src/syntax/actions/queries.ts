@@ -1,4 +1,5 @@
 /** Builds the trees of queries, up to their steps. */
+import { SctError } from "../../errors";
 import type {
   Cell,
   Joining,
@@ -96,6 +97,20 @@ export const QUERY_ACTIONS: Actions = {
     ...spanOf(expression),
   }),
   Alias_explicit: (_as, name) => tree(name),
+  ImplicitName(name): Name {
+    // Taken for an alias, it would leave a transaction open that was meant to be undone.
+    const { sourceString, startIdx } = name.source;
+    if (
+      name.sourceString === "abort" &&
+      /\n\s*abort\s*$/.test(sourceString) &&
+      startIdx === sourceString.lastIndexOf("abort")
+    )
+      throw new SctError("syntax", "abort could be an alias here, or the next statement", {
+        hint: "put a semicolon before it, or the word as",
+        span: spanOf(name),
+      });
+    return tree(name);
+  },
   ItemAlias_enclosed: (name, _next) => tree(name),
   Into: (_into, table) => tree(table),
 
@@ -121,7 +136,8 @@ export const QUERY_ACTIONS: Actions = {
     ...optional<object>(condition),
     ...spanOf(word),
   }),
-  JoinType_plain: ({ sourceString: word }, _outer) => ({ type: word === "cross" ? "inner" : word }),
+  JoinType_sided: (side, _outer) => ({ type: side.sourceString }),
+  JoinType_plain: ({ sourceString: word }) => ({ type: word === "cross" ? "inner" : word }),
   JoinCondition_on: (_on, condition) => ({ on: tree(condition) }),
   JoinCondition_using: (_using, names) => ({ using: tree(names) }),
   TableSource_query: (lateral, query, alias): TableSource => ({

@@ -1,4 +1,5 @@
 /** Builds the trees of the statements other than queries. */
+
 import type { Node } from "ohm-js";
 import type {
   Alteration,
@@ -14,7 +15,7 @@ import type {
   Statement,
   StatementOf,
 } from "../tree";
-import { type Actions, isPresent, list, optional, spanOf, tree } from "./nodes";
+import { type Actions, conflict, isPresent, list, optional, spanOf, tree } from "./nodes";
 import { scoped } from "./queries";
 
 type Renaming = { from: Name; to: Name };
@@ -23,12 +24,16 @@ type Creation = StatementOf<"createTable">;
 
 function creation(node: Node, [orReplace, kinds, ifNotExists]: Node[], table: Node, isView: boolean): Creation {
   const words = kinds.children.map(({ sourceString }) => sourceString);
+  const temporary = words.some((word) => word.startsWith("temp"));
+  if (temporary && words.includes("public")) throw conflict("a table cannot be both temporary and public", kinds);
+  if (isPresent(orReplace) && isPresent(ifNotExists))
+    throw conflict("or replace and if not exists contradict each other", ifNotExists);
   return {
     kind: "createTable",
     table: tree(table),
     isView,
     orReplace: isPresent(orReplace),
-    temporary: words.some((word) => word.startsWith("temp")),
+    temporary,
     merges: words.includes("merge"),
     ifNotExists: isPresent(ifNotExists),
     ...spanOf(node),
@@ -52,13 +57,14 @@ export const STATEMENT_ACTIONS: Actions = {
     return { ...statement, source: { ...source, named: [...named, ...(source.named ?? [])] }, ...spanOf(this) };
   },
   Insert(_insert, mode, _into, table, columns, source, onConflict): Statement {
-    const conflict = optional<Conflict>(onConflict) ?? optional<Conflict>(mode);
+    if (isPresent(mode) && isPresent(onConflict))
+      throw conflict("this insert says twice what becomes of a row that conflicts", mode);
     return {
       kind: "insert",
       table: tree(table),
       columns: optional(columns),
       source: tree(source),
-      conflict,
+      conflict: optional<Conflict>(onConflict) ?? optional<Conflict>(mode),
       ...spanOf(this),
     };
   },
@@ -140,9 +146,16 @@ export const STATEMENT_ACTIONS: Actions = {
     elements: list(elements),
     query: optional(query),
   }),
-  TableKey(_name, kind, columns): KeyNode {
-    return { kind: "key", primary: tree(kind) === "primary", columns: tree(columns), ...spanOf(this) };
+  TableKey(name, kind, columns): KeyNode {
+    return {
+      kind: "key",
+      primary: tree(kind) === "primary",
+      name: optional(name),
+      columns: tree(columns),
+      ...spanOf(this),
+    };
   },
+  ConstraintName: (_constraint, name) => tree(name),
   KeyKind_primary: (_primary, _key) => "primary",
   KeyKind_unique: (_unique) => "unique",
   ColumnDefinition(name, type, flags, constraints): ColumnNode {
@@ -156,7 +169,8 @@ export const STATEMENT_ACTIONS: Actions = {
     };
   },
   ColumnFlags: (_open, flags, _close) => list<NodeOf<"boolean">>(flags).map(({ value }) => value),
-  ColumnConstraint_key: (_name, kind): ColumnConstraint => ({
+  ColumnConstraint_key: (name, kind): ColumnConstraint => ({
+    name: optional(name),
     kind: tree<"primary" | "unique">(kind),
     ...spanOf(kind),
   }),
@@ -201,10 +215,11 @@ export const STATEMENT_ACTIONS: Actions = {
   RenameTable(_rename, scope, ifExists, renaming): Statement {
     return renamingOf(this, renaming, isPresent(ifExists), tree(scope));
   },
-  Drop(_drop, scope, what, ifExists, names, _cascade): Statement {
+  Drop(_drop, scope, what, ifExists, names, views): Statement {
     return {
       kind: "drop",
       what: what.sourceString,
+      views: views.children[0]?.sourceString as StatementOf<"drop">["views"],
       names: list<Name>(names).map((name) => scoped(name, optional(scope))),
       ifExists: isPresent(ifExists),
       ...spanOf(this),
@@ -222,8 +237,14 @@ export const STATEMENT_ACTIONS: Actions = {
       ...spanOf(this),
     };
   },
-  DropIndex(_drop, _index, ifExists, name, _on, _table): Statement {
-    return { kind: "dropIndex", name: tree(name), ifExists: isPresent(ifExists), ...spanOf(this) };
+  DropIndex(_drop, _index, ifExists, name, _on, table): Statement {
+    return {
+      kind: "dropIndex",
+      name: tree(name),
+      table: optional(table),
+      ifExists: isPresent(ifExists),
+      ...spanOf(this),
+    };
   },
   Reorder(_reorder, _table, table, _by, keys): Statement {
     return { kind: "reorder", table: tree(table), keys: list(keys), ...spanOf(this) };

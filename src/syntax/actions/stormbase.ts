@@ -1,4 +1,5 @@
 /** Builds the trees of what Stormbase adds. */
+
 import type { Node } from "ohm-js";
 import type {
   ExpressionNode,
@@ -14,7 +15,7 @@ import type {
   Test,
 } from "../tree";
 import { wordOf } from "./calls";
-import { type Actions, isPresent, list, optional, spanOf, tree } from "./nodes";
+import { type Actions, conflict, isPresent, list, optional, spanOf, tree } from "./nodes";
 
 function onError(word: Node, values: Option["value"][]): Statement {
   return { kind: "set", name: { text: "on_error", ...spanOf(word) }, values, ...spanOf(word) };
@@ -23,10 +24,10 @@ function onError(word: Node, values: Option["value"][]): Statement {
 export const STORMBASE_ACTIONS: Actions = {
   Tags_sb: (_sb, tags) => tags.children.map(({ sourceString }) => sourceString),
 
-  Filtering: (before, where, after): Partial<Select> => ({
-    where: optional(where),
-    function: optional(before) ?? optional(after),
-  }),
+  Filtering(before, where, after): Partial<Select> {
+    if (isPresent(before) && isPresent(after)) throw conflict("a select cannot have two functions", after);
+    return { where: optional(where), function: optional(before) ?? optional(after) };
+  },
   AndWhere: (_and, condition) => tree(condition),
   TableFunction: (_comma, _star, word, _prefix, name, operands): TableFunction => ({
     name: tree(name),
@@ -73,9 +74,12 @@ export const STORMBASE_ACTIONS: Actions = {
         : { kind: "listing", what: "model", part, isVerbose: isPresent(verbose), ...span };
     return { kind: "query", first, steps: [], ...span };
   },
-  Needless(word, _details): Statement {
-    return { kind: "needless", command: word.sourceString, ...spanOf(this) };
+  Needless(word, subject): Statement {
+    return { kind: "needless", command: word.sourceString, table: optional(subject), ...spanOf(this) };
   },
+  Refreshed_dirty: (_dirty, _kind) => undefined,
+  Refreshed_part: (_part) => undefined,
+  Refreshed_named: (_kind, name) => tree(name),
 
   CreateColumnType(_create, _word, name, _as, type): Statement {
     return { kind: "columnType", name: tree(name), type: tree(type), ...spanOf(this) };

@@ -130,8 +130,8 @@ export const TARGIT_ACTIONS: Actions = {
     value: tree(value),
   }),
 
-  Columnize(word, _table): Statement {
-    return { kind: "needless", command: word.sourceString, ...spanOf(this) };
+  Columnize(word, table): Statement {
+    return { kind: "needless", command: word.sourceString, table: tree(table), ...spanOf(this) };
   },
   RenameAlone(_rename, renaming): Statement {
     return renamingOf(this, renaming, false);

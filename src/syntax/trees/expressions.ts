@@ -13,6 +13,8 @@ export interface Name extends Span {
 export interface TypeNode extends Span {
   readonly name: string;
   readonly sizes: LiteralNode[];
+  /** It says `without time zone`. */
+  readonly isZoneless?: boolean;
 }
 
 export type LiteralNode = Span & { readonly kind: "literal" };
@@ -79,7 +81,10 @@ export interface Call {
   readonly orderBy?: SortKeyNode[];
   readonly withinGroup?: SortKeyNode[];
   readonly filter?: ExpressionNode;
-  readonly ignoresNulls?: boolean;
+  /** `ignore nulls` or `respect nulls`. */
+  readonly nulls?: Span & { readonly areIgnored: boolean };
+  /** All that stands in the brackets. */
+  readonly inside?: Span;
   readonly over?: WindowNode;
 }
 
@@ -114,6 +119,12 @@ export type ExpressionNode =
             readonly otherwise?: ExpressionNode;
           }
         | ({ readonly kind: "call" } & Call)
+        /** `x[1]` has one position, and `x[2:3]` two. */
+        | {
+            readonly kind: "subscript";
+            readonly operand: ExpressionNode;
+            readonly positions: (ExpressionNode | undefined)[];
+          }
         | { readonly kind: "subquery" | "exists"; readonly query: Query }
         /** `columnexists`, which binds only the branch that it takes. */
         | {

@@ -6,12 +6,14 @@ import type { Cell, Joining, NamedQuery, Option, Query, StepOf, TableSource } fr
 export interface KeyNode extends Span {
   readonly kind: "key";
   readonly primary: boolean;
+  readonly name?: Name;
   readonly columns: Name[];
 }
 
 export type ColumnConstraint = Span &
   (
-    | { readonly kind: "primary" | "unique" | "notNull" | "null" }
+    | { readonly kind: "primary" | "unique"; readonly name?: Name }
+    | { readonly kind: "notNull" | "null" }
     | { readonly kind: "default"; readonly expression: ExpressionNode }
   );
 
@@ -114,7 +116,14 @@ export type Statement =
             readonly ifExists: boolean;
             readonly alterations: Alteration[];
           }
-        | { readonly kind: "drop"; readonly what: string; readonly names: Name[]; readonly ifExists: boolean }
+        | {
+            readonly kind: "drop";
+            readonly what: string;
+            readonly names: Name[];
+            readonly ifExists: boolean;
+            /** What becomes of the views that read it. Without this they stay, and work again once it is back. */
+            readonly views?: "cascade" | "restrict";
+          }
         | {
             readonly kind: "createIndex";
             /** `unique`, `clustered` or neither. */
@@ -124,7 +133,7 @@ export type Statement =
             readonly table: Name;
             readonly keys: SortKeyNode[];
           }
-        | { readonly kind: "dropIndex"; readonly name: Name; readonly ifExists: boolean }
+        | { readonly kind: "dropIndex"; readonly name: Name; readonly table?: Name; readonly ifExists: boolean }
         | { readonly kind: "reorder"; readonly table: Name; readonly keys: SortKeyNode[] }
         | {
             readonly kind: "explain";
@@ -145,7 +154,7 @@ export type Statement =
         /** Creates one, or without a type drops it. */
         | { readonly kind: "columnType"; readonly name: Name; readonly type?: TypeNode }
         /** Another system's upkeep, which has no work to do here. */
-        | { readonly kind: "needless"; readonly command: string }
+        | { readonly kind: "needless"; readonly command: string; readonly table?: Name }
       ));
 
 export type StatementOf<Kind extends Statement["kind"]> = Statement & { readonly kind: Kind };

@@ -42,3 +42,16 @@ load t from jsonl path='rows.jsonl' rejects='bad.csv';
 select line from 'bad.csv';
 --> 3
 --> 4
+
+-- A file with no good row is not an empty one.
+create table kept (id int);
+insert into kept values (1);
+--# file wrong.csv
+--| id
+--| x
+--| y
+load kept from csv path='wrong.csv' rejects='why.csv';
+--! every row of wrong.csv was rejected
+--! why.csv has the reason
+select (select count(*) from kept), count(*) from 'why.csv';
+--> 1,2

@@ -46,3 +46,35 @@ select to_interval(1, 'mnth');
 --! did you mean month?
 select time_bucket('1 month 1 day', d) from t;
 --! cannot cut time into periods of 1 month 1 day
+
+-- Intervals of one length are equal, wherever values are compared.
+create table spans (id int, span interval);
+insert into spans values (1, '1 month'), (2, '30 days'), (3, '720 hours'), (4, '1 day 36 hours');
+select id from spans where span = interval '1 month' and span is not distinct from interval '30 days' order by id;
+--> 1
+--> 2
+--> 3
+select count(distinct span), (select count(*) from spans a join spans b using (span)) from spans;
+--> 2,10
+select span, count(*) from spans group by span order by 2;
+--> 2 days 12:00:00,1
+--> 30 days,3
+select count(*) from (select span from spans except select interval '30 days');
+--> 1
+select rank() over (order by span), count(*) over (partition by span) from spans order by span, id desc;
+--> 1,1
+--> 2,3
+--> 2,3
+--> 2,3
+select (select date '2024-02-01' + span) from spans where id < 3 order by id;
+--> 2024-03-01 00:00:00
+--> 2024-03-02 00:00:00
+
+-- Hours are not carried into days.
+select day(span), hour(span) from spans where id > 2 order by id;
+--> 0,720
+--> 1,36
+select hour(interval '20 hours' * 2), hour(-interval '1 day 25:00'), day(interval '1.5 days'), hour(sum(interval '10 hours')) from spans;
+--> 40,-25,1,40
+select day(d), hour(d) from (select timestamp '2024-01-03 12:00:00' - timestamp '2024-01-01' as d);
+--> 2,12

@@ -49,3 +49,10 @@ select ship, (select (select min(c.pay) + count(*) from ships)) from crew c wher
 --~ 2,13
 select id from crew c where 1 = (select max(c.pay) from ships);
 --! the aggregate max cannot be used in where
+
+-- A function of text, on a side that has no rows.
+create table many as select i as n from range(100) t(i);
+create table few (id int, tag text);
+insert into few values (1, 'a');
+select count(*) from many where n = 1 or exists (select 1 from few where id * 2 = 7 and id = n and (n = 2 or upper(tag) = 'A'));
+--> 1

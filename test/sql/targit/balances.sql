@@ -128,3 +128,13 @@ select sum(openbal(x, d)) from f where (select count(*) from days where dt < d) 
 --! openbal cannot ask this select's subquery about other dates
 select d in (select dt from days), sum(timeshift(x, d, d + 1)) from f group by 1;
 --! timeshift cannot ask this select's subquery about other dates
+
+-- The shifted date may come from a subquery.
+create table shifts (day date, x int);
+insert into shifts values ('2023-01-05', 1), ('2024-01-05', 2), ('2023-02-05', 4);
+select month(day), sum(timeshift(x, day, dateadd(y, (select 1), day))) from shifts where year(day) = 2024 group by 1;
+--~ 1,1
+--~ 2,4
+select sum(timeshift(x, day, dateadd(y, (select min(x) from shifts s where s.day <= shifts.day), day)))
+from shifts where year(day) = 2024;
+--> 5

@@ -64,6 +64,13 @@ export class Composer {
     ])();
   }
 
+  /** Subqueries of this composer's tables, for each row of a larger one. */
+  askedOf({ name, columns }: RandomTable): RandomQuery {
+    const source = this.aliased(name, columns);
+    const where = `${this.leaf(source.columns, "boolean", true)} or ${this.test(source.columns, 1)}`;
+    return this.selecting([source.columns[0], this.subquery(source.columns, 1)], `from ${source.sql} where ${where}`);
+  }
+
   setOperations(): RandomQuery {
     return this.draw(finished(this.combined(this.kinds(), [], 1)));
   }
@@ -144,6 +151,9 @@ export class Composer {
       comparison,
       (): string => this.draw(new Scope(this.among([near, far, both])).expression("boolean", 1)),
     ];
+    // No row meets this, which only running it shows.
+    more.push(() => `(${this.leaf(near, "integer", true)} * 2 = 7 and ${comparison()})`);
+    more.push(() => `(${comparison()} or upper(trim(${this.leaf(near, "text", true)})) = 'A')`);
     if (depth > 0) more.push(() => this.test(this.among([near, both]), depth - 1));
     const connective = this.among(["", "", "and", "and", "or"]);
     return connective ? `(${comparison()} ${connective} ${this.among(more)()})` : comparison();

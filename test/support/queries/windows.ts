@@ -41,7 +41,7 @@ export function windowOver(columns: Term[]): fc.Arbitrary<Term> {
   const none = fc.constant("");
   const call = (forms: string[], order: fc.Arbitrary<string>, frame: fc.Arbitrary<string>): fc.Arbitrary<Term> =>
     fc
-      .tuple(scope.filled(forms, KINDS, 0), partition, order, frame)
+      .tuple(fc.oneof(scope.filled(forms, KINDS, 0), scope.filled(forms, KINDS, 1)), partition, order, frame)
       .map(([form, ...window]) => ({ sql: `${form.slice(1, -1)} over (${window.join("")})`, kind: "integer" }));
   const totals = [...TOTALS, ...FILTERED];
   return fc.oneof(

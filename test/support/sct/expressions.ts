@@ -39,7 +39,8 @@ export function named(name: string): Term {
 }
 
 function literal(value: number | string): Term {
-  return atom(JSON.stringify(value), () => value);
+  // In double quotes, text that is compared with a constant may be a column.
+  return atom(typeof value === "string" ? `'${value}'` : String(value), () => value);
 }
 
 export function binary(operator: string, left: Term, right: Term): Term {
