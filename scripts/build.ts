@@ -32,9 +32,9 @@ const platform = process.argv[2] ? fetchPlatform(process.argv[2]) : undefined;
 function compile(options: Bun.CompileBuildOptions, plugins: Bun.BunPlugin[] = []): Promise<Bun.BuildOutput> {
   return Bun.build({
     plugins: [ohmForRecipes, ...plugins],
-    entrypoints: ["src/cli/main.ts", "src/executor/worker.ts"],
+    entrypoints: ["src/cli/main.ts", "src/executor/parallel/worker.ts"],
     root: "src",
-    define: { WORKER_PATH: JSON.stringify("./executor/worker.ts") },
+    define: { WORKER_PATH: JSON.stringify("./executor/parallel/worker.ts") },
     bytecode: true,
     format: "cjs",
     minify: { syntax: true, whitespace: true },

@@ -12,8 +12,8 @@ async function generate(target: string, folder: string, make: () => Promise<stri
       .sort()
       .map((name) => join(folder, name)),
     "scripts/generate.ts",
-    "scripts/recipes.ts",
-    "src/syntax/shortcuts.ts",
+    "src/syntax/ohm/recipes.ts",
+    "src/syntax/ohm/shortcuts.ts",
     "package.json",
   ];
   const hash = createHash("sha256");
@@ -27,7 +27,7 @@ async function generate(target: string, folder: string, make: () => Promise<stri
 
 await generate("src/syntax/generated/recipes.ts", "grammar", async () => {
   const { grammarSource, readGrammars } = await import("./grammars");
-  const { recipesOf } = await import("./recipes");
+  const { recipesOf } = await import("../src/syntax/ohm/recipes");
   const recipes = Object.entries(readGrammars()).map(
     ([dialect, grammar]) => `${dialect}: () => (${JSON.stringify(recipesOf(grammar))})`,
   );
@@ -36,7 +36,7 @@ await generate("src/syntax/generated/recipes.ts", "grammar", async () => {
 export const RECIPES: Record<"sct" | "sql", () => Record<string, string>> = { ${recipes} };`;
 });
 
-await generate("src/columns/generated/kernels.ts", "src/columns/assembly", async () => {
+await generate("src/columns/kernels/generated/kernels.ts", "src/columns/kernels/assembly", async () => {
   const { default: compiler } = await import("assemblyscript/asc");
   let binary: Uint8Array | undefined;
   const options = [
@@ -51,7 +51,7 @@ await generate("src/columns/generated/kernels.ts", "src/columns/assembly", async
     "--outFile",
     "kernels.wasm",
   ];
-  const { error, stderr } = await compiler.main([join(ROOT, "src/columns/assembly/kernels.ts"), ...options], {
+  const { error, stderr } = await compiler.main([join(ROOT, "src/columns/kernels/assembly/kernels.ts"), ...options], {
     writeFile(_name: string, contents: string | Uint8Array) {
       if (typeof contents !== "string") binary = contents;
     },

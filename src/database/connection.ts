@@ -1,21 +1,22 @@
 /** Runs scripts against a database, one statement at a time, and keeps what lasts between them. */
-import { allocateShared } from "../columns/arrays";
+
+import { matchName } from "../binder/names";
+import { allocateShared } from "../columns/vector/arrays";
 import { asReportable, type Notice, SctError, type Span } from "../errors";
-import type { Execution } from "../executor/execution";
-import { matchName } from "../planner/names";
-import type { Catalog } from "../storage/table";
+import type { Execution } from "../executor/context";
+import type { Catalog } from "../storage/table/table";
+import type { Statement, StatementOf } from "../syntax/ast";
 import { parseStatements } from "../syntax/parser";
-import type { Piece } from "../syntax/piece";
 import type { Script } from "../syntax/script";
-import type { Statement, StatementOf } from "../syntax/tree";
+import type { Piece } from "../syntax/statement-text";
 import type { Database } from "./database";
 import { asUserError, failedTransaction, located, unfinishedTransaction } from "./failures";
 import type { Listener, Outcome } from "./listener";
 import { checkCreation, checkKind, type Granted, mayWrite } from "./permissions";
 import { QueryLog } from "./query-log";
-import { Run } from "./run";
 import { readScript, resolveScript } from "./script-file";
 import { DEFAULT_SETTINGS, type Setting, type Settings, settingIn, settingsOf, wholeNumber } from "./settings";
+import { Run } from "./statement-context";
 import { handle } from "./statements/handlers";
 import { Transaction } from "./transaction";
 

@@ -1,5 +1,5 @@
 /** A running script, for a caller that asks for each thing that happens instead of being told. It runs only a batch ahead. */
-import { type Batch, batchBytes } from "../columns/vector";
+import { type Batch, batchBytes } from "../columns/vector/vector";
 import { type Notice, SctError } from "../errors";
 import type { Script } from "../syntax/script";
 import type { Connection } from "./connection";

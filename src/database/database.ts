@@ -1,17 +1,17 @@
 /** A database, and what all of one process's connections to it share: its files, its cache and its threads. */
 import { availableParallelism, totalmem } from "node:os";
-import { Execution } from "../executor/execution";
-import { Pool } from "../executor/pool";
+import { Execution } from "../executor/context";
+import { Pool } from "../executor/parallel/pool";
 import { type Tuning, tuningFor } from "../executor/tuning";
-import { ColumnCache } from "../storage/column-cache";
 import { DiskStore } from "../storage/disk-store";
-import { diskFileSystem, type FileSystem } from "../storage/file-system";
 import { Folder } from "../storage/folder";
-import { RunReader } from "../storage/index-run";
-import { keyColumns } from "../storage/schema";
+import { RunReader } from "../storage/index/index-run";
+import { diskFileSystem, type FileSystem } from "../storage/io/file-system";
+import { ColumnCache } from "../storage/segment/column-cache";
 import { MemoryStore, type Store } from "../storage/store";
-import { runsOf } from "../storage/table";
-import { type CheckReport, checkDatabase } from "./check";
+import { keyColumns } from "../storage/table/schema";
+import { runsOf } from "../storage/table/table";
+import { type CheckReport, checkDatabase } from "./check/check";
 import { Connection, type ConnectionOptions } from "./connection";
 
 export const IN_MEMORY = ":memory:";

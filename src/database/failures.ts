@@ -1,6 +1,6 @@
 /** Makes what a statement throws fit to be shown. */
 import { asReportable, type Notice, OutputClosed, SctError, type Span, SQL_STATES } from "../errors";
-import type { Piece } from "../syntax/piece";
+import type { Piece } from "../syntax/statement-text";
 
 export function located<Kind extends Notice>(notice: Kind, piece: Piece, fallback?: Span): Kind {
   const span = notice.span ?? fallback;

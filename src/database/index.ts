@@ -1,16 +1,16 @@
 /** What the front ends may use. Other programs get the part that `library/` offers. */
 
-export { dateOf, NANOS_PER_DAY, timeOf, timestampAt } from "../columns/calendar";
-export { type Exact, normalize } from "../columns/exact";
-export { formatValue } from "../columns/format";
-export { intervalOf, monthsOf, nanosOf } from "../columns/interval";
+export { dateOf, NANOS_PER_DAY, timeOf, timestampAt } from "../columns/types/calendar";
+export { type Exact, normalize } from "../columns/types/exact";
+export { formatValue } from "../columns/types/format";
+export { intervalOf, monthsOf, nanosOf } from "../columns/types/interval";
 export {
   modifierOf,
   POSTGRES_TYPES,
   type PostgresType,
   postgresTypeOf,
   postgresTypeWith,
-} from "../columns/postgres-types";
+} from "../columns/types/postgres-types";
 export {
   BIGINT,
   BOOLEAN,
@@ -24,18 +24,18 @@ export {
   type Type,
   typeName,
   type Value,
-} from "../columns/types";
-export { type Batch, batchOf, rowAt, sliceBatch, type Vector, valueAt } from "../columns/vector";
+} from "../columns/types/types";
+export { type Batch, batchOf, rowAt, sliceBatch, type Vector, valueAt } from "../columns/vector/vector";
 export { type Location, type Notice, SctError } from "../errors";
 export { CsvWriter } from "../formats/csv/writer";
 export type { Writer } from "../formats/format";
-export { writeAll } from "../formats/output-file";
-export { converter } from "../functions/convert";
+export { writeAll } from "../formats/io/output-file";
 export type { Dialect } from "../functions/definition";
-export { makeVerifier, parseVerifier, type Verifier } from "../functions/strings/passwords";
-export { interruption, lookOut, postLookout } from "../lookout";
-export type { Parameter, Piece } from "../syntax/piece";
+export { converter } from "../functions/expression/convert";
+export { makeVerifier, parseVerifier, type Verifier } from "../functions/scalar/strings/passwords";
+export { interruption, lookOut, postLookout } from "../interrupt";
 export { Script } from "../syntax/script";
+export type { Parameter, Piece } from "../syntax/statement-text";
 export { type Configuration, configurationOf, RULES, type Rule, Section } from "./configuration";
 export type { Connection, ConnectionOptions, TransactionState } from "./connection";
 export { Cursor, type Event } from "./cursor";

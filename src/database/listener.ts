@@ -1,6 +1,6 @@
 /** How a connection reports what a script does, as it happens. */
-import type { Type } from "../columns/types";
-import type { Batch } from "../columns/vector";
+import type { Type } from "../columns/types/types";
+import type { Batch } from "../columns/vector/vector";
 import type { Notice, SctError } from "../errors";
 
 export interface ResultColumn {

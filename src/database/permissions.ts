@@ -3,11 +3,11 @@
  * as binding meets it, so those that a view reads count too. Whatever has not been granted is refused.
  */
 
+import { holdsNode } from "../binder/tree-search";
 import { SctError } from "../errors";
-import { holdsNode } from "../planner/tree-search";
-import type { Alteration, Name, Statement } from "../syntax/tree";
-import type { Run } from "./run";
-import { DuplicateKey } from "./writing/constraints";
+import type { Alteration, Name, Statement } from "../syntax/ast";
+import type { Run } from "./statement-context";
+import { DuplicateKey } from "./write/constraints";
 
 export const PERMISSIONS = ["read", "write", "alter", "files"] as const;
 export type Permission = (typeof PERMISSIONS)[number];

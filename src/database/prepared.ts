@@ -1,19 +1,19 @@
 /** One statement whose parameters are still to come, and what can be known of it before it runs. */
 
-import { NULL, TEXT, type Type } from "../columns/types";
+import { literal } from "../binder/expression/literals";
+import { NULL, TEXT, type Type } from "../columns/types/types";
 import { SctError } from "../errors";
 import type { Dialect } from "../functions/definition";
-import { literal } from "../planner/literals";
+import type { Statement } from "../syntax/ast";
 import { parseStatements } from "../syntax/parser";
-import type { Parameter, Piece } from "../syntax/piece";
 import { Script } from "../syntax/script";
-import type { Statement } from "../syntax/tree";
+import type { Parameter, Piece } from "../syntax/statement-text";
 import type { Connection } from "./connection";
 import { asUserError, failedTransaction, located } from "./failures";
 import type { Listener, ResultColumn } from "./listener";
+import { withFiles } from "./load/file-tables";
 import { checkKind } from "./permissions";
-import { withFiles } from "./reading/file-tables";
-import { Run } from "./run";
+import { Run } from "./statement-context";
 import { bindOnly } from "./statements/binding";
 
 const DEAF: Listener = { columns() {}, rows() {}, warning() {}, finished() {}, failed: () => "stop" };

@@ -2,7 +2,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { SctError } from "../errors";
-import { type ByteSource, openByteSource, STANDARD_INPUT } from "../formats/byte-source";
+import { type ByteSource, openByteSource, STANDARD_INPUT } from "../formats/io/byte-source";
 import { Script } from "../syntax/script";
 
 const READ_BYTES = 256 * 1024;

@@ -1,5 +1,5 @@
 /** What `set` can change in a connection. */
-import type { Value } from "../columns/types";
+import type { Value } from "../columns/types/types";
 import { SctError } from "../errors";
 import type { Dialect } from "../functions/definition";
 

@@ -3,18 +3,18 @@
  * a lasting table. Changes make a private catalog, so rolling back is just forgetting that.
  */
 
+import { ambiguousName, matchName, spell, unknownName } from "../binder/names";
 import { quote, SctError, SQL_STATES } from "../errors";
-import type { Execution } from "../executor/execution";
-import { checkInterrupt } from "../executor/work";
-import { ambiguousName, matchName, spell, unknownName } from "../planner/names";
-import { MAX_TABLES } from "../storage/schema";
+import type { Execution } from "../executor/context";
+import { checkInterrupt } from "../executor/pipeline/task";
 import type { SegmentHome } from "../storage/store";
-import type { Catalog, Table } from "../storage/table";
-import type { Name } from "../syntax/tree";
+import { MAX_TABLES } from "../storage/table/schema";
+import type { Catalog, Table } from "../storage/table/table";
+import type { Name } from "../syntax/ast";
 import type { Database } from "./database";
 import { noDatabase } from "./failures";
 import type { Settings } from "./settings";
-import { foldJournal } from "./writing/compaction";
+import { foldJournal } from "./write/compaction";
 
 /** Temporary tables belong to their connection, and hide lasting ones of the same name. */
 export type Lifetime = "lasting" | "temporary";

@@ -3,11 +3,11 @@
 import { SctError } from "../errors";
 import type { Dialect } from "../functions/definition";
 import { allFunctions } from "../functions/registry";
+import type { Statement } from "../syntax/ast";
 import { parseStatements } from "../syntax/parser";
 import { Script } from "../syntax/script";
-import type { Statement } from "../syntax/tree";
 
-export { spell } from "../planner/names";
+export { spell } from "../binder/names";
 export { KEYWORDS } from "../syntax/generated/recipes";
 
 export function functionNames(): string[] {
@@ -15,7 +15,7 @@ export function functionNames(): string[] {
 }
 
 export async function helpWords(): Promise<string[]> {
-  return [...(await import("./manual")).helpTopics(), "functions", ...functionNames()];
+  return [...(await import("./help/manual")).helpTopics(), "functions", ...functionNames()];
 }
 
 /** Whether nothing but comments follows the last semicolon. */

@@ -1,29 +1,29 @@
 /** Turns a plan into a pipeline, running whatever has to finish first. */
 
-import { countRows } from "../columns/recode";
-import type { Batch } from "../columns/vector";
+import { countRows } from "../columns/vector/recode";
+import type { Batch } from "../columns/vector/vector";
 import { assert } from "../errors";
-import { column } from "../functions/expression";
-import type { Column, Plan, PlanOf } from "../planner/plan";
-import { type Held, withColumnsAt } from "../storage/spill";
-import { type Consumer, collect, collectWhole, hold, stream } from "./collect";
-import type { Execution } from "./execution";
-import { join, joinNarrowingRight, type Side } from "./join/join";
-import { isCostly, type KeyFilter, routeOf } from "./join/key-filters";
-import { Keeper } from "./keeper";
-import { largestScan } from "./largest-scan";
-import { grouped } from "./operators/aggregate-strategies";
-import { bestOfEach } from "./operators/best-of-each";
-import { expand } from "./operators/expand";
-import { type KeyedOperator, withinMemory } from "./operators/in-partitions";
+import { column } from "../functions/expression/expression";
+import { largestScan } from "../plan/largest-scan";
+import type { Column, Plan, PlanOf } from "../plan/logical";
+import { type Held, withColumnsAt } from "../storage/io/spill";
+import { grouped } from "./aggregate/aggregate";
+import type { Execution } from "./context";
+import { join, joinNarrowingRight, type Side } from "./join/hash-join";
+import { isCostly, type KeyFilter, routeOf } from "./join/runtime-filters";
+import { type KeyedOperator, withinMemory } from "./memory/in-partitions";
+import { Keeper } from "./memory/spillable-buffer";
 import { limit } from "./operators/limit";
-import { Recursion } from "./operators/recursion";
-import { sieve } from "./operators/sieve";
-import { sort } from "./operators/sort";
-import { window } from "./operators/window";
-import { zip } from "./operators/zip";
-import { Pipeline } from "./pipeline";
-import { Source } from "./source";
+import { zip } from "./operators/positional-join";
+import { Recursion } from "./operators/recursive-cte";
+import { expand } from "./operators/replicate";
+import { sieve } from "./operators/sequential-filter";
+import { type Consumer, collect, collectWhole, hold, stream } from "./pipeline/collect";
+import { Pipeline } from "./pipeline/pipeline";
+import { Source } from "./scan/source";
+import { sort } from "./sort/sort";
+import { bestOfEach } from "./window/partitioned-top-n";
+import { window } from "./window/window";
 
 export type Watcher = (plan: Plan, pipeline: Pipeline, elapsedMs: number) => void;
 

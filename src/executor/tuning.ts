@@ -1,5 +1,5 @@
 /** Sizes that trade speed against memory. Tests make them tiny, so that a few rows take every path. */
-import { BATCH_ROWS } from "../columns/arrays";
+import { BATCH_ROWS } from "../columns/vector/arrays";
 
 /**
  * How many times longer than usual code runs before Bun optimises it. Loops over rows get there at once all the same,

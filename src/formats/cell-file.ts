@@ -3,12 +3,12 @@
  * value as we print it. Each record starts with its line or row in the file, so that errors name the right place and a
  * row of NULLs is not taken for an empty one. A negative place marks a row that could not be read.
  */
-import { encodeTextInto } from "../columns/text";
+import { encodeTextInto } from "../columns/types/text";
 import { type Notice, plural } from "../errors";
-import type { ByteSource } from "./byte-source";
 import { emptyFile } from "./csv/csv-file";
 import type { Block, BlockBuffers, FormatOptions, Header, InputFile } from "./format";
-import { distinctNames, findShape, hasContent, SAMPLE_ROWS } from "./shape";
+import type { ByteSource } from "./io/byte-source";
+import { distinctNames, findShape, hasContent, SAMPLE_ROWS } from "./table-detection";
 
 export interface CellRow {
   readonly place: number;

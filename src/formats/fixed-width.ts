@@ -1,11 +1,11 @@
 /** Text in columns of given widths, counted in characters. The spaces around each field are padding. */
 import { type Notice, quote } from "../errors";
-import type { ByteSource } from "./byte-source";
 import { type CellRow, openGrid, textCell, unreadableRow } from "./cell-file";
 import { longRecord } from "./csv/csv-file";
 import { MAX_RECORD_BYTES } from "./csv/records";
-import { textOf } from "./encoding";
 import type { FormatOptions, Reader } from "./format";
+import type { ByteSource } from "./io/byte-source";
+import { textOf } from "./io/encoding";
 
 /** The dashes that reports put under a header. */
 const RULE = /^[ +|]*[-=]{2}[-= +|]*$/;

@@ -3,12 +3,13 @@
  * CSV's blocks are the file's own bytes. Other readers spell their values out (see `cell-file.ts`), so that inference,
  * conversion to declared types, rejects and threads work in one way for them all.
  */
-import { allocateShared } from "../columns/arrays";
-import type { Type } from "../columns/types";
-import type { Batch } from "../columns/vector";
+
+import type { Type } from "../columns/types/types";
+import { allocateShared } from "../columns/vector/arrays";
+import type { Batch } from "../columns/vector/vector";
 import type { Notice } from "../errors";
-import type { ByteSource } from "./byte-source";
-import type { Emit } from "./output-file";
+import type { ByteSource } from "./io/byte-source";
+import type { Emit } from "./io/output-file";
 
 export interface FormatOptions {
   /** One ASCII character. Whatever is absent here is detected. */

@@ -1,12 +1,12 @@
 /** Every file format, and how a file finds its own. A new row here serves `load`, `from`, `describe` and `export`. */
 import { SctError } from "../errors";
-import { type ByteSource, openByteSource } from "./byte-source";
-import { COMPRESSED_EXTENSION, decompressed } from "./compression";
 import { CsvFile } from "./csv/csv-file";
 import { writeCsv } from "./csv/writer";
-import { decoded } from "./encoding";
 import type { Format, FormatOptions, InputFile } from "./format";
-import { peek, seekable, startsWith } from "./streams";
+import { type ByteSource, openByteSource } from "./io/byte-source";
+import { COMPRESSED_EXTENSION, decompressed } from "./io/compression";
+import { decoded } from "./io/encoding";
+import { peek, seekable, startsWith } from "./io/streams";
 
 const CSV: Format = {
   name: "csv",

@@ -1,7 +1,7 @@
 /** What a function's author writes. One definition gives a function's types, its code and its help. */
-import type { Exact, Range } from "../columns/exact";
-import { isNumeric, isTemporal, isWhole, type Type, type Value } from "../columns/types";
-import type { Expression } from "./expression";
+import type { Exact, Range } from "../columns/types/exact";
+import { isNumeric, isTemporal, isWhole, type Type, type Value } from "../columns/types/types";
+import type { Expression } from "./expression/expression";
 
 export type Dialect = "sct" | "sql";
 

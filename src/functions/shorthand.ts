@@ -1,5 +1,5 @@
 /** Short ways to write the parts of a definition. */
-import { DOUBLE, type Type } from "../columns/types";
+import { DOUBLE, type Type } from "../columns/types/types";
 import type { Documentation, Implementation, MacroFunction, ScalarFunction } from "./definition";
 
 /** The function's name is the start of its signature. */

@@ -1,16 +1,16 @@
 /** Writes a snapshot as a database of its own. Its manifest comes last, so a copy that was cut off never opens. */
 import { assert, SctError, systemError } from "../errors";
-import { attempt, withFile } from "./file-system";
 import type { Folder } from "./folder";
-import { readExtent } from "./framing";
-import type { IndexRun } from "./index-run";
-import { Patch } from "./patch";
-import type { ColumnDefinition } from "./schema";
-import { MemorySegment, type Segment } from "./segment";
-import { type SegmentFile, writeSegment } from "./segment-writer";
-import { StoredSegment } from "./stored-segment";
-import { type Catalog, type Part, runsOf, type Table } from "./table";
-import { WriteLock } from "./write-lock";
+import type { IndexRun } from "./index/index-run";
+import { attempt, withFile } from "./io/file-system";
+import { readExtent } from "./io/framing";
+import { WriteLock } from "./io/write-lock";
+import { MemorySegment, type Segment } from "./segment/segment";
+import { type SegmentFile, writeSegment } from "./segment/segment-writer";
+import { StoredSegment } from "./segment/stored-segment";
+import { Patch } from "./table/patch";
+import type { ColumnDefinition } from "./table/schema";
+import { type Catalog, type Part, runsOf, type Table } from "./table/table";
 
 const COPY_BYTES = 8 * 2 ** 20;
 

@@ -1,18 +1,18 @@
 /** A database in a folder, shared with other processes. `docs/transactions.md` states what it guarantees. */
 
 import { assert, systemCode, systemError } from "../errors";
-import { applyChanges, changedRows, changesFiles, encodeChanges, LEAST_ENTRY_BYTES } from "./changes";
-import type { ColumnCache } from "./column-cache";
-import { attempt, openIfPresent, readRest, withFile } from "./file-system";
 import type { Folder, Generation } from "./folder";
-import { damaged, FORMAT_VERSION } from "./framing";
-import { Log } from "./log";
+import { attempt, openIfPresent, readRest, withFile } from "./io/file-system";
+import { damaged, FORMAT_VERSION } from "./io/framing";
+import { type Patience, WriteLock } from "./io/write-lock";
 import { decodeManifest, segmentsOf } from "./manifest";
-import { OpenSegments } from "./open-segments";
+import type { ColumnCache } from "./segment/column-cache";
+import { OpenSegments } from "./segment/open-segments";
+import { StoredSegment } from "./segment/stored-segment";
 import type { SegmentHome, Store } from "./store";
-import { StoredSegment } from "./stored-segment";
-import type { Catalog } from "./table";
-import { type Patience, WriteLock } from "./write-lock";
+import type { Catalog } from "./table/table";
+import { Log } from "./wal/log";
+import { applyChanges, changedRows, changesFiles, encodeChanges, LEAST_ENTRY_BYTES } from "./wal/log-records";
 
 const NO_TABLES: Catalog = new Map();
 

@@ -11,12 +11,12 @@
  */
 import { dirname, join, resolve } from "node:path";
 import { SctError, systemCode } from "../errors";
-import { encodeJournals } from "./changes";
-import { attempt, type FileSystem, withFile } from "./file-system";
-import { damaged, HEADER_BYTES } from "./framing";
-import { Log, uncertainCommit } from "./log";
+import { attempt, type FileSystem, withFile } from "./io/file-system";
+import { damaged, HEADER_BYTES } from "./io/framing";
 import { encodeManifest } from "./manifest";
-import type { Catalog } from "./table";
+import type { Catalog } from "./table/table";
+import { Log, uncertainCommit } from "./wal/log";
+import { encodeJournals } from "./wal/log-records";
 
 const MANIFEST = "manifest";
 const NEXT_MANIFEST = "manifest.new";

@@ -2,16 +2,16 @@
  * The manifest names the log, and lists each table's schema and segment files as of the last checkpoint.
  * It is a header and one block of JSON, and is only ever replaced whole.
  */
-import { decodeText, encodeText } from "../columns/text";
-import type { Value } from "../columns/types";
+import { decodeText, encodeText } from "../columns/types/text";
+import type { Value } from "../columns/types/types";
 import { assert } from "../errors";
-import { ByteReader, ByteWriter } from "./bytes";
-import { checkHeader, damaged, fileHeader, HEADER_BYTES, openBlock, WORTHWHILE, writeBlock } from "./framing";
-import type { IndexRun } from "./index-run";
-import type { ColumnDefinition, Schema } from "./schema";
-import type { Segment } from "./segment";
-import type { SegmentFile } from "./segment-writer";
-import { type Catalog, type Part, runsOf, segmentsOfParts } from "./table";
+import type { IndexRun } from "./index/index-run";
+import { ByteReader, ByteWriter } from "./io/bytes";
+import { checkHeader, damaged, fileHeader, HEADER_BYTES, openBlock, WORTHWHILE, writeBlock } from "./io/framing";
+import type { Segment } from "./segment/segment";
+import type { SegmentFile } from "./segment/segment-writer";
+import type { ColumnDefinition, Schema } from "./table/schema";
+import { type Catalog, type Part, runsOf, segmentsOfParts } from "./table/table";
 
 /** JSON has no 64-bit integers and no infinity, so a backfill value is written in base 64 as in the log. */
 export interface SchemaRecord extends Omit<Schema, "columns"> {

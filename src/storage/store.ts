@@ -1,8 +1,9 @@
 /** Where a database's tables are kept. `DiskStore` is the one that lasts. */
-import type { Segment } from "./segment";
-import type { SegmentFile } from "./segment-writer";
-import type { Catalog } from "./table";
-import { type Patience, waitForTurn } from "./write-lock";
+
+import { type Patience, waitForTurn } from "./io/write-lock";
+import type { Segment } from "./segment/segment";
+import type { SegmentFile } from "./segment/segment-writer";
+import type { Catalog } from "./table/table";
 
 /** Where new segment files go. */
 export interface SegmentHome {

@@ -6,7 +6,7 @@
  */
 
 import type { Span } from "../errors";
-import { lookOutSometimes } from "../lookout";
+import { lookOutSometimes } from "../interrupt";
 
 export type ItemRule = "Row" | "Expression" | "Conjunction" | "Negation";
 

@@ -3,7 +3,7 @@
 import type { Grammar, MatchResult, Semantics } from "ohm-js";
 import { SctError } from "../errors";
 import type { Dialect } from "../functions/definition";
-import { lookOut } from "../lookout";
+import { lookOut } from "../interrupt";
 import { AMI_ACTIONS } from "./actions/ami";
 import { CALL_ACTIONS } from "./actions/calls";
 import { EXPRESSION_ACTIONS } from "./actions/expressions";
@@ -14,11 +14,11 @@ import { STATEMENT_ACTIONS } from "./actions/statements";
 import { STEP_ACTIONS } from "./actions/steps";
 import { STORMBASE_ACTIONS } from "./actions/stormbase";
 import { TARGIT_ACTIONS } from "./actions/targit";
+import type { ExpressionNode, Query, Statement } from "./ast";
 import { FOLD_FROM_LENGTH, type Fold, foldLists, type ItemRule, unfoldOffset } from "./folding";
-import { grammarOf, semanticsOf } from "./grammar";
-import type { Piece } from "./piece";
+import { grammarOf, semanticsOf } from "./ohm/grammar";
+import type { Piece } from "./statement-text";
 import { syntaxError } from "./syntax-error";
-import type { ExpressionNode, Query, Statement } from "./tree";
 
 type StartRule = "Script" | "Query" | ItemRule;
 

@@ -6,9 +6,9 @@
  */
 import { type ErrorKind, SctError } from "../errors";
 import type { Dialect } from "../functions/definition";
-import { lookOutSometimes } from "../lookout";
+import { lookOutSometimes } from "../interrupt";
 import { undoEscapes } from "./escapes";
-import { type Excerpt, type Lift, Piece } from "./piece";
+import { type Excerpt, type Lift, Piece } from "./statement-text";
 
 export const MAX_DEPTH = 100;
 export const MAX_STATEMENT_LENGTH = 256 * 2 ** 20;

@@ -1,8 +1,8 @@
 /** A script that arrives bit by bit, handed out a piece at a time. Only the unread part is kept. */
 import { SctError } from "../errors";
 import type { Dialect } from "../functions/definition";
-import type { Excerpt, Parameter, Piece } from "./piece";
 import { MAX_STATEMENT_LENGTH, scanPiece } from "./scanner";
+import type { Excerpt, Parameter, Piece } from "./statement-text";
 
 export class Script {
   private excerpt: Excerpt;

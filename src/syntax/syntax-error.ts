@@ -1,6 +1,6 @@
 /** Words a failed parse for a person: what is out of place, and the likeliest way to mend it. */
 import { nearest, quote, SctError } from "../errors";
-import type { Piece } from "./piece";
+import type { Piece } from "./statement-text";
 import { unsupportedAt } from "./unsupported";
 
 const WORD = /^[\w$\u0080-\uffff]+/;

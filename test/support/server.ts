@@ -2,7 +2,7 @@
 import { generateKeyPairSync, sign } from "node:crypto";
 import pg from "pg";
 import { Database, type DatabaseOptions, makeVerifier, Section } from "../../src/database";
-import { formatVerifier } from "../../src/functions/strings/passwords";
+import { formatVerifier } from "../../src/functions/scalar/strings/passwords";
 import { Server, serverConfigurationOf } from "../../src/server";
 import { EXECUTABLE } from "./command";
 import { TemporaryFolder } from "./folders";

@@ -1,6 +1,6 @@
 /** A fresh database with one connection, in a given mode: `using session = new Session("disk")`. */
 import { type Connection, Database, IN_MEMORY, type Value } from "../../src/database";
-import { spoilReleasedScratch } from "../../src/executor/scratch";
+import { spoilReleasedScratch } from "../../src/executor/memory/scratch";
 import { TemporaryFolder } from "./folders";
 import { MODES, type Mode, type ModeName } from "./modes";
 import { attempt, type Report, type Result, run } from "./results";

@@ -1,7 +1,7 @@
 /** Random columns of every type, with the patterns that encodings and sorts treat specially. */
 import fc from "fast-check";
-import { normalize } from "../../src/columns/exact";
-import * as types from "../../src/columns/types";
+import { normalize } from "../../src/columns/types/exact";
+import * as types from "../../src/columns/types/types";
 
 export interface Column {
   readonly type: types.Type;

@@ -1,30 +1,37 @@
 /** `alter table` and `rename table`. Adding and renaming touch no rows; modifying and dropping a column rewrite them. */
 
-import { MAX_STORED_PRECISION, sameType, type Value } from "../../columns/types";
+import { Binder } from "../../binder/expression/expression-binder";
+import { declarationOf, declaredType } from "../../binder/expression/type-names";
+import { Windows } from "../../binder/expression/windows";
+import { findNamed, requireNamed } from "../../binder/names";
+import { Block } from "../../binder/query/block";
+import { planTable } from "../../binder/query/from";
+import { asResult } from "../../binder/query/select-list";
+import { Scope } from "../../binder/scope";
+import { defaultOf, stored } from "../../binder/statement/changes";
+import {
+  checkColumns,
+  checkName,
+  defineColumn,
+  storable,
+  withKey,
+  withKeys,
+} from "../../binder/statement/table-definitions";
+import { MAX_STORED_PRECISION, sameType, type Value } from "../../columns/types/types";
 import { quote, SctError } from "../../errors";
 import { streamPlan } from "../../executor/execute";
-import { evaluate, isVolatile } from "../../functions/evaluate";
-import { column, constant, type Expression } from "../../functions/expression";
-import { Binder } from "../../planner/binder";
-import { Block } from "../../planner/block";
-import { defaultOf, stored } from "../../planner/changes";
-import { planTable } from "../../planner/from";
-import { findNamed, requireNamed } from "../../planner/names";
-import { fresh, project, scan } from "../../planner/operators";
-import type { Plan } from "../../planner/plan";
-import { checkColumns, checkName, defineColumn, storable, withKey, withKeys } from "../../planner/schemas";
-import { Scope } from "../../planner/scope";
-import { asResult } from "../../planner/select-list";
-import { declarationOf, declaredType } from "../../planner/type-names";
-import { Windows } from "../../planner/windows";
-import { type ColumnDefinition, type DeclaredType, plainColumn, ROW_ID, type Schema } from "../../storage/schema";
-import { Table } from "../../storage/table";
-import type { Alteration, ColumnChange, ColumnNode, ExpressionNode, Name, StatementOf } from "../../syntax/tree";
+import { evaluate, isVolatile } from "../../functions/expression/evaluate";
+import { column, constant, type Expression } from "../../functions/expression/expression";
+import { fresh, project, scan } from "../../plan/builders";
+import type { Plan } from "../../plan/logical";
+import { type ColumnDefinition, type DeclaredType, plainColumn, ROW_ID, type Schema } from "../../storage/table/schema";
+import { Table } from "../../storage/table/table";
+import type { Alteration, ColumnChange, ColumnNode, ExpressionNode, Name, StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
-import type { Run, Target } from "../run";
-import { Appender } from "../writing/appender";
-import { reindexed } from "../writing/compaction";
-import { checkNotNull, proveKeys } from "../writing/constraints";
+import type { Run, Target } from "../statement-context";
+import { Appender } from "../write/appender";
+import { reindexed } from "../write/compaction";
+import { checkNotNull, proveKeys } from "../write/constraints";
 import { alreadyExists } from "./tables";
 
 /** The same rows, with the same ids, under another schema. A column that is new to them gets its default. */

@@ -1,11 +1,12 @@
 /** Binds a statement without running it, which shows its result's columns and what its parameters are used as. */
-import { insertedRows, namedIn, planInserted } from "../../planner/changes";
-import { conflictKeys, planConflicting } from "../../planner/conflicts";
-import { planTable } from "../../planner/from";
-import { namedColumns, planQuery } from "../../planner/query";
-import type { Query, Statement, StatementOf } from "../../syntax/tree";
+
+import { planTable } from "../../binder/query/from";
+import { namedColumns, planQuery } from "../../binder/query/query";
+import { insertedRows, namedIn, planInserted } from "../../binder/statement/changes";
+import { conflictKeys, planConflicting } from "../../binder/statement/conflicts";
+import type { Query, Statement, StatementOf } from "../../syntax/ast";
 import type { ResultColumn } from "../listener";
-import { proseColumn, type Run, resultColumns } from "../run";
+import { proseColumn, type Run, resultColumns } from "../statement-context";
 import { plainRows } from "./changes";
 import { planChange } from "./explain";
 import { isTaggedExplain } from "./queries";

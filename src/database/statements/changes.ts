@@ -1,18 +1,26 @@
 /** `insert`, `update`, `delete` and `truncate`. */
-import { batchOf } from "../../columns/vector";
+
+import { planQuery } from "../../binder/query/query";
+import type { Relation } from "../../binder/scope";
+import {
+  insertedRows,
+  namedIn,
+  planDelete,
+  planInserted,
+  planUpdate,
+  withTableMeant,
+} from "../../binder/statement/changes";
+import { holdsNode } from "../../binder/tree-search";
+import { batchOf } from "../../columns/vector/vector";
 import type { Span } from "../../errors";
-import { insertedRows, namedIn, planDelete, planInserted, planUpdate, withTableMeant } from "../../planner/changes";
-import { values } from "../../planner/operators";
-import type { Plan } from "../../planner/plan";
-import { planQuery } from "../../planner/query";
-import type { Relation } from "../../planner/scope";
-import { holdsNode } from "../../planner/tree-search";
-import type { ColumnDefinition, Key } from "../../storage/schema";
-import { liveRows, type Table } from "../../storage/table";
-import type { Cell, Name, Query, Row, StatementOf } from "../../syntax/tree";
+import { values } from "../../plan/builders";
+import type { Plan } from "../../plan/logical";
+import type { ColumnDefinition, Key } from "../../storage/table/schema";
+import { liveRows, type Table } from "../../storage/table/table";
+import type { Cell, Name, Query, Row, StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
-import type { Run, Target } from "../run";
-import { type Change, changeFewRows, changeRows, insertPlan, insertRows } from "../writing/rows";
+import type { Run, Target } from "../statement-context";
+import { type Change, changeFewRows, changeRows, insertPlan, insertRows } from "../write/rows";
 import { load } from "./load";
 import { merging, upsert } from "./upsert";
 

@@ -1,15 +1,15 @@
 /** `create col_type` and `drop col_type`. Each type is an entry of the catalog, so it commits as a table does. */
 
-import { MAX_STORED_PRECISION } from "../../columns/types";
+import { declaredType, isTypeName } from "../../binder/expression/type-names";
+import { findNamed, requireNamed } from "../../binder/names";
+import { checkName } from "../../binder/statement/table-definitions";
+import { MAX_STORED_PRECISION } from "../../columns/types/types";
 import { quote, SctError, SQL_STATES, unsupported } from "../../errors";
-import { findNamed, requireNamed } from "../../planner/names";
-import { checkName } from "../../planner/schemas";
-import { declaredType, isTypeName } from "../../planner/type-names";
-import { plainColumn } from "../../storage/schema";
-import { Table } from "../../storage/table";
-import type { Name, StatementOf } from "../../syntax/tree";
+import { plainColumn } from "../../storage/table/schema";
+import { Table } from "../../storage/table/table";
+import type { Name, StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
-import type { Run } from "../run";
+import type { Run } from "../statement-context";
 
 /** Its name in the catalog, which leaves the plain one free for a table. */
 function entryName(name: string): string {

@@ -1,13 +1,14 @@
 /** `explain`, which shows a statement's plan, and `explain analyze`, which also runs a query and measures each step. */
+
+import { namedColumns, planQuery } from "../../binder/query/query";
+import { planDelete, planUpdate, withTableMeant } from "../../binder/statement/changes";
 import { plural, SctError } from "../../errors";
 import { streamPlan } from "../../executor/execute";
-import { planDelete, planUpdate, withTableMeant } from "../../planner/changes";
-import { explanationOf } from "../../planner/explanation";
-import type { Plan } from "../../planner/plan";
-import { namedColumns, planQuery } from "../../planner/query";
-import type { StatementOf } from "../../syntax/tree";
+import { explanationOf } from "../../plan/explain";
+import type { Plan } from "../../plan/logical";
+import type { StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
-import type { Run } from "../run";
+import type { Run } from "../statement-context";
 
 /** The plan of the rows that it would change. */
 export function planChange(run: Run, written: StatementOf<"update" | "delete">): Plan {

@@ -1,13 +1,14 @@
 /** The step `export as`, which streams a query's rows to a file. */
+
+import { namedColumns } from "../../binder/query/query";
+import type { Relation } from "../../binder/scope";
 import { SctError } from "../../errors";
 import { streamPlan } from "../../executor/execute";
-import { STANDARD_INPUT } from "../../formats/byte-source";
-import { compressing } from "../../formats/compression";
-import { writeOutputFile } from "../../formats/output-file";
-import { namedColumns } from "../../planner/query";
-import type { Relation } from "../../planner/scope";
-import type { StepOf } from "../../syntax/tree";
-import { type Run, resultColumns } from "../run";
+import { STANDARD_INPUT } from "../../formats/io/byte-source";
+import { compressing } from "../../formats/io/compression";
+import { writeOutputFile } from "../../formats/io/output-file";
+import type { StepOf } from "../../syntax/ast";
+import { type Run, resultColumns } from "../statement-context";
 import { fileOptions, formatNamed } from "./file-options";
 
 /** Gives the number of rows written. */

@@ -1,15 +1,16 @@
 /** The options that follow a file's format or its name in a statement. */
-import type { Value } from "../../columns/types";
+
+import type { Context } from "../../binder/context";
+import { requireNamed } from "../../binder/names";
+import type { Value } from "../../columns/types/types";
 import { at, quote, SctError, type Span } from "../../errors";
-import { encodingNamed } from "../../formats/encoding";
 import type { Format, FormatOptions } from "../../formats/format";
+import { encodingNamed } from "../../formats/io/encoding";
 import { FORMATS } from "../../formats/registry";
-import { percentFormat } from "../../functions/dates/formats";
-import type { Context } from "../../planner/context";
-import { requireNamed } from "../../planner/names";
-import type { Name, Option } from "../../syntax/tree";
-import type { Run } from "../run";
+import { percentFormat } from "../../functions/scalar/dates/formats";
+import type { Name, Option } from "../../syntax/ast";
 import { oneOf, wholeNumber } from "../settings";
+import type { Run } from "../statement-context";
 
 export interface FileOptions extends FormatOptions {
   readonly path: string;

@@ -1,10 +1,10 @@
 /** The handler of each kind of statement. `exec`, and those that open and end transactions, are the connection's own. */
 
-import type { Statement, StatementOf } from "../../syntax/tree";
+import type { Statement, StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
+import { withFiles } from "../load/file-tables";
 import { withoutValues } from "../permissions";
-import { withFiles } from "../reading/file-tables";
-import type { Run } from "../run";
+import type { Run } from "../statement-context";
 import { alterTable } from "./alter";
 import { deleteRows, insert, truncate, update } from "./changes";
 import { columnType } from "./column-types";
@@ -12,11 +12,11 @@ import { explain } from "./explain";
 import { help } from "./help";
 import { createIndex, dropIndex, reorder } from "./indexes";
 import { load } from "./load";
+import { backup, needless, vacuum } from "./maintenance";
 import { query } from "./queries";
 import { deallocate, discard, set } from "./session";
 import { sync } from "./sync";
 import { createTable, drop } from "./tables";
-import { backup, needless, vacuum } from "./upkeep";
 
 type Kind = Exclude<Statement["kind"], "begin" | "commit" | "rollback" | "exec">;
 type Handler<Of extends Kind> = (run: Run, statement: StatementOf<Of>) => Promise<Outcome>;

@@ -1,22 +1,23 @@
 /** `create index`, `drop index` and `reorder table`. */
+
+import { Binder } from "../../binder/expression/expression-binder";
+import { bindOrder } from "../../binder/expression/windows";
+import { findNamed, unknownName } from "../../binder/names";
+import { planTable } from "../../binder/query/from";
+import { Scope } from "../../binder/scope";
+import { namedIn } from "../../binder/statement/changes";
+import { checkName } from "../../binder/statement/table-definitions";
 import { quote, SctError } from "../../errors";
 import { streamPlan } from "../../executor/execute";
-import { Binder } from "../../planner/binder";
-import { namedIn } from "../../planner/changes";
-import { planTable } from "../../planner/from";
-import { findNamed, unknownName } from "../../planner/names";
-import { narrowed, ordered } from "../../planner/operators";
-import { checkName } from "../../planner/schemas";
-import { Scope } from "../../planner/scope";
-import { bindOrder } from "../../planner/windows";
-import { type Index, isNamed, type Schema } from "../../storage/schema";
-import type { Table } from "../../storage/table";
-import type { Name, SortKeyNode, StatementOf } from "../../syntax/tree";
+import { narrowed, ordered } from "../../plan/builders";
+import { type Index, isNamed, type Schema } from "../../storage/table/schema";
+import type { Table } from "../../storage/table/table";
+import type { Name, SortKeyNode, StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
-import type { Run, Target } from "../run";
-import { Appender } from "../writing/appender";
-import { reindexed, settle } from "../writing/compaction";
-import { proveKeys } from "../writing/constraints";
+import type { Run, Target } from "../statement-context";
+import { Appender } from "../write/appender";
+import { reindexed, settle } from "../write/compaction";
+import { proveKeys } from "../write/constraints";
 
 /** The same rows, with the same ids, in another order. */
 async function reordered(run: Run, target: Target, table: Table, keys: readonly SortKeyNode[]): Promise<Table> {

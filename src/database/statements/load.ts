@@ -1,14 +1,15 @@
 /** `load`, which replaces a table's rows with a file's, and `import`, which adds them. Either makes a missing table. */
-import { segmentOf } from "../../executor/store-batch";
-import { scan } from "../../planner/operators";
-import type { Plan } from "../../planner/plan";
-import { checkName, schemaFor } from "../../planner/schemas";
-import { Table } from "../../storage/table";
-import type { StatementOf } from "../../syntax/tree";
+
+import { checkName, schemaFor } from "../../binder/statement/table-definitions";
+import { segmentOf } from "../../executor/load/store-batch";
+import { scan } from "../../plan/builders";
+import type { Plan } from "../../plan/logical";
+import { Table } from "../../storage/table/table";
+import type { StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
-import { partsOf, readFiles } from "../reading/files";
-import type { Run } from "../run";
-import { appendParts } from "../writing/rows";
+import { partsOf, readFiles } from "../load/files";
+import type { Run } from "../statement-context";
+import { appendParts } from "../write/rows";
 import { fileOptions, formatNamed, readingOptionsOf } from "./file-options";
 import { merging, upsert } from "./upsert";
 

@@ -1,13 +1,13 @@
 /** A query as a statement. Its rows are shown, exported, or put into a table. */
-import { matchName } from "../../planner/names";
-import { values } from "../../planner/operators";
-import { namedColumns, planQuery, planSteps } from "../../planner/query";
-import type { Relation } from "../../planner/scope";
-import type { ColumnDefinition } from "../../storage/schema";
-import type { Table } from "../../storage/table";
-import type { Name, Query, Step } from "../../syntax/tree";
+import { matchName } from "../../binder/names";
+import { namedColumns, planQuery, planSteps } from "../../binder/query/query";
+import type { Relation } from "../../binder/scope";
+import { values } from "../../plan/builders";
+import type { ColumnDefinition } from "../../storage/table/schema";
+import type { Table } from "../../storage/table/table";
+import type { Name, Query, Step } from "../../syntax/ast";
 import type { Outcome } from "../listener";
-import type { Run } from "../run";
+import type { Run } from "../statement-context";
 import { insertRelation } from "./changes";
 import { explain } from "./explain";
 import { exportRows } from "./export";

@@ -1,10 +1,11 @@
 /** `set`, `reset`, `deallocate` and `discard`, which change the connection and not the database. */
+
+import { requireNamed } from "../../binder/names";
 import { at, quote } from "../../errors";
-import { requireNamed } from "../../planner/names";
-import type { StatementOf } from "../../syntax/tree";
+import type { StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
-import type { Run } from "../run";
 import type { Setting } from "../settings";
+import type { Run } from "../statement-context";
 
 function reset({ connection }: Run, settings: readonly Setting[]): void {
   for (const setting of settings) setting.apply(connection.initialSettings.get(setting.name) ?? setting.show());

@@ -1,13 +1,14 @@
 /** `sync`, which makes a table hold a query's rows, and leaves alone those that it already has. */
+
+import { planDifferences, Reconciling } from "../../binder/dialects/ami/sync";
+import { planQuery } from "../../binder/query/query";
+import { namedIn, planInserted } from "../../binder/statement/changes";
 import { quote, SctError } from "../../errors";
-import { planDifferences, Reconciling } from "../../planner/ami/sync";
-import { namedIn, planInserted } from "../../planner/changes";
-import { values } from "../../planner/operators";
-import { planQuery } from "../../planner/query";
-import type { StatementOf } from "../../syntax/tree";
+import { values } from "../../plan/builders";
+import type { StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
-import type { Run } from "../run";
-import { changeRows, insertPlan } from "../writing/rows";
+import type { Run } from "../statement-context";
+import { changeRows, insertPlan } from "../write/rows";
 import { change } from "./changes";
 
 export function sync(run: Run, { table: name, columns, keys = [], source }: StatementOf<"sync">): Promise<Outcome> {

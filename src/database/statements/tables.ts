@@ -1,20 +1,20 @@
 /** `create table`, `create view` and `drop`. */
 
+import { isStar, planStar } from "../../binder/dialects/stormbase/star-views";
+import { mentions } from "../../binder/query/cte";
+import { planView, renamed } from "../../binder/query/from";
+import { planQuery } from "../../binder/query/query";
+import type { Relation } from "../../binder/scope";
+import { checkName, defineTable, schemaFor, withKeys } from "../../binder/statement/table-definitions";
+import { holdsNode } from "../../binder/tree-search";
 import { at, quote, SctError, type Span, SQL_STATES } from "../../errors";
-import { planView, renamed } from "../../planner/from";
-import { mentions } from "../../planner/named-queries";
-import { planQuery } from "../../planner/query";
-import { checkName, defineTable, schemaFor, withKeys } from "../../planner/schemas";
-import type { Relation } from "../../planner/scope";
-import { isStar, planStar } from "../../planner/stormbase/star-views";
-import { holdsNode } from "../../planner/tree-search";
-import type { Schema } from "../../storage/schema";
-import { Table } from "../../storage/table";
-import type { Name, NamedQuery, StatementOf } from "../../syntax/tree";
+import type { Schema } from "../../storage/table/schema";
+import { Table } from "../../storage/table/table";
+import type { Name, NamedQuery, StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
-import type { Run, Target } from "../run";
+import type { Run, Target } from "../statement-context";
 import type { Lifetime } from "../transaction";
-import type { Change } from "../writing/rows";
+import type { Change } from "../write/rows";
 import { insertRelation } from "./changes";
 
 function nounFor({ view }: Schema): string {

@@ -1,10 +1,5 @@
 /** `insert ... on conflict`, `insert or replace` and `insert or ignore`. */
-import { identity } from "../../columns/arrays";
-import { bucketed } from "../../columns/buckets";
-import { readLanes } from "../../columns/lanes";
-import { BIGINT } from "../../columns/types";
-import { type Batch, gatherBatch } from "../../columns/vector";
-import type { Span } from "../../errors";
+
 import {
   conflictKeys,
   keyValues,
@@ -13,14 +8,20 @@ import {
   planConflicting,
   planDisplaced,
   planNewRows,
-} from "../../planner/conflicts";
-import { positioned, values } from "../../planner/operators";
-import type { Plan } from "../../planner/plan";
-import type { Key, Schema } from "../../storage/schema";
-import type { Table } from "../../storage/table";
-import type { Conflict } from "../../syntax/tree";
-import type { Run, Target } from "../run";
-import { type Change, changeRows, insertPlan } from "../writing/rows";
+} from "../../binder/statement/conflicts";
+import { BIGINT } from "../../columns/types/types";
+import { identity } from "../../columns/vector/arrays";
+import { bucketed } from "../../columns/vector/buckets";
+import { readLanes } from "../../columns/vector/limbs";
+import { type Batch, gatherBatch } from "../../columns/vector/vector";
+import type { Span } from "../../errors";
+import { positioned, values } from "../../plan/builders";
+import type { Plan } from "../../plan/logical";
+import type { Key, Schema } from "../../storage/table/schema";
+import type { Table } from "../../storage/table/table";
+import type { Conflict } from "../../syntax/ast";
+import type { Run, Target } from "../statement-context";
+import { type Change, changeRows, insertPlan } from "../write/rows";
 
 /** A merge table's row replaces the one with its first column. Any other key is still one that it must not repeat. */
 export function merging({ columns: [key] }: Schema, { start, end }: Span): Conflict {

@@ -1,7 +1,8 @@
 /** Generates a call to a scalar function, in the cheapest way that its operands' ranges and forms allow. */
-import { entriesHolding } from "../../columns/dictionary";
-import { covers, type Range } from "../../columns/exact";
-import { rangeOfType, type Type } from "../../columns/types";
+
+import { covers, type Range } from "../../columns/types/exact";
+import { rangeOfType, type Type } from "../../columns/types/types";
+import { entriesHolding } from "../../columns/vector/dictionary";
 import type { Implementation } from "../../functions/definition";
 import type { Kernel } from "./kernel";
 import { anyNull, asLanes, asValue, isPlainNumber, laneCountOf, NEVER_NULL, type Operand, unless } from "./operand";

@@ -1,8 +1,9 @@
 /** Generates comparisons: on lanes for numbers, and on codes or bytes for text. */
-import { compareEntries, compareEntry, type Dictionary, placeOf } from "../../columns/dictionary";
-import { compareText, encodeText } from "../../columns/text";
-import type { Value } from "../../columns/types";
-import type { Comparison } from "../../functions/expression";
+
+import { compareText, encodeText } from "../../columns/types/text";
+import type { Value } from "../../columns/types/types";
+import { compareEntries, compareEntry, type Dictionary, placeOf } from "../../columns/vector/dictionary";
+import type { Comparison } from "../../functions/expression/expression";
 import type { Kernel } from "./kernel";
 import { anyNull, asLanes, asValue, isPlainNumber, laneCountOf, NEVER_NULL, type Operand } from "./operand";
 

@@ -1,15 +1,16 @@
 /** Generates the code for an expression into a kernel's loop. */
-import { measure } from "../../columns/bounds";
-import { type Exact, rangeOver } from "../../columns/exact";
-import { withLaneCount } from "../../columns/lanes";
-import { storableText } from "../../columns/recode";
-import { BIGINT, BOOLEAN, rangeOfType, type Type, type Value } from "../../columns/types";
-import { type Vector, vectorOf } from "../../columns/vector";
+
+import { type Exact, rangeOver } from "../../columns/types/exact";
+import { BIGINT, BOOLEAN, rangeOfType, type Type, type Value } from "../../columns/types/types";
+import { measure } from "../../columns/vector/bounds";
+import { withLaneCount } from "../../columns/vector/limbs";
+import { storableText } from "../../columns/vector/recode";
+import { type Vector, vectorOf } from "../../columns/vector/vector";
 import { assert } from "../../errors";
-import { isVolatile } from "../../functions/evaluate";
-import { type Expression, type ExpressionOf, fingerprint } from "../../functions/expression";
+import { isVolatile } from "../../functions/expression/evaluate";
+import { type Expression, type ExpressionOf, fingerprint } from "../../functions/expression/expression";
 import { implementationOf } from "../../functions/registry";
-import type { Inputs, Shape } from "../rows";
+import type { Inputs, Shape } from "../pipeline/chunk";
 import { formFor, generateCall } from "./calls";
 import { generateComparison, generateMembership } from "./comparisons";
 import type { Captured, Kernel } from "./kernel";

@@ -3,13 +3,14 @@
  *
  * Source text is made only of fixed fragments and numbered variables. Every value goes through `parameter`.
  */
-import { arrayKindOf, BATCH_ROWS, type NumberArray } from "../../columns/arrays";
-import { compile } from "../../columns/compile";
-import type { Dictionary } from "../../columns/dictionary";
-import { withLaneCount } from "../../columns/lanes";
-import type { Vector } from "../../columns/vector";
-import { lookOut } from "../../lookout";
-import type { Rows } from "../rows";
+
+import { compile } from "../../columns/kernels/compile";
+import { arrayKindOf, BATCH_ROWS, type NumberArray } from "../../columns/vector/arrays";
+import type { Dictionary } from "../../columns/vector/dictionary";
+import { withLaneCount } from "../../columns/vector/limbs";
+import type { Vector } from "../../columns/vector/vector";
+import { lookOut } from "../../interrupt";
+import type { Rows } from "../pipeline/chunk";
 
 /** The variables through which the loop reads one column. */
 export interface ColumnVariables {

@@ -1,11 +1,18 @@
 /** Packs a row's keys into as few 32-bit words as their ranges allow. Equal keys, NULLs included, give equal words. */
-import { type Allocator, kindFor, type NumberArray, viewOf } from "../../columns/arrays";
-import { perArrayKind } from "../../columns/compile";
-import { type Dictionary, EMPTY_DICTIONARY, entryCount, type FrozenTextSet, TextSet } from "../../columns/dictionary";
-import type { Range } from "../../columns/exact";
-import { laneRanges } from "../../columns/lanes";
-import type { Vector } from "../../columns/vector";
-import type { Rows, Shape } from "../rows";
+
+import { perArrayKind } from "../../columns/kernels/compile";
+import type { Range } from "../../columns/types/exact";
+import { type Allocator, kindFor, type NumberArray, viewOf } from "../../columns/vector/arrays";
+import {
+  type Dictionary,
+  EMPTY_DICTIONARY,
+  entryCount,
+  type FrozenTextSet,
+  TextSet,
+} from "../../columns/vector/dictionary";
+import { laneRanges } from "../../columns/vector/limbs";
+import type { Vector } from "../../columns/vector/vector";
+import type { Rows, Shape } from "../pipeline/chunk";
 import type { Kernel } from "./kernel";
 import { asLanes, laneCountOf, NEVER_NULL, type Operand } from "./operand";
 

@@ -1,11 +1,11 @@
 /** One row's value in generated code, and the conversions between its forms. */
 
-import type { Bounds } from "../../columns/bounds";
-import { type Dictionary, entryCount, entryText } from "../../columns/dictionary";
-import type { Exact, Range } from "../../columns/exact";
-import { appendLane, laneCountFor, writeLanes } from "../../columns/lanes";
-import { rangeOfType, type Type, type Value } from "../../columns/types";
-import type { Shape } from "../rows";
+import type { Exact, Range } from "../../columns/types/exact";
+import { rangeOfType, type Type, type Value } from "../../columns/types/types";
+import type { Bounds } from "../../columns/vector/bounds";
+import { type Dictionary, entryCount, entryText } from "../../columns/vector/dictionary";
+import { appendLane, laneCountFor, writeLanes } from "../../columns/vector/limbs";
+import type { Shape } from "../pipeline/chunk";
 import type { Kernel } from "./kernel";
 
 export interface Operand {

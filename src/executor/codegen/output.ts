@@ -1,9 +1,9 @@
 /** Generates the code that stores an operand in a vector, and holds that vector's arrays. */
-import { type ArrayKind, kindLike, type NumberArray } from "../../columns/arrays";
-import { type Dictionary, TextList } from "../../columns/dictionary";
-import { laneKindsFor } from "../../columns/lanes";
-import { onLargePages } from "../../columns/large-pages";
-import type { Vector } from "../../columns/vector";
+import { type ArrayKind, kindLike, type NumberArray } from "../../columns/vector/arrays";
+import { type Dictionary, TextList } from "../../columns/vector/dictionary";
+import { onLargePages } from "../../columns/vector/large-pages";
+import { laneKindsFor } from "../../columns/vector/limbs";
+import type { Vector } from "../../columns/vector/vector";
 import type { Kernel } from "./kernel";
 import { asLanes, NEVER_NULL, type Operand } from "./operand";
 

@@ -2,8 +2,8 @@
  * The strategy for work on many columns: a loop for each. Bun takes a second to optimise one loop over a hundred
  * columns, and runs it slowly meanwhile. Short loops mostly have the same source, so they are optimised once, and early.
  */
-import { isVolatile } from "../../functions/evaluate";
-import { type Expression, fingerprint } from "../../functions/expression";
+import { isVolatile } from "../../functions/expression/evaluate";
+import { type Expression, fingerprint } from "../../functions/expression/expression";
 
 /** Up to this many, one pass over the rows is worth its length. */
 const MOST_IN_ONE_LOOP = 16;

@@ -1,8 +1,9 @@
 /** The strategies for giving each distinct key of a join's right side a number from 0, and for finding it again. */
-import { countBits } from "../../columns/arrays";
-import { mixHash } from "../../columns/text";
-import { arena } from "../arena";
+
+import { mixHash } from "../../columns/types/text";
+import { countBits } from "../../columns/vector/arrays";
 import type { Kernel } from "../codegen/kernel";
+import { arena } from "../memory/arena";
 
 export type KeyNumbers = {
   readonly count: number;

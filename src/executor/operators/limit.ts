@@ -1,12 +1,12 @@
 /** Keeps a range of rows, and stops its input once it has them. */
-import { countRows } from "../../columns/recode";
-import { type Batch, sliceBatch } from "../../columns/vector";
-import type { PlanOf } from "../../planner/plan";
-import type { Held } from "../../storage/spill";
-import { stream } from "../collect";
-import type { Execution } from "../execution";
-import { Keeper } from "../keeper";
-import type { Pipeline } from "../pipeline";
+import { countRows } from "../../columns/vector/recode";
+import { type Batch, sliceBatch } from "../../columns/vector/vector";
+import type { PlanOf } from "../../plan/logical";
+import type { Held } from "../../storage/io/spill";
+import type { Execution } from "../context";
+import { Keeper } from "../memory/spillable-buffer";
+import { stream } from "../pipeline/collect";
+import type { Pipeline } from "../pipeline/pipeline";
 
 const MAX_STEP_CHUNKS = 8;
 

@@ -1,10 +1,10 @@
 /** Reads one block of whole records into columns. Blocks are independent, so any thread can take one. */
-import { decodeText } from "../../columns/text";
-import { isDay, type Type, typeName } from "../../columns/types";
-import type { Batch } from "../../columns/vector";
+import { decodeText } from "../../columns/types/text";
+import { isDay, type Type, typeName } from "../../columns/types/types";
+import type { Batch } from "../../columns/vector/vector";
 import { type Notice, quote } from "../../errors";
-import { toUtf8, WINDOWS_1252_NOTE } from "../encoding";
 import type { Syntax } from "../format";
+import { toUtf8, WINDOWS_1252_NOTE } from "../io/encoding";
 import type { ColumnReader, Rows } from "./column-reader";
 import { readerFor } from "./column-readers";
 import { QUOTING_NOTES } from "./header";

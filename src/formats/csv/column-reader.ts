@@ -1,11 +1,12 @@
 /** What every reader of a column shares, and the reader of text. */
-import { allocate, identity, withRoom } from "../../columns/arrays";
-import { LaneBuilder } from "../../columns/builder";
-import { type TextList, TextSet } from "../../columns/dictionary";
-import { barelyRepeats, sortDistinct, spellOut } from "../../columns/recode";
-import { compareBytes, countCharacters, encodeText } from "../../columns/text";
-import type { TextType } from "../../columns/types";
-import type { Vector } from "../../columns/vector";
+
+import { compareBytes, countCharacters, encodeText } from "../../columns/types/text";
+import type { TextType } from "../../columns/types/types";
+import { allocate, identity, withRoom } from "../../columns/vector/arrays";
+import { LaneBuilder } from "../../columns/vector/builder";
+import { type TextList, TextSet } from "../../columns/vector/dictionary";
+import { barelyRepeats, sortDistinct, spellOut } from "../../columns/vector/recode";
+import type { Vector } from "../../columns/vector/vector";
 import { fromHex } from "./hex";
 import { type ColumnRules, Evidence } from "./notation";
 import { QUOTE } from "./records";

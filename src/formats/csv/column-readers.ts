@@ -1,13 +1,20 @@
-import { LaneBuilder } from "../../columns/builder";
-import { NANOS_PER_DAY, roundedTime } from "../../columns/calendar";
-import { type Exact, MAX_SAFE, type Range } from "../../columns/exact";
-import { readInterval } from "../../columns/interval";
-import { appendLane, writeLanes } from "../../columns/lanes";
-import { NumberSpelling, readBoolean, readInfinity } from "../../columns/parse-number";
-import { TimeSpelling } from "../../columns/parse-time";
-import { decodeText, encodeText } from "../../columns/text";
-import { isNumeric, MAX_PRECISION, MAX_STORED_PRECISION, rangeOfType, scaleOf, type Type } from "../../columns/types";
-import { type Vector, vectorOf } from "../../columns/vector";
+import { NANOS_PER_DAY, roundedTime } from "../../columns/types/calendar";
+import { type Exact, MAX_SAFE, type Range } from "../../columns/types/exact";
+import { readInterval } from "../../columns/types/interval";
+import { NumberSpelling, readBoolean, readInfinity } from "../../columns/types/parse-number";
+import { TimeSpelling } from "../../columns/types/parse-time";
+import { decodeText, encodeText } from "../../columns/types/text";
+import {
+  isNumeric,
+  MAX_PRECISION,
+  MAX_STORED_PRECISION,
+  rangeOfType,
+  scaleOf,
+  type Type,
+} from "../../columns/types/types";
+import { LaneBuilder } from "../../columns/vector/builder";
+import { appendLane, writeLanes } from "../../columns/vector/limbs";
+import { type Vector, vectorOf } from "../../columns/vector/vector";
 import { ColumnReader, type Rows, TextReader } from "./column-reader";
 import { type ColumnRules, hasDecimalComma, NULL_WORDS } from "./notation";
 import { QUOTE } from "./records";

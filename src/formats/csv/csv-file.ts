@@ -1,7 +1,7 @@
 /** A CSV file as its header and then blocks of whole records, cut so that threads can read them independently. */
 import { SctError } from "../../errors";
-import { type ByteSource, fill } from "../byte-source";
 import type { Block, BlockBuffers, FormatOptions, Header, InputFile } from "../format";
+import { type ByteSource, fill } from "../io/byte-source";
 import { readHeader } from "./header";
 import { countLines, Fault, LINE_FEED, MAX_RECORD_BYTES, QUOTE, QuoteFault, sharedScanner } from "./records";
 import { tidy } from "./tidy";

@@ -1,5 +1,5 @@
 /** The usual spellings of dates and times, turned into ISO 8601. */
-import { daysInMonth } from "../../columns/calendar";
+import { daysInMonth } from "../../columns/types/calendar";
 
 const MONTHS = "january february march april may june july august september october november december".split(" ");
 const CLOCK =

@@ -1,10 +1,10 @@
 /** Works out a CSV file's syntax and column names from its first bytes. */
-import { decodeText } from "../../columns/text";
+import { decodeText } from "../../columns/types/text";
 import { type Notice, quote } from "../../errors";
-import { toUtf8, WINDOWS_1252_NOTE } from "../encoding";
 import type { FormatOptions, Header, Syntax } from "../format";
-import { distinctNames, findFirstRow, findShape, hasContent, isPadded, SAMPLE_ROWS } from "../shape";
-import { startsWith } from "../streams";
+import { toUtf8, WINDOWS_1252_NOTE } from "../io/encoding";
+import { startsWith } from "../io/streams";
+import { distinctNames, findFirstRow, findShape, hasContent, isPadded, SAMPLE_ROWS } from "../table-detection";
 import { isValue } from "./inference";
 import { countLines, Fault, LINE_FEED, RETURN, type RecordScanner } from "./records";
 import { hasEscapedQuote, tidy } from "./tidy";

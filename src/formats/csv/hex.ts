@@ -1,10 +1,10 @@
 /** SCT's `csvs` files, which hold each text field as the hexadecimal digits of its bytes. */
 import { isUtf8 } from "node:buffer";
-import { identity, viewOf } from "../../columns/arrays";
-import { makeDictionary } from "../../columns/dictionary";
-import { spellOut } from "../../columns/recode";
-import { decodeText, encodeText } from "../../columns/text";
-import { lengthOf, type Vector } from "../../columns/vector";
+import { decodeText, encodeText } from "../../columns/types/text";
+import { identity, viewOf } from "../../columns/vector/arrays";
+import { makeDictionary } from "../../columns/vector/dictionary";
+import { spellOut } from "../../columns/vector/recode";
+import { lengthOf, type Vector } from "../../columns/vector/vector";
 import type { Rows } from "./column-reader";
 
 export function toHex(vector: Vector): Vector {

@@ -10,9 +10,9 @@
  * Decimal is for numbers with more digits than a double keeps. Narrower integers would save nothing, since columns
  * are bit-packed, and would refuse the next file's larger values.
  */
-import { NumberSpelling, readBoolean, readInfinity } from "../../columns/parse-number";
-import { TimeSpelling } from "../../columns/parse-time";
-import { encodeText } from "../../columns/text";
+import { NumberSpelling, readBoolean, readInfinity } from "../../columns/types/parse-number";
+import { TimeSpelling } from "../../columns/types/parse-time";
+import { encodeText } from "../../columns/types/text";
 import {
   BIGINT,
   BOOLEAN,
@@ -29,7 +29,7 @@ import {
   TIMESTAMP,
   type Type,
   UBIGINT,
-} from "../../columns/types";
+} from "../../columns/types/types";
 import { type ColumnRules, NOTATIONS, respell } from "./notation";
 
 const number = new NumberSpelling();

@@ -8,8 +8,8 @@
  * different meanings, is a doubt. Only fields that the plain readers refuse come here, so clean files pay nothing.
  */
 
-import { encodeText } from "../../columns/text";
-import type { DeclaredType } from "../../storage/schema";
+import { encodeText } from "../../columns/types/text";
+import type { DeclaredType } from "../../storage/table/schema";
 import { hasShortYear, respellDate } from "./date-spellings";
 
 /** With `date_format`, a column starts out as `formatted`, which holds only dates. */

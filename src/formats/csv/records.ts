@@ -3,9 +3,10 @@
  * `columns/assembly/csv.ts`. A line ends with LF, CRLF or CR. A quote opens a quoted field only as a field's first
  * byte; anywhere else it is text.
  */
-import { viewOf } from "../../columns/arrays";
-import { instantiateKernels, reserveMemory } from "../../columns/kernels";
-import { decodeText } from "../../columns/text";
+
+import { instantiateKernels, reserveMemory } from "../../columns/kernels/kernels";
+import { decodeText } from "../../columns/types/text";
+import { viewOf } from "../../columns/vector/arrays";
 
 export const [LINE_FEED, RETURN, QUOTE] = [10, 13, 34];
 export const MAX_RECORD_BYTES = 64 * 2 ** 20;

@@ -1,7 +1,7 @@
 /** Sorts a block's records into rows, empty rows and bad rows, a window at a time. */
-import { decodeText } from "../../columns/text";
+import { decodeText } from "../../columns/types/text";
 import { plural } from "../../errors";
-import { hasContent } from "../shape";
+import { hasContent } from "../table-detection";
 import type { BlockLayout } from "./block";
 import type { Rows } from "./column-reader";
 import { countLines, Fault, type RecordScanner } from "./records";

@@ -1,5 +1,5 @@
 /** Records that are valid CSV, and yet probably not what was meant. They are loaded as they stand, with a warning. */
-import { decodeText } from "../../columns/text";
+import { decodeText } from "../../columns/types/text";
 import { type Notice, quote } from "../../errors";
 import { LINE_FEED, RETURN, type RecordScanner } from "./records";
 

@@ -1,9 +1,9 @@
 /** Writes batches as RFC 4180 text with `\n` line ends. NULL is an empty field, and empty text is `""`. */
-import { formatValue } from "../../columns/format";
-import { readLanes } from "../../columns/lanes";
-import { encodeText, encodeTextInto } from "../../columns/text";
-import type { Type } from "../../columns/types";
-import type { Batch, Vector } from "../../columns/vector";
+import { formatValue } from "../../columns/types/format";
+import { encodeText, encodeTextInto } from "../../columns/types/text";
+import type { Type } from "../../columns/types/types";
+import { readLanes } from "../../columns/vector/limbs";
+import type { Batch, Vector } from "../../columns/vector/vector";
 import type { Writer } from "../format";
 import { toHex } from "./hex";
 import { LINE_FEED, QUOTE, RETURN } from "./records";

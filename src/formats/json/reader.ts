@@ -1,13 +1,13 @@
 /** JSON Lines, or one array of records: the first character tells which. Each key is a column, however late it comes. */
 import { type Notice, quote, SctError } from "../../errors";
-import { MAX_COLUMNS } from "../../storage/schema";
-import type { ByteSource } from "../byte-source";
+import { MAX_COLUMNS } from "../../storage/table/schema";
 import { CellFile, type CellRow, unreadableRow } from "../cell-file";
 import { longRecord } from "../csv/csv-file";
 import { MAX_RECORD_BYTES } from "../csv/records";
-import { textOf } from "../encoding";
 import type { Reader } from "../format";
-import { distinctNames } from "../shape";
+import type { ByteSource } from "../io/byte-source";
+import { textOf } from "../io/encoding";
+import { distinctNames } from "../table-detection";
 import { JsonFault, JsonScanner } from "./scanner";
 
 const LINE_END = /\r\n?|\n/g;

@@ -1,10 +1,10 @@
 /** Writes an object for each row. Numbers keep all their digits, and what JSON has no type for is a string. */
-import { formatValue } from "../../columns/format";
-import { encodeText } from "../../columns/text";
-import { isNumeric, type Type, type Value } from "../../columns/types";
-import { valueAt } from "../../columns/vector";
+import { formatValue } from "../../columns/types/format";
+import { encodeText } from "../../columns/types/text";
+import { isNumeric, type Type, type Value } from "../../columns/types/types";
+import { valueAt } from "../../columns/vector/vector";
 import type { Writer } from "../format";
-import { distinctNames } from "../shape";
+import { distinctNames } from "../table-detection";
 
 const FLUSH_CHARACTERS = 64 * 1024;
 

@@ -1,10 +1,10 @@
 /** Our type for each of Parquet's, and how its values are spelled as cells. */
 import { isUtf8 } from "node:buffer";
 import type { ParquetParsers, SchemaElement, SchemaTree } from "hyparquet";
-import { NANOS_PER_DAY } from "../../columns/calendar";
-import { normalize } from "../../columns/exact";
-import { formatDate, formatDecimal, formatTime, formatValue } from "../../columns/format";
-import { decodeText } from "../../columns/text";
+import { NANOS_PER_DAY } from "../../columns/types/calendar";
+import { normalize } from "../../columns/types/exact";
+import { formatDate, formatDecimal, formatTime, formatValue } from "../../columns/types/format";
+import { decodeText } from "../../columns/types/text";
 import {
   BOOLEAN,
   DATE,
@@ -19,7 +19,7 @@ import {
   TIME,
   TIMESTAMP,
   type Type,
-} from "../../columns/types";
+} from "../../columns/types/types";
 import { textCell } from "../cell-file";
 
 export interface ParquetColumn {

@@ -9,11 +9,11 @@ import {
 } from "hyparquet";
 import { compressors } from "hyparquet-compressors";
 import { plural, SctError } from "../../errors";
-import type { ByteSource } from "../byte-source";
 import { CellFile, type CellRow } from "../cell-file";
 import type { Reader } from "../format";
-import { distinctNames } from "../shape";
-import { readAt } from "../streams";
+import type { ByteSource } from "../io/byte-source";
+import { readAt } from "../io/streams";
+import { distinctNames } from "../table-detection";
 import { columnOf, PARSERS, type ParquetColumn } from "./columns";
 
 const ROWS_AT_ONCE = 2048;

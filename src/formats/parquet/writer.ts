@@ -1,12 +1,12 @@
 /** Writes Parquet with `hyparquet-writer`, one row group at a time, compressed with Snappy. */
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
-import type { Exact } from "../../columns/exact";
-import { formatValue } from "../../columns/format";
-import { MAX_PRECISION, MAX_STORED_PRECISION, type Type, type Value } from "../../columns/types";
-import { batchBytes, valueAt } from "../../columns/vector";
+import type { Exact } from "../../columns/types/exact";
+import { formatValue } from "../../columns/types/format";
+import { MAX_PRECISION, MAX_STORED_PRECISION, type Type, type Value } from "../../columns/types/types";
+import { batchBytes, valueAt } from "../../columns/vector/vector";
 import { quote, SctError } from "../../errors";
 import type { Writer } from "../format";
-import { distinctNames } from "../shape";
+import { distinctNames } from "../table-detection";
 
 type SchemaElement = ParquetWriter["schema"][number];
 

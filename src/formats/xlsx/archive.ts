@@ -1,11 +1,11 @@
 /** The parts of a zip archive, each read as a stream. They are found by the directory, since their order is free. */
 import { createInflateRaw } from "node:zlib";
-import { viewOf } from "../../columns/arrays";
-import { decodeText } from "../../columns/text";
+import { decodeText } from "../../columns/types/text";
+import { viewOf } from "../../columns/vector/arrays";
 import { SctError } from "../../errors";
-import type { ByteSource } from "../byte-source";
-import { inflate, OUTPUT_CHUNKS } from "../compression";
-import { chunksOf, readAt } from "../streams";
+import type { ByteSource } from "../io/byte-source";
+import { inflate, OUTPUT_CHUNKS } from "../io/compression";
+import { chunksOf, readAt } from "../io/streams";
 
 interface Part {
   readonly isDeflated: boolean;

@@ -1,11 +1,11 @@
 /** Reads one sheet of a workbook as a stream. A formula gives the value that it had when the file was saved. */
-import { FIRST_DAY, LAST_DAY } from "../../columns/calendar";
-import { entryCount, entryText } from "../../columns/dictionary";
-import { formatDate, formatTime } from "../../columns/format";
+import { FIRST_DAY, LAST_DAY } from "../../columns/types/calendar";
+import { formatDate, formatTime } from "../../columns/types/format";
+import { entryCount, entryText } from "../../columns/vector/dictionary";
 import { type Notice, quote, SctError } from "../../errors";
 import { type CellRow, openGrid, textCell } from "../cell-file";
 import type { Reader } from "../format";
-import { listed } from "../shape";
+import { listed } from "../table-detection";
 import { Archive, damaged } from "./archive";
 import { EPOCH_1900, MOST_COLUMNS, MOST_ROWS, readWorkbook, type Sheet, type Style, type Workbook } from "./workbook";
 import { attribute, type Tag, TextRuns, tagsOf, unescaped } from "./xml";

@@ -1,7 +1,7 @@
 /** What a sheet's cells refer to: the list of sheets, the shared strings, and which styles mean dates. */
 import { posix } from "node:path";
-import { dayNumber } from "../../columns/calendar";
-import { type Dictionary, TextList } from "../../columns/dictionary";
+import { dayNumber } from "../../columns/types/calendar";
+import { type Dictionary, TextList } from "../../columns/vector/dictionary";
 import { SctError } from "../../errors";
 import type { Archive } from "./archive";
 import { allTags, attribute, TextRuns, tagsOf } from "./xml";

@@ -3,12 +3,12 @@
  * spreadsheet would change, such as a number of 18 digits or a date before 1900, is written as text.
  */
 import { Zip, ZipDeflate } from "fflate";
-import { dateOf, dayNumber, NANOS_PER_DAY, timeOf } from "../../columns/calendar";
-import type { Exact } from "../../columns/exact";
-import { formatValue } from "../../columns/format";
-import { encodeText } from "../../columns/text";
-import { TEXT, type Type, type Value } from "../../columns/types";
-import { rowAt } from "../../columns/vector";
+import { dateOf, dayNumber, NANOS_PER_DAY, timeOf } from "../../columns/types/calendar";
+import type { Exact } from "../../columns/types/exact";
+import { formatValue } from "../../columns/types/format";
+import { encodeText } from "../../columns/types/text";
+import { TEXT, type Type, type Value } from "../../columns/types/types";
+import { rowAt } from "../../columns/vector/vector";
 import { quote, SctError } from "../../errors";
 import type { Writer } from "../format";
 import { EPOCH_1900, MOST_ROWS } from "./workbook";

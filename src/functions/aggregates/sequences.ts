@@ -1,12 +1,13 @@
 /** AMI's and Stormbase's aggregates that list a group's values, or weigh them by their order. */
-import { compareValues } from "../../columns/bounds";
-import { formatValue } from "../../columns/format";
-import { BIGINT, DOUBLE, isNumeric, TEXT, type Type, type Value } from "../../columns/types";
+
+import { formatValue } from "../../columns/types/format";
+import { BIGINT, DOUBLE, isNumeric, TEXT, type Type, type Value } from "../../columns/types/types";
+import { compareValues } from "../../columns/vector/bounds";
 import { SctError } from "../../errors";
-import { caseOf, cast, coerce, compare, isConstant } from "../build";
-import { coalesce } from "../conditionals";
 import type { AggregateFunction, Documentation } from "../definition";
-import { constant, type Expression, FALSE, TRUE } from "../expression";
+import { caseOf, cast, coerce, compare, isConstant } from "../expression/builders";
+import { constant, type Expression, FALSE, TRUE } from "../expression/expression";
+import { coalesce } from "../scalar/conditionals";
 import { about } from "../shorthand";
 import { constantCount } from "./ordered";
 

@@ -1,6 +1,6 @@
 /** Functions of all the rows in a group. They pass over NULLs, and all but the counts give NULL for no rows. */
 
-import { type Exact, multiply, normalize } from "../../columns/exact";
+import { type Exact, multiply, normalize } from "../../columns/types/exact";
 import {
   BIGINT,
   BOOLEAN,
@@ -14,13 +14,13 @@ import {
   type Type,
   type Value,
   widened,
-} from "../../columns/types";
-import { overflowCheck } from "../arithmetic";
-import { call, caseOf, cast, condition } from "../build";
-import { reinterpret } from "../c-conversions";
-import { INTERVAL_PARTS } from "../dates/intervals";
+} from "../../columns/types/types";
 import type { AggregateContext, AggregateFunction, Documentation } from "../definition";
-import { type Expression, TRUE } from "../expression";
+import { call, caseOf, cast, condition } from "../expression/builders";
+import { type Expression, TRUE } from "../expression/expression";
+import { overflowCheck } from "../scalar/arithmetic";
+import { reinterpret } from "../scalar/c-conversions";
+import { INTERVAL_PARTS } from "../scalar/dates/intervals";
 import { nthOf } from "./ordered";
 
 /** An aggregate of one operand. */

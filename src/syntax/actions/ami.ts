@@ -13,7 +13,7 @@ import type {
   Statement,
   Step,
   Test,
-} from "../tree";
+} from "../ast";
 import { type Actions, isPresent, list, optional, spanOf, tree } from "./nodes";
 import { scoped } from "./queries";
 

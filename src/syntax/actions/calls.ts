@@ -1,7 +1,7 @@
 /** Builds the trees of calls and their windows. */
 
 import type { Node } from "ohm-js";
-import type { Call, EdgeNode, ExpressionNode, Name, WindowNode } from "../tree";
+import type { Call, EdgeNode, ExpressionNode, Name, WindowNode } from "../ast";
 import { type Actions, conflict, list, optional, spanOf, tree } from "./nodes";
 
 /** A call that is spelled with words, as one of the registry's. */

@@ -1,6 +1,6 @@
 /** Builds the trees of expressions, names and types. */
 import type { Node } from "ohm-js";
-import type { ExpressionNode, Link, LiteralNode, Name, RowPick, Test, TypeNode } from "../tree";
+import type { ExpressionNode, Link, LiteralNode, Name, RowPick, Test, TypeNode } from "../ast";
 import { type Actions, foldedAt, isPresent, list, optional, spanOf, spellingOf, tree } from "./nodes";
 
 /** Whole numbers divide to a whole number anyway, so `//` is only another spelling. */

@@ -14,7 +14,7 @@ import type {
   SelectItem,
   TableAlias,
   TableSource,
-} from "../tree";
+} from "../ast";
 import { type Actions, isPresent, list, optional, spanOf, tree } from "./nodes";
 import { withOwnLimits } from "./steps";
 

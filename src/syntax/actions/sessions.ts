@@ -1,5 +1,5 @@
 /** Builds the trees of the statements that open and end transactions, and that change a connection's settings. */
-import type { Name, Option, Statement } from "../tree";
+import type { Name, Option, Statement } from "../ast";
 import { type Actions, isPresent, list, spanOf, tree } from "./nodes";
 
 export const SESSION_ACTIONS: Actions = {

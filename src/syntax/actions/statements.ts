@@ -14,7 +14,7 @@ import type {
   Query,
   Statement,
   StatementOf,
-} from "../tree";
+} from "../ast";
 import { type Actions, conflict, isPresent, list, optional, spanOf, tree } from "./nodes";
 import { scoped } from "./queries";
 

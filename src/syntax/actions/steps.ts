@@ -10,7 +10,7 @@ import type {
   Selection,
   SortKeyNode,
   Step,
-} from "../tree";
+} from "../ast";
 import { pickOf } from "./expressions";
 import { type Actions, isPresent, list, optional, spanOf, tree } from "./nodes";
 

@@ -13,7 +13,7 @@ import type {
   TableFunction,
   TableSource,
   Test,
-} from "../tree";
+} from "../ast";
 import { wordOf } from "./calls";
 import { type Actions, conflict, isPresent, list, optional, spanOf, tree } from "./nodes";
 

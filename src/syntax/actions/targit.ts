@@ -13,7 +13,7 @@ import type {
   Statement,
   TableSource,
   Unpivot,
-} from "../tree";
+} from "../ast";
 import { calling, wordOf } from "./calls";
 import { type Actions, itemsOf, list, optional, spanOf, tree } from "./nodes";
 import { renamingOf } from "./statements";

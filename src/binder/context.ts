@@ -1,0 +1,148 @@
+/** What planning one statement needs from outside, and the state that all its parts share. */
+
+import type { Exact } from "../columns/types/exact";
+import type { Type, Value } from "../columns/types/types";
+import type { Notice } from "../errors";
+import type { CallContext, Dialect } from "../functions/definition";
+import { readClock } from "../functions/scalar/dates/clock";
+import type { Column } from "../plan/logical";
+import type { FileSystem } from "../storage/io/file-system";
+import type { DeclaredType, StoredExpression } from "../storage/table/schema";
+import type { Table } from "../storage/table/table";
+import type { ExpressionNode, FileSource, Name, NamedQuery, Query } from "../syntax/ast";
+import type { Piece } from "../syntax/statement-text";
+import { matchName } from "./names";
+import type { Field, Relation, Scope } from "./scope";
+
+/** A file as a table, with what `describe` says of each column's spelling and of the whole. */
+export interface FileTable {
+  readonly table: Table;
+  readonly spellings: readonly (string | null)[];
+  readonly summary: string;
+}
+
+/** Stops planning, which can start again once `read` is done. */
+export class UnreadFile extends Error {
+  constructor(readonly read: () => Promise<void>) {
+    super("a file must be read before the statement is planned");
+  }
+}
+
+export interface Environment {
+  readonly files: FileSystem;
+  /** Fails, with a hint, if there is no such table. */
+  table(name: Name): Table;
+  hasTable(name: Name): boolean;
+  /** Fails unless the connection may see tables' values. */
+  checkReadable(): void;
+  /** Throws an `UnreadFile` the first time. */
+  fileTable(context: Context, source: FileSource): FileTable;
+  tables(): { table: Table; isTemporary: boolean }[];
+  /** Those that `create col_type` made. */
+  columnTypes(): (DeclaredType & { name: string })[];
+  /** The rows of the connection's query log: all of them, or those added since it was last read. */
+  loggedQueries(onlyNew: boolean): Value[][];
+  /** The connection's settings, as text. */
+  settings(): { name: string; value: string }[];
+  warn(notice: Notice): void;
+  /** The key under which functions leave warnings for this statement as it runs. */
+  warningKey(): string;
+  parseStored(stored: StoredExpression): { piece: Piece; node: ExpressionNode };
+  parseView(name: string, stored: StoredExpression): { piece: Piece; query: Query };
+}
+
+/** A query that `with` has named. */
+export interface NamedRows {
+  readonly name: string;
+  readonly fields: readonly Field[];
+  readonly definition?: NamedQuery;
+  relation(): Relation;
+}
+
+/** What the text around a query gives it. Each list has the nearest first. */
+export interface Surroundings {
+  readonly outerScopes: readonly Scope[];
+  readonly named: readonly NamedRows[];
+  /** The views whose definitions are being planned. */
+  readonly views: readonly Table[];
+  /** It is part of an update or a delete, where a doubt is an error. */
+  readonly isChange?: boolean;
+}
+
+export type IndexUse = "use_index" | "no_index";
+
+const NOTHING_AROUND: Surroundings = { outerScopes: [], named: [], views: [] };
+
+export class Context implements Surroundings {
+  readonly dialect: Dialect;
+  readonly outerScopes: Surroundings["outerScopes"];
+  readonly named: Surroundings["named"];
+  readonly views: Surroundings["views"];
+  readonly isChange?: boolean;
+
+  constructor(
+    readonly environment: Environment,
+    /** The text whose tree is being planned. */
+    readonly piece: Piece,
+    private readonly statement: { nextId: number; now?: Exact; indexUse?: IndexUse } = { nextId: 0 },
+    { outerScopes, named, views, isChange } = NOTHING_AROUND,
+  ) {
+    this.dialect = piece.dialect;
+    this.outerScopes = outerScopes;
+    this.named = named;
+    this.views = views;
+    this.isChange = isChange;
+  }
+
+  get now(): Exact {
+    this.statement.now ??= readClock();
+    return this.statement.now;
+  }
+
+  get indexUse(): IndexUse | undefined {
+    return this.statement.indexUse;
+  }
+
+  /** A tag on any select holds for the whole statement. */
+  noteTag(tag: string): void {
+    if (tag === "use_index" || tag === "no_index") this.statement.indexUse = tag;
+  }
+
+  setting(name: string): string | undefined {
+    return matchName(name, this.environment.settings(), (each) => each.name)[0]?.value;
+  }
+
+  newId(): number {
+    return this.statement.nextId++;
+  }
+
+  newColumn(type: Type): Column {
+    return { id: this.newId(), type };
+  }
+
+  /** For planning other text, such as a view or a column's default, as part of the same statement. */
+  within(piece: Piece, views = this.views): Context {
+    return new Context(this.environment, piece, this.statement, { ...NOTHING_AROUND, views });
+  }
+
+  /** For planning a subquery that may use the columns of `scope`. */
+  inside(scope: Scope): Context {
+    return new Context(this.environment, this.piece, this.statement, {
+      ...this,
+      outerScopes: [scope, ...this.outerScopes],
+    });
+  }
+
+  /** What a function's definition is given: this, and the means that its kind of function has. */
+  with<Means extends object>(means: Means): CallContext & Means {
+    return { dialect: this.dialect, ...means };
+  }
+
+  changing(): Context {
+    return new Context(this.environment, this.piece, this.statement, { ...this, isChange: true });
+  }
+
+  naming(rows: NamedRows): Context {
+    return new Context(this.environment, this.piece, this.statement, { ...this, named: [rows, ...this.named] });
+  }
+}

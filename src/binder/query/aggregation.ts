@@ -1,0 +1,223 @@
+/** Collects the aggregates of one grouping while its expressions are bound, and then plans them. */
+
+import { BIGINT, type Type } from "../../columns/types/types";
+import type { AccumulatorName } from "../../functions/definition";
+import {
+  column,
+  constant,
+  type Expression,
+  fingerprint,
+  idsOf,
+  substitute,
+} from "../../functions/expression/expression";
+import { computed, grouping, kept, ordered, project, stacked, uniqueColumns } from "../../plan/builders";
+import type { Accumulation, Column, Computed, OrderKey, Plan } from "../../plan/logical";
+import { share } from "../common-subplans";
+import type { Context } from "../context";
+
+/** Which rows an aggregate sees: all of them or one for each distinct value of some expressions, and in what order. */
+export interface Treatment {
+  readonly distinctOn: readonly Expression[];
+  readonly orderBy: readonly OrderKey[];
+}
+
+interface Branch extends Treatment {
+  readonly accumulations: Map<string, Accumulation>;
+}
+
+export type Rewrite = (expression: Expression) => Expression;
+
+function replacing(columns: readonly Computed[]): Rewrite {
+  const made = columns.filter(({ expression }) => expression.kind !== "column");
+  if (made.length === 0) return (expression) => expression;
+  const byFingerprint = new Map(made.map((each) => [fingerprint(each.expression), column(each)]));
+  // `(a or b) or c` has been flattened, and still holds the key `a or b`.
+  const amongOperands = (node: Expression): Expression | undefined => {
+    if (node.kind !== "and" && node.kind !== "or") return undefined;
+    const parts = new Set(node.operands.map(fingerprint));
+    const keys = made.filter(
+      ({ expression }) =>
+        expression.kind === node.kind && expression.operands.every((each) => parts.has(fingerprint(each))),
+    );
+    const covered = new Set(keys.flatMap(({ expression }) => expression.operands.map(fingerprint)));
+    return {
+      ...node,
+      operands: [...keys.map(column), ...node.operands.filter((each) => !covered.has(fingerprint(each))).map(rewrite)],
+    };
+  };
+  const rewrite: Rewrite = (expression) =>
+    substitute(expression, (node) => byFingerprint.get(fingerprint(node)) ?? amongOperands(node));
+  return rewrite;
+}
+
+export function orderFingerprint(keys: readonly OrderKey[]): string {
+  return keys
+    .map(({ expression, descending, nullsFirst }) => `${fingerprint(expression)} ${descending} ${nullsFirst}`)
+    .join();
+}
+
+/** Where an aggregate's accumulators go. */
+export interface Accumulating {
+  accumulate(name: AccumulatorName, operands: readonly Expression[], types: Type[], treatment: Treatment): Expression[];
+}
+
+/** A result that has rows of its own. Its plan has a column for each of some keys, and then its value. */
+interface OwnBranch {
+  readonly result: Column;
+  plan(keys: readonly Expression[]): Plan;
+}
+
+export class Aggregation implements Accumulating {
+  readonly keys: readonly Computed[];
+  readonly results: Column[] = [];
+  /** Rewrites an expression over the input's rows as one over the groups, as far as the keys allow. */
+  readonly overGroups: Rewrite;
+  private readonly branches = new Map<string, Branch>();
+  private readonly ownBranches: OwnBranch[] = [];
+  private readonly sets?: (readonly Computed[])[];
+  /** For some keys, the column that is 1 in the sets that leave them out. */
+  private readonly absences = new Map<Computed, Column>();
+
+  /** Each of `sets` has the positions of some keys, and is grouped by those alone. */
+  constructor(
+    private readonly context: Context,
+    keys: readonly Expression[],
+    sets?: readonly number[][],
+  ) {
+    const byFingerprint = new Map(keys.map((key) => [fingerprint(key), computed(context, key)]));
+    this.keys = [...byFingerprint.values()];
+    this.sets = sets?.map((set) =>
+      this.keys.filter((key) => set.some((position) => byFingerprint.get(fingerprint(keys[position])) === key)),
+    );
+    this.overGroups = replacing(this.keys);
+  }
+
+  /** Everything that is computed from the input's rows. */
+  get expressions(): Expression[] {
+    const ofBranch = ({ distinctOn, orderBy, accumulations }: Branch): Expression[] => [
+      ...distinctOn,
+      ...orderBy.map(({ expression }) => expression),
+      ...[...accumulations.values()].flatMap(({ operands }) => operands),
+    ];
+    return [...this.keys.map(({ expression }) => expression), ...[...this.branches.values()].flatMap(ofBranch)];
+  }
+
+  accumulate(
+    name: AccumulatorName,
+    operands: readonly Expression[],
+    types: Type[],
+    treatment: Treatment,
+  ): Expression[] {
+    const branchKey = `${treatment.distinctOn.map(fingerprint)} ${orderFingerprint(treatment.orderBy)}`;
+    const branch: Branch = this.branches.get(branchKey) ?? { ...treatment, accumulations: new Map() };
+    const key = `${name}(${operands.map(fingerprint)})`;
+    let accumulation = branch.accumulations.get(key);
+    if (!accumulation) {
+      accumulation = { name, operands, results: types.map((type) => this.context.newColumn(type)) };
+      this.results.push(...accumulation.results);
+      this.branches.set(branchKey, branch);
+      branch.accumulations.set(key, accumulation);
+    }
+    return accumulation.results.map(column);
+  }
+
+  /** Its groups join those of the input. */
+  addBranch(type: Type, plan: OwnBranch["plan"]): Expression {
+    const result = this.context.newColumn(type);
+    this.ownBranches.push({ result, plan });
+    this.results.push(result);
+    return column(result);
+  }
+
+  /** 1 in the rows of a set that lacks a key, and otherwise 0. Undefined if the expression is no key. */
+  isLeftOut(expression: Expression): Expression | undefined {
+    const key = this.keys.find((each) => fingerprint(each.expression) === fingerprint(expression));
+    if (!key || !this.sets) return key && constant(BIGINT, 0);
+    const absence = this.absences.get(key) ?? this.context.newColumn(BIGINT);
+    this.absences.set(key, absence);
+    return column(absence);
+  }
+
+  plan(input: Plan): Plan {
+    const { context, keys, sets, results, absences } = this;
+    if (!sets && this.branches.size <= 1) return this.planSet(input, keys);
+    const { rows, enclose } = share(context, input);
+    if (!sets) return enclose(this.planSet(rows, keys));
+    const all = stacked(
+      context,
+      sets.map((set) => [
+        this.planSet(rows, set),
+        [
+          ...keys.map((key) => (set.includes(key) ? column(key) : constant(key.type, null))),
+          ...results.map(column),
+          ...[...absences.keys()].map((key) => constant(BIGINT, set.includes(key) ? 0 : 1)),
+        ],
+      ]),
+    );
+    const columns = [...keys, ...results, ...absences.values()];
+    return enclose(
+      project(
+        all,
+        columns.map(({ id, type }, index) => ({ id, type, expression: column(all.columns[index]) })),
+      ),
+    );
+  }
+
+  private planSet(input: Plan, keys: readonly Computed[]): Plan {
+    const plans = [...this.branches.values()].map((branch) => this.planBranch(input, keys, branch));
+    if (plans.length === 0) plans.push(grouping(this.context, input, keys, []));
+    for (const { result, plan } of this.ownBranches) {
+      const rows = plan(keys.map(({ expression }) => expression));
+      const named = [...keys, result].map(({ id, type }, at) => ({ id, type, expression: column(rows.columns[at]) }));
+      plans.push(project(rows, named));
+    }
+    return plans.length === 1 ? plans[0] : this.combine(keys, plans);
+  }
+
+  private planBranch(input: Plan, keys: readonly Computed[], { distinctOn, orderBy, accumulations }: Branch): Plan {
+    const { context } = this;
+    if (distinctOn.length === 0)
+      return grouping(context, ordered(context, input, orderBy), keys, [...accumulations.values()]);
+    const values = distinctOn.map((expression) => computed(context, expression));
+    const overValues = replacing(values);
+    const once = grouping(context, input, uniqueColumns([...keys, ...values]), []);
+    return grouping(
+      context,
+      ordered(
+        context,
+        once,
+        orderBy.map((key) => ({ ...key, expression: overValues(key.expression) })),
+      ),
+      keys.map(kept),
+      [...accumulations.values()].map((each) => ({ ...each, operands: each.operands.map(overValues) })),
+    );
+  }
+
+  /** Each branch has at most one row for each group. Padded and grouped again, those become one row. */
+  private combine(keys: readonly Computed[], plans: Plan[]): Plan {
+    const results = plans.flatMap((plan) => plan.columns.slice(keys.length));
+    const accumulations = [...this.branches.values()].flatMap((branch) => [...branch.accumulations.values()]);
+    const counts = idsOf(accumulations.flatMap(({ name, results: made }) => (name === "count" ? made : [])));
+    const padded = (plan: Plan): Expression[] =>
+      results.map((each) =>
+        plan.columns.includes(each) ? column(each) : constant(each.type, counts.has(each.id) ? 0 : null),
+      );
+    const rows = stacked(
+      this.context,
+      plans.map((plan) => [plan, [...keys.map(column), ...padded(plan)]]),
+    );
+    const picks = results.map(
+      (result, index): Accumulation => ({
+        name: "max",
+        operands: [column(rows.columns[keys.length + index])],
+        results: [result],
+      }),
+    );
+    return grouping(
+      this.context,
+      rows,
+      keys.map((key, index) => ({ ...key, expression: column(rows.columns[index]) })),
+      picks,
+    );
+  }
+}

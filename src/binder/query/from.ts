@@ -1,0 +1,150 @@
+/** Plans what follows `from`. */
+import { basename } from "node:path";
+import { plural, quote, SctError, type Span } from "../../errors";
+import { allFunctions } from "../../functions/registry";
+import { fresh, ONE_ROW, project, scan } from "../../plan/builders";
+import { PLACE, ROW_ID } from "../../storage/table/schema";
+import type { Table } from "../../storage/table/table";
+import type { Name, NodeOf, TableAlias, TableSource } from "../../syntax/ast";
+import type { Context } from "../context";
+import { planStar } from "../dialects/stormbase/star-views";
+import { bindCall, definitionOf } from "../expression/calls";
+import { Binder } from "../expression/expression-binder";
+import { matchName } from "../names";
+import { type Origin, type Relation, Scope } from "../scope";
+import { systemTable } from "../system/schemas";
+import { Block } from "./block";
+import { planJoin } from "./joins";
+import { planPivot, planUnpivot } from "./pivots";
+import { planQuery } from "./query";
+import { aliasText } from "./select-list";
+
+export function planTable(context: Context, table: Table, alias = table.schema.name): Relation & { origin: Origin } {
+  const { columns } = table.schema;
+  const plan = scan(context, table, [...columns, ROW_ID, PLACE]);
+  return {
+    plan,
+    fields: columns.map(({ name, colType }, index) => ({
+      name,
+      table: alias,
+      part: table.schema.name,
+      colType,
+      column: plan.columns[index],
+    })),
+    origin: { table, rowId: plan.columns[columns.length], place: plan.columns[columns.length + 1] },
+  };
+}
+
+/** The same rows under a table's name, with the first columns renamed. */
+export function renamed(
+  relation: Relation,
+  table: string | undefined,
+  names: readonly string[] = [],
+  span?: Span,
+): Relation {
+  const { fields } = relation;
+  if (names.length > fields.length)
+    throw new SctError("syntax", `${plural(names.length, "name")} cannot name ${plural(fields.length, "column")}`, {
+      span,
+    });
+  return { ...relation, fields: fields.map((field, index) => ({ ...field, table, name: names[index] ?? field.name })) };
+}
+
+export function aliased(context: Context, relation: Relation, alias?: TableAlias): Relation {
+  if (!alias) return relation;
+  return renamed(
+    relation,
+    aliasText(context, alias.name),
+    alias.columns?.map(({ text }) => text),
+    alias.name,
+  );
+}
+
+export function planView(context: Context, table: Table): Relation {
+  const { name, view } = table.schema;
+  if (!view) return planTable(context, table);
+  if (context.views.includes(table)) throw new SctError("name", `the view ${quote(name)} is defined by itself`);
+  const { piece, query } = context.environment.parseView(name, view);
+  try {
+    const plan = view.isStar ? planStar : planQuery;
+    return renamed(plan(context.within(piece, [table, ...context.views]), query), name, view.names);
+  } catch (error) {
+    if (error instanceof SctError && error.span) error.location ??= piece.locate(error.span);
+    throw error;
+  }
+}
+
+/** A schema may choose between a temporary table and a lasting one, and no temporary one changes a lasting view. */
+function scopedBy({ environment, views: [view] }: Context, name: Name, schema?: Name): Name {
+  const within = (scope: string, text = name.text): Name => ({ ...name, text, scope: { ...name, text: scope } });
+  if (schema) return within(schema.text.toLowerCase() === "temp" ? "temp" : "public");
+  if (name.scope || !view || !environment.hasTable(within("temp"))) return name;
+  const [lasting, lastingView] = [within("public"), within("public", view.schema.name)];
+  const isLasting = environment.hasTable(lastingView) && environment.table(lastingView) === view;
+  return isLasting && environment.hasTable(lasting) ? lasting : name;
+}
+
+function planNamed(context: Context, name: Name, schema?: Name): Relation {
+  if (name.mark) throw new SctError("syntax", "only a filter that follows a table can be negated", { span: name });
+  const [named] = schema || name.scope ? [] : matchName(name.text, context.named, (each) => each.name);
+  return (
+    named?.relation() ??
+    systemTable(context, name, schema) ??
+    planView(context, context.environment.table(scopedBy(context, name, schema)))
+  );
+}
+
+/** A function that gives rows, as a table of one column. */
+function planFunction(context: Context, node: NodeOf<"call">, alias?: TableAlias): Relation {
+  const written = node.name.text.toLowerCase();
+  const definition = (written === "range" && allFunctions().get("range of numbers")) || definitionOf(node.name);
+  const block = new Block(context, ONE_ROW);
+  const value = bindCall(
+    new Binder(context, { name: "from", scope: new Scope([]), block, takesColumns: true }),
+    node,
+    definition,
+  );
+  const result = fresh(context, value);
+  const name = alias ? aliasText(context, alias.name) : written;
+  return { plan: project(block.rowsFor([value]), [result]), fields: [{ name, table: written, column: result }] };
+}
+
+/** A table and its alias. `temp t` is a table called temp if there is one, and otherwise the temporary table t. */
+export function unscoped({ named, environment }: Context, name: Name, hasAlias: boolean): [Name, Name?] {
+  const { scope } = name;
+  const exists = (word: Name): boolean =>
+    matchName(word.text, named, (each) => each.name).length > 0 || environment.hasTable(word);
+  return scope && !hasAlias && exists(scope) ? [scope, name] : [name];
+}
+
+/** The sources that commas separate. */
+export function listedIn(source: TableSource): TableSource[] {
+  return source.kind === "join" && source.isListed ? [...listedIn(source.left), source.right] : [source];
+}
+
+export function planFrom(context: Context, source: TableSource | undefined): Relation {
+  switch (source?.kind) {
+    case undefined:
+      return { plan: ONE_ROW, fields: [] };
+    case "table": {
+      const [name, alias] = unscoped(context, source.name, source.alias !== undefined);
+      return aliased(context, planNamed(context, name, source.schema), alias ? { name: alias } : source.alias);
+    }
+    case "file": {
+      const { table } = context.environment.fileTable(context, source);
+      // As a table, `data/sales.csv` is called `sales`.
+      const name = basename(table.schema.name).split(".")[0];
+      return aliased(context, planTable(context, table, name), source.alias);
+    }
+    case "subquery":
+      return aliased(context, renamed(planQuery(context, source.query), undefined), source.alias);
+    case "function":
+      return aliased(context, planFunction(context, source.call, source.alias), source.alias);
+    case "join":
+      return planJoin(context, planFrom(context, source.left), source);
+    case "pivot":
+      return planPivot(context, source);
+    case "unpivot":
+      return planUnpivot(context, source);
+  }
+}

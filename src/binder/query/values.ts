@@ -1,0 +1,94 @@
+/** Rows that are written out, or that the planner already knows. */
+import { BIGINT, type Type, type Value } from "../../columns/types/types";
+import { batchOf } from "../../columns/vector/vector";
+import { at, plural, SctError } from "../../errors";
+import { caseOf, cast, compare } from "../../functions/expression/builders";
+import { commonTypeOf } from "../../functions/expression/common-type";
+import { evaluate } from "../../functions/expression/evaluate";
+import { column, constant, contains, type Expression } from "../../functions/expression/expression";
+import { expand, fresh, ONE_ROW, project, stacked, values } from "../../plan/builders";
+import type { Column, Plan } from "../../plan/logical";
+import type { Loop, Row } from "../../syntax/ast";
+import type { Context } from "../context";
+import { planLoop } from "../dialects/ami/repeating";
+import { Binder } from "../expression/expression-binder";
+import { type Relation, Scope } from "../scope";
+import { Block } from "./block";
+import { asResult } from "./select-list";
+
+export function relationOf(context: Context, columns: Record<string, Type>, rows: Value[][], table?: string): Relation {
+  const fields = Object.entries(columns).map(([name, type]) => ({ name, table, column: context.newColumn(type) }));
+  return {
+    plan: values(
+      fields.map(({ column }) => column),
+      batchOf(Object.values(columns), rows),
+    ),
+    fields,
+  };
+}
+
+/** The one of some values that a column's number, from 0, picks. */
+export function choiceAt(index: Column, choices: readonly Expression[]): Expression {
+  const isAt = (position: number): Expression => compare("=", column(index), constant(BIGINT, position));
+  return caseOf(
+    choices.slice(0, -1).map((choice, position) => [isAt(position), choice]),
+    choices[choices.length - 1],
+  );
+}
+
+/** With `loops`, all the rows come once for each turn. */
+export function planValues(context: Context, rows: readonly Row[], loops: readonly Loop[] = []): Relation {
+  const turns = loops.reduce<Relation>((input, loop) => planLoop(context, input, loop), { plan: ONE_ROW, fields: [] });
+  const block = new Block(context, turns.plan);
+  const binder = new Binder(context, { name: "values", scope: Scope.of(turns), block });
+  const width = rows[0].cells.length;
+  const bound = rows.map((row) => {
+    if (row.cells.length !== width)
+      throw new SctError("syntax", `this row has ${plural(row.cells.length, "value")}, and the first has ${width}`, {
+        span: row,
+      });
+    return row.cells.map((cell) => {
+      if (cell.kind !== "default") return asResult(binder.bind(cell));
+      throw new SctError("syntax", "default can stand only among the plain values of an insert", { span: cell });
+    });
+  });
+  const types = bound[0].map((_, index) =>
+    at(rows[0], () =>
+      commonTypeOf(
+        bound.map((row) => row[index].type),
+        `the values of column ${index + 1}`,
+      ),
+    ),
+  );
+  const typed = bound.map((row) => row.map((value, index) => cast(value, types[index])));
+  const names = Object.fromEntries(types.map((type, index) => [`column${index + 1}`, type]));
+  const isKnown = (value: Expression): boolean => !contains(value, ({ kind }) => kind === "column" || kind === "outer");
+  if (loops.length === 0 && typed.every((row) => row.every(isKnown)))
+    return relationOf(
+      context,
+      names,
+      typed.map((row) => row.map((value) => evaluate(value))),
+    );
+  const byTurns = (): Plan => {
+    const index = context.newColumn(BIGINT);
+    const cells = types.map((_, position) =>
+      choiceAt(
+        index,
+        typed.map((row) => row[position]),
+      ),
+    );
+    const repeated = expand(block.attach(turns.plan, cells), constant(BIGINT, rows.length), index);
+    return project(
+      repeated,
+      cells.map((cell) => fresh(context, cell)),
+    );
+  };
+  const plan =
+    loops.length > 0
+      ? byTurns()
+      : stacked(
+          context,
+          typed.map((row) => [block.attach(ONE_ROW, row), row]),
+        );
+  return { plan, fields: Object.keys(names).map((name, index) => ({ name, column: plan.columns[index] })) };
+}

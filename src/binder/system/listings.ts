@@ -1,0 +1,135 @@
+/** What the catalog says of its tables, as rows: `show tables`, `rows_of` and `describe`. */
+import { compareText } from "../../columns/types/text";
+import { BIGINT, TEXT, typeName, type Value } from "../../columns/types/types";
+import { assert, nearest, quote, SctError } from "../../errors";
+import { aggregate } from "../../plan/builders";
+import { type Index, keyColumns, type Schema } from "../../storage/table/schema";
+import { liveRows, type Table } from "../../storage/table/table";
+import type { Listing, Name } from "../../syntax/ast";
+import { type Context, UnreadFile } from "../context";
+import { planModel } from "../dialects/stormbase/model";
+import { requireNamed } from "../names";
+import { planFrom, planView } from "../query/from";
+import { planQuery } from "../query/query";
+import { planSummary } from "../query/summarize";
+import { relationOf } from "../query/values";
+import type { Field, Relation } from "../scope";
+
+export function sortedTables({ environment }: Context): ReturnType<Context["environment"]["tables"]> {
+  return environment.tables().sort((left, right) => compareText(left.table.schema.name, right.table.schema.name));
+}
+
+const DESCRIPTION = { column_name: TEXT, column_type: TEXT, null: TEXT, key: TEXT, default: TEXT };
+
+function keyMark({ keys }: Schema, id: number): Value {
+  if (keys.some(({ primary, columnIds }) => primary && columnIds.includes(id))) return "PRI";
+  return keys.some(({ columnIds }) => columnIds.length === 1 && columnIds[0] === id) ? "UNI" : null;
+}
+
+function shown(fields: readonly Field[]): Field[] {
+  return fields.filter(({ isShadowed }) => !isShadowed);
+}
+
+/** For each column: its name, its type, whether it takes NULL, its key and its default. */
+function describe({ fields, origin }: Relation): Value[][] {
+  return shown(fields).map(({ name, column }, index) => {
+    const definition = origin?.table.schema.columns[index];
+    const key = origin && definition ? keyMark(origin.table.schema, definition.id) : null;
+    return [name, typeName(column.type), definition?.notNull ? "NO" : "YES", key, definition?.default?.sql ?? null];
+  });
+}
+
+/** A view whose tables have gone, or that would have to read a file, is listed as it was last defined. */
+export function describeTable(context: Context, table: Table): Value[][] {
+  try {
+    return describe(planView(context, table));
+  } catch (error) {
+    if (!(error instanceof SctError || error instanceof UnreadFile)) throw error;
+    return table.schema.columns.map(({ name, type }) => [name, typeName(type), "YES", null, null]);
+  }
+}
+
+function countOfRows(context: Context, table: Table): Relation {
+  if (!table.schema.view) {
+    const rows = table.currentParts(context.environment.files).reduce((sum, part) => sum + liveRows(part), 0);
+    return relationOf(context, { rows: BIGINT }, [[rows]]);
+  }
+  const column = context.newColumn(BIGINT);
+  const plan = aggregate(planView(context, table).plan, [], [{ name: "count", operands: [], results: [column] }]);
+  return { plan, fields: [{ name: "rows", column }] };
+}
+
+const INDEX_COLUMNS = { table_name: TEXT, index_name: TEXT, columns: TEXT, kind: TEXT };
+
+function listIndexes(context: Context): Value[][] {
+  return sortedTables(context).flatMap(({ table: { schema } }) => {
+    const row = (index: Index, kind: string): Value[] => {
+      const names = keyColumns(schema, index).map(({ name }) => name);
+      return [schema.name, index.name ?? null, names.join(", "), kind];
+    };
+    const isKey = (id: number): boolean => schema.keys.some(({ columnIds }) => columnIds.join() === `${id}`);
+    return [
+      ...schema.keys.map((key) => row(key, key.primary ? "primary key" : "unique")),
+      ...schema.columns.flatMap(({ id, isIndexed }) =>
+        isIndexed && !isKey(id) ? [row({ columnIds: [id] }, "index")] : [],
+      ),
+      ...(schema.indexes ?? []).map((index) => row(index, "index")),
+    ];
+  });
+}
+
+function showSetting(context: Context, name: Name): Relation {
+  const settings = context.environment.settings();
+  if (name.text.toLowerCase() === "all") {
+    const rows = settings.map((each) => [each.name, each.value]);
+    return relationOf(context, { name: TEXT, setting: TEXT }, rows);
+  }
+  const meant = nearest(name.text, ["tables", "indexes"]);
+  if (meant)
+    throw new SctError("name", `there is no setting ${quote(name.text)}`, {
+      hint: `did you mean ${meant}?`,
+      span: name,
+    });
+  const setting = requireNamed("setting", name, settings);
+  return relationOf(context, { [setting.name]: TEXT }, [[setting.value]]);
+}
+
+function listTables(context: Context, what: "tables" | "columns", scope?: Name): Relation {
+  const tables = sortedTables(context)
+    .filter(({ isTemporary }) => !scope || isTemporary !== (scope.text === "public"))
+    .map(({ table }) => table);
+  if (what === "columns") {
+    const rows = tables.flatMap((table) => describeTable(context, table).map((row) => [table.schema.name, ...row]));
+    return relationOf(context, { table_name: TEXT, ...DESCRIPTION }, rows);
+  }
+  const names = new Set(tables.map(({ schema }) => schema.name));
+  return relationOf(
+    context,
+    { name: TEXT },
+    [...names].map((name) => [name]),
+  );
+}
+
+export function planListing(context: Context, node: Listing): Relation {
+  if (node.what === "indexes") return relationOf(context, INDEX_COLUMNS, listIndexes(context));
+  if (node.what === "setting") return showSetting(context, node.name);
+  if (node.what === "model") return planModel(context, node);
+  if (node.what === "tables" || node.what === "columns") return listTables(context, node.what, node.scope);
+  if (node.what === "describe" && node.subject.kind === "file") {
+    const { table, spellings, summary } = context.environment.fileTable(context, node.subject);
+    const rows = table.schema.columns.map(({ name, type }, index) => [name, typeName(type), spellings[index], summary]);
+    return relationOf(context, { column_name: TEXT, column_type: TEXT, spelling: TEXT, file: TEXT }, rows);
+  }
+  if ("subject" in node) {
+    const subject = node.subject.kind === "query" ? planQuery(context, node.subject) : planFrom(context, node.subject);
+    if (node.what === "summarize") return planSummary(context, { ...subject, fields: shown(subject.fields) });
+    return relationOf(context, DESCRIPTION, describe(subject));
+  }
+  assert("table" in node, "the other listings are of one table");
+  const table = context.environment.table(node.table);
+  if (node.what === "rows_of") return countOfRows(context, table);
+  const names = shown(planView(context, table).fields).map(({ name }) => [name]);
+  return node.what === "cols_of"
+    ? relationOf(context, { columns: BIGINT }, [[names.length]])
+    : relationOf(context, { name: TEXT }, names);
+}

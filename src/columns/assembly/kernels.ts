@@ -1,5 +1,0 @@
-// AssemblyScript, compiled to WebAssembly by the build. `../kernels.ts` declares these functions for TypeScript.
-export { pack, unpack } from "./bits";
-export { scanRecords } from "./csv";
-export { keepFloat64, keepInt32, keepUint8, keepUint16, listMarked } from "./marks";
-export { addUp, divide, spreadRuns } from "./streams";

@@ -1,0 +1,95 @@
+/** Proves that each index is in order, and has exactly one right entry for each of its rows. */
+import { BIGINT, type Value } from "../../columns/types/types";
+import { rowAt } from "../../columns/vector/vector";
+import { SctError } from "../../errors";
+import type { Execution } from "../../executor/context";
+import { collectPlan, streamPlan } from "../../executor/execute";
+import { and, call, compare, isSame, or } from "../../functions/expression/builders";
+import { column, constant } from "../../functions/expression/expression";
+import { aggregate, filter, join, project, scanOf } from "../../plan/builders";
+import type { Plan } from "../../plan/logical";
+import { compareKeys, type IndexRun } from "../../storage/index/index-run";
+import { type CoveredPart, runsOn } from "../../storage/index/index-search";
+import { type ColumnDefinition, indexesOf, keyColumns, PLACE, type Schema } from "../../storage/table/schema";
+import { Table } from "../../storage/table/table";
+import { entriesOf } from "../write/indexing";
+
+/** The run's own `PLACE` column, which a scan would otherwise count for itself. */
+const STORED_PLACE = { ...PLACE };
+
+async function countOf(execution: Execution, plan: Plan): Promise<Value> {
+  const [batch] = await collectPlan(
+    execution,
+    aggregate(plan, [], [{ name: "count", operands: [], results: [{ id: 2 ** 20, type: BIGINT }] }]),
+  );
+  return rowAt(batch, 0)[0];
+}
+
+async function isSound(
+  execution: Execution,
+  schema: Schema,
+  columns: ColumnDefinition[],
+  run: IndexRun,
+  covered: CoveredPart[],
+): Promise<boolean> {
+  const parts = run.segments.map((segment) => ({ segment, firstRowId: null, patches: [] }));
+  const entries = scanOf(new Table(schema, parts), [...columns, STORED_PLACE], columns.length + 1);
+  let [last, isOrdered]: [Value[], boolean] = [[], true];
+  await streamPlan(execution, entries, (batch) => {
+    for (let row = 0; row < batch.rows; row++) {
+      const values = rowAt(batch, row);
+      isOrdered &&= last.length === 0 || compareKeys(last, values) < 0;
+      last = values;
+    }
+  });
+  const place = column(entries.columns[columns.length]);
+  const live = filter(
+    entries,
+    or(
+      covered.map(({ part, firstPlace }) =>
+        and([
+          compare(">=", place, constant(BIGINT, firstPlace)),
+          compare("<", place, constant(BIGINT, firstPlace + part.segment.rows)),
+        ]),
+      ),
+    ),
+  );
+  const expected = covered.map(({ part, firstPlace }) => {
+    const rows = entriesOf(schema, [part], columns);
+    const values = rows.columns.map((each, index) =>
+      index < columns.length ? column(each) : call("+", column(each), constant(BIGINT, firstPlace)),
+    );
+    return project(
+      rows,
+      values.map((expression, index) => ({ id: 2 ** 16 + index, type: expression.type, expression })),
+    );
+  });
+  const rows: Plan = {
+    kind: "union",
+    columns: expected[0].columns.map(({ type }, index) => ({ id: 2 ** 17 + index, type })),
+    inputs: expected,
+  };
+  const matched = join(
+    "semi",
+    rows,
+    live,
+    and(rows.columns.map((each, index) => isSame(column(each), column(entries.columns[index])))),
+  );
+  const counts = new Set<Value>();
+  for (const plan of [live, rows, matched]) counts.add(await countOf(execution, plan));
+  return isOrdered && counts.size === 1;
+}
+
+export async function checkIndexes(execution: Execution, { schema, parts }: Table): Promise<void> {
+  for (const columns of indexesOf(schema).map((index) => keyColumns(schema, index))) {
+    for (const [run, covered] of runsOn(parts, columns)) {
+      if (await isSound(execution, schema, columns, run, covered)) continue;
+      const hint = "copy the rows to a new table, or restore the database from a backup";
+      throw new SctError(
+        "storage",
+        `the index on ${columns.map(({ name }) => name).join(", ")} does not agree with the rows`,
+        { hint },
+      );
+    }
+  }
+}

@@ -1,0 +1,100 @@
+/** The manual as the executable carries it. A section is a topic under each word that its heading has as code. */
+import ami from "../../../docs/ami.md" with { type: "text" };
+import changes from "../../../docs/changes.md" with { type: "text" };
+import configuration from "../../../docs/configuration.md" with { type: "text" };
+import formats from "../../../docs/formats.md" with { type: "text" };
+import indexes from "../../../docs/indexes.md" with { type: "text" };
+import language from "../../../docs/language.md" with { type: "text" };
+import loading from "../../../docs/loading.md" with { type: "text" };
+import queries from "../../../docs/queries.md" with { type: "text" };
+import server from "../../../docs/server.md" with { type: "text" };
+import shell from "../../../docs/shell.md" with { type: "text" };
+import steps from "../../../docs/steps.md" with { type: "text" };
+import stormbase from "../../../docs/stormbase.md" with { type: "text" };
+import targit from "../../../docs/targit.md" with { type: "text" };
+import transactions from "../../../docs/transactions.md" with { type: "text" };
+import { nearest, quote, SctError, type Span } from "../../errors";
+import { EXAMPLE_TABLE } from "../../functions/aggregates/totals";
+import type { FunctionDefinition } from "../../functions/definition";
+import { allFunctions, functionsBySubject } from "../../functions/registry";
+import { indented, plainText, wrapped } from "./plain-text";
+
+const PAGES: string[] = [
+  language,
+  queries,
+  steps,
+  changes,
+  loading,
+  formats,
+  indexes,
+  transactions,
+  configuration,
+  shell,
+  server,
+];
+
+/** The overview names only the system, whose own help lists its topics. */
+const SYSTEMS: Record<string, string> = { ami, targit, stormbase };
+
+interface Section {
+  readonly topics: string[];
+  readonly text: string;
+}
+
+function sections(pages = [...PAGES, ...Object.values(SYSTEMS)]): Section[] {
+  return pages
+    .flatMap((page) => page.split(/^(?=## )/m))
+    .map((text) => ({
+      topics: [...text.slice(0, text.indexOf("\n")).matchAll(/`(\w+)[^`]*`/g)].map(([, word]) => word),
+      text,
+    }));
+}
+
+function describeFunction({ kind, signature, help, aliases }: FunctionDefinition, example: readonly string[]): string {
+  const others = aliases?.length ? ` Also called ${aliases.join(", ")}.` : "";
+  const [setup, from] =
+    kind === "scalar" || kind === "macro" ? ["", ""] : [`${EXAMPLE_TABLE.sql}\n`, ` from ${EXAMPLE_TABLE.name}`];
+  const code = `${setup}select ${example[0]}${from};\n--> ${example[1]}`;
+  return [signature, wrapped(help + others), indented(code)].join("\n\n");
+}
+
+function listed(heading: string, words: string[]): string {
+  return `${heading}\n${wrapped(words.join(", "), "  ")}`;
+}
+
+function listFunctions(): string {
+  const subjects = Object.entries(functionsBySubject()).map(([subject, definitions]) =>
+    listed(
+      subject,
+      definitions.flatMap(({ name, example }) => (example ? [name] : [])),
+    ),
+  );
+  return `${subjects.join("\n")}\n\nhelp NAME describes one.`;
+}
+
+export function helpTopics(pages?: string[]): string[] {
+  return [...new Set(sections(pages).flatMap(({ topics }) => topics))].sort();
+}
+
+export function helpOn(topic: string | undefined, span?: Span): string {
+  const word = topic?.toLowerCase() ?? "help";
+  if (word === "functions") return listFunctions();
+  const definition = allFunctions().get(word);
+  const texts = [
+    ...sections()
+      .filter(({ topics }) => topics.includes(word))
+      .map(({ text }) => plainText(text)),
+    ...(definition?.example ? [describeFunction(definition, definition.example)] : []),
+    ...(word === "help" ? [listed("Topics", [...helpTopics(PAGES), ...Object.keys(SYSTEMS)].sort())] : []),
+    ...(Object.hasOwn(SYSTEMS, word) ? [listed("Topics", helpTopics([SYSTEMS[word]]))] : []),
+  ];
+  if (texts.length > 0) return texts.join("\n\n");
+  const meant = nearest(word, [
+    ...helpTopics(),
+    ...[...allFunctions()].flatMap(([name, { example }]) => (example ? [name] : [])),
+  ]);
+  throw new SctError("name", `there is no help on ${quote(word)}`, {
+    hint: meant ? `did you mean ${meant}?` : "help alone lists the topics",
+    span,
+  });
+}

@@ -1,0 +1,225 @@
+/** One statement as it runs: everything that its handler works with. */
+
+import { Context, type Environment, type FileTable } from "../binder/context";
+import { bindAlone } from "../binder/expression/expression-binder";
+import { namedColumns } from "../binder/query/query";
+import type { Relation } from "../binder/scope";
+import { TEXT, type Value } from "../columns/types/types";
+import { wholeBatch } from "../columns/vector/recode";
+import { type Batch, batchOf } from "../columns/vector/vector";
+import { assert, type Notice, quote, SctError } from "../errors";
+import type { Execution } from "../executor/context";
+import { collectPlan, streamPlan } from "../executor/execute";
+import { atMostOneRow } from "../executor/point-query";
+import { STANDARD_INPUT } from "../formats/io/byte-source";
+import { toDouble } from "../functions/expression/convert";
+import { evaluate } from "../functions/expression/evaluate";
+import { takeWarnings } from "../functions/warnings";
+import { rewrite } from "../optimizer/optimize";
+import type { Plan } from "../plan/logical";
+import type { FileSystem } from "../storage/io/file-system";
+import type { ColumnDefinition, StoredExpression } from "../storage/table/schema";
+import type { Table } from "../storage/table/table";
+import type { ExpressionNode, FileSource, Name, Option, Query } from "../syntax/ast";
+import { parseExpression, parseQuery } from "../syntax/parser";
+import { Script } from "../syntax/script";
+import type { Piece } from "../syntax/statement-text";
+import type { Connection } from "./connection";
+import type { Listener, ResultColumn } from "./listener";
+import { FileTables } from "./load/file-tables";
+import { demand } from "./permissions";
+import type { Lifetime, Transaction } from "./transaction";
+import type { Workplace } from "./write/appender";
+
+/** Where a statement writes. */
+export interface Target extends Workplace {
+  readonly lifetime: Lifetime;
+}
+
+function pieceOf(source: string, { sql, dialect }: StoredExpression): Piece {
+  const piece = Script.of(source, sql).next(dialect);
+  assert(piece, "stored text is never empty");
+  return piece;
+}
+
+export function resultColumns({ fields }: Relation): ResultColumn[] {
+  return fields.map(({ name, column }) => ({ name, type: column.type }));
+}
+
+export function proseColumn(name: string): ResultColumn {
+  return { name, type: TEXT, isProse: true };
+}
+
+let lastWarningKey = 0;
+
+export class Run implements Environment {
+  readonly context: Context;
+  readonly execution: Execution;
+  readonly files: FileSystem;
+  private fileTables?: FileTables;
+  private key?: string;
+
+  constructor(
+    readonly connection: Connection,
+    readonly transaction: Transaction,
+    piece: Piece,
+    readonly listener: Listener,
+    readonly warn: (notice: Notice) => void,
+  ) {
+    this.context = new Context(this, piece);
+    this.execution = connection.execution;
+    this.files = connection.execution.files;
+  }
+
+  checkReadable(): void {
+    demand(this.connection.options.permissions, "read");
+  }
+
+  warningKey(): string {
+    this.key ??= String(++lastWarningKey);
+    return this.key;
+  }
+
+  /** Those that functions have left, and that nobody has taken. */
+  takeWarnings(): Notice[] {
+    return this.key ? takeWarnings(this.key) : [];
+  }
+
+  table(name: Name): Table {
+    this.checkReadable();
+    return this.transaction.require(name);
+  }
+
+  hasTable(name: Name): boolean {
+    return this.transaction.findIn(this.transaction.lifetimeOf(name), name) !== undefined;
+  }
+
+  tables(): { table: Table; isTemporary: boolean }[] {
+    this.checkReadable();
+    this.transaction.checkExists();
+    return (["temporary", "lasting"] as const).flatMap((lifetime) =>
+      [...this.transaction.catalog(lifetime).values()]
+        .filter(({ schema }) => !schema.isColumnType)
+        .map((table) => ({ table, isTemporary: lifetime === "temporary" })),
+    );
+  }
+
+  columnTypes(): ColumnDefinition[] {
+    const tables = [...this.transaction.catalog("lasting").values()];
+    return tables.flatMap(({ schema }) => (schema.isColumnType ? schema.columns : []));
+  }
+
+  loggedQueries(onlyNew: boolean): Value[][] {
+    return this.connection.queryLog.read(onlyNew);
+  }
+
+  settings(): { name: string; value: string }[] {
+    return this.connection.settingsIn(this.transaction).map((each) => ({ name: each.name, value: each.show() }));
+  }
+
+  fileTable(context: Context, source: FileSource): FileTable {
+    demand(this.connection.options.permissions, "files");
+    this.fileTables ??= new FileTables(this);
+    return this.fileTables.find(context, source);
+  }
+
+  /** Every path that a statement reads or writes outside the database passes through here, before it is touched. */
+  userFile(path: string, use: "read" | "write"): string {
+    const { permissions, mayReadInput } = this.connection.options;
+    demand(permissions, "files");
+    if (path !== STANDARD_INPUT || use === "write" || mayReadInput) return path;
+    if (permissions)
+      throw new SctError("file", "a server cannot read its client's standard input", {
+        hint: "put the file where the server can read it, or run sct on the database's folder",
+      });
+    throw new SctError("file", "standard input holds the statements, so it cannot hold data too", {
+      hint: "give the statements with -c or in a file",
+    });
+  }
+
+  /** A table whose rows or columns are about to change. */
+  changeable(name: Name): Table {
+    const table = this.transaction.require(name);
+    if (!table.schema.view) return table;
+    throw new SctError("name", `${quote(table.schema.name)} is a view, so it cannot be changed`, {
+      hint: "change its tables, or write create or replace view",
+      span: name,
+    });
+  }
+
+  parseStored(stored: StoredExpression): { piece: Piece; node: ExpressionNode } {
+    const piece = pieceOf("a stored definition", stored);
+    return { piece, node: parseExpression(piece) };
+  }
+
+  parseView(name: string, stored: StoredExpression): { piece: Piece; query: Query } {
+    const piece = pieceOf(`the view ${name}`, stored);
+    return { piece, query: parseQuery(piece) };
+  }
+
+  /** Gets ready to change the table that `name` means, or to make it. */
+  async target(name: Name, lifetime = this.transaction.lifetimeOf(name)): Promise<Target> {
+    const home = await this.transaction.prepareToChange(lifetime);
+    return { lifetime, execution: this.execution, home, report: (progress) => this.listener.progress?.(progress) };
+  }
+
+  rewritten(plan: Plan): Plan {
+    return this.connection.database.options.skipRewrites ? plan : rewrite(plan, this.execution, this.context.indexUse);
+  }
+
+  /** The same rows, computed now and held in memory. */
+  async collected(plan: Plan): Promise<Batch> {
+    const types = plan.columns.map(({ type }) => type);
+    return wholeBatch(types, await collectPlan(this.execution, this.rewritten(plan)));
+  }
+
+  /** The rows of a plan that is too small to be worth rewriting. Undefined for any other. */
+  atMostOneRow(plan: Plan): Value[][] | undefined {
+    const isSkipped = this.connection.database.options.skipRewrites || this.context.indexUse === "no_index";
+    return isSkipped ? undefined : atMostOneRow(this.execution, plan);
+  }
+
+  /** Sends a result to the listener, and counts its rows. */
+  async show(relation: Relation): Promise<number> {
+    const named = namedColumns(relation);
+    const few = this.atMostOneRow(named);
+    const plan = few ? named : this.rewritten(named);
+    this.listener.columns(resultColumns(relation));
+    let rows = 0;
+    const send = (batch: Batch): unknown => {
+      rows += batch.rows;
+      return this.listener.rows(batch);
+    };
+    if (!few) await streamPlan(this.execution, plan, send);
+    else if (few.length > 0)
+      await send(
+        batchOf(
+          plan.columns.map(({ type }) => type),
+          few,
+        ),
+      );
+    return rows;
+  }
+
+  /** Sends lines of text as a result, and counts them. */
+  async tell(name: string, lines: string[]): Promise<number> {
+    this.listener.columns([proseColumn(name)]);
+    await this.listener.rows(
+      batchOf(
+        [TEXT],
+        lines.map((line) => [line]),
+      ),
+    );
+    return lines.length;
+  }
+
+  /** A bare word stands for itself, and true and false are those words. */
+  valueOf({ value }: Option, context = this.context): Value {
+    if ("text" in value) return value.text;
+    if (value.kind === "boolean") return String(value.value);
+    const expression = bindAlone(context, value, "an option");
+    return expression.type.kind === "decimal"
+      ? toDouble(evaluate(expression) as number, expression.type.scale)
+      : evaluate(expression);
+  }
+}

@@ -1,0 +1,111 @@
+/**
+ * Keeps a table's parts fit to commit and quick to read: each is in the table's home, with at most one small patch,
+ * and small neighbours are merged. Every bulk change ends here, which is how space comes back unasked.
+ */
+import { streamPlan } from "../../executor/execute";
+import { storeSegment } from "../../executor/load/store-batch";
+import { scanOf } from "../../plan/builders";
+import { Patch } from "../../storage/table/patch";
+import { ROW_ID, type Schema } from "../../storage/table/schema";
+import { liveRows, type Part, Table } from "../../storage/table/table";
+import { Appender, type Workplace } from "./appender";
+import { withIndexes } from "./indexing";
+
+/** A part is written anew once this share of its rows is patched. */
+const PATCHED_SHARE = 1 / 4;
+/** As shares of a full segment. Parts up to this size in all are merged at once. */
+const TINY = 1 / 64;
+/** Larger ones are merged when this many of about one size stand together, so no row is copied often. */
+const MERGE_PARTS = 4;
+const SIMILAR_SIZE = 1.5;
+/** About how much smaller a segment's file is than its rows. */
+const COMPRESSION = 4;
+
+/** The same rows, without patches, in as few segments as they need. */
+function rewriteParts(workplace: Workplace, schema: Schema, parts: readonly Part[]): Promise<Part[]> {
+  const plan = scanOf(new Table(schema, parts), [...schema.columns, ROW_ID]);
+  return Appender.collect(workplace, schema.columns, null, (appender) =>
+    streamPlan(workplace.execution, plan, (batch) => appender.add(batch)),
+  );
+}
+
+function needsRewriting({ home }: Workplace, { segment, patches }: Part): boolean {
+  const patchedRows = patches.reduce((sum, patch) => sum + patch.segment.rows, 0);
+  return (home !== null && !segment.file) || patchedRows > segment.rows * PATCHED_SHARE;
+}
+
+export async function settlePart(workplace: Workplace, schema: Schema, part: Part): Promise<Part[]> {
+  const { execution, home } = workplace;
+  if (liveRows(part) === 0) return [];
+  if (needsRewriting(workplace, part)) return rewriteParts(workplace, schema, [part]);
+  if (part.patches.length === 0) return [part];
+  const patch = part.patches.reduce((earlier, later) => earlier.followedBy(later, schema.columns));
+  if (!home || patch.segment.file) return [{ ...part, patches: [patch] }];
+  const { columns, batch } = patch.contents(schema.columns);
+  return [
+    {
+      ...part,
+      patches: [new Patch(await storeSegment(execution, home, columns, batch), patch.deletedRows, execution.files)],
+    },
+  ];
+}
+
+/** Splits the parts into runs, each of which is to become one segment. */
+function mergeRuns({ execution, home }: Workplace, parts: readonly Part[], isThorough: boolean): Part[][] {
+  const { segmentRows, segmentBytes } = execution.tuning;
+  const sizes = parts.map((part) => {
+    const { rows, sizeBytes, file } = part.segment;
+    return (
+      Math.max(rows / segmentRows, (sizeBytes * (file ? COMPRESSION : 1)) / segmentBytes) * (liveRows(part) / rows)
+    );
+  });
+  const most = home ? 1 : 2 * TINY;
+  const runs: Part[][] = [];
+  for (let end = parts.length; end > 0; ) {
+    let [start, size] = [end - 1, sizes[end - 1]];
+    const mayJoin = (other: number): boolean =>
+      size + other <= most && (isThorough || other <= size * SIMILAR_SIZE || other + size <= TINY);
+    while (start > 0 && mayJoin(sizes[start - 1])) size += sizes[--start];
+    if (!isThorough && end - start < MERGE_PARTS && size > TINY) start = end - 1;
+    runs.push(parts.slice(start, end));
+    end = start;
+  }
+  return runs.reverse();
+}
+
+/** The table with `parts` as its rows. A thorough settling, for `vacuum`, leaves no patch and no small part. */
+export async function settle(
+  workplace: Workplace,
+  table: Table,
+  parts: readonly Part[],
+  nextRowId = table.nextRowId,
+  isThorough = false,
+): Promise<Table> {
+  const settled: Part[] = [];
+  for (const run of mergeRuns(
+    workplace,
+    parts.filter((part) => liveRows(part) > 0),
+    isThorough,
+  )) {
+    const isRewritten = run.length > 1 || (isThorough && run[0].patches.length > 0);
+    settled.push(
+      ...(await (isRewritten
+        ? rewriteParts(workplace, table.schema, run)
+        : settlePart(workplace, table.schema, run[0]))),
+    );
+  }
+  return table.withParts(await withIndexes(workplace, table.schema, settled), nextRowId);
+}
+
+/** The table with just the indexes that its schema now asks for. */
+export async function reindexed(workplace: Workplace, table: Table): Promise<Table> {
+  const parts = await withIndexes(workplace, table.schema, table.parts);
+  if (parts === table.parts) return table;
+  // The journal's entries still apply, since no row has moved.
+  return table.withParts(parts, table.journalRowId).withEntries(table.journal.entries());
+}
+
+/** Moves the journal's changes into parts. Rows may change places. */
+export async function foldJournal(workplace: Workplace, table: Table): Promise<Table> {
+  return table.journal.length === 0 ? table : settle(workplace, table, table.currentParts(workplace.execution.files));
+}

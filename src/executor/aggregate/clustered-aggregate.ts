@@ -1,0 +1,86 @@
+/**
+ * The strategy for many groups when the rows are more or less in the order of one key. The key's range is cut into
+ * stretches that each lie in a few chunks. One thread groups a whole stretch, so nothing is partitioned or merged.
+ */
+import { and, compare } from "../../functions/expression/builders";
+import { constant, type Expression, type ExpressionOf } from "../../functions/expression/expression";
+import type { Held } from "../../storage/io/spill";
+import { laneCountOf } from "../codegen/operand";
+import type { Execution } from "../context";
+import type { Input } from "../pipeline/chunk";
+import type { Pipeline } from "../pipeline/pipeline";
+import type { Grouping } from "./group-loop";
+import { type Aggregating, aggregateEach, groupBytes, type Share } from "./hash-aggregate";
+
+/** The values from `min` to `max`, which lie in the chunks from `from` up to `to`. */
+interface Stretch {
+  readonly min: number;
+  readonly max: number;
+  readonly from: number;
+  readonly to: number;
+}
+
+export const STRETCH_CHUNKS = 6;
+/** A stretch may reach into this many more chunks, which are then read twice. */
+export const OVERLAP_CHUNKS = 3;
+
+/** Undefined if the chunks overlap too much. */
+function stretchesOf({ source }: Pipeline, { position, shape }: Input): Stretch[] | undefined {
+  const boundsOf = (chunk: number): number[] => {
+    const { min, max } = source.chunkBounds(chunk, position);
+    return [Number(min), Number(max)];
+  };
+  const bounds = Array.from({ length: source.chunkCount }, (_, chunk) => boundsOf(chunk));
+  const lows = Float64Array.from(bounds, ([min]) => min).sort();
+  const cuts = [...new Set(lows.filter((_, at) => at % STRETCH_CHUNKS === 0))];
+  const stretches: Stretch[] = [];
+  for (const [at, min] of cuts.entries()) {
+    const max = at + 1 < cuts.length ? cuts[at + 1] - 1 : Number(shape.range.max);
+    const overlaps = ([low, high]: number[]): boolean => low <= max && high >= min;
+    const [from, to] = [bounds.findIndex(overlaps), bounds.findLastIndex(overlaps) + 1];
+    if (to - from > STRETCH_CHUNKS + OVERLAP_CHUNKS) return undefined;
+    stretches.push({ min, max, from, to });
+  }
+  return stretches;
+}
+
+function* sharesOf(
+  input: Pipeline,
+  grouping: Grouping,
+  key: ExpressionOf<"column">,
+  stretches: Stretch[],
+): Generator<Share> {
+  const { position, shape } = grouping.inputs.get(key.id) as Input;
+  for (const { min, max, from, to } of stretches) {
+    const condition = and([compare(">=", key, constant(key.type, min)), compare("<=", key, constant(key.type, max))]);
+    const work = input.work(from, to);
+    yield {
+      work: { ...work, stages: [{ kind: "intervals", inputs: grouping.inputs, condition }, ...work.stages] },
+      grouping: {
+        ...grouping,
+        inputs: new Map(grouping.inputs).set(key.id, { position, shape: { ...shape, range: { min, max } } }),
+        expectedRows: Math.ceil((input.rows * (to - from)) / input.source.chunkCount),
+      },
+    };
+  }
+}
+
+/** Undefined if the key's stretches overlap too much, or are too large for memory. */
+export async function aggregateByClusters(
+  execution: Execution,
+  input: Pipeline,
+  plan: Aggregating,
+  grouping: Grouping,
+  key: Expression,
+): Promise<Held[] | undefined> {
+  const [{ rows }, { chunkCount, sizeBytes }] = [input, input.source];
+  // A join's keys mostly leave few rows, and then one table for each thread costs less than one for each stretch.
+  if (chunkCount <= STRETCH_CHUNKS * 2 || input.isJoined) return undefined;
+  const stretchBytes = ((sizeBytes + rows * groupBytes(plan)) * (STRETCH_CHUNKS + OVERLAP_CHUNKS)) / chunkCount;
+  if (stretchBytes * execution.threadsFor(rows) > execution.tuning.operatorBytes * 2) return undefined;
+  if (key.kind !== "column" || input.sourcePositionOf(key.id) === undefined) return undefined;
+  const own = grouping.inputs.get(key.id) as Input;
+  const isPlain = !own.shape.nullable && laneCountOf(key.type, own.shape.range) === 1;
+  const stretches = isPlain ? stretchesOf(input, own) : undefined;
+  return stretches && (await aggregateEach(execution, sharesOf(input, grouping, key, stretches), rows)).flat();
+}

@@ -1,0 +1,100 @@
+/** The running numbers of every group. Those of one group lie side by side, so that a row touches one cache line. */
+import { allocate } from "../../columns/vector/arrays";
+import { onLargePages } from "../../columns/vector/large-pages";
+import type { Kernel } from "../codegen/kernel";
+import { NEVER_NULL, type Operand } from "../codegen/operand";
+
+export interface Cell {
+  /** Code for this number in the current row's group. */
+  readonly code: string;
+  /** Its value in each of some groups. */
+  read(groups: Int32Array): Float64Array;
+}
+
+function readEach(numbers: Float64Array, width: number, groups: Int32Array, values: Float64Array): void {
+  for (let at = 0; at < groups.length; at++) values[at] = numbers[groups[at] * width];
+}
+
+export class GroupState {
+  private numbers = new Float64Array(0);
+  private readonly initial: number[] = [];
+  private readonly made = new Map<string, unknown>();
+  private readonly variable: string;
+
+  /** `hasKeys` is false for the one group of a whole input, which exists even with no rows. */
+  constructor(
+    readonly kernel: Kernel,
+    private readonly hasKeys: boolean,
+    /** No group has more rows than this. */
+    readonly maxRows: number,
+  ) {
+    this.variable = kernel.array(() => this.numbers);
+  }
+
+  /** Code to run once the row's group is known, and before any cell is used. */
+  get locate(): string {
+    return `const base = Math.imul(group, ${this.initial.length});`;
+  }
+
+  /** Code that sets the cells of a new group. */
+  get initialize(): string {
+    return this.initial
+      .map((value, index) => `${this.variable}[group * ${this.initial.length} + ${index}] = ${value};`)
+      .join(" ");
+  }
+
+  cell(initial = 0): Cell {
+    const index = this.initial.push(initial) - 1;
+    const read = (groups: Int32Array): Float64Array => {
+      const values = allocate(Float64Array, groups.length);
+      readEach(this.numbers.subarray(index), this.initial.length, groups, values);
+      return values;
+    };
+    const code = this.hasKeys
+      ? `${this.variable}[base + ${index} | 0]`
+      : this.kernel.held(`${this.variable}[${index}]`);
+    return { code, read };
+  }
+
+  /** Lets accumulators that need the same cells share them. */
+  once<Made>(key: string, make: () => Made): Made {
+    if (!this.made.has(key)) this.made.set(key, make());
+    return this.made.get(key) as Made;
+  }
+
+  /** Counts the rows in which `isNull` is 0. */
+  count(isNull: string): Cell {
+    return this.once(`count ${isNull}`, () => {
+      const cell = this.cell();
+      this.kernel.emit(`${cell.code} += ${isNull === NEVER_NULL ? "1" : `${isNull} ^ 1`};`);
+      return cell;
+    });
+  }
+
+  /** Returns a function that marks the groups in which `operand` never had a value. */
+  emptyGroups({ isNull }: Operand): (groups: Int32Array) => Uint8Array | null {
+    if (this.hasKeys && isNull === NEVER_NULL) return () => null;
+    const count = this.count(isNull);
+    return (groups) => {
+      const [counts, nulls] = [count.read(groups), allocate(Uint8Array, groups.length)];
+      for (let at = 0; at < groups.length; at++) nulls[at] = counts[at] === 0 ? 1 : 0;
+      return nulls;
+    };
+  }
+
+  reserve(groups: number): void {
+    if (groups * this.initial.length <= this.numbers.length) return;
+    const longer = onLargePages(new Float64Array(Math.max(groups * this.initial.length, this.numbers.length * 2)));
+    longer.set(this.numbers);
+    this.numbers = longer;
+  }
+
+  /** Sets the cells of groups that exist before any row comes. */
+  start(groups: number): void {
+    this.reserve(groups);
+    const { numbers, initial } = this;
+    if (groups === 0 || initial.every((value) => value === 0)) return;
+    numbers.set(initial);
+    for (let filled = initial.length; filled < numbers.length; filled *= 2) numbers.copyWithin(filled, 0, filled);
+  }
+}

@@ -1,0 +1,70 @@
+/** What grouping by ranges and windows share: collecting the operands, and cutting the work up among threads. */
+import type { Type } from "../../columns/types/types";
+import { type Batch, gather, repeated, type Vector } from "../../columns/vector/vector";
+import type { Ranges, Reduction } from "../../functions/aggregates/reducers/ranges";
+import type { AccumulatorName } from "../../functions/definition";
+import { type Expression, type ExpressionOf, fingerprint } from "../../functions/expression/expression";
+import type { Accumulation, Column } from "../../plan/logical";
+import { scratchFor } from "../memory/scratch";
+import type { Pipeline } from "../pipeline/pipeline";
+
+/** Slices of this many rows stay in the processor's cache. */
+export const SLICE_ROWS = 2 ** 17;
+
+/** An accumulation whose operands are positions in a collected batch, or constants. */
+export interface BatchAccumulation {
+  readonly name: AccumulatorName;
+  readonly sources: (number | ExpressionOf<"constant">)[];
+  readonly operandTypes: Type[];
+  readonly types: Type[];
+}
+
+/** The columns to collect from a pipeline, each distinct expression once. */
+export class Collected {
+  readonly columns: Column[] = [];
+  private readonly positions = new Map<string, number>();
+
+  constructor(private readonly input: Pipeline) {}
+
+  positionOf(expression: Expression): number {
+    const key = fingerprint(expression);
+    const position = this.positions.get(key) ?? this.columns.push(this.input.columnsFor([expression])[0]) - 1;
+    this.positions.set(key, position);
+    return position;
+  }
+
+  /** The same, for values that will be compared. */
+  keyPosition(expression: Expression): number {
+    return this.positionOf(this.input.asKeys([expression])[0]);
+  }
+
+  accumulation({ name, operands, results }: Accumulation): BatchAccumulation {
+    return {
+      name,
+      sources: operands.map((operand) => (operand.kind === "constant" ? operand : this.positionOf(operand))),
+      operandTypes: operands.map(({ type }) => type),
+      types: results.map(({ type }) => type),
+    };
+  }
+}
+
+/** Some rows of a batch in some order. Each column is gathered into scratch memory when it is first asked for. */
+export function gathering({ columns }: Batch, rows: Int32Array): (position: number) => Vector {
+  const gathered: Vector[] = [];
+  return (position) => {
+    gathered[position] ??= gather(columns[position], rows, scratchFor(rows.length));
+    return gathered[position];
+  };
+}
+
+export function reductionOf(
+  accumulation: BatchAccumulation,
+  columnAt: (position: number) => Vector,
+  rows: number,
+  ranges: Ranges,
+): Reduction {
+  const operands = accumulation.sources.map((source) =>
+    typeof source === "number" ? columnAt(source) : repeated(source.type, source.value, rows, scratchFor(rows)),
+  );
+  return { ...accumulation, operands, ranges };
+}

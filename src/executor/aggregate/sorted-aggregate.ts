@@ -1,0 +1,89 @@
+/** Quantiles of a few groups that are too large for memory: the external sort orders each, and they are picked by rank. */
+
+import { ASCENDING } from "../../columns/kernels/sort";
+import { BIGINT, type Value } from "../../columns/types/types";
+import { wholeBatch } from "../../columns/vector/recode";
+import { type Batch, batchOf, type Vector, valueAt } from "../../columns/vector/vector";
+import { quantilePlace } from "../../functions/aggregates/reducers/quantile";
+import type { Expression } from "../../functions/expression/expression";
+import type { Accumulation, Column, PlanOf, SortKey } from "../../plan/logical";
+import { type Held, restore } from "../../storage/io/spill";
+import type { Execution } from "../context";
+import { Pipeline, spareColumn } from "../pipeline/pipeline";
+import { sort } from "../sort/sort";
+import { ACCUMULATORS } from "./accumulators";
+import { aggregate } from "./hash-aggregate";
+
+export function isSortable({ accumulations }: PlanOf<"aggregate">): boolean {
+  return accumulations.every(({ name }) => name === "quantile" || name in ACCUMULATORS);
+}
+
+/** By all their columns, or by the first `keyCount`. NULLs come last. */
+function sorted(execution: Execution, input: Pipeline, columns: Column[], keyCount = columns.length): Promise<Held[]> {
+  const keys = columns.slice(0, keyCount).map((each): SortKey => ({ ...ASCENDING, nullsFirst: false, column: each }));
+  return sort(execution, input, { keys, columns, keep: Infinity });
+}
+
+function valueAmong(blocks: readonly Held[], row: number, position: number): Value {
+  let [index, rest] = [0, row];
+  while (rest >= blocks[index].rows) rest -= blocks[index++].rows;
+  return valueAt(restore(blocks[index]).columns[position], rest);
+}
+
+/** What each group tells of a quantile: its rows, those with a value, the share, and whether it is discrete. */
+function surveyOf({ operands: [value, ...settings] }: Accumulation): Accumulation[] {
+  const counting = (operands: Expression[]): Accumulation => ({
+    name: "count",
+    operands,
+    results: [spareColumn(BIGINT)],
+  });
+  return [
+    counting([]),
+    counting([value]),
+    ...settings.map((each): Accumulation => ({ name: "max", operands: [each], results: [spareColumn(each.type)] })),
+  ];
+}
+
+/** The input is read several times, so it must be rows that are held. */
+export async function aggregateBySorting(
+  execution: Execution,
+  input: Pipeline,
+  plan: PlanOf<"aggregate">,
+): Promise<Batch[]> {
+  const { keys } = plan;
+  const quantiles = plan.accumulations.filter(({ name }) => name === "quantile");
+  const surveys = quantiles.map(surveyOf);
+  const accumulations = [...plan.accumulations.filter(({ name }) => name !== "quantile"), ...surveys.flat()];
+  const columns = [...keys, ...accumulations.flatMap(({ results }) => results)];
+  const unordered = await aggregate(execution, input, { keys, accumulations, columns });
+  const held =
+    keys.length > 0 ? await sorted(execution, Pipeline.ofBatches(columns, unordered), columns, keys.length) : unordered;
+  const groups = wholeBatch(
+    columns.map(({ type }) => type),
+    held.map(restore),
+  );
+  const vectors = new Map<number, Vector>(columns.map(({ id }, position) => [id, groups.columns[position]]));
+  for (const [index, { operands, results }] of quantiles.entries()) {
+    const ordering = input.columnsFor([...keys.map(({ expression }) => expression), operands[0]]);
+    const picked = await execution.withTemporaryFiles(async () => {
+      const rows = await sorted(execution, input, ordering);
+      const survey = surveys[index].map((each) => vectors.get(each.results[0].id) as Vector);
+      const found: Value[][] = [];
+      for (let group = 0, first = 0; group < groups.rows; group++) {
+        const [all, count, share, isDiscrete] = survey.map((vector) => valueAt(vector, group) as number);
+        const place = quantilePlace(count, share, isDiscrete === 1);
+        const ranked = (rank: number): Value => valueAmong(rows, first + Math.min(rank, count - 1), keys.length);
+        found.push(
+          count > 0 ? [ranked(Math.floor(place)), ranked(Math.floor(place) + 1), place % 1] : [null, null, null],
+        );
+        first += all;
+      }
+      return batchOf(
+        results.map(({ type }) => type),
+        found,
+      );
+    });
+    for (const [position, { id }] of results.entries()) vectors.set(id, picked.columns[position]);
+  }
+  return [{ rows: groups.rows, columns: plan.columns.map(({ id }) => vectors.get(id) as Vector) }];
+}

@@ -1,0 +1,108 @@
+/** One statement's access to threads. Small tasks run right here, so short statements never start a worker. */
+import { choosePages } from "../columns/vector/large-pages";
+import { within } from "../interrupt";
+import { diskFileSystem, type FileSystem } from "../storage/io/file-system";
+import { createTemporaryFile, type TemporaryFile } from "../storage/io/temporary-file";
+import type { CachePolicy } from "../storage/segment/column-cache";
+import { withArena } from "./memory/arena";
+import { relieveMemory } from "./memory/garbage-collection";
+import type { Pool } from "./parallel/pool";
+import { TaskQueue } from "./parallel/task-queue";
+import { runTask, type TaskInput, type TaskName, type TaskOutput } from "./parallel/tasks";
+import { checkInterrupt, type Thread } from "./pipeline/task";
+import type { Tuning } from "./tuning";
+
+/** This thread works on its own tasks for no longer than this without a `pause`. */
+const UNPAUSED_MS = 5;
+
+export class Execution implements Thread {
+  private readonly temporaryFiles: TemporaryFile[] = [];
+  private unpausedMs = 0;
+
+  constructor(
+    readonly files: FileSystem,
+    readonly interrupt: Int32Array,
+    /** Null keeps all work on this thread. */
+    private readonly pool: Pool | null,
+    readonly tuning: Tuning,
+    readonly cachePolicy: CachePolicy,
+  ) {}
+
+  /** It lasts until the enclosing `withTemporaryFiles` ends. */
+  temporaryFile(): TemporaryFile {
+    return this.temporaryFiles[this.temporaryFiles.push(createTemporaryFile()) - 1];
+  }
+
+  /** Gives a temporary file's space back early. */
+  discard({ handle }: TemporaryFile): void {
+    diskFileSystem.truncate(handle, 0);
+  }
+
+  async withTemporaryFiles<Result>(work: () => Promise<Result>): Promise<Result> {
+    choosePages(this.tuning.memoryBytes);
+    const before = this.temporaryFiles.length;
+    try {
+      return await withArena(this.tuning.operatorBytes / 8, work);
+    } finally {
+      for (const { handle } of this.temporaryFiles.splice(before)) diskFileSystem.close(handle);
+    }
+  }
+
+  /** How many threads work on `rows` rows. */
+  threadsFor(rows: number): number {
+    return this.pool && rows >= this.tuning.parallelRows ? this.pool.size : 1;
+  }
+
+  /** Starts the workers now if `rows` rows will need them, while this thread goes on preparing. */
+  expect(rows: number): void {
+    if (rows >= this.tuning.parallelRows) this.pool?.warmUp(this.tuning.mayBlock);
+  }
+
+  beforeChunk(): void {
+    this.pool?.dispatch();
+  }
+
+  /** Lets this thread see Ctrl-C, and free its garbage, in the midst of long work of its own. */
+  async pause(): Promise<void> {
+    this.unpausedMs = 0;
+    relieveMemory(this.tuning.memoryBytes);
+    await new Promise(setImmediate);
+    checkInterrupt(this);
+  }
+
+  /** `rows` is the size of the whole job. */
+  async run<Name extends TaskName>(task: Name, input: TaskInput<Name>, rows: number): Promise<TaskOutput<Name>> {
+    checkInterrupt(this);
+    if (!this.pool || rows < this.tuning.parallelRows) {
+      const began = performance.now();
+      // Few rows are still much work if they are wide or long. Chunks can be worked on again, so a worker takes those over.
+      const work = "work" in input && this.pool ? input.work : undefined;
+      const done = within(work ? this.tuning.unsharedMs : Infinity, () => runTask(task, input, this));
+      this.unpausedMs += performance.now() - began;
+      if (this.unpausedMs > UNPAUSED_MS) await this.pause();
+      if (done) return done.result;
+      work?.counter?.fill(0);
+    }
+    const { memoryBytes, mayBlock } = this.tuning;
+    // Only work on chunks looks for Ctrl-C often enough to be done here.
+    const runHere = mayBlock && "work" in input ? () => runTask(task, input, this) : undefined;
+    const output = await this.pool?.run({ task, input, interrupt: this.interrupt, memoryBytes }, runHere);
+    relieveMemory(memoryBytes);
+    return output as TaskOutput<Name>;
+  }
+
+  /** A task that cannot be split is quickest on this thread, so it moves only if other connections would wait for it. */
+  async runWhole<Name extends TaskName>(task: Name, input: TaskInput<Name>, rows: number): Promise<TaskOutput<Name>> {
+    return this.tuning.unsharedMs < Infinity ? this.run(task, input, rows) : runTask(task, input, this);
+  }
+
+  async runAll<Name extends TaskName>(
+    task: Name,
+    inputs: TaskInput<Name>[],
+    rows: number,
+  ): Promise<TaskOutput<Name>[]> {
+    const queue = new TaskQueue<TaskOutput<Name>>();
+    for (const input of inputs) queue.add(this.run(task, input, rows));
+    return queue.rest();
+  }
+}

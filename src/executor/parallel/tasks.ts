@@ -1,0 +1,47 @@
+/** Everything that a worker thread can be asked to do. A task takes plain data and gives plain data. */
+
+import { markKeys } from "../aggregate/distinct-bitmap";
+import { aggregateChunks } from "../aggregate/hash-aggregate";
+import { reduceGroups } from "../aggregate/holistic-aggregate";
+import { indexKeys } from "../join/hash-table";
+import { loadBlock } from "../load/load-block";
+import { storeBatch } from "../load/store-batch";
+import { partitionChunks } from "../memory/partition";
+import { withScratch } from "../memory/scratch";
+import { collectChunks } from "../pipeline/collect";
+import type { Thread } from "../pipeline/task";
+import { sortAndSpill } from "../sort/external-sort";
+import { gatherRows } from "../sort/sort";
+import { countWords, distributeWords, readWords, sortRuns } from "../sort/sort-order";
+import { keepTopRows } from "../sort/top-n";
+import { keepBestOfEach } from "../window/partitioned-top-n";
+import { reducePartitions } from "../window/window";
+
+const TASKS = {
+  aggregateChunks,
+  collectChunks,
+  countWords,
+  distributeWords,
+  gatherRows,
+  indexKeys,
+  keepBestOfEach,
+  keepTopRows,
+  loadBlock,
+  markKeys,
+  partitionChunks,
+  readWords,
+  reduceGroups,
+  reducePartitions,
+  sortAndSpill,
+  sortRuns,
+  storeBatch,
+};
+
+type Tasks = typeof TASKS;
+export type TaskName = keyof Tasks;
+export type TaskInput<Name extends TaskName> = Parameters<Tasks[Name]>[0];
+export type TaskOutput<Name extends TaskName> = ReturnType<Tasks[Name]>;
+
+export function runTask<Name extends TaskName>(name: Name, input: TaskInput<Name>, thread: Thread): TaskOutput<Name> {
+  return withScratch(() => TASKS[name](input as never, thread) as TaskOutput<Name>);
+}

@@ -1,0 +1,35 @@
+/** The entry point of a worker thread. */
+
+import { choosePages } from "../../columns/vector/large-pages";
+import { SctError } from "../../errors";
+import { takeAllWarnings } from "../../functions/warnings";
+import { postLookout } from "../../interrupt";
+import { diskFileSystem } from "../../storage/io/file-system";
+import { relieveMemory } from "../memory/garbage-collection";
+import { JIT_RELUCTANCE } from "../tuning";
+import { claims, type Reply, type Request } from "./pool";
+import { runTask, type TaskName } from "./tasks";
+
+declare const self: Worker;
+
+Bun.unsafe.setJITPolicy(JIT_RELUCTANCE);
+
+function answer({ task, input, interrupt }: Request): Reply {
+  postLookout(() => Atomics.load(interrupt, 0) !== 0);
+  try {
+    return { output: runTask(task as TaskName, input as never, { files: diskFileSystem, interrupt }) };
+  } catch (error) {
+    if (!(error instanceof SctError))
+      return { failure: { message: error instanceof Error ? error.message : String(error) } };
+    const { kind, message, hint, sqlState } = error;
+    return { failure: { kind, message, hint, sqlState } };
+  }
+}
+
+self.onmessage = ({ data }: MessageEvent<Request>) => {
+  if (!claims(data)) return;
+  choosePages(data.memoryBytes);
+  self.postMessage({ ...answer(data), warnings: takeAllWarnings() });
+  // By then the task's input and output are garbage too.
+  setImmediate(relieveMemory, data.memoryBytes);
+};

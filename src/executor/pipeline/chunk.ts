@@ -1,0 +1,127 @@
+/** The rows of one chunk on their way through a pipeline's stages. */
+
+import type { Range } from "../../columns/types/exact";
+import { type Allocator, allocate, identity } from "../../columns/vector/arrays";
+import { type Dictionary, sendable } from "../../columns/vector/dictionary";
+import { type Batch, gather, gatherInto, lasting, type Vector } from "../../columns/vector/vector";
+import { scratch, scratchEra } from "../memory/scratch";
+
+/** What is known of a column before it is read. Code is generated to fit. */
+export interface Shape {
+  readonly nullable: boolean;
+  /** Of the values, or of the codes for text. */
+  readonly range: Range;
+  /** A sorted dictionary that every chunk's codes refer to, if there is one. */
+  readonly dictionary: Dictionary | null;
+}
+
+/** Where a stage finds one of the plan's columns. */
+export interface Input {
+  readonly position: number;
+  readonly shape: Shape;
+}
+
+export type Inputs = ReadonlyMap<number, Input>;
+
+/** Gives a column's values in some rows, or in all of them. */
+export type Load = (position: number, picks: Int32Array | null, allocator: Allocator) => Vector;
+
+export function pickedFrom(vector: Vector, picks: Int32Array | null, allocator: Allocator): Vector {
+  return picks ? gather(vector, picks, allocator) : vector;
+}
+
+/** Turns picks among some rows into picks among those that they were made from. Each column asks for the same. */
+export function through(origins: Int32Array): (picks: Int32Array | null) => Int32Array {
+  let last: { picks: Int32Array; composed: Int32Array; era: number } | undefined;
+  return (picks) => {
+    if (!picks) return origins;
+    // A later join may have been the first to ask, from within a `withScratch` of its own.
+    if (last?.picks !== picks || last.era !== scratchEra()) {
+      last = { picks, composed: scratch(Int32Array, picks.length), era: scratchEra() };
+      gatherInto(origins, picks, last.composed);
+    }
+    return last.composed;
+  };
+}
+
+/** Filters narrow the selection and projections add columns, so passing a column along never copies it. */
+export class Rows {
+  /** The rows that are left, ascending; null for all. */
+  selection: Int32Array | null = null;
+  private readonly columns: Vector[] = [];
+
+  /** `load` is asked for a column only when a stage needs it, and only for the rows that are still wanted. */
+  constructor(
+    readonly length: number,
+    private load: Load,
+    /** The number of the source's chunk that they come from. */
+    readonly chunk = 0,
+  ) {}
+
+  static of({ rows, columns }: Batch): Rows {
+    return new Rows(rows, (position, picks, allocator) => pickedFrom(columns[position], picks, allocator));
+  }
+
+  get count(): number {
+    return this.selection ? this.selection.length : this.length;
+  }
+
+  /** The rows that are left. The result must not be written to. */
+  get selected(): Int32Array {
+    return this.selection ?? identity(this.length);
+  }
+
+  column(position: number): Vector {
+    this.columns[position] ??= this.load(position, null, scratch);
+    return this.columns[position];
+  }
+
+  setColumn(position: number, vector: Vector): void {
+    this.columns[position] = vector;
+  }
+
+  /** Adds a column that is made only if it is asked for. */
+  defer(position: number, make: (picks: Int32Array | null, allocator: Allocator) => Vector): void {
+    const { load } = this;
+    this.load = (wanted, picks, allocator) =>
+      wanted === position ? make(picks, allocator) : load(wanted, picks, allocator);
+  }
+
+  /** New rows, each a copy of the one that `origins` names. `more` gives their columns from `firstMore` on. */
+  repeated(origins: Int32Array, firstMore: number, more: Load): Rows {
+    const ours = through(origins);
+    // When each row stands once and in its place, its columns serve as they are.
+    const isSame = isCounting(origins, this.length);
+    const load: Load = (position, picks, allocator) =>
+      position < firstMore
+        ? this.picked(position, isSame ? picks : ours(picks), allocator)
+        : more(position - firstMore, picks, allocator);
+    return new Rows(origins.length, load, this.chunk);
+  }
+
+  /** The selected rows of some columns, in memory that later chunks will not overwrite. */
+  take(positions: readonly number[]): Batch {
+    const columns = positions.map((position) => {
+      const vector = this.picked(position, this.selection, allocate);
+      const dictionary = vector.dictionary && sendable(vector.dictionary);
+      return { ...(this.selection ? vector : lasting(vector)), dictionary };
+    });
+    return { rows: this.count, columns };
+  }
+
+  /** The same, but good only while this chunk is being worked on. */
+  borrow(positions: readonly number[]): Batch {
+    return { rows: this.count, columns: positions.map((position) => this.picked(position, this.selection, scratch)) };
+  }
+
+  private picked(position: number, picks: Int32Array | null, allocator: Allocator): Vector {
+    const vector = this.columns[position];
+    return vector ? pickedFrom(vector, picks, allocator) : this.load(position, picks, allocator);
+  }
+}
+
+function isCounting(numbers: Int32Array, length: number): boolean {
+  if (numbers.length !== length) return false;
+  for (let index = 0; index < length; index++) if (numbers[index] !== index) return false;
+  return true;
+}

@@ -1,0 +1,80 @@
+/**
+ * The strategy for a plan that has at most one row: constants, or a row that is sought by a unique key. Such a plan is
+ * evaluated as it stands, since rewriting it and compiling its loops would take many times as long.
+ */
+import type { Value } from "../columns/types/types";
+import { valueAt } from "../columns/vector/vector";
+import { evaluate, type RowValues } from "../functions/expression/evaluate";
+import { conjunctsOf, type Expression } from "../functions/expression/expression";
+import type { Plan, PlanOf } from "../plan/logical";
+import { KeySearch } from "../storage/index/key-search";
+import type { ColumnDefinition } from "../storage/table/schema";
+import { valueInRow } from "../storage/table/single-row";
+import type { Execution } from "./context";
+
+/** Null is no row, and undefined a plan that this strategy does not suit. */
+type Found = RowValues | null | undefined;
+
+function positionOf({ columns }: Plan, id: number): number {
+  return columns.findIndex((column) => column.id === id);
+}
+
+function valueRequired(scan: PlanOf<"scan">, conditions: readonly Expression[], column: ColumnDefinition): Value {
+  for (const condition of conditions) {
+    if (condition.kind !== "compare" || condition.operator !== "=") continue;
+    const [left, right] = condition.operands;
+    if (left.kind !== "column" || right.kind !== "constant") continue;
+    if (scan.columns[positionOf(scan, left.id)].definition === column) return right.value;
+  }
+  return null;
+}
+
+function rowByKey(execution: Execution, scan: PlanOf<"scan">, condition: Expression): Found {
+  const { table } = scan;
+  if (!table.journal.isNewest) return undefined;
+  const conditions = conjunctsOf(condition);
+  for (const search of KeySearch.allOf(table.schema)) {
+    const key = search.columns.map((column) => valueRequired(scan, conditions, column));
+    if (key.includes(null)) continue;
+    const cacheLevel = execution.cachePolicy(table.schema.name);
+    const place = search.find(table, key, cacheLevel);
+    if (place === undefined) return null;
+    return (id) => valueInRow(table, place, scan.columns[positionOf(scan, id)].definition, cacheLevel === 0);
+  }
+  return undefined;
+}
+
+function rowOf(execution: Execution, plan: Plan): Found {
+  const [input] = plan.inputs;
+  switch (plan.kind) {
+    case "values":
+      return plan.batch.rows === 1 ? (id) => valueAt(plan.batch.columns[positionOf(plan, id)], 0) : undefined;
+    case "filter": {
+      const row = input.kind === "scan" ? rowByKey(execution, input, plan.condition) : rowOf(execution, input);
+      return row && (evaluate(plan.condition, row) ? row : null);
+    }
+    case "project": {
+      const row = rowOf(execution, input);
+      // As in a pruned plan, a column is computed only if it is used, and then once.
+      const known: Value[] = [];
+      return (
+        row &&
+        ((id) => {
+          const position = positionOf(plan, id);
+          if (known[position] === undefined) known[position] = evaluate(plan.columns[position].expression, row);
+          return known[position];
+        })
+      );
+    }
+    case "limit":
+      return plan.offset === 0 && plan.count > 0 ? rowOf(execution, input) : undefined;
+    default:
+      return undefined;
+  }
+}
+
+/** Undefined if the plan may have more rows. */
+export function atMostOneRow(execution: Execution, plan: Plan): Value[][] | undefined {
+  const row = rowOf(execution, plan);
+  return row === undefined ? undefined : row ? [plan.columns.map(({ id }) => row(id))] : [];
+}

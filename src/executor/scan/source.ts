@@ -1,0 +1,254 @@
+/** Where a pipeline's rows come from: a table's parts, or the result of an earlier pipeline. */
+
+import type { Type } from "../../columns/types/types";
+import { BATCH_ROWS } from "../../columns/vector/arrays";
+import { type Bounds, NO_ROWS, uniteBounds } from "../../columns/vector/bounds";
+import { type Dictionary, entryCount } from "../../columns/vector/dictionary";
+import {
+  distinctDictionaries,
+  type MergedDictionaries,
+  mergeDictionaries,
+  mergeMerged,
+} from "../../columns/vector/recode";
+import { VECTOR_BYTES, type Vector } from "../../columns/vector/vector";
+import { type Held, isSpilled } from "../../storage/io/spill";
+import type { LazyVector } from "../../storage/segment/lazy-vector";
+import { MemorySegment, type Segment, type SegmentColumn, SpilledSegment } from "../../storage/segment/segment";
+import { lowerBound } from "../../storage/table/patch";
+import { type ColumnDefinition, PLACE, plainColumn, ROW_ID } from "../../storage/table/schema";
+import { columnOfPart, type Part } from "../../storage/table/table";
+import { CHUNK_FIELDS, type Recoding, recode, type Work, type WorkColumn, type WorkPart } from "../pipeline/task";
+
+interface Chunk {
+  readonly part: number;
+  readonly index: number;
+  readonly start: number;
+  readonly end: number;
+  /** How many of its rows may be wanted. */
+  readonly rows: number;
+  /** Its place in the order of the rows, once the chunks have been put in another. */
+  readonly number?: number;
+}
+
+export interface ReadingOptions {
+  /** For some segments, the only positions that can matter, ascending. An index has found them. */
+  readonly candidates?: ReadonlyMap<Segment, Int32Array>;
+  /** What is decoded must not stay in the cache. */
+  readonly isUncached?: boolean;
+  /** The most that the dictionaries of one column may take to be merged. */
+  readonly dictionaryBytes?: number;
+}
+
+/** Past this, one dictionary for a whole column takes too long to make, and too much memory. */
+const MAX_SHARED_ENTRIES = 4_000_000;
+
+/** The last merge that started with each dictionary. It lasts as long as that dictionary stays cached. */
+const merges = new WeakMap<Dictionary, { key: string; merged: MergedDictionaries }>();
+
+function mergeRemembering(dictionaries: Dictionary[]): MergedDictionaries {
+  if (dictionaries.length < 2) return mergeDictionaries(dictionaries);
+  const key = dictionaries.map(({ id }) => id).join();
+  let last = merges.get(dictionaries[0]);
+  if (last?.key !== key) {
+    last = { key, merged: mergeDictionaries(dictionaries) };
+    merges.set(dictionaries[0], last);
+  }
+  return last.merged;
+}
+
+export class Source {
+  private chunks: Chunk[] = [];
+  private readonly firstPlaces: number[] = [];
+  private readonly rowBytes: number[] = [];
+  private readonly passing = new Map<SegmentColumn, LazyVector | undefined>();
+  private isSplit = false;
+  private readonly shared = new Map<number, MergedDictionaries | null>();
+
+  constructor(
+    private readonly parts: readonly Part[],
+    readonly columns: readonly ColumnDefinition[],
+    private readonly options: ReadingOptions = {},
+  ) {
+    let place = 0;
+    for (const [part, { segment }] of parts.entries()) {
+      this.firstPlaces.push(place);
+      place += segment.rows;
+      const only = options.candidates?.get(segment);
+      for (let start = 0, index = 0; start < segment.rows; start += segment.chunkRows, index++) {
+        const end = Math.min(segment.rows, start + segment.chunkRows);
+        const rows = only ? lowerBound(only, end) - lowerBound(only, start) : end - start;
+        if (rows > 0) this.chunks.push({ part, index, start, end, rows });
+      }
+    }
+  }
+
+  static ofBatches(types: readonly Type[], batches: readonly Held[]): Source {
+    const columns = types.map((type, index) => plainColumn(index + 1, "", type));
+    const ids = columns.map(({ id }) => id);
+    return new Source(
+      batches.map((batch) => ({
+        segment: isSpilled(batch) ? new SpilledSegment(batch) : new MemorySegment(ids, batch),
+        firstRowId: null,
+        patches: [],
+      })),
+      columns,
+    );
+  }
+
+  get chunkCount(): number {
+    return this.chunks.length;
+  }
+
+  /** Counts deleted rows too, but not skipped chunks. */
+  get rows(): number {
+    return this.chunks.reduce((sum, { rows }) => sum + rows, 0);
+  }
+
+  get sizeBytes(): number {
+    return this.chunks.reduce((sum, chunk) => sum + this.bytesOf(chunk), 0);
+  }
+
+  /** The end of the longest run of chunks from `first` within these sizes. It has at least one. */
+  spanFrom(first: number, rows: number, sizeBytes: number): number {
+    let [end, rowsLeft, bytesLeft] = [first, rows, sizeBytes];
+    for (; end < this.chunks.length; end++) {
+      rowsLeft -= this.chunks[end].rows;
+      bytesLeft -= this.bytesOf(this.chunks[end]);
+      if (end > first && (rowsLeft < 0 || bytesLeft < 0)) break;
+    }
+    return end;
+  }
+
+  /** Of text they say only whether it has NULLs, since generated code has no use for its least and greatest. */
+  bounds(position: number): Bounds {
+    const ownBounds = (column: SegmentColumn): Bounds =>
+      this.columns[position].type.kind === "text" && column.hasNulls
+        ? { ...NO_ROWS, hasNulls: column.hasNulls() }
+        : column.bounds();
+    const boundsOf = (part: number): Bounds[] => [
+      ownBounds(this.column(part, position)),
+      ...this.updates(part, position).map(({ bounds }) => bounds()),
+    ];
+    return this.partsLeft().flatMap(boundsOf).reduce(uniteBounds, NO_ROWS);
+  }
+
+  /** Drops the chunks for which `mayMatch`, given the bounds of each column in the chunk, says no. */
+  skipChunks(mayMatch: (boundsAt: (position: number) => Bounds) => boolean): void {
+    this.chunks = this.chunks.filter((chunk) => mayMatch((position) => this.boundsIn(chunk, position)));
+  }
+
+  chunkBounds(chunk: number, position: number): Bounds {
+    return this.boundsIn(this.chunks[chunk], position);
+  }
+
+  /** Keeps the chunks that `order` lists, in that order. They keep their numbers, which ordinals are made from. */
+  reorder(order: readonly number[]): void {
+    this.chunks = order.map((at) => ({ number: at, ...this.chunks[at] }));
+  }
+
+  /** Cuts the chunks down to `rows` rows each, for stages that make many rows of each one. */
+  splitChunks(rows: number): void {
+    this.isSplit ||= rows < BATCH_ROWS / 4;
+    this.chunks = this.chunks.flatMap((chunk) =>
+      Array.from({ length: Math.ceil((chunk.end - chunk.start) / rows) }, (_, piece) => {
+        const start = chunk.start + piece * rows;
+        const end = Math.min(chunk.end, start + rows);
+        return { ...chunk, start, end, rows: Math.min(chunk.rows, end - start) };
+      }),
+    );
+  }
+
+  /** The dictionary that every chunk of a text column will use, if `shareDictionary` has found one. */
+  sharedDictionary(position: number): Dictionary | null {
+    return this.shared.get(position)?.dictionary ?? null;
+  }
+
+  /** Puts all of a text column under one sorted dictionary, if its parts have them and that is cheap enough. */
+  shareDictionary(position: number): void {
+    if (this.shared.has(position)) return;
+    const sizeBytes = this.partsLeft().reduce((sum, part) => sum + this.column(part, position).dictionaryBytes, 0);
+    if (sizeBytes > (this.options.dictionaryBytes ?? Infinity)) return void this.shared.set(position, null);
+    const stored: (Dictionary | null)[] = [];
+    const recent: (Dictionary | null)[] = [];
+    for (const part of this.partsLeft()) {
+      (this.parts[part].segment.file ? stored : recent).push(
+        this.column(part, position).sortedDictionary(this.options.isUncached),
+      );
+      for (const { vector } of this.updates(part, position))
+        recent.push(vector.dictionary?.sorted ? vector.dictionary : null);
+    }
+    const groups = [stored, recent].map((group) => distinctDictionaries(group.filter((each) => each !== null)));
+    const entries = groups.flat().reduce((sum, dictionary) => sum + entryCount(dictionary), 0);
+    const isCheap = groups.flat().length <= 1 || entries <= Math.min(MAX_SHARED_ENTRIES, this.rows * 2);
+    const isPossible = !stored.includes(null) && !recent.includes(null);
+    // The stored parts are merged apart, so that a small change does not undo that work.
+    this.shared.set(position, isCheap && isPossible ? mergeMerged(groups.map(mergeRemembering)) : null);
+  }
+
+  /** What a thread needs to read some of the chunks. */
+  describe(from = 0, to = this.chunks.length): Pick<Work, "parts" | "chunks"> {
+    const some = this.chunks.slice(from, to);
+    const places = new Map([...new Set(some.map(({ part }) => part))].map((part, place) => [part, place]));
+    const chunks = new Int32Array(some.length * CHUNK_FIELDS);
+    for (const [at, { part, start, end, number = from + at }] of some.entries())
+      chunks.set([places.get(part) ?? 0, start, end, number], at * CHUNK_FIELDS);
+    return { parts: [...places.keys()].map((part) => this.workPart(part)), chunks };
+  }
+
+  private boundsIn({ part, index, start, end }: Chunk, position: number): Bounds {
+    return this.updates(part, position)
+      .filter(({ positions }) => lowerBound(positions, start) < lowerBound(positions, end))
+      .reduce((all, { bounds }) => uniteBounds(all, bounds()), this.column(part, position).chunkBounds(index));
+  }
+
+  private bytesOf({ part, start, end }: Chunk): number {
+    this.rowBytes[part] ??=
+      this.columns.reduce((sum, _, position) => sum + VECTOR_BYTES + this.column(part, position).sizeBytes(), 0) /
+      this.parts[part].segment.rows;
+    return this.rowBytes[part] * (end - start);
+  }
+
+  private partsLeft(): number[] {
+    return [...new Set(this.chunks.map(({ part }) => part))];
+  }
+
+  private column(part: number, position: number): SegmentColumn {
+    return columnOfPart(this.parts[part], this.columns[position], this.firstPlaces[part]);
+  }
+
+  private updates(part: number, position: number): { positions: Int32Array; vector: Vector; bounds: () => Bounds }[] {
+    const column = this.columns[position];
+    if (column === PLACE || column === ROW_ID) return [];
+    const patches = this.parts[part].patches.filter((patch) => patch.updatedRows > 0);
+    return patches.map((patch) => ({
+      positions: patch.updated(),
+      vector: patch.values(column),
+      bounds: () => patch.bounds(column),
+    }));
+  }
+
+  private workPart(part: number): WorkPart {
+    const columnAt = (position: number): WorkColumn => {
+      const merged = this.shared.get(position);
+      const recodingOf = (own: Dictionary | null): Recoding | null =>
+        merged && own ? { map: merged.maps.get(own.id) ?? null, dictionary: merged.dictionary } : null;
+      const column = this.column(part, position);
+      if (!this.passing.has(column))
+        this.passing.set(column, this.isSplit ? undefined : column.passingValues?.(this.options.isUncached));
+      const values = this.passing.get(column) ?? column.values(this.options.isUncached);
+      return {
+        values,
+        recoding: recodingOf("vector" in values ? values.vector.dictionary : null),
+        updates: this.updates(part, position).map(({ positions, vector }) => ({
+          positions,
+          vector: recode(vector, recodingOf(vector.dictionary)),
+        })),
+      };
+    };
+    return {
+      columns: this.columns.map((_, position) => columnAt(position)),
+      candidates: this.options.candidates?.get(this.parts[part].segment) ?? null,
+      deletions: this.parts[part].patches.filter((patch) => patch.deletedRows > 0).map((patch) => patch.deleted()),
+    };
+  }
+}

@@ -1,0 +1,74 @@
+/** A user's file or standard input, read once from start to end. */
+import fs from "node:fs";
+import { quote, systemCode, systemError } from "../../errors";
+
+export interface ByteSource {
+  /** For messages. */
+  readonly name: string;
+  /** Known for a plain file, which can also be read again. */
+  readonly sizeBytes: number | null;
+  /** Tells a plain file from another that has since taken its name. */
+  readonly inode?: number;
+  /** Reads some bytes into `target`, and returns how many: 0 at the end. Only a plain file takes a `position`. */
+  read(target: Uint8Array, position: number | null): Promise<number>;
+  close(): void;
+}
+
+export const STANDARD_INPUT = "-";
+const RETRY_MS = 2;
+
+function readSome(handle: number, target: Uint8Array, position: number | null): Promise<number> {
+  return new Promise((resolve, reject) => {
+    fs.read(handle, target, 0, target.length, position, (error, count) => (error ? reject(error) : resolve(count)));
+  });
+}
+
+export function openByteSource(path: string): ByteSource {
+  const isInput = path === STANDARD_INPUT;
+  const name = isInput ? "standard input" : path;
+  const failure = (error: unknown): unknown => systemError("file", `read ${isInput ? name : quote(path)}`, error);
+  try {
+    const handle = isInput ? 0 : fs.openSync(path, "r");
+    const stats = fs.fstatSync(handle);
+    // A decoder reads ahead, and must not go on with a handle whose number another file has taken.
+    let [users, isClosed] = [1, false];
+    const release = (): void => (--users > 0 || isInput ? undefined : fs.closeSync(handle));
+    return {
+      name,
+      sizeBytes: !isInput && stats.isFile() && stats.size > 0 ? stats.size : null,
+      inode: stats.ino,
+      async read(target, position) {
+        while (!isClosed) {
+          users++;
+          try {
+            return await readSome(handle, target, position);
+          } catch (error) {
+            // Whoever made the pipe may have set it not to block.
+            if (systemCode(error) !== "EAGAIN") throw failure(error);
+            await Bun.sleep(RETRY_MS);
+          } finally {
+            release();
+          }
+        }
+        return 0;
+      },
+      close() {
+        if (!isClosed) release();
+        isClosed = true;
+      },
+    };
+  } catch (error) {
+    throw failure(error);
+  }
+}
+
+/** Reads until `target` is full or the source ends, and returns how many bytes that was. */
+export async function fill(source: ByteSource, target: Uint8Array, position: number | null = null): Promise<number> {
+  let filled = 0;
+  while (filled < target.length) {
+    const count = await source.read(target.subarray(filled), position === null ? null : position + filled);
+    if (count === 0) break;
+    filled += count;
+  }
+  return filled;
+}

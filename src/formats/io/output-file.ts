@@ -1,0 +1,92 @@
+/** Writes a user's file so that it is replaced only once the new one is complete. */
+
+import * as fs from "node:fs";
+import { dirname, join } from "node:path";
+import { OutputClosed, quote, SctError, systemCode, systemError } from "../../errors";
+
+export type Emit = (bytes: Uint8Array) => void;
+
+const STANDARD_OUTPUT = 1;
+const STANDARD_ERROR = 2;
+
+/** Writes every byte. `awaitRoom` waits for a slow reader. */
+export function writeAll(handle: number, bytes: Uint8Array, awaitRoom?: (handle: number) => void): void {
+  for (let written = 0; written < bytes.length; ) {
+    awaitRoom?.(handle);
+    try {
+      written += fs.writeSync(handle, bytes, written);
+    } catch (error) {
+      // Whoever made the pipe may have set it not to block.
+      if (systemCode(error) === "EAGAIN") Bun.sleepSync(1);
+      else throw systemCode(error) === "EPIPE" ? new OutputClosed() : systemError("file", "write the output", error);
+    }
+  }
+}
+
+/**
+ * The descriptor by which this process already writes to a file. Replacing that file would lose what `>>` was to
+ * keep, and all that is written later.
+ */
+function descriptorOf(path: string, file: fs.Stats): number | undefined {
+  const named = file.isFile() ? /^\/(?:dev|proc\/self)\/fd\/(\d+)$/.exec(path)?.[1] : undefined;
+  if (named) return Number(named);
+  return [STANDARD_OUTPUT, STANDARD_ERROR].find((handle) => {
+    const { dev, ino } = fs.fstatSync(handle);
+    return dev === file.dev && ino === file.ino;
+  });
+}
+
+function syncFolder(path: string): void {
+  let handle: number | undefined;
+  try {
+    handle = fs.openSync(path, "r");
+    fs.fsyncSync(handle);
+  } catch (error) {
+    // A folder may take files and yet not be readable, and some file systems cannot sync one.
+    if (!["EACCES", "EINVAL", "ENOTSUP"].includes(systemCode(error) ?? "")) throw error;
+  } finally {
+    if (handle !== undefined) fs.closeSync(handle);
+  }
+}
+
+/** `standardOutput` is given by a program that buffers its own, so that the file's bytes keep their place in it. */
+export async function writeOutputFile<Result>(
+  path: string,
+  produce: (emit: Emit) => Promise<Result>,
+  standardOutput?: Emit,
+): Promise<Result> {
+  let [handle, partial]: [number | undefined, string | undefined] = [undefined, undefined];
+  const discard = (): void => {
+    if (partial && handle !== undefined) fs.rmSync(partial, { force: true });
+  };
+  // A signal ends the program without waiting for a statement that is slow to stop.
+  process.on("exit", discard);
+  try {
+    const old = fs.statSync(path, { throwIfNoEntry: false });
+    const descriptor = old && descriptorOf(path, old);
+    if (descriptor === STANDARD_OUTPUT && standardOutput) return await produce(standardOutput);
+    if (descriptor !== undefined) return await produce((bytes) => writeAll(descriptor, bytes));
+    const target = old?.isFile() ? fs.realpathSync(path) : path;
+    if (old?.isFile()) fs.accessSync(target, fs.constants.W_OK);
+    // A pipe or a device cannot be replaced, so it is written to as it is.
+    if (!old || old.isFile()) partial = join(dirname(target), `.sct-${crypto.randomUUID()}.partial`);
+    const opened = partial ? fs.openSync(partial, "wx", old?.mode) : fs.openSync(path, "w");
+    handle = opened;
+    const result = await produce((bytes) => fs.writeFileSync(opened, bytes));
+    if (partial) {
+      fs.fdatasyncSync(opened);
+      fs.renameSync(partial, target);
+      syncFolder(dirname(target));
+    }
+    return result;
+  } catch (error) {
+    discard();
+    // Only for the program's own output does a reader that has gone mean that all is done.
+    if (error instanceof OutputClosed && !standardOutput)
+      throw new SctError("file", `cannot write ${quote(path)}: its reader has gone`);
+    throw systemError("file", `write ${quote(path)}`, error);
+  } finally {
+    process.off("exit", discard);
+    if (handle !== undefined) fs.closeSync(handle);
+  }
+}

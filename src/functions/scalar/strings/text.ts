@@ -1,0 +1,204 @@
+/** Functions on text. Positions and lengths are in characters, counted from 1. */
+
+import type { Exact } from "../../../columns/types/exact";
+import { countCharacters } from "../../../columns/types/text";
+import { BIGINT, TEXT } from "../../../columns/types/types";
+import { SctError } from "../../../errors";
+import { type Documentation, type FunctionDefinition, type ScalarFunction, scalar } from "../../definition";
+import { call, caseOf, isNull, sharing } from "../../expression/builders";
+import { constant } from "../../expression/expression";
+import { about, internal, macro, taking } from "../../shorthand";
+import { coalesce } from "../conditionals";
+
+const SURROGATE = /[\ud800-\udfff]/;
+const MAX_MADE_CHARACTERS = 50_000_000;
+
+/** Refuses a result before it is made, if it would be huge and longer than the text that it comes from. */
+export function checkLength(functionName: string, length: number, source = ""): void {
+  if (length <= MAX_MADE_CHARACTERS || length <= source.length) return;
+  throw new SctError("limit", `the result of ${functionName} would pass the limit of 50,000,000 characters`);
+}
+
+/** The text itself if it can be indexed by character, and otherwise its characters. */
+export function characters(text: string): string | string[] {
+  return SURROGATE.test(text) ? [...text] : text;
+}
+
+/** Characters `from` up to `to`, counted from 0; places outside the text hold nothing. */
+export function cut(text: string, from: number, to: number): string {
+  const piece = characters(text).slice(Math.max(0, from), Math.max(0, to));
+  return typeof piece === "string" ? piece : piece.join("");
+}
+
+/** A negative position counts from the end. */
+function indexAt(text: string, position: Exact): number {
+  return position < 0 ? characters(text).length + Number(position) : Number(position) - 1;
+}
+
+function substring(text: string, position: Exact, length: Exact = Infinity): string {
+  const from = indexAt(text, position);
+  return cut(text, from, from + Number(length));
+}
+
+/** Both ends are included, and a negative one counts from the end. */
+function sliceOf(text: string, first: Exact, last: Exact): string {
+  return cut(text, indexAt(text, first), indexAt(text, last) + 1);
+}
+
+function splice(text: string, position: Exact, length: Exact, insert: string): string {
+  const from = indexAt(text, position);
+  return cut(text, 0, from) + insert + cut(text, from + Math.max(0, Number(length)), Infinity);
+}
+
+function trimming(documentation: Documentation, left: boolean, right: boolean): ScalarFunction {
+  const trim = (text: string, unwanted = " "): string => {
+    const all = characters(text);
+    let [start, end] = [0, all.length];
+    while (left && start < end && unwanted.includes(all[start])) start++;
+    while (right && end > start && unwanted.includes(all[end - 1])) end--;
+    return cut(text, start, end);
+  };
+  return scalar(documentation, taking([TEXT], TEXT, trim), taking([TEXT, TEXT], TEXT, trim));
+}
+
+function replaceAll(text: string, old: string, insert: string): string {
+  if (old === "") return text;
+  const pieces = text.split(old);
+  checkLength("replace", text.length + (pieces.length - 1) * (insert.length - old.length), text);
+  return pieces.join(insert);
+}
+
+function onText(documentation: Omit<Documentation, "signature">, evaluate: (text: string) => string): ScalarFunction {
+  return scalar(
+    { ...documentation, signature: `${documentation.name}(s)` },
+    { parameters: [TEXT], returns: TEXT, evaluate },
+  );
+}
+
+export function textFunctions(): FunctionDefinition[] {
+  return [
+    onText({ name: "lower", aliases: ["lcase"], help: "In lower case.", example: ["lower('Éa')", "éa"] }, (text) =>
+      text.toLowerCase(),
+    ),
+    onText({ name: "upper", aliases: ["ucase"], help: "In upper case.", example: ["upper('éa')", "ÉA"] }, (text) =>
+      text.toUpperCase(),
+    ),
+    onText(
+      {
+        name: "initcap",
+        help: "Each word with a capital, and the rest in lower case.",
+        example: ["initcap('éMILE zola')", "Émile Zola"],
+      },
+      (text) => text.toLowerCase().replace(/(?<![\p{L}\p{M}\p{N}])\p{L}/gu, (letter) => letter.toUpperCase()),
+    ),
+    onText({ name: "strip_accents", help: "Without accents.", example: ["strip_accents('Crème')", "Creme"] }, (text) =>
+      text
+        .normalize("NFD")
+        .replace(/[\u0300-\u036f]/g, "")
+        .normalize("NFC"),
+    ),
+    trimming(
+      about(
+        "trim(s[, characters])",
+        "Without spaces, or any of the characters, at either end.",
+        ["trim(' a b ')", "a b"],
+        "btrim",
+      ),
+      true,
+      true,
+    ),
+    trimming(
+      about(
+        "trim_l(s[, characters])",
+        "Without spaces, or any of the characters, at the start.",
+        ["trim_l('0070', '0')", "70"],
+        "ltrim",
+      ),
+      true,
+      false,
+    ),
+    trimming(
+      about(
+        "trim_r(s[, characters])",
+        "Without spaces, or any of the characters, at the end.",
+        ["trim_r('0070', '0')", "007"],
+        "rtrim",
+      ),
+      false,
+      true,
+    ),
+    scalar(
+      {
+        name: "length",
+        aliases: ["len", "char_length", "character_length"],
+        signature: "length(s)",
+        help: "The number of characters.",
+        example: ["length('中文')", "2"],
+      },
+      {
+        parameters: [TEXT],
+        returns: BIGINT,
+        evaluate: (text: string) => characters(text).length,
+        range: () => ({ min: 0, max: 2 ** 31 - 1 }),
+        onBytes: () => countCharacters,
+      },
+    ),
+    scalar(
+      {
+        name: "substr",
+        aliases: ["substring"],
+        signature: "substr(s, at[, n])",
+        help: "n characters from a position, or all the rest. A negative position counts from the end.",
+        example: ["substr('abcdef', 2, 3)", "bcd"],
+      },
+      { parameters: [TEXT, BIGINT], returns: TEXT, evaluate: substring },
+      { parameters: [TEXT, BIGINT, BIGINT], returns: TEXT, evaluate: substring },
+    ),
+    scalar(
+      internal("element of text"),
+      taking([TEXT, BIGINT], TEXT, (text: string, at: Exact) => sliceOf(text, at, at)),
+    ),
+    scalar(internal("slice of text"), taking([TEXT, BIGINT, BIGINT], TEXT, sliceOf)),
+    scalar(
+      {
+        name: "replace",
+        signature: "replace(s, old, new), or replace(s, at, n, new)",
+        help: "Replaces every occurrence of some text, or n characters from a position.",
+        example: ["replace('abcdef', 2, 3, 'X')", "aXef"],
+      },
+      {
+        parameters: [TEXT, TEXT, TEXT],
+        returns: TEXT,
+        evaluate: replaceAll,
+      },
+      { parameters: [TEXT, BIGINT, BIGINT, TEXT], returns: TEXT, evaluate: splice },
+    ),
+    {
+      kind: "macro",
+      name: "concat",
+      signature: "concat(a, b, ...)",
+      help: "Joins values as text, leaving out NULLs.",
+      example: ["concat('a', null, 1)", "a1"],
+      expand(operands) {
+        const empty = constant(TEXT, "");
+        const texts = operands.map((operand) => coalesce([call("||", operand, empty), empty]));
+        return texts.length > 0 ? texts.reduce((left, right) => call("||", left, right)) : undefined;
+      },
+    },
+    macro(
+      about("concat_ws(separator, a, b, ...)", "Joins values as text with a separator, leaving out NULLs.", [
+        "concat_ws('-', 'a', null, 1)",
+        "a-1",
+      ]),
+      [2, Infinity],
+      ([separator, ...values]) =>
+        sharing([separator, ...values], (between, ...shared) => {
+          // Each value brings a separator, and the first of those is then cut off.
+          const empty = constant(TEXT, "");
+          const pieces = shared.map((value) => caseOf([[isNull(value), empty]], call("||", between, value)));
+          const joined = pieces.reduce((left, right) => call("||", left, right));
+          return call("substr", joined, call("+", call("length", between), constant(BIGINT, 1)));
+        }),
+    ),
+  ];
+}

@@ -1,0 +1,206 @@
+/** Guesses how many rows a plan gives, from the sizes and bounds of its tables. Little is read but their directories. */
+import { type Bounds, NO_ROWS, uniteBounds } from "../columns/vector/bounds";
+import { entryCount } from "../columns/vector/dictionary";
+import { type Vector, valueAt } from "../columns/vector/vector";
+import { SctError } from "../errors";
+import { evaluate, isVolatile } from "../functions/expression/evaluate";
+import { columnIdsOf, conjunctsOf, type Expression, idsOf } from "../functions/expression/expression";
+import { asKey } from "../plan/join-condition";
+import type { Plan } from "../plan/logical";
+import type { ColumnDefinition } from "../storage/table/schema";
+import { columnOfPart, type Table } from "../storage/table/table";
+
+export interface Origin {
+  readonly table: Table;
+  readonly definition: ColumnDefinition;
+  /** The rows come straight from the table's chunks, though perhaps not all of them. */
+  readonly isScanned: boolean;
+}
+
+/** Of a table's column, before any filter. */
+interface Statistics {
+  readonly distinct: number;
+  readonly tableRows: number;
+  readonly bounds: Bounds;
+}
+
+/** The shares of rows that pass conditions of which nothing better is known. */
+const GUESSES = { equality: 0.05, range: 0.33, other: 0.15 };
+const UNKNOWN_ROWS = 1000;
+
+function statisticsOfColumn({ table, definition }: Origin): Statistics {
+  const tableRows = Math.max(1, table.nextPlace);
+  const columns = table.parts.map((part) => columnOfPart(part, definition, 0));
+  const bounds = columns.map((each) => each.bounds()).reduce(uniteBounds, NO_ROWS);
+  let distinct = tableRows;
+  if (bounds.min !== null && definition.type.kind === "text") {
+    const [dictionary, { rows }] = [columns[0].sortedDictionary(), table.parts[0].segment];
+    if (dictionary && entryCount(dictionary) < rows / 2) distinct = entryCount(dictionary);
+  } else if (bounds.min !== null && definition.type.kind !== "float")
+    distinct = Number(bounds.max) - Number(bounds.min) + 1;
+  return { distinct: Math.max(1, Math.min(tableRows, distinct)), tableRows, bounds };
+}
+
+/** Undefined unless an expression over a plan's columns is a table's column, passed along. */
+export function originOf(plan: Plan, expression: Expression): Origin | undefined {
+  if (expression.kind !== "column") return undefined;
+  const { id } = expression;
+  if (plan.kind === "scan") {
+    const found = plan.columns.find((each) => each.id === id);
+    return found && { table: plan.table, definition: found.definition, isScanned: true };
+  }
+  const computed = plan.kind === "project" ? plan.columns : plan.kind === "aggregate" ? plan.keys : undefined;
+  const source = computed ? computed.find((each) => each.id === id)?.expression : expression;
+  const input =
+    source?.kind === "column"
+      ? plan.inputs.find(({ columns }) => columns.some((each) => each.id === source.id))
+      : undefined;
+  const origin = input && source && originOf(input, source);
+  return origin && (plan.kind === "filter" || plan.kind === "project" ? origin : { ...origin, isScanned: false });
+}
+
+function statisticsOf(plan: Plan, expression: Expression): Statistics | undefined {
+  const origin = originOf(plan, expression);
+  return origin && statisticsOfColumn(origin);
+}
+
+/** The share of a column's range that passes a comparison with a constant. */
+function rangeShare(plan: Plan, condition: Expression): number | undefined {
+  if (condition.kind !== "compare" || condition.operator === "=" || condition.operator === "<>") return undefined;
+  const [left, right] = condition.operands;
+  const bounds = right.kind === "constant" && left.type.kind !== "text" ? statisticsOf(plan, left)?.bounds : undefined;
+  if (right.kind !== "constant" || !bounds || bounds.min === bounds.max) return undefined;
+  const below = (Number(right.value) - Number(bounds.min)) / (Number(bounds.max) - Number(bounds.min));
+  return Number.isFinite(below)
+    ? Math.max(0.001, Math.min(1, condition.operator[0] === "<" ? below : 1 - below))
+    : undefined;
+}
+
+const SAMPLE_ROWS = 200;
+/** A wrong guess about a table smaller than this costs less than a sample does. */
+const SAMPLED_FROM_ROWS = 100_000;
+
+/** Tries a condition, such as a `like`, on a few rows of a table's first chunk. */
+function sampledShare(plan: Plan, condition: Expression): number | undefined {
+  const part = plan.kind === "scan" && plan.table.nextPlace >= SAMPLED_FROM_ROWS ? plan.table.parts[0] : undefined;
+  if (!part || plan.kind !== "scan" || isVolatile(condition)) return undefined;
+  const ids = columnIdsOf([condition]);
+  const used = plan.columns.filter(({ id }) => ids.has(id));
+  const vectors = new Map(used.map(({ id, definition }) => [id, columnOfPart(part, definition, 0).chunk(0)]));
+  const rows = Math.min(part.segment.rows, part.segment.chunkRows);
+  let passed = 0;
+  try {
+    for (let turn = 0; turn < SAMPLE_ROWS; turn++)
+      if (evaluate(condition, (id) => valueAt(vectors.get(id) as Vector, Math.floor((turn * rows) / SAMPLE_ROWS))))
+        passed++;
+  } catch (error) {
+    // The row may be one that another condition would have kept from it.
+    if (error instanceof SctError) return undefined;
+    throw error;
+  }
+  return (passed + 1) / (SAMPLE_ROWS + 2);
+}
+
+/** The share of a plan's rows that pass a condition. */
+function shareOf(plan: Plan, condition: Expression): number {
+  const { operands } = condition;
+  const oneValue = (): number => 1 / (statisticsOf(plan, operands[0])?.distinct ?? 1 / GUESSES.equality);
+  switch (condition.kind) {
+    case "constant":
+      return Number(condition.value);
+    case "and": {
+      // Two ends of one range are far from independent: what each leaves out adds up.
+      const ranges = new Map<string, number>();
+      let share = 1;
+      for (const part of operands) {
+        const [passing, key] = [rangeShare(plan, part), [...columnIdsOf([part])].join()];
+        if (passing === undefined) share *= shareOf(plan, part);
+        else ranges.set(key, Math.max(0.001, (ranges.get(key) ?? 1) + passing - 1));
+      }
+      return [...ranges.values()].reduce((all, each) => all * each, share);
+    }
+    case "or":
+      return 1 - operands.reduce((failing, each) => failing * (1 - shareOf(plan, each)), 1);
+    case "in":
+      return Math.min(1, condition.values.length * oneValue());
+    case "compare":
+      if (condition.operator === "=") return oneValue();
+      return condition.operator === "<>" ? 1 - oneValue() / 2 : (rangeShare(plan, condition) ?? GUESSES.range);
+    default:
+      return condition.kind === "call" && condition.name === "not"
+        ? 1 - shareOf(plan, operands[0])
+        : (sampledShare(plan, condition) ?? GUESSES.other);
+  }
+}
+
+/** The share of all pairs of rows that meet some conditions. A key is taken to be one side's, and to cover the other's. */
+export function pairShare(left: Plan, right: Plan, conditions: readonly Expression[]): number {
+  const rightIds = idsOf(right.columns);
+  let [share, combinations, widest, mostRows] = [1, 1, 1, Infinity];
+  for (const condition of conditions) {
+    const key = asKey(condition, rightIds);
+    if (!key) {
+      share *= GUESSES.range;
+      continue;
+    }
+    const sides = [statisticsOf(left, key.left) ?? wholly(left), statisticsOf(right, key.right) ?? wholly(right)];
+    const keyRows = Math.min(...sides.map(({ tableRows }) => tableRows));
+    const distinct = Math.min(keyRows, Math.max(...sides.map((side) => side.distinct)));
+    [combinations, widest, mostRows] = [
+      combinations * distinct,
+      Math.max(widest, distinct),
+      Math.min(mostRows, keyRows),
+    ];
+  }
+  return share / Math.max(widest, Math.min(combinations, mostRows));
+}
+
+function wholly(plan: Plan): Omit<Statistics, "bounds"> {
+  return { distinct: estimatedRows(plan), tableRows: estimatedRows(plan) };
+}
+
+function guessRows(plan: Plan): number {
+  const [first, second] = plan.inputs.map(estimatedRows);
+  switch (plan.kind) {
+    case "scan":
+      return plan.table.nextPlace;
+    case "values":
+      return plan.batch.rows;
+    case "filter":
+      return first * shareOf(plan.inputs[0], plan.condition);
+    case "aggregate":
+      return Math.min(
+        first,
+        plan.keys.reduce(
+          (groups, key) => groups * (statisticsOf(plan.inputs[0], key.expression)?.distinct ?? first / 4),
+          1,
+        ),
+      );
+    case "limit":
+      return Math.min(first, plan.count);
+    case "expand":
+      return first * (plan.count.kind === "constant" ? Number(plan.count.value) : 4);
+    case "union":
+      return plan.inputs.reduce((rows, input) => rows + estimatedRows(input), 0);
+    case "with":
+      return second;
+    case "reference":
+    case "recursion":
+      return UNKNOWN_ROWS;
+    case "join": {
+      if (plan.type === "mark" || plan.type === "single" || plan.type === "anti") return first;
+      const pairs = first * second * pairShare(plan.inputs[0], plan.inputs[1], conjunctsOf(plan.condition));
+      return plan.type === "inner" ? pairs : plan.type === "semi" ? Math.min(first, pairs) : Math.max(first, pairs);
+    }
+    default:
+      return first;
+  }
+}
+
+const estimates = new WeakMap<Plan, number>();
+
+export function estimatedRows(plan: Plan): number {
+  const rows = estimates.get(plan) ?? Math.max(1, guessRows(plan));
+  estimates.set(plan, rows);
+  return rows;
+}

@@ -1,0 +1,231 @@
+/** Makes each operator of a plan, with the columns that it has. */
+
+import type { Context } from "../binder/context";
+import { ASCENDING } from "../columns/kernels/sort";
+import { BIGINT } from "../columns/types/types";
+import type { Batch } from "../columns/vector/vector";
+import { asCompared, compare, isConstant, or } from "../functions/expression/builders";
+import { column, constant, type Expression, FALSE, TRUE } from "../functions/expression/expression";
+import type { ColumnDefinition } from "../storage/table/schema";
+import type { Table } from "../storage/table/table";
+import type { Accumulation, Column, Computed, JoinType, Operator, OrderKey, Plan, PlanOf, SortKey } from "./logical";
+
+export function scan(context: Context, table: Table, definitions: readonly ColumnDefinition[]): PlanOf<"scan"> {
+  const columns = definitions.map((definition) => ({ ...context.newColumn(definition.type), definition }));
+  return { kind: "scan", table, columns, inputs: [] };
+}
+
+/** A scan for a plan that no statement wrote. Its columns are numbered from `firstId`. */
+export function scanOf(table: Table, definitions: readonly ColumnDefinition[], firstId = 0): PlanOf<"scan"> {
+  return {
+    kind: "scan",
+    table,
+    columns: definitions.map((definition, index) => ({ id: firstId + index, type: definition.type, definition })),
+    inputs: [],
+  };
+}
+
+export function values(columns: readonly Column[], batch: Batch): Plan {
+  return { kind: "values", batch, columns, inputs: [] };
+}
+
+export const ONE_ROW = values([], { rows: 1, columns: [] });
+
+export function filter(input: Plan, condition: Expression): Plan {
+  return isConstant(condition) && condition.value === 1
+    ? input
+    : { kind: "filter", condition, columns: input.columns, inputs: [input] };
+}
+
+/** A column that passes through an operator unchanged. */
+export function kept({ id, type }: Column): Computed {
+  return { id, type, expression: column({ id, type }) };
+}
+
+/** A column for an expression: the same one, if the expression is just a column. */
+export function computed(context: Context, expression: Expression): Computed {
+  return expression.kind === "column" ? kept(expression) : fresh(context, expression);
+}
+
+export function narrowed(input: Plan, columns: readonly Column[]): Plan {
+  return project(input, columns.map(kept));
+}
+
+export function project(input: Plan, columns: readonly Computed[]): Plan {
+  return { kind: "project", columns, inputs: [input] };
+}
+
+export function uniqueColumns<Each extends Column>(columns: readonly Each[]): Each[] {
+  return [...new Map(columns.map((each) => [each.id, each])).values()];
+}
+
+/** A column of its own for an expression, even if that is just a column. */
+export function fresh(context: Context, expression: Expression): Computed {
+  return { ...context.newColumn(expression.type), expression };
+}
+
+/** The input's columns and some more. */
+export function extend(input: Plan, more: readonly Computed[]): Plan {
+  return project(input, uniqueColumns([...input.columns.map(kept), ...more]));
+}
+
+export function aggregate(input: Plan, keys: readonly Computed[], accumulations: readonly Accumulation[]): Plan {
+  return {
+    kind: "aggregate",
+    keys,
+    accumulations,
+    columns: [...keys, ...accumulations.flatMap(({ results }) => results)],
+    inputs: [input],
+  };
+}
+
+/** Groups values that are equal, even if they are not identical. A group shows the least of its own. */
+export function grouping(
+  context: Context,
+  input: Plan,
+  keys: readonly Computed[],
+  accumulations: readonly Accumulation[],
+): Plan {
+  const isLoose = ({ expression }: Computed): boolean => asCompared(expression) !== expression;
+  if (!keys.some(isLoose)) return aggregate(input, keys, accumulations);
+  const shown = keys
+    .filter(isLoose)
+    .map(
+      ({ id, type, expression }): Accumulation => ({ name: "min", operands: [expression], results: [{ id, type }] }),
+    );
+  const compared = keys.map((key) => (isLoose(key) ? fresh(context, asCompared(key.expression)) : key));
+  const groups = aggregate(input, compared, [...shown, ...accumulations]);
+  return narrowed(groups, [...keys, ...accumulations.flatMap(({ results }) => results)]);
+}
+
+export function distinct(context: Context, input: Plan, columns: readonly Column[]): Plan {
+  return grouping(context, input, uniqueColumns(columns).map(kept), []);
+}
+
+export function sort(input: Plan, keys: readonly SortKey[]): Plan {
+  return { kind: "sort", keys, keep: Infinity, columns: input.columns, inputs: [input] };
+}
+
+/** Sorts by expressions. */
+export function ordered(context: Context, input: Plan, keys: readonly OrderKey[]): Plan {
+  if (keys.length === 0) return input;
+  const columns = keys.map(({ expression }) => computed(context, expression));
+  return sort(
+    extend(input, columns),
+    keys.map(({ descending, nullsFirst }, index) => ({ descending, nullsFirst, column: columns[index] })),
+  );
+}
+
+export function limit(input: Plan, offset: number, count: number, fromEnd = false): Plan {
+  return { kind: "limit", offset, count, fromEnd, columns: input.columns, inputs: [input] };
+}
+
+/** Each input has exactly the union's columns, by position and type. */
+export function union(columns: readonly Column[], inputs: readonly Plan[]): Plan {
+  return { kind: "union", columns, inputs };
+}
+
+/** The rows of several plans one after another, each as some values. Those at one position have one type. */
+export function stacked(context: Context, parts: readonly (readonly [Plan, readonly Expression[]])[]): Plan {
+  const inputs = parts.map(([plan, row]) =>
+    project(
+      plan,
+      row.map((value) => fresh(context, value)),
+    ),
+  );
+  return union(
+    inputs[0].columns.map(({ type }) => context.newColumn(type)),
+    inputs,
+  );
+}
+
+/** The same operator over other inputs, with the columns that it then has. */
+export function withInputs(operator: Operator & { columns?: readonly Column[] }, inputs: readonly Plan[]): Plan {
+  const [first, second] = inputs;
+  const columnsOf = (): readonly Column[] => {
+    switch (operator.kind) {
+      case "filter":
+      case "sort":
+      case "limit":
+      case "sieve":
+        return first.columns;
+      case "join":
+        if (operator.mark) return [...first.columns, operator.mark];
+        return operator.type === "semi" || operator.type === "anti"
+          ? first.columns
+          : [...first.columns, ...second.columns];
+      case "window":
+        return [...first.columns, ...operator.calls.flatMap(({ results }) => results)];
+      case "ordinal":
+        return [...first.columns, operator.ordinal];
+      case "expand":
+        return [...first.columns, operator.index];
+      case "zip":
+        return inputs.flatMap(({ columns }) => columns);
+      case "with":
+        return second.columns;
+      default:
+        return operator.columns ?? [];
+    }
+  };
+  return { ...operator, inputs, columns: columnsOf() } as Plan;
+}
+
+export function join(
+  type: JoinType,
+  left: Plan,
+  right: Plan,
+  condition: Expression = TRUE,
+  mark?: Column,
+): PlanOf<"join"> {
+  return withInputs({ kind: "join", type, condition, mark }, [left, right]) as PlanOf<"join">;
+}
+
+export function expand(input: Plan, count: Expression, index: Column): Plan {
+  return withInputs({ kind: "expand", count, index }, [input]);
+}
+
+export function numbered(input: Plan, ordinal: Column): Plan {
+  return withInputs({ kind: "ordinal", ordinal }, [input]);
+}
+
+/** The distinct values of some keys, in order of first appearance. */
+export function distinctInOrder(context: Context, input: Plan, keys: readonly Computed[]): Plan {
+  const [ordinal, first] = [context.newColumn(BIGINT), context.newColumn(BIGINT)];
+  const groups = grouping(context, numbered(input, ordinal), keys, [
+    { name: "min", operands: [column(ordinal)], results: [first] },
+  ]);
+  return narrowed(sort(groups, [{ ...ASCENDING, column: first }]), keys);
+}
+
+/** Adds each row's position, from 1, among the rows with the same values of `partitionBy`. */
+export function positioned(
+  input: Plan,
+  position: Column,
+  partitionBy: readonly Expression[] = [],
+  orderBy: readonly OrderKey[] = [],
+): Plan {
+  const call = {
+    name: "count",
+    operands: [],
+    results: [position],
+    start: { unit: "partition" },
+    end: { unit: "rows", offset: 0 },
+    distinct: false,
+  } as const;
+  return withInputs({ kind: "window", partitionBy, orderBy, calls: [call] }, [input]);
+}
+
+/** The first row with each value of `partitionBy`. */
+export function firstOfEach(
+  context: Context,
+  input: Plan,
+  partitionBy: readonly Expression[],
+  exempt: Expression = FALSE,
+): Plan {
+  const position = context.newColumn(BIGINT);
+  return filter(
+    positioned(input, position, partitionBy),
+    or([compare("=", column(position), constant(BIGINT, 1)), exempt]),
+  );
+}

@@ -1,0 +1,129 @@
+/**
+ * What every file has in common.
+ *
+ *   header   4 bytes of magic, u32 format version, u32 CRC-32 of those eight
+ *   block    u8 compression (0 none, 1 LZ4), the payload, u32 CRC-32 of both
+ */
+
+import { encodeText } from "../../columns/types/text";
+import { viewOf } from "../../columns/vector/arrays";
+import { SctError, systemError } from "../../errors";
+import { ByteReader, ByteWriter } from "./bytes";
+import type { FileSystem } from "./file-system";
+
+export const FORMAT_VERSION = 2;
+export const HEADER_BYTES = 12;
+export const CHECKSUM_BYTES = 4;
+
+export type Magic = "SCTM" | "SCTL" | "SCTS";
+
+/** A file that is open, on any thread. */
+export interface OpenFile {
+  readonly handle: number;
+  readonly path: string;
+}
+
+/** Where a block is in its file. */
+export interface Extent {
+  readonly offset: number;
+  readonly size: number;
+}
+
+export function damaged(path: string, what: string): SctError {
+  return new SctError("storage", `the database file ${path} is damaged: ${what}`, {
+    hint: "`sct check` lists all the damage; restore the database from a backup",
+  });
+}
+
+export function checksum(bytes: Uint8Array): number {
+  return Bun.hash.crc32(bytes);
+}
+
+function checksumHolds(bytes: Uint8Array): boolean {
+  const end = bytes.length - CHECKSUM_BYTES;
+  return end > 0 && checksum(bytes.subarray(0, end)) === viewOf(bytes).getUint32(end, true);
+}
+
+export function fileHeader(magic: Magic): Uint8Array {
+  const writer = new ByteWriter();
+  writer.raw(encodeText(magic));
+  writer.uint32(FORMAT_VERSION);
+  writer.uint32(checksum(writer.written()));
+  return writer.written();
+}
+
+/** Gives the format version. */
+export function checkHeader(bytes: Uint8Array, magic: Magic, path: string): number {
+  const header = bytes.subarray(0, HEADER_BYTES);
+  if (header.length < HEADER_BYTES || String.fromCharCode(...header.subarray(0, 4)) !== magic) {
+    throw damaged(path, "it does not start as a file of this kind does");
+  }
+  const version = viewOf(header).getUint32(4, true);
+  if (version > FORMAT_VERSION) {
+    const doubt = checksumHolds(header) ? "" : ", or is damaged";
+    throw new SctError("storage", `${path} has the newer format version ${version}${doubt}`, {
+      hint: `this sct reads versions up to ${FORMAT_VERSION}; upgrade it to open the database`,
+    });
+  }
+  if (!checksumHolds(header)) throw damaged(path, "its header fails its checksum");
+  return version;
+}
+
+const [STORED, LZ4] = [0, 1];
+/** Smaller payloads gain too little to be worth loading the compressor. */
+const COMPRESS_FROM_BYTES = 512;
+/**
+ * Compression is kept when it shrinks a payload below this share, which pays for undoing it on every read. A small gain
+ * on packed numbers comes of many short matches, and those take ten times as long to undo as the packing does.
+ */
+export const WORTHWHILE = { usually: 0.92, forNumbers: 0.5, never: 0 };
+
+function lz4(): typeof import("lz4-napi") {
+  return require("lz4-napi") as typeof import("lz4-napi");
+}
+
+export function writeBlock(writer: ByteWriter, payload: Uint8Array, worthwhile = WORTHWHILE.usually): void {
+  const start = writer.length;
+  const packed =
+    worthwhile > 0 && payload.length >= COMPRESS_FROM_BYTES
+      ? lz4().compressSync(Buffer.from(payload.buffer, payload.byteOffset, payload.length))
+      : payload;
+  const shrank = packed.length < payload.length * worthwhile;
+  writer.uint8(shrank ? LZ4 : STORED);
+  writer.raw(shrank ? packed : payload);
+  writer.uint32(checksum(writer.written().subarray(start)));
+}
+
+/** The payload of a block, or undefined if it fails its checksum. */
+export function openBlock(block: Uint8Array): Uint8Array | undefined {
+  if (!checksumHolds(block)) return undefined;
+  const payload = block.subarray(1, -CHECKSUM_BYTES);
+  return block[0] === LZ4 ? lz4().uncompressSync(payload) : payload;
+}
+
+const MAX_REUSED_BYTES = 2 ** 22;
+let reused: Uint8Array = new Uint8Array(0);
+
+/** The bytes are good until this thread's next read. */
+export function readExtent(files: FileSystem, file: OpenFile, { offset, size }: Extent): Uint8Array {
+  if (size > reused.length && size <= MAX_REUSED_BYTES) reused = Buffer.allocUnsafeSlow(size * 2);
+  const bytes = size <= reused.length ? reused.subarray(0, size) : Buffer.allocUnsafe(size);
+  try {
+    if (files.read(file.handle, bytes, offset) === size) return bytes;
+  } catch (error) {
+    throw systemError("storage", `read ${file.path}`, error);
+  }
+  throw damaged(file.path, "it is cut short");
+}
+
+/** Some of a block's bytes, in memory that the next read will not overwrite. */
+export function outlastingReads(bytes: Uint8Array): Uint8Array {
+  return bytes.buffer === reused.buffer ? new Uint8Array(bytes) : bytes;
+}
+
+/** The reader is good until this thread's next read. */
+export function readBlock(files: FileSystem, file: OpenFile, extent: Extent): ByteReader {
+  const payload = openBlock(readExtent(files, file, extent));
+  if (!payload) throw damaged(file.path, `the block at byte ${extent.offset} fails its checksum`);
+  return new ByteReader(payload);
+}

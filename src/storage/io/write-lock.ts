@@ -1,0 +1,86 @@
+/**
+ * The lock that one writer holds for one transaction. It is the kernel's lock on the folder itself, so a killed
+ * process leaves none behind.
+ *
+ * A writer must hold the `queue` file's lock while it asks for the folder's. One that has just committed therefore
+ * cannot take the folder again ahead of one that is already waiting.
+ */
+import { SctError, SQL_STATES, systemCode } from "../../errors";
+import type { Folder } from "../folder";
+
+export interface Patience {
+  readonly timeoutMs: number;
+  /** Throws if the user has interrupted the statement. */
+  checkInterrupt(): void;
+}
+
+const LONGEST_PAUSE_MS = 20;
+
+/** Calls `succeeds` until it does, pausing longer as the wait goes on. */
+export async function waitForTurn(succeeds: () => boolean, { timeoutMs, checkInterrupt }: Patience): Promise<void> {
+  const began = performance.now();
+  while (!succeeds()) {
+    const waitedMs = performance.now() - began;
+    if (waitedMs >= timeoutMs) {
+      throw new SctError(
+        "transaction",
+        `the database is locked: another writer was still busy after ${timeoutMs / 1000} s`,
+        {
+          hint: "end the other transaction, or wait longer with `set lock_timeout = MILLISECONDS`",
+          sqlState: SQL_STATES.locked,
+        },
+      );
+    }
+    await Bun.sleep(Math.min(LONGEST_PAUSE_MS, 1 + waitedMs / 50));
+    checkInterrupt();
+  }
+}
+
+export class WriteLock {
+  /** The folder did not exist before this lock was asked for. */
+  madeFolder = false;
+  private folderHandle = -1;
+  private queueHandle = -1;
+
+  constructor(private readonly folder: Folder) {}
+
+  async acquire(patience: Patience): Promise<void> {
+    try {
+      await waitForTurn(() => this.takeTurn(), patience);
+    } finally {
+      if (this.queueHandle >= 0) this.folder.files.close(this.queueHandle);
+      this.queueHandle = -1;
+    }
+  }
+
+  /** Takes the lock if it is free, whoever is waiting. */
+  tryAcquire(): boolean {
+    this.folderHandle = this.lock(this.folder.path, "read");
+    return this.folderHandle >= 0;
+  }
+
+  release(): void {
+    this.folder.files.close(this.folderHandle);
+  }
+
+  private takeTurn(isRetry = false): boolean {
+    try {
+      if (this.queueHandle < 0) this.queueHandle = this.lock(this.folder.queuePath, "create");
+      return this.queueHandle >= 0 && this.tryAcquire();
+    } catch (error) {
+      if (systemCode(error) !== "ENOENT" || isRetry) throw error;
+      this.madeFolder = this.folder.make();
+      return this.takeTurn(true);
+    }
+  }
+
+  private lock(path: string, mode: "read" | "create"): number {
+    const { files } = this.folder;
+    const handle = files.open(path, mode);
+    // The last holder may have removed the path between our opening and our locking it.
+    if (files.tryLock(handle, "exclusive") && files.infoAt(path)?.identity === files.infoOf(handle).identity)
+      return handle;
+    files.close(handle);
+    return -1;
+  }
+}

@@ -1,0 +1,153 @@
+/** One version of a table. A change makes a new version, so whoever holds this one keeps seeing the same rows. */
+
+import type { Value } from "../../columns/types/types";
+import { storableText } from "../../columns/vector/recode";
+import { type Vector, vectorOf } from "../../columns/vector/vector";
+import type { Coverage, IndexRun } from "../index/index-run";
+import type { FileSystem } from "../io/file-system";
+import { columnOrBackfill, countingColumn, MemorySegment, type Segment, type SegmentColumn } from "../segment/segment";
+import { type Entry, Journal } from "./delta-store";
+import { Patch } from "./patch";
+import { type ColumnDefinition, PLACE, ROW_ID, type Schema } from "./schema";
+
+/** A segment and what has happened to its rows since. */
+export interface Part {
+  readonly segment: Segment;
+  /** Null when the ids are not consecutive, and so are a column of the segment. */
+  readonly firstRowId: number | null;
+  /** Applied in order. A part on disk has at most one. */
+  readonly patches: readonly Patch[];
+  /** The index runs that have entries for its rows. */
+  readonly indexes?: readonly Coverage[];
+}
+
+export type Catalog = ReadonlyMap<string, Table>;
+
+export function liveRows({ segment, patches }: Part): number {
+  return patches.reduce((rows, patch) => rows - patch.deletedRows, segment.rows);
+}
+
+export function runsOf(parts: readonly Part[]): IndexRun[] {
+  return [...new Set(parts.flatMap(({ indexes = [] }) => indexes.map(({ run }) => run)))];
+}
+
+/** Those of the rows, the patches and the indexes. */
+export function segmentsOfParts(parts: readonly Part[]): Segment[] {
+  const own = parts.flatMap(({ segment, patches }) => [segment, ...patches.map((patch) => patch.segment)]);
+  return [...own, ...runsOf(parts).flatMap(({ segments }) => segments)];
+}
+
+/** A column as it was written, before any patch. `firstPlace` is the number of rows in the parts before. */
+export function columnOfPart(part: Part, column: ColumnDefinition, firstPlace: number): SegmentColumn {
+  if (column === PLACE) return countingColumn(firstPlace, part.segment);
+  if (column === ROW_ID && part.firstRowId !== null) return countingColumn(part.firstRowId, part.segment);
+  return columnOrBackfill(part.segment, column);
+}
+
+export class Table {
+  private current?: readonly Part[];
+
+  constructor(
+    readonly schema: Schema,
+    /** The rows before the journal. */
+    readonly parts: readonly Part[] = [],
+    /** The id of the first row that the journal inserts. */
+    readonly journalRowId = 1,
+    private readonly partPlaces = parts.reduce((sum, part) => sum + part.segment.rows, 0),
+    readonly journal = Journal.after(partPlaces),
+    /** The place that the next inserted row takes. */
+    readonly nextPlace = partPlaces,
+  ) {}
+
+  get nextRowId(): number {
+    return this.journalRowId + this.nextPlace - this.partPlaces;
+  }
+
+  /** Whether this version's journal has been turned into columns, which costs as much as the journal is long. */
+  get wasScanned(): boolean {
+    return this.current !== undefined;
+  }
+
+  /** Whether nothing has changed since `earlier`, even if this version was read anew from a later manifest. */
+  isSameAs(earlier: Table): boolean {
+    if (this === earlier) return true;
+    const [ours, theirs] = [this, earlier].map(({ parts }) => segmentsOfParts(parts));
+    return (
+      this.journalRowId === earlier.journalRowId &&
+      ours.length === theirs.length &&
+      ours.every((segment, index) => segment === theirs[index]) &&
+      Bun.deepEquals(this.schema, earlier.schema) &&
+      Bun.deepEquals(this.journal.entries(), earlier.journal.entries())
+    );
+  }
+
+  withSchema(schema: Schema): Table {
+    return new Table(schema, this.parts, this.journalRowId, this.partPlaces, this.journal, this.nextPlace);
+  }
+
+  withEntries(entries: readonly Entry[]): Table {
+    let { nextPlace } = this;
+    for (const { place } of entries) if (place === nextPlace) nextPlace++;
+    return new Table(
+      this.schema,
+      this.parts,
+      this.journalRowId,
+      this.partPlaces,
+      this.journal.append(entries),
+      nextPlace,
+    );
+  }
+
+  /** The table with `parts` for all of its rows, and an empty journal. */
+  withParts(parts: readonly Part[], nextRowId = this.nextRowId): Table {
+    return new Table(this.schema, parts, nextRowId);
+  }
+
+  /** All the rows: the parts with the journal's changes as a further patch, and its insertions as a last part. */
+  currentParts(files: FileSystem): readonly Part[] {
+    this.current ??= this.journal.length === 0 ? this.parts : this.applyJournal(files);
+    return this.current;
+  }
+
+  private applyJournal(files: FileSystem): Part[] {
+    const changed = new Map<number, Value[] | null>();
+    const inserted: (Value[] | null)[] = [];
+    for (const { place, values } of this.journal.entries()) {
+      if (place < this.partPlaces) changed.set(place, values);
+      else inserted[place - this.partPlaces] = values;
+    }
+    const places = Float64Array.from(changed.keys()).sort();
+    let [next, firstPlace] = [0, 0];
+    const parts = this.parts.map((part) => {
+      const entries: Entry[] = [];
+      for (; next < places.length && places[next] < firstPlace + part.segment.rows; next++) {
+        entries.push({ place: places[next] - firstPlace, values: changed.get(places[next]) ?? null });
+      }
+      firstPlace += part.segment.rows;
+      return this.patched(files, part, entries);
+    });
+    if (inserted.length === 0) return parts;
+    const ids = this.schema.columns.map(({ id }) => id);
+    const segment = new MemorySegment(ids, { rows: inserted.length, columns: this.vectorsOf(inserted) });
+    const gone = inserted.includes(null)
+      ? inserted.flatMap((values, place) => (values ? [] : [{ place, values }]))
+      : [];
+    return [...parts, this.patched(files, { segment, firstRowId: this.journalRowId, patches: [] }, gone)];
+  }
+
+  private patched(files: FileSystem, part: Part, entries: Entry[]): Part {
+    if (entries.length === 0) return part;
+    const updates = entries.filter(({ values }) => values);
+    const deletions = entries.filter(({ values }) => !values);
+    const [updated, deleted] = [updates, deletions].map((some) => Int32Array.from(some, ({ place }) => place));
+    const values = this.vectorsOf(updates.map((entry) => entry.values));
+    return { ...part, patches: [...part.patches, Patch.of(files, this.schema.columns, updated, values, deleted)] };
+  }
+
+  private vectorsOf(rows: (Value[] | null)[]): Vector[] {
+    return this.schema.columns.map(({ type, backfill }, index) => {
+      const values = rows.map((row) => (row ? (index < row.length ? row[index] : backfill) : null));
+      return storableText(vectorOf(type, values));
+    });
+  }
+}

@@ -1,0 +1,112 @@
+/**
+ * What a log record says: the difference between two catalogs, as a series of
+ *
+ *   1 create  text schema JSON, f64 next row id    a table with no rows, replacing any of that name
+ *   2 alter   text schema JSON                     a new schema over the same rows
+ *   3 drop    text name
+ *   4 rows    text name, u32 count, and for each entry: f64 place, u32 count of values (0 deletes), the values
+ */
+import type { Value } from "../../columns/types/types";
+import { assert } from "../../errors";
+import { ByteReader, ByteWriter } from "../io/bytes";
+import { recordOfSchema, schemaOfRecord } from "../manifest";
+import type { Entry } from "../table/delta-store";
+import { type Catalog, Table } from "../table/table";
+
+const [CREATE, ALTER, DROP, ROWS] = [1, 2, 3, 4];
+export const LEAST_ENTRY_BYTES = 12;
+
+function continues(table: Table, earlier: Table | undefined): earlier is Table {
+  return earlier !== undefined && table.journal.extends(earlier.journal);
+}
+
+/** A log record cannot add or remove segment files: that takes a new manifest. */
+export function changesFiles(before: Catalog, after: Catalog): boolean {
+  for (const [name, table] of after) if (table.parts.length > 0 && !continues(table, before.get(name))) return true;
+  for (const [name, earlier] of before) {
+    const table = after.get(name);
+    if (earlier.parts.length > 0 && !(table && continues(table, earlier))) return true;
+  }
+  return false;
+}
+
+/** A change with no rows, such as a new table, counts as one. */
+export function changedRows(before: Catalog, after: Catalog): number {
+  let rows = 0;
+  for (const [name, table] of after) {
+    const earlier = before.get(name);
+    rows += table.journal.length - (continues(table, earlier) ? earlier.journal.length : 0);
+  }
+  return Math.max(1, rows);
+}
+
+function writeRows(writer: ByteWriter, name: string, entries: Entry[]): void {
+  if (entries.length === 0) return;
+  writer.uint8(ROWS);
+  writer.text(name);
+  writer.uint32(entries.length);
+  for (const { place, values } of entries) {
+    writer.double(place);
+    writer.uint32(values?.length ?? 0);
+    for (const value of values ?? []) writer.value(value);
+  }
+}
+
+export function encodeChanges(before: Catalog, after: Catalog): Uint8Array {
+  const writer = new ByteWriter();
+  for (const name of before.keys()) {
+    if (after.has(name)) continue;
+    writer.uint8(DROP);
+    writer.text(name);
+  }
+  for (const [name, table] of after) {
+    const earlier = before.get(name);
+    if (table === earlier) continue;
+    const isSame = continues(table, earlier);
+    if (!isSame || table.schema !== earlier.schema) {
+      writer.uint8(isSame ? ALTER : CREATE);
+      writer.text(JSON.stringify(recordOfSchema(table.schema)));
+      if (!isSame) writer.double(table.journalRowId);
+    }
+    writeRows(writer, name, table.journal.entries(isSame ? earlier.journal.length : 0));
+  }
+  return writer.written();
+}
+
+/** The journals alone: what a new log must carry over, since a manifest holds the rest. */
+export function encodeJournals(catalog: Catalog): Uint8Array {
+  const writer = new ByteWriter();
+  for (const [name, table] of catalog) writeRows(writer, name, table.journal.entries());
+  return writer.written();
+}
+
+function readEntries(reader: ByteReader): Entry[] {
+  const entries: Entry[] = [];
+  for (let count = reader.uint32(); count > 0; count--) {
+    const place = reader.double();
+    const values: Value[] = [];
+    for (let left = reader.uint32(); left > 0; left--) values.push(reader.value());
+    entries.push({ place, values: values.length > 0 ? values : null });
+  }
+  return entries;
+}
+
+export function applyChanges(catalog: Map<string, Table>, record: Uint8Array): void {
+  const existing = (name: string): Table => {
+    const table = catalog.get(name);
+    assert(table, "the log changes only tables that exist");
+    return table;
+  };
+  for (const reader = new ByteReader(record); !reader.atEnd; ) {
+    const [change, text] = [reader.uint8(), reader.text()];
+    if (change === DROP) catalog.delete(text);
+    else if (change === ROWS) catalog.set(text, existing(text).withEntries(readEntries(reader)));
+    else {
+      const schema = schemaOfRecord(JSON.parse(text));
+      catalog.set(
+        schema.name,
+        change === CREATE ? new Table(schema, [], reader.double()) : existing(schema.name).withSchema(schema),
+      );
+    }
+  }
+}

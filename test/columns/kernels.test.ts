@@ -1,0 +1,66 @@
+/** The WebAssembly kernels against plain loops. */
+import { expect, test } from "bun:test";
+import fc from "fast-check";
+import { batchKernels, REGION_BYTES } from "../../src/columns/kernels/kernels";
+import { Fault } from "../../src/formats/csv/records";
+import { packBits, unpackBits } from "../../src/storage/encoding/bit-packing";
+import { seeded } from "../support/random";
+import { csvField, csvNoise, lineEnd, parseCsv, scannerFor, windowSize } from "../support/reference-csv";
+
+function packPlainly(offsets: number[], width: number): Uint8Array {
+  const bytes = new Uint8Array(Math.ceil((offsets.length * width) / 8));
+  for (let bit = 0; bit < offsets.length * width; bit++) {
+    const value = offsets[Math.floor(bit / width)];
+    bytes[bit >> 3] |= (Math.floor(value / 2 ** (bit % width)) % 2) << (bit & 7);
+  }
+  return bytes;
+}
+
+test.each([
+  ["8 bits", Uint8Array, 0, 8],
+  ["16 bits", Uint16Array, 0, 16],
+  ["32 bits", Int32Array, -(2 ** 31), 32],
+  ["doubles", Float64Array, -(2 ** 52), 53],
+] as const)("packing and unpacking %s", (_, kind, least, bits) => {
+  const packings = fc.integer({ min: 1, max: bits }).chain((width) =>
+    fc.record({
+      width: fc.constant(width),
+      base: fc.integer({ min: least, max: least + 2 ** bits - 2 ** width }),
+      offsets: fc.array(fc.integer({ min: 0, max: 2 ** width - 1 }), { maxLength: 70, size: "max" }),
+    }),
+  );
+  fc.assert(
+    fc.property(packings, ({ width, base, offsets }) => {
+      const values = offsets.map((offset) => base + offset);
+      const packed = packPlainly(offsets, width);
+      expect(packBits(Float64Array.from(values), base, width)).toEqual(packed);
+      const target = new kind(batchKernels().memory.buffer, REGION_BYTES, values.length);
+      unpackBits(packed, base, width, target);
+      expect([...target]).toEqual(values);
+    }),
+    seeded(200),
+  );
+});
+
+test("the delimiter scan finds the same fields and faults in windows of any size", () => {
+  const wellFormed = fc
+    .array(fc.tuple(csvField, fc.oneof(fc.constant(","), lineEnd)))
+    .map((all) => all.flat().join(""));
+  const texts = fc.tuple(wellFormed, fc.oneof(csvField, csvNoise)).map((parts) => parts.join(""));
+  fc.assert(
+    fc.property(texts, windowSize, (text, windowBytes) => {
+      const scanner = scannerFor(windowBytes).start(Buffer.from(text), ",".charCodeAt(0), true);
+      const found: { records: string[][]; fault?: string } = { records: [] };
+      try {
+        while (scanner.advance())
+          for (let record = 0; record < scanner.count; record++) found.records.push(scanner.texts(record));
+      } catch (error) {
+        if (!(error instanceof Fault)) throw error;
+        found.fault = error.message;
+      }
+      const { records, fault } = parseCsv(text, ",");
+      expect(found).toEqual({ records: records.map((record) => record.map((field) => field ?? "")), fault });
+    }),
+    seeded(1000),
+  );
+});

@@ -1,0 +1,31 @@
+/** The radix sort against `Array.sort`. Both are stable, so ties must come out alike. */
+import { expect, test } from "bun:test";
+import fc from "fast-check";
+import { sortedOrder, wordSources } from "../../src/columns/kernels/sort";
+import { storableText } from "../../src/columns/vector/recode";
+import { vectorOf } from "../../src/columns/vector/vector";
+import { seeded } from "../support/random";
+import { columnsOf, compareValues } from "../support/values";
+
+const key = fc.record({ descending: fc.boolean(), nullsFirst: fc.boolean(), isStored: fc.boolean() });
+
+test("rows sort by several keys of any type and direction", () => {
+  fc.assert(
+    fc.property(columnsOf(200), fc.tuple(key, key, key), (columns, keys) => {
+      const sources = columns.flatMap(({ type, values }, index) => {
+        const vector = vectorOf(type, values);
+        return wordSources(keys[index].isStored ? storableText(vector) : vector, keys[index], type.kind === "float");
+      });
+      const expected = [...columns[0].values.keys()].sort((left, right) => {
+        for (const [index, { values }] of columns.entries()) {
+          const order = compareValues(values[left], values[right]);
+          const hasNull = values[left] === null || values[right] === null;
+          if (order !== 0) return (hasNull ? !keys[index].nullsFirst : keys[index].descending) ? -order : order;
+        }
+        return 0;
+      });
+      expect([...sortedOrder(sources, expected.length)]).toEqual(expected);
+    }),
+    seeded(200),
+  );
+});
