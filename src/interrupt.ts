@@ -4,8 +4,8 @@ import { SctError } from "./errors";
 let mustStop = (): boolean => false;
 
 /** Says how this thread finds out. A worker reads its task's flag, and the command looks for signals. */
-export function postLookout(lookout: () => boolean): void {
-  mustStop = lookout;
+export function setInterruptSource(source: () => boolean): void {
+  mustStop = source;
 }
 
 export function interruption(): SctError {
@@ -16,8 +16,9 @@ class Overtime extends Error {}
 
 let deadline = Infinity;
 
-export function lookOut(): void {
-  if (mustStop()) throw interruption();
+/** `flag` is the statement's own, for a caller that knows it. */
+export function checkInterrupt(flag?: Int32Array): void {
+  if (mustStop() || (flag !== undefined && flag[0] !== 0)) throw interruption();
   if (deadline < Infinity && performance.now() > deadline) throw new Overtime();
 }
 
@@ -37,7 +38,7 @@ export function within<Result>(limitMs: number, work: () => Result): { result: R
 let turns = 0;
 
 /** For a loop whose turns are too short to look on each. */
-export function lookOutSometimes(): void {
+export function checkInterruptSometimes(): void {
   turns = (turns + 1) % 1024;
-  if (turns === 0) lookOut();
+  if (turns === 0) checkInterrupt();
 }

@@ -3,7 +3,7 @@ import { isVolatile } from "../functions/expression/evaluate";
 import { withInputs } from "../plan/builders";
 import type { Column, Plan } from "../plan/logical";
 import { countOperators, expressionsOf } from "../plan/traversal";
-import type { Context } from "./context";
+import type { BindContext } from "./context";
 
 export interface Shared {
   /** Stands for the plan, with the same columns, any number of times. */
@@ -28,7 +28,7 @@ export function reference(name: number, columns: readonly Column[], source?: Pla
   };
 }
 
-export function share(context: Context, plan: Plan): Shared {
+export function share(context: BindContext, plan: Plan): Shared {
   if (isRepeatable(plan)) return { rows: plan, enclose: (body) => body };
   const name = context.newId();
   const isUse = (each: Plan): boolean => each.kind === "reference" && each.name === name;

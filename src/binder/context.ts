@@ -9,8 +9,8 @@ import type { Column } from "../plan/logical";
 import type { FileSystem } from "../storage/io/file-system";
 import type { DeclaredType, StoredExpression } from "../storage/table/schema";
 import type { Table } from "../storage/table/table";
-import type { ExpressionNode, FileSource, Name, NamedQuery, Query } from "../syntax/ast";
-import type { Piece } from "../syntax/statement-text";
+import type { CteNode, ExpressionNode, FileSource, Name, Query } from "../syntax/ast";
+import type { StatementText } from "../syntax/statement-text";
 import { matchName } from "./names";
 import type { Field, Relation, Scope } from "./scope";
 
@@ -36,7 +36,7 @@ export interface Environment {
   /** Fails unless the connection may see tables' values. */
   checkReadable(): void;
   /** Throws an `UnreadFile` the first time. */
-  fileTable(context: Context, source: FileSource): FileTable;
+  fileTable(context: BindContext, source: FileSource): FileTable;
   tables(): { table: Table; isTemporary: boolean }[];
   /** Those that `create col_type` made. */
   columnTypes(): (DeclaredType & { name: string })[];
@@ -47,22 +47,22 @@ export interface Environment {
   warn(notice: Notice): void;
   /** The key under which functions leave warnings for this statement as it runs. */
   warningKey(): string;
-  parseStored(stored: StoredExpression): { piece: Piece; node: ExpressionNode };
-  parseView(name: string, stored: StoredExpression): { piece: Piece; query: Query };
+  parseStored(stored: StoredExpression): { statementText: StatementText; node: ExpressionNode };
+  parseView(name: string, stored: StoredExpression): { statementText: StatementText; query: Query };
 }
 
 /** A query that `with` has named. */
-export interface NamedRows {
+export interface CteBinding {
   readonly name: string;
   readonly fields: readonly Field[];
-  readonly definition?: NamedQuery;
+  readonly definition?: CteNode;
   relation(): Relation;
 }
 
 /** What the text around a query gives it. Each list has the nearest first. */
 export interface Surroundings {
   readonly outerScopes: readonly Scope[];
-  readonly named: readonly NamedRows[];
+  readonly ctes: readonly CteBinding[];
   /** The views whose definitions are being planned. */
   readonly views: readonly Table[];
   /** It is part of an update or a delete, where a doubt is an error. */
@@ -71,25 +71,25 @@ export interface Surroundings {
 
 export type IndexUse = "use_index" | "no_index";
 
-const NOTHING_AROUND: Surroundings = { outerScopes: [], named: [], views: [] };
+const NOTHING_AROUND: Surroundings = { outerScopes: [], ctes: [], views: [] };
 
-export class Context implements Surroundings {
+export class BindContext implements Surroundings {
   readonly dialect: Dialect;
   readonly outerScopes: Surroundings["outerScopes"];
-  readonly named: Surroundings["named"];
+  readonly ctes: Surroundings["ctes"];
   readonly views: Surroundings["views"];
   readonly isChange?: boolean;
 
   constructor(
     readonly environment: Environment,
     /** The text whose tree is being planned. */
-    readonly piece: Piece,
+    readonly statementText: StatementText,
     private readonly statement: { nextId: number; now?: Exact; indexUse?: IndexUse } = { nextId: 0 },
-    { outerScopes, named, views, isChange } = NOTHING_AROUND,
+    { outerScopes, ctes, views, isChange } = NOTHING_AROUND,
   ) {
-    this.dialect = piece.dialect;
+    this.dialect = statementText.dialect;
     this.outerScopes = outerScopes;
-    this.named = named;
+    this.ctes = ctes;
     this.views = views;
     this.isChange = isChange;
   }
@@ -121,13 +121,13 @@ export class Context implements Surroundings {
   }
 
   /** For planning other text, such as a view or a column's default, as part of the same statement. */
-  within(piece: Piece, views = this.views): Context {
-    return new Context(this.environment, piece, this.statement, { ...NOTHING_AROUND, views });
+  within(statementText: StatementText, views = this.views): BindContext {
+    return new BindContext(this.environment, statementText, this.statement, { ...NOTHING_AROUND, views });
   }
 
   /** For planning a subquery that may use the columns of `scope`. */
-  inside(scope: Scope): Context {
-    return new Context(this.environment, this.piece, this.statement, {
+  inside(scope: Scope): BindContext {
+    return new BindContext(this.environment, this.statementText, this.statement, {
       ...this,
       outerScopes: [scope, ...this.outerScopes],
     });
@@ -138,11 +138,14 @@ export class Context implements Surroundings {
     return { dialect: this.dialect, ...means };
   }
 
-  changing(): Context {
-    return new Context(this.environment, this.piece, this.statement, { ...this, isChange: true });
+  changing(): BindContext {
+    return new BindContext(this.environment, this.statementText, this.statement, { ...this, isChange: true });
   }
 
-  naming(rows: NamedRows): Context {
-    return new Context(this.environment, this.piece, this.statement, { ...this, named: [rows, ...this.named] });
+  withCte(rows: CteBinding): BindContext {
+    return new BindContext(this.environment, this.statementText, this.statement, {
+      ...this,
+      ctes: [rows, ...this.ctes],
+    });
   }
 }

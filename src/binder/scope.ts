@@ -28,7 +28,7 @@ export interface Field {
 export interface Origin {
   readonly table: Table;
   readonly rowId: Column;
-  readonly place: Column;
+  readonly rowPosition: Column;
 }
 
 /** Rows and the names of their columns. The plan may carry more columns than are named. */

@@ -1,9 +1,9 @@
 /** Shows what a script does: results on standard output, and everything else on standard error. */
 import {
   type Batch,
+  checkInterrupt,
   interruption,
   type Listener,
-  lookOut,
   type Notice,
   type Outcome,
   type Progress,
@@ -57,7 +57,7 @@ export class Reporter implements Listener {
 
   confirmInput(): void {
     this.signals.look();
-    lookOut();
+    checkInterrupt();
   }
 
   readonly standardOutput = (bytes: Uint8Array): void => {
@@ -74,7 +74,7 @@ export class Reporter implements Listener {
     if (batch.rows <= SLICE_ROWS) printer?.rows(batch);
     else
       for (let start = 0; start < batch.rows; start += SLICE_ROWS) {
-        lookOut();
+        checkInterrupt();
         printer?.rows(sliceBatch(batch, start, Math.min(batch.rows, start + SLICE_ROWS)));
       }
   }

@@ -7,7 +7,7 @@
  */
 import type { Pointer } from "bun:ffi";
 import { cFunctions } from "../c-library";
-import { postLookout } from "../database";
+import { setInterruptSource } from "../database";
 
 const NUMBERS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 };
 const IGNORED = 1;
@@ -66,7 +66,7 @@ export class Signals {
       this.watched.push(number);
     }
     setInterval(() => this.look(), LOOK_EVERY_MS).unref();
-    postLookout(() => {
+    setInterruptSource(() => {
       if (performance.now() >= this.nextLook) {
         this.look();
         meanwhile();

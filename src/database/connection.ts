@@ -3,12 +3,12 @@
 import { matchName } from "../binder/names";
 import { allocateShared } from "../columns/vector/arrays";
 import { asReportable, type Notice, SctError, type Span } from "../errors";
-import type { Execution } from "../executor/context";
+import type { ExecutionContext } from "../executor/context";
 import type { Catalog } from "../storage/table/table";
 import type { Statement, StatementOf } from "../syntax/ast";
 import { parseStatements } from "../syntax/parser";
 import type { Script } from "../syntax/script";
-import type { Piece } from "../syntax/statement-text";
+import type { StatementText } from "../syntax/statement-text";
 import type { Database } from "./database";
 import { asUserError, failedTransaction, located, unfinishedTransaction } from "./failures";
 import type { Listener, Outcome } from "./listener";
@@ -16,7 +16,7 @@ import { checkCreation, checkKind, type Granted, mayWrite } from "./permissions"
 import { QueryLog } from "./query-log";
 import { readScript, resolveScript } from "./script-file";
 import { DEFAULT_SETTINGS, type Setting, type Settings, settingIn, settingsOf, wholeNumber } from "./settings";
-import { Run } from "./statement-context";
+import { StatementContext } from "./statement-context";
 import { handle } from "./statements/handlers";
 import { Transaction } from "./transaction";
 
@@ -25,7 +25,7 @@ export interface ConnectionOptions extends Partial<Settings> {
   readonly mayReadInput?: boolean;
   /** Without these, the connection may do anything. */
   readonly permissions?: Granted;
-  /** Changes outside a transaction commit together, at `settle`. */
+  /** Changes outside a transaction commit together, at `commitDeferred`. */
   readonly defersCommits?: boolean;
   /** In a failed transaction a statement is an error, and is not just skipped with a warning. */
   readonly refusesAfterFailure?: boolean;
@@ -44,15 +44,15 @@ const TURN_MS = 50;
 
 export class Connection {
   readonly settings: Settings;
-  readonly execution: Execution;
+  readonly execution: ExecutionContext;
   /** What `reset` goes back to. */
   readonly initialSettings = new Map<string, string>();
   readonly queryLog = new QueryLog();
   private temporary: Catalog = new Map();
   /** One that `begin` or `atom_exec` opened. */
   private transaction: Transaction | "failed" | null = null;
-  /** The changes that wait for `settle`. */
-  private unsettled: Transaction | null = null;
+  /** The changes that wait for `commitDeferred`. */
+  private deferred: Transaction | null = null;
   private hasSkipped = false;
   private turnEnds = 0;
 
@@ -80,7 +80,7 @@ export class Connection {
 
   /** Whether it may be keeping other writers waiting. */
   get holdsTransaction(): boolean {
-    return this.transaction !== null || this.unsettled !== null;
+    return this.transaction !== null || this.deferred !== null;
   }
 
   get dialect(): Settings["dialect"] {
@@ -102,25 +102,25 @@ export class Connection {
   private async runWithin(scripts: readonly Script[], listener: Listener): Promise<"continue" | "stop"> {
     const script = scripts[scripts.length - 1];
     for (;;) {
-      let piece: Piece | undefined;
+      let statementText: StatementText | undefined;
       let statements: Statement[] = [];
       try {
-        piece = script.next(this.settings.dialect);
-        if (!piece) return "continue";
-        statements = parseStatements(piece);
+        statementText = script.next(this.settings.dialect);
+        if (!statementText) return "continue";
+        statements = parseStatements(statementText);
       } catch (error) {
         // The rest of a block must not run outside it just because its first line had a mistake.
-        if (piece && OPENS_TRANSACTION.test(piece.shape)) this.transaction ??= "failed";
-        if (this.fail(error, listener, piece) === "stop" || !piece) return "stop";
+        if (statementText && OPENS_TRANSACTION.test(statementText.shape)) this.transaction ??= "failed";
+        if (this.fail(error, listener, statementText) === "stop" || !statementText) return "stop";
       }
       for (const statement of statements)
-        if ((await this.runStatement(scripts, piece, statement, listener)) === "stop") return "stop";
+        if ((await this.runStatement(scripts, statementText, statement, listener)) === "stop") return "stop";
     }
   }
 
   /** Lends the transaction that the next statement would see, to work that changes nothing. */
   async looking<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result> {
-    const held = this.transaction instanceof Transaction ? this.transaction : this.unsettled;
+    const held = this.transaction instanceof Transaction ? this.transaction : this.deferred;
     const transaction = held ?? this.begin();
     this.execution.interrupt[0] = 0;
     try {
@@ -131,14 +131,14 @@ export class Connection {
   }
 
   /** Commits the changes that `defersCommits` has held back. */
-  async settle(): Promise<void> {
-    if (this.unsettled) await this.alone(async () => ({ command: "commit" }), false);
+  async commitDeferred(): Promise<void> {
+    if (this.deferred) await this.alone(async () => ({ command: "commit" }), false);
   }
 
   /** What an error does: whatever is not committed is rolled back, and an open transaction has failed. */
   abort(): void {
     const isOpen = this.transaction instanceof Transaction;
-    if (isOpen || this.unsettled) this.close();
+    if (isOpen || this.deferred) this.close();
     if (isOpen) this.transaction = "failed";
   }
 
@@ -155,25 +155,25 @@ export class Connection {
   }
 
   close(): void {
-    const transaction = this.unsettled ?? this.transaction;
-    this.transaction = this.unsettled = null;
+    const transaction = this.deferred ?? this.transaction;
+    this.transaction = this.deferred = null;
     this.hasSkipped = false;
     if (transaction instanceof Transaction) transaction.end();
   }
 
   private async runStatement(
     scripts: readonly Script[],
-    piece: Piece,
+    statementText: StatementText,
     statement: Statement,
     listener: Listener,
   ): Promise<"continue" | "stop"> {
     // A view or an alias is bound once for each use, and would warn each time.
     const warned = new Set<string>();
     const warn = (notice: Notice): void => {
-      if (!warned.has(notice.message)) listener.warning(located(notice, piece));
+      if (!warned.has(notice.message)) listener.warning(located(notice, statementText));
       warned.add(notice.message);
     };
-    const log = this.queryLog.size > 0 ? this.queryLog.start(piece.textOf(statement)) : undefined;
+    const log = this.queryLog.size > 0 ? this.queryLog.start(statementText.textOf(statement)) : undefined;
     try {
       if (performance.now() > this.turnEnds) await this.giveTurn();
       checkKind(this.options.permissions, statement);
@@ -188,7 +188,7 @@ export class Connection {
           });
         this.hasSkipped = true;
       } else if (statement.kind === "exec") {
-        const path = piece.literalAt(statement.path).value;
+        const path = statementText.literalAt(statement.path).value;
         for await (const script of readScript(resolveScript(path, scripts))) {
           listener.confirmInput?.();
           if ((await this.runWithin([...scripts, script], listener)) === "stop") return "stop";
@@ -196,9 +196,9 @@ export class Connection {
       } else {
         const { permissions } = this.options;
         const work = (transaction: Transaction): Promise<Outcome> => {
-          const run = new Run(this, transaction, piece, listener, warn);
-          if (!permissions) return handle(run, statement);
-          return checkCreation(run, permissions, statement).then(() => handle(run, statement));
+          const context = new StatementContext(this, transaction, statementText, listener, warn);
+          if (!permissions) return handle(context, statement);
+          return checkCreation(context, permissions, statement).then(() => handle(context, statement));
         };
         const outcome = await (this.transaction ? work(this.transaction) : this.alone(work));
         listener.finished(outcome);
@@ -207,7 +207,7 @@ export class Connection {
       return "continue";
     } catch (error) {
       log?.(undefined, asReportable(error).message);
-      return this.fail(error, listener, piece, { start: statement.start, end: statement.start });
+      return this.fail(error, listener, statementText, { start: statement.start, end: statement.start });
     }
   }
 
@@ -217,9 +217,9 @@ export class Connection {
   }
 
   private begin(): Transaction {
-    const { unsettled } = this;
-    this.unsettled = null;
-    return unsettled ?? new Transaction(this.database, this.execution, this.settings, this.temporary);
+    const { deferred } = this;
+    this.deferred = null;
+    return deferred ?? new Transaction(this.database, this.execution, this.settings, this.temporary);
   }
 
   /** Runs a statement as a transaction of its own. */
@@ -230,11 +230,11 @@ export class Connection {
     const transaction = this.begin();
     try {
       const outcome = await work(transaction);
-      if (mayWait && transaction.hasChanges) this.unsettled = transaction;
+      if (mayWait && transaction.hasChanges) this.deferred = transaction;
       else this.temporary = await transaction.commit();
       return outcome;
     } finally {
-      if (!this.unsettled) transaction.end();
+      if (!this.deferred) transaction.end();
     }
   }
 
@@ -256,7 +256,7 @@ export class Connection {
     warn: (notice: Notice) => void,
   ): Promise<Outcome> {
     if (statement.kind === "begin") return this.open(statement);
-    const transaction = this.unsettled ?? this.transaction;
+    const transaction = this.deferred ?? this.transaction;
     if (!transaction)
       warn({
         message: `there is no transaction to ${statement.kind === "commit" ? "commit" : "roll back"}`,
@@ -271,10 +271,17 @@ export class Connection {
     }
   }
 
-  private fail(cause: unknown, listener: Listener, piece?: Piece, fallback?: Span): "continue" | "stop" {
+  private fail(
+    cause: unknown,
+    listener: Listener,
+    statementText?: StatementText,
+    fallback?: Span,
+  ): "continue" | "stop" {
     this.abort();
     const error = asUserError(cause);
-    const verdict = listener.failed(piece && error.kind !== "interrupted" ? located(error, piece, fallback) : error);
+    const verdict = listener.failed(
+      statementText && error.kind !== "interrupted" ? located(error, statementText, fallback) : error,
+    );
     return error.kind === "interrupted" ? "stop" : verdict;
   }
 }

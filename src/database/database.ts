@@ -1,6 +1,6 @@
 /** A database, and what all of one process's connections to it share: its files, its cache and its threads. */
 import { availableParallelism, totalmem } from "node:os";
-import { Execution } from "../executor/context";
+import { ExecutionContext } from "../executor/context";
 import { Pool } from "../executor/parallel/pool";
 import { type Tuning, tuningFor } from "../executor/tuning";
 import { DiskStore } from "../storage/disk-store";
@@ -72,8 +72,8 @@ export class Database {
   }
 
   /** The means to run statements that stop when `interrupt` is set. */
-  execution(interrupt: Int32Array): Execution {
-    return new Execution(this.files, interrupt, this.pool, this.tuning, (table) => this.cacheLevelOf(table));
+  execution(interrupt: Int32Array): ExecutionContext {
+    return new ExecutionContext(this.files, interrupt, this.pool, this.tuning, (table) => this.cacheLevelOf(table));
   }
 
   /** Reads a share of each index's height into the cache, a little at a time. */

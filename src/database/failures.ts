@@ -1,10 +1,10 @@
 /** Makes what a statement throws fit to be shown. */
 import { asReportable, type Notice, OutputClosed, SctError, type Span, SQL_STATES } from "../errors";
-import type { Piece } from "../syntax/statement-text";
+import type { StatementText } from "../syntax/statement-text";
 
-export function located<Kind extends Notice>(notice: Kind, piece: Piece, fallback?: Span): Kind {
+export function located<Kind extends Notice>(notice: Kind, statementText: StatementText, fallback?: Span): Kind {
   const span = notice.span ?? fallback;
-  if (span) notice.location ??= piece.locate(span);
+  if (span) notice.location ??= statementText.locate(span);
   return notice;
 }
 

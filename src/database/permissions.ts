@@ -6,7 +6,7 @@
 import { holdsNode } from "../binder/tree-search";
 import { SctError } from "../errors";
 import type { Alteration, Name, Statement } from "../syntax/ast";
-import type { Run } from "./statement-context";
+import type { StatementContext } from "./statement-context";
 import { DuplicateKey } from "./write/constraints";
 
 export const PERMISSIONS = ["read", "write", "alter", "files"] as const;
@@ -98,9 +98,9 @@ export function withoutValues(granted: Granted, error: unknown): unknown {
 }
 
 /** The lock comes first, so that the table cannot be dropped between this and the statement. */
-export async function checkCreation(run: Run, granted: Granted, statement: Statement): Promise<void> {
+export async function checkCreation(context: StatementContext, granted: Granted, statement: Statement): Promise<void> {
   const name = filledBy(statement);
   if (!name || !granted || granted.has("alter")) return;
-  await run.target(name);
-  if (!run.hasTable(name)) demand(granted, "alter");
+  await context.target(name);
+  if (!context.hasTable(name)) demand(granted, "alter");
 }

@@ -7,19 +7,19 @@ import type { Dialect } from "../functions/definition";
 import type { Statement } from "../syntax/ast";
 import { parseStatements } from "../syntax/parser";
 import { Script } from "../syntax/script";
-import type { Parameter, Piece } from "../syntax/statement-text";
+import type { Parameter, StatementText } from "../syntax/statement-text";
 import type { Connection } from "./connection";
 import { asUserError, failedTransaction, located } from "./failures";
 import type { Listener, ResultColumn } from "./listener";
 import { withFiles } from "./load/file-tables";
 import { checkKind } from "./permissions";
-import { Run } from "./statement-context";
+import { StatementContext } from "./statement-context";
 import { bindOnly } from "./statements/binding";
 
 const DEAF: Listener = { columns() {}, rows() {}, warning() {}, finished() {}, failed: () => "stop" };
 
-function locating(error: unknown, piece: Piece): SctError {
-  return located(asUserError(error), piece);
+function locating(error: unknown, statementText: StatementText): SctError {
+  return located(asUserError(error), statementText);
 }
 
 /** A number with the type that it would have as a literal. Undefined if the text is no number. */
@@ -37,11 +37,11 @@ function mayChangeDialect(statement: Statement): boolean {
 export function checkSyntax(source: string, text: string, dialect: Dialect): void {
   if (!/;\s*\S/.test(text)) return;
   const script = Script.of(source, text);
-  for (let piece = script.next(dialect); piece; piece = script.next(dialect)) {
+  for (let statementText = script.next(dialect); statementText; statementText = script.next(dialect)) {
     try {
-      if (parseStatements(piece).some(mayChangeDialect)) return;
+      if (parseStatements(statementText).some(mayChangeDialect)) return;
     } catch (error) {
-      throw locating(error, piece);
+      throw locating(error, statementText);
     }
   }
 }
@@ -59,7 +59,7 @@ export class Prepared {
   ) {
     const only = this.parsed([]);
     this.kind = only?.statement.kind;
-    this.parameterCount = only?.piece.parameterCount ?? 0;
+    this.parameterCount = only?.statementText.parameterCount ?? 0;
     this.checkUsable();
   }
 
@@ -75,7 +75,7 @@ export class Prepared {
   async columns(parameters: readonly Parameter[]): Promise<readonly ResultColumn[] | undefined> {
     this.checkUsable();
     const only = this.parsed(parameters);
-    return only && this.columnsOf(only.piece, only.statement);
+    return only && this.columnsOf(only.statementText, only.statement);
   }
 
   /** A parameter whose type is not given gets the one that its place suggests, or else text. */
@@ -101,29 +101,33 @@ export class Prepared {
     if (this.connection.transactionState === "failed" && this.kind && !this.endsTransaction) throw failedTransaction();
   }
 
-  private columnsOf(piece: Piece, statement: Statement): Promise<readonly ResultColumn[] | undefined> {
+  private columnsOf(statementText: StatementText, statement: Statement): Promise<readonly ResultColumn[] | undefined> {
     const { connection } = this;
     return connection.looking(async (transaction) => {
-      const run = new Run(connection, transaction, piece, DEAF, DEAF.warning);
+      const context = new StatementContext(connection, transaction, statementText, DEAF, DEAF.warning);
       try {
         checkKind(connection.options.permissions, statement);
-        return await withFiles(run, async () => bindOnly(run, statement));
+        return await withFiles(context, async () => bindOnly(context, statement));
       } catch (error) {
-        throw locating(error, piece);
+        throw locating(error, statementText);
       } finally {
-        run.takeWarnings();
+        context.takeWarnings();
       }
     });
   }
 
-  private parsed(parameters: readonly Parameter[]): { piece: Piece; statement: Statement } | undefined {
+  private parsed(parameters: readonly Parameter[]): { statementText: StatementText; statement: Statement } | undefined {
     const [script, { dialect }] = [this.script(parameters), this.connection];
-    const found: { piece: Piece; statement: Statement }[] = [];
-    for (let piece = script.next(dialect); piece && found.length <= 1; piece = script.next(dialect)) {
+    const found: { statementText: StatementText; statement: Statement }[] = [];
+    for (
+      let statementText = script.next(dialect);
+      statementText && found.length <= 1;
+      statementText = script.next(dialect)
+    ) {
       try {
-        for (const statement of parseStatements(piece)) found.push({ piece, statement });
+        for (const statement of parseStatements(statementText)) found.push({ statementText, statement });
       } catch (error) {
-        throw locating(error, piece);
+        throw locating(error, statementText);
       }
     }
     if (found.length <= 1) return found[0];

@@ -1,6 +1,6 @@
 /** One statement as it runs: everything that its handler works with. */
 
-import { Context, type Environment, type FileTable } from "../binder/context";
+import { BindContext, type Environment, type FileTable } from "../binder/context";
 import { bindAlone } from "../binder/expression/expression-binder";
 import { namedColumns } from "../binder/query/query";
 import type { Relation } from "../binder/scope";
@@ -8,14 +8,14 @@ import { TEXT, type Value } from "../columns/types/types";
 import { wholeBatch } from "../columns/vector/recode";
 import { type Batch, batchOf } from "../columns/vector/vector";
 import { assert, type Notice, quote, SctError } from "../errors";
-import type { Execution } from "../executor/context";
+import type { ExecutionContext } from "../executor/context";
 import { collectPlan, streamPlan } from "../executor/execute";
-import { atMostOneRow } from "../executor/point-query";
+import { pointQuery } from "../executor/point-query";
 import { STANDARD_INPUT } from "../formats/io/byte-source";
 import { toDouble } from "../functions/expression/convert";
 import { evaluate } from "../functions/expression/evaluate";
 import { takeWarnings } from "../functions/warnings";
-import { rewrite } from "../optimizer/optimize";
+import { optimize } from "../optimizer/optimize";
 import type { Plan } from "../plan/logical";
 import type { FileSystem } from "../storage/io/file-system";
 import type { ColumnDefinition, StoredExpression } from "../storage/table/schema";
@@ -23,23 +23,23 @@ import type { Table } from "../storage/table/table";
 import type { ExpressionNode, FileSource, Name, Option, Query } from "../syntax/ast";
 import { parseExpression, parseQuery } from "../syntax/parser";
 import { Script } from "../syntax/script";
-import type { Piece } from "../syntax/statement-text";
+import type { StatementText } from "../syntax/statement-text";
 import type { Connection } from "./connection";
 import type { Listener, ResultColumn } from "./listener";
 import { FileTables } from "./load/file-tables";
 import { demand } from "./permissions";
 import type { Lifetime, Transaction } from "./transaction";
-import type { Workplace } from "./write/appender";
+import type { WriteContext } from "./write/appender";
 
 /** Where a statement writes. */
-export interface Target extends Workplace {
+export interface Target extends WriteContext {
   readonly lifetime: Lifetime;
 }
 
-function pieceOf(source: string, { sql, dialect }: StoredExpression): Piece {
-  const piece = Script.of(source, sql).next(dialect);
-  assert(piece, "stored text is never empty");
-  return piece;
+function statementTextOf(source: string, { sql, dialect }: StoredExpression): StatementText {
+  const statementText = Script.of(source, sql).next(dialect);
+  assert(statementText, "stored text is never empty");
+  return statementText;
 }
 
 export function resultColumns({ fields }: Relation): ResultColumn[] {
@@ -52,9 +52,9 @@ export function proseColumn(name: string): ResultColumn {
 
 let lastWarningKey = 0;
 
-export class Run implements Environment {
-  readonly context: Context;
-  readonly execution: Execution;
+export class StatementContext implements Environment {
+  readonly binding: BindContext;
+  readonly execution: ExecutionContext;
   readonly files: FileSystem;
   private fileTables?: FileTables;
   private key?: string;
@@ -62,11 +62,11 @@ export class Run implements Environment {
   constructor(
     readonly connection: Connection,
     readonly transaction: Transaction,
-    piece: Piece,
+    statementText: StatementText,
     readonly listener: Listener,
     readonly warn: (notice: Notice) => void,
   ) {
-    this.context = new Context(this, piece);
+    this.binding = new BindContext(this, statementText);
     this.execution = connection.execution;
     this.files = connection.execution.files;
   }
@@ -117,10 +117,10 @@ export class Run implements Environment {
     return this.connection.settingsIn(this.transaction).map((each) => ({ name: each.name, value: each.show() }));
   }
 
-  fileTable(context: Context, source: FileSource): FileTable {
+  fileTable(binding: BindContext, source: FileSource): FileTable {
     demand(this.connection.options.permissions, "files");
     this.fileTables ??= new FileTables(this);
-    return this.fileTables.find(context, source);
+    return this.fileTables.find(binding, source);
   }
 
   /** Every path that a statement reads or writes outside the database passes through here, before it is touched. */
@@ -147,14 +147,14 @@ export class Run implements Environment {
     });
   }
 
-  parseStored(stored: StoredExpression): { piece: Piece; node: ExpressionNode } {
-    const piece = pieceOf("a stored definition", stored);
-    return { piece, node: parseExpression(piece) };
+  parseStored(stored: StoredExpression): { statementText: StatementText; node: ExpressionNode } {
+    const statementText = statementTextOf("a stored definition", stored);
+    return { statementText, node: parseExpression(statementText) };
   }
 
-  parseView(name: string, stored: StoredExpression): { piece: Piece; query: Query } {
-    const piece = pieceOf(`the view ${name}`, stored);
-    return { piece, query: parseQuery(piece) };
+  parseView(name: string, stored: StoredExpression): { statementText: StatementText; query: Query } {
+    const statementText = statementTextOf(`the view ${name}`, stored);
+    return { statementText, query: parseQuery(statementText) };
   }
 
   /** Gets ready to change the table that `name` means, or to make it. */
@@ -163,27 +163,27 @@ export class Run implements Environment {
     return { lifetime, execution: this.execution, home, report: (progress) => this.listener.progress?.(progress) };
   }
 
-  rewritten(plan: Plan): Plan {
-    return this.connection.database.options.skipRewrites ? plan : rewrite(plan, this.execution, this.context.indexUse);
+  optimized(plan: Plan): Plan {
+    return this.connection.database.options.skipRewrites ? plan : optimize(plan, this.execution, this.binding.indexUse);
   }
 
   /** The same rows, computed now and held in memory. */
   async collected(plan: Plan): Promise<Batch> {
     const types = plan.columns.map(({ type }) => type);
-    return wholeBatch(types, await collectPlan(this.execution, this.rewritten(plan)));
+    return wholeBatch(types, await collectPlan(this.execution, this.optimized(plan)));
   }
 
   /** The rows of a plan that is too small to be worth rewriting. Undefined for any other. */
-  atMostOneRow(plan: Plan): Value[][] | undefined {
-    const isSkipped = this.connection.database.options.skipRewrites || this.context.indexUse === "no_index";
-    return isSkipped ? undefined : atMostOneRow(this.execution, plan);
+  pointQuery(plan: Plan): Value[][] | undefined {
+    const isSkipped = this.connection.database.options.skipRewrites || this.binding.indexUse === "no_index";
+    return isSkipped ? undefined : pointQuery(this.execution, plan);
   }
 
   /** Sends a result to the listener, and counts its rows. */
   async show(relation: Relation): Promise<number> {
     const named = namedColumns(relation);
-    const few = this.atMostOneRow(named);
-    const plan = few ? named : this.rewritten(named);
+    const few = this.pointQuery(named);
+    const plan = few ? named : this.optimized(named);
     this.listener.columns(resultColumns(relation));
     let rows = 0;
     const send = (batch: Batch): unknown => {
@@ -214,10 +214,10 @@ export class Run implements Environment {
   }
 
   /** A bare word stands for itself, and true and false are those words. */
-  valueOf({ value }: Option, context = this.context): Value {
+  valueOf({ value }: Option, binding = this.binding): Value {
     if ("text" in value) return value.text;
     if (value.kind === "boolean") return String(value.value);
-    const expression = bindAlone(context, value, "an option");
+    const expression = bindAlone(binding, value, "an option");
     return expression.type.kind === "decimal"
       ? toDouble(evaluate(expression) as number, expression.type.scale)
       : evaluate(expression);

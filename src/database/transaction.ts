@@ -5,8 +5,8 @@
 
 import { ambiguousName, matchName, spell, unknownName } from "../binder/names";
 import { quote, SctError, SQL_STATES } from "../errors";
-import type { Execution } from "../executor/context";
-import { checkInterrupt } from "../executor/pipeline/task";
+import type { ExecutionContext } from "../executor/context";
+import { checkInterrupt } from "../interrupt";
 import type { SegmentHome } from "../storage/store";
 import { MAX_TABLES } from "../storage/table/schema";
 import type { Catalog, Table } from "../storage/table/table";
@@ -14,7 +14,7 @@ import type { Name } from "../syntax/ast";
 import type { Database } from "./database";
 import { noDatabase } from "./failures";
 import type { Settings } from "./settings";
-import { foldJournal } from "./write/compaction";
+import { mergeDelta } from "./write/compaction";
 
 /** Temporary tables belong to their connection, and hide lasting ones of the same name. */
 export type Lifetime = "lasting" | "temporary";
@@ -32,7 +32,7 @@ export class Transaction {
 
   constructor(
     private readonly database: Database,
-    private readonly execution: Execution,
+    private readonly execution: ExecutionContext,
     private readonly settings: Settings,
     private readonly temporary: Catalog,
   ) {
@@ -134,7 +134,7 @@ export class Transaction {
     const verdict = !next ? "committed" : this.wantsNewLog ? "log is full" : store.append(next);
     if (next && verdict === "log is full") {
       for (const [name, table] of next)
-        next.set(name, await foldJournal({ execution: this.execution, home: store.home }, table));
+        next.set(name, await mergeDelta({ execution: this.execution, home: store.home }, table));
     }
     if (next && verdict !== "committed") store.checkpoint(next);
     return this.current("temporary");
@@ -172,7 +172,10 @@ export class Transaction {
         hint: "to change it, leave out --read-only",
         sqlState: SQL_STATES.readOnly,
       });
-    await store.lock({ timeoutMs: this.settings.lockTimeoutMs, checkInterrupt: () => checkInterrupt(this.execution) });
+    await store.lock({
+      timeoutMs: this.settings.lockTimeoutMs,
+      checkInterrupt: () => checkInterrupt(this.execution.interrupt),
+    });
     this.isWriter = true;
     const [earlier, latest] = [this.snapshot, store.snapshot()];
     this.snapshot = latest;

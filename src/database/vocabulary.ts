@@ -30,14 +30,14 @@ export function isTerminated(text: string, dialect: Dialect): boolean {
 
 /** Whether a statement is wrong only in that more must follow. */
 export function endsTooSoon(text: string, dialect: Dialect): boolean {
-  const piece = Script.of("", text).next(dialect);
-  if (!piece || piece.fault) return true;
+  const statementText = Script.of("", text).next(dialect);
+  if (!statementText || statementText.fault) return true;
   try {
-    parseStatements(piece);
+    parseStatements(statementText);
     return false;
   } catch (error) {
     if (!(error instanceof SctError)) throw error;
-    return (error.span?.start ?? 0) >= piece.shape.trimEnd().length;
+    return (error.span?.start ?? 0) >= statementText.shape.trimEnd().length;
   }
 }
 
@@ -59,10 +59,10 @@ const CHANGES: readonly Statement["kind"][] = [
  */
 export function checkSeparated(source: string, text: string, dialect: Dialect): void {
   const script = Script.of(source, text);
-  for (let piece = script.next(dialect); piece; piece = script.next(dialect)) {
+  for (let statementText = script.next(dialect); statementText; statementText = script.next(dialect)) {
     let statements: Statement[] = [];
     try {
-      statements = parseStatements(piece);
+      statements = parseStatements(statementText);
     } catch (error) {
       if (!(error instanceof SctError)) throw error;
     }
@@ -72,7 +72,7 @@ export function checkSeparated(source: string, text: string, dialect: Dialect): 
     if (!next) continue;
     throw new SctError("syntax", "another statement starts here, with no semicolon after the change before it", {
       hint: "nothing was run; end the change with ; or leave it out",
-      location: piece.locate({ start: next.start, end: next.start }),
+      location: statementText.locate({ start: next.start, end: next.start }),
     });
   }
 }

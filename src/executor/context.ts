@@ -1,6 +1,7 @@
 /** One statement's access to threads. Small tasks run right here, so short statements never start a worker. */
+
 import { choosePages } from "../columns/vector/large-pages";
-import { within } from "../interrupt";
+import { checkInterrupt, within } from "../interrupt";
 import { diskFileSystem, type FileSystem } from "../storage/io/file-system";
 import { createTemporaryFile, type TemporaryFile } from "../storage/io/temporary-file";
 import type { CachePolicy } from "../storage/segment/column-cache";
@@ -9,13 +10,13 @@ import { relieveMemory } from "./memory/garbage-collection";
 import type { Pool } from "./parallel/pool";
 import { TaskQueue } from "./parallel/task-queue";
 import { runTask, type TaskInput, type TaskName, type TaskOutput } from "./parallel/tasks";
-import { checkInterrupt, type Thread } from "./pipeline/task";
+import type { Thread } from "./pipeline/task";
 import type { Tuning } from "./tuning";
 
 /** This thread works on its own tasks for no longer than this without a `pause`. */
 const UNPAUSED_MS = 5;
 
-export class Execution implements Thread {
+export class ExecutionContext implements Thread {
   private readonly temporaryFiles: TemporaryFile[] = [];
   private unpausedMs = 0;
 
@@ -67,25 +68,25 @@ export class Execution implements Thread {
     this.unpausedMs = 0;
     relieveMemory(this.tuning.memoryBytes);
     await new Promise(setImmediate);
-    checkInterrupt(this);
+    checkInterrupt(this.interrupt);
   }
 
   /** `rows` is the size of the whole job. */
   async run<Name extends TaskName>(task: Name, input: TaskInput<Name>, rows: number): Promise<TaskOutput<Name>> {
-    checkInterrupt(this);
+    checkInterrupt(this.interrupt);
     if (!this.pool || rows < this.tuning.parallelRows) {
       const began = performance.now();
       // Few rows are still much work if they are wide or long. Chunks can be worked on again, so a worker takes those over.
-      const work = "work" in input && this.pool ? input.work : undefined;
-      const done = within(work ? this.tuning.unsharedMs : Infinity, () => runTask(task, input, this));
+      const pipelineTask = "pipelineTask" in input && this.pool ? input.pipelineTask : undefined;
+      const done = within(pipelineTask ? this.tuning.unsharedMs : Infinity, () => runTask(task, input, this));
       this.unpausedMs += performance.now() - began;
       if (this.unpausedMs > UNPAUSED_MS) await this.pause();
       if (done) return done.result;
-      work?.counter?.fill(0);
+      pipelineTask?.counter?.fill(0);
     }
     const { memoryBytes, mayBlock } = this.tuning;
     // Only work on chunks looks for Ctrl-C often enough to be done here.
-    const runHere = mayBlock && "work" in input ? () => runTask(task, input, this) : undefined;
+    const runHere = mayBlock && "pipelineTask" in input ? () => runTask(task, input, this) : undefined;
     const output = await this.pool?.run({ task, input, interrupt: this.interrupt, memoryBytes }, runHere);
     relieveMemory(memoryBytes);
     return output as TaskOutput<Name>;

@@ -6,23 +6,23 @@ import { assert } from "../errors";
 import { column } from "../functions/expression/expression";
 import { largestScan } from "../plan/largest-scan";
 import type { Column, Plan, PlanOf } from "../plan/logical";
-import { type Held, withColumnsAt } from "../storage/io/spill";
-import { grouped } from "./aggregate/aggregate";
-import type { Execution } from "./context";
-import { join, joinNarrowingRight, type Side } from "./join/hash-join";
-import { isCostly, type KeyFilter, routeOf } from "./join/runtime-filters";
+import { type SpillableBatch, withColumnsAt } from "../storage/io/spill";
+import { aggregate } from "./aggregate/aggregate";
+import type { ExecutionContext } from "./context";
+import { hashJoin, joinProbeSideFirst, type Side } from "./join/hash-join";
+import { isCostly, type RuntimeFilter, routeOf } from "./join/runtime-filters";
 import { type KeyedOperator, withinMemory } from "./memory/in-partitions";
-import { Keeper } from "./memory/spillable-buffer";
+import { SpillableBuffer } from "./memory/spillable-buffer";
 import { limit } from "./operators/limit";
-import { zip } from "./operators/positional-join";
+import { positionalJoin } from "./operators/positional-join";
 import { Recursion } from "./operators/recursive-cte";
-import { expand } from "./operators/replicate";
-import { sieve } from "./operators/sequential-filter";
-import { type Consumer, collect, collectWhole, hold, stream } from "./pipeline/collect";
+import { replicate } from "./operators/replicate";
+import { sequentialFilter } from "./operators/sequential-filter";
+import { type Consumer, collect, collectWhole, materialize, stream } from "./pipeline/collect";
 import { Pipeline } from "./pipeline/pipeline";
 import { Source } from "./scan/source";
 import { sort } from "./sort/sort";
-import { bestOfEach } from "./window/partitioned-top-n";
+import { partitionedTopN } from "./window/partitioned-top-n";
 import { window } from "./window/window";
 
 export type Watcher = (plan: Plan, pipeline: Pipeline, elapsedMs: number) => void;
@@ -39,10 +39,10 @@ const DEMAND_GROWTH = 1.25;
 class Executor {
   private readonly demands = new Map<number, Demand>();
   /** The rows that each `reference` stands for. */
-  private readonly named = new Map<number, { columns: readonly Column[]; batches: Held[] }>();
+  private readonly ctes = new Map<number, { columns: readonly Column[]; batches: SpillableBatch[] }>();
 
   constructor(
-    private readonly execution: Execution,
+    private readonly execution: ExecutionContext,
     private readonly watch?: Watcher,
   ) {}
 
@@ -50,12 +50,12 @@ class Executor {
     return collect(this.execution, await this.open(plan), plan.columns);
   }
 
-  private async hold(plan: Plan, keeper?: Keeper): Promise<Held[]> {
-    return hold(this.execution, await this.open(plan), plan.columns, keeper);
+  private async materialize(plan: Plan, buffer?: SpillableBuffer): Promise<SpillableBatch[]> {
+    return materialize(this.execution, await this.open(plan), plan.columns, buffer);
   }
 
   /** The pipeline may leave out rows whose keys are not in `filters`. */
-  async open(plan: Plan, filters: readonly KeyFilter[] = []): Promise<Pipeline> {
+  async open(plan: Plan, filters: readonly RuntimeFilter[] = []): Promise<Pipeline> {
     const began = performance.now();
     const routes = filters.map((filter) => routeOf(plan, filter));
     const pipeline = await this.operate(plan, (input, more = []) =>
@@ -70,9 +70,12 @@ class Executor {
     return pipeline;
   }
 
-  private async operate(plan: Plan, open: (input: number, more?: KeyFilter[]) => Promise<Pipeline>): Promise<Pipeline> {
+  private async operate(
+    plan: Plan,
+    open: (input: number, more?: RuntimeFilter[]) => Promise<Pipeline>,
+  ): Promise<Pipeline> {
     const { execution } = this;
-    const finished = (batches: Held[]): Pipeline => Pipeline.ofBatches(plan.columns, batches);
+    const finished = (batches: SpillableBatch[]): Pipeline => Pipeline.ofBatches(plan.columns, batches);
     switch (plan.kind) {
       case "scan": {
         const { table, columns, lookup } = plan;
@@ -98,20 +101,20 @@ class Executor {
         return (await open(0)).compute(plan.columns);
       case "ordinal":
         return (await open(0)).number(plan.ordinal);
-      case "expand":
-        return expand(execution, await open(0), plan);
+      case "replicate":
+        return replicate(execution, await open(0), plan);
       case "join": {
-        const [left, right] = plan.inputs.map(
+        const [probe, build] = plan.inputs.map(
           (input, index): Side => ({
             columns: input.columns,
             isCostly: isCostly(input),
             open: (more) => open(index, more),
           }),
         );
-        return (plan.narrowsRight ? joinNarrowingRight : join)(execution, plan, left, right);
+        return (plan.runsProbeSideFirst ? joinProbeSideFirst : hashJoin)(execution, plan, probe, build);
       }
       case "aggregate":
-        return grouped(execution, await open(0), plan);
+        return aggregate(execution, await open(0), plan);
       case "window": {
         const operate: KeyedOperator["operate"] = (input, carried) =>
           window(execution, input, { ...plan, columns: [...carried, ...plan.columns] });
@@ -119,7 +122,7 @@ class Executor {
         return finished(
           await withinMemory(
             execution,
-            plan.strategy ? await bestOfEach(execution, input, plan) : input,
+            plan.strategy ? await partitionedTopN(execution, input, plan) : input,
             { keys: plan.partitionBy, columns: plan.inputs[0].columns, operate },
             plan.columns,
           ),
@@ -129,24 +132,24 @@ class Executor {
         return finished(await sort(execution, await open(0), plan, plan.runRows));
       case "limit":
         return finished(await this.limited(plan, async () => limit(execution, await open(0), plan)));
-      case "sieve":
-        return Pipeline.ofBatches(plan.inputs[0].columns, await sieve(execution, await open(0), plan));
+      case "sequentialFilter":
+        return Pipeline.ofBatches(plan.inputs[0].columns, await sequentialFilter(execution, await open(0), plan));
       case "union": {
-        const [batches, keeper]: [Held[][], Keeper] = [[], new Keeper(execution)];
-        for (const input of plan.inputs) batches.push(await this.hold(input, keeper));
+        const [batches, buffer]: [SpillableBatch[][], SpillableBuffer] = [[], new SpillableBuffer(execution)];
+        for (const input of plan.inputs) batches.push(await this.materialize(input, buffer));
         return finished(batches.flat());
       }
-      case "zip": {
+      case "positionalJoin": {
         const inputs: Batch[] = [];
         for (const input of plan.inputs)
           inputs.push(await collectWhole(execution, await this.open(input), input.columns));
         return Pipeline.ofBatches(
           plan.inputs.flatMap(({ columns }) => columns),
-          zip(inputs),
+          positionalJoin(inputs),
         );
       }
       case "with":
-        this.named.set(plan.name, { columns: plan.inputs[0].columns, batches: await this.hold(plan.inputs[0]) });
+        this.ctes.set(plan.name, { columns: plan.inputs[0].columns, batches: await this.materialize(plan.inputs[0]) });
         return open(1);
       case "recursion":
         return finished(await this.recursive(plan));
@@ -156,7 +159,7 @@ class Executor {
   }
 
   /** How many rows of a recursion a limit needs shows only once they have passed the filters, so it tries ever more. */
-  private async limited(plan: PlanOf<"limit">, attempt: () => Promise<Held[]>): Promise<Held[]> {
+  private async limited(plan: PlanOf<"limit">, attempt: () => Promise<SpillableBatch[]>): Promise<SpillableBatch[]> {
     if (plan.recursion === undefined) return attempt();
     const demand: Demand = { rows: plan.offset + plan.count };
     this.demands.set(plan.recursion, demand);
@@ -171,29 +174,29 @@ class Executor {
   private async recursive(plan: PlanOf<"recursion">): Promise<Batch[]> {
     const demand = this.demands.get(plan.name) ?? { rows: Infinity };
     demand.recursion ??= new Recursion(this.execution, plan.distinct, await this.collect(plan.inputs[0]), (batches) => {
-      this.named.set(plan.name, { columns: plan.columns, batches });
+      this.ctes.set(plan.name, { columns: plan.columns, batches });
       return this.collect(plan.inputs[1]);
     });
     return demand.recursion.upTo(demand.rows);
   }
 
-  private referenced({ name, columns }: PlanOf<"reference">): Held[] {
-    const named = this.named.get(name);
+  private referenced({ name, columns }: PlanOf<"reference">): SpillableBatch[] {
+    const named = this.ctes.get(name);
     assert(named, "a reference stands within its definition");
     const positions = columns.map(({ of }) => named.columns.findIndex(({ id }) => id === of));
-    return named.batches.map((held) => withColumnsAt(held, positions));
+    return named.batches.map((spillable) => withColumnsAt(spillable, positions));
   }
 }
 
 /** `watch` is told of each operator once its pipeline is ready. */
-export function streamPlan(execution: Execution, plan: Plan, consume: Consumer, watch?: Watcher): Promise<void> {
+export function streamPlan(execution: ExecutionContext, plan: Plan, consume: Consumer, watch?: Watcher): Promise<void> {
   execution.expect(largestScan(plan));
   return execution.withTemporaryFiles(async () =>
     stream(execution, await new Executor(execution, watch).open(plan), plan.columns, consume),
   );
 }
 
-export function collectPlan(execution: Execution, plan: Plan): Promise<Batch[]> {
+export function collectPlan(execution: ExecutionContext, plan: Plan): Promise<Batch[]> {
   execution.expect(largestScan(plan));
   return execution.withTemporaryFiles(() => new Executor(execution).collect(plan));
 }

@@ -10,7 +10,7 @@ import type { Plan, PlanOf } from "../plan/logical";
 import { KeySearch } from "../storage/index/key-search";
 import type { ColumnDefinition } from "../storage/table/schema";
 import { valueInRow } from "../storage/table/single-row";
-import type { Execution } from "./context";
+import type { ExecutionContext } from "./context";
 
 /** Null is no row, and undefined a plan that this strategy does not suit. */
 type Found = RowValues | null | undefined;
@@ -29,22 +29,22 @@ function valueRequired(scan: PlanOf<"scan">, conditions: readonly Expression[], 
   return null;
 }
 
-function rowByKey(execution: Execution, scan: PlanOf<"scan">, condition: Expression): Found {
+function rowByKey(execution: ExecutionContext, scan: PlanOf<"scan">, condition: Expression): Found {
   const { table } = scan;
-  if (!table.journal.isNewest) return undefined;
+  if (!table.delta.isNewest) return undefined;
   const conditions = conjunctsOf(condition);
   for (const search of KeySearch.allOf(table.schema)) {
     const key = search.columns.map((column) => valueRequired(scan, conditions, column));
     if (key.includes(null)) continue;
     const cacheLevel = execution.cachePolicy(table.schema.name);
-    const place = search.find(table, key, cacheLevel);
-    if (place === undefined) return null;
-    return (id) => valueInRow(table, place, scan.columns[positionOf(scan, id)].definition, cacheLevel === 0);
+    const position = search.find(table, key, cacheLevel);
+    if (position === undefined) return null;
+    return (id) => valueInRow(table, position, scan.columns[positionOf(scan, id)].definition, cacheLevel === 0);
   }
   return undefined;
 }
 
-function rowOf(execution: Execution, plan: Plan): Found {
+function rowOf(execution: ExecutionContext, plan: Plan): Found {
   const [input] = plan.inputs;
   switch (plan.kind) {
     case "values":
@@ -74,7 +74,7 @@ function rowOf(execution: Execution, plan: Plan): Found {
 }
 
 /** Undefined if the plan may have more rows. */
-export function atMostOneRow(execution: Execution, plan: Plan): Value[][] | undefined {
+export function pointQuery(execution: ExecutionContext, plan: Plan): Value[][] | undefined {
   const row = rowOf(execution, plan);
   return row === undefined ? undefined : row ? [plan.columns.map(({ id }) => row(id))] : [];
 }

@@ -36,7 +36,7 @@ export interface Tuning {
   /** A thread hands its groups on once it has this many, if few rows share one. More than this are merged in partitions. */
   readonly partitionGroups: number;
   /** A change to no more rows than this goes into the log. A larger one writes segments. */
-  readonly journalRows: number;
+  readonly deltaRows: number;
   /** The log's size at which its changes are moved into segments. */
   readonly logBytes: number;
 }
@@ -62,7 +62,7 @@ export function tuningFor(memoryBytes: number, threads: number): Tuning {
     pageRows: 1024,
     indexShare: 1 / 500,
     partitionGroups: 2 ** 17,
-    journalRows: 1024,
+    deltaRows: 1024,
     logBytes: 2 ** 20,
   };
 }

@@ -6,7 +6,7 @@ import type { FormatOptions } from "./format";
 
 type Row = readonly string[];
 
-export interface Shape {
+export interface TableLayout {
   /** The index of the header, or of the first row if there is none. */
   readonly first: number;
   readonly hasNames: boolean;
@@ -115,7 +115,7 @@ function isHeader(row: Row, below: readonly Row[], options: FormatOptions): bool
 }
 
 /** Undefined if every row is empty. */
-export function findShape(rows: readonly Row[], options: FormatOptions): Shape | undefined {
+export function findShape(rows: readonly Row[], options: FormatOptions): TableLayout | undefined {
   const first = findFirstRow(rows, options);
   if (first < 0) return undefined;
   const hasNames = isHeader(rows[first], rowsBelow(rows, first), options);

@@ -19,7 +19,7 @@ export interface Implementation {
   /** The operands are converted to these first. */
   readonly parameters: readonly Type[];
   readonly returns: Type;
-  /** The logic for one row, on values as `columns/types.ts` describes them. A NULL operand gives NULL without it. */
+  /** The logic for one row, on values as `columns/types/types.ts` describes them. A NULL operand gives NULL without it. */
   evaluate(...values: never[]): Value;
   /** `evaluate` can give NULL. */
   readonly partial?: boolean;
@@ -29,15 +29,15 @@ export interface Implementation {
   range?(...operands: Range[]): Range | undefined;
   /** JavaScript for the result, used where `range` shows it safe and every value is a plain number. */
   inline?(...operands: string[]): string;
-  /** The same for one operand in two lanes. */
-  inlineLanes?(upper: string, lower: string): string;
+  /** The same for one operand in two limbs. */
+  inlineLimbs?(upper: string, lower: string): string;
   /** A version for a first operand that is still UTF-8, given that all the others are these constants. */
   onBytes?(...constants: never[]): ByteFunction | undefined;
   /**
    * A version without BigInt, used where `range` shows it safe and all operands but the first are these constants.
-   * It is a function for each lane of the result, of the first operand's lanes: a date's one, or a timestamp's two.
+   * It is a function for each limb of the result, of the first operand's limbs: a date's one, or a timestamp's two.
    */
-  onLanes?(...constants: never[]): readonly LaneFunction[] | undefined;
+  onLimbs?(...constants: never[]): readonly LimbFunction[] | undefined;
 }
 
 export interface ByteFunction {
@@ -46,7 +46,7 @@ export interface ByteFunction {
   needs?: Uint8Array;
 }
 
-export type LaneFunction = (upper: number, lower: number) => number;
+export type LimbFunction = (upper: number, lower: number) => number;
 
 export interface ScalarFunction extends Documentation {
   readonly kind: "scalar";

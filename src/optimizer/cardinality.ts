@@ -29,7 +29,7 @@ const GUESSES = { equality: 0.05, range: 0.33, other: 0.15 };
 const UNKNOWN_ROWS = 1000;
 
 function statisticsOfColumn({ table, definition }: Origin): Statistics {
-  const tableRows = Math.max(1, table.nextPlace);
+  const tableRows = Math.max(1, table.nextPosition);
   const columns = table.parts.map((part) => columnOfPart(part, definition, 0));
   const bounds = columns.map((each) => each.bounds()).reduce(uniteBounds, NO_ROWS);
   let distinct = tableRows;
@@ -82,7 +82,7 @@ const SAMPLED_FROM_ROWS = 100_000;
 
 /** Tries a condition, such as a `like`, on a few rows of a table's first chunk. */
 function sampledShare(plan: Plan, condition: Expression): number | undefined {
-  const part = plan.kind === "scan" && plan.table.nextPlace >= SAMPLED_FROM_ROWS ? plan.table.parts[0] : undefined;
+  const part = plan.kind === "scan" && plan.table.nextPosition >= SAMPLED_FROM_ROWS ? plan.table.parts[0] : undefined;
   if (!part || plan.kind !== "scan" || isVolatile(condition)) return undefined;
   const ids = columnIdsOf([condition]);
   const used = plan.columns.filter(({ id }) => ids.has(id));
@@ -163,7 +163,7 @@ function guessRows(plan: Plan): number {
   const [first, second] = plan.inputs.map(estimatedRows);
   switch (plan.kind) {
     case "scan":
-      return plan.table.nextPlace;
+      return plan.table.nextPosition;
     case "values":
       return plan.batch.rows;
     case "filter":
@@ -178,7 +178,7 @@ function guessRows(plan: Plan): number {
       );
     case "limit":
       return Math.min(first, plan.count);
-    case "expand":
+    case "replicate":
       return first * (plan.count.kind === "constant" ? Number(plan.count.value) : 4);
     case "union":
       return plan.inputs.reduce((rows, input) => rows + estimatedRows(input), 0);

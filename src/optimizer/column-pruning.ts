@@ -36,7 +36,7 @@ class Pruner {
       }
       case "sort":
         return this.passing(plan, new Set([...used, ...plan.keys.map(({ column }) => column.id)]));
-      case "sieve":
+      case "sequentialFilter":
         return this.passing(plan, new Set([...used, ...plan.earlier.map(({ of }) => of)]));
       case "union": {
         const inputs = plan.inputs.map((each) =>

@@ -46,12 +46,13 @@ function split(plan: PlanOf<"aggregate">, join: PlanOf<"join">): Plan | undefine
     const merged = operands.length > 0 ? parts : [caseOf([[isNull(parts[0]), constant(BIGINT, 1)]], parts[0])];
     return { name: accumulatorOf(name).mergedBy, operands: merged, results };
   });
-  const narrowsRight = join.narrowsRight && estimatedRows(left) * LEAST_ROWS_PER_KEY < estimatedRows(grouped);
-  return aggregate(withInputs({ ...join, narrowsRight }, [left, grouped]), plan.keys, totals);
+  const runsProbeSideFirst =
+    join.runsProbeSideFirst && estimatedRows(left) * LEAST_ROWS_PER_KEY < estimatedRows(grouped);
+  return aggregate(withInputs({ ...join, runsProbeSideFirst }, [left, grouped]), plan.keys, totals);
 }
 
-export function aggregateEarly(given: Plan): Plan {
-  const plan = { ...given, inputs: given.inputs.map(aggregateEarly) };
+export function aggregateEagerly(given: Plan): Plan {
+  const plan = { ...given, inputs: given.inputs.map(aggregateEagerly) };
   const [join] = plan.inputs;
   if (plan.kind !== "aggregate" || join.kind !== "join" || (join.type !== "inner" && join.type !== "left")) return plan;
   return split(plan, join) ?? plan;

@@ -44,7 +44,7 @@ function lowered(plan: Plan, condition: Expression, index: number): Expression |
     case "with":
       return index === 1 ? condition : undefined;
     case "sort":
-    case "expand":
+    case "replicate":
       return usesOnly(condition, idsOf(input.columns)) ? condition : undefined;
     default:
       return undefined;

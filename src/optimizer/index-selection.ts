@@ -2,14 +2,14 @@
 
 import type { Value } from "../columns/types/types";
 import { compareValues } from "../columns/vector/bounds";
-import type { Execution } from "../executor/context";
+import type { ExecutionContext } from "../executor/context";
 import { conjunctsOf, type Expression } from "../functions/expression/expression";
 import type { Plan, PlanOf } from "../plan/logical";
 import { coversNulls, type IndexQuestion, type IndexRange, searchIndex } from "../storage/index/index-search";
 import { type ColumnDefinition, type Index, indexesOf, keyColumns } from "../storage/table/schema";
 
 interface Search {
-  readonly execution: Execution;
+  readonly execution: ExecutionContext;
   /** An index that finds more than this share of the rows is not used. */
   readonly share: number;
 }

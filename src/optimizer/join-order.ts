@@ -94,6 +94,6 @@ export function orderJoins(plan: Plan): Plan {
   const { keys } = splitCondition(ordered.condition, idsOf(right.columns));
   const canNarrow = keys.length > 0 && keys.every((key) => key.right.kind === "column");
   return canNarrow && estimatedRows(right) > Math.max(SMALL_ROWS, estimatedRows(left) * LOPSIDED)
-    ? { ...ordered, narrowsRight: true }
+    ? { ...ordered, runsProbeSideFirst: true }
     : ordered;
 }

@@ -10,8 +10,8 @@ function recursionFeeding(plan: Plan): number | undefined {
       return plan.name;
     case "filter":
     case "project":
-    case "expand":
-    case "sieve":
+    case "replicate":
+    case "sequentialFilter":
       return from(plan.inputs[0]);
     case "with":
       return from(plan.inputs[1]);

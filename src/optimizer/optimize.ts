@@ -1,10 +1,10 @@
 /** The rewrite rules, in the order they are applied. Each gives a plan with the same rows and columns. */
 
 import type { IndexUse } from "../binder/context";
-import type { Execution } from "../executor/context";
+import type { ExecutionContext } from "../executor/context";
 import type { Plan } from "../plan/logical";
 import { pruneColumns } from "./column-pruning";
-import { aggregateEarly } from "./eager-aggregation";
+import { aggregateEagerly } from "./eager-aggregation";
 import { pushFiltersDown } from "./filter-pushdown";
 import { useIndexes } from "./index-selection";
 import { orderJoins } from "./join-order";
@@ -12,18 +12,18 @@ import { limitSorts } from "./limit-pushdown";
 import { chooseStrategies } from "./physical-planner";
 import { limitWindows } from "./window-limit-pushdown";
 
-const RULES: ((plan: Plan, execution: Execution, indexUse?: IndexUse) => Plan)[] = [
+const RULES: ((plan: Plan, execution: ExecutionContext, indexUse?: IndexUse) => Plan)[] = [
   (plan) => pushFiltersDown(plan),
   (plan) => limitSorts(plan),
   (plan) => limitWindows(plan),
   (plan, execution, indexUse) =>
     indexUse === "no_index" ? plan : useIndexes(plan, { execution, share: indexUse ? 1 : execution.tuning.indexShare }),
   orderJoins,
-  aggregateEarly,
+  aggregateEagerly,
   pruneColumns,
   (plan, { tuning }) => chooseStrategies(plan, tuning),
 ];
 
-export function rewrite(plan: Plan, execution: Execution, indexUse?: IndexUse): Plan {
+export function optimize(plan: Plan, execution: ExecutionContext, indexUse?: IndexUse): Plan {
   return RULES.reduce((current, rule) => rule(current, execution, indexUse), plan);
 }

@@ -8,7 +8,7 @@ import { ACCUMULATORS } from "../executor/aggregate/accumulators";
 import { OVERLAP_CHUNKS, STRETCH_CHUNKS } from "../executor/aggregate/clustered-aggregate";
 import { mostBitsFor } from "../executor/aggregate/distinct-bitmap";
 import type { Tuning } from "../executor/tuning";
-import { MAX_KEPT_OF_EACH } from "../executor/window/partitioned-top-n";
+import { MAX_PARTITIONED_TOP_N } from "../executor/window/partitioned-top-n";
 import type { Expression } from "../functions/expression/expression";
 import { largestScan } from "../plan/largest-scan";
 import type { GroupingStrategy, Plan, PlanOf } from "../plan/logical";
@@ -17,7 +17,7 @@ import { columnOfPart } from "../storage/table/table";
 import { estimatedRows, type Origin, originOf } from "./cardinality";
 
 /** Up to this many rows, keeping only the best ones seen so far beats sorting everything. */
-const MAX_TOP_ROWS = 200_000;
+const MAX_TOP_N = 200_000;
 
 /** One key of a grouping, and the table's column that it is, if it is one. */
 interface Key {
@@ -83,8 +83,8 @@ function groupingStrategy(plan: PlanOf<"aggregate">, tuning: Tuning): GroupingSt
 export function chooseStrategies(given: Plan, tuning: Tuning): Plan {
   const plan = { ...given, inputs: given.inputs.map((input) => chooseStrategies(input, tuning)) };
   if (plan.kind === "aggregate") return { ...plan, strategy: groupingStrategy(plan, tuning) };
-  if (plan.kind === "sort" && plan.keep <= MAX_TOP_ROWS) return { ...plan, strategy: { name: "top rows" } };
-  if (plan.kind === "window" && (plan.keep ?? Infinity) <= MAX_KEPT_OF_EACH)
-    return { ...plan, strategy: { name: "best of each" } };
+  if (plan.kind === "sort" && plan.keep <= MAX_TOP_N) return { ...plan, strategy: { name: "top-N" } };
+  if (plan.kind === "window" && (plan.keep ?? Infinity) <= MAX_PARTITIONED_TOP_N)
+    return { ...plan, strategy: { name: "partitioned top-N" } };
   return plan;
 }

@@ -1,6 +1,6 @@
 /** Makes each operator of a plan, with the columns that it has. */
 
-import type { Context } from "../binder/context";
+import type { BindContext } from "../binder/context";
 import { ASCENDING } from "../columns/kernels/sort";
 import { BIGINT } from "../columns/types/types";
 import type { Batch } from "../columns/vector/vector";
@@ -10,7 +10,7 @@ import type { ColumnDefinition } from "../storage/table/schema";
 import type { Table } from "../storage/table/table";
 import type { Accumulation, Column, Computed, JoinType, Operator, OrderKey, Plan, PlanOf, SortKey } from "./logical";
 
-export function scan(context: Context, table: Table, definitions: readonly ColumnDefinition[]): PlanOf<"scan"> {
+export function scan(context: BindContext, table: Table, definitions: readonly ColumnDefinition[]): PlanOf<"scan"> {
   const columns = definitions.map((definition) => ({ ...context.newColumn(definition.type), definition }));
   return { kind: "scan", table, columns, inputs: [] };
 }
@@ -43,7 +43,7 @@ export function kept({ id, type }: Column): Computed {
 }
 
 /** A column for an expression: the same one, if the expression is just a column. */
-export function computed(context: Context, expression: Expression): Computed {
+export function computed(context: BindContext, expression: Expression): Computed {
   return expression.kind === "column" ? kept(expression) : fresh(context, expression);
 }
 
@@ -60,7 +60,7 @@ export function uniqueColumns<Each extends Column>(columns: readonly Each[]): Ea
 }
 
 /** A column of its own for an expression, even if that is just a column. */
-export function fresh(context: Context, expression: Expression): Computed {
+export function fresh(context: BindContext, expression: Expression): Computed {
   return { ...context.newColumn(expression.type), expression };
 }
 
@@ -81,7 +81,7 @@ export function aggregate(input: Plan, keys: readonly Computed[], accumulations:
 
 /** Groups values that are equal, even if they are not identical. A group shows the least of its own. */
 export function grouping(
-  context: Context,
+  context: BindContext,
   input: Plan,
   keys: readonly Computed[],
   accumulations: readonly Accumulation[],
@@ -98,7 +98,7 @@ export function grouping(
   return narrowed(groups, [...keys, ...accumulations.flatMap(({ results }) => results)]);
 }
 
-export function distinct(context: Context, input: Plan, columns: readonly Column[]): Plan {
+export function distinct(context: BindContext, input: Plan, columns: readonly Column[]): Plan {
   return grouping(context, input, uniqueColumns(columns).map(kept), []);
 }
 
@@ -107,7 +107,7 @@ export function sort(input: Plan, keys: readonly SortKey[]): Plan {
 }
 
 /** Sorts by expressions. */
-export function ordered(context: Context, input: Plan, keys: readonly OrderKey[]): Plan {
+export function ordered(context: BindContext, input: Plan, keys: readonly OrderKey[]): Plan {
   if (keys.length === 0) return input;
   const columns = keys.map(({ expression }) => computed(context, expression));
   return sort(
@@ -126,7 +126,7 @@ export function union(columns: readonly Column[], inputs: readonly Plan[]): Plan
 }
 
 /** The rows of several plans one after another, each as some values. Those at one position have one type. */
-export function stacked(context: Context, parts: readonly (readonly [Plan, readonly Expression[]])[]): Plan {
+export function stacked(context: BindContext, parts: readonly (readonly [Plan, readonly Expression[]])[]): Plan {
   const inputs = parts.map(([plan, row]) =>
     project(
       plan,
@@ -147,7 +147,7 @@ export function withInputs(operator: Operator & { columns?: readonly Column[] },
       case "filter":
       case "sort":
       case "limit":
-      case "sieve":
+      case "sequentialFilter":
         return first.columns;
       case "join":
         if (operator.mark) return [...first.columns, operator.mark];
@@ -158,9 +158,9 @@ export function withInputs(operator: Operator & { columns?: readonly Column[] },
         return [...first.columns, ...operator.calls.flatMap(({ results }) => results)];
       case "ordinal":
         return [...first.columns, operator.ordinal];
-      case "expand":
+      case "replicate":
         return [...first.columns, operator.index];
-      case "zip":
+      case "positionalJoin":
         return inputs.flatMap(({ columns }) => columns);
       case "with":
         return second.columns;
@@ -181,8 +181,8 @@ export function join(
   return withInputs({ kind: "join", type, condition, mark }, [left, right]) as PlanOf<"join">;
 }
 
-export function expand(input: Plan, count: Expression, index: Column): Plan {
-  return withInputs({ kind: "expand", count, index }, [input]);
+export function replicate(input: Plan, count: Expression, index: Column): Plan {
+  return withInputs({ kind: "replicate", count, index }, [input]);
 }
 
 export function numbered(input: Plan, ordinal: Column): Plan {
@@ -190,7 +190,7 @@ export function numbered(input: Plan, ordinal: Column): Plan {
 }
 
 /** The distinct values of some keys, in order of first appearance. */
-export function distinctInOrder(context: Context, input: Plan, keys: readonly Computed[]): Plan {
+export function distinctInOrder(context: BindContext, input: Plan, keys: readonly Computed[]): Plan {
   const [ordinal, first] = [context.newColumn(BIGINT), context.newColumn(BIGINT)];
   const groups = grouping(context, numbered(input, ordinal), keys, [
     { name: "min", operands: [column(ordinal)], results: [first] },
@@ -218,7 +218,7 @@ export function positioned(
 
 /** The first row with each value of `partitionBy`. */
 export function firstOfEach(
-  context: Context,
+  context: BindContext,
   input: Plan,
   partitionBy: readonly Expression[],
   exempt: Expression = FALSE,

@@ -8,6 +8,14 @@ import type { Accumulation, Column, Plan } from "./logical";
 
 const LISTED_VALUES = 8;
 
+/** Scripts may look for these words, so they stay as they were released. */
+const WORDS: Record<string, string | undefined> = {
+  sequentialFilter: "sieve",
+  positionalJoin: "zip",
+  "top-N": "top rows",
+  "partitioned top-N": "best of each",
+};
+
 class Explainer {
   private readonly names = new Map<number, string>();
 
@@ -22,7 +30,8 @@ class Explainer {
       const [first, later] = index === inputs.length - 1 ? ["└─ ", "   "] : ["├─ ", "│  "];
       return lines.map((line, at) => (at === 0 ? first : later) + line);
     });
-    const strategy = "strategy" in plan && plan.strategy ? `, using ${plan.strategy.name}` : "";
+    const strategy =
+      "strategy" in plan && plan.strategy ? `, using ${WORDS[plan.strategy.name] ?? plan.strategy.name}` : "";
     return [text + strategy + this.noteOn(plan), ...branches];
   }
 
@@ -106,9 +115,10 @@ class Explainer {
       case "values":
         return `values: ${plural(plan.batch.rows, "row")}`;
       case "filter":
-      case "sieve":
-        if (plan.kind === "sieve") for (const copy of plan.earlier) this.name(copy, `_${this.nameOf({ id: copy.of })}`);
-        return `${plan.kind} ${this.spell(plan.condition)}`;
+      case "sequentialFilter":
+        if (plan.kind === "sequentialFilter")
+          for (const copy of plan.earlier) this.name(copy, `_${this.nameOf({ id: copy.of })}`);
+        return `${WORDS[plan.kind] ?? plan.kind} ${this.spell(plan.condition)}`;
       case "project": {
         const spelled = plan.columns.map((each) => [each, this.name(each, this.spell(each.expression))] as const);
         const computed = spelled.filter(([{ expression }]) => expression.kind !== "column");
@@ -129,9 +139,9 @@ class Explainer {
       case "join": {
         if (plan.mark) this.name(plan.mark, "matched");
         const condition = conjunctsOf(plan.condition).length > 0 ? this.spell(plan.condition) : "";
-        return `${plan.type === "inner" && !condition ? "cross" : plan.type} join${clause("on", condition)}${plan.narrowsRight ? ", left side first" : ""}`;
+        return `${plan.type === "inner" && !condition ? "cross" : plan.type} join${clause("on", condition)}${plan.runsProbeSideFirst ? ", left side first" : ""}`;
       }
-      case "expand":
+      case "replicate":
         this.name(plan.index, "index");
         return `repeat ${this.spell(plan.count)} times`;
       case "ordinal":
@@ -144,7 +154,7 @@ class Explainer {
         for (const [index, each] of plan.columns.entries()) this.name(each, this.nameOf(plan.inputs[0].columns[index]));
         return plan.kind;
       default:
-        return plan.kind;
+        return WORDS[plan.kind] ?? plan.kind;
     }
   }
 }

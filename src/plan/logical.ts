@@ -89,7 +89,7 @@ export type Operator =
       readonly keys: readonly SortKey[];
       readonly keep: number;
       readonly runRows?: number;
-      readonly strategy?: { readonly name: "top rows" };
+      readonly strategy?: { readonly name: "top-N" };
     }
   /** With `fromEnd` the last `count` rows, still in their order. It may end the `recursion` of that name early. */
   | {
@@ -110,7 +110,7 @@ export type Operator =
       /** Its sides must not change places. */
       readonly isFixed?: boolean;
       /** The left side runs first, and its keys filter the right. */
-      readonly narrowsRight?: boolean;
+      readonly runsProbeSideFirst?: boolean;
     }
   /** The input's, and then all the calls' results. The rows keep their order. */
   | {
@@ -120,16 +120,16 @@ export type Operator =
       readonly calls: readonly WindowCall[];
       /** Rows with this many or more ahead of them in their partition are not needed. */
       readonly keep?: number;
-      readonly strategy?: { readonly name: "best of each" };
+      readonly strategy?: { readonly name: "partitioned top-N" };
     }
   /** Adds a number that ascends, with gaps, in the order of the rows. It costs far less than a window's count. */
   | { readonly kind: "ordinal"; readonly ordinal: Column }
   /** Repeats each row `count` times, and adds the index of each copy. */
-  | { readonly kind: "expand"; readonly count: Expression; readonly index: Column }
+  | { readonly kind: "replicate"; readonly count: Expression; readonly index: Column }
   /** Those of all the inputs, side by side. */
-  | { readonly kind: "zip" }
+  | { readonly kind: "positionalJoin" }
   /** Drops the rows for which the condition holds against an `earlier` row that was kept. */
-  | { readonly kind: "sieve"; readonly condition: Expression; readonly earlier: readonly Copy[] }
+  | { readonly kind: "sequentialFilter"; readonly condition: Expression; readonly earlier: readonly Copy[] }
   /** The second input's. The first is computed once, for the references to `name` in the second. */
   | { readonly kind: "with"; readonly name: number }
   /** As a union. In the second input, references to `name` are the rows that the round before added. */

@@ -15,13 +15,13 @@ export function mapExpressions(plan: Plan, change: (expression: Expression) => E
   switch (plan.kind) {
     case "filter":
     case "join":
-    case "sieve":
+    case "sequentialFilter":
       return { ...plan, condition: change(plan.condition) };
     case "project":
       return project(plan.inputs[0], plan.columns.map(inKey));
     case "aggregate":
       return aggregate(plan.inputs[0], plan.keys.map(inKey), plan.accumulations.map(inCall));
-    case "expand":
+    case "replicate":
       return { ...plan, count: change(plan.count) };
     case "window": {
       const calls = plan.calls.map((call) => ({ ...inCall(call), start: inEdge(call.start), end: inEdge(call.end) }));

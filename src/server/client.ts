@@ -5,10 +5,10 @@ import {
   interruption,
   type Listener,
   type Location,
-  type Piece,
   type ResultColumn,
   type Script,
   type Setting,
+  type StatementText,
   type TransactionState,
   unfinishedTransaction,
   type Value,
@@ -33,9 +33,9 @@ const STATES: Record<string, TransactionState> = { I: "none", T: "open", E: "fai
 const BATCH_ROWS = 2048;
 
 /** A place in the text that was sent, as a place in the script that it came from. */
-function inScript(location: Location | undefined, piece: Piece): Location | undefined {
+function inScript(location: Location | undefined, statementText: StatementText): Location | undefined {
   if (location?.source !== QUERY_SOURCE) return location;
-  const [start, end] = [0, piece.shape.length].map((at) => piece.locate({ start: at, end: at }));
+  const [start, end] = [0, statementText.shape.length].map((at) => statementText.locate({ start: at, end: at }));
   const [isFirst, line] = [location.line === 1, start.line + location.line - 1];
   return {
     source: start.source,
@@ -83,9 +83,9 @@ export class Client {
 
   async run(script: Script, listener: Listener): Promise<"continue" | "stop"> {
     this.isInterrupted = false;
-    for (let piece = script.next(this.dialect); piece; piece = script.next(this.dialect)) {
-      if (piece.shape.trim() === "" && !piece.fault) continue;
-      const sent = piece;
+    for (let statementText = script.next(this.dialect); statementText; statementText = script.next(this.dialect)) {
+      if (statementText.shape.trim() === "" && !statementText.fault) continue;
+      const sent = statementText;
       const error = await this.connected(() => this.send(sent, listener)).catch((cause: unknown) => {
         if (cause instanceof SctError) return cause;
         throw cause;
@@ -128,9 +128,9 @@ export class Client {
     }
   }
 
-  private async send(piece: Piece, listener: Listener): Promise<SctError | undefined> {
+  private async send(statementText: StatementText, listener: Listener): Promise<SctError | undefined> {
     if (this.isInterrupted) return interruption();
-    const text = piece.textOf({ start: 0, end: piece.shape.length });
+    const text = statementText.textOf({ start: 0, end: statementText.shape.length });
     if (text.includes("\0"))
       return new SctError("syntax", "a statement for a server cannot hold a zero byte", { hint: "write chr(0)" });
     this.channel.outbox.start("Q").text(text);
@@ -138,7 +138,7 @@ export class Client {
     try {
       // A server that has hung up may have said why.
       await this.channel.flush().catch(() => {});
-      const error = await this.readUntilReady(listener, piece);
+      const error = await this.readUntilReady(listener, statementText);
       return error ?? (this.isInterrupted ? interruption() : undefined);
     } finally {
       this.isRunning = false;
@@ -146,7 +146,7 @@ export class Client {
   }
 
   /** Gives the first error, the server's or the listener's. What follows that is read, but not shown. */
-  private async readUntilReady(listener?: Listener, piece?: Piece): Promise<SctError | undefined> {
+  private async readUntilReady(listener?: Listener, statementText?: StatementText): Promise<SctError | undefined> {
     for (let error: SctError | undefined; ; ) {
       const message = await this.channel.receive(Infinity);
       if (message.letter === "Z") {
@@ -155,7 +155,7 @@ export class Client {
         return error;
       }
       try {
-        this.take(message, error ? undefined : listener, piece);
+        this.take(message, error ? undefined : listener, statementText);
       } catch (cause) {
         if (!(cause instanceof SctError) || cause instanceof Fatal) throw cause;
         error ??= cause;
@@ -163,7 +163,7 @@ export class Client {
     }
   }
 
-  private take(message: Message, listener?: Listener, piece?: Piece): void {
+  private take(message: Message, listener?: Listener, statementText?: StatementText): void {
     const { letter } = message;
     if (letter === "D" && listener) {
       message.uint16();
@@ -183,7 +183,7 @@ export class Client {
     else if (letter === "E" || letter === "N") {
       const { error, isFatal } = readNotice(message);
       if (isFatal) throw new Fatal(error.kind, error.message, error);
-      error.location = piece && inScript(error.location, piece);
+      error.location = statementText && inScript(error.location, statementText);
       if (letter === "E") throw error;
       listener?.warning(error);
     }

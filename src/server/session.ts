@@ -92,7 +92,7 @@ export class Session {
       return;
     }
     if (this.link.connection.transactionState !== "open") await this.extended.closePortals();
-    await this.reporting(() => this.link.connection.settle());
+    await this.reporting(() => this.link.connection.commitDeferred());
     await this.ready();
   }
 

@@ -61,7 +61,7 @@ async function copyTable(folder: Folder, table: Table, pause: () => Promise<void
       indexes: indexes?.map((each) => ({ ...each, run: runs.get(each.run) as IndexRun })),
     });
   }
-  return table.withParts(parts, table.journalRowId).withEntries(table.journal.entries());
+  return table.withParts(parts, table.deltaRowId).withEntries(table.delta.entries());
 }
 
 export async function writeBackup(folder: Folder, catalog: Catalog, pause: () => Promise<void>): Promise<void> {

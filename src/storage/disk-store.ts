@@ -4,7 +4,7 @@ import { assert, systemCode, systemError } from "../errors";
 import type { Folder, Generation } from "./folder";
 import { attempt, openIfPresent, readRest, withFile } from "./io/file-system";
 import { damaged, FORMAT_VERSION } from "./io/framing";
-import { type Patience, WriteLock } from "./io/write-lock";
+import { type LockWait, WriteLock } from "./io/write-lock";
 import { decodeManifest, segmentsOf } from "./manifest";
 import type { ColumnCache } from "./segment/column-cache";
 import { OpenSegments } from "./segment/open-segments";
@@ -88,12 +88,12 @@ export class DiskStore implements Store {
     this.hasUnusedSegments = this.held.length > 0;
   }
 
-  async lock(patience: Patience): Promise<void> {
+  async lock(wait: LockWait): Promise<void> {
     const lock = new WriteLock(this.folder);
     // Taking the lock makes a file, which must not be left in somebody else's folder.
     if (!this.generation) this.release(this.snapshot());
     try {
-      await lock.acquire(patience);
+      await lock.acquire(wait);
     } catch (error) {
       throw this.writeFailure(error);
     }

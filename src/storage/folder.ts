@@ -16,7 +16,7 @@ import { damaged, HEADER_BYTES } from "./io/framing";
 import { encodeManifest } from "./manifest";
 import type { Catalog } from "./table/table";
 import { Log, uncertainCommit } from "./wal/log";
-import { encodeJournals } from "./wal/log-records";
+import { encodeDeltas } from "./wal/log-records";
 
 const MANIFEST = "manifest";
 const NEXT_MANIFEST = "manifest.new";
@@ -130,7 +130,7 @@ export class Folder {
    */
   publish(catalog: Catalog): Generation {
     const { files } = this;
-    const log = Log.create(files, this.newPath("log"), encodeJournals(catalog));
+    const log = Log.create(files, this.newPath("log"), encodeDeltas(catalog));
     const nextPath = this.pathOf(NEXT_MANIFEST);
     let manifestHandle = -1;
     let isRenamed = false;

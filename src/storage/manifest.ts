@@ -74,7 +74,7 @@ function recordOfPart({ segment, firstRowId, patches, indexes = [] }: Part, runs
     segment: fileOf(segment),
     firstRowId,
     patch,
-    indexes: indexes.map(({ run, firstPlace }) => ({ run: runs.indexOf(run), firstPlace })),
+    indexes: indexes.map(({ run, firstPosition }) => ({ run: runs.indexOf(run), firstPlace: firstPosition })),
   };
 }
 
@@ -83,7 +83,7 @@ export function encodeManifest(catalog: Catalog, log: string, logBytes: number):
     const runs = runsOf(table.parts);
     return {
       schema: recordOfSchema(table.schema),
-      nextRowId: table.journalRowId,
+      nextRowId: table.deltaRowId,
       parts: table.parts.map((part) => recordOfPart(part, runs)),
       runs: runs.map((run) => ({ ...run, segments: run.segments.map(fileOf) })),
     };

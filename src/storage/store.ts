@@ -1,6 +1,6 @@
 /** Where a database's tables are kept. `DiskStore` is the one that lasts. */
 
-import { type Patience, waitForTurn } from "./io/write-lock";
+import { type LockWait, waitForTurn } from "./io/write-lock";
 import type { Segment } from "./segment/segment";
 import type { SegmentFile } from "./segment/segment-writer";
 import type { Catalog } from "./table/table";
@@ -22,7 +22,7 @@ export interface Store {
   lastCheckpoint(): Catalog;
   release(snapshot: Catalog): void;
   /** Waits to become the one writer. */
-  lock(patience: Patience): Promise<void>;
+  lock(wait: LockWait): Promise<void>;
   /**
    * Makes `next`, which derives from a snapshot taken under the lock, the latest commit, if one log record can.
    * Otherwise it says why the commit needs `checkpoint`.
@@ -51,12 +51,12 @@ export class MemoryStore implements Store {
 
   release(): void {}
 
-  lock(patience: Patience): Promise<void> {
+  lock(wait: LockWait): Promise<void> {
     return waitForTurn(() => {
       const wasFree = !this.isLocked;
       this.isLocked = true;
       return wasFree;
-    }, patience);
+    }, wait);
   }
 
   append(next: Catalog): "committed" {

@@ -6,7 +6,7 @@
  */
 
 import type { Span } from "../errors";
-import { lookOutSometimes } from "../interrupt";
+import { checkInterruptSometimes } from "../interrupt";
 
 export type ItemRule = "Row" | "Expression" | "Conjunction" | "Negation";
 
@@ -51,7 +51,7 @@ function findItems(shape: string, barsMeanOr: boolean): Item[] {
   };
   let previous = "";
   for (const { 0: spelling, index } of shape.matchAll(TOKEN)) {
-    lookOutSometimes();
+    checkInterruptSometimes();
     const [token, level, end] = [spelling.toLowerCase(), levels[levels.length - 1], index + spelling.length];
     if (token === "(") {
       if (level.isInValues) level.starts.Row = index;

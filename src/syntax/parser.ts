@@ -3,7 +3,7 @@
 import type { Grammar, MatchResult, Semantics } from "ohm-js";
 import { SctError } from "../errors";
 import type { Dialect } from "../functions/definition";
-import { lookOut } from "../interrupt";
+import { checkInterrupt } from "../interrupt";
 import { AMI_ACTIONS } from "./actions/ami";
 import { CALL_ACTIONS } from "./actions/calls";
 import { EXPRESSION_ACTIONS } from "./actions/expressions";
@@ -17,7 +17,7 @@ import { TARGIT_ACTIONS } from "./actions/targit";
 import type { ExpressionNode, Query, Statement } from "./ast";
 import { FOLD_FROM_LENGTH, type Fold, foldLists, type ItemRule, unfoldOffset } from "./folding";
 import { grammarOf, semanticsOf } from "./ohm/grammar";
-import type { Piece } from "./statement-text";
+import type { StatementText } from "./statement-text";
 import { syntaxError } from "./syntax-error";
 
 type StartRule = "Script" | "Query" | ItemRule;
@@ -56,7 +56,7 @@ export class Parser {
     if (known !== undefined) return known;
     const isLong = shape.length >= FOLD_FROM_LENGTH;
     const parseItem = (item: string, itemRule: ItemRule): unknown => {
-      lookOut();
+      checkInterrupt();
       try {
         return this.parse(item, itemRule, () => undefined);
       } catch (error) {
@@ -83,9 +83,9 @@ const quickParsers: Partial<Record<Dialect, Parser>> = {};
 /** Only these can tell why a shape does not match. */
 const thoroughParsers: typeof quickParsers = {};
 
-function parsePiece(piece: Piece, rule: StartRule): unknown {
-  if (piece.fault) throw piece.fault;
-  const { dialect, shape } = piece;
+function parseText(statementText: StatementText, rule: StartRule): unknown {
+  if (statementText.fault) throw statementText.fault;
+  const { dialect, shape } = statementText;
   quickParsers[dialect] ??= new Parser(dialect, true);
   const tree = quickParsers[dialect].parse(shape, rule, () => undefined);
   if (tree !== undefined) return tree;
@@ -93,7 +93,7 @@ function parsePiece(piece: Piece, rule: StartRule): unknown {
   return thoroughParsers[dialect].parse(shape, rule, (match, folds) => {
     const failure = match as MatchResult & Failure;
     const expected = failure.getRightmostFailures().map(({ text }) => text);
-    throw syntaxError(piece, unfoldOffset(folds, failure.getRightmostFailurePosition()), expected);
+    throw syntaxError(statementText, unfoldOffset(folds, failure.getRightmostFailurePosition()), expected);
   });
 }
 
@@ -103,14 +103,14 @@ interface Failure {
   getRightmostFailures(): { text: string }[];
 }
 
-export function parseStatements(piece: Piece): Statement[] {
-  return parsePiece(piece, "Script") as Statement[];
+export function parseStatements(statementText: StatementText): Statement[] {
+  return parseText(statementText, "Script") as Statement[];
 }
 
-export function parseQuery(piece: Piece): Query {
-  return parsePiece(piece, "Query") as Query;
+export function parseQuery(statementText: StatementText): Query {
+  return parseText(statementText, "Query") as Query;
 }
 
-export function parseExpression(piece: Piece): ExpressionNode {
-  return parsePiece(piece, "Expression") as ExpressionNode;
+export function parseExpression(statementText: StatementText): ExpressionNode {
+  return parseText(statementText, "Expression") as ExpressionNode;
 }

@@ -6,9 +6,9 @@
  */
 import { type ErrorKind, SctError } from "../errors";
 import type { Dialect } from "../functions/definition";
-import { lookOutSometimes } from "../interrupt";
+import { checkInterruptSometimes } from "../interrupt";
 import { undoEscapes } from "./escapes";
-import { type Excerpt, type Lift, Piece } from "./statement-text";
+import { type Excerpt, type Lift, StatementText } from "./statement-text";
 
 export const MAX_DEPTH = 100;
 export const MAX_STATEMENT_LENGTH = 256 * 2 ** 20;
@@ -75,13 +75,13 @@ class Scanner {
     this.copied = start;
   }
 
-  scan(isComplete: boolean): Piece | undefined {
+  scan(isComplete: boolean): StatementText | undefined {
     const { text } = this;
     let at = this.start;
     while (at < text.length && text.charCodeAt(at) !== 59) at = this.token(at);
     if (at >= text.length && !isComplete) return undefined;
     const shape = this.shape + text.slice(this.copied, at);
-    return new Piece(this.dialect, shape, this.lifts, this.excerpt, this.start, at + 1, this.fault);
+    return new StatementText(this.dialect, shape, this.lifts, this.excerpt, this.start, at + 1, this.fault);
   }
 
   /** Deals with whatever starts at `at`, and returns where that ends. */
@@ -156,7 +156,7 @@ class Scanner {
   }
 
   private lift(kind: Lift["kind"], value: string, start: number, end: number): number {
-    lookOutSometimes();
+    checkInterruptSometimes();
     this.shape += this.text.slice(this.copied, start) + MARKS[kind];
     this.copied = end;
     this.lifts.push({ kind, value, at: this.shape.length - 1, excess: end - this.start - this.shape.length });
@@ -239,6 +239,11 @@ class Scanner {
 }
 
 /** The piece that starts at `start`. Undefined if its semicolon has yet to arrive. */
-export function scanPiece(excerpt: Excerpt, start: number, dialect: Dialect, isComplete: boolean): Piece | undefined {
+export function scanStatement(
+  excerpt: Excerpt,
+  start: number,
+  dialect: Dialect,
+  isComplete: boolean,
+): StatementText | undefined {
   return new Scanner(excerpt, start, dialect).scan(isComplete);
 }

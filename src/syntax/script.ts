@@ -1,8 +1,8 @@
 /** A script that arrives bit by bit, handed out a piece at a time. Only the unread part is kept. */
 import { SctError } from "../errors";
 import type { Dialect } from "../functions/definition";
-import { MAX_STATEMENT_LENGTH, scanPiece } from "./scanner";
-import type { Excerpt, Parameter, Piece } from "./statement-text";
+import { MAX_STATEMENT_LENGTH, scanStatement } from "./scanner";
+import type { Excerpt, Parameter, StatementText } from "./statement-text";
 
 export class Script {
   private excerpt: Excerpt;
@@ -51,16 +51,16 @@ export class Script {
   }
 
   /** Undefined at the end, or until more arrives. The dialect is given each time, since a statement may change it. */
-  next(dialect: Dialect): Piece | undefined {
+  next(dialect: Dialect): StatementText | undefined {
     const { excerpt, position } = this;
     if (position >= excerpt.text.length) return undefined;
-    const piece = scanPiece(excerpt, position, dialect, this.isComplete);
-    if ((piece ? piece.next - 1 : excerpt.text.length) - position > MAX_STATEMENT_LENGTH) {
+    const statementText = scanStatement(excerpt, position, dialect, this.isComplete);
+    if ((statementText ? statementText.next - 1 : excerpt.text.length) - position > MAX_STATEMENT_LENGTH) {
       throw new SctError("limit", `a statement in ${excerpt.source} is longer than the limit of 256 MB`, {
         hint: "split it, look for an unclosed quote, or load the data from a file",
       });
     }
-    if (piece) this.position = Math.min(piece.next, excerpt.text.length);
-    return piece;
+    if (statementText) this.position = Math.min(statementText.next, excerpt.text.length);
+    return statementText;
   }
 }

@@ -33,7 +33,7 @@ export interface Excerpt {
   readonly parameters: readonly Parameter[];
 }
 
-export class Piece {
+export class StatementText {
   constructor(
     readonly dialect: Dialect,
     readonly shape: string,

@@ -1,6 +1,6 @@
 /** Words a failed parse for a person: what is out of place, and the likeliest way to mend it. */
 import { nearest, quote, SctError } from "../errors";
-import type { Piece } from "./statement-text";
+import type { StatementText } from "./statement-text";
 import { unsupportedAt } from "./unsupported";
 
 const WORD = /^[\w$\u0080-\uffff]+/;
@@ -65,8 +65,8 @@ function hintFor({ token, before, expected }: Site): string | undefined {
 }
 
 /** `offset` is the furthest that the grammar got, and `expected` what it tried there. */
-export function syntaxError(piece: Piece, offset: number, expected: string[]): SctError {
-  const { shape } = piece;
+export function syntaxError(statementText: StatementText, offset: number, expected: string[]): SctError {
+  const { shape } = statementText;
   // A keyword that matched only the start of a word leaves the offset inside that word.
   const wordStart = WORD.test(shape.slice(offset, offset + 1))
     ? WORD_AT_END.exec(shape.slice(Math.max(0, offset - 256), offset))?.[0]
@@ -77,7 +77,7 @@ export function syntaxError(piece: Piece, offset: number, expected: string[]): S
   const rest = shape.slice(start, start + 256);
   const token = WORD.exec(rest)?.[0] ?? rest.slice(0, 1).trim();
   const before = shape.slice(Math.max(0, start - 65_536), start).trim();
-  const lift = token === TEXT_MARK ? piece.literalAt({ start, end: start }) : undefined;
+  const lift = token === TEXT_MARK ? statementText.literalAt({ start, end: start }) : undefined;
   const hint =
     lift?.kind === "quoted" && wantsName(expected)
       ? `double quotes make text in the sct dialect; for a name, write [${lift.value}]`
@@ -87,5 +87,5 @@ export function syntaxError(piece: Piece, offset: number, expected: string[]): S
     return new SctError("syntax", "syntax error: the statement ends too soon", { hint, span: { start: end, end } });
   }
   const span = { start, end: start + token.length };
-  return new SctError("syntax", `syntax error at ${quote(piece.textOf(span))}`, { hint, span });
+  return new SctError("syntax", `syntax error at ${quote(statementText.textOf(span))}`, { hint, span });
 }

@@ -1,4 +1,4 @@
-/** Every function's `range`, `inline`, `inlineLanes`, `onLanes` and `onBytes` against its own `evaluate`. */
+/** Every function's `range`, `inline`, `inlineLimbs`, `onLimbs` and `onBytes` against its own `evaluate`. */
 import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { type Exact, normalize } from "../../src/columns/types/exact";
@@ -24,8 +24,8 @@ import {
 import { measure } from "../../src/columns/vector/bounds";
 import { valueAt, vectorOf } from "../../src/columns/vector/vector";
 import { SctError } from "../../src/errors";
-import { shapeFrom } from "../../src/executor/codegen/operand";
-import { Rows } from "../../src/executor/pipeline/chunk";
+import { statsFrom } from "../../src/executor/codegen/operand";
+import { Chunk } from "../../src/executor/pipeline/chunk";
 import { compileCompute } from "../../src/executor/pipeline/stages";
 import type { Implementation, ScalarFunction } from "../../src/functions/definition";
 import { evaluate } from "../../src/functions/expression/evaluate";
@@ -102,10 +102,10 @@ function outcome(compute: () => Value[]): Value[] | "fails" {
 function onColumns(expression: Expression, types: readonly Type[], columns: Value[][]): Value[] {
   const vectors = columns.map((values, id) => vectorOf(types[id], values));
   const inputs = new Map(
-    vectors.map((vector, id) => [id, { position: id, shape: shapeFrom(types[id], measure(vector), null) }]),
+    vectors.map((vector, id) => [id, { position: id, stats: statsFrom(types[id], measure(vector), null) }]),
   );
   const { step } = compileCompute({ kind: "compute", inputs, expressions: [expression], position: vectors.length });
-  const rows = new Rows(ROWS, (position) => vectors[position]);
+  const rows = new Chunk(ROWS, (position) => vectors[position]);
   step(rows);
   const [result] = rows.take([vectors.length]).columns;
   return Array.from({ length: ROWS }, (_, row) => valueAt(result, row));

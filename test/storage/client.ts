@@ -11,7 +11,7 @@ import { attempt, run } from "../support/results";
 export const FOLDER = "/data/shop";
 
 /** Small enough that a few dozen rows make segments, patches, merges and checkpoints. */
-export const SMALL = { chunkRows: 8, segmentRows: 32, journalRows: 4, logBytes: 700, pageRows: 8 };
+export const SMALL = { chunkRows: 8, segmentRows: 32, deltaRows: 4, logBytes: 700, pageRows: 8 };
 
 export class Client {
   readonly connection;

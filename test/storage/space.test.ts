@@ -49,7 +49,7 @@ test.each(["drop table t", "truncate t", "delete from t where id > 100"])("space
 });
 
 test("a table that is changed row by row for ever stays small", async () => {
-  const { files, client, sizeBytes } = await filled(100, { journalRows: 16, logBytes: 2000 });
+  const { files, client, sizeBytes } = await filled(100, { deltaRows: 16, logBytes: 2000 });
   const before = sizeBytes();
   for (let id = 1; id <= 600; id++)
     await client.run(`delete from t where id = ${id}; insert into t values (${id + 100}, ${noise(id)})`);

@@ -14,7 +14,7 @@ export const TINY = {
   segmentRows: 6,
   segmentBytes: 64,
   partitionGroups: 2,
-  journalRows: 2,
+  deltaRows: 2,
   logBytes: 512,
   pageRows: 2,
   runRows: 5,

@@ -60,11 +60,14 @@ function observed({ results, error, warnings }: Report, expected: Expected): Exp
 function firstStatement(sql: string, session: Session): { start: number; end: number } | undefined {
   const script = Script.of("test", sql);
   for (let from = 0; ; from = sql.length - script.unread.length) {
-    const piece = script.next(session.connection.settings.dialect);
-    if (!piece) return undefined;
-    const start = piece.shape.search(/\S/);
+    const statementText = script.next(session.connection.settings.dialect);
+    if (!statementText) return undefined;
+    const start = statementText.shape.search(/\S/);
     if (start >= 0)
-      return { start: from + piece.textOf({ start: 0, end: start }).length, end: sql.length - script.unread.length };
+      return {
+        start: from + statementText.textOf({ start: 0, end: start }).length,
+        end: sql.length - script.unread.length,
+      };
   }
 }
 

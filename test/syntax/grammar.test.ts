@@ -21,7 +21,7 @@ const MEANINGLESS = {
     "Callbacks.word Exclusion.except LimitCount_fetch.first LimitCount_fetch.word Listing_verbose.word",
   "it names what is so anyway": "DefaultCollation.1 Primary_call.catalog Test_qualified.collation Type.catalog",
   "every transaction is serializable, which meets any level": "IsolationLevel_weaker.1 Mode_isolation.name",
-  "advice on work that changes no result": `NamedQuery_as.materialized Refreshed_dirty.kind Refreshed_named.kind
+  "advice on work that changes no result": `Cte_as.materialized Refreshed_dirty.kind Refreshed_named.kind
     Refreshed_part.part Tags_cache.word`,
   "the action of the rule around it reads it": "Extreme.1 Quantified.1",
   "it is looked up by its whole text": "ResultColumn_text.name ResultColumn_text.operands",
@@ -101,8 +101,11 @@ const STATEMENTS =
     .map((text) => text.trim());
 
 function parsed(text) {
-  const piece = Script.of("test", text).next("sct");
-  return parseStatements(piece).map((statement) => ({ kind: statement.kind, text: piece.textOf(statement) }));
+  const statementText = Script.of("test", text).next("sct");
+  return parseStatements(statementText).map((statement) => ({
+    kind: statement.kind,
+    text: statementText.textOf(statement),
+  }));
 }
 
 /** The pairs that are one statement too, by the language's own rules. */
@@ -120,8 +123,8 @@ test("no statement runs on into the next: a pair with no semicolon is both of th
   for (const first of STATEMENTS) {
     const [{ kind }] = parsed(first);
     for (const second of STATEMENTS.filter((each) => !isOneStatement(first, each))) {
-      const piece = Script.of("test", `${first}\n${second}`).next("sct");
-      const [one, other, ...more] = quick.parse(piece.shape, "Script", () => undefined) ?? [];
+      const statementText = Script.of("test", `${first}\n${second}`).next("sct");
+      const [one, other, ...more] = quick.parse(statementText.shape, "Script", () => undefined) ?? [];
       if (
         one &&
         !(one.kind === kind && one.end <= first.length && other?.kind === parsed(second)[0].kind && more.length === 0)

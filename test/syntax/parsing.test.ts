@@ -15,7 +15,8 @@ function shapesOfScripts(dialect) {
   for (const path of projectFiles("test/sql/**/*.sql"))
     for (const { sql } of parseScript(path, wholeText(readProjectFile(path))).steps) {
       const script = Script.of(path, sql ?? "");
-      for (let piece = script.next(dialect); piece; piece = script.next(dialect)) shapes.add(piece.shape);
+      for (let statementText = script.next(dialect); statementText; statementText = script.next(dialect))
+        shapes.add(statementText.shape);
     }
   return [...shapes].filter((shape) => shape.length < 400);
 }

@@ -9,7 +9,7 @@ import { asDecimal } from "../../functions/expression/common-type";
 import type { Expression } from "../../functions/expression/expression";
 import { toSecondDigits, watchCutting, watchRounding } from "../../functions/scalar/conversion-checks";
 import type { NodeOf } from "../../syntax/ast";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import { declaredType } from "./type-names";
 
 /** The most decimals that a float or text keeps as a `numeric`, which leaves 20 digits before the point. */
@@ -34,7 +34,7 @@ function decimalFor(value: Expression, least: DecimalType): DecimalType {
   return decimal(MAX_PRECISION, Math.max(least.scale, Math.min(MAX_PRECISION - 1, scale)));
 }
 
-export function bindCast(context: Context, value: Expression, { type: node, isTry }: NodeOf<"cast">): Expression {
+export function bindCast(context: BindContext, value: Expression, { type: node, isTry }: NodeOf<"cast">): Expression {
   const convert = isTry ? tryCast : cast;
   const key = (): string => context.environment.warningKey();
   const { type, hasDefaultScale, secondDigits } = declaredType(context, node);

@@ -5,7 +5,7 @@ import { SctError } from "../../errors";
 import type { CallContext, ColumnContext, FrameEdge } from "../../functions/definition";
 import { and, call, compare, isConstant } from "../../functions/expression/builders";
 import { column, constant, type Expression } from "../../functions/expression/expression";
-import { distinctInOrder, expand, filter, fresh, limit, ONE_ROW, project, sort } from "../../plan/builders";
+import { distinctInOrder, filter, fresh, limit, ONE_ROW, project, replicate, sort } from "../../plan/builders";
 import type { Plan } from "../../plan/logical";
 import type { Block } from "../query/block";
 import type { Binder } from "./expression-binder";
@@ -33,7 +33,7 @@ export function columnContext({ context, clause }: Binder, name: string): Column
       const [block, index] = [blockFor(), context.newColumn(BIGINT)];
       const value = valueAt(column(index));
       const uses = [count, valueAt(call("unary -", count))];
-      return block.addSource(valuesOf(value, expand(block.rowsFor(uses, ONE_ROW), count, index)));
+      return block.addSource(valuesOf(value, replicate(block.rowsFor(uses, ONE_ROW), count, index)));
     },
     sorted(value) {
       const rows = valuesOf(value);
@@ -47,8 +47,8 @@ export function columnContext({ context, clause }: Binder, name: string): Column
         const offset = Math.max(0, Number(first.value) - 1);
         return block.addSource(limit(valuesOf(value), offset, Math.max(0, Number(last.value) - offset), fromEnd));
       }
-      const place = position(fromEnd);
-      const isInside = and([compare(">=", place, first), compare("<=", place, last)]);
+      const rowPosition = position(fromEnd);
+      const isInside = and([compare(">=", rowPosition, first), compare("<=", rowPosition, last)]);
       return block.addSource(valuesOf(value, filter(block.rowsFor([value, isInside]), isInside)));
     },
     position,

@@ -17,7 +17,7 @@ import { evaluate, isVolatile } from "../../functions/expression/evaluate";
 import { column, constant, type Expression } from "../../functions/expression/expression";
 import { anyOf } from "../../functions/expression/membership";
 import type { ExpressionNode, Name, NodeOf, RowPick } from "../../syntax/ast";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import type { Accumulating } from "../query/aggregation";
 import type { Block } from "../query/block";
 import { Scope } from "../scope";
@@ -65,7 +65,7 @@ export class Binder {
   private branchDepth = 0;
 
   constructor(
-    readonly context: Context,
+    readonly context: BindContext,
     readonly clause: Clause,
   ) {}
 
@@ -110,7 +110,7 @@ export class Binder {
     switch (node.kind) {
       case "literal": {
         const name = quotedName(this.context, node);
-        return name ? bindQuoted(this, name) : literalAt(this.context.piece, node);
+        return name ? bindQuoted(this, name) : literalAt(this.context.statementText, node);
       }
       case "null":
         return constant(NULL, null);
@@ -195,11 +195,13 @@ export class Binder {
   private hasColumn(node: ExpressionNode): boolean {
     const { scope } = this.clause;
     if (node.kind === "column") return scope.find(node.name, node.table) !== undefined;
-    return scope.find({ ...node, text: this.context.piece.literalAt(node).value }) !== undefined;
+    return scope.find({ ...node, text: this.context.statementText.literalAt(node).value }) !== undefined;
   }
 
   private namedByText(node: ExpressionNode): Expression | undefined {
-    const field = this.clause.namesByText ? this.clause.scope.findByText(this.context.piece.textOf(node)) : undefined;
+    const field = this.clause.namesByText
+      ? this.clause.scope.findByText(this.context.statementText.textOf(node))
+      : undefined;
     return field && column(field.column);
   }
 
@@ -219,7 +221,7 @@ export class Binder {
 
   private unary({ operator, operand }: NodeOf<"unary">): Expression {
     const isSign = operator === "-" || operator === "+";
-    const lift = isSign && operand.kind === "literal" ? this.context.piece.literalAt(operand) : undefined;
+    const lift = isSign && operand.kind === "literal" ? this.context.statementText.literalAt(operand) : undefined;
     if (lift?.kind === "number") return literal(lift, this.context.dialect, operator);
     const value = this.bind(operand);
     if (isSign) return operator === "-" ? call("unary -", value) : value;
@@ -255,12 +257,12 @@ export class Binder {
 const NO_COLUMNS = new Scope([]);
 
 /** Binds an expression that can use no column. */
-export function bindAlone(context: Context, node: ExpressionNode, clauseName: string): Expression {
+export function bindAlone(context: BindContext, node: ExpressionNode, clauseName: string): Expression {
   return new Binder(context, { name: clauseName, scope: NO_COLUMNS }).bind(node);
 }
 
 /** A count of rows, as in `limit 10`. NULL gives `otherwise`. */
-export function bindCount(context: Context, node: ExpressionNode, clauseName: string, otherwise?: number): number {
+export function bindCount(context: BindContext, node: ExpressionNode, clauseName: string, otherwise?: number): number {
   const written = bindAlone(context, node, clauseName);
   const expression = written.type.kind === "null" ? cast(written, BIGINT) : written;
   const count = evaluate(expression) ?? otherwise;

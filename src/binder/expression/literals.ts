@@ -23,7 +23,7 @@ import type { Dialect } from "../../functions/definition";
 import { cast, watchConversions } from "../../functions/expression/builders";
 import { evaluate } from "../../functions/expression/evaluate";
 import { constant, type ExpressionOf } from "../../functions/expression/expression";
-import type { Lift, Piece } from "../../syntax/statement-text";
+import type { Lift, StatementText } from "../../syntax/statement-text";
 
 type Constant = ExpressionOf<"constant">;
 
@@ -81,10 +81,10 @@ function number(text: string, sign: string, dialect: Dialect): Constant {
 }
 
 /** The literal or the parameter at a place in a statement. */
-export function literalAt(piece: Piece, span: Span): Constant {
-  const lift = piece.literalAt(span);
-  if (lift.kind !== "parameter") return literal(lift, piece.dialect);
-  const { type, value, onConversion } = piece.parameterAt(span);
+export function literalAt(statementText: StatementText, span: Span): Constant {
+  const lift = statementText.literalAt(span);
+  if (lift.kind !== "parameter") return literal(lift, statementText.dialect);
+  const { type, value, onConversion } = statementText.parameterAt(span);
   const result = constant(type, value);
   if (onConversion) watchConversions(result, onConversion);
   return result;

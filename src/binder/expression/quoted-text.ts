@@ -6,7 +6,7 @@
 import { SctError } from "../../errors";
 import type { Expression } from "../../functions/expression/expression";
 import type { Arrangement, ExpressionNode, Name, NodeOf } from "../../syntax/ast";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import { matchName, spell, unknownName } from "../names";
 import type { Expanded } from "../query/select";
 import { type Item, itemOf } from "../query/select-list";
@@ -20,8 +20,8 @@ import { literalAt } from "./literals";
 export const BARE_FUNCTIONS = ["current_user", "session_user", "current_schema", "current_catalog"];
 
 /** The name that a node would be in the sql dialect, if it is text in double quotes. */
-export function quotedName({ piece, dialect }: Context, node: ExpressionNode): Name | undefined {
-  const lift = dialect === "sct" && node.kind === "literal" ? piece.literalAt(node) : undefined;
+export function quotedName({ statementText, dialect }: BindContext, node: ExpressionNode): Name | undefined {
+  const lift = dialect === "sct" && node.kind === "literal" ? statementText.literalAt(node) : undefined;
   return lift?.kind === "quoted" ? { text: lift.value, start: node.start, end: node.end } : undefined;
 }
 
@@ -86,22 +86,22 @@ export function bindCompared(binder: Binder, node: ExpressionNode, others: reado
       context.environment.warn(error);
     }
   }
-  return literalAt(context.piece, node);
+  return literalAt(context.statementText, node);
 }
 
 /** Binds text in double quotes that is neither a key nor compared. */
 export function bindQuoted(binder: Binder, name: Name): Expression {
   const { context, clause } = binder;
   const meaning = meaningOf(binder, name);
-  if (meaning === undefined) return literalAt(context.piece, name);
+  if (meaning === undefined) return literalAt(context.statementText, name);
   if (clause.quotedKeys && matchName(name.text, clause.quotedKeys, (key) => key).length > 0)
     return binder.bind(columnNamed(name));
-  const message = `${context.piece.textOf(name)} is text here, not the column ${spell(meaning)}`;
+  const message = `${context.statementText.textOf(name)} is text here, not the column ${spell(meaning)}`;
   const hint = `for the column, write [${meaning}]; for text, use single quotes`;
   if (context.isChange && !clause.assigned?.some(({ start }) => start === name.start))
     throw new SctError("name", message, { hint, span: name });
   context.environment.warn({ message, hint, span: name });
-  return literalAt(context.piece, name);
+  return literalAt(context.statementText, name);
 }
 
 /** The parts of an assignment's value that are stored as they are. */
@@ -124,8 +124,8 @@ function innerKeys(tree: unknown): ExpressionNode[] {
 }
 
 /** The columns that a select has as keys in double quotes. In its list they are columns too. */
-export function quotedKeysOf(context: Context, scope: Scope, node: Expanded): string[] {
-  if (context.dialect !== "sct" || !context.piece.hasQuotedText) return [];
+export function quotedKeysOf(context: BindContext, scope: Scope, node: Expanded): string[] {
+  if (context.dialect !== "sct" || !context.statementText.hasQuotedText) return [];
   const { items, groupBy, distinct, orderBy, windows, qualify, prepared } = node;
   const sources = items.flatMap(({ source }) => ("kind" in source ? [source] : []));
   const listed = [groupBy === "all" ? sources : (groupBy ?? []), Array.isArray(distinct) ? distinct : []].flat();
@@ -133,7 +133,7 @@ export function quotedKeysOf(context: Context, scope: Scope, node: Expanded): st
   // Beside the column itself, as in `select "kind", kind ... group by 1, 2`, the text is a label.
   const selected = sources.flatMap((source) => (source.kind === "column" ? source.name.text : []));
   const itemFor = (key: ExpressionNode): Item["source"] | undefined => {
-    const lift = key.kind === "literal" ? context.piece.literalAt(key) : undefined;
+    const lift = key.kind === "literal" ? context.statementText.literalAt(key) : undefined;
     const alias = key.kind === "column" ? key.name.text : quotedName(context, key)?.text;
     const isMeant = ({ name, isAliased }: Item): boolean => isAliased && name === alias;
     return (lift?.kind === "number" ? items[Number(lift.value) - 1] : items.find(isMeant))?.source;
@@ -147,7 +147,7 @@ export function quotedKeysOf(context: Context, scope: Scope, node: Expanded): st
 }
 
 /** An item that is just such a key is named as its column is. */
-export function withQuotedKeys(context: Context, scope: Scope, items: Item[], keys: readonly string[]): Item[] {
+export function withQuotedKeys(context: BindContext, scope: Scope, items: Item[], keys: readonly string[]): Item[] {
   if (keys.length === 0) return items;
   return items.map((item) => {
     const name = "kind" in item.source ? quotedName(context, item.source) : undefined;

@@ -19,7 +19,7 @@ import {
 import { nearest, quote, SctError } from "../../errors";
 import type { DeclaredType } from "../../storage/table/schema";
 import type { TypeNode } from "../../syntax/ast";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 
 export const SCT_TEXT_SIZES = [4, 8, 16, 32, 64, 128, 256];
 
@@ -70,7 +70,11 @@ export function isTypeName(name: string): boolean {
   return TYPES.has(name.toLowerCase());
 }
 
-export function declaredType({ piece }: Context, node: TypeNode, maxPrecision = MAX_PRECISION): DeclaredType {
+export function declaredType(
+  { statementText }: BindContext,
+  node: TypeNode,
+  maxPrecision = MAX_PRECISION,
+): DeclaredType {
   const type = TYPES.get(node.name);
   if (!type) {
     const meant = nearest(node.name, TYPES.keys());
@@ -81,17 +85,21 @@ export function declaredType({ piece }: Context, node: TypeNode, maxPrecision = 
   }
   const isClock = type === TIME || type === TIMESTAMP;
   if (node.isZoneless && !isClock)
-    throw new SctError("type", `${piece.textOf(node)} is not a type: only a time or a timestamp can have a zone`, {
-      span: node,
-    });
+    throw new SctError(
+      "type",
+      `${statementText.textOf(node)} is not a type: only a time or a timestamp can have a zone`,
+      {
+        span: node,
+      },
+    );
   if (node.sizes.length === 0) return type.kind === "decimal" ? { type, hasDefaultScale: true } : { type };
-  const sizes = node.sizes.map((size) => Number(piece.literalAt(size).value));
+  const sizes = node.sizes.map((size) => Number(statementText.literalAt(size).value));
   const sized =
     sizes.length <= 2 && sizes.every(Number.isSafeInteger)
       ? withSizes(type, sizes, maxPrecision)
       : "its sizes must be one or two whole numbers";
   if (typeof sized === "string")
-    throw new SctError("type", `${piece.textOf(node)} is not a type: ${sized}`, { span: node });
+    throw new SctError("type", `${statementText.textOf(node)} is not a type: ${sized}`, { span: node });
   return isClock && sizes[0] < NANOSECOND_DIGITS ? { type, secondDigits: sizes[0] } : { type: sized };
 }
 

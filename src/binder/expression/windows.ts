@@ -10,7 +10,7 @@ import { ONE_ROW, withInputs } from "../../plan/builders";
 import type { Column, Edge, OrderKey, Plan, WindowCall } from "../../plan/logical";
 import { expressionsOf, mapExpressions } from "../../plan/traversal";
 import type { EdgeNode, Selection, SortKeyNode, WindowNode } from "../../syntax/ast";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import { requireNamed } from "../names";
 import { orderFingerprint, type Rewrite } from "../query/aggregation";
 import type { Attachment, Block } from "../query/block";
@@ -41,7 +41,7 @@ export class WindowGroup implements Attachment {
   private readonly calls = new Map<string, WindowCall>();
 
   constructor(
-    private readonly context: Context,
+    private readonly context: BindContext,
     block: Block,
     private readonly partitionBy: readonly Expression[] = [],
     readonly orderBy: readonly OrderKey[] = [],
@@ -148,7 +148,7 @@ export class Windows {
     return { group, start, end, rearranged };
   }
 
-  private groupFor(context: Context, partitionBy: Expression[], orderBy: OrderKey[]): WindowGroup {
+  private groupFor(context: BindContext, partitionBy: Expression[], orderBy: OrderKey[]): WindowGroup {
     const key = `${partitionBy.map(fingerprint)} ${orderFingerprint(orderBy)}`;
     const group = this.groups.get(key) ?? new WindowGroup(context, this.block, partitionBy, orderBy);
     this.groups.set(key, group);

@@ -13,7 +13,7 @@ import {
 import { computed, grouping, kept, ordered, project, stacked, uniqueColumns } from "../../plan/builders";
 import type { Accumulation, Column, Computed, OrderKey, Plan } from "../../plan/logical";
 import { share } from "../common-subplans";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 
 /** Which rows an aggregate sees: all of them or one for each distinct value of some expressions, and in what order. */
 export interface Treatment {
@@ -80,7 +80,7 @@ export class Aggregation implements Accumulating {
 
   /** Each of `sets` has the positions of some keys, and is grouped by those alone. */
   constructor(
-    private readonly context: Context,
+    private readonly context: BindContext,
     keys: readonly Expression[],
     sets?: readonly number[][],
   ) {

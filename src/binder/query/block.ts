@@ -7,7 +7,7 @@ import { join, withInputs } from "../../plan/builders";
 import type { Column, Plan } from "../../plan/logical";
 import type { Query } from "../../syntax/ast";
 import { type Shared, share } from "../common-subplans";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import { Aggregation, type Rewrite } from "./aggregation";
 
 /** Adds columns to whatever rows it is given. */
@@ -44,7 +44,7 @@ export class Block {
   private shared?: Shared;
 
   constructor(
-    private readonly context: Context,
+    private readonly context: BindContext,
     private readonly input: Plan,
   ) {}
 
@@ -160,7 +160,7 @@ export class Block {
     const [totals, others] = [true, false].map((isTotal) =>
       sources.filter((source) => (source.isTotal ?? false) === isTotal).map((source) => source.plan()),
     );
-    const rows = others.length > 1 ? [withInputs({ kind: "zip" }, others)] : others;
+    const rows = others.length > 1 ? [withInputs({ kind: "positionalJoin" }, others)] : others;
     return [...rows, ...totals].reduce((left, right) => ({ ...join("inner", left, right), isFixed: true }));
   }
 }

@@ -5,9 +5,9 @@ import { column } from "../../functions/expression/expression";
 import { wholeType } from "../../functions/scalar/arithmetic";
 import { fresh, project, union } from "../../plan/builders";
 import type { Plan } from "../../plan/logical";
-import type { Name, NamedQuery, StepOf } from "../../syntax/ast";
+import type { CteNode, Name, StepOf } from "../../syntax/ast";
 import { reference, share } from "../common-subplans";
-import type { Context, NamedRows } from "../context";
+import type { BindContext, CteBinding } from "../context";
 import { matchName } from "../names";
 import type { Relation } from "../scope";
 import { holdsNode } from "../tree-search";
@@ -16,7 +16,7 @@ import { planQuery, planSteps } from "./query";
 import { commonTypes, converted, planOperand } from "./set-operations";
 
 /** Each use has columns of its own, so that two uses can be joined. */
-export function namedRows(context: Context, name: string, { plan, fields }: Relation): NamedRows {
+export function cteBinding(context: BindContext, name: string, { plan, fields }: Relation): CteBinding {
   return {
     name,
     fields,
@@ -46,7 +46,7 @@ function roomy(type: Type, attempt: number): Type {
   return type.kind === "integer" ? wholeType([type, BIGINT]) : type.kind === "text" ? TEXT : type;
 }
 
-function planRecursion(context: Context, { name, columns, query }: NamedQuery): Relation {
+function planRecursion(context: BindContext, { name, columns, query }: CteNode): Relation {
   const start = query.steps.findIndex((step) => mentions(step, name));
   const end = query.steps.findLastIndex((step) => mentions(step, name)) + 1;
   const steps = query.steps
@@ -66,7 +66,7 @@ function planRecursion(context: Context, { name, columns, query }: NamedQuery): 
   for (let attempt = 1; ; attempt++) {
     const [id, results] = [context.newId(), types.map((type) => context.newColumn(type))];
     const fields = first.fields.map((field, index) => ({ ...field, column: results[index] }));
-    const inner = context.naming(namedRows(context, name.text, { plan: reference(id, results), fields }));
+    const inner = context.withCte(cteBinding(context, name.text, { plan: reference(id, results), fields }));
     const rounds = steps.map((step) => planOperand(inner, { ...step, isBracketed: true }));
     const wider = commonTypes([{ ...first, fields }, ...rounds], steps).map((type, index) => {
       const grew = !sameType(roomy(type, 0), types[index]);
@@ -94,17 +94,17 @@ function planRecursion(context: Context, { name, columns, query }: NamedQuery): 
 }
 
 /** Plans `body` where the names mean their queries. */
-export function withNamed<Planned extends { plan: Plan }>(
-  context: Context,
-  [named, ...later]: readonly NamedQuery[],
-  body: (context: Context) => Planned,
+export function withCtes<Planned extends { plan: Plan }>(
+  context: BindContext,
+  [named, ...later]: readonly CteNode[],
+  body: (context: BindContext) => Planned,
 ): Planned {
   if (!named) return body(context);
   const { name, columns, query } = named;
   const again = later.find((each) => each.name.text === name.text);
   if (again) throw new SctError("name", `with names ${quote(name.text)} twice`, { span: again.name });
   const meansAnother = (): boolean =>
-    matchName(name.text, context.named, (each) => each.name).length > 0 || context.environment.hasTable(name);
+    matchName(name.text, context.ctes, (each) => each.name).length > 0 || context.environment.hasTable(name);
   const isRecursive = mentions(query, name) && (named.isRecursive || !meansAnother());
   const { plan, fields } = isRecursive
     ? planRecursion(context, named)
@@ -115,7 +115,7 @@ export function withNamed<Planned extends { plan: Plan }>(
         name,
       );
   const shared = share(context, plan);
-  const rows = { ...namedRows(context, name.text, { plan: shared.rows, fields }), definition: named };
-  const relation = withNamed(context.naming(rows), later, body);
+  const rows = { ...cteBinding(context, name.text, { plan: shared.rows, fields }), definition: named };
+  const relation = withCtes(context.withCte(rows), later, body);
   return { ...relation, plan: shared.enclose(relation.plan) };
 }

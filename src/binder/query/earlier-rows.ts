@@ -17,14 +17,14 @@ import {
 import { filter, firstOfEach, withInputs } from "../../plan/builders";
 import type { Copy, Plan, WindowCall } from "../../plan/logical";
 import type { ExpressionNode } from "../../syntax/ast";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import { Binder } from "../expression/expression-binder";
 import { PARTITION } from "../expression/windows";
 import { type Relation, Scope } from "../scope";
 
 /** The condition, and the earlier row's columns that it uses. A column that really is called `_name` comes first. */
 function bindPair(
-  context: Context,
+  context: BindContext,
   { fields }: Relation,
   node: ExpressionNode,
   name: string,
@@ -42,7 +42,7 @@ function bindPair(
   return { condition, earlier: copies.map((copy) => copy.column).filter(({ id }) => used.has(id)) };
 }
 
-export function planAdjacent(context: Context, input: Relation, node: ExpressionNode): Plan {
+export function planAdjacent(context: BindContext, input: Relation, node: ExpressionNode): Plan {
   const { condition, earlier } = bindPair(context, input, node, "adj on");
   const rowsBefore = context.newColumn(BIGINT);
   const frame = { start: PARTITION, end: { unit: "rows", offset: -1 }, distinct: false } as const;
@@ -72,10 +72,10 @@ function comparedWithItself(condition: Expression, earlier: readonly Copy[]): Ex
   return usesOnly(before, ids) && fingerprint(replaceColumns(before, originals)) === fingerprint(now) ? now : undefined;
 }
 
-export function planEachEarlier(context: Context, input: Relation, node: ExpressionNode): Plan {
+export function planEachEarlier(context: BindContext, input: Relation, node: ExpressionNode): Plan {
   const { condition, earlier } = bindPair(context, input, node, "all_each on");
   const keys = conjunctsOf(condition).map((each) => comparedWithItself(each, earlier));
   // Equal keys sort the rows into classes, of which only the first row is kept. NULL equals nothing.
   if (keys.every((key) => key !== undefined)) return firstOfEach(context, input.plan, keys, or(keys.map(isNull)));
-  return withInputs({ kind: "sieve", condition, earlier }, [input.plan]);
+  return withInputs({ kind: "sequentialFilter", condition, earlier }, [input.plan]);
 }

@@ -3,10 +3,10 @@ import { basename } from "node:path";
 import { plural, quote, SctError, type Span } from "../../errors";
 import { allFunctions } from "../../functions/registry";
 import { fresh, ONE_ROW, project, scan } from "../../plan/builders";
-import { PLACE, ROW_ID } from "../../storage/table/schema";
+import { ROW_ID, ROW_POSITION } from "../../storage/table/schema";
 import type { Table } from "../../storage/table/table";
 import type { Name, NodeOf, TableAlias, TableSource } from "../../syntax/ast";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import { planStar } from "../dialects/stormbase/star-views";
 import { bindCall, definitionOf } from "../expression/calls";
 import { Binder } from "../expression/expression-binder";
@@ -19,9 +19,13 @@ import { planPivot, planUnpivot } from "./pivots";
 import { planQuery } from "./query";
 import { aliasText } from "./select-list";
 
-export function planTable(context: Context, table: Table, alias = table.schema.name): Relation & { origin: Origin } {
+export function planTable(
+  context: BindContext,
+  table: Table,
+  alias = table.schema.name,
+): Relation & { origin: Origin } {
   const { columns } = table.schema;
-  const plan = scan(context, table, [...columns, ROW_ID, PLACE]);
+  const plan = scan(context, table, [...columns, ROW_ID, ROW_POSITION]);
   return {
     plan,
     fields: columns.map(({ name, colType }, index) => ({
@@ -31,7 +35,7 @@ export function planTable(context: Context, table: Table, alias = table.schema.n
       colType,
       column: plan.columns[index],
     })),
-    origin: { table, rowId: plan.columns[columns.length], place: plan.columns[columns.length + 1] },
+    origin: { table, rowId: plan.columns[columns.length], rowPosition: plan.columns[columns.length + 1] },
   };
 }
 
@@ -50,7 +54,7 @@ export function renamed(
   return { ...relation, fields: fields.map((field, index) => ({ ...field, table, name: names[index] ?? field.name })) };
 }
 
-export function aliased(context: Context, relation: Relation, alias?: TableAlias): Relation {
+export function aliased(context: BindContext, relation: Relation, alias?: TableAlias): Relation {
   if (!alias) return relation;
   return renamed(
     relation,
@@ -60,22 +64,22 @@ export function aliased(context: Context, relation: Relation, alias?: TableAlias
   );
 }
 
-export function planView(context: Context, table: Table): Relation {
+export function planView(context: BindContext, table: Table): Relation {
   const { name, view } = table.schema;
   if (!view) return planTable(context, table);
   if (context.views.includes(table)) throw new SctError("name", `the view ${quote(name)} is defined by itself`);
-  const { piece, query } = context.environment.parseView(name, view);
+  const { statementText, query } = context.environment.parseView(name, view);
   try {
     const plan = view.isStar ? planStar : planQuery;
-    return renamed(plan(context.within(piece, [table, ...context.views]), query), name, view.names);
+    return renamed(plan(context.within(statementText, [table, ...context.views]), query), name, view.names);
   } catch (error) {
-    if (error instanceof SctError && error.span) error.location ??= piece.locate(error.span);
+    if (error instanceof SctError && error.span) error.location ??= statementText.locate(error.span);
     throw error;
   }
 }
 
 /** A schema may choose between a temporary table and a lasting one, and no temporary one changes a lasting view. */
-function scopedBy({ environment, views: [view] }: Context, name: Name, schema?: Name): Name {
+function scopedBy({ environment, views: [view] }: BindContext, name: Name, schema?: Name): Name {
   const within = (scope: string, text = name.text): Name => ({ ...name, text, scope: { ...name, text: scope } });
   if (schema) return within(schema.text.toLowerCase() === "temp" ? "temp" : "public");
   if (name.scope || !view || !environment.hasTable(within("temp"))) return name;
@@ -84,9 +88,9 @@ function scopedBy({ environment, views: [view] }: Context, name: Name, schema?: 
   return isLasting && environment.hasTable(lasting) ? lasting : name;
 }
 
-function planNamed(context: Context, name: Name, schema?: Name): Relation {
+function planNamed(context: BindContext, name: Name, schema?: Name): Relation {
   if (name.mark) throw new SctError("syntax", "only a filter that follows a table can be negated", { span: name });
-  const [named] = schema || name.scope ? [] : matchName(name.text, context.named, (each) => each.name);
+  const [named] = schema || name.scope ? [] : matchName(name.text, context.ctes, (each) => each.name);
   return (
     named?.relation() ??
     systemTable(context, name, schema) ??
@@ -95,7 +99,7 @@ function planNamed(context: Context, name: Name, schema?: Name): Relation {
 }
 
 /** A function that gives rows, as a table of one column. */
-function planFunction(context: Context, node: NodeOf<"call">, alias?: TableAlias): Relation {
+function planFunction(context: BindContext, node: NodeOf<"call">, alias?: TableAlias): Relation {
   const written = node.name.text.toLowerCase();
   const definition = (written === "range" && allFunctions().get("range of numbers")) || definitionOf(node.name);
   const block = new Block(context, ONE_ROW);
@@ -110,10 +114,10 @@ function planFunction(context: Context, node: NodeOf<"call">, alias?: TableAlias
 }
 
 /** A table and its alias. `temp t` is a table called temp if there is one, and otherwise the temporary table t. */
-export function unscoped({ named, environment }: Context, name: Name, hasAlias: boolean): [Name, Name?] {
+export function unscoped({ ctes, environment }: BindContext, name: Name, hasAlias: boolean): [Name, Name?] {
   const { scope } = name;
   const exists = (word: Name): boolean =>
-    matchName(word.text, named, (each) => each.name).length > 0 || environment.hasTable(word);
+    matchName(word.text, ctes, (each) => each.name).length > 0 || environment.hasTable(word);
   return scope && !hasAlias && exists(scope) ? [scope, name] : [name];
 }
 
@@ -122,7 +126,7 @@ export function listedIn(source: TableSource): TableSource[] {
   return source.kind === "join" && source.isListed ? [...listedIn(source.left), source.right] : [source];
 }
 
-export function planFrom(context: Context, source: TableSource | undefined): Relation {
+export function planFrom(context: BindContext, source: TableSource | undefined): Relation {
   switch (source?.kind) {
     case undefined:
       return { plan: ONE_ROW, fields: [] };

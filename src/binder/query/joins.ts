@@ -17,7 +17,7 @@ import type { Computed, Plan } from "../../plan/logical";
 import { outerIdsOf } from "../../plan/traversal";
 import type { ExpressionNode, JoinNode, Name, TableSource } from "../../syntax/ast";
 import { share } from "../common-subplans";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import { toNearest } from "../dialects/ami/nearest";
 import { Binder } from "../expression/expression-binder";
 import { type Field, type Relation, Scope } from "../scope";
@@ -30,7 +30,7 @@ export type Joiner = (left: Plan, right: Plan, condition: Expression) => Plan;
 
 /** Numbers the rows of both sides, finds the pairs that meet the condition, and then joins by those numbers. */
 function joinByPairs(
-  context: Context,
+  context: BindContext,
   block: Block,
   left: Plan,
   right: Plan,
@@ -51,7 +51,7 @@ function joinByPairs(
 
 /** A subquery in the condition goes beneath the side whose columns it uses. In an inner join it can also go above. */
 export function joinOn(
-  context: Context,
+  context: BindContext,
   left: Relation,
   right: Relation,
   node: ExpressionNode,
@@ -88,7 +88,7 @@ function looksBack(source: TableSource): boolean {
 }
 
 /** The shared columns come first, once each. */
-function joinUsing(context: Context, left: Relation, right: Relation, node: Join, joined: Joiner): Relation {
+function joinUsing(context: BindContext, left: Relation, right: Relation, node: Join, joined: Joiner): Relation {
   const [leftScope, rightScope] = [Scope.of(left), Scope.of(right)];
   const common = (): Name[] =>
     leftScope.visible.map(({ name }) => ({ ...node, text: name })).filter((name) => rightScope.find(name));
@@ -112,7 +112,7 @@ function joinUsing(context: Context, left: Relation, right: Relation, node: Join
 }
 
 /** The rows of an outer join that have no match. */
-function unmatched(context: Context, type: Join["type"], joined: Joiner): Joiner {
+function unmatched(context: BindContext, type: Join["type"], joined: Joiner): Joiner {
   return (left, right, condition) => {
     const blank = ({ columns }: Plan): Computed[] =>
       columns.map((each) => ({ ...kept(each), expression: constant(each.type, null) }));
@@ -132,7 +132,7 @@ function unmatched(context: Context, type: Join["type"], joined: Joiner): Joiner
   };
 }
 
-export function planJoin(context: Context, left: Relation, node: Join): Relation {
+export function planJoin(context: BindContext, left: Relation, node: Join): Relation {
   const type = node.isOnly && node.type === "left" ? "anti" : node.type;
   const isLateral = looksBack(node.right) && !node.nearest && type !== "right" && type !== "full";
   const right = planFrom(isLateral ? context.inside(Scope.of(left)) : context, node.right);

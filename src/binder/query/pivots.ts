@@ -3,9 +3,9 @@ import { BIGINT, TEXT } from "../../columns/types/types";
 import { at, SctError } from "../../errors";
 import { isNull, not } from "../../functions/expression/builders";
 import { column, constant } from "../../functions/expression/expression";
-import { expand, extend, filter, fresh } from "../../plan/builders";
+import { extend, filter, fresh, replicate } from "../../plan/builders";
 import type { ExpressionNode, Labelled, Pivot, Unpivot } from "../../syntax/ast";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import { aggregateOf } from "../expression/calls";
 import { type Relation, Scope } from "../scope";
 import { fieldsUsedBy } from "../tree-search";
@@ -14,13 +14,13 @@ import { planSelection } from "./select";
 import { aliasText, type Item, itemOf } from "./select-list";
 import { choiceAt } from "./values";
 
-function labelOf(context: Context, { value, label }: Labelled): string {
+function labelOf(context: BindContext, { value, label }: Labelled): string {
   if (label) return aliasText(context, label);
   if (value.kind === "word") return value.text;
-  return value.kind === "literal" ? aliasText(context, value) : context.piece.textOf(value);
+  return value.kind === "literal" ? aliasText(context, value) : context.statementText.textOf(value);
 }
 
-export function planPivot(context: Context, node: Pivot): Relation {
+export function planPivot(context: BindContext, node: Pivot): Relation {
   const { names, aggregates, start, end } = node;
   const input = planFrom(context, node.left);
   const scope = Scope.of(input);
@@ -48,7 +48,7 @@ export function planPivot(context: Context, node: Pivot): Relation {
   return aliased(context, renamed(result, undefined), node.alias);
 }
 
-export function planUnpivot(context: Context, node: Unpivot): Relation {
+export function planUnpivot(context: BindContext, node: Unpivot): Relation {
   const input = planFrom(context, node.left);
   const scope = Scope.of(input);
   const folded = node.values.map(({ value }) => scope.require(value.name, value.table));
@@ -62,7 +62,7 @@ export function planUnpivot(context: Context, node: Unpivot): Relation {
       at(node, () => choiceAt(index, choices)),
     ),
   );
-  const rows = extend(expand(input.plan, constant(BIGINT, folded.length), index), [name, value]);
+  const rows = extend(replicate(input.plan, constant(BIGINT, folded.length), index), [name, value]);
   const fields = [
     ...scope.visible.filter((field) => !folded.includes(field)),
     { name: node.names.name.text, column: name },

@@ -3,17 +3,17 @@
 import { narrowed } from "../../plan/builders";
 import type { Plan } from "../../plan/logical";
 import type { Query, SortKeyNode, Step, StepOf } from "../../syntax/ast";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import { checkUnpackedGrouping } from "../dialects/ami/repeating";
 import type { Relation } from "../scope";
 import { planListing } from "../system/listings";
-import { withNamed } from "./cte";
+import { withCtes } from "./cte";
 import { planSelect } from "./select-forms";
 import { keepsDuplicates, planCombination } from "./set-operations";
 import { planStep } from "./steps";
 import { planValues } from "./values";
 
-export function planSteps(context: Context, first: Relation, steps: readonly Step[]): Relation {
+export function planSteps(context: BindContext, first: Relation, steps: readonly Step[]): Relation {
   let relation = first;
   for (let index = 0; index < steps.length; index++) {
     const step = steps[index];
@@ -38,7 +38,7 @@ function isShuffle({ direction, expression }: SortKeyNode): boolean {
   return direction === "rand" || (expression?.kind === "call" && expression.operands.length === 0 && !expression.star);
 }
 
-function planBody(context: Context, { first, steps }: Query): Relation {
+function planBody(context: BindContext, { first, steps }: Query): Relation {
   switch (first.kind) {
     case "select":
       // A random key would make every row distinct.
@@ -54,9 +54,9 @@ function planBody(context: Context, { first, steps }: Query): Relation {
   }
 }
 
-export function planQuery(context: Context, query: Query): Relation {
+export function planQuery(context: BindContext, query: Query): Relation {
   checkUnpackedGrouping(query);
-  return withNamed(context, query.named ?? [], (inner) => planBody(inner, query));
+  return withCtes(context, query.ctes ?? [], (inner) => planBody(inner, query));
 }
 
 /** A plan with exactly the relation's named columns, in order. */

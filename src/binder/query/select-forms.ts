@@ -1,7 +1,7 @@
 /** Plans a select's rows, and hands them on as its form asks: standard, `prepare`, `analyze` or a Stormbase function. */
 import { SctError } from "../../errors";
 import type { Select, SortKeyNode } from "../../syntax/ast";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import { analyzedCalls } from "../dialects/ami/analyze";
 import { planPrepared, preparedCalls } from "../dialects/ami/prepare";
 import { planFiltered, planImplied } from "../dialects/stormbase/filters";
@@ -16,7 +16,7 @@ import { planWhere } from "./where";
 
 /** The rows that pass `where`, and the items to compute from them. */
 export function planSelectRows(
-  context: Context,
+  context: BindContext,
   node: Select,
   source = planFiltered(context, node),
 ): { rows: Relation; items: Item[] } {
@@ -27,7 +27,7 @@ export function planSelectRows(
 }
 
 /** Stormbase lets `group by` be left out, and so does TARGIT before `having`. The standard would refuse both. */
-function impliedKeys({ dialect }: Context, rows: Relation, { having }: Select, items: Item[]): Select["groupBy"] {
+function impliedKeys({ dialect }: BindContext, rows: Relation, { having }: Select, items: Item[]): Select["groupBy"] {
   if (!having && !(dialect === "sql" && rows.fields.some(({ colType }) => colType))) return undefined;
   const sources = items.map(({ source }) => source);
   if (!holdsAggregate([sources, having]) || holdsNode(sources, ({ over, kind }) => !!over || kind === "query"))
@@ -46,7 +46,7 @@ function hasMeasures(node: Select): boolean {
 }
 
 /** `orderBy` is the one that directly follows it. */
-export function planSelect(context: Context, node: Select, orderBy?: readonly SortKeyNode[]): Relation {
+export function planSelect(context: BindContext, node: Select, orderBy?: readonly SortKeyNode[]): Relation {
   if (node.into) throw new SctError("syntax", "into belongs in the first select of a statement", { span: node.into });
   for (const tag of node.tags ?? []) context.noteTag(tag);
   if (node.function) {

@@ -4,7 +4,7 @@ import { SctError, type Span } from "../../errors";
 import { cast } from "../../functions/expression/builders";
 import { column, type Expression } from "../../functions/expression/expression";
 import type { ExpressionNode, LiteralNode, Name, ResultColumnNode, SelectItem } from "../../syntax/ast";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import type { Binder } from "../expression/expression-binder";
 import { matchName } from "../names";
 import type { Field, Scope } from "../scope";
@@ -16,8 +16,8 @@ export interface Item extends Span, Pick<Field, "name" | "table" | "colType" | "
 }
 
 /** An alias may also be written as text. */
-export function aliasText({ piece }: Context, alias: Name | LiteralNode): string {
-  return "text" in alias ? alias.text : piece.literalAt(alias).value;
+export function aliasText({ statementText }: BindContext, alias: Name | LiteralNode): string {
+  return "text" in alias ? alias.text : statementText.literalAt(alias).value;
 }
 
 export function itemOf(field: Field, { start, end }: Span): Item {
@@ -25,13 +25,13 @@ export function itemOf(field: Field, { start, end }: Span): Item {
   return { name, table, colType, part, source: field, isAliased: false, start, end };
 }
 
-export function fieldOf({ piece }: Context, scope: Scope, node: ResultColumnNode): Field {
+export function fieldOf({ statementText }: BindContext, scope: Scope, node: ResultColumnNode): Field {
   if (node.kind === "column") return scope.require(node.name, node.table);
-  const text = piece.textOf(node);
+  const text = statementText.textOf(node);
   return scope.findByText(text) ?? scope.require({ ...node, text });
 }
 
-export function expandItems(context: Context, items: readonly SelectItem[], scope: Scope): Item[] {
+export function expandItems(context: BindContext, items: readonly SelectItem[], scope: Scope): Item[] {
   return items.flatMap((item): Item[] => {
     const { start, end } = item;
     if (item.kind === "star") {
@@ -54,7 +54,7 @@ export function expandItems(context: Context, items: readonly SelectItem[], scop
     if (alias)
       return [{ name: aliasText(context, alias), colType: field?.colType, source, isAliased: true, start, end }];
     if (field) return [{ ...itemOf(field, item), source }];
-    return [{ name: context.piece.textOf(item), source, isAliased: false, start, end }];
+    return [{ name: context.statementText.textOf(item), source, isAliased: false, start, end }];
   });
 }
 
@@ -82,8 +82,8 @@ export function aliasesOf(items: readonly Item[]): (name: Name) => ExpressionNod
 }
 
 /** The index that `order by 2` or `group by 2` means; undefined for any other expression. */
-export function positionOf({ piece }: Context, node: ExpressionNode, count: number): number | undefined {
-  const lift = node.kind === "literal" ? piece.literalAt(node) : undefined;
+export function positionOf({ statementText }: BindContext, node: ExpressionNode, count: number): number | undefined {
+  const lift = node.kind === "literal" ? statementText.literalAt(node) : undefined;
   if (lift?.kind !== "number" || !/^\d+$/.test(lift.value)) return undefined;
   const position = Number(lift.value);
   if (position >= 1 && position <= count) return position - 1;
@@ -94,10 +94,10 @@ export function positionOf({ piece }: Context, node: ExpressionNode, count: numb
 }
 
 /** Text, or a number that is no position, would sort nothing. `order by null` says that on purpose. */
-export function checkNotLiteral({ piece }: Context, key: ExpressionNode): void {
+export function checkNotLiteral({ statementText }: BindContext, key: ExpressionNode): void {
   const node = key.kind === "unary" ? key.operand : key;
-  if (node.kind !== "literal" || piece.literalAt(node).kind === "parameter") return;
-  throw new SctError("syntax", `${piece.textOf(key)} is the same in every row, so it puts nothing in order`, {
+  if (node.kind !== "literal" || statementText.literalAt(node).kind === "parameter") return;
+  throw new SctError("syntax", `${statementText.textOf(key)} is the same in every row, so it puts nothing in order`, {
     hint: "name a column, or give its position from 1; desc after it reverses the order",
     span: key,
   });

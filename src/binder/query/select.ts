@@ -6,7 +6,7 @@ import { column, columnIdsOf, type Expression, fingerprint } from "../../functio
 import { computed, distinct, filter, firstOfEach, project, sort, uniqueColumns } from "../../plan/builders";
 import type { Computed, Plan } from "../../plan/logical";
 import type { ExpressionNode, Name, Select, Selection, SortKeyNode } from "../../syntax/ast";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import { holdsAggregate } from "../expression/calls";
 import { Binder, type SpecialCalls } from "../expression/expression-binder";
 import { keyMeant, quotedKeysOf, withQuotedKeys } from "../expression/quoted-text";
@@ -41,7 +41,7 @@ class SelectPlanner {
   private readonly results: Bound[];
 
   constructor(
-    private readonly context: Context,
+    private readonly context: BindContext,
     private readonly input: Relation,
     private readonly node: Expanded,
     quotedKeys: readonly string[],
@@ -180,7 +180,7 @@ class SelectPlanner {
   }
 }
 
-export function planSelection(context: Context, input: Relation, node: Expanded): Relation {
+export function planSelection(context: BindContext, input: Relation, node: Expanded): Relation {
   const scope = Scope.of(input);
   const keys = quotedKeysOf(context, scope, node);
   const items = withQuotedKeys(context, scope, node.items, keys);

@@ -5,21 +5,21 @@ import { at, plural, SctError, type Span } from "../../errors";
 import { call, caseOf, cast, compare } from "../../functions/expression/builders";
 import { commonTypeOf } from "../../functions/expression/common-type";
 import { column, constant, type Expression, TRUE } from "../../functions/expression/expression";
-import { distinct, expand, filter, fresh, grouping, kept, project, union } from "../../plan/builders";
+import { distinct, filter, fresh, grouping, kept, project, replicate, union } from "../../plan/builders";
 import type { Accumulation, Plan } from "../../plan/logical";
 import type { StepOf } from "../../syntax/ast";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import type { Relation } from "../scope";
 import { planQuery } from "./query";
 
 type Combine = StepOf<"combine">;
 
 /** SCT's `union` alone keeps duplicates, which someone who writes it as standard SQL does not expect. */
-export function keepsDuplicates({ dialect }: Context, { operator, quantifier }: Combine): boolean {
+export function keepsDuplicates({ dialect }: BindContext, { operator, quantifier }: Combine): boolean {
   return quantifier ? quantifier === "all" : operator === "union" && dialect === "sct";
 }
 
-export function planOperand(context: Context, step: Combine): Relation {
+export function planOperand(context: BindContext, step: Combine): Relation {
   if (!step.quantifier && !step.isBracketed && keepsDuplicates(context, step)) {
     const hint = "write union all or union distinct to say which you mean";
     context.environment.warn({ message: "union keeps duplicates in the sct dialect", hint, span: step });
@@ -48,7 +48,7 @@ export function commonTypes([first, ...others]: readonly Relation[], spans: read
 }
 
 export function converted(
-  context: Context,
+  context: BindContext,
   { plan, fields }: Relation,
   types: readonly Type[],
   more: Expression[] = [],
@@ -68,7 +68,7 @@ function copiesOf(operator: string, isAll: boolean, left: Expression, right: Exp
 }
 
 /** `steps` are one `intersect` or `except`, or any number of unions of the same kind. */
-export function planCombination(context: Context, first: Relation, steps: readonly Combine[]): Relation {
+export function planCombination(context: BindContext, first: Relation, steps: readonly Combine[]): Relation {
   const relations = [first, ...steps.map((step) => planOperand(context, step))];
   const types = commonTypes(relations, steps);
   const columns = types.map((type) => context.newColumn(type));
@@ -97,7 +97,7 @@ export function planCombination(context: Context, first: Relation, steps: readon
   const [left, right] = counts.map(({ results }) => column(results[0]));
   const copies = copiesOf(operator, isAll, left, right);
   return {
-    plan: isAll ? expand(groups, copies, context.newColumn(BIGINT)) : filter(groups, cast(copies, BOOLEAN)),
+    plan: isAll ? replicate(groups, copies, context.newColumn(BIGINT)) : filter(groups, cast(copies, BOOLEAN)),
     fields,
   };
 }

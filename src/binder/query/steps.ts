@@ -2,7 +2,7 @@
 import { quote, SctError } from "../../errors";
 import { distinctInOrder, join, kept, limit, uniqueColumns } from "../../plan/builders";
 import type { ExpressionNode, Recomputation, Step, StepOf } from "../../syntax/ast";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import { planUnpack } from "../dialects/ami/repeating";
 import { callbackKeys } from "../dialects/stormbase/callbacks";
 import { bindCount } from "../expression/expression-binder";
@@ -16,7 +16,7 @@ import { expandItems, fieldOf, type Item, itemOf } from "./select-list";
 import { planChart } from "./summarize";
 import { planPick } from "./where";
 
-function recompute(context: Context, input: Relation, change: Recomputation): Relation {
+function recompute(context: BindContext, input: Relation, change: Recomputation): Relation {
   const { column, operator, value } = change;
   const scope = Scope.of(input);
   const old = operator || column.table ? scope.require(column.name, column.table) : scope.find(column.name);
@@ -28,7 +28,7 @@ function recompute(context: Context, input: Relation, change: Recomputation): Re
   return planSelection(context, input, { items: old ? items : [...items, item], step: "recompute" });
 }
 
-function rename(context: Context, input: Relation, { changes }: StepOf<"rename">): Relation {
+function rename(context: BindContext, input: Relation, { changes }: StepOf<"rename">): Relation {
   const names = new Map(changes.map(({ column, to }) => [fieldOf(context, Scope.of(input), column), to.text]));
   const fields = input.fields.map((field) => ({ ...field, name: names.get(field) ?? field.name }));
   const clash = changes.find(({ to }) => fields.filter(({ name }) => name === to.text).length > 1)?.to;
@@ -41,7 +41,7 @@ function rename(context: Context, input: Relation, { changes }: StepOf<"rename">
 }
 
 /** The rows come in the order of the left side, as those of every other step do. */
-function joinStep(context: Context, left: Relation, { query, alias, on }: StepOf<"join">): Relation {
+function joinStep(context: BindContext, left: Relation, { query, alias, on }: StepOf<"join">): Relation {
   const right = aliased(context, planQuery(context, query), alias);
   const plan = joinOn(context, left, right, on, true, (one, other, condition) => ({
     ...join("inner", one, other, condition),
@@ -50,7 +50,7 @@ function joinStep(context: Context, left: Relation, { query, alias, on }: StepOf
   return { plan, fields: [...left.fields, ...right.fields] };
 }
 
-export function planStep(context: Context, input: Relation, step: Exclude<Step, StepOf<"combine">>): Relation {
+export function planStep(context: BindContext, input: Relation, step: Exclude<Step, StepOf<"combine">>): Relation {
   const { plan, fields } = input;
   const everything = (): Item[] => fields.map((field) => itemOf(field, step));
   switch (step.kind) {

@@ -6,7 +6,7 @@ import { fresh, kept, project, union } from "../../plan/builders";
 import type { StepOf } from "../../syntax/ast";
 import { planOver } from "../builtin-sql";
 import { share } from "../common-subplans";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import { type Field, type Relation, Scope } from "../scope";
 import { fieldOf } from "./select-list";
 
@@ -58,7 +58,7 @@ function diskBytes({ origin }: Relation, index: number): Value {
   return segments.reduce((sum, segment) => sum + (segment.column(definition.id, definition.type)?.diskBytes ?? 0), 0);
 }
 
-export function planSummary(context: Context, subject: Relation): Relation {
+export function planSummary(context: BindContext, subject: Relation): Relation {
   const shared = share(context, subject.plan);
   const rows = subject.fields.map(({ name, column }, index) => {
     const source = { plan: shared.rows, fields: [{ name: "v", column }] };
@@ -89,7 +89,7 @@ function isMeasure({ column: { type } }: Field): boolean {
   return isNumeric(type) && type.kind !== "boolean";
 }
 
-export function planChart(context: Context, input: Relation, step: StepOf<"chart">): Relation {
+export function planChart(context: BindContext, input: Relation, step: StepOf<"chart">): Relation {
   const [named, measured] = step.columns.map((node) => fieldOf(context, Scope.of(input), node));
   const value = measured ?? input.fields.findLast(isMeasure);
   if (!value || !isMeasure(value))

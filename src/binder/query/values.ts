@@ -6,17 +6,22 @@ import { caseOf, cast, compare } from "../../functions/expression/builders";
 import { commonTypeOf } from "../../functions/expression/common-type";
 import { evaluate } from "../../functions/expression/evaluate";
 import { column, constant, contains, type Expression } from "../../functions/expression/expression";
-import { expand, fresh, ONE_ROW, project, stacked, values } from "../../plan/builders";
+import { fresh, ONE_ROW, project, replicate, stacked, values } from "../../plan/builders";
 import type { Column, Plan } from "../../plan/logical";
 import type { Loop, Row } from "../../syntax/ast";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import { planLoop } from "../dialects/ami/repeating";
 import { Binder } from "../expression/expression-binder";
 import { type Relation, Scope } from "../scope";
 import { Block } from "./block";
 import { asResult } from "./select-list";
 
-export function relationOf(context: Context, columns: Record<string, Type>, rows: Value[][], table?: string): Relation {
+export function relationOf(
+  context: BindContext,
+  columns: Record<string, Type>,
+  rows: Value[][],
+  table?: string,
+): Relation {
   const fields = Object.entries(columns).map(([name, type]) => ({ name, table, column: context.newColumn(type) }));
   return {
     plan: values(
@@ -37,7 +42,7 @@ export function choiceAt(index: Column, choices: readonly Expression[]): Express
 }
 
 /** With `loops`, all the rows come once for each turn. */
-export function planValues(context: Context, rows: readonly Row[], loops: readonly Loop[] = []): Relation {
+export function planValues(context: BindContext, rows: readonly Row[], loops: readonly Loop[] = []): Relation {
   const turns = loops.reduce<Relation>((input, loop) => planLoop(context, input, loop), { plan: ONE_ROW, fields: [] });
   const block = new Block(context, turns.plan);
   const binder = new Binder(context, { name: "values", scope: Scope.of(turns), block });
@@ -77,7 +82,7 @@ export function planValues(context: Context, rows: readonly Row[], loops: readon
         typed.map((row) => row[position]),
       ),
     );
-    const repeated = expand(block.attach(turns.plan, cells), constant(BIGINT, rows.length), index);
+    const repeated = replicate(block.attach(turns.plan, cells), constant(BIGINT, rows.length), index);
     return project(
       repeated,
       cells.map((cell) => fresh(context, cell)),

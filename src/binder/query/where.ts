@@ -8,13 +8,13 @@ import { filter, fresh, join, limit, numbered, ordered, project, sort } from "..
 import type { Plan } from "../../plan/logical";
 import type { ExpressionNode, Name, RowPick } from "../../syntax/ast";
 import { share } from "../common-subplans";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import { Binder, bindCount } from "../expression/expression-binder";
 import { type Relation, Scope } from "../scope";
 import { Block } from "./block";
 
 /** The picked rows. Those picked by a column come best first, and never have NULL in it. */
-export function planPick(context: Context, input: Relation, { first, last, fromEnd, by }: RowPick): Plan {
+export function planPick(context: BindContext, input: Relation, { first, last, fromEnd, by }: RowPick): Plan {
   const [from, to] = [first, last].map((node) => (node ? bindCount(context, node, "a position") : 1));
   if (from === 0) throw new SctError("value", "positions count from 1", { span: first });
   if (!by) return limit(input.plan, from - 1, Math.max(0, to - from + 1), fromEnd);
@@ -41,7 +41,7 @@ export interface WhereOptions {
 }
 
 export function planWhere(
-  context: Context,
+  context: BindContext,
   input: Relation,
   node: ExpressionNode | undefined,
   { keepsOrder, alias }: WhereOptions,
@@ -50,20 +50,21 @@ export function planWhere(
   const scope = Scope.of(input);
   const meaningOf = (name: Name): ExpressionNode | undefined => alias?.(name) ?? pickNamed(name);
   const whole = node.kind === "column" && !node.table && !scope.find(node.name) ? (meaningOf(node.name) ?? node) : node;
-  const place = input.origin?.place ?? context.newColumn(BIGINT);
+  const rowPosition = input.origin?.rowPosition ?? context.newColumn(BIGINT);
   if (whole.kind === "pick") {
     const picked = planPick(context, input, whole);
-    return { ...input, plan: keepsOrder && whole.by ? sort(picked, [{ ...ASCENDING, column: place }]) : picked };
+    return { ...input, plan: keepsOrder && whole.by ? sort(picked, [{ ...ASCENDING, column: rowPosition }]) : picked };
   }
 
-  // Among other conditions, a pick is the set of places that it gives on its own.
+  // Among other conditions, a pick is the set of positions that it gives on its own.
   let shared: ReturnType<typeof share> | undefined;
   const block = new Block(context, input.plan);
   const pick = (each: RowPick): Expression => {
-    shared ??= share(context, input.origin ? input.plan : numbered(input.plan, place));
-    const [copy, mark] = [fresh(context, column(place)), context.newColumn(BOOLEAN)];
+    shared ??= share(context, input.origin ? input.plan : numbered(input.plan, rowPosition));
+    const [copy, mark] = [fresh(context, column(rowPosition)), context.newColumn(BOOLEAN)];
     const places = project(planPick(context, { ...input, plan: shared.rows }, each), [copy]);
-    const apply = (rows: Plan): Plan => join("mark", rows, places, compare("=", column(place), column(copy)), mark);
+    const apply = (rows: Plan): Plan =>
+      join("mark", rows, places, compare("=", column(rowPosition), column(copy)), mark);
     block.addAttachment({ results: [mark], uses: [], apply });
     return column(mark);
   };

@@ -8,19 +8,19 @@ import { type Converter, converter } from "../../functions/expression/convert";
 import { evaluate } from "../../functions/expression/evaluate";
 import { column, constant, type Expression, TRUE } from "../../functions/expression/expression";
 import { toSecondDigits, watchRounding } from "../../functions/scalar/conversion-checks";
-import { lookOutSometimes } from "../../interrupt";
+import { checkInterruptSometimes } from "../../interrupt";
 import { computed, firstOfEach, fresh, join, kept, narrowed, project, sort } from "../../plan/builders";
 import type { Column, Plan } from "../../plan/logical";
 import type { ColumnDefinition, Schema } from "../../storage/table/schema";
 import type { Table } from "../../storage/table/table";
 import type { Assignment, ExpressionNode, Joining, Name, Row, StatementOf } from "../../syntax/ast";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import { Binder, bindAlone, bindCount } from "../expression/expression-binder";
 import { literalAt } from "../expression/literals";
 import { assignedBy } from "../expression/quoted-text";
 import { requireNamed } from "../names";
 import { Block } from "../query/block";
-import { withNamed } from "../query/cte";
+import { withCtes } from "../query/cte";
 import { planTable, unscoped } from "../query/from";
 import { planJoin } from "../query/joins";
 import { aliasText } from "../query/select-list";
@@ -28,7 +28,7 @@ import { planStep } from "../query/steps";
 import { planWhere } from "../query/where";
 import { type Relation, Scope } from "../scope";
 
-export function stored(context: Context, value: Expression, definition: ColumnDefinition): Expression {
+export function stored(context: BindContext, value: Expression, definition: ColumnDefinition): Expression {
   const { name, type, hasDefaultScale, secondDigits } = definition;
   const subject = `the column ${quote(name)}`;
   const watched = hasDefaultScale
@@ -37,10 +37,10 @@ export function stored(context: Context, value: Expression, definition: ColumnDe
   return toSecondDigits(assign(watched, type, subject), secondDigits);
 }
 
-export function defaultOf(context: Context, definition: ColumnDefinition): Expression {
+export function defaultOf(context: BindContext, definition: ColumnDefinition): Expression {
   if (!definition.default) return constant(definition.type, null);
-  const { piece, node } = context.environment.parseStored(definition.default);
-  return stored(context, bindAlone(context.within(piece), node, "a default"), definition);
+  const { statementText, node } = context.environment.parseStored(definition.default);
+  return stored(context, bindAlone(context.within(statementText), node, "a default"), definition);
 }
 
 /** The columns that a list names, or all of them. */
@@ -64,9 +64,9 @@ function wrongCount(given: number, targets: readonly ColumnDefinition[], span: S
 const converters = new WeakMap<ColumnDefinition, { from: Type; convert?: Converter }>();
 
 /** A literal that fits needs no binding. Each column remembers its last conversion, which the next row mostly repeats. */
-function valueOfCell(context: Context, cell: ExpressionNode, definition: ColumnDefinition): Value {
+function valueOfCell(context: BindContext, cell: ExpressionNode, definition: ColumnDefinition): Value {
   if (cell.kind === "literal" && !definition.hasDefaultScale && definition.secondDigits === undefined) {
-    const { type, value } = literalAt(context.piece, cell);
+    const { type, value } = literalAt(context.statementText, cell);
     let last = converters.get(definition);
     if (last?.from !== type) {
       last = {
@@ -83,7 +83,7 @@ function valueOfCell(context: Context, cell: ExpressionNode, definition: ColumnD
 
 /** The rows after `values`, with a value for every column of the table. */
 export function insertedRows(
-  context: Context,
+  context: BindContext,
   schema: Schema,
   targets: readonly ColumnDefinition[],
   rows: readonly Row[],
@@ -93,7 +93,7 @@ export function insertedRows(
   );
   const defaults: Expression[] = [];
   return rows.map((row) => {
-    lookOutSometimes();
+    checkInterruptSometimes();
     if (row.cells.length > 0 && row.cells.length !== targets.length) throw wrongCount(row.cells.length, targets, row);
     return schema.columns.map((definition, index) => {
       const cell = row.cells[positions[index]];
@@ -106,7 +106,7 @@ export function insertedRows(
 
 /** A query's rows, with every column of the table. */
 export function planInserted(
-  context: Context,
+  context: BindContext,
   schema: Schema,
   targets: readonly ColumnDefinition[],
   { plan, fields }: Relation,
@@ -125,14 +125,14 @@ export function planInserted(
 
 /** Reads `update temp t` as `from` would. */
 export function withTableMeant<Change extends StatementOf<"update" | "delete">>(
-  context: Context,
+  context: BindContext,
   statement: Change,
 ): Change {
   const [table, alias] = unscoped(context, statement.table, statement.alias !== undefined);
   return alias ? { ...statement, table, alias } : statement;
 }
 
-function joinedTo(context: Context, rows: Relation, node: Joining): Relation {
+function joinedTo(context: BindContext, rows: Relation, node: Joining): Relation {
   if (node.kind === "join" && node.type !== "right" && node.type !== "full") return planJoin(context, rows, node);
   throw new SctError("syntax", "a change takes only join, left join and left only join", { span: node });
 }
@@ -144,48 +144,49 @@ function asSemiJoin(matches: Plan, rows: Plan): Plan | undefined {
   return isPlain ? join("semi", rows, pairs.inputs[1], and([pairs.condition, more])) : undefined;
 }
 
-/** The rows that `where` and `limit` choose, in the order of their places. */
+/** The rows that `where` and `limit` choose, in the order of their positions. */
 function planChosen(
-  context: Context,
+  context: BindContext,
   table: Table,
   { kind, alias, joins, from, where, limit }: StatementOf<"update" | "delete">,
-): Relation & { place: Column } {
+): Relation & { rowPosition: Column } {
   const rows = planTable(context, table, alias && aliasText(context, alias));
-  const { place } = rows.origin;
+  const { rowPosition } = rows.origin;
   // In a query NULL is no limit, but here a missing value must not reach every row.
   if (limit?.count) bindCount(context, limit.count, "limit");
-  const limited = (chosen: Relation): Relation & { place: Column } => ({
+  const limited = (chosen: Relation): Relation & { rowPosition: Column } => ({
     ...chosen,
     plan: limit ? planStep(context, chosen, limit).plan : chosen.plan,
-    place,
+    rowPosition,
   });
   if (!from && joins.length === 0) return limited(planWhere(context, rows, where, { keepsOrder: true }));
   const others: Joining[] = from ? [{ kind: "join", type: "inner", right: from, start: 0, end: 0 }] : [];
   const pairs = [...joins, ...others].reduce<Relation>((left, node) => joinedTo(context, left, node), rows);
   // A row with several matches is changed once, by one of them.
   const matches = planWhere(context, pairs, where, {}).plan;
-  const once = (kind === "delete" && asSemiJoin(matches, rows.plan)) || firstOfEach(context, matches, [column(place)]);
+  const once =
+    (kind === "delete" && asSemiJoin(matches, rows.plan)) || firstOfEach(context, matches, [column(rowPosition)]);
   const fields = [
     ...rows.fields,
     ...pairs.fields.filter((field) => !rows.fields.some((own) => own.column.id === field.column.id)),
   ];
-  return limited({ fields, plan: sort(once, [{ ...ASCENDING, column: place }]) });
+  return limited({ fields, plan: sort(once, [{ ...ASCENDING, column: rowPosition }]) });
 }
 
 /** The places of the rows to delete, ascending. */
-export function planDelete(context: Context, table: Table, statement: StatementOf<"delete">): Plan {
-  return withNamed(context.changing(), statement.named ?? [], (inner) => {
-    const { plan, place } = planChosen(inner, table, statement);
-    return { plan: narrowed(plan, [place]) };
+export function planDelete(context: BindContext, table: Table, statement: StatementOf<"delete">): Plan {
+  return withCtes(context.changing(), statement.ctes ?? [], (inner) => {
+    const { plan, rowPosition } = planChosen(inner, table, statement);
+    return { plan: narrowed(plan, [rowPosition]) };
   }).plan;
 }
 
-/** For each row of `input`, its place and then all its new values. `fields` start with the table's own. */
+/** For each row of `input`, its position and then all its new values. `fields` start with the table's own. */
 export function planAssigned(
-  context: Context,
+  context: BindContext,
   { schema }: Table,
   input: Relation,
-  place: Column,
+  rowPosition: Column,
   assignments: readonly Assignment[],
 ): { plan: Plan; assigned: readonly ColumnDefinition[] } {
   const target = new Scope(input.fields.slice(0, schema.columns.length));
@@ -212,18 +213,18 @@ export function planAssigned(
       ? defaultOf(context, definition)
       : at(cell, () => stored(context, binder.bind(cell), definition));
   });
-  const columns = [kept(place), ...values.map((value) => computed(context, value))];
+  const columns = [kept(rowPosition), ...values.map((value) => computed(context, value))];
   return { plan: project(block.attach(input.plan, values), columns), assigned };
 }
 
 /** The place of each row to update, ascending, and then all its new values. */
 export function planUpdate(
-  context: Context,
+  context: BindContext,
   table: Table,
   statement: StatementOf<"update">,
 ): ReturnType<typeof planAssigned> {
-  return withNamed(context.changing(), statement.named ?? [], (inner) => {
+  return withCtes(context.changing(), statement.ctes ?? [], (inner) => {
     const chosen = planChosen(inner, table, statement);
-    return planAssigned(inner, table, chosen, chosen.place, statement.assignments);
+    return planAssigned(inner, table, chosen, chosen.rowPosition, statement.assignments);
   });
 }

@@ -9,7 +9,7 @@ import type { Plan } from "../../plan/logical";
 import type { Key, Schema } from "../../storage/table/schema";
 import type { Table } from "../../storage/table/table";
 import type { Conflict } from "../../syntax/ast";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import { PARTITION, WindowGroup } from "../expression/windows";
 import { Block } from "../query/block";
 import { planTable } from "../query/from";
@@ -45,7 +45,7 @@ function sameKey({ schema }: Table, left: Plan, right: Plan, key: Key): Expressi
 }
 
 /** The offered rows with no key that is in the table. */
-export function planAbsent(context: Context, table: Table, offered: Plan, keys: readonly Key[]): Plan {
+export function planAbsent(context: BindContext, table: Table, offered: Plan, keys: readonly Key[]): Plan {
   return keys.reduce((rows, key) => {
     const existing = planTable(context, table).plan;
     return join("anti", rows, existing, sameKey(table, rows, existing, key));
@@ -53,14 +53,14 @@ export function planAbsent(context: Context, table: Table, offered: Plan, keys: 
 }
 
 /** The offered rows whose key is neither in the table nor in an earlier row. */
-export function planNewRows(context: Context, table: Table, offered: Plan, key: Key): Plan {
+export function planNewRows(context: BindContext, table: Table, offered: Plan, key: Key): Plan {
   const values = keyValues(table.schema, offered, key);
   const absent = planAbsent(context, table, offered, [key]);
   return narrowed(firstOfEach(context, absent, values, or(values.map(isNull))), offered.columns);
 }
 
 /** The rows, and for each key the position of the last row that has the same. A key with a NULL is the row's alone. */
-export function planClashes(context: Context, schema: Schema, rows: Plan, keys: readonly Key[]): Plan {
+export function planClashes(context: BindContext, schema: Schema, rows: Plan, keys: readonly Key[]): Plan {
   const position = context.newColumn(BIGINT);
   const block = new Block(context, rows);
   const lasts = keys.map((key) => {
@@ -79,30 +79,30 @@ export function planClashes(context: Context, schema: Schema, rows: Plan, keys: 
 }
 
 /** As a delete's plan: the rows that share some key with an offered one. */
-export function planDisplaced(context: Context, table: Table, offered: Plan, keys: readonly Key[]): Plan {
+export function planDisplaced(context: BindContext, table: Table, offered: Plan, keys: readonly Key[]): Plan {
   const { plan: existing, origin } = planTable(context, table);
   const marks = keys.map(() => context.newColumn(BOOLEAN));
   const marked = keys.reduce(
     (rows, key, index) => join("mark", rows, offered, sameKey(table, existing, offered, key), marks[index]),
     existing,
   );
-  return narrowed(filter(marked, or(marks.map(column))), [origin.place]);
+  return narrowed(filter(marked, or(marks.map(column))), [origin.rowPosition]);
 }
 
 /** As an update's plan. No two offered rows have the same key. */
 export function planConflicting(
-  context: Context,
+  context: BindContext,
   table: Table,
   offered: Plan,
   key: Key,
   { assignments = [], where }: Conflict,
 ): Plan {
   const existing = planTable(context, table);
-  const { place } = existing.origin;
+  const { rowPosition } = existing.origin;
   const plan = sort(join("inner", existing.plan, offered, sameKey(table, existing.plan, offered, key)), [
-    { ...ASCENDING, column: place },
+    { ...ASCENDING, column: rowPosition },
   ]);
-  if (assignments === "replace") return narrowed(plan, [place, ...offered.columns]);
+  if (assignments === "replace") return narrowed(plan, [rowPosition, ...offered.columns]);
   const excluded = existing.fields.map(({ name }, index) => ({
     name,
     table: "excluded",
@@ -117,5 +117,5 @@ export function planConflicting(
       keepsOrder: true,
     },
   );
-  return planAssigned(context.changing(), table, chosen, place, assignments).plan;
+  return planAssigned(context.changing(), table, chosen, rowPosition, assignments).plan;
 }

@@ -13,7 +13,7 @@ import {
   type Schema,
 } from "../../storage/table/schema";
 import type { ColumnNode, KeyNode } from "../../syntax/ast";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import { bindAlone } from "../expression/expression-binder";
 import { declarationOf, declaredType, isTypeName } from "../expression/type-names";
 import { findNamed } from "../names";
@@ -55,7 +55,7 @@ export function schemaFor(name: string, columns: readonly { name: string; type: 
 
 /** A column, and the keys that its definition asks for. */
 export function defineColumn(
-  context: Context,
+  context: BindContext,
   node: ColumnNode,
   id: number,
 ): { column: ColumnDefinition; keys: Key[] } {
@@ -84,7 +84,7 @@ export function defineColumn(
       throw new SctError("syntax", `the column ${quote(column.name)} has two defaults`, { span: constraint });
     // A default that can never be stored is refused now, and not at some later insert.
     at(constraint, () => evaluate(stored(context, bindAlone(context, constraint.expression, "a default"), column)));
-    column = { ...column, default: context.piece.stored(constraint) };
+    column = { ...column, default: context.statementText.stored(constraint) };
   }
   const isUnique = has("unique") || has("primary") || (node.flags !== undefined && !node.flags[0]);
   const [constraint] = node.constraints.flatMap((each) => ("name" in each && each.name?.text) || []);
@@ -121,7 +121,7 @@ export function withKey(schema: Schema, node: KeyNode): Schema {
 }
 
 export function defineTable(
-  context: Context,
+  context: BindContext,
   name: string,
   elements: readonly (ColumnNode | KeyNode)[],
   span: Span,

@@ -6,7 +6,7 @@ import { uniqueColumns } from "../../plan/builders";
 import type { Accumulation, Column, Plan } from "../../plan/logical";
 import { outerIdsOf } from "../../plan/traversal";
 import { share } from "../common-subplans";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import type { Field } from "../scope";
 import { DomainPusher } from "./domain";
 import { pullUp } from "./pull-up";
@@ -21,7 +21,7 @@ export class Correlation {
   readonly columns: readonly Column[];
 
   constructor(
-    readonly context: Context,
+    readonly context: BindContext,
     fields: readonly Field[],
     subquery: Plan,
   ) {

@@ -69,7 +69,8 @@ export class DomainPusher {
         return { plan: { ...plan, columns: [...plan.columns, ...standIns] }, standIns };
       }
       default:
-        if (plan.kind !== "zip" && plan.kind !== "sieve") return this.intoUnary(plan, this.push(plan.inputs[0]));
+        if (plan.kind !== "positionalJoin" && plan.kind !== "sequentialFilter")
+          return this.intoUnary(plan, this.push(plan.inputs[0]));
         throw new SctError("syntax", "all_each and columns of different lengths cannot depend on an outer query", {
           hint: "use a join",
         });

@@ -80,7 +80,7 @@ export function pullUp(correlation: Correlation, plan: Plan, isTotal = false): P
     return plan.keys.length > 0 || isTotal ? throughAggregate(correlation, plan, first) : undefined;
   const passes =
     plan.kind === "sort" ||
-    plan.kind === "expand" ||
+    plan.kind === "replicate" ||
     (plan.kind === "with" && first.conditions.length === 0) ||
     (plan.kind === "join" && plan.type !== "full" && second.conditions.length === 0);
   return passes ? { plan: withInputs(plan, plans), conditions } : undefined;

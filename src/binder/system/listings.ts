@@ -6,7 +6,7 @@ import { aggregate } from "../../plan/builders";
 import { type Index, keyColumns, type Schema } from "../../storage/table/schema";
 import { liveRows, type Table } from "../../storage/table/table";
 import type { Listing, Name } from "../../syntax/ast";
-import { type Context, UnreadFile } from "../context";
+import { type BindContext, UnreadFile } from "../context";
 import { planModel } from "../dialects/stormbase/model";
 import { requireNamed } from "../names";
 import { planFrom, planView } from "../query/from";
@@ -15,7 +15,7 @@ import { planSummary } from "../query/summarize";
 import { relationOf } from "../query/values";
 import type { Field, Relation } from "../scope";
 
-export function sortedTables({ environment }: Context): ReturnType<Context["environment"]["tables"]> {
+export function sortedTables({ environment }: BindContext): ReturnType<BindContext["environment"]["tables"]> {
   return environment.tables().sort((left, right) => compareText(left.table.schema.name, right.table.schema.name));
 }
 
@@ -40,7 +40,7 @@ function describe({ fields, origin }: Relation): Value[][] {
 }
 
 /** A view whose tables have gone, or that would have to read a file, is listed as it was last defined. */
-export function describeTable(context: Context, table: Table): Value[][] {
+export function describeTable(context: BindContext, table: Table): Value[][] {
   try {
     return describe(planView(context, table));
   } catch (error) {
@@ -49,7 +49,7 @@ export function describeTable(context: Context, table: Table): Value[][] {
   }
 }
 
-function countOfRows(context: Context, table: Table): Relation {
+function countOfRows(context: BindContext, table: Table): Relation {
   if (!table.schema.view) {
     const rows = table.currentParts(context.environment.files).reduce((sum, part) => sum + liveRows(part), 0);
     return relationOf(context, { rows: BIGINT }, [[rows]]);
@@ -61,7 +61,7 @@ function countOfRows(context: Context, table: Table): Relation {
 
 const INDEX_COLUMNS = { table_name: TEXT, index_name: TEXT, columns: TEXT, kind: TEXT };
 
-function listIndexes(context: Context): Value[][] {
+function listIndexes(context: BindContext): Value[][] {
   return sortedTables(context).flatMap(({ table: { schema } }) => {
     const row = (index: Index, kind: string): Value[] => {
       const names = keyColumns(schema, index).map(({ name }) => name);
@@ -78,7 +78,7 @@ function listIndexes(context: Context): Value[][] {
   });
 }
 
-function showSetting(context: Context, name: Name): Relation {
+function showSetting(context: BindContext, name: Name): Relation {
   const settings = context.environment.settings();
   if (name.text.toLowerCase() === "all") {
     const rows = settings.map((each) => [each.name, each.value]);
@@ -94,7 +94,7 @@ function showSetting(context: Context, name: Name): Relation {
   return relationOf(context, { [setting.name]: TEXT }, [[setting.value]]);
 }
 
-function listTables(context: Context, what: "tables" | "columns", scope?: Name): Relation {
+function listTables(context: BindContext, what: "tables" | "columns", scope?: Name): Relation {
   const tables = sortedTables(context)
     .filter(({ isTemporary }) => !scope || isTemporary !== (scope.text === "public"))
     .map(({ table }) => table);
@@ -110,7 +110,7 @@ function listTables(context: Context, what: "tables" | "columns", scope?: Name):
   );
 }
 
-export function planListing(context: Context, node: Listing): Relation {
+export function planListing(context: BindContext, node: Listing): Relation {
   if (node.what === "indexes") return relationOf(context, INDEX_COLUMNS, listIndexes(context));
   if (node.what === "setting") return showSetting(context, node.name);
   if (node.what === "model") return planModel(context, node);

@@ -1,7 +1,7 @@
 /** The schemas that may stand before a table's name, and the tables that they make up when asked. */
 import type { Type, Value } from "../../columns/types/types";
 import type { Name } from "../../syntax/ast";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import { findNamed, requireNamed } from "../names";
 import { relationOf } from "../query/values";
 import type { Relation } from "../scope";
@@ -12,7 +12,7 @@ import { USAGE_TABLES } from "./usage";
 export interface SystemTable {
   readonly name: string;
   readonly columns: Record<string, Type>;
-  rows(context: Context): Value[][];
+  rows(context: BindContext): Value[][];
 }
 
 /** Those without tables of their own are other systems' names for the user's tables. */
@@ -25,7 +25,7 @@ const SCHEMAS: { name: string; tables?: SystemTable[] }[] = [
   { name: "temp" },
 ];
 
-function tableNamed(context: Context, name: Name, schema?: Name): SystemTable | undefined {
+function tableNamed(context: BindContext, name: Name, schema?: Name): SystemTable | undefined {
   if (!schema)
     return /^pg_/i.test(name.text) && !context.environment.hasTable(name)
       ? findNamed("table", name, PG_CATALOG)
@@ -35,7 +35,7 @@ function tableNamed(context: Context, name: Name, schema?: Name): SystemTable | 
 }
 
 /** Undefined for a name that means one of the user's tables. */
-export function systemTable(context: Context, name: Name, schema?: Name): Relation | undefined {
+export function systemTable(context: BindContext, name: Name, schema?: Name): Relation | undefined {
   const table = tableNamed(context, name, schema);
   return table && relationOf(context, table.columns, table.rows(context), table.name);
 }

@@ -2,19 +2,19 @@
 import { BIGINT, DOUBLE, TEXT, TIMESTAMP, typeName, type Value } from "../../columns/types/types";
 import type { ColumnDefinition } from "../../storage/table/schema";
 import { liveRows, type Table } from "../../storage/table/table";
-import type { Context } from "../context";
+import type { BindContext } from "../context";
 import { sortedTables } from "./listings";
 import type { SystemTable } from "./schemas";
 
 const USAGE = { rows: BIGINT, memory_bytes: BIGINT, disk_bytes: BIGINT };
 const LOG = { number: BIGINT, started: TIMESTAMP, query: TEXT, rows: BIGINT, elapsed_ms: DOUBLE, error: TEXT };
 
-function tablesOf(context: Context): Table[] {
+function tablesOf(context: BindContext): Table[] {
   return sortedTables(context).flatMap(({ table }) => (table.schema.view ? [] : [table]));
 }
 
 /** Memory is what the columns would take if all of them were read. */
-function usageOf({ environment }: Context, table: Table, columns: readonly ColumnDefinition[]): Value[] {
+function usageOf({ environment }: BindContext, table: Table, columns: readonly ColumnDefinition[]): Value[] {
   const parts = table.currentParts(environment.files);
   const stored = parts.flatMap(({ segment }) => columns.flatMap(({ id, type }) => segment.column(id, type) ?? []));
   return [

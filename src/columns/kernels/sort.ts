@@ -42,8 +42,8 @@ export function wordSources(vector: Vector, { descending, nullsFirst }: Directio
   const sources: WordSource[] = [];
   if (nulls) sources.push({ kind: "scaled", values: nulls, nulls: null, flip: nullsFirst ? -1 : 0, min: 0, factor: 1 });
   if (dictionary && !dictionary.sorted)
-    return [...sources, { kind: "text", values: vector.lanes[0], nulls, flip, dictionary }];
-  for (const values of vector.lanes) {
+    return [...sources, { kind: "text", values: vector.limbs[0], nulls, flip, dictionary }];
+  for (const values of vector.limbs) {
     const [min, max] = extremesOf(values, nulls);
     if (min >= max) continue;
     const common = { values, nulls, flip };
@@ -95,7 +95,12 @@ function fillBits(
 const TEXT_WORD_BYTES = 3;
 
 /** Three bytes and how many of them exist, so that a text sorts before its extensions. Says if any text goes on. */
-function fillText(source: WordSource & { kind: "text" }, order: Int32Array, words: Int32Array, run: Run): boolean {
+function fillText(
+  source: WordSource & { kind: "text" },
+  order: Int32Array,
+  words: Int32Array,
+  run: SortRange,
+): boolean {
   const { values, nulls } = source;
   const { offsets, bytes } = source.dictionary;
   let goesOn = false;
@@ -115,7 +120,7 @@ function fillText(source: WordSource & { kind: "text" }, order: Int32Array, word
 }
 
 /** Places `from` to `to` of the order, whose rows tie on every word before `source` and `depth`. */
-export interface Run {
+export interface SortRange {
   readonly from: number;
   readonly to: number;
   readonly source: number;
@@ -147,7 +152,7 @@ function spares(rows: number): Entries {
 }
 
 /** Reads the next word of each row, and returns the run as it stands after that word. */
-export function fillWords({ order, words, sources }: SortState, run: Run): Run {
+export function fillWords({ order, words, sources }: SortState, run: SortRange): SortRange {
   const { from, to } = run;
   const source = sources[run.source];
   let goesOn = false;
@@ -188,21 +193,21 @@ function sortByComparing({ order, sources }: SortState, first: number, from: num
 }
 
 export class RowSorter {
-  private readonly pending: Run[] = [];
+  private readonly pending: SortRange[] = [];
   private readonly counts = new Int32Array(1 << MAX_DIGIT_BITS);
 
   constructor(private readonly state: SortState) {}
 
-  sort(runs: Run[]): void {
+  sort(runs: SortRange[]): void {
     for (const first of runs) {
-      for (let run: Run | undefined = first; run; run = this.pending.pop()) {
+      for (let run: SortRange | undefined = first; run; run = this.pending.pop()) {
         if (run.filled) this.sortByWords(run);
         else if (run.source < this.state.sources.length) this.sortByWords(fillWords(this.state, run));
       }
     }
   }
 
-  private sortByWords(run: Run): void {
+  private sortByWords(run: SortRange): void {
     const { from, to } = run;
     if (to - from <= INSERTION_ROWS) {
       this.sortByInsertion(run, from, to);
@@ -224,13 +229,13 @@ export class RowSorter {
     distribute(source, from, from + rows, digit, this.counts, target);
   }
 
-  private copyBack({ order, words }: Entries, { from, to }: Run): void {
+  private copyBack({ order, words }: Entries, { from, to }: SortRange): void {
     this.state.order.set(order.subarray(0, to - from), from);
     this.state.words.set(words.subarray(0, to - from), from);
   }
 
   /** Sorts by each digit in turn, from the least. */
-  private sortByDigits(run: Run, min: number, passes: number, bits: number): void {
+  private sortByDigits(run: SortRange, min: number, passes: number, bits: number): void {
     const [{ state }, { from, to }] = [this, run];
     const spare = spares(to - from);
     for (let pass = 0; pass < passes; pass++) {
@@ -243,7 +248,7 @@ export class RowSorter {
   }
 
   /** Distributes the rows over buckets by their leading digit. */
-  private split(run: Run, digit: Digit): void {
+  private split(run: SortRange, digit: Digit): void {
     const [{ counts }, { from, to }] = [this, run];
     const spare = spares(to - from);
     this.pass(this.state, from, spare, 0, to - from, digit);
@@ -255,7 +260,7 @@ export class RowSorter {
     }
   }
 
-  private sortByInsertion(run: Run, from: number, to: number): void {
+  private sortByInsertion(run: SortRange, from: number, to: number): void {
     const { order, words } = this.state;
     for (let index = from + 1; index < to; index++) {
       const word = words[index];
@@ -271,7 +276,7 @@ export class RowSorter {
     this.findTies(run, from, to);
   }
 
-  private findTies(run: Run, from: number, to: number): void {
+  private findTies(run: SortRange, from: number, to: number): void {
     const { words, sources } = this.state;
     if (run.source === sources.length) return;
     for (let end = from + 1; end < to; end++) {
@@ -282,13 +287,13 @@ export class RowSorter {
     }
   }
 
-  private pushTies({ source, depth }: Run, from: number, to: number): void {
+  private pushTies({ source, depth }: SortRange, from: number, to: number): void {
     if (to - from <= COMPARED_ROWS) sortByComparing(this.state, source, from, to);
     else this.pending.push({ from, to, source, depth, filled: false });
   }
 }
 
-export function wholeRun(rows: number): Run {
+export function wholeRun(rows: number): SortRange {
   return { from: 0, to: rows, source: 0, depth: 0, filled: false };
 }
 

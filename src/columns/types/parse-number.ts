@@ -1,14 +1,14 @@
 /** Reads numbers straight from bytes, for files and for conversions from text. */
 
-import { appendLane, LANE_BASE } from "../vector/limbs";
+import { appendLimb, LIMB_BASE } from "../vector/limbs";
 import { DOUBLE_POWERS, divideRounding, type Exact, multiply, normalize, powerOfTen, remainder } from "./exact";
 import { decodeText } from "./text";
 
 const [PLUS, MINUS, POINT, ZERO, LOWER_E] = [43, 45, 46, 48, 101];
 const LOWER_CASE_BIT = 32;
 const SAFE_DIGITS = 15;
-/** As many digits as two lanes hold. */
-const LANE_DIGITS = 24;
+/** As many digits as two limbs hold. */
+const LIMB_DIGITS = 24;
 const MAX_EXPONENT = 9999;
 const MIN_NORMAL_DOUBLE = 2 ** -1022;
 
@@ -27,7 +27,7 @@ export class NumberSpelling {
   digitCount = 0;
   /** Set by `toDouble`: the double, written with as many digits, gives this number again. */
   survivesDouble = true;
-  /** The digits are `head * 10^tailDigits + tail`, while there are at most `LANE_DIGITS`. */
+  /** The digits are `head * 10^tailDigits + tail`, while there are at most `LIMB_DIGITS`. */
   private head = 0;
   private tail = 0;
   private bytes: Uint8Array = new Uint8Array(0);
@@ -73,20 +73,20 @@ export class NumberSpelling {
   /** The digits as a signed whole number, whatever the point's place. */
   digits(): Exact {
     if (this.digitCount <= SAFE_DIGITS) return this.negative ? -this.head : this.head;
-    if (this.digitCount <= LANE_DIGITS) return appendLane(this.upperLane(), this.lowerLane());
+    if (this.digitCount <= LIMB_DIGITS) return appendLimb(this.upperLimb(), this.lowerLimb());
     return normalize(BigInt(this.text().replace(/\.|e.*/gi, "")));
   }
 
-  /** The first of the two lanes of `digits()`, which has at most `LANE_DIGITS`. */
-  upperLane(): number {
+  /** The first of the two limbs of `digits()`, which has at most `LIMB_DIGITS`. */
+  upperLimb(): number {
     const upper = Math.floor(this.head / DOUBLE_POWERS[9 - this.tailDigits()]);
-    return this.negative ? -upper - (this.lowerLane() === 0 ? 0 : 1) : upper;
+    return this.negative ? -upper - (this.lowerLimb() === 0 ? 0 : 1) : upper;
   }
 
-  lowerLane(): number {
+  lowerLimb(): number {
     const tailDigits = this.tailDigits();
     const lower = (this.head % DOUBLE_POWERS[9 - tailDigits]) * DOUBLE_POWERS[tailDigits] + this.tail;
-    return this.negative && lower !== 0 ? LANE_BASE - lower : lower;
+    return this.negative && lower !== 0 ? LIMB_BASE - lower : lower;
   }
 
   /** The value times `10^scale`, with halves rounded away from zero. */

@@ -52,12 +52,12 @@ export const extremesOf = perArrayKind((values: NumberArray, nulls: Uint8Array |
 });
 
 export function measure(vector: Vector): Bounds {
-  const { lanes, nulls, dictionary } = vector;
-  const [min, max] = extremesOf(lanes[0], nulls);
+  const { limbs, nulls, dictionary } = vector;
+  const [min, max] = extremesOf(limbs[0], nulls);
   const empty = { min: null, max: null, hasNulls: hasNulls(vector) };
   if (min > max) return empty;
   if (dictionary?.sorted) return { ...empty, min: entryText(dictionary, min), max: entryText(dictionary, max) };
-  if (!dictionary && lanes.length === 1) return { ...empty, min, max };
+  if (!dictionary && limbs.length === 1) return { ...empty, min, max };
   const [leastRow, greatestRow] = extremeRows(vector);
   return { ...empty, min: valueAt(vector, leastRow), max: valueAt(vector, greatestRow) };
 }
@@ -75,8 +75,8 @@ function extremeRows(vector: Vector): [number, number] {
 }
 
 /** Orders two rows, neither of them NULL. */
-export function compareRows({ lanes, dictionary }: Vector, left: number, right: number): number {
-  if (dictionary && !dictionary.sorted) return compareEntries(dictionary, lanes[0][left], dictionary, lanes[0][right]);
-  for (const lane of lanes) if (lane[left] !== lane[right]) return lane[left] - lane[right];
+export function compareRows({ limbs, dictionary }: Vector, left: number, right: number): number {
+  if (dictionary && !dictionary.sorted) return compareEntries(dictionary, limbs[0][left], dictionary, limbs[0][right]);
+  for (const limb of limbs) if (limb[left] !== limb[right]) return limb[left] - limb[right];
   return 0;
 }

@@ -14,7 +14,7 @@ import {
   TextList,
   TextSet,
 } from "./dictionary";
-import { withLaneCount } from "./limbs";
+import { withLimbCount } from "./limbs";
 import { type Batch, batchOf, codeKindFor, gatherInto, lengthOf, type Vector } from "./vector";
 
 /** The new code of each old code; null when they are the same. */
@@ -115,10 +115,10 @@ function mergeTwo(left: Dictionary, right: Dictionary): { dictionary: Dictionary
 /** Sorts the dictionary of a vector whose entries are already distinct. */
 export function sortDistinct(codes: NumberArray, nulls: Uint8Array | null, dictionary: Dictionary): Vector {
   const count = entryCount(dictionary);
-  const order = ascendingOrder({ lanes: [identity(count)], nulls: null, dictionary });
+  const order = ascendingOrder({ limbs: [identity(count)], nulls: null, dictionary });
   const ranks = allocate(codeKindFor(count), count);
   for (let rank = 0; rank < count; rank++) ranks[order[rank]] = rank;
-  return { lanes: [applyMap(codes, ranks)], nulls, dictionary: pickEntries(dictionary, order, true) };
+  return { limbs: [applyMap(codes, ranks)], nulls, dictionary: pickEntries(dictionary, order, true) };
 }
 
 const SAMPLE_ROWS = 65_536;
@@ -129,7 +129,7 @@ export function barelyRepeats(distinct: number, rows: number): boolean {
 }
 
 /** The same text under a sorted dictionary of just the entries in use; undefined if it barely repeats. */
-function withSortedDictionary({ lanes: [codes], nulls }: Vector, dictionary: Dictionary): Vector | undefined {
+function withSortedDictionary({ limbs: [codes], nulls }: Vector, dictionary: Dictionary): Vector | undefined {
   const { offsets } = dictionary;
   const source = viewOf(dictionary.bytes);
   const set = new TextSet();
@@ -150,8 +150,8 @@ function withSortedDictionary({ lanes: [codes], nulls }: Vector, dictionary: Dic
 }
 
 function roomFor(vectors: Vector[]): TextList {
-  const sizeOf = ({ lanes, nulls, dictionary }: Vector): number =>
-    entryBytes((dictionary ?? EMPTY_DICTIONARY).offsets, lanes[0], nulls);
+  const sizeOf = ({ limbs, nulls, dictionary }: Vector): number =>
+    entryBytes((dictionary ?? EMPTY_DICTIONARY).offsets, limbs[0], nulls);
   return new TextList(
     vectors.reduce((sum, vector) => sum + lengthOf(vector), 0),
     vectors.reduce((sum, vector) => sum + sizeOf(vector), 0),
@@ -160,10 +160,10 @@ function roomFor(vectors: Vector[]): TextList {
 
 /** One entry for each row, in row order; a NULL's is empty. */
 export function spellOut(vectors: Vector[], list = roomFor(vectors)): TextList {
-  for (const { lanes, nulls, dictionary } of vectors) {
+  for (const { limbs, nulls, dictionary } of vectors) {
     const { offsets, bytes } = dictionary ?? EMPTY_DICTIONARY;
     const source = viewOf(bytes);
-    const codes = lanes[0];
+    const codes = limbs[0];
     for (let row = 0; row < codes.length; row++) {
       if (nulls?.[row]) list.append(source, 0, 0);
       else list.append(source, offsets[codes[row]], offsets[codes[row] + 1]);
@@ -187,11 +187,11 @@ function concatText(vectors: Vector[], rows: number): Omit<Vector, "nulls"> {
   const dictionaries = distinctDictionaries(vectors.map((vector) => vector.dictionary ?? EMPTY_DICTIONARY));
   const entries = dictionaries.reduce((sum, dictionary) => sum + entryCount(dictionary), 0);
   if (dictionaries.length > 1 && (entries > rows || dictionaries.some((dictionary) => !dictionary.sorted))) {
-    return { lanes: [identity(rows)], dictionary: spellOut(vectors).finish() };
+    return { limbs: [identity(rows)], dictionary: spellOut(vectors).finish() };
   }
   const { dictionary, maps } = mergeDictionaries(dictionaries);
-  const codes = vectors.map((vector) => applyMap(vector.lanes[0], maps.get(vector.dictionary?.id ?? 0) ?? null));
-  return { lanes: [concatArrays(codes, rows)], dictionary };
+  const codes = vectors.map((vector) => applyMap(vector.limbs[0], maps.get(vector.dictionary?.id ?? 0) ?? null));
+  return { limbs: [concatArrays(codes, rows)], dictionary };
 }
 
 /** Joins one or more vectors of one type. */
@@ -202,16 +202,16 @@ export function concat(vectors: Vector[], allocator: Allocator = allocate): Vect
     vectors.some((vector) => vector.nulls) && vectors.map((each) => each.nulls ?? new Uint8Array(lengthOf(each)));
   const nulls = masks ? (concatArrays(masks, rows) as Uint8Array) : null;
   if (vectors.some((vector) => vector.dictionary)) return { ...concatText(vectors, rows), nulls };
-  const laneCount = vectors.reduce((most, vector) => Math.max(most, vector.lanes.length), 1);
-  const aligned = vectors.map((vector) => withLaneCount(vector.lanes, laneCount));
-  const lanes = aligned[0].map((_, lane) =>
+  const limbCount = vectors.reduce((most, vector) => Math.max(most, vector.limbs.length), 1);
+  const aligned = vectors.map((vector) => withLimbCount(vector.limbs, limbCount));
+  const limbs = aligned[0].map((_, limb) =>
     concatArrays(
-      aligned.map((each) => each[lane]),
+      aligned.map((each) => each[limb]),
       rows,
       allocator,
     ),
   );
-  return { lanes, nulls, dictionary: null };
+  return { limbs, nulls, dictionary: null };
 }
 
 export function countRows(batches: readonly { rows: number }[]): number {
@@ -236,16 +236,16 @@ export function wholeBatch(types: Type[], batches: Batch[], allocator: Allocator
 
 /** Text under a sorted dictionary with no unused entry, unless it barely repeats. Other vectors are left alone. */
 export function storableText(vector: Vector): Vector {
-  const { lanes, nulls, dictionary } = vector;
+  const { limbs, nulls, dictionary } = vector;
   if (!dictionary) return vector;
   if (!dictionary.sorted) return withSortedDictionary(vector, dictionary) ?? vector;
   const isUsed = new Uint8Array(entryCount(dictionary));
-  markUsed(lanes[0], nulls, isUsed);
+  markUsed(limbs[0], nulls, isUsed);
   if (!isUsed.includes(0)) return vector;
   const used = identity(isUsed.length).filter((code) => isUsed[code] === 1);
   const map = allocate(codeKindFor(used.length), isUsed.length);
   for (let code = 0; code < used.length; code++) map[used[code]] = code;
-  return { lanes: [applyMap(lanes[0], map)], nulls, dictionary: pickEntries(dictionary, used, true) };
+  return { limbs: [applyMap(limbs[0], map)], nulls, dictionary: pickEntries(dictionary, used, true) };
 }
 
 const markUsed = perArrayKind((codes: NumberArray, nulls: Uint8Array | null, isUsed: Uint8Array): void => {

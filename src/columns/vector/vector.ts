@@ -5,12 +5,12 @@ import { type Exact, rangeOver } from "../types/exact";
 import type { Type, Value } from "../types/types";
 import { type Allocator, allocate, identity, kindFor, kindLike, type NumberArray, resized } from "./arrays";
 import { type Dictionary, EMPTY_DICTIONARY, entryText, TextList } from "./dictionary";
-import { laneKindsFor, readLanes, writeLanes } from "./limbs";
+import { limbKindsFor, readLimbs, writeLimbs } from "./limbs";
 
 export interface Vector {
-  /** One array of numbers, or of codes for text. Whole numbers beyond 2^53 take more: see `lanes.ts`. */
-  readonly lanes: NumberArray[];
-  /** 1 marks a NULL, under which the lanes may hold anything. */
+  /** One array of numbers, or of codes for text. Whole numbers beyond 2^53 take more: see `limbs.ts`. */
+  readonly limbs: NumberArray[];
+  /** 1 marks a NULL, under which the limbs may hold anything. */
   readonly nulls: Uint8Array | null;
   readonly dictionary: Dictionary | null;
 }
@@ -21,12 +21,12 @@ export interface Batch {
 }
 
 export function lengthOf(vector: Vector): number {
-  return vector.lanes[0].length;
+  return vector.limbs[0].length;
 }
 
-export function valueAt({ lanes, nulls, dictionary }: Vector, row: number): Value {
+export function valueAt({ limbs, nulls, dictionary }: Vector, row: number): Value {
   if (nulls?.[row]) return null;
-  return dictionary ? entryText(dictionary, lanes[0][row]) : readLanes(lanes, row);
+  return dictionary ? entryText(dictionary, limbs[0][row]) : readLimbs(limbs, row);
 }
 
 export function rowAt(batch: Batch, row: number): Value[] {
@@ -40,17 +40,17 @@ export function vectorOf(type: Type, values: Value[]): Vector {
   if (type.kind === "text") {
     const list = new TextList();
     for (const value of values) list.appendText((value ?? "") as string);
-    return { lanes: [identity(length)], nulls, dictionary: list.finish() };
+    return { limbs: [identity(length)], nulls, dictionary: list.finish() };
   }
   const numbers = (nulls ? values.map((value) => value ?? 0) : values) as Exact[];
-  const kinds = type.kind === "float" || length === 0 ? [Float64Array] : laneKindsFor(rangeOver(numbers));
-  const lanes = kinds.map((kind) => allocate(kind, length));
-  for (let row = 0; row < length; row++) writeLanes(lanes, row, numbers[row]);
-  return { lanes, nulls, dictionary: null };
+  const kinds = type.kind === "float" || length === 0 ? [Float64Array] : limbKindsFor(rangeOver(numbers));
+  const limbs = kinds.map((kind) => allocate(kind, length));
+  for (let row = 0; row < length; row++) writeLimbs(limbs, row, numbers[row]);
+  return { limbs, nulls, dictionary: null };
 }
 
 export function numbers(values: NumberArray, nulls: Uint8Array | null = null): Vector {
-  return { lanes: [values], nulls, dictionary: null };
+  return { limbs: [values], nulls, dictionary: null };
 }
 
 /** Infinities can cancel to NaN, which no vector holds. */
@@ -77,7 +77,7 @@ export function repeated(type: Type, value: Value, length: number, allocator: Al
   const one = vectorOf(type, [value]);
   const dictionary = one.dictionary && (value === null ? EMPTY_DICTIONARY : { ...one.dictionary, sorted: true });
   return {
-    lanes: one.lanes.map((lane) => allocator(dictionary ? Uint8Array : kindLike(lane), length).fill(lane[0])),
+    limbs: one.limbs.map((limb) => allocator(dictionary ? Uint8Array : kindLike(limb), length).fill(limb[0])),
     nulls: value === null ? allocator(Uint8Array, length).fill(1) : null,
     dictionary,
   };
@@ -85,7 +85,7 @@ export function repeated(type: Type, value: Value, length: number, allocator: Al
 
 export function mapArrays(vector: Vector, change: (array: NumberArray) => NumberArray): Vector {
   const nulls = vector.nulls && (change(vector.nulls) as Uint8Array);
-  return { lanes: vector.lanes.map(change), nulls, dictionary: vector.dictionary };
+  return { limbs: vector.limbs.map(change), nulls, dictionary: vector.dictionary };
 }
 
 export function slice(vector: Vector, start: number, end: number): Vector {
@@ -117,7 +117,7 @@ export function gatherBatch(batch: Batch, rows: NumberArray): Batch {
 export function withNullRow(vector: Vector): Vector {
   const length = lengthOf(vector) + 1;
   const nulls = resized(vector.nulls ?? new Uint8Array(0), length).fill(1, length - 1);
-  return { lanes: vector.lanes.map((lane) => resized(lane, length)), nulls, dictionary: vector.dictionary };
+  return { limbs: vector.limbs.map((limb) => resized(limb, length)), nulls, dictionary: vector.dictionary };
 }
 
 /** Shared arrays are never overwritten, but others may be an operator's scratch space: those are copied. */
@@ -140,10 +140,10 @@ export const VECTOR_BYTES = 256;
 
 /** An estimate, which counts a dictionary only as far as the rows could use it. */
 export function sizeBytesOf(vector: Vector): number {
-  const { lanes, dictionary } = vector;
+  const { limbs, dictionary } = vector;
   const entries = dictionary ? Math.max(1, dictionary.offsets.length - 1) : 1;
   const textBytes = dictionary ? dictionary.offsets[dictionary.offsets.length - 1] - dictionary.offsets[0] : 0;
-  return lanes.reduce((sum, lane) => sum + lane.byteLength, 0) + textBytes * Math.min(1, lengthOf(vector) / entries);
+  return limbs.reduce((sum, limb) => sum + limb.byteLength, 0) + textBytes * Math.min(1, lengthOf(vector) / entries);
 }
 
 export function batchBytes({ columns }: Batch): number {

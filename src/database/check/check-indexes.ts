@@ -2,7 +2,7 @@
 import { BIGINT, type Value } from "../../columns/types/types";
 import { rowAt } from "../../columns/vector/vector";
 import { SctError } from "../../errors";
-import type { Execution } from "../../executor/context";
+import type { ExecutionContext } from "../../executor/context";
 import { collectPlan, streamPlan } from "../../executor/execute";
 import { and, call, compare, isSame, or } from "../../functions/expression/builders";
 import { column, constant } from "../../functions/expression/expression";
@@ -10,14 +10,14 @@ import { aggregate, filter, join, project, scanOf } from "../../plan/builders";
 import type { Plan } from "../../plan/logical";
 import { compareKeys, type IndexRun } from "../../storage/index/index-run";
 import { type CoveredPart, runsOn } from "../../storage/index/index-search";
-import { type ColumnDefinition, indexesOf, keyColumns, PLACE, type Schema } from "../../storage/table/schema";
+import { type ColumnDefinition, indexesOf, keyColumns, ROW_POSITION, type Schema } from "../../storage/table/schema";
 import { Table } from "../../storage/table/table";
 import { entriesOf } from "../write/indexing";
 
-/** The run's own `PLACE` column, which a scan would otherwise count for itself. */
-const STORED_PLACE = { ...PLACE };
+/** The run's own `ROW_POSITION` column, which a scan would otherwise count for itself. */
+const STORED_POSITION = { ...ROW_POSITION };
 
-async function countOf(execution: Execution, plan: Plan): Promise<Value> {
+async function countOf(execution: ExecutionContext, plan: Plan): Promise<Value> {
   const [batch] = await collectPlan(
     execution,
     aggregate(plan, [], [{ name: "count", operands: [], results: [{ id: 2 ** 20, type: BIGINT }] }]),
@@ -26,14 +26,14 @@ async function countOf(execution: Execution, plan: Plan): Promise<Value> {
 }
 
 async function isSound(
-  execution: Execution,
+  execution: ExecutionContext,
   schema: Schema,
   columns: ColumnDefinition[],
   run: IndexRun,
   covered: CoveredPart[],
 ): Promise<boolean> {
   const parts = run.segments.map((segment) => ({ segment, firstRowId: null, patches: [] }));
-  const entries = scanOf(new Table(schema, parts), [...columns, STORED_PLACE], columns.length + 1);
+  const entries = scanOf(new Table(schema, parts), [...columns, STORED_POSITION], columns.length + 1);
   let [last, isOrdered]: [Value[], boolean] = [[], true];
   await streamPlan(execution, entries, (batch) => {
     for (let row = 0; row < batch.rows; row++) {
@@ -42,22 +42,22 @@ async function isSound(
       last = values;
     }
   });
-  const place = column(entries.columns[columns.length]);
+  const position = column(entries.columns[columns.length]);
   const live = filter(
     entries,
     or(
-      covered.map(({ part, firstPlace }) =>
+      covered.map(({ part, firstPosition }) =>
         and([
-          compare(">=", place, constant(BIGINT, firstPlace)),
-          compare("<", place, constant(BIGINT, firstPlace + part.segment.rows)),
+          compare(">=", position, constant(BIGINT, firstPosition)),
+          compare("<", position, constant(BIGINT, firstPosition + part.segment.rows)),
         ]),
       ),
     ),
   );
-  const expected = covered.map(({ part, firstPlace }) => {
+  const expected = covered.map(({ part, firstPosition }) => {
     const rows = entriesOf(schema, [part], columns);
     const values = rows.columns.map((each, index) =>
-      index < columns.length ? column(each) : call("+", column(each), constant(BIGINT, firstPlace)),
+      index < columns.length ? column(each) : call("+", column(each), constant(BIGINT, firstPosition)),
     );
     return project(
       rows,
@@ -80,7 +80,7 @@ async function isSound(
   return isOrdered && counts.size === 1;
 }
 
-export async function checkIndexes(execution: Execution, { schema, parts }: Table): Promise<void> {
+export async function checkIndexes(execution: ExecutionContext, { schema, parts }: Table): Promise<void> {
   for (const columns of indexesOf(schema).map((index) => keyColumns(schema, index))) {
     for (const [run, covered] of runsOn(parts, columns)) {
       if (await isSound(execution, schema, columns, run, covered)) continue;

@@ -4,14 +4,14 @@
  * included, and costs a statement with none nothing.
  */
 
-import { type Context, type FileTable, UnreadFile } from "../../binder/context";
+import { type BindContext, type FileTable, UnreadFile } from "../../binder/context";
 import { spell } from "../../binder/names";
 import { schemaFor } from "../../binder/statement/table-definitions";
 import { isNumeric } from "../../columns/types/types";
 import { assert, plural, quote, SctError } from "../../errors";
 import type { LoadColumn } from "../../executor/load/load-column";
 import type { Stored } from "../../executor/load/store-batch";
-import { Keeper } from "../../executor/memory/spillable-buffer";
+import { SpillableBuffer } from "../../executor/memory/spillable-buffer";
 import { hasDecimalComma, NOTATIONS } from "../../formats/csv/notation";
 import { STANDARD_INPUT } from "../../formats/io/byte-source";
 import { WINDOWS_1252_NOTE } from "../../formats/io/encoding";
@@ -20,7 +20,7 @@ import { isSpilled } from "../../storage/io/spill";
 import { MemorySegment, SpilledSegment } from "../../storage/segment/segment";
 import { Table } from "../../storage/table/table";
 import type { FileSource } from "../../syntax/ast";
-import type { Run } from "../statement-context";
+import type { StatementContext } from "../statement-context";
 import { readingOptionsOf, readOptions } from "../statements/file-options";
 import { type Contents, partsOf, type Reading, type Receiver, readFiles } from "./files";
 
@@ -46,17 +46,17 @@ function summaryOf({ files, segments }: Contents): string {
 export class FileTables {
   /** By path and options. */
   private readonly tables = new Map<string, FileTable>();
-  private readonly keeper: Keeper;
+  private readonly buffer: SpillableBuffer;
   private hasReadInput = false;
 
-  constructor(private readonly run: Run) {
-    this.keeper = new Keeper(run.execution);
+  constructor(private readonly context: StatementContext) {
+    this.buffer = new SpillableBuffer(context.execution);
   }
 
-  find(context: Context, source: FileSource): FileTable {
-    const { value: path } = context.piece.literalAt(source.path);
+  find(binding: BindContext, source: FileSource): FileTable {
+    const { value: path } = binding.statementText.literalAt(source.path);
     const options = {
-      ...readOptions(this.run, source.options, ["format", ...readingOptionsOf(FORMATS)], context),
+      ...readOptions(this.context, source.options, ["format", ...readingOptionsOf(FORMATS)], binding),
       path,
     };
     const key = JSON.stringify(Object.entries(options).sort());
@@ -72,8 +72,8 @@ export class FileTables {
         this.tables.set(key, await this.read(reading));
       } catch (error) {
         if (!(error instanceof SctError) || error.kind === "interrupted") throw error;
-        error.location ??= context.piece.locate(source.path);
-        if (this.run.hasTable({ ...source.path, text: path }))
+        error.location ??= binding.statementText.locate(source.path);
+        if (this.context.hasTable({ ...source.path, text: path }))
           error.hint = `text in quotes names a file; for the table, write ${spell(path)}`;
         throw error;
       }
@@ -87,7 +87,7 @@ export class FileTables {
         hint: "give it the same options each time",
       });
     this.hasReadInput ||= path === STANDARD_INPUT;
-    const contents = await readFiles(this.run, reading, async () => ({
+    const contents = await readFiles(this.context, reading, async () => ({
       home: null,
       hold: (stored) => this.hold(stored),
     }));
@@ -102,23 +102,29 @@ export class FileTables {
   private hold(stored: Stored): ReturnType<Receiver["hold"]> {
     assert("batch" in stored, "rows with no home stay in memory");
     const { ids, chunkRows } = stored;
-    const segments = this.keeper
-      .keep(stored.batch)
-      .map((held) => (isSpilled(held) ? new SpilledSegment(held, ids) : new MemorySegment(ids, held, chunkRows)));
+    const segments = this.buffer
+      .add(stored.batch)
+      .map((spillable) =>
+        isSpilled(spillable) ? new SpilledSegment(spillable, ids) : new MemorySegment(ids, spillable, chunkRows),
+      );
     return () => segments;
   }
 }
 
 /** Runs work that plans a statement, and runs it again whenever it has stopped for a file to be read. */
-export function withFiles<Result>(run: Run, work: () => Promise<Result>): Promise<Result> {
+export function withFiles<Result>(context: StatementContext, work: () => Promise<Result>): Promise<Result> {
   return work().catch((error: unknown) => {
-    if (error instanceof UnreadFile) return afterReading(run, error, work);
+    if (error instanceof UnreadFile) return afterReading(context, error, work);
     throw error;
   });
 }
 
-function afterReading<Result>(run: Run, first: UnreadFile, work: () => Promise<Result>): Promise<Result> {
-  return run.execution.withTemporaryFiles(async () => {
+function afterReading<Result>(
+  context: StatementContext,
+  first: UnreadFile,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  return context.execution.withTemporaryFiles(async () => {
     for (let unread = first; ; ) {
       await unread.read();
       try {

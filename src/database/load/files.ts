@@ -11,7 +11,7 @@ import { openSource } from "../../formats/registry";
 import type { Segment } from "../../storage/segment/segment";
 import type { Schema } from "../../storage/table/schema";
 import type { Part } from "../../storage/table/table";
-import type { Run } from "../statement-context";
+import type { StatementContext } from "../statement-context";
 import { type FileOptions, readingOptionsOf } from "../statements/file-options";
 import { resolveDoubts, warningFor } from "./findings";
 import { Placer } from "./placement";
@@ -35,8 +35,8 @@ export interface Contents {
 }
 
 /** A file that has the very name comes before a pattern. */
-function pathsOf(run: Run, pattern: string): string[] {
-  const path = run.userFile(pattern, "read");
+function pathsOf(context: StatementContext, pattern: string): string[] {
+  const path = context.userFile(pattern, "read");
   if (!/[*?[{]/.test(path) || existsSync(path)) return [path];
   let found: string[] = [];
   try {
@@ -46,14 +46,14 @@ function pathsOf(run: Run, pattern: string): string[] {
   } catch (error) {
     if (systemCode(error) !== "ENOENT") throw systemError("file", `list ${quote(path)}`, error);
   }
-  if (found.length > 0) return found.sort().map((each) => run.userFile(each, "read"));
+  if (found.length > 0) return found.sort().map((each) => context.userFile(each, "read"));
   throw new SctError("file", `no file matches ${quote(path)}`, {
     hint: "* stands for any part of a name, and ** for any folders",
   });
 }
 
-function rejectsPath(run: Run, rejects: string, paths: readonly string[]): string {
-  const path = run.userFile(rejects, "write");
+function rejectsPath(context: StatementContext, rejects: string, paths: readonly string[]): string {
+  const path = context.userFile(rejects, "write");
   const identityOf = (each: string): string =>
     existsSync(each) ? `${statSync(each).dev} ${statSync(each).ino}` : each;
   if (path !== "" && path !== STANDARD_INPUT && !paths.map(identityOf).includes(identityOf(path))) return path;
@@ -72,28 +72,28 @@ export function partsOf(segments: readonly Segment[], firstRowId: number): Part[
 
 /** A pipe's first bytes may be slow to come, so they are awaited before `receive` keeps other writers out. */
 export async function readFiles(
-  run: Run,
+  context: StatementContext,
   { options: given, written, format }: Reading,
   receive: () => Promise<Receiver>,
 ): Promise<Contents> {
-  const paths = pathsOf(run, given.path);
-  const rejects = given.rejects === undefined ? undefined : rejectsPath(run, given.rejects, paths);
+  const paths = pathsOf(context, given.path);
+  const rejects = given.rejects === undefined ? undefined : rejectsPath(context, given.rejects, paths);
   const opened = await openSource(paths[0], format, given);
   let [input, loader]: [{ readonly source: ByteSource } | undefined, Loader | undefined] = [opened, undefined];
   try {
     const { home, hold, schema } = await receive();
     const options = { ...opened.format.defaults, ...given };
     const expectedNames = schema?.columns.map(({ name }) => name);
-    const placer = new Placer(run.context, options, schema);
+    const placer = new Placer(context.binding, options, schema);
     let total: number | undefined;
     const report = (done: number, rows: number): void =>
-      run.listener.progress?.({ phase: "reading", done, total, rows });
-    loader = new Loader(run.execution, {
+      context.listener.progress?.({ phase: "reading", done, total, rows });
+    loader = new Loader(context.execution, {
       keepEmpty: options.keepEmpty ?? false,
       setsAside: rejects !== undefined,
       dateFormat: options.dateFormat,
       hasSeveralFiles: paths.length > 1,
-      readBytes: format?.isBig ? run.execution.tuning.readBytes : Infinity,
+      readBytes: format?.isBig ? context.execution.tuning.readBytes : Infinity,
       home,
       hold,
       report,
@@ -114,10 +114,10 @@ export async function readFiles(
       input = undefined;
       next.source.close();
     }
-    run.listener.confirmInput?.();
+    context.listener.confirmInput?.();
     // Otherwise a full bar would stand for as long as the rest of the statement takes.
-    run.listener.progress?.({ phase: "working", done: 0 });
-    return await conclude(run, loader, placer, options, rejects);
+    context.listener.progress?.({ phase: "working", done: 0 });
+    return await conclude(context, loader, placer, options, rejects);
   } finally {
     await loader?.close();
     input?.source.close();
@@ -125,30 +125,30 @@ export async function readFiles(
 }
 
 async function conclude(
-  run: Run,
+  context: StatementContext,
   loader: Loader,
   placer: Placer,
   options: FileOptions,
   rejects?: string,
 ): Promise<Contents> {
   const [{ files }, { columns }] = [loader, placer];
-  await loader.settle();
+  await loader.rereadOutdated();
   if (columns.length === 0)
     throw new SctError("file", `${files[0].name} is empty`, { hint: "with no record, it has no columns" });
   const notes = resolveDoubts(columns, files);
-  await loader.settle();
+  await loader.rereadOutdated();
   for (const column of columns) if (column.type.kind === "null") column.type = TEXT;
-  await loader.settle();
+  await loader.rereadOutdated();
   const count =
     rejects === undefined
       ? 0
-      : await writeOutputFile(rejects, (emit) => loader.writeRejects(emit), run.listener.standardOutput);
+      : await writeOutputFile(rejects, (emit) => loader.writeRejects(emit), context.listener.standardOutput);
   if (count > 0 && loader.segments().length === 0)
     throw new SctError("file", `every row of ${options.path} was rejected`, {
       hint: `${rejects} has the reason for each of the ${plural(count, "bad row")}`,
     });
   if (count > 0) notes.unshift({ message: `set ${plural(count, "bad row")} aside in ${rejects}` });
   const warning = warningFor(placer, files, options, notes);
-  if (warning) run.warn(warning);
+  if (warning) context.warn(warning);
   return { columns, segments: loader.segments(), files };
 }

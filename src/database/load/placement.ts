@@ -1,6 +1,6 @@
 /** Matches each file's fields with columns: those of the table being filled, or new ones that all the files share. */
 
-import type { Context } from "../../binder/context";
+import type { BindContext } from "../../binder/context";
 import { matchName, unknownName } from "../../binder/names";
 import { defaultOf } from "../../binder/statement/changes";
 import { checkColumns } from "../../binder/statement/table-definitions";
@@ -20,7 +20,7 @@ export class Placer {
   readonly placed = new Map<string, readonly LoadColumn[]>();
 
   constructor(
-    private readonly context: Context,
+    private readonly binding: BindContext,
     private readonly options: FileOptions,
     readonly schema?: Schema,
   ) {
@@ -35,7 +35,7 @@ export class Placer {
     const fillers = missing.map((each) => ({
       id: each.id,
       type: each.type,
-      value: evaluate(defaultOf(this.context, each)),
+      value: evaluate(defaultOf(this.binding, each)),
     }));
     const needed = missing.find(({ notNull }, index) => notNull && fillers[index].value === null);
     // A file with no names at all has no rows either.

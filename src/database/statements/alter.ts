@@ -28,23 +28,23 @@ import { type ColumnDefinition, type DeclaredType, plainColumn, ROW_ID, type Sch
 import { Table } from "../../storage/table/table";
 import type { Alteration, ColumnChange, ColumnNode, ExpressionNode, Name, StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
-import type { Run, Target } from "../statement-context";
+import type { StatementContext, Target } from "../statement-context";
 import { Appender } from "../write/appender";
 import { reindexed } from "../write/compaction";
 import { checkNotNull, proveKeys } from "../write/constraints";
 import { alreadyExists } from "./tables";
 
 /** The same rows, with the same ids, under another schema. A column that is new to them gets its default. */
-function rewritten(run: Run, target: Target, table: Table, schema: Schema): Promise<Table> {
-  const rows = scan(run.context, table, [...table.schema.columns, ROW_ID]);
-  return rewrittenFrom(run, target, table, schema, rows, (definition) => {
+function rewritten(context: StatementContext, target: Target, table: Table, schema: Schema): Promise<Table> {
+  const rows = scan(context.binding, table, [...table.schema.columns, ROW_ID]);
+  return rewrittenFrom(context, target, table, schema, rows, (definition) => {
     const old = rows.columns.find((each) => each.definition.id === definition.id);
-    return old ? stored(run.context, column(old), definition) : defaultOf(run.context, definition);
+    return old ? stored(context.binding, column(old), definition) : defaultOf(context.binding, definition);
   });
 }
 
 async function rewrittenFrom(
-  run: Run,
+  context: StatementContext,
   target: Target,
   table: Table,
   schema: Schema,
@@ -53,10 +53,10 @@ async function rewrittenFrom(
 ): Promise<Table> {
   const plan = project(
     rows,
-    [...schema.columns, ROW_ID].map((definition) => fresh(run.context, valueFor(definition))),
+    [...schema.columns, ROW_ID].map((definition) => fresh(context.binding, valueFor(definition))),
   );
   const parts = await Appender.collect(target, schema.columns, null, (appender) =>
-    streamPlan(run.execution, run.rewritten(plan), (batch) => {
+    streamPlan(context.execution, context.optimized(plan), (batch) => {
       checkNotNull(schema, batch);
       return appender.add(batch);
     }),
@@ -73,10 +73,10 @@ function hasSameValues(one: DeclaredType, other: DeclaredType): boolean {
 }
 
 /** Rewrites the rows only if a column has a new type, or must now be proved not null. */
-function conformed(run: Run, target: Target, table: Table, schema: Schema): Promise<Table> | Table {
+function conformed(context: StatementContext, target: Target, table: Table, schema: Schema): Promise<Table> | Table {
   const fits = (old: ColumnDefinition, index: number): boolean =>
     hasSameValues(old, schema.columns[index]) && (old.notNull || !schema.columns[index].notNull);
-  return table.schema.columns.every(fits) ? table.withSchema(schema) : rewritten(run, target, table, schema);
+  return table.schema.columns.every(fits) ? table.withSchema(schema) : rewritten(context, target, table, schema);
 }
 
 /** Puts a column in place of the one with its id. */
@@ -94,78 +94,96 @@ function zeroOf({ type }: ColumnDefinition): Value {
   return type.kind === "text" ? "" : 0;
 }
 
-async function addColumn(run: Run, target: Target, table: Table, node: ColumnNode, before?: Name): Promise<Table> {
+async function addColumn(
+  context: StatementContext,
+  target: Target,
+  table: Table,
+  node: ColumnNode,
+  before?: Name,
+): Promise<Table> {
   const { schema } = table;
-  const { column: added, keys } = defineColumn(run.context, node, schema.nextColumnId);
-  const value = added.default || !added.notNull ? defaultOf(run.context, added) : constant(added.type, zeroOf(added));
+  const { column: added, keys } = defineColumn(context.binding, node, schema.nextColumnId);
+  const value =
+    added.default || !added.notNull ? defaultOf(context.binding, added) : constant(added.type, zeroOf(added));
   const backfill = isVolatile(value) ? null : evaluate(value);
   const position = before ? schema.columns.indexOf(requireNamed("column", before, schema.columns)) : Infinity;
   const columns = schema.columns.toSpliced(position, 0, { ...added, backfill });
   checkColumns(columns, node.name);
   const next = withKeys({ ...schema, columns, nextColumnId: added.id + 1 }, keys, node);
   const isSameInEveryRow = !isVolatile(value) && !(added.notNull && backfill === null);
-  return isSameInEveryRow && !before ? table.withSchema(next) : rewritten(run, target, table, next);
+  return isSameInEveryRow && !before ? table.withSchema(next) : rewritten(context, target, table, next);
 }
 
 /** Its values are computed once, from the rows as they are now. */
-function addComputed(run: Run, target: Target, table: Table, name: Name, node: ExpressionNode): Promise<Table> {
-  const [{ context }, { schema }] = [run, table];
-  const rows = planTable(context, table);
-  const block = new Block(context, rows.plan);
+function addComputed(
+  context: StatementContext,
+  target: Target,
+  table: Table,
+  name: Name,
+  node: ExpressionNode,
+): Promise<Table> {
+  const [{ binding }, { schema }] = [context, table];
+  const rows = planTable(binding, table);
+  const block = new Block(binding, rows.plan);
   const clause = { name: "a new column", scope: Scope.of(rows), block, windows: new Windows(block) };
-  const value = asResult(new Binder(context, clause).bind(node));
+  const value = asResult(new Binder(binding, clause).bind(node));
   const added = plainColumn(schema.nextColumnId, checkName(name.text, name), storable(value.type));
   const next = { ...schema, columns: [...schema.columns, added], nextColumnId: added.id + 1 };
   checkColumns(next.columns, name);
-  return rewrittenFrom(run, target, table, next, block.attach(rows.plan, [value]), (definition) => {
-    if (definition === added) return stored(context, value, added);
+  return rewrittenFrom(context, target, table, next, block.attach(rows.plan, [value]), (definition) => {
+    if (definition === added) return stored(binding, value, added);
     return column(rows.fields[schema.columns.indexOf(definition)]?.column ?? rows.origin.rowId);
   });
 }
 
 /** The new definition replaces the old one whole, but for keys over several columns and the primary key. */
-function modifyColumn(run: Run, target: Target, table: Table, node: ColumnNode): Promise<Table> | Table {
+function modifyColumn(
+  context: StatementContext,
+  target: Target,
+  table: Table,
+  node: ColumnNode,
+): Promise<Table> | Table {
   const { schema } = table;
   const old = requireNamed("column", node.name, schema.columns);
-  const { column: defined, keys } = defineColumn(run.context, node, old.id);
+  const { column: defined, keys } = defineColumn(context.binding, node, old.id);
   const isOwn = ({ columnIds, name }: Schema["keys"][number]): boolean =>
     !name && columnIds.length === 1 && columnIds[0] === old.id;
   const staysPrimary = !keys.some(({ primary }) => primary);
   const others = schema.keys.filter((key) => !isOwn(key) || (key.primary && staysPrimary));
   const next = withColumn({ ...schema, keys: others }, { ...defined, name: old.name, backfill: old.backfill });
-  return conformed(run, target, table, withKeys(next, keys, node));
+  return conformed(context, target, table, withKeys(next, keys, node));
 }
 
 function changeColumn(
-  run: Run,
+  context: StatementContext,
   target: Target,
   table: Table,
   name: Name,
   change: ColumnChange,
 ): Promise<Table> | Table {
-  const [{ context }, { schema }] = [run, table];
+  const [{ binding }, { schema }] = [context, table];
   const old = requireNamed("column", name, schema.columns);
   if (change.notNull === false && schema.keys.some(({ primary, columnIds }) => primary && columnIds.includes(old.id)))
     throw new SctError("constraint", `${quote(old.name)} is in the primary key, so it cannot be NULL`, { span: name });
-  const written = change.default && context.piece.stored(change.default);
+  const written = change.default && binding.statementText.stored(change.default);
   const changed: ColumnDefinition = {
     ...old,
-    ...(change.type && declarationOf(declaredType(context, change.type, MAX_STORED_PRECISION))),
+    ...(change.type && declarationOf(declaredType(binding, change.type, MAX_STORED_PRECISION))),
     notNull: change.notNull ?? old.notNull,
     default: written === undefined ? old.default : written,
   };
   try {
-    evaluate(defaultOf(context, changed));
+    evaluate(defaultOf(binding, changed));
   } catch (error) {
     if (!(error instanceof SctError)) throw error;
     // Its position is in the default's own text.
     const message = `${quote(old.name)} cannot have this default: ${error.message}`;
     throw new SctError(error.kind, message, { hint: error.hint, span: change.default ?? name });
   }
-  return conformed(run, target, table, withColumn(schema, changed));
+  return conformed(context, target, table, withColumn(schema, changed));
 }
 
-function dropColumn(run: Run, target: Target, table: Table, name: Name): Promise<Table> {
+function dropColumn(context: StatementContext, target: Target, table: Table, name: Name): Promise<Table> {
   const { schema } = table;
   const old = requireNamed("column", name, schema.columns);
   if (schema.columns.length === 1)
@@ -175,7 +193,7 @@ function dropColumn(run: Run, target: Target, table: Table, name: Name): Promise
     });
   const keys = schema.keys.filter(({ columnIds }) => !columnIds.includes(old.id));
   const indexes = schema.indexes?.filter(({ columnIds }) => !columnIds.includes(old.id));
-  return rewritten(run, target, table, {
+  return rewritten(context, target, table, {
     ...schema,
     columns: schema.columns.filter((each) => each !== old),
     keys,
@@ -183,21 +201,26 @@ function dropColumn(run: Run, target: Target, table: Table, name: Name): Promise
   });
 }
 
-function altered(run: Run, target: Target, table: Table, alteration: Alteration): Promise<Table> | Table {
+function altered(
+  context: StatementContext,
+  target: Target,
+  table: Table,
+  alteration: Alteration,
+): Promise<Table> | Table {
   const { schema } = table;
   switch (alteration.kind) {
     case "add":
       return alteration.ifNotExists && findNamed("column", alteration.column.name, schema.columns)
         ? table
-        : addColumn(run, target, table, alteration.column, alteration.before);
+        : addColumn(context, target, table, alteration.column, alteration.before);
     case "compute":
-      return addComputed(run, target, table, alteration.name, alteration.value);
+      return addComputed(context, target, table, alteration.name, alteration.value);
     case "modify":
-      return modifyColumn(run, target, table, alteration.column);
+      return modifyColumn(context, target, table, alteration.column);
     case "drop":
       return alteration.ifExists && !findNamed("column", alteration.name, schema.columns)
         ? table
-        : dropColumn(run, target, table, alteration.name);
+        : dropColumn(context, target, table, alteration.name);
     case "rename": {
       const old = requireNamed("column", alteration.from, schema.columns);
       const columns = schema.columns.map((each) => (each === old ? { ...old, name: alteration.to.text } : each));
@@ -205,35 +228,35 @@ function altered(run: Run, target: Target, table: Table, alteration: Alteration)
       return table.withSchema({ ...schema, columns });
     }
     case "renameTable": {
-      const other = run.transaction.findIn(target.lifetime, alteration.to);
+      const other = context.transaction.findIn(target.lifetime, alteration.to);
       if (other && other !== table) throw alreadyExists(other, alteration.to, "drop it first, or choose another name");
       return table.withSchema({ ...schema, name: checkName(alteration.to.text, alteration.to) });
     }
     case "key":
-      return conformed(run, target, table, withKey(schema, alteration));
+      return conformed(context, target, table, withKey(schema, alteration));
     case "change":
-      return changeColumn(run, target, table, alteration.name, alteration.change);
+      return changeColumn(context, target, table, alteration.name, alteration.change);
   }
 }
 
 export async function alterTable(
-  run: Run,
+  context: StatementContext,
   { table: name, ifExists, alterations }: StatementOf<"alterTable">,
 ): Promise<Outcome> {
-  const { transaction } = run;
-  const target = await run.target(name);
+  const { transaction } = context;
+  const target = await context.target(name);
   if (!ifExists || transaction.findIn(target.lifetime, name)) {
     const onlyRenames = alterations.every(({ kind }) => kind === "renameTable");
-    const before = onlyRenames ? transaction.require(name) : run.changeable(name);
+    const before = onlyRenames ? transaction.require(name) : context.changeable(name);
     let after = before;
     for (const alteration of alterations) {
       const earlier = after;
-      after = await reindexed(target, await altered(run, target, earlier, alteration));
+      after = await reindexed(target, await altered(context, target, earlier, alteration));
       transaction.remove(target.lifetime, earlier);
       transaction.put(target.lifetime, after);
     }
     await proveKeys(
-      run.execution,
+      context.execution,
       after,
       after.schema.keys.filter((key) => !before.schema.keys.includes(key)),
     );

@@ -6,15 +6,15 @@ import { insertedRows, namedIn, planInserted } from "../../binder/statement/chan
 import { conflictKeys, planConflicting } from "../../binder/statement/conflicts";
 import type { Query, Statement, StatementOf } from "../../syntax/ast";
 import type { ResultColumn } from "../listener";
-import { proseColumn, type Run, resultColumns } from "../statement-context";
+import { proseColumn, resultColumns, type StatementContext } from "../statement-context";
 import { plainRows } from "./changes";
 import { planChange } from "./explain";
 import { isTaggedExplain } from "./queries";
 
-function bindQuery({ context }: Run, query: Query): ResultColumn[] | undefined {
+function bindQuery({ binding }: StatementContext, query: Query): ResultColumn[] | undefined {
   const { first, steps } = query;
   const isInto = first.kind === "select" && first.into !== undefined;
-  const relation = planQuery(context, {
+  const relation = planQuery(binding, {
     ...query,
     first: isInto ? { ...first, into: undefined } : first,
     steps: steps.filter(({ kind }) => kind !== "export"),
@@ -22,36 +22,39 @@ function bindQuery({ context }: Run, query: Query): ResultColumn[] | undefined {
   return isInto || steps.at(-1)?.kind === "export" ? undefined : resultColumns(relation);
 }
 
-function bindInsert(run: Run, { table: name, columns, source, conflict }: StatementOf<"insert">): void {
-  const [{ context }, table] = [run, run.changeable(name)];
+function bindInsert(
+  context: StatementContext,
+  { table: name, columns, source, conflict }: StatementOf<"insert">,
+): void {
+  const [{ binding }, table] = [context, context.changeable(name)];
   const [targets, rows] = [namedIn(table.schema, columns), plainRows(source)];
-  if (rows) insertedRows(context, table.schema, targets, rows);
-  else planInserted(context, table.schema, targets, planQuery(context, source), source);
+  if (rows) insertedRows(binding, table.schema, targets, rows);
+  else planInserted(binding, table.schema, targets, planQuery(binding, source), source);
   if (!conflict || !Array.isArray(conflict.assignments)) return;
-  const offered = namedColumns(planTable(context, table));
-  for (const key of conflictKeys(table.schema, conflict)) planConflicting(context, table, offered, key, conflict);
+  const offered = namedColumns(planTable(binding, table));
+  for (const key of conflictKeys(table.schema, conflict)) planConflicting(binding, table, offered, key, conflict);
 }
 
 /** Undefined for a statement that gives no rows. */
-export function bindOnly(run: Run, statement: Statement): ResultColumn[] | undefined {
-  const { context } = run;
+export function bindOnly(context: StatementContext, statement: Statement): ResultColumn[] | undefined {
+  const { binding } = context;
   switch (statement.kind) {
     case "query":
-      return isTaggedExplain(statement) ? [proseColumn("plan")] : bindQuery(run, statement);
+      return isTaggedExplain(statement) ? [proseColumn("plan")] : bindQuery(context, statement);
     case "explain":
-      bindOnly(run, statement.subject);
+      bindOnly(context, statement.subject);
       return [proseColumn("plan")];
     case "help":
       return [proseColumn("help")];
     case "insert":
-      return void bindInsert(run, statement);
+      return void bindInsert(context, statement);
     case "update":
     case "delete":
-      return void planChange(run, statement);
+      return void planChange(context, statement);
     case "sync":
-      return void planQuery(context, statement.source);
+      return void planQuery(binding, statement.source);
     case "createTable":
-      return void (statement.query && !statement.isView && planQuery(context, statement.query));
+      return void (statement.query && !statement.isView && planQuery(binding, statement.query));
     default:
       return undefined;
   }

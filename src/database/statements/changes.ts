@@ -19,53 +19,53 @@ import type { ColumnDefinition, Key } from "../../storage/table/schema";
 import { liveRows, type Table } from "../../storage/table/table";
 import type { Cell, Name, Query, Row, StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
-import type { Run, Target } from "../statement-context";
+import type { StatementContext, Target } from "../statement-context";
 import { type Change, changeFewRows, changeRows, insertPlan, insertRows } from "../write/rows";
 import { load } from "./load";
 import { merging, upsert } from "./upsert";
 
 export async function change(
-  run: Run,
+  context: StatementContext,
   command: string,
   name: Name,
   work: (target: Target, table: Table) => Promise<Change> | Change,
 ): Promise<Outcome> {
-  const target = await run.target(name);
-  const before = run.changeable(name);
+  const target = await context.target(name);
+  const before = context.changeable(name);
   const { table, rows } = await work(target, before);
-  if (table !== before) run.transaction.put(target.lifetime, table);
+  if (table !== before) context.transaction.put(target.lifetime, table);
   return { command, rows };
 }
 
 export function insertRelation(
-  run: Run,
+  context: StatementContext,
   target: Target,
   table: Table,
   targets: readonly ColumnDefinition[],
   relation: Relation,
   span: Span,
 ): Promise<Change> {
-  const plan = planInserted(run.context, table.schema, targets, relation, span);
+  const plan = planInserted(context.binding, table.schema, targets, relation, span);
   return table.schema.merges
-    ? upsert(run, target, table, plan, merging(table.schema, span))
-    : insertPlan(target, table, run.rewritten(plan));
+    ? upsert(context, target, table, plan, merging(table.schema, span))
+    : insertPlan(target, table, context.optimized(plan));
 }
 
 /** Rows that are only written out need no plan, and each value is converted straight to its column's type. */
-export function plainRows({ named, first, steps }: Query): Row[] | undefined {
-  if (named || steps.length > 0 || first.kind !== "values" || first.loops) return undefined;
+export function plainRows({ ctes, first, steps }: Query): Row[] | undefined {
+  if (ctes || steps.length > 0 || first.kind !== "values" || first.loops) return undefined;
   const needsPlan = (cell: Cell): boolean => cell.kind !== "literal" && holdsNode(cell, ({ kind }) => kind === "query");
   return first.rows.some(({ cells }) => cells.some(needsPlan)) ? undefined : first.rows;
 }
 
 /** Stormbase's `insert into t select * from file(path)` is an import, which reads the file by the table's own types. */
 function asImport({ table, columns, conflict, source }: StatementOf<"insert">): StatementOf<"load"> | undefined {
-  const { first, steps, named } = source;
+  const { first, steps, ctes } = source;
   const from = first.kind === "select" ? first.from : undefined;
   if (first.kind !== "select" || from?.kind !== "file" || !from.isCall) return undefined;
   const [item, ...more] = first.items;
   const clauses = [
-    named,
+    ctes,
     columns,
     conflict,
     first.where,
@@ -82,46 +82,53 @@ function asImport({ table, columns, conflict, source }: StatementOf<"insert">): 
   return { kind: "load", appends: true, table, format: { text: "csv", ...span }, options, ...span };
 }
 
-export function insert(run: Run, statement: StatementOf<"insert">): Promise<Outcome> {
-  const [{ context }, { table: name, columns, source }, imported] = [run, statement, asImport(statement)];
-  if (imported && run.changeable(name)) return load(run, imported).then(({ rows }) => ({ command: "insert", rows }));
-  return change(run, "insert", name, (target, table) => {
+export function insert(context: StatementContext, statement: StatementOf<"insert">): Promise<Outcome> {
+  const [{ binding }, { table: name, columns, source }, imported] = [context, statement, asImport(statement)];
+  if (imported && context.changeable(name))
+    return load(context, imported).then(({ rows }) => ({ command: "insert", rows }));
+  return change(context, "insert", name, (target, table) => {
     const { schema } = table;
     const conflict = statement.conflict ?? (schema.merges ? merging(schema, name) : undefined);
     const [targets, written] = [namedIn(schema, columns), plainRows(source)];
-    const rows = written && insertedRows(context, schema, targets, written);
+    const rows = written && insertedRows(binding, schema, targets, written);
     if (!conflict)
       return rows
         ? insertRows(target, table, rows)
-        : insertRelation(run, target, table, targets, planQuery(context, source), source);
+        : insertRelation(context, target, table, targets, planQuery(binding, source), source);
     const types = schema.columns.map(({ type }) => type);
     const given =
       rows &&
       values(
-        types.map((type) => context.newColumn(type)),
+        types.map((type) => binding.newColumn(type)),
         batchOf(types, rows),
       );
     return upsert(
-      run,
+      context,
       target,
       table,
-      given ?? planInserted(context, schema, targets, planQuery(context, source), source),
+      given ?? planInserted(binding, schema, targets, planQuery(binding, source), source),
       conflict,
     );
   });
 }
 
-function changePlanned(run: Run, target: Target, table: Table, plan: Plan, keys: readonly Key[]): Promise<Change> {
-  const rows = run.atMostOneRow(plan);
-  return rows ? changeFewRows(target, table, rows, keys) : changeRows(target, table, run.rewritten(plan), keys);
+function changePlanned(
+  context: StatementContext,
+  target: Target,
+  table: Table,
+  plan: Plan,
+  keys: readonly Key[],
+): Promise<Change> {
+  const rows = context.pointQuery(plan);
+  return rows ? changeFewRows(target, table, rows, keys) : changeRows(target, table, context.optimized(plan), keys);
 }
 
-export function update(run: Run, written: StatementOf<"update">): Promise<Outcome> {
-  const statement = withTableMeant(run.context, written);
-  return change(run, "update", statement.table, (target, table) => {
-    const { plan, assigned } = planUpdate(run.context, table, statement);
+export function update(context: StatementContext, written: StatementOf<"update">): Promise<Outcome> {
+  const statement = withTableMeant(context.binding, written);
+  return change(context, "update", statement.table, (target, table) => {
+    const { plan, assigned } = planUpdate(context.binding, table, statement);
     const keys = table.schema.keys.filter(({ columnIds }) => assigned.some(({ id }) => columnIds.includes(id)));
-    return changePlanned(run, target, table, plan, keys);
+    return changePlanned(context, target, table, plan, keys);
   });
 }
 
@@ -132,18 +139,18 @@ function emptied({ execution }: Target, table: Table): Change {
   };
 }
 
-export function deleteRows(run: Run, written: StatementOf<"delete">): Promise<Outcome> {
-  const statement = withTableMeant(run.context, written);
+export function deleteRows(context: StatementContext, written: StatementOf<"delete">): Promise<Outcome> {
+  const statement = withTableMeant(context.binding, written);
   const { where, from, limit, joins } = statement;
-  return change(run, "delete", statement.table, (target, table) =>
+  return change(context, "delete", statement.table, (target, table) =>
     where || from || limit || joins.length > 0
-      ? changePlanned(run, target, table, planDelete(run.context, table, statement), [])
+      ? changePlanned(context, target, table, planDelete(context.binding, table, statement), [])
       : emptied(target, table),
   );
 }
 
-export async function truncate(run: Run, { tables }: StatementOf<"truncate">): Promise<Outcome> {
+export async function truncate(context: StatementContext, { tables }: StatementOf<"truncate">): Promise<Outcome> {
   let rows = 0;
-  for (const name of tables) rows += (await change(run, "truncate", name, emptied)).rows ?? 0;
+  for (const name of tables) rows += (await change(context, "truncate", name, emptied)).rows ?? 0;
   return { command: "truncate", rows };
 }

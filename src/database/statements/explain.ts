@@ -8,63 +8,63 @@ import { explanationOf } from "../../plan/explain";
 import type { Plan } from "../../plan/logical";
 import type { StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
-import type { Run } from "../statement-context";
+import type { StatementContext } from "../statement-context";
 
 /** The plan of the rows that it would change. */
-export function planChange(run: Run, written: StatementOf<"update" | "delete">): Plan {
-  const statement = withTableMeant(run.context, written);
-  const table = run.changeable(statement.table);
+export function planChange(context: StatementContext, written: StatementOf<"update" | "delete">): Plan {
+  const statement = withTableMeant(context.binding, written);
+  const table = context.changeable(statement.table);
   return statement.kind === "update"
-    ? planUpdate(run.context, table, statement).plan
-    : planDelete(run.context, table, statement);
+    ? planUpdate(context.binding, table, statement).plan
+    : planDelete(context.binding, table, statement);
 }
 
-function planOf(run: Run, { subject }: StatementOf<"explain">): Plan {
-  const { context } = run;
-  if (subject.kind === "update" || subject.kind === "delete") return planChange(run, subject);
-  return namedColumns(planQuery(context, subject.kind === "insert" ? subject.source : subject));
+function planOf(context: StatementContext, { subject }: StatementOf<"explain">): Plan {
+  const { binding } = context;
+  if (subject.kind === "update" || subject.kind === "delete") return planChange(context, subject);
+  return namedColumns(planQuery(binding, subject.kind === "insert" ? subject.source : subject));
 }
 
 /** As in PostgreSQL, a step's time includes that of the steps beneath it. */
-async function measured(run: Run, plan: Plan): Promise<string[]> {
-  const meters = new Map<Plan, { totals: BigInt64Array; readyMs: number; threads: number }>();
+async function measured(context: StatementContext, plan: Plan): Promise<string[]> {
+  const profiles = new Map<Plan, { totals: BigInt64Array; readyMs: number; threads: number }>();
   const began = performance.now();
   await streamPlan(
-    run.execution,
+    context.execution,
     plan,
     () => {},
     (step, pipeline, elapsedMs) => {
-      const meter = meters.get(step) ?? {
+      const profile = profiles.get(step) ?? {
         totals: new BigInt64Array(new SharedArrayBuffer(16)),
         readyMs: 0,
         threads: 1,
       };
-      meters.set(step, {
-        ...meter,
-        readyMs: meter.readyMs + elapsedMs,
-        threads: run.execution.threadsFor(pipeline.rows),
+      profiles.set(step, {
+        ...profile,
+        readyMs: profile.readyMs + elapsedMs,
+        threads: context.execution.threadsFor(pipeline.rows),
       });
-      pipeline.meter({ kind: "meter", totals: meter.totals });
+      pipeline.profile({ kind: "profile", totals: profile.totals });
     },
   );
   const totalMs = performance.now() - began;
   const noteOn = (step: Plan): string => {
-    const meter = meters.get(step);
-    if (!meter) return "  [not run]";
-    const [rows, microseconds] = Array.from(meter.totals, Number);
-    return `  [${plural(rows, "row")}, ${(meter.readyMs + microseconds / 1000 / meter.threads).toFixed(1)} ms]`;
+    const profile = profiles.get(step);
+    if (!profile) return "  [not run]";
+    const [rows, microseconds] = Array.from(profile.totals, Number);
+    return `  [${plural(rows, "row")}, ${(profile.readyMs + microseconds / 1000 / profile.threads).toFixed(1)} ms]`;
   };
   return [...explanationOf(plan, noteOn), `total time: ${totalMs.toFixed(1)} ms`];
 }
 
-export async function explain(run: Run, statement: StatementOf<"explain">): Promise<Outcome> {
+export async function explain(context: StatementContext, statement: StatementOf<"explain">): Promise<Outcome> {
   if (statement.analyzes && statement.subject.kind !== "query")
     throw new SctError("syntax", "explain analyze runs only queries, so that it changes nothing", {
       hint: "leave out analyze",
     });
-  const plan = run.rewritten(planOf(run, statement));
+  const plan = context.optimized(planOf(context, statement));
   return {
     command: "explain",
-    rows: await run.tell("plan", statement.analyzes ? await measured(run, plan) : explanationOf(plan)),
+    rows: await context.tell("plan", statement.analyzes ? await measured(context, plan) : explanationOf(plan)),
   };
 }

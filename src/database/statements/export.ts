@@ -8,20 +8,24 @@ import { STANDARD_INPUT } from "../../formats/io/byte-source";
 import { compressing } from "../../formats/io/compression";
 import { writeOutputFile } from "../../formats/io/output-file";
 import type { StepOf } from "../../syntax/ast";
-import { type Run, resultColumns } from "../statement-context";
+import { resultColumns, type StatementContext } from "../statement-context";
 import { fileOptions, formatNamed } from "./file-options";
 
 /** Gives the number of rows written. */
-export async function exportRows(run: Run, relation: Relation, step: StepOf<"export">): Promise<number> {
+export async function exportRows(
+  context: StatementContext,
+  relation: Relation,
+  step: StepOf<"export">,
+): Promise<number> {
   const format = formatNamed(step.format);
-  const options = fileOptions(run, step, format.writingOptions);
+  const options = fileOptions(context, step, format.writingOptions);
   if (options.path === STANDARD_INPUT)
     throw new SctError("file", "export needs the name of a file", {
       hint: "for standard output, leave export out",
       span: step,
     });
-  const path = run.userFile(options.path, "write");
-  const plan = run.rewritten(namedColumns(relation));
+  const path = context.userFile(options.path, "write");
+  const plan = context.optimized(namedColumns(relation));
   const columns = resultColumns(relation);
   const write = await format.writer();
   return writeOutputFile(
@@ -31,10 +35,10 @@ export async function exportRows(run: Run, relation: Relation, step: StepOf<"exp
       const file = write(output.emit, columns, {
         ...format.defaults,
         ...options,
-        bufferBytes: run.execution.tuning.operatorBytes,
+        bufferBytes: context.execution.tuning.operatorBytes,
       });
       let rows = 0;
-      await streamPlan(run.execution, plan, (batch) => {
+      await streamPlan(context.execution, plan, (batch) => {
         file.rows(batch);
         rows += batch.rows;
       });
@@ -42,6 +46,6 @@ export async function exportRows(run: Run, relation: Relation, step: StepOf<"exp
       output.finish();
       return rows;
     },
-    run.listener.standardOutput,
+    context.listener.standardOutput,
   );
 }

@@ -1,6 +1,6 @@
 /** The options that follow a file's format or its name in a statement. */
 
-import type { Context } from "../../binder/context";
+import type { BindContext } from "../../binder/context";
 import { requireNamed } from "../../binder/names";
 import type { Value } from "../../columns/types/types";
 import { at, quote, SctError, type Span } from "../../errors";
@@ -10,7 +10,7 @@ import { FORMATS } from "../../formats/registry";
 import { percentFormat } from "../../functions/scalar/dates/formats";
 import type { Name, Option } from "../../syntax/ast";
 import { oneOf, wholeNumber } from "../settings";
-import type { Run } from "../statement-context";
+import type { StatementContext } from "../statement-context";
 
 export interface FileOptions extends FormatOptions {
   readonly path: string;
@@ -98,10 +98,10 @@ export function readingOptionsOf(formats: readonly Format[]): string[] {
 
 /** `allowed` names the options that may be there. `context` is that of the text that they are in. */
 export function readOptions(
-  run: Run,
+  context: StatementContext,
   options: readonly Option[],
   allowed: readonly string[],
-  context?: Context,
+  binding?: BindContext,
 ): Partial<FileOptions> {
   const read: Partial<FileOptions> = {};
   for (const option of options) {
@@ -110,7 +110,7 @@ export function readOptions(
       option.name,
       allowed.map((each) => ({ name: each })),
     );
-    const given = at(option.value, () => OPTIONS[name](run.valueOf(option, context)));
+    const given = at(option.value, () => OPTIONS[name](context.valueOf(option, binding)));
     if (
       Object.entries(given).some(
         ([key, value]) => key in read && !Bun.deepEquals(read[key as keyof FileOptions], value),
@@ -127,11 +127,11 @@ export function readOptions(
 
 /** For a statement that names its file with `path=`. */
 export function fileOptions(
-  run: Run,
+  context: StatementContext,
   statement: Span & { readonly options: readonly Option[] },
   allowed: readonly string[],
 ): FileOptions {
-  const read = readOptions(run, statement.options, ["path", ...allowed]);
+  const read = readOptions(context, statement.options, ["path", ...allowed]);
   const { path } = read;
   if (!path) throw new SctError("syntax", "the file is not named", { hint: `add path='FILE'`, span: statement });
   return { ...read, path };

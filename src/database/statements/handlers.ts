@@ -4,7 +4,7 @@ import type { Statement, StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
 import { withFiles } from "../load/file-tables";
 import { withoutValues } from "../permissions";
-import type { Run } from "../statement-context";
+import type { StatementContext } from "../statement-context";
 import { alterTable } from "./alter";
 import { deleteRows, insert, truncate, update } from "./changes";
 import { columnType } from "./column-types";
@@ -19,7 +19,7 @@ import { sync } from "./sync";
 import { createTable, drop } from "./tables";
 
 type Kind = Exclude<Statement["kind"], "begin" | "commit" | "rollback" | "exec">;
-type Handler<Of extends Kind> = (run: Run, statement: StatementOf<Of>) => Promise<Outcome>;
+type Handler<Of extends Kind> = (context: StatementContext, statement: StatementOf<Of>) => Promise<Outcome>;
 
 const HANDLERS: { [Of in Kind]: Handler<Of> } = {
   query,
@@ -46,15 +46,18 @@ const HANDLERS: { [Of in Kind]: Handler<Of> } = {
   needless,
 };
 
-export async function handle(run: Run, statement: Statement): Promise<Outcome> {
-  const handler = HANDLERS[statement.kind as Kind] as (run: Run, statement: Statement) => Promise<Outcome>;
+export async function handle(context: StatementContext, statement: Statement): Promise<Outcome> {
+  const handler = HANDLERS[statement.kind as Kind] as (
+    context: StatementContext,
+    statement: Statement,
+  ) => Promise<Outcome>;
   try {
-    const outcome = await withFiles(run, () => handler(run, statement));
-    for (const notice of run.takeWarnings())
-      run.warn({ ...notice, span: { start: statement.start, end: statement.start } });
+    const outcome = await withFiles(context, () => handler(context, statement));
+    for (const notice of context.takeWarnings())
+      context.warn({ ...notice, span: { start: statement.start, end: statement.start } });
     return outcome;
   } catch (error) {
-    run.takeWarnings();
-    throw withoutValues(run.connection.options.permissions, error);
+    context.takeWarnings();
+    throw withoutValues(context.connection.options.permissions, error);
   }
 }

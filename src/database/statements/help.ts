@@ -2,10 +2,10 @@
 import { aliasText } from "../../binder/query/select-list";
 import type { StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
-import type { Run } from "../statement-context";
+import type { StatementContext } from "../statement-context";
 
-export async function help(run: Run, { topic }: StatementOf<"help">): Promise<Outcome> {
+export async function help(context: StatementContext, { topic }: StatementOf<"help">): Promise<Outcome> {
   const { helpOn } = await import("../help/manual");
-  const lines = helpOn(topic && aliasText(run.context, topic), topic).split("\n");
-  return { command: "help", rows: await run.tell("help", lines) };
+  const lines = helpOn(topic && aliasText(context.binding, topic), topic).split("\n");
+  return { command: "help", rows: await context.tell("help", lines) };
 }

@@ -14,29 +14,37 @@ import { type Index, isNamed, type Schema } from "../../storage/table/schema";
 import type { Table } from "../../storage/table/table";
 import type { Name, SortKeyNode, StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
-import type { Run, Target } from "../statement-context";
+import type { StatementContext, Target } from "../statement-context";
 import { Appender } from "../write/appender";
-import { reindexed, settle } from "../write/compaction";
+import { compact, reindexed } from "../write/compaction";
 import { proveKeys } from "../write/constraints";
 
 /** The same rows, with the same ids, in another order. */
-async function reordered(run: Run, target: Target, table: Table, keys: readonly SortKeyNode[]): Promise<Table> {
-  const { context } = run;
-  const rows = planTable(context, table);
-  const order = bindOrder(new Binder(context, { name: "the order of a table", scope: Scope.of(rows) }), keys);
-  const plan = narrowed(ordered(context, rows.plan, order), [
+async function reordered(
+  context: StatementContext,
+  target: Target,
+  table: Table,
+  keys: readonly SortKeyNode[],
+): Promise<Table> {
+  const { binding } = context;
+  const rows = planTable(binding, table);
+  const order = bindOrder(new Binder(binding, { name: "the order of a table", scope: Scope.of(rows) }), keys);
+  const plan = narrowed(ordered(binding, rows.plan, order), [
     ...rows.fields.map(({ column }) => column),
     rows.origin.rowId,
   ]);
   const parts = await Appender.collect(target, table.schema.columns, null, (appender) =>
-    streamPlan(run.execution, run.rewritten(plan), (batch) => appender.add(batch)),
+    streamPlan(context.execution, context.optimized(plan), (batch) => appender.add(batch)),
   );
-  return settle(target, table, parts);
+  return compact(target, table, parts);
 }
 
-export async function reorder(run: Run, { table: name, keys }: StatementOf<"reorder">): Promise<Outcome> {
-  const target = await run.target(name);
-  run.transaction.put(target.lifetime, await reordered(run, target, run.changeable(name), keys));
+export async function reorder(
+  context: StatementContext,
+  { table: name, keys }: StatementOf<"reorder">,
+): Promise<Outcome> {
+  const target = await context.target(name);
+  context.transaction.put(target.lifetime, await reordered(context, target, context.changeable(name), keys));
   return { command: "reorder table" };
 }
 
@@ -45,16 +53,16 @@ function namedIndexes({ keys, indexes = [] }: Schema): (Index & { name: string }
 }
 
 /** An index's name is its own in the whole database. */
-function tableWithIndex(run: Run, name: Name): Table | undefined {
-  return run.tables().find(({ table }) => findNamed("index", name, namedIndexes(table.schema)))?.table;
+function tableWithIndex(context: StatementContext, name: Name): Table | undefined {
+  return context.tables().find(({ table }) => findNamed("index", name, namedIndexes(table.schema)))?.table;
 }
 
-export async function createIndex(run: Run, statement: StatementOf<"createIndex">): Promise<Outcome> {
+export async function createIndex(context: StatementContext, statement: StatementOf<"createIndex">): Promise<Outcome> {
   const { name, keys, variety } = statement;
   const command = "create index";
-  const target = await run.target(statement.table);
-  const before = run.changeable(statement.table);
-  if (name && tableWithIndex(run, name)) {
+  const target = await context.target(statement.table);
+  const before = context.changeable(statement.table);
+  if (name && tableWithIndex(context, name)) {
     if (statement.ifNotExists) return { command };
     throw new SctError("name", `the index ${quote(name.text)} already exists`, {
       hint: "drop it first, or choose another name",
@@ -82,24 +90,24 @@ export async function createIndex(run: Run, statement: StatementOf<"createIndex"
     keys: [...schema.keys, ...added],
     indexes: [...(schema.indexes ?? []), ...(added.length > 0 ? [] : [index])],
   });
-  const after = await (variety === "clustered" ? reordered(run, target, table, keys) : reindexed(target, table));
-  await proveKeys(run.execution, after, added);
-  run.transaction.put(target.lifetime, after);
+  const after = await (variety === "clustered" ? reordered(context, target, table, keys) : reindexed(target, table));
+  await proveKeys(context.execution, after, added);
+  context.transaction.put(target.lifetime, after);
   return { command };
 }
 
 export async function dropIndex(
-  run: Run,
+  context: StatementContext,
   { name, table: owner, ifExists }: StatementOf<"dropIndex">,
 ): Promise<Outcome> {
-  const isTemporary = [...run.transaction.catalog("temporary").values()].some(({ schema }) =>
+  const isTemporary = [...context.transaction.catalog("temporary").values()].some(({ schema }) =>
     findNamed("index", name, namedIndexes(schema)),
   );
-  const target = await run.target(name, isTemporary ? "temporary" : "lasting");
-  const table = tableWithIndex(run, name);
+  const target = await context.target(name, isTemporary ? "temporary" : "lasting");
+  const table = tableWithIndex(context, name);
   if (table) {
     const { schema } = table;
-    if (owner && run.transaction.require(owner) !== table) {
+    if (owner && context.transaction.require(owner) !== table) {
       if (ifExists) return { command: "drop index" };
       throw new SctError(
         "name",
@@ -113,12 +121,12 @@ export async function dropIndex(
       keys: schema.keys.filter((key) => key !== dropped),
       indexes: schema.indexes?.filter((index) => index !== dropped),
     };
-    run.transaction.put(target.lifetime, await reindexed(target, table.withSchema(next)));
+    context.transaction.put(target.lifetime, await reindexed(target, table.withSchema(next)));
   } else if (!ifExists) {
     throw unknownName(
       "index",
       name.text,
-      run.tables().flatMap((each) => namedIndexes(each.table.schema).map((index) => index.name)),
+      context.tables().flatMap((each) => namedIndexes(each.table.schema).map((index) => index.name)),
       name,
     );
   }

@@ -8,28 +8,28 @@ import { Table } from "../../storage/table/table";
 import type { StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
 import { partsOf, readFiles } from "../load/files";
-import type { Run } from "../statement-context";
+import type { StatementContext } from "../statement-context";
 import { appendParts } from "../write/rows";
 import { fileOptions, formatNamed, readingOptionsOf } from "./file-options";
 import { merging, upsert } from "./upsert";
 
-export async function load(run: Run, statement: StatementOf<"load">): Promise<Outcome> {
+export async function load(context: StatementContext, statement: StatementOf<"load">): Promise<Outcome> {
   const { table: name, appends } = statement;
   const format = formatNamed(statement.format);
-  const options = fileOptions(run, statement, readingOptionsOf([format]));
+  const options = fileOptions(context, statement, readingOptionsOf([format]));
   const written = statement.options.map((option) => option.name.text);
-  const existing = (): Table | undefined => (run.hasTable(name) ? run.changeable(name) : undefined);
-  const { columns, segments } = await readFiles(run, { options, written, format }, async () => {
-    const { home } = await run.target(name);
+  const existing = (): Table | undefined => (context.hasTable(name) ? context.changeable(name) : undefined);
+  const { columns, segments } = await readFiles(context, { options, written, format }, async () => {
+    const { home } = await context.target(name);
     return { home, schema: existing()?.schema, hold: (stored) => () => [segmentOf(stored, home)] };
   });
-  const [target, old] = [await run.target(name), existing()];
+  const [target, old] = [await context.target(name), existing()];
   const before = old ? (appends ? old : old.withParts([])) : new Table(schemaFor(checkName(name.text, name), columns));
   const [{ schema }, parts] = [before, partsOf(segments, before.nextRowId)];
-  const offered = (): Plan => scan(run.context, new Table({ ...schema, keys: [] }, parts), schema.columns);
+  const offered = (): Plan => scan(context.binding, new Table({ ...schema, keys: [] }, parts), schema.columns);
   const { table, rows } = await (schema.merges
-    ? upsert(run, target, before, offered(), merging(schema, name))
+    ? upsert(context, target, before, offered(), merging(schema, name))
     : appendParts(target, before, parts));
-  run.transaction.put(target.lifetime, table);
+  context.transaction.put(target.lifetime, table);
   return { command: appends ? "import" : "load", rows };
 }

@@ -1,4 +1,4 @@
-/** `vacuum`, `backup`, and the upkeep that other systems need. */
+/** `vacuum`, `backup`, and the maintenance that other systems need. */
 
 import { quote, SctError } from "../../errors";
 import { writeBackup } from "../../storage/backup";
@@ -6,31 +6,31 @@ import { Folder } from "../../storage/folder";
 import type { StatementOf } from "../../syntax/ast";
 import { noDatabase } from "../failures";
 import type { Outcome } from "../listener";
-import type { Run } from "../statement-context";
-import { settle } from "../write/compaction";
+import type { StatementContext } from "../statement-context";
+import { compact } from "../write/compaction";
 
-export async function vacuum(run: Run, { table: name }: StatementOf<"vacuum">): Promise<Outcome> {
-  const { transaction, execution } = run;
+export async function vacuum(context: StatementContext, { table: name }: StatementOf<"vacuum">): Promise<Outcome> {
+  const { transaction, execution } = context;
   const lifetime = name ? transaction.lifetimeOf(name) : "lasting";
-  const workplace = { execution, home: await transaction.prepareToChange(lifetime) };
+  const writing = { execution, home: await transaction.prepareToChange(lifetime) };
   for (const table of name ? [transaction.require(name)] : [...transaction.catalog(lifetime).values()]) {
     transaction.put(
       lifetime,
-      await settle(workplace, table, table.currentParts(execution.files), table.nextRowId, true),
+      await compact(writing, table, table.currentParts(execution.files), table.nextRowId, true),
     );
   }
   if (lifetime === "lasting") transaction.renewLog();
   return { command: "vacuum" };
 }
 
-export async function backup(run: Run, { folder }: StatementOf<"backup">): Promise<Outcome> {
-  const { connection, execution, transaction } = run;
+export async function backup(context: StatementContext, { folder }: StatementOf<"backup">): Promise<Outcome> {
+  const { connection, execution, transaction } = context;
   if (connection.transactionState !== "none" || transaction.hasChanges) {
     throw new SctError("transaction", "backup cannot run inside a transaction", {
       hint: "it copies committed rows only, so commit first",
     });
   }
-  const path = run.userFile(run.context.piece.literalAt(folder).value, "write");
+  const path = context.userFile(context.binding.statementText.literalAt(folder).value, "write");
   if (path === "") throw new SctError("file", "backup needs the name of a folder", { span: folder });
   const catalog = transaction.catalog("lasting");
   // A scheduled job with a mistyped path must not go on making empty backups.
@@ -39,10 +39,13 @@ export async function backup(run: Run, { folder }: StatementOf<"backup">): Promi
   return { command: "backup" };
 }
 
-/** Other systems' upkeep. It has nothing to do here, but a name that is wrong in it is probably wrong elsewhere too. */
-export async function needless(run: Run, { command, table }: StatementOf<"needless">): Promise<Outcome> {
-  if (table && !run.hasTable(table))
-    run.warn({
+/** Other systems' maintenance. It has nothing to do here, but a name that is wrong in it is probably wrong elsewhere too. */
+export async function needless(
+  context: StatementContext,
+  { command, table }: StatementOf<"needless">,
+): Promise<Outcome> {
+  if (table && !context.hasTable(table))
+    context.warn({
       message: `there is no table ${quote(table.text)}`,
       hint: `${command} needs no work in any case`,
       span: table,

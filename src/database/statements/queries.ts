@@ -7,38 +7,38 @@ import type { ColumnDefinition } from "../../storage/table/schema";
 import type { Table } from "../../storage/table/table";
 import type { Name, Query, Step } from "../../syntax/ast";
 import type { Outcome } from "../listener";
-import type { Run } from "../statement-context";
+import type { StatementContext } from "../statement-context";
 import { insertRelation } from "./changes";
 import { explain } from "./explain";
 import { exportRows } from "./export";
 import { tableOfRelation } from "./tables";
 
 /** The same rows, computed now, so that two uses of them agree even if they are random. */
-async function computed(run: Run, relation: Relation): Promise<Relation> {
+async function computed(context: StatementContext, relation: Relation): Promise<Relation> {
   const plan = namedColumns(relation);
-  return { ...relation, plan: values(plan.columns, await run.collected(plan)) };
+  return { ...relation, plan: values(plan.columns, await context.collected(plan)) };
 }
 
 /** Plans a query, and carries out each export that other steps follow. */
-async function planAfterExports(run: Run, query: Query): Promise<Relation> {
+async function planAfterExports(context: StatementContext, query: Query): Promise<Relation> {
   const at = query.steps.findLastIndex(({ kind }) => kind === "export");
   const step: Step | undefined = query.steps[at];
-  if (step?.kind !== "export") return planQuery(run.context, query);
-  const rows = await computed(run, await planAfterExports(run, { ...query, steps: query.steps.slice(0, at) }));
-  const result = planSteps(run.context, rows, query.steps.slice(at + 1));
-  await exportRows(run, rows, step);
+  if (step?.kind !== "export") return planQuery(context.binding, query);
+  const rows = await computed(context, await planAfterExports(context, { ...query, steps: query.steps.slice(0, at) }));
+  const result = planSteps(context.binding, rows, query.steps.slice(at + 1));
+  await exportRows(context, rows, step);
   return result;
 }
 
 /** Creates the table, or adds to it. */
-async function selectInto(run: Run, name: Name, query: Query): Promise<Outcome> {
-  const target = await run.target(name);
-  const existing = run.hasTable(name) ? run.changeable(name) : undefined;
-  const relation = await planAfterExports(run, query);
+async function selectInto(context: StatementContext, name: Name, query: Query): Promise<Outcome> {
+  const target = await context.target(name);
+  const existing = context.hasTable(name) ? context.changeable(name) : undefined;
+  const relation = await planAfterExports(context, query);
   const { table, rows } = await (existing
-    ? insertRelation(run, target, existing, columnsFor(existing, relation), relation, query)
-    : tableOfRelation(run, target, name, relation, query));
-  run.transaction.put(target.lifetime, table);
+    ? insertRelation(context, target, existing, columnsFor(existing, relation), relation, query)
+    : tableOfRelation(context, target, name, relation, query));
+  context.transaction.put(target.lifetime, table);
   return { command: "select into", rows };
 }
 
@@ -52,17 +52,17 @@ export function isTaggedExplain({ first }: Query): boolean {
   return first.kind === "select" && first.tags?.includes("explain") === true;
 }
 
-export async function query(run: Run, statement: Query): Promise<Outcome> {
+export async function query(context: StatementContext, statement: Query): Promise<Outcome> {
   const { first, steps } = statement;
   if (isTaggedExplain(statement))
-    return explain(run, { ...statement, kind: "explain", analyzes: false, subject: statement });
+    return explain(context, { ...statement, kind: "explain", analyzes: false, subject: statement });
   if (first.kind === "select" && first.into)
-    return selectInto(run, first.into, { ...statement, first: { ...first, into: undefined } });
+    return selectInto(context, first.into, { ...statement, first: { ...first, into: undefined } });
   const last = steps.at(-1);
   if (last?.kind !== "export")
-    return { command: "select", rows: await run.show(await planAfterExports(run, statement)) };
+    return { command: "select", rows: await context.show(await planAfterExports(context, statement)) };
   return {
     command: "export",
-    rows: await exportRows(run, await planAfterExports(run, { ...statement, steps: steps.slice(0, -1) }), last),
+    rows: await exportRows(context, await planAfterExports(context, { ...statement, steps: steps.slice(0, -1) }), last),
   };
 }

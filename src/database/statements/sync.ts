@@ -7,13 +7,16 @@ import { quote, SctError } from "../../errors";
 import { values } from "../../plan/builders";
 import type { StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
-import type { Run } from "../statement-context";
+import type { StatementContext } from "../statement-context";
 import { changeRows, insertPlan } from "../write/rows";
 import { change } from "./changes";
 
-export function sync(run: Run, { table: name, columns, keys = [], source }: StatementOf<"sync">): Promise<Outcome> {
-  const { context } = run;
-  return change(run, "sync", name, async (target, table) => {
+export function sync(
+  context: StatementContext,
+  { table: name, columns, keys = [], source }: StatementOf<"sync">,
+): Promise<Outcome> {
+  const { binding } = context;
+  return change(context, "sync", name, async (target, table) => {
     const { schema } = table;
     const [targets, matched] = [namedIn(schema, columns), namedIn(schema, keys)];
     const stray = matched.findIndex((each) => !targets.includes(each));
@@ -22,16 +25,16 @@ export function sync(run: Run, { table: name, columns, keys = [], source }: Stat
         span: keys[stray],
       });
     const [given, keyPositions] = [targets, matched].map((list) => list.map((each) => schema.columns.indexOf(each)));
-    const offered = planInserted(context, schema, targets, planQuery(context, source), source);
-    const plan = planDifferences(context, table, given, offered);
-    const changes = new Reconciling(context, values(plan.columns, await run.collected(plan)), given, keyPositions);
+    const offered = planInserted(binding, schema, targets, planQuery(binding, source), source);
+    const plan = planDifferences(binding, table, given, offered);
+    const changes = new Reconciling(binding, values(plan.columns, await context.collected(plan)), given, keyPositions);
     // Deleting comes first, since a row that goes may hold a key that another needs.
-    const deleted = await changeRows(target, table, run.rewritten(changes.deleted(table)), []);
+    const deleted = await changeRows(target, table, context.optimized(changes.deleted(table)), []);
     const updated =
       keys.length > 0
-        ? await changeRows(target, deleted.table, run.rewritten(changes.updated(deleted.table)), schema.keys)
+        ? await changeRows(target, deleted.table, context.optimized(changes.updated(deleted.table)), schema.keys)
         : { ...deleted, rows: 0 };
-    const inserted = await insertPlan(target, updated.table, run.rewritten(changes.inserted()));
+    const inserted = await insertPlan(target, updated.table, context.optimized(changes.inserted()));
     return { table: inserted.table, rows: deleted.rows + updated.rows + inserted.rows };
   });
 }

@@ -12,7 +12,7 @@ import {
 import { BIGINT } from "../../columns/types/types";
 import { identity } from "../../columns/vector/arrays";
 import { bucketed } from "../../columns/vector/buckets";
-import { readLanes } from "../../columns/vector/limbs";
+import { readLimbs } from "../../columns/vector/limbs";
 import { type Batch, gatherBatch } from "../../columns/vector/vector";
 import type { Span } from "../../errors";
 import { positioned, values } from "../../plan/builders";
@@ -20,7 +20,7 @@ import type { Plan } from "../../plan/logical";
 import type { Key, Schema } from "../../storage/table/schema";
 import type { Table } from "../../storage/table/table";
 import type { Conflict } from "../../syntax/ast";
-import type { Run, Target } from "../statement-context";
+import type { StatementContext, Target } from "../statement-context";
 import { type Change, changeRows, insertPlan } from "../write/rows";
 
 /** A merge table's row replaces the one with its first column. Any other key is still one that it must not repeat. */
@@ -30,28 +30,28 @@ export function merging({ columns: [key] }: Schema, { start, end }: Span): Confl
 
 /** A plan's rows, and for each of a row's keys the last row that has the same. */
 async function withClashes(
-  run: Run,
+  context: StatementContext,
   { schema }: Table,
   plan: Plan,
   keys: readonly Key[],
 ): Promise<{ batch: Batch; lastsOf(row: number): number[] }> {
-  const { rows, columns } = await run.collected(planClashes(run.context, schema, plan, keys));
+  const { rows, columns } = await context.collected(planClashes(context.binding, schema, plan, keys));
   const lasts = columns.slice(plan.columns.length);
   return {
     batch: { rows, columns: columns.slice(0, plan.columns.length) },
-    lastsOf: (row) => lasts.map(({ lanes }) => Number(readLanes(lanes, row)) - 1),
+    lastsOf: (row) => lasts.map(({ limbs }) => Number(readLimbs(limbs, row)) - 1),
   };
 }
 
 /** A row that is left out for one key does not use up its others, so the rows are taken one by one. */
 async function ignoreByKeys(
-  run: Run,
+  context: StatementContext,
   target: Target,
   table: Table,
   offered: Plan,
   keys: readonly Key[],
 ): Promise<Change> {
-  const { batch, lastsOf } = await withClashes(run, table, planAbsent(run.context, table, offered, keys), keys);
+  const { batch, lastsOf } = await withClashes(context, table, planAbsent(context.binding, table, offered, keys), keys);
   const taken = keys.map(() => new Uint8Array(batch.rows));
   const chosen = identity(batch.rows).filter((row) => {
     const lasts = lastsOf(row);
@@ -64,15 +64,15 @@ async function ignoreByKeys(
 
 /** One row can displace several, so they are deleted and not updated. It stays unless a later one displaces it. */
 async function replaceByKeys(
-  run: Run,
+  context: StatementContext,
   target: Target,
   table: Table,
   offered: Plan,
   keys: readonly Key[],
 ): Promise<Change> {
-  const { batch, lastsOf } = await withClashes(run, table, offered, keys);
-  const displaced = planDisplaced(run.context, table, values(offered.columns, batch), keys);
-  const cleared = await changeRows(target, table, run.rewritten(displaced), []);
+  const { batch, lastsOf } = await withClashes(context, table, offered, keys);
+  const displaced = planDisplaced(context.binding, table, values(offered.columns, batch), keys);
+  const cleared = await changeRows(target, table, context.optimized(displaced), []);
   const staying = identity(batch.rows).filter((row) => lastsOf(row).every((last) => last === row));
   const inserted = await insertPlan(target, cleared.table, values(offered.columns, gatherBatch(batch, staying)));
   return { table: inserted.table, rows: batch.rows };
@@ -80,23 +80,24 @@ async function replaceByKeys(
 
 /** `offered` has the table's columns. */
 export async function upsert(
-  run: Run,
+  context: StatementContext,
   target: Target,
   table: Table,
   offered: Plan,
   conflict: Conflict,
 ): Promise<Change> {
-  const { context } = run;
+  const { binding } = context;
   const keys = conflictKeys(table.schema, conflict);
-  if (keys.length === 0) return insertPlan(target, table, run.rewritten(offered));
-  if (keys.length > 1) return (conflict.assignments ? replaceByKeys : ignoreByKeys)(run, target, table, offered, keys);
+  if (keys.length === 0) return insertPlan(target, table, context.optimized(offered));
+  if (keys.length > 1)
+    return (conflict.assignments ? replaceByKeys : ignoreByKeys)(context, target, table, offered, keys);
   if (!conflict.assignments)
-    return insertPlan(target, table, run.rewritten(planNewRows(context, table, offered, keys[0])));
+    return insertPlan(target, table, context.optimized(planNewRows(binding, table, offered, keys[0])));
 
   // A key that is offered several times is dealt with once in each round, as if the rows came one by one.
-  const numbered = positioned(offered, context.newColumn(BIGINT), keyValues(table.schema, offered, keys[0]));
-  const { rows, columns } = await run.collected(numbered);
-  const roundOfRow = identity(rows).map((row) => columns[columns.length - 1].lanes[0][row] - 1);
+  const numbered = positioned(offered, binding.newColumn(BIGINT), keyValues(table.schema, offered, keys[0]));
+  const { rows, columns } = await context.collected(numbered);
+  const roundOfRow = identity(rows).map((row) => columns[columns.length - 1].limbs[0][row] - 1);
   const rounds = bucketed(
     roundOfRow,
     roundOfRow.reduce((most, round) => Math.max(most, round + 1), 0),
@@ -108,11 +109,11 @@ export async function upsert(
       rounds.rows.subarray(rounds.starts[round - 1], rounds.starts[round]),
     );
     const [before, some] = [change.table, values(offered.columns, batch)];
-    const fresh = await run.collected(planNewRows(context, before, some, keys[0]));
+    const fresh = await context.collected(planNewRows(binding, before, some, keys[0]));
     const updated = await changeRows(
       target,
       before,
-      run.rewritten(planConflicting(context, before, some, keys[0], conflict)),
+      context.optimized(planConflicting(binding, before, some, keys[0], conflict)),
       table.schema.keys,
     );
     const inserted = await insertPlan(target, updated.table, values(offered.columns, fresh));

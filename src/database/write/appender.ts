@@ -1,7 +1,7 @@
 /** Cuts a stream of rows into segments, and stores them on other threads while more rows arrive. */
 import { concatBatches } from "../../columns/vector/recode";
 import { type Batch, batchBytes, sliceBatch, type Vector } from "../../columns/vector/vector";
-import type { Execution } from "../../executor/context";
+import type { ExecutionContext } from "../../executor/context";
 import { storeSegment } from "../../executor/load/store-batch";
 import { TaskQueue } from "../../executor/parallel/task-queue";
 import type { SegmentHome } from "../../storage/store";
@@ -10,8 +10,8 @@ import type { Part } from "../../storage/table/table";
 import type { Progress } from "../listener";
 
 /** What writing segments takes. */
-export interface Workplace {
-  readonly execution: Execution;
+export interface WriteContext {
+  readonly execution: ExecutionContext;
   /** Null keeps them in memory. */
   readonly home: SegmentHome | null;
   readonly chunkRows?: number;
@@ -21,7 +21,7 @@ export interface Workplace {
 /** In memory, joining batches would only copy them, so any that is not tiny is a segment as it stands. */
 const MEMORY_SEGMENT_ROWS = 16_384;
 
-function firstIfConsecutive({ lanes: [ids] }: Vector): number | null {
+function firstIfConsecutive({ limbs: [ids] }: Vector): number | null {
   for (let row = 1; row < ids.length; row++) if (ids[row] !== ids[row - 1] + 1) return null;
   return ids[0];
 }
@@ -36,19 +36,19 @@ export class Appender {
 
   /** New rows take ids from `firstRowId` on. Without one they keep theirs, which come as a last column. */
   private constructor(
-    private readonly workplace: Workplace,
+    private readonly writing: WriteContext,
     private readonly columns: readonly ColumnDefinition[],
     private readonly firstRowId: number | null,
   ) {}
 
   /** The parts that hold all the rows that `produce` adds. */
   static async collect(
-    workplace: Workplace,
+    writing: WriteContext,
     columns: readonly ColumnDefinition[],
     firstRowId: number | null,
     produce: (appender: Appender) => Promise<void>,
   ): Promise<Part[]> {
-    const appender = new Appender(workplace, columns, firstRowId);
+    const appender = new Appender(writing, columns, firstRowId);
     try {
       await produce(appender);
       await appender.flush();
@@ -59,7 +59,7 @@ export class Appender {
   }
 
   async add(batch: Batch): Promise<void> {
-    const { execution, home } = this.workplace;
+    const { execution, home } = this.writing;
     const { segmentRows, segmentBytes } = execution.tuning;
     const rowBytes = batchBytes(batch) / batch.rows;
     for (let start = 0; start < batch.rows; ) {
@@ -75,7 +75,7 @@ export class Appender {
 
   private async flush(): Promise<void> {
     if (this.pendingRows === 0) return;
-    const { execution, home, chunkRows } = this.workplace;
+    const { execution, home, chunkRows } = this.writing;
     const batch = concatBatches(this.pending);
     const firstRowId =
       this.firstRowId === null ? firstIfConsecutive(batch.columns[this.columns.length]) : this.firstRowId + this.rows;

@@ -8,7 +8,7 @@ import { scanOf } from "../../plan/builders";
 import { Patch } from "../../storage/table/patch";
 import { ROW_ID, type Schema } from "../../storage/table/schema";
 import { liveRows, type Part, Table } from "../../storage/table/table";
-import { Appender, type Workplace } from "./appender";
+import { Appender, type WriteContext } from "./appender";
 import { withIndexes } from "./indexing";
 
 /** A part is written anew once this share of its rows is patched. */
@@ -22,22 +22,22 @@ const SIMILAR_SIZE = 1.5;
 const COMPRESSION = 4;
 
 /** The same rows, without patches, in as few segments as they need. */
-function rewriteParts(workplace: Workplace, schema: Schema, parts: readonly Part[]): Promise<Part[]> {
+function rewriteParts(writing: WriteContext, schema: Schema, parts: readonly Part[]): Promise<Part[]> {
   const plan = scanOf(new Table(schema, parts), [...schema.columns, ROW_ID]);
-  return Appender.collect(workplace, schema.columns, null, (appender) =>
-    streamPlan(workplace.execution, plan, (batch) => appender.add(batch)),
+  return Appender.collect(writing, schema.columns, null, (appender) =>
+    streamPlan(writing.execution, plan, (batch) => appender.add(batch)),
   );
 }
 
-function needsRewriting({ home }: Workplace, { segment, patches }: Part): boolean {
+function needsRewriting({ home }: WriteContext, { segment, patches }: Part): boolean {
   const patchedRows = patches.reduce((sum, patch) => sum + patch.segment.rows, 0);
   return (home !== null && !segment.file) || patchedRows > segment.rows * PATCHED_SHARE;
 }
 
-export async function settlePart(workplace: Workplace, schema: Schema, part: Part): Promise<Part[]> {
-  const { execution, home } = workplace;
+export async function settlePart(writing: WriteContext, schema: Schema, part: Part): Promise<Part[]> {
+  const { execution, home } = writing;
   if (liveRows(part) === 0) return [];
-  if (needsRewriting(workplace, part)) return rewriteParts(workplace, schema, [part]);
+  if (needsRewriting(writing, part)) return rewriteParts(writing, schema, [part]);
   if (part.patches.length === 0) return [part];
   const patch = part.patches.reduce((earlier, later) => earlier.followedBy(later, schema.columns));
   if (!home || patch.segment.file) return [{ ...part, patches: [patch] }];
@@ -51,7 +51,7 @@ export async function settlePart(workplace: Workplace, schema: Schema, part: Par
 }
 
 /** Splits the parts into runs, each of which is to become one segment. */
-function mergeRuns({ execution, home }: Workplace, parts: readonly Part[], isThorough: boolean): Part[][] {
+function mergeRuns({ execution, home }: WriteContext, parts: readonly Part[], isThorough: boolean): Part[][] {
   const { segmentRows, segmentBytes } = execution.tuning;
   const sizes = parts.map((part) => {
     const { rows, sizeBytes, file } = part.segment;
@@ -74,8 +74,8 @@ function mergeRuns({ execution, home }: Workplace, parts: readonly Part[], isTho
 }
 
 /** The table with `parts` as its rows. A thorough settling, for `vacuum`, leaves no patch and no small part. */
-export async function settle(
-  workplace: Workplace,
+export async function compact(
+  writing: WriteContext,
   table: Table,
   parts: readonly Part[],
   nextRowId = table.nextRowId,
@@ -83,29 +83,27 @@ export async function settle(
 ): Promise<Table> {
   const settled: Part[] = [];
   for (const run of mergeRuns(
-    workplace,
+    writing,
     parts.filter((part) => liveRows(part) > 0),
     isThorough,
   )) {
     const isRewritten = run.length > 1 || (isThorough && run[0].patches.length > 0);
     settled.push(
-      ...(await (isRewritten
-        ? rewriteParts(workplace, table.schema, run)
-        : settlePart(workplace, table.schema, run[0]))),
+      ...(await (isRewritten ? rewriteParts(writing, table.schema, run) : settlePart(writing, table.schema, run[0]))),
     );
   }
-  return table.withParts(await withIndexes(workplace, table.schema, settled), nextRowId);
+  return table.withParts(await withIndexes(writing, table.schema, settled), nextRowId);
 }
 
 /** The table with just the indexes that its schema now asks for. */
-export async function reindexed(workplace: Workplace, table: Table): Promise<Table> {
-  const parts = await withIndexes(workplace, table.schema, table.parts);
+export async function reindexed(writing: WriteContext, table: Table): Promise<Table> {
+  const parts = await withIndexes(writing, table.schema, table.parts);
   if (parts === table.parts) return table;
-  // The journal's entries still apply, since no row has moved.
-  return table.withParts(parts, table.journalRowId).withEntries(table.journal.entries());
+  // The delta store's entries still apply, since no row has moved.
+  return table.withParts(parts, table.deltaRowId).withEntries(table.delta.entries());
 }
 
-/** Moves the journal's changes into parts. Rows may change places. */
-export async function foldJournal(workplace: Workplace, table: Table): Promise<Table> {
-  return table.journal.length === 0 ? table : settle(workplace, table, table.currentParts(workplace.execution.files));
+/** Moves the delta store's changes into parts. Rows may change positions. */
+export async function mergeDelta(writing: WriteContext, table: Table): Promise<Table> {
+  return table.delta.length === 0 ? table : compact(writing, table, table.currentParts(writing.execution.files));
 }

@@ -2,7 +2,7 @@
 import { BIGINT, type Value } from "../../columns/types/types";
 import { type Batch, hasNulls, rowAt } from "../../columns/vector/vector";
 import { quote, SctError, SQL_STATES } from "../../errors";
-import type { Execution } from "../../executor/context";
+import type { ExecutionContext } from "../../executor/context";
 import { collectPlan } from "../../executor/execute";
 import { and, compare, isNull, not } from "../../functions/expression/builders";
 import { column, constant } from "../../functions/expression/expression";
@@ -11,7 +11,7 @@ import { chooseStrategies } from "../../optimizer/physical-planner";
 import { aggregate, filter, join, kept, limit, scanOf } from "../../plan/builders";
 import { runsOn } from "../../storage/index/index-search";
 import { KeySearch } from "../../storage/index/key-search";
-import type { Entry } from "../../storage/table/delta-store";
+import type { RowChange } from "../../storage/table/delta-store";
 import { type ColumnDefinition, type Key, keyColumns, type Schema } from "../../storage/table/schema";
 import { type Part, Table } from "../../storage/table/table";
 import { repeatedKeys } from "./indexing";
@@ -51,9 +51,9 @@ export function checkNotNull(schema: Schema, batch: Batch): void {
 
 /** Checks a few changes before they are made to `table`, by looking each key up. */
 export function checkEntries(
-  execution: Execution,
+  execution: ExecutionContext,
   table: Table,
-  entries: readonly Entry[],
+  entries: readonly RowChange[],
   keys: readonly Key[],
 ): void {
   const { schema } = table;
@@ -63,15 +63,15 @@ export function checkEntries(
     if (refused) throw nullRefused(schema, refused);
   }
   if (keys.length === 0) return;
-  const replaced = entries.length > 1 ? new Set(entries.map(({ place }) => place)) : undefined;
+  const replaced = entries.length > 1 ? new Set(entries.map(({ position }) => position)) : undefined;
   for (const key of keys) {
     const search = KeySearch.allOf(schema)[schema.keys.indexOf(key)];
     const seen = replaced && new Set<Value>();
-    for (const { place, values } of entries) {
+    for (const { position, values } of entries) {
       const held = values && search.keyOf(values);
       if (!values || held === null) continue;
-      const holder = search.find(table, search.valuesOf(values), execution.cachePolicy(schema.name)) ?? place;
-      if (seen?.has(held) || (holder !== place && !replaced?.has(holder)))
+      const holder = search.find(table, search.valuesOf(values), execution.cachePolicy(schema.name)) ?? position;
+      if (seen?.has(held) || (holder !== position && !replaced?.has(holder)))
         throw duplicate(schema, key, search.valuesOf(values));
       seen?.add(held);
     }
@@ -81,15 +81,15 @@ export function checkEntries(
 /** What sorting for the key's index has just shown, if that took in every row as it now is. */
 function provedBySorting(table: Table, columns: readonly ColumnDefinition[]): Value[] | null | undefined {
   const [[run, covered] = []] = runsOn(table.parts, columns);
-  const isWhole = run && covered?.length === table.parts.length && run.coveredRows === table.nextPlace;
-  return isWhole && table.journal.length === 0 && table.parts.every(({ patches }) => patches.length === 0)
+  const isWhole = run && covered?.length === table.parts.length && run.coveredRows === table.nextPosition;
+  return isWhole && table.delta.length === 0 && table.parts.every(({ patches }) => patches.length === 0)
     ? repeatedKeys.get(run)
     : undefined;
 }
 
 /** The first key that two rows share. Given `added`, one of the two is among those parts' rows. */
 async function repeatedKey(
-  execution: Execution,
+  execution: ExecutionContext,
   table: Table,
   columns: readonly ColumnDefinition[],
   added?: readonly Part[],
@@ -116,12 +116,12 @@ async function repeatedKey(
 
 /** Checks keys over a whole table. `added` says which rows are new, if the others are known to be sound. */
 export async function proveKeys(
-  execution: Execution,
+  execution: ExecutionContext,
   table: Table,
   keys: readonly Key[],
   added?: readonly Part[],
 ): Promise<void> {
-  const isSmall = added && added.reduce((sum, { segment }) => sum + segment.rows, 0) < table.nextPlace / 4;
+  const isSmall = added && added.reduce((sum, { segment }) => sum + segment.rows, 0) < table.nextPosition / 4;
   for (const key of keys) {
     const columns = keyColumns(table.schema, key);
     const sorted = provedBySorting(table, columns);

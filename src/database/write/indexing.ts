@@ -11,9 +11,9 @@ import type { Plan } from "../../plan/logical";
 import type { IndexRun } from "../../storage/index/index-run";
 import { isOn, runsOn } from "../../storage/index/index-search";
 import { columnOrBackfill } from "../../storage/segment/segment";
-import { type ColumnDefinition, indexesOf, keyColumns, PLACE, type Schema } from "../../storage/table/schema";
+import { type ColumnDefinition, indexesOf, keyColumns, ROW_POSITION, type Schema } from "../../storage/table/schema";
 import { type Part, Table } from "../../storage/table/table";
-import { Appender, type Workplace } from "./appender";
+import { Appender, type WriteContext } from "./appender";
 
 /** A new run takes in the runs up to this many times its size, so that an index has few, and no row is sorted often. */
 const ABSORBED_SIZE = 1.5;
@@ -49,18 +49,18 @@ export function entriesOf(schema: Schema, parts: readonly Part[], columns: reado
       schema,
       parts.map((part) => ({ ...part, patches: [] })),
     ),
-    [...columns, PLACE],
+    [...columns, ROW_POSITION],
   );
   return filter(rows, not(isNull(column(rows.columns[0]))));
 }
 
 async function buildRun(
-  workplace: Workplace,
+  writing: WriteContext,
   schema: Schema,
   parts: readonly Part[],
   columns: readonly ColumnDefinition[],
 ): Promise<IndexRun> {
-  const { execution } = workplace;
+  const { execution } = writing;
   const { runRows, pageRows } = execution.tuning;
   const entries = entriesOf(schema, parts, columns);
   const plan = {
@@ -74,14 +74,18 @@ async function buildRun(
   const coveredRows = parts.reduce((sum, { segment }) => sum + segment.rows, 0);
   const phase = `indexing ${columns.map(({ name }) => name).join(", ")}`;
   let done = 0;
-  workplace.report?.({ phase, done, total: coveredRows });
-  const written = await Appender.collect({ ...workplace, chunkRows: pageRows }, [...columns, PLACE], 0, (appender) =>
-    streamPlan(execution, plan, (batch) => {
-      finder?.add(batch);
-      done += batch.rows;
-      workplace.report?.({ phase, done, total: coveredRows });
-      return appender.add(batch);
-    }),
+  writing.report?.({ phase, done, total: coveredRows });
+  const written = await Appender.collect(
+    { ...writing, chunkRows: pageRows },
+    [...columns, ROW_POSITION],
+    0,
+    (appender) =>
+      streamPlan(execution, plan, (batch) => {
+        finder?.add(batch);
+        done += batch.rows;
+        writing.report?.({ phase, done, total: coveredRows });
+        return appender.add(batch);
+      }),
   );
   const run = { columnIds: columns.map(({ id }) => id), segments: written.map(({ segment }) => segment), coveredRows };
   if (finder) repeatedKeys.set(run, finder.repeated);
@@ -104,7 +108,7 @@ function hasFewValues({ segment }: Part, columns: readonly ColumnDefinition[], s
 
 /** The parts that the index's next run should cover. */
 function partsToCover(
-  { execution: { tuning } }: Workplace,
+  { execution: { tuning } }: WriteContext,
   parts: readonly Part[],
   columns: readonly ColumnDefinition[],
 ): Set<Part> {
@@ -123,7 +127,7 @@ function partsToCover(
 
 /** The same parts, under the runs of just the indexes that the schema has. */
 export async function withIndexes(
-  workplace: Workplace,
+  writing: WriteContext,
   schema: Schema,
   given: readonly Part[],
 ): Promise<readonly Part[]> {
@@ -133,20 +137,20 @@ export async function withIndexes(
     ? given
     : given.map((part) => ({ ...part, indexes: part.indexes?.filter(isWanted) }));
   for (const columns of indexes) {
-    const chosen = partsToCover(workplace, parts, columns);
+    const chosen = partsToCover(writing, parts, columns);
     if (chosen.size === 0) continue;
     const run = await buildRun(
-      workplace,
+      writing,
       schema,
       parts.filter((part) => chosen.has(part)),
       columns,
     );
-    let nextPlace = 0;
+    let nextPosition = 0;
     parts = parts.map((part) => {
       if (!chosen.has(part)) return part;
-      nextPlace += part.segment.rows;
+      nextPosition += part.segment.rows;
       const others = part.indexes?.filter((coverage) => !isOn(coverage.run, columns)) ?? [];
-      return { ...part, indexes: [...others, { run, firstPlace: nextPlace - part.segment.rows }] };
+      return { ...part, indexes: [...others, { run, firstPosition: nextPosition - part.segment.rows }] };
     });
   }
   return parts;

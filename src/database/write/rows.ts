@@ -1,5 +1,5 @@
 /**
- * Adds, updates and deletes rows. A few go into the table's journal, and so cost one log record. More than that
+ * Adds, updates and deletes rows. A few go into the table's delta store, and so cost one log record. More than that
  * become segments and patches directly.
  */
 
@@ -9,12 +9,12 @@ import { concatBatches } from "../../columns/vector/recode";
 import { type Batch, batchOf, rowAt, sliceBatch } from "../../columns/vector/vector";
 import { streamPlan } from "../../executor/execute";
 import type { Plan } from "../../plan/logical";
-import type { Entry } from "../../storage/table/delta-store";
+import type { RowChange } from "../../storage/table/delta-store";
 import { Patch } from "../../storage/table/patch";
 import type { Key } from "../../storage/table/schema";
 import type { Part, Table } from "../../storage/table/table";
-import { Appender, type Workplace } from "./appender";
-import { foldJournal, settle, settlePart } from "./compaction";
+import { Appender, type WriteContext } from "./appender";
+import { compact, mergeDelta, settlePart } from "./compaction";
 import { checkEntries, checkNotNull, proveKeys } from "./constraints";
 
 export interface Change {
@@ -24,7 +24,7 @@ export interface Change {
 
 /** Streams a plan to `consume`, unless it has few rows: those are returned instead. */
 async function fewRowsOf(
-  { execution }: Workplace,
+  { execution }: WriteContext,
   plan: Plan,
   consume: (batch: Batch) => Promise<void>,
 ): Promise<Value[][] | undefined> {
@@ -33,44 +33,49 @@ async function fewRowsOf(
   await streamPlan(execution, plan, async (batch) => {
     held.push(batch);
     rows += batch.rows;
-    if (rows > execution.tuning.journalRows) for (const each of held.splice(0)) await consume(each);
+    if (rows > execution.tuning.deltaRows) for (const each of held.splice(0)) await consume(each);
   });
-  if (rows > execution.tuning.journalRows) return undefined;
+  if (rows > execution.tuning.deltaRows) return undefined;
   return held.flatMap((batch) => Array.from({ length: batch.rows }, (_, row) => rowAt(batch, row)));
 }
 
-async function journalled(workplace: Workplace, table: Table, entries: Entry[], keys: readonly Key[]): Promise<Change> {
-  const { tuning } = workplace.execution;
+async function withDelta(
+  writing: WriteContext,
+  table: Table,
+  entries: RowChange[],
+  keys: readonly Key[],
+): Promise<Change> {
+  const { tuning } = writing.execution;
   if (entries.length === 0) return { table, rows: 0 };
-  checkEntries(workplace.execution, table, entries, keys);
+  checkEntries(writing.execution, table, entries, keys);
   const changed = table.withEntries(entries);
-  // Each scan of a changed table pays for its whole journal, so one that is read between writes is kept short.
-  const isCostly = table.wasScanned && changed.journal.length > tuning.journalRows;
-  return { table: isCostly ? await foldJournal(workplace, changed) : changed, rows: entries.length };
+  // Each scan of a changed table pays for its whole delta store, so one that is read between writes is kept short.
+  const isCostly = table.wasScanned && changed.delta.length > tuning.deltaRows;
+  return { table: isCostly ? await mergeDelta(writing, changed) : changed, rows: entries.length };
 }
 
 /** Adds parts whose rows have been checked for NULLs. */
-export async function appendParts(workplace: Workplace, table: Table, parts: readonly Part[]): Promise<Change> {
-  const { execution } = workplace;
+export async function appendParts(writing: WriteContext, table: Table, parts: readonly Part[]): Promise<Change> {
+  const { execution } = writing;
   const rows = parts.reduce((sum, { segment }) => sum + segment.rows, 0);
-  const changed = await settle(
-    workplace,
+  const changed = await compact(
+    writing,
     table,
     [...table.currentParts(execution.files), ...parts],
     table.nextRowId + rows,
   );
-  workplace.report?.({ phase: "checking keys", done: 0 });
+  writing.report?.({ phase: "checking keys", done: 0 });
   await proveKeys(execution, changed, table.schema.keys, parts);
   return { table: changed, rows };
 }
 
-export async function insertRows(workplace: Workplace, table: Table, rows: Value[][]): Promise<Change> {
-  const { schema, nextPlace } = table;
-  if (rows.length <= workplace.execution.tuning.journalRows) {
-    return journalled(
-      workplace,
+export async function insertRows(writing: WriteContext, table: Table, rows: Value[][]): Promise<Change> {
+  const { schema, nextPosition } = table;
+  if (rows.length <= writing.execution.tuning.deltaRows) {
+    return withDelta(
+      writing,
       table,
-      rows.map((values, index) => ({ place: nextPlace + index, values })),
+      rows.map((values, index) => ({ position: nextPosition + index, values })),
       schema.keys,
     );
   }
@@ -80,45 +85,45 @@ export async function insertRows(workplace: Workplace, table: Table, rows: Value
   );
   checkNotNull(schema, batch);
   return appendParts(
-    workplace,
+    writing,
     table,
-    await Appender.collect(workplace, schema.columns, table.nextRowId, (appender) => appender.add(batch)),
+    await Appender.collect(writing, schema.columns, table.nextRowId, (appender) => appender.add(batch)),
   );
 }
 
 /** The plan has the table's columns. */
-export async function insertPlan(workplace: Workplace, table: Table, plan: Plan): Promise<Change> {
+export async function insertPlan(writing: WriteContext, table: Table, plan: Plan): Promise<Change> {
   let few: Value[][] | undefined;
-  const parts = await Appender.collect(workplace, table.schema.columns, table.nextRowId, async (appender) => {
-    few = await fewRowsOf(workplace, plan, (batch) => {
+  const parts = await Appender.collect(writing, table.schema.columns, table.nextRowId, async (appender) => {
+    few = await fewRowsOf(writing, plan, (batch) => {
       checkNotNull(table.schema, batch);
       return appender.add(batch);
     });
   });
-  return few ? insertRows(workplace, table, few) : appendParts(workplace, table, parts);
+  return few ? insertRows(writing, table, few) : appendParts(writing, table, parts);
 }
 
-/** Turns changes, in the order of their places, into a patch for each part. Only one part's are held at a time. */
+/** Turns changes, in the order of their positions, into a patch for each part. Only one part's are held at a time. */
 class Patcher {
   rows = 0;
   private readonly done: Part[] = [];
   private readonly left: Part[];
-  private firstPlace = 0;
+  private firstPosition = 0;
   private pending: Batch[] = [];
 
   constructor(
-    private readonly workplace: Workplace,
+    private readonly writing: WriteContext,
     private readonly table: Table,
   ) {
-    this.left = [...table.currentParts(workplace.execution.files)];
+    this.left = [...table.currentParts(writing.execution.files)];
   }
 
   async add(batch: Batch): Promise<void> {
-    const [places] = batch.columns[0].lanes;
+    const [positions] = batch.columns[0].limbs;
     this.rows += batch.rows;
     for (let start = 0, end = 0; start < batch.rows; start = end) {
-      const endPlace = this.firstPlace + this.left[0].segment.rows;
-      while (end < batch.rows && places[end] < endPlace) end++;
+      const endPosition = this.firstPosition + this.left[0].segment.rows;
+      while (end < batch.rows && positions[end] < endPosition) end++;
       if (end > start) this.pending.push(sliceBatch(batch, start, end));
       if (end < batch.rows) await this.finishPart();
     }
@@ -126,7 +131,7 @@ class Patcher {
 
   async finish(): Promise<Table> {
     await this.finishPart();
-    return settle(this.workplace, this.table, [...this.done, ...this.left]);
+    return compact(this.writing, this.table, [...this.done, ...this.left]);
   }
 
   private async finishPart(): Promise<void> {
@@ -135,43 +140,43 @@ class Patcher {
     if (this.pending.length === 0) this.done.push(part);
     else {
       const { rows, columns } = concatBatches(this.pending.splice(0));
-      const [{ lanes }, ...values] = columns;
+      const [{ limbs }, ...values] = columns;
       const [positions, none] = [allocate(Int32Array, rows), new Int32Array(0)];
-      for (let row = 0; row < rows; row++) positions[row] = lanes[0][row] - this.firstPlace;
+      for (let row = 0; row < rows; row++) positions[row] = limbs[0][row] - this.firstPosition;
       if (values.length > 0) checkNotNull(schema, { rows, columns: values });
       const [updated, deleted] = values.length > 0 ? [positions, none] : [none, positions];
-      const patch = Patch.of(this.workplace.execution.files, schema.columns, updated, values, deleted);
-      this.done.push(...(await settlePart(this.workplace, schema, { ...part, patches: [...part.patches, patch] })));
+      const patch = Patch.of(this.writing.execution.files, schema.columns, updated, values, deleted);
+      this.done.push(...(await settlePart(this.writing, schema, { ...part, patches: [...part.patches, patch] })));
     }
-    this.firstPlace += part.segment.rows;
+    this.firstPosition += part.segment.rows;
   }
 }
 
-/** Each row is a place, followed by the new values of the row that is there, or by none to delete it. */
+/** Each row is a position, followed by the new values of the row that is there, or by none to delete it. */
 export function changeFewRows(
-  workplace: Workplace,
+  writing: WriteContext,
   table: Table,
   rows: Value[][],
   keys: readonly Key[],
 ): Promise<Change> {
-  const entries = rows.map((row) => ({ place: row[0] as number, values: row.length > 1 ? row.slice(1) : null }));
-  return journalled(workplace, table, entries, keys);
+  const entries = rows.map((row) => ({ position: row[0] as number, values: row.length > 1 ? row.slice(1) : null }));
+  return withDelta(writing, table, entries, keys);
 }
 
-/** The same for the rows of a plan, which are in the order of their places. */
+/** The same for the rows of a plan, which are in the order of their positions. */
 export async function changeRows(
-  workplace: Workplace,
+  writing: WriteContext,
   table: Table,
   plan: Plan,
   keys: readonly Key[],
 ): Promise<Change> {
   let patcher: Patcher | undefined;
-  const few = await fewRowsOf(workplace, plan, (batch) => {
-    patcher ??= new Patcher(workplace, table);
+  const few = await fewRowsOf(writing, plan, (batch) => {
+    patcher ??= new Patcher(writing, table);
     return patcher.add(batch);
   });
-  if (!patcher) return changeFewRows(workplace, table, few ?? [], keys);
+  if (!patcher) return changeFewRows(writing, table, few ?? [], keys);
   const changed = await patcher.finish();
-  await proveKeys(workplace.execution, changed, keys);
+  await proveKeys(writing.execution, changed, keys);
   return { table: changed, rows: patcher.rows };
 }

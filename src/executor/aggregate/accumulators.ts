@@ -7,13 +7,13 @@ import { add, type Exact, MAX_SAFE } from "../../columns/types/exact";
 import type { Type } from "../../columns/types/types";
 import { allocate, kindFor } from "../../columns/vector/arrays";
 import { compareEntries, type Dictionary, entryText } from "../../columns/vector/dictionary";
-import { appendLane } from "../../columns/vector/limbs";
+import { appendLimb } from "../../columns/vector/limbs";
 import { floats, numbers, type Vector, vectorOf } from "../../columns/vector/vector";
 import { assert } from "../../errors";
 import type { AccumulatorName } from "../../functions/definition";
 import { overflowCheck } from "../../functions/scalar/arithmetic";
-import { compareLanes } from "../codegen/comparisons";
-import { anyNull, asLanes, laneCountOf, NEVER_NULL, type Operand, unless } from "../codegen/operand";
+import { compareLimbs } from "../codegen/comparisons";
+import { anyNull, asLimbs, limbCountOf, NEVER_NULL, type Operand, unless } from "../codegen/operand";
 import type { GroupState } from "./group-state";
 
 /** Gives the results of the groups that are listed, and forgets anything kept outside their cells. */
@@ -30,35 +30,35 @@ function sumPlainly(state: GroupState, { parts, isNull }: Operand): (groups: Int
   return total.read;
 }
 
-/** Each lane adds up in a double until that would round, and then moves its total aside. */
+/** Each limb adds up in a double until that would round, and then moves its total aside. */
 function sumWithCarries(state: GroupState, operand: Operand, type: Type): (groups: Int32Array) => Vector {
   const { kernel } = state;
-  const lanes = asLanes(kernel, operand, laneCountOf(operand.type, operand.range)).map((lane) => {
+  const limbs = asLimbs(kernel, operand, limbCountOf(operand.type, operand.range)).map((limb) => {
     const [cell, carried] = [state.cell(), new Map<number, Exact>()];
     const carry = (group: number, total: number): unknown => carried.set(group, add(carried.get(group) ?? 0, total));
     const setAside = `${kernel.call(carry, "group", cell.code)}; ${cell.code} = 0;`;
     kernel.emit(
       unless(
         operand.isNull,
-        `if (Math.abs(${cell.code} + ${lane}) > ${MAX_SAFE}) { ${setAside} } ${cell.code} += ${lane};`,
+        `if (Math.abs(${cell.code} + ${limb}) > ${MAX_SAFE}) { ${setAside} } ${cell.code} += ${limb};`,
       ),
     );
     return { cell, carried };
   });
   return (groups) => {
-    const totals = lanes.map(({ cell }) => cell.read(groups));
-    if (lanes.length === 1 && lanes[0].carried.size === 0) return numbers(totals[0]);
+    const totals = limbs.map(({ cell }) => cell.read(groups));
+    if (limbs.length === 1 && limbs[0].carried.size === 0) return numbers(totals[0]);
     const check = overflowCheck(type, "sum");
     const sumOf = (group: number, at: number): Exact =>
-      lanes.reduce<Exact>(
-        (upper, { carried }, lane) => add(appendLane(upper, totals[lane][at]), carried.get(group) ?? 0),
+      limbs.reduce<Exact>(
+        (upper, { carried }, limb) => add(appendLimb(upper, totals[limb][at]), carried.get(group) ?? 0),
         0,
       );
     const vector = vectorOf(
       type,
       Array.from(groups, (group, at) => check(sumOf(group, at))),
     );
-    for (const { carried } of lanes) carried.clear();
+    for (const { carried } of limbs) carried.clear();
     return vector;
   };
 }
@@ -103,28 +103,28 @@ function extremeText(state: GroupState, { parts, isNull, dictionary, type }: Ope
 function extreme(state: GroupState, operand: Operand, operator: "<" | ">"): Finish {
   const { type, range, dictionary } = operand;
   if (dictionary && !dictionary.fixed) return extremeText(state, operand, operator);
-  const lanes = dictionary ? operand.parts : asLanes(state.kernel, operand, laneCountOf(type, range));
-  const cells = lanes.map(() => state.cell(operator === "<" ? Infinity : -Infinity));
-  const isBetter = compareLanes(
+  const limbs = dictionary ? operand.parts : asLimbs(state.kernel, operand, limbCountOf(type, range));
+  const cells = limbs.map(() => state.cell(operator === "<" ? Infinity : -Infinity));
+  const isBetter = compareLimbs(
     operator,
-    lanes,
+    limbs,
     cells.map(({ code }) => code),
   );
   state.kernel.emit(
     unless(
       operand.isNull,
-      `if (${isBetter}) { ${cells.map(({ code }, lane) => `${code} = ${lanes[lane]};`).join(" ")} }`,
+      `if (${isBetter}) { ${cells.map(({ code }, limb) => `${code} = ${limbs[limb]};`).join(" ")} }`,
     ),
   );
   const emptyGroups = state.emptyGroups(operand);
   return (groups) => {
-    const kind = type.kind === "float" || lanes.length > 1 ? Float64Array : kindFor(range);
+    const kind = type.kind === "float" || limbs.length > 1 ? Float64Array : kindFor(range);
     const narrowed = cells.map((cell) => {
       const values = allocate(kind, groups.length);
       values.set(cell.read(groups));
       return values;
     });
-    return [{ lanes: narrowed, nulls: emptyGroups(groups), dictionary: dictionary?.fixed ?? null }];
+    return [{ limbs: narrowed, nulls: emptyGroups(groups), dictionary: dictionary?.fixed ?? null }];
   };
 }
 
@@ -175,7 +175,7 @@ ${step} = ${value} - ${origin.code}; ${total.code} += ${weighted}${step};`;
   };
 }
 
-/** The others need all of a group's rows at once: see `range-aggregate.ts`. */
+/** The others need all of a group's rows at once: see `holistic-aggregate.ts`. */
 export const ACCUMULATORS: Partial<Record<AccumulatorName, Accumulator>> = {
   comoment: { mergedBy: "comoment", generate: comoment },
   count: {

@@ -4,9 +4,9 @@
  */
 import { and, compare } from "../../functions/expression/builders";
 import { constant, type Expression, type ExpressionOf } from "../../functions/expression/expression";
-import type { Held } from "../../storage/io/spill";
-import { laneCountOf } from "../codegen/operand";
-import type { Execution } from "../context";
+import type { SpillableBatch } from "../../storage/io/spill";
+import { limbCountOf } from "../codegen/operand";
+import type { ExecutionContext } from "../context";
 import type { Input } from "../pipeline/chunk";
 import type { Pipeline } from "../pipeline/pipeline";
 import type { Grouping } from "./group-loop";
@@ -25,17 +25,17 @@ export const STRETCH_CHUNKS = 6;
 export const OVERLAP_CHUNKS = 3;
 
 /** Undefined if the chunks overlap too much. */
-function stretchesOf({ source }: Pipeline, { position, shape }: Input): Stretch[] | undefined {
-  const boundsOf = (chunk: number): number[] => {
-    const { min, max } = source.chunkBounds(chunk, position);
+function stretchesOf({ source }: Pipeline, { position, stats }: Input): Stretch[] | undefined {
+  const boundsOf = (chunkNumber: number): number[] => {
+    const { min, max } = source.chunkBounds(chunkNumber, position);
     return [Number(min), Number(max)];
   };
-  const bounds = Array.from({ length: source.chunkCount }, (_, chunk) => boundsOf(chunk));
+  const bounds = Array.from({ length: source.chunkCount }, (_, chunkNumber) => boundsOf(chunkNumber));
   const lows = Float64Array.from(bounds, ([min]) => min).sort();
   const cuts = [...new Set(lows.filter((_, at) => at % STRETCH_CHUNKS === 0))];
   const stretches: Stretch[] = [];
   for (const [at, min] of cuts.entries()) {
-    const max = at + 1 < cuts.length ? cuts[at + 1] - 1 : Number(shape.range.max);
+    const max = at + 1 < cuts.length ? cuts[at + 1] - 1 : Number(stats.range.max);
     const overlaps = ([low, high]: number[]): boolean => low <= max && high >= min;
     const [from, to] = [bounds.findIndex(overlaps), bounds.findLastIndex(overlaps) + 1];
     if (to - from > STRETCH_CHUNKS + OVERLAP_CHUNKS) return undefined;
@@ -50,15 +50,18 @@ function* sharesOf(
   key: ExpressionOf<"column">,
   stretches: Stretch[],
 ): Generator<Share> {
-  const { position, shape } = grouping.inputs.get(key.id) as Input;
+  const { position, stats } = grouping.inputs.get(key.id) as Input;
   for (const { min, max, from, to } of stretches) {
     const condition = and([compare(">=", key, constant(key.type, min)), compare("<=", key, constant(key.type, max))]);
-    const work = input.work(from, to);
+    const pipelineTask = input.pipelineTask(from, to);
     yield {
-      work: { ...work, stages: [{ kind: "intervals", inputs: grouping.inputs, condition }, ...work.stages] },
+      pipelineTask: {
+        ...pipelineTask,
+        stages: [{ kind: "intervals", inputs: grouping.inputs, condition }, ...pipelineTask.stages],
+      },
       grouping: {
         ...grouping,
-        inputs: new Map(grouping.inputs).set(key.id, { position, shape: { ...shape, range: { min, max } } }),
+        inputs: new Map(grouping.inputs).set(key.id, { position, stats: { ...stats, range: { min, max } } }),
         expectedRows: Math.ceil((input.rows * (to - from)) / input.source.chunkCount),
       },
     };
@@ -67,12 +70,12 @@ function* sharesOf(
 
 /** Undefined if the key's stretches overlap too much, or are too large for memory. */
 export async function aggregateByClusters(
-  execution: Execution,
+  execution: ExecutionContext,
   input: Pipeline,
   plan: Aggregating,
   grouping: Grouping,
   key: Expression,
-): Promise<Held[] | undefined> {
+): Promise<SpillableBatch[] | undefined> {
   const [{ rows }, { chunkCount, sizeBytes }] = [input, input.source];
   // A join's keys mostly leave few rows, and then one table for each thread costs less than one for each stretch.
   if (chunkCount <= STRETCH_CHUNKS * 2 || input.isJoined) return undefined;
@@ -80,7 +83,7 @@ export async function aggregateByClusters(
   if (stretchBytes * execution.threadsFor(rows) > execution.tuning.operatorBytes * 2) return undefined;
   if (key.kind !== "column" || input.sourcePositionOf(key.id) === undefined) return undefined;
   const own = grouping.inputs.get(key.id) as Input;
-  const isPlain = !own.shape.nullable && laneCountOf(key.type, own.shape.range) === 1;
+  const isPlain = !own.stats.nullable && limbCountOf(key.type, own.stats.range) === 1;
   const stretches = isPlain ? stretchesOf(input, own) : undefined;
   return stretches && (await aggregateEach(execution, sharesOf(input, grouping, key, stretches), rows)).flat();
 }

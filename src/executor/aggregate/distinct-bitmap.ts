@@ -12,26 +12,26 @@ import type { PlanOf } from "../../plan/logical";
 import { ExpressionGenerator } from "../codegen/expressions";
 import { Kernel } from "../codegen/kernel";
 import { isReversible, keyWords, unpackKey, type Word } from "../codegen/key-words";
-import { shapeOf } from "../codegen/operand";
-import type { Execution } from "../context";
+import { statsOf } from "../codegen/operand";
+import type { ExecutionContext } from "../context";
 import { scratch } from "../memory/scratch";
-import { inWaves } from "../parallel/rounds";
-import { type Inputs, Rows, type Shape, through } from "../pipeline/chunk";
+import { inRounds } from "../parallel/rounds";
+import { Chunk, type ColumnStats, type Inputs, through } from "../pipeline/chunk";
 import { Pipeline, spareColumn } from "../pipeline/pipeline";
 import type { Sink } from "../pipeline/stages";
-import { runWork, type Thread, type Work } from "../pipeline/task";
+import { type PipelineTask, runPipelineTask, type Thread } from "../pipeline/task";
 import type { Tuning } from "../tuning";
 
 export interface UnpackingStage {
   readonly kind: "unpacking";
-  readonly marks: Int32Array;
-  readonly shapes: readonly Shape[];
+  readonly bitmap: Int32Array;
+  readonly allStats: readonly ColumnStats[];
   /** Where the first key goes. */
   readonly position: number;
 }
 
-interface MarkingTask {
-  readonly work: Work;
+interface BitmapTask {
+  readonly pipelineTask: PipelineTask;
   readonly inputs: Inputs;
   readonly keys: readonly Expression[];
   /** A bitmap for each thread, and the next that none has taken. */
@@ -47,46 +47,50 @@ export function mostBitsFor(rows: number, { operatorBytes, threads }: Tuning): n
 }
 
 /** Undefined if the keys do not pack into one word. */
-function packed(kernel: Kernel, inputs: Inputs, keys: readonly Expression[]): (Word & { shapes: Shape[] }) | undefined {
+function packed(
+  kernel: Kernel,
+  inputs: Inputs,
+  keys: readonly Expression[],
+): (Word & { allStats: ColumnStats[] }) | undefined {
   const operands = new ExpressionGenerator(kernel, inputs).all(keys);
   if (operands.some(({ type, dictionary }) => type.kind === "text" && !dictionary?.fixed)) return undefined;
   const words = keyWords(kernel, operands);
-  return isReversible(operands, words) ? { ...words[0], shapes: operands.map(shapeOf) } : undefined;
+  return isReversible(operands, words) ? { ...words[0], allStats: operands.map(statsOf) } : undefined;
 }
 
-export function markKeys({ work, inputs, keys, bitmaps, counter }: MarkingTask, thread: Thread): void {
-  const [kernel, marks] = [new Kernel(), bitmaps[Atomics.add(counter, 0, 1) % bitmaps.length]];
+export function setKeyBits({ pipelineTask, inputs, keys, bitmaps, counter }: BitmapTask, thread: Thread): void {
+  const [kernel, bitmap] = [new Kernel(), bitmaps[Atomics.add(counter, 0, 1) % bitmaps.length]];
   const { code } = packed(kernel, inputs, keys) as Word;
-  kernel.emit(`${kernel.array(() => marks)}[${code} >> 5] |= 1 << ${code};`);
-  runWork(work, thread, (rows) => kernel.run(rows));
+  kernel.emit(`${kernel.array(() => bitmap)}[${code} >> 5] |= 1 << ${code};`);
+  runPipelineTask(pipelineTask, thread, (chunk) => kernel.run(chunk));
 }
 
-export function compileUnpacking({ marks, shapes, position }: UnpackingStage, next: Sink): Sink {
-  return (rows) => {
-    const [first] = rows.column(0).lanes[0];
-    const words = setBits(marks.subarray(first, first + rows.length), first * 32, scratch);
+export function compileUnpacking({ bitmap, allStats, position }: UnpackingStage, next: Sink): Sink {
+  return (chunk) => {
+    const [first] = chunk.column(0).limbs[0];
+    const words = setBits(bitmap.subarray(first, first + chunk.length), first * 32, scratch);
     const wordsOf = through(words);
     next(
-      new Rows(
+      new Chunk(
         words.length,
-        (wanted, picks, allocator) => unpackKey(shapes, wanted - position, wordsOf(picks), allocator),
-        rows.chunk,
+        (wanted, picks, allocator) => unpackKey(allStats, wanted - position, wordsOf(picks), allocator),
+        chunk.chunkNumber,
       ),
     );
   };
 }
 
 /** Adds the others' marks to the first bitmap's, and counts them. */
-function unite([marks, ...others]: Int32Array[]): number {
-  for (const other of others) for (let at = 0; at < marks.length; at++) marks[at] |= other[at];
+function unite([bitmap, ...others]: Int32Array[]): number {
+  for (const other of others) for (let at = 0; at < bitmap.length; at++) bitmap[at] |= other[at];
   let count = 0;
-  for (let at = 0; at < marks.length; at++) count += countBits(marks[at]);
+  for (let at = 0; at < bitmap.length; at++) count += countBits(bitmap[at]);
   return count;
 }
 
 /** Undefined if the keys' real ranges allow too few values, or too many. */
 export async function distinctByBitmap(
-  execution: Execution,
+  execution: ExecutionContext,
   input: Pipeline,
   plan: PlanOf<"aggregate">,
 ): Promise<Pipeline | undefined> {
@@ -99,12 +103,18 @@ export async function distinctByBitmap(
     return undefined;
 
   const bitmaps = Array.from({ length: threads }, () => allocateShared(Int32Array, Math.ceil(word.capacity / 32)));
-  const taskOf = (work: Work): MarkingTask => ({ work, inputs, keys, bitmaps, counter: allocateShared(Int32Array, 1) });
-  await Array.fromAsync(inWaves(execution, input, "markKeys", taskOf));
+  const taskOf = (pipelineTask: PipelineTask): BitmapTask => ({
+    pipelineTask,
+    inputs,
+    keys,
+    bitmaps,
+    counter: allocateShared(Int32Array, 1),
+  });
+  await Array.fromAsync(inRounds(execution, input, "setKeyBits", taskOf));
   const places = identity(bitmaps[0].length);
   return Pipeline.ofBatches([spareColumn(BIGINT)], [{ rows: places.length, columns: [numbers(places)] }]).unpack(
-    plan.keys.map((key, index) => ({ ...key, shape: word.shapes[index] })),
-    { kind: "unpacking", marks: bitmaps[0], shapes: word.shapes },
+    plan.keys.map((key, index) => ({ ...key, stats: word.allStats[index] })),
+    { kind: "unpacking", bitmap: bitmaps[0], allStats: word.allStats },
     unite(bitmaps),
   );
 }

@@ -5,11 +5,11 @@
 import { allocate, identity } from "../../columns/vector/arrays";
 import { type Batch, lasting, type Vector } from "../../columns/vector/vector";
 import { Interner, interned, isReversible, keyWords, unpackKey } from "../codegen/key-words";
-import { NEVER_NULL, shapeOf } from "../codegen/operand";
+import { NEVER_NULL, statsOf } from "../codegen/operand";
 import { Output } from "../codegen/output";
 import { inShortLoops } from "../codegen/short-loops";
 import { scratch } from "../memory/scratch";
-import type { Rows, Shape } from "../pipeline/chunk";
+import type { Chunk, ColumnStats } from "../pipeline/chunk";
 import type { Finish } from "./accumulators";
 import { AddressIndex, chooseIndex, type GroupIndex, NumberedIndex, suitsAddresses } from "./group-index";
 import { type Grouping, GroupLoop, type Total } from "./group-loop";
@@ -22,7 +22,7 @@ export class GroupTable {
   groupOfRow = new Int32Array(0);
   private readonly loops: GroupLoop[];
   private readonly keys: { output: Output; interner: Interner | null }[] = [];
-  private readonly shapes: Shape[];
+  private readonly allStats: ColumnStats[];
   private readonly finishers: Finish[];
 
   constructor(grouping: Grouping, { notesGroups = false } = {}) {
@@ -45,17 +45,17 @@ export class GroupTable {
         : chooseIndex(kernel, words, onNewGroup, expectedRows);
     });
     if (notesGroups || others.length > 0)
-      kernel.emit(`${kernel.array((rows) => this.roomForGroups(rows))}[index] = group;`);
+      kernel.emit(`${kernel.array((chunk) => this.roomForGroups(chunk))}[index] = group;`);
 
     this.loops = [first, ...others.map((totals) => this.followingLoop(grouping, totals))];
     const finishers = new Map(this.loops.flatMap(({ finishers }) => [...finishers]));
     this.finishers = accumulations.map((total) => finishers.get(total) as Finish);
-    this.shapes = operands.map(shapeOf);
+    this.allStats = operands.map(statsOf);
     this.groups = isAddressed || keys.length === 0 ? this.index.maxGroups : 0;
     for (const { state } of this.loops) state.start(this.groups);
   }
 
-  private roomForGroups({ count }: Rows): Int32Array {
+  private roomForGroups({ count }: Chunk): Int32Array {
     this.groupOfRow = scratch(Int32Array, count);
     return this.groupOfRow;
   }
@@ -86,17 +86,17 @@ export class GroupTable {
     for (const { interner } of this.keys) interner?.set.expect(groups);
   }
 
-  add(rows: Rows): void {
-    this.reserve(rows.count);
+  add(chunk: Chunk): void {
+    this.reserve(chunk.count);
     const before = this.groups;
-    for (const { kernel } of this.loops) this.groups = kernel.run(rows, before);
+    for (const { kernel } of this.loops) this.groups = kernel.run(chunk, before);
   }
 
   /** The keys and results of the groups so far. A table with no bound on its groups starts afresh; others are spent. */
   take(): Batch {
     const addresses = this.index instanceof AddressIndex ? this.index.used() : undefined;
     const keys = addresses
-      ? this.shapes.map((_, key) => unpackKey(this.shapes, key, addresses, allocate))
+      ? this.allStats.map((_, key) => unpackKey(this.allStats, key, addresses, allocate))
       : this.takeKeys();
     const groups = addresses ?? identity(this.groups);
     this.index.clear?.();

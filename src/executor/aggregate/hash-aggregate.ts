@@ -7,21 +7,21 @@ import { countRows } from "../../columns/vector/recode";
 import type { Batch } from "../../columns/vector/vector";
 import { column, type Expression } from "../../functions/expression/expression";
 import type { Accumulation, Column, PlanOf } from "../../plan/logical";
-import { type Held, heldBytes } from "../../storage/io/spill";
+import { type SpillableBatch, spillableBytes } from "../../storage/io/spill";
 import { capacityOf } from "../codegen/key-words";
-import type { Execution } from "../context";
+import type { ExecutionContext } from "../context";
 import { MAX_SPLITS, Partitions, partition } from "../memory/partition";
-import { Keeper } from "../memory/spillable-buffer";
-import { inWaves } from "../parallel/rounds";
+import { SpillableBuffer } from "../memory/spillable-buffer";
+import { inRounds } from "../parallel/rounds";
 import { TaskQueue } from "../parallel/task-queue";
 import { Pipeline } from "../pipeline/pipeline";
-import { runWork, type Thread, type Work } from "../pipeline/task";
+import { type PipelineTask, runPipelineTask, type Thread } from "../pipeline/task";
 import { accumulatorOf } from "./accumulators";
 import type { Grouping } from "./group-loop";
 import { GroupTable } from "./group-table";
 
 interface AggregateTask {
-  readonly work: Work;
+  readonly pipelineTask: PipelineTask;
   readonly grouping: Grouping;
   /** See `Tuning`. Infinite for a task that sees all the rows of its groups. */
   readonly partitionGroups: number;
@@ -44,25 +44,25 @@ const SPARE_ROOM = 1.25;
 
 function partitioned(batch: Batch, { keys, inputs }: Grouping, depth: number): Groups {
   const isByBytes = (key: Expression): boolean =>
-    key.kind === "column" && key.type.kind === "text" && !inputs.get(key.id)?.shape.dictionary;
+    key.kind === "column" && key.type.kind === "text" && !inputs.get(key.id)?.stats.dictionary;
   return partition(
     batch,
-    keys.map((key) => (isByBytes(key) ? "bytes" : "lanes")),
+    keys.map((key) => (isByBytes(key) ? "bytes" : "limbs")),
     depth,
   );
 }
 
 export function aggregateChunks(
-  { work, grouping, partitionGroups, depth, expectedGroups = 0 }: AggregateTask,
+  { pipelineTask, grouping, partitionGroups, depth, expectedGroups = 0 }: AggregateTask,
   thread: Thread,
 ): Groups[] {
   const table = new GroupTable(grouping);
   const results: Groups[] = [];
   let rowsAdded = 0;
   table.expect(expectedGroups);
-  runWork(work, thread, (rows) => {
-    table.add(rows);
-    rowsAdded += rows.count;
+  runPipelineTask(pipelineTask, thread, (chunk) => {
+    table.add(chunk);
+    rowsAdded += chunk.count;
     const { groups } = table;
     if (groups < partitionGroups || table.index.maxGroups < Infinity) return;
     if (rowsAdded >= groups * WORTHWHILE_ROWS_PER_GROUP && groups < partitionGroups * MAX_GROWTH) return;
@@ -102,8 +102,8 @@ export function groupBytes({ keys, columns }: Aggregating): number {
 /** How many groups the ranges of the keys allow. */
 export function possibleGroups({ keys, inputs }: Grouping): number {
   return keys.reduce((product, key) => {
-    const shape = key.kind === "column" && key.type.kind !== "float" ? inputs.get(key.id)?.shape : undefined;
-    return product * (shape ? capacityOf(shape) : Infinity);
+    const stats = key.kind === "column" && key.type.kind !== "float" ? inputs.get(key.id)?.stats : undefined;
+    return product * (stats ? capacityOf(stats) : Infinity);
   }, 1);
 }
 
@@ -129,21 +129,24 @@ export function groupingFor(input: Pipeline, { keys, accumulations }: Aggregatin
 }
 
 /** Some of the input that holds all the rows of its groups, or those groups if they are already made. */
-export type Share = Pick<AggregateTask, "work" | "grouping" | "expectedGroups"> | Held[];
+export type Share = Pick<AggregateTask, "pipelineTask" | "grouping" | "expectedGroups"> | SpillableBatch[];
 
 /** Groups each share on one thread, and gives the groups of each. `rows` is the size of them all. */
 export async function aggregateEach(
-  execution: Execution,
+  execution: ExecutionContext,
   shares: Iterable<Share> | AsyncIterable<Share>,
   rows: number,
-  keeper = new Keeper(execution),
-): Promise<Held[][]> {
-  const [queue, results]: [TaskQueue<Held[]>, Held[][]] = [new TaskQueue(), []];
-  const keepNext = async (): Promise<unknown> =>
-    results.push((await queue.next()).flatMap((held) => keeper.keep(held)));
+  buffer = new SpillableBuffer(execution),
+): Promise<SpillableBatch[][]> {
+  const [queue, results]: [TaskQueue<SpillableBatch[]>, SpillableBatch[][]] = [new TaskQueue(), []];
+  const bufferNext = async (): Promise<unknown> =>
+    results.push((await queue.next()).flatMap((spillable) => buffer.add(spillable)));
   // Shares are alike, so the latest shows how much of the room that the next expects it will need.
   let needed = 1;
-  const group = async ({ expectedGroups = 0, ...share }: Exclude<Share, Held[]>): Promise<Held[]> => {
+  const group = async ({
+    expectedGroups = 0,
+    ...share
+  }: Exclude<Share, SpillableBatch[]>): Promise<SpillableBatch[]> => {
     const task = { ...share, expectedGroups: Math.ceil(expectedGroups * needed), partitionGroups: Infinity, depth: 0 };
     const groups = (await execution.run("aggregateChunks", task, rows)).flat();
     needed = Math.min(1, (countRows(groups) * SPARE_ROOM) / Math.max(1, expectedGroups));
@@ -152,9 +155,9 @@ export async function aggregateEach(
   try {
     for await (const share of shares) {
       queue.add(Array.isArray(share) ? Promise.resolve(share) : group(share));
-      if (queue.length > execution.threadsFor(rows)) await keepNext();
+      if (queue.length > execution.threadsFor(rows)) await bufferNext();
     }
-    while (queue.length > 0) await keepNext();
+    while (queue.length > 0) await bufferNext();
     return results;
   } finally {
     await queue.abandon();
@@ -163,13 +166,13 @@ export async function aggregateEach(
 
 /** Each list has all the rows of its groups, and becomes a list of those groups. */
 export function aggregateLists(
-  execution: Execution,
+  execution: ExecutionContext,
   plan: Aggregating,
   columns: readonly Column[],
-  lists: Held[][],
+  lists: SpillableBatch[][],
   depth: number,
-  keeper?: Keeper,
-): Promise<Held[][]> {
+  buffer?: SpillableBuffer,
+): Promise<SpillableBatch[][]> {
   const rows = lists.reduce((sum, list) => sum + countRows(list), 0);
   const roomBytes = (execution.tuning.operatorBytes * 2) / execution.threadsFor(rows);
   async function* shares(): AsyncGenerator<Share> {
@@ -178,37 +181,37 @@ export function aggregateLists(
       const isTooLarge = input.source.sizeBytes + input.rows * groupBytes(plan) > roomBytes;
       if (input.rows === 0) yield [];
       else if (isTooLarge && lists.length > 1 && depth < MAX_SPLITS)
-        yield await aggregate(execution, input, plan, groupingFor(input, plan), depth + 1);
-      else yield { grouping: groupingFor(input, plan), work: input.work(), expectedGroups: input.rows };
+        yield await hashAggregate(execution, input, plan, groupingFor(input, plan), depth + 1);
+      else yield { grouping: groupingFor(input, plan), pipelineTask: input.pipelineTask(), expectedGroups: input.rows };
     }
   }
-  return aggregateEach(execution, shares(), rows, keeper);
+  return aggregateEach(execution, shares(), rows, buffer);
 }
 
-export async function aggregate(
-  execution: Execution,
+export async function hashAggregate(
+  execution: ExecutionContext,
   input: Pipeline,
   plan: Aggregating,
   grouping = groupingFor(input, plan),
   depth = 0,
-): Promise<Held[]> {
+): Promise<SpillableBatch[]> {
   const { partitionGroups, operatorBytes } = execution.tuning;
   const mostGroups = (operatorBytes * 2) / groupBytes(plan);
-  const waveRows = possibleGroups(grouping) * execution.threadsFor(input.rows) <= mostGroups ? Infinity : mostGroups;
-  const taskOf = (work: Work): AggregateTask => ({
-    work,
+  const roundRows = possibleGroups(grouping) * execution.threadsFor(input.rows) <= mostGroups ? Infinity : mostGroups;
+  const taskOf = (pipelineTask: PipelineTask): AggregateTask => ({
+    pipelineTask,
     grouping: { ...grouping, expectedRows: Math.min(grouping.expectedRows, mostGroups) },
     partitionGroups,
     depth,
   });
   const few: Batch[] = [];
   let partitions: Partitions | undefined;
-  for await (const outputs of inWaves(execution, input, "aggregateChunks", taskOf, waveRows)) {
+  for await (const outputs of inRounds(execution, input, "aggregateChunks", taskOf, roundRows)) {
     for (const groups of outputs.flat()) {
       const isMany =
         few.length > 0 &&
         (countRows(few) > partitionGroups * 2 ||
-          few.reduce((sum, each) => sum + heldBytes(each), 0) > operatorBytes / 4);
+          few.reduce((sum, each) => sum + spillableBytes(each), 0) > operatorBytes / 4);
       if (groups.length > 1 || isMany) partitions ??= new Partitions(execution);
       if (groups.length > 1) partitions?.add(groups);
       else few.push(groups[0]);

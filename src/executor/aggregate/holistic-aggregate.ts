@@ -9,12 +9,12 @@ import { type Batch, lasting, sliceBatch } from "../../columns/vector/vector";
 import { reducerOf } from "../../functions/aggregates/reducers/reducers";
 import { column } from "../../functions/expression/expression";
 import type { Column, PlanOf } from "../../plan/logical";
-import type { Execution } from "../context";
+import type { ExecutionContext } from "../context";
 import { hashingOf, type Partitioned, partitionedChunks } from "../memory/partition";
 import { scratchFor, withScratch } from "../memory/scratch";
 import { collectWhole } from "../pipeline/collect";
 import { Pipeline } from "../pipeline/pipeline";
-import { runWork, type Thread } from "../pipeline/task";
+import { runPipelineTask, type Thread } from "../pipeline/task";
 import { GroupTable } from "./group-table";
 import { groupingOf } from "./hash-aggregate";
 import { type BatchAccumulation, Collected, gathering, reductionOf } from "./reductions";
@@ -33,10 +33,10 @@ function reduceBatch(batch: Batch, { columns, keys, accumulations }: GroupsTask,
   const [input, groupOfRow] = [Pipeline.ofBatches(columns, [batch]), scratchFor(batch.rows)(Int32Array, batch.rows)];
   let done = 0;
   const table = new GroupTable({ ...groupingOf(input, keys.map(column), []), isGapless: true }, { notesGroups: true });
-  runWork(input.work(), thread, (rows) => {
-    table.add(rows);
+  runPipelineTask(input.pipelineTask(), thread, (chunk) => {
+    table.add(chunk);
     groupOfRow.set(table.groupOfRow, done);
-    done += rows.count;
+    done += chunk.count;
   });
   const groups = table.take();
   const { starts, rows } = bucketed(groupOfRow, groups.rows, scratchFor(batch.rows));
@@ -62,7 +62,7 @@ export function reduceGroups(task: GroupsTask, thread: Thread): { partition: num
 }
 
 async function piecesOf(
-  execution: Execution,
+  execution: ExecutionContext,
   input: Pipeline,
   columns: Column[],
   keys: Column[],
@@ -72,12 +72,12 @@ async function piecesOf(
     return [{ batch, starts: Int32Array.of(0, batch.rows) }];
   }
   const inputs = input.inputsOf(keys.map(column));
-  const hashings = keys.map(({ id, type }) => (inputs.get(id)?.shape.dictionary ? "lanes" : hashingOf(type)));
+  const hashings = keys.map(({ id, type }) => (inputs.get(id)?.stats.dictionary ? "limbs" : hashingOf(type)));
   return (await Array.fromAsync(partitionedChunks(execution, input, columns, hashings))).flat();
 }
 
-export async function aggregateByRanges(
-  execution: Execution,
+export async function holisticAggregate(
+  execution: ExecutionContext,
   input: Pipeline,
   plan: PlanOf<"aggregate">,
 ): Promise<Batch[]> {

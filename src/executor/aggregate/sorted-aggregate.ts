@@ -7,24 +7,29 @@ import { type Batch, batchOf, type Vector, valueAt } from "../../columns/vector/
 import { quantilePlace } from "../../functions/aggregates/reducers/quantile";
 import type { Expression } from "../../functions/expression/expression";
 import type { Accumulation, Column, PlanOf, SortKey } from "../../plan/logical";
-import { type Held, restore } from "../../storage/io/spill";
-import type { Execution } from "../context";
+import { restore, type SpillableBatch } from "../../storage/io/spill";
+import type { ExecutionContext } from "../context";
 import { Pipeline, spareColumn } from "../pipeline/pipeline";
 import { sort } from "../sort/sort";
 import { ACCUMULATORS } from "./accumulators";
-import { aggregate } from "./hash-aggregate";
+import { hashAggregate } from "./hash-aggregate";
 
 export function isSortable({ accumulations }: PlanOf<"aggregate">): boolean {
   return accumulations.every(({ name }) => name === "quantile" || name in ACCUMULATORS);
 }
 
 /** By all their columns, or by the first `keyCount`. NULLs come last. */
-function sorted(execution: Execution, input: Pipeline, columns: Column[], keyCount = columns.length): Promise<Held[]> {
+function sorted(
+  execution: ExecutionContext,
+  input: Pipeline,
+  columns: Column[],
+  keyCount = columns.length,
+): Promise<SpillableBatch[]> {
   const keys = columns.slice(0, keyCount).map((each): SortKey => ({ ...ASCENDING, nullsFirst: false, column: each }));
   return sort(execution, input, { keys, columns, keep: Infinity });
 }
 
-function valueAmong(blocks: readonly Held[], row: number, position: number): Value {
+function valueAmong(blocks: readonly SpillableBatch[], row: number, position: number): Value {
   let [index, rest] = [0, row];
   while (rest >= blocks[index].rows) rest -= blocks[index++].rows;
   return valueAt(restore(blocks[index]).columns[position], rest);
@@ -46,7 +51,7 @@ function surveyOf({ operands: [value, ...settings] }: Accumulation): Accumulatio
 
 /** The input is read several times, so it must be rows that are held. */
 export async function aggregateBySorting(
-  execution: Execution,
+  execution: ExecutionContext,
   input: Pipeline,
   plan: PlanOf<"aggregate">,
 ): Promise<Batch[]> {
@@ -55,12 +60,12 @@ export async function aggregateBySorting(
   const surveys = quantiles.map(surveyOf);
   const accumulations = [...plan.accumulations.filter(({ name }) => name !== "quantile"), ...surveys.flat()];
   const columns = [...keys, ...accumulations.flatMap(({ results }) => results)];
-  const unordered = await aggregate(execution, input, { keys, accumulations, columns });
-  const held =
+  const unordered = await hashAggregate(execution, input, { keys, accumulations, columns });
+  const materialized =
     keys.length > 0 ? await sorted(execution, Pipeline.ofBatches(columns, unordered), columns, keys.length) : unordered;
   const groups = wholeBatch(
     columns.map(({ type }) => type),
-    held.map(restore),
+    materialized.map(restore),
   );
   const vectors = new Map<number, Vector>(columns.map(({ id }, position) => [id, groups.columns[position]]));
   for (const [index, { operands, results }] of quantiles.entries()) {

@@ -5,11 +5,11 @@ import { rangeOfType, type Type } from "../../columns/types/types";
 import { entriesHolding } from "../../columns/vector/dictionary";
 import type { Implementation } from "../../functions/definition";
 import type { Kernel } from "./kernel";
-import { anyNull, asLanes, asValue, isPlainNumber, laneCountOf, NEVER_NULL, type Operand, unless } from "./operand";
+import { anyNull, asLimbs, asValue, isPlainNumber, limbCountOf, NEVER_NULL, type Operand, unless } from "./operand";
 
 /** The form in which a JavaScript value of a type and range stands. */
 export function formFor(type: Type, range: Range): Operand["form"] {
-  return type.kind === "text" || laneCountOf(type, range) > 1 ? "value" : "lanes";
+  return type.kind === "text" || limbCountOf(type, range) > 1 ? "value" : "limbs";
 }
 
 function inlined(implementation: Implementation, operands: Operand[]): string | undefined {
@@ -17,13 +17,13 @@ function inlined(implementation: Implementation, operands: Operand[]): string | 
   // Text constants only word an error, and inlined code has none.
   const numbers = operands.filter((operand) => typeof operand.constant !== "string");
   if (numbers.every(isPlainNumber)) return implementation.inline?.(...numbers.map(({ parts }) => parts[0]));
-  return first.form === "lanes" && first.parts.length === 2
-    ? implementation.inlineLanes?.(first.parts[0], first.parts[1])
+  return first.form === "limbs" && first.parts.length === 2
+    ? implementation.inlineLimbs?.(first.parts[0], first.parts[1])
     : undefined;
 }
 
-/** The result's lanes, if the function can compute them one by one. */
-function byLanes(
+/** The result's limbs, if the function can compute them one by one. */
+function byLimbs(
   kernel: Kernel,
   implementation: Implementation,
   operands: Operand[],
@@ -31,11 +31,11 @@ function byLanes(
 ): string[] | undefined {
   const [first, ...rest] = operands;
   const constants = rest.map(({ constant }) => constant ?? null);
-  if (first?.form !== "lanes" || constants.includes(null)) return undefined;
-  const functions = implementation.onLanes?.(...(constants as never[]));
+  if (first?.form !== "limbs" || constants.includes(null)) return undefined;
+  const functions = implementation.onLimbs?.(...(constants as never[]));
   if (functions?.length !== count) return undefined;
-  const lanes = asLanes(kernel, first, laneCountOf(first.type, rangeOfType(first.type)));
-  return functions.map((lane) => kernel.define(`${first.isNull} ? 0 : ${kernel.call(lane, ...lanes)}`));
+  const limbs = asLimbs(kernel, first, limbCountOf(first.type, rangeOfType(first.type)));
+  return functions.map((limb) => kernel.define(`${first.isNull} ? 0 : ${kernel.call(limb, ...limbs)}`));
 }
 
 function called(kernel: Kernel, implementation: Implementation, operands: Operand[]): string {
@@ -58,10 +58,10 @@ export function generateCall(kernel: Kernel, implementation: Implementation, typ
   const range = isSafe ? bounded : rangeOfType(type);
   const form = formFor(type, range);
   const isNull = anyNull(operands);
-  const inline = isSafe && form === "lanes" ? inlined(implementation, operands) : undefined;
+  const inline = isSafe && form === "limbs" ? inlined(implementation, operands) : undefined;
   if (inline) return { type, form, parts: [kernel.define(inline)], isNull, range };
-  const lanes = isSafe ? byLanes(kernel, implementation, operands, laneCountOf(type, range)) : undefined;
-  if (lanes) return { type, form: "lanes", parts: lanes, isNull, range };
+  const limbs = isSafe ? byLimbs(kernel, implementation, operands, limbCountOf(type, range)) : undefined;
+  if (limbs) return { type, form: "limbs", parts: limbs, isNull, range };
 
   const value = kernel.name();
   const blank = type.kind === "text" ? '""' : "0";

@@ -1,19 +1,19 @@
-/** Generates comparisons: on lanes for numbers, and on codes or bytes for text. */
+/** Generates comparisons: on limbs for numbers, and on codes or bytes for text. */
 
 import { compareText, encodeText } from "../../columns/types/text";
 import type { Value } from "../../columns/types/types";
 import { compareEntries, compareEntry, type Dictionary, placeOf } from "../../columns/vector/dictionary";
 import type { Comparison } from "../../functions/expression/expression";
 import type { Kernel } from "./kernel";
-import { anyNull, asLanes, asValue, isPlainNumber, laneCountOf, NEVER_NULL, type Operand } from "./operand";
+import { anyNull, asLimbs, asValue, isPlainNumber, limbCountOf, NEVER_NULL, type Operand } from "./operand";
 
 const SYMBOLS: Record<Comparison, string> = { "=": "===", "<>": "!==", "<": "<", "<=": "<=", ">": ">", ">=": ">=" };
 
-/** Code for 1 or 0, without branches: the first lane that differs decides. */
-export function compareLanes(operator: Comparison, left: readonly string[], right: readonly string[]): string {
+/** Code for 1 or 0, without branches: the first limb that differs decides. */
+export function compareLimbs(operator: Comparison, left: readonly string[], right: readonly string[]): string {
   const whole = `+(${left[0]} ${SYMBOLS[operator]} ${right[0]})`;
   if (left.length === 1) return whole;
-  const rest = compareLanes(operator, left.slice(1), right.slice(1));
+  const rest = compareLimbs(operator, left.slice(1), right.slice(1));
   if (operator === "=" || operator === "<>") return `(${whole} ${operator === "=" ? "&" : "|"} ${rest})`;
   return `(+(${left[0]} ${operator[0]} ${right[0]}) | (+(${left[0]} === ${right[0]}) & ${rest}))`;
 }
@@ -57,9 +57,9 @@ export function generateComparison(kernel: Kernel, operator: Comparison, left: O
     );
   }
   const count = Math.max(
-    ...[left, right].map(({ type, range, parts }) => Math.max(parts.length, laneCountOf(type, range))),
+    ...[left, right].map(({ type, range, parts }) => Math.max(parts.length, limbCountOf(type, range))),
   );
-  return compareLanes(operator, asLanes(kernel, left, count), asLanes(kernel, right, count));
+  return compareLimbs(operator, asLimbs(kernel, left, count), asLimbs(kernel, right, count));
 }
 
 const MAX_TABLED_VALUES = 2 ** 20;

@@ -3,21 +3,21 @@
 import { type Exact, rangeOver } from "../../columns/types/exact";
 import { BIGINT, BOOLEAN, rangeOfType, type Type, type Value } from "../../columns/types/types";
 import { measure } from "../../columns/vector/bounds";
-import { withLaneCount } from "../../columns/vector/limbs";
+import { withLimbCount } from "../../columns/vector/limbs";
 import { storableText } from "../../columns/vector/recode";
 import { type Vector, vectorOf } from "../../columns/vector/vector";
 import { assert } from "../../errors";
 import { isVolatile } from "../../functions/expression/evaluate";
 import { type Expression, type ExpressionOf, fingerprint } from "../../functions/expression/expression";
 import { implementationOf } from "../../functions/registry";
-import type { Inputs, Shape } from "../pipeline/chunk";
+import type { ColumnStats, Inputs } from "../pipeline/chunk";
 import { formFor, generateCall } from "./calls";
 import { generateComparison, generateMembership } from "./comparisons";
 import type { Captured, Kernel } from "./kernel";
-import { anyNull, asValue, isTrue, laneCountOf, NEVER_NULL, type Operand, shapeFrom, unless } from "./operand";
+import { anyNull, asValue, isTrue, limbCountOf, NEVER_NULL, type Operand, statsFrom, unless } from "./operand";
 
 function truth(code: string, isNull: string): Operand {
-  return { type: BOOLEAN, form: "lanes", parts: [code], isNull, range: rangeOfType(BOOLEAN) };
+  return { type: BOOLEAN, form: "limbs", parts: [code], isNull, range: rangeOfType(BOOLEAN) };
 }
 
 export class ExpressionGenerator {
@@ -84,12 +84,12 @@ export class ExpressionGenerator {
         const index =
           isNull === NEVER_NULL
             ? parts[0]
-            : kernel.define(`${isNull} ? ${kernel.parameter(table.lanes[0].length - 1)} : ${parts[0]}`);
+            : kernel.define(`${isNull} ? ${kernel.parameter(table.limbs[0].length - 1)} : ${parts[0]}`);
         return this.element(
           type,
           table,
           index,
-          shapeFrom(type, bounds, table.dictionary?.sorted ? table.dictionary : null),
+          statsFrom(type, bounds, table.dictionary?.sorted ? table.dictionary : null),
         );
       }
     }
@@ -123,13 +123,13 @@ export class ExpressionGenerator {
     const { kernel } = this;
     const input = this.inputs.get(id);
     assert(input, "a stage is given every column it uses");
-    const { nullable, range, dictionary } = input.shape;
+    const { nullable, range, dictionary } = input.stats;
     const isText = type.kind === "text";
-    const variables = kernel.column(input.position, laneCountOf(type, range), nullable, isText);
+    const variables = kernel.column(input.position, limbCountOf(type, range), nullable, isText);
     return {
       type,
-      form: isText ? "entry" : "lanes",
-      parts: variables.lanes.map((lane) => kernel.define(`${lane}[row]`)),
+      form: isText ? "entry" : "limbs",
+      parts: variables.limbs.map((limb) => kernel.define(`${limb}[row]`)),
       isNull: nullable ? kernel.define(`${variables.nulls}[row]`) : NEVER_NULL,
       range,
       dictionary: isText ? { variable: variables.dictionary, fixed: dictionary } : undefined,
@@ -145,16 +145,16 @@ export class ExpressionGenerator {
   }
 
   /** One row of a vector that is known in advance. */
-  private element(type: Type, { lanes, nulls, dictionary }: Vector, index: string, shape: Shape): Operand {
+  private element(type: Type, { limbs, nulls, dictionary }: Vector, index: string, stats: ColumnStats): Operand {
     const { kernel } = this;
-    const read = (array: Vector["lanes"][number]): string => kernel.define(`${kernel.array(() => array)}[${index}]`);
+    const read = (array: Vector["limbs"][number]): string => kernel.define(`${kernel.array(() => array)}[${index}]`);
     return {
       type,
-      form: dictionary ? "entry" : "lanes",
-      parts: withLaneCount(lanes, laneCountOf(type, shape.range)).map(read),
-      isNull: nulls && shape.nullable ? read(nulls) : NEVER_NULL,
-      range: shape.range,
-      dictionary: dictionary ? { variable: kernel.parameter(dictionary), fixed: shape.dictionary } : undefined,
+      form: dictionary ? "entry" : "limbs",
+      parts: withLimbCount(limbs, limbCountOf(type, stats.range)).map(read),
+      isNull: nulls && stats.nullable ? read(nulls) : NEVER_NULL,
+      range: stats.range,
+      dictionary: dictionary ? { variable: kernel.parameter(dictionary), fixed: stats.dictionary } : undefined,
     };
   }
 
@@ -194,7 +194,7 @@ export class ExpressionGenerator {
       type,
       table,
       index.parts[0],
-      shapeFrom(type, measure(table), table.dictionary?.sorted ? table.dictionary : null),
+      statsFrom(type, measure(table), table.dictionary?.sorted ? table.dictionary : null),
     );
   }
 

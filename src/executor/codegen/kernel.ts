@@ -7,14 +7,14 @@
 import { compile } from "../../columns/kernels/compile";
 import { arrayKindOf, BATCH_ROWS, type NumberArray } from "../../columns/vector/arrays";
 import type { Dictionary } from "../../columns/vector/dictionary";
-import { withLaneCount } from "../../columns/vector/limbs";
+import { withLimbCount } from "../../columns/vector/limbs";
 import type { Vector } from "../../columns/vector/vector";
-import { lookOut } from "../../interrupt";
-import type { Rows } from "../pipeline/chunk";
+import { checkInterrupt } from "../../interrupt";
+import type { Chunk } from "../pipeline/chunk";
 
 /** The variables through which the loop reads one column. */
 export interface ColumnVariables {
-  readonly lanes: string[];
+  readonly limbs: string[];
   readonly nulls: string;
   readonly dictionary: string;
 }
@@ -32,14 +32,14 @@ type Loop = (
   selection: Int32Array | null,
   count: number,
   tally: number,
-  lookOut: () => void,
+  checkInterrupt: () => void,
 ) => number;
 
 const NO_NULLS = new Uint8Array(BATCH_ROWS);
 
 const EACH_ROW = "for (let index = 0; index < count; index++)";
 /** A call can take any time, so a loop that makes one looks for an interrupt every so many rows. */
-const EACH_ROW_WATCHFULLY = `for (let index = 0; index < count; lookOut())
+const EACH_ROW_WATCHFULLY = `for (let index = 0; index < count; checkInterrupt())
 for (const pause = Math.min(count, index + 256); index < pause; index++)`;
 
 export class Kernel {
@@ -50,8 +50,8 @@ export class Kernel {
   private readonly ending: string[] = [];
   private readonly parameters = new Map<unknown, string>();
   private readonly values: unknown[] = [];
-  private readonly arrays: ((rows: Rows) => NumberArray)[] = [];
-  private readonly perChunkValues: ((rows: Rows) => unknown)[] = [];
+  private readonly arrays: ((chunk: Chunk) => NumberArray)[] = [];
+  private readonly perChunkValues: ((chunk: Chunk) => unknown)[] = [];
   private readonly columns = new Map<number, ColumnVariables>();
   private readonly loops = new Map<string, Loop>();
   private variables = 0;
@@ -112,27 +112,27 @@ export class Kernel {
   }
 
   /** An array that is fetched anew for each chunk. */
-  array(fetch: (rows: Rows) => NumberArray): string {
+  array(fetch: (chunk: Chunk) => NumberArray): string {
     return this.hoist(`arrays[${this.arrays.push(fetch) - 1}]`);
   }
 
-  perChunk(fetch: (rows: Rows) => unknown): string {
+  perChunk(fetch: (chunk: Chunk) => unknown): string {
     return this.hoist(`perChunk[${this.perChunkValues.push(fetch) - 1}]`);
   }
 
-  column(position: number, laneCount: number, nullable: boolean, isText: boolean): ColumnVariables {
+  column(position: number, limbCount: number, nullable: boolean, isText: boolean): ColumnVariables {
     let variables = this.columns.get(position);
     if (!variables) {
-      const vectorIn = (rows: Rows): Vector => {
-        const vector = rows.column(position);
-        if (vector.lanes.length !== laneCount)
-          rows.setColumn(position, { ...vector, lanes: withLaneCount(vector.lanes, laneCount) });
-        return rows.column(position);
+      const vectorIn = (chunk: Chunk): Vector => {
+        const vector = chunk.column(position);
+        if (vector.limbs.length !== limbCount)
+          chunk.setColumn(position, { ...vector, limbs: withLimbCount(vector.limbs, limbCount) });
+        return chunk.column(position);
       };
       variables = {
-        lanes: Array.from({ length: laneCount }, (_, lane) => this.array((rows) => vectorIn(rows).lanes[lane])),
-        nulls: nullable ? this.array((rows) => rows.column(position).nulls ?? NO_NULLS) : "",
-        dictionary: isText ? this.perChunk((rows): Dictionary | null => rows.column(position).dictionary) : "",
+        limbs: Array.from({ length: limbCount }, (_, limb) => this.array((chunk) => vectorIn(chunk).limbs[limb])),
+        nulls: nullable ? this.array((chunk) => chunk.column(position).nulls ?? NO_NULLS) : "",
+        dictionary: isText ? this.perChunk((chunk): Dictionary | null => chunk.column(position).dictionary) : "",
       };
       this.columns.set(position, variables);
     }
@@ -140,13 +140,13 @@ export class Kernel {
   }
 
   /** Runs the loop. Its code may count in the variable `tally`, which starts at `start` and is returned. */
-  run(rows: Rows, start = 0): number {
-    const arrays = this.arrays.map((fetch) => fetch(rows));
+  run(chunk: Chunk, start = 0): number {
+    const arrays = this.arrays.map((fetch) => fetch(chunk));
     // Each combination of array kinds gets its own copy, so that every access is to one known kind.
-    const variant = `${rows.selection ? "selection[index]" : "index"}; // ${arrays.map(arrayKindOf).join("")}`;
+    const variant = `${chunk.selection ? "selection[index]" : "index"}; // ${arrays.map(arrayKindOf).join("")}`;
     let loop = this.loops.get(variant);
     if (!loop) {
-      loop = compile<Loop>(`function (parameters, arrays, perChunk, selection, count, tally, lookOut) {
+      loop = compile<Loop>(`function (parameters, arrays, perChunk, selection, count, tally, checkInterrupt) {
 ${this.preamble.join("\n")}
 ${this.calls > 0 ? EACH_ROW_WATCHFULLY : EACH_ROW} {
 const row = ${variant}
@@ -157,8 +157,8 @@ return tally;
 }`);
       this.loops.set(variant, loop);
     }
-    const perChunk = this.perChunkValues.map((fetch) => fetch(rows));
-    lookOut();
-    return loop(this.values, arrays, perChunk, rows.selection, rows.count, start, lookOut);
+    const perChunk = this.perChunkValues.map((fetch) => fetch(chunk));
+    checkInterrupt();
+    return loop(this.values, arrays, perChunk, chunk.selection, chunk.count, start, checkInterrupt);
   }
 }

@@ -10,11 +10,11 @@ import {
   type FrozenTextSet,
   TextSet,
 } from "../../columns/vector/dictionary";
-import { laneRanges } from "../../columns/vector/limbs";
+import { limbRanges } from "../../columns/vector/limbs";
 import type { Vector } from "../../columns/vector/vector";
-import type { Rows, Shape } from "../pipeline/chunk";
+import type { Chunk, ColumnStats } from "../pipeline/chunk";
 import type { Kernel } from "./kernel";
-import { asLanes, laneCountOf, NEVER_NULL, type Operand } from "./operand";
+import { asLimbs, limbCountOf, NEVER_NULL, type Operand } from "./operand";
 
 /** Code for a whole number from 0 up to `capacity`, or for any 32 bits if that is infinite. */
 export interface Word {
@@ -69,7 +69,7 @@ export class Interner {
 /** Replaces a text operand's own codes by an interner's. */
 export function interned(kernel: Kernel, operand: Operand, interner: Interner): Operand {
   const self = kernel.parameter(interner);
-  kernel.hoist(`${self}.use(${operand.dictionary?.variable}, ${kernel.perChunk((rows: Rows) => rows.length)})`);
+  kernel.hoist(`${self}.use(${operand.dictionary?.variable}, ${kernel.perChunk((chunk: Chunk) => chunk.length)})`);
   const code = kernel.define(`${operand.isNull} ? 0 : ${self}.codeOf(${operand.parts[0]})`);
   return { ...operand, parts: [code], range: { min: 0, max: WORD_CAPACITY - 2 } };
 }
@@ -82,35 +82,35 @@ function halvesOfDouble(kernel: Kernel, value: string): string[] {
   return [`${halves}[0]`, `${halves}[1]`];
 }
 
-function fieldsOfLane(kernel: Kernel, lane: string, range: Range | null, isNull: string): Word[] {
+function fieldsOfLimb(kernel: Kernel, limb: string, range: Range | null, isNull: string): Word[] {
   const nullable = isNull !== NEVER_NULL;
   const capacity = range ? Number(range.max) - Number(range.min) + (nullable ? 2 : 1) : Infinity;
   if (range && capacity <= WORD_CAPACITY) {
-    const offset = `(${lane} - ${kernel.parameter(Number(range.min) - (nullable ? 1 : 0))} | 0)`;
+    const offset = `(${limb} - ${kernel.parameter(Number(range.min) - (nullable ? 1 : 0))} | 0)`;
     return [{ code: nullable ? `(${offset} & ${isNull} - 1)` : offset, capacity }];
   }
   // Adding zero turns -0 into 0, whose bits differ.
-  const value = kernel.define(`${isNull} ? 0 : ${lane} + 0`);
+  const value = kernel.define(`${isNull} ? 0 : ${limb} + 0`);
   const halves = range ? [`${value} | 0`, `Math.floor(${value} * ${2 ** -32}) | 0`] : halvesOfDouble(kernel, value);
   const bits = halves.map((half) => ({ code: kernel.define(half), capacity: Infinity }));
   return nullable ? [...bits, { code: isNull, capacity: 2 }] : bits;
 }
 
 function fieldsOf(kernel: Kernel, key: Operand): Word[] {
-  if (key.type.kind === "float") return fieldsOfLane(kernel, key.parts[0], null, key.isNull);
-  const lanes = key.form === "entry" ? key.parts : asLanes(kernel, key, laneCountOf(key.type, key.range));
-  return laneRanges(key.range).flatMap((range, lane) => fieldsOfLane(kernel, lanes[lane], range, key.isNull));
+  if (key.type.kind === "float") return fieldsOfLimb(kernel, key.parts[0], null, key.isNull);
+  const limbs = key.form === "entry" ? key.parts : asLimbs(kernel, key, limbCountOf(key.type, key.range));
+  return limbRanges(key.range).flatMap((range, limb) => fieldsOfLimb(kernel, limbs[limb], range, key.isNull));
 }
 
 /** Whether some keys make one word from which `unpackKey` can get them back. */
 export function isReversible(keys: readonly Operand[], words: readonly Word[]): boolean {
   const isOneField = ({ type, range, dictionary }: Operand): boolean =>
-    dictionary ? dictionary.fixed !== null : type.kind !== "text" && laneCountOf(type, range) === 1;
+    dictionary ? dictionary.fixed !== null : type.kind !== "text" && limbCountOf(type, range) === 1;
   return words.length === 1 && words[0].capacity < WORD_CAPACITY && keys.every(isOneField);
 }
 
 /** How many values a column of whole numbers or codes can have, NULL among them. */
-export function capacityOf({ range, nullable }: Shape): number {
+export function capacityOf({ range, nullable }: ColumnStats): number {
   return Number(range.max) - Number(range.min) + (nullable ? 2 : 1);
 }
 
@@ -131,15 +131,20 @@ const unpackField = perArrayKind(
 );
 
 /** The values of one of some reversible keys. */
-export function unpackKey(shapes: readonly Shape[], key: number, words: Int32Array, allocator: Allocator): Vector {
-  const { range, nullable, dictionary } = shapes[key];
-  const stride = shapes.slice(key + 1).reduce((product, shape) => product * capacityOf(shape), 1);
+export function unpackKey(
+  allStats: readonly ColumnStats[],
+  key: number,
+  words: Int32Array,
+  allocator: Allocator,
+): Vector {
+  const { range, nullable, dictionary } = allStats[key];
+  const stride = allStats.slice(key + 1).reduce((product, stats) => product * capacityOf(stats), 1);
   const [values, nulls] = [
     allocator(kindFor(range), words.length),
     nullable ? allocator(Uint8Array, words.length) : null,
   ];
-  unpackField(words, values, nulls, stride, capacityOf(shapes[key]), Number(range.min));
-  return { lanes: [values], nulls, dictionary };
+  unpackField(words, values, nulls, stride, capacityOf(allStats[key]), Number(range.min));
+  return { limbs: [values], nulls, dictionary };
 }
 
 /** Text keys must be entries of a fixed dictionary, or interned. */

@@ -4,18 +4,18 @@ import type { Exact, Range } from "../../columns/types/exact";
 import { rangeOfType, type Type, type Value } from "../../columns/types/types";
 import type { Bounds } from "../../columns/vector/bounds";
 import { type Dictionary, entryCount, entryText } from "../../columns/vector/dictionary";
-import { appendLane, laneCountFor, writeLanes } from "../../columns/vector/limbs";
-import type { Shape } from "../pipeline/chunk";
+import { appendLimb, limbCountFor, writeLimbs } from "../../columns/vector/limbs";
+import type { ColumnStats } from "../pipeline/chunk";
 import type { Kernel } from "./kernel";
 
 export interface Operand {
   readonly type: Type;
   /**
-   * lanes  a number in each part, as in a vector
+   * limbs  a number in each part, as in a vector
    * entry  a code into `dictionary`
-   * value  the JavaScript value: a string, or an `Exact` too wide for one lane
+   * value  the JavaScript value: a string, or an `Exact` too wide for one limb
    */
-  readonly form: "lanes" | "entry" | "value";
+  readonly form: "limbs" | "entry" | "value";
   readonly parts: readonly string[];
   /** Code for 1 or 0. While it is 1 the parts hold nothing of meaning. */
   readonly isNull: string;
@@ -27,12 +27,12 @@ export interface Operand {
 
 export const NEVER_NULL = "0";
 
-export function laneCountOf(type: Type, range: Range): number {
-  return type.kind === "float" || type.kind === "text" ? 1 : laneCountFor(range);
+export function limbCountOf(type: Type, range: Range): number {
+  return type.kind === "float" || type.kind === "text" ? 1 : limbCountFor(range);
 }
 
 export function isPlainNumber({ form, parts }: Operand): boolean {
-  return form === "lanes" && parts.length === 1;
+  return form === "limbs" && parts.length === 1;
 }
 
 export function anyNull(operands: readonly Operand[]): string {
@@ -50,33 +50,33 @@ export function unless(isNull: string, statements: string): string {
   return isNull === NEVER_NULL ? statements : `if (!${isNull}) { ${statements} }`;
 }
 
-export function shapeFrom(type: Type, { min, max, hasNulls }: Bounds, dictionary: Dictionary | null): Shape {
+export function statsFrom(type: Type, { min, max, hasNulls }: Bounds, dictionary: Dictionary | null): ColumnStats {
   if (type.kind !== "text")
     return { nullable: hasNulls, range: { min: (min ?? 0) as Exact, max: (max ?? 0) as Exact }, dictionary };
   const range = dictionary ? { min: 0, max: Math.max(0, entryCount(dictionary) - 1) } : rangeOfType(type);
   return { nullable: hasNulls, range, dictionary };
 }
 
-export function shapeOf({ isNull, range, dictionary }: Operand): Shape {
+export function statsOf({ isNull, range, dictionary }: Operand): ColumnStats {
   return { nullable: isNull !== NEVER_NULL, range, dictionary: dictionary?.fixed ?? null };
 }
 
 /** Code for the JavaScript value. It may be run only when the operand is not NULL. */
 export function asValue(kernel: Kernel, { form, parts, dictionary }: Operand): string {
   if (form === "entry") return kernel.call(entryText, dictionary?.variable ?? "", parts[0]);
-  return parts.reduce((upper, lane) => kernel.call(appendLane, upper, lane));
+  return parts.reduce((upper, limb) => kernel.call(appendLimb, upper, limb));
 }
 
-/** A number's parts as `count` lanes, which must be enough for its range. */
-export function asLanes(kernel: Kernel, operand: Operand, count: number): readonly string[] {
-  if (operand.form === "lanes" && operand.parts.length === count) return operand.parts;
-  const lanes = Array.from({ length: count }, () => new Float64Array(1));
+/** A number's parts as `count` limbs, which must be enough for its range. */
+export function asLimbs(kernel: Kernel, operand: Operand, count: number): readonly string[] {
+  if (operand.form === "limbs" && operand.parts.length === count) return operand.parts;
+  const limbs = Array.from({ length: count }, () => new Float64Array(1));
   if (operand.constant !== undefined) {
-    writeLanes(lanes, 0, (operand.constant ?? 0) as Exact);
-    return lanes.map(([value]) => kernel.parameter(value));
+    writeLimbs(limbs, 0, (operand.constant ?? 0) as Exact);
+    return limbs.map(([value]) => kernel.parameter(value));
   }
   kernel.emit(
-    unless(operand.isNull, `${kernel.call(writeLanes, kernel.parameter(lanes), "0", asValue(kernel, operand))};`),
+    unless(operand.isNull, `${kernel.call(writeLimbs, kernel.parameter(limbs), "0", asValue(kernel, operand))};`),
   );
-  return lanes.map((lane) => kernel.define(`${kernel.parameter(lane)}[0]`));
+  return limbs.map((limb) => kernel.define(`${kernel.parameter(limb)}[0]`));
 }

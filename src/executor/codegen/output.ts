@@ -2,13 +2,13 @@
 import { type ArrayKind, kindLike, type NumberArray } from "../../columns/vector/arrays";
 import { type Dictionary, TextList } from "../../columns/vector/dictionary";
 import { onLargePages } from "../../columns/vector/large-pages";
-import { laneKindsFor } from "../../columns/vector/limbs";
+import { limbKindsFor } from "../../columns/vector/limbs";
 import type { Vector } from "../../columns/vector/vector";
 import type { Kernel } from "./kernel";
-import { asLanes, NEVER_NULL, type Operand } from "./operand";
+import { asLimbs, NEVER_NULL, type Operand } from "./operand";
 
 export class Output {
-  /** The lanes, and then the NULL marks if there can be any. They are scratch space, never shared. */
+  /** The limbs, and then the NULL marks if there can be any. They are scratch space, never shared. */
   private arrays: NumberArray[];
   private readonly nullable: boolean;
   private readonly texts = new TextList();
@@ -18,11 +18,11 @@ export class Output {
   /** Emits the code that writes `operand` at `index`. */
   constructor(kernel: Kernel, operand: Operand, index: string) {
     const { type, range, dictionary, isNull } = operand;
-    const kinds: ArrayKind[] = type.kind === "float" ? [Float64Array] : laneKindsFor(range);
+    const kinds: ArrayKind[] = type.kind === "float" ? [Float64Array] : limbKindsFor(range);
     this.form = dictionary ? "entries" : type.kind === "text" ? "strings" : "numbers";
     this.nullable = isNull !== NEVER_NULL;
     this.arrays = [...kinds, ...(this.nullable ? [Uint8Array] : [])].map((kind) => new kind(0));
-    let parts = this.form === "numbers" ? asLanes(kernel, operand, kinds.length) : operand.parts;
+    let parts = this.form === "numbers" ? asLimbs(kernel, operand, kinds.length) : operand.parts;
     if (this.form === "strings") parts = [`${kernel.parameter(this.texts)}.appendText(${parts[0]})`];
     if (dictionary) kernel.hoist(`${kernel.parameter(this.current)}.dictionary = ${dictionary.variable}`);
     for (const [position, part] of [...parts, ...(this.nullable ? [isNull] : [])].entries()) {
@@ -42,10 +42,10 @@ export class Output {
 
   /** The first `length` rows. They are good until the kernel next runs. */
   vector(length: number): Vector {
-    const lanes = this.arrays.map((array) => array.subarray(0, length));
-    const nulls = this.nullable ? (lanes.pop() as Uint8Array) : null;
+    const limbs = this.arrays.map((array) => array.subarray(0, length));
+    const nulls = this.nullable ? (limbs.pop() as Uint8Array) : null;
     const dictionary = this.form === "strings" ? this.texts.finish() : this.current.dictionary;
     this.texts.clear();
-    return { lanes, nulls, dictionary };
+    return { limbs, nulls, dictionary };
   }
 }

@@ -1,4 +1,4 @@
-/** Runs a join: the right side is collected and indexed, and the left side streams past it. */
+/** Runs a join: the build side is collected into a hash table, and the probe side streams past it. */
 
 import { BIGINT } from "../../columns/types/types";
 import { allocateShared, identity } from "../../columns/vector/arrays";
@@ -7,35 +7,35 @@ import { type Batch, gather, repeated, withNullRow } from "../../columns/vector/
 import { columnIdsOf, conjunctsOf, type Expression, idsOf } from "../../functions/expression/expression";
 import { type JoinCondition, splitCondition } from "../../plan/join-condition";
 import type { Column, PlanOf } from "../../plan/logical";
-import { type Held, heldBytes, restore } from "../../storage/io/spill";
-import type { Execution } from "../context";
+import { restore, type SpillableBatch, spillableBytes } from "../../storage/io/spill";
+import type { ExecutionContext } from "../context";
 import { arena } from "../memory/arena";
 import { inOrder } from "../memory/in-partitions";
 import { MAX_SPLITS, partitionRows } from "../memory/partition";
-import { Keeper } from "../memory/spillable-buffer";
-import { hold, stream } from "../pipeline/collect";
+import { SpillableBuffer } from "../memory/spillable-buffer";
+import { materialize, stream } from "../pipeline/collect";
 import { Pipeline, spareColumn } from "../pipeline/pipeline";
 import { buildKeySet } from "./hash-table";
-import { type KeyFilter, keyFilterOn } from "./runtime-filters";
+import { type RuntimeFilter, runtimeFilterOn } from "./runtime-filters";
 
-export type JoinShape = Pick<PlanOf<"join">, "type" | "condition" | "mark" | "columns" | "isFixed">;
+export type JoinSpecification = Pick<PlanOf<"join">, "type" | "condition" | "mark" | "columns" | "isFixed">;
 
 /** One input, which can be told to leave out rows whose keys cannot match. */
 export interface Side {
   readonly columns: readonly Column[];
-  open(filters: KeyFilter[]): Promise<Pipeline> | Pipeline;
+  open(filters: RuntimeFilter[]): Promise<Pipeline> | Pipeline;
   readonly isCostly?: boolean;
 }
 
-export function sideOf(columns: readonly Column[], batches: readonly Held[]): Side {
+export function sideOf(columns: readonly Column[], batches: readonly SpillableBatch[]): Side {
   return { columns, open: () => Pipeline.ofBatches(columns, batches) };
 }
 
-/** About what an index adds to each of its rows. */
-const INDEX_BYTES_PER_ROW = 24;
+/** About what a hash table adds to each of its rows. */
+const TABLE_BYTES_PER_ROW = 24;
 
-function indexedBytes(held: readonly Held[]): number {
-  return held.reduce((sum, each) => sum + heldBytes(each) + each.rows * INDEX_BYTES_PER_ROW, 0);
+function hashTableBytes(materialized: readonly SpillableBatch[]): number {
+  return materialized.reduce((sum, each) => sum + spillableBytes(each) + each.rows * TABLE_BYTES_PER_ROW, 0);
 }
 
 /** One side's rows, with the values of its keys beside them. */
@@ -45,28 +45,28 @@ class Keyed {
   private constructor(
     readonly keys: readonly Column[],
     readonly columns: readonly Column[],
-    readonly held: Held[],
+    readonly materialized: SpillableBatch[],
   ) {}
 
-  static async hold(
-    execution: Execution,
+  static async materialize(
+    execution: ExecutionContext,
     input: Pipeline,
     expressions: readonly Expression[],
     others: readonly Column[],
   ): Promise<Keyed> {
     const keys = input.columnsFor(input.asKeys(expressions));
     const columns = [...new Map([...keys, ...others].map((each) => [each.id, each])).values()];
-    return new Keyed(keys, columns, await hold(execution, input, columns));
+    return new Keyed(keys, columns, await materialize(execution, input, columns));
   }
 
-  fits({ tuning }: Execution): boolean {
-    return indexedBytes(this.held) <= tuning.operatorBytes;
+  fits({ tuning }: ExecutionContext): boolean {
+    return hashTableBytes(this.materialized) <= tuning.operatorBytes;
   }
 
   batchOf(some: readonly Column[]): Batch {
     this.whole ??= wholeBatch(
       this.columns.map(({ type }) => type),
-      this.held.map(restore),
+      this.materialized.map(restore),
       arena,
     );
     const { rows, columns } = this.whole;
@@ -78,144 +78,154 @@ function keyTypes({ keys }: JoinCondition, side: "left" | "right"): Parameters<t
   return keys.map((key) => ({ type: key[side].type, matchesNull: key.matchesNull }));
 }
 
-/** The right rows that no left row matched. */
+/** The build rows that no probe row matched. */
 function unmatched(
   columns: readonly Column[],
-  rightColumns: readonly Column[],
-  right: Batch,
+  buildColumns: readonly Column[],
+  build: Batch,
   matched: Uint8Array,
 ): Batch {
-  const rows = identity(right.rows).filter((row) => matched[row] === 0);
+  const rows = identity(build.rows).filter((row) => matched[row] === 0);
   const vectors = columns.map(({ id, type }) => {
-    const vector = right.columns[rightColumns.findIndex((each) => each.id === id)];
+    const vector = build.columns[buildColumns.findIndex((each) => each.id === id)];
     return vector ? gather(vector, rows) : repeated(type, null, rows.length);
   });
   return { rows: rows.length, columns: vectors };
 }
 
-/** For a right side that does not fit in memory: both sides are split by their keys, and each pair is joined alone. */
+/** For a build side that does not fit in memory: both sides are split by their keys, and each pair is joined alone. */
 async function joinInPartitions(
-  execution: Execution,
-  shape: JoinShape,
-  left: Side,
-  right: Keyed,
+  execution: ExecutionContext,
+  specification: JoinSpecification,
+  probe: Side,
+  build: Keyed,
   keys: readonly Expression[],
   depth: number,
 ): Promise<Pipeline> {
-  const keepsOrder = depth === 0 && (shape.isFixed || !["inner", "left", "full"].includes(shape.type));
-  const [input, ordinals] = [await left.open([]), keepsOrder ? [spareColumn(BIGINT)] : []];
+  const keepsOrder = depth === 0 && (specification.isFixed || !["inner", "left", "full"].includes(specification.type));
+  const [input, ordinals] = [await probe.open([]), keepsOrder ? [spareColumn(BIGINT)] : []];
   if (keepsOrder) input.number(ordinals[0]);
-  const [leftColumns, columns] = [left.columns, shape.columns].map((own) => [...ordinals, ...own]);
-  const lefts = await partitionRows(execution, input, input.columnsFor(keys), leftColumns, depth);
-  const rights = await partitionRows(
+  const [probeColumns, columns] = [probe.columns, specification.columns].map((own) => [...ordinals, ...own]);
+  const probeRows = await partitionRows(execution, input, input.columnsFor(keys), probeColumns, depth);
+  const buildRows = await partitionRows(
     execution,
-    Pipeline.ofBatches(right.columns, right.held.splice(0)),
-    right.keys,
-    right.columns,
+    Pipeline.ofBatches(build.columns, build.materialized.splice(0)),
+    build.keys,
+    build.columns,
     depth,
   );
-  const [keeper, results]: [Keeper, Held[]] = [new Keeper(execution), []];
-  for (const [index, rows] of lefts.entries()) {
-    if (rows.length === 0 && (shape.type !== "full" || rights[index].length === 0)) continue;
-    const joined = await join(
+  const [buffer, results]: [SpillableBuffer, SpillableBatch[]] = [new SpillableBuffer(execution), []];
+  for (const [index, rows] of probeRows.entries()) {
+    if (rows.length === 0 && (specification.type !== "full" || buildRows[index].length === 0)) continue;
+    const joined = await hashJoin(
       execution,
-      { ...shape, columns },
-      sideOf(leftColumns, rows),
-      sideOf(right.columns, rights[index]),
+      { ...specification, columns },
+      sideOf(probeColumns, rows),
+      sideOf(build.columns, buildRows[index]),
       depth + 1,
     );
-    await stream(execution, joined, columns, (batch) => results.push(...keeper.keep(batch)));
+    await stream(execution, joined, columns, (batch) => results.push(...buffer.add(batch)));
   }
-  return Pipeline.ofBatches(shape.columns, keepsOrder ? await inOrder(execution, columns, results) : results);
+  return Pipeline.ofBatches(specification.columns, keepsOrder ? await inOrder(execution, columns, results) : results);
 }
 
-/** For an inner join whose right side has more rows of one key than fit: the left side meets each piece in turn. */
-async function joinInPieces(execution: Execution, shape: JoinShape, left: Side, right: Keyed): Promise<Pipeline> {
-  const [keeper, results]: [Keeper, Held[]] = [new Keeper(execution), []];
-  const lefts = sideOf(left.columns, await hold(execution, await left.open([]), left.columns));
-  let piece: Held[] = [];
-  for (const [index, rows] of right.held.entries()) {
+/** For an inner join whose build side has more rows of one key than fit: the probe side meets each piece in turn. */
+async function joinInPieces(
+  execution: ExecutionContext,
+  specification: JoinSpecification,
+  probe: Side,
+  build: Keyed,
+): Promise<Pipeline> {
+  const [buffer, results]: [SpillableBuffer, SpillableBatch[]] = [new SpillableBuffer(execution), []];
+  const probeRows = sideOf(probe.columns, await materialize(execution, await probe.open([]), probe.columns));
+  let piece: SpillableBatch[] = [];
+  for (const [index, rows] of build.materialized.entries()) {
     piece.push(rows);
     if (
-      index + 1 < right.held.length &&
-      indexedBytes([...piece, right.held[index + 1]]) <= execution.tuning.operatorBytes
+      index + 1 < build.materialized.length &&
+      hashTableBytes([...piece, build.materialized[index + 1]]) <= execution.tuning.operatorBytes
     )
       continue;
-    const joined = await join(execution, shape, lefts, sideOf(right.columns, piece), MAX_SPLITS + 1);
-    await stream(execution, joined, shape.columns, (batch) => results.push(...keeper.keep(batch)));
+    const joined = await hashJoin(execution, specification, probeRows, sideOf(build.columns, piece), MAX_SPLITS + 1);
+    await stream(execution, joined, specification.columns, (batch) => results.push(...buffer.add(batch)));
     piece = [];
   }
-  return Pipeline.ofBatches(shape.columns, results);
+  return Pipeline.ofBatches(specification.columns, results);
 }
 
-export async function join(
-  execution: Execution,
-  shape: JoinShape,
-  left: Side,
-  right: Side,
+export async function hashJoin(
+  execution: ExecutionContext,
+  specification: JoinSpecification,
+  probe: Side,
+  build: Side,
   depth = 0,
 ): Promise<Pipeline> {
-  const { type, mark, columns } = shape;
-  const condition = splitCondition(shape.condition, idsOf(right.columns));
+  const { type, mark, columns } = specification;
+  const condition = splitCondition(specification.condition, idsOf(build.columns));
   const { guard, residual } = condition;
-  const [keys, rightKeys] = [condition.keys.map((key) => key.left), condition.keys.map((key) => key.right)];
-  const [inCondition, inResidual] = [shape.condition, residual].map((each) => columnIdsOf([each], idsOf(columns)));
-  const held = await Keyed.hold(
+  const [keys, buildKeys] = [condition.keys.map((key) => key.left), condition.keys.map((key) => key.right)];
+  const [inCondition, inResidual] = [specification.condition, residual].map((each) =>
+    columnIdsOf([each], idsOf(columns)),
+  );
+  const keyed = await Keyed.materialize(
     execution,
-    await right.open([]),
-    rightKeys,
-    right.columns.filter(({ id }) => inCondition.has(id)),
+    await build.open([]),
+    buildKeys,
+    build.columns.filter(({ id }) => inCondition.has(id)),
   );
   const dropsUnmatched = type === "inner" || type === "semi";
-  if (dropsUnmatched && countRows(held.held) === 0) return Pipeline.ofBatches(columns, []);
-  if (type === "anti" && countRows(held.held) === 0) return left.open([]);
-  if (keys.length > 0 && depth < MAX_SPLITS && !held.fits(execution))
-    return joinInPartitions(execution, shape, left, held, keys, depth);
-  if (type === "inner" && depth === MAX_SPLITS && !held.fits(execution))
-    return joinInPieces(execution, shape, left, held);
+  if (dropsUnmatched && countRows(keyed.materialized) === 0) return Pipeline.ofBatches(columns, []);
+  if (type === "anti" && countRows(keyed.materialized) === 0) return probe.open([]);
+  if (keys.length > 0 && depth < MAX_SPLITS && !keyed.fits(execution))
+    return joinInPartitions(execution, specification, probe, keyed, keys, depth);
+  if (type === "inner" && depth === MAX_SPLITS && !keyed.fits(execution))
+    return joinInPieces(execution, specification, probe, keyed);
 
-  const rightColumns = right.columns.filter(({ id }) => inResidual.has(id));
-  const batch = held.batchOf(rightColumns);
+  const buildColumns = build.columns.filter(({ id }) => inResidual.has(id));
+  const batch = keyed.batchOf(buildColumns);
   const isOuter = type === "left" || type === "full" || type === "single";
   const needsRows = type === "inner" || isOuter || conjunctsOf(residual).length > 0;
-  const task = { batch: held.batchOf(held.keys), keys: keyTypes(condition, "right"), needsRows };
-  const index = await execution.runWhole("indexKeys", task, batch.rows);
-  const input = await left.open(dropsUnmatched && left.isCostly ? keyFilterOn(keys, () => index) : []);
-  // One row that goes with every left row is as good as constants, which later conditions can skip chunks by.
-  if (batch.rows === 1 && conjunctsOf(shape.condition).length === 0 && needsRows && type !== "full")
-    return input.withConstants(rightColumns, batch);
+  const task = { batch: keyed.batchOf(keyed.keys), keys: keyTypes(condition, "right"), needsRows };
+  const hashTable = await execution.runWhole("buildHashTable", task, batch.rows);
+  const input = await probe.open(dropsUnmatched && probe.isCostly ? runtimeFilterOn(keys, () => hashTable) : []);
+  // One row that goes with every probe row is as good as constants, which later conditions can skip chunks by.
+  if (batch.rows === 1 && conjunctsOf(specification.condition).length === 0 && needsRows && type !== "full")
+    return input.withConstants(buildColumns, batch);
 
   const rows = isOuter ? { rows: batch.rows, columns: batch.columns.map(withNullRow) } : batch;
   const matched = type === "full" ? allocateShared(Uint8Array, batch.rows) : null;
-  input.join({ type, keys, guard, residual, index, right: rows, rightColumns, mark, matched });
+  input.probe({ type, keys, guard, residual, hashTable, build: rows, buildColumns, mark, matched });
   if (!matched) return input;
   return Pipeline.ofBatches(columns, [
-    ...(await hold(execution, input, columns)),
-    unmatched(columns, rightColumns, batch, matched),
+    ...(await materialize(execution, input, columns)),
+    unmatched(columns, buildColumns, batch, matched),
   ]);
 }
 
-/** For a small left side that must be kept whole: it runs first, and its keys filter the right side. */
-export async function joinNarrowingRight(
-  execution: Execution,
-  shape: JoinShape,
-  left: Side,
-  right: Side,
+/** For a small probe side that must be kept whole: it runs first, and its keys filter the build side. */
+export async function joinProbeSideFirst(
+  execution: ExecutionContext,
+  specification: JoinSpecification,
+  probe: Side,
+  build: Side,
 ): Promise<Pipeline> {
-  const condition = splitCondition(shape.condition, idsOf(right.columns));
-  const held = await Keyed.hold(
+  const condition = splitCondition(specification.condition, idsOf(build.columns));
+  const keyed = await Keyed.materialize(
     execution,
-    await left.open([]),
+    await probe.open([]),
     condition.keys.map((key) => key.left),
-    left.columns,
+    probe.columns,
   );
   const keySet = (): ReturnType<typeof buildKeySet> =>
-    buildKeySet(held.batchOf(held.keys), keyTypes(condition, "left"));
-  const filters = held.fits(execution)
-    ? keyFilterOn(
+    buildKeySet(keyed.batchOf(keyed.keys), keyTypes(condition, "left"));
+  const filters = keyed.fits(execution)
+    ? runtimeFilterOn(
         condition.keys.map((key) => key.right),
         keySet,
       )
     : [];
-  return join(execution, shape, sideOf(held.columns, held.held), { ...right, open: () => right.open(filters) });
+  return hashJoin(execution, specification, sideOf(keyed.columns, keyed.materialized), {
+    ...build,
+    open: () => build.open(filters),
+  });
 }

@@ -1,4 +1,4 @@
-/** Finds the rows of a join's right side by their keys. It is built once, as plain data that every thread searches. */
+/** Finds the rows of a join's build side by their keys. It is built once, as plain data that every thread searches. */
 
 import { covers, type Range } from "../../columns/types/exact";
 import { BIGINT, type Type } from "../../columns/types/types";
@@ -12,16 +12,16 @@ import { generateComparison } from "../codegen/comparisons";
 import { ExpressionGenerator } from "../codegen/expressions";
 import { Kernel } from "../codegen/kernel";
 import { Interner, interned, keyWords, type Word } from "../codegen/key-words";
-import { isTrue, NEVER_NULL, type Operand, shapeFrom } from "../codegen/operand";
+import { isTrue, NEVER_NULL, type Operand, statsFrom } from "../codegen/operand";
 import { arena } from "../memory/arena";
 import { scratch, scratchFor, withScratch } from "../memory/scratch";
-import { type Inputs, Rows } from "../pipeline/chunk";
+import { Chunk, type Inputs } from "../pipeline/chunk";
 import { generateSearch, isPredictable, type KeyNumbers, numberKeys, toNumbers } from "./key-numbers";
 
-/** How one key is packed. Both sides use the right side's range, outside which nothing can match. */
+/** How one key is packed. Both sides use the build side's range, outside which nothing can match. */
 interface KeyLayout {
   readonly range: Range;
-  /** The right side has a NULL key, and NULL matches NULL. */
+  /** The build side has a NULL key, and NULL matches NULL. */
   readonly holdsNull: boolean;
   /** Text is packed by its code in this set. */
   readonly texts: FrozenTextSet | null;
@@ -33,7 +33,7 @@ export interface KeySet {
 }
 
 /** The rows of each key's number. */
-export interface JoinIndex extends KeySet {
+export interface JoinHashTable extends KeySet {
   /** As in `Buckets`. Null if no key has two rows, so that a key's row is at its number. */
   readonly starts: Int32Array | null;
   readonly rows: Int32Array;
@@ -41,7 +41,7 @@ export interface JoinIndex extends KeySet {
   readonly fanOut: number;
 }
 
-/** The keys of a left row, which can match only if `guard` holds. */
+/** The keys of a probe row, which can match only if `guard` holds. */
 export interface Search {
   readonly inputs: Inputs;
   readonly keys: readonly Expression[];
@@ -60,7 +60,7 @@ function generateKeys(
   const operands = layouts.map(({ range, holdsNull, texts }, index): Operand => {
     const given = generator.generate(keys[index]);
     const key: Operand = texts
-      ? { ...interned(kernel, given, new Interner(texts)), type: BIGINT, form: "lanes" }
+      ? { ...interned(kernel, given, new Interner(texts)), type: BIGINT, form: "limbs" }
       : given;
     const within = (operator: "<=" | ">=", end: Range["min"]): string =>
       generateComparison(kernel, operator, key, generator.generate(constant(key.type, end)));
@@ -79,12 +79,12 @@ function generateKeys(
 }
 
 function codesOf(vector: Vector): { vector: Vector; texts: FrozenTextSet | null } {
-  const { lanes, nulls, dictionary } = vector;
+  const { limbs, nulls, dictionary } = vector;
   if (!dictionary) return { vector, texts: null };
   const [interner, codes] = [new Interner(), new Int32Array(lengthOf(vector))];
   interner.use(dictionary, codes.length);
-  for (let row = 0; row < codes.length; row++) if (!nulls?.[row]) codes[row] = interner.codeOf(lanes[0][row]);
-  return { vector: { lanes: [codes], nulls, dictionary: null }, texts: interner.set.frozen() };
+  for (let row = 0; row < codes.length; row++) if (!nulls?.[row]) codes[row] = interner.codeOf(limbs[0][row]);
+  return { vector: { limbs: [codes], nulls, dictionary: null }, texts: interner.set.frozen() };
 }
 
 /** Numbers the keys. The rows whose keys can match, and what was `found` for them as in `Hits`, are in scratch memory. */
@@ -93,14 +93,14 @@ function numberRows(
   keys: readonly { type: Type; matchesNull: boolean }[],
 ): KeySet & { validRows: Int32Array; found: Int32Array } {
   const coded = columns.map(codesOf);
-  const shapes = coded.map(({ vector }) => shapeFrom(BIGINT, measure(vector), null));
+  const allStats = coded.map(({ vector }) => statsFrom(BIGINT, measure(vector), null));
   const layouts = coded.map(({ texts }, id): KeyLayout => {
-    const range = texts ? { min: 0, max: Math.max(0, entryCount(texts.dictionary) - 1) } : shapes[id].range;
-    return { range, holdsNull: keys[id].matchesNull && shapes[id].nullable, texts };
+    const range = texts ? { min: 0, max: Math.max(0, entryCount(texts.dictionary) - 1) } : allStats[id].range;
+    return { range, holdsNull: keys[id].matchesNull && allStats[id].nullable, texts };
   });
   const kernel = new Kernel();
   const search: Search = {
-    inputs: new Map(shapes.map((shape, position) => [position, { position, shape }])),
+    inputs: new Map(allStats.map((stats, position) => [position, { position, stats }])),
     keys: keys.map(({ type }, id) => column({ id, type: type.kind === "text" ? BIGINT : type })),
     guard: TRUE,
   };
@@ -115,7 +115,7 @@ function numberRows(
     return array;
   });
   kernel.emit(`tally += ${isValid};`);
-  const count = kernel.run(Rows.of({ rows, columns: coded.map(({ vector }) => vector) }));
+  const count = kernel.run(Chunk.of({ rows, columns: coded.map(({ vector }) => vector) }));
   const [validRows, ...packed] = arrays.map((array) => array.subarray(0, count));
   return { layouts, numbers: numberKeys(packed, words[0].capacity), validRows, found: packed[0] };
 }
@@ -126,22 +126,25 @@ export function buildKeySet(...given: Parameters<typeof numberRows>): KeySet {
   return { layouts, numbers };
 }
 
-function buildIndex(...given: Parameters<typeof numberRows>): JoinIndex {
-  return withScratch(() => indexOf(numberRows(...given), given[0].rows));
+function buildWithRows(...given: Parameters<typeof numberRows>): JoinHashTable {
+  return withScratch(() => withRows(numberRows(...given), given[0].rows));
 }
 
-interface IndexTask {
+interface BuildTask {
   readonly batch: Batch;
   readonly keys: Parameters<typeof numberRows>[1];
   /** Otherwise it is enough to know which keys are there. */
   readonly needsRows: boolean;
 }
 
-export function indexKeys({ batch, keys, needsRows }: IndexTask): KeySet | JoinIndex {
-  return (needsRows ? buildIndex : buildKeySet)(batch, keys);
+export function buildHashTable({ batch, keys, needsRows }: BuildTask): KeySet | JoinHashTable {
+  return (needsRows ? buildWithRows : buildKeySet)(batch, keys);
 }
 
-function indexOf({ layouts, numbers, validRows, found }: ReturnType<typeof numberRows>, allRows: number): JoinIndex {
+function withRows(
+  { layouts, numbers, validRows, found }: ReturnType<typeof numberRows>,
+  allRows: number,
+): JoinHashTable {
   toNumbers(numbers, found);
   if (numbers.count === found.length) {
     const rows = arena(Int32Array, found.length);
@@ -163,7 +166,7 @@ export interface Hits {
   readonly found: Int32Array;
 }
 
-export function compileSearch(search: Search, { layouts, numbers }: KeySet): (rows: Rows) => Hits {
+export function compileSearch(search: Search, { layouts, numbers }: KeySet): (chunk: Chunk) => Hits {
   const kernel = new Kernel();
   const branches = isPredictable(numbers);
   const { words, isValid } = generateKeys(kernel, search, layouts, branches);
@@ -177,9 +180,9 @@ export function compileSearch(search: Search, { layouts, numbers }: KeySet): (ro
   if (branches) kernel.emit(`if (!${isThere}) continue;`);
   kernel.emit(`${kernel.array(() => hits.rows)}[tally] = row; ${kernel.array(() => hits.found)}[tally] = ${found};`);
   kernel.emit(`tally += ${branches ? 1 : isThere};`);
-  return (rows) => {
-    hits = { rows: scratch(Int32Array, rows.count), found: scratch(Int32Array, rows.count) };
-    const count = kernel.run(rows);
+  return (chunk) => {
+    hits = { rows: scratch(Int32Array, chunk.count), found: scratch(Int32Array, chunk.count) };
+    const count = kernel.run(chunk);
     return { rows: hits.rows.subarray(0, count), found: hits.found.subarray(0, count) };
   };
 }

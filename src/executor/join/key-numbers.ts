@@ -1,4 +1,4 @@
-/** The strategies for giving each distinct key of a join's right side a number from 0, and for finding it again. */
+/** The strategies for giving each distinct key of a join's build side a number from 0, and for finding it again. */
 
 import { mixHash } from "../../columns/types/text";
 import { countBits } from "../../columns/vector/arrays";

@@ -6,13 +6,13 @@ import { type Expression, idsOf } from "../../functions/expression/expression";
 import type { Column, Computed, Plan } from "../../plan/logical";
 import type { KeySet } from "./hash-table";
 
-export interface KeyFilter {
+export interface RuntimeFilter {
   readonly columns: readonly Column[];
   readonly keys: KeySet;
 }
 
 /** A computed key could fail on rows that would never have reached the join, so only plain columns are handed on. */
-export function keyFilterOn(expressions: readonly Expression[], keys: () => KeySet): KeyFilter[] {
+export function runtimeFilterOn(expressions: readonly Expression[], keys: () => KeySet): RuntimeFilter[] {
   const columns = expressions.filter((expression) => expression.kind === "column");
   return columns.length > 0 && columns.length === expressions.length ? [{ columns, keys: keys() }] : [];
 }
@@ -23,13 +23,13 @@ export function isCostly(plan: Plan): boolean {
   return plan.kind === "join" || plan.kind === "aggregate";
 }
 
-function beneath(filter: KeyFilter, columns: readonly Computed[]): KeyFilter | undefined {
+function beneath(filter: RuntimeFilter, columns: readonly Computed[]): RuntimeFilter | undefined {
   const sources = filter.columns.map((each) => columns.find(({ id }) => id === each.id)?.expression);
-  return sources.includes(undefined) ? undefined : keyFilterOn(sources as Expression[], () => filter.keys)[0];
+  return sources.includes(undefined) ? undefined : runtimeFilterOn(sources as Expression[], () => filter.keys)[0];
 }
 
 /** The input that a filter can go to, and the filter in that input's terms. */
-export function routeOf(plan: Plan, filter: KeyFilter): { input: number; filter: KeyFilter } | undefined {
+export function routeOf(plan: Plan, filter: RuntimeFilter): { input: number; filter: RuntimeFilter } | undefined {
   if (!isCostly(plan)) return undefined;
   if (plan.kind === "join") {
     const sides = plan.type === "inner" ? plan.inputs : plan.type === "full" ? [] : [plan.inputs[0]];

@@ -10,11 +10,11 @@ import type { Emit } from "../../formats/io/output-file";
 import type { Segment } from "../../storage/segment/segment";
 import type { StoredColumn } from "../../storage/segment/segment-writer";
 import type { SegmentHome } from "../../storage/store";
-import type { Execution } from "../context";
+import type { ExecutionContext } from "../context";
 import { TaskQueue } from "../parallel/task-queue";
 import type { Loaded } from "./load-block";
 import type { LoadColumn } from "./load-column";
-import { type Reread, Spool } from "./replay-buffer";
+import { ReplayBuffer, type Reread } from "./replay-buffer";
 import { destinationIn, type Stored } from "./store-batch";
 
 /** Where a file's fields go. */
@@ -48,7 +48,7 @@ export interface LoadedFile {
   readonly summaries: BlockSummary[];
 }
 
-interface Piece extends Placement {
+interface BlockEntry extends Placement {
   readonly file: LoadedFile;
   /** Its place among its file's blocks. */
   readonly index: number;
@@ -60,21 +60,21 @@ interface Piece extends Placement {
 
 /** A smaller share is not worth a thread, or a segment of its own. */
 const LEAST_SHARE_BYTES = 4 * 2 ** 20;
-/** For telling a large load from a small one in the terms that `Execution` uses. */
+/** For telling a large load from a small one in the terms that `ExecutionContext` uses. */
 const BYTES_PER_ROW = 40;
 const REJECTS_HEADER = ["file", "line", "column", "reason", "text"];
 
 export class Loader {
   readonly files: LoadedFile[] = [];
-  private readonly pieces: Piece[] = [];
-  private readonly queue = new TaskQueue<{ piece: Piece; block: Block; loaded: Loaded }>();
+  private readonly entries: BlockEntry[] = [];
+  private readonly queue = new TaskQueue<{ entry: BlockEntry; block: Block; loaded: Loaded }>();
   private readonly buffers = new BlockBuffers();
-  private readonly spool = new Spool(this.buffers);
+  private readonly replay = new ReplayBuffer(this.buffers);
   private bytes = 0;
   private rows = 0;
 
   constructor(
-    private readonly execution: Execution,
+    private readonly execution: ExecutionContext,
     private readonly request: LoadRequest,
   ) {}
 
@@ -90,40 +90,40 @@ export class Loader {
       if (!block) return;
       if (placement.fields.length < header.names.length) placement = place();
       const piece = { ...placement, file, index };
-      this.pieces.push(piece);
+      this.entries.push(piece);
       await this.start(piece, block);
     }
   }
 
   /** Rereads the blocks that were read with too narrow a type. That may widen one again, but not for ever. */
-  async settle(): Promise<void> {
+  async rereadOutdated(): Promise<void> {
     for (;;) {
       while (this.queue.length > 0) await this.finishOldest();
-      const stale = this.pieces.filter(({ fields, file, index }) =>
+      const stale = this.entries.filter(({ fields, file, index }) =>
         fields.some((column, field) => column.outdates(file.summaries[index].columns[field])),
       );
       if (stale.length === 0) return;
-      for (const piece of stale) {
-        assert(piece.reread, "a block that can be outdated is kept");
-        await this.start(piece, { bytes: await piece.reread(), offset: null });
+      for (const entry of stale) {
+        assert(entry.reread, "a block that can be outdated is kept");
+        await this.start(entry, { bytes: await entry.reread(), offset: null });
       }
     }
   }
 
   segments(): Segment[] {
-    return this.pieces.flatMap(({ segments }) => segments?.() ?? []).filter(({ rows }) => rows > 0);
+    return this.entries.flatMap(({ segments }) => segments?.() ?? []).filter(({ rows }) => rows > 0);
   }
 
   /** Returns how many rows that was. */
   async writeRejects(emit: Emit): Promise<number> {
     new CsvWriter(emit).header(REJECTS_HEADER);
-    for (const { rejects } of this.pieces) if (rejects) emit(await rejects.read());
-    return this.pieces.reduce((sum, { rejects }) => sum + (rejects?.count ?? 0), 0);
+    for (const { rejects } of this.entries) if (rejects) emit(await rejects.read());
+    return this.entries.reduce((sum, { rejects }) => sum + (rejects?.count ?? 0), 0);
   }
 
   async close(): Promise<void> {
     await this.queue.abandon();
-    this.spool.close();
+    this.replay.close();
   }
 
   /** A file is cut into equal blocks, as many for each thread, so that the threads finish together. */
@@ -139,10 +139,10 @@ export class Loader {
   }
 
   /** Starts on a block, and returns once a thread is free for the next. */
-  private async start(piece: Piece, block: Block): Promise<void> {
+  private async start(entry: BlockEntry, block: Block): Promise<void> {
     const { execution } = this;
     const { keepEmpty, setsAside, dateFormat, home } = this.request;
-    const { fields, fillers, file } = piece;
+    const { fields, fillers, file } = entry;
     const { syntax } = file.header;
     const columns = fields.map(({ rules }) => ({ ...rules, marksText: syntax.marksText }));
     const task = {
@@ -153,13 +153,13 @@ export class Loader {
       fillers: fillers.map(({ value }) => value),
     };
     const running = execution.run("loadBlock", task, Math.max(block.bytes.length, file.sizeBytes) / BYTES_PER_ROW);
-    this.queue.add(running.then((loaded) => ({ piece, block, loaded })));
+    this.queue.add(running.then((loaded) => ({ entry, block, loaded })));
     if (this.queue.length > execution.threadsFor(Infinity)) await this.finishOldest();
   }
 
   private async finishOldest(): Promise<void> {
-    const { piece, block, loaded } = await this.queue.next();
-    const { file, fields, index } = piece;
+    const { entry, block, loaded } = await this.queue.next();
+    const { file, fields, index } = entry;
     const before = file.summaries.slice(0, index).reduce((sum, { lines }) => sum + lines, file.header.lines);
     if ("fault" in loaded) {
       const { line, field, message, hint, text } = loaded.fault;
@@ -169,23 +169,23 @@ export class Loader {
       });
     }
     const { summary, stored, badRows } = loaded;
-    if (!piece.segments) {
+    if (!entry.segments) {
       this.rows += summary.rows;
       this.bytes += block.bytes.length + (index === 0 ? (block.offset ?? 0) : 0);
       this.request.report(this.bytes, this.rows);
     }
     file.summaries[index] = summary;
-    piece.segments = this.request.hold(stored);
-    piece.rejects = badRows.length > 0 ? this.keepRejects(file, before, badRows) : undefined;
+    entry.segments = this.request.hold(stored);
+    entry.rejects = badRows.length > 0 ? this.keepRejects(file, before, badRows) : undefined;
     for (const [field, column] of fields.entries())
       column.absorb(summary.columns[field], (line) => placeIn(file, before + line, field));
     const mayChange = this.request.hasSeveralFiles && file.header.types;
     if (mayChange || fields.some((column, field) => column.mayOutdate(summary.columns[field])))
-      piece.reread ??= this.spool.keep(file, block);
+      entry.reread ??= this.replay.keep(file, block);
     this.buffers.recycle(block.bytes);
   }
 
-  private keepRejects({ name, header }: LoadedFile, linesBefore: number, badRows: BadRow[]): Piece["rejects"] {
+  private keepRejects({ name, header }: LoadedFile, linesBefore: number, badRows: BadRow[]): BlockEntry["rejects"] {
     const [chunks, types]: [Uint8Array[], Type[]] = [[], REJECTS_HEADER.map(() => TEXT)];
     const rows = badRows.map(({ line, field, message, text }) => [
       name,
@@ -196,7 +196,7 @@ export class Loader {
     ]);
     // People open this file in a spreadsheet.
     new CsvWriter((bytes) => void chunks.push(bytes.slice()), ",", true).rows(types, batchOf(types, rows));
-    return { count: rows.length, read: this.spool.copy(Buffer.concat(chunks)) };
+    return { count: rows.length, read: this.replay.copy(Buffer.concat(chunks)) };
   }
 }
 

@@ -12,7 +12,7 @@ import { appendTo, createTemporaryFile, type TemporaryFile } from "../../storage
 
 export type Reread = () => Promise<Uint8Array>;
 
-export class Spool {
+export class ReplayBuffer {
   private file?: TemporaryFile;
   private readonly writer = new ByteWriter();
 

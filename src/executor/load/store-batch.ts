@@ -5,7 +5,7 @@ import { assert } from "../../errors";
 import { MemorySegment, type Segment } from "../../storage/segment/segment";
 import { type SegmentFile, type StoredColumn, writeSegment } from "../../storage/segment/segment-writer";
 import type { SegmentHome } from "../../storage/store";
-import type { Execution } from "../context";
+import type { ExecutionContext } from "../context";
 import type { Thread } from "../pipeline/task";
 
 export interface Destination {
@@ -31,7 +31,7 @@ export function storeBatch(
 export function destinationIn(
   home: SegmentHome | null,
   columns: readonly StoredColumn[],
-  { tuning }: Execution,
+  { tuning }: ExecutionContext,
 ): Destination {
   return {
     path: home?.newPath() ?? null,
@@ -47,7 +47,7 @@ export function segmentOf(stored: Stored, home: SegmentHome | null): Segment {
 }
 
 export async function storeSegment(
-  execution: Execution,
+  execution: ExecutionContext,
   home: SegmentHome | null,
   columns: readonly StoredColumn[],
   batch: Batch,

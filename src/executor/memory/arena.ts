@@ -1,5 +1,5 @@
 /**
- * Shared memory for a join's index and right side, which are of no use once their query ends. One thread builds those
+ * Shared memory for a join's hash table and build side, which are of no use once their query ends. One thread builds those
  * while the others wait, and touching fresh pages would be most of that time, so later queries use the same bytes.
  */
 import { type ArrayKind, allocate, allocateShared, type NumberArray } from "../../columns/vector/arrays";

@@ -4,42 +4,46 @@ import { BIGINT } from "../../columns/types/types";
 import { isVolatile } from "../../functions/expression/evaluate";
 import { columnIdsOf, type Expression } from "../../functions/expression/expression";
 import type { Column } from "../../plan/logical";
-import { type Held, isSpilled, withColumnsAt } from "../../storage/io/spill";
-import type { Execution } from "../context";
-import { hold } from "../pipeline/collect";
+import { isSpilled, type SpillableBatch, withColumnsAt } from "../../storage/io/spill";
+import type { ExecutionContext } from "../context";
+import { materialize } from "../pipeline/collect";
 import { Pipeline, spareColumn } from "../pipeline/pipeline";
 import { sort } from "../sort/sort";
 import { MAX_SPLITS, partitionRows } from "./partition";
-import { Keeper } from "./spillable-buffer";
+import { SpillableBuffer } from "./spillable-buffer";
 
 export interface KeyedOperator {
   readonly keys: readonly Expression[];
   /** Those of its input. */
   readonly columns: readonly Column[];
   /** Its results start with `carried`, which are more columns of the input. */
-  operate(input: Pipeline, carried: readonly Column[]): Promise<Held[]>;
+  operate(input: Pipeline, carried: readonly Column[]): Promise<SpillableBatch[]>;
   /** The same for too many rows that splitting cannot part, as they have one key or very few. */
   readonly operateOnTooMany?: KeyedOperator["operate"];
 }
 
 /** Puts rows whose first column is their ordinal back in order, and leaves that out. */
-export async function inOrder(execution: Execution, columns: readonly Column[], rows: Held[]): Promise<Held[]> {
+export async function inOrder(
+  execution: ExecutionContext,
+  columns: readonly Column[],
+  rows: SpillableBatch[],
+): Promise<SpillableBatch[]> {
   const keys = [{ ...ASCENDING, column: columns[0] }];
   const sorted = await sort(execution, Pipeline.ofBatches(columns, rows), { keys, columns, keep: Infinity });
   const others = [...columns.keys()].slice(1);
-  return sorted.map((held) => withColumnsAt(held, others));
+  return sorted.map((spillable) => withColumnsAt(spillable, others));
 }
 
 async function split(
-  execution: Execution,
+  execution: ExecutionContext,
   input: Pipeline,
   operator: KeyedOperator,
   carried: readonly Column[],
   depth: number,
-): Promise<Held[]> {
-  const [columns, keeper, results]: [Column[], Keeper, Held[]] = [
+): Promise<SpillableBatch[]> {
+  const [columns, buffer, results]: [Column[], SpillableBuffer, SpillableBatch[]] = [
     [...carried, ...operator.columns],
-    new Keeper(execution),
+    new SpillableBuffer(execution),
     [],
   ];
   for (const rows of await partitionRows(execution, input, input.columnsFor(operator.keys), columns, depth)) {
@@ -47,30 +51,30 @@ async function split(
     const part = Pipeline.ofBatches(columns, rows);
     const fits = part.source.sizeBytes <= execution.tuning.operatorBytes;
     const operate = fits ? operator.operate : (operator.operateOnTooMany ?? operator.operate);
-    for (const held of await (!fits && depth < MAX_SPLITS
+    for (const spillable of await (!fits && depth < MAX_SPLITS
       ? split(execution, part, operator, carried, depth + 1)
       : operate(part, carried)))
-      results.push(...keeper.keep(held));
+      results.push(...buffer.add(spillable));
   }
   return results;
 }
 
 /** With `results`, the operator's own columns, the rows end in the order in which they came. */
 export async function withinMemory(
-  execution: Execution,
+  execution: ExecutionContext,
   input: Pipeline,
   operator: KeyedOperator,
   results?: readonly Column[],
-): Promise<Held[]> {
+): Promise<SpillableBatch[]> {
   const { keys, columns } = operator;
   // A random key would be drawn once to split the rows and again to group them.
   if (keys.some(isVolatile)) return operator.operate(input, []);
   const unsplit = columnIdsOf(keys).size === 0 && (operator.operateOnTooMany ?? operator.operate);
   if (unsplit === operator.operate || input.sizeBytes(columns) <= execution.tuning.operatorBytes)
     return operator.operate(input, []);
-  const held = await hold(execution, input, columns);
-  const rows = Pipeline.ofBatches(columns, held);
-  if (!held.some(isSpilled)) return operator.operate(rows, []);
+  const materialized = await materialize(execution, input, columns);
+  const rows = Pipeline.ofBatches(columns, materialized);
+  if (!materialized.some(isSpilled)) return operator.operate(rows, []);
   if (unsplit) return unsplit(rows, []);
   if (!results) return split(execution, rows, operator, [], 0);
   const ordinal = spareColumn(BIGINT);

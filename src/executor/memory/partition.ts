@@ -8,14 +8,14 @@ import { bucketed } from "../../columns/vector/buckets";
 import { concatBatches, spellOut } from "../../columns/vector/recode";
 import { type Batch, gatherBatch, lengthOf, sliceBatch, type Vector } from "../../columns/vector/vector";
 import type { Column } from "../../plan/logical";
-import type { Held } from "../../storage/io/spill";
-import type { Execution } from "../context";
-import { inWaves } from "../parallel/rounds";
+import type { SpillableBatch } from "../../storage/io/spill";
+import type { ExecutionContext } from "../context";
+import { inRounds } from "../parallel/rounds";
 import { stream } from "../pipeline/collect";
 import type { Pipeline } from "../pipeline/pipeline";
-import { runWork, type Thread, type Work } from "../pipeline/task";
+import { type PipelineTask, runPipelineTask, type Thread } from "../pipeline/task";
 import { scratch, withScratch } from "./scratch";
-import { Keeper, Scale } from "./spillable-buffer";
+import { SizeCounter, SpillableBuffer } from "./spillable-buffer";
 
 const PARTITION_BITS = 6;
 export const PARTITIONS = 2 ** PARTITION_BITS;
@@ -25,10 +25,10 @@ export const MAX_SPLITS = 2;
 const BEFORE_ANY_SPLIT = -1;
 
 /**
- * How a key is hashed: `lanes` as it stands, which needs the same lanes, or the same dictionary, in every batch;
+ * How a key is hashed: `limbs` as it stands, which needs the same limbs, or the same dictionary, in every batch;
  * `exact` by a whole number's value; `bytes` by a text's.
  */
-export type Hashing = "lanes" | "exact" | "bytes";
+export type Hashing = "limbs" | "exact" | "bytes";
 
 /** A number's 32-bit word is a mix of its whole part and its fraction, the same in any kind of array. */
 const numberWords = perArrayKind((values: NumberArray, words: Int32Array): void => {
@@ -38,19 +38,19 @@ const numberWords = perArrayKind((values: NumberArray, words: Int32Array): void 
   }
 });
 
-/** Takes in the next lane of a whole number, modulo 2^32, so that its word is the same in any number of lanes. */
-const foldLane = perArrayKind((values: NumberArray, words: Int32Array): void => {
+/** Takes in the next limb of a whole number, modulo 2^32, so that its word is the same in any number of limbs. */
+const foldLimb = perArrayKind((values: NumberArray, words: Int32Array): void => {
   for (let row = 0; row < values.length; row++) words[row] = Math.imul(words[row], 1e9) + (values[row] | 0);
 });
 
-function keyWordsOf({ lanes, nulls, dictionary }: Vector, hashing: Hashing): Int32Array {
-  const words = scratch(Int32Array, lanes[0].length).fill(0);
+function keyWordsOf({ limbs, nulls, dictionary }: Vector, hashing: Hashing): Int32Array {
+  const words = scratch(Int32Array, limbs[0].length).fill(0);
   if (hashing === "bytes" && dictionary) {
-    const [codes, { offsets }, bytes] = [lanes[0], dictionary, viewOf(dictionary.bytes)];
+    const [codes, { offsets }, bytes] = [limbs[0], dictionary, viewOf(dictionary.bytes)];
     for (let row = 0; row < words.length; row++)
       if (!nulls?.[row]) words[row] = hashBytes(bytes, offsets[codes[row]], offsets[codes[row] + 1]);
   } else {
-    for (const lane of lanes) (hashing === "exact" ? foldLane : numberWords)(lane, words);
+    for (const limb of limbs) (hashing === "exact" ? foldLimb : numberWords)(limb, words);
   }
   if (nulls) for (let row = 0; row < words.length; row++) if (nulls[row] !== 0) words[row] = 0;
   return words;
@@ -90,68 +90,72 @@ export function partition(batch: Batch, hashings: readonly Hashing[], depth: num
 /** Text with no sorted dictionary is copied while its chunk is in the cache, so that a partition's lies together. */
 function inRowOrder(vector: Vector): Vector {
   if (!vector.dictionary || vector.dictionary.sorted) return vector;
-  return { lanes: [identity(lengthOf(vector))], nulls: vector.nulls, dictionary: spellOut([vector]).finish() };
+  return { limbs: [identity(lengthOf(vector))], nulls: vector.nulls, dictionary: spellOut([vector]).finish() };
 }
 
 export function partitionChunks(
-  { work, positions, hashings }: { work: Work; positions: number[]; hashings: Hashing[] },
+  { pipelineTask, positions, hashings }: { pipelineTask: PipelineTask; positions: number[]; hashings: Hashing[] },
   thread: Thread,
-): (Partitioned & { chunk: number })[] {
-  const pieces: (Partitioned & { chunk: number })[] = [];
-  runWork(work, thread, (rows) => {
-    const { batch, starts } = byPartition(rows.borrow(positions), hashings, BEFORE_ANY_SPLIT);
-    pieces.push({ batch: { ...batch, columns: batch.columns.map(inRowOrder) }, starts, chunk: rows.chunk });
+): (Partitioned & { chunkNumber: number })[] {
+  const pieces: (Partitioned & { chunkNumber: number })[] = [];
+  runPipelineTask(pipelineTask, thread, (chunk) => {
+    const { batch, starts } = byPartition(chunk.borrow(positions), hashings, BEFORE_ANY_SPLIT);
+    pieces.push({
+      batch: { ...batch, columns: batch.columns.map(inRowOrder) },
+      starts,
+      chunkNumber: chunk.chunkNumber,
+    });
   });
   return pieces;
 }
 
-/** Each wave's chunks, in order, each sorted by partition on whichever thread read it. */
+/** Each round's chunks, in order, each sorted by partition on whichever thread read it. */
 export async function* partitionedChunks(
-  execution: Execution,
+  execution: ExecutionContext,
   input: Pipeline,
   columns: readonly Column[],
   hashings: Hashing[],
-  waveRows = execution.tuning.operatorBytes / (columns.length * 8),
+  roundRows = execution.tuning.operatorBytes / (columns.length * 8),
 ): AsyncGenerator<Partitioned[]> {
   const positions = columns.map(({ id }) => input.positionOf(id));
-  for await (const outputs of inWaves(
+  for await (const outputs of inRounds(
     execution,
     input,
     "partitionChunks",
-    (work) => ({ work, positions, hashings }),
-    waveRows,
+    (pipelineTask) => ({ pipelineTask, positions, hashings }),
+    roundRows,
   ))
-    yield outputs.flat().sort((one, other) => one.chunk - other.chunk);
+    yield outputs.flat().sort((one, other) => one.chunkNumber - other.chunkNumber);
 }
 
 /** Collects each partition's batches. */
 export class Partitions {
-  readonly lists: Held[][] = Array.from({ length: PARTITIONS }, () => []);
-  private readonly keeper: Keeper;
+  readonly lists: SpillableBatch[][] = Array.from({ length: PARTITIONS }, () => []);
+  private readonly buffer: SpillableBuffer;
 
-  constructor(execution: Execution) {
-    this.keeper = new Keeper(execution);
+  constructor(execution: ExecutionContext) {
+    this.buffer = new SpillableBuffer(execution);
   }
 
   add(batches: readonly Batch[]): void {
-    for (const [index, batch] of batches.entries()) this.lists[index].push(...this.keeper.keep(batch));
+    for (const [index, batch] of batches.entries()) this.lists[index].push(...this.buffer.add(batch));
   }
 }
 
 export function hashingOf({ kind }: Type): Hashing {
-  return kind === "text" ? "bytes" : kind === "float" ? "lanes" : "exact";
+  return kind === "text" ? "bytes" : kind === "float" ? "limbs" : "exact";
 }
 
 /** Splits a pipeline's rows by `keys`, and gives each partition's `columns`. Within one, the rows keep their order. */
 export async function partitionRows(
-  execution: Execution,
+  execution: ExecutionContext,
   input: Pipeline,
   keys: readonly Column[],
   columns: readonly Column[],
   depth: number,
-): Promise<Held[][]> {
+): Promise<SpillableBatch[][]> {
   const partitions = new Partitions(execution);
-  let [pending, scale]: [Batch[], Scale] = [[], new Scale()];
+  let [pending, size]: [Batch[], SizeCounter] = [[], new SizeCounter()];
   const flush = (): void => {
     const split =
       pending.length > 0
@@ -162,13 +166,13 @@ export async function partitionRows(
           )
         : [];
     partitions.add(split.map((batch) => ({ rows: batch.rows, columns: batch.columns.slice(keys.length) })));
-    [pending, scale] = [[], new Scale()];
+    [pending, size] = [[], new SizeCounter()];
   };
   await stream(execution, input, [...keys, ...columns], (batch) => {
     pending.push(batch);
-    scale.add(batch);
+    size.add(batch);
     // Splitting many rows at once keeps each partition's blocks from being tiny.
-    if (scale.sizeBytes > execution.tuning.operatorBytes / 2) flush();
+    if (size.sizeBytes > execution.tuning.operatorBytes / 2) flush();
   });
   flush();
   return partitions.lists;

@@ -1,11 +1,11 @@
 /** Holds an operator's rows: in memory while they are within its share of the limit, and after that in a file. */
 import { type Batch, sizeBytesOf, VECTOR_BYTES } from "../../columns/vector/vector";
-import { type Held, isSpilled, spill } from "../../storage/io/spill";
+import { isSpilled, type SpillableBatch, spill } from "../../storage/io/spill";
 import type { TemporaryFile } from "../../storage/io/temporary-file";
-import type { Execution } from "../context";
+import type { ExecutionContext } from "../context";
 
 /** Adds up what some batches keep alive. A dictionary counts whole, but only once. */
-export class Scale {
+export class SizeCounter {
   sizeBytes = 0;
   private readonly dictionaries = new Set<number>();
 
@@ -21,18 +21,18 @@ export class Scale {
   }
 }
 
-export class Keeper {
-  private readonly scale = new Scale();
+export class SpillableBuffer {
+  private readonly size = new SizeCounter();
   private file?: TemporaryFile;
 
-  constructor(private readonly execution: Execution) {}
+  constructor(private readonly execution: ExecutionContext) {}
 
-  keep(held: Held): Held[] {
-    if (held.rows === 0) return [];
-    if (isSpilled(held)) return [held];
-    if (!this.file) this.scale.add(held);
-    if (this.scale.sizeBytes <= this.execution.tuning.operatorBytes) return [held];
+  add(spillable: SpillableBatch): SpillableBatch[] {
+    if (spillable.rows === 0) return [];
+    if (isSpilled(spillable)) return [spillable];
+    if (!this.file) this.size.add(spillable);
+    if (this.size.sizeBytes <= this.execution.tuning.operatorBytes) return [spillable];
     this.file ??= this.execution.temporaryFile();
-    return spill(this.file, held);
+    return spill(this.file, spillable);
   }
 }

@@ -2,16 +2,20 @@
 import { countRows } from "../../columns/vector/recode";
 import { type Batch, sliceBatch } from "../../columns/vector/vector";
 import type { PlanOf } from "../../plan/logical";
-import type { Held } from "../../storage/io/spill";
-import type { Execution } from "../context";
-import { Keeper } from "../memory/spillable-buffer";
+import type { SpillableBatch } from "../../storage/io/spill";
+import type { ExecutionContext } from "../context";
+import { SpillableBuffer } from "../memory/spillable-buffer";
 import { stream } from "../pipeline/collect";
 import type { Pipeline } from "../pipeline/pipeline";
 
 const MAX_STEP_CHUNKS = 8;
 
 /** Reads ever more chunks, from the last one back, until they hold enough. */
-async function lastRows(execution: Execution, input: Pipeline, { columns, count }: PlanOf<"limit">): Promise<Batch[]> {
+async function lastRows(
+  execution: ExecutionContext,
+  input: Pipeline,
+  { columns, count }: PlanOf<"limit">,
+): Promise<Batch[]> {
   const positions = columns.map(({ id }) => input.positionOf(id));
   let batches: Batch[] = [];
   for (
@@ -19,8 +23,11 @@ async function lastRows(execution: Execution, input: Pipeline, { columns, count 
     end > 0 && countRows(batches) < count;
     end -= step, step = Math.min(step * 2, MAX_STEP_CHUNKS)
   ) {
-    const work = input.work(Math.max(0, end - step), end);
-    batches = [...(await execution.run("collectChunks", { work, positions }, step > 1 ? input.rows : 0)), ...batches];
+    const pipelineTask = input.pipelineTask(Math.max(0, end - step), end);
+    batches = [
+      ...(await execution.run("collectChunks", { pipelineTask, positions }, step > 1 ? input.rows : 0)),
+      ...batches,
+    ];
   }
   let extra = countRows(batches) - count;
   return batches.flatMap((batch) => {
@@ -30,15 +37,19 @@ async function lastRows(execution: Execution, input: Pipeline, { columns, count 
   });
 }
 
-export async function limit(execution: Execution, input: Pipeline, plan: PlanOf<"limit">): Promise<Held[]> {
+export async function limit(
+  execution: ExecutionContext,
+  input: Pipeline,
+  plan: PlanOf<"limit">,
+): Promise<SpillableBatch[]> {
   const { columns, offset, count } = plan;
   if (plan.fromEnd) return lastRows(execution, input, plan);
-  const [batches, keeper]: [Held[], Keeper] = [[], new Keeper(execution)];
+  const [batches, buffer]: [SpillableBatch[], SpillableBuffer] = [[], new SpillableBuffer(execution)];
   let seen = 0;
   if (count === 0) return batches;
   await stream(execution, input, columns, (batch) => {
     const [start, end] = [Math.max(0, offset - seen), Math.min(batch.rows, offset + count - seen)];
-    if (start < end) batches.push(...keeper.keep(sliceBatch(batch, start, end)));
+    if (start < end) batches.push(...buffer.add(sliceBatch(batch, start, end)));
     seen += batch.rows;
     return seen >= offset + count ? "enough" : undefined;
   });

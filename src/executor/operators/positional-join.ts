@@ -2,7 +2,7 @@
 import { fillCounting } from "../../columns/vector/arrays";
 import { type Batch, gatherBatch } from "../../columns/vector/vector";
 
-export function zip(inputs: readonly Batch[]): Batch[] {
+export function positionalJoin(inputs: readonly Batch[]): Batch[] {
   if (inputs.some(({ rows }) => rows === 0)) return [];
   const rows = Math.max(...inputs.map((input) => input.rows));
   const padded = (input: Batch): Batch =>

@@ -5,7 +5,7 @@ import { BATCH_ROWS, identity } from "../../columns/vector/arrays";
 import { concatBatches, countRows } from "../../columns/vector/recode";
 import { type Batch, gatherBatch, rowAt } from "../../columns/vector/vector";
 import { SctError } from "../../errors";
-import type { Execution } from "../context";
+import type { ExecutionContext } from "../context";
 
 /** Rounds often add a row or two each, and this many of their batches are joined into one. */
 const LOOSE_BATCHES = 256;
@@ -29,7 +29,7 @@ export class Recursion {
   private round: Batch[] = [];
 
   constructor(
-    private readonly execution: Execution,
+    private readonly execution: ExecutionContext,
     private readonly isDistinct: boolean,
     first: Batch[],
     private readonly step: (previous: Batch[]) => Promise<Batch[]>,

@@ -4,17 +4,21 @@ import { rowAt } from "../../columns/vector/vector";
 import { SctError } from "../../errors";
 import type { PlanOf } from "../../plan/logical";
 import { MemorySegment } from "../../storage/segment/segment";
-import { PLACE } from "../../storage/table/schema";
-import type { Execution } from "../context";
+import { ROW_POSITION } from "../../storage/table/schema";
+import type { ExecutionContext } from "../context";
 import { collectWhole } from "../pipeline/collect";
 import { Pipeline } from "../pipeline/pipeline";
 import { Source } from "../scan/source";
 
 const MAX_SERIES_ROWS = 2 ** 36;
 
-export async function expand(execution: Execution, input: Pipeline, plan: PlanOf<"expand">): Promise<Pipeline> {
+export async function replicate(
+  execution: ExecutionContext,
+  input: Pipeline,
+  plan: PlanOf<"replicate">,
+): Promise<Pipeline> {
   const [count] = input.columnsFor([plan.count]);
-  if (input.maxRows !== 1) return input.expand(count, plan.index);
+  if (input.maxRows !== 1) return input.replicate(count, plan.index);
   // One row's copies are a source of their own, so that they stream, and on all threads.
   const others = plan.columns.filter(({ id }) => id !== plan.index.id);
   const row = await collectWhole(execution, input, [...others, count]);
@@ -23,5 +27,5 @@ export async function expand(execution: Execution, input: Pipeline, plan: PlanOf
   if (rows > MAX_SERIES_ROWS)
     throw new SctError("limit", `${rows} rows are more than the limit of 2^36 that can be generated`);
   const part = { segment: new MemorySegment([], { rows, columns: [] }, BATCH_ROWS), firstRowId: null, patches: [] };
-  return new Pipeline(new Source([part], [PLACE]), [plan.index]).withConstants(others, row);
+  return new Pipeline(new Source([part], [ROW_POSITION]), [plan.index]).withConstants(others, row);
 }

@@ -10,8 +10,8 @@ import { type Batch, gatherBatch, numbers, sliceBatch } from "../../columns/vect
 import { and, compare } from "../../functions/expression/builders";
 import { column, type Expression } from "../../functions/expression/expression";
 import type { Column, PlanOf } from "../../plan/logical";
-import type { Execution } from "../context";
-import { join, sideOf } from "../join/hash-join";
+import type { ExecutionContext } from "../context";
+import { hashJoin, sideOf } from "../join/hash-join";
 import { collect, collectWhole } from "../pipeline/collect";
 import { type Pipeline, spareColumn } from "../pipeline/pipeline";
 
@@ -19,14 +19,14 @@ import { type Pipeline, spareColumn } from "../pipeline/pipeline";
 const PAIRED_ROWS = 1024;
 const GROWTH = 4;
 
-class Sieve {
+class SequentialFilter {
   private readonly columns: readonly Column[];
   /** The branches of an `or` are joined one by one, so that each can be hashed. */
   private readonly branches: readonly Expression[];
 
   constructor(
-    private readonly execution: Execution,
-    private readonly plan: PlanOf<"sieve">,
+    private readonly execution: ExecutionContext,
+    private readonly plan: PlanOf<"sequentialFilter">,
   ) {
     this.columns = plan.inputs[0].columns;
     this.branches = plan.condition.kind === "or" ? plan.condition.operands : [plan.condition];
@@ -40,7 +40,7 @@ class Sieve {
       let survivors = sliceBatch(batch, start, Math.min(batch.rows, start * GROWTH));
       for (const condition of this.branches) {
         const [block, earlier] = [sideOf(columns, [survivors]), sideOf(plan.earlier, [this.asEarlier(kept)])];
-        const rows = await join(execution, { type: "anti", condition, columns }, block, earlier);
+        const rows = await hashJoin(execution, { type: "anti", condition, columns }, block, earlier);
         survivors = await collectWhole(execution, rows, columns);
       }
       if (survivors.rows > 0) kept = concatBatches([kept, await this.kept(survivors)]);
@@ -59,14 +59,14 @@ class Sieve {
     const matches: number[][] = [];
     for (const branch of this.branches) {
       const condition = and([compare("<", column(earlierRow), column(laterRow)), branch]);
-      const pairs = await join(
+      const pairs = await hashJoin(
         execution,
         { type: "inner", condition, columns: [laterRow, earlierRow] },
         sideOf([...this.columns, laterRow], numbered(batch)),
         sideOf([...plan.earlier, earlierRow], numbered(this.asEarlier(batch))),
       );
       for (const { rows, columns } of await collect(execution, pairs, [laterRow, earlierRow])) {
-        const [later, earlier] = columns.map(({ lanes }) => lanes[0]);
+        const [later, earlier] = columns.map(({ limbs }) => limbs[0]);
         for (let pair = 0; pair < rows; pair++) {
           matches[later[pair]] ??= [];
           matches[later[pair]].push(earlier[pair]);
@@ -83,6 +83,12 @@ class Sieve {
   }
 }
 
-export async function sieve(execution: Execution, input: Pipeline, plan: PlanOf<"sieve">): Promise<Batch[]> {
-  return [await new Sieve(execution, plan).kept(await collectWhole(execution, input, plan.inputs[0].columns))];
+export async function sequentialFilter(
+  execution: ExecutionContext,
+  input: Pipeline,
+  plan: PlanOf<"sequentialFilter">,
+): Promise<Batch[]> {
+  return [
+    await new SequentialFilter(execution, plan).kept(await collectWhole(execution, input, plan.inputs[0].columns)),
+  ];
 }

@@ -1,36 +1,36 @@
-/** Shares a pipeline's chunks among all threads, in waves small enough for the cache to forget one before the next. */
-import type { Execution } from "../context";
+/** Shares a pipeline's chunks among all threads, in rounds small enough for the cache to forget one before the next. */
+import type { ExecutionContext } from "../context";
 import type { Pipeline } from "../pipeline/pipeline";
-import type { Work } from "../pipeline/task";
+import type { PipelineTask } from "../pipeline/task";
 import type { TaskInput, TaskName, TaskOutput } from "./tasks";
 
-/** Runs the wave that starts at chunk `first`. Gives one output for each thread, and the chunk after its last. */
-export async function runWave<Name extends TaskName>(
-  execution: Execution,
+/** Runs the round that starts at chunk `first`. Gives one output for each thread, and the chunk after its last. */
+export async function runRound<Name extends TaskName>(
+  execution: ExecutionContext,
   input: Pipeline,
   task: Name,
-  inputOf: (work: Work) => TaskInput<Name>,
-  waveRows: number,
+  inputOf: (pipelineTask: PipelineTask) => TaskInput<Name>,
+  roundRows: number,
   first = 0,
 ): Promise<{ outputs: TaskOutput<Name>[]; end: number }> {
   const { rows } = input;
   const { operatorBytes, cacheBytes } = execution.tuning;
-  const end = input.spanFrom(first, waveRows, Math.max(operatorBytes, cacheBytes / 2));
-  const inputs = Array(execution.threadsFor(rows)).fill(inputOf(input.sharedWork(first, end)));
+  const end = input.spanFrom(first, roundRows, Math.max(operatorBytes, cacheBytes / 2));
+  const inputs = Array(execution.threadsFor(rows)).fill(inputOf(input.sharedPipelineTask(first, end)));
   return { outputs: await execution.runAll(task, inputs, rows), end };
 }
 
-/** Gives each wave's outputs. There is always one wave, even of no rows. */
-export async function* inWaves<Name extends TaskName>(
-  execution: Execution,
+/** Gives each round's outputs. There is always one round, even of no rows. */
+export async function* inRounds<Name extends TaskName>(
+  execution: ExecutionContext,
   input: Pipeline,
   task: Name,
-  inputOf: (work: Work) => TaskInput<Name>,
-  waveRows = Infinity,
+  inputOf: (pipelineTask: PipelineTask) => TaskInput<Name>,
+  roundRows = Infinity,
 ): AsyncGenerator<TaskOutput<Name>[]> {
   let first = 0;
   do {
-    const { outputs, end } = await runWave(execution, input, task, inputOf, waveRows, first);
+    const { outputs, end } = await runRound(execution, input, task, inputOf, roundRows, first);
     yield outputs;
     first = end;
   } while (first < input.source.chunkCount);

@@ -1,9 +1,9 @@
 /** Everything that a worker thread can be asked to do. A task takes plain data and gives plain data. */
 
-import { markKeys } from "../aggregate/distinct-bitmap";
+import { setKeyBits } from "../aggregate/distinct-bitmap";
 import { aggregateChunks } from "../aggregate/hash-aggregate";
 import { reduceGroups } from "../aggregate/holistic-aggregate";
-import { indexKeys } from "../join/hash-table";
+import { buildHashTable } from "../join/hash-table";
 import { loadBlock } from "../load/load-block";
 import { storeBatch } from "../load/store-batch";
 import { partitionChunks } from "../memory/partition";
@@ -13,8 +13,8 @@ import type { Thread } from "../pipeline/task";
 import { sortAndSpill } from "../sort/external-sort";
 import { gatherRows } from "../sort/sort";
 import { countWords, distributeWords, readWords, sortRuns } from "../sort/sort-order";
-import { keepTopRows } from "../sort/top-n";
-import { keepBestOfEach } from "../window/partitioned-top-n";
+import { keepTopN } from "../sort/top-n";
+import { keepPartitionedTopN } from "../window/partitioned-top-n";
 import { reducePartitions } from "../window/window";
 
 const TASKS = {
@@ -23,11 +23,11 @@ const TASKS = {
   countWords,
   distributeWords,
   gatherRows,
-  indexKeys,
-  keepBestOfEach,
-  keepTopRows,
+  buildHashTable,
+  keepPartitionedTopN,
+  keepTopN,
   loadBlock,
-  markKeys,
+  setKeyBits,
   partitionChunks,
   readWords,
   reduceGroups,

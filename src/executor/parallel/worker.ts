@@ -3,7 +3,7 @@
 import { choosePages } from "../../columns/vector/large-pages";
 import { SctError } from "../../errors";
 import { takeAllWarnings } from "../../functions/warnings";
-import { postLookout } from "../../interrupt";
+import { setInterruptSource } from "../../interrupt";
 import { diskFileSystem } from "../../storage/io/file-system";
 import { relieveMemory } from "../memory/garbage-collection";
 import { JIT_RELUCTANCE } from "../tuning";
@@ -15,7 +15,7 @@ declare const self: Worker;
 Bun.unsafe.setJITPolicy(JIT_RELUCTANCE);
 
 function answer({ task, input, interrupt }: Request): Reply {
-  postLookout(() => Atomics.load(interrupt, 0) !== 0);
+  setInterruptSource(() => Atomics.load(interrupt, 0) !== 0);
   try {
     return { output: runTask(task as TaskName, input as never, { files: diskFileSystem, interrupt }) };
   } catch (error) {

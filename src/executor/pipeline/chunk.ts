@@ -7,7 +7,7 @@ import { type Batch, gather, gatherInto, lasting, type Vector } from "../../colu
 import { scratch, scratchEra } from "../memory/scratch";
 
 /** What is known of a column before it is read. Code is generated to fit. */
-export interface Shape {
+export interface ColumnStats {
   readonly nullable: boolean;
   /** Of the values, or of the codes for text. */
   readonly range: Range;
@@ -18,7 +18,7 @@ export interface Shape {
 /** Where a stage finds one of the plan's columns. */
 export interface Input {
   readonly position: number;
-  readonly shape: Shape;
+  readonly stats: ColumnStats;
 }
 
 export type Inputs = ReadonlyMap<number, Input>;
@@ -45,7 +45,7 @@ export function through(origins: Int32Array): (picks: Int32Array | null) => Int3
 }
 
 /** Filters narrow the selection and projections add columns, so passing a column along never copies it. */
-export class Rows {
+export class Chunk {
   /** The rows that are left, ascending; null for all. */
   selection: Int32Array | null = null;
   private readonly columns: Vector[] = [];
@@ -55,11 +55,11 @@ export class Rows {
     readonly length: number,
     private load: Load,
     /** The number of the source's chunk that they come from. */
-    readonly chunk = 0,
+    readonly chunkNumber = 0,
   ) {}
 
-  static of({ rows, columns }: Batch): Rows {
-    return new Rows(rows, (position, picks, allocator) => pickedFrom(columns[position], picks, allocator));
+  static of({ rows, columns }: Batch): Chunk {
+    return new Chunk(rows, (position, picks, allocator) => pickedFrom(columns[position], picks, allocator));
   }
 
   get count(): number {
@@ -88,7 +88,7 @@ export class Rows {
   }
 
   /** New rows, each a copy of the one that `origins` names. `more` gives their columns from `firstMore` on. */
-  repeated(origins: Int32Array, firstMore: number, more: Load): Rows {
+  repeated(origins: Int32Array, firstMore: number, more: Load): Chunk {
     const ours = through(origins);
     // When each row stands once and in its place, its columns serve as they are.
     const isSame = isCounting(origins, this.length);
@@ -96,7 +96,7 @@ export class Rows {
       position < firstMore
         ? this.picked(position, isSame ? picks : ours(picks), allocator)
         : more(position - firstMore, picks, allocator);
-    return new Rows(origins.length, load, this.chunk);
+    return new Chunk(origins.length, load, this.chunkNumber);
   }
 
   /** The selected rows of some columns, in memory that later chunks will not overwrite. */

@@ -3,12 +3,12 @@ import { BATCH_ROWS } from "../../columns/vector/arrays";
 import { wholeBatch } from "../../columns/vector/recode";
 import type { Batch } from "../../columns/vector/vector";
 import type { Column } from "../../plan/logical";
-import type { Held } from "../../storage/io/spill";
-import type { Execution } from "../context";
-import { Keeper } from "../memory/spillable-buffer";
+import type { SpillableBatch } from "../../storage/io/spill";
+import type { ExecutionContext } from "../context";
+import { SpillableBuffer } from "../memory/spillable-buffer";
 import { TaskQueue } from "../parallel/task-queue";
 import type { Pipeline } from "./pipeline";
-import { runWork, type Thread, type Work } from "./task";
+import { type PipelineTask, runPipelineTask, type Thread } from "./task";
 
 /** Returning "enough" stops the pipeline. */
 export type Consumer = (batch: Batch) => Promise<unknown> | unknown;
@@ -16,9 +16,12 @@ export type Consumer = (batch: Batch) => Promise<unknown> | unknown;
 const TASK_ROWS = 4 * BATCH_ROWS;
 const MAX_TASK_ROWS = 16 * BATCH_ROWS;
 
-export function collectChunks({ work, positions }: { work: Work; positions: number[] }, thread: Thread): Batch[] {
+export function collectChunks(
+  { pipelineTask, positions }: { pipelineTask: PipelineTask; positions: number[] },
+  thread: Thread,
+): Batch[] {
   const batches: Batch[] = [];
-  runWork(work, thread, (rows) => batches.push(rows.take(positions)));
+  runPipelineTask(pipelineTask, thread, (chunk) => batches.push(chunk.take(positions)));
   return batches;
 }
 
@@ -27,7 +30,7 @@ export function collectChunks({ work, positions }: { work: Work; positions: numb
  * chunk runs here and alone, since that is often all that a `limit` needs.
  */
 export async function stream(
-  execution: Execution,
+  execution: ExecutionContext,
   pipeline: Pipeline,
   columns: readonly Column[],
   consume: Consumer,
@@ -46,7 +49,13 @@ export async function stream(
         const end = isTrial
           ? 1
           : pipeline.spanFrom(next, taskRows, execution.tuning.operatorBytes / (takesAll ? 16 : 8));
-        queue.add(execution.run("collectChunks", { work: pipeline.work(next, end), positions }, isTrial ? 0 : rows));
+        queue.add(
+          execution.run(
+            "collectChunks",
+            { pipelineTask: pipeline.pipelineTask(next, end), positions },
+            isTrial ? 0 : rows,
+          ),
+        );
         next = end;
       }
       for (const batch of await queue.next()) if ((await consume(batch)) === "enough") return;
@@ -56,26 +65,30 @@ export async function stream(
   }
 }
 
-export async function collect(execution: Execution, pipeline: Pipeline, columns: readonly Column[]): Promise<Batch[]> {
+export async function collect(
+  execution: ExecutionContext,
+  pipeline: Pipeline,
+  columns: readonly Column[],
+): Promise<Batch[]> {
   const batches: Batch[] = [];
   await stream(execution, pipeline, columns, (batch) => batches.push(batch), true);
   return batches;
 }
 
 /** The same, for rows that need not be in memory. */
-export async function hold(
-  execution: Execution,
+export async function materialize(
+  execution: ExecutionContext,
   pipeline: Pipeline,
   columns: readonly Column[],
-  keeper = new Keeper(execution),
-): Promise<Held[]> {
-  const held: Held[] = [];
-  await stream(execution, pipeline, columns, (batch) => held.push(...keeper.keep(batch)), true);
-  return held;
+  buffer = new SpillableBuffer(execution),
+): Promise<SpillableBatch[]> {
+  const materialized: SpillableBatch[] = [];
+  await stream(execution, pipeline, columns, (batch) => materialized.push(...buffer.add(batch)), true);
+  return materialized;
 }
 
 export async function collectWhole(
-  execution: Execution,
+  execution: ExecutionContext,
   pipeline: Pipeline,
   columns: readonly Column[],
 ): Promise<Batch> {

@@ -12,7 +12,7 @@ import { repeated, type Vector } from "../../columns/vector/vector";
 import { SctError } from "../../errors";
 import { isVolatile } from "../../functions/expression/evaluate";
 import { column, columnIdsOf, contains, type Expression, substitute } from "../../functions/expression/expression";
-import { Rows } from "./chunk";
+import { Chunk } from "./chunk";
 import { compileCompute } from "./stages";
 
 function usesOuterValue(expression: Expression): boolean {
@@ -34,23 +34,23 @@ function soleTextColumn(expression: Expression): number | undefined {
 }
 
 function evaluateOnEntries(expression: Expression, id: number, dictionary: Dictionary, nullable: boolean): Vector {
-  const shape = { nullable, range: rangeOfType(TEXT), dictionary: null };
-  const { step } = compileCompute({
+  const stats = { nullable, range: rangeOfType(TEXT), dictionary: null };
+  const { transform } = compileCompute({
     kind: "compute",
-    inputs: new Map([[id, { position: 0, shape }]]),
+    inputs: new Map([[id, { position: 0, stats }]]),
     expressions: [expression],
     position: 1,
   });
   const codes = identity(entryCount(dictionary));
   const chunks: Vector[] = [];
   for (let start = 0; start < codes.length; start += BATCH_ROWS) {
-    chunks.push({ lanes: [codes.subarray(start, start + BATCH_ROWS)], nulls: null, dictionary });
+    chunks.push({ limbs: [codes.subarray(start, start + BATCH_ROWS)], nulls: null, dictionary });
   }
   if (nullable) chunks.push(repeated(TEXT, null, 1));
-  const results = chunks.map((chunk) => {
-    const rows = Rows.of({ rows: chunk.lanes[0].length, columns: [chunk] });
-    step(rows);
-    return rows.take([1]).columns[0];
+  const results = chunks.map((entries) => {
+    const chunk = Chunk.of({ rows: entries.limbs[0].length, columns: [entries] });
+    transform(chunk);
+    return chunk.take([1]).columns[0];
   });
   return storableText(concat(results));
 }

@@ -6,7 +6,7 @@ import { placeOf } from "../../columns/vector/dictionary";
 import type { Vector } from "../../columns/vector/vector";
 import { type Comparison, conjunctsOf, type Expression, MIRRORED } from "../../functions/expression/expression";
 import { scratch } from "../memory/scratch";
-import { compileFilter, type FilterStage, type Step } from "./stages";
+import { compileFilter, type FilterStage, type Transform } from "./stages";
 
 /** Each conjunct of its condition is one that `asLimit` takes. */
 export interface IntervalStage extends Omit<FilterStage, "kind"> {
@@ -41,31 +41,31 @@ function justAbove(value: number): number {
 }
 
 /** Undefined if the values, or their codes, are not one array in the order of the values. */
-function intervalsOf({ lanes, nulls, dictionary }: Vector, limits: readonly Limit[]): Interval[] | undefined {
-  if (lanes.length > 1 || dictionary?.sorted === false) return undefined;
+function intervalsOf({ limbs, nulls, dictionary }: Vector, limits: readonly Limit[]): Interval[] | undefined {
+  if (limbs.length > 1 || dictionary?.sorted === false) return undefined;
   let [low, high] = [-Infinity, Infinity];
   for (const { operator, value } of limits) {
     const place = typeof value === "number" ? value : dictionary ? placeOf(dictionary, value) : Number.NaN;
     if (operator[0] !== "<") low = Math.max(low, operator === ">" ? justAbove(place) : place);
     if (operator[0] !== ">") high = Math.min(high, operator === "<" ? -justAbove(-place) : place);
   }
-  return [{ values: lanes[0], low, high }, ...(nulls ? [{ values: nulls, low: 0, high: 0 }] : [])];
+  return [{ values: limbs[0], low, high }, ...(nulls ? [{ values: nulls, low: 0, high: 0 }] : [])];
 }
 
-export function compileIntervals({ inputs, condition }: Omit<IntervalStage, "kind">): Step {
+export function compileIntervals({ inputs, condition }: Omit<IntervalStage, "kind">): Transform {
   const limits = Map.groupBy(
     conjunctsOf(condition).map(asLimit) as Limit[],
     ({ id }) => inputs.get(id)?.position ?? -1,
   );
-  let byRows: Step | undefined;
-  return (rows) => {
-    const lists = rows.selection ? [] : [...limits].map(([position, own]) => intervalsOf(rows.column(position), own));
+  let byRows: Transform | undefined;
+  return (chunk) => {
+    const lists = chunk.selection ? [] : [...limits].map(([position, own]) => intervalsOf(chunk.column(position), own));
     if (lists.length > 0 && lists.every((list) => list !== undefined)) {
-      const kept = rowsWithin(rows.length, lists.flat(), scratch);
-      if (kept.length < rows.length) rows.selection = kept;
+      const kept = rowsWithin(chunk.length, lists.flat(), scratch);
+      if (kept.length < chunk.length) chunk.selection = kept;
     } else {
       byRows ??= compileFilter({ kind: "filter", inputs, condition });
-      byRows(rows);
+      byRows(chunk);
     }
   };
 }

@@ -24,19 +24,19 @@ import {
   TRUE,
 } from "../../functions/expression/expression";
 import type { Column, Computed } from "../../plan/logical";
-import type { Held } from "../../storage/io/spill";
+import type { SpillableBatch } from "../../storage/io/spill";
 import type { UnpackingStage } from "../aggregate/distinct-bitmap";
-import { shapeFrom } from "../codegen/operand";
-import type { JoinIndex, KeySet, Search } from "../join/hash-table";
-import type { JoinStage } from "../join/probe";
+import { statsFrom } from "../codegen/operand";
+import type { JoinHashTable, KeySet, Search } from "../join/hash-table";
+import type { ProbeStage } from "../join/probe";
 import { Source } from "../scan/source";
 import { mayBeTrue } from "../scan/zone-maps";
-import type { Inputs, Shape } from "./chunk";
+import type { ColumnStats, Inputs } from "./chunk";
 import { foldDictionaries } from "./dictionary-folding";
 import { asLimit } from "./interval-filter";
 import { atOwnScale, withoutNullGuards } from "./simplifying";
-import { type ComputeStage, compileCompute, type FilterStage, type MeterStage, type Stage } from "./stages";
-import type { Work } from "./task";
+import { type ComputeStage, compileCompute, type FilterStage, type ProfileStage, type Stage } from "./stages";
+import type { PipelineTask } from "./task";
 
 /** Below this, preparing dictionaries and skipping chunks cost more than they save. */
 const WORTH_PREPARING_ROWS = 64;
@@ -49,16 +49,16 @@ const MAX_STRIDE = 2 ** 36;
 
 /** A column that a stage adds. */
 interface Added {
-  shape(): Shape;
+  stats(): ColumnStats;
   shareDictionary?(): void;
 }
 
-/** A join whose right side is ready. The expressions are over the left side, but for `residual`. */
-export interface ReadyJoin extends Pick<JoinStage, "type" | "index" | "right" | "matched"> {
+/** A join whose build side is ready. The expressions are over the probe side, but for `residual`. */
+export interface ReadyJoin extends Pick<ProbeStage, "type" | "hashTable" | "build" | "matched"> {
   readonly keys: readonly Expression[];
   readonly guard: Expression;
   readonly residual: Expression;
-  readonly rightColumns: readonly Column[];
+  readonly buildColumns: readonly Column[];
   readonly mark?: Column;
 }
 
@@ -71,7 +71,7 @@ export function spareColumn(type: Type): Column {
 }
 
 function upTo(max: number): Added {
-  return { shape: () => ({ nullable: false, range: { min: 0, max }, dictionary: null }) };
+  return { stats: () => ({ nullable: false, range: { min: 0, max }, dictionary: null }) };
 }
 
 export class Pipeline {
@@ -91,7 +91,7 @@ export class Pipeline {
     for (const [position, { id }] of columns.entries()) this.positions.set(id, position);
   }
 
-  static ofBatches(columns: readonly Column[], batches: readonly Held[]): Pipeline {
+  static ofBatches(columns: readonly Column[], batches: readonly SpillableBatch[]): Pipeline {
     return new Pipeline(
       Source.ofBatches(
         columns.map(({ type }) => type),
@@ -107,7 +107,7 @@ export class Pipeline {
   }
 
   get isJoined(): boolean {
-    return this.stages.some(({ kind }) => kind === "join" || kind === "keyFilter");
+    return this.stages.some(({ kind }) => kind === "join" || kind === "runtimeFilter");
   }
 
   get maxRows(): number {
@@ -137,7 +137,7 @@ export class Pipeline {
 
   filter(condition: Expression): this {
     const known = atOwnScale(this.constants.size > 0 ? replaceColumns(condition, this.constants) : condition);
-    this.skipChunks(known);
+    this.applyZoneMaps(known);
     const isLarge = this.rows >= WORTH_INTERVALS_ROWS;
     const { limits, others } = Object.groupBy(conjunctsOf(known), (each) =>
       isLarge && asLimit(each) ? "limits" : "others",
@@ -149,20 +149,20 @@ export class Pipeline {
 
   /** Drops rows whose keys are not in a set, as far as that proves worth the time. */
   filterByKeys(keys: readonly Expression[], set: KeySet): this {
-    this.skipChunksOutside(keys, set);
-    this.stages.push({ kind: "keyFilter", search: this.searchFor(keys, TRUE), keys: set });
+    this.applyKeyRanges(keys, set);
+    this.stages.push({ kind: "runtimeFilter", search: this.searchFor(keys, TRUE), keys: set });
     return this;
   }
 
-  join({ keys, guard, residual, rightColumns, mark, ...join }: ReadyJoin): this {
-    const { type, index, right } = join;
-    if (type === "inner" || type === "semi") this.skipChunksOutside(keys, index);
+  probe({ keys, guard, residual, buildColumns, mark, ...join }: ReadyJoin): this {
+    const { type, hashTable, build } = join;
+    if (type === "inner" || type === "semi") this.applyKeyRanges(keys, hashTable);
     const search = this.searchFor(keys, guard);
     const position = this.nextPosition;
-    for (const [at, each] of rightColumns.entries()) this.add(each, this.columnOf(right, at, each.type));
-    if (mark) this.add(mark, { shape: () => ({ nullable: false, range: rangeOfType(BOOLEAN), dictionary: null }) });
+    for (const [at, each] of buildColumns.entries()) this.add(each, this.columnOf(build, at, each.type));
+    if (mark) this.add(mark, { stats: () => ({ nullable: false, range: rangeOfType(BOOLEAN), dictionary: null }) });
     const isPlain = residual.kind === "constant" && residual.value === 1;
-    if ("fanOut" in index) this.multiply(index);
+    if ("fanOut" in hashTable) this.multiply(hashTable);
     this.stages.push({
       kind: "join",
       ...join,
@@ -186,24 +186,28 @@ export class Pipeline {
     return this;
   }
 
-  meter(stage: MeterStage): this {
+  profile(stage: ProfileStage): this {
     this.stages.push(stage);
     return this;
   }
 
   /** Turns each row, which is the place of 32 bits in a bitmap, into the keys that are marked there. */
-  unpack(keys: readonly (Column & { shape: Shape })[], stage: Omit<UnpackingStage, "position">, rows: number): this {
+  unpack(
+    keys: readonly (Column & { stats: ColumnStats })[],
+    stage: Omit<UnpackingStage, "position">,
+    rows: number,
+  ): this {
     this.stages.push({ ...stage, position: this.nextPosition });
-    for (const key of keys) this.add(key, { shape: () => key.shape });
+    for (const key of keys) this.add(key, { stats: () => key.stats });
     this.source.splitChunks(BATCH_ROWS / 32);
     [this.fanOut, this.spread] = [32, Math.max(1, rows / this.source.rows)];
     return this;
   }
 
   /** Repeats each row `count` times, which is a column. */
-  expand(count: Column, index: Column): this {
-    const most = Math.max(1, Math.min(2 ** 31, Number(this.shapeOf(count.id).range.max)));
-    this.stages.push({ kind: "expand", countPosition: this.positionOf(count.id), position: this.nextPosition });
+  replicate(count: Column, index: Column): this {
+    const most = Math.max(1, Math.min(2 ** 31, Number(this.statsOf(count.id).range.max)));
+    this.stages.push({ kind: "replicate", countPosition: this.positionOf(count.id), position: this.nextPosition });
     this.add(index, upTo(most - 1));
     this.fanOut *= most;
     return this;
@@ -244,12 +248,12 @@ export class Pipeline {
       position: this.nextPosition,
     };
     this.stages.push(stage);
-    let shapes: Shape[] | undefined;
+    let allStats: ColumnStats[] | undefined;
     for (const [index, each] of fresh.entries()) {
       this.add(each, {
-        shape() {
-          shapes ??= compileCompute(stage).shapes;
-          return shapes[index];
+        stats() {
+          allStats ??= compileCompute(stage).allStats;
+          return allStats[index];
         },
       });
     }
@@ -271,18 +275,18 @@ export class Pipeline {
 
   inputsOf(expressions: readonly Expression[]): Inputs {
     return new Map(
-      [...columnIdsOf(expressions)].map((id) => [id, { position: this.positionOf(id), shape: this.shapeOf(id) }]),
+      [...columnIdsOf(expressions)].map((id) => [id, { position: this.positionOf(id), stats: this.statsOf(id) }]),
     );
   }
 
   /** For one thread to run chunks `from` up to `to`. */
-  work(from?: number, to?: number): Work {
+  pipelineTask(from?: number, to?: number): PipelineTask {
     return { ...this.source.describe(from, to), counter: null, stages: this.stages };
   }
 
   /** For several threads to share. */
-  sharedWork(from?: number, to?: number): Work {
-    return { ...this.work(from, to), counter: allocateShared(Int32Array, 1) };
+  sharedPipelineTask(from?: number, to?: number): PipelineTask {
+    return { ...this.pipelineTask(from, to), counter: allocateShared(Int32Array, 1) };
   }
 
   private get nextPosition(): number {
@@ -296,21 +300,21 @@ export class Pipeline {
   }
 
   private columnOf({ columns }: Batch, at: number, type: Type): Added {
-    let [shape, isShared]: [Shape | undefined, boolean] = [undefined, false];
+    let [stats, isShared]: [ColumnStats | undefined, boolean] = [undefined, false];
     return {
-      shape() {
+      stats() {
         const { dictionary } = columns[at];
         const bounds = dictionary ? { ...NO_ROWS, hasNulls: hasNulls(columns[at]) } : undefined;
-        shape ??= shapeFrom(type, bounds ?? measure(columns[at]), isShared && dictionary?.sorted ? dictionary : null);
-        return shape;
+        stats ??= statsFrom(type, bounds ?? measure(columns[at]), isShared && dictionary?.sorted ? dictionary : null);
+        return stats;
       },
       shareDictionary() {
-        if (!isShared) [columns[at], shape, isShared] = [storableText(columns[at]), undefined, true];
+        if (!isShared) [columns[at], stats, isShared] = [storableText(columns[at]), undefined, true];
       },
     };
   }
 
-  private multiply({ fanOut, rows, numbers }: JoinIndex): void {
+  private multiply({ fanOut, rows, numbers }: JoinHashTable): void {
     this.fanOut *= Math.max(1, fanOut);
     this.spread *= Math.max(1, rows.length / Math.max(1, numbers.count));
     if (this.spread > 2) this.source.splitChunks(Math.ceil(CHUNK_OUTPUT_ROWS / Math.min(this.spread, MAX_SPLIT)));
@@ -328,10 +332,10 @@ export class Pipeline {
   }
 
   /** Drops the chunks in which a condition cannot hold. */
-  skipChunks(condition: Expression): void {
+  applyZoneMaps(condition: Expression): void {
     const { source } = this;
     if (source.rows < WORTH_PREPARING_ROWS) return;
-    source.skipChunks((boundsAt) =>
+    source.applyZoneMaps((boundsAt) =>
       mayBeTrue(condition, (id) => {
         const position = this.sourcePositionOf(id);
         return position === undefined ? undefined : boundsAt(position);
@@ -339,21 +343,21 @@ export class Pipeline {
     );
   }
 
-  private skipChunksOutside(keys: readonly Expression[], { layouts }: KeySet): void {
+  private applyKeyRanges(keys: readonly Expression[], { layouts }: KeySet): void {
     for (const [at, { range, texts, holdsNull }] of layouts.entries()) {
       const { type } = keys[at];
       if (texts || holdsNull || this.source.chunkCount < 2) continue;
-      this.skipChunks(
+      this.applyZoneMaps(
         and([compare(">=", keys[at], constant(type, range.min)), compare("<=", keys[at], constant(type, range.max))]),
       );
     }
   }
 
-  private shapeOf(id: number): Shape {
+  private statsOf(id: number): ColumnStats {
     const { source } = this;
     const position = this.positionOf(id);
-    if (position >= source.columns.length) return this.added[position - source.columns.length].shape();
-    return shapeFrom(source.columns[position].type, source.bounds(position), source.sharedDictionary(position));
+    if (position >= source.columns.length) return this.added[position - source.columns.length].stats();
+    return statsFrom(source.columns[position].type, source.bounds(position), source.sharedDictionary(position));
   }
 
   private shareDictionary(id: number): void {
@@ -365,10 +369,10 @@ export class Pipeline {
   private prepare(expression: Expression): Expression {
     const { rows } = this;
     if (rows < WORTH_PREPARING_ROWS) return expression;
-    const simpler = withoutNullGuards(expression, (id) => this.shapeOf(id));
+    const simpler = withoutNullGuards(expression, (id) => this.statsOf(id));
     return foldDictionaries(simpler, (id) => {
       this.shareDictionary(id);
-      const { dictionary, nullable } = this.shapeOf(id);
+      const { dictionary, nullable } = this.statsOf(id);
       return dictionary && entryCount(dictionary) <= rows / 2 ? { dictionary, nullable } : undefined;
     });
   }

@@ -3,14 +3,14 @@ import { divideDown, type Exact, powerOfTen, subtract } from "../../columns/type
 import { decimal, MAX_PRECISION, scaleOf } from "../../columns/types/types";
 import { compare } from "../../functions/expression/builders";
 import { constant, type Expression, substitute } from "../../functions/expression/expression";
-import type { Shape } from "./chunk";
+import type { ColumnStats } from "./chunk";
 
 /** `case when x is not null then y end` is just `y` if `x` has no NULL. */
-export function withoutNullGuards(expression: Expression, shapeOf: (id: number) => Shape): Expression {
+export function withoutNullGuards(expression: Expression, statsOf: (id: number) => ColumnStats): Expression {
   return substitute(expression, ({ kind, operands: [test, result] }) => {
     const negated = kind === "case" && test.kind === "call" && test.name === "not" ? test.operands[0] : undefined;
     const tested = negated?.kind === "isNull" ? negated.operands[0] : undefined;
-    return tested?.kind === "column" && !shapeOf(tested.id).nullable ? withoutNullGuards(result, shapeOf) : undefined;
+    return tested?.kind === "column" && !statsOf(tested.id).nullable ? withoutNullGuards(result, statsOf) : undefined;
   });
 }
 

@@ -1,17 +1,17 @@
 /** The steps that work a row at a time, and so can run on any chunk on any thread. */
 import { identity } from "../../columns/vector/arrays";
-import { readLanes } from "../../columns/vector/limbs";
+import { readLimbs } from "../../columns/vector/limbs";
 import { numbers } from "../../columns/vector/vector";
 import type { Expression } from "../../functions/expression/expression";
 import { compileUnpacking, type UnpackingStage } from "../aggregate/distinct-bitmap";
 import { ExpressionGenerator } from "../codegen/expressions";
 import { Kernel } from "../codegen/kernel";
-import { isTrue, shapeOf } from "../codegen/operand";
+import { isTrue, statsOf } from "../codegen/operand";
 import { Output } from "../codegen/output";
 import { inShortLoops } from "../codegen/short-loops";
-import { compileJoin, compileKeyFilter, type JoinStage, type KeyFilterStage } from "../join/probe";
+import { compileProbe, compileRuntimeFilter, type ProbeStage, type RuntimeFilterStage } from "../join/probe";
 import { scratch } from "../memory/scratch";
-import { type Inputs, pickedFrom, type Rows, type Shape } from "./chunk";
+import { type Chunk, type ColumnStats, type Inputs, pickedFrom } from "./chunk";
 import { compileIntervals, type IntervalStage } from "./interval-filter";
 import { Pairs } from "./pairs";
 
@@ -37,75 +37,78 @@ export interface OrdinalStage {
 }
 
 /** Repeats each row as often as one of its columns says, and numbers the copies from 0. */
-export interface ExpandStage {
-  readonly kind: "expand";
+export interface ReplicateStage {
+  readonly kind: "replicate";
   readonly countPosition: number;
   readonly position: number;
 }
 
 /** Counts the rows that pass, and the microseconds that the stages before it take, for `explain analyze`. */
-export interface MeterStage {
-  readonly kind: "meter";
+export interface ProfileStage {
+  readonly kind: "profile";
   readonly totals: BigInt64Array;
 }
 
 export type Stage =
-  | MeterStage
+  | ProfileStage
   | FilterStage
   | IntervalStage
   | ComputeStage
   | OrdinalStage
-  | ExpandStage
-  | KeyFilterStage
-  | JoinStage
+  | ReplicateStage
+  | RuntimeFilterStage
+  | ProbeStage
   | UnpackingStage;
 /** Changes rows in place. */
-export type Step = (rows: Rows) => void;
+export type Transform = (chunk: Chunk) => void;
 /** Takes rows, and is done with them when it returns. */
-export type Sink = (rows: Rows) => void;
+export type Sink = (chunk: Chunk) => void;
 
 /** When this thread started on its current chunk. */
 export const chunkClock = { began: 0 };
 
-export function compileFilter({ inputs, condition }: FilterStage): Step {
+export function compileFilter({ inputs, condition }: FilterStage): Transform {
   const kernel = new Kernel();
   const holds = new ExpressionGenerator(kernel, inputs).generate(condition);
   let kept = new Int32Array(0);
   kernel.emit(`${kernel.array(() => kept)}[tally] = row; tally += ${isTrue(holds)};`);
-  return (rows) => {
-    kept = scratch(Int32Array, rows.count);
-    const count = kernel.run(rows);
-    if (count < rows.count) rows.selection = kept.subarray(0, count);
+  return (chunk) => {
+    kept = scratch(Int32Array, chunk.count);
+    const count = kernel.run(chunk);
+    if (count < chunk.count) chunk.selection = kept.subarray(0, count);
   };
 }
 
-export function compileCompute({ inputs, expressions, position }: ComputeStage): { step: Step; shapes: Shape[] } {
-  const [outputs, shapes]: [Output[], Shape[]] = [[], []];
+export function compileCompute({ inputs, expressions, position }: ComputeStage): {
+  transform: Transform;
+  allStats: ColumnStats[];
+} {
+  const [outputs, allStats]: [Output[], ColumnStats[]] = [[], []];
   const kernels = inShortLoops([...expressions.keys()], (index) => [expressions[index]]).map((indexes) => {
     const kernel = new Kernel();
     const operands = new ExpressionGenerator(kernel, inputs).all(indexes.map((index) => expressions[index]));
     for (const [at, index] of indexes.entries())
-      [outputs[index], shapes[index]] = [new Output(kernel, operands[at], "row"), shapeOf(operands[at])];
+      [outputs[index], allStats[index]] = [new Output(kernel, operands[at], "row"), statsOf(operands[at])];
     return kernel;
   });
-  const step: Step = (rows) => {
-    for (const output of outputs) output.reserve(rows.length);
-    for (const kernel of kernels) kernel.run(rows);
-    for (const [index, output] of outputs.entries()) rows.setColumn(position + index, output.vector(rows.length));
+  const transform: Transform = (chunk) => {
+    for (const output of outputs) output.reserve(chunk.length);
+    for (const kernel of kernels) kernel.run(chunk);
+    for (const [index, output] of outputs.entries()) chunk.setColumn(position + index, output.vector(chunk.length));
   };
-  return { step, shapes };
+  return { transform, allStats };
 }
 
-function compileOrdinal({ position, stride }: OrdinalStage): Step {
-  let [chunk, next] = [-1, 0];
-  return (rows) => {
-    if (rows.chunk !== chunk) [chunk, next] = [rows.chunk, rows.chunk * stride];
+function compileOrdinal({ position, stride }: OrdinalStage): Transform {
+  let [chunkNumber, next] = [-1, 0];
+  return (chunk) => {
+    if (chunk.chunkNumber !== chunkNumber) [chunkNumber, next] = [chunk.chunkNumber, chunk.chunkNumber * stride];
     const first = next;
-    next += rows.length;
-    rows.defer(position, (picks, allocator) => {
+    next += chunk.length;
+    chunk.defer(position, (picks, allocator) => {
       const [ordinals, offsets] = [
-        allocator(Float64Array, picks?.length ?? rows.length),
-        picks ?? identity(rows.length),
+        allocator(Float64Array, picks?.length ?? chunk.length),
+        picks ?? identity(chunk.length),
       ];
       for (let index = 0; index < ordinals.length; index++) ordinals[index] = first + offsets[index];
       return numbers(ordinals);
@@ -113,34 +116,34 @@ function compileOrdinal({ position, stride }: OrdinalStage): Step {
   };
 }
 
-function compileExpand({ countPosition, position }: ExpandStage, next: Sink): Sink {
-  return (rows) => {
-    const { lanes, nulls } = rows.column(countPosition);
+function compileReplicate({ countPosition, position }: ReplicateStage, next: Sink): Sink {
+  return (chunk) => {
+    const { limbs, nulls } = chunk.column(countPosition);
     const pairs = new Pairs((origins, indexes) => {
-      next(rows.repeated(origins, position, (_, picks, allocator) => pickedFrom(numbers(indexes), picks, allocator)));
+      next(chunk.repeated(origins, position, (_, picks, allocator) => pickedFrom(numbers(indexes), picks, allocator)));
     });
-    for (const row of rows.selected) {
-      const count = nulls?.[row] ? 0 : readLanes(lanes, row);
+    for (const row of chunk.selected) {
+      const count = nulls?.[row] ? 0 : readLimbs(limbs, row);
       for (let index = 0; index < count; index++) pairs.add(row, index);
     }
     pairs.flush();
   };
 }
 
-function compileMeter({ totals }: MeterStage, next: Sink): Sink {
+function compileProfile({ totals }: ProfileStage, next: Sink): Sink {
   let resumed = 0;
-  return (rows) => {
-    Atomics.add(totals, 0, BigInt(rows.count));
+  return (chunk) => {
+    Atomics.add(totals, 0, BigInt(chunk.count));
     Atomics.add(totals, 1, BigInt(Math.round((performance.now() - Math.max(resumed, chunkClock.began)) * 1000)));
-    next(rows);
+    next(chunk);
     resumed = performance.now();
   };
 }
 
-function followedBy(step: Step, next: Sink): Sink {
-  return (rows) => {
-    step(rows);
-    next(rows);
+function followedBy(transform: Transform, next: Sink): Sink {
+  return (chunk) => {
+    transform(chunk);
+    next(chunk);
   };
 }
 
@@ -151,18 +154,18 @@ export function compileStage(stage: Stage, next: Sink): Sink {
     case "intervals":
       return followedBy(compileIntervals(stage), next);
     case "compute":
-      return followedBy(compileCompute(stage).step, next);
+      return followedBy(compileCompute(stage).transform, next);
     case "ordinal":
       return followedBy(compileOrdinal(stage), next);
-    case "meter":
-      return compileMeter(stage, next);
-    case "expand":
-      return compileExpand(stage, next);
-    case "keyFilter":
-      return followedBy(compileKeyFilter(stage), next);
+    case "profile":
+      return compileProfile(stage, next);
+    case "replicate":
+      return compileReplicate(stage, next);
+    case "runtimeFilter":
+      return followedBy(compileRuntimeFilter(stage), next);
     case "unpacking":
       return compileUnpacking(stage, next);
     case "join":
-      return compileJoin(stage, next);
+      return compileProbe(stage, next);
   }
 }

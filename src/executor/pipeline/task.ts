@@ -3,12 +3,12 @@ import { type Allocator, allocate, fillCounting } from "../../columns/vector/arr
 import type { Dictionary } from "../../columns/vector/dictionary";
 import { applyMap, type CodeMap, concat } from "../../columns/vector/recode";
 import { gather, slice, type Vector } from "../../columns/vector/vector";
-import { interruption, lookOut } from "../../interrupt";
+import { checkInterrupt } from "../../interrupt";
 import type { FileSystem } from "../../storage/io/file-system";
 import { type LazyVector, readRows } from "../../storage/segment/lazy-vector";
 import { holds, lowerBound } from "../../storage/table/patch";
 import { scratch, withScratch } from "../memory/scratch";
-import { type Load, pickedFrom, Rows } from "./chunk";
+import { Chunk, type Load, pickedFrom } from "./chunk";
 import { chunkClock, compileStage, type Sink, type Stage } from "./stages";
 
 /** How a column's own codes become those of the dictionary that the whole scan shares. */
@@ -17,15 +17,15 @@ export interface Recoding {
   readonly dictionary: Dictionary;
 }
 
-export interface WorkColumn {
+export interface TaskColumn {
   readonly values: LazyVector;
   readonly recoding: Recoding | null;
   /** New values for some positions, applied in order. */
   readonly updates: { readonly positions: Int32Array; readonly vector: Vector }[];
 }
 
-export interface WorkPart {
-  readonly columns: WorkColumn[];
+export interface TaskPart {
+  readonly columns: TaskColumn[];
   readonly deletions: Int32Array[];
   /** If not null, the only positions to read. */
   readonly candidates: Int32Array | null;
@@ -33,8 +33,8 @@ export interface WorkPart {
 
 export const CHUNK_FIELDS = 4;
 
-export interface Work {
-  readonly parts: WorkPart[];
+export interface PipelineTask {
+  readonly parts: TaskPart[];
   /** For each chunk: its part, its first row, the row after its last, and its number in the whole source. */
   readonly chunks: Int32Array;
   /** If threads share the chunks: the next one that none has taken. */
@@ -51,22 +51,17 @@ export interface Thread {
   beforeChunk?(): void;
 }
 
-export function checkInterrupt({ interrupt }: Thread): void {
-  lookOut();
-  if (interrupt[0] !== 0) throw interruption();
-}
-
 export function recode(vector: Vector, recoding: Recoding | null, allocator: Allocator = allocate): Vector {
   return recoding
     ? {
-        lanes: [applyMap(vector.lanes[0], recoding.map, allocator)],
+        limbs: [applyMap(vector.limbs[0], recoding.map, allocator)],
         nulls: vector.nulls,
         dictionary: recoding.dictionary,
       }
     : vector;
 }
 
-function withUpdates(stored: Vector, { updates }: WorkColumn, start: number, end: number): Vector {
+function withUpdates(stored: Vector, { updates }: TaskColumn, start: number, end: number): Vector {
   let vector = stored;
   for (const update of updates) {
     const [from, to] = [lowerBound(update.positions, start), lowerBound(update.positions, end)];
@@ -78,7 +73,7 @@ function withUpdates(stored: Vector, { updates }: WorkColumn, start: number, end
   return vector;
 }
 
-function loaderFor(files: FileSystem, { columns }: WorkPart, start: number, end: number): Load {
+function loaderFor(files: FileSystem, { columns }: TaskPart, start: number, end: number): Load {
   return (position, picks, allocator) => {
     const column = columns[position];
     const stored = readRows(files, column.values, start, end, picks ? scratch : allocator);
@@ -88,7 +83,7 @@ function loaderFor(files: FileSystem, { columns }: WorkPart, start: number, end:
   };
 }
 
-function survivors({ deletions, candidates }: WorkPart, start: number, end: number): Int32Array | null {
+function survivors({ deletions, candidates }: TaskPart, start: number, end: number): Int32Array | null {
   if (candidates) {
     const some = candidates.subarray(lowerBound(candidates, start), lowerBound(candidates, end));
     return some
@@ -107,28 +102,28 @@ function survivors({ deletions, candidates }: WorkPart, start: number, end: numb
 }
 
 /** Passes each of this thread's chunks through the stages, and hands on those with rows left. */
-export function runWork(work: Work, thread: Thread, consume: Sink): void {
-  const { chunks, counter } = work;
-  const isMetered = work.stages.some(({ kind }) => kind === "meter");
+export function runPipelineTask(pipelineTask: PipelineTask, thread: Thread, consume: Sink): void {
+  const { chunks, counter } = pipelineTask;
+  const isProfiled = pipelineTask.stages.some(({ kind }) => kind === "profile");
   const ifAny =
     (sink: Sink): Sink =>
-    (rows) => {
+    (chunk) => {
       // One chunk can become very many in a join.
-      checkInterrupt(thread);
-      if (rows.count > 0) sink(rows);
+      checkInterrupt(thread.interrupt);
+      if (chunk.count > 0) sink(chunk);
     };
-  const first = work.stages.reduceRight(
-    (next, stage) => (stage.kind === "meter" ? compileStage(stage, next) : ifAny(compileStage(stage, next))),
+  const first = pipelineTask.stages.reduceRight(
+    (next, stage) => (stage.kind === "profile" ? compileStage(stage, next) : ifAny(compileStage(stage, next))),
     ifAny(consume),
   );
   for (let turn = 0; ; turn++) {
     const at = (counter ? Atomics.add(counter, 0, 1) : turn) * CHUNK_FIELDS;
     if (at >= chunks.length) return;
     thread.beforeChunk?.();
-    const [part, start, end] = [work.parts[chunks[at]], chunks[at + 1], chunks[at + 2]];
-    const rows = new Rows(end - start, loaderFor(thread.files, part, start, end), chunks[at + 3]);
-    rows.selection = survivors(part, start, end);
-    if (isMetered) chunkClock.began = performance.now();
-    withScratch(() => first(rows));
+    const [part, start, end] = [pipelineTask.parts[chunks[at]], chunks[at + 1], chunks[at + 2]];
+    const chunk = new Chunk(end - start, loaderFor(thread.files, part, start, end), chunks[at + 3]);
+    chunk.selection = survivors(part, start, end);
+    if (isProfiled) chunkClock.began = performance.now();
+    withScratch(() => first(chunk));
   }
 }

@@ -11,15 +11,22 @@ import {
   mergeMerged,
 } from "../../columns/vector/recode";
 import { VECTOR_BYTES, type Vector } from "../../columns/vector/vector";
-import { type Held, isSpilled } from "../../storage/io/spill";
+import { isSpilled, type SpillableBatch } from "../../storage/io/spill";
 import type { LazyVector } from "../../storage/segment/lazy-vector";
 import { MemorySegment, type Segment, type SegmentColumn, SpilledSegment } from "../../storage/segment/segment";
 import { lowerBound } from "../../storage/table/patch";
-import { type ColumnDefinition, PLACE, plainColumn, ROW_ID } from "../../storage/table/schema";
+import { type ColumnDefinition, plainColumn, ROW_ID, ROW_POSITION } from "../../storage/table/schema";
 import { columnOfPart, type Part } from "../../storage/table/table";
-import { CHUNK_FIELDS, type Recoding, recode, type Work, type WorkColumn, type WorkPart } from "../pipeline/task";
+import {
+  CHUNK_FIELDS,
+  type PipelineTask,
+  type Recoding,
+  recode,
+  type TaskColumn,
+  type TaskPart,
+} from "../pipeline/task";
 
-interface Chunk {
+interface ChunkRange {
   readonly part: number;
   readonly index: number;
   readonly start: number;
@@ -57,8 +64,8 @@ function mergeRemembering(dictionaries: Dictionary[]): MergedDictionaries {
 }
 
 export class Source {
-  private chunks: Chunk[] = [];
-  private readonly firstPlaces: number[] = [];
+  private chunks: ChunkRange[] = [];
+  private readonly firstPositions: number[] = [];
   private readonly rowBytes: number[] = [];
   private readonly passing = new Map<SegmentColumn, LazyVector | undefined>();
   private isSplit = false;
@@ -71,7 +78,7 @@ export class Source {
   ) {
     let place = 0;
     for (const [part, { segment }] of parts.entries()) {
-      this.firstPlaces.push(place);
+      this.firstPositions.push(place);
       place += segment.rows;
       const only = options.candidates?.get(segment);
       for (let start = 0, index = 0; start < segment.rows; start += segment.chunkRows, index++) {
@@ -82,7 +89,7 @@ export class Source {
     }
   }
 
-  static ofBatches(types: readonly Type[], batches: readonly Held[]): Source {
+  static ofBatches(types: readonly Type[], batches: readonly SpillableBatch[]): Source {
     const columns = types.map((type, index) => plainColumn(index + 1, "", type));
     const ids = columns.map(({ id }) => id);
     return new Source(
@@ -133,7 +140,7 @@ export class Source {
   }
 
   /** Drops the chunks for which `mayMatch`, given the bounds of each column in the chunk, says no. */
-  skipChunks(mayMatch: (boundsAt: (position: number) => Bounds) => boolean): void {
+  applyZoneMaps(mayMatch: (boundsAt: (position: number) => Bounds) => boolean): void {
     this.chunks = this.chunks.filter((chunk) => mayMatch((position) => this.boundsIn(chunk, position)));
   }
 
@@ -186,22 +193,22 @@ export class Source {
   }
 
   /** What a thread needs to read some of the chunks. */
-  describe(from = 0, to = this.chunks.length): Pick<Work, "parts" | "chunks"> {
+  describe(from = 0, to = this.chunks.length): Pick<PipelineTask, "parts" | "chunks"> {
     const some = this.chunks.slice(from, to);
     const places = new Map([...new Set(some.map(({ part }) => part))].map((part, place) => [part, place]));
     const chunks = new Int32Array(some.length * CHUNK_FIELDS);
     for (const [at, { part, start, end, number = from + at }] of some.entries())
       chunks.set([places.get(part) ?? 0, start, end, number], at * CHUNK_FIELDS);
-    return { parts: [...places.keys()].map((part) => this.workPart(part)), chunks };
+    return { parts: [...places.keys()].map((part) => this.taskPart(part)), chunks };
   }
 
-  private boundsIn({ part, index, start, end }: Chunk, position: number): Bounds {
+  private boundsIn({ part, index, start, end }: ChunkRange, position: number): Bounds {
     return this.updates(part, position)
       .filter(({ positions }) => lowerBound(positions, start) < lowerBound(positions, end))
       .reduce((all, { bounds }) => uniteBounds(all, bounds()), this.column(part, position).chunkBounds(index));
   }
 
-  private bytesOf({ part, start, end }: Chunk): number {
+  private bytesOf({ part, start, end }: ChunkRange): number {
     this.rowBytes[part] ??=
       this.columns.reduce((sum, _, position) => sum + VECTOR_BYTES + this.column(part, position).sizeBytes(), 0) /
       this.parts[part].segment.rows;
@@ -213,12 +220,12 @@ export class Source {
   }
 
   private column(part: number, position: number): SegmentColumn {
-    return columnOfPart(this.parts[part], this.columns[position], this.firstPlaces[part]);
+    return columnOfPart(this.parts[part], this.columns[position], this.firstPositions[part]);
   }
 
   private updates(part: number, position: number): { positions: Int32Array; vector: Vector; bounds: () => Bounds }[] {
     const column = this.columns[position];
-    if (column === PLACE || column === ROW_ID) return [];
+    if (column === ROW_POSITION || column === ROW_ID) return [];
     const patches = this.parts[part].patches.filter((patch) => patch.updatedRows > 0);
     return patches.map((patch) => ({
       positions: patch.updated(),
@@ -227,8 +234,8 @@ export class Source {
     }));
   }
 
-  private workPart(part: number): WorkPart {
-    const columnAt = (position: number): WorkColumn => {
+  private taskPart(part: number): TaskPart {
+    const columnAt = (position: number): TaskColumn => {
       const merged = this.shared.get(position);
       const recodingOf = (own: Dictionary | null): Recoding | null =>
         merged && own ? { map: merged.maps.get(own.id) ?? null, dictionary: merged.dictionary } : null;

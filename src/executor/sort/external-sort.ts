@@ -9,16 +9,16 @@ import { compareValues } from "../../columns/vector/bounds";
 import { compareEntries } from "../../columns/vector/dictionary";
 import { concatBatches, countRows } from "../../columns/vector/recode";
 import { type Batch, batchBytes, gatherBatch, sliceBatch, VECTOR_BYTES, valueAt } from "../../columns/vector/vector";
-import { type Held, restore, type SpilledBatch, spill } from "../../storage/io/spill";
+import { restore, type SpillableBatch, type SpilledBatch, spill } from "../../storage/io/spill";
 import type { TemporaryFile } from "../../storage/io/temporary-file";
-import type { Execution } from "../context";
-import { Scale } from "../memory/spillable-buffer";
+import type { ExecutionContext } from "../context";
+import { SizeCounter } from "../memory/spillable-buffer";
 import { TaskQueue } from "../parallel/task-queue";
 import { gatherOnAllThreads } from "./sort";
 import { type BatchKey, sourcesOf } from "./sort-keys";
 import { orderOf } from "./sort-order";
 
-type Run = SpilledBatch[];
+type SpilledRun = SpilledBatch[];
 
 interface RunTask {
   readonly batches: Batch[];
@@ -27,11 +27,11 @@ interface RunTask {
   readonly blockBytes: number;
 }
 
-export function sortAndSpill({ batches, keys, file, blockBytes }: RunTask): Run {
+export function sortAndSpill({ batches, keys, file, blockBytes }: RunTask): SpilledRun {
   const batch = concatBatches(batches.splice(0));
   const order = sortedOrder(sourcesOf(batch, keys), batch.rows);
   const blockRows = Math.min(BATCH_ROWS, Math.ceil((blockBytes * batch.rows) / Math.max(1, batchBytes(batch))));
-  const run: Run = [];
+  const run: SpilledRun = [];
   for (let start = 0; start < batch.rows; start += blockRows)
     run.push(...spill(file, gatherBatch(batch, order.subarray(start, start + blockRows))));
   return run;
@@ -46,7 +46,7 @@ function compareAcross(keys: BatchKey[], left: Batch, leftRow: number, right: Ba
     // Text is compared where it lies, since it may be long.
     const order =
       one.dictionary && other.dictionary
-        ? compareEntries(one.dictionary, one.lanes[0][leftRow], other.dictionary, other.lanes[0][rightRow])
+        ? compareEntries(one.dictionary, one.limbs[0][leftRow], other.dictionary, other.limbs[0][rightRow])
         : compareValues(valueAt(one, leftRow), valueAt(other, rightRow));
     if (order !== 0) return descending ? -order : order;
   }
@@ -56,7 +56,7 @@ function compareAcross(keys: BatchKey[], left: Batch, leftRow: number, right: Ba
 /** What is left of a run: the rest of its current block, and the blocks after that. */
 interface Cursor {
   block: Batch;
-  readonly later: Run;
+  readonly later: SpilledRun;
 }
 
 /**
@@ -84,26 +84,26 @@ function takeReady(cursors: Cursor[], keys: BatchKey[]): Batch[] {
 
 export class ExternalSort {
   private pending: Batch[] = [];
-  private scale = new Scale();
+  private size = new SizeCounter();
   private rows = 0;
   private columns = 1;
-  private readonly runs: Run[] = [];
-  private readonly queue = new TaskQueue<Run>();
+  private readonly runs: SpilledRun[] = [];
+  private readonly queue = new TaskQueue<SpilledRun>();
   private file?: TemporaryFile;
 
   private constructor(
-    private readonly execution: Execution,
+    private readonly execution: ExecutionContext,
     private readonly keys: BatchKey[],
     private readonly runRows: number,
   ) {}
 
   /** The rows that `produce` adds, in order. Only the first `keep` are sure to be there. */
   static async sorted(
-    execution: Execution,
+    execution: ExecutionContext,
     keys: BatchKey[],
     produce: (add: (batch: Batch) => Promise<void>) => Promise<void>,
     { keep = Infinity, runRows = Infinity } = {},
-  ): Promise<Held[]> {
+  ): Promise<SpillableBatch[]> {
     const sort = new ExternalSort(execution, keys, runRows);
     try {
       await produce((batch) => sort.add(batch));
@@ -121,11 +121,11 @@ export class ExternalSort {
       const end = Math.min(batch.rows, start + this.runRows - this.rows);
       const part = sliceBatch(batch, start, end);
       this.pending.push(part);
-      this.scale.add(part);
+      this.size.add(part);
       this.rows += part.rows;
       start = end;
       const sharers = this.file ? this.execution.threadsFor(Infinity) : 1;
-      if (this.rows >= this.runRows || this.scale.sizeBytes > operatorBytes / sharers) await this.startRun(this.runs);
+      if (this.rows >= this.runRows || this.size.sizeBytes > operatorBytes / sharers) await this.startRun(this.runs);
     }
   }
 
@@ -149,11 +149,11 @@ export class ExternalSort {
   }
 
   /** Sorts what is pending. The results of earlier tasks go to `done`, in order. */
-  private async startRun(done: Run[]): Promise<void> {
+  private async startRun(done: SpilledRun[]): Promise<void> {
     const { execution, keys } = this;
     const { operatorBytes, mergedRuns } = execution.tuning;
     const batches = this.pending;
-    [this.pending, this.scale, this.rows] = [[], new Scale(), 0];
+    [this.pending, this.size, this.rows] = [[], new SizeCounter(), 0];
     if (batches.length === 0) return;
     if (this.queue.length >= execution.threadsFor(Infinity)) done.push(await this.queue.next());
     this.file ??= execution.temporaryFile();
@@ -161,12 +161,12 @@ export class ExternalSort {
     this.queue.add(execution.run("sortAndSpill", task, countRows(batches) * mergedRuns));
   }
 
-  private async merged(keep: number): Promise<Held[]> {
+  private async merged(keep: number): Promise<SpillableBatch[]> {
     const { execution, mergedRuns } = this;
     await this.startRun(this.runs);
     let runs = [...this.runs, ...(await this.queue.rest())];
     while (runs.length > 1) {
-      const [read, merged]: [TemporaryFile | undefined, Run[]] = [this.file, []];
+      const [read, merged]: [TemporaryFile | undefined, SpilledRun[]] = [this.file, []];
       this.file = undefined;
       for (let first = 0; first < runs.length; first += mergedRuns)
         merged.push(await this.merge(runs.slice(first, first + mergedRuns), keep));
@@ -176,16 +176,16 @@ export class ExternalSort {
     return runs[0];
   }
 
-  private async merge(runs: Run[], keep: number): Promise<Run> {
-    const done: Run[] = [];
+  private async merge(runs: SpilledRun[], keep: number): Promise<SpilledRun> {
+    const done: SpilledRun[] = [];
     let cursors = runs.map(([first, ...later]): Cursor => ({ block: restore(first), later }));
     for (let taken = 0; cursors.length > 0 && taken < keep; cursors = cursors.filter(({ block }) => block.rows > 0)) {
       const ready = takeReady(cursors, this.keys);
       this.pending.push(...ready);
       taken += countRows(ready);
       this.rows += countRows(ready);
-      this.scale.sizeBytes += ready.reduce((sum, batch) => sum + batchBytes(batch), 0);
-      if (this.rows >= MERGED_ROWS || this.scale.sizeBytes > this.execution.tuning.operatorBytes / 8)
+      this.size.sizeBytes += ready.reduce((sum, batch) => sum + batchBytes(batch), 0);
+      if (this.rows >= MERGED_ROWS || this.size.sizeBytes > this.execution.tuning.operatorBytes / 8)
         await this.startRun(done);
     }
     await this.startRun(done);

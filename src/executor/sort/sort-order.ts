@@ -10,23 +10,30 @@ import {
   toPlaces,
   wordExtremes,
 } from "../../columns/kernels/radix";
-import { fillWords, RowSorter, type Run, type SortState, sortedOrder, wholeRun } from "../../columns/kernels/sort";
+import {
+  fillWords,
+  RowSorter,
+  type SortRange,
+  type SortState,
+  sortedOrder,
+  wholeRun,
+} from "../../columns/kernels/sort";
 import { allocateShared, fillCounting } from "../../columns/vector/arrays";
 import type { Batch } from "../../columns/vector/vector";
-import type { Execution } from "../context";
+import type { ExecutionContext } from "../context";
 import { type BatchKey, sourcesOf } from "./sort-keys";
 
 /** One thread's part of a run. */
 interface Stretch {
   readonly state: SortState;
-  readonly run: Run;
+  readonly run: SortRange;
 }
 
 const TASKS_PER_THREAD = 8;
 /** Long texts that start alike would otherwise cost a message to every thread for each three bytes. */
 const MAX_SPLITS_PER_THREAD = 16;
 
-export function readWords({ state, run }: Stretch): { run: Run; min: number; max: number } {
+export function readWords({ state, run }: Stretch): { run: SortRange; min: number; max: number } {
   return { run: run.filled ? run : fillWords(state, run), ...wordExtremes(state.words, run.from, run.to) };
 }
 
@@ -40,7 +47,7 @@ export function distributeWords(task: Stretch & { digit: Digit; places: Int32Arr
   distribute(task.state, task.run.from, task.run.to, task.digit, task.places, task.spare);
 }
 
-export function sortRuns({ state, runs }: { state: SortState; runs: Run[] }): void {
+export function sortRuns({ state, runs }: { state: SortState; runs: SortRange[] }): void {
   new RowSorter(state).sort(runs);
 }
 
@@ -53,7 +60,7 @@ class Splitter {
   private spare: Entries;
 
   constructor(
-    private readonly execution: Execution,
+    private readonly execution: ExecutionContext,
     sources: SortState["sources"],
     private readonly rows: number,
   ) {
@@ -62,7 +69,7 @@ class Splitter {
   }
 
   /** The runs that are left to sort once a run has been put in the order of its next digit. */
-  async split(whole: Run): Promise<Run[]> {
+  async split(whole: SortRange): Promise<SortRange[]> {
     const { execution, state, spare, rows } = this;
     if (!whole.filled && whole.source === state.sources.length) return [];
     const stretches: Stretch[] = [];
@@ -93,7 +100,7 @@ class Splitter {
     return runs.filter(({ from, to }) => to - from > 1);
   }
 
-  private adoptSpare({ from, to }: Run): void {
+  private adoptSpare({ from, to }: SortRange): void {
     const { state, spare } = this;
     if (to - from === this.rows) {
       [this.state, this.spare] = [
@@ -107,13 +114,13 @@ class Splitter {
   }
 }
 
-export async function orderOf(execution: Execution, batch: Batch, keys: BatchKey[]): Promise<Int32Array> {
+export async function orderOf(execution: ExecutionContext, batch: Batch, keys: BatchKey[]): Promise<Int32Array> {
   const { rows } = batch;
   const sources = sourcesOf(batch, keys);
   if (rows < execution.tuning.parallelRows) return sortedOrder(sources, rows);
   const splitter = new Splitter(execution, sources, rows);
   const threads = execution.threadsFor(rows);
-  const [pending, lists]: [Run[], Run[][]] = [[wholeRun(rows)], []];
+  const [pending, lists]: [SortRange[], SortRange[][]] = [[wholeRun(rows)], []];
   for (let run = pending.pop(), room = 0, splits = 0; run; run = pending.pop()) {
     if (run.to - run.from > Math.max(1, rows / threads / 2) && splits++ < MAX_SPLITS_PER_THREAD * threads) {
       pending.push(...(await splitter.split(run)));

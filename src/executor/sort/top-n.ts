@@ -13,23 +13,23 @@ import { type Batch, gatherBatch, valueAt } from "../../columns/vector/vector";
 import { compare, isNull, or } from "../../functions/expression/builders";
 import { column, constant, type Expression, FALSE, TRUE } from "../../functions/expression/expression";
 import type { SortKey } from "../../plan/logical";
-import type { Execution } from "../context";
-import { runWave } from "../parallel/rounds";
+import type { ExecutionContext } from "../context";
+import { runRound } from "../parallel/rounds";
 import type { Inputs } from "../pipeline/chunk";
 import { asLimit, compileIntervals } from "../pipeline/interval-filter";
 import { type Pipeline, spareColumn } from "../pipeline/pipeline";
-import { compileFilter, type Step } from "../pipeline/stages";
-import { runWork, type Thread, type Work } from "../pipeline/task";
+import { compileFilter, type Transform } from "../pipeline/stages";
+import { type PipelineTask, runPipelineTask, type Thread } from "../pipeline/task";
 import { type BatchKey, batchKeys, type Sorting, sourcesOf } from "./sort-keys";
 
 /** The worst of the rows that are being kept: its first key, and the chunk that it came from. */
 interface Bar {
   readonly value: Value;
-  readonly chunk: number;
+  readonly chunkNumber: number;
 }
 
-interface TopRowsTask {
-  readonly work: Work;
+interface TopNTask {
+  readonly pipelineTask: PipelineTask;
   readonly positions: number[];
   /** The last is the row's ordinal, which settles ties the same way on any number of threads. */
   readonly keys: BatchKey[];
@@ -37,12 +37,12 @@ interface TopRowsTask {
   readonly firstKey: SortKey;
   readonly inputs: Inputs;
   readonly keep: number;
-  /** From the waves before. */
+  /** From the rounds before. */
   readonly bar?: Bar;
 }
 
-const FIRST_WAVE_ROWS = 8 * BATCH_ROWS;
-const WAVE_GROWTH = 4;
+const FIRST_ROUND_ROWS = 8 * BATCH_ROWS;
+const ROUND_GROWTH = 4;
 const HELD_PER_KEPT = 4;
 
 function best(batches: Batch[], keys: BatchKey[], keep: number): Batch {
@@ -58,33 +58,33 @@ function mayBeat({ column: key, descending, nullsFirst }: SortKey, worst: Value,
   return nullsFirst ? or([beats, isNull(value)]) : beats;
 }
 
-function barOf({ rows, columns }: Batch, { keys, stride, keep }: Omit<TopRowsTask, "work">): Bar | undefined {
+function barOf({ rows, columns }: Batch, { keys, stride, keep }: Omit<TopNTask, "pipelineTask">): Bar | undefined {
   if (rows < keep) return undefined;
   const [value, ordinal] = [keys[0], keys[keys.length - 1]].map(({ position }) => valueAt(columns[position], keep - 1));
-  return { value, chunk: Math.floor(Number(ordinal) / stride) };
+  return { value, chunkNumber: Math.floor(Number(ordinal) / stride) };
 }
 
-function filterFor({ inputs, firstKey, keys }: TopRowsTask, bar: Bar | undefined): Step {
-  const steps = new Map<boolean, Step>();
-  return (rows) => {
+function filterFor({ inputs, firstKey, keys }: TopNTask, bar: Bar | undefined): Transform {
+  const transforms = new Map<boolean, Transform>();
+  return (chunk) => {
     if (!bar) return;
     // Within the bar's own chunk, the rows that are still to come are later too.
-    const tiesLose = keys.length === 2 && rows.chunk >= bar.chunk;
-    if (!steps.has(tiesLose)) {
+    const tiesLose = keys.length === 2 && chunk.chunkNumber >= bar.chunkNumber;
+    if (!transforms.has(tiesLose)) {
       const stage = { kind: "filter", inputs, condition: mayBeat(firstKey, bar.value, tiesLose) } as const;
-      steps.set(tiesLose, asLimit(stage.condition) ? compileIntervals(stage) : compileFilter(stage));
+      transforms.set(tiesLose, asLimit(stage.condition) ? compileIntervals(stage) : compileFilter(stage));
     }
-    steps.get(tiesLose)?.(rows);
+    transforms.get(tiesLose)?.(chunk);
   };
 }
 
-export function keepTopRows(task: TopRowsTask, thread: Thread): Batch[] {
-  const { work, positions, keys, keep } = task;
+export function keepTopN(task: TopNTask, thread: Thread): Batch[] {
+  const { pipelineTask, positions, keys, keep } = task;
   let kept: Batch[] = [];
   let filter = filterFor(task, task.bar);
-  runWork(work, thread, (rows) => {
-    filter(rows);
-    if (rows.count > 0) kept.push(rows.take(positions));
+  runPipelineTask(pipelineTask, thread, (chunk) => {
+    filter(chunk);
+    if (chunk.count > 0) kept.push(chunk.take(positions));
     if (countRows(kept) < keep * 2) return;
     kept = [best(kept, keys, keep)];
     filter = filterFor(task, barOf(kept[0], task));
@@ -101,13 +101,15 @@ function putBestChunksFirst(input: Pipeline, { column: key, descending, nullsFir
     if (rankOf(one) !== 1 || rankOf(other) !== 1) return rankOf(one) - rankOf(other);
     return descending ? compareValues(other.max, one.max) : compareValues(one.min, other.min);
   };
-  const bounds = Array.from({ length: source.chunkCount }, (_, chunk) => source.chunkBounds(chunk, position));
+  const bounds = Array.from({ length: source.chunkCount }, (_, chunkNumber) =>
+    source.chunkBounds(chunkNumber, position),
+  );
   source.reorder([...bounds.keys()].sort((one, other) => compareChunks(bounds[one], bounds[other])));
   return true;
 }
 
 /** Undefined if most of the rows are to be kept, or more than fit. */
-export async function topRows(execution: Execution, input: Pipeline, plan: Sorting): Promise<Batch[] | undefined> {
+export async function topN(execution: ExecutionContext, input: Pipeline, plan: Sorting): Promise<Batch[] | undefined> {
   const { columns, keep } = plan;
   const heldShare = (keep * HELD_PER_KEPT) / input.rows;
   if (!(heldShare < 1) || input.sizeBytes(columns) * heldShare > execution.tuning.operatorBytes) return undefined;
@@ -115,9 +117,9 @@ export async function topRows(execution: Execution, input: Pipeline, plan: Sorti
   const ordinal = spareColumn(BIGINT);
   const { source } = input.number(ordinal);
   const inputs = input.inputsOf([column(plan.keys[0].column)]);
-  const [{ shape }] = inputs.values();
-  const firstKey = { ...plan.keys[0], nullsFirst: plan.keys[0].nullsFirst && shape.nullable };
-  const task: Omit<TopRowsTask, "work"> = {
+  const [{ stats }] = inputs.values();
+  const firstKey = { ...plan.keys[0], nullsFirst: plan.keys[0].nullsFirst && stats.nullable };
+  const task: Omit<TopNTask, "pipelineTask"> = {
     inputs,
     positions: [...columns, ordinal].map(({ id }) => input.positionOf(id)),
     keys: [...batchKeys(plan), { ...ASCENDING, position: columns.length, isFloat: false }],
@@ -127,13 +129,19 @@ export async function topRows(execution: Execution, input: Pipeline, plan: Sorti
   };
   let [kept, bar]: [Batch[], Bar | undefined] = [[], undefined];
   const isOrdered = putBestChunksFirst(input, firstKey);
-  for (let rows = isOrdered ? FIRST_WAVE_ROWS : Infinity; source.chunkCount > 0; rows *= WAVE_GROWTH) {
-    const { outputs, end } = await runWave(execution, input, "keepTopRows", (work) => ({ ...task, bar, work }), rows);
+  for (let rows = isOrdered ? FIRST_ROUND_ROWS : Infinity; source.chunkCount > 0; rows *= ROUND_GROWTH) {
+    const { outputs, end } = await runRound(
+      execution,
+      input,
+      "keepTopN",
+      (pipelineTask) => ({ ...task, bar, pipelineTask }),
+      rows,
+    );
     kept.push(...outputs.flat());
     if (kept.length > 0) kept = [best(kept, task.keys, keep)];
     bar = kept[0] && barOf(kept[0], task);
     source.reorder(Array.from({ length: source.chunkCount - end }, (_, at) => end + at));
-    if (bar) input.skipChunks(mayBeat(firstKey, bar.value, false));
+    if (bar) input.applyZoneMaps(mayBeat(firstKey, bar.value, false));
   }
   return kept.map(({ rows, columns: all }) => ({ rows, columns: all.slice(0, -1) }));
 }

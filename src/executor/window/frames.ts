@@ -5,7 +5,7 @@ import type { Exact } from "../../columns/types/exact";
 import type { NumberArray } from "../../columns/vector/arrays";
 import { compareRows } from "../../columns/vector/bounds";
 import { compareEntries } from "../../columns/vector/dictionary";
-import { readLanes } from "../../columns/vector/limbs";
+import { readLimbs } from "../../columns/vector/limbs";
 import type { Vector } from "../../columns/vector/vector";
 import type { Ranges } from "../../functions/aggregates/reducers/ranges";
 import type { FrameEdge } from "../../functions/definition";
@@ -35,7 +35,7 @@ const markChanges = perArrayKind((values: NumberArray, marks: Uint8Array): void 
 /** Marks the rows in which some key changes, and returns where each run of equal keys starts, and the last ends. */
 function runsOf(keys: Vector[], marks: Uint8Array): Int32Array {
   for (const key of keys) {
-    if (!key.nulls && (key.dictionary?.sorted ?? true)) for (const lane of key.lanes) markChanges(lane, marks);
+    if (!key.nulls && (key.dictionary?.sorted ?? true)) for (const limb of key.limbs) markChanges(limb, marks);
     else for (let row = 1; row < marks.length; row++) marks[row] |= +differ(key, row, row - 1);
   }
   const edges = new Int32Array(marks.length + 1);
@@ -106,7 +106,7 @@ export class Frames {
     ];
     const passesEqual = (past === 1) === (isIncluded ?? true);
     const isBefore = (row: number, wanted: Exact): boolean => {
-      const value = readLanes(keys.lanes, row);
+      const value = readLimbs(keys.limbs, row);
       if (!keys.dictionary || !limits.dictionary) return value === wanted ? passesEqual : value < wanted !== descending;
       const order = compareEntries(keys.dictionary, value as number, limits.dictionary, wanted as number);
       return order === 0 ? passesEqual : order < 0 !== descending;
@@ -122,7 +122,7 @@ export class Frames {
           if (isIncluded !== undefined) edges[row] = past === 1 ? firstRow : endRow;
           continue;
         }
-        const wanted = readLanes(limits.lanes, row);
+        const wanted = readLimbs(limits.limbs, row);
         // Edges mostly move on a little, so the search starts at the last, in steps that double.
         let [low, high] = edge > first && !isBefore(edge - 1, wanted) ? [first, edge] : [edge, end];
         for (let step = 1; low < high; step *= 2) {

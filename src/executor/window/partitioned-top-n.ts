@@ -5,30 +5,30 @@
 
 import { perArrayKind } from "../../columns/kernels/compile";
 import { type NumberArray, withRoom } from "../../columns/vector/arrays";
-import { withLaneCount } from "../../columns/vector/limbs";
+import { withLimbCount } from "../../columns/vector/limbs";
 import { type Batch, gatherBatch } from "../../columns/vector/vector";
 import { column } from "../../functions/expression/expression";
 import type { PlanOf } from "../../plan/logical";
-import type { Held } from "../../storage/io/spill";
+import type { SpillableBatch } from "../../storage/io/spill";
 import type { Grouping } from "../aggregate/group-loop";
 import { GroupTable } from "../aggregate/group-table";
 import { groupingOf } from "../aggregate/hash-aggregate";
-import { laneCountOf } from "../codegen/operand";
-import type { Execution } from "../context";
+import { limbCountOf } from "../codegen/operand";
+import type { ExecutionContext } from "../context";
 import { scratch } from "../memory/scratch";
-import { Keeper } from "../memory/spillable-buffer";
-import { inWaves } from "../parallel/rounds";
+import { SpillableBuffer } from "../memory/spillable-buffer";
+import { inRounds } from "../parallel/rounds";
 import { Pipeline } from "../pipeline/pipeline";
-import { runWork, type Thread, type Work } from "../pipeline/task";
+import { type PipelineTask, runPipelineTask, type Thread } from "../pipeline/task";
 
-interface BestTask {
-  readonly work: Work;
+interface PartitionedTopNTask {
+  readonly pipelineTask: PipelineTask;
   readonly grouping: Grouping;
   readonly positions: number[];
-  /** A row's score is its key's leading lane times `sign`, or `nullScore`. The least is best. */
+  /** A row's score is its key's leading limb times `sign`, or `nullScore`. The least is best. */
   readonly key: {
     readonly position: number;
-    readonly lanes: number;
+    readonly limbs: number;
     readonly sign: number;
     readonly nullScore: number;
   };
@@ -37,14 +37,14 @@ interface BestTask {
 
 /** Some rows of a chunk that were among the best when they came. */
 interface Contenders {
-  readonly chunk: number;
+  readonly chunkNumber: number;
   readonly batch: Batch;
   readonly groups: Int32Array;
   readonly scores: Float64Array;
 }
 
 /** A group's best scores are kept in order, which is quick only for a few. */
-export const MAX_KEPT_OF_EACH = 32;
+export const MAX_PARTITIONED_TOP_N = 32;
 /** Partitions no larger than this many times `keep` would lose too few rows. */
 const LEAST_ROWS_PER_KEPT = 4;
 const GROUP_BYTES = 64;
@@ -79,23 +79,23 @@ const contend = perArrayKind(
   },
 );
 
-export function keepBestOfEach(
-  { work, grouping, positions, key, keep }: BestTask,
+export function keepPartitionedTopN(
+  { pipelineTask, grouping, positions, key, keep }: PartitionedTopNTask,
   thread: Thread,
-): { chunk: number; batch: Batch }[] {
+): { chunkNumber: number; batch: Batch }[] {
   let best: Float64Array = new Float64Array(0);
   const table = new GroupTable(grouping, { notesGroups: true });
   const found: Contenders[] = [];
-  runWork(work, thread, (rows) => {
+  runPipelineTask(pipelineTask, thread, (chunk) => {
     const known = best.length;
-    table.add(rows);
+    table.add(chunk);
     const groups = table.groupOfRow;
     best = withRoom(best, table.groups * keep).fill(Infinity, known);
-    const { lanes, nulls } = rows.column(key.position);
-    const [picks, scores] = [scratch(Int32Array, rows.count), scratch(Float64Array, rows.count)];
-    picks.set(rows.selected);
+    const { limbs, nulls } = chunk.column(key.position);
+    const [picks, scores] = [scratch(Int32Array, chunk.count), scratch(Float64Array, chunk.count)];
+    picks.set(chunk.selected);
     const count = contend(
-      withLaneCount(lanes, key.lanes)[0],
+      withLimbCount(limbs, key.limbs)[0],
       nulls,
       picks,
       groups,
@@ -105,38 +105,53 @@ export function keepBestOfEach(
       key.sign,
       key.nullScore,
     );
-    rows.selection = picks.subarray(0, count);
-    const batch = rows.take(positions);
-    found.push({ chunk: rows.chunk, batch, groups: groups.slice(0, count), scores: scores.slice(0, count) });
+    chunk.selection = picks.subarray(0, count);
+    const batch = chunk.take(positions);
+    found.push({
+      chunkNumber: chunk.chunkNumber,
+      batch,
+      groups: groups.slice(0, count),
+      scores: scores.slice(0, count),
+    });
   });
-  return found.map(({ chunk, batch, groups: own, scores }) => {
+  return found.map(({ chunkNumber, batch, groups: own, scores }) => {
     let count = 0;
     for (let row = 0; row < own.length; row++) if (scores[row] <= best[own[row] * keep + keep - 1]) own[count++] = row;
-    return { chunk, batch: gatherBatch(batch, own.subarray(0, count)) };
+    return { chunkNumber, batch: gatherBatch(batch, own.subarray(0, count)) };
   });
 }
 
 /** The input's rows, in their order, without most of those that have `keep` or more ahead of them. */
-export async function bestOfEach(execution: Execution, input: Pipeline, plan: PlanOf<"window">): Promise<Pipeline> {
+export async function partitionedTopN(
+  execution: ExecutionContext,
+  input: Pipeline,
+  plan: PlanOf<"window">,
+): Promise<Pipeline> {
   const { keep = Infinity, orderBy } = plan;
   if (input.rows < keep * LEAST_ROWS_PER_KEPT) return input;
   const { expression, descending, nullsFirst } = orderBy[0];
   const [key] = input.columnsFor(input.asKeys([expression]));
-  const [{ position, shape }] = input.inputsOf([column(key)]).values();
-  if (key.type.kind === "text" && !shape.dictionary) return input;
-  const lanes = laneCountOf(key.type, shape.range);
+  const [{ position, stats }] = input.inputsOf([column(key)]).values();
+  if (key.type.kind === "text" && !stats.dictionary) return input;
+  const limbs = limbCountOf(key.type, stats.range);
   const { columns } = plan.inputs[0];
-  const waveRows = execution.tuning.operatorBytes / (GROUP_BYTES + keep * 8);
+  const roundRows = execution.tuning.operatorBytes / (GROUP_BYTES + keep * 8);
   const task = {
-    grouping: { ...groupingOf(input, plan.partitionBy, []), expectedRows: Math.min(input.rows, waveRows) },
+    grouping: { ...groupingOf(input, plan.partitionBy, []), expectedRows: Math.min(input.rows, roundRows) },
     positions: columns.map(({ id }) => input.positionOf(id)),
-    // A NULL may tie with an infinity, and long numbers in their leading lane, which only keeps a few more rows.
-    key: { position, lanes, sign: descending ? -1 : 1, nullScore: nullsFirst ? -Infinity : Infinity },
+    // A NULL may tie with an infinity, and long numbers in their leading limb, which only keeps a few more rows.
+    key: { position, limbs, sign: descending ? -1 : 1, nullScore: nullsFirst ? -Infinity : Infinity },
     keep,
   };
-  const [keeper, held]: [Keeper, Held[]] = [new Keeper(execution), []];
-  for await (const outputs of inWaves(execution, input, "keepBestOfEach", (work) => ({ ...task, work }), waveRows))
-    for (const { batch } of outputs.flat().sort((one, other) => one.chunk - other.chunk))
-      held.push(...keeper.keep(batch));
-  return Pipeline.ofBatches(columns, held);
+  const [buffer, materialized]: [SpillableBuffer, SpillableBatch[]] = [new SpillableBuffer(execution), []];
+  for await (const outputs of inRounds(
+    execution,
+    input,
+    "keepPartitionedTopN",
+    (pipelineTask) => ({ ...task, pipelineTask }),
+    roundRows,
+  ))
+    for (const { batch } of outputs.flat().sort((one, other) => one.chunkNumber - other.chunkNumber))
+      materialized.push(...buffer.add(batch));
+  return Pipeline.ofBatches(columns, materialized);
 }

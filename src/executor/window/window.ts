@@ -8,7 +8,7 @@ import { distinctReducerOf, reducerOf } from "../../functions/aggregates/reducer
 import { column } from "../../functions/expression/expression";
 import type { Edge, PlanOf } from "../../plan/logical";
 import { type BatchAccumulation, Collected, gathering, reductionOf, SLICE_ROWS } from "../aggregate/reductions";
-import type { Execution } from "../context";
+import type { ExecutionContext } from "../context";
 import { collectWhole } from "../pipeline/collect";
 import type { Pipeline } from "../pipeline/pipeline";
 import { gatherOnAllThreads } from "../sort/sort";
@@ -47,7 +47,7 @@ function nextPartition(batch: Batch, order: Int32Array, partitionBy: number[], f
   );
 }
 
-export async function window(execution: Execution, input: Pipeline, plan: PlanOf<"window">): Promise<Batch[]> {
+export async function window(execution: ExecutionContext, input: Pipeline, plan: PlanOf<"window">): Promise<Batch[]> {
   const collected = new Collected(input);
   const keys = [...plan.partitionBy.map((expression) => ({ ...ASCENDING, expression })), ...plan.orderBy].map(
     ({ expression, ...direction }) => ({

@@ -5,7 +5,7 @@ import type { Batch } from "../../columns/vector/vector";
 import { type Notice, quote } from "../../errors";
 import type { Syntax } from "../format";
 import { toUtf8, WINDOWS_1252_NOTE } from "../io/encoding";
-import type { ColumnReader, Rows } from "./column-reader";
+import type { ColumnReader, FieldWindow } from "./column-reader";
 import { readerFor } from "./column-readers";
 import { QUOTING_NOTES } from "./header";
 import { nextRules } from "./inference";
@@ -147,7 +147,7 @@ class BlockReader {
   }
 
   /** Says whether the column's rules changed. */
-  private readWindow(whole: Rows, field: number, expectedRows: number): boolean {
+  private readWindow(whole: FieldWindow, field: number, expectedRows: number): boolean {
     let [window, hasChanged] = [whole, false];
     for (let row = this.readers[field].read(window, field); row >= 0; row = this.readers[field].read(window, field)) {
       const [start, end] = window.fields.subarray(window.rows[row] + field * 2);

@@ -3,7 +3,7 @@
 import { compareBytes, countCharacters, encodeText } from "../../columns/types/text";
 import type { TextType } from "../../columns/types/types";
 import { allocate, identity, withRoom } from "../../columns/vector/arrays";
-import { LaneBuilder } from "../../columns/vector/builder";
+import { LimbBuilder } from "../../columns/vector/builder";
 import { type TextList, TextSet } from "../../columns/vector/dictionary";
 import { barelyRepeats, sortDistinct, spellOut } from "../../columns/vector/recode";
 import type { Vector } from "../../columns/vector/vector";
@@ -12,7 +12,7 @@ import { type ColumnRules, Evidence } from "./notation";
 import { QUOTE } from "./records";
 
 /** Some rows of a window. Field `f` of row `r` starts at `fields[rows[r] + 2 * f]`, and ends at the next number. */
-export interface Rows {
+export interface FieldWindow {
   readonly bytes: Uint8Array;
   readonly view: DataView;
   readonly fields: Int32Array;
@@ -37,7 +37,7 @@ export abstract class ColumnReader {
   }
 
   /** Appends a field of each row. Returns -1, or the first row that does not fit, after which the reader is spent. */
-  abstract read(window: Rows, field: number): number;
+  abstract read(window: FieldWindow, field: number): number;
   abstract finish(): Vector;
 
   protected isNullWord(bytes: Uint8Array, start: number, end: number, word = this.nullWord): boolean {
@@ -58,9 +58,9 @@ export abstract class ColumnReader {
 export class TextReader extends ColumnReader {
   /** A set while the text repeats; after that, a list with an entry for each row. */
   private entries: TextList = new TextSet();
-  private readonly codes = new LaneBuilder(this.expectedRows);
+  private readonly codes = new LimbBuilder(this.expectedRows);
 
-  read(given: Rows, field: number): number {
+  read(given: FieldWindow, field: number): number {
     const window = this.rules.isHex ? fromHex(given, field) : given;
     if (typeof window === "number") return window;
     const { bytes, view, fields, rows, count } = window;
@@ -86,7 +86,7 @@ export class TextReader extends ColumnReader {
     this.length += count;
     if (set) this.codes.append([codes]);
     if (set && barelyRepeats(set.count, this.length)) {
-      this.entries = spellOut([{ lanes: this.codes.finish(), nulls: this.finishNulls(), dictionary: set.peek() }]);
+      this.entries = spellOut([{ limbs: this.codes.finish(), nulls: this.finishNulls(), dictionary: set.peek() }]);
     }
     return -1;
   }
@@ -94,6 +94,6 @@ export class TextReader extends ColumnReader {
   finish(): Vector {
     const nulls = this.finishNulls();
     if (this.entries instanceof TextSet) return sortDistinct(this.codes.finish()[0], nulls, this.entries.peek());
-    return { lanes: [identity(this.length)], nulls, dictionary: this.entries.peek() };
+    return { limbs: [identity(this.length)], nulls, dictionary: this.entries.peek() };
   }
 }

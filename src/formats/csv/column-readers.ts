@@ -12,10 +12,10 @@ import {
   scaleOf,
   type Type,
 } from "../../columns/types/types";
-import { LaneBuilder } from "../../columns/vector/builder";
-import { appendLane, writeLanes } from "../../columns/vector/limbs";
+import { LimbBuilder } from "../../columns/vector/builder";
+import { appendLimb, writeLimbs } from "../../columns/vector/limbs";
 import { type Vector, vectorOf } from "../../columns/vector/vector";
-import { ColumnReader, type Rows, TextReader } from "./column-reader";
+import { ColumnReader, type FieldWindow, TextReader } from "./column-reader";
 import { type ColumnRules, hasDecimalComma, NULL_WORDS } from "./notation";
 import { QUOTE } from "./records";
 
@@ -24,14 +24,14 @@ const [MINUS, POINT, ZERO] = [45, 46, 48];
 
 const number = new NumberSpelling();
 const time = new TimeSpelling();
-/** A window's values, in one lane or two. Readers take turns with them. */
+/** A window's values, in one limb or two. Readers take turns with them. */
 let upper: Float64Array = new Float64Array(0);
 let lower: Float64Array = new Float64Array(0);
 
 /** Reads everything that is not text. On its own it stands for a column that has had no value yet. */
 class ValueReader extends ColumnReader {
-  protected laneCount = 1;
-  private readonly builder = new LaneBuilder(this.expectedRows);
+  protected limbCount = 1;
+  private readonly builder = new LimbBuilder(this.expectedRows);
   private readonly takesNumbers = isNumeric(this.rules.type);
   /** A field cannot be taken as it stands, even if it would fit. */
   private readonly respellsAll = this.takesNumbers && hasDecimalComma(this.rules);
@@ -44,25 +44,25 @@ class ValueReader extends ColumnReader {
     !this.rules.decimal;
   private isPlain = this.needsNoCare();
 
-  read(window: Rows, field: number): number {
+  read(window: FieldWindow, field: number): number {
     if (upper.length < window.count)
       [upper, lower] = [new Float64Array(window.count * 2), new Float64Array(window.count * 2)];
-    const lanesBefore = this.laneCount;
+    const limbsBefore = this.limbCount;
     const misfit = this.readRows(window, field * 2);
-    // A value turned out to need two lanes, so the rows before it must be written that way too.
-    if (this.laneCount > lanesBefore) return this.read(window, field);
+    // A value turned out to need two limbs, so the rows before it must be written that way too.
+    if (this.limbCount > limbsBefore) return this.read(window, field);
     if (misfit >= 0) return misfit;
-    const lanes = [upper, lower].slice(0, this.laneCount).map((lane) => lane.subarray(0, window.count));
-    this.builder.append(lanes, this.rules.type.kind === "float");
+    const limbs = [upper, lower].slice(0, this.limbCount).map((limb) => limb.subarray(0, window.count));
+    this.builder.append(limbs, this.rules.type.kind === "float");
     this.length += window.count;
     return -1;
   }
 
   finish(): Vector {
-    return { lanes: this.builder.finish(), nulls: this.finishNulls(), dictionary: null };
+    return { limbs: this.builder.finish(), nulls: this.finishNulls(), dictionary: null };
   }
 
-  protected readRows({ bytes, fields, rows, count }: Rows, offset: number): number {
+  protected readRows({ bytes, fields, rows, count }: FieldWindow, offset: number): number {
     for (let row = 0; row < count; row++) {
       if (!this.readField(bytes, fields[rows[row] + offset], fields[rows[row] + offset + 1], row)) return row;
     }
@@ -117,7 +117,7 @@ class ValueReader extends ColumnReader {
     return !this.nullWord && !this.rules.marksText && !this.respellsAll && !this.watchesPoints;
   }
 
-  /** Puts a field's value in the lanes, or says that it has none of this type. */
+  /** Puts a field's value in the limbs, or says that it has none of this type. */
   protected store(_bytes: Uint8Array, _start: number, _end: number, _row: number): boolean {
     return false;
   }
@@ -137,9 +137,9 @@ class ExactReader extends ValueReader {
   private readonly scale = scaleOf(this.rules.type);
 
   /** Short plain integers are most of most files, so they are read right here. */
-  protected override readRows(window: Rows, offset: number): number {
+  protected override readRows(window: FieldWindow, offset: number): number {
     const mayBeText = this.rules.marksText && this.rules.isInferred;
-    if (this.scale > 0 || this.laneCount > 1 || this.nullWord || mayBeText) return super.readRows(window, offset);
+    if (this.scale > 0 || this.limbCount > 1 || this.nullWord || mayBeText) return super.readRows(window, offset);
     const { bytes, fields, rows, count } = window;
     const [min, max, values] = [Number(this.range.min), Number(this.range.max), upper];
     for (let row = 0; row < count; row++) {
@@ -169,17 +169,17 @@ class ExactReader extends ValueReader {
       this.evidence.rounded ??= decodeText(bytes, start, end);
     // Within 64 bits whatever the digits are, as most long ids are: no BigInt is needed.
     const isLongId = number.digitCount > 15 && number.digitCount < 20 && number.scale === 0 && type.kind === "integer";
-    if (isLongId && type.bits === 64 && !number.negative && number.upperLane() < 9e9) {
-      this.laneCount = 2;
-      upper[row] = number.upperLane();
-      lower[row] = number.lowerLane();
+    if (isLongId && type.bits === 64 && !number.negative && number.upperLimb() < 9e9) {
+      this.limbCount = 2;
+      upper[row] = number.upperLimb();
+      lower[row] = number.lowerLimb();
       return true;
     }
     const value: Exact = number.toScaled(this.scale);
     if (value < this.range.min || value > this.range.max) return false;
-    if (typeof value === "bigint") this.laneCount = 2;
-    if (this.laneCount === 1) upper[row] = value as number;
-    else writeLanes([upper, lower], row, value);
+    if (typeof value === "bigint") this.limbCount = 2;
+    if (this.limbCount === 1) upper[row] = value as number;
+    else writeLimbs([upper, lower], row, value);
     return true;
   }
 }
@@ -221,7 +221,7 @@ class TimeReader extends ValueReader {
 }
 
 class TimestampReader extends ValueReader {
-  protected override laneCount = 2;
+  protected override limbCount = 2;
 
   protected override store(bytes: Uint8Array, start: number, end: number, row: number): boolean {
     if (!time.readTimestamp(bytes, start, end)) return false;
@@ -229,16 +229,16 @@ class TimestampReader extends ValueReader {
     lower[row] = time.nanos;
     const { secondDigits, type } = this.rules;
     if (secondDigits !== undefined)
-      writeLanes(
+      writeLimbs(
         [upper, lower],
         row,
-        roundedTime(appendLane(time.seconds, time.nanos), secondDigits, rangeOfType(type).max),
+        roundedTime(appendLimb(time.seconds, time.nanos), secondDigits, rangeOfType(type).max),
       );
     return true;
   }
 }
 
-/** Intervals and numbers of 38 digits take more lanes than the others do, so they are kept whole until the end. */
+/** Intervals and numbers of 38 digits take more limbs than the others do, so they are kept whole until the end. */
 class WideReader extends ValueReader {
   private readonly values: (Exact | undefined)[] = [];
 

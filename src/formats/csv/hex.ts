@@ -5,7 +5,7 @@ import { identity, viewOf } from "../../columns/vector/arrays";
 import { makeDictionary } from "../../columns/vector/dictionary";
 import { spellOut } from "../../columns/vector/recode";
 import { lengthOf, type Vector } from "../../columns/vector/vector";
-import type { Rows } from "./column-reader";
+import type { FieldWindow } from "./column-reader";
 
 export function toHex(vector: Vector): Vector {
   if (!vector.dictionary) return vector;
@@ -15,11 +15,11 @@ export function toHex(vector: Vector): Vector {
     encodeText(bytes.toHex()),
     false,
   );
-  return { lanes: [identity(lengthOf(vector))], nulls: vector.nulls, dictionary };
+  return { limbs: [identity(lengthOf(vector))], nulls: vector.nulls, dictionary };
 }
 
 /** A copy of the window with one field of each row decoded; or the first row in which it is not UTF-8 in hexadecimal. */
-export function fromHex(window: Rows, field: number): Rows | number {
+export function fromHex(window: FieldWindow, field: number): FieldWindow | number {
   const { rows, count } = window;
   const [bytes, fields] = [window.bytes.slice(), window.fields.slice()];
   for (let row = 0; row < count; row++) {

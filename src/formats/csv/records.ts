@@ -1,6 +1,6 @@
 /**
  * Splits RFC 4180 bytes into records and fields, a cache-sized window at a time, with the SIMD kernel in
- * `columns/assembly/csv.ts`. A line ends with LF, CRLF or CR. A quote opens a quoted field only as a field's first
+ * `kernels/assembly/csv.ts`. A line ends with LF, CRLF or CR. A quote opens a quoted field only as a field's first
  * byte; anywhere else it is text.
  */
 

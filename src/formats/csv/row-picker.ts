@@ -3,7 +3,7 @@ import { decodeText } from "../../columns/types/text";
 import { plural } from "../../errors";
 import { hasContent } from "../table-detection";
 import type { BlockLayout } from "./block";
-import type { Rows } from "./column-reader";
+import type { FieldWindow } from "./column-reader";
 import { countLines, Fault, type RecordScanner } from "./records";
 
 export interface BadRow {
@@ -54,7 +54,7 @@ export class RowPicker {
   }
 
   /** The rows of the scanner's window. */
-  pick(): Rows {
+  pick(): FieldWindow {
     const { scanner, layout, lead } = this;
     const width = layout.columns.length + lead;
     if (this.rowFields.length < scanner.count) this.rowFields = new Int32Array(scanner.count * 2);

@@ -2,7 +2,7 @@
 import { formatValue } from "../../columns/types/format";
 import { encodeText, encodeTextInto } from "../../columns/types/text";
 import type { Type } from "../../columns/types/types";
-import { readLanes } from "../../columns/vector/limbs";
+import { readLimbs } from "../../columns/vector/limbs";
 import type { Batch, Vector } from "../../columns/vector/vector";
 import type { Writer } from "../format";
 import { toHex } from "./hex";
@@ -55,14 +55,14 @@ export class CsvWriter {
     this.flush();
   }
 
-  private field(type: Type, { lanes, dictionary }: Vector, row: number): void {
-    const value = lanes[0][row];
+  private field(type: Type, { limbs, dictionary }: Vector, row: number): void {
+    const value = limbs[0][row];
     if (dictionary) this.words(dictionary.bytes, dictionary.offsets[value], dictionary.offsets[value + 1]);
     else if (this.splitsValues) {
-      const bytes = encodeText(formatValue(type, readLanes(lanes, row)));
+      const bytes = encodeText(formatValue(type, readLimbs(limbs, row)));
       this.text(bytes, 0, bytes.length);
-    } else if (type.kind === "integer" && lanes.length === 1 && Math.abs(value) < 2 ** 31) this.integer(value | 0);
-    else this.length += encodeTextInto(formatValue(type, readLanes(lanes, row)), this.bytes, this.length);
+    } else if (type.kind === "integer" && limbs.length === 1 && Math.abs(value) < 2 ** 31) this.integer(value | 0);
+    else this.length += encodeTextInto(formatValue(type, readLimbs(limbs, row)), this.bytes, this.length);
   }
 
   private integer(value: number): void {

@@ -7,7 +7,7 @@ import type { ByteSource } from "../io/byte-source";
 import { inflate, OUTPUT_CHUNKS } from "../io/compression";
 import { chunksOf, readAt } from "../io/streams";
 
-interface Part {
+interface ArchiveEntry {
   readonly isDeflated: boolean;
   readonly checksum: number;
   readonly storedBytes: number;
@@ -25,14 +25,14 @@ export function damaged({ name }: ByteSource, reason: string): SctError {
   });
 }
 
-async function readDirectory(source: ByteSource): Promise<Map<string, Part>> {
+async function readDirectory(source: ByteSource): Promise<Map<string, ArchiveEntry>> {
   const tail = Buffer.from(await readAt(source, Math.max(0, (source.sizeBytes ?? 0) - TAIL_BYTES), TAIL_BYTES));
   const [end, longEnd] = [END_MARK, LONG_END_MARK].map((mark) => tail.lastIndexOf(mark));
   let [size, offset] = [tail.readUInt32LE(end < 0 ? end : end + 12), tail.readUInt32LE(end + 16)];
   if (offset === IS_LONG || size === IS_LONG)
     [size, offset] = [40, 48].map((at) => Number(tail.readBigUInt64LE(longEnd + at)));
   const bytes = await readAt(source, offset, size);
-  const [view, parts] = [viewOf(bytes), new Map<string, Part>()];
+  const [view, parts] = [viewOf(bytes), new Map<string, ArchiveEntry>()];
   for (let at = 0; at < bytes.length; ) {
     const [nameBytes, extraBytes, commentBytes] = [28, 30, 32].map((field) => view.getUint16(at + field, true));
     const nameEnd = at + ENTRY_BYTES + nameBytes;
@@ -62,7 +62,7 @@ async function readDirectory(source: ByteSource): Promise<Map<string, Part>> {
 export class Archive {
   private constructor(
     readonly source: ByteSource,
-    private readonly parts: Map<string, Part>,
+    private readonly parts: Map<string, ArchiveEntry>,
   ) {}
 
   static async open(source: ByteSource): Promise<Archive> {

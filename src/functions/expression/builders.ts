@@ -172,7 +172,7 @@ export function wholeBeside(other: Expression, operand: Expression): Expression 
   return operand.value % unit === 0 ? constant(BIGINT, operand.value / unit + 0) : operand;
 }
 
-/** A constant goes on the right, where chunk skipping and code generation look for it. */
+/** A constant goes on the right, where zone maps and code generation look for it. */
 export function compare(operator: Comparison, left: Expression, right: Expression): Expression {
   if (isConstant(left) && !isConstant(right)) return compare(MIRRORED[operator], right, left);
   const operands = comparable(left, wholeBeside(left, right)).map(asCompared);

@@ -24,7 +24,7 @@ import {
   type Type,
   type Value,
 } from "../../columns/types/types";
-import { appendLane } from "../../columns/vector/limbs";
+import { appendLimb } from "../../columns/vector/limbs";
 
 /** `assign`, for storing, refuses to drop a fraction or a time of day. `compare` is a cast that nobody wrote. */
 export type Strictness = "cast" | "try_cast" | "assign" | "compare";
@@ -119,7 +119,7 @@ function readNumber(bytes: Uint8Array, to: Type, mayCut: boolean): Value | undef
 function readTime(bytes: Uint8Array, to: Type, mayCut: boolean): Value | undefined {
   if (to.kind === "time" && time.readTime(bytes, 0, bytes.length)) return time.nanosOfDay;
   if (!time.readTimestamp(bytes, 0, bytes.length)) return undefined;
-  if (to.kind === "timestamp") return appendLane(time.seconds, time.nanos);
+  if (to.kind === "timestamp") return appendLimb(time.seconds, time.nanos);
   if (to.kind === "time") return mayCut && time.hasClock ? time.nanosOfDay : undefined;
   return mayCut || time.nanosOfDay === 0 ? time.days : undefined;
 }

@@ -61,13 +61,13 @@ function fastPaths(from: Type, to: Type, strictness: Strictness, convert: Conver
       `(${seconds} - Math.floor(${seconds} / ${SECONDS_PER_DAY}) * ${SECONDS_PER_DAY})`;
     return {
       range: () => rangeOfType(to),
-      inlineLanes: (seconds, nanos) => `${secondOfDay(seconds)} * ${NANOS_PER_SECOND} + ${nanos}`,
+      inlineLimbs: (seconds, nanos) => `${secondOfDay(seconds)} * ${NANOS_PER_SECOND} + ${nanos}`,
     };
   }
-  if (from.kind === "date") return { range, onLanes: () => [(days) => days * SECONDS_PER_DAY, () => 0] };
+  if (from.kind === "date") return { range, onLimbs: () => [(days) => days * SECONDS_PER_DAY, () => 0] };
   if (isTemporal(from))
     return to.kind === "date"
-      ? { range, inlineLanes: (seconds) => `Math.floor(${seconds} / ${SECONDS_PER_DAY})` }
+      ? { range, inlineLimbs: (seconds) => `Math.floor(${seconds} / ${SECONDS_PER_DAY})` }
       : { range };
   const shift = scaleOf(to) - scaleOf(from);
   const factor = DOUBLE_POWERS[Math.abs(shift)];

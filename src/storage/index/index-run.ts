@@ -1,6 +1,6 @@
 /**
  * An ordered index is a few runs, each over some of a table's parts. A run is segments whose rows, called entries,
- * are in the order of the indexed columns. An entry also has `PLACE`: its row's position, counted on through the
+ * are in the order of the indexed columns. An entry also has `ROW_POSITION`: its row's position, counted on through the
  * run's parts. Rows whose first indexed column is NULL have no entry.
  *
  * A run never changes. The entries of a part that has since been rewritten are passed over, and a row that a patch
@@ -12,7 +12,7 @@ import { firstWhere } from "../../columns/vector/arrays";
 import { type Bounds, compareValues } from "../../columns/vector/bounds";
 import { type Vector, valueAt } from "../../columns/vector/vector";
 import { chunkCount, columnOrBackfill, type Segment, type SegmentColumn } from "../segment/segment";
-import { type ColumnDefinition, PLACE } from "../table/schema";
+import { type ColumnDefinition, ROW_POSITION } from "../table/schema";
 
 export interface IndexRun {
   readonly columnIds: readonly number[];
@@ -24,10 +24,10 @@ export interface IndexRun {
 /** A part's share of a run. */
 export interface Coverage {
   readonly run: IndexRun;
-  readonly firstPlace: number;
+  readonly firstPosition: number;
 }
 
-/** A place in an index's order: just before or just after the entries that start with `values`. NULL is the least. */
+/** A position in an index's order: just before or just after the entries that start with `values`. NULL is the least. */
 export interface IndexPoint {
   readonly values: readonly Value[];
   readonly isAfter: boolean;
@@ -78,7 +78,7 @@ export class RunReader {
   static of(run: IndexRun, columns: readonly ColumnDefinition[], level: number): RunReader {
     let reader = readers.get(run);
     if (!reader) {
-      reader = new RunReader(run, [...columns, PLACE]);
+      reader = new RunReader(run, [...columns, ROW_POSITION]);
       readers.set(run, reader);
     }
     reader.mostCachedEntries = 2 ** level - 1;
@@ -119,13 +119,13 @@ export class RunReader {
   }
 
   /** The places of the entries that have exactly these values. */
-  placesOf(values: readonly Value[]): number[] {
-    const places: number[] = [];
+  positionsOf(values: readonly Value[]): number[] {
+    const positions: number[] = [];
     const isMatch = (entry: number): boolean =>
       entry < this.entries && values.every((value, column) => this.valueOf(entry, column) === value);
     for (let entry = this.entryAt({ values, isAfter: false }); isMatch(entry); entry++)
-      places.push(this.placeOf(entry));
-    return places;
+      positions.push(this.placeOf(entry));
+    return positions;
   }
 
   /** Reads evenly spaced pages, as many as hold `entries` entries, pausing after each. */

@@ -28,7 +28,7 @@ const FEW_ROWS = 16;
 
 export interface CoveredPart {
   readonly part: Part;
-  readonly firstPlace: number;
+  readonly firstPosition: number;
 }
 
 export function isOn({ columnIds }: { columnIds: readonly number[] }, columns: readonly { id: number }[]): boolean {
@@ -42,7 +42,7 @@ export function runsOn(parts: readonly Part[], columns: readonly ColumnDefinitio
     const coverage = part.indexes?.find(({ run }) => isOn(run, columns));
     if (!coverage) continue;
     if (!runs.has(coverage.run)) runs.set(coverage.run, []);
-    runs.get(coverage.run)?.push({ part, firstPlace: coverage.firstPlace });
+    runs.get(coverage.run)?.push({ part, firstPosition: coverage.firstPosition });
   }
   return runs;
 }
@@ -61,8 +61,13 @@ function endSpan(
   );
   for (let step = 0; step < Math.min(most, reader.entries) && needed <= most; step++) {
     const entry = fromEnd ? reader.entries - 1 - step : step;
-    const place = reader.placeOf(entry);
-    if (covered.some(({ part, firstPlace }) => place >= firstPlace && place < firstPlace + part.segment.rows)) needed--;
+    const position = reader.placeOf(entry);
+    if (
+      covered.some(
+        ({ part, firstPosition }) => position >= firstPosition && position < firstPosition + part.segment.rows,
+      )
+    )
+      needed--;
     if (needed > 0) continue;
     const edge = reader.entryAt({ values: [reader.valueOf(entry, 0)], isAfter: !fromEnd });
     return fromEnd ? [edge, reader.entries] : [0, edge];
@@ -86,7 +91,7 @@ export function searchIndex(
   if ("ranges" in question && question.ranges.length > room) return undefined;
   for (const [run, covered] of runs) {
     const reader = RunReader.of(run, columns, cacheLevel);
-    const places: number[] = [];
+    const positions: number[] = [];
     const spans = "ranges" in question ? question.ranges : [question];
     for (const each of spans) {
       const span =
@@ -95,12 +100,12 @@ export function searchIndex(
           : endSpan(reader, covered, each.count, each.fromEnd, room);
       room -= span ? Math.max(0, span[1] - span[0]) : Infinity;
       if (!span || room < 0) return undefined;
-      for (let entry = span[0]; entry < span[1]; entry++) places.push(reader.placeOf(entry));
+      for (let entry = span[0]; entry < span[1]; entry++) positions.push(reader.placeOf(entry));
     }
-    for (const { part, firstPlace } of covered) {
-      const found = places
-        .filter((place) => place >= firstPlace && place < firstPlace + part.segment.rows)
-        .map((place) => place - firstPlace);
+    for (const { part, firstPosition } of covered) {
+      const found = positions
+        .filter((position) => position >= firstPosition && position < firstPosition + part.segment.rows)
+        .map((position) => position - firstPosition);
       const updated = part.patches.flatMap((patch) => (patch.updatedRows > 0 ? [...patch.updated()] : []));
       candidates.set(part.segment, Int32Array.from(new Set([...found, ...updated])).sort());
     }

@@ -8,7 +8,7 @@ import { encodeText } from "../../columns/types/text";
 import { keyOfValues, type Value } from "../../columns/types/types";
 import { type Bounds, compareValues } from "../../columns/vector/bounds";
 import { compareEntry, placeOf } from "../../columns/vector/dictionary";
-import { writeLanes } from "../../columns/vector/limbs";
+import { writeLimbs } from "../../columns/vector/limbs";
 import { type Vector, valueAt } from "../../columns/vector/vector";
 import { chunkCount, columnOrBackfill, type Segment } from "../segment/segment";
 import type { KeyOf } from "../table/delta-store";
@@ -45,12 +45,12 @@ export class KeySearch {
   readonly keyOf: KeyOf = (row) =>
     this.indexes.length === 1 && this.indexes[0] < row.length ? row[this.indexes[0]] : joined(this.valuesOf(row));
 
-  /** The place of the row whose key has these values. Only the writer may ask, unless the journal is the newest. */
+  /** The place of the row whose key has these values. Only the writer may ask, unless the delta store is the newest. */
   find(table: Table, values: Value[], cacheLevel: number): number | undefined {
-    const recent = table.journal.holderOf(this.keyOf, joined(values));
+    const recent = table.delta.holderOf(this.keyOf, joined(values));
     if (recent !== undefined || table.parts.length === 0) return recent;
     const indexed = new Map<IndexRun, number[]>();
-    let firstPlace = 0;
+    let firstPosition = 0;
     for (const part of table.parts) {
       const { segment, patches } = part;
       for (let layer = 0; layer <= patches.length; layer++) {
@@ -63,10 +63,10 @@ export class KeySearch {
         for (const index of matches) {
           const position = updated ? updated[index] : index;
           if (position === undefined || patches.slice(layer).some((later) => later.touches(position))) continue;
-          if (table.journal.rowAt(firstPlace + position) === undefined) return firstPlace + position;
+          if (table.delta.rowAt(firstPosition + position) === undefined) return firstPosition + position;
         }
       }
-      firstPlace += segment.rows;
+      firstPosition += segment.rows;
     }
     return undefined;
   }
@@ -80,10 +80,12 @@ export class KeySearch {
   ): number[] {
     const coverage = indexes?.find(({ run }) => isOn(run, this.columns));
     if (!coverage) return this.scanned(segment, values);
-    const { run, firstPlace } = coverage;
-    const places = indexed.get(run) ?? RunReader.of(run, this.columns, cacheLevel).placesOf(values);
-    indexed.set(run, places);
-    return places.map((place) => place - firstPlace).filter((position) => position >= 0 && position < segment.rows);
+    const { run, firstPosition } = coverage;
+    const positions = indexed.get(run) ?? RunReader.of(run, this.columns, cacheLevel).positionsOf(values);
+    indexed.set(run, positions);
+    return positions
+      .map((position) => position - firstPosition)
+      .filter((position) => position >= 0 && position < segment.rows);
   }
 
   private scanned(segment: Segment, values: Value[]): number[] {
@@ -112,13 +114,13 @@ function mayHold({ min, max }: Bounds, value: Value): boolean {
 }
 
 /** Gives the next row from a start that may hold `value`, or -1. */
-function candidateFinder({ lanes, dictionary }: Vector, value: Value): (start: number) => number {
+function candidateFinder({ limbs, dictionary }: Vector, value: Value): (start: number) => number {
   if (!dictionary) {
-    const wanted = lanes.map(() => new Float64Array(1));
-    writeLanes(wanted, 0, value as Exact);
-    return (start) => lanes[0].indexOf(wanted[0][0], start);
+    const wanted = limbs.map(() => new Float64Array(1));
+    writeLimbs(wanted, 0, value as Exact);
+    return (start) => limbs[0].indexOf(wanted[0][0], start);
   }
-  const [codes, text] = [lanes[0], encodeText(value as string)];
+  const [codes, text] = [limbs[0], encodeText(value as string)];
   if (dictionary.sorted) {
     const code = placeOf(dictionary, text);
     return (start) => (Number.isInteger(code) ? codes.indexOf(code, start) : -1);

@@ -38,14 +38,14 @@ export interface SpilledBatch {
 }
 
 /** Rows that an operator has produced, wherever they are. */
-export type Held = Batch | SpilledBatch;
+export type SpillableBatch = Batch | SpilledBatch;
 
-export function isSpilled(held: Held): held is SpilledBatch {
-  return "directory" in held;
+export function isSpilled(spillable: SpillableBatch): spillable is SpilledBatch {
+  return "directory" in spillable;
 }
 
-export function heldBytes(held: Held): number {
-  return isSpilled(held) ? held.sizeBytes : batchBytes(held);
+export function spillableBytes(spillable: SpillableBatch): number {
+  return isSpilled(spillable) ? spillable.sizeBytes : batchBytes(spillable);
 }
 
 const TEXT_FORMS = { none: 0, sorted: 1, byRow: 2 };
@@ -70,10 +70,10 @@ function spelled(vector: Vector): Dictionary {
 
 /** Adds a vector to `blocks` and lists it in `directory`. Gives its size in memory. */
 function writeVector(given: Vector): number {
-  const { lanes, nulls, dictionary } = given.dictionary?.sorted ? storableText(given) : given;
+  const { limbs, nulls, dictionary } = given.dictionary?.sorted ? storableText(given) : given;
   const form = !dictionary ? TEXT_FORMS.none : dictionary.sorted ? TEXT_FORMS.sorted : TEXT_FORMS.byRow;
   const text = form === TEXT_FORMS.byRow ? spelled(given) : dictionary;
-  const arrays = [...(form === TEXT_FORMS.byRow ? [] : lanes), ...(nulls ? [nulls] : [])];
+  const arrays = [...(form === TEXT_FORMS.byRow ? [] : limbs), ...(nulls ? [nulls] : [])];
   if (text) arrays.push(text.offsets, text.bytes.subarray(0, text.offsets[text.offsets.length - 1]));
   const start = blocks.length;
   payload.length = 0;
@@ -124,22 +124,23 @@ export function spilledVectors(batch: SpilledBatch): SpilledVector[] {
   return lastListed.vectors;
 }
 
-export function withColumnsAt(held: Held, positions: readonly number[]): Held {
-  if (!isSpilled(held)) return { rows: held.rows, columns: positions.map((position) => held.columns[position]) };
-  const { positions: before } = held;
-  return { ...held, positions: before ? positions.map((position) => before[position]) : positions };
+export function withColumnsAt(spillable: SpillableBatch, positions: readonly number[]): SpillableBatch {
+  if (!isSpilled(spillable))
+    return { rows: spillable.rows, columns: positions.map((position) => spillable.columns[position]) };
+  const { positions: before } = spillable;
+  return { ...spillable, positions: before ? positions.map((position) => before[position]) : positions };
 }
 
 export function restoreVector({ file, extent }: SpilledVector): Vector {
   const reader = readBlock(diskFileSystem, file, extent);
   const [form, nullable] = [reader.uint8(), reader.uint8()];
-  const lanes = Array.from({ length: reader.uint8() }, () => readArray(reader));
-  const [offsets, bytes] = form === TEXT_FORMS.none ? [] : lanes.splice(-2);
+  const limbs = Array.from({ length: reader.uint8() }, () => readArray(reader));
+  const [offsets, bytes] = form === TEXT_FORMS.none ? [] : limbs.splice(-2);
   const dictionary = offsets
     ? makeDictionary(offsets as Int32Array, bytes as Uint8Array, form === TEXT_FORMS.sorted)
     : null;
-  const nulls = nullable ? (lanes.pop() as Uint8Array) : null;
-  return { lanes: form === TEXT_FORMS.byRow ? [identity(offsets.length - 1)] : lanes, nulls, dictionary };
+  const nulls = nullable ? (limbs.pop() as Uint8Array) : null;
+  return { limbs: form === TEXT_FORMS.byRow ? [identity(offsets.length - 1)] : limbs, nulls, dictionary };
 }
 
 /** Cuts the batch into blocks of at most `blockRows` rows. */
@@ -149,6 +150,8 @@ export function spill(file: TemporaryFile, batch: Batch, blockRows = BATCH_ROWS)
   );
 }
 
-export function restore(held: Held): Batch {
-  return isSpilled(held) ? { rows: held.rows, columns: spilledVectors(held).map(restoreVector) } : held;
+export function restore(spillable: SpillableBatch): Batch {
+  return isSpilled(spillable)
+    ? { rows: spillable.rows, columns: spilledVectors(spillable).map(restoreVector) }
+    : spillable;
 }

@@ -8,7 +8,7 @@
 import { SctError, SQL_STATES, systemCode } from "../../errors";
 import type { Folder } from "../folder";
 
-export interface Patience {
+export interface LockWait {
   readonly timeoutMs: number;
   /** Throws if the user has interrupted the statement. */
   checkInterrupt(): void;
@@ -17,7 +17,7 @@ export interface Patience {
 const LONGEST_PAUSE_MS = 20;
 
 /** Calls `succeeds` until it does, pausing longer as the wait goes on. */
-export async function waitForTurn(succeeds: () => boolean, { timeoutMs, checkInterrupt }: Patience): Promise<void> {
+export async function waitForTurn(succeeds: () => boolean, { timeoutMs, checkInterrupt }: LockWait): Promise<void> {
   const began = performance.now();
   while (!succeeds()) {
     const waitedMs = performance.now() - began;
@@ -44,9 +44,9 @@ export class WriteLock {
 
   constructor(private readonly folder: Folder) {}
 
-  async acquire(patience: Patience): Promise<void> {
+  async acquire(wait: LockWait): Promise<void> {
     try {
-      await waitForTurn(() => this.takeTurn(), patience);
+      await waitForTurn(() => this.takeTurn(), wait);
     } finally {
       if (this.queueHandle >= 0) this.folder.files.close(this.queueHandle);
       this.queueHandle = -1;

@@ -22,14 +22,14 @@ export interface StoredVector {
   readonly vector: Vector;
   readonly file: OpenFile;
   readonly chunkRows: number;
-  /** Plain text has no lanes: each row has its own entry in the dictionary. */
+  /** Plain text has no limbs: each row has its own entry in the dictionary. */
   readonly isPlainText: boolean;
   /** Four numbers for each chunk: its offset, its size, 1 if it has NULLs, and where its plain text starts. */
   readonly chunks: Float64Array;
   readonly decoded: Int32Array;
 }
 
-/** A column in a file that is read without being kept. `vector` has no rows, and shows the kinds of its lanes. */
+/** A column in a file that is read without being kept. `vector` has no rows, and shows the kinds of its limbs. */
 export interface PassingVector extends Pick<StoredVector, "vector" | "file" | "chunkRows" | "isPlainText" | "chunks"> {
   readonly kind: "passing";
   readonly rows: number;
@@ -72,7 +72,7 @@ export function readRows(
     case "counting": {
       const values = allocator(Float64Array, end - start);
       for (let row = start; row < end; row++) values[row - start] = lazy.first + row;
-      return { lanes: [values], nulls: null, dictionary: null };
+      return { limbs: [values], nulls: null, dictionary: null };
     }
     case "spilled":
       return slice(restoreVector(lazy), start, end);
@@ -102,17 +102,17 @@ function readPassing(files: FileSystem, passing: PassingVector, chunk: number, a
   if (passing.isPlainText) {
     const offsets = new Int32Array(rows + 1);
     const bytes = outlastingReads(readText(reader, offsets, 0));
-    return { lanes: [identity(rows)], nulls, dictionary: makeDictionary(offsets, bytes, false) };
+    return { limbs: [identity(rows)], nulls, dictionary: makeDictionary(offsets, bytes, false) };
   }
   return {
-    lanes: passing.vector.lanes.map((lane) => read(kindLike(lane))),
+    limbs: passing.vector.limbs.map((limb) => read(kindLike(limb))),
     nulls,
     dictionary: passing.vector.dictionary,
   };
 }
 
 function readStored(files: FileSystem, stored: StoredVector, start: number, end: number): Vector {
-  const { lanes, nulls, dictionary } = stored.vector;
+  const { limbs, nulls, dictionary } = stored.vector;
   const chunk = Math.floor(start / stored.chunkRows);
   // Two statements may decode one chunk at once. They write the same bytes, so neither needs to wait.
   if (Atomics.load(stored.decoded, chunk) === 0) {
@@ -121,14 +121,14 @@ function readStored(files: FileSystem, stored: StoredVector, start: number, end:
   }
   const rowNulls = stored.chunks[chunk * CHUNK_FIELDS + 2] ? (nulls?.subarray(start, end) ?? null) : null;
   if (!stored.isPlainText || !dictionary) {
-    return { lanes: lanes.map((lane) => lane.subarray(start, end)), nulls: rowNulls, dictionary };
+    return { limbs: limbs.map((limb) => limb.subarray(start, end)), nulls: rowNulls, dictionary };
   }
   const entries = makeDictionary(dictionary.offsets.subarray(start, end + 1), dictionary.bytes, false);
-  return { lanes: [identity(end - start)], nulls: rowNulls, dictionary: entries };
+  return { limbs: [identity(end - start)], nulls: rowNulls, dictionary: entries };
 }
 
 function decodeChunk(files: FileSystem, stored: StoredVector, chunk: number): void {
-  const { lanes, nulls, dictionary } = stored.vector;
+  const { limbs, nulls, dictionary } = stored.vector;
   const [offset, size, hasNulls, textStart] = stored.chunks.subarray(chunk * CHUNK_FIELDS);
   const reader = readBlock(files, stored.file, { offset, size });
   const [start, end] = [chunk * stored.chunkRows, (chunk + 1) * stored.chunkRows];
@@ -136,5 +136,5 @@ function decodeChunk(files: FileSystem, stored: StoredVector, chunk: number): vo
   if (stored.isPlainText && dictionary) {
     dictionary.bytes.set(readText(reader, dictionary.offsets.subarray(start, end + 1), textStart), textStart);
   }
-  for (const lane of lanes) readNumbers(reader, lane.subarray(start, end));
+  for (const limb of limbs) readNumbers(reader, limb.subarray(start, end));
 }

@@ -69,7 +69,7 @@ export class OpenSegments {
       segment: this.open(segment),
       firstRowId,
       patches,
-      indexes: indexes.map(({ run, firstPlace }) => ({ run: runs[run], firstPlace })),
+      indexes: indexes.map(({ run, firstPlace }) => ({ run: runs[run], firstPosition: firstPlace })),
     };
   }
 }

@@ -23,7 +23,7 @@ export interface ChunkEntry extends Extent, Bounds {
 
 export interface ColumnDirectory {
   readonly layout: number;
-  readonly lanes: number;
+  readonly limbs: number;
   readonly dictionary: Extent;
   /** The dictionary's entries, and their bytes. */
   readonly entries: number;
@@ -50,7 +50,7 @@ function readExtentOf(reader: ByteReader): Extent {
 
 export function writeDirectory(writer: ByteWriter, directory: ColumnDirectory): void {
   writer.uint8(directory.layout);
-  writer.uint8(directory.lanes);
+  writer.uint8(directory.limbs);
   writeExtent(writer, directory.dictionary);
   writer.uint32(directory.entries);
   writer.uint32(directory.entryBytes);
@@ -64,14 +64,14 @@ export function writeDirectory(writer: ByteWriter, directory: ColumnDirectory): 
 }
 
 export function readDirectory(reader: ByteReader): ColumnDirectory {
-  const [layout, lanes, dictionary] = [reader.uint8(), reader.uint8(), readExtentOf(reader)];
+  const [layout, limbs, dictionary] = [reader.uint8(), reader.uint8(), readExtentOf(reader)];
   const [entries, entryBytes] = [reader.uint32(), reader.uint32()];
   const chunks: ChunkEntry[] = [];
   while (!reader.atEnd) {
     const [{ offset, size }, textBytes, hasNulls] = [readExtentOf(reader), reader.uint32(), reader.uint8() === 1];
     chunks.push({ offset, size, textBytes, hasNulls, min: reader.value(), max: reader.value() });
   }
-  return { layout, lanes, dictionary, entries, entryBytes, chunks };
+  return { layout, limbs, dictionary, entries, entryBytes, chunks };
 }
 
 export function writeFooter(writer: ByteWriter, footer: Footer): void {

@@ -94,7 +94,7 @@ function layoutOf(type: Type, { dictionary }: Vector): number {
 function writeColumn(file: BlockWriter, type: Type, given: Vector, chunkRows: number): Extent {
   if (given.nulls && !given.nulls.includes(0)) {
     return file.block((payload) =>
-      writeDirectory(payload, { layout: LAYOUTS.nulls, lanes: 0, ...NO_DICTIONARY, chunks: [] }),
+      writeDirectory(payload, { layout: LAYOUTS.nulls, limbs: 0, ...NO_DICTIONARY, chunks: [] }),
     );
   }
   const vector = storableText(given);
@@ -114,21 +114,21 @@ function writeColumn(file: BlockWriter, type: Type, given: Vector, chunkRows: nu
   for (let start = 0; start < lengthOf(vector); start += chunkRows) {
     chunks.push(writeChunk(file, layout, slice(vector, start, Math.min(start + chunkRows, lengthOf(vector))), scratch));
   }
-  return file.block((payload) => writeDirectory(payload, { layout, lanes: vector.lanes.length, ...text, chunks }));
+  return file.block((payload) => writeDirectory(payload, { layout, limbs: vector.limbs.length, ...text, chunks }));
 }
 
 function writeChunk(file: BlockWriter, layout: number, chunk: Vector, scratch: Float64Array): ChunkEntry {
   const rows = lengthOf(chunk);
   texts.clear();
   const text = layout === LAYOUTS.plainText ? spellOut([chunk], texts).peek() : null;
-  const bounds = shortened(measure(text ? { ...chunk, lanes: [identity(rows)], dictionary: text } : chunk));
+  const bounds = shortened(measure(text ? { ...chunk, limbs: [identity(rows)], dictionary: text } : chunk));
   const nulls = bounds.hasNulls ? chunk.nulls : null;
   const values = scratch.subarray(0, rows);
   const fill = (payload: ByteWriter): void => {
     if (nulls) writeIntegers(payload, copyOver(nulls, null, values));
     if (text) writeText(payload, text.offsets, text.bytes);
-    else if (layout === LAYOUTS.floats) writeFloats(payload, copyOver(chunk.lanes[0], nulls, values));
-    else for (const lane of chunk.lanes) writeIntegers(payload, copyOver(lane, nulls, values));
+    else if (layout === LAYOUTS.floats) writeFloats(payload, copyOver(chunk.limbs[0], nulls, values));
+    else for (const limb of chunk.limbs) writeIntegers(payload, copyOver(limb, nulls, values));
   };
   const extent = file.block(fill, text ? WORTHWHILE.usually : WORTHWHILE.forNumbers);
   return { ...extent, ...bounds, textBytes: text?.offsets[rows] ?? 0 };

@@ -14,8 +14,8 @@ import {
   type Vector,
 } from "../../columns/vector/vector";
 import { diskFileSystem } from "../io/file-system";
-import { heldBytes, type SpilledBatch, type SpilledVector, spilledVectors } from "../io/spill";
-import { type ColumnDefinition, PLACE, ROW_ID } from "../table/schema";
+import { type SpilledBatch, type SpilledVector, spillableBytes, spilledVectors } from "../io/spill";
+import { type ColumnDefinition, ROW_ID, ROW_POSITION } from "../table/schema";
 import { type LazyVector, readRows } from "./lazy-vector";
 import type { SegmentFile } from "./segment-writer";
 
@@ -122,7 +122,7 @@ export class MemorySegment implements Segment {
 
   /** What it holds of a table's columns, with its ids and places if it has those. */
   contents(table: readonly ColumnDefinition[]): { columns: ColumnDefinition[]; batch: Batch } {
-    const columns = [...table, ROW_ID, PLACE].filter(({ id }) => this.columns.has(id));
+    const columns = [...table, ROW_ID, ROW_POSITION].filter(({ id }) => this.columns.has(id));
     return {
       columns,
       batch: { rows: this.rows, columns: columns.map(({ id }) => this.batch.columns[this.ids.indexOf(id)]) },
@@ -164,7 +164,7 @@ export class SpilledSegment implements Segment {
     private readonly ids?: readonly number[],
   ) {
     this.rows = batch.rows;
-    this.sizeBytes = heldBytes(batch);
+    this.sizeBytes = spillableBytes(batch);
   }
 
   column(id: number): SegmentColumn | undefined {

@@ -5,7 +5,7 @@ import type { Type } from "../../columns/types/types";
 import { type ArrayKind, allocate, allocateShared, resized, viewOf } from "../../columns/vector/arrays";
 import { type Bounds, NO_ROWS, uniteBounds } from "../../columns/vector/bounds";
 import { type Dictionary, makeDictionary } from "../../columns/vector/dictionary";
-import { laneKindsFor, laneRanges } from "../../columns/vector/limbs";
+import { limbKindsFor, limbRanges } from "../../columns/vector/limbs";
 import { codeKindFor, type Vector } from "../../columns/vector/vector";
 import type { FileSystem } from "../io/file-system";
 import { checkHeader, damaged, HEADER_BYTES, type OpenFile, readBlock, readExtent } from "../io/framing";
@@ -166,8 +166,8 @@ class StoredColumn implements SegmentColumn {
     if (cache.has(this)) return undefined;
     this.hasPassed = isUncached || !this.hasPassed;
     if (!this.hasPassed) return undefined;
-    const lanes = this.laneKinds().map((kind) => new kind(0));
-    const vector = { lanes, nulls: null, dictionary: this.sortedDictionary(isUncached) };
+    const limbs = this.limbKinds().map((kind) => new kind(0));
+    const vector = { limbs, nulls: null, dictionary: this.sortedDictionary(isUncached) };
     const [{ isPlainText }, chunks] = [this, packChunks(this.directory.chunks)];
     return { kind: "passing", vector, file: opened, rows, chunkRows, isPlainText, chunks };
   }
@@ -185,7 +185,7 @@ class StoredColumn implements SegmentColumn {
   }
 
   private bytesFor(rows: number, chunks: readonly ChunkEntry[]): number {
-    const rowBytes = this.laneKinds().reduce((sum, kind) => sum + kind.BYTES_PER_ELEMENT, +this.whole.hasNulls);
+    const rowBytes = this.limbKinds().reduce((sum, kind) => sum + kind.BYTES_PER_ELEMENT, +this.whole.hasNulls);
     return this.isPlainText ? chunks.reduce((sum, chunk) => sum + chunk.textBytes, rows * 5) : rows * rowBytes;
   }
 
@@ -195,7 +195,7 @@ class StoredColumn implements SegmentColumn {
     const { isPlainText } = this;
     const textBytes = chunks.reduce((sum, chunk) => sum + chunk.textBytes, 0);
     const vector: Vector = {
-      lanes: this.laneKinds().map((kind) => allocateShared(kind, rows)),
+      limbs: this.limbKinds().map((kind) => allocateShared(kind, rows)),
       nulls: this.whole.hasNulls ? allocateShared(Uint8Array, rows) : null,
       dictionary: isPlainText
         ? makeDictionary(allocateShared(Int32Array, rows + 1), allocateShared(Uint8Array, textBytes), false)
@@ -205,12 +205,12 @@ class StoredColumn implements SegmentColumn {
     return { kind: "stored", vector, file: opened, chunkRows, isPlainText, chunks: packChunks(chunks), decoded };
   }
 
-  private laneKinds(): ArrayKind[] {
-    const { layout, lanes, entries } = this.directory;
+  private limbKinds(): ArrayKind[] {
+    const { layout, limbs, entries } = this.directory;
     if (layout === LAYOUTS.plainText) return [];
     if (layout !== LAYOUTS.integers) return [layout === LAYOUTS.floats ? Float64Array : codeKindFor(entries)];
-    this.kinds ??= laneRanges({ min: this.whole.min as Exact, max: this.whole.max as Exact }, lanes).flatMap(
-      laneKindsFor,
+    this.kinds ??= limbRanges({ min: this.whole.min as Exact, max: this.whole.max as Exact }, limbs).flatMap(
+      limbKindsFor,
     );
     return this.kinds;
   }

@@ -1,7 +1,7 @@
 /**
- * The rows of one segment that have been updated or deleted. They keep their places, and the segment is untouched.
+ * The rows of one segment that have been updated or deleted. They keep their positions, and the segment is untouched.
  *
- * A patch is itself a segment, whose `PLACE` column holds positions in the patched one: first the updated rows,
+ * A patch is itself a segment, whose `ROW_POSITION` column holds positions in the patched one: first the updated rows,
  * with all their new values, and then the deleted rows, each group in ascending order.
  */
 import { allocate, resized } from "../../columns/vector/arrays";
@@ -11,7 +11,7 @@ import { type Batch, gather, repeated, slice, type Vector } from "../../columns/
 import type { FileSystem } from "../io/file-system";
 import { readRows } from "../segment/lazy-vector";
 import { columnOrBackfill, MemorySegment, type Segment } from "../segment/segment";
-import { type ColumnDefinition, PLACE } from "./schema";
+import { type ColumnDefinition, ROW_POSITION } from "./schema";
 
 /** The first index at which an ascending array holds `value` or more. */
 export function lowerBound(sorted: Int32Array, value: number): number {
@@ -55,9 +55,9 @@ export class Patch {
     );
     const batch = {
       rows: positions.length,
-      columns: [{ lanes: [positions], nulls: null, dictionary: null }, ...padded],
+      columns: [{ limbs: [positions], nulls: null, dictionary: null }, ...padded],
     };
-    return new Patch(new MemorySegment([PLACE.id, ...stored.map(({ id }) => id)], batch), deleted.length, files);
+    return new Patch(new MemorySegment([ROW_POSITION.id, ...stored.map(({ id }) => id)], batch), deleted.length, files);
   }
 
   get updatedRows(): number {
@@ -93,7 +93,7 @@ export class Patch {
 
   /** The patch as it is written to a file. */
   contents(columns: readonly ColumnDefinition[]): { columns: ColumnDefinition[]; batch: Batch } {
-    const stored = [PLACE, ...(this.updatedRows > 0 ? columns : [])];
+    const stored = [ROW_POSITION, ...(this.updatedRows > 0 ? columns : [])];
     return { columns: stored, batch: { rows: this.segment.rows, columns: stored.map((column) => this.read(column)) } };
   }
 
@@ -124,7 +124,7 @@ export class Patch {
   private allPositions(): Int32Array {
     if (!this.positions) {
       this.positions = allocate(Int32Array, this.segment.rows);
-      this.positions.set(this.read(PLACE).lanes[0]);
+      this.positions.set(this.read(ROW_POSITION).limbs[0]);
     }
     return this.positions;
   }

@@ -79,7 +79,7 @@ export function plainSchema(name: string, columns: readonly { name: string; type
 export const ROW_ID = plainColumn(0, "id()", BIGINT);
 
 /** Where the row is in this version of its table, counting deleted rows too. Updates and deletes aim by it. */
-export const PLACE = plainColumn(0xffff_ffff, "place", BIGINT);
+export const ROW_POSITION = plainColumn(0xffff_ffff, "place", BIGINT);
 
 export function isNamed(index: Index): index is Index & { name: string } {
   return index.name !== undefined;

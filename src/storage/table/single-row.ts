@@ -1,8 +1,8 @@
-/** Reads one row of a table by its place, a value at a time, without turning the journal into columns. */
+/** Reads one row of a table by its position, a value at a time, without turning the delta store into columns. */
 import type { Value } from "../../columns/types/types";
 import { valueAt } from "../../columns/vector/vector";
 import { lowerBound } from "./patch";
-import { type ColumnDefinition, PLACE, ROW_ID } from "./schema";
+import { type ColumnDefinition, ROW_ID, ROW_POSITION } from "./schema";
 import { columnOfPart, type Part, type Table } from "./table";
 
 function storedValue(part: Part, position: number, column: ColumnDefinition, isUncached: boolean): Value {
@@ -17,18 +17,18 @@ function storedValue(part: Part, position: number, column: ColumnDefinition, isU
   return valueAt(chunk, position % chunkRows);
 }
 
-/** The row must be live, and the table's journal the newest. */
-export function valueInRow(table: Table, place: number, column: ColumnDefinition, isUncached: boolean): Value {
-  if (column === PLACE) return place;
-  const recent = column !== ROW_ID && table.journal.rowAt(place);
+/** The row must be live, and the table's delta store the newest. */
+export function valueInRow(table: Table, position: number, column: ColumnDefinition, isUncached: boolean): Value {
+  if (column === ROW_POSITION) return position;
+  const recent = column !== ROW_ID && table.delta.rowAt(position);
   if (recent) {
     const index = table.schema.columns.indexOf(column);
     return index < recent.length ? recent[index] : column.backfill;
   }
-  let position = place;
+  let offset = position;
   for (const part of table.parts) {
-    if (position < part.segment.rows) return storedValue(part, position, column, isUncached);
-    position -= part.segment.rows;
+    if (offset < part.segment.rows) return storedValue(part, offset, column, isUncached);
+    offset -= part.segment.rows;
   }
-  return table.journalRowId + position;
+  return table.deltaRowId + offset;
 }

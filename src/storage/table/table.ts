@@ -6,9 +6,9 @@ import { type Vector, vectorOf } from "../../columns/vector/vector";
 import type { Coverage, IndexRun } from "../index/index-run";
 import type { FileSystem } from "../io/file-system";
 import { columnOrBackfill, countingColumn, MemorySegment, type Segment, type SegmentColumn } from "../segment/segment";
-import { type Entry, Journal } from "./delta-store";
+import { DeltaStore, type RowChange } from "./delta-store";
 import { Patch } from "./patch";
-import { type ColumnDefinition, PLACE, ROW_ID, type Schema } from "./schema";
+import { type ColumnDefinition, ROW_ID, ROW_POSITION, type Schema } from "./schema";
 
 /** A segment and what has happened to its rows since. */
 export interface Part {
@@ -38,8 +38,8 @@ export function segmentsOfParts(parts: readonly Part[]): Segment[] {
 }
 
 /** A column as it was written, before any patch. `firstPlace` is the number of rows in the parts before. */
-export function columnOfPart(part: Part, column: ColumnDefinition, firstPlace: number): SegmentColumn {
-  if (column === PLACE) return countingColumn(firstPlace, part.segment);
+export function columnOfPart(part: Part, column: ColumnDefinition, firstPosition: number): SegmentColumn {
+  if (column === ROW_POSITION) return countingColumn(firstPosition, part.segment);
   if (column === ROW_ID && part.firstRowId !== null) return countingColumn(part.firstRowId, part.segment);
   return columnOrBackfill(part.segment, column);
 }
@@ -49,21 +49,21 @@ export class Table {
 
   constructor(
     readonly schema: Schema,
-    /** The rows before the journal. */
+    /** The rows before the delta store. */
     readonly parts: readonly Part[] = [],
-    /** The id of the first row that the journal inserts. */
-    readonly journalRowId = 1,
-    private readonly partPlaces = parts.reduce((sum, part) => sum + part.segment.rows, 0),
-    readonly journal = Journal.after(partPlaces),
-    /** The place that the next inserted row takes. */
-    readonly nextPlace = partPlaces,
+    /** The id of the first row that the delta store inserts. */
+    readonly deltaRowId = 1,
+    private readonly partRows = parts.reduce((sum, part) => sum + part.segment.rows, 0),
+    readonly delta = DeltaStore.after(partRows),
+    /** The position that the next inserted row takes. */
+    readonly nextPosition = partRows,
   ) {}
 
   get nextRowId(): number {
-    return this.journalRowId + this.nextPlace - this.partPlaces;
+    return this.deltaRowId + this.nextPosition - this.partRows;
   }
 
-  /** Whether this version's journal has been turned into columns, which costs as much as the journal is long. */
+  /** Whether this version's delta store has been turned into columns, which costs as much as the delta store is long. */
   get wasScanned(): boolean {
     return this.current !== undefined;
   }
@@ -73,73 +73,66 @@ export class Table {
     if (this === earlier) return true;
     const [ours, theirs] = [this, earlier].map(({ parts }) => segmentsOfParts(parts));
     return (
-      this.journalRowId === earlier.journalRowId &&
+      this.deltaRowId === earlier.deltaRowId &&
       ours.length === theirs.length &&
       ours.every((segment, index) => segment === theirs[index]) &&
       Bun.deepEquals(this.schema, earlier.schema) &&
-      Bun.deepEquals(this.journal.entries(), earlier.journal.entries())
+      Bun.deepEquals(this.delta.entries(), earlier.delta.entries())
     );
   }
 
   withSchema(schema: Schema): Table {
-    return new Table(schema, this.parts, this.journalRowId, this.partPlaces, this.journal, this.nextPlace);
+    return new Table(schema, this.parts, this.deltaRowId, this.partRows, this.delta, this.nextPosition);
   }
 
-  withEntries(entries: readonly Entry[]): Table {
-    let { nextPlace } = this;
-    for (const { place } of entries) if (place === nextPlace) nextPlace++;
-    return new Table(
-      this.schema,
-      this.parts,
-      this.journalRowId,
-      this.partPlaces,
-      this.journal.append(entries),
-      nextPlace,
-    );
+  withEntries(entries: readonly RowChange[]): Table {
+    let { nextPosition } = this;
+    for (const { position } of entries) if (position === nextPosition) nextPosition++;
+    return new Table(this.schema, this.parts, this.deltaRowId, this.partRows, this.delta.append(entries), nextPosition);
   }
 
-  /** The table with `parts` for all of its rows, and an empty journal. */
+  /** The table with `parts` for all of its rows, and an empty delta store. */
   withParts(parts: readonly Part[], nextRowId = this.nextRowId): Table {
     return new Table(this.schema, parts, nextRowId);
   }
 
-  /** All the rows: the parts with the journal's changes as a further patch, and its insertions as a last part. */
+  /** All the rows: the parts with the delta store's changes as a further patch, and its insertions as a last part. */
   currentParts(files: FileSystem): readonly Part[] {
-    this.current ??= this.journal.length === 0 ? this.parts : this.applyJournal(files);
+    this.current ??= this.delta.length === 0 ? this.parts : this.applyDelta(files);
     return this.current;
   }
 
-  private applyJournal(files: FileSystem): Part[] {
+  private applyDelta(files: FileSystem): Part[] {
     const changed = new Map<number, Value[] | null>();
     const inserted: (Value[] | null)[] = [];
-    for (const { place, values } of this.journal.entries()) {
-      if (place < this.partPlaces) changed.set(place, values);
-      else inserted[place - this.partPlaces] = values;
+    for (const { position, values } of this.delta.entries()) {
+      if (position < this.partRows) changed.set(position, values);
+      else inserted[position - this.partRows] = values;
     }
-    const places = Float64Array.from(changed.keys()).sort();
-    let [next, firstPlace] = [0, 0];
+    const positions = Float64Array.from(changed.keys()).sort();
+    let [next, firstPosition] = [0, 0];
     const parts = this.parts.map((part) => {
-      const entries: Entry[] = [];
-      for (; next < places.length && places[next] < firstPlace + part.segment.rows; next++) {
-        entries.push({ place: places[next] - firstPlace, values: changed.get(places[next]) ?? null });
+      const entries: RowChange[] = [];
+      for (; next < positions.length && positions[next] < firstPosition + part.segment.rows; next++) {
+        entries.push({ position: positions[next] - firstPosition, values: changed.get(positions[next]) ?? null });
       }
-      firstPlace += part.segment.rows;
+      firstPosition += part.segment.rows;
       return this.patched(files, part, entries);
     });
     if (inserted.length === 0) return parts;
     const ids = this.schema.columns.map(({ id }) => id);
     const segment = new MemorySegment(ids, { rows: inserted.length, columns: this.vectorsOf(inserted) });
     const gone = inserted.includes(null)
-      ? inserted.flatMap((values, place) => (values ? [] : [{ place, values }]))
+      ? inserted.flatMap((values, position) => (values ? [] : [{ position, values }]))
       : [];
-    return [...parts, this.patched(files, { segment, firstRowId: this.journalRowId, patches: [] }, gone)];
+    return [...parts, this.patched(files, { segment, firstRowId: this.deltaRowId, patches: [] }, gone)];
   }
 
-  private patched(files: FileSystem, part: Part, entries: Entry[]): Part {
+  private patched(files: FileSystem, part: Part, entries: RowChange[]): Part {
     if (entries.length === 0) return part;
     const updates = entries.filter(({ values }) => values);
     const deletions = entries.filter(({ values }) => !values);
-    const [updated, deleted] = [updates, deletions].map((some) => Int32Array.from(some, ({ place }) => place));
+    const [updated, deleted] = [updates, deletions].map((some) => Int32Array.from(some, ({ position }) => position));
     const values = this.vectorsOf(updates.map((entry) => entry.values));
     return { ...part, patches: [...part.patches, Patch.of(files, this.schema.columns, updated, values, deleted)] };
   }

@@ -4,20 +4,20 @@
  *   1 create  text schema JSON, f64 next row id    a table with no rows, replacing any of that name
  *   2 alter   text schema JSON                     a new schema over the same rows
  *   3 drop    text name
- *   4 rows    text name, u32 count, and for each entry: f64 place, u32 count of values (0 deletes), the values
+ *   4 rows    text name, u32 count, and for each entry: f64 position, u32 count of values (0 deletes), the values
  */
 import type { Value } from "../../columns/types/types";
 import { assert } from "../../errors";
 import { ByteReader, ByteWriter } from "../io/bytes";
 import { recordOfSchema, schemaOfRecord } from "../manifest";
-import type { Entry } from "../table/delta-store";
+import type { RowChange } from "../table/delta-store";
 import { type Catalog, Table } from "../table/table";
 
 const [CREATE, ALTER, DROP, ROWS] = [1, 2, 3, 4];
 export const LEAST_ENTRY_BYTES = 12;
 
 function continues(table: Table, earlier: Table | undefined): earlier is Table {
-  return earlier !== undefined && table.journal.extends(earlier.journal);
+  return earlier !== undefined && table.delta.extends(earlier.delta);
 }
 
 /** A log record cannot add or remove segment files: that takes a new manifest. */
@@ -35,18 +35,18 @@ export function changedRows(before: Catalog, after: Catalog): number {
   let rows = 0;
   for (const [name, table] of after) {
     const earlier = before.get(name);
-    rows += table.journal.length - (continues(table, earlier) ? earlier.journal.length : 0);
+    rows += table.delta.length - (continues(table, earlier) ? earlier.delta.length : 0);
   }
   return Math.max(1, rows);
 }
 
-function writeRows(writer: ByteWriter, name: string, entries: Entry[]): void {
+function writeRows(writer: ByteWriter, name: string, entries: RowChange[]): void {
   if (entries.length === 0) return;
   writer.uint8(ROWS);
   writer.text(name);
   writer.uint32(entries.length);
-  for (const { place, values } of entries) {
-    writer.double(place);
+  for (const { position, values } of entries) {
+    writer.double(position);
     writer.uint32(values?.length ?? 0);
     for (const value of values ?? []) writer.value(value);
   }
@@ -66,27 +66,27 @@ export function encodeChanges(before: Catalog, after: Catalog): Uint8Array {
     if (!isSame || table.schema !== earlier.schema) {
       writer.uint8(isSame ? ALTER : CREATE);
       writer.text(JSON.stringify(recordOfSchema(table.schema)));
-      if (!isSame) writer.double(table.journalRowId);
+      if (!isSame) writer.double(table.deltaRowId);
     }
-    writeRows(writer, name, table.journal.entries(isSame ? earlier.journal.length : 0));
+    writeRows(writer, name, table.delta.entries(isSame ? earlier.delta.length : 0));
   }
   return writer.written();
 }
 
-/** The journals alone: what a new log must carry over, since a manifest holds the rest. */
-export function encodeJournals(catalog: Catalog): Uint8Array {
+/** The delta stores alone: what a new log must carry over, since a manifest holds the rest. */
+export function encodeDeltas(catalog: Catalog): Uint8Array {
   const writer = new ByteWriter();
-  for (const [name, table] of catalog) writeRows(writer, name, table.journal.entries());
+  for (const [name, table] of catalog) writeRows(writer, name, table.delta.entries());
   return writer.written();
 }
 
-function readEntries(reader: ByteReader): Entry[] {
-  const entries: Entry[] = [];
+function readEntries(reader: ByteReader): RowChange[] {
+  const entries: RowChange[] = [];
   for (let count = reader.uint32(); count > 0; count--) {
-    const place = reader.double();
+    const position = reader.double();
     const values: Value[] = [];
     for (let left = reader.uint32(); left > 0; left--) values.push(reader.value());
-    entries.push({ place, values: values.length > 0 ? values : null });
+    entries.push({ position, values: values.length > 0 ? values : null });
   }
   return entries;
 }

@@ -144,7 +144,7 @@ export class Log {
     const { files } = this;
     if (files.infoOf(handle).sizeBytes > this.end) {
       files.truncate(handle, this.end);
-      // Unsynced records may follow a torn one, and must never come back after those that take their place.
+      // Unsynced records may follow a torn one, and must never come back after those that take their position.
       files.sync(handle);
     }
     if (this.isSealed || !syncs) return;

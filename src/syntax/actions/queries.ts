@@ -2,10 +2,10 @@
 import { SctError } from "../../errors";
 import type {
   Cell,
+  CteNode,
   Joining,
   Listing,
   Name,
-  NamedQuery,
   NodeOf,
   Query,
   QueryStart,
@@ -26,7 +26,7 @@ export const QUERY_ACTIONS: Actions = {
   Query(named, first, steps): Query {
     return {
       kind: "query",
-      named: optional(named),
+      ctes: optional(named),
       first: tree(first),
       steps: withOwnLimits(list(steps)),
       ...spanOf(this),
@@ -34,11 +34,11 @@ export const QUERY_ACTIONS: Actions = {
   },
   Subquery: (_open, query, _close) => tree(query),
   With: (_with, recursive, queries) =>
-    list<NamedQuery>(queries).map((each) => ({
+    list<CteNode>(queries).map((each) => ({
       ...each,
       isRecursive: isPresent(recursive) || each.query.steps.some((step) => step.kind === "combine" && step.isRecursive),
     })),
-  NamedQuery_as: (name, columns, _as, _materialized, query): NamedQuery => ({
+  Cte_as: (name, columns, _as, _materialized, query): CteNode => ({
     name: tree(name),
     columns: optional(columns),
     query: tree(query),

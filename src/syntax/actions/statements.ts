@@ -7,9 +7,9 @@ import type {
   ColumnConstraint,
   ColumnNode,
   Conflict,
+  CteNode,
   KeyNode,
   Name,
-  NamedQuery,
   NodeOf,
   Query,
   Statement,
@@ -51,10 +51,10 @@ export const STATEMENT_ACTIONS: Actions = {
   Script_several: (statements): Statement[] => list(statements),
 
   ChangeWith(queries, change): Statement {
-    const [named, statement] = [tree<NamedQuery[]>(queries), tree<StatementOf<"insert" | "update" | "delete">>(change)];
-    if (statement.kind !== "insert") return { ...statement, named, ...spanOf(this) };
+    const [ctes, statement] = [tree<CteNode[]>(queries), tree<StatementOf<"insert" | "update" | "delete">>(change)];
+    if (statement.kind !== "insert") return { ...statement, ctes, ...spanOf(this) };
     const { source } = statement;
-    return { ...statement, source: { ...source, named: [...named, ...(source.named ?? [])] }, ...spanOf(this) };
+    return { ...statement, source: { ...source, ctes: [...ctes, ...(source.ctes ?? [])] }, ...spanOf(this) };
   },
   Insert(_insert, mode, _into, table, columns, source, onConflict): Statement {
     if (isPresent(mode) && isPresent(onConflict))

@@ -2,10 +2,10 @@
 
 import type { Node } from "ohm-js";
 import type {
+  CteNode,
   ExpressionNode,
   Listing,
   Name,
-  NamedQuery,
   Option,
   Select,
   Statement,
@@ -53,7 +53,7 @@ export const STORMBASE_ACTIONS: Actions = {
     candidates: tree(candidates),
     ...spanOf(word),
   }),
-  NamedQuery_filter: (name, query): NamedQuery => ({ name: tree(name), query: tree(query), isFilter: true }),
+  Cte_filter: (name, query): CteNode => ({ name: tree(name), query: tree(query), isFilter: true }),
   TableSource_fileCall: (_file, _open, path, _close, alias): TableSource => ({
     kind: "file",
     path: tree(path),

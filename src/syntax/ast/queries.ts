@@ -138,7 +138,7 @@ export type Step = Span &
 
 export type StepOf<Kind extends Step["kind"]> = Step & { readonly kind: Kind };
 
-export interface NamedQuery {
+export interface CteNode {
   readonly name: Name;
   readonly columns?: Name[];
   readonly query: Query;
@@ -149,7 +149,7 @@ export interface NamedQuery {
 
 export interface Query extends Span {
   readonly kind: "query";
-  readonly named?: NamedQuery[];
+  readonly ctes?: CteNode[];
   readonly first: QueryStart;
   /** Each works on the rows that the one before produced. */
   readonly steps: Step[];

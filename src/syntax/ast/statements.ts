@@ -1,7 +1,7 @@
 /** The trees of the statements other than queries. */
 import type { Span } from "../../errors";
 import type { ExpressionNode, LiteralNode, Name, SortKeyNode, TypeNode } from "./expressions";
-import type { Cell, Joining, NamedQuery, Option, Query, StepOf, TableSource } from "./queries";
+import type { Cell, CteNode, Joining, Option, Query, StepOf, TableSource } from "./queries";
 
 export interface KeyNode extends Span {
   readonly kind: "key";
@@ -61,7 +61,7 @@ export interface Conflict extends Span {
 interface Choosing {
   readonly table: Name;
   readonly alias?: Name | LiteralNode;
-  readonly named?: NamedQuery[];
+  readonly ctes?: CteNode[];
   readonly joins: Joining[];
   readonly from?: TableSource;
   readonly where?: ExpressionNode;
@@ -153,7 +153,7 @@ export type Statement =
         | { readonly kind: "discard" }
         /** Creates one, or without a type drops it. */
         | { readonly kind: "columnType"; readonly name: Name; readonly type?: TypeNode }
-        /** Another system's upkeep, which has no work to do here. */
+        /** Another system's maintenance, which has no work to do here. */
         | { readonly kind: "needless"; readonly command: string; readonly table?: Name }
       ));
 

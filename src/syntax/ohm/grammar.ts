@@ -71,7 +71,7 @@ export function grammarOf(dialect: Dialect, hasShortcuts: boolean): Grammar {
   });
 }
 
-/** Named one by one, the actions would have Ohm build their rules to count children. `test/grammar.test.ts` does that. */
+/** Named one by one, the actions would have Ohm build their rules to count children. `test/syntax/grammar.test.ts` does that. */
 export function semanticsOf(grammar: Grammar, actions: Actions): Semantics {
   return grammar.createSemantics().addOperation("tree", {
     _nonterminal(this: Node, ...children: Node[]): unknown {

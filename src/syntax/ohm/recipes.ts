@@ -1,4 +1,4 @@
-/** Turns a grammar into the recipes that `src/syntax/grammar.ts` builds it from, with the facts that its shortcuts need. */
+/** Turns a grammar into the recipes that `grammar.ts` builds it from, with the facts that its shortcuts need. */
 import type { Grammar } from "ohm-js";
 import { KEYWORD_RULE, markOf, type Starts } from "./shortcuts";
 

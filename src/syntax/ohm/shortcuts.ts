@@ -1,6 +1,6 @@
 /**
  * Spares Ohm most of its steps, which in a new process take longer than many queries do. An expression is not tried
- * where the next token cannot start it, and a lexical rule is matched by one regular expression. `scripts/recipes.ts`
+ * where the next token cannot start it, and a lexical rule is matched by one regular expression. `recipes.ts`
  * works out both from the grammar. What was expected at a failure is lost, so an error is worded without them.
  */
 

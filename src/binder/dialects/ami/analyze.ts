@@ -18,11 +18,11 @@ import {
   TRUE,
   usesOnly,
 } from "../../../functions/expression/expression";
-import { expand, extend, fresh, join, kept, numbered, positioned, project } from "../../../plan/builders";
+import { extend, fresh, join, kept, numbered, positioned, project, replicate } from "../../../plan/builders";
 import type { Column, Computed, Edge, OrderKey, Plan } from "../../../plan/logical";
 import type { AnalysisWindow } from "../../../syntax/ast";
 import { share } from "../../common-subplans";
-import type { Context } from "../../context";
+import type { BindContext } from "../../context";
 import { aggregateOf, bindCall, filtered } from "../../expression/calls";
 import { Binder, type SpecialCalls } from "../../expression/expression-binder";
 import { bindOrder, PARTITION, WindowGroup } from "../../expression/windows";
@@ -42,7 +42,7 @@ class SelfJoin implements Attachment, Accumulating {
   private readonly aggregation: Aggregation;
 
   constructor(
-    private readonly context: Context,
+    private readonly context: BindContext,
     private readonly copies: readonly Computed[],
     private readonly condition: Expression,
     /** It holds every pair, and has both edges. */
@@ -100,7 +100,7 @@ class SelfJoin implements Attachment, Accumulating {
     return placed.enclose(
       join(
         "left",
-        expand(block.attach(placed.rows, [first, count]), times, index),
+        replicate(block.attach(placed.rows, [first, count]), times, index),
         project(placed.rows, [...this.copies, this.marker, theirs]),
         and([compare("=", call("+", first, column(index)), column(theirs)), this.condition]),
       ),
@@ -117,7 +117,7 @@ class Analysis implements Accumulating {
   /** The standard window that has the same rows, and whether it has them in the order that was asked for. */
   private readonly window?: { group: WindowGroup; start: Edge; end: Edge; member: Expression; isInOrder: boolean };
 
-  constructor(context: Context, block: Block, input: Relation, node: AnalysisWindow) {
+  constructor(context: BindContext, block: Block, input: Relation, node: AnalysisWindow) {
     const scope = Scope.of(input);
     const copies = scope.visible.map((field) => fresh(context, column(field.column)));
     const table = node.name.text;
@@ -179,7 +179,12 @@ class Analysis implements Accumulating {
   }
 }
 
-export function analyzedCalls(context: Context, block: Block, input: Relation, nodes: AnalysisWindow[]): SpecialCalls {
+export function analyzedCalls(
+  context: BindContext,
+  block: Block,
+  input: Relation,
+  nodes: AnalysisWindow[],
+): SpecialCalls {
   const windows = nodes.map((node) => new Analysis(context, block, input, node));
   const scope = new Scope([...input.fields, ...windows.flatMap(({ fields }) => fields)]);
   const aggregationFor = (operands: readonly Expression[]): Analysis => {

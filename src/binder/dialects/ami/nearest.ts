@@ -20,7 +20,7 @@ import {
 import { extend, filter, firstOfEach, fresh, join, numbered, ordered, project, stacked } from "../../../plan/builders";
 import type { Column, Plan } from "../../../plan/logical";
 import { share } from "../../common-subplans";
-import type { Context } from "../../context";
+import type { BindContext } from "../../context";
 import { type Across, across } from "../../expression/comparison-sides";
 import { PARTITION, WindowGroup } from "../../expression/windows";
 import { Block } from "../../query/block";
@@ -52,7 +52,11 @@ function neighbour(group: WindowGroup, operator: Comparison, guard: Expression, 
   return accumulate("nth", [value, guard, constant(BIGINT, looksBack ? -1 : 1)], value.type)[0];
 }
 
-function byMerging(context: Context, { left, right, ordinal, nearness }: Matching, keys: readonly Across[]): Choice {
+function byMerging(
+  context: BindContext,
+  { left, right, ordinal, nearness }: Matching,
+  keys: readonly Across[],
+): Choice {
   const pairs = [nearness, ...keys];
   const types = pairs.map(({ first, second }): Type => commonTypeOf([first.type, second.type], "the two sides"));
   const [ours, theirs] = (["first", "second"] as const).map((side) =>
@@ -81,7 +85,7 @@ function byMerging(context: Context, { left, right, ordinal, nearness }: Matchin
 }
 
 /** For a condition with more than equalities between the sides: of each left row's pairs, the nearest. */
-function byPairs(context: Context, { left, right, ordinal, nearness }: Matching, condition: Expression): Choice {
+function byPairs(context: BindContext, { left, right, ordinal, nearness }: Matching, condition: Expression): Choice {
   const { operator, first, second } = nearness;
   const leftOrdinal = context.newColumn(BIGINT);
   const shared = share(context, numbered(left, leftOrdinal));
@@ -100,7 +104,7 @@ function byPairs(context: Context, { left, right, ordinal, nearness }: Matching,
 }
 
 /** A joiner under which each left row matches only the nearest of the right rows that meet the condition. */
-export function toNearest(context: Context, test: Expression, span: Span, joined: Joiner): Joiner {
+export function toNearest(context: BindContext, test: Expression, span: Span, joined: Joiner): Joiner {
   return (left, given, condition) =>
     at(span, () => {
       const ordinal = context.newColumn(BIGINT);

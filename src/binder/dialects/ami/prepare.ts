@@ -2,7 +2,7 @@
 import { allFunctions } from "../../../functions/registry";
 import { ordered } from "../../../plan/builders";
 import type { Arrangement, WindowNode } from "../../../syntax/ast";
-import type { Context } from "../../context";
+import type { BindContext } from "../../context";
 import { aggregateOf, bindCall } from "../../expression/calls";
 import { Binder, type SpecialCalls } from "../../expression/expression-binder";
 import { bindOrder, orderKeyOf } from "../../expression/windows";
@@ -10,7 +10,7 @@ import { Block } from "../../query/block";
 import { aliasesOf, bindItem, type Item, positionOf } from "../../query/select-list";
 import { type Relation, Scope } from "../../scope";
 
-export function planPrepared(context: Context, input: Relation, { orderBy }: Arrangement, items: Item[]): Relation {
+export function planPrepared(context: BindContext, input: Relation, { orderBy }: Arrangement, items: Item[]): Relation {
   const block = new Block(context, input.plan);
   const binder = new Binder(context, { name: "order by", scope: Scope.of(input), block, alias: aliasesOf(items) });
   const keys = (orderBy ?? []).flatMap((key) => {

@@ -5,9 +5,9 @@ import { call, caseOf, cast, compare } from "../../../functions/expression/build
 import { evaluate } from "../../../functions/expression/evaluate";
 import { column, constant, type Expression } from "../../../functions/expression/expression";
 import { coalesce } from "../../../functions/scalar/conditionals";
-import { expand, extend, fresh } from "../../../plan/builders";
+import { extend, fresh, replicate } from "../../../plan/builders";
 import type { Loop, Query, StepOf } from "../../../syntax/ast";
-import type { Context } from "../../context";
+import type { BindContext } from "../../context";
 import { holdsAggregate } from "../../expression/calls";
 import { Binder, bindAlone } from "../../expression/expression-binder";
 import { fieldOf } from "../../query/select-list";
@@ -16,14 +16,14 @@ import { type Relation, Scope } from "../../scope";
 const [ZERO, ONE] = [constant(BIGINT, 0), constant(BIGINT, 1)];
 
 /** A NULL stays, as one row. */
-export function planUnpack(context: Context, input: Relation, step: StepOf<"unpack">): Relation {
+export function planUnpack(context: BindContext, input: Relation, step: StepOf<"unpack">): Relation {
   const scope = Scope.of(input);
   const [packed, index] = [fieldOf(context, scope, step.column), context.newColumn(BIGINT)];
   const operands = [column(packed.column), new Binder(context, { name: "unpack", scope }).bind(step.separator)];
   const count = coalesce([call("count pieces", ...operands), ONE]);
   const piece = fresh(context, call("split_part", ...operands, call("+", column(index), ONE)));
   return {
-    plan: extend(expand(input.plan, count, index), [piece]),
+    plan: extend(replicate(input.plan, count, index), [piece]),
     fields: input.fields.map((field) => (field === packed ? { ...field, column: piece } : field)),
   };
 }
@@ -39,7 +39,7 @@ export function checkUnpackedGrouping({ first, steps: [unpack, ...later] }: Quer
   });
 }
 
-function stepOf(context: Context, { step }: Loop): Expression {
+function stepOf(context: BindContext, { step }: Loop): Expression {
   if (!step) return ONE;
   const size = bindAlone(context, step, "a step");
   if (at(step, () => evaluate(compare(">", size, ZERO))) === 1) return size;
@@ -47,7 +47,7 @@ function stepOf(context: Context, { step }: Loop): Expression {
 }
 
 /** Each row once for each value of the loop's variable, which is one more column. */
-export function planLoop(context: Context, input: Relation, loop: Loop): Relation {
+export function planLoop(context: BindContext, input: Relation, loop: Loop): Relation {
   const binder = new Binder(context, { name: "for", scope: Scope.of(input) });
   const [from, to, step] = [binder.bind(loop.from), binder.bind(loop.to), stepOf(context, loop)];
   return at(loop.name, () => {
@@ -56,7 +56,7 @@ export function planLoop(context: Context, input: Relation, loop: Loop): Relatio
     const signed = caseOf([[compare(">", from, to), call("unary -", step)]], step);
     const value = fresh(context, call("+", from, call("*", column(index), signed)));
     return {
-      plan: extend(expand(input.plan, count, index), [value]),
+      plan: extend(replicate(input.plan, count, index), [value]),
       fields: [...input.fields, { name: loop.name.text, column: value }],
     };
   });

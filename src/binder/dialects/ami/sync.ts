@@ -6,14 +6,14 @@ import { column, type Expression } from "../../../functions/expression/expressio
 import { filter, fresh, join, narrowed, positioned, project, sort } from "../../../plan/builders";
 import type { Column, JoinType, Plan } from "../../../plan/logical";
 import type { Table } from "../../../storage/table/table";
-import type { Context } from "../../context";
+import type { BindContext } from "../../context";
 import { planTable } from "../../query/from";
 
 /** Rows, with a number that is never NULL in them, and then every column of the table. */
 type Numbered = Plan;
 
 /** Pairs rows that agree in the columns at `positions`, each with one other: the first with the first, and so on. */
-function paired(context: Context, type: JoinType, sides: [Numbered, Numbered], positions: readonly number[]): Plan {
+function paired(context: BindContext, type: JoinType, sides: [Numbered, Numbered], positions: readonly number[]): Plan {
   const [left, right] = sides.map((plan) => {
     const [turn, keys] = [context.newColumn(BIGINT), positions.map((position) => column(plan.columns[position + 1]))];
     return { plan: positioned(plan, turn, keys), keys: [...keys, column(turn)] };
@@ -22,7 +22,7 @@ function paired(context: Context, type: JoinType, sides: [Numbered, Numbered], p
 }
 
 /** The columns of an old row, whose number is its id, and then those of a new one. In each row, one of them is NULL. */
-export function planDifferences(context: Context, table: Table, given: readonly number[], source: Plan): Plan {
+export function planDifferences(context: BindContext, table: Table, given: readonly number[], source: Plan): Plan {
   const { plan, fields, origin } = planTable(context, table);
   const old = narrowed(plan, [origin.rowId, ...fields.map((field) => field.column)]);
   const position = context.newColumn(BIGINT);
@@ -39,7 +39,7 @@ export class Reconciling {
 
   /** `given` and `keys` are positions among the table's columns. */
   constructor(
-    private readonly context: Context,
+    private readonly context: BindContext,
     differences: Plan,
     private readonly given: readonly number[],
     private readonly keys: readonly number[],
@@ -76,9 +76,9 @@ export class Reconciling {
     const { context } = this;
     const { plan, fields, origin } = planTable(context, table);
     const found = join("inner", plan, rows, compare("=", column(origin.rowId), column(this.old.columns[0])));
-    const values = [column(origin.place), ...valuesOf(fields.map((field) => field.column))];
+    const values = [column(origin.rowPosition), ...valuesOf(fields.map((field) => field.column))];
     return project(
-      sort(found, [{ ...ASCENDING, column: origin.place }]),
+      sort(found, [{ ...ASCENDING, column: origin.rowPosition }]),
       values.map((value) => fresh(context, value)),
     );
   }

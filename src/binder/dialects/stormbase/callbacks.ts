@@ -1,14 +1,14 @@
 /** The callback `sort(key, direction, ...)`, as the keys of an `order by`. */
 import { SctError } from "../../../errors";
 import type { ExpressionNode, SortKeyNode } from "../../../syntax/ast";
-import type { Context } from "../../context";
+import type { BindContext } from "../../context";
 
-export function callbackKeys({ piece }: Context, operands: readonly ExpressionNode[]): SortKeyNode[] {
+export function callbackKeys({ statementText }: BindContext, operands: readonly ExpressionNode[]): SortKeyNode[] {
   const keys: SortKeyNode[] = [];
   for (const node of operands) {
-    const lift = node.kind === "literal" ? piece.literalAt(node) : undefined;
+    const lift = node.kind === "literal" ? statementText.literalAt(node) : undefined;
     const text = lift && lift.kind !== "number" ? lift.value : undefined;
-    const word = (text ?? piece.textOf(node)).toLowerCase();
+    const word = (text ?? statementText.textOf(node)).toLowerCase();
     if (word !== "asc" && word !== "desc") {
       const expression: ExpressionNode =
         text === undefined ? node : { ...node, kind: "column", name: { ...node, text } };

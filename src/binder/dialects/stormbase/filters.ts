@@ -4,7 +4,7 @@ import { compare } from "../../../functions/expression/builders";
 import { column } from "../../../functions/expression/expression";
 import { join } from "../../../plan/builders";
 import type { ExpressionNode, Name, NodeOf, Select, TableSource } from "../../../syntax/ast";
-import type { Context, NamedRows } from "../../context";
+import type { BindContext, CteBinding } from "../../context";
 import { holdsAggregate } from "../../expression/calls";
 import { matchName } from "../../names";
 import { listedIn, planFrom } from "../../query/from";
@@ -32,12 +32,12 @@ function noCommonType(name: Name, span: Span = name): SctError {
   });
 }
 
-function namedBy(context: Context, source: TableSource): NamedRows | undefined {
-  return source.kind === "table" ? matchName(source.name.text, context.named, ({ name }) => name)[0] : undefined;
+function namedBy(context: BindContext, source: TableSource): CteBinding | undefined {
+  return source.kind === "table" ? matchName(source.name.text, context.ctes, ({ name }) => name)[0] : undefined;
 }
 
 /** Written with `as`, a query could be standard SQL's, so it is a filter only if the select takes nothing from it. */
-function isFilter(context: Context, select: Select, source: TableSource): source is TableSource & { name: Name } {
+function isFilter(context: BindContext, select: Select, source: TableSource): source is TableSource & { name: Name } {
   const named = namedBy(context, source);
   if (source.kind !== "table" || !named?.definition) return source.kind === "table" && source.name.mark === "!";
   const { isFilter: isWrittenSo, query } = named.definition;
@@ -55,7 +55,7 @@ function isFilter(context: Context, select: Select, source: TableSource): source
 }
 
 /** The rows of `from`, where a query of `with` that is listed after them filters them and adds no column. */
-export function planFiltered(context: Context, select: Select): Relation {
+export function planFiltered(context: BindContext, select: Select): Relation {
   const { from } = select;
   const listed = from?.kind === "join" ? listedIn(from) : [];
   const filters = listed.slice(1).filter((source) => isFilter(context, select, source));
@@ -82,7 +82,7 @@ export function planFiltered(context: Context, select: Select): Relation {
 }
 
 /** The tables and views that a condition names before a column, though they are not in `from`. */
-function strangersIn(context: Context, scope: Scope, condition: ExpressionNode): Name[] {
+function strangersIn(context: BindContext, scope: Scope, condition: ExpressionNode): Name[] {
   const isKnown = (table: Name): boolean =>
     table.mark !== "!" && [scope, ...context.outerScopes].some((each) => each.hasTable(table));
   return columnsIn(condition)
@@ -91,7 +91,7 @@ function strangersIn(context: Context, scope: Scope, condition: ExpressionNode):
 }
 
 /** A table that the select does read, through a view or under an alias, means those same rows. */
-function withOwnParts(context: Context, input: Relation, where: ExpressionNode): Relation {
+function withOwnParts(context: BindContext, input: Relation, where: ExpressionNode): Relation {
   const parts = strangersIn(context, Scope.of(input), where)
     .filter(({ mark }) => !mark)
     .flatMap(({ text }) => matchName(text, input.fields, ({ part }) => part ?? ""))
@@ -118,7 +118,7 @@ function conjunction(operands: ExpressionNode[]): ExpressionNode | undefined {
 
 /** Takes the conditions on other views out of `where`. Those on one view must all hold in one row of it. */
 export function planImplied(
-  context: Context,
+  context: BindContext,
   input: Relation,
   where?: ExpressionNode,
 ): { rows: Relation; where?: ExpressionNode } {

@@ -7,7 +7,7 @@ import { column } from "../../../functions/expression/expression";
 import { coalesce } from "../../../functions/scalar/conditionals";
 import { extend, fresh, join, ordered } from "../../../plan/builders";
 import type { ExpressionNode, NodeOf, Select, SortKeyNode, TableFunction } from "../../../syntax/ast";
-import type { Context, NamedRows } from "../../context";
+import type { BindContext, CteBinding } from "../../context";
 import { checkPlain, holdsAggregate } from "../../expression/calls";
 import { Binder, bindCount } from "../../expression/expression-binder";
 import { orderKeyOf } from "../../expression/windows";
@@ -22,7 +22,7 @@ import { buildFilter, filterPivot, hasKey, PIVOT_CELLS, pivot, unpivot } from ".
 const FILTER = ["fn_build_filter"];
 const MATRIX = ["fn_pivot", "fn_filter_pivot"];
 
-function functionOf({ definition }: NamedRows): string | undefined {
+function functionOf({ definition }: CteBinding): string | undefined {
   const first = definition?.query.first;
   return first?.kind === "select" ? first.function?.name.text.toLowerCase() : undefined;
 }
@@ -39,7 +39,7 @@ class Call {
   private readonly node: TableFunction;
 
   constructor(
-    private readonly context: Context,
+    private readonly context: BindContext,
     private readonly select: Select & { function: TableFunction },
   ) {
     this.node = select.function;
@@ -129,7 +129,7 @@ class Call {
   /** Every key of any stored result, beside each result's values for it. */
   fn_merge(): Relation {
     const { context } = this;
-    const stored = context.named.filter((each) =>
+    const stored = context.ctes.filter((each) =>
       ["fn_store", "fn_apply_filter", "fn_unpivot"].includes(functionOf(each) ?? ""),
     );
     const results = stored.toReversed().map((each) => each.relation());
@@ -176,7 +176,9 @@ class Call {
   private word(position: number, choices: string[]): string {
     const node = this.node.operands[position];
     const written =
-      node?.kind === "literal" ? this.context.piece.literalAt(node).value : node && this.context.piece.textOf(node);
+      node?.kind === "literal"
+        ? this.context.statementText.literalAt(node).value
+        : node && this.context.statementText.textOf(node);
     const word = choices.find((each) => each === written?.toLowerCase());
     if (!word) throw this.misuse(`needs one of ${choices.join(", ")} as its argument ${position + 1}`);
     return word;
@@ -184,10 +186,11 @@ class Call {
 
   /** The `with` that an argument names, which must hold one of some functions. NULL means the nearest such. */
   private earlier(position: number, holding: string[]): Relation {
-    const [node, { named, piece }] = [this.node.operands[position], this.context];
-    const suits = (each?: NamedRows): each is NamedRows => holding.includes((each && functionOf(each)) ?? "");
-    const text = node?.kind === "column" ? node.name.text : node?.kind === "literal" && piece.literalAt(node).value;
-    const found = text ? requireNamed("with", { ...node, text }, named) : named.find(suits);
+    const [node, { ctes, statementText }] = [this.node.operands[position], this.context];
+    const suits = (each?: CteBinding): each is CteBinding => holding.includes((each && functionOf(each)) ?? "");
+    const text =
+      node?.kind === "column" ? node.name.text : node?.kind === "literal" && statementText.literalAt(node).value;
+    const found = text ? requireNamed("with", { ...node, text }, ctes) : ctes.find(suits);
     if (!suits(found)) throw this.misuse(`needs a with that holds ${holding[0]} as its argument ${position + 1}`);
     return found.relation();
   }
@@ -262,7 +265,7 @@ const NAMES = [
   "fn_unpivot",
 ] as const;
 
-export function planTableFunction(context: Context, select: Select, node: TableFunction): Relation {
+export function planTableFunction(context: BindContext, select: Select, node: TableFunction): Relation {
   if (node.name.text.toLowerCase() === "fn_custom") throw unsupportedCode(node);
   const { name } = requireNamed(
     "function",

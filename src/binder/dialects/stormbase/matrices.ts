@@ -5,7 +5,7 @@
 import { TRUE } from "../../../functions/expression/expression";
 import { extend, fresh } from "../../../plan/builders";
 import { planOver } from "../../builtin-sql";
-import type { Context } from "../../context";
+import type { BindContext } from "../../context";
 import type { Field, Relation } from "../../scope";
 
 /** Whether the first field is the key of a grouping. */
@@ -13,7 +13,7 @@ export function hasKey({ fields }: Relation): boolean {
   return fields[0].isKey === true;
 }
 
-function keyed(context: Context, relation: Relation, ...names: string[]): Relation {
+function keyed(context: BindContext, relation: Relation, ...names: string[]): Relation {
   const constant = hasKey(relation) ? [] : [fresh(context, TRUE)];
   const columns = [...constant, ...relation.fields.map(({ column }) => column)];
   const fields = ["x", ...names].map((name, index) => ({ name, column: columns[index] }));
@@ -32,7 +32,7 @@ function meets(filter: Relation, alias: string): string {
 }
 
 /** `rows` has the key and the column. The result also has each column's position for its key. */
-export function buildFilter(context: Context, rows: Relation, isDescending: boolean, kept: number): Relation {
+export function buildFilter(context: BindContext, rows: Relation, isDescending: boolean, kept: number): Relation {
   const sql = `select x, y, row_number() over (partition by x order by y ${isDescending ? "desc" : ""}) as position
     from (select distinct x, y from source where y is not null)
     ${kept < Infinity ? `qualify position <= ${kept}` : ""} order by x, position`;
@@ -47,7 +47,7 @@ export const PIVOT_CELLS: Record<string, string> = {
 };
 
 /** `rows` has the key, the column and the value. A running sum has a cell even where there is no row. */
-export function pivot(context: Context, rows: Relation, operator: string, filter?: Relation): Relation {
+export function pivot(context: BindContext, rows: Relation, operator: string, filter?: Relation): Relation {
   const all = filter
     ? `select x, y, position from (select distinct x from cells) as k
        ${hasKey(filter) ? "join (select x as owner, y, position from filter) on owner is not distinct from x" : ", (select y, position from filter)"}`
@@ -66,13 +66,13 @@ export function pivot(context: Context, rows: Relation, operator: string, filter
   return named(planOver(context, sources, isSparse ? plain : sql), rows.fields);
 }
 
-export function filterPivot(context: Context, matrix: Relation, filter: Relation): Relation {
+export function filterPivot(context: BindContext, matrix: Relation, filter: Relation): Relation {
   const sources = { source: keyed(context, matrix, "y", "v"), f: keyed(context, filter, "y") };
   const sql = `select * from source where exists (select 1 from f where ${meets(filter, "source")})`;
   return named(planOver(context, sources, sql), matrix.fields);
 }
 
-export function unpivot(context: Context, matrix: Relation, operator: string): Relation {
+export function unpivot(context: BindContext, matrix: Relation, operator: string): Relation {
   const sql = `select x, ${operator}(v) from source group by x order by x`;
   const rows = planOver(context, { source: keyed(context, matrix, "y", "v") }, sql);
   return named(rows, matrix.fields.toSpliced(-2, 1));

@@ -2,14 +2,14 @@
 import { TEXT, typeName, type Value } from "../../../columns/types/types";
 import { unsupported } from "../../../errors";
 import type { Listing } from "../../../syntax/ast";
-import type { Context } from "../../context";
+import type { BindContext } from "../../context";
 import { planView } from "../../query/from";
 import { relationOf } from "../../query/values";
 import type { Relation } from "../../scope";
 import { sortedTables } from "../../system/listings";
 
 /** Each thing's kind, its name and its definition. */
-function modelRows(context: Context, isVerbose: boolean): Value[][] {
+function modelRows(context: BindContext, isVerbose: boolean): Value[][] {
   const tables = sortedTables(context).map(({ table }) => table.schema);
   const usesOf = (colType: string): string[] =>
     tables.flatMap(({ name, columns, view }) =>
@@ -26,7 +26,7 @@ function modelRows(context: Context, isVerbose: boolean): Value[][] {
   return [...types.sort(), ...others];
 }
 
-export function planModel(context: Context, node: Listing & { what: "model" }): Relation {
+export function planModel(context: BindContext, node: Listing & { what: "model" }): Relation {
   const { part, table, isVerbose = false } = node;
   if (table) {
     const { fields } = planView(context, context.environment.table(table));

@@ -4,15 +4,15 @@ import { conjunctsOf, type Expression, idsOf } from "../../../functions/expressi
 import { filter, join } from "../../../plan/builders";
 import { liveRows } from "../../../storage/table/table";
 import type { Name, Query, Select, TableSource } from "../../../syntax/ast";
-import type { Context } from "../../context";
+import type { BindContext } from "../../context";
 import { across } from "../../expression/comparison-sides";
 import { Binder } from "../../expression/expression-binder";
 import { listedIn, planFrom } from "../../query/from";
 import { type Field, type Relation, Scope } from "../../scope";
 
 /** Whether it is `select * from facts, a, b where ...`, and all but the first of those are merge tables. */
-export function isStar({ environment }: Context, { named, first, steps }: Query): boolean {
-  if (named || steps.length > 0 || first.kind !== "select" || !first.from || !first.where) return false;
+export function isStar({ environment }: BindContext, { ctes, first, steps }: Query): boolean {
+  if (ctes || steps.length > 0 || first.kind !== "select" || !first.from || !first.where) return false;
   const { items, distinct, groupBy, having, qualify } = first;
   const [item] = items;
   const isAll = items.length === 1 && item.kind === "star" && !item.table && !item.except;
@@ -23,12 +23,12 @@ export function isStar({ environment }: Context, { named, first, steps }: Query)
   return isAll && !(distinct || groupBy || having || qualify) && sources.length > 1 && sources.every(isPart);
 }
 
-function isEmpty({ environment }: Context, { origin }: Relation): boolean {
+function isEmpty({ environment }: BindContext, { origin }: Relation): boolean {
   return origin?.table.currentParts(environment.files).every((part) => liveRows(part) === 0) ?? false;
 }
 
 /** A name means the first dimension that has it and has rows, and otherwise the facts. The others come last. */
-function fieldsOf(context: Context, [facts, ...dimensions]: Relation[]): Field[] {
+function fieldsOf(context: BindContext, [facts, ...dimensions]: Relation[]): Field[] {
   const preferred = [...dimensions.filter((each) => !isEmpty(context, each)), facts, ...dimensions];
   const all = [facts, ...dimensions].flatMap(({ fields }) => fields);
   const meant = new Map(
@@ -49,7 +49,7 @@ function fieldsOf(context: Context, [facts, ...dimensions]: Relation[]): Field[]
   return [...visible, ...shadowed];
 }
 
-export function planStar(context: Context, query: Query): Relation {
+export function planStar(context: BindContext, query: Query): Relation {
   const { from, where } = query.first as Required<Select>;
   const tables = listedIn(from).map((source) => planFrom(context, source));
   const scope = new Scope(tables.flatMap(({ fields }) => fields));

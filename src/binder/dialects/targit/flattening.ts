@@ -1,4 +1,4 @@
-/** A select's rows as filters and joins of tables, without the views, subqueries and named queries between them. */
+/** A select's rows as filters and joins of tables, without the views, subqueries and CTEs between them. */
 import { and, not, or } from "../../../functions/expression/builders";
 import { isVolatile } from "../../../functions/expression/evaluate";
 import {
@@ -141,7 +141,7 @@ export class Flattening {
     return plan;
   }
 
-  /** The second use of a named query has the same columns inside as the first, so they must stay hidden. */
+  /** The second use of a CTE has the same columns inside as the first, so they must stay hidden. */
   private isSeen({ columns }: Plan): boolean {
     return columns.some(({ id }) => this.tableById.has(id) || this.definitions.has(id));
   }

@@ -14,7 +14,7 @@ import { coalesce } from "../../../functions/scalar/conditionals";
 import { aggregate, filter, fresh, join, project, stacked } from "../../../plan/builders";
 import type { Accumulation, Plan } from "../../../plan/logical";
 import type { NodeOf } from "../../../syntax/ast";
-import type { Context } from "../../context";
+import type { BindContext } from "../../context";
 import { checkPlain } from "../../expression/calls";
 import type { SpecialCalls } from "../../expression/expression-binder";
 import { PARTITION, WindowGroup } from "../../expression/windows";
@@ -65,7 +65,7 @@ function tiedToDates(name: string, span: Span): SctError {
 
 class MeasurePlanner {
   constructor(
-    private readonly context: Context,
+    private readonly context: BindContext,
     private readonly block: Block,
     private readonly timeline: Timeline,
     private readonly value: Expression,

@@ -33,7 +33,7 @@ export function nth({ operands: [value, guard, position], ranges: { starts, ends
     const first = before[starts[range]];
     const end = before[ends[range]];
     if (first === end) continue;
-    const wanted = position.lanes[0][present[first]];
+    const wanted = position.limbs[0][present[first]];
     const index = wanted > 0 ? first + wanted - 1 : end + wanted;
     if (index >= first && index < end) rows[range] = present[index];
   }

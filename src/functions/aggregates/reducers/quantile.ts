@@ -1,7 +1,7 @@
 /** Finds quantiles without sorting each range. */
 import { allocate, identity } from "../../../columns/vector/arrays";
 import { numbers, type Vector } from "../../../columns/vector/vector";
-import { lookOutSometimes } from "../../../interrupt";
+import { checkInterruptSometimes } from "../../../interrupt";
 import { nearbyOrder, orderingOf, presentBefore, type Reduction, ranksOf } from "./ranges";
 
 /** Moves the values below `limit`, or with `orEqual` 1 not above it, to the front. It has no branch to mispredict. */
@@ -93,10 +93,10 @@ export function quantile({
   const find = (isSliding ? byCounting : bySelection)(keys, value.nulls);
   const [lows, highs, fractions] = [0, 1, 2].map(() => allocate(Float64Array, starts.length));
   const [nulls, found] = [allocate(Uint8Array, starts.length), new Float64Array(2)];
-  const [share, isDiscrete] = settings.map(({ lanes, nulls: unused }) => lanes[0][unused?.indexOf(0) ?? 0]);
+  const [share, isDiscrete] = settings.map(({ limbs, nulls: unused }) => limbs[0][unused?.indexOf(0) ?? 0]);
   const order = isSliding ? nearbyOrder({ starts, ends }) : identity(starts.length);
   for (let step = 0; step < order.length; step++) {
-    lookOutSometimes();
+    checkInterruptSometimes();
     const range = order[step];
     const count = before[ends[range]] - before[starts[range]];
     nulls[range] = +(count === 0);

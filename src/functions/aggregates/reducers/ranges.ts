@@ -142,8 +142,8 @@ export interface Ordering {
 }
 
 export function orderingOf(vector: Vector): Ordering {
-  const { lanes, dictionary } = vector;
-  return lanes.length > 1 || dictionary ? ranksOf(vector) : { keys: doublesOf(lanes[0]), valuesOf: numbers };
+  const { limbs, dictionary } = vector;
+  return limbs.length > 1 || dictionary ? ranksOf(vector) : { keys: doublesOf(limbs[0]), valuesOf: numbers };
 }
 
 /** Equal values rank in the order of their rows. */

@@ -2,7 +2,7 @@
 import { keyOfValues, type Value } from "../../../columns/types/types";
 import { gather, valueAt, vectorOf } from "../../../columns/vector/vector";
 import { assert } from "../../../errors";
-import { lookOutSometimes } from "../../../interrupt";
+import { checkInterruptSometimes } from "../../../interrupt";
 import type { AccumulatorName, FoldName, LabelName } from "../../definition";
 import { allFunctions } from "../../registry";
 import { extreme, growths, nth } from "./choices";
@@ -31,7 +31,7 @@ function folding(name: string): Reducer {
   const { fold } = definition;
   return ({ operands, operandTypes, ranges: { starts, ends }, types }) => {
     const results = Array.from(starts, (start, range) => {
-      lookOutSometimes();
+      checkInterruptSometimes();
       const columns = operands.map((): Value[] => []);
       for (let row = start; row < ends[range]; row++) {
         if (operands[0].nulls?.[row]) continue;

@@ -4,9 +4,9 @@ import { add, type Exact, MAX_SAFE, subtract } from "../../../columns/types/exac
 import type { Value } from "../../../columns/types/types";
 import { allocate } from "../../../columns/vector/arrays";
 import { extremesOf } from "../../../columns/vector/bounds";
-import { readLanes } from "../../../columns/vector/limbs";
+import { readLimbs } from "../../../columns/vector/limbs";
 import { floats, lengthOf, numbers, type Vector, valueAt, vectorOf } from "../../../columns/vector/vector";
-import { lookOutSometimes } from "../../../interrupt";
+import { checkInterruptSometimes } from "../../../interrupt";
 import { overflowCheck } from "../../scalar/arithmetic";
 import { doublesOf, nearbyOrder, presentBefore, type Ranges, type Reduction, summaries } from "./ranges";
 
@@ -34,7 +34,7 @@ export function distinctCount({ operands: [operand], ranges: { starts, ends } }:
   const [held, counts] = [new Int32Array(numberOf.size), allocate(Int32Array, starts.length)];
   let [start, end, present] = [0, 0, 0];
   for (const range of nearbyOrder({ starts, ends })) {
-    lookOutSometimes();
+    checkInterruptSometimes();
     // Moving to an empty range, which may lie anywhere, would be in vain.
     const isEmpty = starts[range] === ends[range];
     if (!isEmpty) {
@@ -48,10 +48,10 @@ export function distinctCount({ operands: [operand], ranges: { starts, ends } }:
   return [numbers(counts)];
 }
 
-function exactSums({ operands: [{ lanes, nulls }], ranges: { starts, ends }, types: [type] }: Reduction): Vector {
+function exactSums({ operands: [{ limbs, nulls }], ranges: { starts, ends }, types: [type] }: Reduction): Vector {
   const before: Exact[] = [0];
-  for (let row = 0; row < lanes[0].length; row++)
-    before.push(add(before[row], nulls?.[row] ? 0 : readLanes(lanes, row)));
+  for (let row = 0; row < limbs[0].length; row++)
+    before.push(add(before[row], nulls?.[row] ? 0 : readLimbs(limbs, row)));
   const check = overflowCheck(type, "sum");
   return vectorOf(
     type,
@@ -61,13 +61,13 @@ function exactSums({ operands: [{ lanes, nulls }], ranges: { starts, ends }, typ
 
 export function sum(reduction: Reduction): Vector[] {
   const { operands, ranges, types } = reduction;
-  const { lanes, nulls } = operands[0];
+  const { limbs, nulls } = operands[0];
   const counts = countsOf(ranges, operands[0]);
   const empties = counts.includes(0) ? Uint8Array.from(counts, (rows) => +(rows === 0)) : null;
-  const largest = Math.max(...extremesOf(lanes[0], nulls).map(Math.abs));
-  if (types[0].kind !== "float" && (lanes.length > 1 || largest * lanes[0].length > MAX_SAFE))
+  const largest = Math.max(...extremesOf(limbs[0], nulls).map(Math.abs));
+  if (types[0].kind !== "float" && (limbs.length > 1 || largest * limbs[0].length > MAX_SAFE))
     return [{ ...exactSums(reduction), nulls: empties }];
-  const values = new Float64Array(lanes[0]);
+  const values = new Float64Array(limbs[0]);
   if (nulls) for (let row = 0; row < values.length; row++) if (nulls[row] === 1) values[row] = 0;
   const sums = summaries(ranges, {
     empty: [0],
@@ -95,7 +95,7 @@ function mergeMoments(state: Float64Array, at: number, rows: number, x: number, 
 
 /** Takes such a state for each row, which is (1, x, y, 0), and gives one for each range. */
 export function comoment({ operands: [, first, second], ranges }: Reduction): Vector[] {
-  const [xs, ys, xNulls, yNulls] = [doublesOf(first.lanes[0]), doublesOf(second.lanes[0]), first.nulls, second.nulls];
+  const [xs, ys, xNulls, yNulls] = [doublesOf(first.limbs[0]), doublesOf(second.limbs[0]), first.nulls, second.nulls];
   const states = summaries(ranges, {
     empty: [0, 0, 0, 0],
     add: (state, at, row) => mergeMoments(state, at, xNulls?.[row] || yNulls?.[row] ? 0 : 1, xs[row], ys[row], 0),

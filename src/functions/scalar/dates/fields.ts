@@ -30,10 +30,10 @@ export interface Field {
   readonly bare?: Field;
 }
 
-type Part = (days: number, nanos: number) => number;
+type FieldValue = (days: number, nanos: number) => number;
 
 function numeric(
-  part: Part,
+  part: FieldValue,
   width: number,
   into?: keyof Reading,
   padding = "0",
@@ -48,7 +48,7 @@ function numeric(
 }
 
 /** Either a whole name or its first three letters can be read. */
-function worded(names: readonly string[], index: Part, into: keyof Reading, length?: number): Field {
+function worded(names: readonly string[], index: FieldValue, into: keyof Reading, length?: number): Field {
   const starts = names.map((name) => name.slice(0, 3).toLowerCase());
   return {
     write: (days, nanos) => names[index(days, nanos)].slice(0, length),
@@ -76,9 +76,9 @@ function offsetMinutes(text: string): number {
 }
 
 function makeFields(): Record<string, Field> {
-  const secondOfDay: Part = (_, nanos) => Math.floor(nanos / NANOS_PER_SECOND);
-  const hour: Part = (days, nanos) => Math.floor(secondOfDay(days, nanos) / 3600);
-  const monthIndex: Part = (days) => monthOf(days) - 1;
+  const secondOfDay: FieldValue = (_, nanos) => Math.floor(nanos / NANOS_PER_SECOND);
+  const hour: FieldValue = (days, nanos) => Math.floor(secondOfDay(days, nanos) / 3600);
+  const monthIndex: FieldValue = (days) => monthOf(days) - 1;
   const fromSunday = (days: number): number => (weekdayOf(days) + 1) % 7;
   return {
     Y: numeric(yearOf, 4, "year"),

@@ -24,7 +24,7 @@ import {
   TIMESTAMP,
   type Type,
 } from "../../../columns/types/types";
-import type { Implementation, LaneFunction, ScalarFunction } from "../../definition";
+import type { Implementation, LimbFunction, ScalarFunction } from "../../definition";
 import { generic, internal, partial, taking } from "../../shorthand";
 import { checkedInterval, checkedTimestamp } from "./limits";
 
@@ -36,11 +36,11 @@ export function shifted(timestamp: Exact, months: number, nanos: Exact): Exact {
   return add(months === 0 ? timestamp : timestampAt(addMonths(dateOf(timestamp), months), timeOf(timestamp)), nanos);
 }
 
-function shiftLanes(interval: Exact): LaneFunction[] {
+function shiftLimbs(interval: Exact): LimbFunction[] {
   const months = monthsOf(interval);
   const seconds = Number(divideDown(nanosOf(interval), NANOS_PER_SECOND));
   const nanos = timeOf(nanosOf(interval)) % NANOS_PER_SECOND;
-  const upper: LaneFunction = (second, nano) => {
+  const upper: LimbFunction = (second, nano) => {
     const days = Math.floor(second / SECONDS_PER_DAY);
     const daysMoved = months === 0 ? 0 : addMonths(days, months) - days;
     return second + daysMoved * SECONDS_PER_DAY + seconds + +(nano + nanos >= NANOS_PER_SECOND);
@@ -61,7 +61,7 @@ function shiftTimestamp(signed: (interval: Exact) => Exact): Implementation {
       const [first, last] = [timestampAt(dateOf(min), 0), timestampAt(dateOf(max), NANOS_PER_DAY - 1)];
       return { min: shift(first, interval.min), max: shift(last, interval.min) };
     },
-    onLanes: (interval: Exact) => shiftLanes(signed(interval)),
+    onLimbs: (interval: Exact) => shiftLimbs(signed(interval)),
   };
 }
 
@@ -81,8 +81,8 @@ function shift(type: Type, signed: (interval: Exact) => Exact): Implementation |
 export function nanosecondsAfter(): ScalarFunction {
   return generic(internal("nanoseconds after"), ([type]) => {
     const evaluate = (value: Exact, interval: Exact): Exact => shifted(value, monthsOf(interval), nanosOf(interval));
-    const { range, onLanes } = shiftTimestamp((interval) => interval);
-    return { ...taking([type, INTERVAL], HUGEINT, evaluate), ...(type.kind === "timestamp" && { range, onLanes }) };
+    const { range, onLimbs } = shiftTimestamp((interval) => interval);
+    return { ...taking([type, INTERVAL], HUGEINT, evaluate), ...(type.kind === "timestamp" && { range, onLimbs }) };
   });
 }
 

@@ -80,7 +80,7 @@ function onDay(compute: FromNumber, cycle?: readonly [number, number], returns: 
     {
       ...taking([TIMESTAMP], returns, (timestamp: Exact) => compute(dateOf(timestamp))),
       range: ({ min, max }) => range(dateOf(min), dateOf(max)),
-      onLanes: () => [(seconds) => compute(Math.floor(seconds / SECONDS_PER_DAY))],
+      onLimbs: () => [(seconds) => compute(Math.floor(seconds / SECONDS_PER_DAY))],
     },
   ];
 }
@@ -106,7 +106,7 @@ function clockPart(documentation: Documentation, unitNanos: number, count: numbe
     {
       ...taking([TIMESTAMP], BIGINT, (timestamp: Exact) => ofNanos(add(remainder(timestamp, cycleNanos), cycleNanos))),
       range,
-      inlineLanes: (seconds, nanos) =>
+      inlineLimbs: (seconds, nanos) =>
         `Math.floor((${within(seconds, cycleNanos / NANOS_PER_SECOND)} * ${NANOS_PER_SECOND} + ${nanos}) / ${unitNanos})`,
     },
     // An interval's hours do not start again: they are all that its clock has.
@@ -119,7 +119,7 @@ function clockPart(documentation: Documentation, unitNanos: number, count: numbe
 function secondsOf(nanos: Exact): number {
   const fraction = Number(remainder(nanos, NANOS_PER_SECOND));
   const whole = Number(divide(nanos, NANOS_PER_SECOND));
-  // The same sum as that of a timestamp's lanes, so that both round alike.
+  // The same sum as that of a timestamp's limbs, so that both round alike.
   return fraction < 0
     ? whole - 1 + (fraction + NANOS_PER_SECOND) / NANOS_PER_SECOND
     : whole + fraction / NANOS_PER_SECOND;
@@ -209,7 +209,7 @@ function namedParts(): ScalarFunction[] {
       {
         ...taking([TIMESTAMP], DOUBLE, secondsOf),
         range: ({ min, max }) => ({ min: secondsOf(min), max: secondsOf(max) }),
-        inlineLanes: (seconds, nanos) => `${seconds} + ${nanos} / ${NANOS_PER_SECOND}`,
+        inlineLimbs: (seconds, nanos) => `${seconds} + ${nanos} / ${NANOS_PER_SECOND}`,
       },
       taking([TIME], DOUBLE, (time: number) => time / NANOS_PER_SECOND),
       taking([INTERVAL], DOUBLE, lengthInSeconds),

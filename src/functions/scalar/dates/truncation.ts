@@ -12,7 +12,7 @@ import { formatValue } from "../../../columns/types/format";
 import { monthsOf, nanosOf } from "../../../columns/types/interval";
 import { BIGINT, HUGEINT, INTERVAL, TIME, TIMESTAMP } from "../../../columns/types/types";
 import { SctError } from "../../../errors";
-import { type FunctionDefinition, type LaneFunction, scalar } from "../../definition";
+import { type FunctionDefinition, type LimbFunction, scalar } from "../../definition";
 import { call, cast } from "../../expression/builders";
 import { constant, type Expression } from "../../expression/expression";
 import { about, internal, macro, taking } from "../../shorthand";
@@ -83,14 +83,14 @@ function rangeBy(compute: typeof periodStart): (timestamps: Range, lengths: Rang
     length === longest && isPeriod(length) ? { min: compute(min, length), max: compute(max, length) } : undefined;
 }
 
-function startLanes(length: Exact): LaneFunction[] | undefined {
+function startLimbs(length: Exact): LimbFunction[] | undefined {
   const { inSeconds } = periodsOf(length);
   if (inSeconds) return [(second) => inSeconds.startOf(inSeconds.indexOf(second)), () => 0];
   const nanos = Number(nanosOf(length));
   return NANOS_PER_SECOND % nanos === 0 ? [(second) => second, (_, nano) => nano - (nano % nanos)] : undefined;
 }
 
-function indexLanes(length: Exact): LaneFunction[] | undefined {
+function indexLimbs(length: Exact): LimbFunction[] | undefined {
   const { inSeconds } = periodsOf(length);
   if (inSeconds) return [inSeconds.indexOf];
   const nanos = Number(nanosOf(length));
@@ -162,12 +162,12 @@ export function dateTruncation(): FunctionDefinition[] {
         checkedTimestamp(periodStart(timestamp, length)),
       ),
       range: rangeBy(periodStart),
-      onLanes: startLanes,
+      onLimbs: startLimbs,
     }),
     scalar(internal("period index"), {
       ...taking([TIMESTAMP, INTERVAL], HUGEINT, periodIndex),
       range: rangeBy(periodIndex),
-      onLanes: indexLanes,
+      onLimbs: indexLimbs,
     }),
   ];
 }

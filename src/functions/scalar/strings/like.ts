@@ -6,9 +6,9 @@ import type { ByteFunction } from "../../definition";
 const ANY_CHARACTER = -1;
 
 /** What stands between two `%`: bytes, and `ANY_CHARACTER` for each `_`. */
-type Piece = Int16Array;
+type PatternPart = Int16Array;
 
-function piecesOf(pattern: string, escapeCharacter: string): Piece[] {
+function piecesOf(pattern: string, escapeCharacter: string): PatternPart[] {
   const pieces: number[][] = [[]];
   let isEscaped = false;
   for (const character of pattern) {
@@ -27,7 +27,7 @@ function piecesOf(pattern: string, escapeCharacter: string): Piece[] {
 }
 
 /** Where the piece ends if it matches at `start`, or -1. */
-function matchForward(piece: Piece, bytes: Uint8Array, start: number, end: number): number {
+function matchForward(piece: PatternPart, bytes: Uint8Array, start: number, end: number): number {
   let at = start;
   for (let index = 0; index < piece.length; index++) {
     if (at >= end || (piece[index] !== bytes[at] && piece[index] !== ANY_CHARACTER)) return -1;
@@ -38,7 +38,7 @@ function matchForward(piece: Piece, bytes: Uint8Array, start: number, end: numbe
 }
 
 /** Where the piece starts if it matches up to `end`, or -1. */
-function matchBackward(piece: Piece, bytes: Uint8Array, start: number, end: number): number {
+function matchBackward(piece: PatternPart, bytes: Uint8Array, start: number, end: number): number {
   let at = end;
   for (let index = piece.length - 1; index >= 0; index--) {
     if (--at < start || (piece[index] !== bytes[at] && piece[index] !== ANY_CHARACTER)) return -1;
@@ -48,7 +48,7 @@ function matchBackward(piece: Piece, bytes: Uint8Array, start: number, end: numb
 }
 
 /** Horspool's table: for the byte under a piece's end, how far on the piece can next match. Null if it has a `_`. */
-function skipsOf(piece: Piece): Uint8Array | null {
+function skipsOf(piece: PatternPart): Uint8Array | null {
   if (piece.includes(ANY_CHARACTER)) return null;
   const skips = new Uint8Array(256).fill(Math.min(255, piece.length));
   for (let index = 0; index < piece.length - 1; index++) skips[piece[index]] = Math.min(255, piece.length - 1 - index);
@@ -56,7 +56,7 @@ function skipsOf(piece: Piece): Uint8Array | null {
 }
 
 /** Where the piece's first match ends, or -1. */
-function search(piece: Piece, skips: Uint8Array | null, bytes: Uint8Array, start: number, end: number): number {
+function search(piece: PatternPart, skips: Uint8Array | null, bytes: Uint8Array, start: number, end: number): number {
   const first = piece[0];
   const reach = piece.length - 1;
   for (let at = start; at + reach < end; at += skips === null ? 1 : skips[bytes[at + reach]]) {
@@ -79,7 +79,7 @@ export function literalsTest(...texts: string[]): ByteFunction {
   return piecesTest(texts.map((text) => Int16Array.from(encodeText(text))));
 }
 
-function piecesTest(pieces: Piece[]): ByteFunction {
+function piecesTest(pieces: PatternPart[]): ByteFunction {
   const [first, last] = [pieces[0], pieces[pieces.length - 1]];
   if (pieces.length === 1) return (bytes, start, end) => +(matchForward(first, bytes, start, end) === end);
   const middle = pieces.slice(1, -1).filter((piece) => piece.length > 0);

@@ -1,5 +1,5 @@
 /** Mixtures of Gaussians whose axes are independent, fitted from a first labelling. */
-import { lookOut } from "../../../interrupt";
+import { checkInterrupt } from "../../../interrupt";
 import { MAX_ROUNDS, type Points } from "./points";
 
 /** Along one axis: the mean and the variance of some weighted points. */
@@ -104,7 +104,7 @@ export function fitMixture(points: Points, labels: Int32Array, estimate: Estimat
   }));
   const shares = [...new Set(labels)].map((cluster) => Float64Array.from(labels, (label) => +(label === cluster)));
   for (let round = 0, before = -Infinity; round < MAX_ROUNDS; round++) {
-    lookOut();
+    checkInterrupt();
     const components = shares.map((each) => {
       const weight = each.reduce((total, part) => total + part, Number.EPSILON);
       return estimate(weight, spreadsOf(points, each, weight), all, shares.length);

@@ -1,5 +1,5 @@
 /** Points of several coordinates, and k-means over them. */
-import { lookOut } from "../../../interrupt";
+import { checkInterrupt } from "../../../interrupt";
 
 export interface Points {
   readonly count: number;
@@ -39,7 +39,7 @@ function firstCentres(points: Points, clusters: number, random: () => number): F
   const { count, dimensions, coordinates } = points;
   const [distances, centres]: [Float64Array, Float64Array[]] = [new Float64Array(count).fill(Infinity), []];
   for (let chosen = Math.floor(random() * count); chosen >= 0 && centres.length < clusters; ) {
-    lookOut();
+    checkInterrupt();
     const centre = coordinates.slice(chosen * dimensions, (chosen + 1) * dimensions);
     centres.push(centre);
     for (let point = 0; point < count; point++)
@@ -82,7 +82,7 @@ function moveCentres(points: Points, centres: Float64Array[], labels: Int32Array
 function settled(points: Points, centres: Float64Array[]): { labels: Int32Array; cost: number } {
   const labels = new Int32Array(points.count);
   for (let round = 1, before = Infinity; ; round++) {
-    lookOut();
+    checkInterrupt();
     const cost = moveCentres(points, centres, labels);
     if (cost >= before * (1 - LEAST_GAIN) || round === MAX_ROUNDS) return { labels, cost };
     before = cost;
