@@ -3,6 +3,10 @@ import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 
+interface Compiler {
+  main(options: string[], hooks: object): Promise<{ error: Error | null; stderr: object }>;
+}
+
 const ROOT = dirname(import.meta.dir);
 
 /** Writes `target` unless it was already made from the same `sources`. */
@@ -37,7 +41,9 @@ export const RECIPES: Record<"sct" | "sql", () => Record<string, string>> = { ${
 });
 
 await generate("src/columns/kernels/generated/kernels.ts", "src/columns/kernels/assembly", async () => {
-  const { default: compiler } = await import("assemblyscript/asc");
+  // Its declarations make globals of `min`, `load` and many more, which would hide a missing import from the checker.
+  const untyped: string = "assemblyscript/asc";
+  const compiler: Compiler = (await import(untyped)).default;
   let binary: Uint8Array | undefined;
   const options = [
     "-O3",

@@ -13,6 +13,7 @@ import { asUserError, failedTransaction, located } from "./failures";
 import type { Listener, ResultColumn } from "./listener";
 import { withFiles } from "./load/file-tables";
 import { checkKind } from "./permissions";
+import { DIALECTS } from "./settings";
 import { StatementContext } from "./statement-context";
 import { bindOnly } from "./statements/binding";
 
@@ -33,17 +34,25 @@ function mayChangeDialect(statement: Statement): boolean {
   return ["dialect", "all"].includes(statement.name.text.toLowerCase());
 }
 
-/** Fails if one of several statements does not parse, as far as their dialect is known before they run. */
-export function checkSyntax(source: string, text: string, dialect: Dialect): void {
-  if (!/;\s*\S/.test(text)) return;
-  const script = Script.of(source, text);
-  for (let statementText = script.next(dialect); statementText; statementText = script.next(dialect)) {
+/** The first syntax error, if the statement that may change the dialect makes it `later`. It looks no further than a second. */
+function syntaxErrorIn(script: Script, first: Dialect, later: Dialect): SctError | undefined {
+  let changes = 0;
+  for (let text = script.next(first); text && changes < 2; text = script.next(changes === 0 ? first : later)) {
     try {
-      if (parseStatements(statementText).some(mayChangeDialect)) return;
+      if (parseStatements(text).some(mayChangeDialect)) changes++;
     } catch (error) {
-      throw locating(error, statementText);
+      return locating(error, text);
     }
   }
+  return undefined;
+}
+
+/** Fails if one of several statements does not parse in any dialect that it could be read in. */
+export function checkSyntax(source: string, text: string, dialect: Dialect): void {
+  if (!/;\s*\S/.test(text)) return;
+  const errorIf = (later: Dialect): SctError | undefined => syntaxErrorIn(Script.of(source, text), dialect, later);
+  const error = errorIf(dialect);
+  if (error && DIALECTS.every((other) => other === dialect || errorIf(other))) throw error;
 }
 
 export class Prepared {

@@ -7,7 +7,7 @@ import type { Relation } from "../binder/scope";
 import { TEXT, type Value } from "../columns/types/types";
 import { wholeBatch } from "../columns/vector/recode";
 import { type Batch, batchOf } from "../columns/vector/vector";
-import { assert, type Notice, quote, SctError } from "../errors";
+import { type Notice, quote, SctError } from "../errors";
 import type { ExecutionContext } from "../executor/context";
 import { collectPlan, streamPlan } from "../executor/execute";
 import { pointQuery } from "../executor/point-query";
@@ -22,7 +22,7 @@ import type { ColumnDefinition, StoredExpression } from "../storage/table/schema
 import type { Table } from "../storage/table/table";
 import type { ExpressionNode, FileSource, Name, Option, Query } from "../syntax/ast";
 import { parseExpression, parseQuery } from "../syntax/parser";
-import { Script } from "../syntax/script";
+import { scanStored } from "../syntax/scanner";
 import type { StatementText } from "../syntax/statement-text";
 import type { Connection } from "./connection";
 import type { Listener, ResultColumn } from "./listener";
@@ -34,12 +34,6 @@ import type { WriteContext } from "./write/appender";
 /** Where a statement writes. */
 export interface Target extends WriteContext {
   readonly lifetime: Lifetime;
-}
-
-function statementTextOf(source: string, { sql, dialect }: StoredExpression): StatementText {
-  const statementText = Script.of(source, sql).next(dialect);
-  assert(statementText, "stored text is never empty");
-  return statementText;
 }
 
 export function resultColumns({ fields }: Relation): ResultColumn[] {
@@ -148,12 +142,12 @@ export class StatementContext implements Environment {
   }
 
   parseStored(stored: StoredExpression): { statementText: StatementText; node: ExpressionNode } {
-    const statementText = statementTextOf("a stored definition", stored);
+    const statementText = scanStored("a stored definition", stored);
     return { statementText, node: parseExpression(statementText) };
   }
 
   parseView(name: string, stored: StoredExpression): { statementText: StatementText; query: Query } {
-    const statementText = statementTextOf(`the view ${name}`, stored);
+    const statementText = scanStored(`the view ${name}`, stored);
     return { statementText, query: parseQuery(statementText) };
   }
 

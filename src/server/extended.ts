@@ -96,6 +96,10 @@ export class Extended {
     else if (this.statements.require(name)) this.statements.delete(name);
   }
 
+  forgetUnnamed(): void {
+    this.statements.delete("");
+  }
+
   /** Frees the connection for another statement. */
   async makeWay(): Promise<void> {
     await this.suspended?.cursor.gather();
@@ -111,11 +115,12 @@ export class Extended {
 
   async parse(message: Message): Promise<void> {
     const { link } = this;
-    const [name, text, oids] = [message.text(), message.text(), message.list(() => message.int32())];
+    const name = message.text();
+    // If this one fails, a Bind must not find the one before it.
+    if (name === "") this.forgetUnnamed();
+    const [text, oids] = [message.text(), message.list(() => message.int32())];
     message.end();
     link.query = text;
-    // If this one fails, a Bind must not find the one before it.
-    if (name === "") this.statements.delete(name);
     const prepared = new Prepared(link.connection, QUERY_SOURCE, text);
     if (prepared.parameterCount > MAX_PARAMETERS)
       throw new SctError(

@@ -109,6 +109,7 @@ export class Session {
 
   private async query(message: Message): Promise<void> {
     const { link } = this;
+    this.extended.forgetUnnamed();
     link.query = message.text();
     message.end();
     await this.extended.makeWay();

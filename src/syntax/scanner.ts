@@ -4,9 +4,11 @@
  *
  * The scanner knows what is quoted, what is a number and where an operand ends, and nothing else of the grammar.
  */
+
 import { type ErrorKind, SctError } from "../errors";
 import type { Dialect } from "../functions/definition";
 import { checkInterruptSometimes } from "../interrupt";
+import type { StoredExpression } from "../storage/table/schema";
 import { undoEscapes } from "./escapes";
 import { type Excerpt, type Lift, StatementText } from "./statement-text";
 
@@ -30,15 +32,23 @@ const TEMPORAL = /\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d:\d\d(?:\.\d+)?)?(?!\d)|\d\d?:\
 const RAW_OPENING = /@"([^\s()"\\]*)\(/y;
 const WIDE_SPACE = /[\u0085\u00a0\u2000-\u200b\u2028\u2029\u202f\u3000\ufeff]/;
 
+function wordSet(words: string): Set<string> {
+  return new Set(words.split(/\s+/));
+}
+
 /** A name or a value follows each of these words, so none of them ends an operand. */
-const LEADING_WORDS = new Set(
-  `add all alter and as between by case cols_of column columnize constraint decolumnize desc describe distinct drop else
-  exists fields_of from having help ilike import in index into is join like limit load modify not offset on or over
-  project qualify recompute rename rows_of select set summarize table then to truncate update using vacuum view when
-  where window with`.split(/\s+/),
-);
-const WORD_AT_END = /[\w$\u0080-\uffff]+$/;
+const LEADING_WORDS = wordSet("and as by case distinct else from into join not or select table then update when where");
+/** These do so too, unless they are columns. */
+const OFTEN_LEADING_WORDS =
+  wordSet(`add all alter asc between cols_of column columnize constraint decolumnize desc describe drop
+  exists fields_of having help ilike import in index is like limit load modify offset on over project qualify recompute
+  rename rows_of set summarize to truncate using vacuum view window with`);
+const OTHER_CLAUSE_WORDS = wordSet("end except first group inner intersect last left order right union");
 const LONGEST_LEADING_WORD = 11;
+const WORD_AT_END = /(\.?)([\w$\u0080-\uffff]+)$/;
+/** Brackets that the grammar can take for a subscript, or else for a name if they hold a word. */
+const PLAIN_SUBSCRIPT = /\[(?:[-:$\d][-:$\d ]*|[A-Za-z_]\w*)\]/y;
+const NEXT_WORD = / +([A-Za-z]+)/y;
 
 function isDigit(code: number): boolean {
   return code >= 48 && code <= 57;
@@ -105,7 +115,7 @@ class Scanner {
       case "`":
         return this.quoted(at, "`");
       case "[":
-        if (!this.operandEndsAt(at)) return this.quoted(at, "]");
+        if (!this.startsSubscript(at)) return this.quoted(at, "]");
         this.open(at);
         return this.lift("subscript", "", at, at + 1);
       case "@":
@@ -135,24 +145,35 @@ class Scanner {
     if (++this.depth > MAX_DEPTH) this.refuse(at, "limit", `brackets are nested deeper than the limit of ${MAX_DEPTH}`);
   }
 
-  private operandEndsAt(at: number): boolean {
-    const before = this.text.slice(Math.max(this.start, at - LONGEST_LEADING_WORD - 1), at);
-    const word = WORD_AT_END.exec(before)?.[0];
-    if (!word) return /[)\]'"`]$/.test(before);
-    return isWordPart(word.charCodeAt(word.length - 1)) && !LEADING_WORDS.has(word.toLowerCase());
+  private operandEndsAt(at: number): "yes" | "no" | "perhaps" {
+    const before = this.text.slice(Math.max(this.start, at - LONGEST_LEADING_WORD - 2), at);
+    const [, qualified, word] = WORD_AT_END.exec(before.toLowerCase()) ?? [];
+    if (!word) return /[)\]'"`]$/.test(before) ? "yes" : "no";
+    if (!isWordPart(word.charCodeAt(word.length - 1)) || (!qualified && LEADING_WORDS.has(word))) return "no";
+    return !qualified && OFTEN_LEADING_WORDS.has(word) ? "perhaps" : "yes";
+  }
+
+  private startsSubscript(at: number): boolean {
+    const follows = this.excerpt.isOfFormat1 ? "no" : this.operandEndsAt(at);
+    return follows === "yes" || (follows === "perhaps" && this.match(PLAIN_SUBSCRIPT, at) !== null);
   }
 
   /** Whether two dashes stand between operands on one line, as in `a--b` and `a --1`. In `a --b` they start a note. */
   private subtractsNegative(at: number): boolean {
     const { text } = this;
+    const next = text[at + 2] ?? " ";
+    if (this.excerpt.isOfFormat1) return /\S/.test(next);
     let end = at;
     while (text[end - 1] === " " || text[end - 1] === "\t") end--;
-    if (!this.operandEndsAt(end) || text[end - 1] === "'" || text[end - 1] === '"') return false;
-    const [next, number] = [text[at + 2] ?? "", this.match(NUMBER, at + 2)?.[0]];
-    if (number) return !isWordPart(text.charCodeAt(at + 2 + number.length)) && !this.match(TEMPORAL, at + 2);
-    return (
-      next === "(" || next === "$" || (end === at && (next === "[" || next === "`" || isWordPart(next.charCodeAt(0))))
-    );
+    const [follows, isJoined] = [this.operandEndsAt(end), end === at];
+    if (follows === "no" || (follows === "perhaps" && !isJoined) || /['"]/.test(text[end - 1])) return false;
+    const number = this.match(NUMBER, at + 2)?.[0];
+    if (!number) return /[($]/.test(next) || (isJoined && (/[[`]/.test(next) || isWordPart(next.charCodeAt(0))));
+    const after = at + 2 + number.length;
+    const word = isJoined ? undefined : this.match(NEXT_WORD, after)?.[1].toLowerCase();
+    const isProse =
+      word !== undefined && ![LEADING_WORDS, OFTEN_LEADING_WORDS, OTHER_CLAUSE_WORDS].some((words) => words.has(word));
+    return !isProse && !isWordPart(text.charCodeAt(after)) && !this.match(TEMPORAL, at + 2);
   }
 
   private lift(kind: Lift["kind"], value: string, start: number, end: number): number {
@@ -246,4 +267,17 @@ export function scanStatement(
   isComplete: boolean,
 ): StatementText | undefined {
   return new Scanner(excerpt, start, dialect).scan(isComplete);
+}
+
+/** A view's query or a column's default. `source` names it in errors. */
+export function scanStored(source: string, { sql, dialect, format }: StoredExpression): StatementText {
+  const excerpt = {
+    source,
+    text: sql,
+    firstLine: 1,
+    firstColumn: 1,
+    parameters: [],
+    isOfFormat1: format === undefined,
+  };
+  return scanStatement(excerpt, 0, dialect, true) as StatementText;
 }

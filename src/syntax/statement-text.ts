@@ -1,7 +1,9 @@
 /** The text between two semicolons, split into its shape and its literals. */
+
 import type { Type, Value } from "../columns/types/types";
 import { type Location, SctError, type Span, SQL_STATES } from "../errors";
 import type { Dialect } from "../functions/definition";
+import { FORMAT_VERSION } from "../storage/io/framing";
 import type { StoredExpression } from "../storage/table/schema";
 
 /** Something that the scanner took out of the text, leaving one character in the shape. */
@@ -31,6 +33,8 @@ export interface Excerpt {
   readonly firstLine: number;
   readonly firstColumn: number;
   readonly parameters: readonly Parameter[];
+  /** It was stored in format 1, and is read as it was then: `x[1]` has an alias, and `--x` is no comment. */
+  readonly isOfFormat1?: boolean;
 }
 
 export class StatementText {
@@ -48,6 +52,10 @@ export class StatementText {
 
   literalAt({ start }: Span): Lift {
     return this.lifts[this.liftsBefore(start)];
+  }
+
+  get isOfFormat1(): boolean {
+    return this.excerpt.isOfFormat1 ?? false;
   }
 
   get hasQuotedText(): boolean {
@@ -73,7 +81,7 @@ export class StatementText {
   stored(span: Span): StoredExpression {
     if (this.lifts.some(({ kind, at }) => kind === "parameter" && at >= span.start && at < span.end))
       throw new SctError("syntax", "a definition that is stored cannot hold a parameter", { span });
-    return { sql: this.textOf(span), dialect: this.dialect };
+    return { sql: this.textOf(span), dialect: this.dialect, format: FORMAT_VERSION };
   }
 
   /** What the user wrote for part of the shape. */

@@ -86,6 +86,7 @@ test("after an error, messages are ignored up to the next Sync, and nothing sinc
     channel.outbox.start("E").text("").int32(0);
   }
   expect(await fetch(channel, "", 0)).toBe("1 2 C 1 2 E42703 ZI");
+  expect(await query(channel, "set dialect = sql; begin; insert into t values (1); commit; selec")).toBe("E42601 ZI");
   expect(await query(channel, "select count(*) from t")).toBe("T D0 C ZI");
   open(channel, "", "");
   channel.outbox.start("D").raw("S").text("").start("D").raw("P").text("");

@@ -7,6 +7,7 @@ import { ENCODINGS } from "../../src/storage/encoding/encodings";
 import { ByteReader } from "../../src/storage/io/bytes";
 import { type Extent, FORMAT_VERSION, openBlock } from "../../src/storage/io/framing";
 import { LAYOUTS, readDirectory, readFooter } from "../../src/storage/segment/segment-format";
+import { scanStored } from "../../src/syntax/scanner";
 import { PROJECT_ROOT, TemporaryFolder } from "../support/folders";
 import { Client } from "./client";
 
@@ -95,4 +96,10 @@ test("reading leaves an older format as it is, and the first commit raises its v
   await client.run("update gaps set n = n where n = 10");
   expect(version()).toBe(FORMAT_VERSION);
   await expectWholeContents(client);
+});
+
+test("text that format 1 stored is read as it was then", () => {
+  const shapeOf = (stored) => scanStored("a view", { sql: "select n[1], 1 --n", dialect: "sct", ...stored }).shape;
+  expect(shapeOf({})).toBe("select n[1], \x01 --n");
+  expect(shapeOf({ format: 2 })).toBe("select n\x06\x01], \x01  ");
 });

@@ -114,7 +114,7 @@ function isOneStatement(first, second) {
   return (
     (isOrdered && second.startsWith("desc ")) ||
     // A bare word is an alias, and nothing is lost with a statement that has no work to do.
-    /^(save|refresh|refresh_online)$/.test(second)
+    (/^(save|refresh|refresh_online)$/.test(second) && first !== "delete from t")
   );
 }
 

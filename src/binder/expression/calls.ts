@@ -175,7 +175,7 @@ function bindWindowed(
 function callEndingIn({ operands, filter, orderBy, inside }: Call): Call | undefined {
   let found: Call | undefined;
   const isAtEnd = (node: Partial<Call>): boolean => {
-    if (node.nulls && node.nulls.end === inside?.end && !node.over) found = node as Call;
+    if (node.nulls && [inside?.end, operands.at(-1)?.end].includes(node.nulls.end) && !node.over) found = node as Call;
     return found !== undefined;
   };
   holdsNode([operands, filter, orderBy], isAtEnd, isQuery);

@@ -3,15 +3,15 @@
  * the column wherever text would make no sense, and where it could be either the statement is warned of or refused.
  */
 
-import { SctError } from "../../errors";
+import { nearest, SctError } from "../../errors";
 import type { Expression } from "../../functions/expression/expression";
 import type { Arrangement, ExpressionNode, Name, NodeOf } from "../../syntax/ast";
 import type { BindContext } from "../context";
 import { matchName, spell, unknownName } from "../names";
 import type { Expanded } from "../query/select";
 import { type Item, itemOf } from "../query/select-list";
-import type { Scope } from "../scope";
-import { columnsIn, holdsNode, isQuery } from "../tree-search";
+import type { Field, Scope } from "../scope";
+import { columnsIn, fieldsUsedBy, holdsNode, isQuery } from "../tree-search";
 import { holdsAggregate } from "./calls";
 import type { Binder } from "./expression-binder";
 import { literalAt } from "./literals";
@@ -53,7 +53,7 @@ export function keyMeant(binder: Binder, node: ExpressionNode, mayBeLabel = fals
   if (!name) return node;
   if (meaningOf(binder, name)) return columnNamed(name);
   const error = noSuchColumn(binder, name, "this key is the same text in every row");
-  if (!mayBeLabel) throw error;
+  if (!mayBeLabel && !binder.context.statementText.isOfFormat1) throw error;
   binder.context.environment.warn(error);
   return node;
 }
@@ -66,10 +66,28 @@ function isConstantNode(binder: Binder, node: ExpressionNode): boolean {
   return !hasRows && columnsIn(node).every(isSetting);
 }
 
+/** In `lower("Stat") <> 'ohio'` nothing depends on the row, and a column has nearly that name. */
+function checkSpelling(binder: Binder, node: ExpressionNode, others: readonly ExpressionNode[]): void {
+  const isSameInEveryRow = (side: ExpressionNode): boolean => side.kind === "subquery" || isConstantNode(binder, side);
+  const namesIn = (side: ExpressionNode): Name[] => {
+    const names: Name[] = [];
+    const note = (each: unknown): boolean =>
+      names.push(...[quotedName(binder.context, each as ExpressionNode) ?? []].flat()) < 0;
+    holdsNode(side, note, isQuery);
+    return names;
+  };
+  const known = binder.clause.scope.fields.map(({ name }) => name);
+  const misspelt = namesIn(node).find((name) => !meaningOf(binder, name) && nearest(name.text, known));
+  if (!misspelt || ![node, ...others].every(isSameInEveryRow)) return;
+  if (others.flatMap(namesIn).some((name) => meaningOf(binder, name))) return;
+  throw noSuchColumn(binder, misspelt, "this compares constants");
+}
+
 /** Binds one side of a comparison, or a candidate of `in`. `others` are what it is compared with. */
 export function bindCompared(binder: Binder, node: ExpressionNode, others: readonly ExpressionNode[]): Expression {
   const { context } = binder;
   const name = quotedName(context, node);
+  if (context.isChange && context.statementText.hasQuotedText) checkSpelling(binder, node, others);
   if (!name || others.some(({ kind }) => kind === "subquery")) return binder.bind(node);
   if (others.every((other) => isConstantNode(binder, other))) {
     if (meaningOf(binder, name)) {
@@ -128,22 +146,22 @@ export function quotedKeysOf(context: BindContext, scope: Scope, node: Expanded)
   if (context.dialect !== "sct" || !context.statementText.hasQuotedText) return [];
   const { items, groupBy, distinct, orderBy, windows, qualify, prepared } = node;
   const sources = items.flatMap(({ source }) => ("kind" in source ? [source] : []));
-  const listed = [groupBy === "all" ? sources : (groupBy ?? []), Array.isArray(distinct) ? distinct : []].flat();
+  const listed = [groupBy, distinct].flatMap((each) => (Array.isArray(each) ? each : []));
   const keys = [...listed, ...innerKeys([{ orderBy }, prepared, sources, windows, qualify])];
-  // Beside the column itself, as in `select "kind", kind ... group by 1, 2`, the text is a label.
-  const selected = sources.flatMap((source) => (source.kind === "column" ? source.name.text : []));
   const itemFor = (key: ExpressionNode): Item["source"] | undefined => {
     const lift = key.kind === "literal" ? context.statementText.literalAt(key) : undefined;
     const alias = key.kind === "column" ? key.name.text : quotedName(context, key)?.text;
     const isMeant = ({ name, isAliased }: Item): boolean => isAliased && name === alias;
     return (lift?.kind === "number" ? items[Number(lift.value) - 1] : items.find(isMeant))?.source;
   };
-  const meantBy = (key: ExpressionNode): Name[] => {
-    const [own, item] = [quotedName(context, key), itemFor(key)];
-    const indirect = item && "kind" in item ? quotedName(context, item) : undefined;
-    return [own ?? [], indirect && !selected.includes(indirect.text) ? indirect : []].flat();
+  // Beside the column itself, as in `select "kg" as unit, sum(kg) ... group by 1`, the text is a label.
+  const used = fieldsUsedBy(sources, scope);
+  const fieldFor = (each?: Item["source"]): Field[] => {
+    const name = each && "kind" in each ? quotedName(context, each) : undefined;
+    return [(name && scope.find(name)) ?? []].flat();
   };
-  return keys.flatMap(meantBy).flatMap((name) => scope.find(name)?.name ?? []);
+  const indirect = [...keys.map(itemFor), ...(groupBy === "all" ? sources : [])].flatMap(fieldFor);
+  return [...keys.flatMap(fieldFor), ...indirect.filter((field) => !used.includes(field))].map(({ name }) => name);
 }
 
 /** An item that is just such a key is named as its column is. */

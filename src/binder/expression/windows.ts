@@ -1,7 +1,7 @@
 /** Binds `over`. Calls with the same partitions and order share one operator, and so one sort. */
 
 import { isNumeric, isTemporal, type Type } from "../../columns/types/types";
-import { at, SctError } from "../../errors";
+import { at, quote, SctError } from "../../errors";
 import type { AccumulatorName, AggregateContext, WindowContext } from "../../functions/definition";
 import { asCompared, call, comparable, isConstant, wholeBeside } from "../../functions/expression/builders";
 import { column, type Expression, fingerprint } from "../../functions/expression/expression";
@@ -123,12 +123,12 @@ export class Windows {
 
   constructor(
     private readonly block: Block,
-    readonly named: Selection["windows"] = [],
+    readonly named: NonNullable<Selection["windows"]> = [],
   ) {}
 
   /** `binder` is for the window's own expressions. */
   bind(binder: Binder, node: WindowNode): BoundWindow {
-    const { frame, ...written } = this.resolved(node, this.named);
+    const { frame, ...written } = this.resolved(node, this.named, binder.context.statementText.isOfFormat1);
     const partitionBy = written.partitionBy?.map((key) => asCompared(binder.key(key))) ?? [];
     const orderBy = bindOrder(binder, written.orderBy);
     const group = this.groupFor(binder.context, partitionBy, orderBy);
@@ -156,14 +156,24 @@ export class Windows {
   }
 
   /** A named window can build only on those before it. */
-  private resolved(node: WindowNode, named: Selection["windows"] = []): WindowNode {
+  private resolved(node: WindowNode, named: NonNullable<Selection["windows"]>, isLenient: boolean): WindowNode {
     if (!node.base) return node;
     const { index } = requireNamed(
       "window",
       node.base,
       named.map(({ name }, at) => ({ name: name.text, index: at })),
     );
-    const base = this.resolved(named[index].window, named.slice(0, index));
+    const base = this.resolved(named[index].window, named.slice(0, index), isLenient);
+    const again = (["partitionBy", "orderBy"] as const).find((part) => node[part] && base[part]);
+    if (again && !isLenient)
+      throw new SctError(
+        "syntax",
+        `the window ${quote(node.base.text)} already has its ${again === "orderBy" ? "order" : "partitions"}`,
+        {
+          hint: "write the whole window out",
+          span: node,
+        },
+      );
     return {
       ...node,
       partitionBy: node.partitionBy ?? base.partitionBy,

@@ -93,11 +93,12 @@ export function positionOf({ statementText }: BindContext, node: ExpressionNode,
   });
 }
 
-/** Text, or a number that is no position, would sort nothing. `order by null` says that on purpose. */
+/** Text, or a number that is no position, would sort or group nothing. `order by null` says that on purpose. */
 export function checkNotLiteral({ statementText }: BindContext, key: ExpressionNode): void {
   const node = key.kind === "unary" ? key.operand : key;
-  if (node.kind !== "literal" || statementText.literalAt(node).kind === "parameter") return;
-  throw new SctError("syntax", `${statementText.textOf(key)} is the same in every row, so it puts nothing in order`, {
+  if (node.kind !== "literal" || statementText.isOfFormat1 || statementText.literalAt(node).kind === "parameter")
+    return;
+  throw new SctError("syntax", `${statementText.textOf(key)} is the same in every row, so it is no use as a key`, {
     hint: "name a column, or give its position from 1; desc after it reverses the order",
     span: key,
   });

@@ -129,6 +129,7 @@ class SelectPlanner {
       return items.filter(({ source }) => !holdsAggregate(source)).map((item) => bindItem(binder, item));
     return groupBy.map((key) => {
       const position = positionOf(this.context, key, items.length);
+      if (key.kind === "unary") checkNotLiteral(this.context, key);
       return position === undefined ? binder.bind(keyMeant(binder, key, true)) : bindItem(binder, items[position]);
     });
   }

@@ -69,7 +69,9 @@ export async function createIndex(context: StatementContext, statement: Statemen
       span: name,
     });
   }
-  const names = keys.map(({ expression }) => {
+  const names = keys.map(({ expression, direction }) => {
+    if (direction === "rand" && variety !== "clustered")
+      throw new SctError("syntax", "an index cannot be in random order", { span: expression });
     if (expression?.kind === "column") return expression.name;
     throw new SctError("syntax", "an index takes the names of columns", {
       hint: "to index an expression, add a column that holds it",

@@ -3,9 +3,11 @@
 import {
   add,
   divide,
+  divideRounding,
   type Exact,
   multiply,
   normalize,
+  powerOfTen,
   type Range,
   rangeOver,
   remainder,
@@ -115,12 +117,22 @@ function onNumbers(operator: Operator, types: readonly Type[]): Implementation |
     return implement(operator, [common, common], widened(common, common.precision + 1));
   }
   const [left, right] = types.map(asDecimal);
+  const shownScale = (left.shownScale ?? left.scale) + (right.shownScale ?? right.scale);
+  if (operator.symbol === "*" && shownScale < left.scale + right.scale && shownScale <= MAX_PRECISION / 2) {
+    // Most of such a scale is only room, so the product stays exact in the larger of the two.
+    const scale = Math.max(left.scale, right.scale, shownScale);
+    const excess = powerOfTen(left.scale + right.scale - scale);
+    const exact = (one: Exact, other: Exact): Exact => divideRounding(multiply(one, other), excess);
+    const product = implement({ ...operator, exact }, [left, right], { ...decimal(MAX_PRECISION, scale), shownScale });
+    return { ...product, inline: undefined };
+  }
   if (operator.symbol === "/" || left.scale + right.scale > MAX_PRECISION / 2)
     return implement(operator, [DOUBLE, DOUBLE], DOUBLE);
-  return implement(operator, [left, right], {
-    ...decimal(left.precision + right.precision, left.scale + right.scale, common.floating),
-    shownScale: common.shownScale,
-  });
+  return implement(
+    operator,
+    [left, right],
+    decimal(left.precision + right.precision, left.scale + right.scale, common.floating),
+  );
 }
 
 const PLUS: Operator = { symbol: "+", exact: add, float: (left, right) => left + right };

@@ -5,6 +5,8 @@ import { BIGINT, type Type, type Value } from "../../columns/types/types";
 export interface StoredExpression {
   readonly sql: string;
   readonly dialect: "sct" | "sql";
+  /** The format version that it was written under, if that is not 1. */
+  readonly format?: number;
 }
 
 /** A type, and what else its declaration says of the values that are converted to it. */

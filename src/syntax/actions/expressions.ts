@@ -43,7 +43,7 @@ function literal(this: Node, _mark: Node): ExpressionNode {
 /** In a quoted name, the closing character is written twice to stand for itself. */
 function nameOf(node: Node): Name {
   const spelling = spellingOf(node);
-  const closing = /^["`[]/.test(spelling) ? spelling.slice(-1) : "";
+  const closing = /["`\]]$/.test(spelling) ? spelling.slice(-1) : "";
   return { text: closing ? spelling.slice(1, -1).replaceAll(closing + closing, closing) : spelling, ...spanOf(node) };
 }
 

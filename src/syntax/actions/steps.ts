@@ -1,4 +1,5 @@
 /** Builds the trees of the steps that follow a `select`. */
+
 import type { Node } from "ohm-js";
 import type {
   ExpressionNode,
@@ -12,7 +13,7 @@ import type {
   Step,
 } from "../ast";
 import { pickOf } from "./expressions";
-import { type Actions, isPresent, list, optional, spanOf, tree } from "./nodes";
+import { type Actions, conflict, isPresent, list, optional, spanOf, tree } from "./nodes";
 
 function combination(operator: Node, quantifier: Node, first: Node, steps: Step[]): Step {
   const query: Query = { kind: "query", first: tree(first), steps, ...spanOf(first) };
@@ -72,10 +73,11 @@ export const STEP_ACTIONS: Actions = {
   LimitCount_limit: (_limit, rows) => tree(rows),
   LimitCount_fetch: (_fetch, _first, rows, _word, _only) => tree(rows),
 
-  Step_combine: (operator, quantifier, recursive, first, intersections) => ({
-    ...combination(operator, quantifier, first, list(intersections)),
-    isRecursive: isPresent(recursive),
-  }),
+  Step_combine(operator, quantifier, recursive, first, intersections) {
+    if (isPresent(recursive) && operator.sourceString !== "union")
+      throw conflict("only a union can be recursive", recursive);
+    return { ...combination(operator, quantifier, first, list(intersections)), isRecursive: isPresent(recursive) };
+  },
   Intersection: (operator, quantifier, first) => combination(operator, quantifier, first, []),
 
   Step_group(_group, aggregates, _by, keys, having) {

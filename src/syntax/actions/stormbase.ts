@@ -22,7 +22,12 @@ function onError(word: Node, values: Option["value"][]): Statement {
 }
 
 export const STORMBASE_ACTIONS: Actions = {
-  Tags_sb: (_sb, tags) => tags.children.map(({ sourceString }) => sourceString),
+  Tags_sb(_sb, tags) {
+    const words = tags.children.map(({ sourceString }) => sourceString);
+    if (words.includes("use_index") && words.includes("no_index"))
+      throw conflict("these tags contradict each other", tags);
+    return words;
+  },
 
   Filtering(before, where, after): Partial<Select> {
     if (isPresent(before) && isPresent(after)) throw conflict("a select cannot have two functions", after);

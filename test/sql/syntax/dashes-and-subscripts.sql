@@ -24,3 +24,10 @@ select n[1] from t;
 --! only text takes a subscript, and this is int
 select array[1];
 --! an array is not supported
+select index[1], desc[n], u.to[n + 1] from (select 'ab' as index, 'cd' as desc, 'efg' as to, 2 as n)[u] --2024 data
+order by 1 asc --1
+;
+--> a,d,g
+select sum(n)[total n] from t;
+--: total n
+--> 10

@@ -94,3 +94,10 @@ select id, kind from birds;
 create table stock (item text primary key, note text);
 insert into stock values ('a', 'x') on conflict do update set note = upper("note");
 --! write [note]
+delete from birds where lower("Origin Stat") <> 'texas';
+--! did you mean [Origin State]?
+delete from birds where "knd" not in (select item from stock);
+--! did you mean kind?
+select "Strikes" as unit, sum(Strikes) from birds group by unit;
+--> Strikes,50
+--? is text here

@@ -36,7 +36,7 @@ select any_value(nullif(x, 7) order by id desc) from t;
 select id from t order by -1;
 --! -1 is the same in every row
 select id from t order by 'x' desc;
---! puts nothing in order
+--! no use as a key
 select count(*) from (select id from t order by null);
 --> 3
 select * from t a inner outer join t b on true;
@@ -86,3 +86,13 @@ truncate table t
 save
 rows_of t;
 --> 0
+select sum(x) over (w partition by id) from t window w as (partition by x);
+--! the window "w" already has its partitions
+select count(*) from t group by -1;
+--! no use as a key
+select 1 except recursive select 2;
+--! only a union
+create index on t (x rand);
+--! random order
+select first(nullif(n, 2) ignore nulls order by n desc) from range(3) r(n);
+--> 1

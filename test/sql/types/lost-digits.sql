@@ -25,6 +25,8 @@ select distinct x::numeric, round(x::numeric, 2), written::numeric + 1 from pric
 --> 19.990,19.99,41.712776
 select sum(written::numeric) from prices;
 --> 4083.7776
+select round(p::numeric * q::numeric, 2), p::numeric * 3 * q::numeric from (values ('0.35', '0.1')) v(p, q);
+--> 0.04,0.105000
 select min((x / 1e20)::numeric) from prices;
 --> 0.000
 --? was rounded to the 18 decimals
