@@ -2,30 +2,16 @@
  * Compiles `dist/sct`: the program, its worker thread, Bun and the LZ4 library in one file. Given the name of a
  * platform, it compiles `dist/sct-PLATFORM` instead.
  */
+
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { JIT_RELUCTANCE } from "../src/executor/tuning";
+import { ohmForRecipes } from "../src/syntax/ohm/bundling";
 import "./generate";
 import { fetchPlatform } from "./platforms";
 import { rehearse } from "./rehearsal";
 
 const OTHER_NAMES = ["sct_local", "sct_s", "sct_c"];
-
-/** Ohm without its own grammars and operations, which the executable would build at every start and never use. */
-const ohmForRecipes: Bun.BunPlugin = {
-  name: "Ohm for recipes",
-  setup(build) {
-    const root = dirname(Bun.resolveSync("ohm-js", import.meta.dir));
-    const part = (name: string): string => JSON.stringify(join(root, "src", name));
-    build.onResolve({ filter: /^ohm-js$/ }, ({ path }) => ({ path, namespace: "trimmed" }));
-    build.onLoad({ filter: /./, namespace: "trimmed" }, () => ({
-      contents: `export * from ${part("main-kernel.js")};
-        import { Grammar } from ${part("Grammar.js")};
-        import { Semantics } from ${part("Semantics.js")};
-        Semantics.BuiltInSemantics = Semantics.createSemantics(Grammar.BuiltInRules, null);`,
-    }));
-  },
-};
 
 const platform = process.argv[2] ? fetchPlatform(process.argv[2]) : undefined;
 

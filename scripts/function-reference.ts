@@ -2,8 +2,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { EXAMPLE_TABLE } from "../src/functions/aggregates/totals";
+import { functionsBySubject } from "../src/functions/builtins";
 import type { FunctionDefinition } from "../src/functions/definition";
-import { functionsBySubject } from "../src/functions/registry";
 
 const INTRODUCTION = `# Functions
 

@@ -1,16 +1,19 @@
 /** What planning one statement needs from outside, and the state that all its parts share. */
 
+import type { ColumnTypeEntry, RelationEntry, ViewEntry } from "../catalog/entries";
 import type { Exact } from "../columns/types/exact";
 import type { Type, Value } from "../columns/types/types";
 import type { Notice } from "../errors";
 import type { CallContext, Dialect } from "../functions/definition";
 import { readClock } from "../functions/scalar/dates/clock";
+import type { IndexUse } from "../optimizer/index-selection";
 import type { Column } from "../plan/logical";
 import type { FileSystem } from "../storage/io/file-system";
-import type { DeclaredType, StoredExpression } from "../storage/table/schema";
+import type { StoredExpression } from "../storage/table/schema";
 import type { Table } from "../storage/table/table";
 import type { CteNode, ExpressionNode, FileSource, Name, Query } from "../syntax/ast";
 import type { StatementText } from "../syntax/statement-text";
+import type { Extension } from "./extension";
 import { matchName } from "./names";
 import type { Field, Relation, Scope } from "./scope";
 
@@ -28,18 +31,23 @@ export class UnreadFile extends Error {
   }
 }
 
+export interface ListedRelation {
+  readonly entry: RelationEntry;
+  readonly isTemporary: boolean;
+}
+
 export interface Environment {
   readonly files: FileSystem;
-  /** Fails, with a hint, if there is no such table. */
-  table(name: Name): Table;
+  readonly extensions: readonly Extension[];
+  /** Fails, with a hint, if there is no such table or view. */
+  relation(name: Name): RelationEntry;
   hasTable(name: Name): boolean;
   /** Fails unless the connection may see tables' values. */
   checkReadable(): void;
   /** Throws an `UnreadFile` the first time. */
   fileTable(context: BindContext, source: FileSource): FileTable;
-  tables(): { table: Table; isTemporary: boolean }[];
-  /** Those that `create col_type` made. */
-  columnTypes(): (DeclaredType & { name: string })[];
+  relations(): ListedRelation[];
+  columnTypes(): ColumnTypeEntry[];
   /** The rows of the connection's query log: all of them, or those added since it was last read. */
   loggedQueries(onlyNew: boolean): Value[][];
   /** The connection's settings, as text. */
@@ -64,12 +72,10 @@ export interface Surroundings {
   readonly outerScopes: readonly Scope[];
   readonly ctes: readonly CteBinding[];
   /** The views whose definitions are being planned. */
-  readonly views: readonly Table[];
+  readonly views: readonly ViewEntry[];
   /** It is part of an update or a delete, where a doubt is an error. */
   readonly isChange?: boolean;
 }
-
-export type IndexUse = "use_index" | "no_index";
 
 const NOTHING_AROUND: Surroundings = { outerScopes: [], ctes: [], views: [] };
 

@@ -1,5 +1,7 @@
 /** The columns that the names in an expression can mean. */
+
 import { SctError } from "../errors";
+import { ONE_ROW } from "../plan/builders";
 import type { Column, Plan } from "../plan/logical";
 import type { Table } from "../storage/table/table";
 import type { Name } from "../syntax/ast";
@@ -37,6 +39,9 @@ export interface Relation {
   readonly fields: readonly Field[];
   readonly origin?: Origin;
 }
+
+/** What a select without `from` reads. */
+export const NO_TABLE: Relation = { plan: ONE_ROW, fields: [] };
 
 export class Scope {
   /** Those that a bare name or `*` can mean. */

@@ -4,51 +4,41 @@ import { matchName } from "../binder/names";
 import { allocateShared } from "../columns/vector/arrays";
 import { asReportable, type Notice, SctError, type Span } from "../errors";
 import type { ExecutionContext } from "../executor/context";
-import type { Catalog } from "../storage/table/table";
+import type { Tables } from "../storage/table/table";
 import type { Statement, StatementOf } from "../syntax/ast";
 import { parseStatements } from "../syntax/parser";
 import type { Script } from "../syntax/script";
 import type { StatementText } from "../syntax/statement-text";
-import type { Database } from "./database";
 import { asUserError, failedTransaction, located, unfinishedTransaction } from "./failures";
 import type { Listener, Outcome } from "./listener";
-import { checkCreation, checkKind, type Granted, mayWrite } from "./permissions";
+import { checkKind, mayWrite } from "./permissions";
 import { QueryLog } from "./query-log";
 import { readScript, resolveScript } from "./script-file";
 import { DEFAULT_SETTINGS, type Setting, type Settings, settingIn, settingsOf, wholeNumber } from "./settings";
-import { StatementContext } from "./statement-context";
+import { type ConnectionState, StatementContext, type StatementOptions } from "./statement-context";
 import { handle } from "./statements/handlers";
-import { Transaction } from "./transaction";
+import { type OpenDatabase, Transaction, type TransactionState } from "./transaction";
 
-export interface ConnectionOptions extends Partial<Settings> {
-  /** Statements may read data from standard input, since they do not come from there. */
-  readonly mayReadInput?: boolean;
-  /** Without these, the connection may do anything. */
-  readonly permissions?: Granted;
+export interface ConnectionOptions extends Partial<Settings>, StatementOptions {
   /** Changes outside a transaction commit together, at `commitDeferred`. */
   readonly defersCommits?: boolean;
   /** In a failed transaction a statement is an error, and is not just skipped with a warning. */
   readonly refusesAfterFailure?: boolean;
-  /** For `deallocate`, if the front end prepares statements. With no name it forgets them all. */
-  readonly forgetPrepared?: (name?: string) => void;
   /** The front end's own settings, which `set` changes too. */
   readonly moreSettings?: readonly Setting[];
 }
-
-/** After an error, a transaction is already rolled back, and waits only for its `commit` or `rollback`. */
-export type TransactionState = "none" | "open" | "failed";
 
 const OPENS_TRANSACTION = /^\s*(atom_exec|begin|start)\b/i;
 /** How long statements may run back to back before signals and timers get a turn. */
 const TURN_MS = 50;
 
-export class Connection {
+export class Connection implements ConnectionState {
   readonly settings: Settings;
   readonly execution: ExecutionContext;
   /** What `reset` goes back to. */
   readonly initialSettings = new Map<string, string>();
   readonly queryLog = new QueryLog();
-  private temporary: Catalog = new Map();
+  private temporary: Tables = new Map();
   /** One that `begin` or `atom_exec` opened. */
   private transaction: Transaction | "failed" | null = null;
   /** The changes that wait for `commitDeferred`. */
@@ -57,7 +47,7 @@ export class Connection {
   private turnEnds = 0;
 
   constructor(
-    readonly database: Database,
+    readonly database: OpenDatabase & { execution(interrupt: Int32Array): ExecutionContext },
     readonly options: ConnectionOptions,
   ) {
     const { dialect = DEFAULT_SETTINGS.dialect, lockTimeoutMs = DEFAULT_SETTINGS.lockTimeoutMs } = options;
@@ -194,12 +184,8 @@ export class Connection {
           if ((await this.runWithin([...scripts, script], listener)) === "stop") return "stop";
         }
       } else {
-        const { permissions } = this.options;
-        const work = (transaction: Transaction): Promise<Outcome> => {
-          const context = new StatementContext(this, transaction, statementText, listener, warn);
-          if (!permissions) return handle(context, statement);
-          return checkCreation(context, permissions, statement).then(() => handle(context, statement));
-        };
+        const work = (transaction: Transaction): Promise<Outcome> =>
+          handle(new StatementContext(this, transaction, statementText, listener, warn), statement);
         const outcome = await (this.transaction ? work(this.transaction) : this.alone(work));
         listener.finished(outcome);
         log?.(outcome.rows);

@@ -1,4 +1,5 @@
 /** A database, and what all of one process's connections to it share: its files, its cache and its threads. */
+import "../functions/builtins";
 import { availableParallelism, totalmem } from "node:os";
 import { ExecutionContext } from "../executor/context";
 import { Pool } from "../executor/parallel/pool";

@@ -37,7 +37,7 @@ export { checkInterrupt, interruption, setInterruptSource } from "../interrupt";
 export { Script } from "../syntax/script";
 export type { Parameter, StatementText } from "../syntax/statement-text";
 export { type Configuration, configurationOf, RULES, type Rule, Section } from "./configuration";
-export type { Connection, ConnectionOptions, TransactionState } from "./connection";
+export type { Connection, ConnectionOptions } from "./connection";
 export { Cursor, type Event } from "./cursor";
 export { Database, type DatabaseOptions, IN_MEMORY } from "./database";
 export { failedTransaction, unfinishedTransaction } from "./failures";
@@ -46,6 +46,7 @@ export { PERMISSIONS, type Permission } from "./permissions";
 export { checkSyntax, numberParameter, Prepared } from "./prepared";
 export { readScript } from "./script-file";
 export { DIALECTS, isOn, milliseconds, oneOf, type Setting, settingIn, wholeNumber } from "./settings";
+export type { TransactionState } from "./transaction";
 export { checkSeparated, endsTooSoon, functionNames, helpWords, isTerminated, KEYWORDS, spell } from "./vocabulary";
 
 /** Loaded on first use. */

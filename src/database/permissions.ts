@@ -6,7 +6,6 @@
 import { holdsNode } from "../binder/tree-search";
 import { SctError } from "../errors";
 import type { Alteration, Name, Statement } from "../syntax/ast";
-import type { StatementContext } from "./statement-context";
 import { DuplicateKey } from "./write/constraints";
 
 export const PERMISSIONS = ["read", "write", "alter", "files"] as const;
@@ -65,7 +64,7 @@ export function mayWrite(granted: Granted): boolean {
 }
 
 /** The table that a statement fills, and makes if it is missing. */
-function filledBy(statement: Statement): Name | undefined {
+export function filledBy(statement: Statement): Name | undefined {
   if (statement.kind === "load") return statement.table;
   return statement.kind === "query" && statement.first.kind === "select" ? statement.first.into : undefined;
 }
@@ -95,12 +94,4 @@ export function checkKind(granted: Granted, statement: Statement): void {
 export function withoutValues(granted: Granted, error: unknown): unknown {
   if (!granted || granted.has("read") || !(error instanceof DuplicateKey)) return error;
   return new SctError("constraint", `duplicate value in ${error.subject}`, error);
-}
-
-/** The lock comes first, so that the table cannot be dropped between this and the statement. */
-export async function checkCreation(context: StatementContext, granted: Granted, statement: Statement): Promise<void> {
-  const name = filledBy(statement);
-  if (!name || !granted || granted.has("alter")) return;
-  await context.target(name);
-  if (!context.hasTable(name)) demand(granted, "alter");
 }

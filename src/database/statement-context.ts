@@ -1,9 +1,11 @@
 /** One statement as it runs: everything that its handler works with. */
 
-import { BindContext, type Environment, type FileTable } from "../binder/context";
+import { BindContext, type Environment, type FileTable, type ListedRelation } from "../binder/context";
+import { EXTENSIONS } from "../binder/dialects/index";
 import { bindAlone } from "../binder/expression/expression-binder";
 import { namedColumns } from "../binder/query/query";
 import type { Relation } from "../binder/scope";
+import { type ColumnTypeEntry, type RelationEntry, tableEntry } from "../catalog/entries";
 import { TEXT, type Value } from "../columns/types/types";
 import { wholeBatch } from "../columns/vector/recode";
 import { type Batch, batchOf } from "../columns/vector/vector";
@@ -18,17 +20,18 @@ import { takeWarnings } from "../functions/warnings";
 import { optimize } from "../optimizer/optimize";
 import type { Plan } from "../plan/logical";
 import type { FileSystem } from "../storage/io/file-system";
-import type { ColumnDefinition, StoredExpression } from "../storage/table/schema";
+import type { StoredExpression } from "../storage/table/schema";
 import type { Table } from "../storage/table/table";
 import type { ExpressionNode, FileSource, Name, Option, Query } from "../syntax/ast";
 import { parseExpression, parseQuery } from "../syntax/parser";
 import { scanStored } from "../syntax/scanner";
 import type { StatementText } from "../syntax/statement-text";
-import type { Connection } from "./connection";
 import type { Listener, ResultColumn } from "./listener";
 import { FileTables } from "./load/file-tables";
-import { demand } from "./permissions";
-import type { Lifetime, Transaction } from "./transaction";
+import { demand, type Granted } from "./permissions";
+import type { QueryLog } from "./query-log";
+import type { Setting } from "./settings";
+import type { Lifetime, Transaction, TransactionState } from "./transaction";
 import type { WriteContext } from "./write/appender";
 
 /** Where a statement writes. */
@@ -44,17 +47,39 @@ export function proseColumn(name: string): ResultColumn {
   return { name, type: TEXT, isProse: true };
 }
 
+/** What a front end says of a connection, as far as its statements care. */
+export interface StatementOptions {
+  /** Statements may read data from standard input, since they do not come from there. */
+  readonly mayReadInput?: boolean;
+  /** Without these, the connection may do anything. */
+  readonly permissions?: Granted;
+  /** For `deallocate`, if the front end prepares statements. With no name it forgets them all. */
+  readonly forgetPrepared?: (name?: string) => void;
+}
+
+/** What a statement sees of its connection. It cannot run another, or end its transaction. */
+export interface ConnectionState {
+  readonly options: StatementOptions;
+  readonly execution: ExecutionContext;
+  readonly queryLog: QueryLog;
+  /** What `reset` goes back to. */
+  readonly initialSettings: ReadonlyMap<string, string>;
+  readonly transactionState: TransactionState;
+  settingsIn(transaction: { isReadOnly: boolean }): Setting[];
+}
+
 let lastWarningKey = 0;
 
 export class StatementContext implements Environment {
   readonly binding: BindContext;
   readonly execution: ExecutionContext;
   readonly files: FileSystem;
+  readonly extensions = EXTENSIONS;
   private fileTables?: FileTables;
   private key?: string;
 
   constructor(
-    readonly connection: Connection,
+    readonly connection: ConnectionState,
     readonly transaction: Transaction,
     statementText: StatementText,
     readonly listener: Listener,
@@ -79,7 +104,7 @@ export class StatementContext implements Environment {
     return this.key ? takeWarnings(this.key) : [];
   }
 
-  table(name: Name): Table {
+  relation(name: Name): RelationEntry {
     this.checkReadable();
     return this.transaction.require(name);
   }
@@ -88,19 +113,18 @@ export class StatementContext implements Environment {
     return this.transaction.findIn(this.transaction.lifetimeOf(name), name) !== undefined;
   }
 
-  tables(): { table: Table; isTemporary: boolean }[] {
+  relations(): ListedRelation[] {
     this.checkReadable();
     this.transaction.checkExists();
     return (["temporary", "lasting"] as const).flatMap((lifetime) =>
-      [...this.transaction.catalog(lifetime).values()]
-        .filter(({ schema }) => !schema.isColumnType)
-        .map((table) => ({ table, isTemporary: lifetime === "temporary" })),
+      this.transaction
+        .entries(lifetime, "table", "view")
+        .map((entry) => ({ entry, isTemporary: lifetime === "temporary" })),
     );
   }
 
-  columnTypes(): ColumnDefinition[] {
-    const tables = [...this.transaction.catalog("lasting").values()];
-    return tables.flatMap(({ schema }) => (schema.isColumnType ? schema.columns : []));
+  columnTypes(): ColumnTypeEntry[] {
+    return this.transaction.entries("lasting", "col_type");
   }
 
   loggedQueries(onlyNew: boolean): Value[][] {
@@ -131,11 +155,16 @@ export class StatementContext implements Environment {
     });
   }
 
+  /** Puts a new table, or a table's new version, in the catalog. */
+  putTable({ lifetime }: Pick<Target, "lifetime">, table: Table): void {
+    this.transaction.put(lifetime, tableEntry(table));
+  }
+
   /** A table whose rows or columns are about to change. */
   changeable(name: Name): Table {
-    const table = this.transaction.require(name);
-    if (!table.schema.view) return table;
-    throw new SctError("name", `${quote(table.schema.name)} is a view, so it cannot be changed`, {
+    const entry = this.transaction.require(name);
+    if (entry.kind === "table") return entry.table;
+    throw new SctError("name", `${quote(entry.name)} is a view, so it cannot be changed`, {
       hint: "change its tables, or write create or replace view",
       span: name,
     });
@@ -158,7 +187,9 @@ export class StatementContext implements Environment {
   }
 
   optimized(plan: Plan): Plan {
-    return this.connection.database.options.skipRewrites ? plan : optimize(plan, this.execution, this.binding.indexUse);
+    return this.transaction.database.options.skipRewrites
+      ? plan
+      : optimize(plan, this.execution, this.binding.indexUse);
   }
 
   /** The same rows, computed now and held in memory. */
@@ -169,7 +200,7 @@ export class StatementContext implements Environment {
 
   /** The rows of a plan that is too small to be worth rewriting. Undefined for any other. */
   pointQuery(plan: Plan): Value[][] | undefined {
-    const isSkipped = this.connection.database.options.skipRewrites || this.binding.indexUse === "no_index";
+    const isSkipped = this.transaction.database.options.skipRewrites || this.binding.indexUse === "no_index";
     return isSkipped ? undefined : pointQuery(this.execution, plan);
   }
 

@@ -4,14 +4,15 @@
  */
 
 import { ambiguousName, matchName, spell, unknownName } from "../binder/names";
+import type { CatalogEntry, RelationEntry } from "../catalog/entries";
+import { entryOf, keyOf, recordOf } from "../catalog/records";
 import { quote, SctError, SQL_STATES } from "../errors";
 import type { ExecutionContext } from "../executor/context";
 import { checkInterrupt } from "../interrupt";
-import type { SegmentHome } from "../storage/store";
+import type { SegmentHome, Store } from "../storage/store";
 import { MAX_TABLES } from "../storage/table/schema";
-import type { Catalog, Table } from "../storage/table/table";
+import type { Table, Tables } from "../storage/table/table";
 import type { Name } from "../syntax/ast";
-import type { Database } from "./database";
 import { noDatabase } from "./failures";
 import type { Settings } from "./settings";
 import { mergeDelta } from "./write/compaction";
@@ -19,8 +20,18 @@ import { mergeDelta } from "./write/compaction";
 /** Temporary tables belong to their connection, and hide lasting ones of the same name. */
 export type Lifetime = "lasting" | "temporary";
 
+/** After an error, a transaction is already rolled back, and waits only for its `commit` or `rollback`. */
+export type TransactionState = "none" | "open" | "failed";
+
+/** What a transaction needs of its database. */
+export interface OpenDatabase {
+  readonly path: string;
+  readonly store: Store;
+  readonly options: { readonly readOnly?: boolean; readonly skipRewrites?: boolean };
+}
+
 export class Transaction {
-  private snapshot: Catalog | null = null;
+  private snapshot: Tables | null = null;
   /** Copies of the two catalogs, made at the first change to each. */
   private readonly changed: Partial<Record<Lifetime, Map<string, Table>>> = {};
   /** The lasting tables that have been read; null once the list of tables has been. */
@@ -31,10 +42,10 @@ export class Transaction {
   isReadOnly: boolean;
 
   constructor(
-    private readonly database: Database,
+    readonly database: OpenDatabase,
     private readonly execution: ExecutionContext,
     private readonly settings: Settings,
-    private readonly temporary: Catalog,
+    private readonly temporary: Tables,
   ) {
     this.isReadOnly = settings.isReadOnly;
   }
@@ -57,18 +68,25 @@ export class Transaction {
     }
   }
 
-  /** All the tables of one lifetime. */
-  catalog(lifetime: Lifetime): Catalog {
+  /** The records of all the entries of one lifetime. */
+  records(lifetime: Lifetime): Tables {
     if (lifetime === "lasting") this.namesRead = null;
     return this.current(lifetime);
   }
 
-  findIn(lifetime: Lifetime, name: Name): Table | undefined {
-    const catalog = this.current(lifetime);
-    const names = catalog.has(name.text) ? [name.text] : matchName(name.text, [...catalog.keys()], (each) => each);
+  entries<Kind extends CatalogEntry["kind"]>(lifetime: Lifetime, ...kinds: Kind[]): (CatalogEntry & { kind: Kind })[] {
+    const isWanted = (entry: CatalogEntry): entry is CatalogEntry & { kind: Kind } =>
+      kinds.includes(entry.kind as Kind);
+    return [...this.records(lifetime).values()].map(entryOf).filter(isWanted);
+  }
+
+  findIn(lifetime: Lifetime, name: Name): CatalogEntry | undefined {
+    const records = this.current(lifetime);
+    const names = records.has(name.text) ? [name.text] : matchName(name.text, [...records.keys()], (each) => each);
     if (names.length > 1) throw ambiguousName("table", name.text, names.map(spell), name);
     if (lifetime === "lasting") this.namesRead?.add(names[0] ?? name.text);
-    return catalog.get(names[0]);
+    const record = records.get(names[0]);
+    return record && entryOf(record);
   }
 
   /** A folder that is missing is a new database, unless nothing may be written: then its name is mistyped. */
@@ -78,14 +96,14 @@ export class Transaction {
       throw noDatabase(path);
   }
 
-  require(name: Name): Table {
-    const table = this.findIn(this.lifetimeOf(name), name);
-    if (table && !table.schema.isColumnType) return table;
+  require(name: Name): RelationEntry {
+    const entry = this.findIn(this.lifetimeOf(name), name);
+    if (entry && entry.kind !== "col_type") return entry;
     this.checkExists();
     const { scope } = name;
     const known = (scope ? [this.lifetimeOf(name)] : (["temporary", "lasting"] as const))
-      .flatMap((lifetime) => [...this.current(lifetime).values()])
-      .flatMap(({ schema }) => (schema.isColumnType ? [] : [schema.name]));
+      .flatMap((lifetime) => [...this.current(lifetime).values()].map(entryOf))
+      .flatMap((each) => (each.kind === "col_type" ? [] : [each.name]));
     const error = unknownName("table", name.text, known, name);
     error.hint ??= `the database ${this.database.path} has no ${scope ? `${scope.text} ` : ""}tables`;
     throw error;
@@ -108,7 +126,8 @@ export class Transaction {
     return this.database.store.home;
   }
 
-  put(lifetime: Lifetime, table: Table): void {
+  put(lifetime: Lifetime, entry: CatalogEntry): void {
+    const table = recordOf(entry);
     const catalog = this.changeable(lifetime);
     if (catalog.size >= MAX_TABLES && !catalog.has(table.schema.name)) {
       throw new SctError("limit", `a database cannot have more than the limit of ${MAX_TABLES} tables`);
@@ -116,8 +135,8 @@ export class Transaction {
     catalog.set(table.schema.name, table);
   }
 
-  remove(lifetime: Lifetime, { schema }: Table): void {
-    this.changeable(lifetime).delete(schema.name);
+  remove(lifetime: Lifetime, entry: CatalogEntry): void {
+    this.changeable(lifetime).delete(keyOf(entry));
   }
 
   /** Has the commit start a new log, however little is in the old one. */
@@ -128,7 +147,7 @@ export class Transaction {
   }
 
   /** Makes the changes durable, and gives the connection's temporary tables as they now are. */
-  async commit(): Promise<Catalog> {
+  async commit(): Promise<Tables> {
     const { store } = this.database;
     const next = this.changed.lasting;
     const verdict = !next ? "committed" : this.wantsNewLog ? "log is full" : store.append(next);
@@ -153,7 +172,7 @@ export class Transaction {
     }
   }
 
-  private current(lifetime: Lifetime): Catalog {
+  private current(lifetime: Lifetime): Tables {
     if (lifetime === "temporary") return this.changed.temporary ?? this.temporary;
     this.snapshot ??= this.database.store.snapshot();
     return this.changed.lasting ?? this.snapshot;

@@ -1,82 +1,15 @@
-/** Every function and operator, by name. To add one, write its definition in the file for its subject. */
-
+/** Finds a function or an operator by its name. It knows none until `builtins.ts` has registered them. */
 import { assert } from "../errors";
-import { orderedAggregates } from "./aggregates/ordered";
-import { sequenceAggregates } from "./aggregates/sequences";
-import { statistics } from "./aggregates/statistics";
-import { AGGREGATES } from "./aggregates/totals";
 import type { FunctionDefinition, Implementation } from "./definition";
 import type { ExpressionOf } from "./expression/expression";
-import { ARITHMETIC } from "./scalar/arithmetic";
-import { cConversions } from "./scalar/c-conversions";
-import { CONDITIONALS } from "./scalar/conditionals";
-import { CONVERSION_CHECKS } from "./scalar/conversion-checks";
-import { CONVERSIONS } from "./scalar/conversions";
-import { dateDistances } from "./scalar/dates/distances";
-import { dateFormatting } from "./scalar/dates/formatting";
-import { intervalFunctions } from "./scalar/dates/intervals";
-import { dateMaking } from "./scalar/dates/making";
-import { nanosecondsAfter } from "./scalar/dates/operators";
-import { dateParts } from "./scalar/dates/parts";
-import { timeSeries } from "./scalar/dates/series";
-import { dateTruncation } from "./scalar/dates/truncation";
-import { integerFunctions } from "./scalar/integers";
-import { mathematics } from "./scalar/mathematics";
-import { sessionFunctions } from "./scalar/session";
-import { encodings } from "./scalar/strings/encodings";
-import { passwords } from "./scalar/strings/passwords";
-import { PATTERNS } from "./scalar/strings/patterns";
-import { numberPictures } from "./scalar/strings/pictures";
-import { textPieces } from "./scalar/strings/pieces";
-import { regularExpressions } from "./scalar/strings/regular-expressions";
-import { similarity } from "./scalar/strings/similarity";
-import { simpleMatching } from "./scalar/strings/simple-matching";
-import { templates } from "./scalar/strings/templates";
-import { textFunctions } from "./scalar/strings/text";
-import { targitFunctions } from "./scalar/targit";
-import { wholeColumns } from "./whole-columns";
-import { clusterings } from "./windows/clustering/clusters";
-import { runningFunctions } from "./windows/running";
-import { windowFunctions } from "./windows/standard";
 
-/** The headings of the reference. A name is sought from the top, so the most used come first. */
-const SUBJECTS: Record<string, () => readonly FunctionDefinition[]> = {
-  Arithmetic: () => ARITHMETIC,
-  Conversion: () => [...CONVERSIONS, ...CONVERSION_CHECKS],
-  Conditions: () => CONDITIONALS,
-  Aggregates: () => AGGREGATES,
-  Patterns: () => PATTERNS,
-  Mathematics: () => [...mathematics(), ...integerFunctions()],
-  Text: () => [...textFunctions(), ...textPieces(), ...templates(), numberPictures()],
-  Statistics: statistics,
-  "Aggregates that pick or order": () => [...orderedAggregates(), ...sequenceAggregates()],
-  Windows: () => [...windowFunctions(), ...runningFunctions(), ...clusterings()],
-  "Whole columns": wholeColumns,
-  "Dates and times": () => [
-    ...dateMaking(),
-    ...dateParts(),
-    ...dateTruncation(),
-    ...dateDistances(),
-    ...dateFormatting(),
-    timeSeries(),
-    nanosecondsAfter(),
-    ...intervalFunctions(),
-  ],
-  "Conversion as in C": cConversions,
-  "Regular expressions and likeness": () => [...regularExpressions(), ...similarity(), ...simpleMatching()],
-  "Encodings and hashes": () => [...encodings(), ...passwords()],
-  TARGIT: targitFunctions,
-  "The connection": sessionFunctions,
-};
-
-export function functionsBySubject(): Record<string, readonly FunctionDefinition[]> {
-  return Object.fromEntries(Object.entries(SUBJECTS).map(([subject, define]) => [subject, define()]));
-}
+/** Defines the functions of one subject. */
+type Subject = () => readonly FunctionDefinition[];
 
 /** Defining everything takes milliseconds, so a subject is defined only when those before it lack a name. */
 class Registry {
   private readonly byName = new Map<string, FunctionDefinition>();
-  private readonly waiting = Object.values(SUBJECTS);
+  readonly waiting: Subject[] = [];
 
   get(name: string): FunctionDefinition | undefined {
     while (this.waiting.length > 0 && !this.byName.has(name)) this.defineNext();
@@ -98,10 +31,13 @@ class Registry {
   }
 }
 
-let registry: Registry | undefined;
+const registry = new Registry();
+
+export function registerFunctions(subjects: readonly Subject[]): void {
+  registry.waiting.push(...subjects);
+}
 
 export function allFunctions(): Registry {
-  registry ??= new Registry();
   return registry;
 }
 

@@ -5,11 +5,10 @@
 
 import { BIGINT, rangeOfType, type Type } from "../columns/types/types";
 import { ACCUMULATORS, accumulatorOf } from "../executor/aggregate/accumulators";
-import { spareColumn } from "../executor/pipeline/pipeline";
 import { caseOf, isNull } from "../functions/expression/builders";
 import { isVolatile } from "../functions/expression/evaluate";
 import { column, columnIdsOf, constant, type Expression, idsOf } from "../functions/expression/expression";
-import { aggregate, kept, withInputs } from "../plan/builders";
+import { aggregate, kept, spareColumn, withInputs } from "../plan/builders";
 import type { Accumulation, Plan, PlanOf } from "../plan/logical";
 import { estimatedRows } from "./cardinality";
 

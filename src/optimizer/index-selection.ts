@@ -8,6 +8,9 @@ import type { Plan, PlanOf } from "../plan/logical";
 import { coversNulls, type IndexQuestion, type IndexRange, searchIndex } from "../storage/index/index-search";
 import { type ColumnDefinition, type Index, indexesOf, keyColumns } from "../storage/table/schema";
 
+/** A statement may ask for every index that helps at all, or for none. */
+export type IndexUse = "use_index" | "no_index";
+
 interface Search {
   readonly execution: ExecutionContext;
   /** An index that finds more than this share of the rows is not used. */

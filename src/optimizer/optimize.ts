@@ -1,12 +1,11 @@
 /** The rewrite rules, in the order they are applied. Each gives a plan with the same rows and columns. */
 
-import type { IndexUse } from "../binder/context";
 import type { ExecutionContext } from "../executor/context";
 import type { Plan } from "../plan/logical";
 import { pruneColumns } from "./column-pruning";
 import { aggregateEagerly } from "./eager-aggregation";
 import { pushFiltersDown } from "./filter-pushdown";
-import { useIndexes } from "./index-selection";
+import { type IndexUse, useIndexes } from "./index-selection";
 import { orderJoins } from "./join-order";
 import { limitSorts } from "./limit-pushdown";
 import { chooseStrategies } from "./physical-planner";

@@ -1,16 +1,28 @@
 /** Makes each operator of a plan, with the columns that it has. */
 
-import type { BindContext } from "../binder/context";
 import { ASCENDING } from "../columns/kernels/sort";
-import { BIGINT } from "../columns/types/types";
+import { BIGINT, type Type } from "../columns/types/types";
 import type { Batch } from "../columns/vector/vector";
-import { asCompared, compare, isConstant, or } from "../functions/expression/builders";
-import { column, constant, type Expression, FALSE, TRUE } from "../functions/expression/expression";
+import { asCompared, compare, or } from "../functions/expression/builders";
+import { column, constant, type Expression, FALSE, isConstant, TRUE } from "../functions/expression/expression";
 import type { ColumnDefinition } from "../storage/table/schema";
 import type { Table } from "../storage/table/table";
 import type { Accumulation, Column, Computed, JoinType, Operator, OrderKey, Plan, PlanOf, SortKey } from "./logical";
 
-export function scan(context: BindContext, table: Table, definitions: readonly ColumnDefinition[]): PlanOf<"scan"> {
+/** Gives columns whose ids no other in the statement has. */
+export interface ColumnFactory {
+  newColumn(type: Type): Column;
+}
+
+/** Plans count their ids up from zero, and these go down. */
+let lastSpareId = 0;
+
+/** A column for a rewrite's or an operator's own use. */
+export function spareColumn(type: Type): Column {
+  return { id: --lastSpareId, type };
+}
+
+export function scan(context: ColumnFactory, table: Table, definitions: readonly ColumnDefinition[]): PlanOf<"scan"> {
   const columns = definitions.map((definition) => ({ ...context.newColumn(definition.type), definition }));
   return { kind: "scan", table, columns, inputs: [] };
 }
@@ -43,7 +55,7 @@ export function kept({ id, type }: Column): Computed {
 }
 
 /** A column for an expression: the same one, if the expression is just a column. */
-export function computed(context: BindContext, expression: Expression): Computed {
+export function computed(context: ColumnFactory, expression: Expression): Computed {
   return expression.kind === "column" ? kept(expression) : fresh(context, expression);
 }
 
@@ -60,7 +72,7 @@ export function uniqueColumns<Each extends Column>(columns: readonly Each[]): Ea
 }
 
 /** A column of its own for an expression, even if that is just a column. */
-export function fresh(context: BindContext, expression: Expression): Computed {
+export function fresh(context: ColumnFactory, expression: Expression): Computed {
   return { ...context.newColumn(expression.type), expression };
 }
 
@@ -81,7 +93,7 @@ export function aggregate(input: Plan, keys: readonly Computed[], accumulations:
 
 /** Groups values that are equal, even if they are not identical. A group shows the least of its own. */
 export function grouping(
-  context: BindContext,
+  context: ColumnFactory,
   input: Plan,
   keys: readonly Computed[],
   accumulations: readonly Accumulation[],
@@ -98,7 +110,7 @@ export function grouping(
   return narrowed(groups, [...keys, ...accumulations.flatMap(({ results }) => results)]);
 }
 
-export function distinct(context: BindContext, input: Plan, columns: readonly Column[]): Plan {
+export function distinct(context: ColumnFactory, input: Plan, columns: readonly Column[]): Plan {
   return grouping(context, input, uniqueColumns(columns).map(kept), []);
 }
 
@@ -107,7 +119,7 @@ export function sort(input: Plan, keys: readonly SortKey[]): Plan {
 }
 
 /** Sorts by expressions. */
-export function ordered(context: BindContext, input: Plan, keys: readonly OrderKey[]): Plan {
+export function ordered(context: ColumnFactory, input: Plan, keys: readonly OrderKey[]): Plan {
   if (keys.length === 0) return input;
   const columns = keys.map(({ expression }) => computed(context, expression));
   return sort(
@@ -126,7 +138,7 @@ export function union(columns: readonly Column[], inputs: readonly Plan[]): Plan
 }
 
 /** The rows of several plans one after another, each as some values. Those at one position have one type. */
-export function stacked(context: BindContext, parts: readonly (readonly [Plan, readonly Expression[]])[]): Plan {
+export function stacked(context: ColumnFactory, parts: readonly (readonly [Plan, readonly Expression[]])[]): Plan {
   const inputs = parts.map(([plan, row]) =>
     project(
       plan,
@@ -190,7 +202,7 @@ export function numbered(input: Plan, ordinal: Column): Plan {
 }
 
 /** The distinct values of some keys, in order of first appearance. */
-export function distinctInOrder(context: BindContext, input: Plan, keys: readonly Computed[]): Plan {
+export function distinctInOrder(context: ColumnFactory, input: Plan, keys: readonly Computed[]): Plan {
   const [ordinal, first] = [context.newColumn(BIGINT), context.newColumn(BIGINT)];
   const groups = grouping(context, numbered(input, ordinal), keys, [
     { name: "min", operands: [column(ordinal)], results: [first] },
@@ -218,7 +230,7 @@ export function positioned(
 
 /** The first row with each value of `partitionBy`. */
 export function firstOfEach(
-  context: BindContext,
+  context: ColumnFactory,
   input: Plan,
   partitionBy: readonly Expression[],
   exempt: Expression = FALSE,

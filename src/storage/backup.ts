@@ -10,7 +10,7 @@ import { type SegmentFile, writeSegment } from "./segment/segment-writer";
 import { StoredSegment } from "./segment/stored-segment";
 import { Patch } from "./table/patch";
 import type { ColumnDefinition } from "./table/schema";
-import { type Catalog, type Part, runsOf, type Table } from "./table/table";
+import { type Part, runsOf, type Table, type Tables } from "./table/table";
 
 const COPY_BYTES = 8 * 2 ** 20;
 
@@ -64,7 +64,7 @@ async function copyTable(folder: Folder, table: Table, pause: () => Promise<void
   return table.withParts(parts, table.deltaRowId).withEntries(table.delta.entries());
 }
 
-export async function writeBackup(folder: Folder, catalog: Catalog, pause: () => Promise<void>): Promise<void> {
+export async function writeBackup(folder: Folder, catalog: Tables, pause: () => Promise<void>): Promise<void> {
   const { files, path } = folder;
   // The lock keeps a second backup, or a writer, from starting in the folder while it is still empty.
   const lock = new WriteLock(folder);

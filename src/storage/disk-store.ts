@@ -10,11 +10,11 @@ import type { ColumnCache } from "./segment/column-cache";
 import { OpenSegments } from "./segment/open-segments";
 import { StoredSegment } from "./segment/stored-segment";
 import type { SegmentHome, Store } from "./store";
-import type { Catalog } from "./table/table";
+import type { Tables } from "./table/table";
 import { Log } from "./wal/log";
 import { applyChanges, changedRows, changesFiles, encodeChanges, LEAST_ENTRY_BYTES } from "./wal/log-records";
 
-const NO_TABLES: Catalog = new Map();
+const NO_TABLES: Tables = new Map();
 
 export interface LogPolicy {
   /** The size at which a commit takes a checkpoint instead. */
@@ -30,7 +30,7 @@ export class DiskStore implements Store {
   private generation: Generation | null = null;
   private catalog = NO_TABLES;
   /** The snapshots that have not been released. */
-  private readonly held: Catalog[] = [];
+  private readonly held: Tables[] = [];
   private writeLock: WriteLock | null = null;
   /** The folder may hold files that the manifest does not name, or a manifest whose rename is not yet durable. */
   private needsTidying = false;
@@ -55,7 +55,7 @@ export class DiskStore implements Store {
     };
   }
 
-  snapshot(): Catalog {
+  snapshot(): Tables {
     try {
       // Nobody else can commit while the lock is ours.
       if (!this.writeLock) this.refresh();
@@ -72,7 +72,7 @@ export class DiskStore implements Store {
     return this.generation !== null;
   }
 
-  lastCheckpoint(): Catalog {
+  lastCheckpoint(): Tables {
     const { files, manifestPath } = this.folder;
     const bytes = withFile(files, manifestPath, "read", (handle) => readRest(files, handle));
     const catalog = this.segments.openTables(decodeManifest(bytes, manifestPath));
@@ -81,7 +81,7 @@ export class DiskStore implements Store {
     return catalog;
   }
 
-  release(snapshot: Catalog): void {
+  release(snapshot: Tables): void {
     this.held.splice(this.held.indexOf(snapshot), 1);
     if (!this.hasUnusedSegments || this.writeLock) return;
     this.segments.closeAllBut([this.catalog, ...this.held]);
@@ -100,7 +100,7 @@ export class DiskStore implements Store {
     this.becomeWriter(lock);
   }
 
-  append(next: Catalog): "committed" | "changes files" | "log is full" {
+  append(next: Tables): "committed" | "changes files" | "log is full" {
     if (changesFiles(this.catalog, next)) return "changes files";
     const rows = changedRows(this.catalog, next);
     if (rows * LEAST_ENTRY_BYTES > this.logPolicy.limitBytes) return "log is full";
@@ -120,7 +120,7 @@ export class DiskStore implements Store {
     });
   }
 
-  checkpoint(next: Catalog): void {
+  checkpoint(next: Tables): void {
     this.writing(() => {
       this.started();
       this.needsTidying = true;
@@ -237,7 +237,7 @@ export class DiskStore implements Store {
     }
   }
 
-  private adopt(generation: Generation | null, catalog: Catalog): void {
+  private adopt(generation: Generation | null, catalog: Tables): void {
     if (this.generation) {
       this.generation.log.close();
       this.folder.files.close(this.generation.manifestHandle);

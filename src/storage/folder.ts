@@ -14,7 +14,7 @@ import { SctError, systemCode } from "../errors";
 import { attempt, type FileSystem, withFile } from "./io/file-system";
 import { damaged, HEADER_BYTES } from "./io/framing";
 import { encodeManifest } from "./manifest";
-import type { Catalog } from "./table/table";
+import type { Tables } from "./table/table";
 import { Log, uncertainCommit } from "./wal/log";
 import { encodeDeltas } from "./wal/log-records";
 
@@ -128,7 +128,7 @@ export class Folder {
    * Makes `catalog` the database's contents in one atomic step. Its segment files are already synced. The first
    * sync of the folder makes all the new files' names durable before the rename, which is the commit, can be.
    */
-  publish(catalog: Catalog): Generation {
+  publish(catalog: Tables): Generation {
     const { files } = this;
     const log = Log.create(files, this.newPath("log"), encodeDeltas(catalog));
     const nextPath = this.pathOf(NEXT_MANIFEST);

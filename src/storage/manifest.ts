@@ -11,7 +11,7 @@ import { checkHeader, damaged, fileHeader, HEADER_BYTES, openBlock, WORTHWHILE, 
 import type { Segment } from "./segment/segment";
 import type { SegmentFile } from "./segment/segment-writer";
 import type { ColumnDefinition, Schema } from "./table/schema";
-import { type Catalog, type Part, runsOf, segmentsOfParts } from "./table/table";
+import { type Part, runsOf, segmentsOfParts, type Tables } from "./table/table";
 
 /** JSON has no 64-bit integers and no infinity, so a backfill value is written in base 64 as in the log. */
 export interface SchemaRecord extends Omit<Schema, "columns"> {
@@ -78,7 +78,7 @@ function recordOfPart({ segment, firstRowId, patches, indexes = [] }: Part, runs
   };
 }
 
-export function encodeManifest(catalog: Catalog, log: string, logBytes: number): Uint8Array {
+export function encodeManifest(catalog: Tables, log: string, logBytes: number): Uint8Array {
   const tables = [...catalog.values()].map((table) => {
     const runs = runsOf(table.parts);
     return {
@@ -103,6 +103,6 @@ export function decodeManifest(bytes: Uint8Array, path: string): Manifest {
 }
 
 /** Every segment that a catalog's tables are made of. */
-export function segmentsOf(catalog: Catalog): Segment[] {
+export function segmentsOf(catalog: Tables): Segment[] {
   return [...catalog.values()].flatMap((table) => segmentsOfParts(table.parts));
 }

@@ -3,7 +3,7 @@
 import { type LockWait, waitForTurn } from "./io/write-lock";
 import type { Segment } from "./segment/segment";
 import type { SegmentFile } from "./segment/segment-writer";
-import type { Catalog } from "./table/table";
+import type { Tables } from "./table/table";
 
 /** Where new segment files go. */
 export interface SegmentHome {
@@ -17,19 +17,19 @@ export interface Store {
   /** Whether the last snapshot found a database. Until the first write, a folder holds none. */
   readonly exists: boolean;
   /** The latest commit. It never waits, and stays readable until it is released. */
-  snapshot(): Catalog;
+  snapshot(): Tables;
   /** A snapshot that leaves the log out, so that `check` can go on past a damaged one. */
-  lastCheckpoint(): Catalog;
-  release(snapshot: Catalog): void;
+  lastCheckpoint(): Tables;
+  release(snapshot: Tables): void;
   /** Waits to become the one writer. */
   lock(wait: LockWait): Promise<void>;
   /**
    * Makes `next`, which derives from a snapshot taken under the lock, the latest commit, if one log record can.
    * Otherwise it says why the commit needs `checkpoint`.
    */
-  append(next: Catalog): "committed" | "changes files" | "log is full";
+  append(next: Tables): "committed" | "changes files" | "log is full";
   /** Makes `next` the latest commit with a new manifest and a new log. All its parts are in the store's home. */
-  checkpoint(next: Catalog): void;
+  checkpoint(next: Tables): void;
   /** Also removes the files of a transaction that did not commit. */
   unlock(): void;
   close(): void;
@@ -38,14 +38,14 @@ export interface Store {
 export class MemoryStore implements Store {
   readonly home = null;
   readonly exists = true;
-  private catalog: Catalog = new Map();
+  private catalog: Tables = new Map();
   private isLocked = false;
 
-  snapshot(): Catalog {
+  snapshot(): Tables {
     return this.catalog;
   }
 
-  lastCheckpoint(): Catalog {
+  lastCheckpoint(): Tables {
     return this.catalog;
   }
 
@@ -59,12 +59,12 @@ export class MemoryStore implements Store {
     }, wait);
   }
 
-  append(next: Catalog): "committed" {
+  append(next: Tables): "committed" {
     this.checkpoint(next);
     return "committed";
   }
 
-  checkpoint(next: Catalog): void {
+  checkpoint(next: Tables): void {
     this.catalog = next;
   }
 

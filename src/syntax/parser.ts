@@ -16,7 +16,7 @@ import { STORMBASE_ACTIONS } from "./actions/stormbase";
 import { TARGIT_ACTIONS } from "./actions/targit";
 import type { ExpressionNode, Query, Statement } from "./ast";
 import { FOLD_FROM_LENGTH, type Fold, foldLists, type ItemRule, unfoldOffset } from "./folding";
-import { grammarOf, semanticsOf } from "./ohm/grammar";
+import { failureOf, grammarOf, semanticsOf } from "./ohm/grammar";
 import type { StatementText } from "./statement-text";
 import { syntaxError } from "./syntax-error";
 
@@ -91,16 +91,9 @@ function parseText(statementText: StatementText, rule: StartRule): unknown {
   if (tree !== undefined) return tree;
   thoroughParsers[dialect] ??= new Parser(dialect, false);
   return thoroughParsers[dialect].parse(shape, rule, (match, folds) => {
-    const failure = match as MatchResult & Failure;
-    const expected = failure.getRightmostFailures().map(({ text }) => text);
-    throw syntaxError(statementText, unfoldOffset(folds, failure.getRightmostFailurePosition()), expected);
+    const { offset, expected } = failureOf(match);
+    throw syntaxError(statementText, unfoldOffset(folds, offset), expected);
   });
-}
-
-/** What Ohm's declarations leave out of a failed match. */
-interface Failure {
-  getRightmostFailurePosition(): number;
-  getRightmostFailures(): { text: string }[];
 }
 
 export function parseStatements(statementText: StatementText): Statement[] {

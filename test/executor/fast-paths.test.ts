@@ -30,6 +30,7 @@ import { compileCompute } from "../../src/executor/pipeline/stages";
 import type { Implementation, ScalarFunction } from "../../src/functions/definition";
 import { evaluate } from "../../src/functions/expression/evaluate";
 import { column, constant, type Expression } from "../../src/functions/expression/expression";
+import "../../src/functions/builtins";
 import { allFunctions } from "../../src/functions/registry";
 import { seeded } from "../support/random";
 

@@ -1,6 +1,7 @@
 /** Runs the example in every function's definition, which is also what the reference shows. */
 import { expect, test } from "bun:test";
 import { EXAMPLE_TABLE } from "../../src/functions/aggregates/totals";
+import "../../src/functions/builtins";
 import { allFunctions } from "../../src/functions/registry";
 import { Session } from "../support/session";
 

@@ -1,10 +1,11 @@
 /** Plans what a function of a whole column asks for. Each result is a new source of rows in the clause's block. */
+
 import { ASCENDING } from "../../columns/kernels/sort";
 import { BIGINT } from "../../columns/types/types";
 import { SctError } from "../../errors";
 import type { CallContext, ColumnContext, FrameEdge } from "../../functions/definition";
-import { and, call, compare, isConstant } from "../../functions/expression/builders";
-import { column, constant, type Expression } from "../../functions/expression/expression";
+import { and, call, compare } from "../../functions/expression/builders";
+import { column, constant, type Expression, isConstant } from "../../functions/expression/expression";
 import { distinctInOrder, filter, fresh, limit, ONE_ROW, project, replicate, sort } from "../../plan/builders";
 import type { Plan } from "../../plan/logical";
 import type { Block } from "../query/block";

@@ -2,19 +2,9 @@
 
 import { BIGINT, BOOLEAN, NULL, TEXT, typeName } from "../../columns/types/types";
 import { at, SctError, type Span, unsupported } from "../../errors";
-import {
-  and,
-  call,
-  caseOf,
-  cast,
-  compare,
-  condition,
-  isConstant,
-  not,
-  sharing,
-} from "../../functions/expression/builders";
+import { and, call, caseOf, cast, compare, condition, not, sharing } from "../../functions/expression/builders";
 import { evaluate, isVolatile } from "../../functions/expression/evaluate";
-import { column, constant, type Expression } from "../../functions/expression/expression";
+import { column, constant, type Expression, isConstant } from "../../functions/expression/expression";
 import { anyOf } from "../../functions/expression/membership";
 import type { ExpressionNode, Name, NodeOf, RowPick } from "../../syntax/ast";
 import type { BindContext } from "../context";

@@ -3,8 +3,8 @@
 import { isNumeric, isTemporal, type Type } from "../../columns/types/types";
 import { at, quote, SctError } from "../../errors";
 import type { AccumulatorName, AggregateContext, WindowContext } from "../../functions/definition";
-import { asCompared, call, comparable, isConstant, wholeBeside } from "../../functions/expression/builders";
-import { column, type Expression, fingerprint } from "../../functions/expression/expression";
+import { asCompared, call, comparable, wholeBeside } from "../../functions/expression/builders";
+import { column, type Expression, fingerprint, isConstant } from "../../functions/expression/expression";
 import { PARTITION } from "../../functions/windows/standard";
 import { ONE_ROW, withInputs } from "../../plan/builders";
 import type { Column, Edge, OrderKey, Plan, WindowCall } from "../../plan/logical";

@@ -1,5 +1,7 @@
 /** Plans what follows `from`. */
+
 import { basename } from "node:path";
+import type { RelationEntry } from "../../catalog/entries";
 import { plural, quote, SctError, type Span } from "../../errors";
 import { allFunctions } from "../../functions/registry";
 import { fresh, ONE_ROW, project, scan } from "../../plan/builders";
@@ -7,11 +9,11 @@ import { ROW_ID, ROW_POSITION } from "../../storage/table/schema";
 import type { Table } from "../../storage/table/table";
 import type { Name, NodeOf, TableAlias, TableSource } from "../../syntax/ast";
 import type { BindContext } from "../context";
-import { planStar } from "../dialects/stormbase/star-views";
 import { bindCall, definitionOf } from "../expression/calls";
 import { Binder } from "../expression/expression-binder";
+import { extended } from "../extension";
 import { matchName } from "../names";
-import { type Origin, type Relation, Scope } from "../scope";
+import { NO_TABLE, type Origin, type Relation, Scope } from "../scope";
 import { systemTable } from "../system/schemas";
 import { Block } from "./block";
 import { planJoin } from "./joins";
@@ -64,14 +66,14 @@ export function aliased(context: BindContext, relation: Relation, alias?: TableA
   );
 }
 
-export function planView(context: BindContext, table: Table): Relation {
-  const { name, view } = table.schema;
-  if (!view) return planTable(context, table);
-  if (context.views.includes(table)) throw new SctError("name", `the view ${quote(name)} is defined by itself`);
-  const { statementText, query } = context.environment.parseView(name, view);
+export function planEntry(context: BindContext, entry: RelationEntry): Relation {
+  if (entry.kind === "table") return planTable(context, entry.table);
+  const { name, names } = entry;
+  if (context.views.includes(entry)) throw new SctError("name", `the view ${quote(name)} is defined by itself`);
+  const { statementText, query } = context.environment.parseView(name, entry.query);
+  const inner = context.within(statementText, [entry, ...context.views]);
   try {
-    const plan = view.isStar ? planStar : planQuery;
-    return renamed(plan(context.within(statementText, [table, ...context.views]), query), name, view.names);
+    return renamed(extended("view", inner, entry, query) ?? planQuery(inner, query), name, names);
   } catch (error) {
     if (error instanceof SctError && error.span) error.location ??= statementText.locate(error.span);
     throw error;
@@ -83,8 +85,8 @@ function scopedBy({ environment, views: [view] }: BindContext, name: Name, schem
   const within = (scope: string, text = name.text): Name => ({ ...name, text, scope: { ...name, text: scope } });
   if (schema) return within(schema.text.toLowerCase() === "temp" ? "temp" : "public");
   if (name.scope || !view || !environment.hasTable(within("temp"))) return name;
-  const [lasting, lastingView] = [within("public"), within("public", view.schema.name)];
-  const isLasting = environment.hasTable(lastingView) && environment.table(lastingView) === view;
+  const [lasting, lastingView] = [within("public"), within("public", view.name)];
+  const isLasting = environment.hasTable(lastingView) && environment.relation(lastingView) === view;
   return isLasting && environment.hasTable(lasting) ? lasting : name;
 }
 
@@ -94,7 +96,7 @@ function planNamed(context: BindContext, name: Name, schema?: Name): Relation {
   return (
     named?.relation() ??
     systemTable(context, name, schema) ??
-    planView(context, context.environment.table(scopedBy(context, name, schema)))
+    planEntry(context, context.environment.relation(scopedBy(context, name, schema)))
   );
 }
 
@@ -129,7 +131,7 @@ export function listedIn(source: TableSource): TableSource[] {
 export function planFrom(context: BindContext, source: TableSource | undefined): Relation {
   switch (source?.kind) {
     case undefined:
-      return { plan: ONE_ROW, fields: [] };
+      return NO_TABLE;
     case "table": {
       const [name, alias] = unscoped(context, source.name, source.alias !== undefined);
       return aliased(context, planNamed(context, name, source.schema), alias ? { name: alias } : source.alias);

@@ -1,4 +1,5 @@
 /** Plans the joins in `from`. */
+
 import { BIGINT } from "../../columns/types/types";
 import { at, SctError } from "../../errors";
 import { and, compare } from "../../functions/expression/builders";
@@ -18,8 +19,8 @@ import { outerIdsOf } from "../../plan/traversal";
 import type { ExpressionNode, JoinNode, Name, TableSource } from "../../syntax/ast";
 import { share } from "../common-subplans";
 import type { BindContext } from "../context";
-import { toNearest } from "../dialects/ami/nearest";
 import { Binder } from "../expression/expression-binder";
+import { extended } from "../extension";
 import { type Field, type Relation, Scope } from "../scope";
 import { Correlation } from "../subquery/correlation";
 import { Block } from "./block";
@@ -144,10 +145,7 @@ export function planJoin(context: BindContext, left: Relation, node: Join): Rela
     );
   };
   if (node.isOnly) joined = unmatched(context, node.type, joined);
-  if (node.nearest) {
-    const binder = new Binder(context, { name: "nearest", scope: new Scope([...left.fields, ...right.fields]) });
-    joined = toNearest(context, binder.condition(node.nearest), node.nearest, joined);
-  }
+  joined = extended("join", context, node, new Scope([...left.fields, ...right.fields]), joined) ?? joined;
   if (node.using && node.on) throw new SctError("syntax", "a natural join takes no condition", { span: node.on });
   if (node.using) return joinUsing(context, left, right, node, joined);
   const plan = node.on

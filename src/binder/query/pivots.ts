@@ -10,8 +10,8 @@ import { aggregateOf } from "../expression/calls";
 import { type Relation, Scope } from "../scope";
 import { fieldsUsedBy } from "../tree-search";
 import { aliased, planFrom, renamed } from "./from";
-import { planSelection } from "./select";
 import { aliasText, type Item, itemOf } from "./select-list";
+import { planSelection } from "./selection";
 import { choiceAt } from "./values";
 
 function labelOf(context: BindContext, { value, label }: Labelled): string {

@@ -4,11 +4,11 @@ import { narrowed } from "../../plan/builders";
 import type { Plan } from "../../plan/logical";
 import type { Query, SortKeyNode, Step, StepOf } from "../../syntax/ast";
 import type { BindContext } from "../context";
-import { checkUnpackedGrouping } from "../dialects/ami/repeating";
+import { extended } from "../extension";
 import type { Relation } from "../scope";
 import { planListing } from "../system/listings";
 import { withCtes } from "./cte";
-import { planSelect } from "./select-forms";
+import { planSelect } from "./select";
 import { keepsDuplicates, planCombination } from "./set-operations";
 import { planStep } from "./steps";
 import { planValues } from "./values";
@@ -55,7 +55,7 @@ function planBody(context: BindContext, { first, steps }: Query): Relation {
 }
 
 export function planQuery(context: BindContext, query: Query): Relation {
-  checkUnpackedGrouping(query);
+  extended("checkQuery", context, query);
   return withCtes(context, query.ctes ?? [], (inner) => planBody(inner, query));
 }
 

@@ -1,18 +1,18 @@
 /** Plans one of the steps that follow a `select`, on the rows that the step before produced. */
+
 import { quote, SctError } from "../../errors";
 import { distinctInOrder, join, kept, limit, uniqueColumns } from "../../plan/builders";
 import type { ExpressionNode, Recomputation, Step, StepOf } from "../../syntax/ast";
 import type { BindContext } from "../context";
-import { planUnpack } from "../dialects/ami/repeating";
-import { callbackKeys } from "../dialects/stormbase/callbacks";
 import { bindCount } from "../expression/expression-binder";
+import { extended } from "../extension";
 import { type Relation, Scope } from "../scope";
 import { planAdjacent, planEachEarlier } from "./earlier-rows";
 import { aliased } from "./from";
 import { joinOn } from "./joins";
 import { planQuery } from "./query";
-import { planSelection } from "./select";
 import { expandItems, fieldOf, type Item, itemOf } from "./select-list";
+import { planSelection } from "./selection";
 import { planChart } from "./summarize";
 import { planPick } from "./where";
 
@@ -82,15 +82,13 @@ export function planStep(context: BindContext, input: Relation, step: Exclude<St
       return rename(context, input, step);
     case "join":
       return joinStep(context, input, step);
-    case "unpack":
-      return planUnpack(context, input, step);
-    case "sortCallback":
-      return planStep(context, input, { ...step, kind: "orderBy", keys: callbackKeys(context, step.operands) });
     case "chart":
       return planChart(context, input, step);
     case "export":
       throw new SctError("syntax", "export belongs to a statement's own query, and not to one inside it", {
         span: step,
       });
+    default:
+      return extended("step", context, input, step) as Relation;
   }
 }

@@ -1,4 +1,5 @@
 /** Rows that are written out, or that the planner already knows. */
+
 import { BIGINT, type Type, type Value } from "../../columns/types/types";
 import { batchOf } from "../../columns/vector/vector";
 import { at, plural, SctError } from "../../errors";
@@ -10,9 +11,9 @@ import { fresh, ONE_ROW, project, replicate, stacked, values } from "../../plan/
 import type { Column, Plan } from "../../plan/logical";
 import type { Loop, Row } from "../../syntax/ast";
 import type { BindContext } from "../context";
-import { planLoop } from "../dialects/ami/repeating";
 import { Binder } from "../expression/expression-binder";
-import { type Relation, Scope } from "../scope";
+import { extended } from "../extension";
+import { NO_TABLE, type Relation, Scope } from "../scope";
 import { Block } from "./block";
 import { asResult } from "./select-list";
 
@@ -43,7 +44,7 @@ export function choiceAt(index: Column, choices: readonly Expression[]): Express
 
 /** With `loops`, all the rows come once for each turn. */
 export function planValues(context: BindContext, rows: readonly Row[], loops: readonly Loop[] = []): Relation {
-  const turns = loops.reduce<Relation>((input, loop) => planLoop(context, input, loop), { plan: ONE_ROW, fields: [] });
+  const turns = extended("loops", context, loops) ?? NO_TABLE;
   const block = new Block(context, turns.plan);
   const binder = new Binder(context, { name: "values", scope: Scope.of(turns), block });
   const width = rows[0].cells.length;

@@ -1,13 +1,15 @@
 /** The standard's tables about tables. */
+
 import { BIGINT, TEXT, type Value } from "../../columns/types/types";
 import { DATABASE_NAME } from "../../functions/scalar/session";
-import { describeTable, sortedTables } from "./listings";
+import type { ListedRelation } from "../context";
+import { describeEntry, sortedRelations } from "./listings";
 import type { SystemTable } from "./schemas";
 
 const PLACE_COLUMNS = { table_catalog: TEXT, table_schema: TEXT, table_name: TEXT };
 
-function placeOf({ table, isTemporary }: ReturnType<typeof sortedTables>[number]): Value[] {
-  return [DATABASE_NAME, isTemporary ? "temp" : "public", table.schema.name];
+function placeOf({ entry, isTemporary }: ListedRelation): Value[] {
+  return [DATABASE_NAME, isTemporary ? "temp" : "public", entry.name];
 }
 
 export const INFORMATION_SCHEMA: SystemTable[] = [
@@ -15,9 +17,9 @@ export const INFORMATION_SCHEMA: SystemTable[] = [
     name: "tables",
     columns: { ...PLACE_COLUMNS, table_type: TEXT },
     rows: (context) =>
-      sortedTables(context).map((each) => [
+      sortedRelations(context).map((each) => [
         ...placeOf(each),
-        each.table.schema.view ? "VIEW" : each.isTemporary ? "LOCAL TEMPORARY" : "BASE TABLE",
+        each.entry.kind === "view" ? "VIEW" : each.isTemporary ? "LOCAL TEMPORARY" : "BASE TABLE",
       ]),
   },
   {
@@ -31,8 +33,8 @@ export const INFORMATION_SCHEMA: SystemTable[] = [
       data_type: TEXT,
     },
     rows: (context) =>
-      sortedTables(context).flatMap((each) =>
-        describeTable(context, each.table).map(([name, type, nullable, , given], index) => [
+      sortedRelations(context).flatMap((each) =>
+        describeEntry(context, each.entry).map(([name, type, nullable, , given], index) => [
           ...placeOf(each),
           name,
           index + 1,

@@ -1,4 +1,6 @@
 /** What the catalog says of its tables, as rows: `show tables`, `rows_of` and `describe`. */
+
+import { columnsOf, type RelationEntry } from "../../catalog/entries";
 import { compareText } from "../../columns/types/text";
 import { BIGINT, TEXT, typeName, type Value } from "../../columns/types/types";
 import { assert, nearest, quote, SctError } from "../../errors";
@@ -6,17 +8,21 @@ import { aggregate } from "../../plan/builders";
 import { type Index, keyColumns, type Schema } from "../../storage/table/schema";
 import { liveRows, type Table } from "../../storage/table/table";
 import type { Listing, Name } from "../../syntax/ast";
-import { type BindContext, UnreadFile } from "../context";
-import { planModel } from "../dialects/stormbase/model";
+import { type BindContext, type ListedRelation, UnreadFile } from "../context";
+import { extended } from "../extension";
 import { requireNamed } from "../names";
-import { planFrom, planView } from "../query/from";
+import { planEntry, planFrom } from "../query/from";
 import { planQuery } from "../query/query";
 import { planSummary } from "../query/summarize";
 import { relationOf } from "../query/values";
 import type { Field, Relation } from "../scope";
 
-export function sortedTables({ environment }: BindContext): ReturnType<BindContext["environment"]["tables"]> {
-  return environment.tables().sort((left, right) => compareText(left.table.schema.name, right.table.schema.name));
+export function sortedRelations({ environment }: BindContext): ListedRelation[] {
+  return environment.relations().sort((left, right) => compareText(left.entry.name, right.entry.name));
+}
+
+export function sortedTables(context: BindContext): Table[] {
+  return sortedRelations(context).flatMap(({ entry }) => (entry.kind === "table" ? [entry.table] : []));
 }
 
 const DESCRIPTION = { column_name: TEXT, column_type: TEXT, null: TEXT, key: TEXT, default: TEXT };
@@ -40,29 +46,29 @@ function describe({ fields, origin }: Relation): Value[][] {
 }
 
 /** A view whose tables have gone, or that would have to read a file, is listed as it was last defined. */
-export function describeTable(context: BindContext, table: Table): Value[][] {
+export function describeEntry(context: BindContext, entry: RelationEntry): Value[][] {
   try {
-    return describe(planView(context, table));
+    return describe(planEntry(context, entry));
   } catch (error) {
     if (!(error instanceof SctError || error instanceof UnreadFile)) throw error;
-    return table.schema.columns.map(({ name, type }) => [name, typeName(type), "YES", null, null]);
+    return columnsOf(entry).map(({ name, type }) => [name, typeName(type), "YES", null, null]);
   }
 }
 
-function countOfRows(context: BindContext, table: Table): Relation {
-  if (!table.schema.view) {
-    const rows = table.currentParts(context.environment.files).reduce((sum, part) => sum + liveRows(part), 0);
+function countOfRows(context: BindContext, entry: RelationEntry): Relation {
+  if (entry.kind === "table") {
+    const rows = entry.table.currentParts(context.environment.files).reduce((sum, part) => sum + liveRows(part), 0);
     return relationOf(context, { rows: BIGINT }, [[rows]]);
   }
   const column = context.newColumn(BIGINT);
-  const plan = aggregate(planView(context, table).plan, [], [{ name: "count", operands: [], results: [column] }]);
+  const plan = aggregate(planEntry(context, entry).plan, [], [{ name: "count", operands: [], results: [column] }]);
   return { plan, fields: [{ name: "rows", column }] };
 }
 
 const INDEX_COLUMNS = { table_name: TEXT, index_name: TEXT, columns: TEXT, kind: TEXT };
 
 function listIndexes(context: BindContext): Value[][] {
-  return sortedTables(context).flatMap(({ table: { schema } }) => {
+  return sortedTables(context).flatMap(({ schema }) => {
     const row = (index: Index, kind: string): Value[] => {
       const names = keyColumns(schema, index).map(({ name }) => name);
       return [schema.name, index.name ?? null, names.join(", "), kind];
@@ -95,14 +101,14 @@ function showSetting(context: BindContext, name: Name): Relation {
 }
 
 function listTables(context: BindContext, what: "tables" | "columns", scope?: Name): Relation {
-  const tables = sortedTables(context)
+  const tables = sortedRelations(context)
     .filter(({ isTemporary }) => !scope || isTemporary !== (scope.text === "public"))
-    .map(({ table }) => table);
+    .map(({ entry }) => entry);
   if (what === "columns") {
-    const rows = tables.flatMap((table) => describeTable(context, table).map((row) => [table.schema.name, ...row]));
+    const rows = tables.flatMap((entry) => describeEntry(context, entry).map((row) => [entry.name, ...row]));
     return relationOf(context, { table_name: TEXT, ...DESCRIPTION }, rows);
   }
-  const names = new Set(tables.map(({ schema }) => schema.name));
+  const names = new Set(tables.map(({ name }) => name));
   return relationOf(
     context,
     { name: TEXT },
@@ -113,7 +119,7 @@ function listTables(context: BindContext, what: "tables" | "columns", scope?: Na
 export function planListing(context: BindContext, node: Listing): Relation {
   if (node.what === "indexes") return relationOf(context, INDEX_COLUMNS, listIndexes(context));
   if (node.what === "setting") return showSetting(context, node.name);
-  if (node.what === "model") return planModel(context, node);
+  if (node.what === "model") return extended("listing", context, node) as Relation;
   if (node.what === "tables" || node.what === "columns") return listTables(context, node.what, node.scope);
   if (node.what === "describe" && node.subject.kind === "file") {
     const { table, spellings, summary } = context.environment.fileTable(context, node.subject);
@@ -126,9 +132,9 @@ export function planListing(context: BindContext, node: Listing): Relation {
     return relationOf(context, DESCRIPTION, describe(subject));
   }
   assert("table" in node, "the other listings are of one table");
-  const table = context.environment.table(node.table);
+  const table = context.environment.relation(node.table);
   if (node.what === "rows_of") return countOfRows(context, table);
-  const names = shown(planView(context, table).fields).map(({ name }) => [name]);
+  const names = shown(planEntry(context, table).fields).map(({ name }) => [name]);
   return node.what === "cols_of"
     ? relationOf(context, { columns: BIGINT }, [[names.length]])
     : relationOf(context, { name: TEXT }, names);

@@ -1,8 +1,9 @@
 /** As much of PostgreSQL's catalog as its drivers read when they connect, and psql when it lists tables. */
+import { columnsOf } from "../../catalog/entries";
 import { modifierOf, POSTGRES_TYPES, postgresTypeOf } from "../../columns/types/postgres-types";
 import { BOOLEAN, integer, TEXT } from "../../columns/types/types";
 import { DATABASE_NAME } from "../../functions/scalar/session";
-import { sortedTables } from "./listings";
+import { sortedRelations } from "./listings";
 import type { SystemTable } from "./schemas";
 
 const INT = integer(32);
@@ -29,11 +30,11 @@ export const PG_CATALOG: SystemTable[] = [
       relpersistence: TEXT,
     },
     rows: (context) =>
-      sortedTables(context).map(({ table: { schema }, isTemporary }, index) => [
+      sortedRelations(context).map(({ entry, isTemporary }, index) => [
         FIRST_TABLE + index,
-        schema.name,
+        entry.name,
         isTemporary ? NAMESPACES.temp : NAMESPACES.public,
-        schema.view ? "v" : "r",
+        entry.kind === "view" ? "v" : "r",
         OWNER,
         0,
         isTemporary ? "t" : "p",
@@ -51,8 +52,8 @@ export const PG_CATALOG: SystemTable[] = [
       attisdropped: BOOLEAN,
     },
     rows: (context) =>
-      sortedTables(context).flatMap(({ table }, index) =>
-        table.schema.columns.map(({ name, type, notNull }, position) => [
+      sortedRelations(context).flatMap(({ entry }, index) =>
+        columnsOf(entry).map(({ name, type, notNull }, position) => [
           FIRST_TABLE + index,
           name,
           position + 1,
@@ -95,8 +96,8 @@ export const PG_CATALOG: SystemTable[] = [
     name: "pg_tables",
     columns: { schemaname: TEXT, tablename: TEXT, tableowner: TEXT },
     rows: (context) =>
-      sortedTables(context).flatMap(({ table: { schema }, isTemporary }) =>
-        schema.view ? [] : [[isTemporary ? "temp" : "public", schema.name, DATABASE_NAME]],
+      sortedRelations(context).flatMap(({ entry, isTemporary }) =>
+        entry.kind === "view" ? [] : [[isTemporary ? "temp" : "public", entry.name, DATABASE_NAME]],
       ),
   },
   {

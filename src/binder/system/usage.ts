@@ -1,4 +1,5 @@
 /** TARGIT's tables of `information_schema`: what tables and columns take up, and the statements that have run. */
+
 import { BIGINT, DOUBLE, TEXT, TIMESTAMP, typeName, type Value } from "../../columns/types/types";
 import type { ColumnDefinition } from "../../storage/table/schema";
 import { liveRows, type Table } from "../../storage/table/table";
@@ -8,10 +9,6 @@ import type { SystemTable } from "./schemas";
 
 const USAGE = { rows: BIGINT, memory_bytes: BIGINT, disk_bytes: BIGINT };
 const LOG = { number: BIGINT, started: TIMESTAMP, query: TEXT, rows: BIGINT, elapsed_ms: DOUBLE, error: TEXT };
-
-function tablesOf(context: BindContext): Table[] {
-  return sortedTables(context).flatMap(({ table }) => (table.schema.view ? [] : [table]));
-}
 
 /** Memory is what the columns would take if all of them were read. */
 function usageOf({ environment }: BindContext, table: Table, columns: readonly ColumnDefinition[]): Value[] {
@@ -29,13 +26,13 @@ export const USAGE_TABLES: SystemTable[] = [
     name: "table_usage",
     columns: { table_name: TEXT, ...USAGE },
     rows: (context) =>
-      tablesOf(context).map((table) => [table.schema.name, ...usageOf(context, table, table.schema.columns)]),
+      sortedTables(context).map((table) => [table.schema.name, ...usageOf(context, table, table.schema.columns)]),
   },
   {
     name: "column_usage",
     columns: { table_name: TEXT, column_name: TEXT, data_type: TEXT, ...USAGE },
     rows: (context) =>
-      tablesOf(context).flatMap((table) =>
+      sortedTables(context).flatMap((table) =>
         table.schema.columns.map((each) => [
           table.schema.name,
           each.name,

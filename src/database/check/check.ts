@@ -2,13 +2,20 @@
 
 import { allocateShared } from "../../columns/vector/arrays";
 import { quote, SctError, systemCode } from "../../errors";
+import type { ExecutionContext } from "../../executor/context";
+import type { FileSystem } from "../../storage/io/file-system";
 import { StoredSegment } from "../../storage/segment/stored-segment";
 import type { Store } from "../../storage/store";
-import { type Catalog, liveRows, segmentsOfParts, type Table } from "../../storage/table/table";
-import type { Database } from "../database";
+import { liveRows, segmentsOfParts, type Table, type Tables } from "../../storage/table/table";
 import { noDatabase } from "../failures";
+import type { OpenDatabase } from "../transaction";
 import { proveKeys } from "../write/constraints";
 import { checkIndexes } from "./check-indexes";
+
+interface Checked extends OpenDatabase {
+  readonly files: FileSystem;
+  execution(interrupt: Int32Array): ExecutionContext;
+}
 
 export interface CheckReport {
   readonly tables: number;
@@ -24,7 +31,7 @@ function asFault(error: unknown, subject = ""): SctError {
 }
 
 /** The latest commit; or failing that the last checkpoint, whose segments can still be checked. */
-function readableCatalog(store: Store, faults: SctError[]): Catalog | undefined {
+function readableCatalog(store: Store, faults: SctError[]): Tables | undefined {
   try {
     return store.snapshot();
   } catch (error) {
@@ -39,7 +46,7 @@ function readableCatalog(store: Store, faults: SctError[]): Catalog | undefined 
   }
 }
 
-async function faultsOf(database: Database, table: Table): Promise<SctError[]> {
+async function faultsOf(database: Checked, table: Table): Promise<SctError[]> {
   const subject = `table ${quote(table.schema.name)}: `;
   const faults: SctError[] = [];
   for (const segment of segmentsOfParts(table.parts)) {
@@ -59,7 +66,7 @@ async function faultsOf(database: Database, table: Table): Promise<SctError[]> {
     );
 }
 
-export async function checkDatabase(database: Database): Promise<CheckReport> {
+export async function checkDatabase(database: Checked): Promise<CheckReport> {
   const { store, files, path } = database;
   const faults: SctError[] = [];
   const catalog = readableCatalog(store, faults);

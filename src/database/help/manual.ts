@@ -1,4 +1,5 @@
 /** The manual as the executable carries it. A section is a topic under each word that its heading has as code. */
+
 import ami from "../../../docs/ami.md" with { type: "text" };
 import changes from "../../../docs/changes.md" with { type: "text" };
 import configuration from "../../../docs/configuration.md" with { type: "text" };
@@ -15,8 +16,9 @@ import targit from "../../../docs/targit.md" with { type: "text" };
 import transactions from "../../../docs/transactions.md" with { type: "text" };
 import { nearest, quote, SctError, type Span } from "../../errors";
 import { EXAMPLE_TABLE } from "../../functions/aggregates/totals";
+import { functionsBySubject } from "../../functions/builtins";
 import type { FunctionDefinition } from "../../functions/definition";
-import { allFunctions, functionsBySubject } from "../../functions/registry";
+import { allFunctions } from "../../functions/registry";
 import { indented, plainText, wrapped } from "./plain-text";
 
 const PAGES: string[] = [

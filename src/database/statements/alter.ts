@@ -17,6 +17,7 @@ import {
   withKey,
   withKeys,
 } from "../../binder/statement/table-definitions";
+import { tableEntry } from "../../catalog/entries";
 import { MAX_STORED_PRECISION, sameType, type Value } from "../../columns/types/types";
 import { quote, SctError } from "../../errors";
 import { streamPlan } from "../../executor/execute";
@@ -201,6 +202,12 @@ function dropColumn(context: StatementContext, target: Target, table: Table, nam
   });
 }
 
+function freeName({ transaction }: StatementContext, { lifetime }: Target, old: string, name: Name): string {
+  const other = transaction.findIn(lifetime, name);
+  if (other && other.name !== old) throw alreadyExists(other, name, "drop it first, or choose another name");
+  return checkName(name.text, name);
+}
+
 function altered(
   context: StatementContext,
   target: Target,
@@ -227,11 +234,8 @@ function altered(
       checkColumns(columns, alteration.to);
       return table.withSchema({ ...schema, columns });
     }
-    case "renameTable": {
-      const other = context.transaction.findIn(target.lifetime, alteration.to);
-      if (other && other !== table) throw alreadyExists(other, alteration.to, "drop it first, or choose another name");
-      return table.withSchema({ ...schema, name: checkName(alteration.to.text, alteration.to) });
-    }
+    case "renameTable":
+      return table.withSchema({ ...schema, name: freeName(context, target, schema.name, alteration.to) });
     case "key":
       return conformed(context, target, table, withKey(schema, alteration));
     case "change":
@@ -245,21 +249,24 @@ export async function alterTable(
 ): Promise<Outcome> {
   const { transaction } = context;
   const target = await context.target(name);
-  if (!ifExists || transaction.findIn(target.lifetime, name)) {
-    const onlyRenames = alterations.every(({ kind }) => kind === "renameTable");
-    const before = onlyRenames ? transaction.require(name) : context.changeable(name);
-    let after = before;
-    for (const alteration of alterations) {
-      const earlier = after;
-      after = await reindexed(target, await altered(context, target, earlier, alteration));
-      transaction.remove(target.lifetime, earlier);
-      transaction.put(target.lifetime, after);
-    }
-    await proveKeys(
-      context.execution,
-      after,
-      after.schema.keys.filter((key) => !before.schema.keys.includes(key)),
-    );
+  const outcome = { command: "alter table" };
+  if (ifExists && !transaction.findIn(target.lifetime, name)) return outcome;
+  const [entry, [first, ...others]] = [transaction.require(name), alterations];
+  if (entry.kind === "view" && first.kind === "renameTable" && others.length === 0) {
+    const renamed = { ...entry, name: freeName(context, target, entry.name, first.to) };
+    transaction.remove(target.lifetime, entry);
+    transaction.put(target.lifetime, renamed);
+    return outcome;
   }
-  return { command: "alter table" };
+  const before = context.changeable(name);
+  let after = before;
+  for (const alteration of alterations) {
+    const earlier = after;
+    after = await reindexed(target, await altered(context, target, earlier, alteration));
+    transaction.remove(target.lifetime, tableEntry(earlier));
+    context.putTable(target, after);
+  }
+  const added = after.schema.keys.filter((key) => !before.schema.keys.includes(key));
+  await proveKeys(context.execution, after, added);
+  return outcome;
 }

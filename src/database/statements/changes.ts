@@ -33,7 +33,7 @@ export async function change(
   const target = await context.target(name);
   const before = context.changeable(name);
   const { table, rows } = await work(target, before);
-  if (table !== before) context.transaction.put(target.lifetime, table);
+  if (table !== before) context.putTable(target, table);
   return { command, rows };
 }
 

@@ -3,7 +3,7 @@
 import type { Statement, StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
 import { withFiles } from "../load/file-tables";
-import { withoutValues } from "../permissions";
+import { demand, filledBy, type Granted, withoutValues } from "../permissions";
 import type { StatementContext } from "../statement-context";
 import { alterTable } from "./alter";
 import { deleteRows, insert, truncate, update } from "./changes";
@@ -51,13 +51,23 @@ export async function handle(context: StatementContext, statement: Statement): P
     context: StatementContext,
     statement: Statement,
   ) => Promise<Outcome>;
+  const { permissions } = context.connection.options;
   try {
+    if (permissions) await checkCreation(context, permissions, statement);
     const outcome = await withFiles(context, () => handler(context, statement));
     for (const notice of context.takeWarnings())
       context.warn({ ...notice, span: { start: statement.start, end: statement.start } });
     return outcome;
   } catch (error) {
     context.takeWarnings();
-    throw withoutValues(context.connection.options.permissions, error);
+    throw withoutValues(permissions, error);
   }
+}
+
+/** The lock comes first, so that the table cannot be dropped between this and the statement. */
+async function checkCreation(context: StatementContext, granted: Granted, statement: Statement): Promise<void> {
+  const name = filledBy(statement);
+  if (!name || !granted || granted.has("alter")) return;
+  await context.target(name);
+  if (!context.hasTable(name)) demand(granted, "alter");
 }

@@ -44,7 +44,7 @@ export async function reorder(
   { table: name, keys }: StatementOf<"reorder">,
 ): Promise<Outcome> {
   const target = await context.target(name);
-  context.transaction.put(target.lifetime, await reordered(context, target, context.changeable(name), keys));
+  context.putTable(target, await reordered(context, target, context.changeable(name), keys));
   return { command: "reorder table" };
 }
 
@@ -52,9 +52,13 @@ function namedIndexes({ keys, indexes = [] }: Schema): (Index & { name: string }
   return [...keys, ...indexes].filter(isNamed);
 }
 
+function tablesOf(context: StatementContext): Table[] {
+  return context.relations().flatMap(({ entry }) => (entry.kind === "table" ? [entry.table] : []));
+}
+
 /** An index's name is its own in the whole database. */
 function tableWithIndex(context: StatementContext, name: Name): Table | undefined {
-  return context.tables().find(({ table }) => findNamed("index", name, namedIndexes(table.schema)))?.table;
+  return tablesOf(context).find(({ schema }) => findNamed("index", name, namedIndexes(schema)));
 }
 
 export async function createIndex(context: StatementContext, statement: StatementOf<"createIndex">): Promise<Outcome> {
@@ -94,7 +98,7 @@ export async function createIndex(context: StatementContext, statement: Statemen
   });
   const after = await (variety === "clustered" ? reordered(context, target, table, keys) : reindexed(target, table));
   await proveKeys(context.execution, after, added);
-  context.transaction.put(target.lifetime, after);
+  context.putTable(target, after);
   return { command };
 }
 
@@ -102,14 +106,14 @@ export async function dropIndex(
   context: StatementContext,
   { name, table: owner, ifExists }: StatementOf<"dropIndex">,
 ): Promise<Outcome> {
-  const isTemporary = [...context.transaction.catalog("temporary").values()].some(({ schema }) =>
-    findNamed("index", name, namedIndexes(schema)),
-  );
+  const isTemporary = context.transaction
+    .entries("temporary", "table")
+    .some(({ table: { schema } }) => findNamed("index", name, namedIndexes(schema)));
   const target = await context.target(name, isTemporary ? "temporary" : "lasting");
   const table = tableWithIndex(context, name);
   if (table) {
     const { schema } = table;
-    if (owner && context.transaction.require(owner) !== table) {
+    if (owner && context.changeable(owner) !== table) {
       if (ifExists) return { command: "drop index" };
       throw new SctError(
         "name",
@@ -123,12 +127,12 @@ export async function dropIndex(
       keys: schema.keys.filter((key) => key !== dropped),
       indexes: schema.indexes?.filter((index) => index !== dropped),
     };
-    context.transaction.put(target.lifetime, await reindexed(target, table.withSchema(next)));
+    context.putTable(target, await reindexed(target, table.withSchema(next)));
   } else if (!ifExists) {
     throw unknownName(
       "index",
       name.text,
-      context.tables().flatMap((each) => namedIndexes(each.table.schema).map((index) => index.name)),
+      tablesOf(context).flatMap(({ schema }) => namedIndexes(schema).map((index) => index.name)),
       name,
     );
   }

@@ -30,6 +30,6 @@ export async function load(context: StatementContext, statement: StatementOf<"lo
   const { table, rows } = await (schema.merges
     ? upsert(context, target, before, offered(), merging(schema, name))
     : appendParts(target, before, parts));
-  context.transaction.put(target.lifetime, table);
+  context.putTable(target, table);
   return { command: appends ? "import" : "load", rows };
 }

@@ -13,9 +13,11 @@ export async function vacuum(context: StatementContext, { table: name }: Stateme
   const { transaction, execution } = context;
   const lifetime = name ? transaction.lifetimeOf(name) : "lasting";
   const writing = { execution, home: await transaction.prepareToChange(lifetime) };
-  for (const table of name ? [transaction.require(name)] : [...transaction.catalog(lifetime).values()]) {
-    transaction.put(
-      lifetime,
+  for (const entry of name ? [transaction.require(name)] : transaction.entries(lifetime, "table")) {
+    if (entry.kind !== "table") continue;
+    const { table } = entry;
+    context.putTable(
+      { lifetime },
       await compact(writing, table, table.currentParts(execution.files), table.nextRowId, true),
     );
   }
@@ -32,9 +34,9 @@ export async function backup(context: StatementContext, { folder }: StatementOf<
   }
   const path = context.userFile(context.binding.statementText.literalAt(folder).value, "write");
   if (path === "") throw new SctError("file", "backup needs the name of a folder", { span: folder });
-  const catalog = transaction.catalog("lasting");
+  const catalog = transaction.records("lasting");
   // A scheduled job with a mistyped path must not go on making empty backups.
-  if (!connection.database.store.exists) throw noDatabase(connection.database.path);
+  if (!transaction.database.store.exists) throw noDatabase(transaction.database.path);
   await writeBackup(new Folder(execution.files, path), catalog, () => execution.pause());
   return { command: "backup" };
 }

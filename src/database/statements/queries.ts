@@ -38,7 +38,7 @@ async function selectInto(context: StatementContext, name: Name, query: Query): 
   const { table, rows } = await (existing
     ? insertRelation(context, target, existing, columnsFor(existing, relation), relation, query)
     : tableOfRelation(context, target, name, relation, query));
-  context.transaction.put(target.lifetime, table);
+  context.putTable(target, table);
   return { command: "select into", rows };
 }
 

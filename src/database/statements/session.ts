@@ -37,7 +37,7 @@ export async function deallocate(context: StatementContext, { name }: StatementO
 
 export async function discard(context: StatementContext): Promise<Outcome> {
   const { connection, transaction } = context;
-  for (const table of [...transaction.catalog("temporary").values()]) transaction.remove("temporary", table);
+  for (const entry of transaction.entries("temporary", "table", "view")) transaction.remove("temporary", entry);
   reset(context, connection.settingsIn(transaction));
   connection.options.forgetPrepared?.();
   return { command: "discard all" };

@@ -2,11 +2,18 @@
 
 import { isStar, planStar } from "../../binder/dialects/stormbase/star-views";
 import { mentions } from "../../binder/query/cte";
-import { planView, renamed } from "../../binder/query/from";
+import { planEntry, renamed } from "../../binder/query/from";
 import { planQuery } from "../../binder/query/query";
 import type { Relation } from "../../binder/scope";
 import { checkName, defineTable, schemaFor, withKeys } from "../../binder/statement/table-definitions";
 import { holdsNode } from "../../binder/tree-search";
+import {
+  type CatalogEntry,
+  type RelationEntry,
+  type TableEntry,
+  tableEntry,
+  type ViewEntry,
+} from "../../catalog/entries";
 import { at, quote, SctError, type Span, SQL_STATES } from "../../errors";
 import type { Schema } from "../../storage/table/schema";
 import { Table } from "../../storage/table/table";
@@ -17,12 +24,8 @@ import type { Lifetime } from "../transaction";
 import type { Change } from "../write/rows";
 import { insertRelation } from "./changes";
 
-function nounFor({ view }: Schema): string {
-  return view ? "view" : "table";
-}
-
-export function alreadyExists({ schema }: Table, span: Name, hint: string): SctError {
-  return new SctError("name", `the ${nounFor(schema)} ${quote(schema.name)} already exists`, {
+export function alreadyExists({ kind, name }: CatalogEntry, span: Name, hint: string): SctError {
+  return new SctError("name", `the ${kind} ${quote(name)} already exists`, {
     hint,
     span,
     sqlState: SQL_STATES.duplicateTable,
@@ -63,57 +66,50 @@ async function made(
   context: StatementContext,
   target: Target,
   statement: StatementOf<"createTable">,
-): Promise<Partial<Change> & { table: Table }> {
+): Promise<{ entry: RelationEntry; rows?: number }> {
   const [{ binding }, { table: name, isView, elements, query }] = [context, statement];
-  if (!query) return { table: declared(context, statement) };
+  const filled = ({ table, rows }: Change): { entry: TableEntry; rows: number } => ({ entry: tableEntry(table), rows });
+  if (!query) return { entry: tableEntry(declared(context, statement)) };
   if (elements) {
     const table = declared(context, statement);
-    return insertRelation(context, target, table, table.schema.columns, planQuery(binding, query), query);
+    return filled(await insertRelation(context, target, table, table.schema.columns, planQuery(binding, query), query));
   }
   if (statement.merges) throw new SctError("syntax", "a merge table needs its columns to be listed", { span: name });
   const [names, star] = [statement.names?.map(({ text }) => text), isView && isStar(binding, query)];
   const relation = renamed((star ? planStar : planQuery)(binding, query), undefined, names, statement.names?.[0]);
-  if (!isView) return tableOfRelation(context, target, name, relation, query);
-  const view = { ...binding.statementText.stored(query), names, ...(star && { isStar: true }) };
-  return { table: new Table({ ...schemaOf(name, relation, query), view }) };
+  if (!isView) return filled(await tableOfRelation(context, target, name, relation, query));
+  const [stored, { columns }] = [binding.statementText.stored(query), schemaOf(name, relation, query)];
+  return { entry: { kind: "view", name: name.text, query: stored, names, isStar: star || undefined, columns } };
 }
 
 export async function createTable(context: StatementContext, statement: StatementOf<"createTable">): Promise<Outcome> {
-  const { table: name, isView } = statement;
-  const noun = isView ? "view" : "table";
-  const command = `create ${noun}`;
+  const [{ transaction }, { table: name, isView }] = [context, statement];
+  const kind = isView ? "view" : "table";
+  const command = `create ${kind}`;
   const target = await context.target(name, statement.temporary ? "temporary" : "lasting");
-  const existing = context.transaction.findIn(target.lifetime, name);
+  const existing = transaction.findIn(target.lifetime, name);
   if (existing && statement.ifNotExists) return { command };
-  if (existing && nounFor(existing.schema) !== noun)
-    throw alreadyExists(existing, name, "drop it first, or choose another name");
+  if (existing && existing.kind !== kind) throw alreadyExists(existing, name, "drop it first, or choose another name");
   if (existing && !statement.orReplace)
-    throw alreadyExists(existing, name, `write create or replace ${noun} to replace it`);
-  const { table, rows } = await made(context, target, statement);
-  if (existing) context.transaction.remove(target.lifetime, existing);
-  context.transaction.put(target.lifetime, table);
+    throw alreadyExists(existing, name, `write create or replace ${kind} to replace it`);
+  const { entry, rows } = await made(context, target, statement);
+  if (existing) transaction.remove(target.lifetime, existing);
+  transaction.put(target.lifetime, entry);
   // Replacing a view can close a circle of views.
-  if (isView && existing) planView(context.binding, table);
+  if (isView && existing) planEntry(context.binding, entry);
   return { command, rows };
 }
 
-/** The views that name a table which is no longer there for them. */
-function viewsReading(context: StatementContext, name: Name): [Lifetime, Table][] {
+/** The views of one lifetime that name a table which is no longer there for them. */
+function viewsReading(context: StatementContext, lifetime: Lifetime, name: Name): ViewEntry[] {
   const { transaction } = context;
-  const reads = ({ schema: { name: own, view } }: Table): boolean => {
-    const query = view && context.parseView(own, view).query;
-    const isOwnName = ({ name: given, query }: Partial<CteNode>): boolean =>
-      query !== undefined && given?.text.toLowerCase() === name.text.toLowerCase();
-    return mentions(query, name, true) && !holdsNode(query, isOwnName);
-  };
-  const isHidden = (lifetime: Lifetime): boolean =>
-    transaction.findIn("lasting", name) !== undefined ||
-    (lifetime === "temporary" && transaction.findIn(lifetime, name) !== undefined);
-  return (["temporary", "lasting"] as const).flatMap((lifetime) =>
-    isHidden(lifetime)
-      ? []
-      : [...transaction.catalog(lifetime).values()].filter(reads).map((view): [Lifetime, Table] => [lifetime, view]),
-  );
+  if (transaction.findIn("lasting", name) ?? transaction.findIn(lifetime, name)) return [];
+  const isCte = ({ name: given, query }: Partial<CteNode>): boolean =>
+    query !== undefined && given?.text.toLowerCase() === name.text.toLowerCase();
+  return transaction.entries(lifetime, "view").filter((view) => {
+    const { query } = context.parseView(view.name, view.query);
+    return mentions(query, name, true) && !holdsNode(query, isCte);
+  });
 }
 
 export async function drop(
@@ -124,26 +120,27 @@ export async function drop(
   for (const name of names) {
     const { lifetime } = await context.target(name);
     if (ifExists && !context.hasTable(name)) continue;
-    const table = context.transaction.require(name);
-    const noun = nounFor(table.schema);
-    if (noun !== what)
-      throw new SctError("name", `${quote(table.schema.name)} is a ${noun}`, {
-        hint: `write drop ${noun}`,
+    const entry = context.transaction.require(name);
+    if (entry.kind !== what)
+      throw new SctError("name", `${quote(entry.name)} is a ${entry.kind}`, {
+        hint: `write drop ${entry.kind}`,
         span: name,
       });
-    context.transaction.remove(lifetime, table);
+    context.transaction.remove(lifetime, entry);
     gone.push(name);
   }
   for (const name of views ? gone : []) {
-    for (const [lifetime, view] of viewsReading(context, name)) {
-      if (views === "restrict")
-        throw new SctError("constraint", `the view ${quote(view.schema.name)} reads ${quote(name.text)}`, {
-          hint: "drop the view first, or write cascade",
-          span: name,
-        });
-      await context.target(name, lifetime);
-      context.transaction.remove(lifetime, view);
-      gone.push({ ...name, text: view.schema.name, scope: undefined });
+    for (const lifetime of ["temporary", "lasting"] as const) {
+      for (const view of viewsReading(context, lifetime, name)) {
+        if (views === "restrict")
+          throw new SctError("constraint", `the view ${quote(view.name)} reads ${quote(name.text)}`, {
+            hint: "drop the view first, or write cascade",
+            span: name,
+          });
+        await context.target(name, lifetime);
+        context.transaction.remove(lifetime, view);
+        gone.push({ ...name, text: view.name, scope: undefined });
+      }
     }
   }
   return { command: `drop ${what}` };

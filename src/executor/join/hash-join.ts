@@ -5,6 +5,7 @@ import { allocateShared, identity } from "../../columns/vector/arrays";
 import { countRows, wholeBatch } from "../../columns/vector/recode";
 import { type Batch, gather, repeated, withNullRow } from "../../columns/vector/vector";
 import { columnIdsOf, conjunctsOf, type Expression, idsOf } from "../../functions/expression/expression";
+import { spareColumn } from "../../plan/builders";
 import { type JoinCondition, splitCondition } from "../../plan/join-condition";
 import type { Column, PlanOf } from "../../plan/logical";
 import { restore, type SpillableBatch, spillableBytes } from "../../storage/io/spill";
@@ -14,7 +15,7 @@ import { inOrder } from "../memory/in-partitions";
 import { MAX_SPLITS, partitionRows } from "../memory/partition";
 import { SpillableBuffer } from "../memory/spillable-buffer";
 import { materialize, stream } from "../pipeline/collect";
-import { Pipeline, spareColumn } from "../pipeline/pipeline";
+import { Pipeline } from "../pipeline/pipeline";
 import { buildKeySet } from "./hash-table";
 import { type RuntimeFilter, runtimeFilterOn } from "./runtime-filters";
 

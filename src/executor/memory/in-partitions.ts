@@ -1,13 +1,15 @@
 /** Runs an operator that needs all the rows of each key in memory, on more rows than fit: a partition at a time. */
+
 import { ASCENDING } from "../../columns/kernels/sort";
 import { BIGINT } from "../../columns/types/types";
 import { isVolatile } from "../../functions/expression/evaluate";
 import { columnIdsOf, type Expression } from "../../functions/expression/expression";
+import { spareColumn } from "../../plan/builders";
 import type { Column } from "../../plan/logical";
 import { isSpilled, type SpillableBatch, withColumnsAt } from "../../storage/io/spill";
 import type { ExecutionContext } from "../context";
 import { materialize } from "../pipeline/collect";
-import { Pipeline, spareColumn } from "../pipeline/pipeline";
+import { Pipeline } from "../pipeline/pipeline";
 import { sort } from "../sort/sort";
 import { MAX_SPLITS, partitionRows } from "./partition";
 import { SpillableBuffer } from "./spillable-buffer";

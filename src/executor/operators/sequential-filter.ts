@@ -9,11 +9,12 @@ import { concatBatches } from "../../columns/vector/recode";
 import { type Batch, gatherBatch, numbers, sliceBatch } from "../../columns/vector/vector";
 import { and, compare } from "../../functions/expression/builders";
 import { column, type Expression } from "../../functions/expression/expression";
+import { spareColumn } from "../../plan/builders";
 import type { Column, PlanOf } from "../../plan/logical";
 import type { ExecutionContext } from "../context";
 import { hashJoin, sideOf } from "../join/hash-join";
 import { collect, collectWhole } from "../pipeline/collect";
-import { type Pipeline, spareColumn } from "../pipeline/pipeline";
+import type { Pipeline } from "../pipeline/pipeline";
 
 /** This many rows are settled by trying every pair. */
 const PAIRED_ROWS = 1024;

@@ -1,5 +1,6 @@
 /** The entry point of a worker thread. */
 
+import "../../functions/builtins";
 import { choosePages } from "../../columns/vector/large-pages";
 import { SctError } from "../../errors";
 import { takeAllWarnings } from "../../functions/warnings";

@@ -23,6 +23,7 @@ import {
   replaceColumns,
   TRUE,
 } from "../../functions/expression/expression";
+import { spareColumn } from "../../plan/builders";
 import type { Column, Computed } from "../../plan/logical";
 import type { SpillableBatch } from "../../storage/io/spill";
 import type { UnpackingStage } from "../aggregate/distinct-bitmap";
@@ -60,14 +61,6 @@ export interface ReadyJoin extends Pick<ProbeStage, "type" | "hashTable" | "buil
   readonly residual: Expression;
   readonly buildColumns: readonly Column[];
   readonly mark?: Column;
-}
-
-/** Plans count their ids up from zero, and these go down. */
-let lastSpareId = 0;
-
-/** A column for an operator's own use. */
-export function spareColumn(type: Type): Column {
-  return { id: --lastSpareId, type };
 }
 
 function upTo(max: number): Added {

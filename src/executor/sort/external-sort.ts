@@ -14,9 +14,8 @@ import type { TemporaryFile } from "../../storage/io/temporary-file";
 import type { ExecutionContext } from "../context";
 import { SizeCounter } from "../memory/spillable-buffer";
 import { TaskQueue } from "../parallel/task-queue";
-import { gatherOnAllThreads } from "./sort";
 import { type BatchKey, sourcesOf } from "./sort-keys";
-import { orderOf } from "./sort-order";
+import { gatherOnAllThreads, orderOf } from "./sort-order";
 
 type SpilledRun = SpilledBatch[];
 

@@ -18,8 +18,9 @@ import {
   sortedOrder,
   wholeRun,
 } from "../../columns/kernels/sort";
-import { allocateShared, fillCounting } from "../../columns/vector/arrays";
+import { allocateShared, BATCH_ROWS, fillCounting } from "../../columns/vector/arrays";
 import type { Batch } from "../../columns/vector/vector";
+import { gatherBatch } from "../../columns/vector/vector";
 import type { ExecutionContext } from "../context";
 import { type BatchKey, sourcesOf } from "./sort-keys";
 
@@ -140,4 +141,17 @@ export async function orderOf(execution: ExecutionContext, batch: Batch, keys: B
     rows,
   );
   return state.order;
+}
+
+const GATHER_ROWS = 8 * BATCH_ROWS;
+
+export function gatherRows({ batch, rows }: { batch: Batch; rows: Int32Array }): Batch {
+  return gatherBatch(batch, rows);
+}
+
+export function gatherOnAllThreads(execution: ExecutionContext, batch: Batch, order: Int32Array): Promise<Batch[]> {
+  const tasks: { batch: Batch; rows: Int32Array }[] = [];
+  for (let start = 0; start < order.length; start += GATHER_ROWS)
+    tasks.push({ batch, rows: order.subarray(start, start + GATHER_ROWS) });
+  return execution.runAll("gatherRows", tasks, order.length);
 }

@@ -11,8 +11,7 @@ import { type BatchAccumulation, Collected, gathering, reductionOf, SLICE_ROWS }
 import type { ExecutionContext } from "../context";
 import { collectWhole } from "../pipeline/collect";
 import type { Pipeline } from "../pipeline/pipeline";
-import { gatherOnAllThreads } from "../sort/sort";
-import { orderOf } from "../sort/sort-order";
+import { gatherOnAllThreads, orderOf } from "../sort/sort-order";
 import { type BatchEdge, differ, Frames, withoutRepeats } from "./frames";
 
 interface PartitionsTask {

@@ -1,9 +1,10 @@
 /** Aggregates that pick a row, or that follow the order of the rows. `order by` inside the call sets that order. */
+
 import { BIGINT, TEXT, type Value } from "../../columns/types/types";
 import { SctError } from "../../errors";
 import type { AggregateContext, AggregateFunction, Documentation } from "../definition";
-import { caseOf, coerce, isConstant, isNull, not } from "../expression/builders";
-import { constant, type Expression, TRUE } from "../expression/expression";
+import { caseOf, coerce, isNull, not } from "../expression/builders";
+import { constant, type Expression, isConstant, TRUE } from "../expression/expression";
 
 /** The value in the nth row. A negative n counts from the end. */
 export function nthOf(value: Expression, n: number, { accumulate, ignoresNulls }: AggregateContext): Expression {

@@ -5,8 +5,8 @@ import { BIGINT, DOUBLE, isNumeric, TEXT, type Type, type Value } from "../../co
 import { compareValues } from "../../columns/vector/bounds";
 import { SctError } from "../../errors";
 import type { AggregateFunction, Documentation } from "../definition";
-import { caseOf, cast, coerce, compare, isConstant } from "../expression/builders";
-import { constant, type Expression, FALSE, TRUE } from "../expression/expression";
+import { caseOf, cast, coerce, compare } from "../expression/builders";
+import { constant, type Expression, FALSE, isConstant, TRUE } from "../expression/expression";
 import { coalesce } from "../scalar/conditionals";
 import { about } from "../shorthand";
 import { constantCount } from "./ordered";

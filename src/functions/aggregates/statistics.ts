@@ -1,9 +1,10 @@
 /** Aggregates that measure spread, and how two columns vary together. */
+
 import { BIGINT, BOOLEAN, DOUBLE, isDay, isNumeric, isTemporal, TIMESTAMP } from "../../columns/types/types";
 import { SctError } from "../../errors";
 import type { AggregateContext, AggregateFunction, Documentation } from "../definition";
-import { call, caseOf, cast, compare, isConstant, isNull, not } from "../expression/builders";
-import { constant, type Expression } from "../expression/expression";
+import { call, caseOf, cast, compare, isNull, not } from "../expression/builders";
+import { constant, type Expression, isConstant } from "../expression/expression";
 import { coalesce } from "../scalar/conditionals";
 
 const [ZERO, ONE] = [constant(DOUBLE, 0), constant(DOUBLE, 1)];

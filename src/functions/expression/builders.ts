@@ -1,4 +1,5 @@
-/** Makes well-typed expressions: converts operands as their function needs, and computes what is constant. */
+/** Makes well-typed expressions: converts operands as their function needs. */
+
 import { NumberSpelling } from "../../columns/types/parse-number";
 import { encodeText } from "../../columns/types/text";
 import {
@@ -22,25 +23,9 @@ import { assert, SctError } from "../../errors";
 import type { FunctionDefinition } from "../definition";
 import { allFunctions } from "../registry";
 import { commonType, commonTypeOf } from "./common-type";
+import { folded } from "./constant-folding";
 import { converter, type Strictness } from "./convert";
-import { evaluate, isVolatile } from "./evaluate";
-import { type Comparison, constant, contains, type Expression, FALSE, MIRRORED, type Node, TRUE } from "./expression";
-
-export function isConstant(expression: Expression): expression is Expression & { kind: "constant" } {
-  return expression.kind === "constant";
-}
-
-function make(node: Node, type: Type, operands: readonly Expression[]): Expression {
-  const expression: Expression = { ...node, type, operands };
-  if (!operands.every(isConstant) || isVolatile(expression)) return expression;
-  try {
-    return constant(type, evaluate(expression));
-  } catch (error) {
-    // It may be in a branch that is never taken. If it is taken, it fails again there.
-    if (error instanceof SctError) return expression;
-    throw error;
-  }
-}
+import { type Comparison, constant, contains, type Expression, FALSE, isConstant, MIRRORED, TRUE } from "./expression";
 
 export function wrongOperands({ name, signature }: FunctionDefinition, operands: readonly Expression[]): SctError {
   const types = operands.map(({ type }) => typeName(type));
@@ -57,7 +42,7 @@ export function call(name: string, ...operands: Expression[]): Expression {
   const implementation = definition.resolve(operands.map(({ type }) => type));
   if (!implementation) throw wrongOperands(definition, operands);
   const converted = operands.map((operand, index) => coerce(operand, implementation.parameters[index]));
-  return make({ kind: "call", name: definition.name }, implementation.returns, converted);
+  return folded({ kind: "call", name: definition.name }, implementation.returns, converted);
 }
 
 const watchers = new WeakMap<Expression, (type: Type) => void>();
@@ -77,7 +62,7 @@ function convert(operand: Expression, type: Type, strictness: Strictness, ...res
     const subject = rest.length > 0 && isConstant(rest[0]) ? ` for ${rest[0].value}` : "";
     throw new SctError("type", `cannot convert ${typeName(operand.type)} to ${typeName(type)}${subject}`);
   }
-  return make({ kind: "call", name: strictness }, type, [operand, ...rest]);
+  return folded({ kind: "call", name: strictness }, type, [operand, ...rest]);
 }
 
 export function cast(operand: Expression, type: Type): Expression {
@@ -177,18 +162,18 @@ export function compare(operator: Comparison, left: Expression, right: Expressio
   if (isConstant(left) && !isConstant(right)) return compare(MIRRORED[operator], right, left);
   const operands = comparable(left, wholeBeside(left, right)).map(asCompared);
   if (operands.some((operand) => isConstant(operand) && operand.value === null)) return constant(BOOLEAN, null);
-  return make({ kind: "compare", operator }, BOOLEAN, operands);
+  return folded({ kind: "compare", operator }, BOOLEAN, operands);
 }
 
 export function isNull(operand: Expression): Expression {
-  return make({ kind: "isNull" }, BOOLEAN, [operand]);
+  return folded({ kind: "isNull" }, BOOLEAN, [operand]);
 }
 
 /** Identity, under which NULL is the same as NULL, and different from every value. */
 export function isSame(left: Expression, right: Expression): Expression {
   if (isConstant(left) && !isConstant(right)) return isSame(right, left);
   if (isConstant(right) && right.value === null) return isNull(left);
-  return make({ kind: "same" }, BOOLEAN, comparable(left, right));
+  return folded({ kind: "same" }, BOOLEAN, comparable(left, right));
 }
 
 export function not(operand: Expression): Expression {
@@ -201,7 +186,7 @@ function connect(kind: "and" | "or", given: readonly Expression[]): Expression {
   const flat = given.map(condition).flatMap((operand) => (operand.kind === kind ? operand.operands : [operand]));
   const operands = flat.filter((operand) => !is(operand, neutral));
   if (operands.some((operand) => is(operand, deciding))) return deciding;
-  return operands.length <= 1 ? (operands[0] ?? neutral) : make({ kind }, BOOLEAN, operands);
+  return operands.length <= 1 ? (operands[0] ?? neutral) : folded({ kind }, BOOLEAN, operands);
 }
 
 export function and(operands: readonly Expression[]): Expression {
@@ -226,7 +211,7 @@ export function caseOf(
       break;
     }
   }
-  return operands.length === 0 ? last : make({ kind: "case" }, type, [...operands, last]);
+  return operands.length === 0 ? last : folded({ kind: "case" }, type, [...operands, last]);
 }
 
 /** Lets `body` use each value more than once while it is computed only once. */

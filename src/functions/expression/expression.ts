@@ -42,6 +42,10 @@ export function constant(type: Type, value: Value): ExpressionOf<"constant"> {
   return { kind: "constant", value, type, operands: [] };
 }
 
+export function isConstant(expression: Expression): expression is Expression & { kind: "constant" } {
+  return expression.kind === "constant";
+}
+
 export const TRUE = constant(BOOLEAN, 1);
 export const FALSE = constant(BOOLEAN, 0);
 

@@ -1,8 +1,9 @@
 /** `x in (a, b, ...)`, and chains of `or` that say the same. Constants become one set, however many there are. */
+
 import { BOOLEAN, type Value } from "../../columns/types/types";
-import { isConstant, or } from "./builders";
+import { or } from "./builders";
 import { isVolatile } from "./evaluate";
-import { type Expression, fingerprint } from "./expression";
+import { type Expression, fingerprint, isConstant } from "./expression";
 
 /** Below this, plain comparisons are quicker than a set. */
 const SET_FROM_VALUES = 5;

@@ -30,8 +30,8 @@ import {
   type ScalarFunction,
   scalar,
 } from "../definition";
-import { call, cast, isConstant } from "../expression/builders";
-import { constant } from "../expression/expression";
+import { call, cast } from "../expression/builders";
+import { constant, isConstant } from "../expression/expression";
 import { about, generic, internal, macro, partial, taking } from "../shorthand";
 import { overflowCheck, wholeType } from "./arithmetic";
 

@@ -1,12 +1,12 @@
 /** What a program may ask of its connection. The names are PostgreSQL's, since its clients call them. */
+
 import { version } from "../../../package.json";
 import { postgresTypeWith } from "../../columns/types/postgres-types";
 import { BIGINT, TEXT } from "../../columns/types/types";
 import { quote, SctError } from "../../errors";
 import type { FunctionDefinition, MacroContext } from "../definition";
 import { scalar } from "../definition";
-import { isConstant } from "../expression/builders";
-import { constant, type Expression, TRUE } from "../expression/expression";
+import { constant, type Expression, isConstant, TRUE } from "../expression/expression";
 import { about, macro, partial } from "../shorthand";
 
 export const DATABASE_NAME = "sct";

@@ -1,4 +1,5 @@
 /** The functions of TARGIT that are more than another name for one of ours. Positions count from 1. */
+
 import { NANOS_PER_DAY } from "../../columns/types/calendar";
 import { add, type Exact, multiply } from "../../columns/types/exact";
 import {
@@ -16,8 +17,8 @@ import {
 } from "../../columns/types/types";
 import { SctError } from "../../errors";
 import { type Documentation, type FunctionDefinition, type MacroFunction, scalar } from "../definition";
-import { call, cast, compare, isConstant, isNull, or, sharing } from "../expression/builders";
-import { constant, type Expression } from "../expression/expression";
+import { call, cast, compare, isNull, or, sharing } from "../expression/builders";
+import { constant, type Expression, isConstant } from "../expression/expression";
 import { allFunctions } from "../registry";
 import { about, macro, taking } from "../shorthand";
 import { hasDate, unitOf, wordOf } from "./dates/operands";

@@ -8,7 +8,7 @@ import type { IndexRun } from "../index/index-run";
 import { openIfPresent } from "../io/file-system";
 import { type Manifest, type PartRecord, schemaOfRecord, segmentsOf } from "../manifest";
 import { Patch } from "../table/patch";
-import { type Catalog, type Part, Table } from "../table/table";
+import { type Part, Table, type Tables } from "../table/table";
 import type { ColumnCache } from "./column-cache";
 import type { Segment } from "./segment";
 import type { SegmentFile } from "./segment-writer";
@@ -54,7 +54,7 @@ export class OpenSegments {
   }
 
   /** Closes the files that none of `catalogs` uses, so that the system can free those that were removed. */
-  closeAllBut(catalogs: Catalog[]): void {
+  closeAllBut(catalogs: Tables[]): void {
     const used = new Set<Segment>(catalogs.flatMap(segmentsOf));
     for (const [name, segment] of this.byName) {
       if (used.has(segment)) continue;

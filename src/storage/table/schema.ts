@@ -52,15 +52,8 @@ export interface Schema {
   /** Those that `create index` made, and that are not keys. */
   readonly indexes?: readonly Index[];
   readonly nextColumnId: number;
-  /**
-   * A view is a table with no rows of its own. `names` are given if they are not the query's. A star's query lists a
-   * table of facts and its dimensions.
-   */
-  readonly view?: StoredExpression & { readonly names?: readonly string[]; readonly isStar?: boolean };
   /** A new row replaces the one that has its key. */
   readonly merges?: boolean;
-  /** It is no table, and stands for the `col_type` that has its one column's name and type. */
-  readonly isColumnType?: boolean;
 }
 
 export const MAX_NAME_CHARACTERS = 256;

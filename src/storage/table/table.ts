@@ -21,7 +21,8 @@ export interface Part {
   readonly indexes?: readonly Coverage[];
 }
 
-export type Catalog = ReadonlyMap<string, Table>;
+/** One version of a database. `catalog/` keeps its other entries here too, as tables with no rows. */
+export type Tables = ReadonlyMap<string, Table>;
 
 export function liveRows({ segment, patches }: Part): number {
   return patches.reduce((rows, patch) => rows - patch.deletedRows, segment.rows);

@@ -11,7 +11,7 @@ import { assert } from "../../errors";
 import { ByteReader, ByteWriter } from "../io/bytes";
 import { recordOfSchema, schemaOfRecord } from "../manifest";
 import type { RowChange } from "../table/delta-store";
-import { type Catalog, Table } from "../table/table";
+import { Table, type Tables } from "../table/table";
 
 const [CREATE, ALTER, DROP, ROWS] = [1, 2, 3, 4];
 export const LEAST_ENTRY_BYTES = 12;
@@ -21,7 +21,7 @@ function continues(table: Table, earlier: Table | undefined): earlier is Table {
 }
 
 /** A log record cannot add or remove segment files: that takes a new manifest. */
-export function changesFiles(before: Catalog, after: Catalog): boolean {
+export function changesFiles(before: Tables, after: Tables): boolean {
   for (const [name, table] of after) if (table.parts.length > 0 && !continues(table, before.get(name))) return true;
   for (const [name, earlier] of before) {
     const table = after.get(name);
@@ -31,7 +31,7 @@ export function changesFiles(before: Catalog, after: Catalog): boolean {
 }
 
 /** A change with no rows, such as a new table, counts as one. */
-export function changedRows(before: Catalog, after: Catalog): number {
+export function changedRows(before: Tables, after: Tables): number {
   let rows = 0;
   for (const [name, table] of after) {
     const earlier = before.get(name);
@@ -52,7 +52,7 @@ function writeRows(writer: ByteWriter, name: string, entries: RowChange[]): void
   }
 }
 
-export function encodeChanges(before: Catalog, after: Catalog): Uint8Array {
+export function encodeChanges(before: Tables, after: Tables): Uint8Array {
   const writer = new ByteWriter();
   for (const name of before.keys()) {
     if (after.has(name)) continue;
@@ -74,7 +74,7 @@ export function encodeChanges(before: Catalog, after: Catalog): Uint8Array {
 }
 
 /** The delta stores alone: what a new log must carry over, since a manifest holds the rest. */
-export function encodeDeltas(catalog: Catalog): Uint8Array {
+export function encodeDeltas(catalog: Tables): Uint8Array {
   const writer = new ByteWriter();
   for (const [name, table] of catalog) writeRows(writer, name, table.delta.entries());
   return writer.written();

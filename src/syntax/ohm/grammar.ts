@@ -2,7 +2,7 @@
  * Makes an Ohm grammar from the recipes that `scripts/generate.ts` wrote. Ohm checked the grammar then, so each rule
  * is built here only when a statement first needs it: building and checking them all is a third of the start-up time.
  */
-import type { Grammar, Node, Semantics } from "ohm-js";
+import type { Grammar, MatchResult, Node, Semantics } from "ohm-js";
 import type { Dialect } from "../../functions/definition";
 import type { Actions } from "../actions/nodes";
 import { RECIPES } from "../generated/recipes";
@@ -78,4 +78,16 @@ export function semanticsOf(grammar: Grammar, actions: Actions): Semantics {
       return Object.hasOwn(actions, this.ctorName) ? actions[this.ctorName].apply(this, children) : children[0].tree();
     },
   });
+}
+
+/** How far a failed match got, and the literal texts that it tried there. */
+export function failureOf(match: MatchResult): { offset: number; expected: string[] } {
+  const failure = match as MatchResult & {
+    getRightmostFailurePosition(): number;
+    getRightmostFailures(): { text: string }[];
+  };
+  return {
+    offset: failure.getRightmostFailurePosition(),
+    expected: failure.getRightmostFailures().map(({ text }) => text),
+  };
 }

@@ -1,13 +1,15 @@
 /** Reads the condition of one of `analyze`'s windows as the partitions and the frame of a standard window. */
+
 import type { Exact } from "../../../columns/types/exact";
 import { monthsOf } from "../../../columns/types/interval";
 import { HUGEINT } from "../../../columns/types/types";
-import { and, call, caseOf, compare, isConstant, isNull, not } from "../../../functions/expression/builders";
+import { and, call, caseOf, compare, isNull, not } from "../../../functions/expression/builders";
 import { isVolatile } from "../../../functions/expression/evaluate";
 import {
   conjunctsOf,
   type Expression,
   fingerprint,
+  isConstant,
   MIRRORED,
   replaceColumns,
   substitute,

@@ -16,7 +16,10 @@ export function isStar({ environment }: BindContext, { ctes, first, steps }: Que
   const { items, distinct, groupBy, having, qualify } = first;
   const [item] = items;
   const isAll = items.length === 1 && item.kind === "star" && !item.table && !item.except;
-  const isMerge = (name: Name): boolean => environment.hasTable(name) && !!environment.table(name).schema.merges;
+  const isMerge = (name: Name): boolean => {
+    const entry = environment.hasTable(name) ? environment.relation(name) : undefined;
+    return entry?.kind === "table" && entry.table.schema.merges === true;
+  };
   const isPart = (source: TableSource, index: number): boolean =>
     source.kind === "table" && (index === 0 || isMerge(source.name));
   const sources = listedIn(first.from);

@@ -13,7 +13,7 @@ import { column, columnIdsOf, constant, type Expression, TRUE } from "../../../f
 import { coalesce } from "../../../functions/scalar/conditionals";
 import { aggregate, filter, fresh, join, project, stacked } from "../../../plan/builders";
 import type { Accumulation, Plan } from "../../../plan/logical";
-import type { NodeOf } from "../../../syntax/ast";
+import type { NodeOf, Select } from "../../../syntax/ast";
 import type { BindContext } from "../../context";
 import { checkPlain } from "../../expression/calls";
 import type { SpecialCalls } from "../../expression/expression-binder";
@@ -48,8 +48,12 @@ function isMeasure(node: Record<string, unknown> | NodeOf<"call">): boolean {
   return typeof name === "string" && (name === "timeshift" || Object.hasOwn(MEASURES, name));
 }
 
-export function holdsMeasure(tree: unknown): boolean {
-  return holdsNode(tree, isMeasure, isQuery);
+const measured = new WeakMap<Select, boolean>();
+
+/** A tree serves many statements, so it is searched only once. */
+export function hasMeasures(node: Select): boolean {
+  if (!measured.has(node)) measured.set(node, holdsNode([node.items, node.having], isMeasure, isQuery));
+  return measured.get(node) === true;
 }
 
 function dated(rows: Plan, date: Expression): Plan {

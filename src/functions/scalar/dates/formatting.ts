@@ -1,11 +1,13 @@
 /** Functions that write dates as text, and read them, by a format. */
+
 import { NANOS_PER_DAY, timestampAt } from "../../../columns/types/calendar";
 import type { Exact } from "../../../columns/types/exact";
 import { DATE, TEXT, TIMESTAMP } from "../../../columns/types/types";
 import { quote, SctError } from "../../../errors";
 import { type FunctionDefinition, type Implementation, scalar } from "../../definition";
-import { call, cast, isConstant } from "../../expression/builders";
+import { call, cast } from "../../expression/builders";
 import type { Expression } from "../../expression/expression";
+import { isConstant } from "../../expression/expression";
 import { about, internal, macro, partial, remembering, taking } from "../../shorthand";
 import { type Format, percentFormat, pictureFormat, readTimestamp, wordFormat, writeTimestamp } from "./formats";
 import { orNow } from "./making";

@@ -1,4 +1,5 @@
 /** Makes dates, times and intervals: from the clock, from their parts, or from one another. */
+
 import { dayNumber, daysInMonth, NANOS_PER_SECOND, timestampAt } from "../../../columns/types/calendar";
 import type { Exact } from "../../../columns/types/exact";
 import {
@@ -15,8 +16,8 @@ import {
 } from "../../../columns/types/types";
 import { SctError } from "../../../errors";
 import { type Documentation, type FunctionDefinition, type MacroContext, scalar } from "../../definition";
-import { call, cast, isConstant } from "../../expression/builders";
-import { constant, type Expression } from "../../expression/expression";
+import { call, cast } from "../../expression/builders";
+import { constant, type Expression, isConstant } from "../../expression/expression";
 import { about, macro, taking } from "../../shorthand";
 import { hasDate, intervalFrom, isTime, unitNamed, unitOf } from "./operands";
 

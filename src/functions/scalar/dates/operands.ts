@@ -1,9 +1,10 @@
 /** What the macros on dates do with their operands. */
+
 import { timeUnits, type Unit } from "../../../columns/types/interval";
 import { decimal, INTERVAL, isNumeric, MAX_PRECISION, TEXT, TIMESTAMP } from "../../../columns/types/types";
 import { nearest, quote, SctError } from "../../../errors";
-import { call, cast, isConstant } from "../../expression/builders";
-import { constant, type Expression } from "../../expression/expression";
+import { call, cast } from "../../expression/builders";
+import { constant, type Expression, isConstant } from "../../expression/expression";
 import { reinterpret } from "../c-conversions";
 
 /** The text that names a unit or a part, in lower case. It is looked up once, and not for each row. */

@@ -1,10 +1,11 @@
 /** The window functions that label each row with its cluster. */
+
 import { BIGINT, DOUBLE, isNumeric, type Value } from "../../../columns/types/types";
 import { SctError } from "../../../errors";
 import { constantCount } from "../../aggregates/ordered";
 import type { WindowFunction } from "../../definition";
-import { cast, isConstant } from "../../expression/builders";
-import { constant, type Expression } from "../../expression/expression";
+import { cast } from "../../expression/builders";
+import { constant, type Expression, isConstant } from "../../expression/expression";
 import { about } from "../../shorthand";
 import { PARTITION } from "../standard";
 import { type Estimator, fitMixture, likeliest, variational } from "./mixtures";
