@@ -18,7 +18,9 @@ import { toDouble } from "../functions/expression/convert";
 import { evaluate } from "../functions/expression/evaluate";
 import { takeWarnings } from "../functions/warnings";
 import { optimize } from "../optimizer/optimize";
+import { physicalPlan } from "../optimizer/physical-planner";
 import type { Plan } from "../plan/logical";
+import type { PhysicalPlan } from "../plan/physical";
 import type { FileSystem } from "../storage/io/file-system";
 import type { StoredExpression } from "../storage/table/schema";
 import type { Table } from "../storage/table/table";
@@ -186,10 +188,11 @@ export class StatementContext implements Environment {
     return { lifetime, execution: this.execution, home, report: (progress) => this.listener.progress?.(progress) };
   }
 
-  optimized(plan: Plan): Plan {
-    return this.transaction.database.options.skipRewrites
-      ? plan
-      : optimize(plan, this.execution, this.binding.indexUse);
+  optimized(plan: Plan): PhysicalPlan {
+    const { execution, binding, transaction } = this;
+    return transaction.database.options.skipRewrites
+      ? physicalPlan(plan)
+      : optimize(plan, { execution, indexUse: binding.indexUse });
   }
 
   /** The same rows, computed now and held in memory. */
@@ -208,18 +211,18 @@ export class StatementContext implements Environment {
   async show(relation: Relation): Promise<number> {
     const named = namedColumns(relation);
     const few = this.pointQuery(named);
-    const plan = few ? named : this.optimized(named);
+    const plan = few ? undefined : this.optimized(named);
     this.listener.columns(resultColumns(relation));
     let rows = 0;
     const send = (batch: Batch): unknown => {
       rows += batch.rows;
       return this.listener.rows(batch);
     };
-    if (!few) await streamPlan(this.execution, plan, send);
-    else if (few.length > 0)
+    if (plan) await streamPlan(this.execution, plan, send);
+    else if (few?.length)
       await send(
         batchOf(
-          plan.columns.map(({ type }) => type),
+          named.columns.map(({ type }) => type),
           few,
         ),
       );

@@ -11,6 +11,7 @@ import type { Pool } from "./parallel/pool";
 import { TaskQueue } from "./parallel/task-queue";
 import { runTask, type TaskInput, type TaskName, type TaskOutput } from "./parallel/tasks";
 import type { Thread } from "./pipeline/task";
+import type { Profile } from "./profile";
 import type { Tuning } from "./tuning";
 
 /** This thread works on its own tasks for no longer than this without a `pause`. */
@@ -19,6 +20,8 @@ const UNPAUSED_MS = 5;
 export class ExecutionContext implements Thread {
   private readonly temporaryFiles: TemporaryFile[] = [];
   private unpausedMs = 0;
+  /** Present under `explain analyze`. */
+  profile?: Profile;
 
   constructor(
     readonly files: FileSystem,
@@ -31,7 +34,15 @@ export class ExecutionContext implements Thread {
 
   /** It lasts until the enclosing `withTemporaryFiles` ends. */
   temporaryFile(): TemporaryFile {
-    return this.temporaryFiles[this.temporaryFiles.push(createTemporaryFile()) - 1];
+    const file = createTemporaryFile();
+    this.temporaryFiles.push(file);
+    this.profile?.current?.files.push(file);
+    return file;
+  }
+
+  /** Says what the running operator is doing, for `explain analyze`. */
+  note(text: string): void {
+    this.profile?.current?.notes.add(text);
   }
 
   /** Gives a temporary file's space back early. */

@@ -3,13 +3,13 @@
 import { countRows } from "../columns/vector/recode";
 import type { Batch } from "../columns/vector/vector";
 import { assert } from "../errors";
-import { column } from "../functions/expression/expression";
-import { largestScan } from "../plan/largest-scan";
-import type { Column, Plan, PlanOf } from "../plan/logical";
+import type { Column } from "../plan/logical";
+import { largestScan, type PhysicalOf, type PhysicalPlan } from "../plan/physical";
 import { type SpillableBatch, withColumnsAt } from "../storage/io/spill";
 import { aggregate } from "./aggregate/aggregate";
 import type { ExecutionContext } from "./context";
 import { hashJoin, joinProbeSideFirst, type Side } from "./join/hash-join";
+import { addRuntimeFilter } from "./join/probe-stages";
 import { isCostly, type RuntimeFilter, routeOf } from "./join/runtime-filters";
 import { type KeyedOperator, withinMemory } from "./memory/in-partitions";
 import { SpillableBuffer } from "./memory/spillable-buffer";
@@ -19,13 +19,12 @@ import { Recursion } from "./operators/recursive-cte";
 import { replicate } from "./operators/replicate";
 import { sequentialFilter } from "./operators/sequential-filter";
 import { type Consumer, collect, collectWhole, materialize, stream } from "./pipeline/collect";
+import { addFilter } from "./pipeline/filter";
 import { Pipeline } from "./pipeline/pipeline";
 import { Source } from "./scan/source";
 import { sort } from "./sort/sort";
 import { partitionedTopN } from "./window/partitioned-top-n";
 import { window } from "./window/window";
-
-export type Watcher = (plan: Plan, pipeline: Pipeline, elapsedMs: number) => void;
 
 /** How many rows a limit asks of the recursion beneath it. */
 interface Demand {
@@ -41,22 +40,25 @@ class Executor {
   /** The rows that each `reference` stands for. */
   private readonly ctes = new Map<number, { columns: readonly Column[]; batches: SpillableBatch[] }>();
 
-  constructor(
-    private readonly execution: ExecutionContext,
-    private readonly watch?: Watcher,
-  ) {}
+  constructor(private readonly execution: ExecutionContext) {}
 
-  async collect(plan: Plan): Promise<Batch[]> {
+  async collect(plan: PhysicalPlan): Promise<Batch[]> {
     return collect(this.execution, await this.open(plan), plan.columns);
   }
 
-  private async materialize(plan: Plan, buffer?: SpillableBuffer): Promise<SpillableBatch[]> {
+  private async materialize(plan: PhysicalPlan, buffer?: SpillableBuffer): Promise<SpillableBatch[]> {
     return materialize(this.execution, await this.open(plan), plan.columns, buffer);
   }
 
   /** The pipeline may leave out rows whose keys are not in `filters`. */
-  async open(plan: Plan, filters: readonly RuntimeFilter[] = []): Promise<Pipeline> {
-    const began = performance.now();
+  open(plan: PhysicalPlan, filters: readonly RuntimeFilter[] = []): Promise<Pipeline> {
+    const { execution } = this;
+    return (
+      execution.profile?.measure(execution, plan, () => this.filtered(plan, filters)) ?? this.filtered(plan, filters)
+    );
+  }
+
+  private async filtered(plan: PhysicalPlan, filters: readonly RuntimeFilter[]): Promise<Pipeline> {
     const routes = filters.map((filter) => routeOf(plan, filter));
     const pipeline = await this.operate(plan, (input, more = []) =>
       this.open(plan.inputs[input], [
@@ -64,23 +66,22 @@ class Executor {
         ...routes.flatMap((route) => (route?.input === input ? [route.filter] : [])),
       ]),
     );
-    for (const [index, { columns, keys }] of filters.entries())
-      if (!routes[index]) pipeline.filterByKeys(columns.map(column), keys);
-    this.watch?.(plan, pipeline, performance.now() - began);
+    for (const [index, filter] of filters.entries()) if (!routes[index]) addRuntimeFilter(pipeline, filter);
     return pipeline;
   }
 
   private async operate(
-    plan: Plan,
+    plan: PhysicalPlan,
     open: (input: number, more?: RuntimeFilter[]) => Promise<Pipeline>,
   ): Promise<Pipeline> {
     const { execution } = this;
     const finished = (batches: SpillableBatch[]): Pipeline => Pipeline.ofBatches(plan.columns, batches);
     switch (plan.kind) {
       case "scan": {
-        const { table, columns, lookup } = plan;
+        const { table, columns } = plan;
+        execution.note(plan.algorithm);
         const options = {
-          candidates: lookup?.candidates,
+          candidates: plan.algorithm === "index scan" ? plan.lookup.candidates : undefined,
           isUncached: execution.cachePolicy(table.schema.name) === 0,
           dictionaryBytes: execution.tuning.operatorBytes / 4,
         };
@@ -96,7 +97,7 @@ class Executor {
       case "values":
         return finished([plan.batch]);
       case "filter":
-        return (await open(0)).filter(plan.condition);
+        return addFilter(await open(0), plan.condition);
       case "project":
         return (await open(0)).compute(plan.columns);
       case "ordinal":
@@ -122,14 +123,14 @@ class Executor {
         return finished(
           await withinMemory(
             execution,
-            plan.strategy ? await partitionedTopN(execution, input, plan) : input,
+            plan.algorithm === "partitioned top-N" ? await partitionedTopN(execution, input, plan) : input,
             { keys: plan.partitionBy, columns: plan.inputs[0].columns, operate },
             plan.columns,
           ),
         );
       }
       case "sort":
-        return finished(await sort(execution, await open(0), plan, plan.runRows));
+        return finished(await sort(execution, await open(0), plan));
       case "limit":
         return finished(await this.limited(plan, async () => limit(execution, await open(0), plan)));
       case "sequentialFilter":
@@ -159,7 +160,10 @@ class Executor {
   }
 
   /** How many rows of a recursion a limit needs shows only once they have passed the filters, so it tries ever more. */
-  private async limited(plan: PlanOf<"limit">, attempt: () => Promise<SpillableBatch[]>): Promise<SpillableBatch[]> {
+  private async limited(
+    plan: PhysicalOf<"limit">,
+    attempt: () => Promise<SpillableBatch[]>,
+  ): Promise<SpillableBatch[]> {
     if (plan.recursion === undefined) return attempt();
     const demand: Demand = { rows: plan.offset + plan.count };
     this.demands.set(plan.recursion, demand);
@@ -171,7 +175,7 @@ class Executor {
     }
   }
 
-  private async recursive(plan: PlanOf<"recursion">): Promise<Batch[]> {
+  private async recursive(plan: PhysicalOf<"recursion">): Promise<Batch[]> {
     const demand = this.demands.get(plan.name) ?? { rows: Infinity };
     demand.recursion ??= new Recursion(this.execution, plan.distinct, await this.collect(plan.inputs[0]), (batches) => {
       this.ctes.set(plan.name, { columns: plan.columns, batches });
@@ -180,7 +184,7 @@ class Executor {
     return demand.recursion.upTo(demand.rows);
   }
 
-  private referenced({ name, columns }: PlanOf<"reference">): SpillableBatch[] {
+  private referenced({ name, columns }: PhysicalOf<"reference">): SpillableBatch[] {
     const named = this.ctes.get(name);
     assert(named, "a reference stands within its definition");
     const positions = columns.map(({ of }) => named.columns.findIndex(({ id }) => id === of));
@@ -188,15 +192,14 @@ class Executor {
   }
 }
 
-/** `watch` is told of each operator once its pipeline is ready. */
-export function streamPlan(execution: ExecutionContext, plan: Plan, consume: Consumer, watch?: Watcher): Promise<void> {
+export function streamPlan(execution: ExecutionContext, plan: PhysicalPlan, consume: Consumer): Promise<void> {
   execution.expect(largestScan(plan));
   return execution.withTemporaryFiles(async () =>
-    stream(execution, await new Executor(execution, watch).open(plan), plan.columns, consume),
+    stream(execution, await new Executor(execution).open(plan), plan.columns, consume),
   );
 }
 
-export function collectPlan(execution: ExecutionContext, plan: Plan): Promise<Batch[]> {
+export function collectPlan(execution: ExecutionContext, plan: PhysicalPlan): Promise<Batch[]> {
   execution.expect(largestScan(plan));
   return execution.withTemporaryFiles(() => new Executor(execution).collect(plan));
 }

@@ -2,10 +2,12 @@
  * The strategy for a plan that has at most one row: constants, or a row that is sought by a unique key. Such a plan is
  * evaluated as it stands, since rewriting it and compiling its loops would take many times as long.
  */
+
 import type { Value } from "../columns/types/types";
 import { valueAt } from "../columns/vector/vector";
 import { evaluate, type RowValues } from "../functions/expression/evaluate";
-import { conjunctsOf, type Expression } from "../functions/expression/expression";
+import type { Expression } from "../functions/expression/expression";
+import { columnRanges, pointOf } from "../plan/column-ranges";
 import type { Plan, PlanOf } from "../plan/logical";
 import { KeySearch } from "../storage/index/key-search";
 import type { ColumnDefinition } from "../storage/table/schema";
@@ -19,22 +21,16 @@ function positionOf({ columns }: Plan, id: number): number {
   return columns.findIndex((column) => column.id === id);
 }
 
-function valueRequired(scan: PlanOf<"scan">, conditions: readonly Expression[], column: ColumnDefinition): Value {
-  for (const condition of conditions) {
-    if (condition.kind !== "compare" || condition.operator !== "=") continue;
-    const [left, right] = condition.operands;
-    if (left.kind !== "column" || right.kind !== "constant") continue;
-    if (scan.columns[positionOf(scan, left.id)].definition === column) return right.value;
-  }
-  return null;
-}
-
 function rowByKey(execution: ExecutionContext, scan: PlanOf<"scan">, condition: Expression): Found {
   const { table } = scan;
   if (!table.delta.isNewest) return undefined;
-  const conditions = conjunctsOf(condition);
+  const allowed = columnRanges(condition);
+  const valueRequired = (column: ColumnDefinition): Value => {
+    const ranges = allowed.get(scan.columns.find(({ definition }) => definition === column)?.id ?? Number.NaN);
+    return ranges?.length === 1 ? pointOf(ranges[0]) : null;
+  };
   for (const search of KeySearch.allOf(table.schema)) {
-    const key = search.columns.map((column) => valueRequired(scan, conditions, column));
+    const key = search.columns.map(valueRequired);
     if (key.includes(null)) continue;
     const cacheLevel = execution.cachePolicy(table.schema.name);
     const position = search.find(table, key, cacheLevel);

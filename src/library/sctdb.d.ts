@@ -1,5 +1,5 @@
 /**
- * The library's surface, which `docs/library.md` describes. It stands alone so that a program's type checker reads
+ * The library's surface, which `docs/guide/library.md` describes. It stands alone so that a program's type checker reads
  * this, under whatever options, and not the engine's source.
  */
 

@@ -1,10 +1,13 @@
 /** Guesses how many rows a plan gives, from the sizes and bounds of its tables. Little is read but their directories. */
+
+import { physicalType } from "../columns/types/types";
 import { type Bounds, NO_ROWS, uniteBounds } from "../columns/vector/bounds";
 import { entryCount } from "../columns/vector/dictionary";
 import { type Vector, valueAt } from "../columns/vector/vector";
 import { SctError } from "../errors";
 import { evaluate, isVolatile } from "../functions/expression/evaluate";
 import { columnIdsOf, conjunctsOf, type Expression, idsOf } from "../functions/expression/expression";
+import { asRangeTest } from "../plan/column-ranges";
 import { asKey } from "../plan/join-condition";
 import type { Plan } from "../plan/logical";
 import type { ColumnDefinition } from "../storage/table/schema";
@@ -33,10 +36,10 @@ function statisticsOfColumn({ table, definition }: Origin): Statistics {
   const columns = table.parts.map((part) => columnOfPart(part, definition, 0));
   const bounds = columns.map((each) => each.bounds()).reduce(uniteBounds, NO_ROWS);
   let distinct = tableRows;
-  if (bounds.min !== null && definition.type.kind === "text") {
+  if (bounds.min !== null && physicalType(definition.type) === "text") {
     const [dictionary, { rows }] = [columns[0].sortedDictionary(), table.parts[0].segment];
     if (dictionary && entryCount(dictionary) < rows / 2) distinct = entryCount(dictionary);
-  } else if (bounds.min !== null && definition.type.kind !== "float")
+  } else if (bounds.min !== null && physicalType(definition.type) !== "float")
     distinct = Number(bounds.max) - Number(bounds.min) + 1;
   return { distinct: Math.max(1, Math.min(tableRows, distinct)), tableRows, bounds };
 }
@@ -66,14 +69,13 @@ function statisticsOf(plan: Plan, expression: Expression): Statistics | undefine
 
 /** The share of a column's range that passes a comparison with a constant. */
 function rangeShare(plan: Plan, condition: Expression): number | undefined {
-  if (condition.kind !== "compare" || condition.operator === "=" || condition.operator === "<>") return undefined;
-  const [left, right] = condition.operands;
-  const bounds = right.kind === "constant" && left.type.kind !== "text" ? statisticsOf(plan, left)?.bounds : undefined;
-  if (right.kind !== "constant" || !bounds || bounds.min === bounds.max) return undefined;
-  const below = (Number(right.value) - Number(bounds.min)) / (Number(bounds.max) - Number(bounds.min));
-  return Number.isFinite(below)
-    ? Math.max(0.001, Math.min(1, condition.operator[0] === "<" ? below : 1 - below))
-    : undefined;
+  const test = condition.kind === "compare" ? asRangeTest(condition) : undefined;
+  const { low, high } = test?.ranges[0] ?? {};
+  if (!test || !low === !high || physicalType(test.subject.type) === "text") return undefined;
+  const bounds = statisticsOf(plan, test.subject)?.bounds;
+  if (!bounds || bounds.min === bounds.max) return undefined;
+  const below = (Number((low ?? high)?.value) - Number(bounds.min)) / (Number(bounds.max) - Number(bounds.min));
+  return Number.isFinite(below) ? Math.max(0.001, Math.min(1, high ? below : 1 - below)) : undefined;
 }
 
 const SAMPLE_ROWS = 200;
@@ -99,6 +101,14 @@ function sampledShare(plan: Plan, condition: Expression): number | undefined {
     throw error;
   }
   return (passed + 1) / (SAMPLE_ROWS + 2);
+}
+
+/** Each rewrite makes a new plan of the same conditions, and would sample again. */
+const sampled = new WeakMap<Expression, number | undefined>();
+
+function rememberedShare(plan: Plan, condition: Expression): number | undefined {
+  if (!sampled.has(condition)) sampled.set(condition, sampledShare(plan, condition));
+  return sampled.get(condition);
 }
 
 /** The share of a plan's rows that pass a condition. */
@@ -129,7 +139,7 @@ function shareOf(plan: Plan, condition: Expression): number {
     default:
       return condition.kind === "call" && condition.name === "not"
         ? 1 - shareOf(plan, operands[0])
-        : (sampledShare(plan, condition) ?? GUESSES.other);
+        : (rememberedShare(plan, condition) ?? GUESSES.other);
   }
 }
 

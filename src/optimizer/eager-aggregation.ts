@@ -3,7 +3,7 @@
  * indexes and pairs one row for each key, and the grouping above it adds those up.
  */
 
-import { BIGINT, rangeOfType, type Type } from "../columns/types/types";
+import { BIGINT, physicalType, rangeOfType, type Type } from "../columns/types/types";
 import { ACCUMULATORS, accumulatorOf } from "../executor/aggregate/accumulators";
 import { caseOf, isNull } from "../functions/expression/builders";
 import { isVolatile } from "../functions/expression/evaluate";
@@ -16,7 +16,7 @@ const LEAST_ROWS = 1000;
 const LEAST_ROWS_PER_KEY = 3;
 
 function isVeryWide(type: Type): boolean {
-  return type.kind !== "float" && rangeOfType(type).max > 2 ** 64;
+  return physicalType(type) !== "float" && rangeOfType(type).max > 2 ** 64;
 }
 
 function split(plan: PlanOf<"aggregate">, join: PlanOf<"join">): Plan | undefined {
@@ -45,9 +45,7 @@ function split(plan: PlanOf<"aggregate">, join: PlanOf<"join">): Plan | undefine
     const merged = operands.length > 0 ? parts : [caseOf([[isNull(parts[0]), constant(BIGINT, 1)]], parts[0])];
     return { name: accumulatorOf(name).mergedBy, operands: merged, results };
   });
-  const runsProbeSideFirst =
-    join.runsProbeSideFirst && estimatedRows(left) * LEAST_ROWS_PER_KEY < estimatedRows(grouped);
-  return aggregate(withInputs({ ...join, runsProbeSideFirst }, [left, grouped]), plan.keys, totals);
+  return aggregate(withInputs(join, [left, grouped]), plan.keys, totals);
 }
 
 export function aggregateEagerly(given: Plan): Plan {

@@ -4,18 +4,14 @@
  */
 
 import { and } from "../functions/expression/builders";
-import { columnIdsOf, conjunctsOf, type Expression, idsOf } from "../functions/expression/expression";
+import { columnIdsOf, conjunctsOf, type Expression } from "../functions/expression/expression";
 import { join, withInputs } from "../plan/builders";
-import { splitCondition } from "../plan/join-condition";
 import type { Plan, PlanOf } from "../plan/logical";
 import { estimatedRows, pairShare } from "./cardinality";
 
 /** Indexing this many rows costs nothing, so the sides stay as they were written, and the rows in that order. */
-const SMALL_ROWS = 1000;
-/** A left side that must stay on the left runs first if the right is this many times larger. */
-const LOPSIDED = 4;
-
-function isFree(plan: Plan): plan is PlanOf<"join"> {
+export const SMALL_ROWS = 1000;
+export function isFree(plan: Plan): plan is PlanOf<"join"> {
   return plan.kind === "join" && plan.type === "inner" && !plan.isFixed;
 }
 
@@ -87,13 +83,5 @@ function reordered(plan: Plan): Plan {
 }
 
 export function orderJoins(plan: Plan): Plan {
-  if (isFree(plan)) return reordered(plan);
-  const ordered = withInputs(plan, plan.inputs.map(orderJoins));
-  if (ordered.kind !== "join" || ordered.type === "full") return ordered;
-  const [left, right] = ordered.inputs;
-  const { keys } = splitCondition(ordered.condition, idsOf(right.columns));
-  const canNarrow = keys.length > 0 && keys.every((key) => key.right.kind === "column");
-  return canNarrow && estimatedRows(right) > Math.max(SMALL_ROWS, estimatedRows(left) * LOPSIDED)
-    ? { ...ordered, runsProbeSideFirst: true }
-    : ordered;
+  return isFree(plan) ? reordered(plan) : withInputs(plan, plan.inputs.map(orderJoins));
 }

@@ -1,4 +1,5 @@
 /** Tells a window that a filter on its `row_number` or `rank` takes only the first rows of each partition. */
+import { physicalType, scaleOf } from "../columns/types/types";
 import { isVolatile } from "../functions/expression/evaluate";
 import { conjunctsOf, type Expression, replaceColumns } from "../functions/expression/expression";
 import type { Plan, WindowCall } from "../plan/logical";
@@ -11,7 +12,10 @@ function excessOf({ name, operands, start, end }: WindowCall): number | undefine
 }
 
 function wholeNumberIn(expression: Expression | undefined): number {
-  return expression?.kind === "constant" && expression.type.kind === "integer" && expression.value !== null
+  return expression?.kind === "constant" &&
+    physicalType(expression.type) === "whole" &&
+    scaleOf(expression.type) === 0 &&
+    expression.value !== null
     ? Number(expression.value)
     : Number.NaN;
 }

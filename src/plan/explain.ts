@@ -4,7 +4,8 @@ import { typeName } from "../columns/types/types";
 import { plural } from "../errors";
 import { conjunctsOf, type Expression } from "../functions/expression/expression";
 import { describeValue } from "../functions/scalar/conversions";
-import type { Accumulation, Column, Plan } from "./logical";
+import type { Accumulation, Column } from "./logical";
+import type { PhysicalPlan } from "./physical";
 
 const LISTED_VALUES = 8;
 
@@ -12,6 +13,13 @@ const LISTED_VALUES = 8;
 const WORDS: Record<string, string | undefined> = {
   sequentialFilter: "sieve",
   positionalJoin: "zip",
+};
+
+/** The algorithms that are not an operator's usual one. */
+const STRATEGIES: Record<string, string | undefined> = {
+  "bitmap distinct": "bitmap",
+  "clustered aggregate": "clusters",
+  "partitioned aggregate": "partitions",
   "top-N": "top rows",
   "partitioned top-N": "best of each",
 };
@@ -19,10 +27,10 @@ const WORDS: Record<string, string | undefined> = {
 class Explainer {
   private readonly names = new Map<number, string>();
 
-  constructor(private readonly noteOn: (plan: Plan) => string) {}
+  constructor(private readonly noteOn: (plan: PhysicalPlan) => string) {}
 
   /** Inputs come first, since they name the columns. */
-  lines(plan: Plan): string[] {
+  lines(plan: PhysicalPlan): string[] {
     const inputs = plan.inputs.map((input) => this.lines(input));
     const text = this.describe(plan);
     if (text === undefined) return inputs[0];
@@ -30,8 +38,7 @@ class Explainer {
       const [first, later] = index === inputs.length - 1 ? ["└─ ", "   "] : ["├─ ", "│  "];
       return lines.map((line, at) => (at === 0 ? first : later) + line);
     });
-    const strategy =
-      "strategy" in plan && plan.strategy ? `, using ${WORDS[plan.strategy.name] ?? plan.strategy.name}` : "";
+    const strategy = plan.algorithm && STRATEGIES[plan.algorithm] ? `, using ${STRATEGIES[plan.algorithm]}` : "";
     return [text + strategy + this.noteOn(plan), ...branches];
   }
 
@@ -102,14 +109,14 @@ class Explainer {
   }
 
   /** Undefined for an operator that only passes columns on. */
-  private describe(plan: Plan): string | undefined {
+  private describe(plan: PhysicalPlan): string | undefined {
     const clause = (word: string, text: string): string => (text ? ` ${word} ${text}` : "");
     const keeping = ({ keep = Infinity }: { keep?: number }): string => (keep < Infinity ? `, keeping ${keep}` : "");
     const direction = ({ descending }: { descending: boolean }): string => (descending ? " desc" : "");
     switch (plan.kind) {
       case "scan": {
         const columns = plan.columns.map((each) => this.name(each, each.definition.name)).join(", ");
-        const { lookup } = plan;
+        const lookup = plan.algorithm === "index scan" && plan.lookup;
         return `scan ${plan.table.schema.name} (${columns})${lookup ? ` using index ${lookup.index}, which leaves ${plural(lookup.rows, "row")}` : ""}`;
       }
       case "values":
@@ -160,6 +167,6 @@ class Explainer {
 }
 
 /** `noteOn` gives what is to follow an operator's line. */
-export function explanationOf(plan: Plan, noteOn: (plan: Plan) => string = () => ""): string[] {
+export function explanationOf(plan: PhysicalPlan, noteOn: (plan: PhysicalPlan) => string = () => ""): string[] {
   return new Explainer(noteOn).lines(plan);
 }

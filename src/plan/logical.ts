@@ -4,7 +4,6 @@ import type { Type } from "../columns/types/types";
 import type { Batch } from "../columns/vector/vector";
 import type { AccumulatorName, FrameEdge } from "../functions/definition";
 import type { Expression } from "../functions/expression/expression";
-import type { Candidates } from "../storage/index/index-search";
 import type { ColumnDefinition } from "../storage/table/schema";
 import type { Table } from "../storage/table/table";
 
@@ -59,17 +58,11 @@ export interface WindowCall extends Accumulation {
  */
 export type JoinType = "inner" | "left" | "full" | "single" | "semi" | "anti" | "mark";
 
-/** The fast paths of a grouping. `key` is the place among its keys of the one that suits. */
-export type GroupingStrategy =
-  { readonly name: "bitmap" } | { readonly name: "clusters" | "partitions"; readonly key: number };
-
 /** The comments say what an operator's `columns` are, where they are not its input's. */
 export type Operator =
   | {
       readonly kind: "scan";
       readonly table: Table;
-      /** What an index says of the rows that the operators above can use. They still check each one. */
-      readonly lookup?: { readonly index: string; readonly candidates: Candidates; readonly rows: number };
       readonly columns: readonly (Column & { definition: ColumnDefinition })[];
     }
   /** Those of the batch. */
@@ -81,15 +74,12 @@ export type Operator =
       readonly kind: "aggregate";
       readonly keys: readonly Computed[];
       readonly accumulations: readonly Accumulation[];
-      readonly strategy?: GroupingStrategy;
     }
-  /** Ties keep their order. Only the first `keep` rows are needed. More than `runRows` are sorted in runs. */
+  /** Ties keep their order. Only the first `keep` rows are needed. */
   | {
       readonly kind: "sort";
       readonly keys: readonly SortKey[];
       readonly keep: number;
-      readonly runRows?: number;
-      readonly strategy?: { readonly name: "top-N" };
     }
   /** With `fromEnd` the last `count` rows, still in their order. It may end the `recursion` of that name early. */
   | {
@@ -109,8 +99,6 @@ export type Operator =
       readonly mark?: Column;
       /** Its sides must not change places. */
       readonly isFixed?: boolean;
-      /** The left side runs first, and its keys filter the right. */
-      readonly runsProbeSideFirst?: boolean;
     }
   /** The input's, and then all the calls' results. The rows keep their order. */
   | {
@@ -120,7 +108,6 @@ export type Operator =
       readonly calls: readonly WindowCall[];
       /** Rows with this many or more ahead of them in their partition are not needed. */
       readonly keep?: number;
-      readonly strategy?: { readonly name: "partitioned top-N" };
     }
   /** Adds a number that ascends, with gaps, in the order of the rows. It costs far less than a window's count. */
   | { readonly kind: "ordinal"; readonly ordinal: Column }

@@ -1,6 +1,6 @@
 /**
  * What `sct connect` and the server add to the protocol, so that results and errors print as they do locally: with our
- * types, to the nanosecond, and with a caret. `docs/protocol.md` lists the additions.
+ * types, to the nanosecond, and with a caret. `docs/reference/protocol.md` lists the additions.
  */
 import {
   type Location,

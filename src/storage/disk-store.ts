@@ -1,4 +1,4 @@
-/** A database in a folder, shared with other processes. `docs/transactions.md` states what it guarantees. */
+/** A database in a folder, shared with other processes. `docs/guide/transactions.md` states what it guarantees. */
 
 import { assert, systemCode, systemError } from "../errors";
 import type { Folder, Generation } from "./folder";

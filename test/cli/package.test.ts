@@ -28,7 +28,7 @@ test.each([
 test("the package holds all that the build reads", () => {
   const { stdout } = Bun.spawnSync(["npm", "pack", "--dry-run", "--json", "--ignore-scripts"], { cwd: PROJECT_ROOT });
   const packed = (JSON.parse(stdout.toString())[0].files as { path: string }[]).map(({ path }) => path);
-  const needed = ["src/**/*", "docs/*", "grammar/*", "scripts/*", "bin/*"].flatMap(projectFiles);
+  const needed = ["src/**/*", "docs/**/*", "grammar/*", "scripts/*", "bin/*"].flatMap(projectFiles);
   expect(needed.filter((path) => !packed.includes(path) && !path.includes("/generated/"))).toEqual([]);
   expect(packed.filter((path) => /^(node_modules|dist|test)\//.test(path))).toEqual([]);
 });

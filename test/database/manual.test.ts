@@ -10,8 +10,8 @@ const TOPICS = `create insert update delete truncate alter drop rename load impo
   rollback vacuum backup rows_of cols_of fields_of show describe select where into order group inner adj all_each first
   last range nth exists recompute project join union export csvs summarize chart shell`.split(/\s+/);
 
-test("docs/functions.md is what npm run docs makes", () => {
-  expect(readProjectFile("docs/functions.md")).toBe(functionReference());
+test("docs/reference/functions.md is what npm run docs makes", () => {
+  expect(readProjectFile("docs/reference/functions.md")).toBe(functionReference());
 });
 
 test("every statement and step is a topic", () => {

@@ -105,9 +105,14 @@ function onColumns(expression: Expression, types: readonly Type[], columns: Valu
   const inputs = new Map(
     vectors.map((vector, id) => [id, { position: id, stats: statsFrom(types[id], measure(vector), null) }]),
   );
-  const { step } = compileCompute({ kind: "compute", inputs, expressions: [expression], position: vectors.length });
+  const { transform } = compileCompute({
+    kind: "compute",
+    inputs,
+    expressions: [expression],
+    position: vectors.length,
+  });
   const rows = new Chunk(ROWS, (position) => vectors[position]);
-  step(rows);
+  transform(rows);
   const [result] = rows.take([vectors.length]).columns;
   return Array.from({ length: ROWS }, (_, row) => valueAt(result, row));
 }

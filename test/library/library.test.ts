@@ -104,7 +104,7 @@ test("a statement can be interrupted, and closing waits for those that were star
 
 test("the manual's program prints what it says", () => {
   using folder = new TemporaryFolder();
-  const [, code] = /```ts\n(.*?)```/s.exec(readProjectFile("docs/library.md"));
+  const [, code] = /```ts\n(.*?)```/s.exec(readProjectFile("docs/guide/library.md"));
   const path = folder.write("example.ts", code.replace('"sctdb"', `"${PROJECT_ROOT}/src/library"`));
   const { stdout, stderr } = Bun.spawnSync([process.execPath, path], { cwd: folder.path });
   expect(`${stdout}${stderr}`).toBe([...code.matchAll(/console\.log.*\/\/ (.*\n)/g)].map(([, line]) => line).join(""));

@@ -1,4 +1,4 @@
-/** The plans that each rewrite rule gives. After a deliberate change: `bun test test/plans.test.ts --update-snapshots`. */
+/** The plans that each rewrite rule gives. After a deliberate change: `bun test test/optimizer/plans.test.ts --update-snapshots`. */
 import { afterAll, describe, expect, test } from "bun:test";
 import { Session } from "../support/session";
 

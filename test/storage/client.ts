@@ -1,6 +1,8 @@
 /** A database and a connection, with the means to look beneath SQL: at row ids, and at the files in the folder. */
+
 import { Database, type DatabaseOptions, rowAt } from "../../src/database";
 import { collectPlan } from "../../src/executor/execute";
+import { physicalPlan } from "../../src/optimizer/physical-planner";
 import { scanOf } from "../../src/plan/builders";
 import { type FileSystem, readRest, withFile } from "../../src/storage/io/file-system";
 import { decodeManifest } from "../../src/storage/manifest";
@@ -50,7 +52,7 @@ export class Client {
         left.schema.name < right.schema.name ? -1 : 1,
       )) {
         const { name, columns, keys } = table.schema;
-        const batches = await collectPlan(this.connection.execution, scanOf(table, [ROW_ID, ...columns]));
+        const batches = await collectPlan(this.connection.execution, physicalPlan(scanOf(table, [ROW_ID, ...columns])));
         const rows = batches.flatMap((batch) => Array.from({ length: batch.rows }, (_, row) => rowAt(batch, row)));
         tables.push({ name, columns, keys, nextRowId: table.nextRowId, rows });
       }

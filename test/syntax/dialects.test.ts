@@ -5,7 +5,7 @@ import { allFunctions } from "../../src/functions/registry";
 import { readProjectFile } from "../support/folders";
 import { Session } from "../support/session";
 
-const [TABLE] = /^\| written \| `sct`.*?\n\n/ms.exec(readProjectFile("docs/language.md"));
+const [TABLE] = /^\| written \| `sct`.*?\n\n/ms.exec(readProjectFile("docs/reference/language.md"));
 const WRITTEN = TABLE.split("\n")
   .slice(2)
   .flatMap((line) => [...(line.split(" | ")[0] ?? "").matchAll(/`([^`]+)`/g)])

@@ -158,3 +158,13 @@ export function rangeOfType(type: Type): Range {
   if (type.kind === "integer") return (type.signed ? SIGNED_RANGES : UNSIGNED_RANGES)[type.bits];
   return type.kind === "decimal" ? digitRange(type.precision) : KIND_RANGES[type.kind];
 }
+
+/**
+ * How a type's values are held: as whole numbers, as doubles, or as codes into a dictionary. Storage and the executor
+ * ask only this and a type's range, so a new type that is held as one of these needs nothing of them.
+ */
+export type PhysicalType = "whole" | "float" | "text";
+
+export function physicalType({ kind }: Type): PhysicalType {
+  return kind === "text" || kind === "float" ? kind : "whole";
+}

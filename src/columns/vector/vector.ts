@@ -3,6 +3,7 @@
 import { perArrayKind } from "../kernels/compile";
 import { type Exact, rangeOver } from "../types/exact";
 import type { Type, Value } from "../types/types";
+import { physicalType } from "../types/types";
 import { type Allocator, allocate, identity, kindFor, kindLike, type NumberArray, resized } from "./arrays";
 import { type Dictionary, EMPTY_DICTIONARY, entryText, TextList } from "./dictionary";
 import { limbKindsFor, readLimbs, writeLimbs } from "./limbs";
@@ -37,13 +38,13 @@ export function vectorOf(type: Type, values: Value[]): Vector {
   const { length } = values;
   const nulls = values.includes(null) ? allocate(Uint8Array, length) : null;
   if (nulls) for (let row = 0; row < length; row++) nulls[row] = values[row] === null ? 1 : 0;
-  if (type.kind === "text") {
+  if (physicalType(type) === "text") {
     const list = new TextList();
     for (const value of values) list.appendText((value ?? "") as string);
     return { limbs: [identity(length)], nulls, dictionary: list.finish() };
   }
   const numbers = (nulls ? values.map((value) => value ?? 0) : values) as Exact[];
-  const kinds = type.kind === "float" || length === 0 ? [Float64Array] : limbKindsFor(rangeOver(numbers));
+  const kinds = physicalType(type) === "float" || length === 0 ? [Float64Array] : limbKindsFor(rangeOver(numbers));
   const limbs = kinds.map((kind) => allocate(kind, length));
   for (let row = 0; row < length; row++) writeLimbs(limbs, row, numbers[row]);
   return { limbs, nulls, dictionary: null };

@@ -1,4 +1,5 @@
 /** Proves that each index is in order, and has exactly one right entry for each of its rows. */
+
 import { BIGINT, type Value } from "../../columns/types/types";
 import { rowAt } from "../../columns/vector/vector";
 import { SctError } from "../../errors";
@@ -6,6 +7,7 @@ import type { ExecutionContext } from "../../executor/context";
 import { collectPlan, streamPlan } from "../../executor/execute";
 import { and, call, compare, isSame, or } from "../../functions/expression/builders";
 import { column, constant } from "../../functions/expression/expression";
+import { physicalPlan } from "../../optimizer/physical-planner";
 import { aggregate, filter, join, project, scanOf } from "../../plan/builders";
 import type { Plan } from "../../plan/logical";
 import { compareKeys, type IndexRun } from "../../storage/index/index-run";
@@ -20,7 +22,7 @@ const STORED_POSITION = { ...ROW_POSITION };
 async function countOf(execution: ExecutionContext, plan: Plan): Promise<Value> {
   const [batch] = await collectPlan(
     execution,
-    aggregate(plan, [], [{ name: "count", operands: [], results: [{ id: 2 ** 20, type: BIGINT }] }]),
+    physicalPlan(aggregate(plan, [], [{ name: "count", operands: [], results: [{ id: 2 ** 20, type: BIGINT }] }])),
   );
   return rowAt(batch, 0)[0];
 }
@@ -35,7 +37,7 @@ async function isSound(
   const parts = run.segments.map((segment) => ({ segment, firstRowId: null, patches: [] }));
   const entries = scanOf(new Table(schema, parts), [...columns, STORED_POSITION], columns.length + 1);
   let [last, isOrdered]: [Value[], boolean] = [[], true];
-  await streamPlan(execution, entries, (batch) => {
+  await streamPlan(execution, physicalPlan(entries), (batch) => {
     for (let row = 0; row < batch.rows; row++) {
       const values = rowAt(batch, row);
       isOrdered &&= last.length === 0 || compareKeys(last, values) < 0;

@@ -2,10 +2,12 @@
 
 import { namedColumns, planQuery } from "../../binder/query/query";
 import { planDelete, planUpdate, withTableMeant } from "../../binder/statement/changes";
-import { plural, SctError } from "../../errors";
+import { SctError } from "../../errors";
 import { streamPlan } from "../../executor/execute";
+import { Profile } from "../../executor/profile";
 import { explanationOf } from "../../plan/explain";
 import type { Plan } from "../../plan/logical";
+import type { PhysicalPlan } from "../../plan/physical";
 import type { StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
 import type { StatementContext } from "../statement-context";
@@ -25,36 +27,14 @@ function planOf(context: StatementContext, { subject }: StatementOf<"explain">):
   return namedColumns(planQuery(binding, subject.kind === "insert" ? subject.source : subject));
 }
 
-/** As in PostgreSQL, a step's time includes that of the steps beneath it. */
-async function measured(context: StatementContext, plan: Plan): Promise<string[]> {
-  const profiles = new Map<Plan, { totals: BigInt64Array; readyMs: number; threads: number }>();
-  const began = performance.now();
-  await streamPlan(
-    context.execution,
-    plan,
-    () => {},
-    (step, pipeline, elapsedMs) => {
-      const profile = profiles.get(step) ?? {
-        totals: new BigInt64Array(new SharedArrayBuffer(16)),
-        readyMs: 0,
-        threads: 1,
-      };
-      profiles.set(step, {
-        ...profile,
-        readyMs: profile.readyMs + elapsedMs,
-        threads: context.execution.threadsFor(pipeline.rows),
-      });
-      pipeline.profile({ kind: "profile", totals: profile.totals });
-    },
-  );
+async function measured({ execution }: StatementContext, plan: PhysicalPlan): Promise<string[]> {
+  const [profile, began] = [new Profile(), performance.now()];
+  execution.profile = profile;
+  await streamPlan(execution, plan, () => {}).finally(() => {
+    execution.profile = undefined;
+  });
   const totalMs = performance.now() - began;
-  const noteOn = (step: Plan): string => {
-    const profile = profiles.get(step);
-    if (!profile) return "  [not run]";
-    const [rows, microseconds] = Array.from(profile.totals, Number);
-    return `  [${plural(rows, "row")}, ${(profile.readyMs + microseconds / 1000 / profile.threads).toFixed(1)} ms]`;
-  };
-  return [...explanationOf(plan, noteOn), `total time: ${totalMs.toFixed(1)} ms`];
+  return [...explanationOf(plan, (operator) => profile.describe(operator)), `total time: ${totalMs.toFixed(1)} ms`];
 }
 
 export async function explain(context: StatementContext, statement: StatementOf<"explain">): Promise<Outcome> {

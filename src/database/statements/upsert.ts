@@ -15,6 +15,7 @@ import { bucketed } from "../../columns/vector/buckets";
 import { readLimbs } from "../../columns/vector/limbs";
 import { type Batch, gatherBatch } from "../../columns/vector/vector";
 import type { Span } from "../../errors";
+import { physicalPlan } from "../../optimizer/physical-planner";
 import { positioned, values } from "../../plan/builders";
 import type { Plan } from "../../plan/logical";
 import type { Key, Schema } from "../../storage/table/schema";
@@ -59,7 +60,7 @@ async function ignoreByKeys(
     for (const [key, last] of lasts.entries()) taken[key][last] = 1;
     return true;
   });
-  return insertPlan(target, table, values(offered.columns, gatherBatch(batch, chosen)));
+  return insertPlan(target, table, physicalPlan(values(offered.columns, gatherBatch(batch, chosen))));
 }
 
 /** One row can displace several, so they are deleted and not updated. It stays unless a later one displaces it. */
@@ -74,7 +75,11 @@ async function replaceByKeys(
   const displaced = planDisplaced(context.binding, table, values(offered.columns, batch), keys);
   const cleared = await changeRows(target, table, context.optimized(displaced), []);
   const staying = identity(batch.rows).filter((row) => lastsOf(row).every((last) => last === row));
-  const inserted = await insertPlan(target, cleared.table, values(offered.columns, gatherBatch(batch, staying)));
+  const inserted = await insertPlan(
+    target,
+    cleared.table,
+    physicalPlan(values(offered.columns, gatherBatch(batch, staying))),
+  );
   return { table: inserted.table, rows: batch.rows };
 }
 
@@ -116,7 +121,7 @@ export async function upsert(
       context.optimized(planConflicting(binding, before, some, keys[0], conflict)),
       table.schema.keys,
     );
-    const inserted = await insertPlan(target, updated.table, values(offered.columns, fresh));
+    const inserted = await insertPlan(target, updated.table, physicalPlan(values(offered.columns, fresh)));
     change = { table: inserted.table, rows: change.rows + updated.rows + inserted.rows };
   }
   return change;

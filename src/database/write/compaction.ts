@@ -2,8 +2,10 @@
  * Keeps a table's parts fit to commit and quick to read: each is in the table's home, with at most one small patch,
  * and small neighbours are merged. Every bulk change ends here, which is how space comes back unasked.
  */
+
 import { streamPlan } from "../../executor/execute";
 import { storeSegment } from "../../executor/load/store-batch";
+import { physicalPlan } from "../../optimizer/physical-planner";
 import { scanOf } from "../../plan/builders";
 import { Patch } from "../../storage/table/patch";
 import { ROW_ID, type Schema } from "../../storage/table/schema";
@@ -25,7 +27,7 @@ const COMPRESSION = 4;
 function rewriteParts(writing: WriteContext, schema: Schema, parts: readonly Part[]): Promise<Part[]> {
   const plan = scanOf(new Table(schema, parts), [...schema.columns, ROW_ID]);
   return Appender.collect(writing, schema.columns, null, (appender) =>
-    streamPlan(writing.execution, plan, (batch) => appender.add(batch)),
+    streamPlan(writing.execution, physicalPlan(plan), (batch) => appender.add(batch)),
   );
 }
 

@@ -1,4 +1,5 @@
 /** Enforces `not null` and keys. A key is judged on the table as the whole statement leaves it. */
+
 import { BIGINT, type Value } from "../../columns/types/types";
 import { type Batch, hasNulls, rowAt } from "../../columns/vector/vector";
 import { quote, SctError, SQL_STATES } from "../../errors";
@@ -7,7 +8,7 @@ import { collectPlan } from "../../executor/execute";
 import { and, compare, isNull, not } from "../../functions/expression/builders";
 import { column, constant } from "../../functions/expression/expression";
 import { describeValue } from "../../functions/scalar/conversions";
-import { chooseStrategies } from "../../optimizer/physical-planner";
+import { physicalPlan } from "../../optimizer/physical-planner";
 import { aggregate, filter, join, kept, limit, scanOf } from "../../plan/builders";
 import { runsOn } from "../../storage/index/index-search";
 import { KeySearch } from "../../storage/index/key-search";
@@ -109,7 +110,10 @@ async function repeatedKey(
   const groups = aggregate(complete, rows.columns.map(kept), [{ name: "count", operands: [], results: [count] }]);
   const [repeated] = await collectPlan(
     execution,
-    limit(filter(chooseStrategies(groups, execution.tuning), compare(">", column(count), constant(BIGINT, 1))), 0, 1),
+    physicalPlan(limit(filter(groups, compare(">", column(count), constant(BIGINT, 1))), 0, 1), {
+      execution,
+      indexUse: "no_index",
+    }),
   );
   return repeated ? rowAt(repeated, 0) : null;
 }

@@ -1,11 +1,14 @@
 /** Keeps a table's ordered indexes over its parts. Each new run comes out of the external sort. */
+
 import { ASCENDING } from "../../columns/kernels/sort";
 import type { Value } from "../../columns/types/types";
+import { physicalType } from "../../columns/types/types";
 import { type Batch, rowAt } from "../../columns/vector/vector";
 import { streamPlan } from "../../executor/execute";
 import { differ } from "../../executor/window/frames";
 import { isNull, not } from "../../functions/expression/builders";
 import { column } from "../../functions/expression/expression";
+import { physicalPlan } from "../../optimizer/physical-planner";
 import { filter, scanOf, sort } from "../../plan/builders";
 import type { Plan } from "../../plan/logical";
 import type { IndexRun } from "../../storage/index/index-run";
@@ -63,13 +66,8 @@ async function buildRun(
   const { execution } = writing;
   const { runRows, pageRows } = execution.tuning;
   const entries = entriesOf(schema, parts, columns);
-  const plan = {
-    ...sort(
-      entries,
-      entries.columns.slice(0, -1).map((each) => ({ ...ASCENDING, column: each })),
-    ),
-    runRows,
-  };
+  const keys = entries.columns.slice(0, -1).map((each) => ({ ...ASCENDING, column: each }));
+  const plan = { ...physicalPlan(sort(entries, keys)), runRows };
   const finder = schema.keys.some((key) => isOn(key, columns)) ? new RepeatFinder() : undefined;
   const coveredRows = parts.reduce((sum, { segment }) => sum + segment.rows, 0);
   const phase = `indexing ${columns.map(({ name }) => name).join(", ")}`;
@@ -97,11 +95,9 @@ function hasFewValues({ segment }: Part, columns: readonly ColumnDefinition[], s
   const counts = columns.map((definition) => {
     const values = columnOrBackfill(segment, definition);
     const { min, max } = values.bounds();
-    const dictionary = definition.type.kind === "text" ? values.sortedDictionary() : null;
+    const dictionary = physicalType(definition.type) === "text" ? values.sortedDictionary() : null;
     if (dictionary) return dictionary.offsets.length - 1;
-    return definition.type.kind === "text" || definition.type.kind === "float"
-      ? Infinity
-      : Number(max) - Number(min) + 1;
+    return physicalType(definition.type) !== "whole" ? Infinity : Number(max) - Number(min) + 1;
   });
   return counts.reduce((all, count) => all * count) <= Math.min(1 / share, segment.rows / ROWS_PER_VALUE);
 }

@@ -8,7 +8,7 @@ import { allocate } from "../../columns/vector/arrays";
 import { concatBatches } from "../../columns/vector/recode";
 import { type Batch, batchOf, rowAt, sliceBatch } from "../../columns/vector/vector";
 import { streamPlan } from "../../executor/execute";
-import type { Plan } from "../../plan/logical";
+import type { PhysicalPlan } from "../../plan/physical";
 import type { RowChange } from "../../storage/table/delta-store";
 import { Patch } from "../../storage/table/patch";
 import type { Key } from "../../storage/table/schema";
@@ -25,7 +25,7 @@ export interface Change {
 /** Streams a plan to `consume`, unless it has few rows: those are returned instead. */
 async function fewRowsOf(
   { execution }: WriteContext,
-  plan: Plan,
+  plan: PhysicalPlan,
   consume: (batch: Batch) => Promise<void>,
 ): Promise<Value[][] | undefined> {
   const held: Batch[] = [];
@@ -92,7 +92,7 @@ export async function insertRows(writing: WriteContext, table: Table, rows: Valu
 }
 
 /** The plan has the table's columns. */
-export async function insertPlan(writing: WriteContext, table: Table, plan: Plan): Promise<Change> {
+export async function insertPlan(writing: WriteContext, table: Table, plan: PhysicalPlan): Promise<Change> {
   let few: Value[][] | undefined;
   const parts = await Appender.collect(writing, table.schema.columns, table.nextRowId, async (appender) => {
     few = await fewRowsOf(writing, plan, (batch) => {
@@ -167,7 +167,7 @@ export function changeFewRows(
 export async function changeRows(
   writing: WriteContext,
   table: Table,
-  plan: Plan,
+  plan: PhysicalPlan,
   keys: readonly Key[],
 ): Promise<Change> {
   let patcher: Patcher | undefined;

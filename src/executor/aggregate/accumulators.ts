@@ -5,6 +5,7 @@
 
 import { add, type Exact, MAX_SAFE } from "../../columns/types/exact";
 import type { Type } from "../../columns/types/types";
+import { physicalType } from "../../columns/types/types";
 import { allocate, kindFor } from "../../columns/vector/arrays";
 import { compareEntries, type Dictionary, entryText } from "../../columns/vector/dictionary";
 import { appendLimb } from "../../columns/vector/limbs";
@@ -70,12 +71,12 @@ function sum(
   emptyGroups: (groups: Int32Array) => Uint8Array | null,
 ): Finish {
   const largest = Math.max(-Number(operand.range.min), Number(operand.range.max));
-  if (type.kind !== "float" && largest * Math.max(1, state.maxRows) > MAX_SAFE) {
+  if (physicalType(type) !== "float" && largest * Math.max(1, state.maxRows) > MAX_SAFE) {
     const finish = sumWithCarries(state, operand, type);
     return (groups) => [{ ...finish(groups), nulls: emptyGroups(groups) }];
   }
   const read = sumPlainly(state, operand);
-  return (groups) => [(type.kind === "float" ? floats : numbers)(read(groups), emptyGroups(groups))];
+  return (groups) => [(physicalType(type) === "float" ? floats : numbers)(read(groups), emptyGroups(groups))];
 }
 
 /** For text that has no one sorted dictionary: each group remembers an entry, and the dictionary it is in. */
@@ -118,7 +119,7 @@ function extreme(state: GroupState, operand: Operand, operator: "<" | ">"): Fini
   );
   const emptyGroups = state.emptyGroups(operand);
   return (groups) => {
-    const kind = type.kind === "float" || limbs.length > 1 ? Float64Array : kindFor(range);
+    const kind = physicalType(type) === "float" || limbs.length > 1 ? Float64Array : kindFor(range);
     const narrowed = cells.map((cell) => {
       const values = allocate(kind, groups.length);
       values.set(cell.read(groups));

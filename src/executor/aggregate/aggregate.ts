@@ -1,37 +1,25 @@
 /** Groups in the way that the planner chose. A strategy that finds its input unsuitable leaves it to the general one. */
+
 import type { Batch } from "../../columns/vector/vector";
-import type { PlanOf } from "../../plan/logical";
+import type { PhysicalOf } from "../../plan/physical";
 import type { SpillableBatch } from "../../storage/io/spill";
 import type { ExecutionContext } from "../context";
 import { withinMemory } from "../memory/in-partitions";
 import { Pipeline } from "../pipeline/pipeline";
-import { ACCUMULATORS } from "./accumulators";
 import { aggregateByClusters } from "./clustered-aggregate";
 import { distinctByBitmap } from "./distinct-bitmap";
+import type { Grouping } from "./group-loop";
 import { groupingFor, hashAggregate } from "./hash-aggregate";
 import { holisticAggregate } from "./holistic-aggregate";
 import { partitionedAggregate } from "./partitioned-aggregate";
 import { aggregateBySorting, isSortable } from "./sorted-aggregate";
 
-const BY_ONE_KEY = { clusters: aggregateByClusters, partitions: partitionedAggregate };
-
-async function rowByRow(
-  execution: ExecutionContext,
-  input: Pipeline,
-  plan: PlanOf<"aggregate">,
-): Promise<SpillableBatch[]> {
-  const [{ strategy }, grouping] = [plan, groupingFor(input, plan)];
-  const groups =
-    strategy && "key" in strategy
-      ? await BY_ONE_KEY[strategy.name](execution, input, plan, grouping, grouping.keys[strategy.key])
-      : undefined;
-  return groups ?? hashAggregate(execution, input, plan, grouping);
-}
+const BY_ONE_KEY = { "clustered aggregate": aggregateByClusters, "partitioned aggregate": partitionedAggregate };
 
 function groupByGroup(
   execution: ExecutionContext,
   input: Pipeline,
-  plan: PlanOf<"aggregate">,
+  plan: PhysicalOf<"aggregate">,
 ): Promise<SpillableBatch[]> {
   const bySorting = (some: Pipeline): Promise<Batch[]> => aggregateBySorting(execution, some, plan);
   return withinMemory(execution, input, {
@@ -45,9 +33,18 @@ function groupByGroup(
 export async function aggregate(
   execution: ExecutionContext,
   input: Pipeline,
-  plan: PlanOf<"aggregate">,
+  plan: PhysicalOf<"aggregate">,
 ): Promise<Pipeline> {
-  const marked = plan.strategy?.name === "bitmap" ? await distinctByBitmap(execution, input, plan) : undefined;
-  const group = plan.accumulations.every(({ name }) => name in ACCUMULATORS) ? rowByRow : groupByGroup;
-  return marked ?? Pipeline.ofBatches(plan.columns, await group(execution, input, plan));
+  const finished = (groups: SpillableBatch[]): Pipeline => Pipeline.ofBatches(plan.columns, groups);
+  if (plan.algorithm === "holistic aggregate") return finished(await groupByGroup(execution, input, plan));
+  let fast = plan.algorithm === "bitmap distinct" ? await distinctByBitmap(execution, input, plan) : undefined;
+  let grouping: Grouping | undefined;
+  if ("key" in plan) {
+    grouping = groupingFor(input, plan);
+    const groups = await BY_ONE_KEY[plan.algorithm](execution, input, plan, grouping, grouping.keys[plan.key]);
+    fast = groups && finished(groups);
+  }
+  if (plan.algorithm !== "hash aggregate")
+    execution.note(fast ? plan.algorithm : `the input did not suit a ${plan.algorithm}`);
+  return fast ?? finished(await hashAggregate(execution, input, plan, grouping));
 }

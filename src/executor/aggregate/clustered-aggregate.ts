@@ -2,12 +2,13 @@
  * The strategy for many groups when the rows are more or less in the order of one key. The key's range is cut into
  * stretches that each lie in a few chunks. One thread groups a whole stretch, so nothing is partitioned or merged.
  */
+
 import { and, compare } from "../../functions/expression/builders";
 import { constant, type Expression, type ExpressionOf } from "../../functions/expression/expression";
 import type { SpillableBatch } from "../../storage/io/spill";
 import { limbCountOf } from "../codegen/operand";
 import type { ExecutionContext } from "../context";
-import type { Input } from "../pipeline/chunk";
+import type { Input } from "../pipeline/column-layout";
 import type { Pipeline } from "../pipeline/pipeline";
 import type { Grouping } from "./group-loop";
 import { type Aggregating, aggregateEach, groupBytes, type Share } from "./hash-aggregate";
@@ -81,7 +82,7 @@ export async function aggregateByClusters(
   if (chunkCount <= STRETCH_CHUNKS * 2 || input.isJoined) return undefined;
   const stretchBytes = ((sizeBytes + rows * groupBytes(plan)) * (STRETCH_CHUNKS + OVERLAP_CHUNKS)) / chunkCount;
   if (stretchBytes * execution.threadsFor(rows) > execution.tuning.operatorBytes * 2) return undefined;
-  if (key.kind !== "column" || input.sourcePositionOf(key.id) === undefined) return undefined;
+  if (key.kind !== "column" || input.layout.sourcePositionOf(key.id) === undefined) return undefined;
   const own = grouping.inputs.get(key.id) as Input;
   const isPlain = !own.stats.nullable && limbCountOf(key.type, own.stats.range) === 1;
   const stretches = isPlain ? stretchesOf(input, own) : undefined;

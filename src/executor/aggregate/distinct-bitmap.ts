@@ -3,33 +3,22 @@
  * meets in a bitmap. No group is stored. The keys are worked out from the marks as the next operator reads them.
  */
 
-import { setBits } from "../../columns/kernels/bitmask";
-import { BIGINT } from "../../columns/types/types";
-import { allocateShared, countBits, identity } from "../../columns/vector/arrays";
+import { BIGINT, physicalType } from "../../columns/types/types";
+import { allocateShared, BATCH_ROWS, countBits, identity } from "../../columns/vector/arrays";
 import { numbers } from "../../columns/vector/vector";
 import type { Expression } from "../../functions/expression/expression";
 import { spareColumn } from "../../plan/builders";
 import type { PlanOf } from "../../plan/logical";
 import { ExpressionGenerator } from "../codegen/expressions";
 import { Kernel } from "../codegen/kernel";
-import { isReversible, keyWords, unpackKey, type Word } from "../codegen/key-words";
+import { isReversible, keyWords, type Word } from "../codegen/key-words";
 import { statsOf } from "../codegen/operand";
 import type { ExecutionContext } from "../context";
-import { scratch } from "../memory/scratch";
 import { inRounds } from "../parallel/rounds";
-import { Chunk, type ColumnStats, type Inputs, through } from "../pipeline/chunk";
+import type { ColumnStats, Inputs } from "../pipeline/column-layout";
 import { Pipeline } from "../pipeline/pipeline";
-import type { Sink } from "../pipeline/stages";
 import { type PipelineTask, runPipelineTask, type Thread } from "../pipeline/task";
 import type { Tuning } from "../tuning";
-
-export interface UnpackingStage {
-  readonly kind: "unpacking";
-  readonly bitmap: Int32Array;
-  readonly allStats: readonly ColumnStats[];
-  /** Where the first key goes. */
-  readonly position: number;
-}
 
 interface BitmapTask {
   readonly pipelineTask: PipelineTask;
@@ -54,7 +43,7 @@ function packed(
   keys: readonly Expression[],
 ): (Word & { allStats: ColumnStats[] }) | undefined {
   const operands = new ExpressionGenerator(kernel, inputs).all(keys);
-  if (operands.some(({ type, dictionary }) => type.kind === "text" && !dictionary?.fixed)) return undefined;
+  if (operands.some(({ type, dictionary }) => physicalType(type) === "text" && !dictionary?.fixed)) return undefined;
   const words = keyWords(kernel, operands);
   return isReversible(operands, words) ? { ...words[0], allStats: operands.map(statsOf) } : undefined;
 }
@@ -64,21 +53,6 @@ export function setKeyBits({ pipelineTask, inputs, keys, bitmaps, counter }: Bit
   const { code } = packed(kernel, inputs, keys) as Word;
   kernel.emit(`${kernel.array(() => bitmap)}[${code} >> 5] |= 1 << ${code};`);
   runPipelineTask(pipelineTask, thread, (chunk) => kernel.run(chunk));
-}
-
-export function compileUnpacking({ bitmap, allStats, position }: UnpackingStage, next: Sink): Sink {
-  return (chunk) => {
-    const [first] = chunk.column(0).limbs[0];
-    const words = setBits(bitmap.subarray(first, first + chunk.length), first * 32, scratch);
-    const wordsOf = through(words);
-    next(
-      new Chunk(
-        words.length,
-        (wanted, picks, allocator) => unpackKey(allStats, wanted - position, wordsOf(picks), allocator),
-        chunk.chunkNumber,
-      ),
-    );
-  };
 }
 
 /** Adds the others' marks to the first bitmap's, and counts them. */
@@ -98,7 +72,7 @@ export async function distinctByBitmap(
   const { tuning } = execution;
   if (input.rows < tuning.partitionGroups) return undefined;
   const keys = input.asKeys(plan.keys.map(({ expression }) => expression));
-  const [inputs, threads] = [input.inputsOf(keys), execution.threadsFor(input.rows)];
+  const [inputs, threads] = [input.layout.inputsOf(keys), execution.threadsFor(input.rows)];
   const word = packed(new Kernel(), inputs, keys);
   if (!word || word.capacity <= tuning.partitionGroups || word.capacity > mostBitsFor(input.rows, tuning))
     return undefined;
@@ -113,9 +87,11 @@ export async function distinctByBitmap(
   });
   await Array.fromAsync(inRounds(execution, input, "setKeyBits", taskOf));
   const places = identity(bitmaps[0].length);
-  return Pipeline.ofBatches([spareColumn(BIGINT)], [{ rows: places.length, columns: [numbers(places)] }]).unpack(
-    plan.keys.map((key, index) => ({ ...key, stats: word.allStats[index] })),
-    { kind: "unpacking", bitmap: bitmaps[0], allStats: word.allStats },
-    unite(bitmaps),
-  );
+  const output = Pipeline.ofBatches([spareColumn(BIGINT)], [{ rows: places.length, columns: [numbers(places)] }]);
+  const { layout, source } = output;
+  output.stages.push({ kind: "unpacking", bitmap: bitmaps[0], allStats: word.allStats, position: layout.nextPosition });
+  for (const [index, key] of plan.keys.entries()) layout.add(key, { stats: () => word.allStats[index] });
+  source.splitChunks(BATCH_ROWS / 32);
+  [output.fanOut, output.spread] = [32, Math.max(1, unite(bitmaps) / source.rows)];
+  return output;
 }

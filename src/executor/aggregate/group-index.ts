@@ -7,6 +7,8 @@ import type { Kernel } from "../codegen/kernel";
 import type { Word } from "../codegen/key-words";
 
 export interface GroupIndex {
+  /** For `explain analyze`. */
+  readonly name: string;
   /** There can never be more groups than this. */
   readonly maxGroups: number;
   /** While this is set, an index that can do so gives every row a new group without looking for its key. */
@@ -19,6 +21,7 @@ export interface GroupIndex {
 
 /** For keys with far fewer possible values than rows: the packed key is the group's number, and every group exists. */
 export class AddressIndex implements GroupIndex {
+  readonly name = "perfect hash aggregate";
   private readonly isUsed: Uint8Array;
   readonly maxGroups: number;
 
@@ -42,6 +45,7 @@ export class AddressIndex implements GroupIndex {
 
 /** For keys with not many more possible values than rows: the packed key is an index into an array. */
 class DirectIndex implements GroupIndex {
+  readonly name = "hash aggregate, by an array of keys";
   /** A group's number plus one, or 0. */
   private readonly slots: Int32Array;
   readonly maxGroups: number;
@@ -57,6 +61,7 @@ class DirectIndex implements GroupIndex {
 
 /** For groups that are already numbered in the order that they came, as a lone text key's are by its interner. */
 export class NumberedIndex implements GroupIndex {
+  readonly name = "hash aggregate, by a set of texts";
   readonly maxGroups = Infinity;
 
   constructor(kernel: Kernel, code: string, onNewGroup: string) {
@@ -66,6 +71,7 @@ export class NumberedIndex implements GroupIndex {
 
 /** For any keys: open addressing, with each group's words kept for comparing. */
 class HashIndex implements GroupIndex {
+  readonly name = "hash aggregate";
   readonly maxGroups = Infinity;
   isResting = false;
   private slots = new Int32Array(0);
@@ -130,7 +136,7 @@ export function chooseIndex(kernel: Kernel, words: Word[], onNewGroup: string, e
   const [first] = words;
   if (!first) {
     kernel.emit("const group = 0;");
-    return { maxGroups: 1 };
+    return { name: "ungrouped aggregate", maxGroups: 1 };
   }
   const isSmall =
     words.length === 1 && first.capacity <= Math.min(MAX_DIRECT_SLOTS, expectedRows * DIRECT_SLOTS_PER_ROW);

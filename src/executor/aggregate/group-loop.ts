@@ -1,11 +1,12 @@
 /** One generated loop of a group table, and the running numbers that it updates. */
+
 import type { Type } from "../../columns/types/types";
 import type { AccumulatorName } from "../../functions/definition";
 import { type Expression, fingerprint } from "../../functions/expression/expression";
 import { ExpressionGenerator } from "../codegen/expressions";
 import { Kernel } from "../codegen/kernel";
 import type { Operand } from "../codegen/operand";
-import type { Inputs } from "../pipeline/chunk";
+import type { Inputs } from "../pipeline/column-layout";
 import { accumulatorOf, type Finish } from "./accumulators";
 import { GroupState } from "./group-state";
 

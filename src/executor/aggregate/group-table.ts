@@ -2,6 +2,7 @@
  * One thread's groups. A generated loop computes each row's keys, finds its group and updates the totals. If those are
  * many, it notes the group, and further loops update the rest.
  */
+
 import { allocate, identity } from "../../columns/vector/arrays";
 import { type Batch, lasting, type Vector } from "../../columns/vector/vector";
 import { Interner, interned, isReversible, keyWords, unpackKey } from "../codegen/key-words";
@@ -9,7 +10,8 @@ import { NEVER_NULL, statsOf } from "../codegen/operand";
 import { Output } from "../codegen/output";
 import { inShortLoops } from "../codegen/short-loops";
 import { scratch } from "../memory/scratch";
-import type { Chunk, ColumnStats } from "../pipeline/chunk";
+import type { Chunk } from "../pipeline/chunk";
+import type { ColumnStats } from "../pipeline/column-layout";
 import type { Finish } from "./accumulators";
 import { AddressIndex, chooseIndex, type GroupIndex, NumberedIndex, suitsAddresses } from "./group-index";
 import { type Grouping, GroupLoop, type Total } from "./group-loop";

@@ -3,6 +3,7 @@
  * each accumulator's merging counterpart. When there are many, that second step runs partition by partition, and
  * the partitions spill.
  */
+import { physicalType } from "../../columns/types/types";
 import { countRows } from "../../columns/vector/recode";
 import type { Batch } from "../../columns/vector/vector";
 import { column, type Expression } from "../../functions/expression/expression";
@@ -44,7 +45,7 @@ const SPARE_ROOM = 1.25;
 
 function partitioned(batch: Batch, { keys, inputs }: Grouping, depth: number): Groups {
   const isByBytes = (key: Expression): boolean =>
-    key.kind === "column" && key.type.kind === "text" && !inputs.get(key.id)?.stats.dictionary;
+    key.kind === "column" && physicalType(key.type) === "text" && !inputs.get(key.id)?.stats.dictionary;
   return partition(
     batch,
     keys.map((key) => (isByBytes(key) ? "bytes" : "limbs")),
@@ -88,7 +89,7 @@ export function groupingOf(
     types: results.map(({ type }) => type),
   }));
   const preparedKeys = input.asKeys(keys);
-  const inputs = input.inputsOf([...preparedKeys, ...prepared.flatMap(({ operands }) => operands)]);
+  const inputs = input.layout.inputsOf([...preparedKeys, ...prepared.flatMap(({ operands }) => operands)]);
   return { inputs, keys: preparedKeys, accumulations: prepared, maxRows: input.maxRows, expectedRows: input.rows };
 }
 
@@ -102,7 +103,7 @@ export function groupBytes({ keys, columns }: Aggregating): number {
 /** How many groups the ranges of the keys allow. */
 export function possibleGroups({ keys, inputs }: Grouping): number {
   return keys.reduce((product, key) => {
-    const stats = key.kind === "column" && key.type.kind !== "float" ? inputs.get(key.id)?.stats : undefined;
+    const stats = key.kind === "column" && physicalType(key.type) !== "float" ? inputs.get(key.id)?.stats : undefined;
     return product * (stats ? capacityOf(stats) : Infinity);
   }, 1);
 }
@@ -195,6 +196,8 @@ export async function hashAggregate(
   grouping = groupingFor(input, plan),
   depth = 0,
 ): Promise<SpillableBatch[]> {
+  // Each thread chooses its index as this table does.
+  if (execution.profile && depth === 0) execution.note(new GroupTable(grouping).index.name);
   const { partitionGroups, operatorBytes } = execution.tuning;
   const mostGroups = (operatorBytes * 2) / groupBytes(plan);
   const roundRows = possibleGroups(grouping) * execution.threadsFor(input.rows) <= mostGroups ? Infinity : mostGroups;
@@ -219,5 +222,6 @@ export async function hashAggregate(
     }
   }
   if (!partitions && few.length <= 1) return few;
+  if (partitions) execution.note("merged in partitions");
   return (await aggregateLists(execution, merging(plan), plan.columns, partitions?.lists ?? [few], depth)).flat();
 }

@@ -71,7 +71,7 @@ async function piecesOf(
     const batch = await collectWhole(execution, input, columns);
     return [{ batch, starts: Int32Array.of(0, batch.rows) }];
   }
-  const inputs = input.inputsOf(keys.map(column));
+  const inputs = input.layout.inputsOf(keys.map(column));
   const hashings = keys.map(({ id, type }) => (inputs.get(id)?.stats.dictionary ? "limbs" : hashingOf(type)));
   return (await Array.fromAsync(partitionedChunks(execution, input, columns, hashings))).flat();
 }
@@ -81,6 +81,7 @@ export async function holisticAggregate(
   input: Pipeline,
   plan: PlanOf<"aggregate">,
 ): Promise<Batch[]> {
+  execution.note("holistic aggregate");
   const collected = new Collected(input);
   const { columns } = collected;
   const keys = plan.keys.map(({ expression }) => columns[collected.keyPosition(expression)]);

@@ -56,6 +56,7 @@ export async function aggregateBySorting(
   input: Pipeline,
   plan: PlanOf<"aggregate">,
 ): Promise<Batch[]> {
+  execution.note("quantiles by sorting");
   const { keys } = plan;
   const quantiles = plan.accumulations.filter(({ name }) => name === "quantile");
   const surveys = quantiles.map(surveyOf);

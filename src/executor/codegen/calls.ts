@@ -1,7 +1,7 @@
 /** Generates a call to a scalar function, in the cheapest way that its operands' ranges and forms allow. */
 
 import { covers, type Range } from "../../columns/types/exact";
-import { rangeOfType, type Type } from "../../columns/types/types";
+import { physicalType, rangeOfType, type Type } from "../../columns/types/types";
 import { entriesHolding } from "../../columns/vector/dictionary";
 import type { Implementation } from "../../functions/definition";
 import type { Kernel } from "./kernel";
@@ -9,7 +9,7 @@ import { anyNull, asLimbs, asValue, isPlainNumber, limbCountOf, NEVER_NULL, type
 
 /** The form in which a JavaScript value of a type and range stands. */
 export function formFor(type: Type, range: Range): Operand["form"] {
-  return type.kind === "text" || limbCountOf(type, range) > 1 ? "value" : "limbs";
+  return physicalType(type) === "text" || limbCountOf(type, range) > 1 ? "value" : "limbs";
 }
 
 function inlined(implementation: Implementation, operands: Operand[]): string | undefined {
@@ -64,7 +64,7 @@ export function generateCall(kernel: Kernel, implementation: Implementation, typ
   if (limbs) return { type, form: "limbs", parts: limbs, isNull, range };
 
   const value = kernel.name();
-  const blank = type.kind === "text" ? '""' : "0";
+  const blank = physicalType(type) === "text" ? '""' : "0";
   kernel.emit(`let ${value} = ${blank}; ${unless(isNull, `${value} = ${called(kernel, implementation, operands)};`)}`);
   if (isSafe || !implementation.partial) return { type, form, parts: [value], isNull, range };
   const gaveNull = `+(${value} === null)`;

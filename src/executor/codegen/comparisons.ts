@@ -2,6 +2,7 @@
 
 import { compareText, encodeText } from "../../columns/types/text";
 import type { Value } from "../../columns/types/types";
+import { physicalType } from "../../columns/types/types";
 import { compareEntries, compareEntry, type Dictionary, placeOf } from "../../columns/vector/dictionary";
 import type { Comparison } from "../../functions/expression/expression";
 import type { Kernel } from "./kernel";
@@ -48,7 +49,7 @@ function compareTexts(kernel: Kernel, symbol: string, left: Operand, right: Oper
 
 /** Code for 1 or 0, of no meaning if either side is NULL. */
 export function generateComparison(kernel: Kernel, operator: Comparison, left: Operand, right: Operand): string {
-  if (left.type.kind === "text") return compareTexts(kernel, SYMBOLS[operator], left, right);
+  if (physicalType(left.type) === "text") return compareTexts(kernel, SYMBOLS[operator], left, right);
   const isComputed = ({ form, constant }: Operand): boolean => form === "value" && constant === undefined;
   if (isComputed(left) || isComputed(right)) {
     return guarded(
@@ -67,7 +68,7 @@ const MAX_TABLED_VALUES = 2 ** 20;
 /** Code for 1 or 0, to be run only if the operand is not NULL. Whole numbers of a narrow range index a table. */
 export function generateMembership(kernel: Kernel, operand: Operand, values: readonly Value[]): string {
   const [min, max] = [Number(operand.range.min), Number(operand.range.max)];
-  if (!isPlainNumber(operand) || operand.type.kind === "float" || max - min >= MAX_TABLED_VALUES) {
+  if (!isPlainNumber(operand) || physicalType(operand.type) === "float" || max - min >= MAX_TABLED_VALUES) {
     kernel.calls++;
     return `+${kernel.parameter(new Set(values))}.has(${asValue(kernel, operand)})`;
   }

@@ -1,7 +1,7 @@
 /** Generates the code for an expression into a kernel's loop. */
 
 import { type Exact, rangeOver } from "../../columns/types/exact";
-import { BIGINT, BOOLEAN, rangeOfType, type Type, type Value } from "../../columns/types/types";
+import { BIGINT, BOOLEAN, physicalType, rangeOfType, type Type, type Value } from "../../columns/types/types";
 import { measure } from "../../columns/vector/bounds";
 import { withLimbCount } from "../../columns/vector/limbs";
 import { storableText } from "../../columns/vector/recode";
@@ -10,7 +10,7 @@ import { assert } from "../../errors";
 import { isVolatile } from "../../functions/expression/evaluate";
 import { type Expression, type ExpressionOf, fingerprint } from "../../functions/expression/expression";
 import { implementationOf } from "../../functions/registry";
-import type { ColumnStats, Inputs } from "../pipeline/chunk";
+import type { ColumnStats, Inputs } from "../pipeline/column-layout";
 import { formFor, generateCall } from "./calls";
 import { generateComparison, generateMembership } from "./comparisons";
 import type { Captured, Kernel } from "./kernel";
@@ -124,7 +124,7 @@ export class ExpressionGenerator {
     const input = this.inputs.get(id);
     assert(input, "a stage is given every column it uses");
     const { nullable, range, dictionary } = input.stats;
-    const isText = type.kind === "text";
+    const isText = physicalType(type) === "text";
     const variables = kernel.column(input.position, limbCountOf(type, range), nullable, isText);
     return {
       type,
@@ -137,7 +137,7 @@ export class ExpressionGenerator {
   }
 
   private constant(type: Type, value: Value): Operand {
-    const isText = type.kind === "text";
+    const isText = physicalType(type) === "text";
     const shown = value ?? (isText ? "" : 0);
     const range = isText ? rangeOfType(type) : { min: shown as Exact, max: shown as Exact };
     const isNull = value === null ? "1" : NEVER_NULL;
@@ -183,7 +183,7 @@ export class ExpressionGenerator {
   private choice({ type, operands }: Expression): Operand {
     const results = operands.filter((_, index) => index % 2 === 1 || index === operands.length - 1);
     const labels = results.flatMap((result) =>
-      result.kind === "constant" && type.kind === "text" ? [result.value] : [],
+      result.kind === "constant" && physicalType(type) === "text" ? [result.value] : [],
     );
     if (labels.length < results.length) return this.branches(type, operands, (result) => this.generate(result));
     // Fixed labels make a dictionary, so that grouping and sorting by them work on codes.
@@ -210,9 +210,9 @@ export class ExpressionGenerator {
     );
     const results = blocks.filter((_, index) => isResult(index)).map(({ result }) => result);
     const ends = results.flatMap(({ range, constant }) => (constant === null ? [] : [range.min, range.max]));
-    const range = type.kind === "text" ? rangeOfType(type) : rangeOver(ends.length > 0 ? ends : [0]);
+    const range = physicalType(type) === "text" ? rangeOfType(type) : rangeOver(ends.length > 0 ? ends : [0]);
     const [value, isNull, label] = [kernel.name(), kernel.name(), kernel.name()];
-    kernel.emit(`let ${value} = ${type.kind === "text" ? '""' : "0"}, ${isNull} = 0;\n${label}: {`);
+    kernel.emit(`let ${value} = ${physicalType(type) === "text" ? '""' : "0"}, ${isNull} = 0;\n${label}: {`);
     for (const [index, { code, result }] of blocks.entries()) {
       if (!isResult(index)) kernel.emit(`{\n${code}\nif (${isTrue(result)}) {`);
       else {

@@ -2,6 +2,7 @@
 
 import { perArrayKind } from "../../columns/kernels/compile";
 import type { Range } from "../../columns/types/exact";
+import { physicalType } from "../../columns/types/types";
 import { type Allocator, kindFor, type NumberArray, viewOf } from "../../columns/vector/arrays";
 import {
   type Dictionary,
@@ -12,7 +13,8 @@ import {
 } from "../../columns/vector/dictionary";
 import { limbRanges } from "../../columns/vector/limbs";
 import type { Vector } from "../../columns/vector/vector";
-import type { Chunk, ColumnStats } from "../pipeline/chunk";
+import type { Chunk } from "../pipeline/chunk";
+import type { ColumnStats } from "../pipeline/column-layout";
 import type { Kernel } from "./kernel";
 import { asLimbs, limbCountOf, NEVER_NULL, type Operand } from "./operand";
 
@@ -97,7 +99,7 @@ function fieldsOfLimb(kernel: Kernel, limb: string, range: Range | null, isNull:
 }
 
 function fieldsOf(kernel: Kernel, key: Operand): Word[] {
-  if (key.type.kind === "float") return fieldsOfLimb(kernel, key.parts[0], null, key.isNull);
+  if (physicalType(key.type) === "float") return fieldsOfLimb(kernel, key.parts[0], null, key.isNull);
   const limbs = key.form === "entry" ? key.parts : asLimbs(kernel, key, limbCountOf(key.type, key.range));
   return limbRanges(key.range).flatMap((range, limb) => fieldsOfLimb(kernel, limbs[limb], range, key.isNull));
 }
@@ -105,7 +107,7 @@ function fieldsOf(kernel: Kernel, key: Operand): Word[] {
 /** Whether some keys make one word from which `unpackKey` can get them back. */
 export function isReversible(keys: readonly Operand[], words: readonly Word[]): boolean {
   const isOneField = ({ type, range, dictionary }: Operand): boolean =>
-    dictionary ? dictionary.fixed !== null : type.kind !== "text" && limbCountOf(type, range) === 1;
+    dictionary ? dictionary.fixed !== null : physicalType(type) !== "text" && limbCountOf(type, range) === 1;
   return words.length === 1 && words[0].capacity < WORD_CAPACITY && keys.every(isOneField);
 }
 

@@ -1,11 +1,11 @@
 /** One row's value in generated code, and the conversions between its forms. */
 
 import type { Exact, Range } from "../../columns/types/exact";
-import { rangeOfType, type Type, type Value } from "../../columns/types/types";
+import { physicalType, rangeOfType, type Type, type Value } from "../../columns/types/types";
 import type { Bounds } from "../../columns/vector/bounds";
 import { type Dictionary, entryCount, entryText } from "../../columns/vector/dictionary";
 import { appendLimb, limbCountFor, writeLimbs } from "../../columns/vector/limbs";
-import type { ColumnStats } from "../pipeline/chunk";
+import type { ColumnStats } from "../pipeline/column-layout";
 import type { Kernel } from "./kernel";
 
 export interface Operand {
@@ -28,7 +28,7 @@ export interface Operand {
 export const NEVER_NULL = "0";
 
 export function limbCountOf(type: Type, range: Range): number {
-  return type.kind === "float" || type.kind === "text" ? 1 : limbCountFor(range);
+  return physicalType(type) !== "whole" ? 1 : limbCountFor(range);
 }
 
 export function isPlainNumber({ form, parts }: Operand): boolean {
@@ -51,7 +51,7 @@ export function unless(isNull: string, statements: string): string {
 }
 
 export function statsFrom(type: Type, { min, max, hasNulls }: Bounds, dictionary: Dictionary | null): ColumnStats {
-  if (type.kind !== "text")
+  if (physicalType(type) !== "text")
     return { nullable: hasNulls, range: { min: (min ?? 0) as Exact, max: (max ?? 0) as Exact }, dictionary };
   const range = dictionary ? { min: 0, max: Math.max(0, entryCount(dictionary) - 1) } : rangeOfType(type);
   return { nullable: hasNulls, range, dictionary };

@@ -1,4 +1,5 @@
 /** Generates the code that stores an operand in a vector, and holds that vector's arrays. */
+import { physicalType } from "../../columns/types/types";
 import { type ArrayKind, kindLike, type NumberArray } from "../../columns/vector/arrays";
 import { type Dictionary, TextList } from "../../columns/vector/dictionary";
 import { onLargePages } from "../../columns/vector/large-pages";
@@ -18,8 +19,8 @@ export class Output {
   /** Emits the code that writes `operand` at `index`. */
   constructor(kernel: Kernel, operand: Operand, index: string) {
     const { type, range, dictionary, isNull } = operand;
-    const kinds: ArrayKind[] = type.kind === "float" ? [Float64Array] : limbKindsFor(range);
-    this.form = dictionary ? "entries" : type.kind === "text" ? "strings" : "numbers";
+    const kinds: ArrayKind[] = physicalType(type) === "float" ? [Float64Array] : limbKindsFor(range);
+    this.form = dictionary ? "entries" : physicalType(type) === "text" ? "strings" : "numbers";
     this.nullable = isNull !== NEVER_NULL;
     this.arrays = [...kinds, ...(this.nullable ? [Uint8Array] : [])].map((kind) => new kind(0));
     let parts = this.form === "numbers" ? asLimbs(kernel, operand, kinds.length) : operand.parts;

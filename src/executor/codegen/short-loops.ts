@@ -2,6 +2,7 @@
  * The strategy for work on many columns: a loop for each. Bun takes a second to optimise one loop over a hundred
  * columns, and runs it slowly meanwhile. Short loops mostly have the same source, so they are optimised once, and early.
  */
+import { physicalType } from "../../columns/types/types";
 import { isVolatile } from "../../functions/expression/evaluate";
 import { type Expression, fingerprint } from "../../functions/expression/expression";
 
@@ -11,7 +12,8 @@ const MOST_IN_ONE_LOOP = 16;
 /** The first call on text that is made for an expression. It is likely to cost more than all the rest. */
 function firstTextCall(expression: Expression): Expression | undefined {
   const { kind, operands } = expression;
-  const isOnText = kind === "call" && operands.some(({ kind, type }) => type.kind === "text" && kind !== "constant");
+  const isOnText =
+    kind === "call" && operands.some(({ kind, type }) => physicalType(type) === "text" && kind !== "constant");
   return operands.map(firstTextCall).find(Boolean) ?? (isOnText ? expression : undefined);
 }
 

@@ -17,6 +17,7 @@ import { SpillableBuffer } from "../memory/spillable-buffer";
 import { materialize, stream } from "../pipeline/collect";
 import { Pipeline } from "../pipeline/pipeline";
 import { buildKeySet } from "./hash-table";
+import { addProbe } from "./probe-stages";
 import { type RuntimeFilter, runtimeFilterOn } from "./runtime-filters";
 
 export type JoinSpecification = Pick<PlanOf<"join">, "type" | "condition" | "mark" | "columns" | "isFixed">;
@@ -31,6 +32,8 @@ export interface Side {
 export function sideOf(columns: readonly Column[], batches: readonly SpillableBatch[]): Side {
   return { columns, open: () => Pipeline.ofBatches(columns, batches) };
 }
+
+const JOIN_NAMES = { complete: "perfect hash join", bitmap: "hash join, by a bitmap of keys", hash: "hash join" };
 
 /** About what a hash table adds to each of its rows. */
 const TABLE_BYTES_PER_ROW = 24;
@@ -103,6 +106,7 @@ async function joinInPartitions(
   keys: readonly Expression[],
   depth: number,
 ): Promise<Pipeline> {
+  execution.note("in partitions");
   const keepsOrder = depth === 0 && (specification.isFixed || !["inner", "left", "full"].includes(specification.type));
   const [input, ordinals] = [await probe.open([]), keepsOrder ? [spareColumn(BIGINT)] : []];
   if (keepsOrder) input.number(ordinals[0]);
@@ -175,8 +179,10 @@ export async function hashJoin(
     build.columns.filter(({ id }) => inCondition.has(id)),
   );
   const dropsUnmatched = type === "inner" || type === "semi";
-  if (dropsUnmatched && countRows(keyed.materialized) === 0) return Pipeline.ofBatches(columns, []);
-  if (type === "anti" && countRows(keyed.materialized) === 0) return probe.open([]);
+  if ((dropsUnmatched || type === "anti") && countRows(keyed.materialized) === 0) {
+    execution.note("the build side was empty");
+    return dropsUnmatched ? Pipeline.ofBatches(columns, []) : probe.open([]);
+  }
   if (keys.length > 0 && depth < MAX_SPLITS && !keyed.fits(execution))
     return joinInPartitions(execution, specification, probe, keyed, keys, depth);
   if (type === "inner" && depth === MAX_SPLITS && !keyed.fits(execution))
@@ -188,6 +194,7 @@ export async function hashJoin(
   const needsRows = type === "inner" || isOuter || conjunctsOf(residual).length > 0;
   const task = { batch: keyed.batchOf(keyed.keys), keys: keyTypes(condition, "right"), needsRows };
   const hashTable = await execution.runWhole("buildHashTable", task, batch.rows);
+  execution.note(keys.length === 0 ? "nested loop join" : JOIN_NAMES[hashTable.numbers.kind]);
   const input = await probe.open(dropsUnmatched && probe.isCostly ? runtimeFilterOn(keys, () => hashTable) : []);
   // One row that goes with every probe row is as good as constants, which later conditions can skip chunks by.
   if (batch.rows === 1 && conjunctsOf(specification.condition).length === 0 && needsRows && type !== "full")
@@ -195,7 +202,7 @@ export async function hashJoin(
 
   const rows = isOuter ? { rows: batch.rows, columns: batch.columns.map(withNullRow) } : batch;
   const matched = type === "full" ? allocateShared(Uint8Array, batch.rows) : null;
-  input.probe({ type, keys, guard, residual, hashTable, build: rows, buildColumns, mark, matched });
+  addProbe(input, { type, keys, guard, residual, hashTable, build: rows, buildColumns, mark, matched });
   if (!matched) return input;
   return Pipeline.ofBatches(columns, [
     ...(await materialize(execution, input, columns)),

@@ -1,7 +1,7 @@
 /** Finds the rows of a join's build side by their keys. It is built once, as plain data that every thread searches. */
 
 import { covers, type Range } from "../../columns/types/exact";
-import { BIGINT, type Type } from "../../columns/types/types";
+import { BIGINT, physicalType, type Type } from "../../columns/types/types";
 import { allocate } from "../../columns/vector/arrays";
 import { measure } from "../../columns/vector/bounds";
 import { bucketed } from "../../columns/vector/buckets";
@@ -15,7 +15,8 @@ import { Interner, interned, keyWords, type Word } from "../codegen/key-words";
 import { isTrue, NEVER_NULL, type Operand, statsFrom } from "../codegen/operand";
 import { arena } from "../memory/arena";
 import { scratch, scratchFor, withScratch } from "../memory/scratch";
-import { Chunk, type Inputs } from "../pipeline/chunk";
+import { Chunk } from "../pipeline/chunk";
+import type { Inputs } from "../pipeline/column-layout";
 import { generateSearch, isPredictable, type KeyNumbers, numberKeys, toNumbers } from "./key-numbers";
 
 /** How one key is packed. Both sides use the build side's range, outside which nothing can match. */
@@ -64,7 +65,7 @@ function generateKeys(
       : given;
     const within = (operator: "<=" | ">=", end: Range["min"]): string =>
       generateComparison(kernel, operator, key, generator.generate(constant(key.type, end)));
-    const isInside = !texts && (key.type.kind === "float" || covers(range, key.range));
+    const isInside = !texts && (physicalType(key.type) === "float" || covers(range, key.range));
     const inRange = isInside ? [] : [within(">=", range.min), within("<=", range.max)];
     if (!holdsNull && key.isNull !== NEVER_NULL) tests.push(`(${key.isNull} ^ 1)`);
     tests.push(...inRange.map((test) => (holdsNull ? `(${key.isNull} | ${test})` : test)));
@@ -101,7 +102,7 @@ function numberRows(
   const kernel = new Kernel();
   const search: Search = {
     inputs: new Map(allStats.map((stats, position) => [position, { position, stats }])),
-    keys: keys.map(({ type }, id) => column({ id, type: type.kind === "text" ? BIGINT : type })),
+    keys: keys.map(({ type }, id) => column({ id, type: physicalType(type) === "text" ? BIGINT : type })),
     guard: TRUE,
   };
   const { words, isValid } = generateKeys(

@@ -10,7 +10,7 @@ import { compileSearch, type Hits, type JoinHashTable, type KeySet, type Search 
 import { toNumbers } from "./key-numbers";
 
 export interface ProbeStage {
-  readonly kind: "join";
+  readonly kind: "probe";
   readonly type: JoinType;
   readonly search: Search;
   /** The keys alone will do if no build row is needed. */

@@ -78,6 +78,7 @@ export async function withinMemory(
   const rows = Pipeline.ofBatches(columns, materialized);
   if (!materialized.some(isSpilled)) return operator.operate(rows, []);
   if (unsplit) return unsplit(rows, []);
+  execution.note("a partition at a time");
   if (!results) return split(execution, rows, operator, [], 0);
   const ordinal = spareColumn(BIGINT);
   return inOrder(

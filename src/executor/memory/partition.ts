@@ -3,6 +3,7 @@
 import { perArrayKind } from "../../columns/kernels/compile";
 import { hashBytes, mixHash } from "../../columns/types/text";
 import type { Type } from "../../columns/types/types";
+import { physicalType } from "../../columns/types/types";
 import { identity, type NumberArray, viewOf } from "../../columns/vector/arrays";
 import { bucketed } from "../../columns/vector/buckets";
 import { concatBatches, spellOut } from "../../columns/vector/recode";
@@ -117,7 +118,7 @@ export async function* partitionedChunks(
   hashings: Hashing[],
   roundRows = execution.tuning.operatorBytes / (columns.length * 8),
 ): AsyncGenerator<Partitioned[]> {
-  const positions = columns.map(({ id }) => input.positionOf(id));
+  const positions = columns.map(({ id }) => input.layout.positionOf(id));
   for await (const outputs of inRounds(
     execution,
     input,
@@ -142,8 +143,8 @@ export class Partitions {
   }
 }
 
-export function hashingOf({ kind }: Type): Hashing {
-  return kind === "text" ? "bytes" : kind === "float" ? "limbs" : "exact";
+export function hashingOf(type: Type): Hashing {
+  return ({ text: "bytes", float: "limbs", whole: "exact" } as const)[physicalType(type)];
 }
 
 /** Splits a pipeline's rows by `keys`, and gives each partition's `columns`. Within one, the rows keep their order. */

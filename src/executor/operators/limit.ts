@@ -16,7 +16,7 @@ async function lastRows(
   input: Pipeline,
   { columns, count }: PlanOf<"limit">,
 ): Promise<Batch[]> {
-  const positions = columns.map(({ id }) => input.positionOf(id));
+  const positions = columns.map(({ id }) => input.layout.positionOf(id));
   let batches: Batch[] = [];
   for (
     let end = input.source.chunkCount, step = 1;

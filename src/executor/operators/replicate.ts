@@ -1,16 +1,27 @@
 /** Repeats rows. */
+
 import { BATCH_ROWS } from "../../columns/vector/arrays";
 import { rowAt } from "../../columns/vector/vector";
 import { SctError } from "../../errors";
-import type { PlanOf } from "../../plan/logical";
+import type { Column, PlanOf } from "../../plan/logical";
 import { MemorySegment } from "../../storage/segment/segment";
 import { ROW_POSITION } from "../../storage/table/schema";
 import type { ExecutionContext } from "../context";
 import { collectWhole } from "../pipeline/collect";
+import { countingTo } from "../pipeline/column-layout";
 import { Pipeline } from "../pipeline/pipeline";
 import { Source } from "../scan/source";
 
 const MAX_SERIES_ROWS = 2 ** 36;
+
+function addReplication(input: Pipeline, count: Column, index: Column): Pipeline {
+  const { layout } = input;
+  const most = Math.max(1, Math.min(2 ** 31, Number(layout.statsOf(count.id).range.max)));
+  input.stages.push({ kind: "replicate", countPosition: layout.positionOf(count.id), position: layout.nextPosition });
+  layout.add(index, countingTo(most - 1));
+  input.fanOut *= most;
+  return input;
+}
 
 export async function replicate(
   execution: ExecutionContext,
@@ -18,7 +29,7 @@ export async function replicate(
   plan: PlanOf<"replicate">,
 ): Promise<Pipeline> {
   const [count] = input.columnsFor([plan.count]);
-  if (input.maxRows !== 1) return input.replicate(count, plan.index);
+  if (input.maxRows !== 1) return addReplication(input, count, plan.index);
   // One row's copies are a source of their own, so that they stream, and on all threads.
   const others = plan.columns.filter(({ id }) => id !== plan.index.id);
   const row = await collectWhole(execution, input, [...others, count]);

@@ -1,27 +1,9 @@
 /** The rows of one chunk on their way through a pipeline's stages. */
 
-import type { Range } from "../../columns/types/exact";
 import { type Allocator, allocate, identity } from "../../columns/vector/arrays";
-import { type Dictionary, sendable } from "../../columns/vector/dictionary";
+import { sendable } from "../../columns/vector/dictionary";
 import { type Batch, gather, gatherInto, lasting, type Vector } from "../../columns/vector/vector";
 import { scratch, scratchEra } from "../memory/scratch";
-
-/** What is known of a column before it is read. Code is generated to fit. */
-export interface ColumnStats {
-  readonly nullable: boolean;
-  /** Of the values, or of the codes for text. */
-  readonly range: Range;
-  /** A sorted dictionary that every chunk's codes refer to, if there is one. */
-  readonly dictionary: Dictionary | null;
-}
-
-/** Where a stage finds one of the plan's columns. */
-export interface Input {
-  readonly position: number;
-  readonly stats: ColumnStats;
-}
-
-export type Inputs = ReadonlyMap<number, Input>;
 
 /** Gives a column's values in some rows, or in all of them. */
 export type Load = (position: number, picks: Int32Array | null, allocator: Allocator) => Vector;

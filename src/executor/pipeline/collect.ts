@@ -36,7 +36,7 @@ export async function stream(
   consume: Consumer,
   takesAll = false,
 ): Promise<void> {
-  const positions = columns.map(({ id }) => pipeline.positionOf(id));
+  const positions = columns.map(({ id }) => pipeline.layout.positionOf(id));
   const [{ rows }, { chunkCount }] = [pipeline, pipeline.source];
   const threads = execution.threadsFor(rows);
   const taskRows = takesAll ? Math.min(MAX_TASK_ROWS, rows / threads / 2) : TASK_ROWS;

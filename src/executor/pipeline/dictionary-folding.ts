@@ -3,7 +3,7 @@
  * only look their result up by code.
  */
 
-import { rangeOfType, TEXT } from "../../columns/types/types";
+import { physicalType, rangeOfType, TEXT } from "../../columns/types/types";
 import { BATCH_ROWS, identity } from "../../columns/vector/arrays";
 import { measure } from "../../columns/vector/bounds";
 import { type Dictionary, entryCount } from "../../columns/vector/dictionary";
@@ -23,7 +23,7 @@ function usesOuterValue(expression: Expression): boolean {
 /** The one text column that an expression depends on, if it does enough with it to be worth folding. */
 function soleTextColumn(expression: Expression): number | undefined {
   const ids = columnIdsOf([expression]);
-  if (ids.size !== 1 || contains(expression, ({ kind, type }) => kind === "column" && type.kind !== "text"))
+  if (ids.size !== 1 || contains(expression, ({ kind, type }) => kind === "column" && physicalType(type) !== "text"))
     return undefined;
   // Comparisons and tests for NULL already work on codes.
   const isCostly = contains(

@@ -4,29 +4,21 @@ import { type Interval, rowsWithin } from "../../columns/kernels/bitmask";
 import { encodeText } from "../../columns/types/text";
 import { placeOf } from "../../columns/vector/dictionary";
 import type { Vector } from "../../columns/vector/vector";
-import { type Comparison, conjunctsOf, type Expression, MIRRORED } from "../../functions/expression/expression";
+import type { Expression } from "../../functions/expression/expression";
+import { asRangeTest, columnRanges, type RangeEnd, type ValueRange } from "../../plan/column-ranges";
 import { scratch } from "../memory/scratch";
 import { compileFilter, type FilterStage, type Transform } from "./stages";
 
-/** Each conjunct of its condition is one that `asLimit` takes. */
+/** Each conjunct of its condition is one that `suitsIntervals` takes. */
 export interface IntervalStage extends Omit<FilterStage, "kind"> {
   readonly kind: "intervals";
 }
 
-interface Limit {
-  readonly id: number;
-  readonly operator: Comparison;
-  readonly value: number | Uint8Array;
-}
-
-export function asLimit(condition: Expression): Limit | undefined {
-  if (condition.kind !== "compare" || condition.operator === "<>") return undefined;
-  const isMirrored = condition.operands[0].kind === "constant";
-  const [left, right] = isMirrored ? condition.operands.toReversed() : condition.operands;
-  if (left.kind !== "column" || right.kind !== "constant") return undefined;
-  const value = typeof right.value === "string" ? encodeText(right.value) : right.value;
-  if (value === null || typeof value === "bigint") return undefined;
-  return { id: left.id, operator: isMirrored ? MIRRORED[condition.operator] : condition.operator, value };
+/** Whether a condition puts one column in one range, whose ends a kernel can take. */
+export function suitsIntervals(condition: Expression): boolean {
+  const test = condition.kind === "compare" ? asRangeTest(condition) : undefined;
+  const end = test?.ranges[0]?.low ?? test?.ranges[0]?.high;
+  return test?.subject.kind === "column" && end !== undefined && typeof end.value !== "bigint";
 }
 
 const double = new Float64Array(1);
@@ -41,25 +33,26 @@ function justAbove(value: number): number {
 }
 
 /** Undefined if the values, or their codes, are not one array in the order of the values. */
-function intervalsOf({ limbs, nulls, dictionary }: Vector, limits: readonly Limit[]): Interval[] | undefined {
+function intervalsOf({ limbs, nulls, dictionary }: Vector, { low, high }: ValueRange): Interval[] | undefined {
   if (limbs.length > 1 || dictionary?.sorted === false) return undefined;
-  let [low, high] = [-Infinity, Infinity];
-  for (const { operator, value } of limits) {
-    const place = typeof value === "number" ? value : dictionary ? placeOf(dictionary, value) : Number.NaN;
-    if (operator[0] !== "<") low = Math.max(low, operator === ">" ? justAbove(place) : place);
-    if (operator[0] !== ">") high = Math.min(high, operator === "<" ? -justAbove(-place) : place);
-  }
-  return [{ values: limbs[0], low, high }, ...(nulls ? [{ values: nulls, low: 0, high: 0 }] : [])];
+  const inside = (end: RangeEnd | undefined, sign: number): number => {
+    if (!end) return -sign * Infinity;
+    const { value, isIncluded } = end;
+    const place =
+      typeof value === "number" ? value : dictionary ? placeOf(dictionary, encodeText(value as string)) : Number.NaN;
+    return isIncluded ? place : sign * justAbove(sign * place);
+  };
+  return [
+    { values: limbs[0], low: inside(low, 1), high: inside(high, -1) },
+    ...(nulls ? [{ values: nulls, low: 0, high: 0 }] : []),
+  ];
 }
 
 export function compileIntervals({ inputs, condition }: Omit<IntervalStage, "kind">): Transform {
-  const limits = Map.groupBy(
-    conjunctsOf(condition).map(asLimit) as Limit[],
-    ({ id }) => inputs.get(id)?.position ?? -1,
-  );
+  const limits = [...columnRanges(condition)].map(([id, [range]]) => [inputs.get(id)?.position ?? -1, range] as const);
   let byRows: Transform | undefined;
   return (chunk) => {
-    const lists = chunk.selection ? [] : [...limits].map(([position, own]) => intervalsOf(chunk.column(position), own));
+    const lists = chunk.selection ? [] : limits.map(([position, own]) => intervalsOf(chunk.column(position), own));
     if (lists.length > 0 && lists.every((list) => list !== undefined)) {
       const kept = rowsWithin(chunk.length, lists.flat(), scratch);
       if (kept.length < chunk.length) chunk.selection = kept;

@@ -1,18 +1,15 @@
-/** The steps that work a row at a time, and so can run on any chunk on any thread. */
 import { identity } from "../../columns/vector/arrays";
 import { readLimbs } from "../../columns/vector/limbs";
 import { numbers } from "../../columns/vector/vector";
 import type { Expression } from "../../functions/expression/expression";
-import { compileUnpacking, type UnpackingStage } from "../aggregate/distinct-bitmap";
 import { ExpressionGenerator } from "../codegen/expressions";
 import { Kernel } from "../codegen/kernel";
 import { isTrue, statsOf } from "../codegen/operand";
 import { Output } from "../codegen/output";
 import { inShortLoops } from "../codegen/short-loops";
-import { compileProbe, compileRuntimeFilter, type ProbeStage, type RuntimeFilterStage } from "../join/probe";
 import { scratch } from "../memory/scratch";
-import { type Chunk, type ColumnStats, type Inputs, pickedFrom } from "./chunk";
-import { compileIntervals, type IntervalStage } from "./interval-filter";
+import { type Chunk, pickedFrom } from "./chunk";
+import type { ColumnStats, Inputs } from "./column-layout";
 import { Pairs } from "./pairs";
 
 export interface FilterStage {
@@ -49,16 +46,6 @@ export interface ProfileStage {
   readonly totals: BigInt64Array;
 }
 
-export type Stage =
-  | ProfileStage
-  | FilterStage
-  | IntervalStage
-  | ComputeStage
-  | OrdinalStage
-  | ReplicateStage
-  | RuntimeFilterStage
-  | ProbeStage
-  | UnpackingStage;
 /** Changes rows in place. */
 export type Transform = (chunk: Chunk) => void;
 /** Takes rows, and is done with them when it returns. */
@@ -99,7 +86,7 @@ export function compileCompute({ inputs, expressions, position }: ComputeStage):
   return { transform, allStats };
 }
 
-function compileOrdinal({ position, stride }: OrdinalStage): Transform {
+export function compileOrdinal({ position, stride }: OrdinalStage): Transform {
   let [chunkNumber, next] = [-1, 0];
   return (chunk) => {
     if (chunk.chunkNumber !== chunkNumber) [chunkNumber, next] = [chunk.chunkNumber, chunk.chunkNumber * stride];
@@ -116,7 +103,7 @@ function compileOrdinal({ position, stride }: OrdinalStage): Transform {
   };
 }
 
-function compileReplicate({ countPosition, position }: ReplicateStage, next: Sink): Sink {
+export function compileReplicate({ countPosition, position }: ReplicateStage, next: Sink): Sink {
   return (chunk) => {
     const { limbs, nulls } = chunk.column(countPosition);
     const pairs = new Pairs((origins, indexes) => {
@@ -130,7 +117,7 @@ function compileReplicate({ countPosition, position }: ReplicateStage, next: Sin
   };
 }
 
-function compileProfile({ totals }: ProfileStage, next: Sink): Sink {
+export function compileProfile({ totals }: ProfileStage, next: Sink): Sink {
   let resumed = 0;
   return (chunk) => {
     Atomics.add(totals, 0, BigInt(chunk.count));
@@ -138,34 +125,4 @@ function compileProfile({ totals }: ProfileStage, next: Sink): Sink {
     next(chunk);
     resumed = performance.now();
   };
-}
-
-function followedBy(transform: Transform, next: Sink): Sink {
-  return (chunk) => {
-    transform(chunk);
-    next(chunk);
-  };
-}
-
-export function compileStage(stage: Stage, next: Sink): Sink {
-  switch (stage.kind) {
-    case "filter":
-      return followedBy(compileFilter(stage), next);
-    case "intervals":
-      return followedBy(compileIntervals(stage), next);
-    case "compute":
-      return followedBy(compileCompute(stage).transform, next);
-    case "ordinal":
-      return followedBy(compileOrdinal(stage), next);
-    case "profile":
-      return compileProfile(stage, next);
-    case "replicate":
-      return compileReplicate(stage, next);
-    case "runtimeFilter":
-      return followedBy(compileRuntimeFilter(stage), next);
-    case "unpacking":
-      return compileUnpacking(stage, next);
-    case "join":
-      return compileProbe(stage, next);
-  }
 }

@@ -1,6 +1,7 @@
 /** Where a pipeline's rows come from: a table's parts, or the result of an earlier pipeline. */
 
 import type { Type } from "../../columns/types/types";
+import { physicalType } from "../../columns/types/types";
 import { BATCH_ROWS } from "../../columns/vector/arrays";
 import { type Bounds, NO_ROWS, uniteBounds } from "../../columns/vector/bounds";
 import { type Dictionary, entryCount } from "../../columns/vector/dictionary";
@@ -17,14 +18,7 @@ import { MemorySegment, type Segment, type SegmentColumn, SpilledSegment } from 
 import { lowerBound } from "../../storage/table/patch";
 import { type ColumnDefinition, plainColumn, ROW_ID, ROW_POSITION } from "../../storage/table/schema";
 import { columnOfPart, type Part } from "../../storage/table/table";
-import {
-  CHUNK_FIELDS,
-  type PipelineTask,
-  type Recoding,
-  recode,
-  type TaskColumn,
-  type TaskPart,
-} from "../pipeline/task";
+import { CHUNK_FIELDS, type Recoding, recode, type ScanTask, type TaskColumn, type TaskPart } from "./read-chunk";
 
 interface ChunkRange {
   readonly part: number;
@@ -64,6 +58,7 @@ function mergeRemembering(dictionaries: Dictionary[]): MergedDictionaries {
 }
 
 export class Source {
+  skippedChunks = 0;
   private chunks: ChunkRange[] = [];
   private readonly firstPositions: number[] = [];
   private readonly rowBytes: number[] = [];
@@ -129,7 +124,7 @@ export class Source {
   /** Of text they say only whether it has NULLs, since generated code has no use for its least and greatest. */
   bounds(position: number): Bounds {
     const ownBounds = (column: SegmentColumn): Bounds =>
-      this.columns[position].type.kind === "text" && column.hasNulls
+      physicalType(this.columns[position].type) === "text" && column.hasNulls
         ? { ...NO_ROWS, hasNulls: column.hasNulls() }
         : column.bounds();
     const boundsOf = (part: number): Bounds[] => [
@@ -140,8 +135,10 @@ export class Source {
   }
 
   /** Drops the chunks for which `mayMatch`, given the bounds of each column in the chunk, says no. */
-  applyZoneMaps(mayMatch: (boundsAt: (position: number) => Bounds) => boolean): void {
+  keepChunks(mayMatch: (boundsAt: (position: number) => Bounds) => boolean): void {
+    const before = this.chunks.length;
     this.chunks = this.chunks.filter((chunk) => mayMatch((position) => this.boundsIn(chunk, position)));
+    this.skippedChunks += before - this.chunks.length;
   }
 
   chunkBounds(chunk: number, position: number): Bounds {
@@ -193,7 +190,7 @@ export class Source {
   }
 
   /** What a thread needs to read some of the chunks. */
-  describe(from = 0, to = this.chunks.length): Pick<PipelineTask, "parts" | "chunks"> {
+  describe(from = 0, to = this.chunks.length): ScanTask {
     const some = this.chunks.slice(from, to);
     const places = new Map([...new Set(some.map(({ part }) => part))].map((part, place) => [part, place]));
     const chunks = new Int32Array(some.length * CHUNK_FIELDS);

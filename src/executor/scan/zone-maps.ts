@@ -1,17 +1,21 @@
 /** Decides from minimums and maximums alone that no row of a chunk can meet a condition. */
 
 import type { Exact } from "../../columns/types/exact";
+import { physicalType } from "../../columns/types/types";
 import { type Bounds, boundsOfValue, compareValues } from "../../columns/vector/bounds";
 import type { Expression } from "../../functions/expression/expression";
 import { implementationOf } from "../../functions/registry";
+import { asRangeTest, overlaps } from "../../plan/column-ranges";
+import type { Pipeline } from "../pipeline/pipeline";
 
 /** Undefined for a column of which nothing is known. */
-export type BoundsOfColumn = (id: number) => Bounds | undefined;
+type BoundsOfColumn = (id: number) => Bounds | undefined;
 
 function boundsOf(expression: Expression, ofColumn: BoundsOfColumn): Bounds | undefined {
   if (expression.kind === "column") return ofColumn(expression.id);
   if (expression.kind === "constant") return boundsOfValue(expression.value);
-  if (expression.kind !== "call" || expression.operands.some(({ type }) => type.kind === "text")) return undefined;
+  if (expression.kind !== "call" || expression.operands.some(({ type }) => physicalType(type) === "text"))
+    return undefined;
   const operands: Bounds[] = [];
   for (const operand of expression.operands) {
     const bounds = boundsOf(operand, ofColumn);
@@ -27,34 +31,54 @@ function boundsOf(expression: Expression, ofColumn: BoundsOfColumn): Bounds | un
 /** Long lists are rarely all outside a chunk, and cost too much to try on each. */
 const MAX_LIST_LENGTH = 1000;
 
-export function mayBeTrue(condition: Expression, ofColumn: BoundsOfColumn): boolean {
+/** Says whether some row of a chunk may meet a condition. */
+type ChunkTest = (ofColumn: BoundsOfColumn) => boolean;
+
+function testFor(condition: Expression): ChunkTest {
   const { operands } = condition;
+  const test =
+    condition.kind === "in" && condition.values.length > MAX_LIST_LENGTH ? undefined : asRangeTest(condition);
+  if (test)
+    return (ofColumn) => {
+      const bounds = boundsOf(test.subject, ofColumn);
+      return !bounds || (bounds.min !== null && test.ranges.some((range) => overlaps(range, bounds.min, bounds.max)));
+    };
   switch (condition.kind) {
     case "constant":
-      return condition.value === 1;
+      return () => condition.value === 1;
     case "and":
-      return operands.every((operand) => mayBeTrue(operand, ofColumn));
-    case "or":
-      return operands.some((operand) => mayBeTrue(operand, ofColumn));
+    case "or": {
+      const parts = operands.map(testFor);
+      return (ofColumn) => parts[condition.kind === "and" ? "every" : "some"]((part) => part(ofColumn));
+    }
     case "isNull":
-      return boundsOf(operands[0], ofColumn)?.hasNulls ?? true;
-    case "in": {
-      const bounds = condition.values.length <= MAX_LIST_LENGTH ? boundsOf(operands[0], ofColumn) : undefined;
-      if (!bounds || bounds.min === null) return !bounds;
-      return condition.values.some(
-        (value) => compareValues(value, bounds.min) >= 0 && compareValues(value, bounds.max) <= 0,
-      );
-    }
-    case "compare": {
-      const [left, right] = operands.map((operand) => boundsOf(operand, ofColumn));
-      if (left?.min === null || right?.min === null) return false;
-      if (!left || !right) return true;
-      const [least, greatest] = [compareValues(left.min, right.max), compareValues(left.max, right.min)];
-      const { operator } = condition;
-      const mayEqual = operator.endsWith("=") && least <= 0 && greatest >= 0;
-      return mayEqual || (operator.includes("<") && least < 0) || (operator.includes(">") && greatest > 0);
-    }
+      return (ofColumn) => boundsOf(operands[0], ofColumn)?.hasNulls ?? true;
+    case "compare":
+      return (ofColumn) => {
+        const [left, right] = operands.map((operand) => boundsOf(operand, ofColumn));
+        if (left?.min === null || right?.min === null) return false;
+        if (!left || !right) return true;
+        const [least, greatest] = [compareValues(left.min, right.max), compareValues(left.max, right.min)];
+        const { operator } = condition;
+        const mayEqual = operator.endsWith("=") && least <= 0 && greatest >= 0;
+        return mayEqual || (operator.includes("<") && least < 0) || (operator.includes(">") && greatest > 0);
+      };
     default:
-      return true;
+      return () => true;
   }
+}
+
+/** Below this, trying each chunk costs more than it saves. */
+const LEAST_ROWS = 64;
+
+/** Drops the chunks of a pipeline's source in which a condition cannot hold. */
+export function applyZoneMaps({ source, layout }: Pipeline, condition: Expression): void {
+  if (source.rows < LEAST_ROWS) return;
+  const mayBeTrue = testFor(condition);
+  source.keepChunks((boundsAt) =>
+    mayBeTrue((id) => {
+      const position = layout.sourcePositionOf(id);
+      return position === undefined ? undefined : boundsAt(position);
+    }),
+  );
 }

@@ -106,6 +106,7 @@ export class ExternalSort {
     const sort = new ExternalSort(execution, keys, runRows);
     try {
       await produce((batch) => sort.add(batch));
+      execution.note(sort.file ? "external merge sort" : "sort in memory");
       return await (sort.file ? sort.merged(keep) : sort.inMemory(keep));
     } finally {
       await sort.queue.abandon();

@@ -1,19 +1,22 @@
 /** A sort's keys, as positions in the batches that it collects. */
+
 import { type Direction, type WordSource, wordSources } from "../../columns/kernels/sort";
+import { physicalType } from "../../columns/types/types";
 import type { Batch } from "../../columns/vector/vector";
 import type { PlanOf } from "../../plan/logical";
+import type { AlgorithmOf } from "../../plan/physical";
 
 export interface BatchKey extends Direction {
   readonly position: number;
   readonly isFloat: boolean;
 }
 
-export type Sorting = Pick<PlanOf<"sort">, "keys" | "columns" | "keep" | "strategy">;
+export type Sorting = Pick<PlanOf<"sort">, "keys" | "columns" | "keep"> & Partial<AlgorithmOf<"sort">>;
 
 export function batchKeys({ keys, columns }: Sorting): BatchKey[] {
   return keys.map(({ column, descending, nullsFirst }) => ({
     position: columns.findIndex(({ id }) => id === column.id),
-    isFloat: column.type.kind === "float",
+    isFloat: physicalType(column.type) === "float",
     descending,
     nullsFirst,
   }));

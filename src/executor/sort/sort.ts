@@ -7,15 +7,11 @@ import { ExternalSort } from "./external-sort";
 import { batchKeys, type Sorting } from "./sort-keys";
 import { topN } from "./top-n";
 
-export async function sort(
-  execution: ExecutionContext,
-  input: Pipeline,
-  plan: Sorting,
-  runRows?: number,
-): Promise<SpillableBatch[]> {
-  const { keep, columns } = plan;
+export async function sort(execution: ExecutionContext, input: Pipeline, plan: Sorting): Promise<SpillableBatch[]> {
+  const { keep, columns, runRows } = plan;
   input.asKeys(plan.keys.map((key) => column(key.column)));
-  const top = plan.strategy && (await topN(execution, input, plan));
+  const top = plan.algorithm === "top-N" && (await topN(execution, input, plan));
+  if (plan.algorithm === "top-N") execution.note(top ? "top-N" : "too many of the rows are kept for top-N");
   if (top) return top;
   return ExternalSort.sorted(execution, batchKeys(plan), (add) => stream(execution, input, columns, add), {
     keep,

@@ -5,7 +5,7 @@
  */
 
 import { ASCENDING, sortedOrder } from "../../columns/kernels/sort";
-import { BIGINT, type Value } from "../../columns/types/types";
+import { BIGINT, physicalType, type Value } from "../../columns/types/types";
 import { BATCH_ROWS } from "../../columns/vector/arrays";
 import { type Bounds, compareValues } from "../../columns/vector/bounds";
 import { concatBatches, countRows } from "../../columns/vector/recode";
@@ -16,11 +16,12 @@ import { spareColumn } from "../../plan/builders";
 import type { SortKey } from "../../plan/logical";
 import type { ExecutionContext } from "../context";
 import { runRound } from "../parallel/rounds";
-import type { Inputs } from "../pipeline/chunk";
-import { asLimit, compileIntervals } from "../pipeline/interval-filter";
+import type { Inputs } from "../pipeline/column-layout";
+import { compileIntervals, suitsIntervals } from "../pipeline/interval-filter";
 import type { Pipeline } from "../pipeline/pipeline";
 import { compileFilter, type Transform } from "../pipeline/stages";
 import { type PipelineTask, runPipelineTask, type Thread } from "../pipeline/task";
+import { applyZoneMaps } from "../scan/zone-maps";
 import { type BatchKey, batchKeys, type Sorting, sourcesOf } from "./sort-keys";
 
 /** The worst of the rows that are being kept: its first key, and the chunk that it came from. */
@@ -73,7 +74,7 @@ function filterFor({ inputs, firstKey, keys }: TopNTask, bar: Bar | undefined): 
     const tiesLose = keys.length === 2 && chunk.chunkNumber >= bar.chunkNumber;
     if (!transforms.has(tiesLose)) {
       const stage = { kind: "filter", inputs, condition: mayBeat(firstKey, bar.value, tiesLose) } as const;
-      transforms.set(tiesLose, asLimit(stage.condition) ? compileIntervals(stage) : compileFilter(stage));
+      transforms.set(tiesLose, suitsIntervals(stage.condition) ? compileIntervals(stage) : compileFilter(stage));
     }
     transforms.get(tiesLose)?.(chunk);
   };
@@ -95,8 +96,8 @@ export function keepTopN(task: TopNTask, thread: Thread): Batch[] {
 
 /** Puts the chunks in the order of their best rows, if their bounds tell. */
 function putBestChunksFirst(input: Pipeline, { column: key, descending, nullsFirst }: SortKey): boolean {
-  const [{ source }, position] = [input, input.sourcePositionOf(key.id)];
-  if (position === undefined || key.type.kind === "text") return false;
+  const [{ source }, position] = [input, input.layout.sourcePositionOf(key.id)];
+  if (position === undefined || physicalType(key.type) === "text") return false;
   const rankOf = ({ min, hasNulls }: Bounds): number => (nullsFirst && hasNulls ? 0 : min === null ? 2 : 1);
   const compareChunks = (one: Bounds, other: Bounds): number => {
     if (rankOf(one) !== 1 || rankOf(other) !== 1) return rankOf(one) - rankOf(other);
@@ -117,12 +118,12 @@ export async function topN(execution: ExecutionContext, input: Pipeline, plan: S
   if (keep === 0) return [];
   const ordinal = spareColumn(BIGINT);
   const { source } = input.number(ordinal);
-  const inputs = input.inputsOf([column(plan.keys[0].column)]);
+  const inputs = input.layout.inputsOf([column(plan.keys[0].column)]);
   const [{ stats }] = inputs.values();
   const firstKey = { ...plan.keys[0], nullsFirst: plan.keys[0].nullsFirst && stats.nullable };
   const task: Omit<TopNTask, "pipelineTask"> = {
     inputs,
-    positions: [...columns, ordinal].map(({ id }) => input.positionOf(id)),
+    positions: [...columns, ordinal].map(({ id }) => input.layout.positionOf(id)),
     keys: [...batchKeys(plan), { ...ASCENDING, position: columns.length, isFloat: false }],
     stride: input.stride,
     firstKey,
@@ -142,7 +143,7 @@ export async function topN(execution: ExecutionContext, input: Pipeline, plan: S
     if (kept.length > 0) kept = [best(kept, task.keys, keep)];
     bar = kept[0] && barOf(kept[0], task);
     source.reorder(Array.from({ length: source.chunkCount - end }, (_, at) => end + at));
-    if (bar) input.applyZoneMaps(mayBeat(firstKey, bar.value, false));
+    if (bar) applyZoneMaps(input, mayBeat(firstKey, bar.value, false));
   }
   return kept.map(({ rows, columns: all }) => ({ rows, columns: all.slice(0, -1) }));
 }

@@ -4,6 +4,7 @@
  */
 
 import { perArrayKind } from "../../columns/kernels/compile";
+import { physicalType } from "../../columns/types/types";
 import { type NumberArray, withRoom } from "../../columns/vector/arrays";
 import { withLimbCount } from "../../columns/vector/limbs";
 import { type Batch, gatherBatch } from "../../columns/vector/vector";
@@ -128,17 +129,22 @@ export async function partitionedTopN(
   plan: PlanOf<"window">,
 ): Promise<Pipeline> {
   const { keep = Infinity, orderBy } = plan;
-  if (input.rows < keep * LEAST_ROWS_PER_KEPT) return input;
+  const declined = (): Pipeline => {
+    execution.note("the input did not suit a partitioned top-N");
+    return input;
+  };
+  if (input.rows < keep * LEAST_ROWS_PER_KEPT) return declined();
   const { expression, descending, nullsFirst } = orderBy[0];
   const [key] = input.columnsFor(input.asKeys([expression]));
-  const [{ position, stats }] = input.inputsOf([column(key)]).values();
-  if (key.type.kind === "text" && !stats.dictionary) return input;
+  const [{ position, stats }] = input.layout.inputsOf([column(key)]).values();
+  if (physicalType(key.type) === "text" && !stats.dictionary) return declined();
+  execution.note("partitioned top-N");
   const limbs = limbCountOf(key.type, stats.range);
   const { columns } = plan.inputs[0];
   const roundRows = execution.tuning.operatorBytes / (GROUP_BYTES + keep * 8);
   const task = {
     grouping: { ...groupingOf(input, plan.partitionBy, []), expectedRows: Math.min(input.rows, roundRows) },
-    positions: columns.map(({ id }) => input.positionOf(id)),
+    positions: columns.map(({ id }) => input.layout.positionOf(id)),
     // A NULL may tie with an infinity, and long numbers in their leading limb, which only keeps a few more rows.
     key: { position, limbs, sign: descending ? -1 : 1, nullScore: nullsFirst ? -Infinity : Infinity },
     keep,

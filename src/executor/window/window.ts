@@ -1,6 +1,7 @@
 /** Computes window functions. Only row numbers are sorted: the rows stay where they are, and the results go to them. */
 
 import { ASCENDING } from "../../columns/kernels/sort";
+import { physicalType } from "../../columns/types/types";
 import { allocateShared, firstWhere } from "../../columns/vector/arrays";
 import { concatBatches } from "../../columns/vector/recode";
 import { type Batch, gather, lasting, sliceBatch } from "../../columns/vector/vector";
@@ -52,7 +53,7 @@ export async function window(execution: ExecutionContext, input: Pipeline, plan:
     ({ expression, ...direction }) => ({
       ...direction,
       position: collected.keyPosition(expression),
-      isFloat: expression.type.kind === "float",
+      isFloat: physicalType(expression.type) === "float",
     }),
   );
   const edgeOf = (edge: Edge): BatchEdge =>

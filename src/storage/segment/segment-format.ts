@@ -1,5 +1,5 @@
 /**
- * A segment file holds some rows of a table, column by column, and never changes. `docs/file-format.md` gives
+ * A segment file holds some rows of a table, column by column, and never changes. `docs/internals/file-format.md` gives
  * every byte. In outline:
  *
  *   header

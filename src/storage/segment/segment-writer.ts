@@ -1,6 +1,8 @@
 /** Encodes a batch as a segment file. The layout is in `segment-format.ts`. */
+
 import { basename } from "node:path";
 import type { Type } from "../../columns/types/types";
+import { physicalType } from "../../columns/types/types";
 import { identity, type NumberArray } from "../../columns/vector/arrays";
 import { type Bounds, measure } from "../../columns/vector/bounds";
 import { entryCount, TextList } from "../../columns/vector/dictionary";
@@ -88,7 +90,7 @@ export function writeSegment(
 
 function layoutOf(type: Type, { dictionary }: Vector): number {
   if (dictionary) return dictionary.sorted ? LAYOUTS.dictionary : LAYOUTS.plainText;
-  return type.kind === "float" ? LAYOUTS.floats : LAYOUTS.integers;
+  return physicalType(type) === "float" ? LAYOUTS.floats : LAYOUTS.integers;
 }
 
 function writeColumn(file: BlockWriter, type: Type, given: Vector, chunkRows: number): Extent {

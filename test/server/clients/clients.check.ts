@@ -39,7 +39,7 @@ test.each([
   ["java", "Example.java", `${JAVA} Example.java`],
   ["c", "example.c", "cc example.c -I/usr/include/postgresql -lpq && ./a.out"],
 ])("the manual's example in %s", (language, name, command) => {
-  folder.write(name, readProjectFile("docs/clients.md").split(`\`\`\`${language}\n`)[1].split("```")[0]);
+  folder.write(name, readProjectFile("docs/guide/clients.md").split(`\`\`\`${language}\n`)[1].split("```")[0]);
   expect(run(command)).toBe("tea 3.50\n");
 });
 

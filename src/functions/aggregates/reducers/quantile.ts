@@ -1,4 +1,5 @@
 /** Finds quantiles without sorting each range. */
+import { physicalType } from "../../../columns/types/types";
 import { allocate, identity } from "../../../columns/vector/arrays";
 import { numbers, type Vector } from "../../../columns/vector/vector";
 import { checkInterruptSometimes } from "../../../interrupt";
@@ -89,7 +90,7 @@ export function quantile({
   const before = presentBefore(value);
   const spanned = starts.reduce((sum, start, range) => sum + ends[range] - start, 0);
   const isSliding = spanned > before.length * SELECTING_PASSES;
-  const { keys, valuesOf } = isSliding ? ranksOf(value, operandTypes[0].kind === "float") : orderingOf(value);
+  const { keys, valuesOf } = isSliding ? ranksOf(value, physicalType(operandTypes[0]) === "float") : orderingOf(value);
   const find = (isSliding ? byCounting : bySelection)(keys, value.nulls);
   const [lows, highs, fractions] = [0, 1, 2].map(() => allocate(Float64Array, starts.length));
   const [nulls, found] = [allocate(Uint8Array, starts.length), new Float64Array(2)];

@@ -2,6 +2,7 @@
 
 import { add, type Exact, MAX_SAFE, subtract } from "../../../columns/types/exact";
 import type { Value } from "../../../columns/types/types";
+import { physicalType } from "../../../columns/types/types";
 import { allocate } from "../../../columns/vector/arrays";
 import { extremesOf } from "../../../columns/vector/bounds";
 import { readLimbs } from "../../../columns/vector/limbs";
@@ -65,7 +66,7 @@ export function sum(reduction: Reduction): Vector[] {
   const counts = countsOf(ranges, operands[0]);
   const empties = counts.includes(0) ? Uint8Array.from(counts, (rows) => +(rows === 0)) : null;
   const largest = Math.max(...extremesOf(limbs[0], nulls).map(Math.abs));
-  if (types[0].kind !== "float" && (limbs.length > 1 || largest * limbs[0].length > MAX_SAFE))
+  if (physicalType(types[0]) !== "float" && (limbs.length > 1 || largest * limbs[0].length > MAX_SAFE))
     return [{ ...exactSums(reduction), nulls: empties }];
   const values = new Float64Array(limbs[0]);
   if (nulls) for (let row = 0; row < values.length; row++) if (nulls[row] === 1) values[row] = 0;

@@ -1,0 +1,50 @@
+/** `explain analyze` says what each operator really did. */
+import { expect, test } from "bun:test";
+import { Session } from "../support/session";
+
+async function notesOn(tuning, sql) {
+  using session = new Session({ onDisk: true, options: { threads: 1, tuning: { chunkRows: 512, ...tuning } } });
+  await session.run(
+    "create table t as select i, i % 7 as k, i * 1000000007 as wide, 'v' + x2str(i % 5) as s from range(4096) r(i)",
+  );
+  return (await session.values(`explain analyze ${sql}`))
+    .map(([line]) => line.split(/ms\] */)[1] ?? "")
+    .filter(Boolean);
+}
+
+test.each([
+  [
+    "select i from t where i < 600 and upper(s) = 'V1'",
+    {},
+    ["SIMD range filter; once for each dictionary entry", "table scan; zone maps skipped 6 chunks"],
+  ],
+  ["select k, count(*) from t group by k", {}, ["perfect hash aggregate", "table scan"]],
+  ["select wide, count(*) from t group by wide", {}, ["hash aggregate", "table scan"]],
+  ["select median(i) from t", {}, ["holistic aggregate", "table scan"]],
+  ["select i from t order by k limit 3", {}, ["top-N", "table scan"]],
+  [
+    "select i from t order by k limit 3000",
+    {},
+    ["too many of the rows are kept for top-N; sort in memory", "table scan"],
+  ],
+  ["select 1 from t a join t b using (wide)", {}, ["hash join", "table scan", "table scan"]],
+  [
+    "select 1 from t a join t b on a.i < b.i and b.i < 0",
+    {},
+    ["the build side was empty", "table scan; zone maps skipped 8 chunks"],
+  ],
+])("%s", async (sql, tuning, notes) => {
+  expect(await notesOn(tuning, sql)).toEqual(notes);
+});
+
+test("a spill is charged to the operator that made it", async () => {
+  const [sort, scan] = await notesOn({ operatorBytes: 8192 }, "select i from t order by k");
+  expect([sort.replace(/[\d,]+/, "N"), scan]).toEqual(["external merge sort; spilled N kilobytes", "table scan"]);
+});
+
+test("an algorithm that the input does not suit is not reported as used", async () => {
+  const [group] = await notesOn({ partitionGroups: 64 }, "select distinct i from t where i < 40");
+  expect(group).toStartWith("bitmap distinct");
+  const [declined] = await notesOn({ partitionGroups: 1024 }, "select distinct i from t where i < 40");
+  expect(declined).toStartWith("the input did not suit a bitmap distinct; ");
+});
