@@ -1,4 +1,4 @@
-/** Writes docs/functions.md from the registry. */
+/** Writes docs/reference/functions.md from the registry. */
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { EXAMPLE_TABLE } from "../src/functions/aggregates/totals";
@@ -9,7 +9,7 @@ const INTRODUCTION = `# Functions
 
 \`npm run docs\` makes this page from the function registry, and the tests run every example. \`help NAME\` shows one
 entry. The rules that functions share are in [language.md](language.md), and those for aggregates beside columns and
-for whole columns in [steps.md](steps.md).
+for whole columns in [steps.md](../dialects/sct.md).
 
 Examples that need rows are selected from this table. A result of several rows is written with spaces between them.
 
@@ -37,4 +37,4 @@ export function functionReference(): string {
   return [INTRODUCTION, ...subjects].join("\n");
 }
 
-if (import.meta.main) writeFileSync(join(import.meta.dir, "../docs/functions.md"), functionReference());
+if (import.meta.main) writeFileSync(join(import.meta.dir, "../docs/reference/functions.md"), functionReference());

@@ -1,19 +1,19 @@
 /** The manual as the executable carries it. A section is a topic under each word that its heading has as code. */
 
-import ami from "../../../docs/ami.md" with { type: "text" };
-import changes from "../../../docs/changes.md" with { type: "text" };
-import configuration from "../../../docs/configuration.md" with { type: "text" };
-import formats from "../../../docs/formats.md" with { type: "text" };
-import indexes from "../../../docs/indexes.md" with { type: "text" };
-import language from "../../../docs/language.md" with { type: "text" };
-import loading from "../../../docs/loading.md" with { type: "text" };
-import queries from "../../../docs/queries.md" with { type: "text" };
-import server from "../../../docs/server.md" with { type: "text" };
-import shell from "../../../docs/shell.md" with { type: "text" };
-import steps from "../../../docs/steps.md" with { type: "text" };
-import stormbase from "../../../docs/stormbase.md" with { type: "text" };
-import targit from "../../../docs/targit.md" with { type: "text" };
-import transactions from "../../../docs/transactions.md" with { type: "text" };
+import ami from "../../../docs/dialects/ami.md" with { type: "text" };
+import steps from "../../../docs/dialects/sct.md" with { type: "text" };
+import stormbase from "../../../docs/dialects/stormbase.md" with { type: "text" };
+import targit from "../../../docs/dialects/targit.md" with { type: "text" };
+import indexes from "../../../docs/guide/indexes.md" with { type: "text" };
+import loading from "../../../docs/guide/loading.md" with { type: "text" };
+import server from "../../../docs/guide/server.md" with { type: "text" };
+import shell from "../../../docs/guide/shell.md" with { type: "text" };
+import transactions from "../../../docs/guide/transactions.md" with { type: "text" };
+import changes from "../../../docs/reference/changes.md" with { type: "text" };
+import configuration from "../../../docs/reference/configuration.md" with { type: "text" };
+import formats from "../../../docs/reference/formats.md" with { type: "text" };
+import language from "../../../docs/reference/language.md" with { type: "text" };
+import queries from "../../../docs/reference/queries.md" with { type: "text" };
 import { nearest, quote, SctError, type Span } from "../../errors";
 import { EXAMPLE_TABLE } from "../../functions/aggregates/totals";
 import { functionsBySubject } from "../../functions/builtins";
