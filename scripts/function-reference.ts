@@ -9,7 +9,7 @@ const INTRODUCTION = `# Functions
 
 \`npm run docs\` makes this page from the function registry, and the tests run every example. \`help NAME\` shows one
 entry. The rules that functions share are in [language.md](language.md), and those for aggregates beside columns and
-for whole columns in [steps.md](../dialects/sct.md).
+for whole columns in [Steps](../dialects/sct.md).
 
 Examples that need rows are selected from this table. A result of several rows is written with spaces between them.
 

@@ -76,7 +76,7 @@ test("the binder's core knows nothing of the vendors' dialects", () => {
   ).toEqual([]);
 });
 
-test("beneath the binder, values are told apart only by their physical type", () => {
+test("the optimizer, the executor and storage tell values apart only by their physical type", () => {
   const LOGICAL_TEST = /[tT]ypes?(\[\d\])?\.kind [!=]== "/;
   // A load works out a file's logical types, as the binder does a statement's.
   const lower = files.filter(

@@ -26,7 +26,7 @@ class Pruner {
           plan.keys,
           plan.accumulations.filter(({ results }) => results.some(isUsed)),
         );
-        return { ...needed, inputs: [this.prune(input, columnIdsOf(expressionsOf(needed)))] };
+        return { ...plan, ...needed, inputs: [this.prune(input, columnIdsOf(expressionsOf(needed)))] };
       }
       case "window": {
         const calls = plan.calls.filter(({ results }) => results.some(isUsed));

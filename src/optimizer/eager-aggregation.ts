@@ -35,7 +35,7 @@ function split(plan: PlanOf<"aggregate">, join: PlanOf<"join">): Plan | undefine
     results: each.results.map(({ type }) => spareColumn(type)),
   }));
   const keys = right.columns.filter(({ id }) => used.has(id)).map(kept);
-  const grouped = aggregate(right, keys, partials);
+  const grouped = { ...aggregate(right, keys, partials), isEager: true };
   const leastRows = Math.max(LEAST_ROWS, estimatedRows(grouped) * LEAST_ROWS_PER_KEY);
   if (keys.length === 0 || estimatedRows(right) < leastRows) return undefined;
 

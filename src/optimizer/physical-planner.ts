@@ -33,9 +33,10 @@ function joinAlgorithm(plan: PlanOf<"join">, isTuned: boolean): AlgorithmOf<"joi
     !isFree(plan) &&
     keys.length > 0 &&
     keys.every((key) => key.right.kind === "column");
+  const buildRows = estimatedRows(right.kind === "aggregate" && right.isEager ? right.inputs[0] : right);
   return {
     algorithm: keys.length > 0 ? "hash join" : "nested loop join",
-    runsProbeSideFirst: canNarrow && estimatedRows(right) > Math.max(SMALL_ROWS, estimatedRows(left) * LOPSIDED),
+    runsProbeSideFirst: canNarrow && buildRows > Math.max(SMALL_ROWS, estimatedRows(left) * LOPSIDED),
   };
 }
 

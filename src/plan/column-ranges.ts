@@ -1,6 +1,6 @@
 /**
  * What a condition says of the values that a column may have. Indexes, zone maps, SIMD filters, estimates and point
- * queries all ask here, so each recognises the same conditions.
+ * queries all ask here: of a whole condition, or of one test at a time.
  */
 import type { Value } from "../columns/types/types";
 import { compareValues } from "../columns/vector/bounds";

@@ -74,6 +74,8 @@ export type Operator =
       readonly kind: "aggregate";
       readonly keys: readonly Computed[];
       readonly accumulations: readonly Accumulation[];
+      /** It was put beneath a join, which was ordered by the rows that it groups. */
+      readonly isEager?: boolean;
     }
   /** Ties keep their order. Only the first `keep` rows are needed. */
   | {

@@ -25,7 +25,7 @@ test.each([
   [
     "select i from t order by k limit 3000",
     {},
-    ["too many of the rows are kept for top-N; sort in memory", "table scan"],
+    ["a whole sort, since the kept rows are a large share of the input or of memory; sort in memory", "table scan"],
   ],
   ["select 1 from t a join t b using (wide)", {}, ["hash join", "table scan", "table scan"]],
   [
@@ -47,4 +47,13 @@ test("an algorithm that the input does not suit is not reported as used", async 
   expect(group).toStartWith("bitmap distinct");
   const [declined] = await notesOn({ partitionGroups: 1024 }, "select distinct i from t where i < 40");
   expect(declined).toStartWith("the input did not suit a bitmap distinct; ");
+});
+
+test("a small left side filters the rows that are grouped ahead of its join", async () => {
+  using session = new Session({ onDisk: true, options: { threads: 1 } });
+  await session.run("create table t as select i % 101 as n from range(140000) r(i)");
+  await session.run("create table k as select i as id from range(4) r(i)");
+  const plan = (await session.values("explain analyze select count(*) from k left join t on t.n = k.id")).join("\n");
+  expect(plan).toContain("left side first");
+  expect(plan).toMatch(/scan t .*runtime filter/);
 });

@@ -81,7 +81,7 @@ const QUERIES = {
   "groups of a clustered key": fc
     .tuple(fc.constantFrom("id", "id, label", "step", "word, step"), where)
     .map(([keys, test]) => `select min(id), ${keys}, ${totals} from stepped where ${test} group by ${keys} order by 1`),
-  "top rows from the best chunks": fc
+  "top-N from the best chunks": fc
     .tuple(
       key.filter((name) => name !== "day"),
       direction,
@@ -154,7 +154,7 @@ const narrowed = (value) => (typeof value === "bigint" && Number.isSafeInteger(N
 /** What some of the plans must show, or the test would prove nothing. */
 const CHOSEN = {
   "groups of a clustered key": "using clusters",
-  "top rows from the best chunks": "using top rows",
+  "top-N from the best chunks": "using top rows",
   "the best rows of each partition": "using best of each",
   "distinct keys in a bitmap": "using bitmap",
 };
@@ -207,7 +207,7 @@ test("text that barely repeats is grouped after it is partitioned", async () => 
   expect(await session.lines(sql)).toEqual(["1,67932,4755240000,67932", "2,999,139860000,999", "70,1,4970000,0"]);
 });
 
-test("text that repeats only across segments is grouped a wave at a time", async () => {
+test("text that repeats only across segments is grouped a round at a time", async () => {
   const tuning = { partitionGroups: 100, segmentRows: 70_000, operatorBytes: 16e6 };
   using session = new Session({ onDisk: true, options: { threads: 2, tuning } });
   await session.run(
@@ -218,7 +218,7 @@ test("text that repeats only across segments is grouped a wave at a time", async
   expect(await session.lines(sql)).toEqual([`70000,10,10,${(700_000 * 699_999) / 2},630000`]);
 });
 
-// The rows come in several waves. Few texts are grouped in each of them, and many only at the end.
+// The rows come in several rounds. Few texts are grouped in each of them, and many only at the end.
 test.each([
   [70_000, 30e6],
   [400_000, 16e6],

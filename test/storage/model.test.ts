@@ -76,7 +76,7 @@ test("a database in a folder agrees with the model, through two clients", () =>
           for (const client of clients) client.close();
           clients = [Client.on(files), Client.on(files)];
         }
-        // Reading alters what is cached and when a journal is folded, so it is not done every time.
+        // Reading alters what is cached and when a delta store is folded, so it is not done every time.
         if (seed % 3 > 0) await expectContents(clients[seed % 2], model);
       }
       for (const client of clients) await expectContents(client, model);

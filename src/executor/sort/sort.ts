@@ -11,7 +11,8 @@ export async function sort(execution: ExecutionContext, input: Pipeline, plan: S
   const { keep, columns, runRows } = plan;
   input.asKeys(plan.keys.map((key) => column(key.column)));
   const top = plan.algorithm === "top-N" && (await topN(execution, input, plan));
-  if (plan.algorithm === "top-N") execution.note(top ? "top-N" : "too many of the rows are kept for top-N");
+  if (plan.algorithm === "top-N")
+    execution.note(top ? "top-N" : "a whole sort, since the kept rows are a large share of the input or of memory");
   if (top) return top;
   return ExternalSort.sorted(execution, batchKeys(plan), (add) => stream(execution, input, columns, add), {
     keep,

@@ -1,4 +1,4 @@
-/** Random queries over several tables: joins, subqueries, named queries and set operations, nested in one another. */
+/** Random queries over several tables: joins, subqueries, common table expressions and set operations, nested in one another. */
 import fc from "fast-check";
 import { KINDS, Scope } from "./expressions";
 import { finished, queryOver, type RandomQuery, type Source } from "./queries";
