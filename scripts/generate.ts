@@ -1,4 +1,4 @@
-/** Makes the two generated modules: the grammars as recipes, which load ten times faster, and the SIMD kernels. */
+/** Makes the generated modules: the grammars as recipes, which load ten times faster, and the SIMD kernels. */
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
@@ -40,7 +40,7 @@ await generate("src/syntax/generated/recipes.ts", "grammar", async () => {
 export const RECIPES: Record<"sct" | "sql", () => Record<string, string>> = { ${recipes} };`;
 });
 
-await generate("src/columns/kernels/generated/kernels.ts", "src/columns/kernels/assembly", async () => {
+async function compileKernels(folder: string): Promise<string> {
   // Its declarations make globals of `min`, `load` and many more, which would hide a missing import from the checker.
   const untyped: string = "assemblyscript/asc";
   const compiler: Compiler = (await import(untyped)).default;
@@ -57,11 +57,14 @@ await generate("src/columns/kernels/generated/kernels.ts", "src/columns/kernels/
     "--outFile",
     "kernels.wasm",
   ];
-  const { error, stderr } = await compiler.main([join(ROOT, "src/columns/kernels/assembly/kernels.ts"), ...options], {
+  const { error, stderr } = await compiler.main([join(ROOT, folder, "kernels.ts"), ...options], {
     writeFile(_name: string, contents: string | Uint8Array) {
       if (typeof contents !== "string") binary = contents;
     },
   });
   if (error || !binary) throw new Error(`the kernels did not compile:\n${stderr}`);
   return `export const KERNELS_BASE64: string = "${Buffer.from(binary).toString("base64")}";`;
-});
+}
+
+for (const folder of ["src/columns/kernels", "src/formats/kernels"])
+  await generate(`${folder}/generated/kernels.ts`, `${folder}/assembly`, () => compileKernels(`${folder}/assembly`));

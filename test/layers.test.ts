@@ -11,6 +11,7 @@ const ENGINE = [
     "optimizer",
     "executor",
     "plan",
+    "sources",
     "syntax",
     "functions",
     "formats",
@@ -18,7 +19,7 @@ const ENGINE = [
     "storage",
     "columns",
   ],
-  ...["interrupt", "c-library", "errors"],
+  ...["task-queue", "interrupt", "c-library", "errors"],
 ];
 const PUBLIC = ["src/database/index.ts", "src/c-library.ts", "src/errors.ts"];
 const IMPORT = /\b(?:(?:import|export)\s+(type\s)?[^;"]*?from\s+|(typeof\s+)?import\s*\(?|require\()"(\.[^"]*)"/g;

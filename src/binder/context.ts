@@ -8,27 +8,19 @@ import type { CallContext, Dialect } from "../functions/definition";
 import { readClock } from "../functions/scalar/dates/clock";
 import type { IndexUse } from "../optimizer/index-selection";
 import type { Column } from "../plan/logical";
+import type { TableSource } from "../sources/table-source";
 import type { FileSystem } from "../storage/io/file-system";
 import type { StoredExpression } from "../storage/table/schema";
-import type { Table } from "../storage/table/table";
 import type { CteNode, ExpressionNode, FileSource, Name, Query } from "../syntax/ast";
 import type { StatementText } from "../syntax/statement-text";
 import type { Extension } from "./extension";
 import { matchName } from "./names";
 import type { Field, Relation, Scope } from "./scope";
 
-/** A file as a table, with what `describe` says of each column's spelling and of the whole. */
-export interface FileTable {
-  readonly table: Table;
-  readonly spellings: readonly (string | null)[];
-  readonly summary: string;
-}
-
-/** Stops planning, which can start again once `read` is done. */
-export class UnreadFile extends Error {
-  constructor(readonly read: () => Promise<void>) {
-    super("a file must be read before the statement is planned");
-  }
+/** Some files as a table, with what `describe` says of each column's spelling and of the whole. */
+export interface OpenedTable {
+  readonly source: TableSource;
+  describe(): { readonly spellings: readonly (string | null)[]; readonly summary: string };
 }
 
 export interface ListedRelation {
@@ -44,8 +36,8 @@ export interface Environment {
   hasTable(name: Name): boolean;
   /** Fails unless the connection may see tables' values. */
   checkReadable(): void;
-  /** Throws an `UnreadFile` the first time. */
-  fileTable(context: BindContext, source: FileSource): FileTable;
+  /** The files that a statement names are opened before it is bound. */
+  fileTable(context: BindContext, source: FileSource): OpenedTable;
   relations(): ListedRelation[];
   columnTypes(): ColumnTypeEntry[];
   /** The rows of the connection's query log: all of them, or those added since it was last read. */

@@ -40,7 +40,9 @@ export function describeProgress({ phase, done, total, rows }: Progress, elapsed
 export class ProgressLine {
   private timer?: Timer;
   private isDrawn = false;
-  private text = "";
+  private progress: Progress = { phase: "", done: 0 };
+  private began = 0;
+  private drawnAt = 0;
   private phase = { name: "", began: 0 };
 
   constructor(private readonly write: (text: string) => void) {}
@@ -48,8 +50,10 @@ export class ProgressLine {
   show(progress: Progress): void {
     const now = performance.now();
     if (progress.phase !== this.phase.name) this.phase = { name: progress.phase, began: now };
-    this.text = visible(describeProgress(progress, now - this.phase.began));
-    this.timer ??= setInterval(() => this.draw(performance.now() - now), FRAME_MS).unref();
+    this.progress = progress;
+    if (!this.timer) [this.began, this.timer] = [now, setInterval(() => this.draw(), FRAME_MS).unref()];
+    // No timer fires while this thread is itself scanning.
+    if (now - this.drawnAt > 2 * FRAME_MS) this.draw();
   }
 
   clear(): void {
@@ -58,13 +62,16 @@ export class ProgressLine {
     [this.timer, this.isDrawn, this.phase] = [undefined, false, { name: "", began: 0 }];
   }
 
-  private draw(elapsedMs: number): void {
+  private draw(): void {
+    this.drawnAt = performance.now();
+    const elapsedMs = this.drawnAt - this.began;
     if (elapsedMs < QUIET_MS) return;
     const { log, S_STEP_ACTIVE, S_STEP_SUBMIT } = require("@clack/prompts") as typeof import("@clack/prompts");
     const symbol = paintFor(2)("bar", Math.floor(elapsedMs / PULSE_MS) % 2 === 0 ? S_STEP_SUBMIT : S_STEP_ACTIVE);
     // Clack only calls `write`. Without its line end, the next frame replaces this one.
     const output = { write: (line: string): void => this.write(`\r${line.trimEnd()}\x1b[K`) } as Writable;
-    const text = fitted(this.text, Math.max(1, (process.stderr.columns || 80) - MARGIN));
+    const whole = visible(describeProgress(this.progress, this.drawnAt - this.phase.began));
+    const text = fitted(whole, Math.max(1, (process.stderr.columns || 80) - MARGIN));
     log.message(text, { symbol, output, spacing: 0, withGuide: true });
     this.isDrawn = true;
   }

@@ -2,10 +2,12 @@
 import {
   type Batch,
   checkInterrupt,
+  type Encoded,
   interruption,
   type Listener,
   type Notice,
   type Outcome,
+  type OutputStyle,
   type Progress,
   type ResultColumn,
   type SctError,
@@ -33,6 +35,7 @@ export class Reporter implements Listener {
   error?: SctError;
   private result?: readonly ResultColumn[];
   private printer?: Printer;
+  private isStarted = false;
   private began = 0;
   private progressLine?: ProgressLine;
 
@@ -48,7 +51,8 @@ export class Reporter implements Listener {
   }
 
   progress(progress: Progress): void {
-    if (!this.style.showsProgress) return;
+    // It would be drawn among the rows.
+    if (!this.style.showsProgress || (this.isStarted && this.style.isWatched)) return;
     this.progressLine ??= new (require("./progress") as typeof import("./progress")).ProgressLine((text) =>
       this.output.tell(text),
     );
@@ -77,6 +81,14 @@ export class Reporter implements Listener {
         checkInterrupt();
         printer?.rows(sliceBatch(batch, start, Math.min(batch.rows, start + SLICE_ROWS)));
       }
+  }
+
+  outputStyle(): OutputStyle | undefined {
+    return this.made()?.style;
+  }
+
+  encoded(encoded: Encoded): void {
+    if (encoded.rows > 0) this.open()?.encoded?.(encoded);
   }
 
   warning(notice: Notice): void {
@@ -116,16 +128,24 @@ export class Reporter implements Listener {
     this.output.tell(`${paintFor(2)("faint", what + time)}\n`);
   }
 
-  private open(): Printer | undefined {
+  private made(): Printer | undefined {
     const { output, result, style } = this;
-    if (this.printer || !result) return this.printer;
+    if (result)
+      this.printer ??= (result[0].isProse ? prose : PRINTERS[style.format])({ output, columns: result, style });
+    return this.printer;
+  }
+
+  private open(): Printer | undefined {
+    if (this.isStarted || !this.result) return this.printer;
     this.progressLine?.clear();
-    this.printer = (result[0].isProse ? prose : PRINTERS[style.format])({ output, columns: result, style });
+    this.isStarted = true;
+    this.made()?.start?.();
     return this.printer;
   }
 
   private next(): void {
     this.result = this.printer = undefined;
+    this.isStarted = false;
     if (!this.style.timer) return;
     this.output.flush();
     this.output.tell(`time: ${(performance.now() - this.began).toFixed(1)} ms\n`);

@@ -33,6 +33,7 @@ const OPENS_TRANSACTION = /^\s*(atom_exec|begin|start)\b/i;
 const TURN_MS = 50;
 
 export class Connection implements ConnectionState {
+  readonly describedFiles = new Set<string>();
   readonly settings: Settings;
   readonly execution: ExecutionContext;
   /** What `reset` goes back to. */

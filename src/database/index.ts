@@ -27,8 +27,8 @@ export {
 } from "../columns/types/types";
 export { type Batch, batchOf, rowAt, sliceBatch, type Vector, valueAt } from "../columns/vector/vector";
 export { type Location, type Notice, SctError } from "../errors";
-export { CsvWriter } from "../formats/csv/writer";
-export type { Writer } from "../formats/format";
+export { writeCsv } from "../formats/csv/writer";
+export type { Encoded, OutputFile, OutputStyle, Writer } from "../formats/format";
 export { writeAll } from "../formats/io/output-file";
 export type { Dialect } from "../functions/definition";
 export { converter } from "../functions/expression/convert";

@@ -1,7 +1,9 @@
 /** How a connection reports what a script does, as it happens. */
+
 import type { Type } from "../columns/types/types";
 import type { Batch } from "../columns/vector/vector";
 import type { Notice, SctError } from "../errors";
+import type { Encoded, OutputStyle } from "../formats/format";
 
 export interface ResultColumn {
   readonly name: string;
@@ -36,6 +38,9 @@ export interface Listener {
   columns(columns: readonly ResultColumn[]): void;
   /** The statement waits for a returned promise, so a slow reader holds it back. It ends early if that gives "enough". */
   rows(batch: Batch): unknown;
+  /** If the result is printed in a way that any thread could: how. Its rows may then come to `encoded` instead. */
+  outputStyle?(): OutputStyle | undefined;
+  encoded?(encoded: Encoded): void;
   warning(notice: Notice): void;
   finished(outcome: Outcome): void;
   /** Returns whether to go on with the next statement. */

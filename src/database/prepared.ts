@@ -11,7 +11,6 @@ import type { Parameter, StatementText } from "../syntax/statement-text";
 import type { Connection } from "./connection";
 import { asUserError, failedTransaction, located } from "./failures";
 import type { Listener, ResultColumn } from "./listener";
-import { withFiles } from "./load/file-tables";
 import { checkKind } from "./permissions";
 import { DIALECTS } from "./settings";
 import { StatementContext } from "./statement-context";
@@ -116,7 +115,8 @@ export class Prepared {
       const context = new StatementContext(connection, transaction, statementText, DEAF, DEAF.warning);
       try {
         checkKind(connection.options.permissions, statement);
-        return await withFiles(context, async () => bindOnly(context, statement));
+        context.isDescribing = true;
+        return await context.withFiles(statement, async () => bindOnly(context, statement));
       } catch (error) {
         throw locating(error, statementText);
       } finally {

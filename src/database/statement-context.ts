@@ -1,6 +1,6 @@
 /** One statement as it runs: everything that its handler works with. */
 
-import { BindContext, type Environment, type FileTable, type ListedRelation } from "../binder/context";
+import { BindContext, type Environment, type ListedRelation, type OpenedTable } from "../binder/context";
 import { EXTENSIONS } from "../binder/dialects/index";
 import { bindAlone } from "../binder/expression/expression-binder";
 import { namedColumns } from "../binder/query/query";
@@ -11,7 +11,10 @@ import { wholeBatch } from "../columns/vector/recode";
 import { type Batch, batchOf } from "../columns/vector/vector";
 import { type Notice, quote, SctError } from "../errors";
 import type { ExecutionContext } from "../executor/context";
-import { collectPlan, streamPlan } from "../executor/execute";
+import { collectPlan, runPlan } from "../executor/execute";
+import { stream } from "../executor/pipeline/collect";
+import { isWorthThreads, streamEncoded } from "../executor/pipeline/encode";
+import type { Pipeline } from "../executor/pipeline/pipeline";
 import { pointQuery } from "../executor/point-query";
 import { STANDARD_INPUT } from "../formats/io/byte-source";
 import { toDouble } from "../functions/expression/convert";
@@ -24,12 +27,13 @@ import type { PhysicalPlan } from "../plan/physical";
 import type { FileSystem } from "../storage/io/file-system";
 import type { StoredExpression } from "../storage/table/schema";
 import type { Table } from "../storage/table/table";
-import type { ExpressionNode, FileSource, Name, Option, Query } from "../syntax/ast";
+import type { ExpressionNode, FileSource, Name, Option, Query, Statement } from "../syntax/ast";
 import { parseExpression, parseQuery } from "../syntax/parser";
 import { scanStored } from "../syntax/scanner";
 import type { StatementText } from "../syntax/statement-text";
 import type { Listener, ResultColumn } from "./listener";
-import { FileTables } from "./load/file-tables";
+import type { FileTables } from "./load/file-tables";
+import { mentionsIn, notOpened } from "./load/mentions";
 import { demand, type Granted } from "./permissions";
 import type { QueryLog } from "./query-log";
 import type { Setting } from "./settings";
@@ -67,6 +71,8 @@ export interface ConnectionState {
   /** What `reset` goes back to. */
   readonly initialSettings: ReadonlyMap<string, string>;
   readonly transactionState: TransactionState;
+  /** The files whose types a client has been told ahead of their rows. */
+  readonly describedFiles: Set<string>;
   settingsIn(transaction: { isReadOnly: boolean }): Setting[];
 }
 
@@ -77,6 +83,8 @@ export class StatementContext implements Environment {
   readonly execution: ExecutionContext;
   readonly files: FileSystem;
   readonly extensions = EXTENSIONS;
+  /** The statement is only bound, to learn its result's columns. */
+  isDescribing = false;
   private fileTables?: FileTables;
   private key?: string;
 
@@ -85,7 +93,7 @@ export class StatementContext implements Environment {
     readonly transaction: Transaction,
     statementText: StatementText,
     readonly listener: Listener,
-    readonly warn: (notice: Notice) => void,
+    readonly tellWarning: (notice: Notice) => void,
   ) {
     this.binding = new BindContext(this, statementText);
     this.execution = connection.execution;
@@ -137,10 +145,29 @@ export class StatementContext implements Environment {
     return this.connection.settingsIn(this.transaction).map((each) => ({ name: each.name, value: each.show() }));
   }
 
-  fileTable(binding: BindContext, source: FileSource): FileTable {
+  warn(notice: Notice): void {
+    if (this.fileTables) this.fileTables.warn(notice);
+    else this.tellWarning(notice);
+  }
+
+  /** Opens the files that a statement names, and does its work. That is done again if a guess at their types was wrong. */
+  withFiles<Result>(statement: Statement, work: () => Promise<Result>): Promise<Result> {
+    const { mentions, needsAllTypes } = mentionsIn(this, statement);
+    if (mentions.length === 0) return work();
+    const tables = new (require("./load/file-tables") as typeof import("./load/file-tables")).FileTables(this);
+    this.fileTables = tables;
+    return tables.run(mentions, needsAllTypes, work);
+  }
+
+  fileTable(binding: BindContext, source: FileSource): OpenedTable {
     demand(this.connection.options.permissions, "files");
-    this.fileTables ??= new FileTables(this);
-    return this.fileTables.find(binding, source);
+    if (this.fileTables) return this.fileTables.find(binding, source);
+    throw notOpened(binding.statementText.literalAt(source.path).value);
+  }
+
+  /** Rows are about to go where they cannot be taken back. */
+  beforeRows(): void {
+    this.fileTables?.finalize();
   }
 
   /** Every path that a statement reads or writes outside the database passes through here, before it is touched. */
@@ -190,9 +217,10 @@ export class StatementContext implements Environment {
 
   optimized(plan: Plan): PhysicalPlan {
     const { execution, binding, transaction } = this;
-    return transaction.database.options.skipRewrites
+    const physical = transaction.database.options.skipRewrites
       ? physicalPlan(plan)
       : optimize(plan, { execution, indexUse: binding.indexUse });
+    return this.fileTables ? { ...physical, uses: this.fileTables.usesIn(plan) } : physical;
   }
 
   /** The same rows, computed now and held in memory. */
@@ -209,16 +237,27 @@ export class StatementContext implements Environment {
 
   /** Sends a result to the listener, and counts its rows. */
   async show(relation: Relation): Promise<number> {
-    const named = namedColumns(relation);
+    const [{ execution, listener }, named] = [this, namedColumns(relation)];
     const few = this.pointQuery(named);
     const plan = few ? undefined : this.optimized(named);
-    this.listener.columns(resultColumns(relation));
+    const start = (): void => {
+      this.beforeRows();
+      listener.columns(resultColumns(relation));
+    };
+    // A statement that fails as it runs has still begun its result, unless its columns were in doubt.
+    if (!plan?.uses) start();
     let rows = 0;
     const send = (batch: Batch): unknown => {
       rows += batch.rows;
-      return this.listener.rows(batch);
+      return listener.rows(batch);
     };
-    if (plan) await streamPlan(this.execution, plan, send);
+    const drain = async (pipeline: Pipeline, { columns }: PhysicalPlan): Promise<void> => {
+      const style = isWorthThreads(execution, pipeline) ? listener.outputStyle?.() : undefined;
+      if (style)
+        rows = await streamEncoded(execution, pipeline, columns, style, (encoded) => listener.encoded?.(encoded));
+      else await stream(execution, pipeline, columns, send);
+    };
+    if (plan) await runPlan(execution, plan, (pipeline) => drain(pipeline, plan), plan.uses && start);
     else if (few?.length)
       await send(
         batchOf(

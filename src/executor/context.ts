@@ -2,15 +2,16 @@
 
 import { choosePages } from "../columns/vector/large-pages";
 import { checkInterrupt, within } from "../interrupt";
+import type { Splits } from "../sources/scan";
 import { diskFileSystem, type FileSystem } from "../storage/io/file-system";
 import { createTemporaryFile, type TemporaryFile } from "../storage/io/temporary-file";
 import type { CachePolicy } from "../storage/segment/column-cache";
+import { TaskQueue } from "../task-queue";
 import { withArena } from "./memory/arena";
 import { relieveMemory } from "./memory/garbage-collection";
 import type { Pool } from "./parallel/pool";
-import { TaskQueue } from "./parallel/task-queue";
 import { runTask, type TaskInput, type TaskName, type TaskOutput } from "./parallel/tasks";
-import type { Thread } from "./pipeline/task";
+import type { PipelineTask, Thread } from "./pipeline/task";
 import type { Profile } from "./profile";
 import type { Tuning } from "./tuning";
 
@@ -66,8 +67,8 @@ export class ExecutionContext implements Thread {
   }
 
   /** Starts the workers now if `rows` rows will need them, while this thread goes on preparing. */
-  expect(rows: number): void {
-    if (rows >= this.tuning.parallelRows) this.pool?.warmUp(this.tuning.mayBlock);
+  expect(rows: number, isUrgent = false): void {
+    if (rows >= this.tuning.parallelRows) this.pool?.warmUp(this.tuning.mayBlock, isUrgent);
   }
 
   beforeChunk(): void {
@@ -85,19 +86,20 @@ export class ExecutionContext implements Thread {
   /** `rows` is the size of the whole job. */
   async run<Name extends TaskName>(task: Name, input: TaskInput<Name>, rows: number): Promise<TaskOutput<Name>> {
     checkInterrupt(this.interrupt);
+    const { pipelineTask, splits = pipelineTask?.splits } = input as { pipelineTask?: PipelineTask; splits?: Splits };
+    // Only work on splits looks for Ctrl-C often, and can be done again. Blocks that this thread feeds need it to go on reading.
+    const isMovable = splits !== undefined && !("isFed" in splits && splits.isFed);
     if (!this.pool || rows < this.tuning.parallelRows) {
       const began = performance.now();
-      // Few rows are still much work if they are wide or long. Chunks can be worked on again, so a worker takes those over.
-      const pipelineTask = "pipelineTask" in input && this.pool ? input.pipelineTask : undefined;
-      const done = within(pipelineTask ? this.tuning.unsharedMs : Infinity, () => runTask(task, input, this));
+      // Few rows are still much work if they are wide or long. A worker takes those over.
+      const done = within(isMovable && this.pool ? this.tuning.unsharedMs : Infinity, () => runTask(task, input, this));
       this.unpausedMs += performance.now() - began;
       if (this.unpausedMs > UNPAUSED_MS) await this.pause();
       if (done) return done.result;
       pipelineTask?.counter?.fill(0);
     }
     const { memoryBytes, mayBlock } = this.tuning;
-    // Only work on chunks looks for Ctrl-C often enough to be done here.
-    const runHere = mayBlock && "pipelineTask" in input ? () => runTask(task, input, this) : undefined;
+    const runHere = mayBlock && isMovable ? () => runTask(task, input, this) : undefined;
     const output = await this.pool?.run({ task, input, interrupt: this.interrupt, memoryBytes }, runHere);
     relieveMemory(memoryBytes);
     return output as TaskOutput<Name>;

@@ -4,7 +4,15 @@ import { countRows } from "../columns/vector/recode";
 import type { Batch } from "../columns/vector/vector";
 import { assert } from "../errors";
 import type { Column } from "../plan/logical";
-import { largestScan, type PhysicalOf, type PhysicalPlan } from "../plan/physical";
+import {
+  largestScan,
+  type PhysicalOf,
+  type PhysicalPlan,
+  requestOf,
+  type SourceUse,
+  streamedScans,
+  useOf,
+} from "../plan/physical";
 import { type SpillableBatch, withColumnsAt } from "../storage/io/spill";
 import { aggregate } from "./aggregate/aggregate";
 import type { ExecutionContext } from "./context";
@@ -12,16 +20,15 @@ import { hashJoin, joinProbeSideFirst, type Side } from "./join/hash-join";
 import { addRuntimeFilter } from "./join/probe-stages";
 import { isCostly, type RuntimeFilter, routeOf } from "./join/runtime-filters";
 import { type KeyedOperator, withinMemory } from "./memory/in-partitions";
-import { SpillableBuffer } from "./memory/spillable-buffer";
 import { limit } from "./operators/limit";
 import { positionalJoin } from "./operators/positional-join";
 import { Recursion } from "./operators/recursive-cte";
 import { replicate } from "./operators/replicate";
 import { sequentialFilter } from "./operators/sequential-filter";
+import { union } from "./operators/union";
 import { type Consumer, collect, collectWhole, materialize, stream } from "./pipeline/collect";
 import { addFilter } from "./pipeline/filter";
 import { Pipeline } from "./pipeline/pipeline";
-import { Source } from "./scan/source";
 import { sort } from "./sort/sort";
 import { partitionedTopN } from "./window/partitioned-top-n";
 import { window } from "./window/window";
@@ -39,6 +46,9 @@ class Executor {
   private readonly demands = new Map<number, Demand>();
   /** The rows that each `reference` stands for. */
   private readonly ctes = new Map<number, { columns: readonly Column[]; batches: SpillableBatch[] }>();
+  private readonly scanned = new Map<PhysicalPlan, SpillableBatch[]>();
+  /** How many recursions are in a round. */
+  private recursions = 0;
 
   constructor(private readonly execution: ExecutionContext) {}
 
@@ -46,8 +56,8 @@ class Executor {
     return collect(this.execution, await this.open(plan), plan.columns);
   }
 
-  private async materialize(plan: PhysicalPlan, buffer?: SpillableBuffer): Promise<SpillableBatch[]> {
-    return materialize(this.execution, await this.open(plan), plan.columns, buffer);
+  private async materialize(plan: PhysicalPlan): Promise<SpillableBatch[]> {
+    return materialize(this.execution, await this.open(plan), plan.columns);
   }
 
   /** The pipeline may leave out rows whose keys are not in `filters`. */
@@ -77,23 +87,9 @@ class Executor {
     const { execution } = this;
     const finished = (batches: SpillableBatch[]): Pipeline => Pipeline.ofBatches(plan.columns, batches);
     switch (plan.kind) {
-      case "scan": {
-        const { table, columns } = plan;
+      case "scan":
         execution.note(plan.algorithm);
-        const options = {
-          candidates: plan.algorithm === "index scan" ? plan.lookup.candidates : undefined,
-          isUncached: execution.cachePolicy(table.schema.name) === 0,
-          dictionaryBytes: execution.tuning.operatorBytes / 4,
-        };
-        return new Pipeline(
-          new Source(
-            table.currentParts(execution.files),
-            columns.map(({ definition }) => definition),
-            options,
-          ),
-          columns,
-        );
-      }
+        return this.recursions > 0 && !plan.source.table ? finished(await this.readOnce(plan)) : this.scan(plan);
       case "values":
         return finished([plan.batch]);
       case "filter":
@@ -135,11 +131,8 @@ class Executor {
         return finished(await this.limited(plan, async () => limit(execution, await open(0), plan)));
       case "sequentialFilter":
         return Pipeline.ofBatches(plan.inputs[0].columns, await sequentialFilter(execution, await open(0), plan));
-      case "union": {
-        const [batches, buffer]: [SpillableBatch[][], SpillableBuffer] = [[], new SpillableBuffer(execution)];
-        for (const input of plan.inputs) batches.push(await this.materialize(input, buffer));
-        return finished(batches.flat());
-      }
+      case "union":
+        return union(execution, plan, (input) => this.open(input));
       case "positionalJoin": {
         const inputs: Batch[] = [];
         for (const input of plan.inputs)
@@ -157,6 +150,24 @@ class Executor {
       case "reference":
         return finished(this.referenced(plan));
     }
+  }
+
+  private scan(plan: PhysicalOf<"scan">): Pipeline {
+    const { files, tuning, cachePolicy } = this.execution;
+    const options = {
+      files,
+      candidates: plan.algorithm === "index scan" ? plan.lookup.candidates : undefined,
+      isUncached: cachePolicy(plan.source.name) === 0,
+      dictionaryBytes: tuning.operatorBytes / 4,
+    };
+    return new Pipeline(plan.source.scan(requestOf(plan), options), plan.columns);
+  }
+
+  /** A recursion would otherwise parse its files in every round. */
+  private async readOnce(plan: PhysicalOf<"scan">): Promise<SpillableBatch[]> {
+    const batches = this.scanned.get(plan) ?? (await materialize(this.execution, this.scan(plan), plan.columns));
+    this.scanned.set(plan, batches);
+    return batches;
   }
 
   /** How many rows of a recursion a limit needs shows only once they have passed the filters, so it tries ever more. */
@@ -179,7 +190,8 @@ class Executor {
     const demand = this.demands.get(plan.name) ?? { rows: Infinity };
     demand.recursion ??= new Recursion(this.execution, plan.distinct, await this.collect(plan.inputs[0]), (batches) => {
       this.ctes.set(plan.name, { columns: plan.columns, batches });
-      return this.collect(plan.inputs[1]);
+      this.recursions++;
+      return this.collect(plan.inputs[1]).finally(() => this.recursions--);
     });
     return demand.recursion.upTo(demand.rows);
   }
@@ -192,14 +204,37 @@ class Executor {
   }
 }
 
-export function streamPlan(execution: ExecutionContext, plan: PhysicalPlan, consume: Consumer): Promise<void> {
+/**
+ * Opens a plan for `drain` to run. A file's types are a guess until it has been read, and a wrong one stops the
+ * statement so that it can start again. `beforeRows` says that rows cannot be taken back, and is called once none will
+ * have to be.
+ */
+export function runPlan<Result>(
+  execution: ExecutionContext,
+  plan: PhysicalPlan,
+  drain: (pipeline: Pipeline) => Promise<Result>,
+  beforeRows?: () => void,
+): Promise<Result> {
+  const { uses = [] } = plan;
+  const confirm = async (some: readonly SourceUse[], extent: "whole" | "read"): Promise<void> => {
+    for (const { source, columns } of some) await source.confirm?.(columns, extent);
+  };
   execution.expect(largestScan(plan));
-  return execution.withTemporaryFiles(async () =>
-    stream(execution, await new Executor(execution).open(plan), plan.columns, consume),
-  );
+  return execution.withTemporaryFiles(async () => {
+    if (beforeRows && uses.length > 0) await confirm(streamedScans(plan).map(useOf), "whole");
+    const pipeline = await new Executor(execution).open(plan);
+    if (beforeRows && uses.length > 0) await confirm(uses, "read");
+    beforeRows?.();
+    const result = await drain(pipeline);
+    if (!beforeRows && uses.length > 0) await confirm(uses, "read");
+    return result;
+  });
+}
+
+export function streamPlan(execution: ExecutionContext, plan: PhysicalPlan, consume: Consumer): Promise<void> {
+  return runPlan(execution, plan, (pipeline) => stream(execution, pipeline, plan.columns, consume));
 }
 
 export function collectPlan(execution: ExecutionContext, plan: PhysicalPlan): Promise<Batch[]> {
-  execution.expect(largestScan(plan));
-  return execution.withTemporaryFiles(() => new Executor(execution).collect(plan));
+  return runPlan(execution, plan, (pipeline) => collect(execution, pipeline, plan.columns));
 }

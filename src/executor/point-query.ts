@@ -22,8 +22,8 @@ function positionOf({ columns }: Plan, id: number): number {
 }
 
 function rowByKey(execution: ExecutionContext, scan: PlanOf<"scan">, condition: Expression): Found {
-  const { table } = scan;
-  if (!table.delta.isNewest) return undefined;
+  const { table } = scan.source;
+  if (!table?.delta.isNewest) return undefined;
   const allowed = columnRanges(condition);
   const valueRequired = (column: ColumnDefinition): Value => {
     const ranges = allowed.get(scan.columns.find(({ definition }) => definition === column)?.id ?? Number.NaN);

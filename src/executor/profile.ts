@@ -3,11 +3,11 @@
 import { plural } from "../errors";
 import { contains } from "../functions/expression/expression";
 import type { PhysicalPlan } from "../plan/physical";
+import type { Scan } from "../sources/scan";
 import type { TemporaryFile } from "../storage/io/temporary-file";
 import type { ExecutionContext } from "./context";
 import type { Pipeline } from "./pipeline/pipeline";
 import type { Stage } from "./pipeline/task";
-import type { Source } from "./scan/source";
 
 class OperatorProfile {
   readonly notes = new Set<string>();
@@ -17,7 +17,7 @@ class OperatorProfile {
   readyMs = 0;
   threads = 1;
   /** A scan's, whose chunks the operators above may yet drop. */
-  source?: Source;
+  source?: Scan<unknown>;
 
   describe(): string {
     const [rows, microseconds] = Array.from(this.totals, Number);

@@ -26,6 +26,9 @@ export interface Tuning {
   readonly segmentBytes: number;
   /** The size of a `big_csv` load's blocks, if that is less. */
   readonly readBytes: number;
+  /** A scan cuts a file into blocks of this size, and takes its types from at least `typingBytes` of it. */
+  readonly blockBytes: number;
+  readonly typingBytes: number;
   /** The most rows in a run of an external sort that builds an index, and the most runs that one pass merges. */
   readonly runRows: number;
   readonly mergedRuns: number;
@@ -57,6 +60,8 @@ export function tuningFor(memoryBytes: number, threads: number): Tuning {
     segmentRows: 2 ** 20,
     segmentBytes: Math.max(2 ** 20, Math.min(64 * 2 ** 20, Math.floor(memoryBytes / 12 / threads))),
     readBytes: 16 * 2 ** 20,
+    blockBytes: 2 ** 20,
+    typingBytes: 16 * 2 ** 20,
     runRows: 4_000_000,
     mergedRuns: 64,
     pageRows: 1024,

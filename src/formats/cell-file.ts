@@ -5,7 +5,7 @@
  */
 import { encodeTextInto } from "../columns/types/text";
 import { type Notice, plural } from "../errors";
-import { emptyFile } from "./csv/csv-file";
+import { emptyFile } from "./fields/faults";
 import type { Block, BlockBuffers, FormatOptions, Header, InputFile } from "./format";
 import type { ByteSource } from "./io/byte-source";
 import { distinctNames, findShape, hasContent, SAMPLE_ROWS } from "./table-detection";
@@ -120,7 +120,7 @@ export async function openGrid(
   );
   const texts = grid.map((row) => Array.from({ length }, (_, column) => cellText(row?.cells[column])));
   const shape = findShape(texts, options);
-  if (!shape) throw emptyFile(source);
+  if (!shape) throw emptyFile(source.name);
   const { hasNames } = shape;
   const [start, table] = [grid[shape.first]?.place ?? 0, texts.slice(shape.first)];
   // A sheet's table need not start in its first column.

@@ -1,8 +1,7 @@
 /** Text in columns of given widths, counted in characters. The spaces around each field are padding. */
 import { type Notice, quote } from "../errors";
 import { type CellRow, openGrid, textCell, unreadableRow } from "./cell-file";
-import { longRecord } from "./csv/csv-file";
-import { MAX_RECORD_BYTES } from "./csv/records";
+import { longRecord, MAX_RECORD_BYTES } from "./fields/faults";
 import type { FormatOptions, Reader } from "./format";
 import type { ByteSource } from "./io/byte-source";
 import { textOf } from "./io/encoding";
@@ -42,7 +41,7 @@ async function* rowsOf(
     lines[0] = rest + lines[0];
     rest = lines.pop() ?? "";
     yield lines.map(convert);
-    if (rest.length > MAX_RECORD_BYTES) throw longRecord(source, place + 1);
+    if (rest.length > MAX_RECORD_BYTES) throw longRecord(source.name, place + 1);
   }
   yield [convert(rest)];
 }

@@ -1,7 +1,7 @@
 /**
- * What a file format is. A reader turns a file into blocks of CSV records, and a writer turns batches into bytes.
- * CSV's blocks are the file's own bytes. Other readers spell their values out (see `cell-file.ts`), so that inference,
- * conversion to declared types, rejects and threads work in one way for them all.
+ * What a file format is. A reader gives a file's header and cuts the rest into blocks, which any thread can read: CSV
+ * and JSON as their own bytes, and Parquet as ranges of rows. Sheets and fixed-width text are spelled as CSV (see
+ * `cell-file.ts`). A writer turns batches into bytes.
  */
 
 import type { Type } from "../columns/types/types";
@@ -10,6 +10,11 @@ import type { Batch } from "../columns/vector/vector";
 import type { Notice } from "../errors";
 import type { ByteSource } from "./io/byte-source";
 import type { Emit } from "./io/output-file";
+import type { Spelling } from "./json/keys";
+import type { Footer } from "./parquet/footer";
+import type { Leftover, Misfit, ParquetStyle, WrittenGroup } from "./parquet/row-group-writer";
+import type { RowRange } from "./parquet/row-range";
+import type { TextStyle } from "./printing";
 
 export interface FormatOptions {
   /** One ASCII character. Whatever is absent here is detected. */
@@ -29,6 +34,9 @@ export interface FormatOptions {
   readonly expectedNames?: readonly string[];
   /** The most that a writer may hold before it writes. */
   readonly bufferBytes?: number;
+  readonly compression?: string;
+  /** The columns of times that need nanoseconds. */
+  readonly nanos?: readonly number[];
 }
 
 /** How a file's records are written. */
@@ -47,6 +55,8 @@ export interface Syntax {
   readonly isNumbered?: boolean;
   /** Quotes mean text, and whatever has none is spelled as we print it. */
   readonly marksText?: boolean;
+  /** The records are JSON, and these are the keys that have been met so far. */
+  readonly keys?: readonly Spelling[];
 }
 
 export interface Header {
@@ -57,6 +67,11 @@ export interface Header {
   /** If the file declares them. */
   readonly types?: readonly Type[];
   readonly syntax: Syntax;
+  /** Adds the keys that a block of JSON has found to the names. */
+  learn?(spellings: readonly string[]): void;
+  /** Where the records start, if a thread could guess where any later one does. */
+  readonly dataOffset?: number;
+  readonly footer?: Footer;
   /** What a place in the file is called, and the lines before the first block. */
   readonly unit: "line" | "row";
   readonly lines: number;
@@ -70,12 +85,19 @@ export interface Header {
   readonly detected: string[];
 }
 
-export interface Block {
+export interface TextBlock {
   /** Whole records, in one of the `BlockBuffers`. */
   readonly bytes: Uint8Array;
   /** Where they start in the source, if they can be read from there again. */
   readonly offset: number | null;
+  /** It starts just after an element of a JSON array. */
+  readonly isInArray?: boolean;
+  readonly isLast?: boolean;
+  /** One of its ends is only a guess at where a record starts. */
+  readonly isGuessed?: boolean;
 }
+
+export type Block = TextBlock | { readonly ranges: readonly RowRange[] };
 
 /** Shared memory for blocks. Fresh memory is slow to touch, so it is used again. */
 export class BlockBuffers {
@@ -98,9 +120,35 @@ export interface InputFile {
   nextBlock(sizeBytes: number, buffers: BlockBuffers): Promise<Block | undefined>;
 }
 
+export type OutputStyle = TextStyle | ParquetStyle;
+
+/** What a thread has made of some rows. All but the first two are Parquet's. */
+export interface Encoded {
+  readonly rows: number;
+  readonly bytes: Uint8Array;
+  readonly groups?: readonly WrittenGroup[];
+  readonly leftover?: Leftover;
+  readonly misfit?: Misfit;
+}
+
+/** Making one writes nothing. */
 export interface OutputFile {
+  /** With this, any thread can encode rows, which then come to `encoded` in their order. */
+  readonly style?: OutputStyle;
+  start?(): void;
   rows(batch: Batch): void;
+  encoded?(encoded: Encoded): void;
   finish(): void;
+}
+
+/** A writer has found that it needs other options from its first byte. `otherwise` is the error if it is too late. */
+export class StartAgain extends Error {
+  constructor(
+    readonly options: FormatOptions,
+    readonly otherwise: Error,
+  ) {
+    super(otherwise.message);
+  }
 }
 
 export interface NamedType {

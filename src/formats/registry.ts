@@ -1,6 +1,6 @@
 /** Every file format, and how a file finds its own. A new row here serves `load`, `from`, `describe` and `export`. */
 import { SctError } from "../errors";
-import { CsvFile } from "./csv/csv-file";
+import { readCsv } from "./csv/reader";
 import { writeCsv } from "./csv/writer";
 import type { Format, FormatOptions, InputFile } from "./format";
 import { type ByteSource, openByteSource } from "./io/byte-source";
@@ -13,7 +13,7 @@ const CSV: Format = {
   extensions: ["csv"],
   readingOptions: ["split by", "separator", "header", "skip", "keep_empty", "encoding", "trim", "escape", "widths"],
   writingOptions: ["split by", "separator", "header", "spreadsheet"],
-  reader: async ({ widths }) => (widths ? (await import("./fixed-width")).readFixedWidth : CsvFile.open),
+  reader: async ({ widths }) => (widths ? (await import("./fixed-width")).readFixedWidth : readCsv),
   writer: async () => writeCsv,
 };
 
@@ -44,7 +44,7 @@ export const FORMATS: readonly Format[] = [
     extensions: ["parquet"],
     magic: "PAR1",
     readingOptions: [],
-    writingOptions: [],
+    writingOptions: ["compression"],
     reader: async () => (await import("./parquet/reader")).readParquet,
     writer: async () => (await import("./parquet/writer")).writeParquet,
   },
@@ -82,6 +82,8 @@ export interface OpenSource {
   /** For the caller to close. */
   readonly source: ByteSource;
   readonly format: Format;
+  /** The size of the plain file that it comes from, whether or not that is compressed. Null for a pipe. */
+  readonly storedBytes: number | null;
   read(options: FormatOptions): Promise<InputFile>;
 }
 
@@ -92,6 +94,7 @@ export async function openSource(
   { encoding, separator }: FormatOptions,
 ): Promise<OpenSource> {
   let source: ByteSource = openByteSource(path);
+  const storedBytes = source.sizeBytes;
   let head: Uint8Array;
   const detected: string[] = [];
   const wrap = async (wrapped: { source: ByteSource; label?: string } | undefined): Promise<void> => {
@@ -122,7 +125,7 @@ export async function openSource(
       if (named && named !== format) file.header.notes.push({ message: `read it as ${format.name}, which it is` });
       return file;
     };
-    return { source, format, read };
+    return { source, format, storedBytes, read };
   } catch (error) {
     source.close();
     throw error;

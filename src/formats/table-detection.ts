@@ -1,7 +1,7 @@
 /** Finds the table in a grid's first rows: the titles above it, whether it has a header, and its width. */
 import { type Notice, plural, quote } from "../errors";
-import { isValue } from "./csv/inference";
-import { NULL_WORDS } from "./csv/notation";
+import { isValue } from "./fields/inference";
+import { NULL_WORDS } from "./fields/notation";
 import type { FormatOptions } from "./format";
 
 type Row = readonly string[];

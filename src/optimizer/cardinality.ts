@@ -50,7 +50,7 @@ export function originOf(plan: Plan, expression: Expression): Origin | undefined
   const { id } = expression;
   if (plan.kind === "scan") {
     const found = plan.columns.find((each) => each.id === id);
-    return found && { table: plan.table, definition: found.definition, isScanned: true };
+    return found && plan.source.table && { table: plan.source.table, definition: found.definition, isScanned: true };
   }
   const computed = plan.kind === "project" ? plan.columns : plan.kind === "aggregate" ? plan.keys : undefined;
   const source = computed ? computed.find((each) => each.id === id)?.expression : expression;
@@ -84,7 +84,7 @@ const SAMPLED_FROM_ROWS = 100_000;
 
 /** Tries a condition, such as a `like`, on a few rows of a table's first chunk. */
 function sampledShare(plan: Plan, condition: Expression): number | undefined {
-  const part = plan.kind === "scan" && plan.table.nextPosition >= SAMPLED_FROM_ROWS ? plan.table.parts[0] : undefined;
+  const part = plan.kind === "scan" && plan.source.rows >= SAMPLED_FROM_ROWS ? plan.source.table?.parts[0] : undefined;
   if (!part || plan.kind !== "scan" || isVolatile(condition)) return undefined;
   const ids = columnIdsOf([condition]);
   const used = plan.columns.filter(({ id }) => ids.has(id));
@@ -173,7 +173,7 @@ function guessRows(plan: Plan): number {
   const [first, second] = plan.inputs.map(estimatedRows);
   switch (plan.kind) {
     case "scan":
-      return plan.table.nextPosition;
+      return plan.source.rows;
     case "values":
       return plan.batch.rows;
     case "filter":

@@ -45,10 +45,10 @@ function rangesOf(
 /** What the index that finds the fewest rows for its question says. */
 function lookUp(
   { execution, share }: Search,
-  { table }: PlanOf<"scan">,
+  { source: { table } }: PlanOf<"scan">,
   questionFor: (columns: ColumnDefinition[]) => IndexQuestion | undefined,
 ): IndexLookup | undefined {
-  if (!table.parts.some(({ indexes }) => indexes?.length)) return undefined;
+  if (!table?.parts.some(({ indexes }) => indexes?.length)) return undefined;
   const reading = { cacheLevel: execution.cachePolicy(table.schema.name), share };
   let best: IndexLookup | undefined;
   for (const index of indexesOf(table.schema)) {
@@ -95,7 +95,7 @@ function forTop(
   if (source?.kind === "column") return forTop(search, sort, input, source.id, needsNulls);
   if (plan.kind !== "scan") return undefined;
   return lookUp(search, plan, ([first]) =>
-    idOf(plan, first) === id && !(needsNulls && coversNulls(plan.table.parts, first))
+    idOf(plan, first) === id && !(needsNulls && coversNulls(plan.source.table?.parts ?? [], first))
       ? { count: sort.keep, fromEnd: sort.keys[0].descending }
       : undefined,
   );

@@ -1,4 +1,5 @@
 /** The rewrite rules, in the order they are applied. Each gives a plan with the same rows and columns. */
+
 import type { Plan } from "../plan/logical";
 import type { PhysicalPlan } from "../plan/physical";
 import { pruneColumns } from "./column-pruning";
@@ -7,6 +8,7 @@ import { pushFiltersDown } from "./filter-pushdown";
 import { orderJoins } from "./join-order";
 import { limitSorts } from "./limit-pushdown";
 import { type Planning, physicalPlan } from "./physical-planner";
+import { countFromSources } from "./row-counts";
 import { limitWindows } from "./window-limit-pushdown";
 
 const RULES: ((plan: Plan) => Plan)[] = [
@@ -15,6 +17,7 @@ const RULES: ((plan: Plan) => Plan)[] = [
   limitWindows,
   orderJoins,
   aggregateEagerly,
+  countFromSources,
   pruneColumns,
 ];
 

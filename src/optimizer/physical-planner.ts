@@ -4,6 +4,8 @@ import { ACCUMULATORS } from "../executor/aggregate/accumulators";
 import type { ExecutionContext } from "../executor/context";
 import { MAX_PARTITIONED_TOP_N } from "../executor/window/partitioned-top-n";
 import { idsOf } from "../functions/expression/expression";
+import { atOwnScale } from "../functions/expression/rescaling";
+import { columnRanges } from "../plan/column-ranges";
 import { splitCondition } from "../plan/join-condition";
 import type { Plan, PlanOf } from "../plan/logical";
 import { type AlgorithmOf, type IndexLookup, largestScan, type PhysicalPlan } from "../plan/physical";
@@ -40,12 +42,21 @@ function joinAlgorithm(plan: PlanOf<"join">, isTuned: boolean): AlgorithmOf<"joi
   };
 }
 
+/** Tells a file's scan what a filter or a limit just above it will keep. A stored table's learns that from its zone maps. */
+function narrowedBy(plan: Plan, input: PhysicalPlan): PhysicalPlan {
+  if (plan.kind === "limit" && input.kind === "project")
+    return { ...input, inputs: [narrowedBy(plan, input.inputs[0])] };
+  if (input.kind !== "scan" || input.algorithm !== "table scan" || input.source.table) return input;
+  if (plan.kind === "filter") return { ...input, ranges: columnRanges(atOwnScale(plan.condition)) };
+  return plan.kind === "limit" && !plan.fromEnd ? { ...input, limit: plan.offset + plan.count } : input;
+}
+
 function chosen(plan: Plan, planning: Planning | undefined, above: IndexLookup | undefined): PhysicalPlan {
   const { execution, indexUse } = planning ?? {};
   const search = execution &&
     indexUse !== "no_index" && { execution, share: indexUse ? 1 : execution.tuning.indexShare };
   const index = above ?? (search ? selectIndex(plan, search) : undefined);
-  const inputs = plan.inputs.map((input) => chosen(input, planning, index));
+  const inputs = plan.inputs.map((input) => narrowedBy(plan, chosen(input, planning, index)));
   switch (plan.kind) {
     case "scan":
       return index

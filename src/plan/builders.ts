@@ -5,6 +5,8 @@ import { BIGINT, type Type } from "../columns/types/types";
 import type { Batch } from "../columns/vector/vector";
 import { asCompared, compare, or } from "../functions/expression/builders";
 import { column, constant, type Expression, FALSE, isConstant, TRUE } from "../functions/expression/expression";
+import { StoredTable } from "../sources/stored/stored-table";
+import type { TableSource } from "../sources/table-source";
 import type { ColumnDefinition } from "../storage/table/schema";
 import type { Table } from "../storage/table/table";
 import type { Accumulation, Column, Computed, JoinType, Operator, OrderKey, Plan, PlanOf, SortKey } from "./logical";
@@ -22,16 +24,20 @@ export function spareColumn(type: Type): Column {
   return { id: --lastSpareId, type };
 }
 
-export function scan(context: ColumnFactory, table: Table, definitions: readonly ColumnDefinition[]): PlanOf<"scan"> {
+export function scan(
+  context: ColumnFactory,
+  source: TableSource,
+  definitions: readonly ColumnDefinition[],
+): PlanOf<"scan"> {
   const columns = definitions.map((definition) => ({ ...context.newColumn(definition.type), definition }));
-  return { kind: "scan", table, columns, inputs: [] };
+  return { kind: "scan", source, columns, inputs: [] };
 }
 
 /** A scan for a plan that no statement wrote. Its columns are numbered from `firstId`. */
 export function scanOf(table: Table, definitions: readonly ColumnDefinition[], firstId = 0): PlanOf<"scan"> {
   return {
     kind: "scan",
-    table,
+    source: new StoredTable(table),
     columns: definitions.map((definition, index) => ({ id: firstId + index, type: definition.type, definition })),
     inputs: [],
   };

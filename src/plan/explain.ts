@@ -6,6 +6,7 @@ import { conjunctsOf, type Expression } from "../functions/expression/expression
 import { describeValue } from "../functions/scalar/conversions";
 import type { Accumulation, Column } from "./logical";
 import type { PhysicalPlan } from "./physical";
+import { requestOf } from "./physical";
 
 const LISTED_VALUES = 8;
 
@@ -117,7 +118,8 @@ class Explainer {
       case "scan": {
         const columns = plan.columns.map((each) => this.name(each, each.definition.name)).join(", ");
         const lookup = plan.algorithm === "index scan" && plan.lookup;
-        return `scan ${plan.table.schema.name} (${columns})${lookup ? ` using index ${lookup.index}, which leaves ${plural(lookup.rows, "row")}` : ""}`;
+        const how = lookup ? ` using index ${lookup.index}, which leaves ${plural(lookup.rows, "row")}` : "";
+        return `scan ${plan.source.name} (${columns})${how}${clause("reading", plan.source.describe?.(requestOf(plan)) ?? "")}`;
       }
       case "values":
         return `values: ${plural(plan.batch.rows, "row")}`;

@@ -4,8 +4,8 @@ import type { Type } from "../columns/types/types";
 import type { Batch } from "../columns/vector/vector";
 import type { AccumulatorName, FrameEdge } from "../functions/definition";
 import type { Expression } from "../functions/expression/expression";
+import type { TableSource } from "../sources/table-source";
 import type { ColumnDefinition } from "../storage/table/schema";
-import type { Table } from "../storage/table/table";
 
 /** A column of some operator's output. Expressions refer to it by id, wherever it ends up. */
 export interface Column {
@@ -62,7 +62,7 @@ export type JoinType = "inner" | "left" | "full" | "single" | "semi" | "anti" | 
 export type Operator =
   | {
       readonly kind: "scan";
-      readonly table: Table;
+      readonly source: TableSource;
       readonly columns: readonly (Column & { definition: ColumnDefinition })[];
     }
   /** Those of the batch. */

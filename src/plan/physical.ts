@@ -3,8 +3,12 @@
  * chooses them all. What depends on the real ranges of a column is left to the executor, which notes what it did.
  */
 
+import type { Bounds } from "../columns/vector/bounds";
+import type { ScanRequest, TableSource } from "../sources/table-source";
 import type { Candidates } from "../storage/index/index-search";
-import type { Column, Operator, Plan } from "./logical";
+import type { ColumnDefinition } from "../storage/table/schema";
+import { overlaps, type ValueRange } from "./column-ranges";
+import type { Column, Operator, Plan, PlanOf } from "./logical";
 
 /** What an index says of the rows that the operators above can use. They still check each one. */
 export interface IndexLookup {
@@ -14,7 +18,14 @@ export interface IndexLookup {
 }
 
 interface Algorithms {
-  scan: { readonly algorithm: "table scan" } | { readonly algorithm: "index scan"; readonly lookup: IndexLookup };
+  /** The operators above can use only rows within `ranges`, by a column's id, and only the first `limit` of them. */
+  scan:
+    | {
+        readonly algorithm: "table scan";
+        readonly ranges?: ReadonlyMap<number, readonly ValueRange[]>;
+        readonly limit?: number;
+      }
+    | { readonly algorithm: "index scan"; readonly lookup: IndexLookup };
   /** `key` is the position of the key that suits. All but the first two fall back on hashing if the input does not. */
   aggregate:
     | { readonly algorithm: "hash aggregate" | "holistic aggregate" | "bitmap distinct" }
@@ -36,7 +47,18 @@ type PhysicalOperator =
 export type PhysicalPlan = PhysicalOperator & {
   readonly inputs: readonly PhysicalPlan[];
   readonly columns: readonly Column[];
+  /** At the root: the files that the statement reads, and the columns whose types it relies on. */
+  readonly uses?: readonly SourceUse[];
 };
+
+export interface SourceUse {
+  readonly source: TableSource;
+  readonly columns: readonly ColumnDefinition[];
+}
+
+export function useOf({ source, columns }: PlanOf<"scan">): SourceUse {
+  return { source, columns: columns.map(({ definition }) => definition) };
+}
 
 export type PhysicalOf<Kind extends Operator["kind"]> = PhysicalPlan & { readonly kind: Kind };
 
@@ -44,9 +66,29 @@ const largestScans = new WeakMap<Plan, number>();
 
 /** The most rows that one of a plan's scans reads, which tells what is worth setting up. */
 export function largestScan(plan: Plan | PhysicalPlan): number {
-  if (plan.kind === "scan") return "lookup" in plan ? plan.lookup.rows : plan.table.nextPosition;
+  if (plan.kind === "scan") return "lookup" in plan ? plan.lookup.rows : plan.source.rows;
   const inputs: readonly Plan[] = plan.kind === "reference" && plan.source ? [plan.source] : plan.inputs;
   const rows = largestScans.get(plan) ?? inputs.reduce((most, input) => Math.max(most, largestScan(input)), 0);
   largestScans.set(plan, rows);
   return rows;
+}
+
+export function requestOf(plan: PhysicalOf<"scan">): ScanRequest {
+  const { ranges, limit } = plan.algorithm === "table scan" ? plan : { ranges: undefined, limit: undefined };
+  const tests = plan.columns.flatMap(({ id }, position) => {
+    const allowed = ranges?.get(id);
+    if (!allowed) return [];
+    const mayHold = ({ min, max }: Bounds): boolean =>
+      min !== null && allowed.some((range) => overlaps(range, min, max));
+    return [{ position, mayHold }];
+  });
+  return { columns: useOf(plan).columns, tests, limit };
+}
+
+/** The scans whose rows may reach the end of a plan before they have all been read. */
+export function streamedScans(plan: PhysicalPlan): PhysicalOf<"scan">[] {
+  if (plan.kind === "scan") return [plan];
+  if (plan.kind === "union") return plan.inputs.flatMap(streamedScans);
+  if (plan.kind === "with") return streamedScans(plan.inputs[1]);
+  return ["filter", "project", "ordinal", "replicate", "join"].includes(plan.kind) ? streamedScans(plan.inputs[0]) : [];
 }

@@ -2,10 +2,11 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { batchKernels, REGION_BYTES } from "../../src/columns/kernels/kernels";
-import { Fault } from "../../src/formats/csv/records";
+import { RecordScanner } from "../../src/formats/csv/records";
+import { Fault } from "../../src/formats/fields/faults";
 import { packBits, unpackBits } from "../../src/storage/encoding/bit-packing";
 import { seeded } from "../support/random";
-import { csvField, csvNoise, lineEnd, parseCsv, scannerFor, windowSize } from "../support/reference-csv";
+import { csvField, csvNoise, lineEnd, parseCsv, windowOf, windowSize } from "../support/reference-csv";
 
 function packPlainly(offsets: number[], width: number): Uint8Array {
   const bytes = new Uint8Array(Math.ceil((offsets.length * width) / 8));
@@ -49,7 +50,7 @@ test("the delimiter scan finds the same fields and faults in windows of any size
   const texts = fc.tuple(wellFormed, fc.oneof(csvField, csvNoise)).map((parts) => parts.join(""));
   fc.assert(
     fc.property(texts, windowSize, (text, windowBytes) => {
-      const scanner = scannerFor(windowBytes).start(Buffer.from(text), ",".charCodeAt(0), true);
+      const scanner = new RecordScanner(Buffer.from(text), ",".charCodeAt(0), true, 0, windowOf(windowBytes));
       const found: { records: string[][]; fault?: string } = { records: [] };
       try {
         while (scanner.advance())

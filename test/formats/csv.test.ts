@@ -3,12 +3,13 @@ import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { TEXT, typeName, type Value } from "../../src/columns/types/types";
 import { rowAt } from "../../src/columns/vector/vector";
-import { readBlock } from "../../src/formats/csv/block";
-import { CsvFile } from "../../src/formats/csv/csv-file";
+import { readCsv } from "../../src/formats/csv/reader";
+import { readBlock } from "../../src/formats/fields/block";
+import { storing } from "../../src/formats/fields/collectors";
 import { BlockBuffers } from "../../src/formats/format";
 import type { ByteSource } from "../../src/formats/io/byte-source";
 import { seeded } from "../support/random";
-import { csvField, lineEnd, parseCsv, scannerFor, windowSize } from "../support/reference-csv";
+import { csvField, lineEnd, parseCsv, windowOf, windowSize } from "../support/reference-csv";
 import { Session } from "../support/session";
 
 const size = fc.integer({ min: 1, max: 150 });
@@ -46,15 +47,15 @@ test("the reader agrees with a plain parser, however the bytes are split", async
   const splits = fc.record({ read: size, first: size, block: size, window: windowSize });
   await fc.assert(
     fc.asyncProperty(files, splits, fc.boolean(), async ({ text, separator, mark }, split, keepEmpty) => {
-      const csv = await CsvFile.open(pipeOf(mark + text, split.read), { separator }, split.first);
+      const csv = await readCsv(pipeOf(mark + text, split.read), { separator }, split.first);
       const columns = csv.header.names.map(() => ({ type: TEXT, isInferred: false, notNull: false }));
       const layout = { ...csv.header.syntax, keepEmpty, columns };
-      const scanner = scannerFor(split.window);
+      const window = windowOf(split.window);
       const found: Value[][] = [csv.header.names];
       const buffers = new BlockBuffers();
       const next = () => csv.nextBlock(split.block, buffers);
       for (let block = await next(); block; block = await next()) {
-        const { batch } = readBlock(block.bytes, layout, scanner);
+        const [batch] = readBlock(block, layout, storing, window).batches;
         for (let row = 0; row < batch.rows; row++) found.push(rowAt(batch, row));
         buffers.recycle(block.bytes);
       }

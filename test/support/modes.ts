@@ -13,6 +13,7 @@ export const TINY = {
   chunkRows: 2,
   segmentRows: 6,
   segmentBytes: 64,
+  blockBytes: 64,
   partitionGroups: 2,
   deltaRows: 2,
   logBytes: 512,

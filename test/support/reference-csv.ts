@@ -1,6 +1,6 @@
 /** A plain CSV parser, a character at a time, to hold the fast one against, and random input for both. */
 import fc from "fast-check";
-import { RecordScanner } from "../../src/formats/csv/records";
+import { Window } from "../../src/formats/fields/window";
 
 export interface ReferenceCsv {
   /** An empty field without quotes is null. */
@@ -49,11 +49,11 @@ export const csvField = fc.oneof(
 export const lineEnd = fc.constantFrom("\n", "\r\n", "\r");
 
 export const windowSize = fc.constantFrom(1, 2, 3, 7, 31, 32, 33, 100, 4096);
-const scanners = new Map<number, RecordScanner>();
+const windows = new Map<number, Window>();
 
-/** Each scanner has its own WebAssembly memory, which is slow to make, so the runs of a property share them. */
-export function scannerFor(windowBytes: number): RecordScanner {
-  const scanner = scanners.get(windowBytes) ?? new RecordScanner(windowBytes);
-  scanners.set(windowBytes, scanner);
-  return scanner;
+/** Each window has its own WebAssembly memory, which is slow to make, so the runs of a property share them. */
+export function windowOf(sizeBytes: number): Window {
+  const window = windows.get(sizeBytes) ?? new Window(sizeBytes);
+  windows.set(sizeBytes, window);
+  return window;
 }

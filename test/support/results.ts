@@ -2,20 +2,21 @@
 import {
   type Batch,
   type Connection,
-  CsvWriter,
   type Listener,
   type Notice,
   type Outcome,
+  type OutputFile,
   type ResultColumn,
   rowAt,
   Script,
   type SctError,
   type Value,
+  writeCsv,
 } from "../../src/database";
 
-function printed(write: (writer: CsvWriter) => void): string {
+function printed(columns: readonly ResultColumn[], write: (file: OutputFile) => void): string {
   const parts: Buffer[] = [];
-  write(new CsvWriter((bytes) => parts.push(Buffer.from(bytes))));
+  write(writeCsv((bytes) => parts.push(Buffer.from(bytes)), columns, {}));
   return Buffer.concat(parts).toString();
 }
 
@@ -28,13 +29,12 @@ export class Result {
   constructor(readonly columns: readonly ResultColumn[]) {}
 
   add(batch: Batch): void {
-    const types = this.columns.map(({ type }) => type);
     for (let row = 0; row < batch.rows; row++) this.values.push(rowAt(batch, row));
-    this.csv += printed((writer) => writer.rows(types, batch));
+    this.csv += printed(this.columns, (file) => file.rows(batch));
   }
 
   get header(): string {
-    return printed((writer) => writer.header(this.columns.map(({ name }) => name))).slice(0, -1);
+    return printed(this.columns, (file) => file.start?.()).slice(0, -1);
   }
 
   /** The lines that the command prints as CSV. Text with a line break takes more than one. */

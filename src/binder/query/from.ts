@@ -5,9 +5,10 @@ import type { RelationEntry } from "../../catalog/entries";
 import { plural, quote, SctError, type Span } from "../../errors";
 import { allFunctions } from "../../functions/registry";
 import { fresh, ONE_ROW, project, scan } from "../../plan/builders";
+import { StoredTable } from "../../sources/stored/stored-table";
 import { ROW_ID, ROW_POSITION } from "../../storage/table/schema";
 import type { Table } from "../../storage/table/table";
-import type { Name, NodeOf, TableAlias, TableSource } from "../../syntax/ast";
+import type { FileSource, Name, NodeOf, TableAlias, TableSource } from "../../syntax/ast";
 import type { BindContext } from "../context";
 import { bindCall, definitionOf } from "../expression/calls";
 import { Binder } from "../expression/expression-binder";
@@ -27,7 +28,7 @@ export function planTable(
   alias = table.schema.name,
 ): Relation & { origin: Origin } {
   const { columns } = table.schema;
-  const plan = scan(context, table, [...columns, ROW_ID, ROW_POSITION]);
+  const plan = scan(context, new StoredTable(table), [...columns, ROW_ID, ROW_POSITION]);
   return {
     plan,
     fields: columns.map(({ name, colType }, index) => ({
@@ -38,6 +39,17 @@ export function planTable(
       column: plan.columns[index],
     })),
     origin: { table, rowId: plan.columns[columns.length], rowPosition: plan.columns[columns.length + 1] },
+  };
+}
+
+function planFiles(context: BindContext, node: FileSource): Relation {
+  const { source } = context.environment.fileTable(context, node);
+  const rows = scan(context, source, source.columns);
+  // As a table, `data/sales.csv` is called `sales`.
+  const table = basename(source.name).split(".")[0];
+  return {
+    plan: rows,
+    fields: source.columns.map(({ name }, index) => ({ name, table, part: source.name, column: rows.columns[index] })),
   };
 }
 
@@ -136,12 +148,8 @@ export function planFrom(context: BindContext, source: TableSource | undefined):
       const [name, alias] = unscoped(context, source.name, source.alias !== undefined);
       return aliased(context, planNamed(context, name, source.schema), alias ? { name: alias } : source.alias);
     }
-    case "file": {
-      const { table } = context.environment.fileTable(context, source);
-      // As a table, `data/sales.csv` is called `sales`.
-      const name = basename(table.schema.name).split(".")[0];
-      return aliased(context, planTable(context, table, name), source.alias);
-    }
+    case "file":
+      return aliased(context, planFiles(context, source), source.alias);
     case "subquery":
       return aliased(context, renamed(planQuery(context, source.query), undefined), source.alias);
     case "function":

@@ -8,7 +8,7 @@ import { aggregate } from "../../plan/builders";
 import { type Index, keyColumns, type Schema } from "../../storage/table/schema";
 import { liveRows, type Table } from "../../storage/table/table";
 import type { Listing, Name } from "../../syntax/ast";
-import { type BindContext, type ListedRelation, UnreadFile } from "../context";
+import type { BindContext, ListedRelation } from "../context";
 import { extended } from "../extension";
 import { requireNamed } from "../names";
 import { planEntry, planFrom } from "../query/from";
@@ -50,7 +50,7 @@ export function describeEntry(context: BindContext, entry: RelationEntry): Value
   try {
     return describe(planEntry(context, entry));
   } catch (error) {
-    if (!(error instanceof SctError || error instanceof UnreadFile)) throw error;
+    if (!(error instanceof SctError)) throw error;
     return columnsOf(entry).map(({ name, type }) => [name, typeName(type), "YES", null, null]);
   }
 }
@@ -122,8 +122,9 @@ export function planListing(context: BindContext, node: Listing): Relation {
   if (node.what === "model") return extended("listing", context, node) as Relation;
   if (node.what === "tables" || node.what === "columns") return listTables(context, node.what, node.scope);
   if (node.what === "describe" && node.subject.kind === "file") {
-    const { table, spellings, summary } = context.environment.fileTable(context, node.subject);
-    const rows = table.schema.columns.map(({ name, type }, index) => [name, typeName(type), spellings[index], summary]);
+    const files = context.environment.fileTable(context, node.subject);
+    const { spellings, summary } = files.describe();
+    const rows = files.source.columns.map(({ name, type }, index) => [name, typeName(type), spellings[index], summary]);
     return relationOf(context, { column_name: TEXT, column_type: TEXT, spelling: TEXT, file: TEXT }, rows);
   }
   if ("subject" in node) {

@@ -1,17 +1,10 @@
 /** The output formats, by the names that `--format` takes. */
-import { CsvWriter, jsonWriters, rowAt, type Writer } from "../../database";
+import { jsonWriters, rowAt, type Writer, writeCsv } from "../../database";
 import type { Printer, Printing } from "./printer";
 
-function separated({ output, columns, style }: Printing, separator: string): Printer {
-  const writer = new CsvWriter((bytes) => output.write(bytes), separator);
-  const types = columns.map(({ type }) => type);
-  if (style.header) writer.header(columns.map(({ name }) => name));
-  return { rows: (batch) => writer.rows(types, batch), finish: () => undefined };
-}
-
-function exported({ output, columns }: Printing, writer: Writer): Printer {
-  const file = writer((bytes) => output.write(bytes), columns, {});
-  return { rows: (batch) => file.rows(batch), finish: () => void file.finish() };
+function exported({ output, columns, style }: Printing, writer: Writer, separator?: string): Printer {
+  const file = writer((bytes) => output.write(bytes), columns, { separator, header: style.header });
+  return { ...file, finish: () => void file.finish() };
 }
 
 export function prose({ output }: Printing): Printer {
@@ -28,8 +21,8 @@ const markdown = (): typeof import("./markdown") => require("./markdown") as typ
 
 export const PRINTERS = {
   table: (printing: Printing): Printer => tables().table(printing),
-  csv: (printing: Printing): Printer => separated(printing, ","),
-  tsv: (printing: Printing): Printer => separated(printing, "\t"),
+  csv: (printing: Printing): Printer => exported(printing, writeCsv, ","),
+  tsv: (printing: Printing): Printer => exported(printing, writeCsv, "\t"),
   json: (printing: Printing): Printer => exported(printing, jsonWriters().writeJsonArray),
   jsonl: (printing: Printing): Printer => exported(printing, jsonWriters().writeJsonLines),
   markdown: (printing: Printing): Printer => markdown().markdown(printing),

@@ -1,5 +1,5 @@
 /** What every output format implements. */
-import type { Batch, ResultColumn } from "../../database";
+import type { OutputFile, ResultColumn } from "../../database";
 import type { Output } from "../output";
 import type { Style } from "../style";
 
@@ -9,9 +9,8 @@ export interface Printing {
   readonly style: Style;
 }
 
-/** Prints one result. It is made at the first row, so a statement that fails sooner prints nothing. */
-export interface Printer {
-  rows(batch: Batch): void;
+/** Prints one result. It is started at the first row, so a statement that fails sooner prints nothing. */
+export interface Printer extends Omit<OutputFile, "finish"> {
   /** Says how much was shown, if that was not everything. */
   finish(): string | undefined;
 }

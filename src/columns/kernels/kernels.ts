@@ -16,7 +16,6 @@ export interface Kernels {
   readonly keepInt32: MarkKernel;
   readonly keepFloat64: MarkKernel;
   listMarked(marks: number, words: number, first: number, target: number): number;
-  scanRecords(start: number, end: number, separator: number, fields: number, records: number, report: number): void;
 }
 
 const PAGE_BYTES = 65_536;
@@ -28,7 +27,7 @@ export function instantiateKernels(): Kernels {
 }
 
 /** Grows the memory to at least `sizeBytes`. Views made before are then stale. */
-export function reserveMemory({ memory }: Kernels, sizeBytes: number): ArrayBuffer {
+export function reserveMemory({ memory }: Pick<Kernels, "memory">, sizeBytes: number): ArrayBuffer {
   const missing = sizeBytes - memory.buffer.byteLength;
   if (missing > 0) memory.grow(Math.ceil(missing / PAGE_BYTES));
   return memory.buffer;

@@ -13,7 +13,7 @@ import {
 import { allocate, isSendable, type NumberArray, resized, viewOf, withRoom } from "./arrays";
 import { onLargePages } from "./large-pages";
 
-/** Never changed once made. */
+/** Never changed once made, unless it is borrowed. */
 export interface Dictionary {
   /** Stands for the object's identity, which is lost between threads. */
   readonly id: number;
@@ -22,6 +22,8 @@ export interface Dictionary {
   readonly bytes: Uint8Array;
   /** The entries are distinct and ascending, so comparing codes compares the text. */
   readonly sorted: boolean;
+  /** Its memory is a file reader's, which will use it again for the next chunk. */
+  readonly isBorrowed?: boolean;
 }
 
 const MAX_DICTIONARY_BYTES = 2 ** 31 - 1;

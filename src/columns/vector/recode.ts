@@ -3,14 +3,16 @@
 import { perArrayKind } from "../kernels/compile";
 import { ascendingOrder } from "../kernels/sort";
 import type { Type } from "../types/types";
-import { type Allocator, allocate, identity, kindLike, type NumberArray, viewOf } from "./arrays";
+import { type Allocator, allocate, identity, kindLike, type NumberArray, resized, viewOf } from "./arrays";
 import {
   compareEntries,
   type Dictionary,
   EMPTY_DICTIONARY,
   entryBytes,
   entryCount,
+  makeDictionary,
   pickEntries,
+  sendable,
   TextList,
   TextSet,
 } from "./dictionary";
@@ -170,6 +172,21 @@ export function spellOut(vectors: Vector[], list = roomFor(vectors)): TextList {
     }
   }
   return list;
+}
+
+/** The same text, in a dictionary that lasts and that can be sent to another thread cheaply. */
+export function withLastingText(vector: Vector): Vector {
+  const { dictionary, nulls } = vector;
+  if (!dictionary?.isBorrowed) return { ...vector, dictionary: dictionary && sendable(dictionary) };
+  if (entryCount(dictionary) > lengthOf(vector))
+    return { limbs: [identity(lengthOf(vector))], nulls, dictionary: spellOut([vector]).finish() };
+  const offsets = resized(dictionary.offsets, dictionary.offsets.length);
+  const [start, end] = [offsets[0], offsets[offsets.length - 1]];
+  for (let code = 0; code < offsets.length && start > 0; code++) offsets[code] -= start;
+  return {
+    ...vector,
+    dictionary: makeDictionary(offsets, resized(dictionary.bytes.subarray(start, end), end - start), false),
+  };
 }
 
 function concatArrays(arrays: NumberArray[], length: number, allocator: Allocator = allocate): NumberArray {

@@ -5,7 +5,7 @@ import { type Exact, rangeOver } from "../types/exact";
 import type { Type, Value } from "../types/types";
 import { physicalType } from "../types/types";
 import { type Allocator, allocate, identity, kindFor, kindLike, type NumberArray, resized } from "./arrays";
-import { type Dictionary, EMPTY_DICTIONARY, entryText, TextList } from "./dictionary";
+import { type Dictionary, EMPTY_DICTIONARY, entryText, makeDictionary, TextList } from "./dictionary";
 import { limbKindsFor, readLimbs, writeLimbs } from "./limbs";
 
 export interface Vector {
@@ -149,4 +149,18 @@ export function sizeBytesOf(vector: Vector): number {
 
 export function batchBytes({ columns }: Batch): number {
   return columns.reduce((sum, column) => sum + sizeBytesOf(column), 0);
+}
+
+/** A copy of a vector and of its dictionary. */
+export function copyOf(vector: Vector, allocator: Allocator): Vector {
+  const copy = <Kind extends NumberArray>(array: Kind): Kind => {
+    const target = allocator(kindLike(array), array.length);
+    target.set(array);
+    return target as Kind;
+  };
+  const { dictionary } = vector;
+  return {
+    ...mapArrays(vector, copy),
+    dictionary: dictionary && makeDictionary(copy(dictionary.offsets), copy(dictionary.bytes), false),
+  };
 }

@@ -1,138 +1,165 @@
-/**
- * Files that a statement queries in place. Planning cannot wait for a file, so when it meets one that has not been
- * read, it stops; the file is read, and the statement starts again. That finds files wherever a query can be, views
- * included, and costs a statement with none nothing.
- */
+/** The files that a statement queries in place. They are opened before it is bound, those that its views read too. */
 
-import { type BindContext, type FileTable, UnreadFile } from "../../binder/context";
+import type { BindContext, OpenedTable } from "../../binder/context";
 import { spell } from "../../binder/names";
-import { schemaFor } from "../../binder/statement/table-definitions";
-import { isNumeric } from "../../columns/types/types";
-import { assert, plural, quote, SctError } from "../../errors";
-import type { LoadColumn } from "../../executor/load/load-column";
-import type { Stored } from "../../executor/load/store-batch";
-import { SpillableBuffer } from "../../executor/memory/spillable-buffer";
-import { hasDecimalComma, NOTATIONS } from "../../formats/csv/notation";
+import { type Location, type Notice, quote, SctError, SQL_STATES } from "../../errors";
 import { STANDARD_INPUT } from "../../formats/io/byte-source";
-import { WINDOWS_1252_NOTE } from "../../formats/io/encoding";
 import { FORMATS } from "../../formats/registry";
-import { isSpilled } from "../../storage/io/spill";
-import { MemorySegment, SpilledSegment } from "../../storage/segment/segment";
-import { Table } from "../../storage/table/table";
+import { pruneColumns } from "../../optimizer/column-pruning";
+import type { Plan } from "../../plan/logical";
+import { type SourceUse, useOf } from "../../plan/physical";
+import { WrongGuess } from "../../sources/table-source";
 import type { FileSource } from "../../syntax/ast";
 import type { StatementContext } from "../statement-context";
 import { readingOptionsOf, readOptions } from "../statements/file-options";
-import { type Contents, partsOf, type Reading, type Receiver, readFiles } from "./files";
+import type { Mention } from "./mentions";
+import { notOpened } from "./mentions";
+import { QueriedFiles } from "./open-table";
+import type { Reading } from "./opening";
 
-function spellingOf({ example, type, rules, isSettled, notation }: LoadColumn): string | null {
-  if (!example || type.kind === "text") return null;
-  const order = !isSettled ? "" : notation === NOTATIONS.second ? "month first: " : "day first: ";
-  return `${isNumeric(type) ? `decimal ${hasDecimalComma(rules) ? "comma" : "point"}: ` : order}${example[0]} is ${example[1]}`;
-}
-
-function summaryOf({ files, segments }: Contents): string {
-  const [{ header, summaries }] = files;
-  const isLegacy = [header, ...summaries].some(({ notes }) =>
-    notes.some(({ message }) => message === WINDOWS_1252_NOTE.message),
-  );
-  const facts = header.detected.map((fact) => (isLegacy && fact === "utf-8" ? "windows-1252" : fact));
-  const rows = plural(
-    segments.reduce((sum, segment) => sum + segment.rows, 0),
-    "row",
-  );
-  return [...facts, files.length > 1 ? `${rows} in ${files.length} files` : rows].join(", ");
-}
+/** Faults that no other guess at a file's columns could cure. */
+const SURE_KINDS = ["syntax", "permission", "interrupted", "transaction", "storage"];
 
 export class FileTables {
-  /** By path and options. */
-  private readonly tables = new Map<string, FileTable>();
-  private readonly buffer: SpillableBuffer;
-  private hasReadInput = false;
+  /** By path and options. A failure is told only if the statement does come to use the file. */
+  private readonly tables = new Map<string, QueriedFiles | SctError>();
+  /** Those that it has used, and where it names each. */
+  private readonly bound = new Map<QueriedFiles, () => Location>();
+  /** The statement's plan has been made, so that it is known which columns it uses. */
+  private isPlanned = false;
+  /** Rows have gone out, so that it cannot start again. */
+  private isFinal = false;
+  private readonly held: Notice[] = [];
 
-  constructor(private readonly context: StatementContext) {
-    this.buffer = new SpillableBuffer(context.execution);
+  constructor(private readonly context: StatementContext) {}
+
+  private async open(mentions: readonly Mention[], needsAllTypes: boolean): Promise<void> {
+    const { context, tables } = this;
+    let hasReadInput = false;
+    for (const { binding, source } of mentions) {
+      let key = "";
+      try {
+        const reading = this.readingOf(binding, source);
+        key = keyOf(reading);
+        if (tables.has(key)) continue;
+        if (reading.options.path === STANDARD_INPUT && hasReadInput)
+          throw new SctError("file", `${quote(STANDARD_INPUT)} can be read only once`, {
+            hint: "give it the same options each time",
+          });
+        hasReadInput ||= reading.options.path === STANDARD_INPUT;
+        const files = await QueriedFiles.open(context, reading);
+        tables.set(key, files);
+        if (context.isDescribing) context.connection.describedFiles.add(key);
+        // A client that has been told the types must get rows of those types.
+        if (needsAllTypes || context.connection.describedFiles.has(key)) await files.table.checkAll();
+      } catch (error) {
+        if (!(error instanceof SctError) || error.kind === "interrupted") throw error;
+        (tables.get(key) as QueriedFiles | undefined)?.table?.close();
+        tables.set(key, error);
+      }
+    }
   }
 
-  find(binding: BindContext, source: FileSource): FileTable {
+  find(binding: BindContext, source: FileSource): OpenedTable {
+    const reading = this.readingOf(binding, source);
+    const { path } = reading.options;
+    const found = this.tables.get(keyOf(reading)) ?? notOpened(path);
+    if (found instanceof QueriedFiles) {
+      this.bound.set(found, () => binding.statementText.locate(source.path));
+      return found.opened;
+    }
+    found.location ??= binding.statementText.locate(source.path);
+    if (this.context.hasTable({ ...source.path, text: path }))
+      found.hint = `text in quotes names a file; for the table, write ${spell(path)}`;
+    throw found;
+  }
+
+  /** The columns that a plan uses as it was written. A rewrite may drop one and yet have relied on its type. */
+  usesIn(plan: Plan): SourceUse[] {
+    const scansOf = (some: Plan): SourceUse[] =>
+      some.kind !== "scan" ? some.inputs.flatMap(scansOf) : some.source.confirm ? [useOf(some)] : [];
+    this.isPlanned = true;
+    return scansOf(pruneColumns(plan));
+  }
+
+  /** Runs the statement, and again for as long as it stops because of a wrong guess. With `needsAllTypes` none is made. */
+  async run<Result>(
+    mentions: readonly Mention[],
+    needsAllTypes: boolean,
+    work: () => Promise<Result>,
+  ): Promise<Result> {
+    try {
+      await this.open(mentions, needsAllTypes);
+      for (;;) {
+        try {
+          const result = await work();
+          this.finalize();
+          return result;
+        } catch (error) {
+          if (!(error instanceof WrongGuess) && !(await this.mayCure(error))) throw error;
+          for (const { table } of this.bound.keys()) table.endScans();
+          this.context.takeWarnings();
+          [this.isPlanned, this.held.length] = [false, 0];
+        }
+      }
+    } catch (error) {
+      // The files' warnings may explain it.
+      if (!(error instanceof SctError && ["file", "interrupted"].includes(error.kind))) this.finalize();
+      throw this.located(error);
+    } finally {
+      for (const files of this.tables.values()) if (files instanceof QueriedFiles) files.table.close();
+    }
+  }
+
+  /** Holds a warning back, unless it is sure that the statement will not start again. */
+  warn(notice: Notice): void {
+    if (this.isFinal) this.context.tellWarning(notice);
+    else this.held.push(notice);
+  }
+
+  /** Says what was assumed of the files. After this the statement does not start again. */
+  finalize(): void {
+    if (this.isFinal) return;
+    this.isFinal = true;
+    for (const notice of [...[...this.bound.keys()].flatMap(({ warning }) => warning ?? []), ...this.held])
+      this.warn(notice);
+  }
+
+  /** A bad row that the check comes to is thrown in place of the error. */
+  private async mayCure(error: unknown): Promise<boolean> {
+    if (this.isFinal || !(error instanceof SctError) || SURE_KINDS.includes(error.kind)) return false;
+    if ([...this.tables.values()].includes(error)) return false;
+    let isCured = false;
+    for (const { table } of this.bound.keys()) {
+      const mayGainColumns = table.tallies.some(({ header }) => header.learn);
+      if (error.kind === "name" && !(mayGainColumns && error.sqlState !== SQL_STATES.unknownFunction)) continue;
+      isCured ||= await table.revise(this.isPlanned);
+    }
+    return isCured;
+  }
+
+  /** A fault in a file is shown at the file's name in the statement. */
+  private located(error: unknown): unknown {
+    if (!(error instanceof SctError) || error.kind !== "file") return error;
+    for (const [{ table }, locate] of this.bound)
+      if (table.tallies.some(({ name }) => error.message.startsWith(name))) error.location ??= locate();
+    return error;
+  }
+
+  private readingOf(binding: BindContext, source: FileSource): Reading {
     const { value: path } = binding.statementText.literalAt(source.path);
     const options = {
       ...readOptions(this.context, source.options, ["format", ...readingOptionsOf(FORMATS)], binding),
       path,
     };
-    const key = JSON.stringify(Object.entries(options).sort());
-    const found = this.tables.get(key);
-    if (found) return found;
-    const reading = {
+    return {
       options,
       written: source.options.map(({ name }) => name.text),
       format: FORMATS.find(({ name }) => name === options.format),
     };
-    throw new UnreadFile(async () => {
-      try {
-        this.tables.set(key, await this.read(reading));
-      } catch (error) {
-        if (!(error instanceof SctError) || error.kind === "interrupted") throw error;
-        error.location ??= binding.statementText.locate(source.path);
-        if (this.context.hasTable({ ...source.path, text: path }))
-          error.hint = `text in quotes names a file; for the table, write ${spell(path)}`;
-        throw error;
-      }
-    });
-  }
-
-  private async read(reading: Reading): Promise<FileTable> {
-    const { path } = reading.options;
-    if (path === STANDARD_INPUT && this.hasReadInput)
-      throw new SctError("file", `${quote(path)} can be read only once`, {
-        hint: "give it the same options each time",
-      });
-    this.hasReadInput ||= path === STANDARD_INPUT;
-    const contents = await readFiles(this.context, reading, async () => ({
-      home: null,
-      hold: (stored) => this.hold(stored),
-    }));
-    const { columns, segments } = contents;
-    return {
-      table: new Table(schemaFor(path, columns), partsOf(segments, 1)),
-      spellings: columns.map(spellingOf),
-      summary: summaryOf(contents),
-    };
-  }
-
-  private hold(stored: Stored): ReturnType<Receiver["hold"]> {
-    assert("batch" in stored, "rows with no home stay in memory");
-    const { ids, chunkRows } = stored;
-    const segments = this.buffer
-      .add(stored.batch)
-      .map((spillable) =>
-        isSpilled(spillable) ? new SpilledSegment(spillable, ids) : new MemorySegment(ids, spillable, chunkRows),
-      );
-    return () => segments;
   }
 }
 
-/** Runs work that plans a statement, and runs it again whenever it has stopped for a file to be read. */
-export function withFiles<Result>(context: StatementContext, work: () => Promise<Result>): Promise<Result> {
-  return work().catch((error: unknown) => {
-    if (error instanceof UnreadFile) return afterReading(context, error, work);
-    throw error;
-  });
-}
-
-function afterReading<Result>(
-  context: StatementContext,
-  first: UnreadFile,
-  work: () => Promise<Result>,
-): Promise<Result> {
-  return context.execution.withTemporaryFiles(async () => {
-    for (let unread = first; ; ) {
-      await unread.read();
-      try {
-        return await work();
-      } catch (error) {
-        if (!(error instanceof UnreadFile)) throw error;
-        unread = error;
-      }
-    }
-  });
+function keyOf({ options }: Reading): string {
+  return JSON.stringify(Object.entries(options).sort());
 }

@@ -1,61 +1,24 @@
-/** What is left to decide once every value has been seen, and the one warning that says what was skipped or assumed. */
-import { isNumeric, scaleOf, TEXT } from "../../columns/types/types";
-import { type Notice, quote, SctError } from "../../errors";
-import type { LoadColumn } from "../../executor/load/load-column";
-import type { LoadedFile } from "../../executor/load/loader";
+/** The one warning that says what was skipped or assumed in reading some files. */
+
+import { isNumeric, scaleOf } from "../../columns/types/types";
+import { type Notice, quote } from "../../errors";
 import { emptyRowsNote } from "../../formats/cell-file";
-import { hasShortYear } from "../../formats/csv/date-spellings";
-import { isValue } from "../../formats/csv/inference";
-import { NOTATIONS, NULL_WORDS } from "../../formats/csv/notation";
+import { hasShortYear } from "../../formats/fields/date-spellings";
+import { DATE_HINT, DECIMAL_HINT, SEMICOLON, separatorOf } from "../../formats/fields/doubts";
+import { isValue } from "../../formats/fields/inference";
+import type { LoadColumn } from "../../formats/fields/load-column";
+import { NOTATIONS, NULL_WORDS } from "../../formats/fields/notation";
 import { listed } from "../../formats/table-detection";
 import { DEFAULT_SCALE_HINT } from "../../functions/scalar/conversion-checks";
+import type { FileTally } from "../../sources/files/file-tally";
 import type { FileOptions } from "../statements/file-options";
 import type { Placer } from "./placement";
 
-const [COMMA, SEMICOLON] = [44, 59];
-const DECIMAL_HINT = "decimal=',' or decimal='.' says which mark is the decimal one";
-const DATE_HINT = "date_format='%d/%m/%Y' or date_format='%m/%d/%Y' says how dates are written";
 const AMOUNT = /^[-(]?\p{Sc} ?-?[\d.,]+\)?$|^-?[\d.,]+ ?(\p{Sc}|%| [\p{L}°]{1,3})$|^\([\d.,]+\)$|^[\d.,]+-$/u;
 /** Digits that are text on purpose. In a sheet, the others are usually numbers that were stored as text. */
 const [DIGITS, CODE] = [/^\+?\d+$/, /^([0+]\d+|\d{16,})$/];
 const [CLOCK, ZONED] = [/\d:\d\d/, /\d:\d\d.*(z|utc|gmt|[+-]\d\d(:?\d\d)?)\s*$/i];
 const TOTAL = /^((grand|sub) ?)?(totals?|totaal|totale|sum|summe|gesamt|итого|合计|合計|总计)\s*:?$/i;
-
-function separatorOf([{ header }]: readonly LoadedFile[]): number | undefined {
-  return header.syntax.isNumbered ? undefined : header.syntax.separator;
-}
-
-/** Decides each column that its own values left open. Those that change must be read again. */
-export function resolveDoubts(columns: readonly LoadColumn[], files: readonly LoadedFile[]): Notice[] {
-  // One program wrote the file, so its other numbers tell.
-  const shown = new Set(
-    columns.filter(({ type, isSettled }) => isSettled && isNumeric(type)).map(({ notation }) => notation),
-  );
-  return columns.flatMap((column): Notice[] => {
-    const { doubt, type, name } = column;
-    if (!doubt || column.isSettled || type.kind === "text") return [];
-    if (isNumeric(type) && shown.size === 1 && shown.has(NOTATIONS.second)) {
-      column.restart(NOTATIONS.second);
-      column.isSettled = true;
-      return [{ message: `took ${quote(name)} to have decimal commas, as other columns do`, hint: DECIMAL_HINT }];
-    }
-    if (isNumeric(type) && !doubt.text.includes(",")) {
-      const isSuspect = shown.size !== 1 && separatorOf(files) === SEMICOLON;
-      return isSuspect
-        ? [{ message: `took the point in ${quote(doubt.text)} for a decimal one`, hint: DECIMAL_HINT }]
-        : [];
-    }
-    // Where the decimal mark is a comma, programs separate fields with something else.
-    if (isNumeric(type) && (shown.size === 1 || (shown.size === 0 && separatorOf(files) === COMMA))) return [];
-    const [question, hint] = isNumeric(type)
-      ? ["has a decimal comma", DECIMAL_HINT]
-      : ["has the day or the month first", DATE_HINT];
-    const reason = `nothing tells whether ${quote(doubt.text)} ${question}`;
-    if (!column.isInferred) throw new SctError("file", `${doubt.place}: ${reason}`, { hint });
-    [column.type, column.culprit] = [TEXT, undefined];
-    return [{ message: `kept ${quote(name)} as text, since ${reason}`, hint }];
-  });
-}
 
 /** Why a column of what are mostly numbers or dates is text. */
 function textNote({ name, culprit, doubt }: LoadColumn, sample: readonly string[], isSheet: boolean): Notice[] {
@@ -89,7 +52,12 @@ function zoneNote({ name }: LoadColumn, sample: readonly string[]): Notice[] {
   return [{ message: `took ${quote(local)} in ${quote(name)} for UTC, since other times there have an offset` }];
 }
 
-function columnNotes({ columns, placed }: Placer, files: readonly LoadedFile[], options: FileOptions): Notice[] {
+function columnNotes(
+  { placed }: Placer,
+  columns: readonly LoadColumn[],
+  files: readonly FileTally[],
+  options: FileOptions,
+): Notice[] {
   const [{ name: first, header }] = files;
   const notes = columns.flatMap((column): Notice[] => {
     const { name, type, example, notation } = column;
@@ -102,7 +70,7 @@ function columnNotes({ columns, placed }: Placer, files: readonly LoadedFile[], 
     const message = `read ${quote(example[0])} in ${quote(name)} as ${example[1]}`;
     if (!isNumeric(type))
       return !options.dateFormat && hasShortYear(example[0]) ? [{ message, hint: DATE_HINT }, ...zones] : zones;
-    const isUsual = notation === NOTATIONS.second && separatorOf(files) === SEMICOLON;
+    const isUsual = notation === NOTATIONS.second && separatorOf(header) === SEMICOLON;
     return options.decimal || isUsual ? [] : [{ message, hint: DECIMAL_HINT }];
   });
   for (const { name, type, rounded } of columns)
@@ -117,18 +85,13 @@ function columnNotes({ columns, placed }: Placer, files: readonly LoadedFile[], 
   return [...notes, { message, hint: "if one is text, create the table before loading it" }];
 }
 
-function fileNotes({ header, summaries }: LoadedFile): Notice[] {
-  const emptyRows = summaries.reduce((sum, summary) => sum + summary.emptyRows, 0);
-  const label =
-    summaries
-      .findLast(({ rows }) => rows > 0)
-      ?.lastRow.find((cell) => cell !== "")
-      ?.trim() ?? "";
+function fileNotes({ header, emptyRows, lastLabel, notes }: FileTally): Notice[] {
+  const label = lastLabel.trim();
   const hasTotals =
     TOTAL.test(label) && !header.types && !header.sample.slice(0, -1).some((row) => row.includes(label));
   return [
     ...header.notes,
-    ...summaries.flatMap(({ notes }) => notes),
+    ...notes.values(),
     ...(emptyRows > 0 ? [emptyRowsNote(emptyRows)] : []),
     ...(hasTotals
       ? [{ message: `kept the last row, though ${quote(label)} suggests that it adds up the others` }]
@@ -147,12 +110,13 @@ function lackNote({ columns, placed, schema }: Placer): Notice[] {
 
 const MOST_NOTES = 12;
 
-/** `more` is what the caller has to add. */
+/** `more` is what the caller has to add. Nothing is said of a column that is not `used`. */
 export function warningFor(
   placer: Placer,
-  files: readonly LoadedFile[],
+  files: readonly FileTally[],
   options: FileOptions,
   more: readonly Notice[],
+  used: readonly LoadColumn[] = placer.columns,
 ): Notice | undefined {
   const byMessage = new Map<string, { note: Notice; names: Set<string> }>();
   for (const file of files) {
@@ -165,7 +129,7 @@ export function warningFor(
   const ofFiles = [...byMessage.values()].map(({ note, names }) =>
     files.length > 1 ? { ...note, message: `${note.message} (in ${listed([...names])})` } : note,
   );
-  const [lacks, others] = [lackNote(placer), [...more, ...ofFiles, ...columnNotes(placer, files, options)]];
+  const [lacks, others] = [lackNote(placer), [...more, ...ofFiles, ...columnNotes(placer, used, files, options)]];
   if (lacks.length + others.length === 0) return undefined;
   const shown = [...lacks, ...others.slice(0, MOST_NOTES)];
   const subject = lacks.length > 0 ? "" : `${files.length > 1 ? options.path : files[0].name}: `;

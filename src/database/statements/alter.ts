@@ -25,6 +25,7 @@ import { evaluate, isVolatile } from "../../functions/expression/evaluate";
 import { column, constant, type Expression } from "../../functions/expression/expression";
 import { fresh, project, scan } from "../../plan/builders";
 import type { Plan } from "../../plan/logical";
+import { StoredTable } from "../../sources/stored/stored-table";
 import { type ColumnDefinition, type DeclaredType, plainColumn, ROW_ID, type Schema } from "../../storage/table/schema";
 import { Table } from "../../storage/table/table";
 import type { Alteration, ColumnChange, ColumnNode, ExpressionNode, Name, StatementOf } from "../../syntax/ast";
@@ -37,7 +38,7 @@ import { alreadyExists } from "./tables";
 
 /** The same rows, with the same ids, under another schema. A column that is new to them gets its default. */
 function rewritten(context: StatementContext, target: Target, table: Table, schema: Schema): Promise<Table> {
-  const rows = scan(context.binding, table, [...table.schema.columns, ROW_ID]);
+  const rows = scan(context.binding, new StoredTable(table), [...table.schema.columns, ROW_ID]);
   return rewrittenFrom(context, target, table, schema, rows, (definition) => {
     const old = rows.columns.find((each) => each.definition.id === definition.id);
     return old ? stored(context.binding, column(old), definition) : defaultOf(context.binding, definition);

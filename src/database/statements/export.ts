@@ -3,13 +3,36 @@
 import { namedColumns } from "../../binder/query/query";
 import type { Relation } from "../../binder/scope";
 import { SctError } from "../../errors";
-import { streamPlan } from "../../executor/execute";
+import type { ExecutionContext } from "../../executor/context";
+import { runPlan } from "../../executor/execute";
+import { stream } from "../../executor/pipeline/collect";
+import { isWorthThreads, streamEncoded } from "../../executor/pipeline/encode";
+import type { Pipeline } from "../../executor/pipeline/pipeline";
+import { type FormatOptions, type OutputFile, StartAgain } from "../../formats/format";
 import { STANDARD_INPUT } from "../../formats/io/byte-source";
 import { compressing } from "../../formats/io/compression";
-import { writeOutputFile } from "../../formats/io/output-file";
+import { type Emit, writeOutputFile } from "../../formats/io/output-file";
+import type { Column } from "../../plan/logical";
 import type { StepOf } from "../../syntax/ast";
 import { resultColumns, type StatementContext } from "../statement-context";
 import { fileOptions, formatNamed } from "./file-options";
+
+async function fill(
+  execution: ExecutionContext,
+  pipeline: Pipeline,
+  columns: readonly Column[],
+  file: OutputFile,
+): Promise<number> {
+  file.start?.();
+  if (file.style && isWorthThreads(execution, pipeline))
+    return streamEncoded(execution, pipeline, columns, file.style, (encoded) => file.encoded?.(encoded));
+  let rows = 0;
+  await stream(execution, pipeline, columns, (batch) => {
+    file.rows(batch);
+    rows += batch.rows;
+  });
+  return rows;
+}
 
 /** Gives the number of rows written. */
 export async function exportRows(
@@ -17,35 +40,40 @@ export async function exportRows(
   relation: Relation,
   step: StepOf<"export">,
 ): Promise<number> {
-  const format = formatNamed(step.format);
-  const options = fileOptions(context, step, format.writingOptions);
-  if (options.path === STANDARD_INPUT)
+  const [{ execution }, format] = [context, formatNamed(step.format)];
+  const given = fileOptions(context, step, format.writingOptions);
+  if (given.path === STANDARD_INPUT)
     throw new SctError("file", "export needs the name of a file", {
       hint: "for standard output, leave export out",
       span: step,
     });
-  const path = context.userFile(options.path, "write");
-  const plan = context.optimized(namedColumns(relation));
-  const columns = resultColumns(relation);
-  const write = await format.writer();
-  return writeOutputFile(
-    path,
-    async (emit) => {
-      const output = compressing(path, emit);
-      const file = write(output.emit, columns, {
-        ...format.defaults,
-        ...options,
-        bufferBytes: context.execution.tuning.operatorBytes,
-      });
-      let rows = 0;
-      await streamPlan(context.execution, plan, (batch) => {
-        file.rows(batch);
-        rows += batch.rows;
-      });
+  const path = context.userFile(given.path, "write");
+  const [plan, write] = [context.optimized(namedColumns(relation)), await format.writer()];
+  const attempt = async (options: FormatOptions, emit: Emit, rewind?: () => void): Promise<number> => {
+    let isEmpty = true;
+    const output = compressing(path, (bytes) => {
+      isEmpty = false;
+      emit(bytes);
+    });
+    const file = write(output.emit, resultColumns(relation), options);
+    try {
+      const beforeRows = rewind ? undefined : () => context.beforeRows();
+      const rows = await runPlan(
+        execution,
+        plan,
+        (pipeline) => fill(execution, pipeline, plan.columns, file),
+        beforeRows,
+      );
       file.finish();
       output.finish();
       return rows;
-    },
-    context.listener.standardOutput,
-  );
+    } catch (error) {
+      if (!(error instanceof StartAgain)) throw error;
+      if (!rewind && !isEmpty) throw error.otherwise;
+      rewind?.();
+      return attempt({ ...options, ...error.options }, emit, rewind);
+    }
+  };
+  const options = { ...format.defaults, ...given, bufferBytes: execution.tuning.operatorBytes };
+  return writeOutputFile(path, (emit, rewind) => attempt(options, emit, rewind), context.listener.standardOutput);
 }

@@ -82,6 +82,9 @@ const OPTIONS: Record<string, (value: Value) => Partial<FileOptions>> = {
   escape: (value) => ({ escapes: value === "\\" || flag("escape", value) }),
   widths: (value) => ({ widths: widths(value) }),
   sheet: (value) => ({ sheet: typeof value === "string" ? value : wholeNumber("sheet", value) }),
+  compression: (value) => ({
+    compression: oneOf("compression", value, ["snappy", "zstd", "gzip", "lz4", "brotli", "none", "uncompressed"]),
+  }),
   spreadsheet: (value) => ({ spreadsheet: flag("spreadsheet", value) }),
 };
 

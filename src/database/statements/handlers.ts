@@ -2,7 +2,6 @@
 
 import type { Statement, StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
-import { withFiles } from "../load/file-tables";
 import { demand, filledBy, type Granted, withoutValues } from "../permissions";
 import type { StatementContext } from "../statement-context";
 import { alterTable } from "./alter";
@@ -54,7 +53,7 @@ export async function handle(context: StatementContext, statement: Statement): P
   const { permissions } = context.connection.options;
   try {
     if (permissions) await checkCreation(context, permissions, statement);
-    const outcome = await withFiles(context, () => handler(context, statement));
+    const outcome = await context.withFiles(statement, () => handler(context, statement));
     for (const notice of context.takeWarnings())
       context.warn({ ...notice, span: { start: statement.start, end: statement.start } });
     return outcome;

@@ -3,10 +3,10 @@ import { concatBatches } from "../../columns/vector/recode";
 import { type Batch, batchBytes, sliceBatch, type Vector } from "../../columns/vector/vector";
 import type { ExecutionContext } from "../../executor/context";
 import { storeSegment } from "../../executor/load/store-batch";
-import { TaskQueue } from "../../executor/parallel/task-queue";
 import type { SegmentHome } from "../../storage/store";
 import { type ColumnDefinition, ROW_ID } from "../../storage/table/schema";
 import type { Part } from "../../storage/table/table";
+import { TaskQueue } from "../../task-queue";
 import type { Progress } from "../listener";
 
 /** What writing segments takes. */

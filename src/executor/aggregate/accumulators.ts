@@ -7,7 +7,7 @@ import { add, type Exact, MAX_SAFE } from "../../columns/types/exact";
 import type { Type } from "../../columns/types/types";
 import { physicalType } from "../../columns/types/types";
 import { allocate, kindFor } from "../../columns/vector/arrays";
-import { compareEntries, type Dictionary, entryText } from "../../columns/vector/dictionary";
+import type { Dictionary } from "../../columns/vector/dictionary";
 import { appendLimb } from "../../columns/vector/limbs";
 import { floats, numbers, type Vector, vectorOf } from "../../columns/vector/vector";
 import { assert } from "../../errors";
@@ -15,6 +15,7 @@ import type { AccumulatorName } from "../../functions/definition";
 import { overflowCheck } from "../../functions/scalar/arithmetic";
 import { compareLimbs } from "../codegen/comparisons";
 import { anyNull, asLimbs, limbCountOf, NEVER_NULL, type Operand, unless } from "../codegen/operand";
+import { ExtremeTexts } from "./extreme-texts";
 import type { GroupState } from "./group-state";
 
 /** Gives the results of the groups that are listed, and forgets anything kept outside their cells. */
@@ -79,26 +80,12 @@ function sum(
   return (groups) => [(physicalType(type) === "float" ? floats : numbers)(read(groups), emptyGroups(groups))];
 }
 
-/** For text that has no one sorted dictionary: each group remembers an entry, and the dictionary it is in. */
-function extremeText(state: GroupState, { parts, isNull, dictionary, type }: Operand, operator: "<" | ">"): Finish {
-  const { kernel } = state;
-  const dictionaries: (Dictionary | undefined)[] = [];
-  const [held, best] = [`${kernel.parameter(dictionaries)}[group]`, state.cell()];
-  const order = kernel.call(compareEntries, `${dictionary?.variable}`, parts[0], held, best.code);
-  kernel.emit(
-    unless(
-      isNull,
-      `if (${held} === undefined || ${order} ${operator} 0) { ${held} = ${dictionary?.variable}; ${best.code} = ${parts[0]}; }`,
-    ),
-  );
-  return (groups) => {
-    const codes = best.read(groups);
-    const texts = Array.from(groups, (group, at) =>
-      dictionaries[group] ? entryText(dictionaries[group], codes[at]) : null,
-    );
-    dictionaries.length = 0;
-    return [vectorOf(type, texts)];
-  };
+/** For text that has no one sorted dictionary. */
+function extremeText({ kernel }: GroupState, { parts, isNull, dictionary }: Operand, operator: "<" | ">"): Finish {
+  const held = new ExtremeTexts(operator === "<" ? -1 : 1);
+  const offer = (group: number, entries: Dictionary, code: number): void => held.offer(group, entries, code);
+  kernel.emit(unless(isNull, `${kernel.call(offer, "group", `${dictionary?.variable}`, parts[0])};`));
+  return (groups) => [held.take(groups)];
 }
 
 function extreme(state: GroupState, operand: Operand, operator: "<" | ">"): Finish {

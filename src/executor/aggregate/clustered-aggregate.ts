@@ -5,6 +5,7 @@
 
 import { and, compare } from "../../functions/expression/builders";
 import { constant, type Expression, type ExpressionOf } from "../../functions/expression/expression";
+import { StoredScan } from "../../sources/stored/stored-scan";
 import type { SpillableBatch } from "../../storage/io/spill";
 import { limbCountOf } from "../codegen/operand";
 import type { ExecutionContext } from "../context";
@@ -26,7 +27,7 @@ export const STRETCH_CHUNKS = 6;
 export const OVERLAP_CHUNKS = 3;
 
 /** Undefined if the chunks overlap too much. */
-function stretchesOf({ source }: Pipeline, { position, stats }: Input): Stretch[] | undefined {
+function stretchesOf(source: StoredScan, { position, stats }: Input): Stretch[] | undefined {
   const boundsOf = (chunkNumber: number): number[] => {
     const { min, max } = source.chunkBounds(chunkNumber, position);
     return [Number(min), Number(max)];
@@ -50,6 +51,7 @@ function* sharesOf(
   grouping: Grouping,
   key: ExpressionOf<"column">,
   stretches: Stretch[],
+  chunkCount: number,
 ): Generator<Share> {
   const { position, stats } = grouping.inputs.get(key.id) as Input;
   for (const { min, max, from, to } of stretches) {
@@ -63,7 +65,7 @@ function* sharesOf(
       grouping: {
         ...grouping,
         inputs: new Map(grouping.inputs).set(key.id, { position, stats: { ...stats, range: { min, max } } }),
-        expectedRows: Math.ceil((input.rows * (to - from)) / input.source.chunkCount),
+        expectedRows: Math.ceil((input.rows * (to - from)) / chunkCount),
       },
     };
   }
@@ -77,7 +79,9 @@ export async function aggregateByClusters(
   grouping: Grouping,
   key: Expression,
 ): Promise<SpillableBatch[] | undefined> {
-  const [{ rows }, { chunkCount, sizeBytes }] = [input, input.source];
+  const { rows, source } = input;
+  if (!(source instanceof StoredScan)) return undefined;
+  const { chunkCount, sizeBytes } = source;
   // A join's keys mostly leave few rows, and then one table for each thread costs less than one for each stretch.
   if (chunkCount <= STRETCH_CHUNKS * 2 || input.isJoined) return undefined;
   const stretchBytes = ((sizeBytes + rows * groupBytes(plan)) * (STRETCH_CHUNKS + OVERLAP_CHUNKS)) / chunkCount;
@@ -85,6 +89,8 @@ export async function aggregateByClusters(
   if (key.kind !== "column" || input.layout.sourcePositionOf(key.id) === undefined) return undefined;
   const own = grouping.inputs.get(key.id) as Input;
   const isPlain = !own.stats.nullable && limbCountOf(key.type, own.stats.range) === 1;
-  const stretches = isPlain ? stretchesOf(input, own) : undefined;
-  return stretches && (await aggregateEach(execution, sharesOf(input, grouping, key, stretches), rows)).flat();
+  const stretches = isPlain ? stretchesOf(source, own) : undefined;
+  return (
+    stretches && (await aggregateEach(execution, sharesOf(input, grouping, key, stretches, chunkCount), rows)).flat()
+  );
 }

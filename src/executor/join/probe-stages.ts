@@ -8,6 +8,7 @@ import { type Batch, hasNulls } from "../../columns/vector/vector";
 import { and, compare } from "../../functions/expression/builders";
 import { column, conjunctsOf, constant, type Expression, TRUE } from "../../functions/expression/expression";
 import type { Column } from "../../plan/logical";
+import { StoredScan } from "../../sources/stored/stored-scan";
 import { statsFrom } from "../codegen/operand";
 import { type AddedColumn, type ColumnStats, countingTo } from "../pipeline/column-layout";
 import { filterStage } from "../pipeline/filter";
@@ -56,7 +57,7 @@ function searchFor(input: Pipeline, given: readonly Expression[], condition: Exp
 function applyKeyRanges(input: Pipeline, keys: readonly Expression[], { layouts }: KeySet): void {
   for (const [at, { range, texts, holdsNull }] of layouts.entries()) {
     const { type } = keys[at];
-    if (texts || holdsNull || input.source.chunkCount < 2) continue;
+    if (texts || holdsNull || (input.source instanceof StoredScan && input.source.chunkCount < 2)) continue;
     applyZoneMaps(
       input,
       and([compare(">=", keys[at], constant(type, range.min)), compare("<=", keys[at], constant(type, range.max))]),

@@ -1,21 +1,24 @@
 /** Loads files on all threads: this one cuts them into blocks, and each block becomes one segment. */
-import { TEXT, type Type, type Value } from "../../columns/types/types";
-import { batchOf } from "../../columns/vector/vector";
-import { assert, quote, SctError } from "../../errors";
-import type { BlockSummary } from "../../formats/csv/block";
-import type { BadRow } from "../../formats/csv/row-picker";
-import { CsvWriter } from "../../formats/csv/writer";
-import { type Block, BlockBuffers, type Header, type InputFile } from "../../formats/format";
+
+import type { Value } from "../../columns/types/types";
+import { assert } from "../../errors";
+import type { ColumnSummary } from "../../formats/fields/block";
+import type { LoadColumn } from "../../formats/fields/load-column";
+import { BlockBuffers, type InputFile } from "../../formats/format";
+import { type FileReference, referenceTo } from "../../formats/io/file-reference";
 import type { Emit } from "../../formats/io/output-file";
+import { BYTES_PER_ROW } from "../../sources/files/file-table";
+import { FileTally, printRejectsHeader } from "../../sources/files/file-tally";
+import { KeptBlocks } from "../../sources/files/kept-blocks";
+import type { FileSplit } from "../../sources/files/splits";
+import { sizeOfBlock } from "../../sources/files/splits";
 import type { Segment } from "../../storage/segment/segment";
 import type { StoredColumn } from "../../storage/segment/segment-writer";
 import type { SegmentHome } from "../../storage/store";
+import { TaskQueue } from "../../task-queue";
 import type { ExecutionContext } from "../context";
-import { TaskQueue } from "../parallel/task-queue";
 import type { Loaded } from "./load-block";
-import type { LoadColumn } from "./load-column";
-import { ReplayBuffer, type Reread } from "./replay-buffer";
-import { destinationIn, type Stored } from "./store-batch";
+import { destinationIn, type Stored, segmentOf } from "./store-batch";
 
 /** Where a file's fields go. */
 export interface Placement {
@@ -34,42 +37,38 @@ export interface LoadRequest {
   readonly home: SegmentHome | null;
   /** The most bytes to read at a time. */
   readonly readBytes: number;
-  /** Gives the means to get a block's segments, which is used only if the block is not read again. */
-  hold(stored: Stored): () => Segment[];
   report(bytes: number, rows: number): void;
 }
 
-/** What is kept of a file after it has been closed. */
-export interface LoadedFile {
-  readonly name: string;
-  readonly inode?: number;
-  readonly sizeBytes: number;
-  readonly header: Header;
-  readonly summaries: BlockSummary[];
+interface LoadedFile {
+  readonly tally: FileTally;
+  readonly reference: FileReference;
+  /** It is asked again whenever the file's names grow. */
+  place(): Placement;
 }
 
-interface BlockEntry extends Placement {
+interface BlockEntry {
   readonly file: LoadedFile;
   /** Its place among its file's blocks. */
   readonly index: number;
-  reread?: Reread;
-  segments?: () => Segment[];
+  placement: Placement;
+  summaries?: readonly ColumnSummary[];
+  /** It is kept if a later block could change how it has to be read. */
+  kept?: FileSplit["block"];
+  stored?: Stored;
   /** Its bad rows, as lines of the rejects file. */
-  rejects?: { readonly count: number; readonly read: Reread };
+  rejects?: { readonly count: number; readonly read: () => Uint8Array };
 }
 
 /** A smaller share is not worth a thread, or a segment of its own. */
 const LEAST_SHARE_BYTES = 4 * 2 ** 20;
-/** For telling a large load from a small one in the terms that `ExecutionContext` uses. */
-const BYTES_PER_ROW = 40;
-const REJECTS_HEADER = ["file", "line", "column", "reason", "text"];
 
 export class Loader {
-  readonly files: LoadedFile[] = [];
+  readonly tallies: FileTally[] = [];
   private readonly entries: BlockEntry[] = [];
-  private readonly queue = new TaskQueue<{ entry: BlockEntry; block: Block; loaded: Loaded }>();
+  private readonly queue = new TaskQueue<{ entry: BlockEntry; block: FileSplit["block"]; loaded: Loaded }>();
   private readonly buffers = new BlockBuffers();
-  private readonly replay = new ReplayBuffer(this.buffers);
+  private readonly kept = new KeptBlocks(0);
   private bytes = 0;
   private rows = 0;
 
@@ -78,52 +77,55 @@ export class Loader {
     private readonly request: LoadRequest,
   ) {}
 
-  /** `place` is asked again whenever the file's names grow. */
   async add(input: InputFile, place: () => Placement): Promise<void> {
     const { source, header } = input;
-    const file = { name: source.name, inode: source.inode, sizeBytes: source.sizeBytes ?? 0, header, summaries: [] };
-    this.files.push(file);
+    const file = { tally: new FileTally(source.name, header), reference: referenceTo(source), place };
+    this.tallies.push(file.tally);
     const sizeBytes = this.blockBytes(input);
     let placement = place();
     for (let index = 0; ; index++) {
       const block = await input.nextBlock(sizeBytes, this.buffers);
-      if (!block) return;
+      if (!block) break;
       if (placement.fields.length < header.names.length) placement = place();
-      const piece = { ...placement, file, index };
-      this.entries.push(piece);
-      await this.start(piece, block);
+      const entry = { file, index, placement };
+      this.entries.push(entry);
+      await this.start(entry, block);
     }
+    // Its last keys come before the next file's.
+    while (header.learn && this.queue.length > 0) await this.finishOldest();
   }
 
   /** Rereads the blocks that were read with too narrow a type. That may widen one again, but not for ever. */
   async rereadOutdated(): Promise<void> {
     for (;;) {
       while (this.queue.length > 0) await this.finishOldest();
-      const stale = this.entries.filter(({ fields, file, index }) =>
-        fields.some((column, field) => column.outdates(file.summaries[index].columns[field])),
+      const stale = this.entries.filter(({ placement, summaries = [] }) =>
+        placement.fields.some((column, field) => column.outdates(summaries[field])),
       );
       if (stale.length === 0) return;
       for (const entry of stale) {
-        assert(entry.reread, "a block that can be outdated is kept");
-        await this.start(entry, { bytes: await entry.reread(), offset: null });
+        assert(entry.kept, "a block that can be outdated is kept");
+        await this.start(entry, entry.kept);
       }
     }
   }
 
   segments(): Segment[] {
-    return this.entries.flatMap(({ segments }) => segments?.() ?? []).filter(({ rows }) => rows > 0);
+    return this.entries
+      .flatMap(({ stored }) => (stored ? [segmentOf(stored, this.request.home)] : []))
+      .filter(({ rows }) => rows > 0);
   }
 
   /** Returns how many rows that was. */
-  async writeRejects(emit: Emit): Promise<number> {
-    new CsvWriter(emit).header(REJECTS_HEADER);
-    for (const { rejects } of this.entries) if (rejects) emit(await rejects.read());
+  writeRejects(emit: Emit): number {
+    printRejectsHeader(emit);
+    for (const { rejects } of this.entries) if (rejects) emit(rejects.read());
     return this.entries.reduce((sum, { rejects }) => sum + (rejects?.count ?? 0), 0);
   }
 
   async close(): Promise<void> {
     await this.queue.abandon();
-    this.replay.close();
+    this.kept.close();
   }
 
   /** A file is cut into equal blocks, as many for each thread, so that the threads finish together. */
@@ -138,70 +140,67 @@ export class Loader {
     return Math.ceil(source.sizeBytes / blocks + 4 * header.rowBytes);
   }
 
-  /** Starts on a block, and returns once a thread is free for the next. */
-  private async start(entry: BlockEntry, block: Block): Promise<void> {
-    const { execution } = this;
-    const { keepEmpty, setsAside, dateFormat, home } = this.request;
-    const { fields, fillers, file } = entry;
-    const { syntax } = file.header;
+  private load({ file, placement }: BlockEntry, block: FileSplit["block"]): Promise<Loaded> {
+    const [{ execution }, { fields, fillers }, { header }] = [this, placement, file.tally];
+    const [{ keepEmpty, setsAside, dateFormat, home }, { syntax }] = [this.request, header];
     const columns = fields.map(({ rules }) => ({ ...rules, marksText: syntax.marksText }));
+    const keys = syntax.keys?.filter(([, field]) => field < fields.length);
     const task = {
-      bytes: block.bytes,
-      layout: { ...syntax, keepEmpty, setsAside, columns },
+      block,
+      layout: { ...syntax, keys, keepEmpty, setsAside, columns },
       dateFormat,
       destination: destinationIn(home, [...fields, ...fillers], execution),
       fillers: fillers.map(({ value }) => value),
     };
-    const running = execution.run("loadBlock", task, Math.max(block.bytes.length, file.sizeBytes) / BYTES_PER_ROW);
-    this.queue.add(running.then((loaded) => ({ entry, block, loaded })));
-    if (this.queue.length > execution.threadsFor(Infinity)) await this.finishOldest();
+    return execution.run(
+      "loadBlock",
+      task,
+      Math.max(sizeOfBlock(block, header), file.reference.sizeBytes ?? 0) / BYTES_PER_ROW,
+    );
+  }
+
+  /** Starts on a block, and returns once a thread is free for the next. */
+  private async start(entry: BlockEntry, block: FileSplit["block"]): Promise<void> {
+    this.queue.add(this.load(entry, block).then((loaded) => ({ entry, block, loaded })));
+    if (this.queue.length > this.execution.threadsFor(Infinity)) await this.finishOldest();
   }
 
   private async finishOldest(): Promise<void> {
-    const { entry, block, loaded } = await this.queue.next();
-    const { file, fields, index } = entry;
-    const before = file.summaries.slice(0, index).reduce((sum, { lines }) => sum + lines, file.header.lines);
-    if ("fault" in loaded) {
-      const { line, field, message, hint, text } = loaded.fault;
-      const more = text === undefined ? [] : [`the row is ${quote(text)}; rejects='FILE' sets such rows aside`];
-      throw new SctError("file", `${placeIn(file, before + line, field)}: ${message}`, {
-        hint: [hint, ...more].join("\n"),
-      });
+    let { entry, block, loaded } = await this.queue.next();
+    const [{ file, index }, { tally }] = [entry, entry.file];
+    while ("newKeys" in loaded) {
+      tally.header.learn?.(loaded.newKeys);
+      entry.placement = file.place();
+      loaded = await this.load(entry, block);
     }
-    const { summary, stored, badRows } = loaded;
-    if (!entry.segments) {
+    if ("fault" in loaded) throw tally.errorFor(index, loaded.fault);
+    const [{ summary, stored, badRows }, { fields }] = [loaded, entry.placement];
+    if (!entry.stored) {
       this.rows += summary.rows;
-      this.bytes += block.bytes.length + (index === 0 ? (block.offset ?? 0) : 0);
+      this.bytes += sizeOfBlock(block, tally.header) + (index === 0 && "offset" in block ? (block.offset ?? 0) : 0);
       this.request.report(this.bytes, this.rows);
     }
-    file.summaries[index] = summary;
-    entry.segments = this.request.hold(stored);
-    entry.rejects = badRows.length > 0 ? this.keepRejects(file, before, badRows) : undefined;
+    tally.add(index, summary);
+    const summaries = summary.columns.filter((column) => column !== null);
+    [entry.summaries, entry.stored] = [summaries, stored];
+    entry.rejects =
+      badRows.length > 0
+        ? { count: badRows.length, read: this.kept.keepBytes(tally.rejectsOf(index, badRows)) }
+        : undefined;
     for (const [field, column] of fields.entries())
-      column.absorb(summary.columns[field], (line) => placeIn(file, before + line, field));
-    const mayChange = this.request.hasSeveralFiles && file.header.types;
-    if (mayChange || fields.some((column, field) => column.mayOutdate(summary.columns[field])))
-      entry.reread ??= this.replay.keep(file, block);
-    this.buffers.recycle(block.bytes);
+      column.absorb(summaries[field], (line) => tally.placeOf(index, line, field));
+    const mayChange = this.request.hasSeveralFiles && tally.header.types;
+    if (mayChange || fields.some((column, field) => column.mayOutdate(summaries[field])))
+      entry.kept ??= this.keep(file, block);
+    if ("bytes" in block) this.buffers.recycle(block.bytes);
   }
 
-  private keepRejects({ name, header }: LoadedFile, linesBefore: number, badRows: BadRow[]): BlockEntry["rejects"] {
-    const [chunks, types]: [Uint8Array[], Type[]] = [[], REJECTS_HEADER.map(() => TEXT)];
-    const rows = badRows.map(({ line, field, message, text }) => [
-      name,
-      String(linesBefore + line),
-      header.names[field ?? -1] ?? null,
-      message,
-      text ?? null,
-    ]);
-    // People open this file in a spreadsheet.
-    new CsvWriter((bytes) => void chunks.push(bytes.slice()), ",", true).rows(types, batchOf(types, rows));
-    return { count: rows.length, read: this.replay.copy(Buffer.concat(chunks)) };
+  /** A plain file is simply read again. */
+  private keep({ reference }: LoadedFile, block: FileSplit["block"]): FileSplit["block"] {
+    if (!("bytes" in block)) return block;
+    const { bytes, offset, isInArray, isLast } = block;
+    return offset === null
+      ? this.kept.keep(block)
+      : { file: reference, start: offset, end: offset + bytes.length, isInArray, isLast };
   }
-}
-
-function placeIn({ name, header }: LoadedFile, line: number, field: number | undefined): string {
-  const named = header.names[field ?? -1];
-  const column = field === undefined ? "" : `, column ${field + 1}${named ? ` (${quote(named)})` : ""}`;
-  return `${name}, ${header.unit} ${line}${column}`;
 }

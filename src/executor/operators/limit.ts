@@ -1,7 +1,9 @@
 /** Keeps a range of rows, and stops its input once it has them. */
+
 import { countRows } from "../../columns/vector/recode";
 import { type Batch, sliceBatch } from "../../columns/vector/vector";
 import type { PlanOf } from "../../plan/logical";
+import { StoredScan } from "../../sources/stored/stored-scan";
 import type { SpillableBatch } from "../../storage/io/spill";
 import type { ExecutionContext } from "../context";
 import { SpillableBuffer } from "../memory/spillable-buffer";
@@ -10,16 +12,33 @@ import type { Pipeline } from "../pipeline/pipeline";
 
 const MAX_STEP_CHUNKS = 8;
 
-/** Reads ever more chunks, from the last one back, until they hold enough. */
-async function lastRows(
+/** For an input that can only be read from its start. */
+async function lastOfAll(
   execution: ExecutionContext,
   input: Pipeline,
+  { columns, count }: PlanOf<"limit">,
+): Promise<Batch[]> {
+  const batches: Batch[] = [];
+  let rows = 0;
+  await stream(execution, input, columns, (batch) => {
+    batches.push(batch);
+    for (rows += batch.rows; batches.length > 0 && rows - batches[0].rows >= count; batches.shift())
+      rows -= batches[0].rows;
+  });
+  return batches;
+}
+
+/** Reads ever more chunks, from the last one back, until they hold enough. */
+async function lastChunks(
+  execution: ExecutionContext,
+  input: Pipeline,
+  { chunkCount }: StoredScan,
   { columns, count }: PlanOf<"limit">,
 ): Promise<Batch[]> {
   const positions = columns.map(({ id }) => input.layout.positionOf(id));
   let batches: Batch[] = [];
   for (
-    let end = input.source.chunkCount, step = 1;
+    let end = chunkCount, step = 1;
     end > 0 && countRows(batches) < count;
     end -= step, step = Math.min(step * 2, MAX_STEP_CHUNKS)
   ) {
@@ -29,7 +48,15 @@ async function lastRows(
       ...batches,
     ];
   }
-  let extra = countRows(batches) - count;
+  return batches;
+}
+
+async function lastRows(execution: ExecutionContext, input: Pipeline, plan: PlanOf<"limit">): Promise<Batch[]> {
+  const { source } = input;
+  const batches = await (source instanceof StoredScan
+    ? lastChunks(execution, input, source, plan)
+    : lastOfAll(execution, input, plan));
+  let extra = countRows(batches) - plan.count;
   return batches.flatMap((batch) => {
     const start = Math.max(0, extra);
     extra -= batch.rows;

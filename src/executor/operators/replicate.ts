@@ -4,13 +4,13 @@ import { BATCH_ROWS } from "../../columns/vector/arrays";
 import { rowAt } from "../../columns/vector/vector";
 import { SctError } from "../../errors";
 import type { Column, PlanOf } from "../../plan/logical";
+import { StoredScan } from "../../sources/stored/stored-scan";
 import { MemorySegment } from "../../storage/segment/segment";
 import { ROW_POSITION } from "../../storage/table/schema";
 import type { ExecutionContext } from "../context";
 import { collectWhole } from "../pipeline/collect";
 import { countingTo } from "../pipeline/column-layout";
 import { Pipeline } from "../pipeline/pipeline";
-import { Source } from "../scan/source";
 
 const MAX_SERIES_ROWS = 2 ** 36;
 
@@ -38,5 +38,5 @@ export async function replicate(
   if (rows > MAX_SERIES_ROWS)
     throw new SctError("limit", `${rows} rows are more than the limit of 2^36 that can be generated`);
   const part = { segment: new MemorySegment([], { rows, columns: [] }, BATCH_ROWS), firstRowId: null, patches: [] };
-  return new Pipeline(new Source([part], [ROW_POSITION]), [plan.index]).withConstants(others, row);
+  return new Pipeline(new StoredScan([part], [ROW_POSITION]), [plan.index]).withConstants(others, row);
 }

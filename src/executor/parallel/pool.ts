@@ -6,6 +6,7 @@
 import { allocateShared } from "../../columns/vector/arrays";
 import { type ErrorKind, SctError } from "../../errors";
 import { addWarnings, type Warnings } from "../../functions/warnings";
+import { report, type SplitReport } from "../../sources/files/reports";
 
 export interface Request {
   readonly task: string;
@@ -21,7 +22,7 @@ export function claims({ claim }: Request): boolean {
   return !claim || Atomics.exchange(claim, 0, 1) === 0;
 }
 
-export type Reply = { readonly warnings?: Warnings } & (
+export type Reply = { readonly warnings?: Warnings; readonly reports?: readonly SplitReport[] } & (
   | { readonly output: unknown }
   | {
       readonly failure: {
@@ -74,8 +75,9 @@ export class Pool {
     });
   }
 
-  /** Starts the threads ahead of work that is about to come. */
-  warmUp(isHelped: boolean): void {
+  /** Starts the threads ahead of work that is about to come. Kernels need no compiling, so work on files `isUrgent`. */
+  warmUp(isHelped: boolean, isUrgent: boolean): void {
+    if (isUrgent) this.compilingEnds = 0;
     while (this.idle.length + this.busy.size < this.workersFor(isHelped)) this.idle.push(this.start());
   }
 
@@ -165,6 +167,7 @@ export class Pool {
     worker.onmessage = ({ data }: MessageEvent<Reply>) => {
       const job = this.release(worker, 0);
       if (data.warnings) addWarnings(data.warnings);
+      for (const each of data.reports ?? []) report(each);
       if ("output" in data) return job.resolve(data.output);
       const { kind, message, ...details } = data.failure;
       job.reject(kind ? new SctError(kind, message, details) : new Error(message));

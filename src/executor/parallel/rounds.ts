@@ -15,7 +15,7 @@ export async function runRound<Name extends TaskName>(
 ): Promise<{ outputs: TaskOutput<Name>[]; end: number }> {
   const { rows } = input;
   const { operatorBytes, cacheBytes } = execution.tuning;
-  const end = input.spanFrom(first, roundRows, Math.max(operatorBytes, cacheBytes / 2));
+  const end = await input.spanFrom(first, roundRows, Math.max(operatorBytes, cacheBytes / 2));
   const inputs = Array(execution.threadsFor(rows)).fill(inputOf(input.sharedPipelineTask(first, end)));
   return { outputs: await execution.runAll(task, inputs, rows), end };
 }
@@ -33,5 +33,5 @@ export async function* inRounds<Name extends TaskName>(
     const { outputs, end } = await runRound(execution, input, task, inputOf, roundRows, first);
     yield outputs;
     first = end;
-  } while (first < input.source.chunkCount);
+  } while (await input.source.has(first));
 }

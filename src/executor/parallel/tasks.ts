@@ -1,5 +1,6 @@
 /** Everything that a worker thread can be asked to do. A task takes plain data and gives plain data. */
 
+import { checkSplits } from "../../sources/files/splits";
 import { setKeyBits } from "../aggregate/distinct-bitmap";
 import { aggregateChunks } from "../aggregate/hash-aggregate";
 import { reduceGroups } from "../aggregate/holistic-aggregate";
@@ -9,6 +10,7 @@ import { storeBatch } from "../load/store-batch";
 import { partitionChunks } from "../memory/partition";
 import { withScratch } from "../memory/scratch";
 import { collectChunks } from "../pipeline/collect";
+import { encodeChunks } from "../pipeline/encode";
 import type { Thread } from "../pipeline/task";
 import { sortAndSpill } from "../sort/external-sort";
 import { countWords, distributeWords, gatherRows, readWords, sortRuns } from "../sort/sort-order";
@@ -18,9 +20,11 @@ import { reducePartitions } from "../window/window";
 
 const TASKS = {
   aggregateChunks,
+  checkSplits,
   collectChunks,
   countWords,
   distributeWords,
+  encodeChunks,
   gatherRows,
   buildHashTable,
   keepPartitionedTopN,

@@ -1,5 +1,6 @@
 /** The entry point of a worker thread. */
 
+import { takeReports } from "../../sources/files/reports";
 import "../../functions/builtins";
 import { choosePages } from "../../columns/vector/large-pages";
 import { SctError } from "../../errors";
@@ -30,7 +31,7 @@ function answer({ task, input, interrupt }: Request): Reply {
 self.onmessage = ({ data }: MessageEvent<Request>) => {
   if (!claims(data)) return;
   choosePages(data.memoryBytes);
-  self.postMessage({ ...answer(data), warnings: takeAllWarnings() });
+  self.postMessage({ ...answer(data), warnings: takeAllWarnings(), reports: takeReports() });
   // By then the task's input and output are garbage too.
   setImmediate(relieveMemory, data.memoryBytes);
 };

@@ -1,7 +1,7 @@
 /** The rows of one chunk on their way through a pipeline's stages. */
 
 import { type Allocator, allocate, identity } from "../../columns/vector/arrays";
-import { sendable } from "../../columns/vector/dictionary";
+import { withLastingText } from "../../columns/vector/recode";
 import { type Batch, gather, gatherInto, lasting, type Vector } from "../../columns/vector/vector";
 import { scratch, scratchEra } from "../memory/scratch";
 
@@ -81,12 +81,22 @@ export class Chunk {
     return new Chunk(origins.length, load, this.chunkNumber);
   }
 
+  /** The same rows with only some columns, as a chunk of another source. */
+  narrowed(positions: readonly number[], chunkNumber: number): Chunk {
+    const chunk = new Chunk(
+      this.length,
+      (at, picks, allocator) => this.picked(positions[at], picks, allocator),
+      chunkNumber,
+    );
+    chunk.selection = this.selection;
+    return chunk;
+  }
+
   /** The selected rows of some columns, in memory that later chunks will not overwrite. */
   take(positions: readonly number[]): Batch {
     const columns = positions.map((position) => {
       const vector = this.picked(position, this.selection, allocate);
-      const dictionary = vector.dictionary && sendable(vector.dictionary);
-      return { ...(this.selection ? vector : lasting(vector)), dictionary };
+      return withLastingText(this.selection ? vector : lasting(vector));
     });
     return { rows: this.count, columns };
   }

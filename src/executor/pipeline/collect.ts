@@ -1,12 +1,14 @@
 /** Runs a pipeline for its rows, in order. */
+
 import { BATCH_ROWS } from "../../columns/vector/arrays";
 import { wholeBatch } from "../../columns/vector/recode";
 import type { Batch } from "../../columns/vector/vector";
 import type { Column } from "../../plan/logical";
 import type { SpillableBatch } from "../../storage/io/spill";
+import { TaskQueue } from "../../task-queue";
 import type { ExecutionContext } from "../context";
 import { SpillableBuffer } from "../memory/spillable-buffer";
-import { TaskQueue } from "../parallel/task-queue";
+import type { TaskInput, TaskName, TaskOutput } from "../parallel/tasks";
 import type { Pipeline } from "./pipeline";
 import { type PipelineTask, runPipelineTask, type Thread } from "./task";
 
@@ -25,11 +27,44 @@ export function collectChunks(
   return batches;
 }
 
+/** How much one task takes on, and how many are under way. */
+export interface Pace {
+  readonly rows: number;
+  readonly sizeBytes: number;
+  readonly tasks: number;
+  /** The first split runs here and alone, since that is often all that a `limit` needs. */
+  readonly hasTrial?: boolean;
+}
+
 /**
- * Threads run only a little ahead of the consumer, so a slow one does not pile rows up. Unless it `takesAll`, the first
- * chunk runs here and alone, since that is often all that a `limit` needs.
+ * Runs a pipeline as many tasks, and gives their outputs in order. Threads run only a little ahead of the consumer, so
+ * a slow one does not pile rows up.
  */
-export async function stream(
+export async function inOrderOfSplits<Name extends TaskName>(
+  execution: ExecutionContext,
+  pipeline: Pipeline,
+  pace: Pace,
+  task: Name,
+  inputOf: (pipelineTask: PipelineTask) => TaskInput<Name>,
+  consume: (output: TaskOutput<Name>) => Promise<unknown> | unknown,
+): Promise<void> {
+  const [{ rows, source }, queue] = [pipeline, new TaskQueue<TaskOutput<Name>>()];
+  try {
+    for (let next = 0; ; ) {
+      const isTrial = next === 0 && pace.hasTrial;
+      while (queue.length < (isTrial ? 1 : pace.tasks) && (await source.has(next))) {
+        const end = isTrial ? 1 : await pipeline.spanFrom(next, pace.rows, pace.sizeBytes);
+        queue.add(execution.run(task, inputOf(pipeline.pipelineTask(next, end)), isTrial ? 0 : rows));
+        next = end;
+      }
+      if (queue.length === 0 || (await consume(await queue.next())) === "enough") return;
+    }
+  } finally {
+    await queue.abandon();
+  }
+}
+
+export function stream(
   execution: ExecutionContext,
   pipeline: Pipeline,
   columns: readonly Column[],
@@ -37,32 +72,24 @@ export async function stream(
   takesAll = false,
 ): Promise<void> {
   const positions = columns.map(({ id }) => pipeline.layout.positionOf(id));
-  const [{ rows }, { chunkCount }] = [pipeline, pipeline.source];
-  const threads = execution.threadsFor(rows);
-  const taskRows = takesAll ? Math.min(MAX_TASK_ROWS, rows / threads / 2) : TASK_ROWS;
-  const queue = new TaskQueue<Batch[]>();
-  try {
-    for (let next = 0; next < chunkCount || queue.length > 0; ) {
-      const isTrial = next === 0 && !takesAll;
-      const ahead = isTrial ? 1 : threads * (takesAll ? 2 : 1) + 1;
-      while (next < chunkCount && queue.length < ahead) {
-        const end = isTrial
-          ? 1
-          : pipeline.spanFrom(next, taskRows, execution.tuning.operatorBytes / (takesAll ? 16 : 8));
-        queue.add(
-          execution.run(
-            "collectChunks",
-            { pipelineTask: pipeline.pipelineTask(next, end), positions },
-            isTrial ? 0 : rows,
-          ),
-        );
-        next = end;
-      }
-      for (const batch of await queue.next()) if ((await consume(batch)) === "enough") return;
-    }
-  } finally {
-    await queue.abandon();
-  }
+  const threads = execution.threadsFor(pipeline.rows);
+  const pace = {
+    rows: takesAll ? Math.min(MAX_TASK_ROWS, pipeline.rows / threads / 2) : TASK_ROWS,
+    sizeBytes: Math.min(pipeline.source.mostTaskBytes, execution.tuning.operatorBytes / (takesAll ? 16 : 8)),
+    tasks: threads * (takesAll ? 2 : 1) + 1,
+    hasTrial: !takesAll,
+  };
+  const consumeEach = async (batches: Batch[]): Promise<unknown> => {
+    for (const batch of batches) if ((await consume(batch)) === "enough") return "enough";
+  };
+  return inOrderOfSplits(
+    execution,
+    pipeline,
+    pace,
+    "collectChunks",
+    (pipelineTask) => ({ pipelineTask, positions }),
+    consumeEach,
+  );
 }
 
 export async function collect(

@@ -5,8 +5,8 @@ import type { Dictionary } from "../../columns/vector/dictionary";
 import { assert } from "../../errors";
 import { columnIdsOf, type Expression } from "../../functions/expression/expression";
 import type { Column } from "../../plan/logical";
+import type { Scan } from "../../sources/scan";
 import { statsFrom } from "../codegen/operand";
-import type { Source } from "../scan/source";
 
 /** What is known of a column before it is read. Code is generated to fit. */
 export interface ColumnStats {
@@ -43,14 +43,14 @@ export class ColumnLayout {
   private readonly added: AddedColumn[] = [];
 
   constructor(
-    private readonly source: Source,
+    private readonly source: Scan<unknown>,
     columns: readonly Column[],
   ) {
     for (const [position, { id }] of columns.entries()) this.positions.set(id, position);
   }
 
   get nextPosition(): number {
-    return this.source.columns.length + this.added.length;
+    return this.source.types.length + this.added.length;
   }
 
   add({ id }: Column, added: AddedColumn): void {
@@ -72,7 +72,7 @@ export class ColumnLayout {
 
   /** A column's position, if it comes straight from the source, whose chunks know their bounds. */
   sourcePositionOf(id: number): number | undefined {
-    return this.positionOf(id) < this.source.columns.length ? this.positionOf(id) : undefined;
+    return this.positionOf(id) < this.source.types.length ? this.positionOf(id) : undefined;
   }
 
   inputsOf(expressions: readonly Expression[]): Inputs {
@@ -84,13 +84,13 @@ export class ColumnLayout {
   statsOf(id: number): ColumnStats {
     const { source } = this;
     const position = this.positionOf(id);
-    if (position >= source.columns.length) return this.added[position - source.columns.length].stats();
-    return statsFrom(source.columns[position].type, source.bounds(position), source.sharedDictionary(position));
+    if (position >= source.types.length) return this.added[position - source.types.length].stats();
+    return statsFrom(source.types[position], source.bounds(position), source.sharedDictionary(position));
   }
 
   shareDictionary(id: number): void {
     const position = this.positionOf(id);
-    if (position < this.source.columns.length) this.source.shareDictionary(position);
-    else this.added[position - this.source.columns.length].shareDictionary?.();
+    if (position < this.source.types.length) this.source.shareDictionary(position);
+    else this.added[position - this.source.types.length].shareDictionary?.();
   }
 }

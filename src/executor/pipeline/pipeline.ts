@@ -7,13 +7,14 @@
 
 import { MAX_SAFE } from "../../columns/types/exact";
 import { physicalType } from "../../columns/types/types";
-import { allocateShared, BATCH_ROWS } from "../../columns/vector/arrays";
+import { allocateShared } from "../../columns/vector/arrays";
 import { type Batch, rowAt } from "../../columns/vector/vector";
 import { column, constant, type Expression } from "../../functions/expression/expression";
 import { spareColumn } from "../../plan/builders";
 import type { Column, Computed } from "../../plan/logical";
+import type { Scan } from "../../sources/scan";
+import { StoredScan } from "../../sources/stored/stored-scan";
 import type { SpillableBatch } from "../../storage/io/spill";
-import { Source } from "../scan/source";
 import { ColumnLayout, type ColumnStats, countingTo } from "./column-layout";
 import { simplified } from "./simplifying";
 import { type ComputeStage, compileCompute } from "./stages";
@@ -29,7 +30,7 @@ export class Pipeline {
   spread = 1;
 
   constructor(
-    readonly source: Source,
+    readonly source: Scan<PipelineTask["splits"]>,
     columns: readonly Column[],
   ) {
     this.layout = new ColumnLayout(source, columns);
@@ -37,7 +38,7 @@ export class Pipeline {
 
   static ofBatches(columns: readonly Column[], batches: readonly SpillableBatch[]): Pipeline {
     return new Pipeline(
-      Source.ofBatches(
+      StoredScan.ofBatches(
         columns.map(({ type }) => type),
         batches,
       ),
@@ -55,7 +56,7 @@ export class Pipeline {
   }
 
   get maxRows(): number {
-    return this.source.rows * this.fanOut;
+    return this.source.maxRows * this.fanOut;
   }
 
   /** About how much memory all the rows of some columns would take, were no row dropped. */
@@ -63,21 +64,21 @@ export class Pipeline {
     return this.source.sizeBytes * this.spread + this.rows * columns.length * 8;
   }
 
-  /** Where a run of chunks must end to make no more than about `rows` rows, and load no more than `sizeBytes`. */
-  spanFrom(first: number, rows: number, sizeBytes: number): number {
+  /** Where a run of splits must end to make no more than about `rows` rows, and load no more than `sizeBytes`. */
+  spanFrom(first: number, rows: number, sizeBytes: number): number | Promise<number> {
     return this.source.spanFrom(first, rows / this.spread, sizeBytes);
   }
 
-  /** How far apart the ordinals of two chunks start. */
+  /** How far apart the ordinals of two splits start. */
   get stride(): number {
-    return Math.min(MAX_STRIDE, BATCH_ROWS * this.fanOut);
+    return Math.min(MAX_STRIDE, this.source.splitRows * this.fanOut);
   }
 
   /** Adds a column that ascends with the rows' order. */
   number(ordinal: Column): this {
     const { stride } = this;
     this.stages.push({ kind: "ordinal", position: this.layout.nextPosition, stride });
-    this.layout.add(ordinal, countingTo(Math.min(MAX_SAFE, this.source.rows * stride)));
+    this.layout.add(ordinal, countingTo(Math.min(MAX_SAFE, this.source.maxRows * stride)));
     return this;
   }
 
@@ -141,13 +142,13 @@ export class Pipeline {
     });
   }
 
-  /** For one thread to run chunks `from` up to `to`. */
-  pipelineTask(from?: number, to?: number): PipelineTask {
-    return { ...this.source.describe(from, to), counter: null, stages: this.stages };
+  /** For one thread to run splits `from` up to `to`. */
+  pipelineTask(from = 0, to = Infinity): PipelineTask {
+    return { splits: this.source.describe(from, to), counter: null, stages: this.stages };
   }
 
   /** For several threads to share. */
-  sharedPipelineTask(from?: number, to?: number): PipelineTask {
+  sharedPipelineTask(from: number, to: number): PipelineTask {
     return { ...this.pipelineTask(from, to), counter: allocateShared(Int32Array, 1) };
   }
 

@@ -1,11 +1,13 @@
 /** A pipeline as plain data: which chunks to read and what to do to them. Any thread can run it. */
 
 import { checkInterrupt } from "../../interrupt";
+import type { Splits } from "../../sources/scan";
 import type { FileSystem } from "../../storage/io/file-system";
 import { compileUnpacking, type UnpackingStage } from "../aggregate/bitmap-unpacking";
 import { compileProbe, compileRuntimeFilter, type ProbeStage, type RuntimeFilterStage } from "../join/probe";
 import { withScratch } from "../memory/scratch";
-import { CHUNK_FIELDS, readChunk, type ScanTask } from "../scan/read-chunk";
+import { readChunk } from "../scan/read-chunk";
+import { readTextSplit } from "../scan/read-text";
 import { compileIntervals, type IntervalStage } from "./interval-filter";
 import {
   type ComputeStage,
@@ -33,8 +35,21 @@ export type Stage =
   | RuntimeFilterStage
   | ProbeStage
   | UnpackingStage;
-export interface PipelineTask extends ScanTask {
-  /** If threads share the chunks: the next one that none has taken. */
+
+/** Some splits of one input of a union, with the stages that make the union's columns of them. */
+export interface BranchSplits {
+  readonly kind: "branch";
+  readonly count: number;
+  readonly isFed?: boolean;
+  readonly task: PipelineTask;
+  readonly positions: readonly number[];
+  /** The number, in the whole union, of the input's first split. */
+  readonly firstNumber: number;
+}
+
+export interface PipelineTask {
+  readonly splits: Splits | BranchSplits;
+  /** If threads share the splits: the next one that none has taken. */
   readonly counter: Int32Array | null;
   readonly stages: readonly Stage[];
 }
@@ -78,10 +93,11 @@ function compileStage(stage: Stage, next: Sink): Sink {
   }
 }
 
-/** Passes each of this thread's chunks through the stages, and hands on those with rows left. */
-export function runPipelineTask(pipelineTask: PipelineTask, thread: Thread, consume: Sink): void {
-  const { chunks, counter } = pipelineTask;
-  const isProfiled = pipelineTask.stages.some(({ kind }) => kind === "profile");
+const parquet = (): typeof import("../scan/read-parquet") =>
+  require("../scan/read-parquet") as typeof import("../scan/read-parquet");
+
+/** Gives the means to pass one split through a task's stages. */
+function compileTask({ splits, stages }: PipelineTask, thread: Thread, consume: Sink): (split: number) => void {
   const ifAny =
     (sink: Sink): Sink =>
     (chunk) => {
@@ -89,16 +105,41 @@ export function runPipelineTask(pipelineTask: PipelineTask, thread: Thread, cons
       checkInterrupt(thread.interrupt);
       if (chunk.count > 0) sink(chunk);
     };
-  const first = pipelineTask.stages.reduceRight(
+  const first = stages.reduceRight(
     (next, stage) => (stage.kind === "profile" ? compileStage(stage, next) : ifAny(compileStage(stage, next))),
     ifAny(consume),
   );
-  for (let turn = 0; ; turn++) {
-    const at = counter ? Atomics.add(counter, 0, 1) : turn;
-    if (at * CHUNK_FIELDS >= chunks.length) return;
-    thread.beforeChunk?.();
-    const chunk = readChunk(thread.files, pipelineTask, at);
-    if (isProfiled) chunkClock.began = performance.now();
-    withScratch(() => first(chunk));
+  const pass: Sink = (chunk) => withScratch(() => first(chunk));
+  switch (splits.kind) {
+    case "stored":
+      return (split) => pass(readChunk(thread.files, splits, split));
+    case "text":
+      return (split) => readTextSplit(splits, split, pass);
+    case "parquet":
+      return (split) => parquet().readParquetSplit(splits, split, pass);
+    case "branch":
+      return compileTask(splits.task, thread, (chunk) =>
+        first(chunk.narrowed(splits.positions, splits.firstNumber + chunk.chunkNumber)),
+      );
+  }
+}
+
+/** Passes each of this thread's chunks through the stages, and hands on those with rows left. */
+export function runPipelineTask(pipelineTask: PipelineTask, thread: Thread, consume: Sink): void {
+  const { splits, counter, stages } = pipelineTask;
+  const isProfiled = stages.some(({ kind }) => kind === "profile");
+  const run = compileTask(pipelineTask, thread, consume);
+  try {
+    for (let turn = 0; ; turn++) {
+      const split = counter ? Atomics.add(counter, 0, 1) : turn;
+      if (split >= splits.count) return;
+      thread.beforeChunk?.();
+      if (isProfiled) chunkClock.began = performance.now();
+      run(split);
+    }
+  } catch (error) {
+    // The other threads need not go on.
+    if (counter) Atomics.store(counter, 0, splits.count);
+    throw error;
   }
 }

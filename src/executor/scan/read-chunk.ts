@@ -1,52 +1,14 @@
 /** Reads one chunk of a part, with its patches applied, on any thread. */
 
-import { type Allocator, allocate, fillCounting } from "../../columns/vector/arrays";
-import type { Dictionary } from "../../columns/vector/dictionary";
-import { applyMap, type CodeMap, concat } from "../../columns/vector/recode";
+import { fillCounting } from "../../columns/vector/arrays";
+import { concat } from "../../columns/vector/recode";
 import { gather, slice, type Vector } from "../../columns/vector/vector";
+import { CHUNK_FIELDS, recode, type StoredSplits, type TaskColumn, type TaskPart } from "../../sources/stored/splits";
 import type { FileSystem } from "../../storage/io/file-system";
-import { type LazyVector, readRows } from "../../storage/segment/lazy-vector";
+import { readRows } from "../../storage/segment/lazy-vector";
 import { holds, lowerBound } from "../../storage/table/patch";
 import { scratch } from "../memory/scratch";
 import { Chunk, type Load, pickedFrom } from "../pipeline/chunk";
-
-/** How a column's own codes become those of the dictionary that the whole scan shares. */
-export interface Recoding {
-  readonly map: CodeMap;
-  readonly dictionary: Dictionary;
-}
-
-export interface TaskColumn {
-  readonly values: LazyVector;
-  readonly recoding: Recoding | null;
-  /** New values for some positions, applied in order. */
-  readonly updates: { readonly positions: Int32Array; readonly vector: Vector }[];
-}
-
-export interface TaskPart {
-  readonly columns: TaskColumn[];
-  readonly deletions: Int32Array[];
-  /** If not null, the only positions to read. */
-  readonly candidates: Int32Array | null;
-}
-
-export const CHUNK_FIELDS = 4;
-
-export interface ScanTask {
-  readonly parts: TaskPart[];
-  /** For each chunk: its part, its first row, the row after its last, and its number in the whole source. */
-  readonly chunks: Int32Array;
-}
-
-export function recode(vector: Vector, recoding: Recoding | null, allocator: Allocator = allocate): Vector {
-  return recoding
-    ? {
-        limbs: [applyMap(vector.limbs[0], recoding.map, allocator)],
-        nulls: vector.nulls,
-        dictionary: recoding.dictionary,
-      }
-    : vector;
-}
 
 function withUpdates(stored: Vector, { updates }: TaskColumn, start: number, end: number): Vector {
   let vector = stored;
@@ -89,7 +51,7 @@ function survivors({ deletions, candidates }: TaskPart, start: number, end: numb
 }
 
 /** Its columns are decoded only as stages ask for them. */
-export function readChunk(files: FileSystem, { parts, chunks }: ScanTask, at: number): Chunk {
+export function readChunk(files: FileSystem, { parts, chunks }: StoredSplits, at: number): Chunk {
   const first = at * CHUNK_FIELDS;
   const [part, start, end, number] = [chunks[first], chunks[first + 1], chunks[first + 2], chunks[first + 3]];
   const chunk = new Chunk(end - start, loaderFor(files, parts[part], start, end), number);

@@ -32,9 +32,9 @@ function boundsOf(expression: Expression, ofColumn: BoundsOfColumn): Bounds | un
 const MAX_LIST_LENGTH = 1000;
 
 /** Says whether some row of a chunk may meet a condition. */
-type ChunkTest = (ofColumn: BoundsOfColumn) => boolean;
+type ConditionTest = (ofColumn: BoundsOfColumn) => boolean;
 
-function testFor(condition: Expression): ChunkTest {
+function testFor(condition: Expression): ConditionTest {
   const { operands } = condition;
   const test =
     condition.kind === "in" && condition.values.length > MAX_LIST_LENGTH ? undefined : asRangeTest(condition);

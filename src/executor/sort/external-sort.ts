@@ -11,9 +11,9 @@ import { concatBatches, countRows } from "../../columns/vector/recode";
 import { type Batch, batchBytes, gatherBatch, sliceBatch, VECTOR_BYTES, valueAt } from "../../columns/vector/vector";
 import { restore, type SpillableBatch, type SpilledBatch, spill } from "../../storage/io/spill";
 import type { TemporaryFile } from "../../storage/io/temporary-file";
+import { TaskQueue } from "../../task-queue";
 import type { ExecutionContext } from "../context";
 import { SizeCounter } from "../memory/spillable-buffer";
-import { TaskQueue } from "../parallel/task-queue";
 import { type BatchKey, sourcesOf } from "./sort-keys";
 import { gatherOnAllThreads, orderOf } from "./sort-order";
 

@@ -14,6 +14,7 @@ import { compare, isNull, or } from "../../functions/expression/builders";
 import { column, constant, type Expression, FALSE, TRUE } from "../../functions/expression/expression";
 import { spareColumn } from "../../plan/builders";
 import type { SortKey } from "../../plan/logical";
+import { StoredScan } from "../../sources/stored/stored-scan";
 import type { ExecutionContext } from "../context";
 import { runRound } from "../parallel/rounds";
 import type { Inputs } from "../pipeline/column-layout";
@@ -97,7 +98,7 @@ export function keepTopN(task: TopNTask, thread: Thread): Batch[] {
 /** Puts the chunks in the order of their best rows, if their bounds tell. */
 function putBestChunksFirst(input: Pipeline, { column: key, descending, nullsFirst }: SortKey): boolean {
   const [{ source }, position] = [input, input.layout.sourcePositionOf(key.id)];
-  if (position === undefined || physicalType(key.type) === "text") return false;
+  if (!(source instanceof StoredScan) || position === undefined || physicalType(key.type) === "text") return false;
   const rankOf = ({ min, hasNulls }: Bounds): number => (nullsFirst && hasNulls ? 0 : min === null ? 2 : 1);
   const compareChunks = (one: Bounds, other: Bounds): number => {
     if (rankOf(one) !== 1 || rankOf(other) !== 1) return rankOf(one) - rankOf(other);
@@ -131,19 +132,26 @@ export async function topN(execution: ExecutionContext, input: Pipeline, plan: S
   };
   let [kept, bar]: [Batch[], Bar | undefined] = [[], undefined];
   const isOrdered = putBestChunksFirst(input, firstKey);
-  for (let rows = isOrdered ? FIRST_ROUND_ROWS : Infinity; source.chunkCount > 0; rows *= ROUND_GROWTH) {
+  for (
+    let [first, rows] = [0, isOrdered ? FIRST_ROUND_ROWS : Infinity];
+    await source.has(first);
+    rows *= ROUND_GROWTH
+  ) {
     const { outputs, end } = await runRound(
       execution,
       input,
       "keepTopN",
       (pipelineTask) => ({ ...task, bar, pipelineTask }),
       rows,
+      first,
     );
     kept.push(...outputs.flat());
     if (kept.length > 0) kept = [best(kept, task.keys, keep)];
     bar = kept[0] && barOf(kept[0], task);
-    source.reorder(Array.from({ length: source.chunkCount - end }, (_, at) => end + at));
-    if (bar) applyZoneMaps(input, mayBeat(firstKey, bar.value, false));
+    if (source instanceof StoredScan) {
+      source.reorder(Array.from({ length: source.chunkCount - end }, (_, at) => end + at));
+      if (bar) applyZoneMaps(input, mayBeat(firstKey, bar.value, false));
+    } else first = end;
   }
   return kept.map(({ rows, columns: all }) => ({ rows, columns: all.slice(0, -1) }));
 }

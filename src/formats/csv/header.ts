@@ -1,12 +1,13 @@
 /** Works out a CSV file's syntax and column names from its first bytes. */
 import { decodeText } from "../../columns/types/text";
 import { type Notice, quote } from "../../errors";
+import { countLines, Fault, LINE_FEED, RETURN } from "../fields/faults";
+import { isValue } from "../fields/inference";
 import type { FormatOptions, Header, Syntax } from "../format";
 import { toUtf8, WINDOWS_1252_NOTE } from "../io/encoding";
 import { startsWith } from "../io/streams";
 import { distinctNames, findFirstRow, findShape, hasContent, isPadded, SAMPLE_ROWS } from "../table-detection";
-import { isValue } from "./inference";
-import { countLines, Fault, LINE_FEED, RETURN, type RecordScanner } from "./records";
+import { RecordScanner } from "./records";
 import { hasEscapedQuote, tidy } from "./tidy";
 
 const SEPARATORS = [",", "\t", ";", "|"].map((character) => character.charCodeAt(0));
@@ -42,11 +43,11 @@ function skipLines(bytes: Uint8Array, from: number, lines: number): number {
   return at;
 }
 
-function sampleOf(scanner: RecordScanner, text: Uint8Array, syntax: Syntax, isComplete: boolean): Sample {
+function sampleOf(text: Uint8Array, syntax: Syntax, isComplete: boolean): Sample {
   const { bytes, broken, strays } = tidy(text, { ...syntax, escapes: syntax.escapes ?? false }, isComplete);
   const [rows, offsets]: [string[][], number[]] = [[], [0]];
   let filled = 0;
-  for (scanner.start(bytes, syntax.separator, true); filled < SAMPLE_ROWS && scanner.advance(); ) {
+  for (const scanner = new RecordScanner(bytes, syntax.separator, true); filled < SAMPLE_ROWS && scanner.advance(); ) {
     for (let record = 0; record < scanner.count && filled < SAMPLE_ROWS; record++) {
       if (!scanner.isEmpty(record)) filled++;
       rows.push(scanner.texts(record));
@@ -76,14 +77,14 @@ function score({ rows, broken, strays }: Sample, options: FormatOptions): number
   );
 }
 
-function bestSample(scanner: RecordScanner, text: Uint8Array, isComplete: boolean, options: FormatOptions): Sample {
+function bestSample(text: Uint8Array, isComplete: boolean, options: FormatOptions): Sample {
   const present = options.separator
     ? [options.separator.charCodeAt(0)]
     : SEPARATORS.filter((each, index) => index === 0 || text.includes(each));
   const styles = options.escapes === undefined && hasEscapedQuote(text) ? [undefined, true] : [options.escapes];
   const samples = present.flatMap((separator) =>
     styles.map((escapes) => {
-      const sample = (trims?: boolean): Sample => sampleOf(scanner, text, { separator, escapes, trims }, isComplete);
+      const sample = (trims?: boolean): Sample => sampleOf(text, { separator, escapes, trims }, isComplete);
       const plain = sample(options.trims);
       if (options.trims !== undefined) return plain;
       if (isPaddedTable(plain, text, options)) return sample(true);
@@ -98,7 +99,7 @@ function bestSample(scanner: RecordScanner, text: Uint8Array, isComplete: boolea
   const [name, ...rest] = best.rows.filter(hasContent);
   const isSplitNumber = !options.separator && name?.length === 1 && rest.some((row) => row.length === 2);
   if (isSplitNumber && best.syntax.separator === SEPARATORS[0] && rest.every((row) => isValue(row.join())))
-    return sampleOf(scanner, text, { ...best.syntax, separator: SEPARATORS[2] }, isComplete);
+    return sampleOf(text, { ...best.syntax, separator: SEPARATORS[2] }, isComplete);
   const least = Math.max(1, Math.max(...scores) - CLOSE_SCORE);
   const rival = samples.find(
     ({ syntax }, index) => syntax.separator !== best.syntax.separator && scores[index] > least,
@@ -134,7 +135,6 @@ function rivalNote(separator: number, rival: number): Notice {
 
 /** Undefined if `bytes` holds no whole row: the file has none, or more of it is needed. Faults are offsets in `bytes`. */
 export function readHeader(
-  scanner: RecordScanner,
   bytes: Uint8Array,
   isComplete: boolean,
   given: FormatOptions,
@@ -156,7 +156,7 @@ export function readHeader(
     } catch (error) {
       throw error instanceof Fault ? faultAt(countLines(raw.subarray(0, error.offset)), error) : error;
     }
-    const sample = bestSample(scanner, text, isAll && isComplete, options);
+    const sample = bestSample(text, isAll && isComplete, options);
     const shape = findShape(sample.rows, options);
     if (!shape && isAll) return undefined;
     if (!shape) continue;

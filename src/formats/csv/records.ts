@@ -1,28 +1,14 @@
 /**
- * Splits RFC 4180 bytes into records and fields, a cache-sized window at a time, with the SIMD kernel in
- * `kernels/assembly/csv.ts`. A line ends with LF, CRLF or CR. A quote opens a quoted field only as a field's first
- * byte; anywhere else it is text.
+ * Splits RFC 4180 bytes into records and fields, a window at a time, with the SIMD kernel in `kernels/assembly/csv.ts`.
+ * A line ends with LF, CRLF or CR. A quote opens a quoted field only as a field's first byte; anywhere else it is text.
+ *
+ * The kernel lists the place of the delimiter after each field. For each record and one more, `firsts` has the index
+ * of its first field in that list, and `starts` its first byte.
  */
 
-import { instantiateKernels, reserveMemory } from "../../columns/kernels/kernels";
 import { decodeText } from "../../columns/types/text";
-import { viewOf } from "../../columns/vector/arrays";
-
-export const [LINE_FEED, RETURN, QUOTE] = [10, 13, 34];
-export const MAX_RECORD_BYTES = 64 * 2 ** 20;
-
-/** Something wrong with a file, at an offset from which the line can be counted. */
-export class Fault extends Error {
-  constructor(
-    readonly offset: number,
-    message: string,
-    readonly hint?: string,
-    /** The field's index in its record. */
-    readonly field?: number,
-  ) {
-    super(message);
-  }
-}
+import { Fault, LONG_RECORD, MAX_RECORD_BYTES, QUOTE, RETURN } from "../fields/faults";
+import { AT, MOST_RECORDS, sharedWindow } from "../fields/window";
 
 /** Quotes that break RFC 4180, which `tidy.ts` may still make sense of. */
 export class QuoteFault extends Fault {}
@@ -32,154 +18,129 @@ export const QUOTE_FAULTS = {
   goesOn: ["a quoted field goes on after its closing quote", 'close the quote, and write a quote inside it as ""'],
 } as const;
 
-const WINDOW_BYTES = 128 * 1024;
 /** Wide records get a larger window, so that each column's loop still runs over many rows. */
 const LEAST_WINDOW_RECORDS = 256;
 const [UNCLOSED_QUOTE, TEXT_AFTER_QUOTE] = [1, 2];
-/** The kernel's memory: its report, the window, room to overshoot, and then what it finds. */
-const [REPORT_AT, WINDOW_AT, PADDING_BYTES] = [0, 64, 128];
-/** Each byte could end a field and a record, and each of those takes two 32-bit numbers. */
-const FOUND_BYTES_PER_BYTE = 8;
+const [IS_IRREGULAR, HAS_DOUBLED_QUOTES, HAS_QUOTED_LINE_ENDS] = [1, 2, 4];
 
 export class RecordScanner {
-  /** The window, in which doubled quotes have been undone. */
-  bytes: Uint8Array = new Uint8Array(0);
-  view: DataView = viewOf(this.bytes);
-  /** The start and end of each field in `bytes`, without its quotes. */
-  fields: Int32Array = new Int32Array(0);
   /** How many whole records the window has. */
   count = 0;
   /** The offset in the input just after them. */
   next = 0;
-  /** For each record and one more: its first index in `fields`, and its start in `bytes`. */
-  private records: Int32Array = new Int32Array(0);
-  private readonly kernels = instantiateKernels();
-  private input: Uint8Array = this.bytes;
-  private separator = 0;
-  private isComplete = false;
-  private windowOffset = 0;
-  private capacity = 0;
-
-  constructor(private readonly windowBytes = WINDOW_BYTES) {}
+  private findings = 0;
 
   /** With `isComplete`, the input's end ends its last record; otherwise a last partial record is left unread. */
-  start(input: Uint8Array, separator: number, isComplete: boolean, offset = 0): this {
-    [this.input, this.separator, this.isComplete, this.next] = [input, separator, isComplete, offset];
-    this.count = 0;
-    return this;
+  constructor(
+    private readonly input: Uint8Array,
+    private readonly separator: number,
+    private readonly isComplete: boolean,
+    /** How many fields a record should have. */
+    private readonly width = 0,
+    readonly window = sharedWindow(),
+  ) {}
+
+  /** Each of the window's records has the right number of fields, and none is empty. */
+  get isRegular(): boolean {
+    return (this.findings & IS_IRREGULAR) === 0;
+  }
+
+  /** How many lines the window's records take. */
+  get lines(): number {
+    const { findings, count, window } = this;
+    return findings & HAS_QUOTED_LINE_ENDS ? window.kernels.countLineEnds(AT.text, this.startOf(count)) : count;
   }
 
   /** Moves to the next window, and says whether there was one. */
   advance(): boolean {
-    const recordBytes = this.count > 0 ? Math.ceil((this.next - this.windowOffset) / this.count) : 0;
-    const roomy = Math.min(recordBytes * LEAST_WINDOW_RECORDS, this.windowBytes * 32);
-    this.windowOffset = this.next;
-    const left = this.input.length - this.windowOffset;
+    const { window, input, next } = this;
+    const recordBytes = this.count > 0 ? Math.ceil((next - window.offset) / this.count) : 0;
+    const roomy = Math.min(recordBytes * LEAST_WINDOW_RECORDS, window.usualBytes * 16);
+    const left = input.length - next;
     this.count = 0;
-    for (let size = Math.max(this.windowBytes, roomy); left > 0; size = Math.min(size * 4, MAX_RECORD_BYTES + 2)) {
-      const isLast = size >= left;
-      const [status, count, stoppedAt, fieldIndex] = this.scan(Math.min(size, left), isLast && this.isComplete);
+    for (let size = Math.max(window.usualBytes, roomy); left > 0; size = Math.min(size * 4, MAX_RECORD_BYTES + 2)) {
+      // A short rest is not worth a window of its own.
+      const isLast = size * 1.125 >= left && left <= MAX_RECORD_BYTES + 2;
+      const [status, count, stoppedAt, field, findings] = this.scan(isLast ? left : Math.min(size, left), isLast);
       if (count > 0) {
-        this.count = count;
-        this.next = Math.min(this.offsetOf(count), this.input.length);
+        [this.count, this.findings] = [count, findings];
+        this.next = Math.min(this.offsetOf(count), input.length);
         return true;
       }
       const fault = (message: string, hint: string, Kind = Fault): Fault =>
-        new Kind(this.windowOffset + stoppedAt - WINDOW_AT, message, hint, fieldIndex / 2);
+        new Kind(window.offsetOf(stoppedAt), message, hint, field);
       if (status === TEXT_AFTER_QUOTE) throw fault(...QUOTE_FAULTS.goesOn, QuoteFault);
       if (isLast && this.isComplete) throw fault(...QUOTE_FAULTS.unclosed, QuoteFault);
-      if (Math.min(size, left) > MAX_RECORD_BYTES + 1) {
+      if (Math.min(size, left) > MAX_RECORD_BYTES + 1)
         throw fault(
-          "a record is longer than the limit of 64 MB",
+          LONG_RECORD,
           status === UNCLOSED_QUOTE ? "a quote here may be unclosed" : "check the file's line ends",
         );
-      }
       if (isLast) break;
     }
     return false;
   }
 
-  /** The index in `fields` of a record's first start. */
-  firstField(record: number): number {
-    return this.records[record * 2];
-  }
-
   fieldCount(record: number): number {
-    return (this.records[record * 2 + 2] - this.records[record * 2]) >> 1;
+    return this.firstOf(record + 1) - this.firstOf(record);
   }
 
-  /** Where a record starts in the input. */
-  offsetOf(record: number): number {
-    return this.offsetOfByte(this.records[record * 2 + 1]);
-  }
-
-  offsetOfByte(at: number): number {
-    return this.windowOffset + at - WINDOW_AT;
+  /** Where a record, or one of its fields, starts in the input. */
+  offsetOf(record: number, field = 0): number {
+    return this.window.offsetOf(this.startOf(record, field));
   }
 
   /** A blank line, or nothing but separators. */
   isEmpty(record: number): boolean {
-    const last = this.records[record * 2 + 2] - 1;
-    return this.fields[last] - this.records[record * 2 + 1] === this.fieldCount(record) - 1;
+    const last = this.fieldCount(record) - 1;
+    return this.endOf(record, last) - this.startOf(record) === last;
+  }
+
+  /** Nothing, or only its quotes. */
+  isBlank(record: number, field: number): boolean {
+    const start = this.startOf(record, field);
+    return this.endOf(record, field) - start === (this.window.bytes[start] === QUOTE ? 2 : 0);
+  }
+
+  text(record: number, field: number): string {
+    const [{ bytes }, start, end] = [this.window, this.startOf(record, field), this.endOf(record, field)];
+    if (bytes[start] !== QUOTE) return decodeText(bytes, start, end);
+    return decodeText(bytes, start + 1, end - 1).replaceAll('""', '"');
   }
 
   texts(record: number): string[] {
-    const first = this.firstField(record);
-    return Array.from({ length: this.fieldCount(record) }, (_, field) =>
-      decodeText(this.bytes, this.fields[first + field * 2], this.fields[first + field * 2 + 1]),
-    );
+    const texts: string[] = [];
+    for (let field = 0, count = this.fieldCount(record); field < count; field++) texts.push(this.text(record, field));
+    return texts;
   }
 
-  private scan(size: number, endsInput: boolean): Int32Array {
-    const { input, windowOffset } = this;
-    let length = size;
-    // A window must not end between the two bytes of a CRLF.
-    if (input[windowOffset + length - 1] === RETURN && !endsInput) {
-      if (windowOffset + length === input.length) length--;
-      else if (input[windowOffset + length] === LINE_FEED) length++;
-    }
-    this.reserve(length + 1);
-    this.bytes.set(input.subarray(windowOffset, windowOffset + length), WINDOW_AT);
-    const last = this.bytes[WINDOW_AT + length - 1];
-    if (endsInput && last !== LINE_FEED && last !== RETURN) this.bytes[WINDOW_AT + length++] = LINE_FEED;
-    const { fields, records } = this;
-    this.kernels.scanRecords(
-      WINDOW_AT,
-      WINDOW_AT + length,
-      this.separator,
-      fields.byteOffset,
-      records.byteOffset,
-      REPORT_AT,
-    );
-    return new Int32Array(this.bytes.buffer, REPORT_AT, 4);
+  /** Puts a field of the records listed at `records` in the window's `bounds`. A negative record's is empty. */
+  pick(records: number, count: number, field: number): void {
+    const { kernels, foundAt, spareAt } = this.window;
+    const spare = this.findings & HAS_DOUBLED_QUOTES ? spareAt : 0;
+    kernels.pickField(records, count, field, foundAt, AT.firsts, AT.starts, spare, AT.bounds);
   }
 
-  private reserve(length: number): void {
-    if (length <= this.capacity) return;
-    this.capacity = Math.ceil(length / PADDING_BYTES + 1) * PADDING_BYTES;
-    const fieldsAt = WINDOW_AT + this.capacity + PADDING_BYTES;
-    const foundBytes = (this.capacity + 2) * FOUND_BYTES_PER_BYTE;
-    const memory = reserveMemory(this.kernels, fieldsAt + 2 * foundBytes);
-    this.bytes = new Uint8Array(memory, 0, fieldsAt);
-    this.view = viewOf(this.bytes);
-    this.fields = new Int32Array(memory, fieldsAt, foundBytes / 4);
-    this.records = new Int32Array(memory, fieldsAt + foundBytes, foundBytes / 4);
+  private firstOf(record: number): number {
+    return this.window.words[AT.firsts / 4 + record];
   }
-}
 
-let shared: RecordScanner | undefined;
+  private startOf(record: number, field = 0): number {
+    const { words, foundAt } = this.window;
+    return field === 0 ? words[AT.starts / 4 + record] : words[foundAt / 4 + this.firstOf(record) + field - 1] + 1;
+  }
 
-/** This thread's scanner, for work that does not await. A new one's WebAssembly memory costs more than a small load. */
-export function sharedScanner(): RecordScanner {
-  shared ??= new RecordScanner();
-  return shared;
-}
+  private endOf(record: number, field: number): number {
+    const end = this.startOf(record, field + 1) - 1;
+    return this.window.bytes[end - 1] === RETURN && end > this.startOf(record, field) ? end - 1 : end;
+  }
 
-/** The line ends in `bytes`, inside quotes or not. */
-export function countLines(bytes: Uint8Array): number {
-  let lines = 0;
-  for (let at = bytes.indexOf(LINE_FEED); at >= 0; at = bytes.indexOf(LINE_FEED, at + 1)) lines++;
-  for (let at = bytes.indexOf(RETURN); at >= 0; at = bytes.indexOf(RETURN, at + 1))
-    if (bytes[at + 1] !== LINE_FEED) lines++;
-  return lines;
+  private scan(size: number, isLast: boolean): Int32Array {
+    const { window, separator, width } = this;
+    // Each byte could end a field.
+    window.load(this.input, this.next, size, isLast && this.isComplete, size * 4);
+    const { kernels, end, foundAt } = window;
+    kernels.scanRecords(AT.text, end, separator, width, foundAt, AT.firsts, AT.starts, MOST_RECORDS, AT.report);
+    return window.words.subarray(AT.report / 4, AT.report / 4 + 5);
+  }
 }

@@ -1,7 +1,8 @@
 /** Records that are valid CSV, and yet probably not what was meant. They are loaded as they stand, with a warning. */
 import { decodeText } from "../../columns/types/text";
 import { type Notice, quote } from "../../errors";
-import { LINE_FEED, RETURN, type RecordScanner } from "./records";
+import { LINE_FEED, RETURN } from "../fields/faults";
+import type { RecordScanner } from "./records";
 
 /** A block with more records of several lines than this has them on purpose, and is not slowed by a longer search. */
 const MOST_EXAMINED = 100;
@@ -29,7 +30,7 @@ export function repeatedHeader(bytes: Uint8Array, headerLine: string): Notice[] 
 export function swallowedRows(scanner: RecordScanner, bytes: Uint8Array, separator: number, width: number): Notice[] {
   const mark = String.fromCharCode(separator);
   let examined = 0;
-  for (scanner.start(bytes, separator, true); scanner.advance(); ) {
+  while (scanner.advance()) {
     for (let record = 0; record < scanner.count; record++) {
       const [start, end] = [scanner.offsetOf(record), Math.min(bytes.length, scanner.offsetOf(record + 1))];
       if (!bytes.subarray(start, end - 1).includes(LINE_FEED)) continue;

@@ -2,8 +2,10 @@
  * Rewrites records that are not quite RFC 4180, line for line: padding around fields, quotes escaped with a
  * backslash, and quotes that were not escaped at all. The SIMD scanner stays strict, and clean files never come here.
  */
+
+import { Fault, LINE_FEED, QUOTE, RETURN } from "../fields/faults";
 import type { Syntax } from "../format";
-import { Fault, LINE_FEED, QUOTE, QUOTE_FAULTS, RETURN } from "./records";
+import { QUOTE_FAULTS } from "./records";
 
 export interface Tidied {
   readonly bytes: Uint8Array;

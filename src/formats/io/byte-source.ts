@@ -9,6 +9,8 @@ export interface ByteSource {
   readonly sizeBytes: number | null;
   /** Tells a plain file from another that has since taken its name. */
   readonly inode?: number;
+  /** Of the temporary file that holds a copy of it, if it has been made one. */
+  readonly handle?: number;
   /** Reads some bytes into `target`, and returns how many: 0 at the end. Only a plain file takes a `position`. */
   read(target: Uint8Array, position: number | null): Promise<number>;
   close(): void;

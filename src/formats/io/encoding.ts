@@ -5,7 +5,7 @@
 import { isUtf8 } from "node:buffer";
 import { encodeText, encodeTextInto, isContinuationByte } from "../../columns/types/text";
 import { type Notice, quote, SctError } from "../../errors";
-import { countLines, Fault, LINE_FEED, RETURN } from "../csv/records";
+import { countLines, Fault, LINE_FEED, RETURN } from "../fields/faults";
 import type { ByteSource } from "./byte-source";
 import { chunksOf, sourceOf, startsWith } from "./streams";
 

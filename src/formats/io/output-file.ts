@@ -49,10 +49,50 @@ function syncFolder(path: string): void {
   }
 }
 
+/** The disk is asked to catch up each time this much has been written, so that little is left for the end. */
+const SYNC_BYTES = 16 * 2 ** 20;
+
+/** Has a new file written, and waits until it is on the disk. */
+async function fillFile<Result>(handle: number, produce: Producer<Result>): Promise<Result> {
+  let [position, unsynced] = [0, 0];
+  let syncing: Promise<void> | undefined;
+  const emit: Emit = (bytes) => {
+    for (let done = 0; done < bytes.length; )
+      done += fs.writeSync(handle, bytes, done, bytes.length - done, position + done);
+    position += bytes.length;
+    unsynced += bytes.length;
+    if (unsynced < SYNC_BYTES || syncing) return;
+    unsynced = 0;
+    // The system tells of a failure only once, so one that has failed is kept.
+    syncing = new Promise((resolve, reject) =>
+      fs.fdatasync(handle, (error) => {
+        if (error) return reject(error);
+        syncing = undefined;
+        resolve();
+      }),
+    );
+    syncing.catch(() => {});
+  };
+  const rewind = (): void => {
+    fs.ftruncateSync(handle);
+    position = 0;
+  };
+  try {
+    const result = await produce(emit, rewind);
+    fs.fdatasyncSync(handle);
+    return result;
+  } finally {
+    await syncing;
+  }
+}
+
+/** `rewind` is given if what has been written can still be taken back. */
+type Producer<Result> = (emit: Emit, rewind?: () => void) => Promise<Result>;
+
 /** `standardOutput` is given by a program that buffers its own, so that the file's bytes keep their place in it. */
 export async function writeOutputFile<Result>(
   path: string,
-  produce: (emit: Emit) => Promise<Result>,
+  produce: Producer<Result>,
   standardOutput?: Emit,
 ): Promise<Result> {
   let [handle, partial]: [number | undefined, string | undefined] = [undefined, undefined];
@@ -72,12 +112,10 @@ export async function writeOutputFile<Result>(
     if (!old || old.isFile()) partial = join(dirname(target), `.sct-${crypto.randomUUID()}.partial`);
     const opened = partial ? fs.openSync(partial, "wx", old?.mode) : fs.openSync(path, "w");
     handle = opened;
-    const result = await produce((bytes) => fs.writeFileSync(opened, bytes));
-    if (partial) {
-      fs.fdatasyncSync(opened);
-      fs.renameSync(partial, target);
-      syncFolder(dirname(target));
-    }
+    if (!partial) return await produce((bytes) => fs.writeFileSync(opened, bytes));
+    const result = await fillFile(opened, produce);
+    fs.renameSync(partial, target);
+    syncFolder(dirname(target));
     return result;
   } catch (error) {
     discard();

@@ -81,6 +81,7 @@ export async function seekable(source: ByteSource): Promise<ByteSource> {
   return {
     name: source.name,
     sizeBytes: Number(file.end[0]),
+    handle: file.handle,
     read: async (target, position) => (isClosed ? 0 : readSync(file.handle, target, 0, target.length, position)),
     close() {
       isClosed = true;

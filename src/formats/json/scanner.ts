@@ -1,118 +1,225 @@
 /**
- * Takes JSON records apart, one level deep. `JSON.parse` would round long numbers, put keys such as "2020" first and
- * drop a repeated key without a word, so it is used only for escapes and to check what is nested.
+ * Takes JSON records apart, a window at a time, with the kernel in `kernels/assembly/json.ts`. `JSON.parse` would round
+ * long numbers, put keys such as "2020" first and drop a repeated key without a word.
+ *
+ * Each record gets a cell for each wanted field: a start and an end, as a window's `bounds` have them. `null` is empty,
+ * and an object or an array is text, without its white space.
  */
+import { decodeText, encodeText } from "../../columns/types/text";
 import { quote } from "../../errors";
-import { textCell } from "../cell-file";
+import { MAX_COLUMNS } from "../../storage/table/schema";
+import { Fault, LINE_FEED, LONG_RECORD, MAX_RECORD_BYTES, QUOTE, RETURN } from "../fields/faults";
+import { AT, MOST_RECORDS, sharedWindow } from "../fields/window";
+import { keyOf, type Spelling } from "./keys";
 
-export class JsonFault extends Error {
-  constructor(
-    message: string,
-    /** More text might complete it. */
-    readonly isCut = false,
-  ) {
-    super(message);
-  }
+export const JSON_HINT = "the file must be JSON: an array of objects, or an object on each line";
+
+const [OUTSIDE, AFTER_ELEMENT] = [0, 3];
+const [FINISHED, NEW_KEY, REPEATED_KEY, NOT_JSON, BROKEN_STRING, UNCLOSED_STRING, UNCLOSED_BRACKET] = [
+  0, 1, 2, 3, 4, 5, 6,
+];
+/** What should have come, for each later reason that the kernel gives. */
+const WANTED = [
+  "a record, which is an object in { },",
+  "a key in double quotes",
+  "a colon",
+  "a value",
+  "a comma or }",
+  "a comma or ]",
+];
+const LONGEST_WORD = "-Infinity".length;
+const [KEY_WORDS, MOST_CELLS] = [6, 2 ** 17];
+
+interface Key {
+  readonly spelling: string;
+  readonly bytes: Uint8Array;
+  readonly field: number;
+  /** The offset of the record that brought it, if it was not given. */
+  readonly record?: number;
 }
 
-/** Python writes the last three, though JSON has no such words. */
-const BARE_VALUE = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?|true|false|null|NaN|-?Infinity/y;
-const LONGEST_WORD = "-Infinity".length;
-const [SPACE, QUOTE, BACKSLASH] = [32, 34, 92];
+export interface BadLine {
+  readonly start: number;
+  readonly end: number;
+  readonly message: string;
+}
+
+export interface JsonInput {
+  readonly bytes: Uint8Array;
+  /** It starts just after an element of the array of records. */
+  readonly isInArray?: boolean;
+  /** Its end ends its last record; otherwise a last partial record is left unread. */
+  readonly isComplete: boolean;
+}
 
 export class JsonScanner {
-  text = "";
-  at = 0;
+  /** How many whole records the window has, and the offset at which the next window starts. */
+  count = 0;
+  next = 0;
+  lines = 0;
+  /** The offset just after the last record so far, and whether that is in an array. */
+  last = { end: 0, isInArray: false };
+  /** Those that have been passed over. Only a file of lines has a sure place from which to go on. */
+  readonly badLines: BadLine[] = [];
+  /** One of them ran into the input's end. */
+  wasCut = false;
+  private state: number;
+  private keys: Key[];
+  private fields?: Map<string, number>;
 
-  /** The next character that is not white space, or nothing at the end. */
-  peek(): string {
-    while (this.text.charCodeAt(this.at) <= SPACE) this.at++;
-    return this.text.charAt(this.at);
+  constructor(
+    private readonly input: JsonInput,
+    spellings: readonly Spelling[],
+    private readonly wanted: readonly number[],
+    readonly window = sharedWindow(),
+  ) {
+    this.state = input.isInArray ? AFTER_ELEMENT : OUTSIDE;
+    this.keys = spellings.map(([spelling, field]) => ({ spelling, field, bytes: encodeText(spelling) }));
   }
 
-  /** Reads an object, or an array, whose keys are undefined. */
-  record(take: (key: string | undefined, cell: string) => void): void {
-    const close = this.expect("{[", "a record, which is an object in { },") === "{" ? "}" : "]";
-    if (this.peek() === close) return void this.at++;
-    do {
-      if (close === "}" && this.peek() !== '"') throw this.unexpected("a key in double quotes");
-      const key = close === "}" ? this.string() : undefined;
-      if (key !== undefined) this.expect(":", "a colon");
-      take(key, this.cell());
-    } while (this.expect(`,${close}`, `a comma or ${close}`) === ",");
+  get isInArray(): boolean {
+    return this.state !== OUTSIDE;
   }
 
-  expect(characters: string, wanted: string): string {
-    const next = this.peek();
-    if (next === "" || !characters.includes(next)) throw this.unexpected(wanted);
-    this.at++;
-    return next;
+  get newKeys(): string[] {
+    return this.keys.filter(({ record }) => record !== undefined).map(({ spelling }) => spelling);
   }
 
-  private unexpected(wanted: string): JsonFault {
-    const rest = this.text.slice(this.at, this.at + 20).split(/[\r\n]/)[0];
-    const isCut = this.at + LONGEST_WORD > this.text.length;
-    return new JsonFault(
-      `${wanted} should come ${rest === "" ? "before the end" : `where ${quote(rest)} does`}`,
-      isCut,
-    );
-  }
-
-  private cell(): string {
-    const next = this.peek();
-    if (next === '"') return textCell(this.string());
-    if (next === "{" || next === "[") return textCell(this.nested());
-    BARE_VALUE.lastIndex = this.at;
-    if (!BARE_VALUE.test(this.text)) throw this.unexpected("a value");
-    const word = this.text.slice(this.at, BARE_VALUE.lastIndex);
-    this.at = BARE_VALUE.lastIndex;
-    return word === "null" || word === "NaN" ? "" : word;
-  }
-
-  /** Moves past a string, and says whether it has escapes. */
-  private skipString(): boolean {
-    const { text } = this;
-    let hasEscapes = false;
-    for (let at = this.at + 1; at < text.length; at++) {
-      const code = text.charCodeAt(at);
-      if (code === QUOTE) {
-        this.at = at + 1;
-        return hasEscapes;
+  /** Moves to the next window, and says whether there was one. */
+  advance(): boolean {
+    const { window } = this;
+    const { bytes, isComplete } = this.input;
+    this.count = 0;
+    for (let size = window.usualBytes; this.next < bytes.length; ) {
+      const [from, isLast] = [this.next, size * 1.125 >= bytes.length - this.next];
+      const [status, count, stoppedAt, state, start, end, lastState] = this.scan(isLast ? bytes.length - from : size);
+      const isAllRead = isLast && stoppedAt >= window.end;
+      this.lines +=
+        window.kernels.countLineEnds(AT.text, stoppedAt) + (isAllRead ? bytes.length - window.offsetOf(window.end) : 0);
+      [this.next, this.state, this.count] = [isAllRead ? bytes.length : window.offsetOf(stoppedAt), state, count];
+      if (count > 0) {
+        this.last = { end: this.endOf(count - 1), isInArray: lastState !== OUTSIDE };
+        return true;
       }
-      if (code === BACKSLASH) [hasEscapes, at] = [true, at + 1];
-      else if (code === 10 || code === 13) throw new JsonFault("a string is not closed on its line");
+      const isCut =
+        status === FINISHED ||
+        status === UNCLOSED_STRING ||
+        status === UNCLOSED_BRACKET ||
+        (status > UNCLOSED_BRACKET && start + LONGEST_WORD > window.end);
+      if (status === NEW_KEY) this.addKey(start, end);
+      else if (isCut && !isLast) {
+        if (size > MAX_RECORD_BYTES) throw new Fault(this.next, LONG_RECORD, JSON_HINT);
+        if (this.next === from) size = Math.min(size * 4, MAX_RECORD_BYTES + 2);
+      } else if (status === FINISHED || (isCut && !isComplete)) break;
+      else if (!this.passOver(this.faultOf(status, start, end), isCut)) break;
     }
-    throw new JsonFault("a string is never closed", true);
+    this.forgetKeysOf(this.next);
+    return false;
   }
 
-  private string(): string {
-    const start = this.at;
-    if (!this.skipString()) return this.text.slice(start + 1, this.at - 1);
-    return (parsed(this.text.slice(start, this.at)) as string).toWellFormed();
+  startOf(record: number): number {
+    return this.window.offsetOf(this.window.words[AT.starts / 4 + record * 2]);
   }
 
-  /** An object or an array as it was written, without its white space. */
-  private nested(): string {
-    const start = this.at;
-    let [compact, depth] = ["", 0];
-    do {
-      const next = this.peek();
-      if (next === "") throw new JsonFault("a bracket is never closed", true);
-      const from = this.at;
-      if (next === '"') this.skipString();
-      else this.at++;
-      depth += next === "{" || next === "[" ? 1 : next === "}" || next === "]" ? -1 : 0;
-      compact += this.text.slice(from, this.at);
-    } while (depth > 0);
-    parsed(this.text.slice(start, this.at));
-    return compact;
+  endOf(record: number): number {
+    return this.window.offsetOf(this.window.words[AT.starts / 4 + record * 2 + 1]);
   }
-}
 
-function parsed(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    throw new JsonFault(`${quote(text)} is not JSON`);
+  /** Puts a wanted field of the records listed at `records` in the window's `bounds`. */
+  pick(records: number, count: number, field: number): void {
+    const { window, wanted } = this;
+    window.kernels.pickCell(records, count, window.foundAt + wanted.indexOf(field) * 8, wanted.length, AT.bounds);
+  }
+
+  /** A record's wanted fields. */
+  texts(record: number): string[] {
+    const { bytes, words, foundAt } = this.window;
+    const first = foundAt / 4 + record * this.wanted.length * 2;
+    return this.wanted.map((_, cell) => decodeText(bytes, words[first + cell * 2], words[first + cell * 2 + 1]));
+  }
+
+  private scan(size: number): Int32Array {
+    const { window, keys, wanted } = this;
+    const most = Math.min(MOST_RECORDS, Math.floor(MOST_CELLS / Math.max(1, wanted.length)));
+    const [cellBytes, keyBytes] = [most * wanted.length * 8, (keys.length + 1) * KEY_WORDS * 4];
+    const textBytes = keys.reduce((sum, { bytes }) => sum + bytes.length, 0);
+    window.load(this.input.bytes, this.next, size, false, cellBytes + keyBytes + textBytes);
+    const { kernels, end, foundAt, spareAt, entriesAt } = window;
+    const [keysAt, keysEnd] = [foundAt + cellBytes, foundAt + cellBytes + keyBytes];
+    this.writeKeys(keysAt, keysEnd);
+    kernels.scanJson(
+      AT.text,
+      end,
+      this.state,
+      keysAt,
+      keysEnd,
+      wanted.length,
+      foundAt,
+      AT.starts,
+      most,
+      spareAt,
+      entriesAt,
+      AT.report,
+    );
+    return window.words.subarray(AT.report / 4, AT.report / 4 + 7);
+  }
+
+  private writeKeys(keysAt: number, keysEnd: number): void {
+    const { bytes: memory, words } = this.window;
+    const cells = new Map(this.wanted.map((field, cell) => [field, cell]));
+    let [entry, textAt] = [keysAt / 4, keysEnd];
+    words.set([0, 0, 0, -1, keysAt, 0], entry);
+    for (const { spelling, bytes, field } of this.keys) {
+      entry += KEY_WORDS;
+      const length = bytes[0] === QUOTE ? bytes.length : -Number(spelling);
+      words.set([textAt, length, field, cells.get(field) ?? -1, keysAt, 0], entry);
+      memory.set(bytes, textAt);
+      textAt += bytes.length;
+    }
+  }
+
+  /** The kernel gives an array's nth element as ending n bytes before it starts. */
+  private addKey(start: number, end: number): void {
+    const bytes = end < start ? encodeText(String(start - end)) : this.window.bytes.slice(start, end);
+    const spelling = decodeText(bytes, 0, bytes.length);
+    this.fields ??= new Map(this.keys.map((each) => [keyOf(each.spelling), each.field]));
+    const field = this.fields.get(keyOf(spelling)) ?? this.fields.size;
+    if (field === MAX_COLUMNS)
+      throw new Fault(this.next, `there are more keys than the limit of ${MAX_COLUMNS} columns`, JSON_HINT);
+    this.fields.set(keyOf(spelling), field);
+    this.keys.push({ spelling, bytes, field, record: this.next });
+  }
+
+  /** A record that was not read brings no columns. */
+  private forgetKeysOf(offset: number): void {
+    if (this.keys.at(-1)?.record !== offset) return;
+    [this.keys, this.fields] = [this.keys.filter(({ record }) => record !== offset), undefined];
+  }
+
+  private faultOf(status: number, start: number, end: number): Fault {
+    const { window } = this;
+    const fault = (message: string): Fault => new Fault(window.offsetOf(start), message, JSON_HINT);
+    if (status === BROKEN_STRING) return fault("a string is not closed on its line");
+    if (status === UNCLOSED_STRING) return fault("a string is never closed");
+    if (status === UNCLOSED_BRACKET) return fault("a bracket is never closed");
+    const text = decodeText(window.bytes, start, end > start ? end : Math.min(window.end, start + 80));
+    if (status === NOT_JSON) return fault(`${quote(text)} is not JSON`);
+    if (status === REPEATED_KEY) return fault(`the key ${quote(keyOf(text))} is in the record twice`);
+    const [rest, wanted] = [text.slice(0, 20).split(/[\r\n]/)[0], WANTED[status - UNCLOSED_BRACKET - 1]];
+    return fault(`${wanted} should come ${rest === "" ? "before the end" : `where ${quote(rest)} does`}`);
+  }
+
+  /** Goes on from the end of a bad record's first line. False if that is still to come. */
+  private passOver(fault: Fault, isCut: boolean): boolean {
+    const [{ bytes, isComplete }, start] = [this.input, this.next];
+    let end = start;
+    while (end < bytes.length && bytes[end] !== LINE_FEED && bytes[end] !== RETURN) end++;
+    if (this.isInArray || (end === start + 1 && end < bytes.length)) throw fault;
+    if (end === bytes.length && !isComplete) return false;
+    this.forgetKeysOf(start);
+    this.badLines.push({ start, end, message: fault.message });
+    this.wasCut ||= isCut;
+    this.next = end;
+    return true;
   }
 }

@@ -1,44 +1,33 @@
 /** Writes an object for each row. Numbers keep all their digits, and what JSON has no type for is a string. */
-import { formatValue } from "../../columns/types/format";
 import { encodeText } from "../../columns/types/text";
-import { isNumeric, type Type, type Value } from "../../columns/types/types";
-import { valueAt } from "../../columns/vector/vector";
-import type { Writer } from "../format";
+import type { NamedType, Writer } from "../format";
+import { printBatch, type TextStyle } from "../printing";
 import { distinctNames } from "../table-detection";
 
-const FLUSH_CHARACTERS = 64 * 1024;
-
-function jsonOf(type: Type, value: Value): string {
-  if (value === null) return "null";
-  const text = formatValue(type, value);
-  return isNumeric(type) && value !== Infinity && value !== -Infinity ? text : JSON.stringify(text);
-}
-
-/** What comes before the first object, between two, after each and after the last; and all there is if there are none. */
-type Punctuation = Readonly<Record<"open" | "between" | "after" | "close" | "empty", string>>;
-
-function writerWith({ open, between, after, close, empty }: Punctuation): Writer {
-  return (emit, columns) => {
-    const keys = distinctNames(columns.map(({ name }) => name)).map((name) => `${JSON.stringify(name)}:`);
-    let isFirst = true;
-    return {
-      rows(batch) {
-        let text = "";
-        for (let row = 0; row < batch.rows; row++, isFirst = false) {
-          const members = columns.map(
-            ({ type }, index) => keys[index] + jsonOf(type, valueAt(batch.columns[index], row)),
-          );
-          text += `${isFirst ? open : between}{${members.join()}}${after}`;
-          if (text.length < FLUSH_CHARACTERS && row < batch.rows - 1) continue;
-          emit(encodeText(text));
-          text = "";
-        }
-      },
-      finish: () => emit(encodeText(isFirst ? empty : close)),
-    };
-  };
+function jsonStyle(columns: readonly NamedType[], before: string, after: string): TextStyle {
+  const keys = distinctNames(columns.map(({ name }) => name)).map((name) => `${JSON.stringify(name)}:`);
+  const marks = [...keys.map((key, index) => (index === 0 ? `${before}{` : ",") + key), `}${after}`];
+  return { kind: "text", types: columns.map(({ type }) => type), marks };
 }
 
 /** A line is ended at once, so that a pipe's reader need not wait for the next row. */
-export const writeJsonLines = writerWith({ open: "", between: "", after: "\n", close: "", empty: "" });
-export const writeJsonArray = writerWith({ open: "[\n", between: ",\n", after: "", close: "\n]\n", empty: "[]\n" });
+export const writeJsonLines: Writer = (emit, columns) => {
+  const style = jsonStyle(columns, "", "\n");
+  return { style, rows: (batch) => printBatch(style, batch, emit), encoded: ({ bytes }) => emit(bytes), finish() {} };
+};
+
+/** Every object is printed after a comma, and the first one's is made a bracket. */
+export const writeJsonArray: Writer = (emit, columns) => {
+  const style = jsonStyle(columns, ",\n", "");
+  let isEmpty = true;
+  const add = (bytes: Uint8Array): void => {
+    if (isEmpty && bytes.length > 0) [bytes[0], isEmpty] = ["[".charCodeAt(0), false];
+    emit(bytes);
+  };
+  return {
+    style,
+    rows: (batch) => printBatch(style, batch, add),
+    encoded: ({ bytes }) => add(bytes),
+    finish: () => emit(encodeText(isEmpty ? "[]\n" : "\n]\n")),
+  };
+};

@@ -1,123 +1,125 @@
-/** Writes Parquet with `hyparquet-writer`, one row group at a time, compressed with Snappy. */
-import { ByteWriter, ParquetWriter } from "hyparquet-writer";
-import type { Exact } from "../../columns/types/exact";
-import { formatValue } from "../../columns/types/format";
-import { MAX_PRECISION, MAX_STORED_PRECISION, type Type, type Value } from "../../columns/types/types";
-import { batchBytes, valueAt } from "../../columns/vector/vector";
+/** Writes a Parquet file from row groups that any thread has encoded, and from the rows that were too few for one. */
+import { encodeText } from "../../columns/types/text";
+import { bytesOf } from "../../columns/vector/arrays";
 import { quote, SctError } from "../../errors";
-import type { Writer } from "../format";
+import { type Encoded, type NamedType, StartAgain, type Writer } from "../format";
 import { distinctNames } from "../table-detection";
+import { CODECS } from "./codecs";
+import { MAGIC } from "./footer";
+import { type ColumnLayout, layoutOf } from "./layout";
+import { type Misfit, type ParquetStyle, RowGroupWriter, type WrittenGroup } from "./row-group-writer";
+import { ENCODING, REPETITION } from "./schema";
+import { type Fields, thriftBytes } from "./thrift";
 
-type SchemaElement = ParquetWriter["schema"][number];
+const [GROUP_ROWS, GROUP_BYTES] = [122_880, 32 * 2 ** 20];
 
-const GROUP_ROWS = 122_880;
-/** About what a value takes as a JavaScript one, with the library's copies. */
-const VALUE_BYTES = 64;
-
-interface Encoding {
-  readonly element: Omit<SchemaElement, "name">;
-  /** Takes a value that is not NULL. */
-  convert(value: never): unknown;
-}
-
-function decimalEncoding(precision: number, scale: number): Encoding {
-  const stored =
-    precision > MAX_STORED_PRECISION
-      ? ({ type: "FIXED_LEN_BYTE_ARRAY", type_length: 16 } as const)
-      : ({ type: "INT64" } as const);
-  const logical_type = { type: "DECIMAL", precision, scale } as const;
-  return { element: { ...stored, converted_type: "DECIMAL", precision, scale, logical_type }, convert: BigInt };
-}
-
-/** Microseconds reach every year and every reader, so nanoseconds are used only if the first row group has some. */
-function clockEncoding(name: string, type: Type, first: readonly Value[]): Encoding {
-  const hasNanos = first.some((value) => value !== null && BigInt(value) % 1000n !== 0n);
-  const [unit, kind] = [hasNanos ? "NANOS" : "MICROS", type.kind === "time" ? "TIME" : "TIMESTAMP"] as const;
-  return {
-    element: { type: "INT64", logical_type: { type: kind, isAdjustedToUTC: false, unit } },
-    convert(value: Exact) {
-      const nanos = BigInt(value);
-      if (hasNanos ? BigInt.asIntN(64, nanos) === nanos : nanos % 1000n === 0n) return hasNanos ? nanos : nanos / 1000n;
-      const holds = hasNanos
-        ? "nanoseconds, which reach only from 1678 to 2262"
-        : "microseconds, as its first rows have";
-      throw new SctError(
-        "value",
-        `${formatValue(type, value)} does not fit the Parquet column ${quote(name)}, which holds ${holds}`,
-        {
-          hint: "cut the values with date_trunc('microsecond', ...), or cast them to text",
-        },
-      );
+/** Microseconds reach every year and every reader, so nanoseconds are used only for a column that has some. */
+function refusal({ column, value }: Misfit, columns: readonly NamedType[], nanos: readonly number[]): Error {
+  const hasNanos = nanos.includes(column);
+  const holds = hasNanos ? "nanoseconds, which reach only from 1678 to 2262" : "microseconds, as its first rows have";
+  const error = new SctError(
+    "value",
+    `${value} does not fit the Parquet column ${quote(columns[column].name)}, which holds ${holds}`,
+    {
+      hint: "cut the values with date_trunc('microsecond', ...), or cast them to text",
     },
+  );
+  return hasNanos ? error : new StartAgain({ nanos: [...nanos, column] }, error);
+}
+
+function footerOf(
+  names: readonly string[],
+  layouts: readonly ColumnLayout[],
+  codec: number,
+  groups: readonly WrittenGroup[],
+): Fields {
+  let position = MAGIC.length;
+  const rowGroups = groups.map(({ rows, chunks }) => ({
+    1: chunks.map(({ dictionaryBytes, sizeBytes, plainBytes, statistics }, column) => {
+      const start = position;
+      position += sizeBytes;
+      const details = {
+        1: layouts[column].physical,
+        2: [ENCODING.plain, ENCODING.runs, ...(dictionaryBytes > 0 ? [ENCODING.dictionary] : [])],
+        3: [names[column]],
+        4: codec,
+        5: BigInt(rows),
+        6: BigInt(plainBytes),
+        7: BigInt(sizeBytes),
+        9: BigInt(start + dictionaryBytes),
+        11: dictionaryBytes > 0 ? BigInt(start) : undefined,
+        12: statistics,
+      };
+      return { 2: 0n, 3: details };
+    }),
+    2: BigInt(chunks.reduce((sum, { plainBytes }) => sum + plainBytes, 0)),
+    3: BigInt(rows),
+  }));
+  const elements = layouts.map(({ physical, meaning }, column) => ({
+    1: physical,
+    3: REPETITION.optional,
+    4: names[column],
+    ...meaning,
+  }));
+  return {
+    1: 1,
+    2: [{ 4: "root", 5: names.length }, ...elements],
+    3: BigInt(groups.reduce((sum, { rows }) => sum + rows, 0)),
+    4: rowGroups,
+    6: "sct",
+    // Each column's statistics are in the order of its own type.
+    7: layouts.map(() => ({ 1: {} })),
   };
 }
 
-function encodingOf(name: string, type: Type, first: readonly Value[]): Encoding {
-  switch (type.kind) {
-    case "boolean":
-      return { element: { type: "BOOLEAN" }, convert: Boolean };
-    case "integer": {
-      if (type.bits > 64) return decimalEncoding(MAX_PRECISION, 0);
-      const converted_type = `${type.signed ? "" : "U"}INT_${type.bits}` as SchemaElement["converted_type"];
-      return {
-        element: { type: type.bits === 64 ? "INT64" : "INT32", converted_type },
-        convert: type.bits === 64 ? BigInt : Number,
-      };
-    }
-    case "decimal":
-      return decimalEncoding(type.precision, type.scale);
-    case "float":
-      return { element: { type: type.bits === 32 ? "FLOAT" : "DOUBLE" }, convert: Number };
-    case "date":
-      return { element: { type: "INT32", converted_type: "DATE" }, convert: Number };
-    case "time":
-    case "timestamp":
-      return clockEncoding(name, type, first);
-    default:
-      // Parquet's own intervals cannot be negative, and stop at milliseconds.
-      return {
-        element: { type: "BYTE_ARRAY", converted_type: "UTF8" },
-        convert: (value: Value) => formatValue(type, value),
-      };
-  }
-}
-
-export const writeParquet: Writer = (emit, columns, { bufferBytes = Infinity }) => {
-  const names = distinctNames(columns.map(({ name }) => name));
-  const bytes = new ByteWriter();
-  let [pending, pendingBytes] = [columns.map((): Value[] => []), 0];
-  let file: { writer: ParquetWriter; encodings: Encoding[] } | undefined;
-  const start = (): NonNullable<typeof file> => {
-    const encodings = columns.map(({ type }, index) => encodingOf(names[index], type, pending[index]));
-    const elements = encodings.map(
-      ({ element }, index): SchemaElement => ({ ...element, name: names[index], repetition_type: "OPTIONAL" }),
-    );
-    return {
-      writer: new ParquetWriter({ writer: bytes, schema: [{ name: "root", num_children: names.length }, ...elements] }),
-      encodings,
-    };
+export const writeParquet: Writer = (
+  write,
+  columns,
+  { bufferBytes = Infinity, compression = "snappy", nanos = [] },
+) => {
+  const style: ParquetStyle = {
+    kind: "parquet",
+    types: columns.map(({ type }) => type),
+    nanos,
+    codec: CODECS.indexOf(compression === "none" ? "uncompressed" : compression),
+    groupRows: GROUP_ROWS,
+    groupBytes: Math.min(GROUP_BYTES, bufferBytes / 2),
   };
-  const flush = (isLast: boolean): void => {
-    file ??= start();
-    const columnData = file.encodings.map(({ convert }, index) => ({
-      name: names[index],
-      data: pending[index].map((value) => (value === null ? null : convert(value as never))),
-    }));
-    file.writer.write({ columnData, rowGroupSize: GROUP_ROWS });
-    if (isLast) file.writer.finish();
-    emit(bytes.getBytes());
-    bytes.index = 0;
-    [pending, pendingBytes] = [columns.map(() => []), 0];
+  const [pending, groups]: [RowGroupWriter, WrittenGroup[]] = [new RowGroupWriter(style), []];
+  let hasBegun = false;
+  // Nothing goes out until something has to, so that even a pipe can start again until then.
+  const emit = (bytes: Uint8Array): void => {
+    if (!hasBegun) write(encodeText(MAGIC));
+    hasBegun = true;
+    write(bytes);
+  };
+  const flush = (share: number): void => {
+    if (pending.rows > 0 && pending.share >= share) groups.push(pending.takeGroup(emit));
   };
   return {
+    style,
     rows(batch) {
-      const rowBytes = columns.length * VALUE_BYTES + (2 * batchBytes(batch)) / batch.rows;
-      for (let row = 0; row < batch.rows; row++) {
-        for (let index = 0; index < columns.length; index++) pending[index].push(valueAt(batch.columns[index], row));
-        pendingBytes += rowBytes;
-        if (pending[0].length === GROUP_ROWS || pendingBytes > bufferBytes) flush(false);
-      }
+      pending.add(batch, () => flush(1));
+      if (pending.misfit) throw refusal(pending.misfit, columns, nanos);
     },
-    finish: () => flush(true),
+    encoded({ bytes, groups: written = [], leftover, misfit }: Encoded) {
+      if (misfit) throw refusal(misfit, columns, nanos);
+      if (written.length > 0) {
+        flush(0);
+        emit(bytes);
+        groups.push(...written);
+      }
+      if (leftover) pending.addLeftover(leftover);
+      flush(1);
+    },
+    finish() {
+      flush(0);
+      pending.close();
+      const layouts = style.types.map((type, column) => layoutOf(type, nanos.includes(column)));
+      const footer = thriftBytes(
+        footerOf(distinctNames(columns.map(({ name }) => name)), layouts, style.codec, groups),
+      );
+      emit(Buffer.concat([footer, bytesOf(Int32Array.of(footer.length)), encodeText(MAGIC)]));
+    },
   };
 };

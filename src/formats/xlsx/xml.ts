@@ -1,5 +1,5 @@
 /** As much of XML as a workbook needs: its tags in order, with the text before each. Prefixes are ignored. */
-import { MAX_RECORD_BYTES } from "../csv/records";
+import { MAX_RECORD_BYTES } from "../fields/faults";
 import { type Archive, damaged } from "./archive";
 
 export interface Tag {

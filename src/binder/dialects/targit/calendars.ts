@@ -25,7 +25,9 @@ function unconverted(value: Expression): Expression {
 function isKeyOf(table: Plan, value: Expression): boolean {
   if (table.kind !== "scan" || value.kind !== "column") return false;
   const stored = table.columns.find(({ id }) => id === value.id)?.definition.id;
-  return table.table.schema.keys.some(({ columnIds }) => columnIds.length === 1 && columnIds[0] === stored);
+  return (table.source.table?.schema.keys ?? []).some(
+    ({ columnIds }) => columnIds.length === 1 && columnIds[0] === stored,
+  );
 }
 
 /** Its methods take values in terms of the tables' own columns. */

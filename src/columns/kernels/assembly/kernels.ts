@@ -2,5 +2,4 @@
 
 export { keepFloat64, keepInt32, keepUint8, keepUint16, listMarked } from "./bitmask";
 export { pack, unpack } from "./bits";
-export { scanRecords } from "./csv";
 export { addUp, divide, spreadRuns } from "./streams";

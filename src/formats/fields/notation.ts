@@ -87,8 +87,8 @@ const REMEMBERED_SPELLINGS = 8192;
 /** What a column's values have shown of its notation. */
 export class Evidence {
   isSettled: boolean;
-  /** A value that the other notation reads differently, and its start in the window. */
-  doubt?: { readonly text: string; readonly at: number };
+  /** A value that the other notation reads differently, and its row in the window. */
+  doubt?: { readonly text: string; readonly row: number };
   /** A value that had to be respelled, and what it became. One with a year of two digits is preferred. */
   example?: readonly [string, string];
   /** The first value that lost digits to a scale that nobody chose. */
@@ -120,9 +120,9 @@ export class Evidence {
   }
 
   /** Takes account of a value that fitted its column. */
-  weigh(written: string, { text, other }: Spelling, at: number): void {
+  weigh(written: string, { text, other }: Spelling, row: number): void {
     if (other === undefined) this.isSettled = true;
-    else if (other !== text && isGraver(written, this.doubt?.text)) this.doubt = { text: written, at };
+    else if (other !== text && isGraver(written, this.doubt?.text)) this.doubt = { text: written, row };
   }
 }
 

@@ -1,3 +1,4 @@
+/** Reads the columns that are not text. The kernel takes the plain spellings, and leaves the others to these classes. */
 import { NANOS_PER_DAY, roundedTime } from "../../columns/types/calendar";
 import { type Exact, MAX_SAFE, type Range } from "../../columns/types/exact";
 import { readInterval } from "../../columns/types/interval";
@@ -12,26 +13,31 @@ import {
   scaleOf,
   type Type,
 } from "../../columns/types/types";
-import { LimbBuilder } from "../../columns/vector/builder";
 import { appendLimb, writeLimbs } from "../../columns/vector/limbs";
 import { type Vector, vectorOf } from "../../columns/vector/vector";
-import { ColumnReader, type FieldWindow, TextReader } from "./column-reader";
+import type { Collector } from "./collectors";
+import { ColumnReader, isWord, TextReader } from "./column-reader";
+import { QUOTE } from "./faults";
 import { type ColumnRules, hasDecimalComma, NULL_WORDS } from "./notation";
-import { QUOTE } from "./records";
+import { AT, type Window } from "./window";
 
 const NULL_BYTES = NULL_WORDS.map(encodeText);
-const [MINUS, POINT, ZERO] = [45, 46, 48];
+const [POINT, ZERO] = [46, 48];
+
+/** What `kernels/assembly/values.ts` can read, and what it can be told to leave. */
+const PLAIN = { nothing: 0, boolean: 1, exact: 2, longInteger: 3, double: 4, date: 5, timestamp: 6 };
+const [STOPS_AT_QUOTES, STOPS_AT_SURE_POINTS, STOPS_AT_POINTS] = [1, 2, 4];
 
 const number = new NumberSpelling();
 const time = new TimeSpelling();
-/** A window's values, in one limb or two. Readers take turns with them. */
+/** The window's values, in one limb or two. Readers take turns with them. */
 let upper: Float64Array = new Float64Array(0);
 let lower: Float64Array = new Float64Array(0);
 
 /** Reads everything that is not text. On its own it stands for a column that has had no value yet. */
 class ValueReader extends ColumnReader {
-  protected limbCount = 1;
-  private readonly builder = new LimbBuilder(this.expectedRows);
+  protected readonly range: Range = rangeOfType(this.rules.type);
+  protected readonly scale = scaleOf(this.rules.type);
   private readonly takesNumbers = isNumeric(this.rules.type);
   /** A field cannot be taken as it stands, even if it would fit. */
   private readonly respellsAll = this.takesNumbers && hasDecimalComma(this.rules);
@@ -42,79 +48,71 @@ class ValueReader extends ColumnReader {
     !(this.rules.isInferred && this.rules.type.kind === "integer") &&
     !this.rules.isSettled &&
     !this.rules.decimal;
-  private isPlain = this.needsNoCare();
 
-  read(window: FieldWindow, field: number): number {
-    if (upper.length < window.count)
-      [upper, lower] = [new Float64Array(window.count * 2), new Float64Array(window.count * 2)];
-    const limbsBefore = this.limbCount;
-    const misfit = this.readRows(window, field * 2);
-    // A value turned out to need two limbs, so the rows before it must be written that way too.
-    if (this.limbCount > limbsBefore) return this.read(window, field);
-    if (misfit >= 0) return misfit;
-    const limbs = [upper, lower].slice(0, this.limbCount).map((limb) => limb.subarray(0, window.count));
-    this.builder.append(limbs, this.rules.type.kind === "float");
-    this.length += window.count;
-    return -1;
-  }
-
-  finish(): Vector {
-    return { limbs: this.builder.finish(), nulls: this.finishNulls(), dictionary: null };
-  }
-
-  protected readRows({ bytes, fields, rows, count }: FieldWindow, offset: number): number {
-    for (let row = 0; row < count; row++) {
-      if (!this.readField(bytes, fields[rows[row] + offset], fields[rows[row] + offset + 1], row)) return row;
+  protected readFields(from: number, count: number): number {
+    const { kernels, bytes, bounds, nulls, uppers, lowers } = this.window;
+    const [{ scale, limbCount }, least, most] = [this, Number(this.range.min), Number(this.range.max)];
+    const kind = this.respellsAll && !this.rules.marksText ? PLAIN.nothing : this.plainKind();
+    [upper, lower] = [uppers, lowers];
+    for (let row = from; row < count; row++) {
+      const stops = this.stops();
+      row = kernels.readValues(kind, stops, scale, least, most, AT.bounds, row, count, AT.uppers, AT.lowers, AT.nulls);
+      if (row === count) break;
+      nulls[row] = 0;
+      if (!this.readCarefully(bytes, bounds[row * 2], bounds[row * 2 + 1], row)) return row;
+      // A value turned out to need two limbs, so the rows before it must be written that way too.
+      if (this.limbCount > limbCount) return this.readFields(from, count);
     }
-    return -1;
+    return count;
   }
 
-  /** Kept small, since every field of a clean file goes no further. */
-  protected readField(bytes: Uint8Array, start: number, end: number, row: number): boolean {
-    return (
-      (this.isPlain && start < end && this.store(bytes, start, end, row)) || this.readCarefully(bytes, start, end, row)
-    );
+  protected piece(count: number, nulls: Uint8Array | null): Vector {
+    const first = upper.subarray(0, count);
+    return { limbs: this.limbCount > 1 ? [first, lower.subarray(0, count)] : [first], nulls, dictionary: null };
+  }
+
+  protected plainKind(): number {
+    return PLAIN.nothing;
+  }
+
+  private stops(): number {
+    if (this.rules.marksText) return this.takesNumbers ? STOPS_AT_QUOTES : 0;
+    return !this.watchesPoints ? 0 : this.evidence.doubt ? STOPS_AT_SURE_POINTS : STOPS_AT_POINTS;
   }
 
   private readCarefully(bytes: Uint8Array, start: number, end: number, row: number): boolean {
     if (start === end) this.sawNullWord ||= bytes[start - 1] === QUOTE;
-    else if (!this.isNullWord(bytes, start, end)) {
+    else {
       const { marksText, isInferred } = this.rules;
       if (marksText && bytes[start - 1] !== QUOTE) return this.store(bytes, start, end, row);
       const mayFit = !(marksText && isInferred && this.takesNumbers);
       if (mayFit && !this.respellsAll && this.store(bytes, start, end, row)) {
-        if (this.watchesPoints && number.fractional) this.weighPoint(bytes, start, end);
+        if (this.watchesPoints && number.fractional) this.weighPoint(bytes, start, end, row);
         return true;
       }
-      if (!NULL_BYTES.some((word) => this.isNullWord(bytes, start, end, word))) {
+      if (!NULL_BYTES.some((word) => isWord(bytes, start, end, word))) {
         const text = decodeText(bytes, start, end).trim();
-        if (text !== "" && !NULL_WORDS.includes(text)) return mayFit && this.storeRespelled(text, start, row);
+        if (text !== "" && !NULL_WORDS.includes(text)) return mayFit && this.storeRespelled(text, row);
       }
       this.sawNullWord = true;
     }
     upper[row] = lower[row] = 0;
-    return this.markNull(row);
+    this.window.nulls[row] = 1;
+    return true;
   }
 
-  private storeRespelled(text: string, start: number, row: number): boolean {
+  private storeRespelled(text: string, row: number): boolean {
     const spelling = this.evidence.spellingOf(text);
     if (!spelling || !this.store(spelling.bytes, 0, spelling.bytes.length, row)) return false;
-    this.evidence.weigh(text, spelling, start);
+    this.evidence.weigh(text, spelling, row);
     return true;
   }
 
   /** Only a number such as `1.234` could have its point between thousands. */
-  private weighPoint(bytes: Uint8Array, start: number, end: number): void {
+  private weighPoint(bytes: Uint8Array, start: number, end: number, row: number): void {
     if (bytes[end - 4] === POINT && number.scale === 3 && number.digitCount > 3 && number.digitCount <= 6)
-      this.evidence.doubt ??= { text: decodeText(bytes, start, end), at: start };
-    else if (bytes.subarray(start, end).includes(POINT)) {
-      [this.evidence.isSettled, this.watchesPoints] = [true, false];
-      this.isPlain = this.needsNoCare();
-    }
-  }
-
-  private needsNoCare(): boolean {
-    return !this.nullWord && !this.rules.marksText && !this.respellsAll && !this.watchesPoints;
+      this.evidence.doubt ??= { text: decodeText(bytes, start, end), row };
+    else if (bytes.subarray(start, end).includes(POINT)) [this.evidence.isSettled, this.watchesPoints] = [true, false];
   }
 
   /** Puts a field's value in the limbs, or says that it has none of this type. */
@@ -124,6 +122,10 @@ class ValueReader extends ColumnReader {
 }
 
 class BooleanReader extends ValueReader {
+  protected override plainKind(): number {
+    return PLAIN.boolean;
+  }
+
   protected override store(bytes: Uint8Array, start: number, end: number, row: number): boolean {
     const isDigit = !this.rules.isInferred && end - start === 1 && (bytes[start] === ZERO || bytes[start] === ZERO + 1);
     upper[row] = isDigit ? bytes[start] - ZERO : readBoolean(bytes, start, end);
@@ -133,31 +135,8 @@ class BooleanReader extends ValueReader {
 
 /** Integers and decimals. */
 class ExactReader extends ValueReader {
-  private readonly range: Range = rangeOfType(this.rules.type);
-  private readonly scale = scaleOf(this.rules.type);
-
-  /** Short plain integers are most of most files, so they are read right here. */
-  protected override readRows(window: FieldWindow, offset: number): number {
-    const mayBeText = this.rules.marksText && this.rules.isInferred;
-    if (this.scale > 0 || this.limbCount > 1 || this.nullWord || mayBeText) return super.readRows(window, offset);
-    const { bytes, fields, rows, count } = window;
-    const [min, max, values] = [Number(this.range.min), Number(this.range.max), upper];
-    for (let row = 0; row < count; row++) {
-      const start = fields[rows[row] + offset];
-      const end = fields[rows[row] + offset + 1];
-      const first = bytes[start] === MINUS ? start + 1 : start;
-      let value = 0;
-      let misses = end - first > 9 || end <= first || (bytes[first] === ZERO && end - first > 1) ? -1 : 0;
-      for (let at = first; at < end && misses >= 0; at++) {
-        const digit = bytes[at] - ZERO;
-        misses |= digit | (9 - digit);
-        value = (value * 10 + digit) | 0;
-      }
-      if (first > start) value = 0 - value;
-      if (misses >= 0 && value >= min && value <= max) values[row] = value;
-      else if (!this.readField(bytes, start, end, row)) return row;
-    }
-    return -1;
+  protected override plainKind(): number {
+    return this.limbCount === 1 ? PLAIN.exact : this.rules.type.kind === "integer" ? PLAIN.longInteger : PLAIN.nothing;
   }
 
   protected override store(bytes: Uint8Array, start: number, end: number, row: number): boolean {
@@ -187,6 +166,10 @@ class ExactReader extends ValueReader {
 class FloatReader extends ValueReader {
   private readonly isSingle = this.rules.type.kind === "float" && this.rules.type.bits === 32;
 
+  protected override plainKind(): number {
+    return this.isSingle ? PLAIN.nothing : PLAIN.double;
+  }
+
   protected override store(bytes: Uint8Array, start: number, end: number, row: number): boolean {
     if (!number.read(bytes, start, end)) {
       upper[row] = readInfinity(bytes, start, end) ?? 0;
@@ -200,6 +183,10 @@ class FloatReader extends ValueReader {
 }
 
 class DateReader extends ValueReader {
+  protected override plainKind(): number {
+    return PLAIN.date;
+  }
+
   protected override store(bytes: Uint8Array, start: number, end: number, row: number): boolean {
     if (!time.readTimestamp(bytes, start, end)) return false;
     upper[row] = time.days;
@@ -221,7 +208,11 @@ class TimeReader extends ValueReader {
 }
 
 class TimestampReader extends ValueReader {
-  protected override limbCount = 2;
+  override limbCount = 2;
+
+  protected override plainKind(): number {
+    return this.rules.secondDigits === undefined ? PLAIN.timestamp : PLAIN.nothing;
+  }
 
   protected override store(bytes: Uint8Array, start: number, end: number, row: number): boolean {
     if (!time.readTimestamp(bytes, start, end)) return false;
@@ -238,15 +229,16 @@ class TimestampReader extends ValueReader {
   }
 }
 
-/** Intervals and numbers of 38 digits take more limbs than the others do, so they are kept whole until the end. */
+/** Intervals and numbers of 38 digits take more limbs than the others do, so they are kept whole. */
 class WideReader extends ValueReader {
+  override limbCount = 2;
   private readonly values: (Exact | undefined)[] = [];
 
   protected override store(bytes: Uint8Array, start: number, end: number, row: number): boolean {
     upper[row] = 0;
     const isInterval = this.rules.type.kind === "interval";
     const value = isInterval ? readInterval(decodeText(bytes, start, end)) : this.readNumber(bytes, start, end);
-    this.values[this.length + row] = value;
+    this.values[row] = value;
     return value !== undefined;
   }
 
@@ -257,13 +249,15 @@ class WideReader extends ValueReader {
     return value >= min && value <= max && (type.kind === "decimal" || number.fitsScale(0)) ? value : undefined;
   }
 
-  override finish(): Vector {
-    const values = Array.from({ length: this.length }, (_, row) => this.values[row] ?? null);
-    return vectorOf(this.rules.type, values);
+  protected override piece(count: number, nulls: Uint8Array | null): Vector {
+    return vectorOf(
+      this.rules.type,
+      Array.from({ length: count }, (_, row) => (nulls?.[row] ? null : (this.values[row] ?? null))),
+    );
   }
 }
 
-const READERS: Record<Type["kind"], new (rules: ColumnRules, expectedRows: number) => ColumnReader> = {
+const READERS: Record<Type["kind"], new (rules: ColumnRules, window: Window, collector: Collector) => ColumnReader> = {
   null: ValueReader,
   boolean: BooleanReader,
   integer: ExactReader,
@@ -276,9 +270,9 @@ const READERS: Record<Type["kind"], new (rules: ColumnRules, expectedRows: numbe
   text: TextReader,
 };
 
-export function readerFor(rules: ColumnRules, expectedRows: number): ColumnReader {
+export function readerFor(rules: ColumnRules, window: Window, collector: Collector): ColumnReader {
   const { type } = rules;
   const isWide =
     type.kind === "decimal" ? type.precision > MAX_STORED_PRECISION : type.kind === "integer" && type.bits > 64;
-  return new (isWide ? WideReader : READERS[type.kind])(rules, expectedRows);
+  return new (isWide ? WideReader : READERS[type.kind])(rules, window, collector);
 }

@@ -1,8 +1,8 @@
-/** One column of a load, whose type and notation come from all its blocks together. */
+/** One column of a load or a scan, whose type and notation come from all its blocks together. */
 import { NULL, sameType, TEXT, type Type } from "../../columns/types/types";
-import type { ColumnSummary } from "../../formats/csv/block";
-import { widest } from "../../formats/csv/inference";
-import { type ColumnRules, isGraver, NOTATIONS } from "../../formats/csv/notation";
+import type { ColumnSummary } from "./block";
+import { widest } from "./inference";
+import { type ColumnRules, isGraver, NOTATIONS } from "./notation";
 
 export interface Doubt {
   readonly text: string;
@@ -15,11 +15,13 @@ export class LoadColumn {
   isInferred: boolean;
   notation: number;
   isSettled: boolean;
-  /** The next four are as in `ColumnSummary`. */
+  /** The next six are as in `ColumnSummary`. */
   doubt?: Doubt;
   example?: readonly [string, string];
   rounded?: string;
   culprit?: string;
+  sawNullWord = false;
+  isWide = false;
 
   constructor(
     readonly id: number,
@@ -49,6 +51,8 @@ export class LoadColumn {
       this.rounded ??= block.rounded;
       this.culprit ??= block.culprit;
     }
+    this.sawNullWord ||= block.sawNullWord;
+    this.isWide ||= block.isWide ?? false;
     if (block.doubt && isGraver(block.doubt.text, this.doubt?.text))
       this.doubt = { text: block.doubt.text, place: placeOf(block.doubt.line) };
   }

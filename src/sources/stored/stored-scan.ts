@@ -1,4 +1,4 @@
-/** Where a pipeline's rows come from: a table's parts, or the result of an earlier pipeline. */
+/** A scan of a table's parts, or of the result of an earlier pipeline. Each chunk is a split, and knows its bounds. */
 
 import type { Type } from "../../columns/types/types";
 import { physicalType } from "../../columns/types/types";
@@ -18,7 +18,8 @@ import { MemorySegment, type Segment, type SegmentColumn, SpilledSegment } from 
 import { lowerBound } from "../../storage/table/patch";
 import { type ColumnDefinition, plainColumn, ROW_ID, ROW_POSITION } from "../../storage/table/schema";
 import { columnOfPart, type Part } from "../../storage/table/table";
-import { CHUNK_FIELDS, type Recoding, recode, type ScanTask, type TaskColumn, type TaskPart } from "./read-chunk";
+import { type ChunkTest, Scan } from "../scan";
+import { CHUNK_FIELDS, type Recoding, recode, type StoredSplits, type TaskColumn, type TaskPart } from "./splits";
 
 interface ChunkRange {
   readonly part: number;
@@ -57,8 +58,7 @@ function mergeRemembering(dictionaries: Dictionary[]): MergedDictionaries {
   return last.merged;
 }
 
-export class Source {
-  skippedChunks = 0;
+export class StoredScan extends Scan {
   private chunks: ChunkRange[] = [];
   private readonly firstPositions: number[] = [];
   private readonly rowBytes: number[] = [];
@@ -68,9 +68,10 @@ export class Source {
 
   constructor(
     private readonly parts: readonly Part[],
-    readonly columns: readonly ColumnDefinition[],
+    private readonly columns: readonly ColumnDefinition[],
     private readonly options: ReadingOptions = {},
   ) {
+    super(columns.map(({ type }) => type));
     let place = 0;
     for (const [part, { segment }] of parts.entries()) {
       this.firstPositions.push(place);
@@ -84,10 +85,10 @@ export class Source {
     }
   }
 
-  static ofBatches(types: readonly Type[], batches: readonly SpillableBatch[]): Source {
+  static ofBatches(types: readonly Type[], batches: readonly SpillableBatch[]): StoredScan {
     const columns = types.map((type, index) => plainColumn(index + 1, "", type));
     const ids = columns.map(({ id }) => id);
-    return new Source(
+    return new StoredScan(
       batches.map((batch) => ({
         segment: isSpilled(batch) ? new SpilledSegment(batch) : new MemorySegment(ids, batch),
         firstRowId: null,
@@ -110,7 +111,10 @@ export class Source {
     return this.chunks.reduce((sum, chunk) => sum + this.bytesOf(chunk), 0);
   }
 
-  /** The end of the longest run of chunks from `first` within these sizes. It has at least one. */
+  has(split: number): boolean {
+    return split < this.chunks.length;
+  }
+
   spanFrom(first: number, rows: number, sizeBytes: number): number {
     let [end, rowsLeft, bytesLeft] = [first, rows, sizeBytes];
     for (; end < this.chunks.length; end++) {
@@ -134,8 +138,7 @@ export class Source {
     return this.partsLeft().flatMap(boundsOf).reduce(uniteBounds, NO_ROWS);
   }
 
-  /** Drops the chunks for which `mayMatch`, given the bounds of each column in the chunk, says no. */
-  keepChunks(mayMatch: (boundsAt: (position: number) => Bounds) => boolean): void {
+  override keepChunks(mayMatch: ChunkTest): void {
     const before = this.chunks.length;
     this.chunks = this.chunks.filter((chunk) => mayMatch((position) => this.boundsIn(chunk, position)));
     this.skippedChunks += before - this.chunks.length;
@@ -150,7 +153,6 @@ export class Source {
     this.chunks = order.map((at) => ({ number: at, ...this.chunks[at] }));
   }
 
-  /** Cuts the chunks down to `rows` rows each, for stages that make many rows of each one. */
   splitChunks(rows: number): void {
     this.isSplit ||= rows < BATCH_ROWS / 4;
     this.chunks = this.chunks.flatMap((chunk) =>
@@ -162,13 +164,12 @@ export class Source {
     );
   }
 
-  /** The dictionary that every chunk of a text column will use, if `shareDictionary` has found one. */
-  sharedDictionary(position: number): Dictionary | null {
+  override sharedDictionary(position: number): Dictionary | null {
     return this.shared.get(position)?.dictionary ?? null;
   }
 
   /** Puts all of a text column under one sorted dictionary, if its parts have them and that is cheap enough. */
-  shareDictionary(position: number): void {
+  override shareDictionary(position: number): void {
     if (this.shared.has(position)) return;
     const sizeBytes = this.partsLeft().reduce((sum, part) => sum + this.column(part, position).dictionaryBytes, 0);
     if (sizeBytes > (this.options.dictionaryBytes ?? Infinity)) return void this.shared.set(position, null);
@@ -189,14 +190,13 @@ export class Source {
     this.shared.set(position, isCheap && isPossible ? mergeMerged(groups.map(mergeRemembering)) : null);
   }
 
-  /** What a thread needs to read some of the chunks. */
-  describe(from = 0, to = this.chunks.length): ScanTask {
+  describe(from = 0, to = this.chunks.length): StoredSplits {
     const some = this.chunks.slice(from, to);
     const places = new Map([...new Set(some.map(({ part }) => part))].map((part, place) => [part, place]));
     const chunks = new Int32Array(some.length * CHUNK_FIELDS);
     for (const [at, { part, start, end, number = from + at }] of some.entries())
       chunks.set([places.get(part) ?? 0, start, end, number], at * CHUNK_FIELDS);
-    return { parts: [...places.keys()].map((part) => this.taskPart(part)), chunks };
+    return { kind: "stored", count: some.length, parts: [...places.keys()].map((part) => this.taskPart(part)), chunks };
   }
 
   private boundsIn({ part, index, start, end }: ChunkRange, position: number): Bounds {

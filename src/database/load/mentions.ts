@@ -1,0 +1,81 @@
+/** Finds the files that a statement names, itself or through views, before it is bound. */
+
+import type { BindContext } from "../../binder/context";
+import { holdsNode } from "../../binder/tree-search";
+import type { ViewEntry } from "../../catalog/entries";
+import { quote, SctError } from "../../errors";
+import type { FileSource, Name } from "../../syntax/ast";
+import type { StatementContext } from "../statement-context";
+
+export interface Mention {
+  /** That of the text which it is in. */
+  readonly binding: BindContext;
+  readonly source: FileSource;
+}
+
+interface Contents {
+  readonly files: FileSource[];
+  /** Any of these may be a view. */
+  readonly names: Name[];
+  /** It shows or stores the types of columns whose values it may never read. */
+  needsAllTypes: boolean;
+}
+
+/** One tree serves all statements of a shape, so each is searched once. */
+const searched = new WeakMap<object, Contents>();
+
+function contentsOf(tree: object): Contents {
+  const known = searched.get(tree);
+  if (known) return known;
+  const contents: Contents = { files: [], names: [], needsAllTypes: false };
+  const addName = (node: Record<string, unknown>): boolean =>
+    typeof node.text === "string" && contents.names.push(node as unknown as Name) < 0;
+  holdsNode(tree, (node) => {
+    if (node.kind === "file") contents.files.push(node as unknown as FileSource);
+    if (node.kind === "table" || node.kind === "listing") holdsNode(node.kind === "table" ? node.name : node, addName);
+    const isTypeOf = node.kind === "call" && /^(pg_)?typeof$/i.test((node.name as Name).text);
+    contents.needsAllTypes ||=
+      isTypeOf || node.isView === true || (node.kind === "listing" && node.what !== "summarize");
+    return false;
+  });
+  searched.set(tree, contents);
+  return contents;
+}
+
+function viewsCalled({ transaction }: StatementContext, name: Name): ViewEntry[] {
+  return (["temporary", "lasting"] as const).flatMap((lifetime) => {
+    const entry = transaction.findIn(lifetime, name);
+    return entry?.kind === "view" ? [entry] : [];
+  });
+}
+
+export function mentionsIn(
+  context: StatementContext,
+  statement: object,
+): { mentions: Mention[]; needsAllTypes: boolean } {
+  const [found, seen] = [{ mentions: [] as Mention[], needsAllTypes: false }, new Set<ViewEntry>()];
+  const search = (tree: object, binding: BindContext): void => {
+    const { files, names, needsAllTypes } = contentsOf(tree);
+    found.needsAllTypes ||= needsAllTypes;
+    for (const source of files) found.mentions.push({ binding, source });
+    for (const name of names) {
+      try {
+        for (const view of viewsCalled(context, name).filter((each) => !seen.has(each))) {
+          seen.add(view);
+          const { statementText, query } = context.parseView(view.name, view.query);
+          search(query, binding.within(statementText, [view, ...binding.views]));
+        }
+      } catch (error) {
+        // If it matters, binding will meet it too.
+        if (!(error instanceof SctError)) throw error;
+      }
+    }
+  };
+  search(statement, context.binding);
+  return found;
+}
+
+/** A view may have been replaced while the statement waited for its turn to write. */
+export function notOpened(path: string): SctError {
+  return new SctError("file", `${quote(path)} was not opened for this statement`, { hint: "run it again" });
+}

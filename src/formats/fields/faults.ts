@@ -1,0 +1,61 @@
+/** What can be wrong with a text file, and on which line. */
+import { SctError } from "../../errors";
+
+export const [LINE_FEED, RETURN, QUOTE] = [10, 13, 34];
+export const MAX_RECORD_BYTES = 64 * 2 ** 20;
+export const LONG_RECORD = "a record is longer than the limit of 64 MB";
+
+/** Something wrong with a file, at an offset from which the line can be counted. */
+export class Fault extends Error {
+  constructor(
+    readonly offset: number,
+    message: string,
+    readonly hint?: string,
+    /** The field's index in its record. */
+    readonly field?: number,
+  ) {
+    super(message);
+  }
+}
+
+export interface BadRow {
+  /** Counted from the start of its block, unless the records are numbered. */
+  readonly line: number;
+  readonly message: string;
+  readonly hint?: string;
+  readonly field?: number;
+  /** The whole row. Without it, the fault is not one that leaving out a row would cure. */
+  readonly text?: string;
+}
+
+export class BadRowError extends Error {
+  constructor(readonly row: BadRow) {
+    super(row.message);
+  }
+}
+
+/** A block's ends were guessed, and what it holds does not confirm them. */
+export class DoubtfulCut extends Error {}
+
+/** The line ends in `bytes`, inside quotes or not. */
+export function countLines(bytes: Uint8Array): number {
+  let lines = 0;
+  for (let at = bytes.indexOf(LINE_FEED); at >= 0; at = bytes.indexOf(LINE_FEED, at + 1)) lines++;
+  for (let at = bytes.indexOf(RETURN); at >= 0; at = bytes.indexOf(RETURN, at + 1))
+    if (bytes[at + 1] !== LINE_FEED) lines++;
+  return lines;
+}
+
+export function emptyFile(name: string): SctError {
+  return new SctError("file", `${name} is empty`, { hint: "a file needs a header line or a row" });
+}
+
+export function longRecord(name: string, line: number): SctError {
+  return new SctError("file", `${name}, line ${line}: ${LONG_RECORD}`, {
+    hint: "check the file's line ends, and look for a quote that is not closed",
+  });
+}
+
+export function changedFile(name: string): SctError {
+  return new SctError("file", `${name} changed while it was being read`, { hint: "read it again" });
+}

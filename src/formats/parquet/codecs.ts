@@ -1,0 +1,96 @@
+/** The ways in which a page may be compressed. Each works from one part of the workspace to another. */
+import { viewOf } from "../../columns/vector/arrays";
+import { SctError } from "../../errors";
+import type { Workspace } from "../kernels/workspace";
+import { Damage } from "./thrift";
+
+/** By their numbers in a file. `lz4` is the raw block, and `framed lz4` is what older writers meant by it. */
+export const CODECS = ["uncompressed", "snappy", "gzip", "lzo", "brotli", "framed lz4", "zstd", "lz4"];
+
+/** Some bytes of the workspace. */
+export interface Stretch {
+  readonly at: number;
+  readonly end: number;
+}
+
+const zlib = (): typeof import("node:zlib") => require("node:zlib") as typeof import("node:zlib");
+const lz4 = (): typeof import("lz4-napi") => require("lz4-napi") as typeof import("lz4-napi");
+
+/** No block of Snappy or LZ4 can grow more, so a size that says so is not worth making room for. */
+const MOST_GROWTH = 256;
+
+function rawLz4(bytes: Uint8Array, size: number): Uint8Array {
+  if (size > bytes.length * MOST_GROWTH) throw new Damage("a page's size is wrong");
+  const sized = Buffer.concat([new Uint8Array(4), bytes]);
+  sized.writeUInt32LE(size);
+  return lz4().uncompressSync(sized);
+}
+
+/** Hadoop puts both sizes before each block. Others wrote one raw block under the same name. */
+function framedLz4(bytes: Uint8Array, size: number): Uint8Array {
+  const [view, blocks]: [DataView, [Uint8Array, number][]] = [viewOf(bytes), []];
+  let [at, total] = [0, 0];
+  for (; at + 8 <= bytes.length && total < size; at += 8 + view.getUint32(at + 4)) {
+    blocks.push([bytes.subarray(at + 8, at + 8 + view.getUint32(at + 4)), view.getUint32(at)]);
+    total += view.getUint32(at);
+  }
+  return at === bytes.length && total === size
+    ? Buffer.concat(blocks.map((block) => rawLz4(...block)))
+    : rawLz4(bytes, size);
+}
+
+function gunzip(bytes: Uint8Array<ArrayBuffer>, size: number): Uint8Array {
+  // A page of several members ends with the size of only the last, and Bun's own function would stop after the first.
+  const isOneMember = bytes.length > 4 && viewOf(bytes).getUint32(bytes.length - 4, true) === size;
+  return isOneMember ? Bun.gunzipSync(bytes) : zlib().gunzipSync(bytes, { maxOutputLength: size });
+}
+
+const DECOMPRESSORS: Record<string, ((bytes: Uint8Array<ArrayBuffer>, size: number) => Uint8Array) | undefined> = {
+  gzip: gunzip,
+  brotli: (bytes, size) => zlib().brotliDecompressSync(bytes, { maxOutputLength: size }),
+  zstd: (bytes) => Bun.zstdDecompressSync(bytes),
+  lz4: rawLz4,
+  "framed lz4": framedLz4,
+};
+
+export function decompress(workspace: Workspace, codec: number, { at, end }: Stretch, size: number): Stretch {
+  const name = CODECS[codec] ?? `method ${codec}`;
+  if (name === "uncompressed" || size === 0) return { at, end: name === "uncompressed" ? end : at };
+  const failure = (): Damage => new Damage(`a page cannot be decompressed with ${name}`);
+  if (name === "snappy") {
+    if (size > (end - at) * MOST_GROWTH) throw failure();
+    const target = workspace.take(size);
+    if (!workspace.kernels.unsnap(at, end, target, size)) throw failure();
+    return { at: target, end: target + size };
+  }
+  const decompressor = DECOMPRESSORS[name];
+  if (!decompressor) throw new Damage(`the pages are compressed with ${name}, which cannot be read`);
+  let plain: Uint8Array;
+  try {
+    plain = decompressor(workspace.bytes.subarray(at, end), size);
+  } catch (error) {
+    throw error instanceof SctError ? error : failure();
+  }
+  if (plain.length !== size) throw failure();
+  const target = workspace.put(plain, Uint8Array);
+  return { at: target, end: target + size };
+}
+
+const COMPRESSORS: Record<string, (bytes: Uint8Array<ArrayBuffer>) => Uint8Array> = {
+  uncompressed: (bytes) => bytes,
+  gzip: (bytes) => Bun.gzipSync(bytes),
+  // Its usual quality takes a minute for what this does in a second.
+  brotli: (bytes) => zlib().brotliCompressSync(bytes, { params: { [zlib().constants.BROTLI_PARAM_QUALITY]: 5 } }),
+  zstd: (bytes) => Bun.zstdCompressSync(bytes),
+  lz4: (bytes) =>
+    lz4()
+      .compressSync(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length))
+      .subarray(4),
+};
+
+/** The result may be in the workspace. */
+export function compress(workspace: Workspace, codec: number, { at, end }: Stretch): Uint8Array {
+  if (CODECS[codec] !== "snappy") return COMPRESSORS[CODECS[codec]](workspace.bytes.subarray(at, end));
+  const [slots, target] = [workspace.take(2 ** 15), workspace.take((end - at) * 1.2 + 32)];
+  return workspace.bytes.subarray(target, workspace.kernels.snap(at, end - at, target, slots));
+}

@@ -1,0 +1,123 @@
+/** Puts lists, maps and structs together from the levels of their leaves, as JSON. */
+import { formatValue } from "../../columns/types/format";
+import { allocate } from "../../columns/vector/arrays";
+import { valueAt } from "../../columns/vector/vector";
+import type { ReadAt } from "../io/file-reference";
+import { jsonOf } from "../json/values";
+import type { ColumnChunk } from "./footer";
+import { type Page, PageReader } from "./pages";
+import { type Leaf, leavesOf, REPETITION, type SchemaNode } from "./schema";
+import { Damage } from "./thrift";
+
+class LeafCursor {
+  private page?: Page;
+  private index = 0;
+
+  constructor(
+    private readonly pages: PageReader,
+    private readonly leaf: Leaf,
+  ) {}
+
+  get definition(): number {
+    return this.current().definitions?.[this.index - this.pages.start] ?? 0;
+  }
+
+  /** At the end it is that of a new row. */
+  get repetition(): number {
+    if (this.pages.isAtEnd && this.index === this.pages.end) return 0;
+    return this.current().repetitions?.[this.index - this.pages.start] ?? 0;
+  }
+
+  skip(): void {
+    this.current();
+    this.index++;
+  }
+
+  take(isKey: boolean): string {
+    const value = valueAt(this.current().vector, this.index++ - this.pages.start);
+    return isKey && value !== null ? JSON.stringify(formatValue(this.leaf.type, value)) : jsonOf(this.leaf.type, value);
+  }
+
+  private current(): Page {
+    if (this.page && this.index < this.pages.end) return this.page;
+    this.pages.seek(this.index);
+    this.page = this.pages.decode(allocate, true);
+    return this.page;
+  }
+}
+
+export class NestedReader {
+  private readonly cursors = new Map<SchemaNode, LeafCursor[]>();
+
+  constructor(
+    read: ReadAt,
+    private readonly root: SchemaNode,
+    chunks: readonly ColumnChunk[],
+  ) {
+    for (const [index, node] of leavesOf(root).entries())
+      this.cursors.set(node, [new LeafCursor(new PageReader(read, node, chunks[index]), node.leaf as Leaf)]);
+  }
+
+  next(): string | null {
+    this.checkRowStart();
+    const json = this.value(this.root);
+    this.checkRowStart();
+    return json === "null" ? null : json;
+  }
+
+  skip(): void {
+    for (const cursor of this.under(this.root))
+      do cursor.skip();
+      while (cursor.repetition > 0);
+  }
+
+  private checkRowStart(): void {
+    if (this.under(this.root).some(({ repetition }) => repetition > 0)) throw new Damage("the parts of a row disagree");
+  }
+
+  private under(node: SchemaNode): LeafCursor[] {
+    const cursors = this.cursors.get(node) ?? node.children.flatMap((child) => this.under(child));
+    this.cursors.set(node, cursors);
+    return cursors;
+  }
+
+  /** Passes over a node that is not there, and says so. */
+  private isAbsent(node: SchemaNode): boolean {
+    const cursors = this.under(node);
+    if (cursors[0].definition >= node.definitionLevel) return false;
+    for (const cursor of cursors) cursor.skip();
+    return true;
+  }
+
+  private each(node: SchemaNode, item: () => string): string {
+    if (this.isAbsent(node)) return "";
+    let json = item();
+    while (this.under(node)[0].repetition === node.repetitionLevel) json += `,${item()}`;
+    return json;
+  }
+
+  private value(node: SchemaNode, isKey = false): string {
+    if (node.repetition === REPETITION.repeated) return `[${this.each(node, () => this.present(node))}]`;
+    return this.isAbsent(node) ? "null" : this.present(node, isKey);
+  }
+
+  private present(node: SchemaNode, isKey = false): string {
+    const { leaf, shape, children, name } = node;
+    if (leaf) return this.under(node)[0].take(isKey);
+    if (shape === "struct") return `{${children.map((child) => `${JSON.stringify(child.name)}:${this.value(child)}`)}}`;
+    const [entry] = children;
+    const [first, second] = entry.children;
+    if (shape === "map")
+      return `{${this.each(entry, () => `${asKey(this.value(first, true))}:${this.value(second)}`)}}`;
+    // In older files the group that repeats is itself the element.
+    const isElement =
+      entry.children.length !== 1 ||
+      first.repetition === REPETITION.repeated ||
+      ["array", `${name}_tuple`].includes(entry.name);
+    return `[${this.each(entry, () => (isElement ? this.present(entry) : this.value(first)))}]`;
+  }
+}
+
+function asKey(json: string): string {
+  return json.startsWith('"') ? json : JSON.stringify(json);
+}

@@ -1,0 +1,169 @@
+/** The blocks of one file, as often as they are wanted: a query may check a file first, scan it twice, or start again. */
+
+import { changedFile } from "../../formats/fields/faults";
+import { type Block, BlockBuffers, type Header, type InputFile } from "../../formats/format";
+import { type FileReference, referenceTo } from "../../formats/io/file-reference";
+import type { FileStretch } from "../../formats/stretches";
+import type { KeptBlocks } from "./kept-blocks";
+import { sizeOfBlock } from "./splits";
+
+export interface CutBlock {
+  readonly block: Block | FileStretch;
+  readonly sizeBytes: number;
+  readonly isLast?: boolean;
+  /** How many fields its records have, if later ones may have more. */
+  readonly width?: number;
+  /** Gives its memory back, once no thread needs it. */
+  release?(): void;
+}
+
+export interface Origin {
+  /** As in `OpenSource`. */
+  readonly storedBytes: number | null;
+  reopen(): Promise<InputFile>;
+}
+
+export interface Cutting {
+  /** A table's first block is small, since all its columns are read for a first guess at their types. */
+  readonly firstBytes: number;
+  readonly blockBytes: number;
+  readonly kept: KeptBlocks;
+}
+
+/** About how many times larger text is than its compressed file, and how much a pipe is taken to hold. */
+const [USUAL_COMPRESSION, PIPE_BYTES] = [8, 2 ** 36];
+const [LEAST_SEARCH_BYTES, SEARCHED_RECORDS] = [4096, 8];
+/** A pipe is read this far at once, to learn whether it is a short one. */
+const SHORT_PIPE_BLOCKS = 4;
+
+export class FileBlocks {
+  readonly header: Header;
+  readonly name: string;
+  /** Threads cut it themselves, until a guess of theirs proves wrong. */
+  isGuessable: boolean;
+  private readonly reference: FileReference;
+  private readonly buffers = new BlockBuffers();
+  private readonly open = new Set<InputFile>();
+  /** The blocks so far of a file that is read only once, and the promise of one more. */
+  private once?: { readonly blocks: CutBlock[]; next?: Promise<void>; isComplete: boolean };
+
+  private constructor(
+    private readonly file: InputFile,
+    private readonly origin: Origin,
+    private readonly cutting: Cutting,
+  ) {
+    const { source, header } = file;
+    [this.header, this.name, this.reference] = [header, source.name, referenceTo(source)];
+    const { trims, escapes } = header.syntax;
+    this.isGuessable = source.sizeBytes !== null && header.dataOffset !== undefined && !trims && !escapes;
+    this.open.add(file);
+  }
+
+  static async of(file: InputFile, origin: Origin, cutting: Cutting): Promise<FileBlocks> {
+    const blocks = new FileBlocks(file, origin, cutting);
+    // Cells are slow to make, and may bring more columns to the last.
+    const isCells = file.header.syntax.isNumbered;
+    if (isCells || origin.storedBytes === null) {
+      blocks.once = { blocks: [], isComplete: false };
+      while (!blocks.once.isComplete && (isCells || blocks.once.blocks.length < SHORT_PIPE_BLOCKS))
+        await blocks.readMore();
+    }
+    if ((blocks.once?.isComplete ?? true) && file.source.handle === undefined) blocks.close();
+    return blocks;
+  }
+
+  /** Undefined unless it is known. */
+  get sizeBytes(): number | undefined {
+    if (this.once)
+      return this.once.isComplete ? this.once.blocks.reduce((sum, each) => sum + each.sizeBytes, 0) : undefined;
+    return this.file.source.sizeBytes ?? undefined;
+  }
+
+  get likelyBytes(): number {
+    return this.sizeBytes ?? (this.once ? PIPE_BYTES : (this.origin.storedBytes ?? 0) * USUAL_COMPRESSION);
+  }
+
+  /** Its blocks have to be cut by the thread that runs the statement. */
+  get isFed(): boolean {
+    return this.once ? !this.once.isComplete : !this.isGuessable;
+  }
+
+  all(): Iterable<CutBlock> | AsyncIterable<CutBlock> {
+    return this.once ? this.kept(this.once) : this.isGuessable ? this.stretches() : this.reread();
+  }
+
+  close(): void {
+    for (const { source } of this.open) source.close();
+    this.open.clear();
+  }
+
+  private sizeOf(block: number): number {
+    return block === 0 ? this.cutting.firstBytes : this.cutting.blockBytes;
+  }
+
+  private *stretches(): Generator<CutBlock> {
+    const { dataOffset = 0, rowBytes } = this.header;
+    const [file, size] = [this.reference, this.sizeBytes ?? 0];
+    const search = Math.max(LEAST_SEARCH_BYTES, Math.ceil(rowBytes * SEARCHED_RECORDS));
+    for (let [start, index] = [dataOffset, 0]; start < size; index++) {
+      const isLast = size - start <= this.sizeOf(index) * 1.25;
+      const end = isLast ? size : start + this.sizeOf(index);
+      const [afterStart, afterEnd] = [
+        index === 0 ? undefined : Math.min(search, size - start),
+        isLast ? undefined : Math.min(search, size - end),
+      ];
+      yield { block: { file, start, end, afterStart, afterEnd, isLast }, sizeBytes: end - start, isLast };
+      start = end;
+    }
+  }
+
+  private async *reread(): AsyncGenerator<CutBlock> {
+    const file = await this.origin.reopen();
+    this.open.add(file);
+    try {
+      if (!Bun.deepEquals(referenceTo(file.source), this.reference)) throw changedFile(this.name);
+      for (let index = 0; ; index++) {
+        const block = await file.nextBlock(this.sizeOf(index), this.buffers);
+        if (!block || !("bytes" in block)) return;
+        yield {
+          block,
+          sizeBytes: block.bytes.length,
+          isLast: block.isLast,
+          release: () => this.buffers.recycle(block.bytes),
+        };
+      }
+    } finally {
+      if (this.open.delete(file)) file.source.close();
+    }
+  }
+
+  private async *kept(once: NonNullable<FileBlocks["once"]>): AsyncGenerator<CutBlock> {
+    for (let index = 0; ; index++) {
+      while (index === once.blocks.length && !once.isComplete) await this.readMore();
+      if (index === once.blocks.length) return;
+      yield { ...once.blocks[index], isLast: once.isComplete && index === once.blocks.length - 1 };
+    }
+  }
+
+  private keep(block: Block): CutBlock {
+    const { header } = this;
+    const cut = {
+      sizeBytes: sizeOfBlock(block, header),
+      width: header.syntax.isNumbered ? header.names.length : undefined,
+    };
+    if (!("bytes" in block)) return { ...cut, block };
+    const kept = this.cutting.kept.keep(block);
+    if (kept !== block) this.buffers.recycle(block.bytes);
+    return { ...cut, block: kept };
+  }
+
+  /** A failure stays, since the bytes that caused it cannot be read again. */
+  private readMore(): Promise<void> {
+    const once = this.once as NonNullable<FileBlocks["once"]>;
+    once.next ??= this.file.nextBlock(this.sizeOf(once.blocks.length), this.buffers).then((block) => {
+      if (block) once.blocks.push(this.keep(block));
+      [once.isComplete, once.next] = [!block || ("isLast" in block && block.isLast === true), undefined];
+    });
+    return once.next;
+  }
+}

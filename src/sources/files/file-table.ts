@@ -1,0 +1,34 @@
+/** What a table of files needs of the statement that reads it, and what it offers beyond being a source. */
+import type { Notice } from "../../errors";
+import type { LoadColumn } from "../../formats/fields/load-column";
+import type { TableSource } from "../table-source";
+import type { FileTally } from "./file-tally";
+import type { CheckTask, Outcome } from "./splits";
+
+export interface FileHost {
+  readonly tuning: { readonly blockBytes: number; readonly typingBytes: number; readonly chunkRows: number };
+  threadsFor(rows: number): number;
+  /** Starts the threads that work on this many rows will need. */
+  expect(rows: number): void;
+  check(task: CheckTask, rows: number): Promise<Outcome[]>;
+  progress(doneBytes: number, totalBytes: number | undefined, rows: number): void;
+  /** Throws if what looks like a pipe's end was an interrupt. */
+  confirmInput(): void;
+}
+
+/** A row of this size is about as much work as one of a stored table, which is what threads are reckoned by. */
+export const BYTES_PER_ROW = 40;
+
+export interface FileTable extends TableSource {
+  readonly tallies: readonly FileTally[];
+  /** The columns that have been relied on, and what was decided of them. */
+  readonly used: ReadonlySet<LoadColumn>;
+  readonly notes: readonly Notice[];
+  /** Makes sure of every column's type. */
+  checkAll(): Promise<void>;
+  /** After a failure: reads on, to see if a wrong guess may have caused it. If so, the columns are new, and it says so. */
+  revise(isBound: boolean): Promise<boolean>;
+  /** Before the statement starts again. */
+  endScans(): void;
+  close(): void;
+}

@@ -1,0 +1,67 @@
+/** What has been seen of one file's rows, and how a place in it is named. */
+
+import { type Notice, quote, SctError } from "../../errors";
+import { printCsvTexts } from "../../formats/csv/writer";
+import type { BlockSummary } from "../../formats/fields/block";
+import type { BadRow } from "../../formats/fields/faults";
+import type { Header } from "../../formats/format";
+import type { Emit } from "../../formats/io/output-file";
+
+export function printRejectsHeader(emit: Emit): void {
+  printCsvTexts([["file", "line", "column", "reason", "text"]], {}, emit);
+}
+
+export class FileTally {
+  rows = 0;
+  emptyRows = 0;
+  lastLabel = "";
+  /** By their messages. */
+  readonly notes = new Map<string, Notice>();
+  /** The lines before each block that has been added, and before the next. */
+  private readonly linesBefore: number[];
+
+  constructor(
+    readonly name: string,
+    readonly header: Header,
+  ) {
+    this.linesBefore = [header.lines];
+  }
+
+  /** Blocks must come in order. One that comes again adds only its notes. */
+  add(block: number, { rows, emptyRows, lines, notes, lastLabel }: BlockSummary): void {
+    for (const note of notes) this.notes.set(note.message, note);
+    if (block !== this.linesBefore.length - 1) return;
+    this.linesBefore.push(this.linesBefore[block] + lines);
+    this.rows += rows;
+    this.emptyRows += emptyRows;
+    if (rows > 0) this.lastLabel = lastLabel;
+  }
+
+  placeOf(block: number, line: number, field: number | undefined): string {
+    const named = this.header.names[field ?? -1];
+    const column = field === undefined ? "" : `, column ${field + 1}${named ? ` (${quote(named)})` : ""}`;
+    return `${this.name}, ${this.header.unit} ${this.linesBefore[block] + line}${column}`;
+  }
+
+  errorFor(block: number, { line, field, message, hint, text }: BadRow): SctError {
+    const more = text === undefined ? [] : [`the row is ${quote(text)}; rejects='FILE' sets such rows aside`];
+    return new SctError("file", `${this.placeOf(block, line, field)}: ${message}`, {
+      hint: [hint, ...more].join("\n"),
+    });
+  }
+
+  /** Bad rows as lines of the rejects file. */
+  rejectsOf(block: number, badRows: readonly BadRow[]): Uint8Array {
+    const chunks: Uint8Array[] = [];
+    const rows = badRows.map(({ line, field, message, text }) => [
+      this.name,
+      String(this.linesBefore[block] + line),
+      this.header.names[field ?? -1] ?? null,
+      message,
+      text ?? null,
+    ]);
+    // People open this file in a spreadsheet.
+    printCsvTexts(rows, { spreadsheet: true }, (bytes) => void chunks.push(bytes.slice()));
+    return Buffer.concat(chunks);
+  }
+}

@@ -1,0 +1,131 @@
+/**
+ * Files whose types come from their values. The types are guessed from the first block, and the statement is bound and
+ * run with them. If a later value does not fit, the files are checked further on, and the statement starts again.
+ */
+import { TEXT } from "../../columns/types/types";
+import { type Notice, plural } from "../../errors";
+import { resolveDoubts } from "../../formats/fields/doubts";
+import type { LoadColumn } from "../../formats/fields/load-column";
+import { type ColumnDefinition, plainColumn } from "../../storage/table/schema";
+import { type ScanRequest, WrongGuess } from "../table-source";
+import type { FileTable } from "./file-table";
+import type { FileTally } from "./file-tally";
+import type { Survey } from "./survey";
+import { type Guess, TextScan } from "./text-scan";
+
+/** After a surprise, this many times as much is checked. So a statement starts again only a few times. */
+const GROWTH = 8;
+
+export class TextTable implements FileTable {
+  columns: readonly ColumnDefinition[] = [];
+  readonly used = new Set<LoadColumn>();
+  private guesses: readonly Guess[] = [];
+  private signature = "";
+  private readonly decisions = new Map<LoadColumn, Notice>();
+  private readonly scanned = new Set<LoadColumn>();
+  private readonly scans: TextScan[] = [];
+
+  private constructor(
+    readonly name: string,
+    private readonly survey: Survey,
+    private readonly closeFiles: () => void,
+  ) {}
+
+  static async open(name: string, survey: Survey, closeFiles: () => void): Promise<TextTable> {
+    const table = new TextTable(name, survey, closeFiles);
+    await survey.check(survey.columns, 1);
+    if (survey.covers(survey.columns, Infinity)) await table.settle(survey.columns, Infinity);
+    table.publish();
+    return table;
+  }
+
+  get rows(): number {
+    return Math.ceil(
+      this.survey.files.reduce((sum, { blocks }) => sum + blocks.likelyBytes / blocks.header.rowBytes, 0),
+    );
+  }
+
+  get tallies(): FileTally[] {
+    return this.survey.files.map(({ tally }) => tally);
+  }
+
+  get notes(): Notice[] {
+    return this.survey.columns.flatMap((column) => (this.used.has(column) && this.decisions.get(column)) || []);
+  }
+
+  scan({ columns, limit }: ScanRequest): TextScan {
+    const guesses = columns.map(({ id }) => this.guesses[id - 1]);
+    for (const { column } of guesses) this.scanned.add(column);
+    return this.scans[this.scans.push(new TextScan(this.survey, guesses, this.rows, limit)) - 1];
+  }
+
+  describe({ columns, limit }: ScanRequest): string {
+    const { files } = this.survey;
+    const where = files.length > 1 ? ` in ${plural(files.length, "file")}` : "";
+    const extent = limit === undefined ? "" : `, until it has ${plural(limit, "row")}`;
+    return `${columns.length} of ${plural(this.columns.length, `${files[0].blocks.header.detected[0]} column`)}${where}${extent}`;
+  }
+
+  async confirm(definitions: readonly ColumnDefinition[], extent: "whole" | "read"): Promise<void> {
+    const columns = definitions.map(({ id }) => this.guesses[id - 1].column);
+    for (const column of columns) (extent === "read" ? this.used : this.scanned).add(column);
+    await this.settle(columns, extent === "whole" ? Infinity : this.survey.host.tuning.typingBytes);
+    if (this.publish()) throw new WrongGuess();
+  }
+
+  async checkAll(): Promise<void> {
+    await this.settle(this.survey.columns, Infinity);
+    for (const column of this.survey.columns) this.used.add(column);
+    this.publish();
+  }
+
+  async revise(isBound: boolean): Promise<boolean> {
+    const { survey } = this;
+    const surprise = Math.min(...this.scans.map(({ surpriseBytes }) => surpriseBytes ?? Infinity));
+    const columns = isBound ? [...this.scanned] : survey.columns;
+    await survey.check(columns, Math.max(surprise * GROWTH, survey.host.tuning.typingBytes));
+    if (survey.covers(columns, Infinity)) await this.settle(columns, Infinity);
+    return this.publish();
+  }
+
+  endScans(): void {
+    for (const scan of this.scans.splice(0)) scan.close();
+  }
+
+  close(): void {
+    this.endScans();
+    this.closeFiles();
+  }
+
+  /** Decides all that the columns' values leave open, having read at least `sizeBytes` of them. */
+  private async settle(columns: readonly LoadColumn[], sizeBytes: number): Promise<void> {
+    const { survey } = this;
+    await survey.check(columns, sizeBytes);
+    const notations = columns.map(({ notation }) => notation);
+    for (const [column, note] of resolveDoubts(columns, survey.files[0].blocks.header, survey.columns))
+      this.decisions.set(column, note);
+    const changed = columns.filter(({ notation }, at) => notation !== notations[at]);
+    for (const column of changed) survey.forget(column);
+    await survey.check(changed, changed.length > 0 ? Math.max(sizeBytes, survey.readBytes) : 0);
+    for (const column of columns) if (column.type.kind === "null" && column.sawNullWord) column.type = TEXT;
+  }
+
+  /** Makes what is now known the guess, and says whether that is another one. */
+  private publish(): boolean {
+    const { columns, files } = this.survey;
+    const signature = JSON.stringify([
+      columns.map(({ type, notation, isWide }) => [type, notation, isWide]),
+      files.map(({ blocks }) => [blocks.isGuessable, blocks.header.syntax.keys?.length]),
+    ]);
+    if (signature === this.signature) return false;
+    this.signature = signature;
+    this.guesses = columns.map((column) => ({
+      column,
+      type: column.type.kind === "null" ? TEXT : column.type,
+      rules: column.rules,
+      isWide: column.isWide,
+    }));
+    this.columns = this.guesses.map(({ column, type }) => plainColumn(column.id, column.name, type));
+    return true;
+  }
+}
