@@ -22,9 +22,16 @@ const READING = `
     and exists (select * from shops where shops.id = shop) group by id order by 2 desc, id limit 5;
   select product, rank() over (order by total) from totals`;
 
+const SCANNING = `
+  select product, count(*), avg(price) from 'sales.csv' where id > 5 group by product order by product limit 5;
+  select * from 'sales.csv' export as parquet path='sales.parquet';
+  select product, count(*), sum(id) from 'sales.parquet' where id between 1 and 150000 group by product order by 1;
+  select id, note from 'sales.parquet' where note like '%77%' export as jsonl path='sales.jsonl';
+  select count(*) from 'sales.jsonl'`;
+
 /** Runs `executable` in `folder`, and gives the files of its records, the commonest start first. */
 export function rehearse(executable: string, folder: string): string[] {
-  const [writing, reading, starting] = [WRITING, READING, "select 1"].map((statements, turn) => {
+  const [writing, reading, scanning, starting] = [WRITING, READING, SCANNING, "select 1"].map((statements, turn) => {
     const record = join(folder, `${turn}.order`);
     const { success, stderr } = Bun.spawnSync([executable, "--dialect", "sql", "--threads", "3", "-c", statements], {
       cwd: folder,
@@ -34,5 +41,5 @@ export function rehearse(executable: string, folder: string): string[] {
     if (!success) throw new Error(`the new executable failed its first statements: ${stderr}`);
     return record;
   });
-  return [starting, reading, writing];
+  return [starting, scanning, reading, writing];
 }

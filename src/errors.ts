@@ -123,7 +123,8 @@ export function quote(text: string): string {
 }
 
 export function plural(count: number, noun: string): string {
-  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+  // `toLocaleString` takes milliseconds to load its tables.
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 /** The candidate that `word` most likely misspells, if any is close. */

@@ -12,8 +12,9 @@ export interface Shared {
   enclose(body: Plan): Plan;
 }
 
-/** Reading a table again costs no more than keeping its rows, and gives the same ones. */
+/** Reading a stored table again costs no more than keeping its rows, and gives the same ones. A file's has to be parsed. */
 function isRepeatable(plan: Plan): boolean {
+  if (plan.kind === "scan") return plan.source.table !== undefined;
   if (plan.kind !== "filter" && plan.kind !== "project") return plan.inputs.length === 0;
   return !expressionsOf(plan).some(isVolatile) && isRepeatable(plan.inputs[0]);
 }

@@ -62,7 +62,7 @@ export function readStretch(stretch: FileStretch, layout: BlockLayout): TextBloc
   const { file, start, end, afterStart, afterEnd, isInArray, isLast } = stretch;
   const length = Math.max(end - start + (afterEnd ?? 0), afterStart ?? 0);
   if (length > reused.length || length < reused.length / 64)
-    reused = Buffer.allocUnsafeSlow(Math.max(2 ** 16, Math.ceil(length * 1.125)));
+    reused = Buffer.allocUnsafeSlow(Math.max(2 ** 16, Math.ceil(length * 1.25)));
   const bytes = reused.subarray(0, length);
   withFile(file, (read) => read(bytes, start));
   const guessAt = (cut: number, after: number): number =>

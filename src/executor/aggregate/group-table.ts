@@ -6,7 +6,7 @@
 import { allocate, identity } from "../../columns/vector/arrays";
 import { type Batch, lasting, type Vector } from "../../columns/vector/vector";
 import { Interner, interned, isReversible, keyWords, unpackKey } from "../codegen/key-words";
-import { NEVER_NULL, statsOf } from "../codegen/operand";
+import { statsOf } from "../codegen/operand";
 import { Output } from "../codegen/output";
 import { inShortLoops } from "../codegen/short-loops";
 import { scratch } from "../memory/scratch";
@@ -34,7 +34,9 @@ export class GroupTable {
     const { kernel } = first;
     const given = first.operandsFor(keys);
     const interners = given.map(({ dictionary }) => (dictionary && !dictionary.fixed ? new Interner() : null));
-    const operands = given.map((key, index) => (interners[index] ? interned(kernel, key, interners[index]) : key));
+    const operands = given.map((key, index) =>
+      interners[index] ? interned(kernel, key, interners[index], keys.length === 1) : key,
+    );
     const words = keyWords(kernel, operands);
     const isAddressed = !isGapless && isReversible(operands, words) && suitsAddresses(words[0], expectedRows);
     this.index = first.update(own, (initialize): GroupIndex => {
@@ -42,7 +44,7 @@ export class GroupTable {
       const storing = kernel.capture(() => operands.map((key) => new Output(kernel, key, "group")));
       this.keys.push(...storing.result.map((output, index) => ({ output, interner: interners[index] })));
       const onNewGroup = `${storing.code}\n${initialize}`;
-      return keys.length === 1 && interners[0] && operands[0].isNull === NEVER_NULL
+      return keys.length === 1 && interners[0]
         ? new NumberedIndex(kernel, operands[0].parts[0], onNewGroup)
         : chooseIndex(kernel, words, onNewGroup, expectedRows);
     });

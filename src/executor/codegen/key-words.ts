@@ -33,6 +33,7 @@ export class Interner {
   private view = viewOf(EMPTY_DICTIONARY.bytes);
   /** The codes already found for the entries of the dictionary in use, plus two. */
   private known: Int32Array | null = null;
+  private nullCode?: number;
 
   /** Given a `closed` set, it adds nothing, and text that is not there gets -1. */
   constructor(private readonly closed?: FrozenTextSet) {
@@ -62,17 +63,26 @@ export class Interner {
     return code;
   }
 
+  /** An entry that no text finds, so that NULL can be numbered in its turn among them. */
+  codeOfNull(): number {
+    this.nullCode ??= this.set.append(this.view, 0, 0);
+    return this.nullCode;
+  }
+
   clear(): void {
+    this.nullCode = undefined;
     this.set.clear();
     this.known?.fill(0);
   }
 }
 
 /** Replaces a text operand's own codes by an interner's. */
-export function interned(kernel: Kernel, operand: Operand, interner: Interner): Operand {
+export function interned(kernel: Kernel, operand: Operand, interner: Interner, numbersNull = false): Operand {
   const self = kernel.parameter(interner);
   kernel.hoist(`${self}.use(${operand.dictionary?.variable}, ${kernel.perChunk((chunk: Chunk) => chunk.length)})`);
-  const code = kernel.define(`${operand.isNull} ? 0 : ${self}.codeOf(${operand.parts[0]})`);
+  const code = kernel.define(
+    `${operand.isNull} ? ${numbersNull ? `${self}.codeOfNull()` : 0} : ${self}.codeOf(${operand.parts[0]})`,
+  );
   return { ...operand, parts: [code], range: { min: 0, max: WORD_CAPACITY - 2 } };
 }
 

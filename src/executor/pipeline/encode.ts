@@ -19,6 +19,8 @@ interface EncodeTask {
 }
 
 const TEXT_TASK = { rows: 2 * BATCH_ROWS, sizeBytes: 4 * 2 ** 20 };
+/** Room for a whole row group of Parquet as text. Only what is written to takes up memory. */
+const BUFFER_BYTES = 48 * 2 ** 20;
 /** A row group is made of no less than this share of its usual size, and no more than this many times it. */
 const [LEAST_SHARE, MOST_SHARE] = [0.3, 1.5];
 
@@ -82,15 +84,15 @@ export async function streamEncoded(
 ): Promise<number> {
   const positions = columns.map(({ id }) => pipeline.layout.positionOf(id));
   const size = style.kind === "parquet" ? { rows: style.groupRows, sizeBytes: style.groupBytes } : TEXT_TASK;
-  const sizeBytes = Math.min(size.sizeBytes, execution.tuning.operatorBytes / 2);
+  const sizeBytes = Math.ceil(Math.min(size.sizeBytes, execution.tuning.operatorBytes / 2));
   const pace = {
     rows: size.rows,
     sizeBytes,
-    tasks: execution.threadsFor(pipeline.rows) + (style.kind === "text" ? 3 : 1),
+    tasks: execution.threadsFor(pipeline.rows) + (style.kind === "text" ? 2 : 1),
   };
   const buffers = new BlockBuffers();
   const inputOf = (pipelineTask: PipelineTask): EncodeTask => {
-    const buffer = new Uint8Array(buffers.take(Math.ceil(sizeBytes * 1.5)).buffer);
+    const buffer = new Uint8Array(buffers.take(Math.min(BUFFER_BYTES, sizeBytes * 16)).buffer);
     return { pipelineTask, positions, style, buffer };
   };
   let rows = 0;

@@ -17,7 +17,7 @@ export interface ByteSource {
 }
 
 export const STANDARD_INPUT = "-";
-const RETRY_MS = 2;
+const [RETRY_MS, QUICK_BYTES] = [2, 2 ** 18];
 
 function readSome(handle: number, target: Uint8Array, position: number | null): Promise<number> {
   return new Promise((resolve, reject) => {
@@ -43,7 +43,11 @@ export function openByteSource(path: string): ByteSource {
         while (!isClosed) {
           users++;
           try {
-            return await readSome(handle, target, position);
+            // A short read of a plain file is over before another thread could be woken for it.
+            const isQuick = stats.isFile() && target.length <= QUICK_BYTES;
+            return isQuick
+              ? fs.readSync(handle, target, 0, target.length, position)
+              : await readSome(handle, target, position);
           } catch (error) {
             // Whoever made the pipe may have set it not to block.
             if (systemCode(error) !== "EAGAIN") throw failure(error);

@@ -94,7 +94,7 @@ export interface FormatKernels {
   unsnap(source: number, end: number, target: number, length: number): Flag;
   readRuns(source: number, end: number, width: number, count: number, limit: number, target: number): number;
   readDeltas(source: number, end: number, count: number, size: number, target: number): number;
-  readByteArrays(source: number, end: number, count: number, offsets: number, target: number): number;
+  readByteArrays(source: number, end: number, count: number, offsets: number): number;
   markNulls(levels: number, count: number, defined: number, nulls: number): number;
   spreadOver(nulls: number, count: number, codes: number, target: number): void;
   splitsCharacter(offsets: number, count: number, bytes: number): Flag;

@@ -1,10 +1,12 @@
 /** The kernels' memory for work that keeps nothing there between one step and the next: a page, or a batch to print. */
+
 import { reserveMemory } from "../../columns/kernels/kernels";
 import type { ArrayKind, NumberArray } from "../../columns/vector/arrays";
+import { onLargePages } from "../../columns/vector/large-pages";
 import { SctError } from "../../errors";
 import { FIRST_FREE, instantiateFormatKernels, PADDING_BYTES } from "./kernels";
 
-const MOST_BYTES = 2 ** 31 - 2 ** 20;
+const [LARGE_FROM_BYTES, MOST_BYTES] = [2 ** 19, 2 ** 31 - 2 ** 20];
 
 export class Workspace {
   readonly kernels = instantiateFormatKernels();
@@ -21,8 +23,12 @@ export class Workspace {
     if (!(end <= MOST_BYTES))
       throw new SctError("limit", "one page or batch of a file needs more than the limit of 2 GB of memory at once");
     if (end > this.bytes.length) {
-      const memory = reserveMemory(this.kernels, Math.min(MOST_BYTES, end * 1.5));
+      const memory = reserveMemory(
+        this.kernels,
+        Math.min(MOST_BYTES, end > LARGE_FROM_BYTES ? Math.max(4 * LARGE_FROM_BYTES, end * 1.5) : end),
+      );
       [this.bytes, this.words] = [new Uint8Array(memory), new Int32Array(memory)];
+      if (end > LARGE_FROM_BYTES) onLargePages(this.bytes);
     }
     this.used = end;
     return at;

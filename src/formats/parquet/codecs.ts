@@ -73,6 +73,8 @@ export function decompress(workspace: Workspace, codec: number, { at, end }: Str
   }
   if (plain.length !== size) throw failure();
   const target = workspace.put(plain, Uint8Array);
+  // Its memory serves the next page if it is freed now, and not whenever the collector comes.
+  if (name === "zstd" && plain.buffer instanceof ArrayBuffer) plain.buffer.transfer(0);
   return { at: target, end: target + size };
 }
 

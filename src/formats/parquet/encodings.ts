@@ -76,13 +76,13 @@ function readPlain(workspace: Workspace, leaf: Leaf, page: Stretch, count: numbe
   if (leaf.physical === PHYSICAL.boolean) return { at: readBits(workspace, page, 1, count, 0), count };
   if (count * (leaf.physical === PHYSICAL.bytes ? 4 : Math.max(1, leaf.width)) > size) throw tooShort();
   if (leaf.physical === PHYSICAL.bytes) {
-    const [offsets, at] = [workspace.take(count * 4 + 4), workspace.take(size)];
-    checked(workspace.kernels.readByteArrays(page.at, page.end, count, offsets, at));
-    return { at, count, offsets };
+    const offsets = workspace.take(count * 4 + 4);
+    checked(workspace.kernels.readByteArrays(page.at, page.end, count, offsets));
+    return { at: page.at, count, offsets };
   }
   if (page.at % 8 === 0) return fixedWidth(workspace, leaf, page.at, count);
-  // A typed array must start at a multiple of its numbers' size.
-  const at = workspace.take(size);
+  // A typed array must start at a multiple of its numbers' size. What comes before the values has been read.
+  const at = page.at - (page.at % 8);
   workspace.bytes.copyWithin(at, page.at, page.end);
   return fixedWidth(workspace, leaf, at, count);
 }

@@ -1,16 +1,19 @@
 /** Puts lists, maps and structs together from the levels of their leaves, as JSON. */
+
 import { formatValue } from "../../columns/types/format";
 import { allocate } from "../../columns/vector/arrays";
-import { valueAt } from "../../columns/vector/vector";
+import { type Vector, valueAt } from "../../columns/vector/vector";
 import type { ReadAt } from "../io/file-reference";
 import { jsonOf } from "../json/values";
 import type { ColumnChunk } from "./footer";
 import { type Page, PageReader } from "./pages";
 import { type Leaf, leavesOf, REPETITION, type SchemaNode } from "./schema";
 import { Damage } from "./thrift";
+import { rowsOf } from "./values";
 
 class LeafCursor {
   private page?: Page;
+  private vector?: Vector;
   private index = 0;
 
   constructor(
@@ -34,7 +37,8 @@ class LeafCursor {
   }
 
   take(isKey: boolean): string {
-    const value = valueAt(this.current().vector, this.index++ - this.pages.start);
+    this.current();
+    const value = valueAt(this.vector as Vector, this.index++ - this.pages.start);
     return isKey && value !== null ? JSON.stringify(formatValue(this.leaf.type, value)) : jsonOf(this.leaf.type, value);
   }
 
@@ -42,6 +46,7 @@ class LeafCursor {
     if (this.page && this.index < this.pages.end) return this.page;
     this.pages.seek(this.index);
     this.page = this.pages.decode(allocate, true);
+    this.vector = rowsOf(this.page.values, 0, this.pages.end - this.pages.start);
     return this.page;
   }
 }

@@ -1,5 +1,5 @@
 /** Reads one column chunk a page at a time. A page that holds no wanted row is passed over by its header alone. */
-import { type Allocator, allocate, identity, type NumberArray } from "../../columns/vector/arrays";
+import { type Allocator, allocate, type NumberArray } from "../../columns/vector/arrays";
 import { makeDictionary } from "../../columns/vector/dictionary";
 import { copyOf, gather, gatherInto, lengthOf, repeated, type Vector } from "../../columns/vector/vector";
 import type { ReadAt } from "../io/file-reference";
@@ -9,7 +9,7 @@ import { bitsFor, prefixed, readBits, readPhysical, readRuns } from "./encodings
 import type { ColumnChunk } from "./footer";
 import { ENCODING, type Leaf, PAGE, type SchemaNode } from "./schema";
 import { CutShort, Damage, type Struct, ThriftReader } from "./thrift";
-import { vectorFrom } from "./values";
+import { rowsOf, type Values, valuesFrom } from "./values";
 
 const USUAL_HEADER_BYTES = 256;
 
@@ -26,12 +26,10 @@ interface PageHeader {
 
 export interface Page {
   /** With a row for each level. */
-  readonly vector: Vector;
+  readonly values: Values;
   /** Only a nested column keeps these. */
   readonly definitions?: NumberArray;
   readonly repetitions?: NumberArray;
-  /** Its text has an entry for each row, where otherwise all pages share one dictionary. */
-  readonly isPlain: boolean;
 }
 
 export class PageReader {
@@ -83,11 +81,11 @@ export class PageReader {
     const present =
       levels[1] > 0 ? workspace.kernels.markNulls(levels[1], count, this.node.definitionLevel, nullsAt) : count;
     const rows = { count, present, nullsAt };
-    let vector: Vector;
-    if (present === 0) vector = repeated(this.leaf.type, null, count, allocator);
-    else if (isPlain) vector = this.plainValues(workspace, encoding, body, rows, allocator);
-    else vector = this.codedValues(workspace, body, rows, allocator);
-    return { vector, definitions, repetitions, isPlain: isPlain && present > 0 };
+    let values: Values;
+    if (present === 0) values = repeated(this.leaf.type, null, count, allocator);
+    else if (isPlain) values = this.plainValues(workspace, encoding, body, rows, allocator);
+    else values = this.codedValues(workspace, body, rows, allocator);
+    return { values, definitions, repetitions };
   }
 
   private plainValues(
@@ -96,23 +94,22 @@ export class PageReader {
     body: Stretch,
     rows: Presence,
     allocator: Allocator,
-  ): Vector {
+  ): Values {
     const { count, present, nullsAt } = rows;
     const ranksAt = workspace.take(present < count ? count * 4 + 4 : 0);
-    const dense = vectorFrom(workspace, this.leaf, readPhysical(workspace, this.leaf, encoding, body, present));
-    if (present === count && !dense.dictionary) return copyOf(dense, allocator);
     if (present < count) workspace.kernels.spreadOver(nullsAt, count, 0, ranksAt);
-    const ranks = present < count ? workspace.view(Int32Array, ranksAt, count + 1) : identity(count + 1);
-    if (!dense.dictionary) {
+    const dense = valuesFrom(workspace, this.leaf, readPhysical(workspace, this.leaf, encoding, body, present));
+    const ranks = present < count ? workspace.view(Int32Array, ranksAt, count + 1) : undefined;
+    if (!("texts" in dense)) {
       // The NULLs at the end have no value to stand under them.
-      ranks.fill(0, ranks.indexOf(present));
-      return withNulls(gather(dense, ranks.subarray(0, count), allocator), workspace, rows, allocator);
+      const picks = ranks?.fill(0, ranks.indexOf(present)).subarray(0, count);
+      return withNulls(picks ? gather(dense, picks, allocator) : copyOf(dense, allocator), workspace, rows, allocator);
     }
-    const [offsets, bytes] = [allocator(Int32Array, count + 1), allocator(Uint8Array, dense.dictionary.bytes.length)];
-    gatherInto(dense.dictionary.offsets, ranks, offsets);
-    bytes.set(dense.dictionary.bytes);
-    const dictionary = makeDictionary(offsets, bytes, false);
-    return withNulls({ limbs: [identity(count)], nulls: null, dictionary }, workspace, rows, allocator);
+    const [offsets, bytes] = [allocator(Int32Array, count + 1), allocator(Uint8Array, dense.texts.bytes.length)];
+    if (ranks) gatherInto(dense.texts.offsets, ranks, offsets);
+    else offsets.set(dense.texts.offsets);
+    bytes.set(dense.texts.bytes);
+    return withNulls({ texts: makeDictionary(offsets, bytes, false), nulls: null }, workspace, rows, allocator);
   }
 
   private codedValues(workspace: Workspace, { at, end }: Stretch, rows: Presence, allocator: Allocator): Vector {
@@ -134,10 +131,12 @@ export class PageReader {
     const [header, workspace] = [this.dictionaryHeader, emptyWorkspace()];
     if (!header) return repeated(this.leaf.type, null, 0);
     const body = decompress(workspace, this.chunk.codec, this.load(workspace, header), header.plainSize);
-    return copyOf(
-      vectorFrom(workspace, this.leaf, readPhysical(workspace, this.leaf, ENCODING.plain, body, header.values)),
-      allocate,
+    const entries = valuesFrom(
+      workspace,
+      this.leaf,
+      readPhysical(workspace, this.leaf, ENCODING.plain, body, header.values),
     );
+    return copyOf(rowsOf(entries, 0, header.values), allocate);
   }
 
   /** Gives the addresses of the repetition and the definition levels, or 0 for those that the column has no need of. */
@@ -225,12 +224,12 @@ interface Presence {
 }
 
 /** The vector's own NULLs are floats that were not numbers. */
-function withNulls(
-  vector: Vector,
+function withNulls<Some extends Values>(
+  vector: Some,
   workspace: Workspace,
   { count, present, nullsAt }: Presence,
   allocator: Allocator,
-): Vector {
+): Some {
   if (present === count) return vector;
   const nulls = allocator(Uint8Array, count);
   nulls.set(workspace.view(Uint8Array, nullsAt, count));

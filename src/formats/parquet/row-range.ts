@@ -1,17 +1,19 @@
 /** Reads some rows of a row group, on any thread. A column's page is decoded only if its values are asked for. */
+
 import type { Range } from "../../columns/types/exact";
+import { MAX_SAFE } from "../../columns/types/exact";
 import { physicalType, rangeOfType, TEXT, type Type, type Value } from "../../columns/types/types";
-import { type Allocator, type ArrayKind, BATCH_ROWS, identity, type NumberArray } from "../../columns/vector/arrays";
+import type { Allocator, ArrayKind, NumberArray } from "../../columns/vector/arrays";
 import { extremesOf } from "../../columns/vector/bounds";
-import { makeDictionary } from "../../columns/vector/dictionary";
 import { onLargePages } from "../../columns/vector/large-pages";
 import { limbCountFor, limbRanges } from "../../columns/vector/limbs";
-import { slice, type Vector, vectorOf } from "../../columns/vector/vector";
+import { type Vector, vectorOf } from "../../columns/vector/vector";
 import { type FileReference, type ReadAt, withFile } from "../io/file-reference";
 import { type ColumnChunk, naming } from "./footer";
 import { NestedReader } from "./nested";
 import { type Page, PageReader } from "./pages";
 import { isFlat, type SchemaNode } from "./schema";
+import { rowsOf } from "./values";
 
 export interface StoredField {
   readonly node: SchemaNode;
@@ -36,7 +38,8 @@ export interface Piece {
   column(field: number): Vector;
 }
 
-const NESTED_ROWS = 4096;
+/** A piece's columns stay in the processor's cache while a pipeline works on them. */
+const [PIECE_ROWS, NESTED_ROWS] = [16_384, 4096];
 
 /** Holds one column's page after another. Touching fresh memory would cost more than decoding does. */
 class PageMemory {
@@ -74,11 +77,7 @@ function flatCursor(read: ReadAt, { node, chunks }: StoredField, memory: PageMem
         memory.usedBytes = 0;
         decoded = { page: pages.decode(memory.allocator), start: pages.start };
       }
-      const [{ vector, isPlain }, from, to] = [decoded.page, start - pages.start, end - pages.start];
-      if (!vector.dictionary || !isPlain) return slice(vector, from, to);
-      const { offsets, bytes } = vector.dictionary;
-      const dictionary = { ...makeDictionary(offsets.subarray(from, to + 1), bytes, false), isBorrowed: true };
-      return { limbs: [identity(to - from)], nulls: vector.nulls?.subarray(from, to) ?? null, dictionary };
+      return rowsOf(decoded.page.values, start - pages.start, end - pages.start);
     },
   };
 }
@@ -120,7 +119,7 @@ export function readRowRange(range: RowRange, mostRows: number, consume: (piece:
                 named(field, () => cursor.endFrom(start)),
               )
             : least,
-        Math.min(range.end, start + Math.min(mostRows, BATCH_ROWS)),
+        Math.min(range.end, start + Math.min(mostRows, PIECE_ROWS)),
       );
       const column = (field: number): Vector => {
         vectors[field] ??= named(field, () => (cursors[field] as Cursor).read(start, end));
@@ -135,8 +134,10 @@ export function readRowRange(range: RowRange, mostRows: number, consume: (piece:
 /** Whether a vector's whole numbers are in a range. Of those in several limbs, it looks only at the first. */
 export function isWithin({ limbs, nulls }: Vector, range: Range): boolean {
   if (limbs.length > Math.max(2, limbCountFor(range))) return false;
-  const [min, max] = extremesOf(limbs[0], nulls);
   const [first] = limbRanges(range, limbs.length);
+  const held = limbs[0] instanceof Int32Array ? 2 ** 31 - 1 : MAX_SAFE;
+  if (first.min < -held && first.max >= held) return true;
+  const [min, max] = extremesOf(limbs[0], nulls);
   return min >= first.min && max <= first.max;
 }
 

@@ -71,7 +71,8 @@ export class ThriftReader {
 
   struct(depth = 0): Struct {
     const struct = new Struct();
-    for (let [field, header] = [0, this.byte()]; header !== 0; header = this.byte()) {
+    let field = 0;
+    for (let header = this.byte(); header !== 0; header = this.byte()) {
       field = header > 15 ? field + (header >> 4) : this.signed();
       const kind = header & 15;
       const item = kind === TRUE || kind === FALSE ? kind === TRUE : this.item(kind, depth);
@@ -115,9 +116,10 @@ export class ThriftReader {
   }
 
   private varint(): number {
+    const { bytes } = this;
     let value = 0;
     for (let scale = 1; scale < 2 ** 70; scale *= 128) {
-      const byte = this.byte();
+      const byte = this.at < bytes.length ? bytes[this.at++] : this.byte();
       value += (byte & 127) * scale;
       if (byte < 128) return value;
     }

@@ -1,4 +1,5 @@
 /** Makes a vector of our type from values as Parquet stores them. It may be a view of the workspace. */
+
 import { isUtf8 } from "node:buffer";
 import { NANOS_PER_DAY, NANOS_PER_SECOND, SECONDS_PER_DAY } from "../../columns/types/calendar";
 import { add, type Exact, multiply, normalize } from "../../columns/types/exact";
@@ -7,9 +8,9 @@ import { intervalOf } from "../../columns/types/interval";
 import { decodeText } from "../../columns/types/text";
 import type { Value } from "../../columns/types/types";
 import { identity, viewOf } from "../../columns/vector/arrays";
-import { makeDictionary } from "../../columns/vector/dictionary";
+import { type Dictionary, makeDictionary } from "../../columns/vector/dictionary";
 import { LIMB_BASE } from "../../columns/vector/limbs";
-import { floats, numbers, type Vector, vectorOf } from "../../columns/vector/vector";
+import { floats, numbers, slice, type Vector, vectorOf } from "../../columns/vector/vector";
 import type { Workspace } from "../kernels/workspace";
 import type { Physical } from "./encodings";
 import { type Leaf, PHYSICAL } from "./schema";
@@ -18,6 +19,16 @@ import { Damage } from "./thrift";
 /** 1970-01-01 in the count of days that the oldest timestamps use. */
 const JULIAN_EPOCH = 2_440_588;
 const MOST_DECIMAL_BYTES = 4096;
+
+/** Text that has an entry for each row needs no codes until some of its rows are taken. */
+export type Values = Vector | { readonly texts: Dictionary; readonly nulls: Uint8Array | null };
+
+export function rowsOf(values: Values, start: number, end: number): Vector {
+  if (!("texts" in values)) return slice(values, start, end);
+  const { offsets, bytes } = values.texts;
+  const dictionary = { ...makeDictionary(offsets.subarray(start, end + 1), bytes, false), isBorrowed: true };
+  return { limbs: [identity(end - start)], nulls: values.nulls?.subarray(start, end) ?? null, dictionary };
+}
 
 function wholeNumbers(workspace: Workspace, leaf: Leaf, { at, count }: Physical): Vector {
   const [{ type, perSecond = NANOS_PER_SECOND, width }, { kernels }] = [leaf, workspace];
@@ -73,19 +84,19 @@ function valueOfBytes({ type, form, scale = 0, width }: Leaf, bytes: Uint8Array,
   return interval;
 }
 
-function fromBytes(workspace: Workspace, leaf: Leaf, { at, count }: Physical, offsetsAt: number): Vector {
+function fromBytes(workspace: Workspace, leaf: Leaf, { at, count }: Physical, offsetsAt: number): Values {
   const offsets = workspace.view(Int32Array, offsetsAt, count + 1);
   const bytes = workspace.bytes.subarray(at, at + offsets[count]);
   const isText = leaf.type.kind === "text" && (leaf.form ?? "words") === "words";
   if (isText && isUtf8(bytes) && !workspace.kernels.splitsCharacter(offsetsAt, count, at))
-    return { limbs: [identity(count)], nulls: null, dictionary: makeDictionary(offsets, bytes, false) };
+    return { texts: makeDictionary(offsets, bytes, false), nulls: null };
   const values: Value[] = [];
   for (let row = 0; row < count; row++) values.push(valueOfBytes(leaf, bytes, offsets[row], offsets[row + 1]));
-  return vectorOf(leaf.type, values);
+  const vector = vectorOf(leaf.type, values);
+  return vector.dictionary ? { texts: vector.dictionary, nulls: null } : vector;
 }
 
-/** Text has an entry for each row, in order. */
-export function vectorFrom(workspace: Workspace, leaf: Leaf, values: Physical): Vector {
+export function valuesFrom(workspace: Workspace, leaf: Leaf, values: Physical): Values {
   const { at, count, offsets } = values;
   if (offsets !== undefined) return fromBytes(workspace, leaf, values, offsets);
   if (leaf.physical === PHYSICAL.boolean) return numbers(workspace.view(Int32Array, at, count));

@@ -65,10 +65,15 @@ export class FileBlocks {
     const isCells = file.header.syntax.isNumbered;
     if (isCells || origin.storedBytes === null) {
       blocks.once = { blocks: [], isComplete: false };
-      while (!blocks.once.isComplete && (isCells || blocks.once.blocks.length < SHORT_PIPE_BLOCKS))
+      while (
+        !file.header.footer &&
+        !blocks.once.isComplete &&
+        (isCells || blocks.once.blocks.length < SHORT_PIPE_BLOCKS)
+      )
         await blocks.readMore();
     }
-    if ((blocks.once?.isComplete ?? true) && file.source.handle === undefined) blocks.close();
+    const isDoneWith = file.header.footer ? file.source.handle === undefined : (blocks.once?.isComplete ?? true);
+    if (isDoneWith) blocks.close();
     return blocks;
   }
 
@@ -80,6 +85,8 @@ export class FileBlocks {
   }
 
   get likelyBytes(): number {
+    const { footer, rowBytes } = this.header;
+    if (footer) return footer.rows * rowBytes;
     return this.sizeBytes ?? (this.once ? PIPE_BYTES : (this.origin.storedBytes ?? 0) * USUAL_COMPRESSION);
   }
 

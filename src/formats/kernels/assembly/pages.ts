@@ -108,19 +108,20 @@ export function readDeltas(source: usize, end: usize, count: usize, size: usize,
   return next;
 }
 
-/** Takes the length from before each of `count` runs of bytes. */
-export function readByteArrays(source: usize, end: usize, count: usize, offsets: usize, target: usize): usize {
+/** Takes the length from before each of `count` runs of bytes, and closes up the gaps. */
+export function readByteArrays(source: usize, end: usize, count: usize, offsets: usize): usize {
   let at = source;
-  let out = target;
+  let out = source;
   store<usize>(offsets, 0);
   for (let index: usize = 1; index <= count; index++) {
     const length = load<usize>(at);
     at += 4;
     if (at > end || length > end - at) return 0;
-    inline.always(copyBytes(at, length, out));
+    if (at - out < 16) memory.copy(out, at, length);
+    else inline.always(copyBytes(at, length, out));
     at += length;
     out += length;
-    store<usize>(offsets + (index << 2), out - target);
+    store<usize>(offsets + (index << 2), out - source);
   }
   return at;
 }
