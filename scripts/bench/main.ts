@@ -3,6 +3,7 @@ import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { Engines } from "./engines";
 import { bigLoad } from "./suites/big-load";
+import { files } from "./suites/files";
 import { grouping } from "./suites/grouping";
 import { joins } from "./suites/joins";
 import { memory } from "./suites/memory";
@@ -11,6 +12,7 @@ import { shapes } from "./suites/shapes";
 import { short } from "./suites/short";
 
 const SUITES: Record<string, (engines: Engines, rows: number) => Promise<void>> = {
+  files,
   grouping,
   joins,
   shapes,

@@ -20,6 +20,8 @@ import type { Field, Relation, Scope } from "./scope";
 /** Some files as a table, with what `describe` says of each column's spelling and of the whole. */
 export interface OpenedTable {
   readonly source: TableSource;
+  /** It is known only if the statement asks for the ids of rows, which are their numbers. */
+  readonly countedRows?: number;
   describe(): { readonly spellings: readonly (string | null)[]; readonly summary: string };
 }
 

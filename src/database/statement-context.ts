@@ -152,11 +152,11 @@ export class StatementContext implements Environment {
 
   /** Opens the files that a statement names, and does its work. That is done again if a guess at their types was wrong. */
   withFiles<Result>(statement: Statement, work: () => Promise<Result>): Promise<Result> {
-    const { mentions, needsAllTypes } = mentionsIn(this, statement);
+    const { mentions, needs } = mentionsIn(this, statement);
     if (mentions.length === 0) return work();
-    const tables = new (require("./load/file-tables") as typeof import("./load/file-tables")).FileTables(this);
+    const tables = new (require("./load/file-tables") as typeof import("./load/file-tables")).FileTables(this, needs);
     this.fileTables = tables;
-    return tables.run(mentions, needsAllTypes, work);
+    return tables.run(mentions, work);
   }
 
   fileTable(binding: BindContext, source: FileSource): OpenedTable {

@@ -2,12 +2,13 @@
 
 import { basename } from "node:path";
 import type { RelationEntry } from "../../catalog/entries";
+import { BIGINT } from "../../columns/types/types";
 import { plural, quote, SctError, type Span } from "../../errors";
 import { allFunctions } from "../../functions/registry";
-import { fresh, ONE_ROW, project, scan } from "../../plan/builders";
+import { fresh, ONE_ROW, positioned, project, scan } from "../../plan/builders";
 import { StoredTable } from "../../sources/stored/stored-table";
 import { ROW_ID, ROW_POSITION } from "../../storage/table/schema";
-import type { Table } from "../../storage/table/table";
+import { Table } from "../../storage/table/table";
 import type { FileSource, Name, NodeOf, TableAlias, TableSource } from "../../syntax/ast";
 import type { BindContext } from "../context";
 import { bindCall, definitionOf } from "../expression/calls";
@@ -15,6 +16,7 @@ import { Binder } from "../expression/expression-binder";
 import { extended } from "../extension";
 import { matchName } from "../names";
 import { NO_TABLE, type Origin, type Relation, Scope } from "../scope";
+import { schemaFor } from "../statement/table-definitions";
 import { systemTable } from "../system/schemas";
 import { Block } from "./block";
 import { planJoin } from "./joins";
@@ -43,14 +45,22 @@ export function planTable(
 }
 
 function planFiles(context: BindContext, node: FileSource): Relation {
-  const { source } = context.environment.fileTable(context, node);
-  const rows = scan(context, source, source.columns);
+  const { source, countedRows } = context.environment.fileTable(context, node);
+  const plan = scan(context, source, source.columns);
   // As a table, `data/sales.csv` is called `sales`.
   const table = basename(source.name).split(".")[0];
-  return {
-    plan: rows,
-    fields: source.columns.map(({ name }, index) => ({ name, table, part: source.name, column: rows.columns[index] })),
-  };
+  const fields = source.columns.map(({ name }, index) => ({
+    name,
+    table,
+    part: source.name,
+    column: plan.columns[index],
+  }));
+  if (countedRows === undefined) return { plan, fields };
+  const [rowId, empty] = [
+    context.newColumn(BIGINT),
+    new Table(schemaFor(source.name, source.columns), [], countedRows + 1),
+  ];
+  return { plan: positioned(plan, rowId), fields, origin: { table: empty, rowId, rowPosition: rowId } };
 }
 
 /** The same rows under a table's name, with the first columns renamed. */

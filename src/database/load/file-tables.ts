@@ -12,7 +12,7 @@ import { WrongGuess } from "../../sources/table-source";
 import type { FileSource } from "../../syntax/ast";
 import type { StatementContext } from "../statement-context";
 import { readingOptionsOf, readOptions } from "../statements/file-options";
-import type { Mention } from "./mentions";
+import type { Mention, Need } from "./mentions";
 import { notOpened } from "./mentions";
 import { QueriedFiles } from "./open-table";
 import type { Reading } from "./opening";
@@ -31,9 +31,12 @@ export class FileTables {
   private isFinal = false;
   private readonly held: Notice[] = [];
 
-  constructor(private readonly context: StatementContext) {}
+  constructor(
+    private readonly context: StatementContext,
+    private readonly needs: ReadonlySet<Need>,
+  ) {}
 
-  private async open(mentions: readonly Mention[], needsAllTypes: boolean): Promise<void> {
+  private async open(mentions: readonly Mention[]): Promise<void> {
     const { context, tables } = this;
     let hasReadInput = false;
     for (const { binding, source } of mentions) {
@@ -51,7 +54,7 @@ export class FileTables {
         tables.set(key, files);
         if (context.isDescribing) context.connection.describedFiles.add(key);
         // A client that has been told the types must get rows of those types.
-        if (needsAllTypes || context.connection.describedFiles.has(key)) await files.table.checkAll();
+        if (this.needs.size > 0 || context.connection.describedFiles.has(key)) await files.table.checkAll();
       } catch (error) {
         if (!(error instanceof SctError) || error.kind === "interrupted") throw error;
         (tables.get(key) as QueriedFiles | undefined)?.table?.close();
@@ -66,7 +69,7 @@ export class FileTables {
     const found = this.tables.get(keyOf(reading)) ?? notOpened(path);
     if (found instanceof QueriedFiles) {
       this.bound.set(found, () => binding.statementText.locate(source.path));
-      return found.opened;
+      return { ...found.opened, countedRows: this.needs.has("ids") ? found.rows : undefined };
     }
     found.location ??= binding.statementText.locate(source.path);
     if (this.context.hasTable({ ...source.path, text: path }))
@@ -82,14 +85,10 @@ export class FileTables {
     return scansOf(pruneColumns(plan));
   }
 
-  /** Runs the statement, and again for as long as it stops because of a wrong guess. With `needsAllTypes` none is made. */
-  async run<Result>(
-    mentions: readonly Mention[],
-    needsAllTypes: boolean,
-    work: () => Promise<Result>,
-  ): Promise<Result> {
+  /** Runs the statement, and again for as long as it stops because of a wrong guess. */
+  async run<Result>(mentions: readonly Mention[], work: () => Promise<Result>): Promise<Result> {
     try {
-      await this.open(mentions, needsAllTypes);
+      await this.open(mentions);
       for (;;) {
         try {
           const result = await work();

@@ -18,6 +18,7 @@ const AMOUNT = /^[-(]?\p{Sc} ?-?[\d.,]+\)?$|^-?[\d.,]+ ?(\p{Sc}|%| [\p{L}°]{1,3
 /** Digits that are text on purpose. In a sheet, the others are usually numbers that were stored as text. */
 const [DIGITS, CODE] = [/^\+?\d+$/, /^([0+]\d+|\d{16,})$/];
 const [CLOCK, ZONED] = [/\d:\d\d/, /\d:\d\d.*(z|utc|gmt|[+-]\d\d(:?\d\d)?)\s*$/i];
+const CALENDAR = /^\d+([-/.])\d+\1\d+/;
 const TOTAL = /^((grand|sub) ?)?(totals?|totaal|totale|sum|summe|gesamt|итого|合计|合計|总计)\s*:?$/i;
 
 /** Why a column of what are mostly numbers or dates is text. */
@@ -26,8 +27,9 @@ function textNote({ name, culprit, doubt }: LoadColumn, sample: readonly string[
     .map((cell) => cell.normalize("NFKC").trim())
     .filter((cell) => cell !== "" && !NULL_WORDS.includes(cell));
   const isLike = (cell: string): boolean => isValue(cell) || AMOUNT.test(cell);
-  // Blocks that were read apart may each have been of one type.
-  const cause = culprit ?? (doubt ? undefined : "");
+  // Blocks that were read apart may each have been of one type. Digits among dates are no code.
+  const isOtherKind = culprit !== undefined && DIGITS.test(culprit) && cells.some((cell) => CALENDAR.test(cell));
+  const cause = isOtherKind ? "" : (culprit ?? (doubt ? undefined : ""));
   if (
     cause === undefined ||
     (isSheet ? CODE : DIGITS).test(cause) ||

@@ -13,12 +13,14 @@ export interface Mention {
   readonly source: FileSource;
 }
 
+/** What a statement must know of its files before it is bound: the types of columns that it may never read, or its rows' ids. */
+export type Need = "types" | "ids";
+
 interface Contents {
   readonly files: FileSource[];
   /** Any of these may be a view. */
   readonly names: Name[];
-  /** It shows or stores the types of columns whose values it may never read. */
-  needsAllTypes: boolean;
+  readonly needs: Set<Need>;
 }
 
 /** One tree serves all statements of a shape, so each is searched once. */
@@ -27,15 +29,16 @@ const searched = new WeakMap<object, Contents>();
 function contentsOf(tree: object): Contents {
   const known = searched.get(tree);
   if (known) return known;
-  const contents: Contents = { files: [], names: [], needsAllTypes: false };
+  const contents: Contents = { files: [], names: [], needs: new Set() };
   const addName = (node: Record<string, unknown>): boolean =>
     typeof node.text === "string" && contents.names.push(node as unknown as Name) < 0;
   holdsNode(tree, (node) => {
     if (node.kind === "file") contents.files.push(node as unknown as FileSource);
     if (node.kind === "table" || node.kind === "listing") holdsNode(node.kind === "table" ? node.name : node, addName);
-    const isTypeOf = node.kind === "call" && /^(pg_)?typeof$/i.test((node.name as Name).text);
-    contents.needsAllTypes ||=
-      isTypeOf || node.isView === true || (node.kind === "listing" && node.what !== "summarize");
+    const called = node.kind === "call" ? (node.name as Name).text : "";
+    if (/^(pg_)?typeof$/i.test(called) || node.isView || (node.kind === "listing" && node.what !== "summarize"))
+      contents.needs.add("types");
+    if (/^(now_)?id$/i.test(called)) contents.needs.add("ids");
     return false;
   });
   searched.set(tree, contents);
@@ -49,14 +52,11 @@ function viewsCalled({ transaction }: StatementContext, name: Name): ViewEntry[]
   });
 }
 
-export function mentionsIn(
-  context: StatementContext,
-  statement: object,
-): { mentions: Mention[]; needsAllTypes: boolean } {
-  const [found, seen] = [{ mentions: [] as Mention[], needsAllTypes: false }, new Set<ViewEntry>()];
+export function mentionsIn(context: StatementContext, statement: object): { mentions: Mention[]; needs: Set<Need> } {
+  const [found, seen] = [{ mentions: [] as Mention[], needs: new Set<Need>() }, new Set<ViewEntry>()];
   const search = (tree: object, binding: BindContext): void => {
-    const { files, names, needsAllTypes } = contentsOf(tree);
-    found.needsAllTypes ||= needsAllTypes;
+    const { files, names, needs } = contentsOf(tree);
+    for (const need of needs) found.needs.add(need);
     for (const source of files) found.mentions.push({ binding, source });
     for (const name of names) {
       try {

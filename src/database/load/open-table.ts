@@ -124,6 +124,11 @@ export class QueriedFiles {
     };
   }
 
+  /** Those that have been read. */
+  get rows(): number {
+    return this.table.tallies.reduce((sum, { rows }) => sum + rows, 0);
+  }
+
   get warning(): Notice | undefined {
     const { table, placer } = this;
     const used = placer.columns.filter((column) => table.used.has(column));

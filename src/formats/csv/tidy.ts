@@ -9,7 +9,7 @@ import { QUOTE_FAULTS } from "./records";
 
 export interface Tidied {
   readonly bytes: Uint8Array;
-  /** Where the whole records end in the input. */
+  /** Where the last sound record ends in the input. What is said of a broken one depends on the lines after it. */
   readonly end: number;
   /** Records that made no sense, by their offsets in `bytes`. Each is there as one quoted field. */
   readonly broken: Fault[];
@@ -52,6 +52,7 @@ class Tidier {
   run(): Tidied {
     const { bytes, output, syntax } = this;
     const broken: Fault[] = [];
+    let soundEnd = 0;
     while (this.at < bytes.length) {
       const [start, written] = [this.at, this.length];
       let [field, trouble] = [0, this.field()];
@@ -74,8 +75,9 @@ class Tidier {
       }
       this.at += bytes[this.at] === RETURN && bytes[this.at + 1] === LINE_FEED ? 2 : 1;
       output[this.length++] = LINE_FEED;
+      if (!trouble) soundEnd = Math.min(this.at, bytes.length);
     }
-    const end = Math.min(this.at, bytes.length);
+    const end = this.isComplete ? bytes.length : soundEnd;
     return { bytes: output.subarray(0, this.length), end, broken, strays: this.strays, escapes: syntax.escapes };
   }
 

@@ -1,7 +1,7 @@
 /** Opens JSON Lines, or an array of records, and finds where its records end. */
 
 import { type Notice, quote, SctError } from "../../errors";
-import { countLines, Fault, MAX_RECORD_BYTES } from "../fields/faults";
+import { countLines, Fault, MAX_RECORD_BYTES, RETURN } from "../fields/faults";
 import type { Header, Reader } from "../format";
 import { toUtf8 } from "../io/encoding";
 import { startsWith } from "../io/streams";
@@ -21,7 +21,8 @@ class JsonFile extends TextFile {
       return wholeCharacters(bytes);
     }
     // A block does not end with a bad line if that can be helped, since what is said of one depends on what follows.
-    if (scanner.last.end === 0 && !isInArray && !scanner.isInArray) return scanner.next;
+    if (scanner.last.end === 0 && !isInArray && !scanner.isInArray)
+      return bytes[scanner.next - 1] === RETURN ? scanner.next - 1 : scanner.next;
     if (scanner.last.end === 0) return bytes.length > 2 * MAX_RECORD_BYTES ? wholeCharacters(bytes) : 0;
     this.isInArray = scanner.last.isInArray;
     return scanner.last.end;

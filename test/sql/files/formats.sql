@@ -62,3 +62,11 @@ load mistaken from csv path='mistaken.jsonl';
 --? read it as jsonl, which it is
 select a, b from mistaken;
 --> 1,2
+
+-- A file's rows are numbered from 1.
+--# file numbered.csv
+--| n
+--| 7
+--| 8
+select id(), now_id(), n from 'numbered.csv' where n = 8;
+--> 2,3,8
