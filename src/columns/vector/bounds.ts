@@ -58,15 +58,17 @@ export function measure(vector: Vector): Bounds {
   if (min > max) return empty;
   if (dictionary?.sorted) return { ...empty, min: entryText(dictionary, min), max: entryText(dictionary, max) };
   if (!dictionary && limbs.length === 1) return { ...empty, min, max };
-  const [leastRow, greatestRow] = extremeRows(vector);
+  const [leastRow, greatestRow] = extremeRows(vector, dictionary ? undefined : [min, max]);
   return { ...empty, min: valueAt(vector, leastRow), max: valueAt(vector, greatestRow) };
 }
 
-function extremeRows(vector: Vector): [number, number] {
+/** Given the extremes of a number's first limb, it compares only the rows that have one of them. */
+function extremeRows(vector: Vector, firsts?: [number, number]): [number, number] {
+  const [uppers] = vector.limbs;
   let least = -1;
   let greatest = -1;
   for (let row = 0, rows = lengthOf(vector); row < rows; row++) {
-    if (vector.nulls?.[row]) continue;
+    if (vector.nulls?.[row] || (firsts && uppers[row] !== firsts[0] && uppers[row] !== firsts[1])) continue;
     if (least < 0) least = greatest = row;
     else if (compareRows(vector, row, least) < 0) least = row;
     else if (compareRows(vector, row, greatest) > 0) greatest = row;

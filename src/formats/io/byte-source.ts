@@ -1,5 +1,7 @@
 /** A user's file or standard input, read once from start to end. */
+
 import fs from "node:fs";
+import { cFunctions } from "../../c-library";
 import { quote, systemCode, systemError } from "../../errors";
 
 export interface ByteSource {
@@ -17,12 +19,19 @@ export interface ByteSource {
 }
 
 export const STANDARD_INPUT = "-";
+const [SET_PIPE_SIZE, PIPE_BYTES, READS_BEFORE_WIDENING] = [1031, 2 ** 20, 16];
 const [RETRY_MS, QUICK_BYTES] = [2, 2 ** 18];
 
 function readSome(handle: number, target: Uint8Array, position: number | null): Promise<number> {
   return new Promise((resolve, reject) => {
     fs.read(handle, target, 0, target.length, position, (error, count) => (error ? reject(error) : resolve(count)));
   });
+}
+
+/** A pipe holds only 64 kB unless Linux is asked for more, and its two ends would keep waking each other. */
+function widenPipe(handle: number): void {
+  if (process.platform !== "linux") return;
+  cFunctions({ fcntl: { args: ["i32", "i32", "i32"], returns: "i32" } })?.fcntl(handle, SET_PIPE_SIZE, PIPE_BYTES);
 }
 
 export function openByteSource(path: string): ByteSource {
@@ -33,13 +42,14 @@ export function openByteSource(path: string): ByteSource {
     const handle = isInput ? 0 : fs.openSync(path, "r");
     const stats = fs.fstatSync(handle);
     // A decoder reads ahead, and must not go on with a handle whose number another file has taken.
-    let [users, isClosed] = [1, false];
+    let [users, isClosed, reads] = [1, false, 0];
     const release = (): void => (--users > 0 || isInput ? undefined : fs.closeSync(handle));
     return {
       name,
       sizeBytes: !isInput && stats.isFile() && stats.size > 0 ? stats.size : null,
       inode: stats.ino,
       async read(target, position) {
+        if (++reads === READS_BEFORE_WIDENING && !isClosed && stats.isFIFO()) widenPipe(handle);
         while (!isClosed) {
           users++;
           try {

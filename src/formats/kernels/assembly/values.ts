@@ -20,13 +20,17 @@ const ZEROS: u64 = u64(0x30303030) * 0x1_00000001;
 const HIGH_BITS: u64 = u64(0x80808080) * 0x1_00000001;
 const SECONDS_PER_DAY = 86_400;
 
-/** The value of one to eight digits. */
-function shortDigits(start: usize, length: usize): u64 {
-  const digits = (load<u64>(start) ^ ZEROS) << (u64(8 - length) << 3);
+/** The value of eight digits, one in each byte, the first lowest. */
+function valueOfDigits(digits: u64): u64 {
   if ((digits | (digits + u64(0x76767676) * 0x1_00000001)) & HIGH_BITS) return INVALID;
   const pairs = (digits * 10 + (digits >> 8)) & (u64(0x00ff00ff) * 0x1_00000001);
   const fours = (pairs * 100 + (pairs >> 16)) & (u64(0x0000ffff) * 0x1_00000001);
   return (fours * 10_000 + (fours >> 32)) & 0xffffffff;
+}
+
+/** The value of one to eight digits. */
+function shortDigits(start: usize, length: usize): u64 {
+  return inline.always(valueOfDigits((load<u64>(start) ^ ZEROS) << (u64(8 - length) << 3)));
 }
 
 /** The value of one to nineteen digits. */
@@ -43,9 +47,28 @@ function digitsAt(start: usize, length: usize): u64 {
 /** How many of the digits that `numberAt` last read came after a point. */
 let decimals = 0;
 
+/** As `numberAt`, for up to eight bytes. It closes up the point's gap, wherever that is, with no branch. */
+function shortNumberAt(start: usize, length: usize): u64 {
+  const word = load<u64>(start) ^ ZEROS;
+  const digits = word << (u64(8 - length) << 3);
+  // Of the digits and the point, only the point has this bit.
+  const mark = (digits >> 4) & (u64(0x01010101) * 0x1_00000001);
+  decimals = 0;
+  if (mark === 0) return (word & 255) === 0 && length > 1 ? INVALID : inline.always(valueOfDigits(digits));
+  const before = mark - 1;
+  const closed = ((digits & before) << 8) | (digits & ~(before | (mark * 255)));
+  const isPoint =
+    i32((digits & (mark * 255)) === mark * u64(POINT ^ ZERO)) & i32(popcnt(mark) <= 1) & i32(mark >> 56 === 0);
+  const isPadded = i32((word & 255) === 0) & i32((word & 0x1000) === 0);
+  decimals = i32(clz(mark) >> 3);
+  return isPoint & ~isPadded & i32((word & 16) === 0) ? inline.always(valueOfDigits(closed)) : INVALID;
+}
+
 /** The digits of a number with no sign, no exponent and no leading zero. */
 function numberAt(start: usize, end: usize, rules: i32): u64 {
   const length = end - start;
+  if (length - 1 < 8 && (rules & (STOPS_AT_POINTS | STOPS_AT_SURE_POINTS)) === 0)
+    return inline.always(shortNumberAt(start, length));
   const point = min(length, usize(ctz(i8x16.bitmask(equalTo(v128.load(start), POINT)))));
   if (point === 0 || length > 20 || (point > 1 && load<u8>(start) === ZERO)) return INVALID;
   decimals = 0;
@@ -128,8 +151,7 @@ function storeBoolean(start: usize, end: usize, upper: usize): bool {
   return (isTrue | isFalse) !== 0;
 }
 
-/** Reads the rows from `from` on, and gives the first that it cannot. Exact values must be from `least` to `most`. */
-export function readValues(
+function readRows(
   kind: i32,
   rules: i32,
   scale: i32,
@@ -166,7 +188,7 @@ export function readValues(
         store<f64>(upper, isNegative ? -size : size);
       } else if (decimals > scale) break;
       else if (kind === EXACT) {
-        const value = f64(signed) * f64(i64(powerOfTen(scale - decimals)));
+        const value = scale === 0 ? f64(signed) : f64(signed) * f64(i64(powerOfTen(scale - decimals)));
         if (value < least || value > most || abs(value) > f64(MAX_SAFE)) break;
         store<f64>(upper, value);
       } else {
@@ -184,4 +206,26 @@ export function readValues(
     } else if (kind !== BOOLEAN || !inline.always(storeBoolean(start, end, upper))) break;
   }
   return i32(row);
+}
+
+/** Reads the rows from `from` on, and gives the first that it cannot. Exact values must be from `least` to `most`. */
+export function readValues(
+  kind: i32,
+  rules: i32,
+  scale: i32,
+  least: f64,
+  most: f64,
+  bounds: usize,
+  from: i32,
+  count: i32,
+  uppers: usize,
+  lowers: usize,
+  nulls: usize,
+): i32 {
+  // The commonest kinds each get a copy of the loop, which then keeps its numbers in registers.
+  if (kind === EXACT)
+    return inline.always(readRows(EXACT, rules, scale, least, most, bounds, from, count, uppers, lowers, nulls));
+  if (kind === DOUBLE)
+    return inline.always(readRows(DOUBLE, rules, scale, least, most, bounds, from, count, uppers, lowers, nulls));
+  return readRows(kind, rules, scale, least, most, bounds, from, count, uppers, lowers, nulls);
 }
