@@ -165,6 +165,11 @@ export class StatementContext implements Environment {
     throw notOpened(binding.statementText.literalAt(source.path).value);
   }
 
+  /** The pipes that a statement which may start again has opened to write to. */
+  get pipes(): Map<string, number> | undefined {
+    return this.fileTables?.pipes;
+  }
+
   /** Rows are about to go where they cannot be taken back. */
   beforeRows(): void {
     this.fileTables?.finalize();

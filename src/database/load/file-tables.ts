@@ -1,5 +1,6 @@
 /** The files that a statement queries in place. They are opened before it is bound, those that its views read too. */
 
+import { closeSync, fstatSync, statSync } from "node:fs";
 import type { BindContext, OpenedTable } from "../../binder/context";
 import { spell } from "../../binder/names";
 import { type Location, type Notice, quote, SctError, SQL_STATES } from "../../errors";
@@ -30,6 +31,7 @@ export class FileTables {
   /** Rows have gone out, so that it cannot start again. */
   private isFinal = false;
   private readonly held: Notice[] = [];
+  readonly pipes = new Map<string, number>();
 
   constructor(
     private readonly context: StatementContext,
@@ -38,18 +40,19 @@ export class FileTables {
 
   private async open(mentions: readonly Mention[]): Promise<void> {
     const { context, tables } = this;
-    let hasReadInput = false;
+    const pipes = new Set<string>();
     for (const { binding, source } of mentions) {
       let key = "";
       try {
         const reading = this.readingOf(binding, source);
         key = keyOf(reading);
         if (tables.has(key)) continue;
-        if (reading.options.path === STANDARD_INPUT && hasReadInput)
-          throw new SctError("file", `${quote(STANDARD_INPUT)} can be read only once`, {
-            hint: "give it the same options each time",
+        const pipe = pipeAt(context.userFile(reading.options.path, "read"));
+        if (pipe && pipes.has(pipe))
+          throw new SctError("file", `${quote(reading.options.path)} can be read only once`, {
+            hint: "give it the same name and options each time",
           });
-        hasReadInput ||= reading.options.path === STANDARD_INPUT;
+        if (pipe) pipes.add(pipe);
         const files = await QueriedFiles.open(context, reading);
         tables.set(key, files);
         if (context.isDescribing) context.connection.describedFiles.add(key);
@@ -103,10 +106,11 @@ export class FileTables {
       }
     } catch (error) {
       // The files' warnings may explain it.
-      if (!(error instanceof SctError && ["file", "interrupted"].includes(error.kind))) this.finalize();
+      if (!(error instanceof SctError && ["file", "interrupted"].includes(error.kind))) this.finalize(true);
       throw this.located(error);
     } finally {
       for (const files of this.tables.values()) if (files instanceof QueriedFiles) files.table.close();
+      for (const handle of this.pipes.values()) closeSync(handle);
     }
   }
 
@@ -117,10 +121,10 @@ export class FileTables {
   }
 
   /** Says what was assumed of the files. After this the statement does not start again. */
-  finalize(): void {
+  finalize(hasFailed = false): void {
     if (this.isFinal) return;
     this.isFinal = true;
-    for (const notice of [...[...this.bound.keys()].flatMap(({ warning }) => warning ?? []), ...this.held])
+    for (const notice of [...[...this.bound.keys()].flatMap((files) => files.warning(hasFailed) ?? []), ...this.held])
       this.warn(notice);
   }
 
@@ -161,4 +165,15 @@ export class FileTables {
 
 function keyOf({ options }: Reading): string {
   return JSON.stringify(Object.entries(options).sort());
+}
+
+/** What tells a pipe from others, under any of its names. Undefined for what can be read twice. */
+function pipeAt(path: string): string | undefined {
+  try {
+    const stats = path === STANDARD_INPUT ? fstatSync(0) : statSync(path);
+    return stats.isFile() && path !== STANDARD_INPUT ? undefined : `${stats.dev} ${stats.ino}`;
+  } catch {
+    // Opening it will say what is wrong.
+    return undefined;
+  }
 }

@@ -4,7 +4,7 @@ import type { BindContext } from "../../binder/context";
 import { holdsNode } from "../../binder/tree-search";
 import type { ViewEntry } from "../../catalog/entries";
 import { quote, SctError } from "../../errors";
-import type { FileSource, Name } from "../../syntax/ast";
+import type { FileSource, Name, Step } from "../../syntax/ast";
 import type { StatementContext } from "../statement-context";
 
 export interface Mention {
@@ -37,6 +37,9 @@ function contentsOf(tree: object): Contents {
     if (node.kind === "table" || node.kind === "listing") holdsNode(node.kind === "table" ? node.name : node, addName);
     const called = node.kind === "call" ? (node.name as Name).text : "";
     if (/^(pg_)?typeof$/i.test(called) || node.isView || (node.kind === "listing" && node.what !== "summarize"))
+      contents.needs.add("types");
+    // What such an export has written could not be taken back if a later step met a surprise.
+    if (node.kind === "query" && (node.steps as Step[]).slice(0, -1).some(({ kind }) => kind === "export"))
       contents.needs.add("types");
     if (/^(now_)?id$/i.test(called)) contents.needs.add("ids");
     return false;

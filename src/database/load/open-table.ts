@@ -1,28 +1,26 @@
 /** Opens the files that a query names as one table, and says afterwards what was assumed of them. */
+
 import type { OpenedTable } from "../../binder/context";
 import { checkColumns } from "../../binder/statement/table-definitions";
 import { isNumeric } from "../../columns/types/types";
 import { type Notice, plural } from "../../errors";
 import type { LoadColumn } from "../../formats/fields/load-column";
 import { hasDecimalComma, NOTATIONS } from "../../formats/fields/notation";
-import type { InputFile } from "../../formats/format";
 import { WINDOWS_1252_NOTE } from "../../formats/io/encoding";
 import { type Emit, writeOutputFile } from "../../formats/io/output-file";
-import { openSource } from "../../formats/registry";
-import { FileBlocks } from "../../sources/files/file-blocks";
-import { BYTES_PER_ROW, type FileHost, type FileTable } from "../../sources/files/file-table";
-import { FileTally, printRejectsHeader } from "../../sources/files/file-tally";
-import { KeptBlocks } from "../../sources/files/kept-blocks";
-import { type Conventions, Survey, type SurveyedFile } from "../../sources/files/survey";
+import type { FileHost, FileTable } from "../../sources/files/file-table";
+import { type FileTally, printRejectsHeader } from "../../sources/files/file-tally";
+import { type Conventions, Survey } from "../../sources/files/survey";
 import { TextTable } from "../../sources/files/text-table";
 import type { StatementContext } from "../statement-context";
 import type { FileOptions } from "../statements/file-options";
+import { FileSet } from "./file-set";
 import { warningFor } from "./findings";
-import { checkOptions, noColumns, pathsOf, type Reading, rejectNotes, rejectsPath } from "./opening";
-import { Placer } from "./placement";
+import { noColumns, pathsOf, type Reading, rejectNotes, rejectsPath } from "./opening";
+import type { Placer } from "./placement";
 
-/** The share of a block that the first guess is made from, and the blocks of a pipe that stay in memory. */
-const [FIRST_SHARE, KEPT_BLOCKS] = [1 / 8, 24];
+const parquet = (): typeof import("../../sources/files/parquet-table") =>
+  require("../../sources/files/parquet-table") as typeof import("../../sources/files/parquet-table");
 
 function hostOf({ execution, listener }: StatementContext): FileHost {
   return {
@@ -61,50 +59,22 @@ export class QueriedFiles {
   ) {}
 
   static async open(context: StatementContext, reading: Reading): Promise<QueriedFiles> {
-    const [{ options: given }, host] = [reading, hostOf(context)];
-    const paths = pathsOf(context, given.path);
-    const rejects = given.rejects === undefined ? undefined : rejectsPath(context, given.rejects, paths);
-    const [{ blockBytes }, files]: [FileHost["tuning"], SurveyedFile[]] = [host.tuning, []];
-    const kept = new KeptBlocks(KEPT_BLOCKS * blockBytes);
-    const close = (): void => {
-      for (const { blocks } of files) blocks.close();
-      kept.close();
-    };
+    const [{ path, rejects: given }, host] = [reading.options, hostOf(context)];
+    const paths = pathsOf(context, path);
+    const rejects = given === undefined ? undefined : rejectsPath(context, given, paths);
+    const set = new FileSet(context, reading, host);
+    const close = (): void => set.close();
     try {
-      let made: { placer: Placer; options: FileOptions } | undefined;
-      for (const path of paths) {
-        const opened = await openSource(path, reading.format, given);
-        try {
-          checkOptions(reading, opened);
-          const options = { ...opened.format.defaults, ...given };
-          made ??= { options, placer: new Placer(context.binding, options) };
-          if (!opened.format.magic) host.expect(((opened.source.sizeBytes ?? 0) * paths.length) / BYTES_PER_ROW / 2);
-          const [{ placer }, file] = [made, await opened.read(given)];
-          const reopen = (): Promise<InputFile> => reopened(path, reading);
-          const cutting = {
-            firstBytes: Math.ceil(blockBytes * (files.length === 0 ? FIRST_SHARE : 1)),
-            blockBytes,
-            kept,
-          };
-          const blocks = await FileBlocks.of(file, { storedBytes: opened.storedBytes, reopen }, cutting);
-          const place = (): readonly LoadColumn[] => placer.place(file).fields;
-          files.push({ blocks, tally: new FileTally(blocks.name, file.header), place, fields: place() });
-        } catch (error) {
-          opened.source.close();
-          throw error;
-        }
-      }
-      const { placer, options } = made as NonNullable<typeof made>;
-      const isPlainParquet =
+      for (const each of paths) await set.add(each, paths.length);
+      const { files, placer, options } = set;
+      const isTyped =
         files.every(({ blocks }) => blocks.header.footer) && placer.columns.every(({ isInferred }) => !isInferred);
-      if (isPlainParquet && options.nullWord === undefined && rejects === undefined) {
-        const { ParquetTable } = await import("../../sources/files/parquet-table");
-        if (placer.columns.length === 0) throw noColumns(files[0].blocks.name);
-        return new QueriedFiles(new ParquetTable(given.path, files, placer.columns, host, close), placer, options, []);
-      }
-      const { table, notes } = await surveyed(context, options, rejects, (conventions) =>
-        TextTable.open(given.path, new Survey(files, placer.columns, conventions, host), close),
-      );
+      const { table, notes } =
+        isTyped && options.nullWord === undefined && rejects === undefined
+          ? { table: new (parquet().ParquetTable)(path, files, placer.columns, host, close), notes: [] }
+          : await surveyed(context, options, rejects, (conventions) =>
+              TextTable.open(path, new Survey(files, placer.columns, conventions, host), close),
+            );
       if (table.columns.length === 0) await table.checkAll();
       if (table.columns.length === 0) throw noColumns(files[0].blocks.name);
       return new QueriedFiles(table, placer, options, notes);
@@ -129,19 +99,13 @@ export class QueriedFiles {
     return this.table.tallies.reduce((sum, { rows }) => sum + rows, 0);
   }
 
-  get warning(): Notice | undefined {
+  /** A statement that failed may not have come to say which columns it uses. */
+  warning(isOfAllColumns: boolean): Notice | undefined {
     const { table, placer } = this;
-    const used = placer.columns.filter((column) => table.used.has(column));
-    return warningFor(placer, table.tallies, this.options, [...this.notes, ...table.notes], used);
+    const used = placer.columns.filter((column) => isOfAllColumns || table.used.has(column));
+    const decisions = used.flatMap((column) => table.decisions.get(column) ?? []);
+    return warningFor(placer, table.tallies, this.options, [...this.notes, ...decisions], used);
   }
-}
-
-async function reopened(path: string, { format, options }: Reading): Promise<InputFile> {
-  const opened = await openSource(path, format, options);
-  return opened.read(options).catch((error: unknown) => {
-    opened.source.close();
-    throw error;
-  });
 }
 
 /** With `rejects`, the files are read through at once, so that their bad rows are written once and in order. */

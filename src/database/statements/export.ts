@@ -75,5 +75,10 @@ export async function exportRows(
     }
   };
   const options = { ...format.defaults, ...given, bufferBytes: execution.tuning.operatorBytes };
-  return writeOutputFile(path, (emit, rewind) => attempt(options, emit, rewind), context.listener.standardOutput);
+  return writeOutputFile(
+    path,
+    (emit, rewind) => attempt(options, emit, rewind),
+    context.listener.standardOutput,
+    context.pipes,
+  );
 }

@@ -9,6 +9,8 @@ import { LINE_FEED, RETURN } from "./faults";
 
 export const MOST_RECORDS = 32_768;
 const WINDOW_BYTES = 256 * 1024;
+/** Enough for any window of the usual size. Only what is touched takes up memory, while growing sets the collector off. */
+const LEAST_MEMORY_BYTES = 3.75 * 2 ** 20;
 
 let nextFree = FIRST_FREE;
 
@@ -87,7 +89,7 @@ export class Window {
 
   private reserve(sizeBytes: number): void {
     if (sizeBytes <= this.bytes.length) return;
-    const memory = reserveMemory(this.kernels, sizeBytes * 1.125);
+    const memory = reserveMemory(this.kernels, Math.max(sizeBytes * 1.125, LEAST_MEMORY_BYTES));
     [this.bytes, this.words, this.view] = [new Uint8Array(memory), new Int32Array(memory), new DataView(memory)];
     this.bounds = new Int32Array(memory, AT.bounds, MOST_RECORDS * 2);
     this.uppers = new Float64Array(memory, AT.uppers, MOST_RECORDS);

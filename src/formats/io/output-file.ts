@@ -89,11 +89,15 @@ async function fillFile<Result>(handle: number, produce: Producer<Result>): Prom
 /** `rewind` is given if what has been written can still be taken back. */
 type Producer<Result> = (emit: Emit, rewind?: () => void) => Promise<Result>;
 
-/** `standardOutput` is given by a program that buffers its own, so that the file's bytes keep their place in it. */
+/**
+ * `standardOutput` is given by a program that buffers its own, so that the file's bytes keep their place in it.
+ * A pipe's reader goes once the pipe is closed, so work that may start again keeps it open among its `pipes`.
+ */
 export async function writeOutputFile<Result>(
   path: string,
   produce: Producer<Result>,
   standardOutput?: Emit,
+  pipes?: Map<string, number>,
 ): Promise<Result> {
   let [handle, partial]: [number | undefined, string | undefined] = [undefined, undefined];
   const discard = (): void => {
@@ -110,8 +114,9 @@ export async function writeOutputFile<Result>(
     if (old?.isFile()) fs.accessSync(target, fs.constants.W_OK);
     // A pipe or a device cannot be replaced, so it is written to as it is.
     if (!old || old.isFile()) partial = join(dirname(target), `.sct-${crypto.randomUUID()}.partial`);
-    const opened = partial ? fs.openSync(partial, "wx", old?.mode) : fs.openSync(path, "w");
-    handle = opened;
+    const opened = partial ? fs.openSync(partial, "wx", old?.mode) : (pipes?.get(path) ?? fs.openSync(path, "w"));
+    if (pipes && !partial) pipes.set(path, opened);
+    else handle = opened;
     if (!partial) return await produce((bytes) => fs.writeFileSync(opened, bytes));
     const result = await fillFile(opened, produce);
     fs.renameSync(partial, target);

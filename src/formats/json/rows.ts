@@ -36,7 +36,7 @@ export class JsonRows extends Rows {
     if (this.bad.size > 0) this.leaveOutRefused();
     this.total += this.count;
     if (this.count > 0) this.lastRecord = this.bytesOf(this.count - 1);
-    if (!hasMore && this.lastRecord) this.lastLabel = this.labelOf(this.lastRecord);
+    if (!hasMore && this.lastRecord && this.block.isLast) this.lastLabel = this.labelOf(this.lastRecord);
     return hasMore;
   }
 

@@ -63,6 +63,8 @@ export class JsonScanner {
   readonly badLines: BadLine[] = [];
   /** One of them ran into the input's end. */
   wasCut = false;
+  /** The cell of each wanted field. */
+  private readonly cells: number[] = [];
   private state: number;
   private keys: Key[];
   private fields?: Map<string, number>;
@@ -73,6 +75,7 @@ export class JsonScanner {
     private readonly wanted: readonly number[],
     readonly window = sharedWindow(),
   ) {
+    for (const [cell, field] of wanted.entries()) this.cells[field] = cell;
     this.state = input.isInArray ? AFTER_ELEMENT : OUTSIDE;
     this.keys = spellings.map(([spelling, field]) => ({ spelling, field, bytes: encodeText(spelling) }));
   }
@@ -128,7 +131,7 @@ export class JsonScanner {
   /** Puts a wanted field of the records listed at `records` in the window's `bounds`. */
   pick(records: number, count: number, field: number): void {
     const { window, wanted } = this;
-    window.kernels.pickCell(records, count, window.foundAt + wanted.indexOf(field) * 8, wanted.length, AT.bounds);
+    window.kernels.pickCell(records, count, window.foundAt + this.cells[field] * 8, wanted.length, AT.bounds);
   }
 
   /** A record's wanted fields. */
@@ -166,13 +169,12 @@ export class JsonScanner {
 
   private writeKeys(keysAt: number, keysEnd: number): void {
     const { bytes: memory, words } = this.window;
-    const cells = new Map(this.wanted.map((field, cell) => [field, cell]));
     let [entry, textAt] = [keysAt / 4, keysEnd];
     words.set([0, 0, 0, -1, keysAt, 0], entry);
     for (const { spelling, bytes, field } of this.keys) {
       entry += KEY_WORDS;
       const length = bytes[0] === QUOTE ? bytes.length : -Number(spelling);
-      words.set([textAt, length, field, cells.get(field) ?? -1, keysAt, 0], entry);
+      words.set([textAt, length, field, this.cells[field] ?? -1, keysAt, 0], entry);
       memory.set(bytes, textAt);
       textAt += bytes.length;
     }

@@ -6,7 +6,7 @@
 
 import { formatValue } from "../../columns/types/format";
 import { encodeText } from "../../columns/types/text";
-import { sameType, type Type } from "../../columns/types/types";
+import { DOUBLE, sameType, type Type } from "../../columns/types/types";
 import { BATCH_ROWS } from "../../columns/vector/arrays";
 import { type Vector, valueAt } from "../../columns/vector/vector";
 import { textCell } from "../cell-file";
@@ -71,7 +71,9 @@ function readDirectly(
 
 function cellOf(type: Type, vector: Vector, row: number): string {
   const value = valueAt(vector, row);
-  return value === null ? "" : typeof value === "string" ? textCell(value) : formatValue(type, value);
+  if (value === null || typeof value === "string") return value === null ? "" : textCell(value);
+  // A float's shortest spelling would be another number in a wider type.
+  return formatValue(type.kind === "float" ? DOUBLE : type, value);
 }
 
 /** As `cell-file.ts` spells rows. */

@@ -1,4 +1,5 @@
 /** The functions that change a value's type. `convert.ts` has the rules. */
+
 import { NANOS_PER_SECOND, SECONDS_PER_DAY } from "../../columns/types/calendar";
 import { DOUBLE_POWERS, type Exact, type Range } from "../../columns/types/exact";
 import { formatValue } from "../../columns/types/format";
@@ -12,6 +13,7 @@ import {
   typeName,
   type Value,
 } from "../../columns/types/types";
+import { LIMB_BASE } from "../../columns/vector/limbs";
 import { quote, SctError, SQL_STATES } from "../../errors";
 import type { Documentation, Implementation, ScalarFunction } from "../definition";
 import { type Converter, converter, type Strictness } from "../expression/convert";
@@ -73,6 +75,13 @@ function fastPaths(from: Type, to: Type, strictness: Strictness, convert: Conver
   const factor = DOUBLE_POWERS[Math.abs(shift)];
   if (factor === undefined) return {};
   const scaled = (value: string): string => (shift === 0 ? value : `${value} ${shift > 0 ? "*" : "/"} ${factor}`);
+  if (from.kind === "integer" && from.bits <= 65 && to.kind === "float" && to.bits === 64) {
+    // Each of the two terms is exact, so their sum is rounded only once.
+    const rest = (upper: string): string => `${upper} % ${2 ** 17}`;
+    const inlineLimbs = (upper: string, lower: string): string =>
+      `(${upper} - ${rest(upper)}) * ${LIMB_BASE} + (${rest(upper)} * ${LIMB_BASE} + ${lower})`;
+    return { range, inline: scaled, inlineLimbs };
+  }
   if (to.kind === "float")
     return { range, inline: (value) => (to.bits === 32 ? `Math.fround(${scaled(value)})` : scaled(value)) };
   if (from.kind !== "float" && shift >= 0) return { range, inline: scaled };

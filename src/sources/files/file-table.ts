@@ -21,9 +21,10 @@ export const BYTES_PER_ROW = 40;
 
 export interface FileTable extends TableSource {
   readonly tallies: readonly FileTally[];
-  /** The columns that have been relied on, and what was decided of them. */
+  /** The columns that have been relied on. */
   readonly used: ReadonlySet<LoadColumn>;
-  readonly notes: readonly Notice[];
+  /** What was decided of columns whose values left it open. */
+  readonly decisions: ReadonlyMap<LoadColumn, Notice>;
   /** Makes sure of every column's type. */
   checkAll(): Promise<void>;
   /** After a failure: reads on, to see if a wrong guess may have caused it. If so, the columns are new, and it says so. */

@@ -4,7 +4,7 @@ import type { Range } from "../../columns/types/exact";
 import { physicalType, rangeOfType } from "../../columns/types/types";
 import { type Bounds, compareValues, NO_ROWS, uniteBounds } from "../../columns/vector/bounds";
 import { limbCountFor } from "../../columns/vector/limbs";
-import { plural } from "../../errors";
+import { type Notice, plural } from "../../errors";
 import type { LoadColumn } from "../../formats/fields/load-column";
 import type { Footer } from "../../formats/parquet/footer";
 import { chunkBounds } from "../../formats/parquet/statistics";
@@ -21,7 +21,7 @@ export class ParquetTable implements FileTable {
   readonly rows: number;
   readonly exactRows: number;
   readonly used = new Set<LoadColumn>();
-  readonly notes = [];
+  readonly decisions = new Map<LoadColumn, Notice>();
   readonly tallies: readonly FileTally[];
   private readonly files: readonly ParquetFile[];
   /** Code is generated for the bounds that the statistics give, as long as the statement could start again. */

@@ -21,7 +21,7 @@ export class TextTable implements FileTable {
   readonly used = new Set<LoadColumn>();
   private guesses: readonly Guess[] = [];
   private signature = "";
-  private readonly decisions = new Map<LoadColumn, Notice>();
+  readonly decisions = new Map<LoadColumn, Notice>();
   private readonly scanned = new Set<LoadColumn>();
   private readonly scans: TextScan[] = [];
 
@@ -47,10 +47,6 @@ export class TextTable implements FileTable {
 
   get tallies(): FileTally[] {
     return this.survey.files.map(({ tally }) => tally);
-  }
-
-  get notes(): Notice[] {
-    return this.survey.columns.flatMap((column) => (this.used.has(column) && this.decisions.get(column)) || []);
   }
 
   scan({ columns, limit }: ScanRequest): TextScan {

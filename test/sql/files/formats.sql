@@ -70,3 +70,19 @@ select a, b from mistaken;
 --| 8
 select id(), now_id(), n from 'numbered.csv' where n = 8;
 --> 2,3,8
+
+-- A 64-bit number becomes the nearest double.
+--# file long.csv
+--| n
+--| 9007199254740993
+--| -9223372036854775295
+select cast(n as double) from 'long.csv';
+--> 9007199254740992
+--> -9223372036854775000
+
+-- A float keeps its value in a wider column.
+select cast(1234567.125 as float) as f export as parquet path='float.parquet';
+create table doubles (f double);
+load doubles from parquet path='float.parquet';
+select * from doubles;
+--> 1234567.125

@@ -1,0 +1,73 @@
+/** The files of one table in a query: each with its header read, and its fields matched with the table's columns. */
+
+import type { LoadColumn } from "../../formats/fields/load-column";
+import type { InputFile } from "../../formats/format";
+import { openSource } from "../../formats/registry";
+import { FileBlocks } from "../../sources/files/file-blocks";
+import { BYTES_PER_ROW, type FileHost } from "../../sources/files/file-table";
+import { FileTally } from "../../sources/files/file-tally";
+import { KeptBlocks } from "../../sources/files/kept-blocks";
+import type { SurveyedFile } from "../../sources/files/survey";
+import type { StatementContext } from "../statement-context";
+import type { FileOptions } from "../statements/file-options";
+import type { Reading } from "./opening";
+import { checkOptions } from "./opening";
+import { Placer } from "./placement";
+
+/** The share of a block that the first guess is made from, and the blocks of a pipe that stay in memory. */
+const [FIRST_SHARE, KEPT_BLOCKS] = [1 / 8, 24];
+
+async function reopened(path: string, { format, options }: Reading): Promise<InputFile> {
+  const opened = await openSource(path, format, options);
+  return opened.read(options).catch((error: unknown) => {
+    opened.source.close();
+    throw error;
+  });
+}
+
+export class FileSet {
+  readonly files: SurveyedFile[] = [];
+  /** These two take in what the first file's format implies. */
+  options: FileOptions;
+  placer: Placer;
+  private readonly kept: KeptBlocks;
+
+  constructor(
+    private readonly context: StatementContext,
+    private readonly reading: Reading,
+    private readonly host: FileHost,
+  ) {
+    this.options = reading.options;
+    this.placer = new Placer(context.binding, this.options);
+    this.kept = new KeptBlocks(KEPT_BLOCKS * host.tuning.blockBytes);
+  }
+
+  /** `count` is how many files there will be. */
+  async add(path: string, count: number): Promise<void> {
+    const { files, reading, host, kept } = this;
+    const opened = await openSource(path, reading.format, reading.options);
+    try {
+      checkOptions(reading, opened);
+      if (files.length === 0) {
+        this.options = { ...opened.format.defaults, ...reading.options };
+        this.placer = new Placer(this.context.binding, this.options);
+        // Threads start while the statement is planned. Little of a Parquet file may need to be read.
+        if (!opened.format.magic) host.expect(((opened.source.sizeBytes ?? 0) * count) / BYTES_PER_ROW / 2);
+      }
+      const [{ blockBytes }, file] = [host.tuning, await opened.read(reading.options)];
+      const origin = { storedBytes: opened.storedBytes, reopen: () => reopened(path, reading) };
+      const firstBytes = Math.ceil(blockBytes * (files.length === 0 ? FIRST_SHARE : 1));
+      const blocks = await FileBlocks.of(file, origin, { firstBytes, blockBytes, kept });
+      const place = (): readonly LoadColumn[] => this.placer.place(file).fields;
+      files.push({ blocks, tally: new FileTally(blocks.name, file.header), place, fields: place() });
+    } catch (error) {
+      opened.source.close();
+      throw error;
+    }
+  }
+
+  close(): void {
+    for (const { blocks } of this.files) blocks.close();
+    this.kept.close();
+  }
+}
