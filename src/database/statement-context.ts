@@ -152,7 +152,7 @@ export class StatementContext implements Environment {
 
   /** Opens the files that a statement names, and does its work. That is done again if a guess at their types was wrong. */
   withFiles<Result>(statement: Statement, work: () => Promise<Result>): Promise<Result> {
-    const { mentions, needs } = mentionsIn(this, statement);
+    const { files: mentions, needs } = mentionsIn(this, statement);
     if (mentions.length === 0) return work();
     const tables = new (require("./load/file-tables") as typeof import("./load/file-tables")).FileTables(this, needs);
     this.fileTables = tables;

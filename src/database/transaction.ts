@@ -80,11 +80,12 @@ export class Transaction {
     return [...this.records(lifetime).values()].map(entryOf).filter(isWanted);
   }
 
-  findIn(lifetime: Lifetime, name: Name): CatalogEntry | undefined {
+  /** A look ahead of binding is not `isRecorded`, so that a change can still wait its turn. */
+  findIn(lifetime: Lifetime, name: Name, isRecorded = true): CatalogEntry | undefined {
     const records = this.current(lifetime);
     const names = records.has(name.text) ? [name.text] : matchName(name.text, [...records.keys()], (each) => each);
     if (names.length > 1) throw ambiguousName("table", name.text, names.map(spell), name);
-    if (lifetime === "lasting") this.namesRead?.add(names[0] ?? name.text);
+    if (lifetime === "lasting" && isRecorded) this.namesRead?.add(names[0] ?? name.text);
     const record = records.get(names[0]);
     return record && entryOf(record);
   }

@@ -1,8 +1,10 @@
 /** Prints batches as CSV or JSON with the kernel in `kernels/assembly/printing.ts`, making no string for a value. */
+
 import { formatValue } from "../columns/types/format";
-import { encodeTextInto, MAX_BYTES_PER_UNIT } from "../columns/types/text";
-import { scaleOf, type Type } from "../columns/types/types";
+import { encodeText, encodeTextInto, MAX_BYTES_PER_UNIT } from "../columns/types/text";
+import { scaleOf, type Type, type Value } from "../columns/types/types";
 import type { Batch, Vector } from "../columns/vector/vector";
+import { rowAt } from "../columns/vector/vector";
 import { toHex } from "./fields/hex";
 import type { Emit } from "./io/output-file";
 import { jsonOf } from "./json/values";
@@ -65,8 +67,31 @@ function describeColumn(
   [words[at + 4], words[at + 5], words[at + 6], words[at + 7]] = [nulls, uppers, lowers, bytes];
 }
 
+function csvField(text: string, { separator = "," }: TextStyle): string {
+  return text === "" || text.includes(separator) || /["\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+/** A look-up's one row takes less time as a string than it takes to copy for the kernel. */
+export function printRow(style: TextStyle, values: readonly Value[], emit: Emit): void {
+  const { types, marks, separator, guardsFormulas } = style;
+  let line = "";
+  for (let index = 0; index < types.length; index++) {
+    const value = values[index];
+    const guard = guardsFormulas && typeof value === "string" && /^[-=+@\t\r]/.test(value) ? "'" : "";
+    line += marks[index];
+    if (separator === undefined) line += jsonOf(types[index], value);
+    else if (value !== null) line += csvField(guard + formatValue(types[index], value), style);
+  }
+  emit(encodeText(line + marks[types.length]));
+}
+
 /** `emit` must be done with its bytes when it returns, and must print nothing itself. */
-export function printBatch(style: TextStyle, { rows, columns }: Batch, emit: Emit): void {
+export function printBatch(style: TextStyle, batch: Batch, emit: Emit): void {
+  if (batch.rows === 1 && !style.isHex) printRow(style, rowAt(batch, 0), emit);
+  else printRows(style, batch, emit);
+}
+
+function printRows(style: TextStyle, { rows, columns }: Batch, emit: Emit): void {
   const [workspace, { types, marks, separator }] = [emptyWorkspace(), style];
   const [table, report] = [workspace.take(marks.length * COLUMN_WORDS * 4) / 4, workspace.take(8)];
   for (let index = 0; index < marks.length; index++) {

@@ -38,6 +38,9 @@ function jsonField(type: types.Type, value: types.Value): string {
 }
 
 function expectSpelled(columns: Column[]): void {
+  // One row alone is printed without the kernel.
+  if (columns[0].values.length === 1)
+    expectSpelled(columns.map(({ type, values }) => ({ type, values: [...values, ...values] })));
   const lines = (line: (row: number) => string) => columns[0].values.map((_, row) => `${line(row)}\n`).join("");
   expect(printed(writeCsv, columns)).toBe(
     lines((row) => columns.map(({ type, values }) => csvField(type, values[row])).join()),

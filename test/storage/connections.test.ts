@@ -53,6 +53,15 @@ describe.each([
     expect(await first.run("select amount from t where id = 1")).toEqual(["21"]);
   });
 
+  test("so does one whose query reads the table that the first has changed", async () => {
+    const [first, second] = await pair();
+    await first.run("begin; update t set amount = 10 where id = 1");
+    const waiting = second.run("insert into other select * from t where id = 1");
+    await first.run("commit");
+    await waiting;
+    expect(await first.run("select amount from other")).toEqual(["10"]);
+  });
+
   test("a writer that runs out of patience says so, and can try again", async () => {
     const [first, second] = await pair();
     await first.run("atom_exec");

@@ -35,7 +35,7 @@ export class FileTables {
 
   constructor(
     private readonly context: StatementContext,
-    private readonly needs: ReadonlySet<Need>,
+    private readonly needs: readonly Need[],
   ) {}
 
   private async open(mentions: readonly Mention[]): Promise<void> {
@@ -57,7 +57,7 @@ export class FileTables {
         tables.set(key, files);
         if (context.isDescribing) context.connection.describedFiles.add(key);
         // A client that has been told the types must get rows of those types.
-        if (this.needs.size > 0 || context.connection.describedFiles.has(key)) await files.table.checkAll();
+        if (this.needs.length > 0 || context.connection.describedFiles.has(key)) await files.table.checkAll();
       } catch (error) {
         if (!(error instanceof SctError) || error.kind === "interrupted") throw error;
         (tables.get(key) as QueriedFiles | undefined)?.table?.close();
@@ -72,7 +72,7 @@ export class FileTables {
     const found = this.tables.get(keyOf(reading)) ?? notOpened(path);
     if (found instanceof QueriedFiles) {
       this.bound.set(found, () => binding.statementText.locate(source.path));
-      return { ...found.opened, countedRows: this.needs.has("ids") ? found.rows : undefined };
+      return { ...found.opened, countedRows: this.needs.includes("ids") ? found.rows : undefined };
     }
     found.location ??= binding.statementText.locate(source.path);
     if (this.context.hasTable({ ...source.path, text: path }))

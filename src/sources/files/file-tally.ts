@@ -8,7 +8,7 @@ import type { Header } from "../../formats/format";
 import type { Emit } from "../../formats/io/output-file";
 
 export function printRejectsHeader(emit: Emit): void {
-  printCsvTexts([["file", "line", "column", "reason", "text"]], {}, emit);
+  printCsvTexts(["file", "line", "column", "reason", "text"], {}, emit);
 }
 
 export class FileTally {
@@ -61,7 +61,7 @@ export class FileTally {
       text ?? null,
     ]);
     // People open this file in a spreadsheet.
-    printCsvTexts(rows, { spreadsheet: true }, (bytes) => void chunks.push(bytes.slice()));
+    for (const row of rows) printCsvTexts(row, { spreadsheet: true }, (bytes) => void chunks.push(bytes));
     return Buffer.concat(chunks);
   }
 }
