@@ -18,7 +18,7 @@ const EXIT = { success: 0, failure: 1, usage: 2, interrupted: 130 };
 const USUAL_CONFIGURATION = "sct_ldb.toml";
 
 const signals = new Signals();
-const output = new Output((handle) => signals.awaitRoom(handle));
+const output = new Output((handle, wanted) => signals.awaitRoom(handle, wanted));
 
 async function check(database: Database): Promise<number> {
   const { tables, rows, faults } = await database.check();

@@ -12,7 +12,7 @@ export class Output {
   private failure: unknown;
 
   /** `awaitRoom` waits for a slow reader in a way that a signal can end. */
-  constructor(private readonly awaitRoom: (handle: number) => void) {}
+  constructor(private readonly awaitRoom: (handle: number, wanted: number) => number) {}
 
   write(data: Uint8Array | string): void {
     const bytes = typeof data === "string" ? Buffer.from(data) : data;

@@ -12,6 +12,8 @@ import { setInterruptSource } from "../database";
 const NUMBERS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 };
 const IGNORED = 1;
 const POLL_OUT = 4;
+/** What a pipe that has room is sure to take without blocking. */
+const SURE_BYTES = 4096;
 const LOOK_EVERY_MS = 25;
 /** How long an interrupted statement gets to remove its files. One that waits on a pipe would never notice. */
 const GRACE_MS = 500;
@@ -86,12 +88,17 @@ export class Signals {
     this.isStopping = this.exitCode !== undefined;
   }
 
-  /** Waits until a write would make headway. A signal cuts such a write short, but would restart one that made none. */
-  awaitRoom(handle: number): void {
+  /**
+   * Waits until a write would make headway. A signal cuts such a write short, but would restart one that made none. One
+   * that has come already cuts nothing short, so this also gives how many of `wanted` bytes may be written.
+   */
+  awaitRoom(handle: number, wanted: number): number {
     while (this.library?.isWritable(handle, LOOK_EVERY_MS) === false) {
       if (this.deadline === 0) throw new Error("nobody is reading the output");
       this.look();
     }
+    if (wanted > SURE_BYTES) this.look();
+    return this.isStopping ? Math.min(wanted, SURE_BYTES) : wanted;
   }
 
   /** Takes in the signals that have come since the last look. */

@@ -9,12 +9,16 @@ export type Emit = (bytes: Uint8Array) => void;
 const STANDARD_OUTPUT = 1;
 const STANDARD_ERROR = 2;
 
-/** Writes every byte. `awaitRoom` waits for a slow reader. */
-export function writeAll(handle: number, bytes: Uint8Array, awaitRoom?: (handle: number) => void): void {
+/** Writes every byte. `awaitRoom` waits for a slow reader, and says how many to write next. */
+export function writeAll(
+  handle: number,
+  bytes: Uint8Array,
+  awaitRoom?: (handle: number, wanted: number) => number,
+): void {
   for (let written = 0; written < bytes.length; ) {
-    awaitRoom?.(handle);
+    const count = awaitRoom?.(handle, bytes.length - written) ?? bytes.length - written;
     try {
-      written += fs.writeSync(handle, bytes, written);
+      written += fs.writeSync(handle, bytes, written, count);
     } catch (error) {
       // Whoever made the pipe may have set it not to block.
       if (systemCode(error) === "EAGAIN") Bun.sleepSync(1);
