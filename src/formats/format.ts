@@ -32,6 +32,8 @@ export interface FormatOptions {
   readonly isHex?: boolean;
   /** The columns of the table being filled, by which a header is known. */
   readonly expectedNames?: readonly string[];
+  /** The header of another file of the same pattern. */
+  readonly sibling?: Header;
   /** The most that a writer may hold before it writes. */
   readonly bufferBytes?: number;
   readonly compression?: string;

@@ -4,7 +4,7 @@ import type { LoadColumn } from "../../formats/fields/load-column";
 import type { InputFile } from "../../formats/format";
 import { openSource } from "../../formats/registry";
 import { FileBlocks } from "../../sources/files/file-blocks";
-import { BYTES_PER_ROW, type FileHost } from "../../sources/files/file-table";
+import type { FileHost } from "../../sources/files/file-table";
 import { FileTally } from "../../sources/files/file-tally";
 import { KeptBlocks } from "../../sources/files/kept-blocks";
 import type { SurveyedFile } from "../../sources/files/survey";
@@ -42,8 +42,7 @@ export class FileSet {
     this.kept = new KeptBlocks(KEPT_BLOCKS * host.tuning.blockBytes);
   }
 
-  /** `count` is how many files there will be. */
-  async add(path: string, count: number): Promise<void> {
+  async add(path: string): Promise<void> {
     const { files, reading, host, kept } = this;
     const opened = await openSource(path, reading.format, reading.options);
     try {
@@ -51,10 +50,11 @@ export class FileSet {
       if (files.length === 0) {
         this.options = { ...opened.format.defaults, ...reading.options };
         this.placer = new Placer(this.context.binding, this.options);
-        // Threads start while the statement is planned. Little of a Parquet file may need to be read.
-        if (!opened.format.magic) host.expect(((opened.source.sizeBytes ?? 0) * count) / BYTES_PER_ROW / 2);
       }
-      const [{ blockBytes }, file] = [host.tuning, await opened.read(reading.options)];
+      const [{ blockBytes }, file] = [
+        host.tuning,
+        await opened.read({ ...reading.options, sibling: files[0]?.blocks.header }),
+      ];
       const origin = { storedBytes: opened.storedBytes, reopen: () => reopened(path, reading) };
       const firstBytes = Math.ceil(blockBytes * (files.length === 0 ? FIRST_SHARE : 1));
       const blocks = await FileBlocks.of(file, origin, { firstBytes, blockBytes, kept });

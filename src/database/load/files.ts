@@ -68,7 +68,7 @@ export async function readFiles(
       const next = path === paths[0] ? opened : await openSource(path, format, given);
       open.add(next.source);
       checkOptions(reading, next);
-      const file = await next.read({ ...given, expectedNames });
+      const file = await next.read({ ...given, expectedNames, sibling: loader.tallies[0]?.header });
       // Progress counts the bytes of blocks, which are the file's own only for plain text.
       if (paths.length === 1 && !file.header.syntax.isNumbered) total = file.source.sizeBytes ?? undefined;
       if (next === opened) report(0, 0);

@@ -65,7 +65,7 @@ export class QueriedFiles {
     const set = new FileSet(context, reading, host);
     const close = (): void => set.close();
     try {
-      for (const each of paths) await set.add(each, paths.length);
+      for (const each of paths) await set.add(each);
       const { files, placer, options } = set;
       const isTyped =
         files.every(({ blocks }) => blocks.header.footer) && placer.columns.every(({ isInferred }) => !isInferred);

@@ -1,4 +1,5 @@
 /** Works out a CSV file's syntax and column names from its first bytes. */
+import { isUtf8 } from "node:buffer";
 import { decodeText } from "../../columns/types/text";
 import { type Notice, quote } from "../../errors";
 import { countLines, Fault, LINE_FEED, RETURN } from "../fields/faults";
@@ -133,12 +134,41 @@ function rivalNote(separator: number, rival: number): Notice {
   return { message: `split by ${chosen}, though ${other} fits as well`, hint: `separator=${other} chooses that` };
 }
 
+/**
+ * Detection takes longer than reading a small file does. It can only come to what it did for a sibling if both start
+ * with the same line of plain words and one kind of separator, and the rows under it all fit that.
+ */
+function siblingHeader(
+  bytes: Uint8Array,
+  { sibling }: FormatOptions,
+): (Header & { readonly dataOffset: number }) | undefined {
+  const { headerLine = "", separator = 0, trims, escapes, hasTrailingSeparator } = sibling?.syntax ?? {};
+  if (sibling?.lines !== 1 || sibling.notes.length > 0 || headerLine === "" || trims || escapes || hasTrailingSeparator)
+    return undefined;
+  const hasRival = SEPARATORS.some((each) => each !== separator && headerLine.includes(String.fromCharCode(each)));
+  const dataOffset = skipLines(bytes, 0, 1);
+  const isAlike = decodeText(bytes, 0, dataOffset).replace(/[\r\n]+$/, "") === headerLine;
+  const rows = bytes.subarray(dataOffset, bytes.lastIndexOf(LINE_FEED, dataOffset + SAMPLE_BYTES) + 1);
+  if (!isAlike || hasRival || sibling.names.some(isValue) || !isUtf8(rows) || hasEscapedQuote(rows)) return undefined;
+  const scanner = new RecordScanner(rows, separator, false, sibling.names.length);
+  try {
+    if (!scanner.advance() || !scanner.isRegular || scanner.next < rows.length) return undefined;
+  } catch (error) {
+    if (error instanceof Fault) return undefined;
+    throw error;
+  }
+  const [rowBytes, detected] = [rows.length / scanner.count, sibling.detected.slice(-2)];
+  return { ...sibling, dataOffset, rowBytes, notes: [], detected };
+}
+
 /** Undefined if `bytes` holds no whole row: the file has none, or more of it is needed. Faults are offsets in `bytes`. */
 export function readHeader(
   bytes: Uint8Array,
   isComplete: boolean,
   given: FormatOptions,
 ): (Header & { readonly dataOffset: number }) | undefined {
+  const alike = siblingHeader(bytes, given);
+  if (alike) return alike;
   const marked = startsWith(bytes, "\xef\xbb\xbf") ? 3 : 0;
   const declared = SEPARATOR_LINE.exec(decodeText(bytes, marked, Math.min(bytes.length, marked + 4096)))?.[1];
   const options = { ...given, separator: given.separator ?? declared };

@@ -36,12 +36,15 @@ export interface Conventions {
 }
 
 const SPLITS_PER_TASK = 4;
+/** A check is about this many times less work than a scan, since it keeps nothing and runs no stages. */
+const CHEAPNESS = 4;
 
 export class Survey {
   /** How many of the first splits each column fits. Null stands for the records themselves. */
   private readonly fitted = new Map<LoadColumn | null, number>();
   private readonly endBytes: number[] = [];
   private count = Infinity;
+  private knownBytes?: number;
 
   constructor(
     readonly files: readonly SurveyedFile[],
@@ -59,7 +62,8 @@ export class Survey {
   }
 
   get sizeBytes(): number | undefined {
-    return this.files.every(({ blocks }) => blocks.sizeBytes !== undefined) ? this.likelyBytes : undefined;
+    this.knownBytes ??= this.files.every(({ blocks }) => blocks.sizeBytes !== undefined) ? this.likelyBytes : undefined;
+    return this.knownBytes;
   }
 
   get isFed(): boolean {
@@ -143,13 +147,15 @@ export class Survey {
 
   private async pass(columns: readonly LoadColumn[], sizeBytes: number): Promise<void> {
     const [{ host }, from, queue] = [this, this.reachOf(columns), new TaskQueue<[Split, Outcome][]>()];
-    const rows = (Math.min(sizeBytes, this.likelyBytes) - (this.endBytes[from - 1] ?? 0)) / BYTES_PER_ROW;
+    const rows = (Math.min(sizeBytes, this.likelyBytes) - (this.endBytes[from - 1] ?? 0)) / BYTES_PER_ROW / CHEAPNESS;
+    const { isFed } = this;
+    host.expect(rows);
     const run = async (splits: Split[], some: readonly LoadColumn[], work: number): Promise<[Split, Outcome][]> => {
       const wanted = new Set(some.filter(mayMisfit));
       const list = splits.map((split) =>
         this.describe(split, (column) => (wanted.has(column) ? column.rules : undefined)),
       );
-      const outcomes = await host.check({ splits: { isFed: this.isFed, list } }, work);
+      const outcomes = await host.check({ splits: { isFed, list } }, work);
       return splits.map((split, at) => [split, outcomes[at]]);
     };
     const takeOldest = async (): Promise<boolean> => {

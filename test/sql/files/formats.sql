@@ -86,3 +86,20 @@ create table doubles (f double);
 load doubles from parquet path='float.parquet';
 select * from doubles;
 --> 1234567.125
+
+-- Files with one header line are still each read by their own rows.
+--# file twin1.csv
+--| a,b
+--| 1,x
+--# file twin2.csv
+--| a,b
+--| 2,y,
+--| 3,z,
+--# file twin3.csv
+--| a,b
+--| 4,"p,q"
+select * from 'twin?.csv';
+--> 1,x
+--> 2,y
+--> 3,z
+--> 4,"p,q"
