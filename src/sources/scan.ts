@@ -54,3 +54,20 @@ export abstract class Scan<Described = Splits> {
     return null;
   }
 }
+
+/** As `spanFrom`, for splits that are all known. */
+export function endOfSpan<Split>(
+  splits: readonly Split[],
+  first: number,
+  most: { readonly rows: number; readonly sizeBytes: number },
+  rowsOf: (split: Split) => number,
+  bytesOf: (split: Split) => number,
+): number {
+  let [end, rowsLeft, bytesLeft] = [first, most.rows, most.sizeBytes];
+  for (; end < splits.length; end++) {
+    rowsLeft -= rowsOf(splits[end]);
+    bytesLeft -= bytesOf(splits[end]);
+    if (end > first && (rowsLeft < 0 || bytesLeft < 0)) break;
+  }
+  return end;
+}

@@ -1,9 +1,9 @@
 /** Encodes one column of a row group: with a dictionary if that is smaller, in compressed pages, with its statistics. */
 import { isContinuationByte } from "../../columns/types/text";
+import { bitsFor } from "../../storage/encoding/bit-packing";
 import type { Emit } from "../io/output-file";
 import type { Workspace } from "../kernels/workspace";
 import { compress, type Stretch } from "./codecs";
-import { bitsFor } from "./encodings";
 import { type ColumnLayout, ORDER } from "./layout";
 import { ENCODING, PAGE, PHYSICAL } from "./schema";
 import { type Fields, thriftBytes } from "./thrift";

@@ -21,10 +21,6 @@ function checked(end: number): number {
   return end;
 }
 
-export function bitsFor(greatest: number): number {
-  return 32 - Math.clz32(greatest);
-}
-
 /** The address of `count` numbers below `limit`. */
 export function readRuns(
   workspace: Workspace,

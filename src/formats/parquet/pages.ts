@@ -2,10 +2,11 @@
 import { type Allocator, allocate, type NumberArray } from "../../columns/vector/arrays";
 import { makeDictionary } from "../../columns/vector/dictionary";
 import { copyOf, gather, gatherInto, lengthOf, repeated, type Vector } from "../../columns/vector/vector";
+import { bitsFor } from "../../storage/encoding/bit-packing";
 import type { ReadAt } from "../io/file-reference";
 import { emptyWorkspace, type Workspace } from "../kernels/workspace";
 import { decompress, type Stretch } from "./codecs";
-import { bitsFor, prefixed, readBits, readPhysical, readRuns } from "./encodings";
+import { prefixed, readBits, readPhysical, readRuns } from "./encodings";
 import type { ColumnChunk } from "./footer";
 import { ENCODING, type Leaf, PAGE, type SchemaNode } from "./schema";
 import { CutShort, Damage, type Struct, ThriftReader } from "./thrift";

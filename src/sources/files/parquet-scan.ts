@@ -1,10 +1,11 @@
 /** A scan of Parquet files. A split is a row group, or a part of a large one. */
+
 import type { Type } from "../../columns/types/types";
 import type { Bounds } from "../../columns/vector/bounds";
 import { rowBytesOf, rowRange } from "../../formats/parquet/reader";
 import type { RowRange } from "../../formats/parquet/row-range";
 import type { ColumnDefinition } from "../../storage/table/schema";
-import { type ChunkTest, Scan } from "../scan";
+import { type ChunkTest, endOfSpan, Scan } from "../scan";
 import { BYTES_PER_ROW, type FileHost } from "./file-table";
 import { listen, type SplitReport, stopListening } from "./reports";
 import { boundsIn, type WantedRows } from "./row-groups";
@@ -98,13 +99,13 @@ export class ParquetScan extends Scan<ParquetSplits> {
   }
 
   spanFrom(first: number, rows: number, sizeBytes: number): number {
-    let [end, rowsLeft, bytesLeft] = [first, rows, sizeBytes];
-    for (; end < this.splits.length; end++) {
-      rowsLeft -= this.splits[end].end - this.splits[end].start;
-      bytesLeft -= this.splits[end].sizeBytes;
-      if (end > first && (rowsLeft < 0 || bytesLeft < 0)) break;
-    }
-    return end;
+    return endOfSpan(
+      this.splits,
+      first,
+      { rows, sizeBytes },
+      ({ start, end }) => end - start,
+      (split) => split.sizeBytes,
+    );
   }
 
   describe(from: number, to: number): ParquetSplits {

@@ -7,13 +7,12 @@ import { limbCountFor } from "../../columns/vector/limbs";
 import { type Notice, plural } from "../../errors";
 import type { LoadColumn } from "../../formats/fields/load-column";
 import type { Footer } from "../../formats/parquet/footer";
-import { chunkBounds } from "../../formats/parquet/statistics";
 import { type ColumnDefinition, plainColumn } from "../../storage/table/schema";
 import type { ScanRequest } from "../table-source";
 import type { FileHost, FileTable } from "./file-table";
 import type { FileTally } from "./file-tally";
 import { ParquetScan } from "./parquet-scan";
-import { type ParquetFile, wantedRows } from "./row-groups";
+import { boundsIn, type ParquetFile, wantedRows } from "./row-groups";
 import type { SurveyedFile } from "./survey";
 
 export class ParquetTable implements FileTable {
@@ -89,8 +88,9 @@ export class ParquetTable implements FileTable {
     const widest = { ...rangeOfType(type), hasNulls: true };
     if (!isTrusting) return widest;
     let all = NO_ROWS;
-    for (const { footer, fields } of this.files) {
-      for (const bounds of boundsInGroups(footer, fields[id - 1])) {
+    for (const file of this.files) {
+      for (const group of file.footer.rowGroups.filter(({ rows }) => rows > 0)) {
+        const bounds = boundsIn({ file, group }, id);
         if (!bounds) return widest;
         all = uniteBounds(all, bounds);
       }
@@ -100,9 +100,4 @@ export class ParquetTable implements FileTable {
     const isSound = isNarrow && compareValues(all.min, widest.min) >= 0 && compareValues(all.max, widest.max) <= 0;
     return isSound ? all : { ...widest, hasNulls: all.hasNulls };
   }
-}
-
-function boundsInGroups({ columns, rowGroups }: Footer, field: number): (Bounds | undefined)[] {
-  if (field < 0) return [{ ...NO_ROWS, hasNulls: true }];
-  return rowGroups.filter(({ rows }) => rows > 0).map((group) => chunkBounds(columns[field], group.columns[field][0]));
 }

@@ -19,7 +19,7 @@ export interface WantedRows {
 }
 
 /** Those of the whole row group, for the table's column of some id. */
-export function boundsIn({ file, group }: WantedRows, id: number): Bounds | undefined {
+export function boundsIn({ file, group }: Pick<WantedRows, "file" | "group">, id: number): Bounds | undefined {
   const field = file.fields[id - 1];
   return field < 0
     ? { min: null, max: null, hasNulls: true }

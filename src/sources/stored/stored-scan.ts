@@ -18,7 +18,7 @@ import { MemorySegment, type Segment, type SegmentColumn, SpilledSegment } from 
 import { lowerBound } from "../../storage/table/patch";
 import { type ColumnDefinition, plainColumn, ROW_ID, ROW_POSITION } from "../../storage/table/schema";
 import { columnOfPart, type Part } from "../../storage/table/table";
-import { type ChunkTest, Scan } from "../scan";
+import { type ChunkTest, endOfSpan, Scan } from "../scan";
 import { CHUNK_FIELDS, type Recoding, recode, type StoredSplits, type TaskColumn, type TaskPart } from "./splits";
 
 interface ChunkRange {
@@ -116,13 +116,13 @@ export class StoredScan extends Scan {
   }
 
   spanFrom(first: number, rows: number, sizeBytes: number): number {
-    let [end, rowsLeft, bytesLeft] = [first, rows, sizeBytes];
-    for (; end < this.chunks.length; end++) {
-      rowsLeft -= this.chunks[end].rows;
-      bytesLeft -= this.bytesOf(this.chunks[end]);
-      if (end > first && (rowsLeft < 0 || bytesLeft < 0)) break;
-    }
-    return end;
+    return endOfSpan(
+      this.chunks,
+      first,
+      { rows, sizeBytes },
+      (chunk) => chunk.rows,
+      (chunk) => this.bytesOf(chunk),
+    );
   }
 
   /** Of text they say only whether it has NULLs, since generated code has no use for its least and greatest. */

@@ -152,23 +152,20 @@ function lazyColumn(
   };
 }
 
-/** Its columns have the ids 1, 2 and so on, unless `ids` are given. */
+/** Its columns have the ids 1, 2 and so on. */
 export class SpilledSegment implements Segment {
   readonly file = null;
   readonly rows: number;
   readonly chunkRows = BATCH_ROWS;
   readonly sizeBytes: number;
 
-  constructor(
-    private readonly batch: SpilledBatch,
-    private readonly ids?: readonly number[],
-  ) {
+  constructor(private readonly batch: SpilledBatch) {
     this.rows = batch.rows;
     this.sizeBytes = spillableBytes(batch);
   }
 
   column(id: number): SegmentColumn | undefined {
-    const vector: SpilledVector | undefined = spilledVectors(this.batch)[this.ids ? this.ids.indexOf(id) : id - 1];
+    const vector: SpilledVector | undefined = spilledVectors(this.batch)[id - 1];
     return vector && lazyColumn(this, vector, () => vector.bounds);
   }
 }
