@@ -40,13 +40,20 @@ function rowByKey(execution: ExecutionContext, scan: PlanOf<"scan">, condition: 
   return undefined;
 }
 
-function rowOf(execution: ExecutionContext, plan: Plan): Found {
+/** `condition` is that of a filter just above the plan. */
+function rowOf(execution: ExecutionContext, plan: Plan, condition?: Expression): Found {
+  const row = plan.kind === "scan" ? condition && rowByKey(execution, plan, condition) : computedRow(execution, plan);
+  if (row !== undefined) execution.profile?.evaluated(plan, row !== null);
+  return row;
+}
+
+function computedRow(execution: ExecutionContext, plan: Plan): Found {
   const [input] = plan.inputs;
   switch (plan.kind) {
     case "values":
       return plan.batch.rows === 1 ? (id) => valueAt(plan.batch.columns[positionOf(plan, id)], 0) : undefined;
     case "filter": {
-      const row = input.kind === "scan" ? rowByKey(execution, input, plan.condition) : rowOf(execution, input);
+      const row = rowOf(execution, input, plan.condition);
       return row && (evaluate(plan.condition, row) ? row : null);
     }
     case "project": {

@@ -2,6 +2,7 @@
 
 import { plural } from "../errors";
 import { contains } from "../functions/expression/expression";
+import type { Plan } from "../plan/logical";
 import type { PhysicalPlan } from "../plan/physical";
 import type { Scan } from "../sources/scan";
 import type { TemporaryFile } from "../storage/io/temporary-file";
@@ -43,7 +44,8 @@ function noteOnStage(stage: Stage): string[] {
 export class Profile {
   /** The operator that is at work. Its inputs' operators take its place while they are. */
   current?: OperatorProfile;
-  private readonly operators = new Map<PhysicalPlan, OperatorProfile>();
+  private readonly operators = new Map<Plan, OperatorProfile>();
+  readonly began = performance.now();
 
   /** As in PostgreSQL, an operator's time includes that of the operators beneath it. */
   async measure(execution: ExecutionContext, plan: PhysicalPlan, open: () => Promise<Pipeline>): Promise<Pipeline> {
@@ -61,6 +63,15 @@ export class Profile {
     own.threads = execution.threadsFor(pipeline.rows);
     if (plan.kind === "scan") own.source = pipeline.source;
     return pipeline;
+  }
+
+  /** A point query has no pipelines. Its operators are evaluated in turn, from the lowest. */
+  evaluated(plan: Plan, hasRow: boolean): void {
+    const own = new OperatorProfile();
+    own.notes.add(plan.kind === "scan" ? "point query, by a unique key" : "point query");
+    own.totals[0] = BigInt(hasRow);
+    own.readyMs = performance.now() - this.began;
+    this.operators.set(plan, own);
   }
 
   describe(plan: PhysicalPlan): string {

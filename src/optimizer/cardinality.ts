@@ -5,9 +5,10 @@ import { type Bounds, NO_ROWS, uniteBounds } from "../columns/vector/bounds";
 import { entryCount } from "../columns/vector/dictionary";
 import { type Vector, valueAt } from "../columns/vector/vector";
 import { SctError } from "../errors";
+import { and } from "../functions/expression/builders";
 import { evaluate, isVolatile } from "../functions/expression/evaluate";
-import { columnIdsOf, conjunctsOf, type Expression, idsOf } from "../functions/expression/expression";
-import { asRangeTest } from "../plan/column-ranges";
+import { column, columnIdsOf, conjunctsOf, type Expression, idsOf } from "../functions/expression/expression";
+import { columnRanges, type ValueRange } from "../plan/column-ranges";
 import { asKey } from "../plan/join-condition";
 import type { Plan } from "../plan/logical";
 import type { ColumnDefinition } from "../storage/table/schema";
@@ -67,15 +68,26 @@ function statisticsOf(plan: Plan, expression: Expression): Statistics | undefine
   return origin && statisticsOfColumn(origin);
 }
 
-/** The share of a column's range that passes a comparison with a constant. */
-function rangeShare(plan: Plan, condition: Expression): number | undefined {
-  const test = condition.kind === "compare" ? asRangeTest(condition) : undefined;
-  const { low, high } = test?.ranges[0] ?? {};
-  if (!test || !low === !high || physicalType(test.subject.type) === "text") return undefined;
-  const bounds = statisticsOf(plan, test.subject)?.bounds;
+/** The share of a column's span, from its least value to its greatest, that is in a range. */
+function rangeShare(plan: Plan, id: number, { low, high }: ValueRange): number | undefined {
+  const subject = plan.columns.find((each) => each.id === id);
+  const bounds = subject && physicalType(subject.type) !== "text" && statisticsOf(plan, column(subject))?.bounds;
   if (!bounds || bounds.min === bounds.max) return undefined;
-  const below = (Number((low ?? high)?.value) - Number(bounds.min)) / (Number(bounds.max) - Number(bounds.min));
-  return Number.isFinite(below) ? Math.max(0.001, Math.min(1, high ? below : 1 - below)) : undefined;
+  const [min, max] = [Number(bounds.min), Number(bounds.max)];
+  const share = (Math.min(max, Number(high?.value ?? max)) - Math.max(min, Number(low?.value ?? min))) / (max - min);
+  return Number.isFinite(share) ? Math.max(0.001, share) : undefined;
+}
+
+function isInequality(condition: Expression): boolean {
+  return condition.kind === "compare" && condition.operator !== "=" && condition.operator !== "<>";
+}
+
+/** The share that passes all of some inequalities. Two ends of one range are far from independent, so they count as one. */
+function inequalityShare(plan: Plan, inequalities: readonly Expression[]): number {
+  const shares = new Map<number, number | undefined>();
+  for (const [id, [range]] of columnRanges(and(inequalities))) shares.set(id, range && rangeShare(plan, id, range));
+  const unmeasured = inequalities.filter((each) => ![...columnRanges(each).keys()].some((id) => shares.get(id)));
+  return [...shares.values()].reduce<number>((all, each) => all * (each ?? 1), GUESSES.range ** unmeasured.length);
 }
 
 const SAMPLE_ROWS = 200;
@@ -118,24 +130,17 @@ function shareOf(plan: Plan, condition: Expression): number {
   switch (condition.kind) {
     case "constant":
       return Number(condition.value);
-    case "and": {
-      // Two ends of one range are far from independent: what each leaves out adds up.
-      const ranges = new Map<string, number>();
-      let share = 1;
-      for (const part of operands) {
-        const [passing, key] = [rangeShare(plan, part), [...columnIdsOf([part])].join()];
-        if (passing === undefined) share *= shareOf(plan, part);
-        else ranges.set(key, Math.max(0.001, (ranges.get(key) ?? 1) + passing - 1));
-      }
-      return [...ranges.values()].reduce((all, each) => all * each, share);
-    }
+    case "and":
+      return operands
+        .filter((each) => !isInequality(each))
+        .reduce((share, each) => share * shareOf(plan, each), inequalityShare(plan, operands.filter(isInequality)));
     case "or":
       return 1 - operands.reduce((failing, each) => failing * (1 - shareOf(plan, each)), 1);
     case "in":
       return Math.min(1, condition.values.length * oneValue());
     case "compare":
       if (condition.operator === "=") return oneValue();
-      return condition.operator === "<>" ? 1 - oneValue() / 2 : (rangeShare(plan, condition) ?? GUESSES.range);
+      return condition.operator === "<>" ? 1 - oneValue() / 2 : inequalityShare(plan, [condition]);
     default:
       return condition.kind === "call" && condition.name === "not"
         ? 1 - shareOf(plan, operands[0])

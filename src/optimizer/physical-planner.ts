@@ -18,6 +18,8 @@ import { isFree, SMALL_ROWS } from "./join-order";
 export interface Planning {
   readonly execution: ExecutionContext;
   readonly indexUse?: IndexUse;
+  /** Its sort makes an index, so the configuration limits the rows in a run. */
+  readonly buildsIndex?: boolean;
 }
 
 /** Up to this many rows, keeping only the best ones seen so far beats sorting everything. */
@@ -52,7 +54,7 @@ function narrowedBy(plan: Plan, input: PhysicalPlan): PhysicalPlan {
 }
 
 function chosen(plan: Plan, planning: Planning | undefined, above: IndexLookup | undefined): PhysicalPlan {
-  const { execution, indexUse } = planning ?? {};
+  const { execution, indexUse, buildsIndex } = planning ?? {};
   const search = execution &&
     indexUse !== "no_index" && { execution, share: indexUse ? 1 : execution.tuning.indexShare };
   const index = above ?? (search ? selectIndex(plan, search) : undefined);
@@ -69,6 +71,7 @@ function chosen(plan: Plan, planning: Planning | undefined, above: IndexLookup |
       return { ...plan, inputs, ...(fast ?? { algorithm: "hash aggregate" }) };
     }
     case "sort":
+      if (buildsIndex) return { ...plan, inputs, algorithm: "sort", runRows: execution?.tuning.runRows };
       return { ...plan, inputs, algorithm: plan.keep <= MAX_TOP_N ? "top-N" : "sort" };
     case "window":
       return {

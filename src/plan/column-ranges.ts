@@ -3,7 +3,7 @@
  * queries all ask here: of a whole condition, or of one test at a time.
  */
 import type { Value } from "../columns/types/types";
-import { compareValues } from "../columns/vector/bounds";
+import { type Bounds, compareValues } from "../columns/vector/bounds";
 import { type Expression, isConstant, MIRRORED } from "../functions/expression/expression";
 
 export interface RangeEnd {
@@ -90,4 +90,9 @@ export function columnRanges(condition: Expression): Map<number, readonly ValueR
 export function overlaps({ low, high }: ValueRange, min: Value, max: Value): boolean {
   const isAbove = low !== undefined && compareValues(low.value, max) >= (low.isIncluded ? 1 : 0);
   return !isAbove && !(high !== undefined && compareValues(min, high.value) >= (high.isIncluded ? 1 : 0));
+}
+
+/** Whether a chunk or a file with these bounds may have a value in one of some ranges. */
+export function mayHold(ranges: readonly ValueRange[], { min, max }: Bounds): boolean {
+  return min !== null && ranges.some((range) => overlaps(range, min, max));
 }

@@ -7,7 +7,7 @@ import type { Bounds } from "../columns/vector/bounds";
 import type { ScanRequest, TableSource } from "../sources/table-source";
 import type { Candidates } from "../storage/index/index-search";
 import type { ColumnDefinition } from "../storage/table/schema";
-import { overlaps, type ValueRange } from "./column-ranges";
+import { mayHold, type ValueRange } from "./column-ranges";
 import type { Column, Operator, Plan, PlanOf } from "./logical";
 
 /** What an index says of the rows that the operators above can use. They still check each one. */
@@ -77,10 +77,7 @@ export function requestOf(plan: PhysicalOf<"scan">): ScanRequest {
   const { ranges, limit } = plan.algorithm === "table scan" ? plan : { ranges: undefined, limit: undefined };
   const tests = plan.columns.flatMap(({ id }, position) => {
     const allowed = ranges?.get(id);
-    if (!allowed) return [];
-    const mayHold = ({ min, max }: Bounds): boolean =>
-      min !== null && allowed.some((range) => overlaps(range, min, max));
-    return [{ position, mayHold }];
+    return allowed ? [{ position, mayHold: (bounds: Bounds) => mayHold(allowed, bounds) }] : [];
   });
   return { columns: useOf(plan).columns, tests, limit };
 }

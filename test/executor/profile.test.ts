@@ -21,6 +21,7 @@ test.each([
   ["select k, count(*) from t group by k", {}, ["perfect hash aggregate", "table scan"]],
   ["select wide, count(*) from t group by wide", {}, ["hash aggregate", "table scan"]],
   ["select median(i) from t", {}, ["holistic aggregate", "table scan"]],
+  ["select sum(i) over (partition by k) from t", {}, ["window in memory", "table scan"]],
   ["select i from t order by k limit 3", {}, ["top-N", "table scan"]],
   [
     "select i from t order by k limit 3000",
@@ -56,4 +57,17 @@ test("a small left side filters the rows that are grouped ahead of its join", as
   const plan = (await session.values("explain analyze select count(*) from k left join t on t.n = k.id")).join("\n");
   expect(plan).toContain("left side first");
   expect(plan).toMatch(/scan t .*runtime filter/);
+});
+
+test("a row that is sought by its key is reported as a point query, with each operator's own rows", async () => {
+  using session = new Session();
+  await session.run("create table t (id int primary key, n int); insert into t values (1, 10), (2, 20)");
+  const notesWhere = async (condition) =>
+    (await session.values(`explain analyze select n from t where ${condition}`))
+      .slice(0, -1)
+      .map(([line]) => line.replace(/.*\[(\d+) rows?, .* ms\] */, "$1 "));
+  expect(await notesWhere("id = 2")).toEqual(["1 point query", "1 point query, by a unique key"]);
+  expect(await notesWhere("id = 2 and n = 0")).toEqual(["0 point query", "1 point query, by a unique key"]);
+  expect(await notesWhere("id = 3")).toEqual(["0 point query", "0 point query, by a unique key"]);
+  expect((await notesWhere("n = 20")).at(-1)).toBe("2 table scan");
 });

@@ -27,13 +27,17 @@ function planOf(context: StatementContext, { subject }: StatementOf<"explain">):
   return namedColumns(planQuery(binding, subject.kind === "insert" ? subject.source : subject));
 }
 
-async function measured({ execution }: StatementContext, plan: PhysicalPlan): Promise<string[]> {
-  const [profile, began] = [new Profile(), performance.now()];
+async function measured(context: StatementContext, logical: Plan, plan: PhysicalPlan): Promise<string[]> {
+  // A statement is a point query only if it is one before any rewrite.
+  const isPointQuery = context.pointQuery(logical) !== undefined;
+  const [{ execution }, profile] = [context, new Profile()];
   execution.profile = profile;
-  await streamPlan(execution, plan, () => {}).finally(() => {
+  try {
+    if (!(isPointQuery && context.pointQuery(plan))) await streamPlan(execution, plan, () => {});
+  } finally {
     execution.profile = undefined;
-  });
-  const totalMs = performance.now() - began;
+  }
+  const totalMs = performance.now() - profile.began;
   return [...explanationOf(plan, (operator) => profile.describe(operator)), `total time: ${totalMs.toFixed(1)} ms`];
 }
 
@@ -42,9 +46,8 @@ export async function explain(context: StatementContext, statement: StatementOf<
     throw new SctError("syntax", "explain analyze runs only queries, so that it changes nothing", {
       hint: "leave out analyze",
     });
-  const plan = context.optimized(planOf(context, statement));
-  return {
-    command: "explain",
-    rows: await context.tell("plan", statement.analyzes ? await measured(context, plan) : explanationOf(plan)),
-  };
+  const logical = planOf(context, statement);
+  const plan = context.optimized(logical);
+  const lines = statement.analyzes ? await measured(context, logical, plan) : explanationOf(plan);
+  return { command: "explain", rows: await context.tell("plan", lines) };
 }

@@ -64,17 +64,16 @@ async function buildRun(
   columns: readonly ColumnDefinition[],
 ): Promise<IndexRun> {
   const { execution } = writing;
-  const { runRows, pageRows } = execution.tuning;
   const entries = entriesOf(schema, parts, columns);
   const keys = entries.columns.slice(0, -1).map((each) => ({ ...ASCENDING, column: each }));
-  const plan = { ...physicalPlan(sort(entries, keys)), runRows };
+  const plan = physicalPlan(sort(entries, keys), { execution, indexUse: "no_index", buildsIndex: true });
   const finder = schema.keys.some((key) => isOn(key, columns)) ? new RepeatFinder() : undefined;
   const coveredRows = parts.reduce((sum, { segment }) => sum + segment.rows, 0);
   const phase = `indexing ${columns.map(({ name }) => name).join(", ")}`;
   let done = 0;
   writing.report?.({ phase, done, total: coveredRows });
   const written = await Appender.collect(
-    { ...writing, chunkRows: pageRows },
+    { ...writing, chunkRows: execution.tuning.pageRows },
     [...columns, ROW_POSITION],
     0,
     (appender) =>

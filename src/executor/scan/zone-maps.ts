@@ -5,7 +5,7 @@ import { physicalType } from "../../columns/types/types";
 import { type Bounds, boundsOfValue, compareValues } from "../../columns/vector/bounds";
 import type { Expression } from "../../functions/expression/expression";
 import { implementationOf } from "../../functions/registry";
-import { asRangeTest, overlaps } from "../../plan/column-ranges";
+import { asRangeTest, mayHold } from "../../plan/column-ranges";
 import type { Pipeline } from "../pipeline/pipeline";
 
 /** Undefined for a column of which nothing is known. */
@@ -34,6 +34,7 @@ const MAX_LIST_LENGTH = 1000;
 /** Says whether some row of a chunk may meet a condition. */
 type ConditionTest = (ofColumn: BoundsOfColumn) => boolean;
 
+/** It goes test by test, since `columnRanges` says nothing of `year(day) = 2024`, `a < b` or `a = 1 or b = 2`. */
 function testFor(condition: Expression): ConditionTest {
   const { operands } = condition;
   const test =
@@ -41,7 +42,7 @@ function testFor(condition: Expression): ConditionTest {
   if (test)
     return (ofColumn) => {
       const bounds = boundsOf(test.subject, ofColumn);
-      return !bounds || (bounds.min !== null && test.ranges.some((range) => overlaps(range, bounds.min, bounds.max)));
+      return !bounds || mayHold(test.ranges, bounds);
     };
   switch (condition.kind) {
     case "constant":

@@ -76,6 +76,7 @@ export async function window(execution: ExecutionContext, input: Pipeline, plan:
     .slice(0, plan.columns.length - resultCount)
     .map((each) => collected.positionOf(column(each)));
   const batch = await collectWhole(execution, input, collected.columns);
+  execution.note("window in memory");
   if (batch.rows === 0) return [];
 
   const order = await orderOf(execution, batch, keys);
