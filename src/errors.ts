@@ -139,6 +139,12 @@ export function nearest(word: string, candidates: Iterable<string>): string | un
   return best;
 }
 
+/** The hint for a word that is a slip for one of some others. */
+export function suggestion(word: string, candidates: Iterable<string>): string | undefined {
+  const meant = nearest(word, candidates);
+  return meant && `did you mean ${meant}?`;
+}
+
 /** Edit distance in which two swapped letters count once, as they do for a typist. */
 function typingDistance(left: string, right: string): number {
   let twoAbove: number[] = [];

@@ -1,6 +1,17 @@
 /** Short ways to write the parts of a definition. */
 import { DOUBLE, type Type } from "../columns/types/types";
-import type { Documentation, Implementation, MacroFunction, ScalarFunction } from "./definition";
+import type {
+  AggregateContext,
+  AggregateFunction,
+  Documentation,
+  Implementation,
+  MacroContext,
+  MacroFunction,
+  ScalarFunction,
+  WindowContext,
+  WindowFunction,
+} from "./definition";
+import type { Expression } from "./expression/expression";
 
 /** The function's name is the start of its signature. */
 export function about(
@@ -39,18 +50,36 @@ export function generic(documentation: Documentation, resolve: ScalarFunction["r
   return { kind: "scalar", ...documentation, resolve };
 }
 
-/** `expand` sees only calls with from `least` to `most` operands. */
-export function macro(
-  documentation: Documentation,
-  [least, most = least]: readonly [number, number?],
-  expand: MacroFunction["expand"],
-): MacroFunction {
-  return {
-    kind: "macro",
-    ...documentation,
-    expand: (operands, context) =>
-      operands.length >= least && operands.length <= most ? expand(operands, context) : undefined,
-  };
+/** The least number of operands that a function takes, and the most if that differs. */
+export type Arity = readonly [least: number, most?: number];
+
+type Expand<Context> = (operands: readonly Expression[], context: Context) => Expression | undefined;
+
+/** `expand` sees only the calls that have such a number of operands. */
+function counted<Context>([least, most = least]: Arity, expand: Expand<Context>): Expand<Context> {
+  return (operands, context) =>
+    operands.length >= least && operands.length <= most ? expand(operands, context) : undefined;
+}
+
+export function macro(documentation: Documentation, arity: Arity, expand: Expand<MacroContext>): MacroFunction {
+  return { kind: "macro", ...documentation, expand: counted(arity, expand) };
+}
+
+export function aggregate(
+  documentation: Omit<AggregateFunction, "kind" | "expand">,
+  arity: Arity,
+  expand: Expand<AggregateContext>,
+  fold?: AggregateFunction["fold"],
+): AggregateFunction {
+  return { kind: "aggregate", ...documentation, expand: counted(arity, expand), fold };
+}
+
+export function windowed(
+  documentation: Omit<WindowFunction, "kind" | "expand">,
+  arity: Arity,
+  expand: Expand<WindowContext>,
+): WindowFunction {
+  return { kind: "window", ...documentation, expand: counted(arity, expand) };
 }
 
 /** The type that a user sees: SCT's `1.5` is a decimal only while it is computed. */

@@ -10,6 +10,7 @@ import {
 } from "./definition";
 import { call, caseOf, cast, compare } from "./expression/builders";
 import { constant, type Expression, FALSE, TRUE } from "./expression/expression";
+import { about, internal, taking } from "./shorthand";
 
 const [ZERO, ONE] = [constant(BIGINT, 0), constant(BIGINT, 1)];
 const MAX_CASED_LETTERS = 20;
@@ -70,139 +71,83 @@ function spelling(text: string, index: number): string {
 export function wholeColumns(): FunctionDefinition[] {
   return [
     ofColumn(
-      {
-        name: "sort",
-        signature: "sort(x)",
-        help: "The values in ascending order.",
-        example: ["sort(-n)", "NULL -4 -2 -1 -1"],
-      },
+      about("sort(x)", "The values in ascending order.", ["sort(-n)", "NULL -4 -2 -1 -1"]),
       "x",
       ({ sorted }, x) => sorted(x),
     ),
     ofColumn(
       {
-        name: "unique",
+        ...about("unique(x)", "The distinct values, in order of first appearance.", ["unique(name)", "ann bob NULL"]),
         inGroups: "uniquesoft",
-        signature: "unique(x)",
-        help: "The distinct values, in order of first appearance.",
-        example: ["unique(name)", "ann bob NULL"],
       },
       "x",
       ({ distinct }, x) => distinct(x),
     ),
-    ofColumn(
-      {
-        name: "first_k",
-        signature: "first_k(x, k)",
-        help: "The first k values.",
-        example: ["first_k(name, 2)", "ann bob"],
-      },
-      "xn",
-      ({ sliced }, x, k) => sliced(x, ONE, k, false),
+    ofColumn(about("first_k(x, k)", "The first k values.", ["first_k(name, 2)", "ann bob"]), "xn", ({ sliced }, x, k) =>
+      sliced(x, ONE, k, false),
+    ),
+    ofColumn(about("last_k(x, k)", "The last k values.", ["last_k(n, 2)", "4 NULL"]), "xn", ({ sliced }, x, k) =>
+      sliced(x, ONE, k, true),
     ),
     ofColumn(
-      { name: "last_k", signature: "last_k(x, k)", help: "The last k values.", example: ["last_k(n, 2)", "4 NULL"] },
-      "xn",
-      ({ sliced }, x, k) => sliced(x, ONE, k, true),
-    ),
-    ofColumn(
-      {
-        name: "range",
-        signature: "range(x, from, to)",
-        help: "The values at these positions, both included.",
-        example: ["range(n, 2, 4)", "1 2 4"],
-      },
+      about("range(x, from, to)", "The values at these positions, both included.", ["range(n, 2, 4)", "1 2 4"]),
       "xnn",
       ({ sliced }, x, from, to) => sliced(x, from, to, false),
     ),
-    ofColumn(
-      { name: "seq", signature: "seq(n)", help: "The numbers from 0 to n - 1.", example: ["seq(3)", "0 1 2"] },
-      "n",
-      ({ generated }, n) => generated(n, (index) => index),
+    ofColumn(about("seq(n)", "The numbers from 0 to n - 1.", ["seq(3)", "0 1 2"]), "n", ({ generated }, n) =>
+      generated(n, (index) => index),
     ),
     series(
-      {
-        name: "generate_series",
-        signature: "generate_series(from, to[, step])",
-        help: "Whole numbers, or timestamps an interval apart, both ends included.",
-        example: ["generate_series(1, 7, 3)", "1 4 7"],
-      },
+      about(
+        "generate_series(from, to[, step])",
+        "Whole numbers, or timestamps an interval apart, both ends included.",
+        ["generate_series(1, 7, 3)", "1 4 7"],
+      ),
       true,
     ),
     series(
       { name: "range of numbers", signature: "range([from, ]before[, step])", help: "What range means after from." },
       false,
     ),
-    ofColumn(
-      {
-        name: "constants",
-        signature: "constants(x, n)",
-        help: "n copies of x.",
-        example: ["constants('a', 2)", "a a"],
-      },
-      "xn",
-      ({ generated }, x, n) => generated(n, () => x),
+    ofColumn(about("constants(x, n)", "n copies of x.", ["constants('a', 2)", "a a"]), "xn", ({ generated }, x, n) =>
+      generated(n, () => x),
     ),
     {
       kind: "column",
-      name: "rand",
-      signature: "rand([n])",
-      help: "n random numbers from 0 up to 1. Without n, one for each row.",
-      example: ["rand(2) < 1", "true true"],
+      ...about("rand([n])", "n random numbers from 0 up to 1. Without n, one for each row.", [
+        "rand(2) < 1",
+        "true true",
+      ]),
       expand([n, extra], { generated }) {
         if (!n) return call("random");
         return extra || !isNumeric(n.type) ? undefined : generated(cast(n, BIGINT), () => call("random"));
       },
     },
     ofColumn(
-      {
-        name: "all_case",
-        signature: "all_case(s)",
-        help: "Every spelling of s in lower and upper case. It may have 20 letters.",
-        example: ["all_case('a1b')", "a1b A1b a1B A1B"],
-      },
+      about("all_case(s)", "Every spelling of s in lower and upper case. It may have 20 letters.", [
+        "all_case('a1b')",
+        "a1b A1b a1B A1B",
+      ]),
       "x",
       ({ generated }, text) => generated(call("count spellings", text), (index) => call("spelling", text, index)),
     ),
     scalar(
-      { name: "count spellings", signature: "", help: "How many rows all_case gives." },
-      {
-        parameters: [TEXT],
-        returns: BIGINT,
-        evaluate: (text: string) => casesOf(text).reduce((count, cases) => count * cases.length, 1),
-      },
+      internal("count spellings"),
+      taking([TEXT], BIGINT, (text: string) => casesOf(text).reduce((count, cases) => count * cases.length, 1)),
     ),
-    scalar(
-      { name: "spelling", signature: "", help: "One row of all_case." },
-      { parameters: [TEXT, BIGINT], returns: TEXT, evaluate: spelling },
-    ),
+    scalar(internal("spelling"), taking([TEXT, BIGINT], TEXT, spelling)),
     ofColumn(
-      {
-        name: "row_id",
-        signature: "row_id()",
-        help: "The row's position, from 1, before any ordering that follows.",
-        example: ["row_id()", "1 2 3 4 5"],
-      },
+      about("row_id()", "The row's position, from 1, before any ordering that follows.", ["row_id()", "1 2 3 4 5"]),
       "",
       ({ position }) => position(),
     ),
     ofColumn(
-      {
-        name: "id",
-        signature: "id()",
-        help: "The row's lasting id. Ids count from 1, and are never used again.",
-        example: ["id()", "1 2 3 4 5"],
-      },
+      about("id()", "The row's lasting id. Ids count from 1, and are never used again.", ["id()", "1 2 3 4 5"]),
       "",
       ({ rowIds }) => rowIds().current,
     ),
     ofColumn(
-      {
-        name: "now_id",
-        signature: "now_id()",
-        help: "The id that the table's next row will get.",
-        example: ["now_id()", "6 6 6 6 6"],
-      },
+      about("now_id()", "The id that the table's next row will get.", ["now_id()", "6 6 6 6 6"]),
       "",
       ({ rowIds }) => rowIds().next,
     ),

@@ -97,6 +97,10 @@ export function typeName(type: Type): string {
   }
 }
 
+export function typesOf(typed: readonly { readonly type: Type }[]): Type[] {
+  return typed.map(({ type }) => type);
+}
+
 export function sameType(left: Type, right: Type): boolean {
   return left === right || (left.kind === right.kind && typeName(left) === typeName(right));
 }

@@ -5,6 +5,7 @@ import { SctError } from "../../errors";
 import type { AggregateContext, AggregateFunction, Documentation } from "../definition";
 import { caseOf, coerce, isNull, not } from "../expression/builders";
 import { constant, type Expression, isConstant, TRUE } from "../expression/expression";
+import { about, aggregate } from "../shorthand";
 
 /** The value in the nth row. A negative n counts from the end. */
 export function nthOf(value: Expression, n: number, { accumulate, ignoresNulls }: AggregateContext): Expression {
@@ -17,103 +18,84 @@ export function constantCount(operand: Expression, what: string, least = -Infini
   throw new SctError("value", `${what} must be a constant whole number${least > -Infinity ? ` from ${least}` : ""}`);
 }
 
-function atEnd(documentation: Omit<Documentation, "signature">, n: number): AggregateFunction {
-  return {
-    kind: "aggregate",
-    signature: `${documentation.name}(x)`,
-    ...documentation,
-    treatsNulls: true,
-    expand: ([value, extra], context) => (value && !extra ? nthOf(value, n, context) : undefined),
-  };
+function atEnd(documentation: Documentation, n: number): AggregateFunction {
+  return aggregate({ ...documentation, treatsNulls: true }, [1], ([value], context) => nthOf(value, n, context));
 }
 
-function atExtreme(documentation: Omit<Documentation, "signature">, name: "least" | "greatest"): AggregateFunction {
-  return {
-    kind: "aggregate",
-    signature: `${documentation.name}(x, key)`,
-    ...documentation,
-    expand: ([value, key, extra], { accumulate }) =>
-      key && !extra ? accumulate(name, [value, caseOf([[not(isNull(value)), key]])], value.type)[0] : undefined,
-  };
+function atExtreme(documentation: Documentation, name: "least" | "greatest"): AggregateFunction {
+  return aggregate(
+    documentation,
+    [2],
+    ([value, key], { accumulate }) => accumulate(name, [value, caseOf([[not(isNull(value)), key]])], value.type)[0],
+  );
+}
+
+function commonest([values]: Value[][]): Value {
+  const counts = new Map<Value, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return [...counts].reduce((best, each) => (each[1] > best[1] ? each : best))[0];
 }
 
 export function orderedAggregates(): AggregateFunction[] {
   return [
     atEnd(
-      {
-        name: "first",
-        aliases: ["first_value"],
-        help: "The value in the first row, even if it is NULL.",
-        example: ["first(name)", "ann"],
-      },
+      about("first(x)", "The value in the first row, even if it is NULL.", ["first(name)", "ann"], "first_value"),
       1,
     ),
     atEnd(
-      {
-        name: "last",
-        aliases: ["last_value"],
-        help: "The value in the last row, even if it is NULL.",
-        example: ["last(n ignore nulls)", "4"],
-      },
+      about("last(x)", "The value in the last row, even if it is NULL.", ["last(n ignore nulls)", "4"], "last_value"),
       -1,
     ),
-    {
-      kind: "aggregate",
-      name: "nth",
-      aliases: ["nth_value"],
-      signature: "nth(x, n)",
-      treatsNulls: true,
-      help: "The value in the nth row, or NULL if there are fewer.",
-      example: ["nth(n, 3)", "2"],
-      expand: ([value, n, extra], context) =>
-        n && !extra ? nthOf(value, constantCount(n, "the position", 1), context) : undefined,
-    },
-    atExtreme(
+    aggregate(
       {
-        name: "arg_min",
-        aliases: ["min_by", "argmin"],
-        help: "x in the first row with the least key.",
-        example: ["arg_min(name, n)", "ann"],
+        ...about("nth(x, n)", "The value in the nth row, or NULL if there are fewer.", ["nth(n, 3)", "2"], "nth_value"),
+        treatsNulls: true,
       },
+      [2],
+      ([value, n], context) => nthOf(value, constantCount(n, "the position", 1), context),
+    ),
+    atExtreme(
+      about(
+        "arg_min(x, key)",
+        "x in the first row with the least key.",
+        ["arg_min(name, n)", "ann"],
+        "min_by",
+        "argmin",
+      ),
       "least",
     ),
     atExtreme(
-      {
-        name: "arg_max",
-        aliases: ["max_by", "argmax"],
-        help: "x in the first row with the greatest key.",
-        example: ["arg_max(name, n)", "bob"],
-      },
+      about(
+        "arg_max(x, key)",
+        "x in the first row with the greatest key.",
+        ["arg_max(name, n)", "bob"],
+        "max_by",
+        "argmax",
+      ),
       "greatest",
     ),
-    {
-      kind: "aggregate",
-      name: "string_agg",
-      aliases: ["group_concat", "listagg"],
-      signature: "string_agg(x[, separator])",
-      help: "The values as text, with a separator between them: a comma unless one is given.",
-      example: ["string_agg(n, '+' order by n desc)", "4+2+1+1"],
-      expand: ([value, separator = constant(TEXT, ","), extra], { accumulate }) =>
-        value && !extra
-          ? accumulate("fold string_agg", [coerce(value, TEXT), coerce(separator, TEXT)], TEXT)[0]
-          : undefined,
-      fold: ([texts, separators]: string[][]) =>
+    aggregate(
+      about(
+        "string_agg(x[, separator])",
+        "The values as text, with a separator between them: a comma unless one is given.",
+        ["string_agg(n, '+' order by n desc)", "4+2+1+1"],
+        "group_concat",
+        "listagg",
+      ),
+      [1, 2],
+      ([value, separator = constant(TEXT, ",")], { accumulate }) =>
+        accumulate("fold string_agg", [coerce(value, TEXT), coerce(separator, TEXT)], TEXT)[0],
+      ([texts, separators]: string[][]) =>
         texts.map((text, row) => (row > 0 ? (separators[row] ?? "") + text : text)).join(""),
-    },
-    {
-      kind: "aggregate",
-      name: "mode",
-      signature: "mode(x)",
-      takesOrderedValue: true,
-      help: "The commonest value. Of several, the one that comes first.",
-      example: ["mode(n)", "1"],
-      expand: ([value, extra], { accumulate }) =>
-        value && !extra ? accumulate("fold mode", [value], value.type)[0] : undefined,
-      fold([values]: Value[][]) {
-        const counts = new Map<Value, number>();
-        for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
-        return [...counts].reduce((best, each) => (each[1] > best[1] ? each : best))[0];
+    ),
+    aggregate(
+      {
+        ...about("mode(x)", "The commonest value. Of several, the one that comes first.", ["mode(n)", "1"]),
+        takesOrderedValue: true,
       },
-    },
+      [1],
+      ([value], { accumulate }) => accumulate("fold mode", [value], value.type)[0],
+      commonest,
+    ),
   ];
 }

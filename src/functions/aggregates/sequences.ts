@@ -8,22 +8,8 @@ import type { AggregateFunction, Documentation } from "../definition";
 import { caseOf, cast, coerce, compare } from "../expression/builders";
 import { constant, type Expression, FALSE, isConstant, TRUE } from "../expression/expression";
 import { coalesce } from "../scalar/conditionals";
-import { about } from "../shorthand";
+import { about, aggregate } from "../shorthand";
 import { constantCount } from "./ordered";
-
-function aggregate(
-  documentation: Documentation,
-  operands: number,
-  expand: AggregateFunction["expand"],
-  fold?: AggregateFunction["fold"],
-): AggregateFunction {
-  return {
-    kind: "aggregate",
-    ...documentation,
-    expand: (given, context) => (given.length === operands ? expand(given, context) : undefined),
-    fold,
-  };
-}
 
 function setting(operand: Expression, what: string, isAllowed: (value: number) => boolean): Expression {
   const value = isNumeric(operand.type) ? cast(operand, DOUBLE) : operand;
@@ -41,7 +27,7 @@ function weightedMean(values: readonly number[], weightAt: (index: number) => nu
 }
 
 function textExtreme(documentation: Documentation, name: "min" | "max"): AggregateFunction {
-  return aggregate(documentation, 1, ([value], { accumulate }) => accumulate(name, [coerce(value, TEXT)], TEXT)[0]);
+  return aggregate(documentation, [1], ([value], { accumulate }) => accumulate(name, [coerce(value, TEXT)], TEXT)[0]);
 }
 
 export function sequenceAggregates(): AggregateFunction[] {
@@ -51,7 +37,7 @@ export function sequenceAggregates(): AggregateFunction[] {
         "cat(name, '-', 3)",
         "ann-bob-ann",
       ]),
-      3,
+      [3],
       ([value, separator, most], { accumulate }) => {
         const count = constant(BIGINT, constantCount(most, "the number of values", 0));
         return accumulate("fold cat", [coerce(value, TEXT), coerce(separator, TEXT), count], TEXT)[0];
@@ -63,7 +49,7 @@ export function sequenceAggregates(): AggregateFunction[] {
         "list(n) = '1,2,4'",
         "true",
       ]),
-      1,
+      [1],
       ([value], { accumulate, isOrdered }) => accumulate("fold list", [value, isOrdered ? TRUE : FALSE], TEXT)[0],
       ([values, [isOrdered]]: Value[][], [type]: readonly Type[]) =>
         [...new Set(values)]
@@ -78,7 +64,7 @@ export function sequenceAggregates(): AggregateFunction[] {
         ["uniquesoft(n * 0)", "0"],
         "uniques",
       ),
-      1,
+      [1],
       ([value], { accumulate }) => {
         const [least, greatest] = (["min", "max"] as const).map((name) => accumulate(name, [value], value.type)[0]);
         return caseOf([[compare("=", least, greatest), least]]);
@@ -86,7 +72,7 @@ export function sequenceAggregates(): AggregateFunction[] {
     ),
     aggregate(
       about("countsequence(x)", "The number of runs of equal values.", ["countsequence(n)", "3"]),
-      1,
+      [1],
       (operands, { accumulate }) =>
         coalesce([accumulate("fold countsequence", operands, BIGINT)[0], constant(BIGINT, 0)]),
       ([values]: Value[][]) => values.filter((value, index) => index === 0 || value !== values[index - 1]).length,
@@ -99,7 +85,7 @@ export function sequenceAggregates(): AggregateFunction[] {
         "A mean in which each value weighs 1 - decay times as much as its neighbour. With desc the first weighs most, and otherwise the last.",
         ["avgexp(n, 0.5, false)", "2.8666666666666667"],
       ),
-      3,
+      [3],
       ([value, decay, isDescending], { accumulate }) => {
         const rate = setting(decay, "the decay must be a constant from 0 to 1", (each) => each >= 0 && each <= 1);
         const direction = setting(isDescending, "desc must be true or false", () => true);
@@ -115,7 +101,7 @@ export function sequenceAggregates(): AggregateFunction[] {
         "A mean weighted by a bell curve around the middle value. Its variance is in rows squared.",
         ["round(avggauss(n, 1), 3)", "1.769"],
       ),
-      2,
+      [2],
       ([value, variance], { accumulate }) => {
         const spread = setting(variance, "the variance must be a constant above 0", (each) => each > 0);
         return isNumeric(value.type)

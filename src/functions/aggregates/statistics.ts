@@ -6,6 +6,7 @@ import type { AggregateContext, AggregateFunction, Documentation } from "../defi
 import { call, caseOf, cast, compare, isNull, not } from "../expression/builders";
 import { constant, type Expression, isConstant } from "../expression/expression";
 import { coalesce } from "../scalar/conditionals";
+import { about, aggregate } from "../shorthand";
 
 const [ZERO, ONE] = [constant(DOUBLE, 0), constant(DOUBLE, 1)];
 
@@ -38,22 +39,13 @@ function covariance(moments: Moments, ofSample: boolean): Expression {
 }
 
 /** `ofSample` is undefined for a function that follows the dialect. */
-function spread(
-  documentation: Omit<Documentation, "signature">,
-  isRoot: boolean,
-  ofSample?: boolean,
-): AggregateFunction {
-  return {
-    kind: "aggregate",
-    signature: `${documentation.name}(x)`,
-    ...documentation,
-    expand([x, extra], context) {
-      if (!x || extra || !isNumeric(x.type)) return undefined;
-      // Rounding can leave a sum of squares just below zero.
-      const variance = call("abs", covariance(momentsOf(x, x, context), ofSample ?? context.dialect === "sql"));
-      return isRoot ? call("sqrt", variance) : variance;
-    },
-  };
+function spread(documentation: Documentation, isRoot: boolean, ofSample?: boolean): AggregateFunction {
+  return aggregate(documentation, [1], ([x], context) => {
+    if (!isNumeric(x.type)) return undefined;
+    // Rounding can leave a sum of squares just below zero.
+    const variance = call("abs", covariance(momentsOf(x, x, context), ofSample ?? context.dialect === "sql"));
+    return isRoot ? call("sqrt", variance) : variance;
+  });
 }
 
 interface Pair {
@@ -63,21 +55,13 @@ interface Pair {
   xSquares(): Expression;
 }
 
-function ofPair(
-  documentation: Omit<Documentation, "signature">,
-  combine: (pair: Pair) => Expression,
-): AggregateFunction {
-  return {
-    kind: "aggregate",
-    signature: `${documentation.name}(y, x)`,
-    ...documentation,
-    expand([y, x, extra], context) {
-      if (!x || extra || !isNumeric(x.type) || !isNumeric(y.type)) return undefined;
-      const squares = (value: Expression, other: Expression): Expression =>
-        momentsOf(value, caseOf([[not(isNull(other)), value]]), context).products;
-      return combine({ both: momentsOf(x, y, context), ySquares: () => squares(y, x), xSquares: () => squares(x, y) });
-    },
-  };
+function ofPair(documentation: Documentation, combine: (pair: Pair) => Expression): AggregateFunction {
+  return aggregate(documentation, [2], ([y, x], context) => {
+    if (!isNumeric(x.type) || !isNumeric(y.type)) return undefined;
+    const squares = (value: Expression, other: Expression): Expression =>
+      momentsOf(value, caseOf([[not(isNull(other)), value]]), context).products;
+    return combine({ both: momentsOf(x, y, context), ySquares: () => squares(y, x), xSquares: () => squares(x, y) });
+  });
 }
 
 function slope({ both, xSquares }: Pair): Expression {
@@ -110,158 +94,108 @@ function quantile(
   return caseOf([[compare("=", fraction, ZERO), from]], call("+", from, call("*", call("-", to, from), fraction)));
 }
 
-function quantileFunction(documentation: Omit<Documentation, "signature">, isDiscrete: boolean): AggregateFunction {
-  return {
-    kind: "aggregate",
-    signature: `${documentation.name}(x, share)`,
-    takesOrderedValue: true,
-    ...documentation,
-    expand: ([value, share, extra], context) =>
-      share && !extra ? quantile(value, share, isDiscrete, context) : undefined,
-  };
+function quantileFunction(documentation: Documentation, isDiscrete: boolean): AggregateFunction {
+  return aggregate({ ...documentation, takesOrderedValue: true }, [2], ([value, share], context) =>
+    quantile(value, share, isDiscrete, context),
+  );
 }
 
 export function statistics(): AggregateFunction[] {
   return [
     spread(
-      {
-        name: "var",
-        help: "The variance: of the population in the sct dialect, and of a sample in sql.",
-        example: ["var(n)", "1.5"],
-      },
+      about("var(x)", "The variance: of the population in the sct dialect, and of a sample in sql.", ["var(n)", "1.5"]),
       false,
     ),
+    spread(about("stddev(x)", "The square root of var.", ["round(stddev(n), 2)", "1.22"], "stdev"), true),
     spread(
-      { name: "stddev", aliases: ["stdev"], help: "The square root of var.", example: ["round(stddev(n), 2)", "1.22"] },
-      true,
-    ),
-    spread(
-      {
-        name: "var_pop",
-        aliases: ["varp", "variance_p"],
-        help: "The variance of the population.",
-        example: ["var_pop(n)", "1.5"],
-      },
+      about("var_pop(x)", "The variance of the population.", ["var_pop(n)", "1.5"], "varp", "variance_p"),
       false,
       false,
     ),
+    spread(about("var_samp(x)", "The variance of a sample.", ["var_samp(n)", "2"], "variance", "vars"), false, true),
     spread(
-      {
-        name: "var_samp",
-        aliases: ["variance", "vars"],
-        help: "The variance of a sample.",
-        example: ["var_samp(n)", "2"],
-      },
-      false,
-      true,
-    ),
-    spread(
-      {
-        name: "stddev_pop",
-        aliases: ["stdevp", "stdev_p", "stddev_p"],
-        help: "The deviation of the population.",
-        example: ["round(stddev_pop(n), 2)", "1.22"],
-      },
+      about(
+        "stddev_pop(x)",
+        "The deviation of the population.",
+        ["round(stddev_pop(n), 2)", "1.22"],
+        "stdevp",
+        "stdev_p",
+        "stddev_p",
+      ),
       true,
       false,
     ),
     spread(
-      {
-        name: "stddev_samp",
-        aliases: ["stdevs"],
-        help: "The deviation of a sample.",
-        example: ["round(stddev_samp(n), 2)", "1.41"],
-      },
+      about("stddev_samp(x)", "The deviation of a sample.", ["round(stddev_samp(n), 2)", "1.41"], "stdevs"),
       true,
       true,
     ),
     ofPair(
-      {
-        name: "covar_pop",
-        aliases: ["covar"],
-        help: "The covariance of the population.",
-        example: ["covar_pop(n * 2, n)", "3"],
-      },
+      about("covar_pop(y, x)", "The covariance of the population.", ["covar_pop(n * 2, n)", "3"], "covar"),
       ({ both }) => covariance(both, false),
     ),
     ofPair(
-      {
-        name: "covar_samp",
-        aliases: ["covars"],
-        help: "The covariance of a sample.",
-        example: ["covar_samp(n * 2, n)", "4"],
-      },
+      about("covar_samp(y, x)", "The covariance of a sample.", ["covar_samp(n * 2, n)", "4"], "covars"),
       ({ both }) => covariance(both, true),
     ),
+    ofPair(about("corr(y, x)", "Pearson's correlation.", ["corr(-n, n)", "-1"], "cor"), correlation),
     ofPair(
-      { name: "corr", aliases: ["cor"], help: "Pearson's correlation.", example: ["corr(-n, n)", "-1"] },
-      correlation,
-    ),
-    ofPair(
-      {
-        name: "regr_slope",
-        aliases: ["beta"],
-        help: "The slope of the least-squares line.",
-        example: ["regr_slope(n * 2 + 1, n)", "2"],
-      },
+      about("regr_slope(y, x)", "The slope of the least-squares line.", ["regr_slope(n * 2 + 1, n)", "2"], "beta"),
       slope,
     ),
     ofPair(
-      { name: "regr_intercept", help: "That line's y where x is 0.", example: ["regr_intercept(n * 2 + 1, n)", "1"] },
+      about("regr_intercept(y, x)", "That line's y where x is 0.", ["regr_intercept(n * 2 + 1, n)", "1"]),
       (pair) => call("-", pair.both.yMean, call("*", slope(pair), pair.both.xMean)),
     ),
-    ofPair({ name: "regr_r2", help: "The square of corr.", example: ["regr_r2(-n, n)", "1"] }, (pair) =>
+    ofPair(about("regr_r2(y, x)", "The square of corr.", ["regr_r2(-n, n)", "1"]), (pair) =>
       call("pow", correlation(pair), constant(BIGINT, 2)),
     ),
-    ofPair(
-      { name: "regr_count", help: "The number of rows with both values.", example: ["regr_count(n, n)", "4"] },
-      ({ both }) => cast(coalesce([both.rows, ZERO]), BIGINT),
+    ofPair(about("regr_count(y, x)", "The number of rows with both values.", ["regr_count(n, n)", "4"]), ({ both }) =>
+      cast(coalesce([both.rows, ZERO]), BIGINT),
     ),
-    ofPair(
-      { name: "regr_avgx", help: "The mean of x in those rows.", example: ["regr_avgx(-n, n)", "2"] },
-      ({ both }) => ifAny(both, both.xMean),
+    ofPair(about("regr_avgx(y, x)", "The mean of x in those rows.", ["regr_avgx(-n, n)", "2"]), ({ both }) =>
+      ifAny(both, both.xMean),
     ),
-    ofPair(
-      { name: "regr_avgy", help: "The mean of y in those rows.", example: ["regr_avgy(-n, n)", "-2"] },
-      ({ both }) => ifAny(both, both.yMean),
+    ofPair(about("regr_avgy(y, x)", "The mean of y in those rows.", ["regr_avgy(-n, n)", "-2"]), ({ both }) =>
+      ifAny(both, both.yMean),
     ),
-    ofPair(
-      { name: "regr_sxx", help: "The sum of x's squared deviations.", example: ["regr_sxx(n * 2, n)", "6"] },
-      (pair) => ifAny(pair.both, pair.xSquares()),
+    ofPair(about("regr_sxx(y, x)", "The sum of x's squared deviations.", ["regr_sxx(n * 2, n)", "6"]), (pair) =>
+      ifAny(pair.both, pair.xSquares()),
     ),
-    ofPair(
-      { name: "regr_syy", help: "The sum of y's squared deviations.", example: ["regr_syy(n * 2, n)", "24"] },
-      (pair) => ifAny(pair.both, pair.ySquares()),
+    ofPair(about("regr_syy(y, x)", "The sum of y's squared deviations.", ["regr_syy(n * 2, n)", "24"]), (pair) =>
+      ifAny(pair.both, pair.ySquares()),
     ),
-    ofPair(
-      { name: "regr_sxy", help: "The sum of the deviations' products.", example: ["regr_sxy(n * 2, n)", "12"] },
-      ({ both }) => ifAny(both, both.products),
+    ofPair(about("regr_sxy(y, x)", "The sum of the deviations' products.", ["regr_sxy(n * 2, n)", "12"]), ({ both }) =>
+      ifAny(both, both.products),
     ),
-    {
-      kind: "aggregate",
-      name: "median",
-      signature: "median(x)",
-      help: "The middle value. Of an even count of numbers, the mean of the two in the middle; of other values, the lower.",
-      example: ["median(n)", "1.5"],
-      expand: ([value, extra], context) =>
-        value && !extra ? quantile(value, constant(DOUBLE, 0.5), !isNumeric(value.type), context) : undefined,
-    },
+    aggregate(
+      about(
+        "median(x)",
+        "The middle value. Of an even count of numbers, the mean of the two in the middle; of other values, the lower.",
+        ["median(n)", "1.5"],
+      ),
+      [1],
+      ([value], context) => quantile(value, constant(DOUBLE, 0.5), !isNumeric(value.type), context),
+    ),
     quantileFunction(
-      {
-        name: "quantile_cont",
-        aliases: ["percentile_cont", "percentilecont"],
-        help: "The value below which a share of the others lie, interpolated.",
-        example: ["quantile_cont(n, 0.75)", "2.5"],
-      },
+      about(
+        "quantile_cont(x, share)",
+        "The value below which a share of the others lie, interpolated.",
+        ["quantile_cont(n, 0.75)", "2.5"],
+        "percentile_cont",
+        "percentilecont",
+      ),
       false,
     ),
     quantileFunction(
-      {
-        name: "quantile_disc",
-        aliases: ["quantile", "percentile_disc", "percentiledisc"],
-        help: "The first value that is not less than a share of the values.",
-        example: ["quantile_disc(n, 0.75)", "2"],
-      },
+      about(
+        "quantile_disc(x, share)",
+        "The first value that is not less than a share of the values.",
+        ["quantile_disc(n, 0.75)", "2"],
+        "quantile",
+        "percentile_disc",
+        "percentiledisc",
+      ),
       true,
     ),
   ];

@@ -21,21 +21,22 @@ import { type Expression, TRUE } from "../expression/expression";
 import { overflowCheck } from "../scalar/arithmetic";
 import { reinterpret } from "../scalar/c-conversions";
 import { INTERVAL_PARTS } from "../scalar/dates/intervals";
+import { about, aggregate } from "../shorthand";
 import { nthOf } from "./ordered";
 
 /** An aggregate of one operand. */
-function aggregate(
-  documentation: Omit<Documentation, "signature"> & Pick<AggregateFunction, "ofSeveral">,
+function ofValue(
+  documentation: Parameters<typeof aggregate>[0],
   takes: (type: Type) => boolean,
   expand: (value: Expression, context: AggregateContext) => Expression,
+  fold?: AggregateFunction["fold"],
 ): AggregateFunction {
-  return {
-    kind: "aggregate",
-    signature: `${documentation.name}(x)`,
-    ...documentation,
-    expand: (operands, context) =>
-      operands.length === 1 && takes(operands[0].type) ? expand(operands[0], context) : undefined,
-  };
+  return aggregate(
+    documentation,
+    [1],
+    ([value], context) => (takes(value.type) ? expand(value, context) : undefined),
+    fold,
+  );
 }
 
 export function sumType(type: Type): Type {
@@ -49,7 +50,7 @@ export function sum(value: Expression, { accumulate }: AggregateContext): Expres
   return call("interval of parts", ...totals);
 }
 
-function product(values: Exact[], type: Type): Value {
+function product([values]: Exact[][], [type]: readonly Type[]): Value {
   if (type.kind === "float") {
     const result = (values as number[]).reduce((left, right) => left * right);
     return Number.isNaN(result) ? null : result;
@@ -58,18 +59,13 @@ function product(values: Exact[], type: Type): Value {
   return values.includes(0) ? 0 : values.reduce((left, right) => check(multiply(left, right)));
 }
 
-function bitwise(
-  documentation: Omit<Documentation, "signature">,
-  operate: (left: bigint, right: bigint) => bigint,
-): AggregateFunction {
-  return {
-    ...aggregate(
-      documentation,
-      isWhole,
-      (value, { accumulate }) => accumulate(`fold ${documentation.name}`, [value], value.type)[0],
-    ),
-    fold: ([values]: Exact[][]) => normalize(values.map(BigInt).reduce(operate)),
-  };
+function bitwise(documentation: Documentation, operate: (left: bigint, right: bigint) => bigint): AggregateFunction {
+  return ofValue(
+    documentation,
+    isWhole,
+    (value, { accumulate }) => accumulate(`fold ${documentation.name}`, [value], value.type)[0],
+    ([values]: Exact[][]) => normalize(values.map(BigInt).reduce(operate)),
+  );
 }
 
 function isSummable(type: Type): boolean {
@@ -93,21 +89,21 @@ insert into example values (1, 'ann'), (1, 'bob'), (2, 'ann'), (4, 'bob'), (null
 };
 
 export const AGGREGATES: AggregateFunction[] = [
-  {
-    kind: "aggregate",
-    name: "count",
-    signature: "count(*), or count(x)",
-    help: "The number of rows, or of those in which x is not NULL.",
-    example: ["count(distinct name)", "2"],
-    expand: (operands, { accumulate }) => (operands.length <= 1 ? accumulate("count", operands, BIGINT)[0] : undefined),
-  },
   aggregate(
-    { name: "sum", help: "The total. For integers and decimals it is exact, to 38 digits.", example: ["sum(n)", "8"] },
+    about("count(*), or count(x)", "The number of rows, or of those in which x is not NULL.", [
+      "count(distinct name)",
+      "2",
+    ]),
+    [0, 1],
+    (operands, { accumulate }) => accumulate("count", operands, BIGINT)[0],
+  ),
+  ofValue(
+    about("sum(x)", "The total. For integers and decimals it is exact, to 38 digits.", ["sum(n)", "8"]),
     isSummable,
     sum,
   ),
-  aggregate(
-    { name: "avg", aliases: ["mean"], help: "The mean: a double, or for dates a timestamp.", example: ["avg(n)", "2"] },
+  ofValue(
+    about("avg(x)", "The mean: a double, or for dates a timestamp.", ["avg(n)", "2"], "mean"),
     (type) => isSummable(type) || isDay(type),
     (value, context) => {
       if (isDay(value.type)) return meanMoment(value, context);
@@ -119,102 +115,82 @@ export const AGGREGATES: AggregateFunction[] = [
       );
     },
   ),
-  aggregate(
+  ofValue(
     {
-      name: "min",
+      ...about("min(x)", "The least value. With several operands, it is least.", ["min(name)", "ann"]),
       ofSeveral: "least",
-      help: "The least value. With several operands, it is least.",
-      example: ["min(name)", "ann"],
     },
     anyType,
     (value, { accumulate }) => accumulate("min", [value], value.type)[0],
   ),
-  aggregate(
+  ofValue(
     {
-      name: "max",
+      ...about("max(x)", "The greatest value. With several operands, it is greatest.", ["max(n)", "4"]),
       ofSeveral: "greatest",
-      help: "The greatest value. With several operands, it is greatest.",
-      example: ["max(n)", "4"],
     },
     anyType,
     (value, { accumulate }) => accumulate("max", [value], value.type)[0],
   ),
   {
-    ...aggregate(
-      {
-        name: "count_unique",
-        aliases: ["countunique", "countdistinct"],
-        help: "The number of distinct values.",
-        example: ["count_unique(n)", "3"],
-      },
+    ...ofValue(
+      about(
+        "count_unique(x)",
+        "The number of distinct values.",
+        ["count_unique(n)", "3"],
+        "countunique",
+        "countdistinct",
+      ),
       anyType,
       (value, { accumulate }) => accumulate("count", [value], BIGINT)[0],
     ),
     isDistinct: true,
   },
-  aggregate(
-    { name: "count_if", help: "The number of rows in which x holds.", example: ["count_if(n > 1)", "2"] },
+  ofValue(
+    about("count_if(x)", "The number of rows in which x holds.", ["count_if(n > 1)", "2"]),
     isNumeric,
     (value, { accumulate }) => accumulate("count", [caseOf([[value, TRUE]])], BIGINT)[0],
   ),
-  aggregate(
-    { name: "total", help: "The sum as a double, and 0 for no rows.", example: ["total(n)", "8"] },
+  ofValue(
+    about("total(x)", "The sum as a double, and 0 for no rows.", ["total(n)", "8"]),
     isNumeric,
     (value, { accumulate }) => accumulate("total", [cast(value, DOUBLE)], DOUBLE)[0],
   ),
-  {
-    ...aggregate(
-      {
-        name: "product",
-        help: "The values multiplied together. For integers it is exact, to 38 digits.",
-        example: ["product(n)", "8"],
-      },
-      isNumeric,
-      (value, { accumulate }) => {
-        const type = isWhole(value.type) ? HUGEINT : DOUBLE;
-        return accumulate("fold product", [cast(value, type)], type)[0];
-      },
-    ),
-    fold: ([values]: Exact[][], [type]) => product(values, type),
-  },
-  aggregate(
-    {
-      name: "any_value",
-      aliases: ["arbitrary"],
-      help: "One of the values that are not NULL: the first, if the call has an order by.",
-      example: ["any_value(n order by n desc)", "4"],
+  ofValue(
+    about("product(x)", "The values multiplied together. For integers it is exact, to 38 digits.", ["product(n)", "8"]),
+    isNumeric,
+    (value, { accumulate }) => {
+      const type = isWhole(value.type) ? HUGEINT : DOUBLE;
+      return accumulate("fold product", [cast(value, type)], type)[0];
     },
+    product,
+  ),
+  ofValue(
+    about(
+      "any_value(x)",
+      "One of the values that are not NULL: the first, if the call has an order by.",
+      ["any_value(n order by n desc)", "4"],
+      "arbitrary",
+    ),
     anyType,
     (value, context) =>
       context.isOrdered
         ? nthOf(value, 1, { ...context, ignoresNulls: true })
         : context.accumulate("min", [value], value.type)[0],
   ),
-  aggregate(
-    {
-      name: "bool_and",
-      aliases: ["every"],
-      help: "Whether x holds in every row.",
-      example: ["bool_and(n > 1)", "false"],
-    },
+  ofValue(
+    about("bool_and(x)", "Whether x holds in every row.", ["bool_and(n > 1)", "false"], "every"),
     isNumeric,
     (value, { accumulate }) => accumulate("min", [condition(value)], BOOLEAN)[0],
   ),
-  aggregate(
-    { name: "bool_or", help: "Whether x holds in some row.", example: ["bool_or(n > 1)", "true"] },
+  ofValue(
+    about("bool_or(x)", "Whether x holds in some row.", ["bool_or(n > 1)", "true"]),
     isNumeric,
     (value, { accumulate }) => accumulate("max", [condition(value)], BOOLEAN)[0],
   ),
+  bitwise(about("bit_and(x)", "The bits that every value has.", ["bit_and(n)", "0"]), (left, right) => left & right),
+  bitwise(about("bit_or(x)", "The bits that some value has.", ["bit_or(n)", "7"]), (left, right) => left | right),
   bitwise(
-    { name: "bit_and", help: "The bits that every value has.", example: ["bit_and(n)", "0"] },
-    (left, right) => left & right,
-  ),
-  bitwise(
-    { name: "bit_or", help: "The bits that some value has.", example: ["bit_or(n)", "7"] },
-    (left, right) => left | right,
-  ),
-  bitwise(
-    { name: "bit_xor", help: "The bits that an odd number of values have.", example: ["bit_xor(n)", "6"] },
+    about("bit_xor(x)", "The bits that an odd number of values have.", ["bit_xor(n)", "6"]),
     (left, right) => left ^ right,
   ),
 ];

@@ -33,6 +33,7 @@ import {
 import { SctError, SQL_STATES } from "../../errors";
 import { type Documentation, type Implementation, type ScalarFunction, scalar } from "../definition";
 import { asDecimal, commonType } from "../expression/common-type";
+import { generic, taking } from "../shorthand";
 import { onTimes } from "./dates/operators";
 
 /** The type in which whole numbers are computed: `bigint`, unless an operand does not fit that. */
@@ -141,11 +142,7 @@ const TIMES: Operator = { symbol: "*", exact: multiply, float: (left, right) => 
 const OVER: Operator = { symbol: "/", exact: divide, float: (left, right) => left / right };
 const MODULO: Operator = { symbol: "%", exact: remainder, float: (left, right) => left % right };
 
-const JOIN_TEXT: Implementation = {
-  parameters: [TEXT, TEXT],
-  returns: TEXT,
-  evaluate: (left: string, right: string) => left + right,
-};
+const JOIN_TEXT = taking([TEXT, TEXT], TEXT, (left: string, right: string) => left + right);
 
 function binary(
   operator: Operator,
@@ -154,15 +151,9 @@ function binary(
   more?: ScalarFunction["resolve"],
 ): ScalarFunction {
   const name = operator.symbol;
-  return {
-    kind: "scalar",
-    name,
-    signature: `a ${name} b`,
-    help,
-    example,
-    resolve: (types) =>
-      types.length === 2 ? (onNumbers(operator, types) ?? more?.(types) ?? onTimes(name, types)) : undefined,
-  };
+  return generic({ name, signature: `a ${name} b`, help, example }, (types) =>
+    types.length === 2 ? (onNumbers(operator, types) ?? more?.(types) ?? onTimes(name, types)) : undefined,
+  );
 }
 
 /** Works on two's complement of unlimited width, so no operand is ever cut. */
@@ -174,55 +165,44 @@ function bitwise(
 ): ScalarFunction {
   const isShift = name === "<<" || name === ">>";
   const isSmall = ({ min, max }: Range): boolean => min >= 0 && max < 2 ** 31;
-  return {
-    kind: "scalar",
-    name,
-    signature: `a ${name} b`,
-    help,
-    example,
-    resolve(types) {
-      if (types.length !== 2 || !types.every(isWhole)) return undefined;
-      const returns = name === "<<" ? wholeType([...types, integer(65)]) : wholeType(types);
-      const check = overflowCheck(returns, name);
-      const evaluate = (left: Exact, right: Exact): Exact => {
-        if (isShift && right < 0)
-          throw new SctError("value", `cannot shift by ${right} places`, { hint: "shift the other way" });
-        return check(normalize(operate(BigInt(left), BigInt(isShift && right > 128 ? 128 : right))));
-      };
-      const range = (left: Range, right: Range): Range | undefined => {
-        if (!isShift)
-          return isSmall(left) && isSmall(right)
-            ? { min: 0, max: 2 ** (32 - Math.clz32(Number(left.max) | Number(right.max))) - 1 }
-            : undefined;
-        return right.min >= 0 && right.max < 64
-          ? corners((one: Exact, other: Exact) => normalize(operate(BigInt(one), BigInt(other))), left, right)
+  return generic({ name, signature: `a ${name} b`, help, example }, (types) => {
+    if (types.length !== 2 || !types.every(isWhole)) return undefined;
+    const returns = name === "<<" ? wholeType([...types, integer(65)]) : wholeType(types);
+    const check = overflowCheck(returns, name);
+    const evaluate = (left: Exact, right: Exact): Exact => {
+      if (isShift && right < 0)
+        throw new SctError("value", `cannot shift by ${right} places`, { hint: "shift the other way" });
+      return check(normalize(operate(BigInt(left), BigInt(isShift && right > 128 ? 128 : right))));
+    };
+    const range = (left: Range, right: Range): Range | undefined => {
+      if (!isShift)
+        return isSmall(left) && isSmall(right)
+          ? { min: 0, max: 2 ** (32 - Math.clz32(Number(left.max) | Number(right.max))) - 1 }
           : undefined;
-      };
-      const inline = (left: string, right: string): string =>
-        isShift ? `Math.floor(${left} ${name === "<<" ? "*" : "/"} 2 ** ${right})` : `(${left} ${name} ${right})`;
-      return { parameters: [wholeType(types), wholeType(types)], returns, evaluate, range, inline };
-    },
-  };
+      return right.min >= 0 && right.max < 64
+        ? corners((one: Exact, other: Exact) => normalize(operate(BigInt(one), BigInt(other))), left, right)
+        : undefined;
+    };
+    const inline = (left: string, right: string): string =>
+      isShift ? `Math.floor(${left} ${name === "<<" ? "*" : "/"} 2 ** ${right})` : `(${left} ${name} ${right})`;
+    return { parameters: [wholeType(types), wholeType(types)], returns, evaluate, range, inline };
+  });
 }
 
 function unary(documentation: Documentation, takes: (type: Type) => boolean, offset: number): ScalarFunction {
   const flip = (value: Exact): Exact => (offset === 0 ? -value : subtract(offset, value));
-  return {
-    kind: "scalar",
-    ...documentation,
-    resolve(types) {
-      if (types.length !== 1 || !takes(types[0])) return undefined;
-      const type = isWhole(types[0]) ? wholeType(types) : types[0];
-      const check = overflowCheck(type, documentation.signature);
-      return {
-        parameters: [type],
-        returns: type,
-        evaluate: (value: Exact) => check(flip(value)),
-        range: ({ min, max }) => ({ min: flip(max), max: flip(min) }),
-        inline: (value) => `(${offset} - ${value})`,
-      };
-    },
-  };
+  return generic(documentation, (types) => {
+    if (types.length !== 1 || !takes(types[0])) return undefined;
+    const type = isWhole(types[0]) ? wholeType(types) : types[0];
+    const check = overflowCheck(type, documentation.signature);
+    return {
+      parameters: [type],
+      returns: type,
+      evaluate: (value: Exact) => check(flip(value)),
+      range: ({ min, max }) => ({ min: flip(max), max: flip(min) }),
+      inline: (value) => `(${offset} - ${value})`,
+    };
+  });
 }
 
 export const ARITHMETIC: ScalarFunction[] = [
@@ -233,13 +213,8 @@ export const ARITHMETIC: ScalarFunction[] = [
     (types) => {
       if (types.every(({ kind }) => kind === "text" || kind === "null")) return JOIN_TEXT;
       const addsDays = types.some(({ kind }) => kind === "date") && types.some(isWhole);
-      return addsDays
-        ? implement(
-            PLUS,
-            types.map((type) => (isWhole(type) ? BIGINT : type)),
-            DATE,
-          )
-        : undefined;
+      const parameters = types.map((type) => (isWhole(type) ? BIGINT : type));
+      return addsDays ? implement(PLUS, parameters, DATE) : undefined;
     },
   ),
   binary(
@@ -270,9 +245,7 @@ export const ARITHMETIC: ScalarFunction[] = [
   scalar(
     { name: "not", signature: "not a, or !a", help: "True if a is false.", example: ["not 1 > 2", "true"] },
     {
-      parameters: [BOOLEAN],
-      returns: BOOLEAN,
-      evaluate: (value: number) => value ^ 1,
+      ...taking([BOOLEAN], BOOLEAN, (value: number) => value ^ 1),
       range: () => rangeOfType(BOOLEAN),
       inline: (value) => `(${value} ^ 1)`,
     },

@@ -1,5 +1,5 @@
 /** Functions that choose among their operands, most of them ways to write a `case`. */
-import { NULL, TEXT, typeName } from "../../columns/types/types";
+import { NULL, TEXT, typeName, typesOf } from "../../columns/types/types";
 import type { MacroFunction } from "../definition";
 import { caseOf, cast, compare, isNull, not, or, sharing } from "../expression/builders";
 import { commonTypeOf } from "../expression/common-type";
@@ -13,36 +13,31 @@ export function coalesce(operands: readonly Expression[]): Expression {
 }
 
 function extreme(operator: "<" | ">", operands: readonly Expression[]): Expression {
-  const type = commonTypeOf(
-    operands.map((operand) => operand.type),
-    "the operands",
-  );
+  const type = commonTypeOf(typesOf(operands), "the operands");
   const better = (left: Expression, right: Expression): Expression =>
     caseOf([[or([isNull(left), compare(operator, right, left)]), right]], left);
   return operands.map((operand) => cast(operand, type)).reduce((best, next) => sharing([best, next], better));
 }
 
 export const CONDITIONALS: MacroFunction[] = [
-  {
-    kind: "macro",
-    name: "coalesce",
-    aliases: ["ifnull", "nvl", "isnull"],
-    signature: "coalesce(a, b, ...)",
-    help: "The first operand that is not NULL.",
-    example: ["coalesce(null, 2, 3)", "2"],
-    expand: (operands) => (operands.length > 0 ? coalesce(operands) : undefined),
-  },
-  {
-    kind: "macro",
-    name: "nullif",
-    signature: "nullif(a, b)",
-    help: "NULL if a equals b, and otherwise a.",
-    example: ["nullif(0, 0) is null", "true"],
-    expand: ([first, second, extra]) =>
-      second && !extra
-        ? sharing([first], (value) => caseOf([[compare("=", value, second), constant(NULL, null)]], value))
-        : undefined,
-  },
+  macro(
+    about(
+      "coalesce(a, b, ...)",
+      "The first operand that is not NULL.",
+      ["coalesce(null, 2, 3)", "2"],
+      "ifnull",
+      "nvl",
+      "isnull",
+    ),
+    [1, Infinity],
+    coalesce,
+  ),
+  macro(
+    about("nullif(a, b)", "NULL if a equals b, and otherwise a.", ["nullif(0, 0) is null", "true"]),
+    [2],
+    ([first, second]) =>
+      sharing([first], (value) => caseOf([[compare("=", value, second), constant(NULL, null)]], value)),
+  ),
   macro(
     about(
       "if(condition, a[, b])",

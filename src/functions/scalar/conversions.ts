@@ -17,6 +17,7 @@ import { LIMB_BASE } from "../../columns/vector/limbs";
 import { quote, SctError, SQL_STATES } from "../../errors";
 import type { Documentation, Implementation, ScalarFunction } from "../definition";
 import { type Converter, converter, type Strictness } from "../expression/convert";
+import { generic } from "../shorthand";
 
 export function describeValue(type: Type, value: Value): string {
   if (value === null) return "NULL";
@@ -91,26 +92,22 @@ function fastPaths(from: Type, to: Type, strictness: Strictness, convert: Conver
 
 function conversion(documentation: Documentation & { name: Strictness }): ScalarFunction {
   const strictness = documentation.name;
-  return {
-    kind: "scalar",
-    ...documentation,
-    resolve(types, to) {
-      const [from] = types;
-      const convert = to && converter(from, to, strictness);
-      if (!to || !convert) return undefined;
-      return {
-        parameters: [from, TEXT].slice(0, types.length),
-        returns: to,
-        partial: strictness === "try_cast" || from.kind === "null",
-        evaluate(value: Value, subject?: string) {
-          const converted = convert(value as never);
-          if (converted !== undefined || strictness === "try_cast") return converted ?? null;
-          throw misfit(from, to, strictness, value, subject);
-        },
-        ...fastPaths(from, to, strictness, convert),
-      };
-    },
-  };
+  return generic(documentation, (types, to) => {
+    const [from] = types;
+    const convert = to && converter(from, to, strictness);
+    if (!to || !convert) return undefined;
+    return {
+      parameters: [from, TEXT].slice(0, types.length),
+      returns: to,
+      partial: strictness === "try_cast" || from.kind === "null",
+      evaluate(value: Value, subject?: string) {
+        const converted = convert(value as never);
+        if (converted !== undefined || strictness === "try_cast") return converted ?? null;
+        throw misfit(from, to, strictness, value, subject);
+      },
+      ...fastPaths(from, to, strictness, convert),
+    };
+  });
 }
 
 export const CONVERSIONS: ScalarFunction[] = [

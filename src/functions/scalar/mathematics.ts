@@ -41,15 +41,11 @@ function onNumber(
   implement: (type: Type) => Omit<Implementation, "parameters">,
   takes: (type: Type) => boolean = isNumeric,
 ): ScalarFunction {
-  return {
-    kind: "scalar",
-    ...documentation,
-    resolve(types) {
-      if (types.length !== 1 || !takes(types[0])) return undefined;
-      const type = isWhole(types[0]) ? wholeType(types) : types[0];
-      return { parameters: [type], ...implement(type) };
-    },
-  };
+  return generic(documentation, (types) => {
+    if (types.length !== 1 || !takes(types[0])) return undefined;
+    const type = isWhole(types[0]) ? wholeType(types) : types[0];
+    return { parameters: [type], ...implement(type) };
+  });
 }
 
 function toWhole(documentation: Documentation, method: "floor" | "ceil"): ScalarFunction {
@@ -82,14 +78,10 @@ function roundDouble(value: number, digits: Exact, threshold: number): number {
 
 function roundExact(type: Type, shrink: typeof divide): Implementation {
   const check = overflowCheck(type, "round");
-  return {
-    parameters: [type, BIGINT],
-    returns: type,
-    evaluate(value: Exact, digits: Exact) {
-      const unit = powerOfTen(Math.max(0, Math.min(MAX_PRECISION + 1, scaleOf(type) - Number(digits))));
-      return check(multiply(shrink(value, unit), unit));
-    },
-  };
+  return taking([type, BIGINT], type, (value: Exact, digits: Exact) => {
+    const unit = powerOfTen(Math.max(0, Math.min(MAX_PRECISION + 1, scaleOf(type) - Number(digits))));
+    return check(multiply(shrink(value, unit), unit));
+  });
 }
 
 /** A float goes away from zero once the part that it would lose reaches `threshold`. `shrink` divides exact numbers. */
@@ -125,10 +117,7 @@ function onDouble(
   ...aliases: string[]
 ): ScalarFunction {
   const evaluate = (value: number): number | null => numberOrNull(compute(value));
-  return scalar(
-    { name, aliases, signature: `${name}(x)`, help, example },
-    { parameters: [DOUBLE], returns: DOUBLE, partial: true, evaluate },
-  );
+  return scalar(about(`${name}(x)`, help, example, ...aliases), partial([DOUBLE], DOUBLE, evaluate));
 }
 
 function numberOrNull(value: number): number | null {
@@ -145,19 +134,16 @@ function logarithm(base: number, value: number): number | null {
 }
 
 function namedConstant(name: string, help: string, value: number): ScalarFunction {
-  const documentation: Documentation = { name, signature: `${name}()`, help, example: [`${name}()`, String(value)] };
-  return scalar(documentation, { parameters: [], returns: DOUBLE, evaluate: () => value });
+  return scalar(
+    about(`${name}()`, help, [`${name}()`, String(value)]),
+    taking([], DOUBLE, () => value),
+  );
 }
 
 export function mathematics(): FunctionDefinition[] {
   return [
     onNumber(
-      {
-        name: "abs",
-        signature: "abs(x)",
-        help: "The size of a number or an interval, without its sign.",
-        example: ["abs(-2)", "2"],
-      },
+      about("abs(x)", "The size of a number or an interval, without its sign.", ["abs(-2)", "2"]),
       (type) => {
         const check = overflowCheck(type, "abs");
         return {
@@ -169,11 +155,8 @@ export function mathematics(): FunctionDefinition[] {
       },
       (type) => isNumeric(type) || type.kind === "interval",
     ),
-    toWhole({ name: "floor", signature: "floor(x)", help: "Rounds down.", example: ["floor(-1.2)", "-2"] }, "floor"),
-    toWhole(
-      { name: "ceil", aliases: ["ceiling"], signature: "ceil(x)", help: "Rounds up.", example: ["ceil(1.2)", "2"] },
-      "ceil",
-    ),
+    toWhole(about("floor(x)", "Rounds down.", ["floor(-1.2)", "-2"]), "floor"),
+    toWhole(about("ceil(x)", "Rounds up.", ["ceil(1.2)", "2"], "ceiling"), "ceil"),
     ...toDigits(
       about("round(x[, digits])", "Rounds to some digits after the point, or to none. Halves go away from zero.", [
         "round(-2.5)",
@@ -199,19 +182,8 @@ export function mathematics(): FunctionDefinition[] {
       inline: (value) => `(+(${value} > 0) - +(${value} < 0))`,
     })),
     scalar(
-      {
-        name: "pow",
-        aliases: ["power"],
-        signature: "pow(x, y)",
-        help: "x to the power y.",
-        example: ["pow(2, 10)", "1024"],
-      },
-      {
-        parameters: [DOUBLE, DOUBLE],
-        returns: DOUBLE,
-        partial: true,
-        evaluate: (base: number, exponent: number) => numberOrNull((base + 0) ** exponent),
-      },
+      about("pow(x, y)", "x to the power y.", ["pow(2, 10)", "1024"], "power"),
+      partial([DOUBLE, DOUBLE], DOUBLE, (base: number, exponent: number) => numberOrNull((base + 0) ** exponent)),
     ),
     onDouble("sqrt", "The square root.", ["sqrt(16)", "4"], Math.sqrt),
     onDouble("exp", "e to the power x.", ["exp(0)", "1"], Math.exp),

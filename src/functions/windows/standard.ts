@@ -5,6 +5,7 @@ import type { Documentation, FrameEdge, WindowContext, WindowFunction } from "..
 import { call, caseOf, cast, compare } from "../expression/builders";
 import { constant, type Expression } from "../expression/expression";
 import { coalesce } from "../scalar/conditionals";
+import { about, windowed } from "../shorthand";
 
 export const PARTITION: FrameEdge = { unit: "partition" };
 const [ZERO, ONE] = [constant(BIGINT, 0), constant(BIGINT, 1)];
@@ -25,16 +26,8 @@ function rowsAhead(context: WindowContext): Expression {
   return countUpTo({ unit: "groups", offset: -1 }, context);
 }
 
-function ranking(
-  documentation: Omit<Documentation, "signature">,
-  rank: (context: WindowContext) => Expression,
-): WindowFunction {
-  return {
-    kind: "window",
-    signature: `${documentation.name}()`,
-    ...documentation,
-    expand: (operands, context) => (operands.length === 0 ? rank(context) : undefined),
-  };
+function ranking(documentation: Documentation, rank: (context: WindowContext) => Expression): WindowFunction {
+  return windowed(documentation, [0], (_, context) => rank(context));
 }
 
 /** The value `distance` rows on, or `otherwise` beyond the partition. */
@@ -53,15 +46,11 @@ export function shifted(
   return caseOf([[compare(">=", rows, constant(BIGINT, Math.abs(distance))), found]], otherwise);
 }
 
-function shift(documentation: Omit<Documentation, "signature">, sign: number): WindowFunction {
-  return {
-    kind: "window",
-    signature: `${documentation.name}(x[, n[, otherwise]])`,
-    ...documentation,
-    treatsNulls: true,
-    expand: ([value, distance = ONE, otherwise, extra], context) =>
-      value && !extra ? shifted(value, sign * constantCount(distance, "the distance"), context, otherwise) : undefined,
-  };
+function shift(name: string, help: string, example: [string, string], sign: number): WindowFunction {
+  const documentation = { ...about(`${name}(x[, n[, otherwise]])`, help, example), treatsNulls: true } as const;
+  return windowed(documentation, [1, 3], ([value, distance = ONE, otherwise], context) =>
+    shifted(value, sign * constantCount(distance, "the distance"), context, otherwise),
+  );
 }
 
 /** The first buckets take one row more than the others, until the rows come out even. */
@@ -79,62 +68,41 @@ function bucketOf(buckets: Expression, context: WindowContext): Expression {
 export function windowFunctions(): WindowFunction[] {
   return [
     ranking(
-      {
-        name: "row_number",
-        help: "The row's position in its partition.",
-        example: ["row_number() over (order by n)", "2 3 4 5 1"],
-      },
+      about("row_number()", "The row's position in its partition.", ["row_number() over (order by n)", "2 3 4 5 1"]),
       rowNumber,
     ),
-    {
-      kind: "window",
-      name: "rank",
-      signature: "rank(), or rank(x)",
-      help: "The position of the first row that ties with this one. With x, it is dense_rank in the order of x.",
-      example: ["rank() over (order by n)", "2 2 4 5 1"],
-      expand([value, extra], context) {
-        if (value) return extra ? undefined : denseRank(context.rearranged([value]));
-        return call("+", rowsAhead(context), ONE);
-      },
-    },
+    windowed(
+      about(
+        "rank(), or rank(x)",
+        "The position of the first row that ties with this one. With x, it is dense_rank in the order of x.",
+        ["rank() over (order by n)", "2 2 4 5 1"],
+      ),
+      [0, 1],
+      ([value], context) => (value ? denseRank(context.rearranged([value])) : call("+", rowsAhead(context), ONE)),
+    ),
     ranking(
-      {
-        name: "dense_rank",
-        help: "The rank, without gaps after ties.",
-        example: ["dense_rank() over (order by n)", "2 2 3 4 1"],
-      },
+      about("dense_rank()", "The rank, without gaps after ties.", ["dense_rank() over (order by n)", "2 2 3 4 1"]),
       denseRank,
     ),
     ranking(
-      {
-        name: "percent_rank",
-        help: "The rank, from 0 to 1.",
-        example: ["percent_rank() over (order by n)", "0.25 0.25 0.75 1 0"],
-      },
+      about("percent_rank()", "The rank, from 0 to 1.", ["percent_rank() over (order by n)", "0.25 0.25 0.75 1 0"]),
       (context) =>
         coalesce([call("/", cast(rowsAhead(context), DOUBLE), call("-", countUpTo(PARTITION, context), ONE)), ZERO]),
     ),
     ranking(
-      {
-        name: "cume_dist",
-        help: "The share of the rows up to this one and its ties.",
-        example: ["cume_dist() over (order by n)", "0.6 0.6 0.8 1 0.2"],
-      },
+      about("cume_dist()", "The share of the rows up to this one and its ties.", [
+        "cume_dist() over (order by n)",
+        "0.6 0.6 0.8 1 0.2",
+      ]),
       (context) =>
         call("/", cast(countUpTo({ unit: "groups", offset: 0 }, context), DOUBLE), countUpTo(PARTITION, context)),
     ),
-    {
-      kind: "window",
-      name: "ntile",
-      signature: "ntile(n)",
-      help: "Which of n buckets of equal size the row is in.",
-      example: ["ntile(2) over (order by n)", "1 1 2 2 1"],
-      expand: ([buckets, extra], context) =>
-        buckets && !extra
-          ? bucketOf(constant(BIGINT, constantCount(buckets, "the number of buckets", 1)), context)
-          : undefined,
-    },
-    shift({ name: "lag", help: "x in the row n before, or 1.", example: ["lag(n, 1, 0) over ()", "0 1 1 2 4"] }, -1),
-    shift({ name: "lead", help: "x in the row n after, or 1.", example: ["lead(n, 3, 0) over ()", "4 NULL 0 0 0"] }, 1),
+    windowed(
+      about("ntile(n)", "Which of n buckets of equal size the row is in.", ["ntile(2) over (order by n)", "1 1 2 2 1"]),
+      [1],
+      ([buckets], context) => bucketOf(constant(BIGINT, constantCount(buckets, "the number of buckets", 1)), context),
+    ),
+    shift("lag", "x in the row n before, or 1.", ["lag(n, 1, 0) over ()", "0 1 1 2 4"], -1),
+    shift("lead", "x in the row n after, or 1.", ["lead(n, 3, 0) over ()", "4 NULL 0 0 0"], 1),
   ];
 }

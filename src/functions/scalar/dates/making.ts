@@ -18,7 +18,7 @@ import { SctError } from "../../../errors";
 import { type Documentation, type FunctionDefinition, type MacroContext, scalar } from "../../definition";
 import { call, cast } from "../../expression/builders";
 import { constant, type Expression, isConstant } from "../../expression/expression";
-import { about, macro, taking } from "../../shorthand";
+import { type Arity, about, macro, taking } from "../../shorthand";
 import { hasDate, intervalFrom, isTime, unitNamed, unitOf } from "./operands";
 
 /** Undefined if there is no such day. */
@@ -56,7 +56,7 @@ function converted(value: Expression, type: Type): Expression | undefined {
 }
 
 /** Converts its operand, or else the statement's time. */
-function reading(documentation: Documentation, operands: readonly [number, number?], type: Type): FunctionDefinition {
+function reading(documentation: Documentation, operands: Arity, type: Type): FunctionDefinition {
   return macro(documentation, operands, ([value], context) => converted(orNow(value, context), type));
 }
 

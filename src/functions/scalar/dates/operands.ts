@@ -2,7 +2,7 @@
 
 import { timeUnits, type Unit } from "../../../columns/types/interval";
 import { decimal, INTERVAL, isNumeric, MAX_PRECISION, TEXT, TIMESTAMP } from "../../../columns/types/types";
-import { nearest, quote, SctError } from "../../../errors";
+import { quote, SctError, suggestion } from "../../../errors";
 import { call, cast } from "../../expression/builders";
 import { constant, type Expression, isConstant } from "../../expression/expression";
 import { reinterpret } from "../c-conversions";
@@ -14,12 +14,8 @@ export function wordOf(name: Expression, what: string): string {
 }
 
 export function unknownWord(word: string, what: string, known: Iterable<string>): SctError {
-  const meant = nearest(word, known);
-  return new SctError("value", `there is no ${what} ${quote(word)}`, {
-    hint: meant
-      ? `did you mean ${meant}?`
-      : "the usual ones are year, quarter, month, week, day, hour, minute and second",
-  });
+  const hint = suggestion(word, known) ?? "the usual ones are year, quarter, month, week, day, hour, minute and second";
+  return new SctError("value", `there is no ${what} ${quote(word)}`, { hint });
 }
 
 export function unitOf(name: Expression): Unit {

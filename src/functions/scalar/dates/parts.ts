@@ -220,13 +220,9 @@ function namedParts(): ScalarFunction[] {
 function partNamed(word: string, parts: readonly ScalarFunction[]): string {
   const name = timeUnits().get(word)?.name ?? word;
   const found = parts.find((each) => each.name === name || each.aliases?.includes(name));
-  if (!found)
-    throw unknownWord(
-      word,
-      "date part",
-      parts.map((each) => each.name),
-    );
-  return found.name;
+  if (found) return found.name;
+  const known = parts.map((each) => each.name);
+  throw unknownWord(word, "date part", known);
 }
 
 export function dateParts(): FunctionDefinition[] {

@@ -10,6 +10,7 @@ import {
   scalar,
 } from "../../definition";
 import { call } from "../../expression/builders";
+import { about } from "../../shorthand";
 import { likeTest, literalsTest } from "./like";
 
 /** Remembers the last result, since a pattern is nearly always the same from row to row. */
@@ -35,9 +36,9 @@ export function byteTest(operands: number, prepare: (...pattern: string[]) => By
   };
 }
 
-function literal(documentation: Omit<Documentation, "signature">, pieces: (part: string) => string[]): ScalarFunction {
+function literal(documentation: Documentation, pieces: (part: string) => string[]): ScalarFunction {
   return scalar(
-    { ...documentation, signature: `${documentation.name}(s, part)` },
+    documentation,
     byteTest(2, (part) => literalsTest(...pieces(part))),
   );
 }
@@ -62,30 +63,21 @@ export const PATTERNS: FunctionDefinition[] = [
     expand: (operands) => call("like", ...operands.map((operand) => call("lower", operand))),
   },
   literal(
-    {
-      name: "starts",
-      aliases: ["starts_with", "startswith"],
-      help: "Whether s starts with part.",
-      example: ["starts('Jim B', 'Jim')", "true"],
-    },
+    about(
+      "starts(s, part)",
+      "Whether s starts with part.",
+      ["starts('Jim B', 'Jim')", "true"],
+      "starts_with",
+      "startswith",
+    ),
     (part) => [part, ""],
   ),
   literal(
-    {
-      name: "ends",
-      aliases: ["ends_with", "endswith"],
-      help: "Whether s ends with part.",
-      example: ["ends('uses', 'es')", "true"],
-    },
+    about("ends(s, part)", "Whether s ends with part.", ["ends('uses', 'es')", "true"], "ends_with", "endswith"),
     (part) => ["", part],
   ),
   literal(
-    {
-      name: "contain",
-      aliases: ["contains"],
-      help: "Whether part occurs in s.",
-      example: ["contain('an error', 'err')", "true"],
-    },
+    about("contain(s, part)", "Whether part occurs in s.", ["contain('an error', 'err')", "true"], "contains"),
     (part) => ["", part, ""],
   ),
 ];

@@ -47,6 +47,10 @@ function badTemplate(template: string, piece: string): SctError {
   });
 }
 
+function sizesOf(width: string, precision?: string): Pick<Slot, "width" | "precision"> {
+  return { width: Number(width), precision: precision ? Number(precision) : undefined };
+}
+
 function percentTemplate(template: string): Template {
   let next = 0;
   const fields = /%(?:([1-9]\d*)\$)?([-+ ,0]*)(\d*)(?:\.(\d+))?l{0,2}([sdiuxXobfFeEgG])|%.?|[^%]+/gs;
@@ -56,15 +60,7 @@ function percentTemplate(template: string): Template {
     if (!style) throw badTemplate(template, whole);
     const operand = position ? Number(position) - 1 : next++;
     const align = flags.includes("-") ? "<" : ">";
-    return {
-      operand,
-      style,
-      flags,
-      width: Number(width),
-      precision: precision ? Number(precision) : undefined,
-      fill: " ",
-      align,
-    };
+    return { operand, style, flags, ...sizesOf(width, precision), fill: " ", align };
   });
 }
 
@@ -77,15 +73,7 @@ function braceTemplate(template: string): Template {
       if (whole === "{" || whole === "}") throw badTemplate(template, whole);
       if (position === undefined) return whole === "{{" || whole === "}}" ? whole[0] : whole;
       const operand = position ? Number(position) : next++;
-      return {
-        operand,
-        style,
-        flags: flags + comma,
-        width: Number(width),
-        precision: precision ? Number(precision) : undefined,
-        fill,
-        align,
-      };
+      return { operand, style, flags: flags + comma, ...sizesOf(width, precision), fill, align };
     },
   );
 }

@@ -68,30 +68,22 @@ function replaceAll(text: string, old: string, insert: string): string {
   return pieces.join(insert);
 }
 
-function onText(documentation: Omit<Documentation, "signature">, evaluate: (text: string) => string): ScalarFunction {
-  return scalar(
-    { ...documentation, signature: `${documentation.name}(s)` },
-    { parameters: [TEXT], returns: TEXT, evaluate },
-  );
+function onText(documentation: Documentation, evaluate: (text: string) => string): ScalarFunction {
+  return scalar(documentation, taking([TEXT], TEXT, evaluate));
 }
 
 export function textFunctions(): FunctionDefinition[] {
   return [
-    onText({ name: "lower", aliases: ["lcase"], help: "In lower case.", example: ["lower('Éa')", "éa"] }, (text) =>
-      text.toLowerCase(),
-    ),
-    onText({ name: "upper", aliases: ["ucase"], help: "In upper case.", example: ["upper('éa')", "ÉA"] }, (text) =>
-      text.toUpperCase(),
-    ),
+    onText(about("lower(s)", "In lower case.", ["lower('Éa')", "éa"], "lcase"), (text) => text.toLowerCase()),
+    onText(about("upper(s)", "In upper case.", ["upper('éa')", "ÉA"], "ucase"), (text) => text.toUpperCase()),
     onText(
-      {
-        name: "initcap",
-        help: "Each word with a capital, and the rest in lower case.",
-        example: ["initcap('éMILE zola')", "Émile Zola"],
-      },
+      about("initcap(s)", "Each word with a capital, and the rest in lower case.", [
+        "initcap('éMILE zola')",
+        "Émile Zola",
+      ]),
       (text) => text.toLowerCase().replace(/(?<![\p{L}\p{M}\p{N}])\p{L}/gu, (letter) => letter.toUpperCase()),
     ),
-    onText({ name: "strip_accents", help: "Without accents.", example: ["strip_accents('Crème')", "Creme"] }, (text) =>
+    onText(about("strip_accents(s)", "Without accents.", ["strip_accents('Crème')", "Creme"]), (text) =>
       text
         .normalize("NFD")
         .replace(/[\u0300-\u036f]/g, "")
@@ -128,31 +120,29 @@ export function textFunctions(): FunctionDefinition[] {
       true,
     ),
     scalar(
+      about(
+        "length(s)",
+        "The number of characters.",
+        ["length('中文')", "2"],
+        "len",
+        "char_length",
+        "character_length",
+      ),
       {
-        name: "length",
-        aliases: ["len", "char_length", "character_length"],
-        signature: "length(s)",
-        help: "The number of characters.",
-        example: ["length('中文')", "2"],
-      },
-      {
-        parameters: [TEXT],
-        returns: BIGINT,
-        evaluate: (text: string) => characters(text).length,
+        ...taking([TEXT], BIGINT, (text: string) => characters(text).length),
         range: () => ({ min: 0, max: 2 ** 31 - 1 }),
         onBytes: () => countCharacters,
       },
     ),
     scalar(
-      {
-        name: "substr",
-        aliases: ["substring"],
-        signature: "substr(s, at[, n])",
-        help: "n characters from a position, or all the rest. A negative position counts from the end.",
-        example: ["substr('abcdef', 2, 3)", "bcd"],
-      },
-      { parameters: [TEXT, BIGINT], returns: TEXT, evaluate: substring },
-      { parameters: [TEXT, BIGINT, BIGINT], returns: TEXT, evaluate: substring },
+      about(
+        "substr(s, at[, n])",
+        "n characters from a position, or all the rest. A negative position counts from the end.",
+        ["substr('abcdef', 2, 3)", "bcd"],
+        "substring",
+      ),
+      taking([TEXT, BIGINT], TEXT, substring),
+      taking([TEXT, BIGINT, BIGINT], TEXT, substring),
     ),
     scalar(
       internal("element of text"),
@@ -160,31 +150,23 @@ export function textFunctions(): FunctionDefinition[] {
     ),
     scalar(internal("slice of text"), taking([TEXT, BIGINT, BIGINT], TEXT, sliceOf)),
     scalar(
-      {
-        name: "replace",
-        signature: "replace(s, old, new), or replace(s, at, n, new)",
-        help: "Replaces every occurrence of some text, or n characters from a position.",
-        example: ["replace('abcdef', 2, 3, 'X')", "aXef"],
-      },
-      {
-        parameters: [TEXT, TEXT, TEXT],
-        returns: TEXT,
-        evaluate: replaceAll,
-      },
-      { parameters: [TEXT, BIGINT, BIGINT, TEXT], returns: TEXT, evaluate: splice },
+      about(
+        "replace(s, old, new), or replace(s, at, n, new)",
+        "Replaces every occurrence of some text, or n characters from a position.",
+        ["replace('abcdef', 2, 3, 'X')", "aXef"],
+      ),
+      taking([TEXT, TEXT, TEXT], TEXT, replaceAll),
+      taking([TEXT, BIGINT, BIGINT, TEXT], TEXT, splice),
     ),
-    {
-      kind: "macro",
-      name: "concat",
-      signature: "concat(a, b, ...)",
-      help: "Joins values as text, leaving out NULLs.",
-      example: ["concat('a', null, 1)", "a1"],
-      expand(operands) {
+    macro(
+      about("concat(a, b, ...)", "Joins values as text, leaving out NULLs.", ["concat('a', null, 1)", "a1"]),
+      [1, Infinity],
+      (operands) => {
         const empty = constant(TEXT, "");
         const texts = operands.map((operand) => coalesce([call("||", operand, empty), empty]));
-        return texts.length > 0 ? texts.reduce((left, right) => call("||", left, right)) : undefined;
+        return texts.reduce((left, right) => call("||", left, right));
       },
-    },
+    ),
     macro(
       about("concat_ws(separator, a, b, ...)", "Joins values as text with a separator, leaving out NULLs.", [
         "concat_ws('-', 'a', null, 1)",
