@@ -1,17 +1,17 @@
 /** What planning one statement needs from outside, and the state that all its parts share. */
 
 import type { ColumnTypeEntry, RelationEntry, ViewEntry } from "../catalog/entries";
+import { readClock } from "../columns/types/calendar";
 import type { Exact } from "../columns/types/exact";
 import type { Type, Value } from "../columns/types/types";
 import type { Notice } from "../errors";
 import type { CallContext, Dialect } from "../functions/definition";
-import { readClock } from "../functions/scalar/dates/clock";
 import type { IndexUse } from "../optimizer/index-selection";
 import type { Column } from "../plan/logical";
 import type { TableSource } from "../sources/table-source";
 import type { FileSystem } from "../storage/io/file-system";
 import type { StoredExpression } from "../storage/table/schema";
-import type { CteNode, ExpressionNode, FileSource, Name, Query } from "../syntax/ast";
+import type { CteNode, FileSource, Name, Query } from "../syntax/ast";
 import type { StatementText } from "../syntax/statement-text";
 import type { Extension } from "./extension";
 import { matchName } from "./names";
@@ -49,7 +49,6 @@ export interface Environment {
   warn(notice: Notice): void;
   /** The key under which functions leave warnings for this statement as it runs. */
   warningKey(): string;
-  parseStored(stored: StoredExpression): { statementText: StatementText; node: ExpressionNode };
   parseView(name: string, stored: StoredExpression): { statementText: StatementText; query: Query };
 }
 
@@ -127,10 +126,7 @@ export class BindContext implements Surroundings {
 
   /** For planning a subquery that may use the columns of `scope`. */
   inside(scope: Scope): BindContext {
-    return new BindContext(this.environment, this.statementText, this.statement, {
-      ...this,
-      outerScopes: [scope, ...this.outerScopes],
-    });
+    return this.surroundedBy({ outerScopes: [scope, ...this.outerScopes] });
   }
 
   /** What a function's definition is given: this, and the means that its kind of function has. */
@@ -139,13 +135,14 @@ export class BindContext implements Surroundings {
   }
 
   changing(): BindContext {
-    return new BindContext(this.environment, this.statementText, this.statement, { ...this, isChange: true });
+    return this.surroundedBy({ isChange: true });
   }
 
   withCte(rows: CteBinding): BindContext {
-    return new BindContext(this.environment, this.statementText, this.statement, {
-      ...this,
-      ctes: [rows, ...this.ctes],
-    });
+    return this.surroundedBy({ ctes: [rows, ...this.ctes] });
+  }
+
+  private surroundedBy(changes: Partial<Surroundings>): BindContext {
+    return new BindContext(this.environment, this.statementText, this.statement, { ...this, ...changes });
   }
 }

@@ -31,35 +31,31 @@ export function ambiguousName(noun: string, text: string, choices: readonly stri
   return new SctError("name", `the ${noun} name ${quote(text)} is ambiguous`, { hint, span });
 }
 
+type Written = Span & { readonly text: string };
+
+interface Named {
+  readonly name: string;
+}
+
+export function namesOf(items: readonly Named[]): string[] {
+  return items.map(({ name }) => name);
+}
+
 /** The one item that a name means, if there is one. */
-export function findNamed<Item extends { readonly name: string }>(
-  noun: string,
-  name: Span & { text: string },
-  items: readonly Item[],
-): Item | undefined {
+export function findNamed<Item extends Named>(noun: string, name: Written, items: readonly Item[]): Item | undefined {
   const found = matchName(name.text, items, (item) => item.name);
-  if (found.length > 1)
-    throw ambiguousName(
-      noun,
-      name.text,
-      found.map((item) => spell(item.name)),
-      name,
-    );
+  if (found.length > 1) throw ambiguousName(noun, name.text, namesOf(found).map(spell), name);
   return found[0];
 }
 
-export function requireNamed<Item extends { readonly name: string }>(
-  noun: string,
-  name: Span & { text: string },
-  items: readonly Item[],
-): Item {
+export function requireNamed<Item extends Named>(noun: string, name: Written, items: readonly Item[]): Item {
   const found = findNamed(noun, name, items);
-  if (!found)
-    throw unknownName(
-      noun,
-      name.text,
-      items.map((item) => item.name),
-      name,
-    );
+  if (!found) throw unknownName(noun, name.text, namesOf(items), name);
   return found;
+}
+
+/** The one of some words that a name means. */
+export function requireWord<Word extends string>(noun: string, name: Written, words: readonly Word[]): Word {
+  const items = words.map((word) => ({ name: word }));
+  return requireNamed(noun, name, items).name;
 }

@@ -5,7 +5,7 @@ import { ONE_ROW } from "../plan/builders";
 import type { Column, Plan } from "../plan/logical";
 import type { Table } from "../storage/table/table";
 import type { Name } from "../syntax/ast";
-import { ambiguousName, matchName, spell, unknownName } from "./names";
+import { ambiguousName, matchName, namesOf, spell, unknownName } from "./names";
 
 export interface Field {
   readonly name: string;
@@ -76,12 +76,7 @@ export class Scope {
     const field = this.find(name, table);
     if (field) return field;
     if (table && !this.hasTable(table)) throw this.unknownTable(table);
-    throw unknownName(
-      "column",
-      name.text,
-      (table ? this.requireTable(table) : this.fields).map((each) => each.name),
-      name,
-    );
+    throw unknownName("column", name.text, namesOf(table ? this.requireTable(table) : this.fields), name);
   }
 
   requireTable(table: Name): Field[] {

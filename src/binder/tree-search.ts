@@ -1,5 +1,5 @@
 /** Looks through a syntax tree without knowing its shape. */
-import type { NodeOf } from "../syntax/ast";
+import type { ExpressionNode, NodeOf } from "../syntax/ast";
 import type { Field, Scope } from "./scope";
 
 type Test = (node: Record<string, unknown>) => boolean;
@@ -15,11 +15,16 @@ export function isQuery({ kind }: Record<string, unknown>): boolean {
   return kind === "query";
 }
 
+/** Every object in a tree, outside its subqueries. The caller says which of their parts it will look for. */
+export function nodesIn<Node>(tree: unknown): Node[] {
+  const found: Node[] = [];
+  holdsNode(tree, (node) => found.push(node as Node) < 0, isQuery);
+  return found;
+}
+
 /** The columns that some expressions name outside their subqueries. */
 export function columnsIn(tree: unknown): NodeOf<"column">[] {
-  const found: unknown[] = [];
-  holdsNode(tree, (node) => node.kind === "column" && found.push(node) < 0, isQuery);
-  return found as NodeOf<"column">[];
+  return nodesIn<ExpressionNode>(tree).filter((node) => node.kind === "column");
 }
 
 export function fieldsUsedBy(tree: unknown, scope: Scope): Field[] {

@@ -36,7 +36,5 @@ export function entryOf(record: Table): CatalogEntry {
   }
   if (!view) return tableEntry(record);
   const { names, isStar, ...query } = view;
-  const entry = views.get(record) ?? { kind: "view", name, query, names, isStar, columns };
-  views.set(record, entry);
-  return entry;
+  return views.getOrInsert(record, { kind: "view", name, query, names, isStar, columns });
 }

@@ -1,7 +1,7 @@
 /** Reads a TOML configuration file. Every key is optional; a wrong type is an error, and an unknown key a warning. */
 
 import { readFileSync } from "node:fs";
-import { type Notice, nearest, quote, SctError, systemError } from "../errors";
+import { type Notice, quote, SctError, suggestion, systemError } from "../errors";
 import type { Dialect } from "../functions/definition";
 import type { DatabaseOptions } from "./database";
 import { DIALECTS } from "./settings";
@@ -99,13 +99,10 @@ export class Section {
   unknownKeys(): Notice[] {
     const own = this.keys
       .filter((key) => !this.asked.has(key))
-      .map((key): Notice => {
-        const meant = nearest(key, this.asked);
-        return {
-          message: `${this.file}: the key ${this.prefix}${key} is not known, and has no effect`,
-          hint: meant && `did you mean ${meant}?`,
-        };
-      });
+      .map((key) => ({
+        message: `${this.file}: the key ${this.prefix}${key} is not known, and has no effect`,
+        hint: suggestion(key, this.asked),
+      }));
     return [...own, ...this.children.flatMap((child) => child.unknownKeys())];
   }
 }
@@ -123,10 +120,8 @@ export function configurationOf(file: Section): Configuration {
   const [runRows, readBytes] = ["external_sort_count", "csv_read_once_size"].map((key) =>
     bigCsv.get(key, RULES.positive),
   );
-  const [isCached, cachedRows] = [
-    file.get("enable_write_cache", RULES.flag),
-    file.get("write_cache_count", RULES.whole),
-  ];
+  const isCached = file.get("enable_write_cache", RULES.flag);
+  const cachedRows = file.get("write_cache_count", RULES.whole);
   const [isWarmed, warmedShare] = [file.get("auto_cache", RULES.flag), file.get("auto_cache_ratio", RULES.share)];
   return {
     path: file.get("path", RULES.text),

@@ -48,7 +48,7 @@ export class Connection implements ConnectionState {
   private turnEnds = 0;
 
   constructor(
-    readonly database: OpenDatabase & { execution(interrupt: Int32Array): ExecutionContext },
+    readonly database: OpenDatabase,
     readonly options: ConnectionOptions,
   ) {
     const { dialect = DEFAULT_SETTINGS.dialect, lockTimeoutMs = DEFAULT_SETTINGS.lockTimeoutMs } = options;

@@ -1,6 +1,6 @@
 /** What the front ends may use. Other programs get the part that `library/` offers. */
 
-export { dateOf, NANOS_PER_DAY, timeOf, timestampAt } from "../columns/types/calendar";
+export { dateOf, NANOS_PER_DAY, timeOf } from "../columns/types/calendar";
 export { type Exact, normalize } from "../columns/types/exact";
 export { formatValue } from "../columns/types/format";
 export { intervalOf, monthsOf, nanosOf } from "../columns/types/interval";
@@ -23,9 +23,10 @@ export {
   TIMESTAMP,
   type Type,
   typeName,
+  typesOf,
   type Value,
 } from "../columns/types/types";
-export { type Batch, batchOf, rowAt, sliceBatch, type Vector, valueAt } from "../columns/vector/vector";
+export { type Batch, batchOf, rowAt, sliceBatch, valueAt } from "../columns/vector/vector";
 export { type Location, type Notice, SctError } from "../errors";
 export { writeCsv } from "../formats/csv/writer";
 export type { Encoded, OutputFile, OutputStyle, Writer } from "../formats/format";
@@ -37,11 +38,11 @@ export { checkInterrupt, interruption, setInterruptSource } from "../interrupt";
 export { Script } from "../syntax/script";
 export type { Parameter, StatementText } from "../syntax/statement-text";
 export { type Configuration, configurationOf, RULES, type Rule, Section } from "./configuration";
-export type { Connection, ConnectionOptions } from "./connection";
-export { Cursor, type Event } from "./cursor";
+export type { Connection } from "./connection";
+export { Cursor } from "./cursor";
 export { Database, type DatabaseOptions, IN_MEMORY } from "./database";
 export { failedTransaction, unfinishedTransaction } from "./failures";
-export type { Listener, Outcome, Progress, ResultColumn } from "./listener";
+export { DEAF, type Listener, type Outcome, type Progress, type ResultColumn } from "./listener";
 export { PERMISSIONS, type Permission } from "./permissions";
 export { checkSyntax, numberParameter, Prepared } from "./prepared";
 export { readScript } from "./script-file";

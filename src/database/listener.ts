@@ -46,3 +46,6 @@ export interface Listener {
   /** Returns whether to go on with the next statement. */
   failed(error: SctError): "continue" | "stop";
 }
+
+/** It takes no notice of anything, and stops at an error. */
+export const DEAF: Listener = { columns() {}, rows() {}, warning() {}, finished() {}, failed: () => "stop" };

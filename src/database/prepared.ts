@@ -10,13 +10,11 @@ import { Script } from "../syntax/script";
 import type { Parameter, StatementText } from "../syntax/statement-text";
 import type { Connection } from "./connection";
 import { asUserError, failedTransaction, located } from "./failures";
-import type { Listener, ResultColumn } from "./listener";
+import { DEAF, type ResultColumn } from "./listener";
 import { checkKind } from "./permissions";
 import { DIALECTS } from "./settings";
 import { StatementContext } from "./statement-context";
 import { bindOnly } from "./statements/binding";
-
-const DEAF: Listener = { columns() {}, rows() {}, warning() {}, finished() {}, failed: () => "stop" };
 
 function locating(error: unknown, statementText: StatementText): SctError {
   return located(asUserError(error), statementText);
@@ -54,6 +52,11 @@ export function checkSyntax(source: string, text: string, dialect: Dialect): voi
   if (error && DIALECTS.every((other) => other === dialect || errorIf(other))) throw error;
 }
 
+interface Parsed {
+  readonly statementText: StatementText;
+  readonly statement: Statement;
+}
+
 export class Prepared {
   /** Absent if the text is empty. */
   readonly kind?: Statement["kind"];
@@ -83,7 +86,7 @@ export class Prepared {
   async columns(parameters: readonly Parameter[]): Promise<readonly ResultColumn[] | undefined> {
     this.checkUsable();
     const only = this.parsed(parameters);
-    return only && this.columnsOf(only.statementText, only.statement);
+    return only && this.columnsOf(only);
   }
 
   /** A parameter whose type is not given gets the one that its place suggests, or else text. */
@@ -109,7 +112,7 @@ export class Prepared {
     if (this.connection.transactionState === "failed" && this.kind && !this.endsTransaction) throw failedTransaction();
   }
 
-  private columnsOf(statementText: StatementText, statement: Statement): Promise<readonly ResultColumn[] | undefined> {
+  private columnsOf({ statementText, statement }: Parsed): Promise<readonly ResultColumn[] | undefined> {
     const { connection } = this;
     return connection.looking(async (transaction) => {
       const context = new StatementContext(connection, transaction, statementText, DEAF, DEAF.warning);
@@ -125,14 +128,12 @@ export class Prepared {
     });
   }
 
-  private parsed(parameters: readonly Parameter[]): { statementText: StatementText; statement: Statement } | undefined {
+  private parsed(parameters: readonly Parameter[]): Parsed | undefined {
     const [script, { dialect }] = [this.script(parameters), this.connection];
-    const found: { statementText: StatementText; statement: Statement }[] = [];
-    for (
-      let statementText = script.next(dialect);
-      statementText && found.length <= 1;
-      statementText = script.next(dialect)
-    ) {
+    const found: Parsed[] = [];
+    while (found.length <= 1) {
+      const statementText = script.next(dialect);
+      if (!statementText) break;
       try {
         for (const statement of parseStatements(statementText)) found.push({ statementText, statement });
       } catch (error) {

@@ -1,7 +1,8 @@
 /** A connection's latest statements, which `set querylog = N` has it keep. */
+
+import { readClock } from "../columns/types/calendar";
 import type { Exact } from "../columns/types/exact";
 import type { Value } from "../columns/types/types";
-import { readClock } from "../functions/scalar/dates/clock";
 
 export class QueryLog {
   /** How many statements are kept. */

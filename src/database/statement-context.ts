@@ -6,9 +6,9 @@ import { bindAlone } from "../binder/expression/expression-binder";
 import { namedColumns } from "../binder/query/query";
 import type { Relation } from "../binder/scope";
 import { type ColumnTypeEntry, type RelationEntry, tableEntry } from "../catalog/entries";
-import { TEXT, type Value } from "../columns/types/types";
+import { TEXT, typesOf, type Value } from "../columns/types/types";
 import { wholeBatch } from "../columns/vector/recode";
-import { type Batch, batchOf } from "../columns/vector/vector";
+import { type Batch, batchOf, vectorOf } from "../columns/vector/vector";
 import { type Notice, quote, SctError } from "../errors";
 import type { ExecutionContext } from "../executor/context";
 import { collectPlan, runPlan } from "../executor/execute";
@@ -27,8 +27,8 @@ import type { PhysicalPlan } from "../plan/physical";
 import type { FileSystem } from "../storage/io/file-system";
 import type { StoredExpression } from "../storage/table/schema";
 import type { Table } from "../storage/table/table";
-import type { ExpressionNode, FileSource, Name, Option, Query, Statement } from "../syntax/ast";
-import { parseExpression, parseQuery } from "../syntax/parser";
+import type { FileSource, Name, Option, Query, Statement } from "../syntax/ast";
+import { parseQuery } from "../syntax/parser";
 import { scanStored } from "../syntax/scanner";
 import type { StatementText } from "../syntax/statement-text";
 import type { Listener, ResultColumn } from "./listener";
@@ -204,11 +204,6 @@ export class StatementContext implements Environment {
     });
   }
 
-  parseStored(stored: StoredExpression): { statementText: StatementText; node: ExpressionNode } {
-    const statementText = scanStored("a stored definition", stored);
-    return { statementText, node: parseExpression(statementText) };
-  }
-
   parseView(name: string, stored: StoredExpression): { statementText: StatementText; query: Query } {
     const statementText = scanStored(`the view ${name}`, stored);
     return { statementText, query: parseQuery(statementText) };
@@ -230,8 +225,7 @@ export class StatementContext implements Environment {
 
   /** The same rows, computed now and held in memory. */
   async collected(plan: Plan): Promise<Batch> {
-    const types = plan.columns.map(({ type }) => type);
-    return wholeBatch(types, await collectPlan(this.execution, this.optimized(plan)));
+    return wholeBatch(typesOf(plan.columns), await collectPlan(this.execution, this.optimized(plan)));
   }
 
   /** The rows of a plan that is too small to be worth rewriting. Undefined for any other. */
@@ -263,25 +257,14 @@ export class StatementContext implements Environment {
       else await stream(execution, pipeline, columns, send);
     };
     if (plan) await runPlan(execution, plan, (pipeline) => drain(pipeline, plan), plan.uses && start);
-    else if (few?.length)
-      await send(
-        batchOf(
-          named.columns.map(({ type }) => type),
-          few,
-        ),
-      );
+    else if (few?.length) await send(batchOf(typesOf(named.columns), few));
     return rows;
   }
 
   /** Sends lines of text as a result, and counts them. */
   async tell(name: string, lines: string[]): Promise<number> {
     this.listener.columns([proseColumn(name)]);
-    await this.listener.rows(
-      batchOf(
-        [TEXT],
-        lines.map((line) => [line]),
-      ),
-    );
+    await this.listener.rows({ rows: lines.length, columns: [vectorOf(TEXT, lines)] });
     return lines.length;
   }
 

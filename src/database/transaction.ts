@@ -28,6 +28,7 @@ export interface OpenDatabase {
   readonly path: string;
   readonly store: Store;
   readonly options: { readonly readOnly?: boolean; readonly skipRewrites?: boolean };
+  execution(interrupt: Int32Array): ExecutionContext;
 }
 
 export class Transaction {

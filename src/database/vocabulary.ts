@@ -2,7 +2,7 @@
 
 import { SctError } from "../errors";
 import type { Dialect } from "../functions/definition";
-import { allFunctions } from "../functions/registry";
+import { documentedNames } from "../functions/registry";
 import type { Statement } from "../syntax/ast";
 import { parseStatements } from "../syntax/parser";
 import { Script } from "../syntax/script";
@@ -11,7 +11,7 @@ export { spell } from "../binder/names";
 export { KEYWORDS } from "../syntax/generated/recipes";
 
 export function functionNames(): string[] {
-  return [...allFunctions()].flatMap(([name, { example }]) => (example && /^\w+$/.test(name) ? [name] : []));
+  return documentedNames().filter((name) => /^\w+$/.test(name));
 }
 
 export async function helpWords(): Promise<string[]> {

@@ -17,7 +17,6 @@ import { intervalFunctions } from "./scalar/dates/intervals";
 import { dateMaking } from "./scalar/dates/making";
 import { nanosecondsAfter } from "./scalar/dates/operators";
 import { dateParts } from "./scalar/dates/parts";
-import { timeSeries } from "./scalar/dates/series";
 import { dateTruncation } from "./scalar/dates/truncation";
 import { integerFunctions } from "./scalar/integers";
 import { mathematics } from "./scalar/mathematics";
@@ -57,7 +56,6 @@ const SUBJECTS: Record<string, () => readonly FunctionDefinition[]> = {
     ...dateTruncation(),
     ...dateDistances(),
     ...dateFormatting(),
-    timeSeries(),
     nanosecondsAfter(),
     ...intervalFunctions(),
   ],

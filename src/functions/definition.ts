@@ -84,9 +84,11 @@ export type AccumulatorName =
   | FoldName
   | LabelName;
 
+/** Asks for an accumulator over some rows, and gives its results, which have `types`. */
+export type Accumulate = (name: AccumulatorName, operands: readonly Expression[], ...types: Type[]) => Expression[];
+
 export interface AggregateContext extends CallContext {
-  /** Asks for an accumulator over the group's rows, and gives its results, which have `types`. */
-  accumulate(name: AccumulatorName, operands: readonly Expression[], ...types: Type[]): Expression[];
+  readonly accumulate: Accumulate;
   /** The call says `ignore nulls`. */
   readonly ignoresNulls: boolean;
   /** The call has an `order by` of its own. */

@@ -41,6 +41,11 @@ export function allFunctions(): Registry {
   return registry;
 }
 
+/** The names that SQL can use. */
+export function documentedNames(): string[] {
+  return [...registry].flatMap(([name, { example }]) => (example ? [name] : []));
+}
+
 export function implementationOf({ name, operands, type }: ExpressionOf<"call">): Implementation {
   const definition = allFunctions().get(name);
   const types = operands.map((operand) => operand.type);

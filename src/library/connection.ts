@@ -106,11 +106,8 @@ export class Connection {
 
   async #run<Row>(sql: string, parameters: readonly Input[] = []): Promise<Result<Row>> {
     const [cursor, warnings]: [Cursor, Notice[]] = [await this.#start(sql, parameters), []];
-    let [result, columns, batches]: [Result<Row>, readonly ResultColumn[], Batch[]] = [
-      new Result([], [], warnings),
-      [],
-      [],
-    ];
+    let result = new Result<Row>([], [], warnings);
+    let [columns, batches]: [readonly ResultColumn[], Batch[]] = [[], []];
     for (let event = await cursor.next(); event; event = await cursor.next()) {
       if (event.kind === "columns") columns = event.columns;
       else if (event.kind === "rows") batches.push(event.batch);

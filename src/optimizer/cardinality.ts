@@ -118,11 +118,6 @@ function sampledShare(plan: Plan, condition: Expression): number | undefined {
 /** Each rewrite makes a new plan of the same conditions, and would sample again. */
 const sampled = new WeakMap<Expression, number | undefined>();
 
-function rememberedShare(plan: Plan, condition: Expression): number | undefined {
-  if (!sampled.has(condition)) sampled.set(condition, sampledShare(plan, condition));
-  return sampled.get(condition);
-}
-
 /** The share of a plan's rows that pass a condition. */
 function shareOf(plan: Plan, condition: Expression): number {
   const { operands } = condition;
@@ -144,7 +139,7 @@ function shareOf(plan: Plan, condition: Expression): number {
     default:
       return condition.kind === "call" && condition.name === "not"
         ? 1 - shareOf(plan, operands[0])
-        : (rememberedShare(plan, condition) ?? GUESSES.other);
+        : (sampled.getOrInsertComputed(condition, () => sampledShare(plan, condition)) ?? GUESSES.other);
   }
 }
 
@@ -161,11 +156,9 @@ export function pairShare(left: Plan, right: Plan, conditions: readonly Expressi
     const sides = [statisticsOf(left, key.left) ?? wholly(left), statisticsOf(right, key.right) ?? wholly(right)];
     const keyRows = Math.min(...sides.map(({ tableRows }) => tableRows));
     const distinct = Math.min(keyRows, Math.max(...sides.map((side) => side.distinct)));
-    [combinations, widest, mostRows] = [
-      combinations * distinct,
-      Math.max(widest, distinct),
-      Math.min(mostRows, keyRows),
-    ];
+    combinations *= distinct;
+    widest = Math.max(widest, distinct);
+    mostRows = Math.min(mostRows, keyRows);
   }
   return share / Math.max(widest, Math.min(combinations, mostRows));
 }

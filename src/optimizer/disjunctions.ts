@@ -26,11 +26,6 @@ function cannotFail({ kind, operands }: Expression): boolean {
 /** A weaker condition that uses only some columns, if an `or` has one. */
 export function impliedFor(condition: Expression, ids: ReadonlySet<number>): readonly Expression[] {
   if (condition.kind !== "or") return [];
-  return conjunctsOf(
-    or(
-      condition.operands.map((branch) =>
-        and(conjunctsOf(branch).filter((each) => usesOnly(each, ids) && cannotFail(each))),
-      ),
-    ),
-  );
+  const isUsable = (part: Expression): boolean => usesOnly(part, ids) && cannotFail(part);
+  return conjunctsOf(or(condition.operands.map((branch) => and(conjunctsOf(branch).filter(isUsable)))));
 }

@@ -30,19 +30,11 @@ function flatten(plan: Plan, tables: Plan[], conditions: Expression[]): void {
 function bestPair(parts: ReadonlyMap<number, Plan>, links: readonly Link[]): number[] {
   const planOf = (part: number): Plan => parts.get(part) as Plan;
   let best = { pair: [] as number[], rows: Infinity };
-  for (const group of Map.groupBy(
-    links.filter((link) => link.parts.length === 2),
-    (link) => link.parts.join(),
-  ).values()) {
+  const pairs = links.filter((link) => link.parts.length === 2);
+  for (const group of Map.groupBy(pairs, (link) => link.parts.join()).values()) {
     const [left, right] = group[0].parts.map(planOf);
-    const rows =
-      estimatedRows(left) *
-      estimatedRows(right) *
-      pairShare(
-        left,
-        right,
-        group.map(({ condition }) => condition),
-      );
+    const conditions = group.map(({ condition }) => condition);
+    const rows = estimatedRows(left) * estimatedRows(right) * pairShare(left, right, conditions);
     if (rows < best.rows) best = { pair: group[0].parts, rows };
   }
   if (best.rows < Infinity) return best.pair;

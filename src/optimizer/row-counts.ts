@@ -1,5 +1,4 @@
-import { batchOf } from "../columns/vector/vector";
-import { values } from "../plan/builders";
+import { valuesOfRows } from "../plan/builders";
 import type { Plan } from "../plan/logical";
 
 function knownRows(plan: Plan): number | undefined {
@@ -11,8 +10,8 @@ export function countFromSources(plan: Plan): Plan {
     plan.kind === "aggregate" &&
     plan.keys.length === 0 &&
     plan.accumulations.every(({ name, operands }) => name === "count" && operands.length === 0);
-  const [rows, types] = [isCount ? knownRows(plan.inputs[0]) : undefined, plan.columns.map(({ type }) => type)];
-  if (rows !== undefined) return values(plan.columns, batchOf(types, [types.map(() => rows)]));
+  const rows = isCount ? knownRows(plan.inputs[0]) : undefined;
+  if (rows !== undefined) return valuesOfRows(plan.columns, [plan.columns.map(() => rows)]);
   const inputs = plan.inputs.map(countFromSources);
   return inputs.every((input, index) => input === plan.inputs[index]) ? plan : { ...plan, inputs };
 }

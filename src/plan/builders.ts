@@ -1,8 +1,8 @@
 /** Makes each operator of a plan, with the columns that it has. */
 
 import { ASCENDING } from "../columns/kernels/sort";
-import { BIGINT, type Type } from "../columns/types/types";
-import type { Batch } from "../columns/vector/vector";
+import { BIGINT, type Type, typesOf, type Value } from "../columns/types/types";
+import { type Batch, batchOf } from "../columns/vector/vector";
 import { asCompared, compare, or } from "../functions/expression/builders";
 import { column, constant, type Expression, FALSE, isConstant, TRUE } from "../functions/expression/expression";
 import { StoredTable } from "../sources/stored/stored-table";
@@ -24,6 +24,10 @@ export function spareColumn(type: Type): Column {
   return { id: --lastSpareId, type };
 }
 
+export function newColumns(context: ColumnFactory, types: readonly Type[]): Column[] {
+  return types.map((type) => context.newColumn(type));
+}
+
 export function scan(
   context: ColumnFactory,
   source: TableSource,
@@ -35,16 +39,16 @@ export function scan(
 
 /** A scan for a plan that no statement wrote. Its columns are numbered from `firstId`. */
 export function scanOf(table: Table, definitions: readonly ColumnDefinition[], firstId = 0): PlanOf<"scan"> {
-  return {
-    kind: "scan",
-    source: new StoredTable(table),
-    columns: definitions.map((definition, index) => ({ id: firstId + index, type: definition.type, definition })),
-    inputs: [],
-  };
+  let id = firstId;
+  return scan({ newColumn: (type) => ({ id: id++, type }) }, new StoredTable(table), definitions);
 }
 
 export function values(columns: readonly Column[], batch: Batch): Plan {
   return { kind: "values", batch, columns, inputs: [] };
+}
+
+export function valuesOfRows(columns: readonly Column[], rows: Value[][]): Plan {
+  return values(columns, batchOf(typesOf(columns), rows));
 }
 
 export const ONE_ROW = values([], { rows: 1, columns: [] });
@@ -82,19 +86,31 @@ export function fresh(context: ColumnFactory, expression: Expression): Computed 
   return { ...context.newColumn(expression.type), expression };
 }
 
+/** Just some values, each in a column of its own. */
+export function projected(context: ColumnFactory, input: Plan, values: readonly Expression[]): Plan {
+  const columns = values.map((value) => fresh(context, value));
+  return project(input, columns);
+}
+
+/** The same rows, with `columns` in place of the input's, by position. */
+export function relabelled(input: Plan, columns: readonly Column[]): Plan {
+  const renamed = columns.map(({ id, type }, index) => ({ id, type, expression: column(input.columns[index]) }));
+  return project(input, renamed);
+}
+
 /** The input's columns and some more. */
 export function extend(input: Plan, more: readonly Computed[]): Plan {
   return project(input, uniqueColumns([...input.columns.map(kept), ...more]));
 }
 
 export function aggregate(input: Plan, keys: readonly Computed[], accumulations: readonly Accumulation[]): Plan {
-  return {
-    kind: "aggregate",
-    keys,
-    accumulations,
-    columns: [...keys, ...accumulations.flatMap(({ results }) => results)],
-    inputs: [input],
-  };
+  const columns = [...keys, ...accumulations.flatMap(({ results }) => results)];
+  return { kind: "aggregate", keys, accumulations, columns, inputs: [input] };
+}
+
+/** `count(*)`. */
+export function rowCount(result: Column): Accumulation {
+  return { name: "count", operands: [], results: [result] };
 }
 
 /** Groups values that are equal, even if they are not identical. A group shows the least of its own. */
@@ -145,16 +161,8 @@ export function union(columns: readonly Column[], inputs: readonly Plan[]): Plan
 
 /** The rows of several plans one after another, each as some values. Those at one position have one type. */
 export function stacked(context: ColumnFactory, parts: readonly (readonly [Plan, readonly Expression[]])[]): Plan {
-  const inputs = parts.map(([plan, row]) =>
-    project(
-      plan,
-      row.map((value) => fresh(context, value)),
-    ),
-  );
-  return union(
-    inputs[0].columns.map(({ type }) => context.newColumn(type)),
-    inputs,
-  );
+  const inputs = parts.map(([plan, row]) => projected(context, plan, row));
+  return union(newColumns(context, typesOf(inputs[0].columns)), inputs);
 }
 
 /** The same operator over other inputs, with the columns that it then has. */
@@ -223,14 +231,8 @@ export function positioned(
   partitionBy: readonly Expression[] = [],
   orderBy: readonly OrderKey[] = [],
 ): Plan {
-  const call = {
-    name: "count",
-    operands: [],
-    results: [position],
-    start: { unit: "partition" },
-    end: { unit: "rows", offset: 0 },
-    distinct: false,
-  } as const;
+  const frame = { start: { unit: "partition" }, end: { unit: "rows", offset: 0 }, distinct: false } as const;
+  const call = { ...rowCount(position), ...frame };
   return withInputs({ kind: "window", partitionBy, orderBy, calls: [call] }, [input]);
 }
 

@@ -1,7 +1,7 @@
 /** Sorts the parts of a join's condition by how they can be checked. */
 import { and } from "../functions/expression/builders";
 import { isVolatile } from "../functions/expression/evaluate";
-import { columnIdsOf, conjunctsOf, type Expression, usesOnly } from "../functions/expression/expression";
+import { conjunctsOf, type Expression, isEquality, isOf, usesOnly } from "../functions/expression/expression";
 
 export interface JoinKey {
   readonly left: Expression;
@@ -18,15 +18,10 @@ export interface JoinCondition {
 
 /** The key that a condition is, if it equates something of the right side with something that is not of it. */
 export function asKey(condition: Expression, rightIds: ReadonlySet<number>): JoinKey | undefined {
-  const matchesNull = condition.kind === "same";
-  if (!(matchesNull || (condition.kind === "compare" && condition.operator === "=")) || isVolatile(condition))
-    return undefined;
-  const sideOf = (operand: Expression): string =>
-    [...new Set([...columnIdsOf([operand])].map((id) => rightIds.has(id)))].join();
-  const [first, second] = condition.operands;
-  if (sideOf(first) === "false" && sideOf(second) === "true") return { left: first, right: second, matchesNull };
-  if (sideOf(first) === "true" && sideOf(second) === "false") return { left: second, right: first, matchesNull };
-  return undefined;
+  if (!isEquality(condition) || isVolatile(condition)) return undefined;
+  const [left, right] = isOf(condition.operands[0], rightIds) ? condition.operands.toReversed() : condition.operands;
+  const isKey = isOf(left, { has: (id) => !rightIds.has(id) }) && isOf(right, rightIds);
+  return isKey ? { left, right, matchesNull: condition.kind === "same" } : undefined;
 }
 
 export function splitCondition(condition: Expression, rightIds: ReadonlySet<number>): JoinCondition {

@@ -10,6 +10,7 @@ import {
   type Setting,
   type StatementText,
   type TransactionState,
+  typesOf,
   unfinishedTransaction,
   type Value,
 } from "../database";
@@ -170,12 +171,7 @@ export class Client {
       this.rows.push(this.columns.map(({ type }) => readValue(type, message.value())));
     }
     if (this.rows.length > 0 && (letter !== "D" || this.rows.length >= BATCH_ROWS))
-      listener?.rows(
-        batchOf(
-          this.columns.map(({ type }) => type),
-          this.rows.splice(0),
-        ),
-      );
+      listener?.rows(batchOf(typesOf(this.columns), this.rows.splice(0)));
     if (letter === "T") listener?.columns(this.columns);
     else if (letter === "C") listener?.finished(readOutcome(message));
     else if (letter === "K") this.key = [message.int32(), message.int32()];

@@ -12,7 +12,7 @@ import {
   type Section,
   type Verifier,
 } from "../database";
-import { nearest, quote, SctError, systemError } from "../errors";
+import { quote, SctError, suggestion, systemError } from "../errors";
 
 export const DEFAULT_ADDRESS = { host: "127.0.0.1", port: 55_555 };
 
@@ -56,8 +56,7 @@ function usersOf(file: Section): Map<string, User> {
     const group = user.get("group", RULES.text) ?? "";
     const permissions = groups.get(group);
     if (permissions) return { verifier, permissions };
-    const meant = nearest(group, groups.keys());
-    throw user.wrong("group", "must name one of the [groups]", meant && `did you mean ${meant}?`);
+    throw user.wrong("group", "must name one of the [groups]", suggestion(group, groups.keys()));
   };
   return new Map(users.keys.map((name) => [name, userOf(users.section(name))]));
 }

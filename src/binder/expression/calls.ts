@@ -1,32 +1,29 @@
 /** Binds a call to a function of the registry. */
 
-import { assert, nearest, quote, SctError, SQL_STATES } from "../../errors";
+import { assert, quote, SctError, SQL_STATES, suggestion } from "../../errors";
 import type {
+  Accumulate,
   AggregateContext,
   AggregateFunction,
   FunctionDefinition,
   WindowContext,
   WindowFunction,
 } from "../../functions/definition";
-import { asCompared, call, caseOf, wrongOperands } from "../../functions/expression/builders";
+import { asCompared, call, caseOf, refuse } from "../../functions/expression/builders";
 import { columnIdsOf, contains, type Expression, fingerprint, TRUE } from "../../functions/expression/expression";
-import { allFunctions } from "../../functions/registry";
+import { allFunctions, documentedNames } from "../../functions/registry";
 import type { Call, ExpressionNode, Name, NodeOf, WindowNode } from "../../syntax/ast";
 import { bindOuterAggregate } from "../subquery/outer-scope";
-import { holdsNode, isQuery } from "../tree-search";
+import { holdsNode, nodesIn } from "../tree-search";
 import { columnContext } from "./column-calls";
 import type { Binder } from "./expression-binder";
 import { bindOrder, type WindowGroup, Windows } from "./windows";
 
-type Accumulate = AggregateContext["accumulate"];
-
 export function definitionOf(name: Name): FunctionDefinition {
   const definition = allFunctions().get(name.text.toLowerCase());
   if (definition?.example) return definition;
-  const known = [...allFunctions()].flatMap(([each, { example }]) => (example ? [each] : []));
-  const meant = nearest(name.text, known);
   throw new SctError("name", `there is no function ${quote(name.text)}`, {
-    hint: meant ? `did you mean ${meant}?` : "help functions lists them",
+    hint: suggestion(name.text, documentedNames()) ?? "help functions lists them",
     span: name,
     sqlState: SQL_STATES.unknownFunction,
   });
@@ -52,12 +49,8 @@ export function applyFunction(binder: Binder, name: string, operands: Expression
   const definition = allFunctions().get(name);
   assert(definition && definition.kind !== "aggregate" && definition.kind !== "window", `${name} needs no group`);
   if (definition.kind === "scalar") return call(name, ...operands);
-  const result =
-    definition.kind === "macro"
-      ? definition.expand(operands, binder.context)
-      : definition.expand(operands, columnContext(binder, name));
-  if (!result) throw wrongOperands(definition, operands);
-  return result;
+  if (definition.kind === "macro") return definition.expand(operands, binder.context) ?? refuse(definition, operands);
+  return definition.expand(operands, columnContext(binder, name)) ?? refuse(definition, operands);
 }
 
 /** Accumulators pass over NULLs, so a row that the filter refuses gets those. */
@@ -122,23 +115,10 @@ function bindAggregate(binder: Binder, definition: AggregateFunction, node: Call
   const distinctOn = isDistinct
     ? [...operands, ...(filter ? [filter] : [])].filter(({ kind }, index) => index === 0 || kind !== "constant")
     : [];
-  const aggregation = clause.aggregationFor([
-    ...operands,
-    ...(filter ? [filter] : []),
-    ...orderBy.map(({ expression }) => expression),
-  ]);
-  const accumulate: Accumulate = (name, values, ...types) =>
-    aggregation.accumulate(name, values, types, { distinctOn, orderBy });
-  const result = definition.expand(
-    operands,
-    context.with({
-      accumulate: filtered(accumulate, filter),
-      ignoresNulls: node.nulls?.areIgnored ?? false,
-      isOrdered: orderBy.length > 0,
-    }),
-  );
-  if (!result) throw wrongOperands(definition, operands);
-  return result;
+  const used = [...operands, ...(filter ? [filter] : []), ...orderBy.map(({ expression }) => expression)];
+  const accumulate = filtered(clause.aggregationFor(used).treating({ distinctOn, orderBy }), filter);
+  const means = { accumulate, ignoresNulls: node.nulls?.areIgnored ?? false, isOrdered: orderBy.length > 0 };
+  return definition.expand(operands, context.with(means)) ?? refuse(definition, operands);
 }
 
 function bindWindowed(
@@ -166,20 +146,15 @@ function bindWindowed(
       });
     return { ...within(), within, rearranged: (...changes) => contextOf(rearranged(...changes)) };
   };
-  const result = definition.expand(operands, contextOf(group));
-  if (!result) throw wrongOperands(definition, operands);
-  return result;
+  return definition.expand(operands, contextOf(group)) ?? refuse(definition, operands);
 }
 
 /** In `last(abs(x) ignore nulls)` the grammar gives the words to `abs`, though they are about `last`. */
 function callEndingIn({ operands, filter, orderBy, inside }: Call): Call | undefined {
-  let found: Call | undefined;
-  const isAtEnd = (node: Partial<Call>): boolean => {
-    if (node.nulls && [inside?.end, operands.at(-1)?.end].includes(node.nulls.end) && !node.over) found = node as Call;
-    return found !== undefined;
-  };
-  holdsNode([operands, filter, orderBy], isAtEnd, isQuery);
-  return found;
+  const ends = [inside?.end, operands.at(-1)?.end];
+  return nodesIn<Call>([operands, filter, orderBy]).find(
+    ({ nulls, over }) => nulls && ends.includes(nulls.end) && !over,
+  );
 }
 
 /** The call, with the `ignore nulls` or `respect nulls` that is its own. */

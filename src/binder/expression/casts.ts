@@ -2,7 +2,6 @@
 
 import { formatValue } from "../../columns/types/format";
 import { NumberSpelling } from "../../columns/types/parse-number";
-import { encodeText } from "../../columns/types/text";
 import { type DecimalType, decimal, isNumeric, MAX_PRECISION } from "../../columns/types/types";
 import { cast, tryCast } from "../../functions/expression/builders";
 import { asDecimal } from "../../functions/expression/common-type";
@@ -16,11 +15,6 @@ import { declaredType } from "./type-names";
 /** The most decimals that a float or text keeps as a `numeric`, which leaves 20 digits before the point. */
 const UNSIZED_SCALE = 18;
 
-function scaleOfSpelling(text: string): number {
-  const [spelling, bytes] = [new NumberSpelling(), encodeText(text.trim())];
-  return spelling.read(bytes, 0, bytes.length) ? spelling.scale : 0;
-}
-
 /** What `numeric` with no digits is for a value: a decimal with room for all of its own. */
 function decimalFor(value: Expression, least: DecimalType): DecimalType {
   const { type } = value;
@@ -31,7 +25,8 @@ function decimalFor(value: Expression, least: DecimalType): DecimalType {
     return { ...decimal(Math.max(least.precision, precision - scale + decimals), decimals), shownScale };
   }
   if (!isConstant(value)) return { ...decimal(MAX_PRECISION, UNSIZED_SCALE), shownScale: least.scale };
-  const scale = value.value === null ? 0 : scaleOfSpelling(formatValue(type, value.value));
+  const spelling = new NumberSpelling();
+  const scale = value.value !== null && spelling.readText(formatValue(type, value.value)) ? spelling.scale : 0;
   return decimal(MAX_PRECISION, Math.max(least.scale, Math.min(MAX_PRECISION - 1, scale)));
 }
 

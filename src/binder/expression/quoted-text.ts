@@ -11,7 +11,7 @@ import { matchName, spell, unknownName } from "../names";
 import { type Item, itemOf } from "../query/select-list";
 import type { Expanded } from "../query/selection";
 import type { Field, Scope } from "../scope";
-import { columnsIn, fieldsUsedBy, holdsNode, isQuery } from "../tree-search";
+import { columnsIn, fieldsUsedBy, holdsNode, nodesIn } from "../tree-search";
 import { holdsAggregate } from "./calls";
 import type { Binder } from "./expression-binder";
 import { literalAt } from "./literals";
@@ -69,13 +69,8 @@ function isConstantNode(binder: Binder, node: ExpressionNode): boolean {
 /** In `lower("Stat") <> 'ohio'` nothing depends on the row, and a column has nearly that name. */
 function checkSpelling(binder: Binder, node: ExpressionNode, others: readonly ExpressionNode[]): void {
   const isSameInEveryRow = (side: ExpressionNode): boolean => side.kind === "subquery" || isConstantNode(binder, side);
-  const namesIn = (side: ExpressionNode): Name[] => {
-    const names: Name[] = [];
-    const note = (each: unknown): boolean =>
-      names.push(...[quotedName(binder.context, each as ExpressionNode) ?? []].flat()) < 0;
-    holdsNode(side, note, isQuery);
-    return names;
-  };
+  const namesIn = (side: ExpressionNode): Name[] =>
+    nodesIn<ExpressionNode>(side).flatMap((each) => quotedName(binder.context, each) ?? []);
   const known = binder.clause.scope.fields.map(({ name }) => name);
   const misspelt = namesIn(node).find((name) => !meaningOf(binder, name) && nearest(name.text, known));
   if (!misspelt || ![node, ...others].every(isSameInEveryRow)) return;
@@ -132,13 +127,10 @@ export function assignedBy(value: ExpressionNode): ExpressionNode[] {
 
 /** The keys of all the windows and ordered aggregates in some expressions. */
 function innerKeys(tree: unknown): ExpressionNode[] {
-  const keys: ExpressionNode[] = [];
-  const note = ({ partitionBy = [], orderBy = [] }: Arrangement): boolean => {
-    keys.push(...partitionBy, ...orderBy.flatMap(({ expression }) => expression ?? []));
-    return false;
-  };
-  holdsNode(tree, note, isQuery);
-  return keys;
+  return nodesIn<Arrangement>(tree).flatMap(({ partitionBy = [], orderBy = [] }) => [
+    ...partitionBy,
+    ...orderBy.flatMap(({ expression }) => expression ?? []),
+  ]);
 }
 
 /** The columns that a select has as keys in double quotes. In its list they are columns too. */

@@ -16,7 +16,7 @@ import {
   TIMESTAMP,
   type Type,
 } from "../../columns/types/types";
-import { nearest, quote, SctError } from "../../errors";
+import { quote, SctError, suggestion } from "../../errors";
 import type { DeclaredType } from "../../storage/table/schema";
 import type { TypeNode } from "../../syntax/ast";
 import type { BindContext } from "../context";
@@ -77,29 +77,22 @@ export function declaredType(
 ): DeclaredType {
   const type = TYPES.get(node.name);
   if (!type) {
-    const meant = nearest(node.name, TYPES.keys());
-    const hint = meant
-      ? `did you mean ${meant}?`
-      : "the usual types are bigint, double, decimal(p,s), text, boolean, date and timestamp";
+    const hint =
+      suggestion(node.name, TYPES.keys()) ??
+      "the usual types are bigint, double, decimal(p,s), text, boolean, date and timestamp";
     throw new SctError("name", `there is no type ${quote(node.name)}`, { hint, span: node });
   }
+  const notAType = (reason: string): SctError =>
+    new SctError("type", `${statementText.textOf(node)} is not a type: ${reason}`, { span: node });
   const isClock = type === TIME || type === TIMESTAMP;
-  if (node.isZoneless && !isClock)
-    throw new SctError(
-      "type",
-      `${statementText.textOf(node)} is not a type: only a time or a timestamp can have a zone`,
-      {
-        span: node,
-      },
-    );
+  if (node.isZoneless && !isClock) throw notAType("only a time or a timestamp can have a zone");
   if (node.sizes.length === 0) return type.kind === "decimal" ? { type, hasDefaultScale: true } : { type };
   const sizes = node.sizes.map((size) => Number(statementText.literalAt(size).value));
   const sized =
     sizes.length <= 2 && sizes.every(Number.isSafeInteger)
       ? withSizes(type, sizes, maxPrecision)
       : "its sizes must be one or two whole numbers";
-  if (typeof sized === "string")
-    throw new SctError("type", `${statementText.textOf(node)} is not a type: ${sized}`, { span: node });
+  if (typeof sized === "string") throw notAType(sized);
   return isClock && sizes[0] < NANOSECOND_DIGITS ? { type, secondDigits: sizes[0] } : { type: sized };
 }
 

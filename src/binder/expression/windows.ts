@@ -1,17 +1,17 @@
 /** Binds `over`. Calls with the same partitions and order share one operator, and so one sort. */
 
-import { isNumeric, isTemporal, type Type } from "../../columns/types/types";
+import { isNumeric, isTemporal } from "../../columns/types/types";
 import { at, quote, SctError } from "../../errors";
-import type { AccumulatorName, AggregateContext, WindowContext } from "../../functions/definition";
+import type { Accumulate, WindowContext } from "../../functions/definition";
 import { asCompared, call, comparable, wholeBeside } from "../../functions/expression/builders";
 import { column, type Expression, fingerprint, isConstant } from "../../functions/expression/expression";
 import { PARTITION } from "../../functions/windows/standard";
-import { ONE_ROW, withInputs } from "../../plan/builders";
+import { newColumns, ONE_ROW, withInputs } from "../../plan/builders";
 import type { Column, Edge, OrderKey, Plan, WindowCall } from "../../plan/logical";
 import { expressionsOf, mapExpressions } from "../../plan/traversal";
 import type { EdgeNode, Selection, SortKeyNode, WindowNode } from "../../syntax/ast";
 import type { BindContext } from "../context";
-import { requireNamed } from "../names";
+import { requireWord } from "../names";
 import { orderFingerprint, type Rewrite } from "../query/aggregation";
 import type { Attachment, Block } from "../query/block";
 import { type Binder, bindCount } from "./expression-binder";
@@ -58,19 +58,18 @@ export class WindowGroup implements Attachment {
   }
 
   /** What an aggregate needs to work within a frame. */
-  within(start: Edge, end: Edge, distinct = false): AggregateContext["accumulate"] {
+  within(start: Edge, end: Edge, distinct = false): Accumulate {
     const edges = [start, end].map((edge) =>
       edge.unit === "value" ? fingerprint(edge.limit) + edge.isIncluded : JSON.stringify(edge),
     );
-    return (name: AccumulatorName, operands: readonly Expression[], ...types: Type[]) => {
+    return (name, operands, ...types) => {
       const key = `${name}(${operands.map(fingerprint)}) ${edges} ${distinct}`;
-      let made = this.calls.get(key);
-      if (!made) {
-        made = { name, operands, results: types.map((type) => this.context.newColumn(type)), start, end, distinct };
-        this.calls.set(key, made);
-        this.results.push(...made.results);
-      }
-      return made.results.map(column);
+      const { results } = this.calls.getOrInsertComputed(key, () => {
+        const made = newColumns(this.context, types);
+        this.results.push(...made);
+        return { name, operands, results: made, start, end, distinct };
+      });
+      return results.map(column);
     };
   }
 
@@ -132,12 +131,10 @@ export class Windows {
     const partitionBy = written.partitionBy?.map((key) => asCompared(binder.key(key))) ?? [];
     const orderBy = bindOrder(binder, written.orderBy);
     const group = this.groupFor(binder.context, partitionBy, orderBy);
-    const rearranged: BoundWindow["rearranged"] = (keys, more = []) =>
-      this.groupFor(
-        binder.context,
-        [...partitionBy, ...more],
-        keys.map((key) => orderKeyOf({ direction: "asc" }, key)),
-      );
+    const rearranged: BoundWindow["rearranged"] = (keys, more = []) => {
+      const order = keys.map((key) => orderKeyOf({ direction: "asc" }, key));
+      return this.groupFor(binder.context, [...partitionBy, ...more], order);
+    };
     const upToRow: Edge = orderBy.length > 0 ? { unit: "groups", offset: 0 } : PARTITION;
     if (!frame) return { group, start: PARTITION, end: upToRow, rearranged };
     const [start, end] = [frame.start, frame.end].map((edge, index) =>
@@ -150,30 +147,22 @@ export class Windows {
 
   private groupFor(context: BindContext, partitionBy: Expression[], orderBy: OrderKey[]): WindowGroup {
     const key = `${partitionBy.map(fingerprint)} ${orderFingerprint(orderBy)}`;
-    const group = this.groups.get(key) ?? new WindowGroup(context, this.block, partitionBy, orderBy);
-    this.groups.set(key, group);
-    return group;
+    return this.groups.getOrInsertComputed(key, () => new WindowGroup(context, this.block, partitionBy, orderBy));
   }
 
   /** A named window can build only on those before it. */
   private resolved(node: WindowNode, named: NonNullable<Selection["windows"]>, isLenient: boolean): WindowNode {
     if (!node.base) return node;
-    const { index } = requireNamed(
-      "window",
-      node.base,
-      named.map(({ name }, at) => ({ name: name.text, index: at })),
-    );
+    const names = named.map(({ name }) => name.text);
+    const index = names.indexOf(requireWord("window", node.base, names));
     const base = this.resolved(named[index].window, named.slice(0, index), isLenient);
     const again = (["partitionBy", "orderBy"] as const).find((part) => node[part] && base[part]);
+    const part = again === "orderBy" ? "order" : "partitions";
     if (again && !isLenient)
-      throw new SctError(
-        "syntax",
-        `the window ${quote(node.base.text)} already has its ${again === "orderBy" ? "order" : "partitions"}`,
-        {
-          hint: "write the whole window out",
-          span: node,
-        },
-      );
+      throw new SctError("syntax", `the window ${quote(node.base.text)} already has its ${part}`, {
+        hint: "write the whole window out",
+        span: node,
+      });
     return {
       ...node,
       partitionBy: node.partitionBy ?? base.partitionBy,

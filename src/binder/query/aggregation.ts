@@ -1,7 +1,7 @@
 /** Collects the aggregates of one grouping while its expressions are bound, and then plans them. */
 
 import { BIGINT, type Type } from "../../columns/types/types";
-import type { AccumulatorName } from "../../functions/definition";
+import type { Accumulate } from "../../functions/definition";
 import {
   column,
   constant,
@@ -10,7 +10,7 @@ import {
   idsOf,
   substitute,
 } from "../../functions/expression/expression";
-import { computed, grouping, kept, ordered, project, stacked, uniqueColumns } from "../../plan/builders";
+import { computed, grouping, kept, newColumns, ordered, relabelled, stacked, uniqueColumns } from "../../plan/builders";
 import type { Accumulation, Column, Computed, OrderKey, Plan } from "../../plan/logical";
 import { share } from "../common-subplans";
 import type { BindContext } from "../context";
@@ -58,7 +58,7 @@ export function orderFingerprint(keys: readonly OrderKey[]): string {
 
 /** Where an aggregate's accumulators go. */
 export interface Accumulating {
-  accumulate(name: AccumulatorName, operands: readonly Expression[], types: Type[], treatment: Treatment): Expression[];
+  treating(treatment: Treatment): Accumulate;
 }
 
 /** A result that has rows of its own. Its plan has a column for each of some keys, and then its value. */
@@ -102,23 +102,17 @@ export class Aggregation implements Accumulating {
     return [...this.keys.map(({ expression }) => expression), ...[...this.branches.values()].flatMap(ofBranch)];
   }
 
-  accumulate(
-    name: AccumulatorName,
-    operands: readonly Expression[],
-    types: Type[],
-    treatment: Treatment,
-  ): Expression[] {
+  treating(treatment: Treatment): Accumulate {
     const branchKey = `${treatment.distinctOn.map(fingerprint)} ${orderFingerprint(treatment.orderBy)}`;
-    const branch: Branch = this.branches.get(branchKey) ?? { ...treatment, accumulations: new Map() };
-    const key = `${name}(${operands.map(fingerprint)})`;
-    let accumulation = branch.accumulations.get(key);
-    if (!accumulation) {
-      accumulation = { name, operands, results: types.map((type) => this.context.newColumn(type)) };
-      this.results.push(...accumulation.results);
-      this.branches.set(branchKey, branch);
-      branch.accumulations.set(key, accumulation);
-    }
-    return accumulation.results.map(column);
+    return (name, operands, ...types) => {
+      const { accumulations } = this.branches.getOrInsert(branchKey, { ...treatment, accumulations: new Map() });
+      const { results } = accumulations.getOrInsertComputed(`${name}(${operands.map(fingerprint)})`, () => {
+        const made = newColumns(this.context, types);
+        this.results.push(...made);
+        return { name, operands, results: made };
+      });
+      return results.map(column);
+    };
   }
 
   /** Its groups join those of the input. */
@@ -133,9 +127,7 @@ export class Aggregation implements Accumulating {
   isLeftOut(expression: Expression): Expression | undefined {
     const key = this.keys.find((each) => fingerprint(each.expression) === fingerprint(expression));
     if (!key || !this.sets) return key && constant(BIGINT, 0);
-    const absence = this.absences.get(key) ?? this.context.newColumn(BIGINT);
-    this.absences.set(key, absence);
-    return column(absence);
+    return column(this.absences.getOrInsertComputed(key, () => this.context.newColumn(BIGINT)));
   }
 
   plan(input: Plan): Plan {
@@ -143,34 +135,20 @@ export class Aggregation implements Accumulating {
     if (!sets && this.branches.size <= 1) return this.planSet(input, keys);
     const { rows, enclose } = share(context, input);
     if (!sets) return enclose(this.planSet(rows, keys));
-    const all = stacked(
-      context,
-      sets.map((set) => [
-        this.planSet(rows, set),
-        [
-          ...keys.map((key) => (set.includes(key) ? column(key) : constant(key.type, null))),
-          ...results.map(column),
-          ...[...absences.keys()].map((key) => constant(BIGINT, set.includes(key) ? 0 : 1)),
-        ],
-      ]),
-    );
-    const columns = [...keys, ...results, ...absences.values()];
-    return enclose(
-      project(
-        all,
-        columns.map(({ id, type }, index) => ({ id, type, expression: column(all.columns[index]) })),
-      ),
-    );
+    const valuesFor = (set: readonly Computed[]): Expression[] => [
+      ...keys.map((key) => (set.includes(key) ? column(key) : constant(key.type, null))),
+      ...results.map(column),
+      ...[...absences.keys()].map((key) => constant(BIGINT, set.includes(key) ? 0 : 1)),
+    ];
+    const parts = sets.map((set) => [this.planSet(rows, set), valuesFor(set)] as const);
+    return enclose(relabelled(stacked(context, parts), [...keys, ...results, ...absences.values()]));
   }
 
   private planSet(input: Plan, keys: readonly Computed[]): Plan {
     const plans = [...this.branches.values()].map((branch) => this.planBranch(input, keys, branch));
     if (plans.length === 0) plans.push(grouping(this.context, input, keys, []));
-    for (const { result, plan } of this.ownBranches) {
-      const rows = plan(keys.map(({ expression }) => expression));
-      const named = [...keys, result].map(({ id, type }, at) => ({ id, type, expression: column(rows.columns[at]) }));
-      plans.push(project(rows, named));
-    }
+    for (const { result, plan } of this.ownBranches)
+      plans.push(relabelled(plan(keys.map(({ expression }) => expression)), [...keys, result]));
     return plans.length === 1 ? plans[0] : this.combine(keys, plans);
   }
 
@@ -181,16 +159,9 @@ export class Aggregation implements Accumulating {
     const values = distinctOn.map((expression) => computed(context, expression));
     const overValues = replacing(values);
     const once = grouping(context, input, uniqueColumns([...keys, ...values]), []);
-    return grouping(
-      context,
-      ordered(
-        context,
-        once,
-        orderBy.map((key) => ({ ...key, expression: overValues(key.expression) })),
-      ),
-      keys.map(kept),
-      [...accumulations.values()].map((each) => ({ ...each, operands: each.operands.map(overValues) })),
-    );
+    const order = orderBy.map((key) => ({ ...key, expression: overValues(key.expression) }));
+    const rewritten = [...accumulations.values()].map((each) => ({ ...each, operands: each.operands.map(overValues) }));
+    return grouping(context, ordered(context, once, order), keys.map(kept), rewritten);
   }
 
   /** Each branch has at most one row for each group. Padded and grouped again, those become one row. */
@@ -213,11 +184,7 @@ export class Aggregation implements Accumulating {
         results: [result],
       }),
     );
-    return grouping(
-      this.context,
-      rows,
-      keys.map((key, index) => ({ ...key, expression: column(rows.columns[index]) })),
-      picks,
-    );
+    const stackedKeys = keys.map((key, index) => ({ ...key, expression: column(rows.columns[index]) }));
+    return grouping(this.context, rows, stackedKeys, picks);
   }
 }

@@ -70,18 +70,16 @@ export class Block {
   totalsFor(operands: readonly Expression[]): Aggregation {
     const sources = this.sourcesOf(operands);
     const key = sources.map((source) => this.sources.indexOf(source)).join() || "-1";
-    let totals = this.totals.get(key);
-    if (!totals) {
+    return this.totals.getOrInsertComputed(key, () => {
       const aggregation = new Aggregation(this.context, []);
       const plan = (): Plan =>
         aggregation.plan(
           this.attach(this.together(sources.length > 0 ? sources : [this.base]), aggregation.expressions),
         );
-      totals = { aggregation, source: { results: aggregation.results, isTotal: true, plan } };
-      this.totals.set(key, totals);
-      this.sources.push(totals.source);
-    }
-    return totals.aggregation;
+      const source = { results: aggregation.results, isTotal: true, plan };
+      this.sources.push(source);
+      return { aggregation, source };
+    }).aggregation;
   }
 
   /** Where the rows of some expressions come from. Constants have none. */

@@ -3,7 +3,7 @@ import { BIGINT, DOUBLE, decimal, MAX_PRECISION, sameType, TEXT, type Type } fro
 import { quote, SctError } from "../../errors";
 import { column } from "../../functions/expression/expression";
 import { wholeType } from "../../functions/scalar/arithmetic";
-import { fresh, project, union } from "../../plan/builders";
+import { fresh, newColumns, project, union } from "../../plan/builders";
 import type { Plan } from "../../plan/logical";
 import type { CteNode, Name, StepOf } from "../../syntax/ast";
 import { reference, share } from "../common-subplans";
@@ -56,15 +56,10 @@ function planRecursion(context: BindContext, { name, columns, query }: CteNode):
     const hint = "write the first rows, then union all, and then the select that uses it";
     throw new SctError("syntax", `${quote(name.text)} is defined by itself`, { hint, span: name });
   }
-  const first = renamed(
-    planQuery(context, { ...query, steps: query.steps.slice(0, start) }),
-    name.text,
-    columns?.map(({ text }) => text),
-    name,
-  );
+  const first = renamed(planQuery(context, { ...query, steps: query.steps.slice(0, start) }), name.text, columns, name);
   let types = first.fields.map((field) => roomy(field.column.type, 0));
   for (let attempt = 1; ; attempt++) {
-    const [id, results] = [context.newId(), types.map((type) => context.newColumn(type))];
+    const [id, results] = [context.newId(), newColumns(context, types)];
     const fields = first.fields.map((field, index) => ({ ...field, column: results[index] }));
     const inner = context.withCte(cteBinding(context, name.text, { plan: reference(id, results), fields }));
     const rounds = steps.map((step) => planOperand(inner, { ...step, isBracketed: true }));
@@ -76,19 +71,12 @@ function planRecursion(context: BindContext, { name, columns, query }: CteNode):
       types = wider;
       continue;
     }
-    const round = union(
-      types.map((type) => context.newColumn(type)),
-      rounds.map((each) => converted(context, each, types)),
-    );
+    const branches = rounds.map((each) => converted(context, each, types));
+    const round = union(newColumns(context, types), branches);
     // Duplicates would make most recursions with a bare union endless, so it removes them in both dialects.
     const distinct = steps[0].quantifier !== "all";
-    const plan: Plan = {
-      kind: "recursion",
-      name: id,
-      distinct,
-      columns: results,
-      inputs: [converted(context, first, types), round],
-    };
+    const inputs = [converted(context, first, types), round];
+    const plan: Plan = { kind: "recursion", name: id, distinct, columns: results, inputs };
     return planSteps(context, { plan, fields }, query.steps.slice(end));
   }
 }
@@ -108,12 +96,7 @@ export function withCtes<Planned extends { plan: Plan }>(
   const isRecursive = mentions(query, name) && (named.isRecursive || !meansAnother());
   const { plan, fields } = isRecursive
     ? planRecursion(context, named)
-    : renamed(
-        planQuery(context, query),
-        name.text,
-        columns?.map(({ text }) => text),
-        name,
-      );
+    : renamed(planQuery(context, query), name.text, columns, name);
   const shared = share(context, plan);
   const rows = { ...cteBinding(context, name.text, { plan: shared.rows, fields }), definition: named };
   const relation = withCtes(context.withCte(rows), later, body);

@@ -64,10 +64,8 @@ export function planAdjacent(context: BindContext, input: Relation, node: Expres
 /** The `x` of a condition that is `x == _x`. */
 function comparedWithItself(condition: Expression, earlier: readonly Copy[]): Expression | undefined {
   if (condition.kind !== "compare" || condition.operator !== "=" || isVolatile(condition)) return undefined;
-  const [ids, originals] = [
-    idsOf(earlier),
-    new Map(earlier.map((copy) => [copy.id, column({ ...copy, id: copy.of })])),
-  ];
+  const ids = idsOf(earlier);
+  const originals = new Map(earlier.map((copy) => [copy.id, column({ ...copy, id: copy.of })]));
   const [before, now] = usesOnly(condition.operands[0], ids) ? condition.operands : condition.operands.toReversed();
   return usesOnly(before, ids) && fingerprint(replaceColumns(before, originals)) === fingerprint(now) ? now : undefined;
 }

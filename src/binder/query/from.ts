@@ -56,18 +56,16 @@ function planFiles(context: BindContext, node: FileSource): Relation {
     column: plan.columns[index],
   }));
   if (countedRows === undefined) return { plan, fields };
-  const [rowId, empty] = [
-    context.newColumn(BIGINT),
-    new Table(schemaFor(source.name, source.columns), [], countedRows + 1),
-  ];
+  const rowId = context.newColumn(BIGINT);
+  const empty = new Table(schemaFor(source.name, source.columns), [], countedRows + 1);
   return { plan: positioned(plan, rowId), fields, origin: { table: empty, rowId, rowPosition: rowId } };
 }
 
 /** The same rows under a table's name, with the first columns renamed. */
 export function renamed(
   relation: Relation,
-  table: string | undefined,
-  names: readonly string[] = [],
+  table?: string,
+  names: readonly Pick<Name, "text">[] = [],
   span?: Span,
 ): Relation {
   const { fields } = relation;
@@ -75,22 +73,19 @@ export function renamed(
     throw new SctError("syntax", `${plural(names.length, "name")} cannot name ${plural(fields.length, "column")}`, {
       span,
     });
-  return { ...relation, fields: fields.map((field, index) => ({ ...field, table, name: names[index] ?? field.name })) };
+  return {
+    ...relation,
+    fields: fields.map((field, index) => ({ ...field, table, name: names[index]?.text ?? field.name })),
+  };
 }
 
 export function aliased(context: BindContext, relation: Relation, alias?: TableAlias): Relation {
-  if (!alias) return relation;
-  return renamed(
-    relation,
-    aliasText(context, alias.name),
-    alias.columns?.map(({ text }) => text),
-    alias.name,
-  );
+  return alias ? renamed(relation, aliasText(context, alias.name), alias.columns, alias.name) : relation;
 }
 
 export function planEntry(context: BindContext, entry: RelationEntry): Relation {
   if (entry.kind === "table") return planTable(context, entry.table);
-  const { name, names } = entry;
+  const [{ name }, names] = [entry, entry.names?.map((text) => ({ text }))];
   if (context.views.includes(entry)) throw new SctError("name", `the view ${quote(name)} is defined by itself`);
   const { statementText, query } = context.environment.parseView(name, entry.query);
   const inner = context.within(statementText, [entry, ...context.views]);
@@ -127,11 +122,8 @@ function planFunction(context: BindContext, node: NodeOf<"call">, alias?: TableA
   const written = node.name.text.toLowerCase();
   const definition = (written === "range" && allFunctions().get("range of numbers")) || definitionOf(node.name);
   const block = new Block(context, ONE_ROW);
-  const value = bindCall(
-    new Binder(context, { name: "from", scope: new Scope([]), block, takesColumns: true }),
-    node,
-    definition,
-  );
+  const binder = new Binder(context, { name: "from", scope: new Scope([]), block, takesColumns: true });
+  const value = bindCall(binder, node, definition);
   const result = fresh(context, value);
   const name = alias ? aliasText(context, alias.name) : written;
   return { plan: project(block.rowsFor([value]), [result]), fields: [{ name, table: written, column: result }] };
@@ -161,7 +153,7 @@ export function planFrom(context: BindContext, source: TableSource | undefined):
     case "file":
       return aliased(context, planFiles(context, source), source.alias);
     case "subquery":
-      return aliased(context, renamed(planQuery(context, source.query), undefined), source.alias);
+      return aliased(context, renamed(planQuery(context, source.query)), source.alias);
     case "function":
       return aliased(context, planFunction(context, source.call, source.alias), source.alias);
     case "join":

@@ -13,7 +13,18 @@ import {
   usesOnly,
 } from "../../functions/expression/expression";
 import { coalesce } from "../../functions/scalar/conditionals";
-import { computed, extend, filter, fresh, join, kept, numbered, project, stacked } from "../../plan/builders";
+import {
+  computed,
+  extend,
+  filter,
+  fresh,
+  join,
+  kept,
+  numbered,
+  project,
+  relabelled,
+  stacked,
+} from "../../plan/builders";
 import type { Computed, Plan } from "../../plan/logical";
 import { outerIdsOf } from "../../plan/traversal";
 import type { ExpressionNode, JoinNode, Name, TableSource } from "../../syntax/ast";
@@ -60,11 +71,8 @@ export function joinOn(
   joined: Joiner,
 ): Plan {
   const block = new Block(context, left.plan);
-  const condition = new Binder(context, {
-    name: "on",
-    scope: new Scope([...left.fields, ...right.fields]),
-    block,
-  }).condition(node);
+  const scope = new Scope([...left.fields, ...right.fields]);
+  const condition = new Binder(context, { name: "on", scope, block }).condition(node);
   if (usesOnly(condition, idsOf([...left.plan.columns, ...right.plan.columns])))
     return joined(left.plan, right.plan, condition);
   if (isInner) return filter(block.attach(joined(left.plan, right.plan, TRUE), [condition]), condition);
@@ -121,15 +129,11 @@ function unmatched(context: BindContext, type: Join["type"], joined: Joiner): Jo
     if (type === "right") return extend(join("anti", right, left, condition), blank(left));
     const [first, second] = [left, right].map((plan) => share(context, plan));
     const columns = [...left.columns, ...right.columns];
-    const both = stacked(
-      context,
-      [
-        extend(join("anti", first.rows, second.rows, condition), blank(right)),
-        extend(join("anti", second.rows, first.rows, condition), blank(left)),
-      ].map((plan) => [plan, columns.map(column)]),
-    );
-    const named = columns.map(({ id, type }, index) => ({ id, type, expression: column(both.columns[index]) }));
-    return first.enclose(second.enclose(project(both, named)));
+    const sides = [
+      extend(join("anti", first.rows, second.rows, condition), blank(right)),
+      extend(join("anti", second.rows, first.rows, condition), blank(left)),
+    ].map((plan) => [plan, columns.map(column)] as const);
+    return first.enclose(second.enclose(relabelled(stacked(context, sides), columns)));
   };
 }
 

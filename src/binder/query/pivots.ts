@@ -2,7 +2,7 @@
 import { BIGINT, TEXT } from "../../columns/types/types";
 import { at, SctError } from "../../errors";
 import { isNull, not } from "../../functions/expression/builders";
-import { column, constant } from "../../functions/expression/expression";
+import { column, constant, type Expression } from "../../functions/expression/expression";
 import { extend, filter, fresh, replicate } from "../../plan/builders";
 import type { ExpressionNode, Labelled, Pivot, Unpivot } from "../../syntax/ast";
 import type { BindContext } from "../context";
@@ -45,7 +45,7 @@ export function planPivot(context: BindContext, node: Pivot): Relation {
   );
   const keys = scope.visible.filter((field) => !used.includes(field)).map((field) => itemOf(field, node));
   const result = planSelection(context, input, { items: [...keys, ...cells], groupBy: "all" });
-  return aliased(context, renamed(result, undefined), node.alias);
+  return aliased(context, renamed(result), node.alias);
 }
 
 export function planUnpivot(context: BindContext, node: Unpivot): Relation {
@@ -56,12 +56,9 @@ export function planUnpivot(context: BindContext, node: Unpivot): Relation {
   const labels = node.values.map(({ label }, position) =>
     constant(TEXT, label ? aliasText(context, label) : folded[position].name),
   );
-  const [name, value] = [labels, folded.map((field) => column(field.column))].map((choices) =>
-    fresh(
-      context,
-      at(node, () => choiceAt(index, choices)),
-    ),
-  );
+  const chosen = (choices: Expression[]): Expression => at(node, () => choiceAt(index, choices));
+  const name = fresh(context, chosen(labels));
+  const value = fresh(context, chosen(folded.map((field) => column(field.column))));
   const rows = extend(replicate(input.plan, constant(BIGINT, folded.length), index), [name, value]);
   const fields = [
     ...scope.visible.filter((field) => !folded.includes(field)),

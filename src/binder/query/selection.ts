@@ -145,10 +145,7 @@ class SelectPlanner {
   /** A bare name means a result before it means one of the input's columns. */
   private resultOrOther(written: ExpressionNode): Bound {
     const node = keyMeant(this.binder, written);
-    const {
-      results,
-      node: { items },
-    } = this;
+    const [{ results }, { items }] = [this, this.node];
     const named = node.kind === "column" && !node.table ? matchName(node.name.text, items, ({ name }) => name) : [];
     const position =
       positionOf(this.context, node, results.length) ?? (named.length === 1 ? items.indexOf(named[0]) : undefined);

@@ -4,8 +4,8 @@ import { BIGINT, BOOLEAN, type Type } from "../../columns/types/types";
 import { at, plural, SctError, type Span } from "../../errors";
 import { call, caseOf, cast, compare } from "../../functions/expression/builders";
 import { commonTypeOf } from "../../functions/expression/common-type";
-import { column, constant, type Expression, TRUE } from "../../functions/expression/expression";
-import { distinct, filter, fresh, grouping, kept, project, replicate, union } from "../../plan/builders";
+import { column, constant, type Expression } from "../../functions/expression/expression";
+import { distinct, filter, grouping, kept, newColumns, projected, replicate, union } from "../../plan/builders";
 import type { Accumulation, Plan } from "../../plan/logical";
 import type { StepOf } from "../../syntax/ast";
 import type { BindContext } from "../context";
@@ -53,12 +53,8 @@ export function converted(
   types: readonly Type[],
   more: Expression[] = [],
 ): Plan {
-  return project(
-    plan,
-    [...fields.map((field, index) => cast(column(field.column), types[index])), ...more].map((value) =>
-      fresh(context, value),
-    ),
-  );
+  const values = fields.map((field, index) => cast(column(field.column), types[index]));
+  return projected(context, plan, [...values, ...more]);
 }
 
 /** How often a row is in the result, given how often it is on each side. */
@@ -71,25 +67,17 @@ function copiesOf(operator: string, isAll: boolean, left: Expression, right: Exp
 export function planCombination(context: BindContext, first: Relation, steps: readonly Combine[]): Relation {
   const relations = [first, ...steps.map((step) => planOperand(context, step))];
   const types = commonTypes(relations, steps);
-  const columns = types.map((type) => context.newColumn(type));
+  const columns = newColumns(context, types);
   const fields = first.fields.map((field, index) => ({ ...field, column: columns[index] }));
   const [{ operator }, isAll] = [steps[0], keepsDuplicates(context, steps[0])];
   if (operator === "union") {
-    const rows = union(
-      columns,
-      relations.map((each) => converted(context, each, types)),
-    );
+    const inputs = relations.map((each) => converted(context, each, types));
+    const rows = union(columns, inputs);
     return { plan: isAll ? rows : distinct(context, rows, columns), fields };
   }
   const sides = relations.map(() => context.newColumn(BOOLEAN));
-  const marked = relations.map((each, side) =>
-    converted(
-      context,
-      each,
-      types,
-      sides.map((_, index) => (index === side ? TRUE : constant(BOOLEAN, null))),
-    ),
-  );
+  const marksOf = (side: number): Expression[] => sides.map((_, index) => constant(BOOLEAN, index === side ? 1 : null));
+  const marked = relations.map((each, side) => converted(context, each, types, marksOf(side)));
   const counts = sides.map(
     (side): Accumulation => ({ name: "count", operands: [column(side)], results: [context.newColumn(BIGINT)] }),
   );

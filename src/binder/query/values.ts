@@ -1,13 +1,12 @@
 /** Rows that are written out, or that the planner already knows. */
 
-import { BIGINT, type Type, type Value } from "../../columns/types/types";
-import { batchOf } from "../../columns/vector/vector";
+import { BIGINT, type Type, typesOf, type Value } from "../../columns/types/types";
 import { at, plural, SctError } from "../../errors";
 import { caseOf, cast, compare } from "../../functions/expression/builders";
 import { commonTypeOf } from "../../functions/expression/common-type";
 import { evaluate } from "../../functions/expression/evaluate";
 import { column, constant, contains, type Expression } from "../../functions/expression/expression";
-import { fresh, ONE_ROW, project, replicate, stacked, values } from "../../plan/builders";
+import { ONE_ROW, projected, replicate, stacked, valuesOfRows } from "../../plan/builders";
 import type { Column, Plan } from "../../plan/logical";
 import type { Loop, Row } from "../../syntax/ast";
 import type { BindContext } from "../context";
@@ -24,13 +23,8 @@ export function relationOf(
   table?: string,
 ): Relation {
   const fields = Object.entries(columns).map(([name, type]) => ({ name, table, column: context.newColumn(type) }));
-  return {
-    plan: values(
-      fields.map(({ column }) => column),
-      batchOf(Object.values(columns), rows),
-    ),
-    fields,
-  };
+  const made = fields.map(({ column }) => column);
+  return { plan: valuesOfRows(made, rows), fields };
 }
 
 /** The one of some values that a column's number, from 0, picks. */
@@ -58,13 +52,9 @@ export function planValues(context: BindContext, rows: readonly Row[], loops: re
       throw new SctError("syntax", "default can stand only among the plain values of an insert", { span: cell });
     });
   });
-  const types = bound[0].map((_, index) =>
-    at(rows[0], () =>
-      commonTypeOf(
-        bound.map((row) => row[index].type),
-        `the values of column ${index + 1}`,
-      ),
-    ),
+  const columnAt = (all: Expression[][], index: number): Expression[] => all.map((row) => row[index]);
+  const types = at(rows[0], () =>
+    bound[0].map((_, index) => commonTypeOf(typesOf(columnAt(bound, index)), `the values of column ${index + 1}`)),
   );
   const typed = bound.map((row) => row.map((value, index) => cast(value, types[index])));
   const names = Object.fromEntries(types.map((type, index) => [`column${index + 1}`, type]));
@@ -77,24 +67,11 @@ export function planValues(context: BindContext, rows: readonly Row[], loops: re
     );
   const byTurns = (): Plan => {
     const index = context.newColumn(BIGINT);
-    const cells = types.map((_, position) =>
-      choiceAt(
-        index,
-        typed.map((row) => row[position]),
-      ),
-    );
+    const cells = types.map((_, position) => choiceAt(index, columnAt(typed, position)));
     const repeated = replicate(block.attach(turns.plan, cells), constant(BIGINT, rows.length), index);
-    return project(
-      repeated,
-      cells.map((cell) => fresh(context, cell)),
-    );
+    return projected(context, repeated, cells);
   };
-  const plan =
-    loops.length > 0
-      ? byTurns()
-      : stacked(
-          context,
-          typed.map((row) => [block.attach(ONE_ROW, row), row]),
-        );
+  const alone = (row: Expression[]): [Plan, Expression[]] => [block.attach(ONE_ROW, row), row];
+  const plan = loops.length > 0 ? byTurns() : stacked(context, typed.map(alone));
   return { plan, fields: Object.keys(names).map((name, index) => ({ name, column: plan.columns[index] })) };
 }

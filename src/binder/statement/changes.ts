@@ -9,11 +9,13 @@ import { evaluate } from "../../functions/expression/evaluate";
 import { column, constant, type Expression, TRUE } from "../../functions/expression/expression";
 import { toSecondDigits, watchRounding } from "../../functions/scalar/conversion-checks";
 import { checkInterruptSometimes } from "../../interrupt";
-import { computed, firstOfEach, fresh, join, kept, narrowed, project, sort } from "../../plan/builders";
+import { computed, firstOfEach, join, kept, narrowed, project, projected, sort } from "../../plan/builders";
 import type { Column, Plan } from "../../plan/logical";
 import type { ColumnDefinition, Schema } from "../../storage/table/schema";
 import type { Table } from "../../storage/table/table";
 import type { Assignment, ExpressionNode, Joining, Name, Row, StatementOf } from "../../syntax/ast";
+import { parseExpression } from "../../syntax/parser";
+import { scanStored } from "../../syntax/scanner";
 import type { BindContext } from "../context";
 import { Binder, bindAlone, bindCount } from "../expression/expression-binder";
 import { literalAt } from "../expression/literals";
@@ -39,8 +41,12 @@ export function stored(context: BindContext, value: Expression, definition: Colu
 
 export function defaultOf(context: BindContext, definition: ColumnDefinition): Expression {
   if (!definition.default) return constant(definition.type, null);
-  const { statementText, node } = context.environment.parseStored(definition.default);
-  return stored(context, bindAlone(context.within(statementText), node, "a default"), definition);
+  const statementText = scanStored("a stored definition", definition.default);
+  return stored(
+    context,
+    bindAlone(context.within(statementText), parseExpression(statementText), "a default"),
+    definition,
+  );
 }
 
 /** The columns that a list names, or all of them. */
@@ -117,10 +123,7 @@ export function planInserted(
     const field = fields[targets.indexOf(definition)];
     return field ? at(span, () => stored(context, column(field.column), definition)) : defaultOf(context, definition);
   };
-  return project(
-    plan,
-    schema.columns.map((definition) => fresh(context, valueFor(definition))),
-  );
+  return projected(context, plan, schema.columns.map(valueFor));
 }
 
 /** Reads `update temp t` as `from` would. */

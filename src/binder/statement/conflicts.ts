@@ -2,7 +2,7 @@
 import { ASCENDING } from "../../columns/kernels/sort";
 import { BIGINT, BOOLEAN } from "../../columns/types/types";
 import { quote, SctError } from "../../errors";
-import { and, caseOf, compare, isNull, or } from "../../functions/expression/builders";
+import { allEqual, caseOf, isNull, or } from "../../functions/expression/builders";
 import { column, type Expression } from "../../functions/expression/expression";
 import { filter, firstOfEach, fresh, join, kept, narrowed, positioned, project, sort } from "../../plan/builders";
 import type { Plan } from "../../plan/logical";
@@ -40,8 +40,7 @@ export function keyValues({ columns }: Schema, rows: Plan, { columnIds }: Key): 
 }
 
 function sameKey({ schema }: Table, left: Plan, right: Plan, key: Key): Expression {
-  const theirs = keyValues(schema, right, key);
-  return and(keyValues(schema, left, key).map((value, index) => compare("=", value, theirs[index])));
+  return allEqual(keyValues(schema, left, key), keyValues(schema, right, key));
 }
 
 /** The offered rows with no key that is in the table. */
@@ -65,11 +64,8 @@ export function planClashes(context: BindContext, schema: Schema, rows: Plan, ke
   const block = new Block(context, rows);
   const lasts = keys.map((key) => {
     const values = keyValues(schema, rows, key);
-    const [last] = new WindowGroup(context, block, values).within(PARTITION, PARTITION)(
-      "max",
-      [column(position)],
-      BIGINT,
-    );
+    const overEquals = new WindowGroup(context, block, values).within(PARTITION, PARTITION);
+    const [last] = overEquals("max", [column(position)], BIGINT);
     return caseOf([[or(values.map(isNull)), column(position)]], last);
   });
   return project(block.attach(positioned(rows, position), lasts), [
@@ -109,13 +105,7 @@ export function planConflicting(
     column: offered.columns[index],
     isMerged: true,
   }));
-  const chosen = planWhere(
-    context.changing(),
-    { ...existing, plan, fields: [...existing.fields, ...excluded] },
-    where,
-    {
-      keepsOrder: true,
-    },
-  );
+  const pairs = { ...existing, plan, fields: [...existing.fields, ...excluded] };
+  const chosen = planWhere(context.changing(), pairs, where, { keepsOrder: true });
   return planAssigned(context.changing(), table, chosen, rowPosition, assignments).plan;
 }

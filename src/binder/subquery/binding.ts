@@ -12,7 +12,7 @@ import {
   TRUE,
 } from "../../functions/expression/expression";
 import { aggregate, extend, fresh, join } from "../../plan/builders";
-import type { Accumulation, Column, Plan } from "../../plan/logical";
+import type { Accumulation, Plan } from "../../plan/logical";
 import type { NodeOf, Query } from "../../syntax/ast";
 import { share } from "../common-subplans";
 import { checkWidths } from "../expression/comparisons";
@@ -161,11 +161,7 @@ function bindBeyond(
     [],
     [accumulation("count", []), ...(["count", "min", "max"] as const).map((name) => accumulation(name, [candidate]))],
   );
-  const [rows, known, least, greatest] = attachValues(
-    outer,
-    totals,
-    totals.columns.map((each: Column) => column(each)),
-  );
+  const [rows, known, least, greatest] = attachValues(outer, totals, totals.columns.map(column));
   const ends = operator === "<>" ? [least, greatest] : [operator[0] === "<" ? greatest : least];
   const some = or([...ends.map((end) => compare(operator, value, end)), and([compare("<", known, rows), UNKNOWN])]);
   const holds = and([cast(rows, BOOLEAN), some]);

@@ -1,5 +1,5 @@
 /** Turns a subquery that uses columns of the rows around it into a join with those rows. It never runs once a row. */
-import { and, isSame } from "../../functions/expression/builders";
+import { allSame, and } from "../../functions/expression/builders";
 import { column, constant, contains, type Expression, substitute, TRUE } from "../../functions/expression/expression";
 import { coalesce } from "../../functions/scalar/conditionals";
 import { uniqueColumns } from "../../plan/builders";
@@ -57,7 +57,6 @@ export class Correlation {
     if (pulled) return combine(left, pulled.plan, and(pulled.conditions.map((each) => this.local(each))));
     const shared = share(this.context, left);
     const { plan, standIns } = new DomainPusher(this, shared.rows).push(right);
-    const condition = and(this.columns.map((each, index) => isSame(column(each), column(standIns[index]))));
-    return shared.enclose(combine(shared.rows, plan, condition));
+    return shared.enclose(combine(shared.rows, plan, allSame(this.columns, standIns)));
   }
 }

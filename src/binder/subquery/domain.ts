@@ -3,10 +3,10 @@
  * values of the outer columns, called the domain, are joined in beneath the subquery, and every operator above works
  * for each of those values apart.
  */
-import { BIGINT } from "../../columns/types/types";
+import { BIGINT, typesOf } from "../../columns/types/types";
 import { SctError } from "../../errors";
-import { and, compare, isSame } from "../../functions/expression/builders";
-import { column, constant, type Expression } from "../../functions/expression/expression";
+import { allSame, and, compare } from "../../functions/expression/builders";
+import { column, constant } from "../../functions/expression/expression";
 import { coalesce } from "../../functions/scalar/conditionals";
 import {
   aggregate,
@@ -16,6 +16,7 @@ import {
   join,
   kept,
   narrowed,
+  newColumns,
   positioned,
   project,
   withInputs,
@@ -29,10 +30,6 @@ interface Pushed {
   readonly plan: Plan;
   /** A column for each outer one. */
   readonly standIns: readonly Column[];
-}
-
-function allSame(left: readonly Column[], right: readonly Column[]): Expression {
-  return and(left.map((each, index) => isSame(column(each), column(right[index]))));
 }
 
 export class DomainPusher {
@@ -86,11 +83,8 @@ export class DomainPusher {
 
   private domain(): Plan {
     const { columns, context } = this.correlation;
-    return aggregate(
-      this.outerRows,
-      columns.map((each) => fresh(context, column(each))),
-      [],
-    );
+    const keys = columns.map((each) => fresh(context, column(each)));
+    return aggregate(this.outerRows, keys, []);
   }
 
   private localized<Kind extends Plan>(plan: Kind, standIns: readonly Column[]): Kind {
@@ -120,10 +114,7 @@ export class DomainPusher {
   /** Each value of the domain has its total, even if it has no rows. */
   private totals({ accumulations }: PlanOf<"aggregate">, input: Plan, standIns: readonly Column[]): Pushed {
     const { context } = this.correlation;
-    const inner = accumulations.map((each) => ({
-      ...each,
-      results: each.results.map(({ type }) => context.newColumn(type)),
-    }));
+    const inner = accumulations.map((each) => ({ ...each, results: newColumns(context, typesOf(each.results)) }));
     const domain = this.domain();
     const joined = join("left", domain, aggregate(input, standIns.map(kept), inner), allSame(domain.columns, standIns));
     const results = accumulations.flatMap((each, index) =>

@@ -3,7 +3,7 @@ import { type Expression, substitute } from "../../functions/expression/expressi
 import type { NodeOf } from "../../syntax/ast";
 import type { Binder } from "../expression/expression-binder";
 import { type Field, Scope } from "../scope";
-import { holdsNode } from "../tree-search";
+import { columnsIn, holdsNode } from "../tree-search";
 
 /** What a subquery sees of the clause that holds it. */
 export class OuterScope extends Scope {
@@ -31,11 +31,7 @@ export class OuterScope extends Scope {
 /** Undefined if the aggregate is the binder's own. */
 export function bindOuterAggregate({ context, clause }: Binder, call: NodeOf<"call">): Expression | undefined {
   if (context.outerScopes.length === 0 || holdsNode(call, ({ kind }) => kind === "query")) return undefined;
-  const isUsed = (scope: Scope): boolean =>
-    holdsNode(call, (node) => {
-      const { kind, name, table } = node as unknown as NodeOf<"column">;
-      return kind === "column" && scope.find(name, table) !== undefined;
-    });
+  const isUsed = (scope: Scope): boolean => columnsIn(call).some(({ name, table }) => scope.find(name, table));
   const owner = [clause.scope, ...context.outerScopes].find(isUsed);
   return owner instanceof OuterScope ? owner.bindAggregate(call) : undefined;
 }

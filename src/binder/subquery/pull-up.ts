@@ -6,6 +6,7 @@ import {
   conjunctsOf,
   contains,
   type Expression,
+  isEquality,
   replaceColumns,
 } from "../../functions/expression/expression";
 import { aggregate, filter, fresh, project, withInputs } from "../../plan/builders";
@@ -46,8 +47,8 @@ function throughAggregate(
   const conditions: Expression[] = [];
   for (const condition of pulled.conditions) {
     const inner = condition.operands.filter(usesColumns);
-    const isEquality = condition.kind === "same" || (condition.kind === "compare" && condition.operator === "=");
-    if (usesColumns(condition) && !(isEquality && inner.length === 1 && !correlation.isIn(inner[0]))) return undefined;
+    if (usesColumns(condition) && !(isEquality(condition) && inner.length === 1 && !correlation.isIn(inner[0])))
+      return undefined;
     const key = inner.map((expression) => fresh(correlation.context, expression));
     added.push(...key);
     conditions.push({

@@ -3,14 +3,14 @@
 import { columnsOf, type RelationEntry } from "../../catalog/entries";
 import { compareText } from "../../columns/types/text";
 import { BIGINT, TEXT, typeName, type Value } from "../../columns/types/types";
-import { assert, nearest, quote, SctError } from "../../errors";
-import { aggregate } from "../../plan/builders";
+import { assert, quote, SctError, suggestion } from "../../errors";
+import { aggregate, rowCount } from "../../plan/builders";
 import { type Index, keyColumns, type Schema } from "../../storage/table/schema";
-import { liveRows, type Table } from "../../storage/table/table";
+import type { Table } from "../../storage/table/table";
 import type { Listing, Name } from "../../syntax/ast";
 import type { BindContext, ListedRelation } from "../context";
 import { extended } from "../extension";
-import { requireNamed } from "../names";
+import { namesOf, requireNamed } from "../names";
 import { planEntry, planFrom } from "../query/from";
 import { planQuery } from "../query/query";
 import { planSummary } from "../query/summarize";
@@ -56,12 +56,10 @@ export function describeEntry(context: BindContext, entry: RelationEntry): Value
 }
 
 function countOfRows(context: BindContext, entry: RelationEntry): Relation {
-  if (entry.kind === "table") {
-    const rows = entry.table.currentParts(context.environment.files).reduce((sum, part) => sum + liveRows(part), 0);
-    return relationOf(context, { rows: BIGINT }, [[rows]]);
-  }
+  if (entry.kind === "table")
+    return relationOf(context, { rows: BIGINT }, [[entry.table.countRows(context.environment.files)]]);
   const column = context.newColumn(BIGINT);
-  const plan = aggregate(planEntry(context, entry).plan, [], [{ name: "count", operands: [], results: [column] }]);
+  const plan = aggregate(planEntry(context, entry).plan, [], [rowCount(column)]);
   return { plan, fields: [{ name: "rows", column }] };
 }
 
@@ -90,12 +88,8 @@ function showSetting(context: BindContext, name: Name): Relation {
     const rows = settings.map((each) => [each.name, each.value]);
     return relationOf(context, { name: TEXT, setting: TEXT }, rows);
   }
-  const meant = nearest(name.text, ["tables", "indexes"]);
-  if (meant)
-    throw new SctError("name", `there is no setting ${quote(name.text)}`, {
-      hint: `did you mean ${meant}?`,
-      span: name,
-    });
+  const hint = suggestion(name.text, ["tables", "indexes"]);
+  if (hint) throw new SctError("name", `there is no setting ${quote(name.text)}`, { hint, span: name });
   const setting = requireNamed("setting", name, settings);
   return relationOf(context, { [setting.name]: TEXT }, [[setting.value]]);
 }
@@ -108,12 +102,8 @@ function listTables(context: BindContext, what: "tables" | "columns", scope?: Na
     const rows = tables.flatMap((entry) => describeEntry(context, entry).map((row) => [entry.name, ...row]));
     return relationOf(context, { table_name: TEXT, ...DESCRIPTION }, rows);
   }
-  const names = new Set(tables.map(({ name }) => name));
-  return relationOf(
-    context,
-    { name: TEXT },
-    [...names].map((name) => [name]),
-  );
+  const rows = [...new Set(namesOf(tables))].map((name) => [name]);
+  return relationOf(context, { name: TEXT }, rows);
 }
 
 export function planListing(context: BindContext, node: Listing): Relation {

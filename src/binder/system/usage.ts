@@ -2,7 +2,7 @@
 
 import { BIGINT, DOUBLE, TEXT, TIMESTAMP, typeName, type Value } from "../../columns/types/types";
 import type { ColumnDefinition } from "../../storage/table/schema";
-import { liveRows, type Table } from "../../storage/table/table";
+import type { Table } from "../../storage/table/table";
 import type { BindContext } from "../context";
 import { sortedTables } from "./listings";
 import type { SystemTable } from "./schemas";
@@ -15,7 +15,7 @@ function usageOf({ environment }: BindContext, table: Table, columns: readonly C
   const parts = table.currentParts(environment.files);
   const stored = parts.flatMap(({ segment }) => columns.flatMap(({ id, type }) => segment.column(id, type) ?? []));
   return [
-    parts.reduce((sum, part) => sum + liveRows(part), 0),
+    table.countRows(environment.files),
     Math.round(stored.reduce((sum, column) => sum + column.sizeBytes(), 0)),
     stored.reduce((sum, column) => sum + (column.diskBytes ?? 0), 0),
   ];

@@ -1,6 +1,6 @@
 /** The lines that need no semicolon, and what the commands of sqlite3 and psql mean here. */
 import { type Dialect, endsTooSoon, isTerminated, SctError } from "../../database";
-import { nearest, quote } from "../../errors";
+import { quote, suggestion } from "../../errors";
 import type { Style } from "../style";
 
 const EXIT = /^\s*(exit|quit|\.exit|\.q|\.quit|\\q|\\quit)\s*;?\s*$/i;
@@ -65,8 +65,6 @@ export function translated(text: string, style: Style): string {
   if (!command) return text;
   const meaning = MEANINGS.find(([names]) => names.includes(command.toLowerCase()))?.[1];
   if (meaning) return meaning(operand, style);
-  const meant = command.length > 3 ? nearest(command, FOREIGN_COMMANDS) : undefined;
-  throw new SctError("syntax", `there is no command ${quote(command).replaceAll("\\\\", "\\")}`, {
-    hint: meant ? `did you mean ${meant}?` : "help shell lists the commands",
-  });
+  const hint = (command.length > 3 && suggestion(command, FOREIGN_COMMANDS)) || "help shell lists the commands";
+  throw new SctError("syntax", `there is no command ${quote(command).replaceAll("\\\\", "\\")}`, { hint });
 }

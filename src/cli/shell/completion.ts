@@ -1,6 +1,6 @@
 /** What Tab offers. Tables and columns are asked for in SQL, so this works on any session. */
 import { readdirSync, statSync } from "node:fs";
-import { DIALECTS, functionNames, helpWords, KEYWORDS, rowAt, Script, spell } from "../../database";
+import { DEAF, DIALECTS, functionNames, helpWords, KEYWORDS, rowAt, Script, spell } from "../../database";
 import { FORMATS } from "../printers/formats";
 import type { Session } from "../session";
 import { FOREIGN_COMMANDS } from "./commands";
@@ -42,16 +42,13 @@ async function columnsOf(session: Session): Promise<Columns> {
   // A failed transaction would skip the query, and use up its one warning about that.
   if (session.transactionState === "failed") return tables;
   await session.run(Script.of("completion", "select table_name, column_name from information_schema.columns"), {
+    ...DEAF,
     rows(batch) {
       for (let row = 0; row < batch.rows; row++) {
         const [table, column] = rowAt(batch, row).map((name) => spell(String(name)));
         if (!tables.get(table)?.push(column)) tables.set(table, [column]);
       }
     },
-    columns() {},
-    warning() {},
-    finished() {},
-    failed: () => "stop",
   });
   return tables;
 }

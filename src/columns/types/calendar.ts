@@ -91,3 +91,9 @@ export function roundedTime(nanos: Exact, digits: number, max: Exact): Exact {
   const nearest = multiply(divideDown(add(nanos, Math.floor(unit / 2)), unit), unit);
   return nearest > max ? subtract(nearest, unit) : nearest;
 }
+
+/** The local time, as a timestamp. */
+export function readClock(): Exact {
+  const now = new Date();
+  return multiply(now.getTime() - now.getTimezoneOffset() * 60_000, 1e6);
+}

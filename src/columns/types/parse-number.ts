@@ -2,7 +2,7 @@
 
 import { appendLimb, LIMB_BASE } from "../vector/limbs";
 import { DOUBLE_POWERS, divideRounding, type Exact, multiply, normalize, powerOfTen, remainder } from "./exact";
-import { decodeText } from "./text";
+import { decodeText, encodeText } from "./text";
 
 const [PLUS, MINUS, POINT, ZERO, LOWER_E] = [43, 45, 46, 48, 101];
 const LOWER_CASE_BIT = 32;
@@ -68,6 +68,12 @@ export class NumberSpelling {
       [this.bytes, this.start, this.end] = [bytes, start, end];
     }
     return true;
+  }
+
+  /** The same for text, around which there may be spaces. */
+  readText(text: string): boolean {
+    const bytes = encodeText(text.trim());
+    return this.read(bytes, 0, bytes.length);
   }
 
   /** The digits as a signed whole number, whatever the point's place. */

@@ -1,14 +1,15 @@
 /** Proves that each index is in order, and has exactly one right entry for each of its rows. */
 
+import { namesOf } from "../../binder/names";
 import { BIGINT, type Value } from "../../columns/types/types";
 import { rowAt } from "../../columns/vector/vector";
 import { SctError } from "../../errors";
 import type { ExecutionContext } from "../../executor/context";
 import { collectPlan, streamPlan } from "../../executor/execute";
-import { and, call, compare, isSame, or } from "../../functions/expression/builders";
+import { allSame, and, call, compare, or } from "../../functions/expression/builders";
 import { column, constant } from "../../functions/expression/expression";
 import { physicalPlan } from "../../optimizer/physical-planner";
-import { aggregate, filter, join, project, scanOf } from "../../plan/builders";
+import { aggregate, filter, join, rowCount, scanOf, spareColumn, stacked } from "../../plan/builders";
 import type { Plan } from "../../plan/logical";
 import { compareKeys, type IndexRun } from "../../storage/index/index-run";
 import { type CoveredPart, runsOn } from "../../storage/index/index-search";
@@ -20,10 +21,8 @@ import { entriesOf } from "../write/indexing";
 const STORED_POSITION = { ...ROW_POSITION };
 
 async function countOf(execution: ExecutionContext, plan: Plan): Promise<Value> {
-  const [batch] = await collectPlan(
-    execution,
-    physicalPlan(aggregate(plan, [], [{ name: "count", operands: [], results: [{ id: 2 ** 20, type: BIGINT }] }])),
-  );
+  const count = aggregate(plan, [], [rowCount(spareColumn(BIGINT))]);
+  const [batch] = await collectPlan(execution, physicalPlan(count));
   return rowAt(batch, 0)[0];
 }
 
@@ -45,38 +44,22 @@ async function isSound(
     }
   });
   const position = column(entries.columns[columns.length]);
-  const live = filter(
-    entries,
-    or(
-      covered.map(({ part, firstPosition }) =>
-        and([
-          compare(">=", position, constant(BIGINT, firstPosition)),
-          compare("<", position, constant(BIGINT, firstPosition + part.segment.rows)),
-        ]),
-      ),
-    ),
+  const spans = covered.map(({ part, firstPosition }) =>
+    and([
+      compare(">=", position, constant(BIGINT, firstPosition)),
+      compare("<", position, constant(BIGINT, firstPosition + part.segment.rows)),
+    ]),
   );
+  const live = filter(entries, or(spans));
   const expected = covered.map(({ part, firstPosition }) => {
     const rows = entriesOf(schema, [part], columns);
     const values = rows.columns.map((each, index) =>
       index < columns.length ? column(each) : call("+", column(each), constant(BIGINT, firstPosition)),
     );
-    return project(
-      rows,
-      values.map((expression, index) => ({ id: 2 ** 16 + index, type: expression.type, expression })),
-    );
+    return [rows, values] as const;
   });
-  const rows: Plan = {
-    kind: "union",
-    columns: expected[0].columns.map(({ type }, index) => ({ id: 2 ** 17 + index, type })),
-    inputs: expected,
-  };
-  const matched = join(
-    "semi",
-    rows,
-    live,
-    and(rows.columns.map((each, index) => isSame(column(each), column(entries.columns[index])))),
-  );
+  const rows = stacked({ newColumn: spareColumn }, expected);
+  const matched = join("semi", rows, live, allSame(rows.columns, entries.columns));
   const counts = new Set<Value>();
   for (const plan of [live, rows, matched]) counts.add(await countOf(execution, plan));
   return isOrdered && counts.size === 1;
@@ -87,11 +70,9 @@ export async function checkIndexes(execution: ExecutionContext, { schema, parts 
     for (const [run, covered] of runsOn(parts, columns)) {
       if (await isSound(execution, schema, columns, run, covered)) continue;
       const hint = "copy the rows to a new table, or restore the database from a backup";
-      throw new SctError(
-        "storage",
-        `the index on ${columns.map(({ name }) => name).join(", ")} does not agree with the rows`,
-        { hint },
-      );
+      throw new SctError("storage", `the index on ${namesOf(columns).join(", ")} does not agree with the rows`, {
+        hint,
+      });
     }
   }
 }

@@ -3,19 +3,13 @@
 import { allocateShared } from "../../columns/vector/arrays";
 import { quote, SctError, systemCode } from "../../errors";
 import type { ExecutionContext } from "../../executor/context";
-import type { FileSystem } from "../../storage/io/file-system";
 import { StoredSegment } from "../../storage/segment/stored-segment";
 import type { Store } from "../../storage/store";
-import { liveRows, segmentsOfParts, type Table, type Tables } from "../../storage/table/table";
+import { segmentsOfParts, type Table, type Tables } from "../../storage/table/table";
 import { noDatabase } from "../failures";
 import type { OpenDatabase } from "../transaction";
 import { proveKeys } from "../write/constraints";
 import { checkIndexes } from "./check-indexes";
-
-interface Checked extends OpenDatabase {
-  readonly files: FileSystem;
-  execution(interrupt: Int32Array): ExecutionContext;
-}
 
 export interface CheckReport {
   readonly tables: number;
@@ -46,7 +40,7 @@ function readableCatalog(store: Store, faults: SctError[]): Tables | undefined {
   }
 }
 
-async function faultsOf(database: Checked, table: Table): Promise<SctError[]> {
+async function faultsOf(execution: ExecutionContext, table: Table): Promise<SctError[]> {
   const subject = `table ${quote(table.schema.name)}: `;
   const faults: SctError[] = [];
   for (const segment of segmentsOfParts(table.parts)) {
@@ -57,7 +51,6 @@ async function faultsOf(database: Checked, table: Table): Promise<SctError[]> {
     }
   }
   if (faults.length > 0) return faults;
-  const execution = database.execution(allocateShared(Int32Array, 1));
   return proveKeys(execution, table, table.schema.keys)
     .then(() => checkIndexes(execution, table))
     .then(
@@ -66,8 +59,8 @@ async function faultsOf(database: Checked, table: Table): Promise<SctError[]> {
     );
 }
 
-export async function checkDatabase(database: Checked): Promise<CheckReport> {
-  const { store, files, path } = database;
+export async function checkDatabase(database: OpenDatabase): Promise<CheckReport> {
+  const [{ store, path }, execution] = [database, database.execution(allocateShared(Int32Array, 1))];
   const faults: SctError[] = [];
   const catalog = readableCatalog(store, faults);
   if (!catalog) return { tables: 0, rows: 0, faults };
@@ -76,9 +69,9 @@ export async function checkDatabase(database: Checked): Promise<CheckReport> {
     // An empty folder is no sound database: it may be a disk that is not mounted, or a backup that never began.
     if (faults.length === 0 && !store.exists) faults.push(noDatabase(path));
     for (const table of catalog.values()) {
-      const found = await faultsOf(database, table);
+      const found = await faultsOf(execution, table);
       faults.push(...found);
-      if (found.length === 0) rows += table.currentParts(files).reduce((sum, part) => sum + liveRows(part), 0);
+      if (found.length === 0) rows += table.countRows(execution.files);
     }
   } finally {
     store.release(catalog);

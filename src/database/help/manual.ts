@@ -14,11 +14,12 @@ import configuration from "../../../docs/reference/configuration.md" with { type
 import formats from "../../../docs/reference/formats.md" with { type: "text" };
 import language from "../../../docs/reference/language.md" with { type: "text" };
 import queries from "../../../docs/reference/queries.md" with { type: "text" };
-import { nearest, quote, SctError, type Span } from "../../errors";
+import { namesOf } from "../../binder/names";
+import { quote, SctError, type Span, suggestion } from "../../errors";
 import { EXAMPLE_TABLE } from "../../functions/aggregates/totals";
 import { functionsBySubject } from "../../functions/builtins";
 import type { FunctionDefinition } from "../../functions/definition";
-import { allFunctions } from "../../functions/registry";
+import { allFunctions, documentedNames } from "../../functions/registry";
 import { indented, plainText, wrapped } from "./plain-text";
 
 const PAGES: string[] = [
@@ -66,10 +67,7 @@ function listed(heading: string, words: string[]): string {
 
 function listFunctions(): string {
   const subjects = Object.entries(functionsBySubject()).map(([subject, definitions]) =>
-    listed(
-      subject,
-      definitions.flatMap(({ name, example }) => (example ? [name] : [])),
-    ),
+    listed(subject, namesOf(definitions.filter(({ example }) => example))),
   );
   return `${subjects.join("\n")}\n\nhelp NAME describes one.`;
 }
@@ -91,12 +89,6 @@ export function helpOn(topic: string | undefined, span?: Span): string {
     ...(Object.hasOwn(SYSTEMS, word) ? [listed("Topics", helpTopics([SYSTEMS[word]]))] : []),
   ];
   if (texts.length > 0) return texts.join("\n\n");
-  const meant = nearest(word, [
-    ...helpTopics(),
-    ...[...allFunctions()].flatMap(([name, { example }]) => (example ? [name] : [])),
-  ]);
-  throw new SctError("name", `there is no help on ${quote(word)}`, {
-    hint: meant ? `did you mean ${meant}?` : "help alone lists the topics",
-    span,
-  });
+  const hint = suggestion(word, [...helpTopics(), ...documentedNames()]) ?? "help alone lists the topics";
+  throw new SctError("name", `there is no help on ${quote(word)}`, { hint, span });
 }

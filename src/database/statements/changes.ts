@@ -11,12 +11,12 @@ import {
   withTableMeant,
 } from "../../binder/statement/changes";
 import { holdsNode } from "../../binder/tree-search";
-import { batchOf } from "../../columns/vector/vector";
+import { typesOf } from "../../columns/types/types";
 import type { Span } from "../../errors";
-import { values } from "../../plan/builders";
+import { newColumns, valuesOfRows } from "../../plan/builders";
 import type { Plan } from "../../plan/logical";
 import type { ColumnDefinition, Key } from "../../storage/table/schema";
-import { liveRows, type Table } from "../../storage/table/table";
+import type { Table } from "../../storage/table/table";
 import type { Cell, Name, Query, Row, StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
 import type { StatementContext, Target } from "../statement-context";
@@ -64,18 +64,8 @@ function asImport({ table, columns, conflict, source }: StatementOf<"insert">): 
   const from = first.kind === "select" ? first.from : undefined;
   if (first.kind !== "select" || from?.kind !== "file" || !from.isCall) return undefined;
   const [item, ...more] = first.items;
-  const clauses = [
-    ctes,
-    columns,
-    conflict,
-    first.where,
-    first.groupBy,
-    first.having,
-    first.into,
-    first.distinct,
-    first.qualify,
-    first.function,
-  ];
+  const { where, groupBy, having, into, distinct, qualify } = first;
+  const clauses = [ctes, columns, conflict, where, groupBy, having, into, distinct, qualify, first.function];
   if (item.kind !== "star" || item.except || more.length + steps.length > 0 || clauses.some(Boolean)) return undefined;
   const span = { start: from.path.start, end: from.path.end };
   const options = [{ name: { text: "path", ...span }, value: from.path }];
@@ -95,20 +85,10 @@ export function insert(context: StatementContext, statement: StatementOf<"insert
       return rows
         ? insertRows(target, table, rows)
         : insertRelation(context, target, table, targets, planQuery(binding, source), source);
-    const types = schema.columns.map(({ type }) => type);
-    const given =
-      rows &&
-      values(
-        types.map((type) => binding.newColumn(type)),
-        batchOf(types, rows),
-      );
-    return upsert(
-      context,
-      target,
-      table,
-      given ?? planInserted(binding, schema, targets, planQuery(binding, source), source),
-      conflict,
-    );
+    const offered = rows
+      ? valuesOfRows(newColumns(binding, typesOf(schema.columns)), rows)
+      : planInserted(binding, schema, targets, planQuery(binding, source), source);
+    return upsert(context, target, table, offered, conflict);
   });
 }
 
@@ -133,10 +113,7 @@ export function update(context: StatementContext, written: StatementOf<"update">
 }
 
 function emptied({ execution }: Target, table: Table): Change {
-  return {
-    table: table.withParts([]),
-    rows: table.currentParts(execution.files).reduce((sum, part) => sum + liveRows(part), 0),
-  };
+  return { table: table.withParts([]), rows: table.countRows(execution.files) };
 }
 
 export function deleteRows(context: StatementContext, written: StatementOf<"delete">): Promise<Outcome> {

@@ -1,7 +1,7 @@
 /** The options that follow a file's format or its name in a statement. */
 
 import type { BindContext } from "../../binder/context";
-import { requireNamed } from "../../binder/names";
+import { namesOf, requireNamed, requireWord } from "../../binder/names";
 import type { Value } from "../../columns/types/types";
 import { at, quote, SctError, type Span } from "../../errors";
 import type { Format, FormatOptions } from "../../formats/format";
@@ -51,23 +51,14 @@ function dateFormat(value: Value): string {
 }
 
 function widths(value: Value): number[] {
-  if (/^\s*[1-9]\d*([\s,]+[1-9]\d*)*\s*$/.test(String(value)))
-    return String(value)
-      .trim()
-      .split(/[\s,]+/)
-      .map(Number);
+  const list = String(value).trim();
+  if (/^[1-9]\d*([\s,]+[1-9]\d*)*$/.test(list)) return list.split(/[\s,]+/).map(Number);
   throw new SctError("value", "widths must list the columns' widths in characters", { hint: "write widths='8,20,5'" });
 }
 
 const OPTIONS: Record<string, (value: Value) => Partial<FileOptions>> = {
   path: (value) => ({ path: text("path", value) }),
-  format: (value) => ({
-    format: oneOf(
-      "format",
-      value,
-      FORMATS.map(({ name }) => name),
-    ),
-  }),
+  format: (value) => ({ format: oneOf("format", value, namesOf(FORMATS)) }),
   "split by": (value) => ({ separator: separator(value) }),
   separator: (value) => ({ separator: separator(value) }),
   header: (value) => ({ header: flag("header", value) }),
@@ -108,17 +99,11 @@ export function readOptions(
 ): Partial<FileOptions> {
   const read: Partial<FileOptions> = {};
   for (const option of options) {
-    const { name } = requireNamed(
-      "option",
-      option.name,
-      allowed.map((each) => ({ name: each })),
-    );
+    const name = requireWord("option", option.name, allowed);
     const given = at(option.value, () => OPTIONS[name](context.valueOf(option, binding)));
-    if (
-      Object.entries(given).some(
-        ([key, value]) => key in read && !Bun.deepEquals(read[key as keyof FileOptions], value),
-      )
-    )
+    const contradicts = ([key, value]: [string, unknown]): boolean =>
+      key in read && !Bun.deepEquals(read[key as keyof FileOptions], value);
+    if (Object.entries(given).some(contradicts))
       throw new SctError("syntax", `the option ${name} is given twice`, {
         hint: "leave one of them out",
         span: option.name,

@@ -46,14 +46,11 @@ const HANDLERS: { [Of in Kind]: Handler<Of> } = {
 };
 
 export async function handle(context: StatementContext, statement: Statement): Promise<Outcome> {
-  const handler = HANDLERS[statement.kind as Kind] as (
-    context: StatementContext,
-    statement: Statement,
-  ) => Promise<Outcome>;
+  const handler = HANDLERS[statement.kind as Kind] as Handler<Kind>;
   const { permissions } = context.connection.options;
   try {
     if (permissions) await checkCreation(context, permissions, statement);
-    const outcome = await context.withFiles(statement, () => handler(context, statement));
+    const outcome = await context.withFiles(statement, () => handler(context, statement as StatementOf<Kind>));
     for (const notice of context.takeWarnings())
       context.warn({ ...notice, span: { start: statement.start, end: statement.start } });
     return outcome;

@@ -2,20 +2,19 @@
 
 import { Binder } from "../../binder/expression/expression-binder";
 import { bindOrder } from "../../binder/expression/windows";
-import { findNamed, unknownName } from "../../binder/names";
+import { findNamed, namesOf, unknownName } from "../../binder/names";
 import { planTable } from "../../binder/query/from";
 import { Scope } from "../../binder/scope";
 import { namedIn } from "../../binder/statement/changes";
 import { checkName } from "../../binder/statement/table-definitions";
 import { quote, SctError } from "../../errors";
-import { streamPlan } from "../../executor/execute";
 import { narrowed, ordered } from "../../plan/builders";
 import { type Index, isNamed, type Schema } from "../../storage/table/schema";
 import type { Table } from "../../storage/table/table";
 import type { Name, SortKeyNode, StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
 import type { StatementContext, Target } from "../statement-context";
-import { Appender } from "../write/appender";
+import { storePlan } from "../write/appender";
 import { compact, reindexed } from "../write/compaction";
 import { proveKeys } from "../write/constraints";
 
@@ -33,10 +32,7 @@ async function reordered(
     ...rows.fields.map(({ column }) => column),
     rows.origin.rowId,
   ]);
-  const parts = await Appender.collect(target, table.schema.columns, null, (appender) =>
-    streamPlan(context.execution, context.optimized(plan), (batch) => appender.add(batch)),
-  );
-  return compact(target, table, parts);
+  return compact(target, table, await storePlan(target, table.schema.columns, null, context.optimized(plan)));
 }
 
 export async function reorder(
@@ -129,12 +125,8 @@ export async function dropIndex(
     };
     context.putTable(target, await reindexed(target, table.withSchema(next)));
   } else if (!ifExists) {
-    throw unknownName(
-      "index",
-      name.text,
-      tablesOf(context).flatMap(({ schema }) => namedIndexes(schema).map((index) => index.name)),
-      name,
-    );
+    const known = tablesOf(context).flatMap(({ schema }) => namedIndexes(schema));
+    throw unknownName("index", name.text, namesOf(known), name);
   }
   return { command: "drop index" };
 }

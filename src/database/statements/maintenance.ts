@@ -16,10 +16,8 @@ export async function vacuum(context: StatementContext, { table: name }: Stateme
   for (const entry of name ? [transaction.require(name)] : transaction.entries(lifetime, "table")) {
     if (entry.kind !== "table") continue;
     const { table } = entry;
-    context.putTable(
-      { lifetime },
-      await compact(writing, table, table.currentParts(execution.files), table.nextRowId, true),
-    );
+    const parts = table.currentParts(execution.files);
+    context.putTable({ lifetime }, await compact(writing, table, parts, table.nextRowId, true));
   }
   if (lifetime === "lasting") transaction.renewLog();
   return { command: "vacuum" };

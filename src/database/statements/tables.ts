@@ -76,7 +76,12 @@ async function made(
   }
   if (statement.merges) throw new SctError("syntax", "a merge table needs its columns to be listed", { span: name });
   const [names, star] = [statement.names?.map(({ text }) => text), isView && isStar(binding, query)];
-  const relation = renamed((star ? planStar : planQuery)(binding, query), undefined, names, statement.names?.[0]);
+  const relation = renamed(
+    (star ? planStar : planQuery)(binding, query),
+    undefined,
+    statement.names,
+    statement.names?.[0],
+  );
   if (!isView) return filled(await tableOfRelation(context, target, name, relation, query));
   const [stored, { columns }] = [binding.statementText.stored(query), schemaOf(name, relation, query)];
   return { entry: { kind: "view", name: name.text, query: stored, names, isStar: star || undefined, columns } };

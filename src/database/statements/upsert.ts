@@ -29,58 +29,30 @@ export function merging({ columns: [key] }: Schema, { start, end }: Span): Confl
   return { columns: [{ text: key.name, start, end }], assignments: "replace", start, end };
 }
 
-/** A plan's rows, and for each of a row's keys the last row that has the same. */
-async function withClashes(
-  context: StatementContext,
-  { schema }: Table,
-  plan: Plan,
-  keys: readonly Key[],
-): Promise<{ batch: Batch; lastsOf(row: number): number[] }> {
-  const { rows, columns } = await context.collected(planClashes(context.binding, schema, plan, keys));
-  const lasts = columns.slice(plan.columns.length);
-  return {
-    batch: { rows, columns: columns.slice(0, plan.columns.length) },
-    lastsOf: (row) => lasts.map(({ limbs }) => Number(readLimbs(limbs, row)) - 1),
-  };
+/** Some offered rows, and for each of a row's keys the last row that has the same. */
+interface Clashes {
+  readonly batch: Batch;
+  lastsOf(row: number): number[];
 }
 
 /** A row that is left out for one key does not use up its others, so the rows are taken one by one. */
-async function ignoreByKeys(
-  context: StatementContext,
-  target: Target,
-  table: Table,
-  offered: Plan,
-  keys: readonly Key[],
-): Promise<Change> {
-  const { batch, lastsOf } = await withClashes(context, table, planAbsent(context.binding, table, offered, keys), keys);
+function firstToTake({ batch, lastsOf }: Clashes, keys: readonly Key[]): Int32Array {
   const taken = keys.map(() => new Uint8Array(batch.rows));
-  const chosen = identity(batch.rows).filter((row) => {
+  return identity(batch.rows).filter((row) => {
     const lasts = lastsOf(row);
     if (lasts.some((last, key) => taken[key][last])) return false;
     for (const [key, last] of lasts.entries()) taken[key][last] = 1;
     return true;
   });
-  return insertPlan(target, table, physicalPlan(values(offered.columns, gatherBatch(batch, chosen))));
 }
 
-/** One row can displace several, so they are deleted and not updated. It stays unless a later one displaces it. */
-async function replaceByKeys(
-  context: StatementContext,
-  target: Target,
-  table: Table,
-  offered: Plan,
-  keys: readonly Key[],
-): Promise<Change> {
-  const { batch, lastsOf } = await withClashes(context, table, offered, keys);
-  const displaced = planDisplaced(context.binding, table, values(offered.columns, batch), keys);
-  const cleared = await changeRows(target, table, context.optimized(displaced), []);
-  const staying = identity(batch.rows).filter((row) => lastsOf(row).every((last) => last === row));
-  const inserted = await insertPlan(
-    target,
-    cleared.table,
-    physicalPlan(values(offered.columns, gatherBatch(batch, staying))),
-  );
-  return { table: inserted.table, rows: batch.rows };
+/** The rows by their last column, which is their round from 1, and without it. */
+function* inRounds({ rows, columns }: Batch): Generator<Batch> {
+  const roundOfRow = identity(rows).map((row) => columns[columns.length - 1].limbs[0][row] - 1);
+  const count = roundOfRow.reduce((most, round) => Math.max(most, round + 1), 0);
+  const { starts, rows: picks } = bucketed(roundOfRow, count);
+  for (let round = 1; round < starts.length; round++)
+    yield gatherBatch({ rows, columns: columns.slice(0, -1) }, picks.subarray(starts[round - 1], starts[round]));
 }
 
 /** `offered` has the table's columns. */
@@ -91,37 +63,44 @@ export async function upsert(
   offered: Plan,
   conflict: Conflict,
 ): Promise<Change> {
-  const { binding } = context;
-  const keys = conflictKeys(table.schema, conflict);
+  const [{ binding }, { schema }] = [context, table];
+  const keys = conflictKeys(schema, conflict);
+  const insert = (into: Table, batch: Batch): Promise<Change> =>
+    insertPlan(target, into, physicalPlan(values(offered.columns, batch)));
+  const clashesIn = async (plan: Plan): Promise<Clashes> => {
+    const { rows, columns } = await context.collected(planClashes(binding, schema, plan, keys));
+    const lasts = columns.slice(plan.columns.length);
+    return {
+      batch: { rows, columns: columns.slice(0, plan.columns.length) },
+      lastsOf: (row) => lasts.map(({ limbs }) => Number(readLimbs(limbs, row)) - 1),
+    };
+  };
   if (keys.length === 0) return insertPlan(target, table, context.optimized(offered));
-  if (keys.length > 1)
-    return (conflict.assignments ? replaceByKeys : ignoreByKeys)(context, target, table, offered, keys);
-  if (!conflict.assignments)
-    return insertPlan(target, table, context.optimized(planNewRows(binding, table, offered, keys[0])));
+  if (!conflict.assignments) {
+    if (keys.length === 1)
+      return insertPlan(target, table, context.optimized(planNewRows(binding, table, offered, keys[0])));
+    const clashes = await clashesIn(planAbsent(binding, table, offered, keys));
+    return insert(table, gatherBatch(clashes.batch, firstToTake(clashes, keys)));
+  }
+
+  // One row can displace several, so they are deleted and not updated. It stays unless a later one displaces it.
+  if (keys.length > 1) {
+    const { batch, lastsOf } = await clashesIn(offered);
+    const displaced = planDisplaced(binding, table, values(offered.columns, batch), keys);
+    const cleared = await changeRows(target, table, context.optimized(displaced), []);
+    const staying = identity(batch.rows).filter((row) => lastsOf(row).every((last) => last === row));
+    return { ...(await insert(cleared.table, gatherBatch(batch, staying))), rows: batch.rows };
+  }
 
   // A key that is offered several times is dealt with once in each round, as if the rows came one by one.
-  const numbered = positioned(offered, binding.newColumn(BIGINT), keyValues(table.schema, offered, keys[0]));
-  const { rows, columns } = await context.collected(numbered);
-  const roundOfRow = identity(rows).map((row) => columns[columns.length - 1].limbs[0][row] - 1);
-  const rounds = bucketed(
-    roundOfRow,
-    roundOfRow.reduce((most, round) => Math.max(most, round + 1), 0),
-  );
+  const numbered = positioned(offered, binding.newColumn(BIGINT), keyValues(schema, offered, keys[0]));
   let change: Change = { table, rows: 0 };
-  for (let round = 1; round < rounds.starts.length; round++) {
-    const batch = gatherBatch(
-      { rows, columns: columns.slice(0, -1) },
-      rounds.rows.subarray(rounds.starts[round - 1], rounds.starts[round]),
-    );
+  for (const batch of inRounds(await context.collected(numbered))) {
     const [before, some] = [change.table, values(offered.columns, batch)];
     const fresh = await context.collected(planNewRows(binding, before, some, keys[0]));
-    const updated = await changeRows(
-      target,
-      before,
-      context.optimized(planConflicting(binding, before, some, keys[0], conflict)),
-      table.schema.keys,
-    );
-    const inserted = await insertPlan(target, updated.table, physicalPlan(values(offered.columns, fresh)));
+    const conflicting = context.optimized(planConflicting(binding, before, some, keys[0], conflict));
+    const updated = await changeRows(target, before, conflicting, schema.keys);
+    const inserted = await insert(updated.table, fresh);
     change = { table: inserted.table, rows: change.rows + updated.rows + inserted.rows };
   }
   return change;

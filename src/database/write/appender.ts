@@ -2,7 +2,9 @@
 import { concatBatches } from "../../columns/vector/recode";
 import { type Batch, batchBytes, sliceBatch, type Vector } from "../../columns/vector/vector";
 import type { ExecutionContext } from "../../executor/context";
+import { streamPlan } from "../../executor/execute";
 import { storeSegment } from "../../executor/load/store-batch";
+import type { PhysicalPlan } from "../../plan/physical";
 import type { SegmentHome } from "../../storage/store";
 import { type ColumnDefinition, ROW_ID } from "../../storage/table/schema";
 import type { Part } from "../../storage/table/table";
@@ -80,19 +82,27 @@ export class Appender {
     const firstRowId =
       this.firstRowId === null ? firstIfConsecutive(batch.columns[this.columns.length]) : this.firstRowId + this.rows;
     const columns = firstRowId === null ? [...this.columns, ROW_ID] : this.columns;
-    const stored = storeSegment(
-      execution,
-      home,
-      columns,
-      {
-        rows: batch.rows,
-        columns: batch.columns.slice(0, columns.length),
-      },
-      chunkRows,
-    );
+    const kept = { rows: batch.rows, columns: batch.columns.slice(0, columns.length) };
+    const stored = storeSegment(execution, home, columns, kept, chunkRows);
     this.queue.add(stored.then((segment) => ({ segment, firstRowId, patches: [] })));
     this.rows += batch.rows;
     [this.pending, this.pendingRows, this.pendingBytes] = [[], 0, 0];
     if (this.queue.length > execution.threadsFor(batch.rows)) this.parts.push(await this.queue.next());
   }
+}
+
+/** The parts that hold a plan's rows. `inspect` sees each batch before it is stored. */
+export function storePlan(
+  writing: WriteContext,
+  columns: readonly ColumnDefinition[],
+  firstRowId: number | null,
+  plan: PhysicalPlan,
+  inspect?: (batch: Batch) => void,
+): Promise<Part[]> {
+  return Appender.collect(writing, columns, firstRowId, (appender) =>
+    streamPlan(writing.execution, plan, (batch) => {
+      inspect?.(batch);
+      return appender.add(batch);
+    }),
+  );
 }

@@ -3,14 +3,13 @@
  * and small neighbours are merged. Every bulk change ends here, which is how space comes back unasked.
  */
 
-import { streamPlan } from "../../executor/execute";
 import { storeSegment } from "../../executor/load/store-batch";
 import { physicalPlan } from "../../optimizer/physical-planner";
 import { scanOf } from "../../plan/builders";
 import { Patch } from "../../storage/table/patch";
 import { ROW_ID, type Schema } from "../../storage/table/schema";
-import { liveRows, type Part, Table } from "../../storage/table/table";
-import { Appender, type WriteContext } from "./appender";
+import { liveRows, type Part, storedRows, Table } from "../../storage/table/table";
+import { storePlan, type WriteContext } from "./appender";
 import { withIndexes } from "./indexing";
 
 /** A part is written anew once this share of its rows is patched. */
@@ -26,14 +25,11 @@ const COMPRESSION = 4;
 /** The same rows, without patches, in as few segments as they need. */
 function rewriteParts(writing: WriteContext, schema: Schema, parts: readonly Part[]): Promise<Part[]> {
   const plan = scanOf(new Table(schema, parts), [...schema.columns, ROW_ID]);
-  return Appender.collect(writing, schema.columns, null, (appender) =>
-    streamPlan(writing.execution, physicalPlan(plan), (batch) => appender.add(batch)),
-  );
+  return storePlan(writing, schema.columns, null, physicalPlan(plan));
 }
 
 function needsRewriting({ home }: WriteContext, { segment, patches }: Part): boolean {
-  const patchedRows = patches.reduce((sum, patch) => sum + patch.segment.rows, 0);
-  return (home !== null && !segment.file) || patchedRows > segment.rows * PATCHED_SHARE;
+  return (home !== null && !segment.file) || storedRows(patches) > segment.rows * PATCHED_SHARE;
 }
 
 export async function settlePart(writing: WriteContext, schema: Schema, part: Part): Promise<Part[]> {
@@ -44,12 +40,8 @@ export async function settlePart(writing: WriteContext, schema: Schema, part: Pa
   const patch = part.patches.reduce((earlier, later) => earlier.followedBy(later, schema.columns));
   if (!home || patch.segment.file) return [{ ...part, patches: [patch] }];
   const { columns, batch } = patch.contents(schema.columns);
-  return [
-    {
-      ...part,
-      patches: [new Patch(await storeSegment(execution, home, columns, batch), patch.deletedRows, execution.files)],
-    },
-  ];
+  const stored = await storeSegment(execution, home, columns, batch);
+  return [{ ...part, patches: [new Patch(stored, patch.deletedRows, execution.files)] }];
 }
 
 /** Splits the parts into runs, each of which is to become one segment. */
@@ -84,11 +76,8 @@ export async function compact(
   isThorough = false,
 ): Promise<Table> {
   const settled: Part[] = [];
-  for (const run of mergeRuns(
-    writing,
-    parts.filter((part) => liveRows(part) > 0),
-    isThorough,
-  )) {
+  const live = parts.filter((part) => liveRows(part) > 0);
+  for (const run of mergeRuns(writing, live, isThorough)) {
     const isRewritten = run.length > 1 || (isThorough && run[0].patches.length > 0);
     settled.push(
       ...(await (isRewritten ? rewriteParts(writing, table.schema, run) : settlePart(writing, table.schema, run[0]))),

@@ -5,16 +5,16 @@ import { type Batch, hasNulls, rowAt } from "../../columns/vector/vector";
 import { quote, SctError, SQL_STATES } from "../../errors";
 import type { ExecutionContext } from "../../executor/context";
 import { collectPlan } from "../../executor/execute";
-import { and, compare, isNull, not } from "../../functions/expression/builders";
+import { allEqual, and, compare, isNull, not } from "../../functions/expression/builders";
 import { column, constant } from "../../functions/expression/expression";
 import { describeValue } from "../../functions/scalar/conversions";
 import { physicalPlan } from "../../optimizer/physical-planner";
-import { aggregate, filter, join, kept, limit, scanOf } from "../../plan/builders";
+import { aggregate, filter, join, kept, limit, rowCount, scanOf } from "../../plan/builders";
 import { runsOn } from "../../storage/index/index-search";
 import { KeySearch } from "../../storage/index/key-search";
 import type { RowChange } from "../../storage/table/delta-store";
 import { type ColumnDefinition, type Key, keyColumns, type Schema } from "../../storage/table/schema";
-import { type Part, Table } from "../../storage/table/table";
+import { type Part, storedRows, Table } from "../../storage/table/table";
 import { repeatedKeys } from "./indexing";
 
 export function nullRefused(schema: Schema, { name, default: given }: ColumnDefinition): SctError {
@@ -99,22 +99,12 @@ async function repeatedKey(
   let complete = filter(rows, and(rows.columns.map((each) => not(isNull(column(each))))));
   if (added) {
     const fresh = scanOf(new Table(table.schema, added), columns, columns.length);
-    complete = join(
-      "semi",
-      rows,
-      fresh,
-      and(rows.columns.map((each, index) => compare("=", column(each), column(fresh.columns[index])))),
-    );
+    complete = join("semi", rows, fresh, allEqual(rows.columns.map(column), fresh.columns.map(column)));
   }
   const count = { id: columns.length * 2, type: BIGINT };
-  const groups = aggregate(complete, rows.columns.map(kept), [{ name: "count", operands: [], results: [count] }]);
-  const [repeated] = await collectPlan(
-    execution,
-    physicalPlan(limit(filter(groups, compare(">", column(count), constant(BIGINT, 1))), 0, 1), {
-      execution,
-      indexUse: "no_index",
-    }),
-  );
+  const groups = aggregate(complete, rows.columns.map(kept), [rowCount(count)]);
+  const first = limit(filter(groups, compare(">", column(count), constant(BIGINT, 1))), 0, 1);
+  const [repeated] = await collectPlan(execution, physicalPlan(first, { execution, indexUse: "no_index" }));
   return repeated ? rowAt(repeated, 0) : null;
 }
 
@@ -125,7 +115,7 @@ export async function proveKeys(
   keys: readonly Key[],
   added?: readonly Part[],
 ): Promise<void> {
-  const isSmall = added && added.reduce((sum, { segment }) => sum + segment.rows, 0) < table.nextPosition / 4;
+  const isSmall = added && storedRows(added) < table.nextPosition / 4;
   for (const key of keys) {
     const columns = keyColumns(table.schema, key);
     const sorted = provedBySorting(table, columns);

@@ -4,7 +4,6 @@ import { ASCENDING } from "../../columns/kernels/sort";
 import type { Value } from "../../columns/types/types";
 import { physicalType } from "../../columns/types/types";
 import { type Batch, rowAt } from "../../columns/vector/vector";
-import { streamPlan } from "../../executor/execute";
 import { differ } from "../../executor/window/frames";
 import { isNull, not } from "../../functions/expression/builders";
 import { column } from "../../functions/expression/expression";
@@ -15,8 +14,8 @@ import type { IndexRun } from "../../storage/index/index-run";
 import { isOn, runsOn } from "../../storage/index/index-search";
 import { columnOrBackfill } from "../../storage/segment/segment";
 import { type ColumnDefinition, indexesOf, keyColumns, ROW_POSITION, type Schema } from "../../storage/table/schema";
-import { type Part, Table } from "../../storage/table/table";
-import { Appender, type WriteContext } from "./appender";
+import { type Part, storedRows, Table } from "../../storage/table/table";
+import { storePlan, type WriteContext } from "./appender";
 
 /** A new run takes in the runs up to this many times its size, so that an index has few, and no row is sorted often. */
 const ABSORBED_SIZE = 1.5;
@@ -47,13 +46,8 @@ class RepeatFinder {
 
 /** The entries that some parts have, as they were written, in no order. */
 export function entriesOf(schema: Schema, parts: readonly Part[], columns: readonly ColumnDefinition[]): Plan {
-  const rows = scanOf(
-    new Table(
-      schema,
-      parts.map((part) => ({ ...part, patches: [] })),
-    ),
-    [...columns, ROW_POSITION],
-  );
+  const unpatched = parts.map((part) => ({ ...part, patches: [] }));
+  const rows = scanOf(new Table(schema, unpatched), [...columns, ROW_POSITION]);
   return filter(rows, not(isNull(column(rows.columns[0]))));
 }
 
@@ -68,22 +62,16 @@ async function buildRun(
   const keys = entries.columns.slice(0, -1).map((each) => ({ ...ASCENDING, column: each }));
   const plan = physicalPlan(sort(entries, keys), { execution, indexUse: "no_index", buildsIndex: true });
   const finder = schema.keys.some((key) => isOn(key, columns)) ? new RepeatFinder() : undefined;
-  const coveredRows = parts.reduce((sum, { segment }) => sum + segment.rows, 0);
+  const coveredRows = storedRows(parts);
   const phase = `indexing ${columns.map(({ name }) => name).join(", ")}`;
   let done = 0;
   writing.report?.({ phase, done, total: coveredRows });
-  const written = await Appender.collect(
-    { ...writing, chunkRows: execution.tuning.pageRows },
-    [...columns, ROW_POSITION],
-    0,
-    (appender) =>
-      streamPlan(execution, plan, (batch) => {
-        finder?.add(batch);
-        done += batch.rows;
-        writing.report?.({ phase, done, total: coveredRows });
-        return appender.add(batch);
-      }),
-  );
+  const paged = { ...writing, chunkRows: execution.tuning.pageRows };
+  const written = await storePlan(paged, [...columns, ROW_POSITION], 0, plan, (batch) => {
+    finder?.add(batch);
+    done += batch.rows;
+    writing.report?.({ phase, done, total: coveredRows });
+  });
   const run = { columnIds: columns.map(({ id }) => id), segments: written.map(({ segment }) => segment), coveredRows };
   if (finder) repeatedKeys.set(run, finder.repeated);
   return run;
@@ -107,16 +95,16 @@ function partsToCover(
   parts: readonly Part[],
   columns: readonly ColumnDefinition[],
 ): Set<Part> {
-  const rowsOf = (some: Iterable<Part>): number => [...some].reduce((sum, { segment }) => sum + segment.rows, 0);
   const runs = [...runsOn(parts, columns)].map(([run, covered]) => ({ run, parts: covered.map(({ part }) => part) }));
   const sound = runs
-    .filter((each) => rowsOf(each.parts) * 2 >= each.run.coveredRows)
-    .sort((one, other) => rowsOf(one.parts) - rowsOf(other.parts));
+    .filter((each) => storedRows(each.parts) * 2 >= each.run.coveredRows)
+    .sort((one, other) => storedRows(one.parts) - storedRows(other.parts));
   const covered = new Set(sound.flatMap((each) => each.parts));
   const chosen = new Set(parts.filter((part) => !covered.has(part) && !hasFewValues(part, columns, tuning.indexShare)));
-  if (rowsOf(chosen) < tuning.pageRows) return new Set();
+  if (storedRows([...chosen]) < tuning.pageRows) return new Set();
   for (const each of sound)
-    if (rowsOf(each.parts) <= rowsOf(chosen) * ABSORBED_SIZE) for (const part of each.parts) chosen.add(part);
+    if (storedRows(each.parts) <= storedRows([...chosen]) * ABSORBED_SIZE)
+      for (const part of each.parts) chosen.add(part);
   return chosen;
 }
 
@@ -134,12 +122,8 @@ export async function withIndexes(
   for (const columns of indexes) {
     const chosen = partsToCover(writing, parts, columns);
     if (chosen.size === 0) continue;
-    const run = await buildRun(
-      writing,
-      schema,
-      parts.filter((part) => chosen.has(part)),
-      columns,
-    );
+    const covered = parts.filter((part) => chosen.has(part));
+    const run = await buildRun(writing, schema, covered, columns);
     let nextPosition = 0;
     parts = parts.map((part) => {
       if (!chosen.has(part)) return part;

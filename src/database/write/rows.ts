@@ -3,7 +3,7 @@
  * become segments and patches directly.
  */
 
-import type { Value } from "../../columns/types/types";
+import { typesOf, type Value } from "../../columns/types/types";
 import { allocate } from "../../columns/vector/arrays";
 import { concatBatches } from "../../columns/vector/recode";
 import { type Batch, batchOf, rowAt, sliceBatch } from "../../columns/vector/vector";
@@ -12,7 +12,7 @@ import type { PhysicalPlan } from "../../plan/physical";
 import type { RowChange } from "../../storage/table/delta-store";
 import { Patch } from "../../storage/table/patch";
 import type { Key } from "../../storage/table/schema";
-import type { Part, Table } from "../../storage/table/table";
+import { type Part, storedRows, type Table } from "../../storage/table/table";
 import { Appender, type WriteContext } from "./appender";
 import { compact, mergeDelta, settlePart } from "./compaction";
 import { checkEntries, checkNotNull, proveKeys } from "./constraints";
@@ -57,13 +57,8 @@ async function withDelta(
 /** Adds parts whose rows have been checked for NULLs. */
 export async function appendParts(writing: WriteContext, table: Table, parts: readonly Part[]): Promise<Change> {
   const { execution } = writing;
-  const rows = parts.reduce((sum, { segment }) => sum + segment.rows, 0);
-  const changed = await compact(
-    writing,
-    table,
-    [...table.currentParts(execution.files), ...parts],
-    table.nextRowId + rows,
-  );
+  const [rows, all] = [storedRows(parts), [...table.currentParts(execution.files), ...parts]];
+  const changed = await compact(writing, table, all, table.nextRowId + rows);
   writing.report?.({ phase: "checking keys", done: 0 });
   await proveKeys(execution, changed, table.schema.keys, parts);
   return { table: changed, rows };
@@ -72,23 +67,13 @@ export async function appendParts(writing: WriteContext, table: Table, parts: re
 export async function insertRows(writing: WriteContext, table: Table, rows: Value[][]): Promise<Change> {
   const { schema, nextPosition } = table;
   if (rows.length <= writing.execution.tuning.deltaRows) {
-    return withDelta(
-      writing,
-      table,
-      rows.map((values, index) => ({ position: nextPosition + index, values })),
-      schema.keys,
-    );
+    const entries = rows.map((values, index) => ({ position: nextPosition + index, values }));
+    return withDelta(writing, table, entries, schema.keys);
   }
-  const batch = batchOf(
-    schema.columns.map(({ type }) => type),
-    rows,
-  );
+  const batch = batchOf(typesOf(schema.columns), rows);
   checkNotNull(schema, batch);
-  return appendParts(
-    writing,
-    table,
-    await Appender.collect(writing, schema.columns, table.nextRowId, (appender) => appender.add(batch)),
-  );
+  const parts = await Appender.collect(writing, schema.columns, table.nextRowId, (appender) => appender.add(batch));
+  return appendParts(writing, table, parts);
 }
 
 /** The plan has the table's columns. */

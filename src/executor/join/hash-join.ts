@@ -1,11 +1,11 @@
 /** Runs a join: the build side is collected into a hash table, and the probe side streams past it. */
 
-import { BIGINT } from "../../columns/types/types";
+import { BIGINT, typesOf } from "../../columns/types/types";
 import { allocateShared, identity } from "../../columns/vector/arrays";
 import { countRows, wholeBatch } from "../../columns/vector/recode";
 import { type Batch, gather, repeated, withNullRow } from "../../columns/vector/vector";
 import { columnIdsOf, conjunctsOf, type Expression, idsOf } from "../../functions/expression/expression";
-import { spareColumn } from "../../plan/builders";
+import { spareColumn, uniqueColumns } from "../../plan/builders";
 import { type JoinCondition, splitCondition } from "../../plan/join-condition";
 import type { Column, PlanOf } from "../../plan/logical";
 import { restore, type SpillableBatch, spillableBytes } from "../../storage/io/spill";
@@ -59,7 +59,7 @@ class Keyed {
     others: readonly Column[],
   ): Promise<Keyed> {
     const keys = input.columnsFor(input.asKeys(expressions));
-    const columns = [...new Map([...keys, ...others].map((each) => [each.id, each])).values()];
+    const columns = uniqueColumns([...keys, ...others]);
     return new Keyed(keys, columns, await materialize(execution, input, columns));
   }
 
@@ -68,11 +68,7 @@ class Keyed {
   }
 
   batchOf(some: readonly Column[]): Batch {
-    this.whole ??= wholeBatch(
-      this.columns.map(({ type }) => type),
-      this.materialized.map(restore),
-      arena,
-    );
+    this.whole ??= wholeBatch(typesOf(this.columns), this.materialized.map(restore), arena);
     const { rows, columns } = this.whole;
     return { rows, columns: some.map((each) => columns[this.columns.findIndex(({ id }) => id === each.id)]) };
   }
@@ -218,20 +214,11 @@ export async function joinProbeSideFirst(
   build: Side,
 ): Promise<Pipeline> {
   const condition = splitCondition(specification.condition, idsOf(build.columns));
-  const keyed = await Keyed.materialize(
-    execution,
-    await probe.open([]),
-    condition.keys.map((key) => key.left),
-    probe.columns,
-  );
+  const [keys, buildKeys] = [condition.keys.map((key) => key.left), condition.keys.map((key) => key.right)];
+  const keyed = await Keyed.materialize(execution, await probe.open([]), keys, probe.columns);
   const keySet = (): ReturnType<typeof buildKeySet> =>
     buildKeySet(keyed.batchOf(keyed.keys), keyTypes(condition, "left"));
-  const filters = keyed.fits(execution)
-    ? runtimeFilterOn(
-        condition.keys.map((key) => key.right),
-        keySet,
-      )
-    : [];
+  const filters = keyed.fits(execution) ? runtimeFilterOn(buildKeys, keySet) : [];
   return hashJoin(execution, specification, sideOf(keyed.columns, keyed.materialized), {
     ...build,
     open: () => build.open(filters),

@@ -104,10 +104,8 @@ class Splitter {
   private adoptSpare({ from, to }: SortRange): void {
     const { state, spare } = this;
     if (to - from === this.rows) {
-      [this.state, this.spare] = [
-        { ...state, ...spare },
-        { order: state.order, words: state.words },
-      ];
+      this.state = { ...state, ...spare };
+      this.spare = { order: state.order, words: state.words };
     } else {
       state.order.set(spare.order.subarray(from, to), from);
       state.words.set(spare.words.subarray(from, to), from);

@@ -98,12 +98,8 @@ export class Frames {
 
   /** In a standard range, a NULL key is at no distance from other NULLs, and at no finite one from any value. */
   private valueEdges({ key, limit, descending, isIncluded }: BatchEdge & { unit: "value" }, past: number): Int32Array {
-    const [edges, keys, limits, { partitions }] = [
-      this.groupEdges(past),
-      this.columnAt(key),
-      this.columnAt(limit),
-      this,
-    ];
+    const [{ partitions }, edges] = [this, this.groupEdges(past)];
+    const [keys, limits] = [this.columnAt(key), this.columnAt(limit)];
     const passesEqual = (past === 1) === (isIncluded ?? true);
     const isBefore = (row: number, wanted: Exact): boolean => {
       const value = readLimbs(keys.limbs, row);

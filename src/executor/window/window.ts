@@ -81,10 +81,8 @@ export async function window(execution: ExecutionContext, input: Pipeline, plan:
 
   const order = await orderOf(execution, batch, keys);
   const positions = keys.map(({ position }) => position);
-  const [partitionBy, orderBy] = [
-    positions.slice(0, plan.partitionBy.length),
-    positions.slice(plan.partitionBy.length),
-  ];
+  const partitionBy = positions.slice(0, plan.partitionBy.length);
+  const orderBy = positions.slice(plan.partitionBy.length);
   const places = allocateShared(Int32Array, batch.rows);
   const tasks: PartitionsTask[] = [];
   for (let first = 0, end = 0; first < batch.rows; first = end) {

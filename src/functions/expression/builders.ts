@@ -1,7 +1,6 @@
 /** Makes well-typed expressions: converts operands as their function needs. */
 
 import { NumberSpelling } from "../../columns/types/parse-number";
-import { encodeText } from "../../columns/types/text";
 import {
   BIGINT,
   BOOLEAN,
@@ -18,6 +17,7 @@ import {
   TIMESTAMP,
   type Type,
   typeName,
+  typesOf,
 } from "../../columns/types/types";
 import { assert, SctError } from "../../errors";
 import type { FunctionDefinition } from "../definition";
@@ -25,22 +25,32 @@ import { allFunctions } from "../registry";
 import { commonType, commonTypeOf } from "./common-type";
 import { folded } from "./constant-folding";
 import { converter, type Strictness } from "./convert";
-import { type Comparison, constant, contains, type Expression, FALSE, isConstant, MIRRORED, TRUE } from "./expression";
+import {
+  type Comparison,
+  column,
+  constant,
+  contains,
+  type Expression,
+  FALSE,
+  isConstant,
+  MIRRORED,
+  TRUE,
+} from "./expression";
 
-export function wrongOperands({ name, signature }: FunctionDefinition, operands: readonly Expression[]): SctError {
+/** Fails, since a function does not take such operands. */
+export function refuse({ name, signature }: FunctionDefinition, operands: readonly Expression[]): never {
   const types = operands.map(({ type }) => typeName(type));
   const [given, hint] = /^\w/.test(name)
     ? [`(${types.join(", ")})`, `it is written ${signature}`]
     : [types.join(" and "), "convert an operand with cast(x as TYPE)"];
-  return new SctError("type", `${name} does not take ${given}`, { hint });
+  throw new SctError("type", `${name} does not take ${given}`, { hint });
 }
 
 /** Calls a scalar function or an operator of the registry. */
 export function call(name: string, ...operands: Expression[]): Expression {
   const definition = allFunctions().get(name);
   assert(definition?.kind === "scalar", `${name} is a scalar function`);
-  const implementation = definition.resolve(operands.map(({ type }) => type));
-  if (!implementation) throw wrongOperands(definition, operands);
+  const implementation = definition.resolve(typesOf(operands)) ?? refuse(definition, operands);
   const converted = operands.map((operand, index) => coerce(operand, implementation.parameters[index]));
   return folded({ kind: "call", name: definition.name }, implementation.returns, converted);
 }
@@ -100,8 +110,8 @@ function readingOf(text: Expression, other: Type): Type {
     return isConstant(text) && String(text.value).trim().length <= "2000-01-01".length ? other : TIMESTAMP;
   if (other.kind !== "integer" && other.kind !== "decimal") return other;
   const spelling = new NumberSpelling();
-  const bytes = encodeText(isConstant(text) ? String(text.value).trim() : "");
-  const scale = spelling.read(bytes, 0, bytes.length) ? Math.max(0, spelling.scale) : MAX_STORED_PRECISION;
+  const scale =
+    isConstant(text) && spelling.readText(String(text.value)) ? Math.max(0, spelling.scale) : MAX_STORED_PRECISION;
   return scale < MAX_PRECISION ? decimal(MAX_PRECISION, scale) : DOUBLE;
 }
 
@@ -195,6 +205,16 @@ export function and(operands: readonly Expression[]): Expression {
 
 export function or(operands: readonly Expression[]): Expression {
   return connect("or", operands);
+}
+
+/** Each value equals the one at its position in the other list. */
+export function allEqual(left: readonly Expression[], right: readonly Expression[]): Expression {
+  return and(left.map((value, index) => compare("=", value, right[index])));
+}
+
+/** The same for columns, where NULL is the same as NULL. */
+export function allSame(left: readonly { id: number; type: Type }[], right: typeof left): Expression {
+  return and(left.map((each, index) => isSame(column(each), column(right[index]))));
 }
 
 export function caseOf(

@@ -95,6 +95,16 @@ export function columnIdsOf(expressions: readonly Expression[], ids = new Set<nu
   return ids;
 }
 
+/** It is `=`, or `is not distinct from`. */
+export function isEquality(test: Expression): boolean {
+  return test.kind === "same" || (test.kind === "compare" && test.operator === "=");
+}
+
+/** Whether it uses some of the columns in `ids`, and no others. */
+export function isOf(expression: Expression, ids: { has(id: number): boolean }): boolean {
+  return usesOnly(expression, ids) && columnIdsOf([expression]).size > 0;
+}
+
 export function conjunctsOf(condition: Expression): readonly Expression[] {
   if (condition.kind === "constant" && condition.value === 1) return [];
   return condition.kind === "and" ? condition.operands : [condition];

@@ -9,14 +9,10 @@ import { type Expression, fingerprint, isConstant } from "./expression";
 const SET_FROM_VALUES = 5;
 
 export function anyOf(conditions: readonly Expression[]): Expression {
-  const groups = new Map<string | number, Expression[]>();
-  for (const [index, each] of conditions.entries()) {
+  const groups = Map.groupBy(conditions, (each, index) => {
     const isEquality = each.kind === "compare" && each.operator === "=" && isConstant(each.operands[1]);
-    const key = isEquality && !isVolatile(each.operands[0]) ? fingerprint(each.operands[0]) : index;
-    const group = groups.get(key);
-    if (group) group.push(each);
-    else groups.set(key, [each]);
-  }
+    return isEquality && !isVolatile(each.operands[0]) ? fingerprint(each.operands[0]) : index;
+  });
   return or([...groups.values()].flatMap((group) => (group.length < SET_FROM_VALUES ? group : [asSet(group)])));
 }
 

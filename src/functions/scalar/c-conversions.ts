@@ -42,8 +42,7 @@ const MAX_DIGITS = 400;
 function wholeFromText(): (text: string) => Exact | undefined {
   const spelling = new NumberSpelling();
   return (text) => {
-    const bytes = encodeText(text.trim());
-    if (!spelling.read(bytes, 0, bytes.length) || spelling.scale < -MAX_DIGITS) return undefined;
+    if (!spelling.readText(text) || spelling.scale < -MAX_DIGITS) return undefined;
     if (spelling.scale >= spelling.digitCount) return 0;
     const [digits, unit] = [BigInt(spelling.digits()), 10n ** BigInt(Math.abs(spelling.scale))];
     return normalize(spelling.scale < 0 ? digits * unit : digits / unit);
@@ -138,9 +137,12 @@ function toFloat(value: Expression, type: Type): Expression | undefined {
   return cast(isTemporal(value.type) ? reinterpret(value, HUGEINT) : value, type);
 }
 
-function toTemporal(value: Expression, type: Type): Expression {
-  if (isNumeric(value.type)) return reinterpret(cast(value, HUGEINT), type);
-  return cast(value.type.kind === "date" && type === TIME ? cast(value, TIMESTAMP) : value, type);
+function toTemporal(name: string, type: Type, counted: string, text: string, result = text): FunctionDefinition {
+  const help = `Converts to a ${typeName(type)}. A number counts ${counted}.`;
+  return macro(about(`${name}(x)`, help, [`${name}('${text}')`, result]), [1], ([value]) => {
+    if (isNumeric(value.type)) return reinterpret(cast(value, HUGEINT), type);
+    return cast(value.type.kind === "date" && type === TIME ? cast(value, TIMESTAMP) : value, type);
+  });
 }
 
 export function cConversions(): FunctionDefinition[] {
@@ -163,30 +165,9 @@ export function cConversions(): FunctionDefinition[] {
       cast(cast(value, resultType(value.type)), TEXT),
     ),
     ...[4, 8, 16, 32, 64, 128, 256].map(toFixedText),
-    macro(
-      about("x2date(x)", "Converts to a date. A number counts days from 1970-01-01.", [
-        "x2date('2012-03-05')",
-        "2012-03-05",
-      ]),
-      [1],
-      ([value]) => toTemporal(value, DATE),
-    ),
-    macro(
-      about("x2time(x)", "Converts to a time. A number counts nanoseconds from midnight.", [
-        "x2time('18:35:24')",
-        "18:35:24",
-      ]),
-      [1],
-      ([value]) => toTemporal(value, TIME),
-    ),
-    macro(
-      about("x2datetime(x)", "Converts to a timestamp. A number counts nanoseconds from 1970-01-01.", [
-        "x2datetime('2012-03-05')",
-        "2012-03-05 00:00:00",
-      ]),
-      [1],
-      ([value]) => toTemporal(value, TIMESTAMP),
-    ),
+    toTemporal("x2date", DATE, "days from 1970-01-01", "2012-03-05"),
+    toTemporal("x2time", TIME, "nanoseconds from midnight", "18:35:24"),
+    toTemporal("x2datetime", TIMESTAMP, "nanoseconds from 1970-01-01", "2012-03-05", "2012-03-05 00:00:00"),
     ...[HUGEINT, DATE, TIME, TIMESTAMP].map(reinterpretation),
   ];
 }

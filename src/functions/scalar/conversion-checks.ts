@@ -4,7 +4,6 @@ import { roundedTime } from "../../columns/types/calendar";
 import { type Exact, powerOfTen, remainder } from "../../columns/types/exact";
 import { formatValue } from "../../columns/types/format";
 import { NumberSpelling } from "../../columns/types/parse-number";
-import { encodeText } from "../../columns/types/text";
 import { BIGINT, rangeOfType, scaleOf, TEXT, type Value } from "../../columns/types/types";
 import type { ScalarFunction } from "../definition";
 import { call } from "../expression/builders";
@@ -41,8 +40,7 @@ export const CONVERSION_CHECKS: ScalarFunction[] = [
     const spelling = new NumberSpelling();
     return taking([type, BIGINT, TEXT, TEXT], type, (value: Value, scale: number, subject: string, key: string) => {
       const text = formatValue(type, value).trim();
-      const bytes = encodeText(text);
-      if (spelling.read(bytes, 0, bytes.length) && !spelling.fitsScale(scale))
+      if (spelling.readText(text) && !spelling.fitsScale(scale))
         leaveWarning(key, "rounding", () => ({
           message: `${text} was rounded to the ${scale} decimals of ${subject}`,
           hint: DEFAULT_SCALE_HINT,

@@ -19,12 +19,8 @@ export function numericBytes(value: Exact, scale: number): Buffer {
 /** Undefined if the bytes are no such number. */
 export function numericText(bytes: Buffer): string | undefined {
   if (bytes.length < 8 || bytes.length !== 8 + bytes.readUInt16BE(0) * 2) return undefined;
-  const [count, weight, sign, scale] = [
-    bytes.readUInt16BE(0),
-    bytes.readInt16BE(2),
-    bytes.readUInt16BE(4),
-    bytes.readUInt16BE(6),
-  ];
+  const [count, sign, scale] = [0, 4, 6].map((offset) => bytes.readUInt16BE(offset));
+  const weight = bytes.readInt16BE(2);
   if (sign !== 0 && sign !== NEGATIVE) return SPECIAL[sign];
   const spelled = (from: number, length: number): string =>
     Array.from({ length }, (_, step) => {

@@ -76,11 +76,7 @@ export class RunReader {
 
   /** `level` is the table's in the cache's policy: as many entries stay in memory as a tree of that height has. */
   static of(run: IndexRun, columns: readonly ColumnDefinition[], level: number): RunReader {
-    let reader = readers.get(run);
-    if (!reader) {
-      reader = new RunReader(run, [...columns, ROW_POSITION]);
-      readers.set(run, reader);
-    }
+    const reader = readers.getOrInsertComputed(run, () => new RunReader(run, [...columns, ROW_POSITION]));
     reader.mostCachedEntries = 2 ** level - 1;
     return reader;
   }

@@ -2,7 +2,7 @@
 
 import { columnOrBackfill, type Segment } from "../segment/segment";
 import type { ColumnDefinition } from "../table/schema";
-import type { Part } from "../table/table";
+import { type Part, storedRows } from "../table/table";
 import { type IndexPoint, type IndexRun, RunReader } from "./index-run";
 
 /** For some segments, ascending positions among which are all the rows sought. */
@@ -40,11 +40,13 @@ export function runsOn(parts: readonly Part[], columns: readonly ColumnDefinitio
   const runs = new Map<IndexRun, CoveredPart[]>();
   for (const part of parts) {
     const coverage = part.indexes?.find(({ run }) => isOn(run, columns));
-    if (!coverage) continue;
-    if (!runs.has(coverage.run)) runs.set(coverage.run, []);
-    runs.get(coverage.run)?.push({ part, firstPosition: coverage.firstPosition });
+    if (coverage) runs.getOrInsert(coverage.run, []).push({ part, firstPosition: coverage.firstPosition });
   }
   return runs;
+}
+
+function holdsPosition({ part, firstPosition }: CoveredPart, position: number): boolean {
+  return position >= firstPosition && position < firstPosition + part.segment.rows;
 }
 
 /** The entries at one end that must hold the first `count` rows, even if every patched row is among them. */
@@ -55,19 +57,11 @@ function endSpan(
   fromEnd: boolean,
   most: number,
 ): [number, number] | undefined {
-  let needed = covered.reduce(
-    (sum, { part }) => part.patches.reduce((rows, patch) => rows + patch.segment.rows, sum),
-    count,
-  );
+  let needed = count + storedRows(covered.flatMap(({ part }) => part.patches));
   for (let step = 0; step < Math.min(most, reader.entries) && needed <= most; step++) {
     const entry = fromEnd ? reader.entries - 1 - step : step;
     const position = reader.placeOf(entry);
-    if (
-      covered.some(
-        ({ part, firstPosition }) => position >= firstPosition && position < firstPosition + part.segment.rows,
-      )
-    )
-      needed--;
+    if (covered.some((each) => holdsPosition(each, position))) needed--;
     if (needed > 0) continue;
     const edge = reader.entryAt({ values: [reader.valueOf(entry, 0)], isAfter: !fromEnd });
     return fromEnd ? [edge, reader.entries] : [0, edge];
@@ -84,10 +78,7 @@ export function searchIndex(
 ): Candidates | undefined {
   const runs = runsOn(parts, columns);
   const candidates = new Map<Segment, Int32Array>();
-  let room = Math.max(
-    FEW_ROWS,
-    [...runs.values()].flat().reduce((sum, { part }) => sum + part.segment.rows * share, 0),
-  );
+  let room = Math.max(FEW_ROWS, storedRows([...runs.values()].flat().map(({ part }) => part)) * share);
   if ("ranges" in question && question.ranges.length > room) return undefined;
   for (const [run, covered] of runs) {
     const reader = RunReader.of(run, columns, cacheLevel);
@@ -102,10 +93,9 @@ export function searchIndex(
       if (!span || room < 0) return undefined;
       for (let entry = span[0]; entry < span[1]; entry++) positions.push(reader.placeOf(entry));
     }
-    for (const { part, firstPosition } of covered) {
-      const found = positions
-        .filter((position) => position >= firstPosition && position < firstPosition + part.segment.rows)
-        .map((position) => position - firstPosition);
+    for (const each of covered) {
+      const { part, firstPosition } = each;
+      const found = positions.filter((position) => holdsPosition(each, position)).map((at) => at - firstPosition);
       const updated = part.patches.flatMap((patch) => (patch.updatedRows > 0 ? [...patch.updated()] : []));
       candidates.set(part.segment, Int32Array.from(new Set([...found, ...updated])).sort());
     }

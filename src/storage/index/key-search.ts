@@ -30,12 +30,7 @@ export class KeySearch {
 
   /** One for each of the schema's keys. */
   static allOf(schema: Schema): KeySearch[] {
-    let all = searches.get(schema);
-    if (!all) {
-      all = schema.keys.map((key) => new KeySearch(schema, key));
-      searches.set(schema, all);
-    }
-    return all;
+    return searches.getOrInsertComputed(schema, () => schema.keys.map((key) => new KeySearch(schema, key)));
   }
 
   valuesOf(row: Value[]): Value[] {

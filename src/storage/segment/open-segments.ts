@@ -38,19 +38,12 @@ export class OpenSegments {
   }
 
   openTables(manifest: Manifest): Map<string, Table> {
-    const catalog = new Map<string, Table>();
-    for (const { schema, parts, nextRowId, runs: records } of manifest.tables) {
+    const tables = manifest.tables.map(({ schema, parts, nextRowId, runs: records }): [string, Table] => {
       const runs = records.map((run) => ({ ...run, segments: run.segments.map((file) => this.open(file)) }));
-      catalog.set(
-        schema.name,
-        new Table(
-          schemaOfRecord(schema),
-          parts.map((part) => this.openPart(part, runs)),
-          nextRowId,
-        ),
-      );
-    }
-    return catalog;
+      const opened = parts.map((part) => this.openPart(part, runs));
+      return [schema.name, new Table(schemaOfRecord(schema), opened, nextRowId)];
+    });
+    return new Map(tables);
   }
 
   /** Closes the files that none of `catalogs` uses, so that the system can free those that were removed. */

@@ -34,8 +34,6 @@ const FLUSH_BYTES = 1 << 20;
 const NO_DICTIONARY = { dictionary: { offset: 0, size: 0 }, entries: 0, entryBytes: 0 };
 
 class BlockWriter {
-  private readonly payload = payloads;
-  readonly buffer = buffer;
   flushedBytes = 0;
 
   constructor(
@@ -46,18 +44,18 @@ class BlockWriter {
   }
 
   block(fill: (payload: ByteWriter) => void, worthwhile?: number): Extent {
-    if (this.buffer.length >= FLUSH_BYTES) this.flush();
-    const start = this.buffer.length;
-    this.payload.length = 0;
-    fill(this.payload);
-    writeBlock(this.buffer, this.payload.written(), worthwhile);
-    return { offset: this.flushedBytes + start, size: this.buffer.length - start };
+    if (buffer.length >= FLUSH_BYTES) this.flush();
+    const start = buffer.length;
+    payloads.length = 0;
+    fill(payloads);
+    writeBlock(buffer, payloads.written(), worthwhile);
+    return { offset: this.flushedBytes + start, size: buffer.length - start };
   }
 
   flush(): void {
-    this.files.write(this.handle, this.buffer.written(), this.flushedBytes);
-    this.flushedBytes += this.buffer.length;
-    this.buffer.length = 0;
+    this.files.write(this.handle, buffer.written(), this.flushedBytes);
+    this.flushedBytes += buffer.length;
+    buffer.length = 0;
   }
 }
 
@@ -73,12 +71,12 @@ export function writeSegment(
   try {
     return withFile(files, path, "create", (handle) => {
       const file = new BlockWriter(files, handle);
-      file.buffer.raw(fileHeader("SCTS"));
+      buffer.raw(fileHeader("SCTS"));
       const directories = new Map(
         columns.map(({ id, type }, index) => [id, writeColumn(file, type, batch.columns[index], chunkRows)]),
       );
       const footer = file.block((payload) => writeFooter(payload, { name, rows: batch.rows, chunkRows, directories }));
-      file.buffer.uint32(footer.size);
+      buffer.uint32(footer.size);
       file.flush();
       files.sync(handle);
       return { name, rows: batch.rows, sizeBytes: file.flushedBytes };

@@ -7,7 +7,7 @@
 import { allocate, resized } from "../../columns/vector/arrays";
 import type { Bounds } from "../../columns/vector/bounds";
 import { concat, storableText } from "../../columns/vector/recode";
-import { type Batch, gather, repeated, slice, type Vector } from "../../columns/vector/vector";
+import { type Batch, gather, numbers, repeated, slice, type Vector } from "../../columns/vector/vector";
 import type { FileSystem } from "../io/file-system";
 import { readRows } from "../segment/lazy-vector";
 import { columnOrBackfill, MemorySegment, type Segment } from "../segment/segment";
@@ -53,10 +53,7 @@ export class Patch {
     const padded = stored.map(({ type }, index) =>
       deleted.length > 0 ? concat([values[index], repeated(type, null, deleted.length)]) : values[index],
     );
-    const batch = {
-      rows: positions.length,
-      columns: [{ limbs: [positions], nulls: null, dictionary: null }, ...padded],
-    };
+    const batch = { rows: positions.length, columns: [numbers(positions), ...padded] };
     return new Patch(new MemorySegment([ROW_POSITION.id, ...stored.map(({ id }) => id)], batch), deleted.length, files);
   }
 
@@ -78,12 +75,8 @@ export class Patch {
 
   /** A column's new values, one for each of `updated()`. */
   values(column: ColumnDefinition): Vector {
-    let vector = this.vectors.get(column.id);
-    if (!vector) {
-      vector = storableText(slice(this.read(column), 0, this.updatedRows));
-      this.vectors.set(column.id, vector);
-    }
-    return vector;
+    const read = (): Vector => storableText(slice(this.read(column), 0, this.updatedRows));
+    return this.vectors.getOrInsertComputed(column.id, read);
   }
 
   /** Of a column's new values. */

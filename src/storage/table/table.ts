@@ -28,6 +28,11 @@ export function liveRows({ segment, patches }: Part): number {
   return patches.reduce((rows, patch) => rows - patch.deletedRows, segment.rows);
 }
 
+/** Deleted rows count too. */
+export function storedRows(pieces: readonly { readonly segment: Segment }[]): number {
+  return pieces.reduce((sum, { segment }) => sum + segment.rows, 0);
+}
+
 export function runsOf(parts: readonly Part[]): IndexRun[] {
   return [...new Set(parts.flatMap(({ indexes = [] }) => indexes.map(({ run }) => run)))];
 }
@@ -54,7 +59,7 @@ export class Table {
     readonly parts: readonly Part[] = [],
     /** The id of the first row that the delta store inserts. */
     readonly deltaRowId = 1,
-    private readonly partRows = parts.reduce((sum, part) => sum + part.segment.rows, 0),
+    private readonly partRows = storedRows(parts),
     readonly delta = DeltaStore.after(partRows),
     /** The position that the next inserted row takes. */
     readonly nextPosition = partRows,
@@ -101,6 +106,10 @@ export class Table {
   currentParts(files: FileSystem): readonly Part[] {
     this.current ??= this.delta.length === 0 ? this.parts : this.applyDelta(files);
     return this.current;
+  }
+
+  countRows(files: FileSystem): number {
+    return this.currentParts(files).reduce((sum, part) => sum + liveRows(part), 0);
   }
 
   private applyDelta(files: FileSystem): Part[] {

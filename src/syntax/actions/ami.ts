@@ -12,8 +12,8 @@ import type {
   Select,
   Statement,
   Step,
-  Test,
 } from "../ast";
+import { matchTest } from "./expressions";
 import { type Actions, isPresent, list, optional, spanOf, tree } from "./nodes";
 import { scoped } from "./queries";
 
@@ -51,13 +51,8 @@ export const AMI_ACTIONS: Actions = {
     return { kind: "unpack", column: tree(column), separator: tree(separator), ...spanOf(this) };
   },
 
-  Test_match: (not, operator, pattern): Test => ({
-    kind: "like",
-    negated: isPresent(not),
-    operator: operator.sourceString === "~~" ? "~~" : "~*",
-    operands: [tree(pattern)],
-    ...spanOf(operator),
-  }),
+  Test_match: (not, operator, pattern) =>
+    matchTest(operator, operator.sourceString === "~~" ? "~~" : "~*", isPresent(not), pattern),
 
   Listing_columnsOf(_show, _columns, _from, subject): Listing {
     return { kind: "listing", what: "describe", subject: tree(subject), ...spanOf(this) };

@@ -2,6 +2,7 @@
 
 import type { Node } from "ohm-js";
 import type { Call, EdgeNode, ExpressionNode, Name, WindowNode } from "../ast";
+import { typedText } from "./expressions";
 import { type Actions, conflict, list, optional, spanOf, tree } from "./nodes";
 
 /** A call that is spelled with words, as one of the registry's. */
@@ -80,14 +81,8 @@ export const CALL_ACTIONS: Actions = {
   Spelled_units(_interval, count, unit) {
     return calling(this, "to_interval", [tree(count), wordOf(unit)]);
   },
-  Spelled_interval(word, text): ExpressionNode {
-    return {
-      kind: "cast",
-      isTry: false,
-      operand: tree(text),
-      type: { name: "interval", sizes: [], ...spanOf(word) },
-      ...spanOf(this),
-    };
+  Spelled_interval(word, text) {
+    return typedText(this, word, text);
   },
   Spelled_extract(_extract, _open, part, _from, value, _close) {
     return calling(this, "date_part", [wordOf(part), tree(value)]);

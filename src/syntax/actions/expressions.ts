@@ -36,6 +36,21 @@ function prefixed(operators: Node, operand: ExpressionNode, last: Node): Express
   );
 }
 
+/** `date '2024-02-29'`, which is a cast. */
+export function typedText(node: Node, word: Node, text: Node): ExpressionNode {
+  const type = { name: word.sourceString.trim(), sizes: [], ...spanOf(word) };
+  return { kind: "cast", isTry: false, operand: tree(text), type, ...spanOf(node) };
+}
+
+/** A test against a pattern, which may be followed by its escape character. */
+export function matchTest(word: Node, operator: string, negated: boolean, ...operands: Node[]): Test {
+  return { kind: "like", negated, operator, operands: operands.map(tree<ExpressionNode>), ...spanOf(word) };
+}
+
+export function inTest(word: Node, negated: boolean, candidates: Node): Test {
+  return { kind: "quantified", negated, operator: "=", isAll: false, candidates: tree(candidates), ...spanOf(word) };
+}
+
 function literal(this: Node, _mark: Node): ExpressionNode {
   return { kind: "literal", ...spanOf(this) };
 }
@@ -92,14 +107,7 @@ export const EXPRESSION_ACTIONS: Actions = {
       ...spanOf(operator, word),
     };
   },
-  Test_in: (not, word, candidates): Test => ({
-    kind: "quantified",
-    negated: isPresent(not),
-    operator: "=",
-    isAll: false,
-    candidates: tree(candidates),
-    ...spanOf(word),
-  }),
+  Test_in: (not, word, candidates) => inTest(word, isPresent(not), candidates),
   Candidates_list: (_open, items, _close) => list(items),
   Test_between: (not, word, low, _and, high): Test => ({
     kind: "between",
@@ -108,27 +116,13 @@ export const EXPRESSION_ACTIONS: Actions = {
     high: tree(high),
     ...spanOf(word),
   }),
-  Test_like: (not, operator, pattern, escaping): Test => ({
-    kind: "like",
-    negated: isPresent(not),
-    operator: operator.children[0].ctorName === "SimilarTo" ? "similar to" : operator.sourceString.trim(),
-    operands: [tree(pattern), ...list<ExpressionNode>(escaping)],
-    ...spanOf(operator),
-  }),
-  Test_regex: (not, operator, pattern): Test => ({
-    kind: "like",
-    negated: isPresent(not),
-    operator: operator.sourceString,
-    operands: [tree(pattern)],
-    ...spanOf(operator),
-  }),
-  Test_qualified: (_operator, _open, _catalog, operator, _close, pattern, _collation): Test => ({
-    kind: "like",
-    negated: false,
-    operator: operator.sourceString,
-    operands: [tree(pattern)],
-    ...spanOf(operator),
-  }),
+  Test_like(not, word, pattern, escaping) {
+    const operator = word.children[0].ctorName === "SimilarTo" ? "similar to" : word.sourceString.trim();
+    return matchTest(word, operator, isPresent(not), pattern, ...escaping.children);
+  },
+  Test_regex: (not, operator, pattern) => matchTest(operator, operator.sourceString, isPresent(not), pattern),
+  Test_qualified: (_operator, _open, _catalog, operator, _close, pattern, _collation) =>
+    matchTest(operator, operator.sourceString, false, pattern),
   Test_null: (word): Test => ({
     kind: "is",
     negated: word.sourceString !== "isnull",
@@ -190,14 +184,8 @@ export const EXPRESSION_ACTIONS: Actions = {
       ...spanOf(this),
     };
   },
-  Primary_typedText(word, text): ExpressionNode {
-    return {
-      kind: "cast",
-      isTry: false,
-      operand: tree(text),
-      type: { name: word.sourceString, sizes: [], ...spanOf(word) },
-      ...spanOf(this),
-    };
+  Primary_typedText(word, text) {
+    return typedText(this, word, text);
   },
   Primary_column(column, { children: [extreme] }): ExpressionNode {
     if (!extreme) return tree(column);

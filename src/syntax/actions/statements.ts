@@ -3,11 +3,13 @@
 import type { Node } from "ohm-js";
 import type {
   Alteration,
+  Choosing,
   ColumnChange,
   ColumnConstraint,
   ColumnNode,
   Conflict,
   CteNode,
+  Joining,
   KeyNode,
   Name,
   NodeOf,
@@ -38,6 +40,12 @@ function creation(node: Node, [orReplace, kinds, ifNotExists]: Node[], table: No
     ifNotExists: isPresent(ifNotExists),
     ...spanOf(node),
   };
+}
+
+/** The rows that an update or a delete is about. */
+function choosing(table: Node, alias: Node, joins: Node, from: Node, where: Node, limit: Node): Choosing {
+  const source = { table: tree<Name>(table), alias: optional<Name>(alias), joins: list<Joining>(joins) };
+  return { ...source, limit: optional(limit), from: optional(from), where: optional(where) };
 }
 
 export function renamingOf(node: Node, renaming: Node, ifExists: boolean, scope?: Name): Statement {
@@ -86,17 +94,8 @@ export const STATEMENT_ACTIONS: Actions = {
     where: optional(where),
   }),
   Update(_update, table, alias, joins, _set, assignments, from, where, limit): Statement {
-    return {
-      kind: "update",
-      table: tree(table),
-      alias: optional(alias),
-      assignments: list(assignments),
-      joins: list(joins),
-      limit: optional(limit),
-      from: optional(from),
-      where: optional(where),
-      ...spanOf(this),
-    };
+    const rows = choosing(table, alias, joins, from, where, limit);
+    return { kind: "update", assignments: list(assignments), ...rows, ...spanOf(this) };
   },
   Assignment: (table, _dot, column, _equals, value) => ({
     table: optional(table),
@@ -104,16 +103,7 @@ export const STATEMENT_ACTIONS: Actions = {
     value: tree(value),
   }),
   Delete(_delete, _from, table, alias, joins, using, where, limit): Statement {
-    return {
-      kind: "delete",
-      table: tree(table),
-      alias: optional(alias),
-      joins: list(joins),
-      limit: optional(limit),
-      from: optional(using),
-      where: optional(where),
-      ...spanOf(this),
-    };
+    return { kind: "delete", ...choosing(table, alias, joins, using, where, limit), ...spanOf(this) };
   },
   Using: (_using, sources) => tree(sources),
   Truncate(_truncate, scope, names): Statement {

@@ -12,9 +12,9 @@ import type {
   Step,
   TableFunction,
   TableSource,
-  Test,
 } from "../ast";
 import { wordOf } from "./calls";
+import { inTest } from "./expressions";
 import { type Actions, conflict, isPresent, list, optional, spanOf, tree } from "./nodes";
 
 function onError(word: Node, values: Option["value"][]): Statement {
@@ -50,14 +50,7 @@ export const STORMBASE_ACTIONS: Actions = {
     return { kind: "limit", count: tree(count), offset: optional(offset), ...spanOf(this) };
   },
 
-  Test_nin: (word, candidates): Test => ({
-    kind: "quantified",
-    negated: true,
-    operator: "=",
-    isAll: false,
-    candidates: tree(candidates),
-    ...spanOf(word),
-  }),
+  Test_nin: (word, candidates) => inTest(word, true, candidates),
   Cte_filter: (name, query): CteNode => ({ name: tree(name), query: tree(query), isFilter: true }),
   TableSource_fileCall: (_file, _open, path, _close, alias): TableSource => ({
     kind: "file",

@@ -58,7 +58,7 @@ export interface Conflict extends Span {
 }
 
 /** The rows that an update or a delete is about. */
-interface Choosing {
+export interface Choosing {
   readonly table: Name;
   readonly alias?: Name | LiteralNode;
   readonly ctes?: CteNode[];

@@ -4,9 +4,9 @@
  */
 
 import { ASCENDING } from "../../../columns/kernels/sort";
-import { BIGINT, type Type } from "../../../columns/types/types";
+import { BIGINT } from "../../../columns/types/types";
 import { SctError } from "../../../errors";
-import type { AccumulatorName } from "../../../functions/definition";
+import type { Accumulate, AccumulatorName } from "../../../functions/definition";
 import { and, asCompared, call, caseOf, compare, isNull, isSame, not } from "../../../functions/expression/builders";
 import {
   column,
@@ -58,19 +58,10 @@ class SelfJoin implements Attachment, Accumulating {
     return this.aggregation.results;
   }
 
-  accumulate(
-    name: AccumulatorName,
-    operands: readonly Expression[],
-    types: Type[],
-    treatment: Treatment,
-  ): Expression[] {
+  treating(treatment: Treatment): Accumulate {
     const isPaired = not(isNull(column(this.marker)));
     const distinctOn = treatment.distinctOn.length > 0 ? [...treatment.distinctOn, isPaired] : [];
-    const accumulate = filtered(
-      (_, values) => this.aggregation.accumulate(name, values, types, { ...treatment, distinctOn }),
-      isPaired,
-    );
-    return accumulate(name, operands);
+    return filtered(this.aggregation.treating({ ...treatment, distinctOn }), isPaired);
   }
 
   apply(input: Plan): Plan {
@@ -152,22 +143,18 @@ class Analysis implements Accumulating {
     this.window = { group: new WindowGroup(context, block, frame.partitionBy, order), start, end, member, isInOrder };
   }
 
-  accumulate(
-    name: AccumulatorName,
-    operands: readonly Expression[],
-    types: Type[],
-    treatment: Treatment,
-  ): Expression[] {
+  treating({ distinctOn, orderBy }: Treatment): Accumulate {
     const { window } = this;
-    const { distinctOn, orderBy } = treatment;
-    const hasOrder = orderBy.length === 0 && (window?.isInOrder || IGNORE_ORDER.includes(name));
-    if (!window || !hasOrder || !operands.every((operand) => usesOnly(operand, this.originals))) {
-      const order = orderBy.length > 0 || distinctOn.length > 0 ? orderBy : this.naturalOrder(name);
-      return this.pairs.accumulate(name, operands, types, { distinctOn, orderBy: order });
-    }
-    const within = window.group.within(window.start, window.end, distinctOn.length > 0);
-    const values = operands.map((operand) => this.own(operand));
-    return filtered(within, window.member === TRUE ? undefined : window.member)(name, values, ...types);
+    return (name, operands, ...types) => {
+      const hasOrder = orderBy.length === 0 && (window?.isInOrder || IGNORE_ORDER.includes(name));
+      if (!window || !hasOrder || !operands.every((operand) => usesOnly(operand, this.originals))) {
+        const order = orderBy.length > 0 || distinctOn.length > 0 ? orderBy : this.naturalOrder(name);
+        return this.pairs.treating({ distinctOn, orderBy: order })(name, operands, ...types);
+      }
+      const within = window.group.within(window.start, window.end, distinctOn.length > 0);
+      const values = operands.map((operand) => this.own(operand));
+      return filtered(within, window.member === TRUE ? undefined : window.member)(name, values, ...types);
+    };
   }
 
   private naturalOrder(name: AccumulatorName): OrderKey[] {
@@ -195,9 +182,8 @@ export function analyzedCalls(
       hint: `write them as ${nodes[0].name.text}.COLUMN`,
     });
   };
-  return (binder, node) => {
-    return aggregateOf(node) && !node.over && binder.clause.aggregationFor
+  return (binder, node) =>
+    aggregateOf(node) && !node.over && binder.clause.aggregationFor
       ? bindCall(binder.with({ scope, aggregationFor, takesColumns: false }), node)
       : undefined;
-  };
 }

@@ -10,6 +10,7 @@ import {
   type Expression,
   fingerprint,
   isConstant,
+  isOf,
   MIRRORED,
   replaceColumns,
   substitute,
@@ -17,7 +18,7 @@ import {
 } from "../../../functions/expression/expression";
 import { reinterpret } from "../../../functions/scalar/c-conversions";
 import type { Edge } from "../../../plan/logical";
-import { isOf } from "../../expression/comparison-sides";
+
 import { unbounded } from "../../expression/frame-edges";
 
 /** All in terms of the rows' own columns. */

@@ -1,9 +1,9 @@
 /** Plans `sync`: first the rows that only the table or only the source has, and then what to do about those. */
 import { ASCENDING } from "../../../columns/kernels/sort";
 import { BIGINT } from "../../../columns/types/types";
-import { and, compare, isNull, isSame, not, or } from "../../../functions/expression/builders";
+import { allSame, compare, isNull, not, or } from "../../../functions/expression/builders";
 import { column, type Expression } from "../../../functions/expression/expression";
-import { filter, fresh, join, narrowed, positioned, project, sort } from "../../../plan/builders";
+import { filter, join, narrowed, positioned, projected, sort } from "../../../plan/builders";
 import type { Column, JoinType, Plan } from "../../../plan/logical";
 import type { Table } from "../../../storage/table/table";
 import type { BindContext } from "../../context";
@@ -15,10 +15,10 @@ type Numbered = Plan;
 /** Pairs rows that agree in the columns at `positions`, each with one other: the first with the first, and so on. */
 function paired(context: BindContext, type: JoinType, sides: [Numbered, Numbered], positions: readonly number[]): Plan {
   const [left, right] = sides.map((plan) => {
-    const [turn, keys] = [context.newColumn(BIGINT), positions.map((position) => column(plan.columns[position + 1]))];
-    return { plan: positioned(plan, turn, keys), keys: [...keys, column(turn)] };
+    const [turn, keys] = [context.newColumn(BIGINT), positions.map((position) => plan.columns[position + 1])];
+    return { plan: positioned(plan, turn, keys.map(column)), keys: [...keys, turn] };
   });
-  return join(type, left.plan, right.plan, and(left.keys.map((key, index) => isSame(key, right.keys[index]))));
+  return join(type, left.plan, right.plan, allSame(left.keys, right.keys));
 }
 
 /** The columns of an old row, whose number is its id, and then those of a new one. In each row, one of them is NULL. */
@@ -77,9 +77,6 @@ export class Reconciling {
     const { plan, fields, origin } = planTable(context, table);
     const found = join("inner", plan, rows, compare("=", column(origin.rowId), column(this.old.columns[0])));
     const values = [column(origin.rowPosition), ...valuesOf(fields.map((field) => field.column))];
-    return project(
-      sort(found, [{ ...ASCENDING, column: origin.rowPosition }]),
-      values.map((value) => fresh(context, value)),
-    );
+    return projected(context, sort(found, [{ ...ASCENDING, column: origin.rowPosition }]), values);
   }
 }

@@ -11,7 +11,7 @@ import type { BindContext, CteBinding } from "../../context";
 import { checkPlain, holdsAggregate } from "../../expression/calls";
 import { Binder, bindCount } from "../../expression/expression-binder";
 import { orderKeyOf } from "../../expression/windows";
-import { requireNamed } from "../../names";
+import { requireNamed, requireWord } from "../../names";
 import { planSelectRows } from "../../query/select";
 import { expandItems, type Item } from "../../query/select-list";
 import { planSelection } from "../../query/selection";
@@ -267,10 +267,6 @@ const NAMES = [
 
 export function planTableFunction(context: BindContext, select: Select, node: TableFunction): Relation {
   if (node.name.text.toLowerCase() === "fn_custom") throw unsupportedCode(node);
-  const { name } = requireNamed(
-    "function",
-    node.name,
-    NAMES.map((each) => ({ name: each })),
-  );
+  const name = requireWord("function", node.name, NAMES);
   return new Call(context, { ...select, function: node })[name]();
 }

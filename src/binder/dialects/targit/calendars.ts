@@ -5,15 +5,13 @@ import {
   contains,
   type Expression,
   fingerprint,
+  isEquality,
   usesOnly,
 } from "../../../functions/expression/expression";
 import { coalesce } from "../../../functions/scalar/conditionals";
 import type { Plan } from "../../../plan/logical";
+import { isOn } from "../../../storage/index/index-search";
 import type { Flattening } from "./flattening";
-
-function isEquality(test: Expression): boolean {
-  return test.kind === "same" || (test.kind === "compare" && test.operator === "=");
-}
 
 /** A date is converted to be compared with a timestamp. */
 function unconverted(value: Expression): Expression {
@@ -24,10 +22,8 @@ function unconverted(value: Expression): Expression {
 /** Whether every column of a table follows from this one. */
 function isKeyOf(table: Plan, value: Expression): boolean {
   if (table.kind !== "scan" || value.kind !== "column") return false;
-  const stored = table.columns.find(({ id }) => id === value.id)?.definition.id;
-  return (table.source.table?.schema.keys ?? []).some(
-    ({ columnIds }) => columnIds.length === 1 && columnIds[0] === stored,
-  );
+  const stored = table.columns.find(({ id }) => id === value.id)?.definition;
+  return stored !== undefined && (table.source.table?.schema.keys ?? []).some((key) => isOn(key, [stored]));
 }
 
 /** Its methods take values in terms of the tables' own columns. */

@@ -11,7 +11,7 @@ import { sumType } from "../../../functions/aggregates/totals";
 import { and, caseOf, isNull, not } from "../../../functions/expression/builders";
 import { column, columnIdsOf, constant, type Expression, TRUE } from "../../../functions/expression/expression";
 import { coalesce } from "../../../functions/scalar/conditionals";
-import { aggregate, filter, fresh, join, project, stacked } from "../../../plan/builders";
+import { aggregate, filter, fresh, join, projected, stacked } from "../../../plan/builders";
 import type { Accumulation, Plan } from "../../../plan/logical";
 import type { NodeOf, Select } from "../../../syntax/ast";
 import type { BindContext } from "../../context";
@@ -52,8 +52,7 @@ const measured = new WeakMap<Select, boolean>();
 
 /** A tree serves many statements, so it is searched only once. */
 export function hasMeasures(node: Select): boolean {
-  if (!measured.has(node)) measured.set(node, holdsNode([node.items, node.having], isMeasure, isQuery));
-  return measured.get(node) === true;
+  return measured.getOrInsertComputed(node, () => holdsNode([node.items, node.having], isMeasure, isQuery));
 }
 
 function dated(rows: Plan, date: Expression): Plan {
@@ -126,10 +125,8 @@ class MeasurePlanner {
         : upTo("sum", [amount], total.type);
     const hasBegun = measure.fillsPeriods && !hasHistory ? upTo("count", [isDay], BIGINT) : [];
     const result = hasHistory ? caseOf([[not(isNull(at)), coalesce([found, constant(total.type, 0)])]]) : found;
-    return project(
-      filter(block.attach(both, [found]), and([isNull(isDay), ...hasBegun])),
-      [...values.slice(0, keys.length), result].map((each) => fresh(context, each)),
-    );
+    const rows = filter(block.attach(both, [found]), and([isNull(isDay), ...hasBegun]));
+    return projected(context, rows, [...values.slice(0, keys.length), result]);
   }
 
   /** Each group, and the date at which its measure is taken. */
@@ -145,10 +142,8 @@ class MeasurePlanner {
     const columns = keys.map((key) =>
       others.includes(key) ? owners.columns[others.indexOf(key)] : periods.columns[ofDate.indexOf(key)],
     );
-    return project(
-      join("inner", owners, periods),
-      [...columns, periods.columns[ofDate.length]].map((each) => fresh(this.context, column(each))),
-    );
+    const values = [...columns, periods.columns[ofDate.length]].map(column);
+    return projected(this.context, join("inner", owners, periods), values);
   }
 
   /** A value, and what its subqueries use, in terms of the tables' own columns. */
@@ -177,10 +172,8 @@ export function measureCalls(block: Block, grouping: Aggregation, input: Relatio
     const [inner] = node.operands;
     if (node.name.text.toLowerCase() !== "sum" || inner?.kind !== "call" || !isMeasure(inner)) return undefined;
     const name = inner.name.text.toLowerCase();
-    const [measure, operandBinder] = [
-      MEASURES[name],
-      binder.with({ name, aggregationFor: undefined, windows: undefined }),
-    ];
+    const measure = MEASURES[name];
+    const operandBinder = binder.with({ name, aggregationFor: undefined, windows: undefined });
     const [value, date, shifted] = inner.operands.map((operand) => operandBinder.bind(operand));
     const isPlain = node.operands.length === 1 && !(node.distinct || node.filter || node.over);
     if (!isPlain || !binder.clause.aggregationFor || inner.operands.length !== (measure ? 2 : 3))

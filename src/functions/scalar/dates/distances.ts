@@ -1,14 +1,15 @@
 /** Moves dates and times, and measures between them. */
 import { dateOf, monthNumber, monthStart, NANOS_PER_DAY, timeOf } from "../../../columns/types/calendar";
-import { type Exact, subtract } from "../../../columns/types/exact";
-import { intervalOf, type Unit } from "../../../columns/types/interval";
-import { BIGINT, DATE, HUGEINT, INTERVAL, isWhole, TIME, TIMESTAMP } from "../../../columns/types/types";
+import { type Exact, multiply, subtract } from "../../../columns/types/exact";
+import { intervalOf, monthsOf, nanosOf, type Unit } from "../../../columns/types/interval";
+import { BIGINT, BOOLEAN, DATE, HUGEINT, INTERVAL, isWhole, TIME, TIMESTAMP } from "../../../columns/types/types";
 import { type Documentation, type FunctionDefinition, scalar } from "../../definition";
 import { call, cast } from "../../expression/builders";
 import { constant, type Expression } from "../../expression/expression";
 import { about, internal, macro, taking } from "../../shorthand";
 import { checkedInterval } from "./limits";
 import { hasDate, intervalFrom, isTime, unitNamed, unitOf } from "./operands";
+import { shifted } from "./operators";
 import { dayOf } from "./parts";
 
 type Sign = "+" | "-";
@@ -36,6 +37,20 @@ function age(end: Exact, start: Exact): Exact {
   const nanos = (dayOf(lastDay) - dayOf(firstDay)) * NANOS_PER_DAY + timeOf(end) - timeOf(start);
   const borrowed = nanos < 0 ? (monthStart(month + 1) - monthStart(month)) * NANOS_PER_DAY : 0;
   return checkedInterval(intervalOf(monthNumber(lastDay) - month - +(nanos < 0), nanos + borrowed));
+}
+
+/** The Gregorian calendar repeats after 146,097 days, which are 4,800 months. */
+const NANOS_PER_MEAN_MONTH = (146_097 / 4800) * NANOS_PER_DAY;
+
+/** The length of `generate_series` over times, whose steps may be months and so not all alike. */
+function seriesLength(start: Exact, end: Exact, step: Exact, includesEnd: number): number {
+  const [months, nanos] = [monthsOf(step), nanosOf(step)];
+  const meanStep = months * NANOS_PER_MEAN_MONTH + Number(nanos);
+  // The calendar is never half a month from its mean, so only the nearest step is in doubt.
+  const steps = Math.round(Number(subtract(end, start)) / meanStep);
+  if (!Number.isFinite(steps) || steps < 0) return 0;
+  const left = Number(subtract(end, shifted(start, months * steps, multiply(nanos, steps)))) * Math.sign(meanStep);
+  return steps + (left === 0 ? includesEnd : +(left > 0));
 }
 
 export function dateDistances(): FunctionDefinition[] {
@@ -103,5 +118,6 @@ export function dateDistances(): FunctionDefinition[] {
       },
     ),
     scalar(internal("age between"), taking([TIMESTAMP, TIMESTAMP], INTERVAL, age)),
+    scalar(internal("series length"), taking([TIMESTAMP, TIMESTAMP, INTERVAL, BOOLEAN], BIGINT, seriesLength)),
   ];
 }

@@ -44,10 +44,8 @@ function linear(source: string, flags: string): Regex {
 function backtracking(source: string, flags: string, pattern: string): Regex {
   const mode = `u${flags.includes("i") ? "i" : ""}${flags.includes("m") ? "m" : ""}`;
   const checked = new RegExp(source, mode).source;
-  const [anywhere, whole] = [
-    new RegExp(`(?:${checked})|(?![^])()`, `${mode}g`),
-    new RegExp(`(?:${checked})(?![^])|()`, `${mode}y`),
-  ];
+  const anywhere = new RegExp(`(?:${checked})|(?![^])()`, `${mode}g`);
+  const whole = new RegExp(`(?:${checked})(?![^])|()`, `${mode}y`);
   const find = (expression: RegExp, text: string, from: number): RegExpExecArray | undefined => {
     expression.lastIndex = from;
     const match = expression.exec(text);

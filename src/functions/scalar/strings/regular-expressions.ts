@@ -1,19 +1,16 @@
 /** Functions that match regular expressions. `regex-syntax.ts` says how patterns are written. */
 import type { Exact } from "../../../columns/types/exact";
-import { BIGINT, BOOLEAN, TEXT, type Type } from "../../../columns/types/types";
+import { BIGINT, BOOLEAN, TEXT } from "../../../columns/types/types";
 import { plural, quote, SctError } from "../../../errors";
 import { type FunctionDefinition, type Implementation, scalar } from "../../definition";
 import { about, internal, partial, remembering, taking } from "../../shorthand";
 import { type Regex, regexOf } from "./regex";
 import { checkLength } from "./text";
 
-/** Overloads without and with a last operand of options. */
-function withOptions(
-  parameters: readonly Type[],
-  returns: Type,
-  evaluate: Implementation["evaluate"],
-): Implementation[] {
-  return [taking(parameters, returns, evaluate), taking([...parameters, TEXT], returns, evaluate)];
+/** The overloads of a test of text against a pattern, without and with one more operand. */
+function testing(holds: (text: string, pattern: string, last?: string) => boolean): Implementation[] {
+  const evaluate = (text: string, pattern: string, last?: string): number => +holds(text, pattern, last);
+  return [taking([TEXT, TEXT], BOOLEAN, evaluate), taking([TEXT, TEXT, TEXT], BOOLEAN, evaluate)];
 }
 
 function checkGroup({ groupCount }: Regex, pattern: string, group: Exact): void {
@@ -91,12 +88,7 @@ export function regularExpressions(): FunctionDefinition[] {
   return [
     scalar(
       { ...internal("similar to"), signature: "s similar to pattern [escape character]" },
-      ...withOptions(
-        [TEXT, TEXT],
-        BOOLEAN,
-        (text: string, pattern: string, escapeCharacter: string = "\\") =>
-          +regexOf(similarPattern(pattern, escapeCharacter), "s").coversAll(text),
-      ),
+      ...testing((text, pattern, escaping = "\\") => regexOf(similarPattern(pattern, escaping), "s").coversAll(text)),
     ),
     scalar(
       about(
@@ -105,11 +97,7 @@ export function regularExpressions(): FunctionDefinition[] {
         ["reg_match('12ab', '[1-9]+.*')", "true"],
         "regexp_full_match",
       ),
-      ...withOptions(
-        [TEXT, TEXT],
-        BOOLEAN,
-        (text: string, pattern: string, options?: string) => +regexOf(pattern, options).coversAll(text),
-      ),
+      ...testing((text, pattern, options) => regexOf(pattern, options).coversAll(text)),
     ),
     scalar(
       about(
@@ -118,11 +106,7 @@ export function regularExpressions(): FunctionDefinition[] {
         ["regexp_matches('an Error', 'err', 'i')", "true"],
         "regexp_like",
       ),
-      ...withOptions(
-        [TEXT, TEXT],
-        BOOLEAN,
-        (text: string, pattern: string, options?: string) => +regexOf(pattern, options).occursIn(text),
-      ),
+      ...testing((text, pattern, options) => regexOf(pattern, options).occursIn(text)),
     ),
     scalar(
       about(
@@ -148,7 +132,8 @@ export function regularExpressions(): FunctionDefinition[] {
         "Replaces the first match, or with option g every one. In new, \\1 is a group and \\0 the match.",
         ["regexp_replace('a1b2', '(\\d)', '<\\1>', 'g')", "a<1>b<2>"],
       ),
-      ...withOptions([TEXT, TEXT, TEXT], TEXT, replace),
+      taking([TEXT, TEXT, TEXT], TEXT, replace),
+      taking([TEXT, TEXT, TEXT, TEXT], TEXT, replace),
     ),
     scalar(
       about("regexp_count(s, pattern)", "The number of matches.", ["regexp_count('banana', 'an')", "2"]),

@@ -50,7 +50,13 @@ function splice(text: string, position: Exact, length: Exact, insert: string): s
   return cut(text, 0, from) + insert + cut(text, from + Math.max(0, Number(length)), Infinity);
 }
 
-function trimming(documentation: Documentation, left: boolean, right: boolean): ScalarFunction {
+function trimming(
+  name: string,
+  where: "the start" | "the end" | "either end",
+  example: [string, string],
+  alias: string,
+): ScalarFunction {
+  const [left, right] = [where !== "the end", where !== "the start"];
   const trim = (text: string, unwanted = " "): string => {
     const all = characters(text);
     let [start, end] = [0, all.length];
@@ -58,6 +64,8 @@ function trimming(documentation: Documentation, left: boolean, right: boolean): 
     while (right && end > start && unwanted.includes(all[end - 1])) end--;
     return cut(text, start, end);
   };
+  const help = `Without spaces, or any of the characters, at ${where}.`;
+  const documentation = about(`${name}(s[, characters])`, help, example, alias);
   return scalar(documentation, taking([TEXT], TEXT, trim), taking([TEXT, TEXT], TEXT, trim));
 }
 
@@ -89,36 +97,9 @@ export function textFunctions(): FunctionDefinition[] {
         .replace(/[\u0300-\u036f]/g, "")
         .normalize("NFC"),
     ),
-    trimming(
-      about(
-        "trim(s[, characters])",
-        "Without spaces, or any of the characters, at either end.",
-        ["trim(' a b ')", "a b"],
-        "btrim",
-      ),
-      true,
-      true,
-    ),
-    trimming(
-      about(
-        "trim_l(s[, characters])",
-        "Without spaces, or any of the characters, at the start.",
-        ["trim_l('0070', '0')", "70"],
-        "ltrim",
-      ),
-      true,
-      false,
-    ),
-    trimming(
-      about(
-        "trim_r(s[, characters])",
-        "Without spaces, or any of the characters, at the end.",
-        ["trim_r('0070', '0')", "007"],
-        "rtrim",
-      ),
-      false,
-      true,
-    ),
+    trimming("trim", "either end", ["trim(' a b ')", "a b"], "btrim"),
+    trimming("trim_l", "the start", ["trim_l('0070', '0')", "70"], "ltrim"),
+    trimming("trim_r", "the end", ["trim_r('0070', '0')", "007"], "rtrim"),
     scalar(
       about(
         "length(s)",
