@@ -5,7 +5,7 @@
 
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { JIT_RELUCTANCE } from "../src/executor/tuning";
+import { JIT_RELUCTANCE } from "../src/columns/kernels/jit-policy";
 import { ohmForRecipes } from "../src/syntax/ohm/bundling";
 import "./generate";
 import { fetchPlatform } from "./platforms";

@@ -19,9 +19,9 @@ const ENGINE = [
     "storage",
     "columns",
   ],
-  ...["task-queue", "interrupt", "c-library", "errors"],
+  ...["task-queue", "interrupt", "c-library", "heap-ballast", "errors"],
 ];
-const PUBLIC = ["src/database/index.ts", "src/c-library.ts", "src/errors.ts"];
+const PUBLIC = ["src/database/index.ts", "src/c-library.ts", "src/heap-ballast.ts", "src/errors.ts"];
 const IMPORT = /\b(?:(?:import|export)\s+(type\s)?[^;"]*?from\s+|(typeof\s+)?import\s*\(?|require\()"(\.[^"]*)"/g;
 
 const layerOf = (path: string) => path.split("/")[1].replace(/\.ts$/, "");

@@ -1,8 +1,9 @@
 /** The `sct` command. */
 
+import "../heap-ballast";
 import { basename } from "node:path";
 import { version } from "../../package.json";
-import type { Configuration, Database } from "../database";
+import { type Configuration, type Database, makeJitReluctant } from "../database";
 import { asReportable, OutputClosed, plural, SctError } from "../errors";
 import { type Arguments, helpText, parseArguments, UsageError } from "./arguments";
 import { formatNotice } from "./notices";
@@ -17,6 +18,7 @@ const EXIT = { success: 0, failure: 1, usage: 2, interrupted: 130 };
 
 const USUAL_CONFIGURATION = "sct_ldb.toml";
 
+makeJitReluctant();
 const signals = new Signals();
 const output = new Output((handle, wanted) => signals.awaitRoom(handle, wanted));
 

@@ -54,3 +54,4 @@ export { checkSeparated, endsTooSoon, functionNames, helpWords, isTerminated, KE
 export function jsonWriters(): typeof import("../formats/json/writer") {
   return require("../formats/json/writer") as typeof import("../formats/json/writer");
 }
+export { makeJitReluctant } from "../columns/kernels/jit-policy";

@@ -1,12 +1,6 @@
 /** Sizes that trade speed against memory. Tests make them tiny, so that a few rows take every path. */
 import { BATCH_ROWS } from "../columns/vector/arrays";
 
-/**
- * How many times longer than usual code runs before Bun optimises it. Loops over rows get there at once all the same,
- * while compiling the code around them would take a third of a first query's time, and seldom pays.
- */
-export const JIT_RELUCTANCE = 5;
-
 export interface Tuning {
   readonly memoryBytes: number;
   readonly threads: number;
@@ -66,7 +60,7 @@ export function tuningFor(memoryBytes: number, threads: number): Tuning {
     mergedRuns: 64,
     pageRows: 1024,
     indexShare: 1 / 500,
-    partitionGroups: 2 ** 17,
+    partitionGroups: 2 ** 16,
     deltaRows: 1024,
     logBytes: 2 ** 20,
   };

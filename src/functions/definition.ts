@@ -1,6 +1,9 @@
 /** What a function's author writes. One definition gives a function's types, its code and its help. */
+
 import type { Exact, Range } from "../columns/types/exact";
 import { isNumeric, isTemporal, isWhole, type Type, type Value } from "../columns/types/types";
+import type { NumberArray } from "../columns/vector/arrays";
+import type { Dictionary } from "../columns/vector/dictionary";
 import type { Expression } from "./expression/expression";
 
 export type Dialect = "sct" | "sql";
@@ -42,8 +45,8 @@ export interface Implementation {
 
 export interface ByteFunction {
   (bytes: Uint8Array, start: number, end: number): number;
-  /** It gives 0 for any text that does not contain these bytes. */
-  needs?: Uint8Array;
+  /** Gives its result for every entry of a dictionary, far more quickly than calls would. */
+  onEntries?(dictionary: Dictionary): NumberArray;
 }
 
 export type LimbFunction = (upper: number, lower: number) => number;

@@ -74,7 +74,5 @@ export function selectAggregate(
   const isDistinct = plan.accumulations.length === 0 && keys.every(({ expression }) => expression.kind === "column");
   if (isDistinct && known <= mostBitsFor(rows, tuning)) return { algorithm: "bitmap distinct" };
   const clustered = keys.findIndex(isClustered);
-  if (clustered >= 0) return { algorithm: "clustered aggregate", key: clustered };
-  const unique = keys.findIndex(({ origin }) => origin?.isScanned && isStoredPlainly(origin));
-  return unique >= 0 ? { algorithm: "partitioned aggregate", key: unique } : undefined;
+  return clustered >= 0 ? { algorithm: "clustered aggregate", key: clustered } : undefined;
 }

@@ -20,7 +20,6 @@ const WORDS: Record<string, string | undefined> = {
 const STRATEGIES: Record<string, string | undefined> = {
   "bitmap distinct": "bitmap",
   "clustered aggregate": "clusters",
-  "partitioned aggregate": "partitions",
   "top-N": "top rows",
   "partitioned top-N": "best of each",
 };

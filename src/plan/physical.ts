@@ -29,7 +29,7 @@ interface Algorithms {
   /** `key` is the position of the key that suits. All but the first two fall back on hashing if the input does not. */
   aggregate:
     | { readonly algorithm: "hash aggregate" | "holistic aggregate" | "bitmap distinct" }
-    | { readonly algorithm: "clustered aggregate" | "partitioned aggregate"; readonly key: number };
+    | { readonly algorithm: "clustered aggregate"; readonly key: number };
   /** More than `runRows` are sorted in runs. */
   sort: { readonly algorithm: "sort" | "top-N"; readonly runRows?: number };
   window: { readonly algorithm: "window" | "partitioned top-N" };

@@ -2,8 +2,13 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { batchKernels, REGION_BYTES } from "../../src/columns/kernels/kernels";
+import { entriesHolding } from "../../src/columns/kernels/search";
+import { TEXT } from "../../src/columns/types/types";
+import { vectorOf } from "../../src/columns/vector/vector";
 import { RecordScanner } from "../../src/formats/csv/records";
 import { Fault } from "../../src/formats/fields/faults";
+import { emptyWorkspace } from "../../src/formats/kernels/workspace";
+import { readRuns } from "../../src/formats/parquet/encodings";
 import { packBits, unpackBits } from "../../src/storage/encoding/bit-packing";
 import { seeded } from "../support/random";
 import { csvField, csvNoise, lineEnd, parseCsv, windowOf, windowSize } from "../support/reference-csv";
@@ -64,4 +69,38 @@ test("the delimiter scan finds the same fields and faults in windows of any size
     }),
     seeded(1000),
   );
+});
+
+test("the entries that hold some text are those that a plain search finds", () => {
+  const text = fc.string({ unit: fc.constantFrom("a", "b", "é"), maxLength: 40 });
+  const entry = fc.oneof(
+    { arbitrary: text, weight: 30 },
+    { arbitrary: text.map((each) => "c".repeat(70_000) + each), weight: 1 },
+  );
+  const agrees = fc.property(fc.array(entry, { maxLength: 40, size: "max" }), text, (entries, wanted) => {
+    const needed = wanted.slice(0, 4) || "a";
+    const holders = entriesHolding(vectorOf(TEXT, entries).dictionary, Buffer.from(needed));
+    expect([...holders]).toEqual(entries.map((each) => +each.includes(needed)));
+  });
+  fc.assert(agrees, seeded());
+});
+
+test("Parquet's packed runs are unpacked at every width, and a number over the limit is refused", () => {
+  const runs = fc
+    .integer({ min: 1, max: 20 })
+    .chain((width) =>
+      fc.tuple(fc.constant(width), fc.array(fc.nat(2 ** width - 1), { minLength: 1, maxLength: 60, size: "max" })),
+    );
+  const agrees = fc.property(runs, (pair) => {
+    const [[width, values], workspace] = [pair, emptyWorkspace()];
+    // What pads the last group of eight does not count.
+    const padded = [...values, ...Array(-values.length & 7).fill(2 ** width - 1)];
+    const run = Uint8Array.of((padded.length / 8) * 2 + 1, ...packPlainly(padded, width));
+    const at = workspace.put(run, Uint8Array);
+    const read = (limit: number) => readRuns(workspace, { at, end: at + run.length }, width, values.length, limit);
+    const target = read(Math.max(...values) + 1);
+    expect([...workspace.view(Int32Array, target, values.length)]).toEqual(values);
+    expect(() => read(Math.max(...values))).toThrow("ones that are too large");
+  });
+  fc.assert(agrees, seeded(200));
 });

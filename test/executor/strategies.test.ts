@@ -197,17 +197,28 @@ test("totals of keys that a join drops cannot overflow", async () => {
   expect(await session.lines("select sum(x) from a left join b on a.k = b.k")).toEqual(["200"]);
 });
 
-test("text that barely repeats is grouped after it is partitioned", async () => {
+test("text that barely repeats is merged in partitions", async () => {
   using session = new Session({ onDisk: true, options: { threads: 2, tuning: { partitionGroups: 100 } } });
   await session.run(`set dialect = 'sql'; create table t as select n, case when n % 1000 > 0 then 'k' || n % 69000 end as name
     from generate_series(1, 70000) as s (n)`);
   const sql = `select size, count(*), sum(total), count(name) from
     (select name, count(*) as size, sum(n * 2) as total from t group by name) group by size order by size`;
-  expect((await session.lines(`explain ${sql}`)).join()).toContain("using partitions");
+  expect((await session.lines(`explain analyze ${sql}`)).join()).toContain("merged in partitions");
   expect(await session.lines(sql)).toEqual(["1,67932,4755240000,67932", "2,999,139860000,999", "70,1,4970000,0"]);
 });
 
-test("text that repeats only across segments is grouped a round at a time", async () => {
+test("NULL and the empty text stay two groups, however often a table is handed on", async () => {
+  using session = new Session({
+    options: { threads: 2, tuning: { partitionGroups: 50, chunkRows: 128, parallelRows: 1 } },
+  });
+  await session.run("set dialect = 'sql'");
+  const names = "select case n % 10 when 0 then null when 1 then '' else 'k' || n end as name from range(5000) as n";
+  expect(
+    await session.lines(`select name is null, count(*) from (${names}) group by name having count(*) > 1 order by 1`),
+  ).toEqual(["false,500", "true,500"]);
+});
+
+test("text that repeats only across segments is grouped in a table that grows", async () => {
   const tuning = { partitionGroups: 100, segmentRows: 70_000, operatorBytes: 16e6 };
   using session = new Session({ onDisk: true, options: { threads: 2, tuning } });
   await session.run(
@@ -218,7 +229,7 @@ test("text that repeats only across segments is grouped a round at a time", asyn
   expect(await session.lines(sql)).toEqual([`70000,10,10,${(700_000 * 699_999) / 2},630000`]);
 });
 
-// The rows come in several rounds. Few texts are grouped in each of them, and many only at the end.
+// The rows come in several rounds. With many texts, their groups spill.
 test.each([
   [70_000, 30e6],
   [400_000, 16e6],
@@ -233,7 +244,7 @@ test.each([
     const by = (key: string) => `select total, count(*), sum(low) from
       (select ${call} as total, min(code) as low from t where ${test} group by ${list.replace("KEY", key)})
       group by total order by 2 desc, 3, 1 limit 50`;
-    expect(`${await session.values(`explain ${by("name")}`)}`).toContain("using partitions");
+    expect(`${await session.values(`explain analyze ${by("name")}`)}`).toContain("merged in partitions");
     expect(await session.values(by("name"))).toEqual(await session.values(by("code")));
   });
   await fc.assert(agrees, seeded(3));

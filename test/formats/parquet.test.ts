@@ -190,6 +190,30 @@ test.each([1, 2])("statistics that are too narrow leave sums and groups right, o
     );
 });
 
+test.each(["snappy", "zstd", "uncompressed, parquet_version v2"])(
+  "any rows of one large page, with %s",
+  async (codec) => {
+    using session = onThreads(1);
+    // The texts' lengths are uneven enough to upset any guess at where some of them end.
+    const query = `select i, if(i % 7 = 3 or i between 20000 and 37000, null, md5(i::text) || repeat('é', if(i % 9000 = 8999, 70000, i // 15000))) as t,
+    if(i % 5 = 0, null, i * 1.5)::double as x, if(i % 3 = 0, null, i % 200) as coded from range(60000) r(i)`;
+    const path = await duckFile(session, query, `compression ${codec}`);
+    const agrees = fc.asyncProperty(
+      fc.nat(60_000),
+      fc.nat(20_000),
+      fc.integer({ min: 1, max: 30_000 }),
+      async (from, count, step) => {
+        const sql = `select count(t), sum(length(t)), max(left(t, 40)), sum(x), sum(coded), count(coded) from $
+      where i between ${from} and ${from + count} and i % ${step} < 9`;
+        expect(await session.lines(sql.replace("$", `'${path}'`))).toEqual(
+          await duckLines(sql.replace("$", `(${query})`).replace("sum(x)", "replace(sum(x)::text, '.0', '')")),
+        );
+      },
+    );
+    await fc.assert(agrees, seeded(8));
+  },
+);
+
 test("row groups and pages are skipped by their statistics", async () => {
   using session = new Session();
   const numbers = Array.from({ length: 4000 }, (_, row) => row);

@@ -2,7 +2,9 @@
  * The only place where source text becomes code. Generated source is built from fixed fragments and numbered
  * variables; every value and name that a user wrote arrives as an argument instead.
  */
+
 import { arrayKindOf, type NumberArray } from "../vector/arrays";
+import { eagerly } from "./jit-policy";
 
 const CACHED_FUNCTIONS = 2048;
 const cache = new Map<string, unknown>();
@@ -38,6 +40,6 @@ export function perArrayKind<Arguments extends (NumberArray | number | null)[], 
     }
     if (longest < WORTH_A_COPY_LENGTH) return loop(...values);
     copies[kinds] ??= compile(`${loop} /* ${kinds} */`);
-    return copies[kinds](...values);
+    return eagerly(longest, () => copies[kinds](...values));
   };
 }

@@ -15,6 +15,7 @@ export interface Kernels {
   readonly keepUint16: MarkKernel;
   readonly keepInt32: MarkKernel;
   readonly keepFloat64: MarkKernel;
+  markHolders(bytes: number, offsets: number, count: number, wanted: number, length: number, marks: number): void;
   listMarked(marks: number, words: number, first: number, target: number): number;
 }
 

@@ -58,22 +58,18 @@ export function measure(vector: Vector): Bounds {
   if (min > max) return empty;
   if (dictionary?.sorted) return { ...empty, min: entryText(dictionary, min), max: entryText(dictionary, max) };
   if (!dictionary && limbs.length === 1) return { ...empty, min, max };
-  const [leastRow, greatestRow] = extremeRows(vector, dictionary ? undefined : [min, max]);
+  const [leastRow, greatestRow] = dictionary
+    ? [-1, 1].map((sign) => extremeRow(vector, sign, (row) => row))
+    : [min, max].map((first, side) => extremeRow(vector, side * 2 - 1, (row) => limbs[0].indexOf(first, row)));
   return { ...empty, min: valueAt(vector, leastRow), max: valueAt(vector, greatestRow) };
 }
 
-/** Given the extremes of a number's first limb, it compares only the rows that have one of them. */
-function extremeRows(vector: Vector, firsts?: [number, number]): [number, number] {
-  const [uppers] = vector.limbs;
-  let least = -1;
-  let greatest = -1;
-  for (let row = 0, rows = lengthOf(vector); row < rows; row++) {
-    if (vector.nulls?.[row] || (firsts && uppers[row] !== firsts[0] && uppers[row] !== firsts[1])) continue;
-    if (least < 0) least = greatest = row;
-    else if (compareRows(vector, row, least) < 0) least = row;
-    else if (compareRows(vector, row, greatest) > 0) greatest = row;
-  }
-  return [least, greatest];
+/** `sign` is 1 for the greatest. `nextFrom` gives the first row from some row on that could be the one, or -1. */
+function extremeRow(vector: Vector, sign: number, nextFrom: (row: number) => number): number {
+  let best = -1;
+  for (let row = nextFrom(0), rows = lengthOf(vector); row >= 0 && row < rows; row = nextFrom(row + 1))
+    if (!vector.nulls?.[row] && (best < 0 || compareRows(vector, row, best) * sign > 0)) best = row;
+  return best;
 }
 
 /** Orders two rows, neither of them NULL. */

@@ -1,17 +1,8 @@
 /** Lists of text held as offsets and bytes. A text column is an array of codes into one of these. */
 import { SctError } from "../../errors";
 import { perArrayKind } from "../kernels/compile";
-import {
-  compareBytes,
-  copyBytes,
-  decodeText,
-  encodeTextInto,
-  hashBytes,
-  MAX_BYTES_PER_UNIT,
-  sameBytes,
-} from "../types/text";
+import { compareBytes, copyBytes, decodeText, encodeTextInto, MAX_BYTES_PER_UNIT } from "../types/text";
 import { allocate, isSendable, type NumberArray, resized, viewOf, withRoom } from "./arrays";
-import { onLargePages } from "./large-pages";
 
 /** Never changed once made, unless it is borrowed. */
 export interface Dictionary {
@@ -22,14 +13,19 @@ export interface Dictionary {
   readonly bytes: Uint8Array;
   /** The entries are distinct and ascending, so comparing codes compares the text. */
   readonly sorted: boolean;
-  /** Its memory is a file reader's, which will use it again for the next chunk. */
+  /** Its memory is a file reader's or a hash table's, which will use it again for the next chunk. */
   readonly isBorrowed?: boolean;
+  /** The `hashBytes` of each entry, if whoever made it had worked them out. */
+  readonly hashes?: Int32Array;
 }
 
 const MAX_DICTIONARY_BYTES = 2 ** 31 - 1;
-/** Loading this module takes milliseconds, which only the workers can spare. */
-const threadId: number = Bun.isMainThread ? 0 : (require("node:worker_threads") as { threadId: number }).threadId;
-let nextId = threadId * 2 ** 36 + 1;
+let nextId = 1;
+
+/** Gives a worker's dictionaries ids that no other thread's have. Its number must be above 0. */
+export function startIdsOfThread(thread: number): void {
+  nextId = Math.max(nextId, thread * 2 ** 36);
+}
 
 export function makeDictionary(offsets: Int32Array, bytes: Uint8Array, sorted: boolean): Dictionary {
   return { id: nextId++, offsets, bytes, sorted };
@@ -88,26 +84,6 @@ export function placeOf(dictionary: Dictionary, text: Uint8Array): number {
   return low - 0.5;
 }
 
-/** Searching many entries at once pays if this share of them will be asked about, and no more than this hold the text. */
-const SEARCHED_SHARE = 1 / 4;
-
-/** 1 for each entry in which `text` may stand, by one native search of all their bytes. Null if that would not pay. */
-export function entriesHolding({ offsets, bytes }: Dictionary, text: Uint8Array, rows: number): Uint8Array | null {
-  const entries = offsets.length - 1;
-  if (rows < entries * SEARCHED_SHARE) return null;
-  const [all, holders] = [Buffer.from(bytes.buffer, bytes.byteOffset, offsets[entries]), new Uint8Array(entries)];
-  for (let code = 0, found = 0; code < entries; code++) {
-    const at = all.indexOf(text, offsets[code]);
-    if (at < 0) break;
-    while (offsets[code + 1] <= at) code++;
-    holders[code] = 1;
-    if (++found > code * SEARCHED_SHARE + 100) return null;
-  }
-  return holders;
-}
-
-const SAMPLE_ENTRIES = 256;
-const MAX_GUESSED_BYTES = 2 ** 24;
 /** A list this full becomes a dictionary without being copied. */
 const FULL_SHARE = 0.875;
 
@@ -115,7 +91,6 @@ const FULL_SHARE = 0.875;
 export class TextList {
   count = 0;
   private isHandedOver = false;
-  private expected = 0;
   protected offsets: Int32Array;
   protected bytes: Uint8Array;
   protected view: DataView;
@@ -131,16 +106,21 @@ export class TextList {
     return this.offsets[this.count];
   }
 
-  /** Once a few entries have shown their size, room is made for this many at once. */
-  expect(entries: number): void {
-    this.expected = entries;
-  }
-
   append(source: DataView, start: number, end: number): number {
     const offset = this.reserve(end - start);
     copyBytes(source, start, end, this.view, offset);
     this.offsets[this.count + 1] = offset + end - start;
     return this.count++;
+  }
+
+  /** Gives the code that the first of them gets. */
+  appendAll({ offsets, bytes }: Dictionary): number {
+    const [first, start, end] = [this.count, offsets[0], offsets[offsets.length - 1]];
+    const shift = this.reserve(end - start, offsets.length - 1) - start;
+    this.bytes.set(bytes.subarray(start, end), start + shift);
+    for (let code = 1, own = this.offsets; code < offsets.length; code++) own[first + code] = offsets[code] + shift;
+    this.count += offsets.length - 1;
+    return first;
   }
 
   appendText(text: string): number {
@@ -169,92 +149,17 @@ export class TextList {
     this.count = 0;
   }
 
-  private reserve(length: number): number {
+  private reserve(length: number, entries = 1): number {
     const offset = this.offsets[this.count];
-    const entries = Math.max(this.count + 1, this.count < SAMPLE_ENTRIES ? 0 : this.expected);
-    if (this.count + 2 > this.offsets.length) this.offsets = withRoom(this.offsets, entries + 1);
+    if (this.count + entries >= this.offsets.length) this.offsets = withRoom(this.offsets, this.count + entries + 1);
     if (offset + length > this.bytes.length) {
       if (offset + length > MAX_DICTIONARY_BYTES) {
         throw new SctError("limit", "one step of this statement needs more than the limit of 2 GB of text at once");
       }
-      const likelyBytes = Math.ceil(((offset + length) * entries * 1.05) / (this.count + 1));
-      this.bytes = withRoom(this.bytes, Math.max(offset + length, Math.min(likelyBytes, MAX_GUESSED_BYTES)));
+      this.bytes = withRoom(this.bytes, offset + length);
       this.view = viewOf(this.bytes);
     }
     return offset;
-  }
-}
-
-/** A `TextSet` as plain data, for other threads to search. */
-export interface FrozenTextSet {
-  readonly slots: Int32Array;
-  readonly dictionary: Dictionary;
-}
-
-/** Gives each distinct text one code, in order of first appearance. */
-export class TextSet extends TextList {
-  /** Open addressing over pairs of (hash, code + 1). */
-  private slots: Int32Array = new Int32Array(32);
-
-  /** A set that is only searched. */
-  static of({ slots, dictionary: { offsets, bytes } }: FrozenTextSet): TextSet {
-    const set = new TextSet();
-    [set.slots, set.offsets, set.bytes, set.view] = [slots, offsets, bytes, viewOf(bytes)];
-    return set;
-  }
-
-  frozen(): FrozenTextSet {
-    return { slots: resized(this.slots, this.slots.length), dictionary: this.finish() };
-  }
-
-  /** The text's code, or -1. */
-  find(source: DataView, start: number, end: number): number {
-    return this.slots[this.slotFor(hashBytes(source, start, end), source, start, end) + 1] - 1;
-  }
-
-  intern(source: DataView, start: number, end: number): number {
-    const { slots } = this;
-    const hash = hashBytes(source, start, end);
-    const slot = this.slotFor(hash, source, start, end);
-    if (slots[slot + 1] !== 0) return slots[slot + 1] - 1;
-    const code = this.append(source, start, end);
-    slots[slot] = hash;
-    slots[slot + 1] = code + 1;
-    if (this.count * 4 > slots.length) this.grow();
-    return code;
-  }
-
-  /** The slot that holds the text, or the empty one where it belongs. */
-  private slotFor(hash: number, source: DataView, start: number, end: number): number {
-    const { slots, offsets } = this;
-    const mask = slots.length - 2;
-    let slot = (hash << 1) & mask;
-    for (; slots[slot + 1] !== 0; slot = (slot + 2) & mask) {
-      if (slots[slot] !== hash) continue;
-      const code = slots[slot + 1] - 1;
-      const offset = offsets[code];
-      if (offsets[code + 1] - offset === end - start && sameBytes(source, start, this.view, offset, end - start)) break;
-    }
-    return slot;
-  }
-
-  override clear(): void {
-    super.clear();
-    this.slots.fill(0);
-  }
-
-  private grow(): void {
-    const old = this.slots;
-    const slots = onLargePages(new Int32Array(old.length * (old.length < 65_536 ? 4 : 2)));
-    const mask = slots.length - 2;
-    for (let from = 0; from < old.length; from += 2) {
-      if (old[from + 1] === 0) continue;
-      let slot = (old[from] << 1) & mask;
-      while (slots[slot + 1] !== 0) slot = (slot + 2) & mask;
-      slots[slot] = old[from];
-      slots[slot + 1] = old[from + 1];
-    }
-    this.slots = slots;
   }
 }
 

@@ -10,6 +10,11 @@ const FROM_BYTES = 2 ** 16;
 /** Large pages hold memory that is not in use, so a small limit goes without them. */
 const LEAST_LIMIT_BYTES = 2 ** 30;
 const MADV_HUGEPAGE = 14;
+/**
+ * A virtual machine may hand its free large pages back to its host, and then one is slower to get than its small pages
+ * are. After one that was, some go without.
+ */
+const [SLOW_MS, SKIPPED_PAGES] = [1, 32];
 
 let isWanted = false;
 let advise: ((array: NumberArray) => void) | undefined;
@@ -17,14 +22,27 @@ let advise: ((array: NumberArray) => void) | undefined;
 function loadAdvice(): (array: NumberArray) => void {
   const { ptr } = require("bun:ffi") as typeof import("bun:ffi");
   const library = cFunctions({ madvise: { args: ["usize", "usize", "i32"], returns: "i32" } });
-  const advised = new Set<number>();
+  const seen = new Set<number>();
+  let pagesToSkip = 0;
   return (array) => {
     // The pages at each end are shared with neighbours, which are mostly arrays too.
-    const [first, end] = [Math.floor(ptr(array) / PAGE_BYTES), Math.ceil((ptr(array) + array.byteLength) / PAGE_BYTES)];
-    const known = advised.size;
-    for (let page = first; page < end; page++) advised.add(page);
-    if (advised.size > known) library?.madvise(first * PAGE_BYTES, (end - first) * PAGE_BYTES, MADV_HUGEPAGE);
+    const start = ptr(array);
+    const [first, end] = [Math.floor(start / PAGE_BYTES), Math.ceil((start + array.byteLength) / PAGE_BYTES)];
+    const fresh = Array.from({ length: end - first }, (_, page) => first + page).filter((page) => !seen.has(page));
+    for (const page of fresh) seen.add(page);
+    if (fresh.length === 0) return;
+    pagesToSkip -= fresh.length;
+    if (pagesToSkip > 0) return;
+    library?.madvise(first * PAGE_BYTES, (end - first) * PAGE_BYTES, MADV_HUGEPAGE);
+    const own = fresh.find((page) => page * PAGE_BYTES >= start);
+    if (own !== undefined && touchingMs(array, own * PAGE_BYTES - start) > SLOW_MS) pagesToSkip = SKIPPED_PAGES;
   };
+}
+
+function touchingMs({ buffer, byteOffset }: NumberArray, offset: number): number {
+  const began = performance.now();
+  Atomics.or(new Uint8Array(buffer, byteOffset + offset, 1), 0, 0);
+  return performance.now() - began;
 }
 
 /** Tells this thread the memory limit of the work that it is about to do. */

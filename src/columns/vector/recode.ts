@@ -14,10 +14,10 @@ import {
   pickEntries,
   sendable,
   TextList,
-  TextSet,
 } from "./dictionary";
 import { withLimbCount } from "./limbs";
-import { type Batch, batchOf, codeKindFor, gatherInto, lengthOf, type Vector } from "./vector";
+import { TextSet } from "./text-set";
+import { type Batch, batchOf, codeKindFor, gatherInto, lasting, lengthOf, type Vector } from "./vector";
 
 /** The new code of each old code; null when they are the same. */
 export type CodeMap = NumberArray | null;
@@ -189,6 +189,10 @@ export function withLastingText(vector: Vector): Vector {
   };
 }
 
+export function lastingBatch({ rows, columns }: Batch): Batch {
+  return { rows, columns: columns.map((vector) => withLastingText(lasting(vector))) };
+}
+
 function concatArrays(arrays: NumberArray[], length: number, allocator: Allocator = allocate): NumberArray {
   const widest = arrays.reduce((best, array) => (array.BYTES_PER_ELEMENT > best.BYTES_PER_ELEMENT ? array : best));
   const joined = allocator(kindLike(widest), length);
@@ -200,12 +204,31 @@ function concatArrays(arrays: NumberArray[], length: number, allocator: Allocato
   return joined;
 }
 
+const shiftInto = perArrayKind((source: NumberArray, by: number, target: Int32Array, at: number): void => {
+  for (let index = 0; index < source.length; index++) target[at + index] = source[index] + by;
+});
+
+/** Puts the vectors' dictionaries end to end, so that an entry may be there several times. */
+function chained(vectors: Vector[], rows: number): Omit<Vector, "nulls"> {
+  const parts = vectors.map(({ dictionary }) => dictionary ?? EMPTY_DICTIONARY);
+  const list = new TextList(
+    parts.reduce((sum, part) => sum + entryCount(part), 0),
+    parts.reduce((sum, { offsets }) => sum + offsets[offsets.length - 1] - offsets[0], 0),
+  );
+  const codes = allocate(Int32Array, rows);
+  for (let [index, row] = [0, 0]; index < vectors.length; row += lengthOf(vectors[index++]))
+    shiftInto(vectors[index].limbs[0], list.appendAll(parts[index]), codes, row);
+  return { limbs: [codes], dictionary: list.finish() };
+}
+
 function concatText(vectors: Vector[], rows: number): Omit<Vector, "nulls"> {
-  const dictionaries = distinctDictionaries(vectors.map((vector) => vector.dictionary ?? EMPTY_DICTIONARY));
-  const entries = dictionaries.reduce((sum, dictionary) => sum + entryCount(dictionary), 0);
-  if (dictionaries.length > 1 && (entries > rows || dictionaries.some((dictionary) => !dictionary.sorted))) {
-    return { limbs: [identity(rows)], dictionary: spellOut(vectors).finish() };
-  }
+  const all = vectors.map((vector) => vector.dictionary ?? EMPTY_DICTIONARY);
+  const dictionaries = distinctDictionaries(all);
+  const entriesOf = (some: Dictionary[]): number => some.reduce((sum, dictionary) => sum + entryCount(dictionary), 0);
+  if (dictionaries.length > 1 && (entriesOf(dictionaries) > rows || dictionaries.some(({ sorted }) => !sorted)))
+    return entriesOf(all) <= rows
+      ? chained(vectors, rows)
+      : { limbs: [identity(rows)], dictionary: spellOut(vectors).finish() };
   const { dictionary, maps } = mergeDictionaries(dictionaries);
   const codes = vectors.map((vector) => applyMap(vector.limbs[0], maps.get(vector.dictionary?.id ?? 0) ?? null));
   return { limbs: [concatArrays(codes, rows)], dictionary };

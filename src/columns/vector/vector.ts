@@ -151,7 +151,7 @@ export function batchBytes({ columns }: Batch): number {
   return columns.reduce((sum, column) => sum + sizeBytesOf(column), 0);
 }
 
-/** A copy of a vector and of its dictionary. */
+/** A copy of a vector and of its dictionary, which is borrowed unless its memory is its own. */
 export function copyOf(vector: Vector, allocator: Allocator): Vector {
   const copy = <Kind extends NumberArray>(array: Kind): Kind => {
     const target = allocator(kindLike(array), array.length);
@@ -161,6 +161,9 @@ export function copyOf(vector: Vector, allocator: Allocator): Vector {
   const { dictionary } = vector;
   return {
     ...mapArrays(vector, copy),
-    dictionary: dictionary && makeDictionary(copy(dictionary.offsets), copy(dictionary.bytes), false),
+    dictionary: dictionary && {
+      ...makeDictionary(copy(dictionary.offsets), copy(dictionary.bytes), false),
+      isBorrowed: allocator !== allocate,
+    },
   };
 }

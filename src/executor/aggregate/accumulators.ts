@@ -6,7 +6,7 @@
 import { add, type Exact, MAX_SAFE } from "../../columns/types/exact";
 import type { Type } from "../../columns/types/types";
 import { physicalType } from "../../columns/types/types";
-import { allocate, kindFor } from "../../columns/vector/arrays";
+import { kindFor } from "../../columns/vector/arrays";
 import type { Dictionary } from "../../columns/vector/dictionary";
 import { appendLimb } from "../../columns/vector/limbs";
 import { floats, numbers, type Vector, vectorOf } from "../../columns/vector/vector";
@@ -15,10 +15,11 @@ import type { AccumulatorName } from "../../functions/definition";
 import { overflowCheck } from "../../functions/scalar/arithmetic";
 import { compareLimbs } from "../codegen/comparisons";
 import { anyNull, asLimbs, limbCountOf, NEVER_NULL, type Operand, unless } from "../codegen/operand";
+import { scratchFor } from "../memory/scratch";
 import { ExtremeTexts } from "./extreme-texts";
 import type { GroupState } from "./group-state";
 
-/** Gives the results of the groups that are listed, and forgets anything kept outside their cells. */
+/** Gives the results of the groups that are listed, in scratch memory, and forgets anything kept outside their cells. */
 export type Finish = (groups: Int32Array) => Vector[];
 
 export interface Accumulator {
@@ -108,7 +109,7 @@ function extreme(state: GroupState, operand: Operand, operator: "<" | ">"): Fini
   return (groups) => {
     const kind = physicalType(type) === "float" || limbs.length > 1 ? Float64Array : kindFor(range);
     const narrowed = cells.map((cell) => {
-      const values = allocate(kind, groups.length);
+      const values = scratchFor(groups.length)(kind, groups.length);
       values.set(cell.read(groups));
       return values;
     });

@@ -9,12 +9,10 @@ import { Pipeline } from "../pipeline/pipeline";
 import { aggregateByClusters } from "./clustered-aggregate";
 import { distinctByBitmap } from "./distinct-bitmap";
 import type { Grouping } from "./group-loop";
-import { groupingFor, hashAggregate } from "./hash-aggregate";
+import { groupingFor } from "./grouping";
+import { hashAggregate } from "./hash-aggregate";
 import { holisticAggregate } from "./holistic-aggregate";
-import { partitionedAggregate } from "./partitioned-aggregate";
 import { aggregateBySorting, isSortable } from "./sorted-aggregate";
-
-const BY_ONE_KEY = { "clustered aggregate": aggregateByClusters, "partitioned aggregate": partitionedAggregate };
 
 function groupByGroup(
   execution: ExecutionContext,
@@ -41,10 +39,10 @@ export async function aggregate(
   let grouping: Grouping | undefined;
   if ("key" in plan) {
     grouping = groupingFor(input, plan);
-    const groups = await BY_ONE_KEY[plan.algorithm](execution, input, plan, grouping, grouping.keys[plan.key]);
+    const groups = await aggregateByClusters(execution, input, plan, grouping, grouping.keys[plan.key]);
     fast = groups && finished(groups);
   }
   if (plan.algorithm !== "hash aggregate")
     execution.note(fast ? plan.algorithm : `the input did not suit a ${plan.algorithm}`);
-  return fast ?? finished(await hashAggregate(execution, input, plan, grouping));
+  return fast ?? hashAggregate(execution, input, plan, grouping);
 }

@@ -3,16 +3,21 @@
  * stretches that each lie in a few chunks. One thread groups a whole stretch, so nothing is partitioned or merged.
  */
 
+import type { Batch } from "../../columns/vector/vector";
 import { and, compare } from "../../functions/expression/builders";
 import { constant, type Expression, type ExpressionOf } from "../../functions/expression/expression";
 import { StoredScan } from "../../sources/stored/stored-scan";
 import type { SpillableBatch } from "../../storage/io/spill";
+import { TaskQueue } from "../../task-queue";
 import { limbCountOf } from "../codegen/operand";
 import type { ExecutionContext } from "../context";
+import { SpillableBuffer } from "../memory/spillable-buffer";
 import type { Input } from "../pipeline/column-layout";
 import type { Pipeline } from "../pipeline/pipeline";
 import type { Grouping } from "./group-loop";
-import { type Aggregating, aggregateEach, groupBytes, type Share } from "./hash-aggregate";
+import { type Aggregating, groupBytes } from "./grouping";
+import { aggregateWhole } from "./hash-aggregate";
+import type { AggregateTask } from "./partial-groups";
 
 /** The values from `min` to `max`, which lie in the chunks from `from` up to `to`. */
 interface Stretch {
@@ -52,7 +57,7 @@ function* sharesOf(
   key: ExpressionOf<"column">,
   stretches: Stretch[],
   chunkCount: number,
-): Generator<Share> {
+): Generator<Pick<AggregateTask, "pipelineTask" | "grouping">> {
   const { position, stats } = grouping.inputs.get(key.id) as Input;
   for (const { min, max, from, to } of stretches) {
     const condition = and([compare(">=", key, constant(key.type, min)), compare("<=", key, constant(key.type, max))]);
@@ -90,7 +95,22 @@ export async function aggregateByClusters(
   const own = grouping.inputs.get(key.id) as Input;
   const isPlain = !own.stats.nullable && limbCountOf(key.type, own.stats.range) === 1;
   const stretches = isPlain ? stretchesOf(source, own) : undefined;
-  return (
-    stretches && (await aggregateEach(execution, sharesOf(input, grouping, key, stretches, chunkCount), rows)).flat()
-  );
+  if (!stretches) return undefined;
+  const [queue, buffer, groups]: [TaskQueue<Batch[]>, SpillableBuffer, SpillableBatch[]] = [
+    new TaskQueue(),
+    new SpillableBuffer(execution),
+    [],
+  ];
+  const keepNext = async (): Promise<unknown> =>
+    groups.push(...(await queue.next()).flatMap((each) => buffer.add(each)));
+  try {
+    for (const share of sharesOf(input, grouping, key, stretches, chunkCount)) {
+      queue.add(aggregateWhole(execution, share.pipelineTask, share.grouping, rows));
+      if (queue.length > execution.threadsFor(rows)) await keepNext();
+    }
+    while (queue.length > 0) await keepNext();
+    return groups;
+  } finally {
+    await queue.abandon();
+  }
 }

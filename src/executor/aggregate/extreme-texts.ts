@@ -15,17 +15,22 @@ export class ExtremeTexts {
   /** `sign` is 1 for the greatest. */
   constructor(private readonly sign: number) {}
 
-  offer(group: number, { offsets, bytes: source }: Dictionary, code: number): void {
-    const [at, start, end] = [group * WORDS, offsets[code], offsets[code + 1]];
-    if (at >= this.places.length) this.places = withRoom(this.places, at + WORDS);
+  offer(group: number, { offsets, bytes }: Dictionary, code: number): void {
     const { places } = this;
-    const isFirst = places[at + 2] === 0;
-    if (
-      !isFirst &&
-      compareBytes(source, start, end, this.bytes, places[at], places[at] + places[at + 1]) * this.sign <= 0
-    )
-      return;
-    if (isFirst || end - start > places[at + 2]) {
+    const at = group * WORDS;
+    const isBeaten =
+      at >= places.length ||
+      places[at + 2] === 0 ||
+      compareBytes(bytes, offsets[code], offsets[code + 1], this.bytes, places[at], places[at] + places[at + 1]) *
+        this.sign >
+        0;
+    if (isBeaten) this.replace(at, bytes, offsets[code], offsets[code + 1]);
+  }
+
+  private replace(at: number, source: Uint8Array, start: number, end: number): void {
+    this.places = withRoom(this.places, at + WORDS);
+    const { places } = this;
+    if (places[at + 2] === 0 || end - start > places[at + 2]) {
       [places[at], places[at + 2]] = [this.usedBytes, Math.max(1, end - start, places[at + 2] * 2)];
       this.usedBytes += places[at + 2];
       this.bytes = withRoom(this.bytes, this.usedBytes);

@@ -11,8 +11,6 @@ export interface GroupIndex {
   readonly name: string;
   /** There can never be more groups than this. */
   readonly maxGroups: number;
-  /** While this is set, an index that can do so gives every row a new group without looking for its key. */
-  isResting?: boolean;
   /** Makes room for `room` groups, of which `groups` exist, since the loop itself never grows anything. */
   reserve?(groups: number, room: number): void;
   /** Only an index with no bound on its groups is used again. */
@@ -69,11 +67,10 @@ export class NumberedIndex implements GroupIndex {
   }
 }
 
-/** For any keys: open addressing, with each group's words kept for comparing. */
+/** For any keys: open addressing, with slots as in a `TextSet`, and each group's words kept for comparing. */
 class HashIndex implements GroupIndex {
   readonly name = "hash aggregate";
   readonly maxGroups = Infinity;
-  isResting = false;
   private slots = new Int32Array(0);
   private words: Int32Array = new Int32Array(0);
   private readonly width: number;
@@ -83,22 +80,25 @@ class HashIndex implements GroupIndex {
     const [slots, kept] = [kernel.array(() => this.slots), kernel.array(() => this.words)];
     const mask = kernel.hoist(`${slots}.length - 1`);
     const hash = words.reduce((mixed, { code }) => `${kernel.parameter(mixHash)}(${mixed}, ${code})`, "0");
-    const places = words.map((_, index) => `${kept}[group * ${words.length} + ${index}]`);
+    const places = words.map((_, index) => `${kept}[Math.imul(group, ${words.length}) + ${index} | 0]`);
+    const mixed = kernel.define(hash);
     kernel.emit(`let group = -1;
-if (!${kernel.perChunk(() => this.isResting)}) for (let slot = ${hash} & ${mask}; ; slot = (slot + 1) & ${mask}) {
-group = ${slots}[slot] - 1;
-if (group < 0) {
-${slots}[slot] = tally + 1;
-${words.map(({ code }, index) => `${kept}[tally * ${words.length} + ${index}] = ${code};`).join(" ")}
+for (let slot = ${mixed} & ${mask}; ; slot = (slot + 1) & ${mask}) {
+const found = ${slots}[slot];
+if (found === 0) {
+group = tally++;
+${slots}[slot] = ${mixed} & ~${mask} | tally;
+${words.map(({ code }, index) => `${places[index]} = ${code};`).join(" ")}
+${onNewGroup}
 break;
 }
+if (((found ^ ${mixed}) & ~${mask}) !== 0) continue;
+group = (found & ${mask}) - 1;
 if (${words.map(({ code }, index) => `${places[index]} === ${code}`).join(" && ")}) break;
-}
-if (group < 0) { group = tally++;\n${onNewGroup}\n}`);
+}`);
   }
 
   reserve(groups: number, room: number): void {
-    if (this.isResting) return;
     const { width } = this;
     this.words = withRoom(this.words, room * width);
     if (room * 2 <= this.slots.length) return;
@@ -110,7 +110,7 @@ if (group < 0) { group = tally++;\n${onNewGroup}\n}`);
       for (let index = 0; index < width; index++) hash = mixHash(hash, words[group * width + index]);
       let slot = hash & mask;
       while (slots[slot] !== 0) slot = (slot + 1) & mask;
-      slots[slot] = group + 1;
+      slots[slot] = (hash & ~mask) | (group + 1);
     }
     this.slots = slots;
   }

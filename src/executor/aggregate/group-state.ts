@@ -1,13 +1,14 @@
 /** The running numbers of every group. Those of one group lie side by side, so that a row touches one cache line. */
-import { allocate } from "../../columns/vector/arrays";
+
 import { onLargePages } from "../../columns/vector/large-pages";
 import type { Kernel } from "../codegen/kernel";
 import { NEVER_NULL, type Operand } from "../codegen/operand";
+import { scratchFor } from "../memory/scratch";
 
 export interface Cell {
   /** Code for this number in the current row's group. */
   readonly code: string;
-  /** Its value in each of some groups. */
+  /** Its value in each of some groups, in scratch memory. */
   read(groups: Int32Array): Float64Array;
 }
 
@@ -46,7 +47,7 @@ export class GroupState {
   cell(initial = 0): Cell {
     const index = this.initial.push(initial) - 1;
     const read = (groups: Int32Array): Float64Array => {
-      const values = allocate(Float64Array, groups.length);
+      const values = scratchFor(groups.length)(Float64Array, groups.length);
       readEach(this.numbers.subarray(index), this.initial.length, groups, values);
       return values;
     };
@@ -76,7 +77,7 @@ export class GroupState {
     if (this.hasKeys && isNull === NEVER_NULL) return () => null;
     const count = this.count(isNull);
     return (groups) => {
-      const [counts, nulls] = [count.read(groups), allocate(Uint8Array, groups.length)];
+      const [counts, nulls] = [count.read(groups), scratchFor(groups.length)(Uint8Array, groups.length)];
       for (let at = 0; at < groups.length; at++) nulls[at] = counts[at] === 0 ? 1 : 0;
       return nulls;
     };

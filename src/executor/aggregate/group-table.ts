@@ -3,15 +3,18 @@
  * many, it notes the group, and further loops update the rest.
  */
 
-import { allocate, identity } from "../../columns/vector/arrays";
-import { type Batch, lasting, type Vector } from "../../columns/vector/vector";
-import { Interner, interned, isReversible, keyWords, unpackKey } from "../codegen/key-words";
-import { statsOf } from "../codegen/operand";
+import { identity } from "../../columns/vector/arrays";
+import { lastingBatch } from "../../columns/vector/recode";
+import type { Batch, Vector } from "../../columns/vector/vector";
+import type { ExpressionOf } from "../../functions/expression/expression";
+import { CODE_RANGE, Interner } from "../codegen/interner";
+import { isReversible, keyWords, unpackKey } from "../codegen/key-words";
+import { type Operand, statsOf } from "../codegen/operand";
 import { Output } from "../codegen/output";
 import { inShortLoops } from "../codegen/short-loops";
-import { scratch } from "../memory/scratch";
+import { scratch, scratchFor, withScratch } from "../memory/scratch";
 import type { Chunk } from "../pipeline/chunk";
-import type { ColumnStats } from "../pipeline/column-layout";
+import type { ColumnStats, Input } from "../pipeline/column-layout";
 import type { Finish } from "./accumulators";
 import { AddressIndex, chooseIndex, type GroupIndex, NumberedIndex, suitsAddresses } from "./group-index";
 import { type Grouping, GroupLoop, type Total } from "./group-loop";
@@ -28,15 +31,19 @@ export class GroupTable {
   private readonly finishers: Finish[];
 
   constructor(grouping: Grouping, { notesGroups = false } = {}) {
-    const { keys, accumulations, expectedRows, isGapless } = grouping;
+    const { inputs, keys, accumulations, expectedRows, isGapless } = grouping;
     const [own, ...others] = inShortLoops(accumulations, ({ operands }) => operands);
     const first = new GroupLoop(grouping);
     const { kernel } = first;
     const given = first.operandsFor(keys);
     const interners = given.map(({ dictionary }) => (dictionary && !dictionary.fixed ? new Interner() : null));
-    const operands = given.map((key, index) =>
-      interners[index] ? interned(kernel, key, interners[index], keys.length === 1) : key,
-    );
+    // Texts are numbered before the loop, by code that is compiled once for all groupings.
+    const operands = given.map((key, index): Operand => {
+      const [interner, input] = [interners[index], inputs.get((keys[index] as ExpressionOf<"column">).id) as Input];
+      if (!interner) return key;
+      const codes = kernel.array((chunk) => interner.codesOf(chunk.column(input.position), chunk.selection));
+      return { ...key, parts: [kernel.define(`${codes}[index]`)], range: CODE_RANGE };
+    });
     const words = keyWords(kernel, operands);
     const isAddressed = !isGapless && isReversible(operands, words) && suitsAddresses(words[0], expectedRows);
     this.index = first.update(own, (initialize): GroupIndex => {
@@ -76,42 +83,39 @@ export class GroupTable {
     return loop;
   }
 
-  /** Makes room for some more groups. */
-  private reserve(more: number): void {
-    const room = Math.min(this.index.maxGroups, this.groups + more);
+  add(chunk: Chunk): void {
+    const room = Math.min(this.index.maxGroups, this.groups + chunk.count);
     this.index.reserve?.(this.groups, room);
     for (const { state } of this.loops) state.reserve(room);
     for (const { output } of this.keys) output.reserve(room);
-  }
-
-  /** Makes room for groups that are very likely to come, their texts included. */
-  expect(groups: number): void {
-    this.reserve(groups);
-    for (const { interner } of this.keys) interner?.set.expect(groups);
-  }
-
-  add(chunk: Chunk): void {
-    this.reserve(chunk.count);
     const before = this.groups;
     for (const { kernel } of this.loops) this.groups = kernel.run(chunk, before);
   }
 
-  /** The keys and results of the groups so far. A table with no bound on its groups starts afresh; others are spent. */
-  take(): Batch {
+  /**
+   * The keys and results of the groups so far, in scratch memory and the table's own: good until it is next added to. A
+   * table with no bound on its groups starts afresh; others are spent.
+   */
+  borrow(): Batch {
     const addresses = this.index instanceof AddressIndex ? this.index.used() : undefined;
     const keys = addresses
-      ? this.allStats.map((_, key) => unpackKey(this.allStats, key, addresses, allocate))
-      : this.takeKeys();
+      ? this.allStats.map((_, key) => unpackKey(this.allStats, key, addresses, scratchFor(addresses.length)))
+      : this.borrowKeys();
     const groups = addresses ?? identity(this.groups);
     this.index.clear?.();
     this.groups = 0;
     return { rows: groups.length, columns: [...keys, ...this.finishers.flatMap((finish) => finish(groups))] };
   }
 
-  private takeKeys(): Vector[] {
+  /** The same, in memory that lasts. */
+  take(): Batch {
+    return withScratch(() => lastingBatch(this.borrow()));
+  }
+
+  private borrowKeys(): Vector[] {
     return this.keys.map(({ output, interner }) => {
-      const vector = lasting(output.vector(this.groups));
-      const dictionary = interner?.set.finish() ?? vector.dictionary;
+      const vector = output.vector(this.groups);
+      const dictionary = interner?.set.borrow() ?? vector.dictionary;
       interner?.clear();
       return { ...vector, dictionary };
     });

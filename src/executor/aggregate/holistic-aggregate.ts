@@ -2,21 +2,23 @@
  * Grouping for accumulators that need all of a group's rows at once, or in order, as a median does. Threads first sort
  * each chunk by the partitions of its keys. Then each takes whole partitions, which mostly fit the processor's cache.
  */
+
 import { allocateShared } from "../../columns/vector/arrays";
 import { bucketed } from "../../columns/vector/buckets";
 import { concatBatches, countRows } from "../../columns/vector/recode";
-import { type Batch, lasting, sliceBatch } from "../../columns/vector/vector";
+import { type Batch, lasting } from "../../columns/vector/vector";
 import { reducerOf } from "../../functions/aggregates/reducers/reducers";
 import { column } from "../../functions/expression/expression";
 import type { Column, PlanOf } from "../../plan/logical";
 import type { ExecutionContext } from "../context";
-import { hashingOf, type Partitioned, partitionedChunks } from "../memory/partition";
+import { hashingOf, type Partitioned, sliceOf } from "../memory/hash-partitioning";
+import { partitionedChunks } from "../memory/partition";
 import { scratchFor, withScratch } from "../memory/scratch";
 import { collectWhole } from "../pipeline/collect";
 import { Pipeline } from "../pipeline/pipeline";
 import { runPipelineTask, type Thread } from "../pipeline/task";
 import { GroupTable } from "./group-table";
-import { groupingOf } from "./hash-aggregate";
+import { groupingOf } from "./grouping";
 import { type BatchAccumulation, Collected, gathering, reductionOf } from "./reductions";
 
 interface GroupsTask {
@@ -52,7 +54,7 @@ export function reduceGroups(task: GroupsTask, thread: Thread): { partition: num
   const { pieces, counter, keys } = task;
   const results: { partition: number; groups: Batch }[] = [];
   for (let next = Atomics.add(counter, 0, 1); next + 1 < pieces[0].starts.length; next = Atomics.add(counter, 0, 1)) {
-    const slices = pieces.map(({ batch, starts }) => sliceBatch(batch, starts[next], starts[next + 1]));
+    const slices = pieces.map((piece) => sliceOf(piece, next));
     const rows = countRows(slices);
     if (rows === 0 && keys.length > 0) continue;
     const groups = withScratch(() => reduceBatch(concatBatches(slices, scratchFor(rows)), task, thread));

@@ -10,7 +10,8 @@ import { spareColumn } from "../../plan/builders";
 import type { Accumulation, Column, PlanOf, SortKey } from "../../plan/logical";
 import { restore, type SpillableBatch } from "../../storage/io/spill";
 import type { ExecutionContext } from "../context";
-import { Pipeline } from "../pipeline/pipeline";
+import { materialize } from "../pipeline/collect";
+import type { Pipeline } from "../pipeline/pipeline";
 import { sort } from "../sort/sort";
 import { ACCUMULATORS } from "./accumulators";
 import { hashAggregate } from "./hash-aggregate";
@@ -63,8 +64,9 @@ export async function aggregateBySorting(
   const accumulations = [...plan.accumulations.filter(({ name }) => name !== "quantile"), ...surveys.flat()];
   const columns = [...keys, ...accumulations.flatMap(({ results }) => results)];
   const unordered = await hashAggregate(execution, input, { keys, accumulations, columns });
-  const materialized =
-    keys.length > 0 ? await sorted(execution, Pipeline.ofBatches(columns, unordered), columns, keys.length) : unordered;
+  const materialized = await (keys.length > 0
+    ? sorted(execution, unordered, columns, keys.length)
+    : materialize(execution, unordered, columns));
   const groups = wholeBatch(
     columns.map(({ type }) => type),
     materialized.map(restore),

@@ -2,7 +2,8 @@
 
 import { covers, type Range } from "../../columns/types/exact";
 import { physicalType, rangeOfType, type Type } from "../../columns/types/types";
-import { entriesHolding } from "../../columns/vector/dictionary";
+import type { NumberArray } from "../../columns/vector/arrays";
+import { type Dictionary, entryCount } from "../../columns/vector/dictionary";
 import type { Implementation } from "../../functions/definition";
 import type { Kernel } from "./kernel";
 import { anyNull, asLimbs, asValue, isPlainNumber, limbCountOf, NEVER_NULL, type Operand, unless } from "./operand";
@@ -38,6 +39,24 @@ function byLimbs(
   return functions.map((limb) => kernel.define(`${first.isNull} ? 0 : ${kernel.call(limb, ...limbs)}`));
 }
 
+/** Work on all of a dictionary's entries costs about as much as calls for this share of them. */
+const ENTRIES_SHARE = 1 / 8;
+const LEAST_ROWS = 256;
+
+/** Gives the results for a dictionary's entries, once enough of its rows have come for that to pay. */
+function forEntries(
+  onEntries: (dictionary: Dictionary) => NumberArray,
+): (dictionary: Dictionary, rows: number) => NumberArray | null {
+  let last: { id: number; rows: number; results: NumberArray | null } = { id: -1, rows: 0, results: null };
+  return (dictionary, rows) => {
+    if (last.id !== dictionary.id) last = { id: dictionary.id, rows: 0, results: null };
+    last.rows += rows;
+    if (last.rows >= Math.max(LEAST_ROWS, entryCount(dictionary) * ENTRIES_SHARE))
+      last.results ??= onEntries(dictionary);
+    return last.results;
+  };
+}
+
 function called(kernel: Kernel, implementation: Implementation, operands: Operand[]): string {
   const [first, ...rest] = operands;
   const constants = rest.map(({ constant }) => constant ?? null);
@@ -46,10 +65,9 @@ function called(kernel: Kernel, implementation: Implementation, operands: Operan
   if (!onBytes) return kernel.call(implementation.evaluate, ...operands.map((operand) => asValue(kernel, operand)));
   const [bytes, offsets] = [kernel.hoist(`${dictionary}.bytes`), kernel.hoist(`${dictionary}.offsets`)];
   const call = kernel.call(onBytes, bytes, `${offsets}[${first.parts[0]}]`, `${offsets}[${first.parts[0]} + 1]`);
-  if (!onBytes.needs) return call;
-  const search = [dictionary, kernel.parameter(onBytes.needs), "count"].join(", ");
-  const holders = kernel.hoist(`${kernel.parameter(entriesHolding)}(${search})`);
-  return `(${holders} !== null && ${holders}[${first.parts[0]}] === 0 ? 0 : ${call})`;
+  if (!onBytes.onEntries) return call;
+  const results = kernel.hoist(`${kernel.parameter(forEntries(onBytes.onEntries))}(${dictionary}, count)`);
+  return `(${results} === null ? ${call} : ${results}[${first.parts[0]}])`;
 }
 
 export function generateCall(kernel: Kernel, implementation: Implementation, type: Type, operands: Operand[]): Operand {

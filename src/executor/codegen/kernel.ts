@@ -5,6 +5,7 @@
  */
 
 import { compile } from "../../columns/kernels/compile";
+import { eagerly } from "../../columns/kernels/jit-policy";
 import { arrayKindOf, BATCH_ROWS, type NumberArray } from "../../columns/vector/arrays";
 import type { Dictionary } from "../../columns/vector/dictionary";
 import { withLimbCount } from "../../columns/vector/limbs";
@@ -159,6 +160,8 @@ return tally;
     }
     const perChunk = this.perChunkValues.map((fetch) => fetch(chunk));
     checkInterrupt();
-    return loop(this.values, arrays, perChunk, chunk.selection, chunk.count, start, checkInterrupt);
+    return eagerly(chunk.count, () =>
+      (loop as Loop)(this.values, arrays, perChunk, chunk.selection, chunk.count, start, checkInterrupt),
+    );
   }
 }

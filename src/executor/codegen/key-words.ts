@@ -3,17 +3,9 @@
 import { perArrayKind } from "../../columns/kernels/compile";
 import type { Range } from "../../columns/types/exact";
 import { physicalType } from "../../columns/types/types";
-import { type Allocator, kindFor, type NumberArray, viewOf } from "../../columns/vector/arrays";
-import {
-  type Dictionary,
-  EMPTY_DICTIONARY,
-  entryCount,
-  type FrozenTextSet,
-  TextSet,
-} from "../../columns/vector/dictionary";
+import { type Allocator, kindFor, type NumberArray } from "../../columns/vector/arrays";
 import { limbRanges } from "../../columns/vector/limbs";
 import type { Vector } from "../../columns/vector/vector";
-import type { Chunk } from "../pipeline/chunk";
 import type { ColumnStats } from "../pipeline/column-layout";
 import type { Kernel } from "./kernel";
 import { asLimbs, limbCountOf, NEVER_NULL, type Operand } from "./operand";
@@ -26,72 +18,18 @@ export interface Word {
 
 const WORD_CAPACITY = 2 ** 31;
 
-/** Gives text from any dictionaries one code for each distinct value. */
-export class Interner {
-  readonly set: TextSet;
-  private dictionary = EMPTY_DICTIONARY;
-  private view = viewOf(EMPTY_DICTIONARY.bytes);
-  /** The codes already found for the entries of the dictionary in use, plus two. */
-  private known: Int32Array | null = null;
-  private nullCode?: number;
-
-  /** Given a `closed` set, it adds nothing, and text that is not there gets -1. */
-  constructor(private readonly closed?: FrozenTextSet) {
-    this.set = closed ? TextSet.of(closed) : new TextSet();
-  }
-
-  /** Call this before each chunk. */
-  use(dictionary: Dictionary, rows: number): void {
-    if (dictionary.id === this.dictionary.id) return;
-    this.dictionary = dictionary;
-    this.view = viewOf(dictionary.bytes);
-    const entries = entryCount(dictionary);
-    if (entries > rows * 8) this.known = null;
-    else
-      this.known =
-        this.known && this.known.length >= entries ? this.known.fill(0, 0, entries) : new Int32Array(entries);
-  }
-
-  codeOf(entry: number): number {
-    const { known } = this;
-    if (known !== null && known[entry] !== 0) return known[entry] - 2;
-    const { offsets } = this.dictionary;
-    const code = this.closed
-      ? this.set.find(this.view, offsets[entry], offsets[entry + 1])
-      : this.set.intern(this.view, offsets[entry], offsets[entry + 1]);
-    if (known !== null) known[entry] = code + 2;
-    return code;
-  }
-
-  /** An entry that no text finds, so that NULL can be numbered in its turn among them. */
-  codeOfNull(): number {
-    this.nullCode ??= this.set.append(this.view, 0, 0);
-    return this.nullCode;
-  }
-
-  clear(): void {
-    this.nullCode = undefined;
-    this.set.clear();
-    this.known?.fill(0);
-  }
-}
-
-/** Replaces a text operand's own codes by an interner's. */
-export function interned(kernel: Kernel, operand: Operand, interner: Interner, numbersNull = false): Operand {
-  const self = kernel.parameter(interner);
-  kernel.hoist(`${self}.use(${operand.dictionary?.variable}, ${kernel.perChunk((chunk: Chunk) => chunk.length)})`);
-  const code = kernel.define(
-    `${operand.isNull} ? ${numbersNull ? `${self}.codeOfNull()` : 0} : ${self}.codeOf(${operand.parts[0]})`,
-  );
-  return { ...operand, parts: [code], range: { min: 0, max: WORD_CAPACITY - 2 } };
-}
-
 /** This goes through memory, which makes a hash table several times slower, so whole numbers do without it. */
 function halvesOfDouble(kernel: Kernel, value: string): string[] {
   const double = new Float64Array(1);
   const halves = kernel.parameter(new Int32Array(double.buffer));
   kernel.emit(`${kernel.parameter(double)}[0] = ${value};`);
   return [`${halves}[0]`, `${halves}[1]`];
+}
+
+/** `| 0` takes a slow path for a number that is outside 32 bits, so the lower half is brought within them first. */
+function halvesOfWhole(kernel: Kernel, value: string): string[] {
+  const upper = kernel.define(`Math.floor(${value} * ${2 ** -32})`);
+  return [`${value} - ${upper} * ${2 ** 32} - ${2 ** 31} | 0`, `${upper} | 0`];
 }
 
 function fieldsOfLimb(kernel: Kernel, limb: string, range: Range | null, isNull: string): Word[] {
@@ -103,7 +41,7 @@ function fieldsOfLimb(kernel: Kernel, limb: string, range: Range | null, isNull:
   }
   // Adding zero turns -0 into 0, whose bits differ.
   const value = kernel.define(`${isNull} ? 0 : ${limb} + 0`);
-  const halves = range ? [`${value} | 0`, `Math.floor(${value} * ${2 ** -32}) | 0`] : halvesOfDouble(kernel, value);
+  const halves = range ? halvesOfWhole(kernel, value) : halvesOfDouble(kernel, value);
   const bits = halves.map((half) => ({ code: kernel.define(half), capacity: Infinity }));
   return nullable ? [...bits, { code: isNull, capacity: 2 }] : bits;
 }

@@ -5,13 +5,15 @@ import { BIGINT, physicalType, type Type } from "../../columns/types/types";
 import { allocate } from "../../columns/vector/arrays";
 import { measure } from "../../columns/vector/bounds";
 import { bucketed } from "../../columns/vector/buckets";
-import { entryCount, type FrozenTextSet } from "../../columns/vector/dictionary";
-import { type Batch, gatherInto, lengthOf, type Vector } from "../../columns/vector/vector";
+import { entryCount } from "../../columns/vector/dictionary";
+import type { FrozenTextSet } from "../../columns/vector/text-set";
+import { type Batch, gatherInto, numbers, type Vector } from "../../columns/vector/vector";
 import { column, constant, type Expression, TRUE } from "../../functions/expression/expression";
 import { generateComparison } from "../codegen/comparisons";
 import { ExpressionGenerator } from "../codegen/expressions";
+import { Interner, interned } from "../codegen/interner";
 import { Kernel } from "../codegen/kernel";
-import { Interner, interned, keyWords, type Word } from "../codegen/key-words";
+import { keyWords, type Word } from "../codegen/key-words";
 import { isTrue, NEVER_NULL, type Operand, statsFrom } from "../codegen/operand";
 import { arena } from "../memory/arena";
 import { scratch, scratchFor, withScratch } from "../memory/scratch";
@@ -80,12 +82,9 @@ function generateKeys(
 }
 
 function codesOf(vector: Vector): { vector: Vector; texts: FrozenTextSet | null } {
-  const { limbs, nulls, dictionary } = vector;
-  if (!dictionary) return { vector, texts: null };
-  const [interner, codes] = [new Interner(), new Int32Array(lengthOf(vector))];
-  interner.use(dictionary, codes.length);
-  for (let row = 0; row < codes.length; row++) if (!nulls?.[row]) codes[row] = interner.codeOf(limbs[0][row]);
-  return { vector: { limbs: [codes], nulls, dictionary: null }, texts: interner.set.frozen() };
+  if (!vector.dictionary) return { vector, texts: null };
+  const interner = new Interner();
+  return { vector: numbers(interner.codesOf(vector, null), vector.nulls), texts: interner.set.frozen() };
 }
 
 /** Numbers the keys. The rows whose keys can match, and what was `found` for them as in `Hits`, are in scratch memory. */

@@ -3,19 +3,27 @@
 /** The runtime alone is over a small limit, and collecting at every step would take most of the time. */
 const LEAST_GROWTH_BYTES = 16 * 2 ** 20;
 
-/** No process grows faster, so one that is far below its limit need not ask the system after every task. */
-const MOST_BYTES_PER_MS = 64 * 2 ** 20;
+/** Touching this much fresh memory takes many times longer than a collection, which may free as much to use again. */
+const MOST_GROWTH_BYTES = 96 * 2 ** 20;
 
-let collectedAtBytes = 0;
+/** No process grows faster, so one that is far from a collection need not ask the system after every task. */
+const MOST_BYTES_PER_MS = 16 * 2 ** 20;
+
+let collectedAtBytes = Infinity;
 let nextLookMs = 0;
 
-/** Collects this thread's garbage if the process is over the limit, and has grown since the last time. */
+/** Collects this thread's garbage if the process has grown much since the last time, or a little while over the limit. */
 export function relieveMemory(limitBytes: number): void {
   if (performance.now() < nextLookMs) return;
   const residentBytes = process.memoryUsage.rss();
-  nextLookMs = performance.now() + (limitBytes - residentBytes) / MOST_BYTES_PER_MS;
   collectedAtBytes = Math.min(collectedAtBytes, residentBytes);
-  if (residentBytes < Math.max(limitBytes, collectedAtBytes + Math.max(LEAST_GROWTH_BYTES, limitBytes / 32))) return;
+  const [least, most] = [
+    Math.max(LEAST_GROWTH_BYTES, limitBytes / 32),
+    Math.max(MOST_GROWTH_BYTES, collectedAtBytes / 16),
+  ];
+  const dueBytes = Math.min(Math.max(limitBytes, collectedAtBytes + least), collectedAtBytes + most);
+  nextLookMs = performance.now() + (dueBytes - residentBytes) / MOST_BYTES_PER_MS;
+  if (residentBytes < dueBytes) return;
   Bun.gc(true);
   collectedAtBytes = process.memoryUsage.rss();
 }

@@ -1,15 +1,12 @@
-/**
- * Memory for arrays that live only while one chunk passes through a pipeline. Touching fresh memory costs more than
- * most loops do, so each thread hands out the same bytes again and again.
- */
-import { type Allocator, type ArrayKind, allocate, type NumberArray } from "../../columns/vector/arrays";
-import { onLargePages } from "../../columns/vector/large-pages";
+/** Each thread's memory for arrays that live only while one chunk passes through a pipeline. */
+
+import { type Allocator, allocate } from "../../columns/vector/arrays";
+import { BumpAllocator } from "../../columns/vector/bump-allocator";
 
 const MAX_ROWS = 2 ** 18;
 const SPOILED = 0x5a;
 
-let buffer = new ArrayBuffer(0);
-let usedBytes = 0;
+const memory = new BumpAllocator();
 let era = 0;
 let isSpoiling = false;
 
@@ -19,12 +16,7 @@ export function spoilReleasedScratch(): void {
 }
 
 /** An array that holds anything, and is good until the enclosing `withScratch` ends. */
-export function scratch<Kind extends NumberArray>(kind: ArrayKind<Kind>, length: number): Kind {
-  const offset = usedBytes;
-  usedBytes += Math.ceil((length * kind.BYTES_PER_ELEMENT) / 8) * 8;
-  if (usedBytes > buffer.byteLength) buffer = onLargePages(new Uint8Array(usedBytes * 2)).buffer;
-  return new kind(buffer, offset, length);
-}
+export const scratch: Allocator = memory.allocate;
 
 /** Scratch memory is never given back, so it is not for arrays of very many rows. */
 export function scratchFor(rows: number): Allocator {
@@ -37,12 +29,12 @@ export function scratchEra(): number {
 }
 
 export function withScratch<Result>(work: () => Result): Result {
-  const before = usedBytes;
+  const before = memory.usedBytes;
   try {
     return work();
   } finally {
-    if (isSpoiling) new Uint8Array(buffer).fill(SPOILED, before, usedBytes);
-    usedBytes = before;
+    if (isSpoiling) new Uint8Array(memory.buffer).fill(SPOILED, before, memory.usedBytes);
+    memory.usedBytes = before;
     era++;
   }
 }

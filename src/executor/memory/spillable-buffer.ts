@@ -27,11 +27,15 @@ export class SpillableBuffer {
 
   constructor(private readonly execution: ExecutionContext) {}
 
+  /** Counts a batch, and says whether there is room for it. Once there has not been, there never is. */
+  admits(batch: Batch): boolean {
+    if (!this.file) this.size.add(batch);
+    return this.size.sizeBytes <= this.execution.tuning.operatorBytes;
+  }
+
   add(spillable: SpillableBatch): SpillableBatch[] {
     if (spillable.rows === 0) return [];
-    if (isSpilled(spillable)) return [spillable];
-    if (!this.file) this.size.add(spillable);
-    if (this.size.sizeBytes <= this.execution.tuning.operatorBytes) return [spillable];
+    if (isSpilled(spillable) || this.admits(spillable)) return [spillable];
     this.file ??= this.execution.temporaryFile();
     return spill(this.file, spillable);
   }

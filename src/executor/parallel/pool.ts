@@ -5,6 +5,7 @@
 
 import { allocateShared } from "../../columns/vector/arrays";
 import { type ErrorKind, SctError } from "../../errors";
+import { formatKernelsModule } from "../../formats/kernels/kernels";
 import { addWarnings, type Warnings } from "../../functions/warnings";
 import { report, type SplitReport } from "../../sources/files/reports";
 
@@ -20,6 +21,11 @@ export interface Request {
 /** Takes the task for this thread, unless another has. */
 export function claims({ claim }: Request): boolean {
   return !claim || Atomics.exchange(claim, 0, 1) === 0;
+}
+
+export interface Message extends Request {
+  readonly thread: number;
+  readonly kernels?: WebAssembly.Module;
 }
 
 export type Reply = { readonly warnings?: Warnings; readonly reports?: readonly SplitReport[] } & (
@@ -112,7 +118,7 @@ export class Pool {
   private send(worker: Worker, job: Job): void {
     this.busy.set(worker, [...(this.busy.get(worker) ?? []), job]);
     worker.ref();
-    worker.postMessage(job.request);
+    worker.postMessage({ ...job.request, thread: worker.threadId, kernels: formatKernelsModule() } satisfies Message);
   }
 
   /** Runs one job on this thread. */

@@ -2,8 +2,8 @@
 
 import { checkSplits } from "../../sources/files/splits";
 import { setKeyBits } from "../aggregate/distinct-bitmap";
-import { aggregateChunks } from "../aggregate/hash-aggregate";
 import { reduceGroups } from "../aggregate/holistic-aggregate";
+import { aggregateChunks } from "../aggregate/partial-groups";
 import { buildHashTable } from "../join/hash-table";
 import { loadBlock } from "../load/load-block";
 import { storeBatch } from "../load/store-batch";

@@ -1,5 +1,9 @@
 /** The entry point of a worker thread. */
 
+import { makeJitReluctant } from "../../columns/kernels/jit-policy";
+import "../../heap-ballast";
+import { startIdsOfThread } from "../../columns/vector/dictionary";
+import { adoptFormatKernels } from "../../formats/kernels/kernels";
 import { takeReports } from "../../sources/files/reports";
 import "../../functions/builtins";
 import { choosePages } from "../../columns/vector/large-pages";
@@ -8,13 +12,12 @@ import { takeAllWarnings } from "../../functions/warnings";
 import { setInterruptSource } from "../../interrupt";
 import { diskFileSystem } from "../../storage/io/file-system";
 import { relieveMemory } from "../memory/garbage-collection";
-import { JIT_RELUCTANCE } from "../tuning";
-import { claims, type Reply, type Request } from "./pool";
+import { claims, type Message, type Reply, type Request } from "./pool";
 import { runTask, type TaskName } from "./tasks";
 
 declare const self: Worker;
 
-Bun.unsafe.setJITPolicy(JIT_RELUCTANCE);
+makeJitReluctant();
 
 function answer({ task, input, interrupt }: Request): Reply {
   setInterruptSource(() => Atomics.load(interrupt, 0) !== 0);
@@ -28,8 +31,10 @@ function answer({ task, input, interrupt }: Request): Reply {
   }
 }
 
-self.onmessage = ({ data }: MessageEvent<Request>) => {
+self.onmessage = ({ data }: MessageEvent<Message>) => {
   if (!claims(data)) return;
+  startIdsOfThread(data.thread);
+  adoptFormatKernels(data.kernels);
   choosePages(data.memoryBytes);
   self.postMessage({ ...answer(data), warnings: takeAllWarnings(), reports: takeReports() });
   // By then the task's input and output are garbage too.

@@ -2,7 +2,7 @@
 
 import { type Allocator, allocate, identity } from "../../columns/vector/arrays";
 import { withLastingText } from "../../columns/vector/recode";
-import { type Batch, gather, gatherInto, lasting, type Vector } from "../../columns/vector/vector";
+import { type Batch, copyOf, gather, gatherInto, lasting, type Vector } from "../../columns/vector/vector";
 import { scratch, scratchEra } from "../memory/scratch";
 
 /** Gives a column's values in some rows, or in all of them. */
@@ -40,8 +40,12 @@ export class Chunk {
     readonly chunkNumber = 0,
   ) {}
 
-  static of({ rows, columns }: Batch): Chunk {
-    return new Chunk(rows, (position, picks, allocator) => pickedFrom(columns[position], picks, allocator));
+  static of({ rows, columns }: Batch, chunkNumber = 0): Chunk {
+    return new Chunk(
+      rows,
+      (position, picks, allocator) => pickedFrom(columns[position], picks, allocator),
+      chunkNumber,
+    );
   }
 
   get count(): number {
@@ -97,6 +101,16 @@ export class Chunk {
     const columns = positions.map((position) => {
       const vector = this.picked(position, this.selection, allocate);
       return withLastingText(this.selection ? vector : lasting(vector));
+    });
+    return { rows: this.count, columns };
+  }
+
+  /** The same, in memory from `allocator`, but for dictionaries that last as they are. */
+  keep(positions: readonly number[], allocator: Allocator): Batch {
+    const columns = this.borrow(positions).columns.map((vector) => {
+      const { dictionary } = vector;
+      if (!dictionary?.isBorrowed) return { ...copyOf({ ...vector, dictionary: null }, allocator), dictionary };
+      return copyOf(vector, allocator);
     });
     return { rows: this.count, columns };
   }

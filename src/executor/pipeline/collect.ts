@@ -1,7 +1,8 @@
 /** Runs a pipeline for its rows, in order. */
 
 import { BATCH_ROWS } from "../../columns/vector/arrays";
-import { wholeBatch } from "../../columns/vector/recode";
+import { BumpAllocator } from "../../columns/vector/bump-allocator";
+import { concatBatches, countRows, lastingBatch, wholeBatch } from "../../columns/vector/recode";
 import type { Batch } from "../../columns/vector/vector";
 import type { Column } from "../../plan/logical";
 import type { SpillableBatch } from "../../storage/io/spill";
@@ -18,12 +19,26 @@ export type Consumer = (batch: Batch) => Promise<unknown> | unknown;
 const TASK_ROWS = 4 * BATCH_ROWS;
 const MAX_TASK_ROWS = 16 * BATCH_ROWS;
 
+/** Every later step pays for each batch, so those of a text file, which are as short as this, are put together. */
+const SHORT_ROWS = BATCH_ROWS / 8;
+const shortOnes = new BumpAllocator();
+
 export function collectChunks(
   { pipelineTask, positions }: { pipelineTask: PipelineTask; positions: number[] },
   thread: Thread,
 ): Batch[] {
-  const batches: Batch[] = [];
-  runPipelineTask(pipelineTask, thread, (chunk) => batches.push(chunk.take(positions)));
+  const [batches, short]: Batch[][] = [[], []];
+  const flush = (): void => {
+    if (short.length > 0) batches.push(lastingBatch(concatBatches(short.splice(0))));
+    shortOnes.usedBytes = 0;
+  };
+  runPipelineTask(pipelineTask, thread, (chunk) => {
+    const isShort = pipelineTask.splits.kind === "text" && chunk.count < SHORT_ROWS;
+    if (!isShort || countRows(short) + chunk.count > BATCH_ROWS) flush();
+    if (isShort) short.push(chunk.keep(positions, shortOnes.allocate));
+    else batches.push(chunk.take(positions));
+  });
+  flush();
   return batches;
 }
 

@@ -4,6 +4,7 @@ import { checkInterrupt } from "../../interrupt";
 import type { Splits } from "../../sources/scan";
 import type { FileSystem } from "../../storage/io/file-system";
 import { compileUnpacking, type UnpackingStage } from "../aggregate/bitmap-unpacking";
+import { compileMerge, type MergeSplits } from "../aggregate/merge-groups";
 import { compileProbe, compileRuntimeFilter, type ProbeStage, type RuntimeFilterStage } from "../join/probe";
 import { withScratch } from "../memory/scratch";
 import { readChunk } from "../scan/read-chunk";
@@ -48,7 +49,7 @@ export interface BranchSplits {
 }
 
 export interface PipelineTask {
-  readonly splits: Splits | BranchSplits;
+  readonly splits: Splits | BranchSplits | MergeSplits;
   /** If threads share the splits: the next one that none has taken. */
   readonly counter: Int32Array | null;
   readonly stages: readonly Stage[];
@@ -117,6 +118,8 @@ function compileTask({ splits, stages }: PipelineTask, thread: Thread, consume: 
       return (split) => readTextSplit(splits, split, pass);
     case "parquet":
       return (split) => parquet().readParquetSplit(splits, split, pass);
+    case "merge":
+      return compileMerge(splits, pass);
     case "branch":
       return compileTask(splits.task, thread, (chunk) =>
         first(chunk.narrowed(splits.positions, splits.firstNumber + chunk.chunkNumber)),
@@ -124,15 +127,15 @@ function compileTask({ splits, stages }: PipelineTask, thread: Thread, consume: 
   }
 }
 
-/** Passes each of this thread's chunks through the stages, and hands on those with rows left. */
-export function runPipelineTask(pipelineTask: PipelineTask, thread: Thread, consume: Sink): void {
+/** Passes each of this thread's chunks through the stages, and hands on those with rows left. Says how many splits it read. */
+export function runPipelineTask(pipelineTask: PipelineTask, thread: Thread, consume: Sink): number {
   const { splits, counter, stages } = pipelineTask;
   const isProfiled = stages.some(({ kind }) => kind === "profile");
   const run = compileTask(pipelineTask, thread, consume);
   try {
     for (let turn = 0; ; turn++) {
       const split = counter ? Atomics.add(counter, 0, 1) : turn;
-      if (split >= splits.count) return;
+      if (split >= splits.count) return turn;
       thread.beforeChunk?.();
       if (isProfiled) chunkClock.began = performance.now();
       run(split);

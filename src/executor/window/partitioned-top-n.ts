@@ -13,7 +13,7 @@ import type { PlanOf } from "../../plan/logical";
 import type { SpillableBatch } from "../../storage/io/spill";
 import type { Grouping } from "../aggregate/group-loop";
 import { GroupTable } from "../aggregate/group-table";
-import { groupingOf } from "../aggregate/hash-aggregate";
+import { groupingOf } from "../aggregate/grouping";
 import { limbCountOf } from "../codegen/operand";
 import type { ExecutionContext } from "../context";
 import { scratch } from "../memory/scratch";

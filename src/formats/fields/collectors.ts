@@ -3,8 +3,9 @@
 import type { Type } from "../../columns/types/types";
 import { type Allocator, allocate, identity, viewOf, withRoom } from "../../columns/vector/arrays";
 import { LimbBuilder } from "../../columns/vector/builder";
-import { EMPTY_DICTIONARY, entryCount, type TextList, TextSet } from "../../columns/vector/dictionary";
+import { EMPTY_DICTIONARY, entryCount, type TextList } from "../../columns/vector/dictionary";
 import { applyMap, barelyRepeats, sortDistinct, spellOut } from "../../columns/vector/recode";
+import { TextSet } from "../../columns/vector/text-set";
 import { type Batch, copyOf, lengthOf, type Vector } from "../../columns/vector/vector";
 
 export interface Collector {
@@ -101,11 +102,7 @@ export const storing: Collecting = (type, expectedRows) =>
 export function passing(allocator: Allocator): Collecting {
   return () => {
     const pieces: Vector[] = [];
-    const add = (piece: Vector): void => {
-      const { dictionary, ...arrays } = copyOf(piece, allocator);
-      pieces.push({ ...arrays, dictionary: dictionary && { ...dictionary, isBorrowed: true } });
-    };
-    return { add, finish: () => pieces };
+    return { add: (piece) => pieces.push(copyOf(piece, allocator)), finish: () => pieces };
   };
 }
 

@@ -91,10 +91,10 @@ export interface FormatKernels {
   writeRuns(values: number, size: number, count: number, width: number, target: number): number;
   markPresent(nulls: number, count: number, target: number): number;
   snap(source: number, length: number, target: number, slots: number): number;
-  unsnap(source: number, end: number, target: number, length: number): Flag;
+  unsnap(place: number, sourceEnd: number, target: number, end: number, stop: number): Flag;
   readRuns(source: number, end: number, width: number, count: number, limit: number, target: number): number;
   readDeltas(source: number, end: number, count: number, size: number, target: number): number;
-  readByteArrays(source: number, end: number, count: number, offsets: number): number;
+  readByteArrays(source: number, end: number, count: number, offsets: number, target: number): number;
   markNulls(levels: number, count: number, defined: number, nulls: number): number;
   spreadOver(nulls: number, count: number, codes: number, target: number): void;
   splitsCharacter(offsets: number, count: number, bytes: number): Flag;
@@ -108,6 +108,15 @@ export const FIRST_FREE = 4096;
 export const PADDING_BYTES = 128;
 
 let compiled: WebAssembly.Module | undefined;
+
+/** Threads that use one module share its machine code, which is then made only once. */
+export function formatKernelsModule(): WebAssembly.Module | undefined {
+  return compiled;
+}
+
+export function adoptFormatKernels(module: WebAssembly.Module | undefined): void {
+  compiled ??= module;
+}
 
 export function instantiateFormatKernels(): FormatKernels {
   compiled ??= new WebAssembly.Module(Buffer.from(KERNELS_BASE64, "base64"));

@@ -1,4 +1,4 @@
-/** The kernels' memory for work that keeps nothing there between one step and the next: a page, or a batch to print. */
+/** The kernels' memory, for Parquet's pages and for batches to print. */
 
 import { reserveMemory } from "../../columns/kernels/kernels";
 import type { ArrayKind, NumberArray } from "../../columns/vector/arrays";
@@ -8,6 +8,11 @@ import { FIRST_FREE, instantiateFormatKernels, PADDING_BYTES } from "./kernels";
 
 const [LARGE_FROM_BYTES, MOST_BYTES] = [2 ** 19, 2 ** 31 - 2 ** 20];
 
+/** Parts of a workspace that one user fills again and again. */
+export type Region = { readonly at: number; readonly sizeBytes: number }[];
+
+const SPARE_ROOM = 1.25;
+
 export class Workspace {
   readonly kernels = instantiateFormatKernels();
   /** All of the memory, as bytes and as numbers of 32 bits. Like any view of it, these are good only until the next `take`. */
@@ -16,8 +21,39 @@ export class Workspace {
   /** Setting it back gives up what has been taken since. */
   used = FIRST_FREE;
 
+  private filling?: { readonly region: Region; readonly free: Region };
+
   /** The address of some bytes that hold anything. */
   take(sizeBytes: number): number {
+    if (!this.filling) return this.extend(sizeBytes);
+    const { region, free } = this.filling;
+    const found = free.findIndex((part) => part.sizeBytes >= sizeBytes);
+    if (found >= 0) return free.splice(found, 1)[0].at;
+    const roomBytes = Math.ceil(sizeBytes * SPARE_ROOM);
+    return region[region.push({ at: this.extend(roomBytes), sizeBytes: roomBytes }) - 1].at;
+  }
+
+  /** What `work` takes stays until `region` is filled again. */
+  fill<Result>(region: Region, work: () => Result): Result {
+    this.filling = { region, free: [...region] };
+    try {
+      return work();
+    } finally {
+      this.filling = undefined;
+    }
+  }
+
+  /** What `work` takes is given up when it ends. */
+  briefly<Result>(work: () => Result): Result {
+    const { used } = this;
+    try {
+      return work();
+    } finally {
+      this.used = used;
+    }
+  }
+
+  private extend(sizeBytes: number): number {
     const at = this.used;
     const end = at + Math.ceil(sizeBytes / 16) * 16 + PADDING_BYTES;
     if (!(end <= MOST_BYTES))

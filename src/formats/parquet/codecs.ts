@@ -11,6 +11,13 @@ export const CODECS = ["uncompressed", "snappy", "gzip", "lzo", "brotli", "frame
 export interface Stretch {
   readonly at: number;
   readonly end: number;
+  /** If they are decompressed only as they are needed: makes those before an address, and says how far they now go. */
+  reach?(address: number): number;
+}
+
+/** The end of what is there, once all before `address` is, or all that there will be. */
+export function reach(stretch: Stretch, address = stretch.end): number {
+  return stretch.reach?.(Math.min(address, stretch.end)) ?? stretch.end;
 }
 
 const zlib = (): typeof import("node:zlib") => require("node:zlib") as typeof import("node:zlib");
@@ -53,15 +60,28 @@ const DECOMPRESSORS: Record<string, ((bytes: Uint8Array<ArrayBuffer>, size: numb
   "framed lz4": framedLz4,
 };
 
+function unsnapping(workspace: Workspace, source: Stretch, size: number, failure: () => Damage): Stretch {
+  const [place, at] = [workspace.take(8), workspace.take(size)];
+  let firstTag = source.at;
+  while (firstTag < source.end && workspace.bytes[firstTag++] > 127);
+  workspace.words.set([firstTag, at], place / 4);
+  return {
+    at,
+    end: at + size,
+    reach(address) {
+      if (!workspace.kernels.unsnap(place, source.end, at, at + size, address)) throw failure();
+      return workspace.words[place / 4 + 1];
+    },
+  };
+}
+
 export function decompress(workspace: Workspace, codec: number, { at, end }: Stretch, size: number): Stretch {
   const name = CODECS[codec] ?? `method ${codec}`;
   if (name === "uncompressed" || size === 0) return { at, end: name === "uncompressed" ? end : at };
   const failure = (): Damage => new Damage(`a page cannot be decompressed with ${name}`);
   if (name === "snappy") {
     if (size > (end - at) * MOST_GROWTH) throw failure();
-    const target = workspace.take(size);
-    if (!workspace.kernels.unsnap(at, end, target, size)) throw failure();
-    return { at: target, end: target + size };
+    return unsnapping(workspace, { at, end }, size, failure);
   }
   const decompressor = DECOMPRESSORS[name];
   if (!decompressor) throw new Damage(`the pages are compressed with ${name}, which cannot be read`);

@@ -31,8 +31,8 @@ export interface StoredChunk {
 export interface RowGroup {
   readonly firstRow: number;
   readonly rows: number;
-  /** For each of the file's columns, the chunk of each of its leaves. */
-  readonly columns: readonly (readonly StoredChunk[])[];
+  /** The chunk of each leaf of one of the file's columns. Only those that are asked for are checked. */
+  chunksOf(field: number): readonly StoredChunk[];
 }
 
 export interface Footer {
@@ -102,18 +102,24 @@ export function readFooter(file: FileReference, sizeBytes: number): Footer {
     const struct = readStruct(read, extent);
     const columns = readSchema(struct.structs(2, "columns"));
     const leaves = columns.map(leavesOf);
+    const firsts = [0];
+    for (const nodes of leaves) firsts.push(firsts[firsts.length - 1] + nodes.length);
     let total = 0;
     const rowGroups = struct.structs(4, "row groups").map((group): RowGroup => {
-      const [rows, chunks] = [group.count(3, "a row group's size"), group.structs(1, "a row group's columns").values()];
-      const take = (node: SchemaNode): StoredChunk => {
-        const { value } = chunks.next();
-        if (!value) throw new Damage("a row group has no values");
-        return chunkOf(value, node, rows, extent.offset);
+      const [rows, chunks] = [group.count(3, "a row group's size"), group.structs(1, "a row group's columns")];
+      if (chunks.length !== firsts[leaves.length])
+        throw new Damage(
+          `a row group has ${chunks.length > firsts[leaves.length] ? "more" : "fewer"} columns than its schema`,
+        );
+      const known: StoredChunk[][] = [];
+      const chunksOf = (field: number): StoredChunk[] => {
+        known[field] ??= naming(file, columns[field].name, () =>
+          leaves[field].map((node, leaf) => chunkOf(chunks[firsts[field] + leaf], node, rows, extent.offset)),
+        );
+        return known[field];
       };
-      const stored = leaves.map((nodes, field) => naming(file, columns[field].name, () => nodes.map(take)));
-      if (!chunks.next().done) throw new Damage("a row group has more columns than its schema");
       total += rows;
-      return { firstRow: total - rows, rows, columns: stored };
+      return { firstRow: total - rows, rows, chunksOf };
     });
     // Some writers leave the total at 0.
     if ((struct.number(3) || total) !== total && columns.some(isFlat))

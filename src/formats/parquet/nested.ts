@@ -5,11 +5,12 @@ import { allocate } from "../../columns/vector/arrays";
 import { type Vector, valueAt } from "../../columns/vector/vector";
 import type { ReadAt } from "../io/file-reference";
 import { jsonOf } from "../json/values";
+import type { Workspace } from "../kernels/workspace";
 import type { ColumnChunk } from "./footer";
-import { type Page, PageReader } from "./pages";
+import type { Page } from "./page";
+import { PageReader } from "./pages";
 import { type Leaf, leavesOf, REPETITION, type SchemaNode } from "./schema";
 import { Damage } from "./thrift";
-import { rowsOf } from "./values";
 
 class LeafCursor {
   private page?: Page;
@@ -22,13 +23,13 @@ class LeafCursor {
   ) {}
 
   get definition(): number {
-    return this.current().definitions?.[this.index - this.pages.start] ?? 0;
+    return this.current().definitionOf(this.index - this.pages.start);
   }
 
   /** At the end it is that of a new row. */
   get repetition(): number {
     if (this.pages.isAtEnd && this.index === this.pages.end) return 0;
-    return this.current().repetitions?.[this.index - this.pages.start] ?? 0;
+    return this.current().repetitionOf(this.index - this.pages.start);
   }
 
   skip(): void {
@@ -45,8 +46,8 @@ class LeafCursor {
   private current(): Page {
     if (this.page && this.index < this.pages.end) return this.page;
     this.pages.seek(this.index);
-    this.page = this.pages.decode(allocate, true);
-    this.vector = rowsOf(this.page.values, 0, this.pages.end - this.pages.start);
+    this.page = this.pages.open();
+    this.vector = this.page.read(0, this.pages.end - this.pages.start, allocate);
     return this.page;
   }
 }
@@ -55,12 +56,13 @@ export class NestedReader {
   private readonly cursors = new Map<SchemaNode, LeafCursor[]>();
 
   constructor(
+    workspace: Workspace,
     read: ReadAt,
     private readonly root: SchemaNode,
     chunks: readonly ColumnChunk[],
   ) {
     for (const [index, node] of leavesOf(root).entries())
-      this.cursors.set(node, [new LeafCursor(new PageReader(read, node, chunks[index]), node.leaf as Leaf)]);
+      this.cursors.set(node, [new LeafCursor(new PageReader(workspace, read, node, chunks[index]), node.leaf as Leaf)]);
   }
 
   next(): string | null {

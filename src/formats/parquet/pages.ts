@@ -1,16 +1,17 @@
 /** Reads one column chunk a page at a time. A page that holds no wanted row is passed over by its header alone. */
-import { type Allocator, allocate, type NumberArray } from "../../columns/vector/arrays";
-import { makeDictionary } from "../../columns/vector/dictionary";
-import { copyOf, gather, gatherInto, lengthOf, repeated, type Vector } from "../../columns/vector/vector";
+
+import { allocate } from "../../columns/vector/arrays";
+import { copyOf, lengthOf, repeated } from "../../columns/vector/vector";
 import { bitsFor } from "../../storage/encoding/bit-packing";
 import type { ReadAt } from "../io/file-reference";
-import { emptyWorkspace, type Workspace } from "../kernels/workspace";
-import { decompress, type Stretch } from "./codecs";
-import { prefixed, readBits, readPhysical, readRuns } from "./encodings";
+import type { Region, Workspace } from "../kernels/workspace";
+import { decompress, reach, type Stretch } from "./codecs";
+import { isOneRun, openValues, prefixed, readBits, readRuns } from "./encodings";
 import type { ColumnChunk } from "./footer";
+import { Page } from "./page";
 import { ENCODING, type Leaf, PAGE, type SchemaNode } from "./schema";
 import { CutShort, Damage, type Struct, ThriftReader } from "./thrift";
-import { rowsOf, type Values, valuesFrom } from "./values";
+import { type Values, valuesFrom } from "./values";
 
 const USUAL_HEADER_BYTES = 256;
 
@@ -25,14 +26,6 @@ interface PageHeader {
   readonly checksum?: number;
 }
 
-export interface Page {
-  /** With a row for each level. */
-  readonly values: Values;
-  /** Only a nested column keeps these. */
-  readonly definitions?: NumberArray;
-  readonly repetitions?: NumberArray;
-}
-
 export class PageReader {
   /** The values of the current page, counted within the chunk. */
   start = 0;
@@ -40,10 +33,12 @@ export class PageReader {
   private position: number;
   private header?: PageHeader;
   private dictionaryHeader?: PageHeader;
-  private dictionary?: Vector;
+  private dictionary?: Values;
   private readonly leaf: Leaf;
+  private readonly region: Region = [];
 
   constructor(
+    private readonly workspace: Workspace,
     private readonly read: ReadAt,
     private readonly node: SchemaNode,
     private readonly chunk: ColumnChunk,
@@ -65,84 +60,47 @@ export class PageReader {
     }
   }
 
-  /** The current page, in memory from `allocator`. */
-  decode(allocator: Allocator, keepsLevels = false): Page {
-    const header = this.header as PageHeader;
+  /** The current page, which is good until the next is opened. */
+  open(): Page {
+    const [{ workspace, node, leaf }, header] = [this, this.header as PageHeader];
     const { values: count, kind, details } = header;
     const encoding = details.count(kind === PAGE.data ? 2 : 4, "a page's encoding");
-    const isPlain = encoding !== ENCODING.dictionary && encoding !== ENCODING.oldDictionary;
-    if (!isPlain) this.dictionary ??= this.readDictionary();
-    const workspace = emptyWorkspace();
-    const { levels, body } =
-      kind === PAGE.data ? this.openFirstKind(workspace, header) : this.openSecondKind(workspace, header);
-    const [repetitions, definitions] = levels.map((at) =>
-      keepsLevels && at > 0 ? workspace.view(Int32Array, at, count).slice() : undefined,
-    );
-    const nullsAt = workspace.take(count);
-    const present =
-      levels[1] > 0 ? workspace.kernels.markNulls(levels[1], count, this.node.definitionLevel, nullsAt) : count;
-    const rows = { count, present, nullsAt };
-    let values: Values;
-    if (present === 0) values = repeated(this.leaf.type, null, count, allocator);
-    else if (isPlain) values = this.plainValues(workspace, encoding, body, rows, allocator);
-    else values = this.codedValues(workspace, body, rows, allocator);
-    return { values, definitions, repetitions };
+    const isCoded = encoding === ENCODING.dictionary || encoding === ENCODING.oldDictionary;
+    if (isCoded) this.dictionary ??= workspace.briefly(() => this.readDictionary());
+    return workspace.fill(this.region, () => {
+      const { levels, body } = kind === PAGE.data ? this.openFirstKind(header) : this.openSecondKind(header);
+      const present =
+        levels[1] > 0
+          ? workspace.kernels.markNulls(levels[1], count, node.definitionLevel, workspace.take(count))
+          : count;
+      if (!isCoded || present === 0)
+        return new Page(workspace, node, levels, openValues(workspace, leaf, encoding, body, present));
+      const [entries, codes] = [this.dictionary as Values, { at: body.at + 1, end: reach(body) }];
+      const codesAt = readRuns(workspace, codes, workspace.bytes[body.at], present, lengthOf(entries));
+      return new Page(workspace, node, levels, { entries, codesAt });
+    });
   }
 
-  private plainValues(
-    workspace: Workspace,
-    encoding: number,
-    body: Stretch,
-    rows: Presence,
-    allocator: Allocator,
-  ): Values {
-    const { count, present, nullsAt } = rows;
-    const ranksAt = workspace.take(present < count ? count * 4 + 4 : 0);
-    if (present < count) workspace.kernels.spreadOver(nullsAt, count, 0, ranksAt);
-    const dense = valuesFrom(workspace, this.leaf, readPhysical(workspace, this.leaf, encoding, body, present));
-    const ranks = present < count ? workspace.view(Int32Array, ranksAt, count + 1) : undefined;
-    if (!("texts" in dense)) {
-      // The NULLs at the end have no value to stand under them.
-      const picks = ranks?.fill(0, ranks.indexOf(present)).subarray(0, count);
-      return withNulls(picks ? gather(dense, picks, allocator) : copyOf(dense, allocator), workspace, rows, allocator);
-    }
-    const [offsets, bytes] = [allocator(Int32Array, count + 1), allocator(Uint8Array, dense.texts.bytes.length)];
-    if (ranks) gatherInto(dense.texts.offsets, ranks, offsets);
-    else offsets.set(dense.texts.offsets);
-    bytes.set(dense.texts.bytes);
-    return withNulls({ texts: makeDictionary(offsets, bytes, false), nulls: null }, workspace, rows, allocator);
+  private readDictionary(): Values {
+    const { workspace, leaf, dictionaryHeader: header } = this;
+    if (!header) return repeated(leaf.type, null, 0);
+    const body = decompress(workspace, this.chunk.codec, this.load(header), header.plainSize);
+    const values = openValues(workspace, leaf, ENCODING.plain, body, header.values).read(header.values);
+    const entries = valuesFrom(workspace, leaf, values);
+    return { ...entries, ...copyOf(entries, allocate) };
   }
 
-  private codedValues(workspace: Workspace, { at, end }: Stretch, rows: Presence, allocator: Allocator): Vector {
-    const [{ count, present, nullsAt }, entries] = [rows, this.dictionary as Vector];
-    let codesAt = readRuns(workspace, { at: at + 1, end }, workspace.bytes[at], present, lengthOf(entries));
-    if (present < count) {
-      const spreadAt = workspace.take(count * 4 + 4);
-      workspace.kernels.spreadOver(nullsAt, count, codesAt, spreadAt);
-      codesAt = spreadAt;
-    }
-    const codes = workspace.view(Int32Array, codesAt, count);
-    const vector = entries.dictionary
-      ? { ...copyOf({ limbs: [codes], nulls: null, dictionary: null }, allocator), dictionary: entries.dictionary }
-      : gather(entries, codes, allocator);
-    return withNulls(vector, workspace, rows, allocator);
-  }
-
-  private readDictionary(): Vector {
-    const [header, workspace] = [this.dictionaryHeader, emptyWorkspace()];
-    if (!header) return repeated(this.leaf.type, null, 0);
-    const body = decompress(workspace, this.chunk.codec, this.load(workspace, header), header.plainSize);
-    const entries = valuesFrom(
-      workspace,
-      this.leaf,
-      readPhysical(workspace, this.leaf, ENCODING.plain, body, header.values),
-    );
-    return copyOf(rowsOf(entries, 0, header.values), allocate);
+  /** 0 for levels that say only that no value is NULL. */
+  private readLevels(levels: Stretch, greatest: number, count: number): number {
+    if (greatest === 1 && this.node.repetitionLevel === 0 && isOneRun(this.workspace, levels, greatest, count))
+      return 0;
+    return readRuns(this.workspace, levels, bitsFor(greatest), count, greatest + 1);
   }
 
   /** Gives the addresses of the repetition and the definition levels, or 0 for those that the column has no need of. */
-  private openFirstKind(workspace: Workspace, header: PageHeader): { levels: number[]; body: Stretch } {
-    let body = decompress(workspace, this.chunk.codec, this.load(workspace, header), header.plainSize);
+  private openFirstKind(header: PageHeader): { levels: number[]; body: Stretch } {
+    const { workspace } = this;
+    let body = decompress(workspace, this.chunk.codec, this.load(header), header.plainSize);
     const levels = [this.node.repetitionLevel, this.node.definitionLevel].map((greatest, index) => {
       if (greatest === 0) return 0;
       const [width, whole] = [bitsFor(greatest), body];
@@ -150,30 +108,33 @@ export class PageReader {
       const own = isPacked
         ? { at: body.at, end: body.at + Math.ceil((header.values * width) / 8) }
         : prefixed(workspace, body);
-      body = { at: own.end, end: body.end };
+      body = { ...body, at: own.end };
+      reach(whole, own.end);
       return isPacked
         ? readBits(workspace, whole, width, header.values, 7)
-        : readRuns(workspace, own, width, header.values, greatest + 1);
+        : this.readLevels(own, greatest, header.values);
     });
     return { levels, body };
   }
 
   /** Its levels are not compressed. */
-  private openSecondKind(workspace: Workspace, header: PageHeader): { levels: number[]; body: Stretch } {
-    const [{ details, values, plainSize }, whole] = [header, this.load(workspace, header)];
+  private openSecondKind(header: PageHeader): { levels: number[]; body: Stretch } {
+    const { workspace } = this;
+    const [{ details, values, plainSize }, whole] = [header, this.load(header)];
     let { at } = whole;
     const levels = [this.node.repetitionLevel, this.node.definitionLevel].map((greatest, index) => {
       const own = { at, end: at + details.count(6 - index, "the length of a page's levels") };
       if (own.end > whole.end || own.end - whole.at > plainSize)
         throw new Damage("a page's levels are longer than it is");
       at = own.end;
-      return greatest === 0 ? 0 : readRuns(workspace, own, bitsFor(greatest), values, greatest + 1);
+      return greatest === 0 ? 0 : this.readLevels(own, greatest, values);
     });
     const codec = details.flag(7) === false ? 0 : this.chunk.codec;
     return { levels, body: decompress(workspace, codec, { at, end: whole.end }, plainSize - (at - whole.at)) };
   }
 
-  private load(workspace: Workspace, { position, size, checksum }: PageHeader): Stretch {
+  private load({ position, size, checksum }: PageHeader): Stretch {
+    const { workspace } = this;
     const at = workspace.take(size);
     const bytes = workspace.bytes.subarray(at, at + size);
     this.read(bytes, position);
@@ -215,25 +176,4 @@ export class PageReader {
       checksum: struct.number(4),
     };
   }
-}
-
-/** How many of a page's rows have values, and the address of the marks of those that do not. */
-interface Presence {
-  readonly count: number;
-  readonly present: number;
-  readonly nullsAt: number;
-}
-
-/** The vector's own NULLs are floats that were not numbers. */
-function withNulls<Some extends Values>(
-  vector: Some,
-  workspace: Workspace,
-  { count, present, nullsAt }: Presence,
-  allocator: Allocator,
-): Some {
-  if (present === count) return vector;
-  const nulls = allocator(Uint8Array, count);
-  nulls.set(workspace.view(Uint8Array, nullsAt, count));
-  if (vector.nulls) for (let row = 0; row < count; row++) nulls[row] |= vector.nulls[row];
-  return { ...vector, nulls };
 }

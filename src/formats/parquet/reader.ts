@@ -11,8 +11,8 @@ import { typeOfNode } from "./schema";
 const LEAST_VALUE_BYTES = 8;
 
 /** About what a row of some columns takes in memory. */
-export function rowBytesOf({ rows, columns }: RowGroup, fields: readonly number[]): number {
-  const sizeOf = (field: number): number => columns[field].reduce((sum, { plainBytes }) => sum + plainBytes, 0);
+export function rowBytesOf({ rows, chunksOf }: RowGroup, fields: readonly number[]): number {
+  const sizeOf = (field: number): number => chunksOf(field).reduce((sum, { plainBytes }) => sum + plainBytes, 0);
   return fields.reduce((sum, field) => sum + Math.max(LEAST_VALUE_BYTES, sizeOf(field) / Math.max(1, rows)), 0);
 }
 
@@ -25,7 +25,7 @@ export function rowRange(
   fields: readonly number[],
 ): RowRange {
   const stored = fields.map((field) =>
-    field < 0 ? null : { node: footer.columns[field], chunks: group.columns[field].map(({ chunk }) => chunk) },
+    field < 0 ? null : { node: footer.columns[field], chunks: group.chunksOf(field).map(({ chunk }) => chunk) },
   );
   return { file: footer.file, firstRow: group.firstRow, start, end, fields: stored };
 }

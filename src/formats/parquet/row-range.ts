@@ -1,19 +1,21 @@
-/** Reads some rows of a row group, on any thread. A column's page is decoded only if its values are asked for. */
+/** Reads some rows of a row group, on any thread. A column's page is opened only if its values are asked for. */
 
 import type { Range } from "../../columns/types/exact";
-import { MAX_SAFE } from "../../columns/types/exact";
+import { covers, MAX_SAFE } from "../../columns/types/exact";
 import { physicalType, rangeOfType, TEXT, type Type, type Value } from "../../columns/types/types";
-import type { Allocator, ArrayKind, NumberArray } from "../../columns/vector/arrays";
-import { extremesOf } from "../../columns/vector/bounds";
-import { onLargePages } from "../../columns/vector/large-pages";
+import { extremesOf, measure } from "../../columns/vector/bounds";
+import { BumpAllocator } from "../../columns/vector/bump-allocator";
 import { limbCountFor, limbRanges } from "../../columns/vector/limbs";
 import { type Vector, vectorOf } from "../../columns/vector/vector";
 import { type FileReference, type ReadAt, withFile } from "../io/file-reference";
+import { FIRST_FREE } from "../kernels/kernels";
+import { Workspace } from "../kernels/workspace";
 import { type ColumnChunk, naming } from "./footer";
 import { NestedReader } from "./nested";
-import { type Page, PageReader } from "./pages";
+import type { Page } from "./page";
+import { PageReader } from "./pages";
 import { isFlat, type SchemaNode } from "./schema";
-import { rowsOf } from "./values";
+import type { Values } from "./values";
 
 export interface StoredField {
   readonly node: SchemaNode;
@@ -35,28 +37,15 @@ export interface RowRange {
 export interface Piece {
   readonly firstRow: number;
   readonly rows: number;
-  column(field: number): Vector;
+  column(field: number): Values;
 }
 
 /** A piece's columns stay in the processor's cache while a pipeline works on them. */
 const [PIECE_ROWS, NESTED_ROWS] = [16_384, 4096];
 
-/** Holds one column's page after another. Touching fresh memory would cost more than decoding does. */
-class PageMemory {
-  private buffer = new ArrayBuffer(0);
-  usedBytes = 0;
-
-  readonly allocator: Allocator = <Kind extends NumberArray>(kind: ArrayKind<Kind>, length: number): Kind => {
-    const offset = this.usedBytes;
-    this.usedBytes += Math.ceil((length * kind.BYTES_PER_ELEMENT) / 8) * 8;
-    if (this.usedBytes > this.buffer.byteLength)
-      this.buffer = onLargePages(new Uint8Array(Math.ceil(this.usedBytes / 8) * 10)).buffer;
-    return new kind(this.buffer, offset, length);
-  };
-}
-
-/** By the order of the wanted columns. The collector may have it between one row group and the next. */
-let memories = new WeakRef<PageMemory[]>([]);
+/** This thread's open pages, and the vectors of its latest piece. */
+let pages: Workspace | undefined;
+const pieceMemory = new BumpAllocator();
 
 interface Cursor {
   /** The first row after `row` that needs another page. */
@@ -64,26 +53,23 @@ interface Cursor {
   read(start: number, end: number): Vector;
 }
 
-function flatCursor(read: ReadAt, { node, chunks }: StoredField, memory: PageMemory): Cursor {
-  const pages = new PageReader(read, node, chunks[0]);
-  let decoded: { page: Page; start: number } | undefined;
+function flatCursor(workspace: Workspace, read: ReadAt, { node, chunks }: StoredField): Cursor {
+  const reader = new PageReader(workspace, read, node, chunks[0]);
+  let open: { page: Page; start: number } | undefined;
   return {
     endFrom(row) {
-      pages.seek(row);
-      return pages.end;
+      reader.seek(row);
+      return reader.end;
     },
     read(start, end) {
-      if (decoded?.start !== pages.start) {
-        memory.usedBytes = 0;
-        decoded = { page: pages.decode(memory.allocator), start: pages.start };
-      }
-      return rowsOf(decoded.page.values, start - pages.start, end - pages.start);
+      if (open?.start !== reader.start) open = { page: reader.open(), start: reader.start };
+      return open.page.read(start - reader.start, end - reader.start, pieceMemory.allocate);
     },
   };
 }
 
-function nestedCursor(read: ReadAt, { node, chunks }: StoredField): Cursor {
-  const reader = new NestedReader(read, node, chunks);
+function nestedCursor(workspace: Workspace, read: ReadAt, { node, chunks }: StoredField): Cursor {
+  const reader = new NestedReader(workspace, read, node, chunks);
   let next = 0;
   return {
     endFrom: (row) => row + NESTED_ROWS,
@@ -99,15 +85,13 @@ function nestedCursor(read: ReadAt, { node, chunks }: StoredField): Cursor {
 /** A piece ends where a page of any wanted column does, so no values are copied to make one. */
 export function readRowRange(range: RowRange, mostRows: number, consume: (piece: Piece) => void): void {
   const { file, fields, firstRow } = range;
-  const free = memories.deref() ?? [];
-  memories = new WeakRef(free);
+  pages ??= new Workspace();
+  const workspace = pages;
+  workspace.used = FIRST_FREE;
   withFile(file, (read) => {
-    let wanted = 0;
-    const cursors = fields.map((field) => {
-      if (!field || !isFlat(field.node)) return field && nestedCursor(read, field);
-      free[wanted] ??= new PageMemory();
-      return flatCursor(read, field, free[wanted++]);
-    });
+    const cursors = fields.map(
+      (field) => field && (isFlat(field.node) ? flatCursor : nestedCursor)(workspace, read, field),
+    );
     const named = <Result>(field: number, work: () => Result): Result => naming(file, fields[field]?.node.name, work);
     for (let next = range.start; next < range.end; ) {
       const [start, vectors]: [number, Vector[]] = [next, []];
@@ -125,15 +109,22 @@ export function readRowRange(range: RowRange, mostRows: number, consume: (piece:
         vectors[field] ??= named(field, () => (cursors[field] as Cursor).read(start, end));
         return vectors[field];
       };
+      pieceMemory.usedBytes = 0;
       consume({ firstRow: firstRow + start, rows: end - start, column });
       next = end;
     }
   });
 }
 
-/** Whether a vector's whole numbers are in a range. Of those in several limbs, it looks only at the first. */
-export function isWithin({ limbs, nulls }: Vector, range: Range): boolean {
-  if (limbs.length > Math.max(2, limbCountFor(range))) return false;
+/** Whether a vector's whole numbers are in a range. */
+export function isWithin(vector: Values, range: Range): boolean {
+  const { limbs, nulls, extremes } = vector;
+  if (extremes && covers(range, extremes)) return true;
+  if (limbs.length > limbCountFor(range)) {
+    const { min, max } = measure(vector);
+    return min === null || covers(range, { min, max } as Range);
+  }
+  // Threads are told of no range in several limbs but a type's, which ends where its first limb does.
   const [first] = limbRanges(range, limbs.length);
   const held = limbs[0] instanceof Int32Array ? 2 ** 31 - 1 : MAX_SAFE;
   if (first.min < -held && first.max >= held) return true;

@@ -8,7 +8,7 @@ import { emptyWorkspace } from "../kernels/workspace";
 import { readStruct, type StoredChunk } from "./footer";
 import { isFlat, type Leaf, PHYSICAL, type SchemaNode } from "./schema";
 import { Damage } from "./thrift";
-import { rowsOf, valuesFrom } from "./values";
+import { valuesFrom } from "./values";
 
 /** Whether the file orders a leaf's values as we do. */
 function isOrdered({ type, form, physical }: Leaf): boolean {
@@ -23,10 +23,7 @@ function statisticOf(leaf: Leaf, bytes: unknown): Value {
   const workspace = emptyWorkspace();
   const offsets =
     leaf.physical >= PHYSICAL.bytes ? workspace.put(Int32Array.of(0, bytes.length), Int32Array) : undefined;
-  return valueAt(
-    rowsOf(valuesFrom(workspace, leaf, { at: workspace.put(bytes, Uint8Array), count: 1, offsets }), 0, 1),
-    0,
-  );
+  return valueAt(valuesFrom(workspace, leaf, { at: workspace.put(bytes, Uint8Array), count: 1, offsets }), 0);
 }
 
 function boundsFrom(leaf: Leaf, least: unknown, greatest: unknown, nullCount: unknown): Bounds | undefined {
@@ -46,6 +43,10 @@ function unlessDamaged<Result>(work: () => Result): Result | undefined {
     if (error instanceof Damage) return undefined;
     throw error;
   }
+}
+
+export function mayHaveNulls(node: SchemaNode, { statistics }: StoredChunk): boolean {
+  return !isFlat(node) || node.leaf?.type.kind === "float" || (node.definitionLevel > 0 && statistics?.number(3) !== 0);
 }
 
 export function chunkBounds(node: SchemaNode, { statistics, chunk }: StoredChunk): Bounds | undefined {

@@ -2,15 +2,15 @@
 
 import { isUtf8 } from "node:buffer";
 import { NANOS_PER_DAY, NANOS_PER_SECOND, SECONDS_PER_DAY } from "../../columns/types/calendar";
-import { add, type Exact, multiply, normalize } from "../../columns/types/exact";
+import { add, type Exact, multiply, normalize, type Range } from "../../columns/types/exact";
 import { formatDecimal } from "../../columns/types/format";
 import { intervalOf } from "../../columns/types/interval";
 import { decodeText } from "../../columns/types/text";
 import type { Value } from "../../columns/types/types";
 import { identity, viewOf } from "../../columns/vector/arrays";
-import { type Dictionary, makeDictionary } from "../../columns/vector/dictionary";
+import { makeDictionary } from "../../columns/vector/dictionary";
 import { LIMB_BASE } from "../../columns/vector/limbs";
-import { floats, numbers, slice, type Vector, vectorOf } from "../../columns/vector/vector";
+import { floats, numbers, type Vector, vectorOf } from "../../columns/vector/vector";
 import type { Workspace } from "../kernels/workspace";
 import type { Physical } from "./encodings";
 import { type Leaf, PHYSICAL } from "./schema";
@@ -20,17 +20,10 @@ import { Damage } from "./thrift";
 const JULIAN_EPOCH = 2_440_588;
 const MOST_DECIMAL_BYTES = 4096;
 
-/** Text that has an entry for each row needs no codes until some of its rows are taken. */
-export type Values = Vector | { readonly texts: Dictionary; readonly nulls: Uint8Array | null };
+/** Whole numbers are within `extremes`, where decoding has found those at no cost. */
+export type Values = Vector & { readonly extremes?: Range };
 
-export function rowsOf(values: Values, start: number, end: number): Vector {
-  if (!("texts" in values)) return slice(values, start, end);
-  const { offsets, bytes } = values.texts;
-  const dictionary = { ...makeDictionary(offsets.subarray(start, end + 1), bytes, false), isBorrowed: true };
-  return { limbs: [identity(end - start)], nulls: values.nulls?.subarray(start, end) ?? null, dictionary };
-}
-
-function wholeNumbers(workspace: Workspace, leaf: Leaf, { at, count }: Physical): Vector {
+function wholeNumbers(workspace: Workspace, leaf: Leaf, { at, count }: Physical): Values {
   const [{ type, perSecond = NANOS_PER_SECOND, width }, { kernels }] = [leaf, workspace];
   const isUnsigned = type.kind === "integer" && !type.signed;
   if (width === 4 && !isUnsigned && !leaf.perSecond) return numbers(workspace.view(Int32Array, at, count));
@@ -43,7 +36,9 @@ function wholeNumbers(workspace: Workspace, leaf: Leaf, { at, count }: Physical)
     return { limbs: [uppers, workspace.view(Int32Array, lowersAt, count)], nulls: null, dictionary: null };
   }
   if (perSecond < NANOS_PER_SECOND) for (let row = 0; row < count; row++) uppers[row] *= NANOS_PER_SECOND / perSecond;
-  return numbers(uppers);
+  if (width === 4 || leaf.perSecond) return numbers(uppers);
+  const [min, max] = workspace.view(Float64Array, uppersAt + count * 8, 2);
+  return { ...numbers(uppers), extremes: { min, max } };
 }
 
 /** Twelve bytes: the nanoseconds of the day, and the day. */
@@ -84,16 +79,15 @@ function valueOfBytes({ type, form, scale = 0, width }: Leaf, bytes: Uint8Array,
   return interval;
 }
 
-function fromBytes(workspace: Workspace, leaf: Leaf, { at, count }: Physical, offsetsAt: number): Values {
+function fromBytes(workspace: Workspace, leaf: Leaf, { at, count }: Physical, offsetsAt: number): Vector {
   const offsets = workspace.view(Int32Array, offsetsAt, count + 1);
   const bytes = workspace.bytes.subarray(at, at + offsets[count]);
   const isText = leaf.type.kind === "text" && (leaf.form ?? "words") === "words";
   if (isText && isUtf8(bytes) && !workspace.kernels.splitsCharacter(offsetsAt, count, at))
-    return { texts: makeDictionary(offsets, bytes, false), nulls: null };
+    return { limbs: [identity(count)], nulls: null, dictionary: makeDictionary(offsets, bytes, false) };
   const values: Value[] = [];
   for (let row = 0; row < count; row++) values.push(valueOfBytes(leaf, bytes, offsets[row], offsets[row + 1]));
-  const vector = vectorOf(leaf.type, values);
-  return vector.dictionary ? { texts: vector.dictionary, nulls: null } : vector;
+  return vectorOf(leaf.type, values);
 }
 
 export function valuesFrom(workspace: Workspace, leaf: Leaf, values: Physical): Values {

@@ -7,6 +7,7 @@ import { limbCountFor } from "../../columns/vector/limbs";
 import { type Notice, plural } from "../../errors";
 import type { LoadColumn } from "../../formats/fields/load-column";
 import type { Footer } from "../../formats/parquet/footer";
+import { mayHaveNulls } from "../../formats/parquet/statistics";
 import { type ColumnDefinition, plainColumn } from "../../storage/table/schema";
 import type { ScanRequest } from "../table-source";
 import type { FileHost, FileTable } from "./file-table";
@@ -87,17 +88,18 @@ export class ParquetTable implements FileTable {
   private boundsOf({ id, type }: ColumnDefinition, isTrusting: boolean): Bounds {
     const widest = { ...rangeOfType(type), hasNulls: true };
     if (!isTrusting) return widest;
-    let all = NO_ROWS;
-    for (const file of this.files) {
-      for (const group of file.footer.rowGroups.filter(({ rows }) => rows > 0)) {
-        const bounds = boundsIn({ file, group }, id);
-        if (!bounds) return widest;
-        all = uniteBounds(all, bounds);
-      }
-    }
-    // Threads check the bounds of numbers in one limb, and no others.
-    const isNarrow = physicalType(type) === "whole" && all.min !== null && limbCountFor(all as Range) === 1;
+    const groups = this.files.flatMap((file) =>
+      file.footer.rowGroups.filter(({ rows }) => rows > 0).map((group) => ({ file, group })),
+    );
+    const hasNulls = groups.some(
+      ({ file: { footer, fields }, group }) =>
+        fields[id - 1] < 0 || mayHaveNulls(footer.columns[fields[id - 1]], group.chunksOf(fields[id - 1])[0]),
+    );
+    // Threads check the bounds of whole numbers in one limb, and no others.
+    if (physicalType(type) !== "whole") return { ...widest, hasNulls };
+    const all = groups.reduce((united, each) => uniteBounds(united, boundsIn(each, id) ?? widest), NO_ROWS);
+    const isNarrow = all.min !== null && limbCountFor(all as Range) === 1;
     const isSound = isNarrow && compareValues(all.min, widest.min) >= 0 && compareValues(all.max, widest.max) <= 0;
-    return isSound ? all : { ...widest, hasNulls: all.hasNulls };
+    return { ...(isSound ? all : widest), hasNulls };
   }
 }

@@ -23,7 +23,7 @@ export function boundsIn({ file, group }: Pick<WantedRows, "file" | "group">, id
   const field = file.fields[id - 1];
   return field < 0
     ? { min: null, max: null, hasNulls: true }
-    : chunkBounds(file.footer.columns[field], group.columns[field][0]);
+    : chunkBounds(file.footer.columns[field], group.chunksOf(field)[0]);
 }
 
 /** `some` are of one row group, and in order. */
@@ -32,7 +32,7 @@ function passing(some: readonly WantedRows[], id: number, mayHold: (bounds: Boun
   const [{ file, group }, whole] = [some[0], boundsIn(some[0], id)];
   if (whole && !mayHold(whole)) return [];
   const [{ footer }, field] = [file, file.fields[id - 1]];
-  const pages = pageBounds(footer.file, footer.columns[field], group.columns[field][0]);
+  const pages = pageBounds(footer.file, footer.columns[field], group.chunksOf(field)[0]);
   if (!pages) return some;
   const runs: { start: number; end: number }[] = [];
   for (const { start, end } of pages.filter(({ bounds }) => !bounds || mayHold(bounds))) {

@@ -2,4 +2,5 @@
 
 export { keepFloat64, keepInt32, keepUint8, keepUint16, listMarked } from "./bitmask";
 export { pack, unpack } from "./bits";
+export { markHolders } from "./search";
 export { addUp, divide, spreadRuns } from "./streams";

@@ -20,6 +20,26 @@ function readSigned(): i64 {
   return i64(value >> 1) ^ -i64(value & 1);
 }
 
+/** For widths at which eight numbers fit one load. Gives the greatest. */
+function unpackNarrow(source: usize, width: u32, target: usize, end: usize): u32 {
+  const mask = i32x4.splat((1 << width) - 1);
+  // Multiplying brings each lane's own number to the same place, since lanes cannot be shifted by different amounts.
+  const factors = i32x4(1 << (3 * width), 1 << (2 * width), 1 << width, 1);
+  let greatest = i32x4.splat(0);
+  for (let at = source, out = target; out < end; at += width, out += 32) {
+    const bits = load<u64>(at);
+    for (let half: usize = 0; half < 32; half += 16) {
+      const four = i32x4.splat(i32(bits >> (u64(half >> 2) * u64(width))));
+      const isOwn = i32x4.lt_s(i32x4(0, 4, 8, 12), i32x4.splat(i32(end - out - half)));
+      const values = v128.and(i32x4.shr_u(i32x4.mul(four, factors), 3 * width), v128.and(mask, isOwn));
+      greatest = i32x4.max_u(greatest, values);
+      v128.store(out + half, values);
+    }
+  }
+  const lower = max(i32x4.extract_lane(greatest, 0), i32x4.extract_lane(greatest, 1));
+  return max(lower, max(i32x4.extract_lane(greatest, 2), i32x4.extract_lane(greatest, 3)));
+}
+
 /** Reads `count` numbers below `limit` from runs that are repeated or bit-packed. */
 export function readRuns(source: usize, end: usize, width: u32, count: usize, limit: u32, target: usize): usize {
   const mask = (u64(1) << u64(width)) - 1;
@@ -35,7 +55,10 @@ export function readRuns(source: usize, end: usize, width: u32, count: usize, li
     const size = header & 1 ? usize((u64((stop - out) >> 2) * u64(width) + 7) >> 3) : usize(width + 7) >> 3;
     if (from > end || size > end - from) return 0;
     next += size;
-    if (header & 1) {
+    if (header & 1 && width <= 8) {
+      greatest = max(greatest, inline.always(unpackNarrow(from, width, out, stop)));
+      out = stop;
+    } else if (header & 1) {
       for (let bit: u64 = 0; out < stop; out += 4, bit += u64(width)) {
         const value = u32((load<u64>(from + usize(bit >> 3)) >> (bit & 7)) & mask);
         greatest = max(greatest, value);
@@ -53,11 +76,13 @@ export function readRuns(source: usize, end: usize, width: u32, count: usize, li
 
 /** Marks the levels that are below `defined`, and counts the others. */
 export function markNulls(levels: usize, count: usize, defined: i32, nulls: usize): i32 {
+  const least = i32x4.splat(defined);
   let present = i32(count);
-  for (let row: usize = 0; row < count; row++) {
-    const isNull = i32(load<i32>(levels + (row << 2)) < defined);
-    store<u8>(nulls + row, u8(isNull));
-    present -= isNull;
+  for (let row: usize = 0; row < count; row += 8) {
+    const at = levels + (row << 2);
+    const words = i16x8.narrow_i32x4_s(i32x4.lt_s(v128.load(at), least), i32x4.lt_s(v128.load(at, 16), least));
+    v128.store(nulls + row, i8x16.neg(i8x16.narrow_i16x8_s(words, words)));
+    present -= popcnt(i16x8.bitmask(words) & ((1 << i32(min(count - row, 8))) - 1));
   }
   return present;
 }
@@ -108,42 +133,47 @@ export function readDeltas(source: usize, end: usize, count: usize, size: usize,
   return next;
 }
 
-/** Takes the length from before each of `count` runs of bytes, and closes up the gaps. */
-export function readByteArrays(source: usize, end: usize, count: usize, offsets: usize): usize {
+/** Copies `count` runs of bytes to `target`, without the length before each. With no `target` it only passes over them. */
+export function readByteArrays(source: usize, end: usize, count: usize, offsets: usize, target: usize): usize {
   let at = source;
-  let out = source;
+  let size: usize = 0;
   store<usize>(offsets, 0);
   for (let index: usize = 1; index <= count; index++) {
     const length = load<usize>(at);
     at += 4;
     if (at > end || length > end - at) return 0;
-    if (at - out < 16) memory.copy(out, at, length);
-    else inline.always(copyBytes(at, length, out));
+    if (target > 0) inline.always(copyBytes(at, length, target + size));
     at += length;
-    out += length;
-    store<usize>(offsets + (index << 2), out - source);
+    size += length;
+    store<usize>(offsets + (index << 2), size);
   }
   return at;
 }
 
 /** Entries that are UTF-8 when put together are so apart, unless one starts inside a character. */
 export function splitsCharacter(offsets: usize, count: usize, bytes: usize): bool {
+  const size = load<usize>(offsets + (count << 2));
   let found = 0;
-  store<u8>(bytes + load<usize>(offsets + (count << 2)), 0);
-  for (let index: usize = 0; index < count; index++)
-    found |= i32((load<u8>(bytes + load<usize>(offsets + (index << 2))) & 0xc0) === 0x80);
+  for (let index: usize = 0; index < count; index++) {
+    const offset = load<usize>(offsets + (index << 2));
+    found |= i32(offset < size) & i32((load<u8>(bytes + offset) & 0xc0) === 0x80);
+  }
   return found !== 0;
 }
 
-/** Makes doubles of 64-bit integers, and says whether all are exact. */
+/** Makes doubles of 64-bit integers, and says whether all are exact. The least and the greatest follow them. */
 export function narrowLongs(source: usize, count: usize, isUnsigned: bool, target: usize): bool {
-  const bias: u64 = isUnsigned ? 0 : MAX_SAFE;
+  let least = i64.MAX_VALUE;
+  let greatest = i64.MIN_VALUE;
   for (let at: usize = 0; at < count << 3; at += 8) {
     const value = load<i64>(source + at);
-    if (u64(value) + bias > u64(MAX_SAFE) + bias) return false;
+    least = min(least, value);
+    greatest = max(greatest, value);
     store<f64>(target + at, f64(value));
   }
-  return true;
+  store<f64>(target + (count << 3), f64(least));
+  store<f64>(target + (count << 3), f64(greatest), 8);
+  return least >= (isUnsigned ? 0 : -MAX_SAFE) && greatest <= MAX_SAFE;
 }
 
 /** Makes two limbs of 64-bit integers, of which `unit` make one of the upper limb. */

@@ -2,42 +2,55 @@
 
 import { copyBytes } from "./bytes";
 
-/** Says whether the bytes made exactly `length` others. */
-export function unsnap(source: usize, sourceEnd: usize, target: usize, length: usize): bool {
-  const end = target + length;
-  let at = source;
-  let out = target;
-  while (at < sourceEnd && load<u8>(at++) > 127);
-  while (at < sourceEnd) {
+/**
+ * Goes on from the tag at the address in `place`, and the output at the one after it, until that reaches `stop`. It
+ * leaves them there for the next time, and says whether all was sound.
+ */
+export function unsnap(place: usize, sourceEnd: usize, target: usize, end: usize, stop: usize): bool {
+  let at = load<usize>(place);
+  let out = load<usize>(place, 4);
+  // A tag takes or makes at most 64 bytes unchecked, so running over either end is harmless, and is found below.
+  while (out < stop && at < sourceEnd) {
     const tag = usize(load<u8>(at));
-    const following = load<usize>(at, 1);
-    let size = (tag >> 2) + 1;
     if ((tag & 3) === 0) {
-      at++;
-      if (size > 60) {
-        at += size - 60;
-        size = (following & (usize(-1) >> ((64 - size) << 3))) + 1;
-        if (at > sourceEnd) return false;
+      let size = (tag >> 2) + 1;
+      if (size <= 16) v128.store(out, v128.load(at, 1));
+      else {
+        if (size > 60) {
+          const lengthBytes = size - 60;
+          size = (load<usize>(at, 1) & (usize(-1) >> ((4 - lengthBytes) << 3))) + 1;
+          at += lengthBytes;
+          if (at >= sourceEnd || size - 1 >= min(sourceEnd - at, end - out)) return false;
+        }
+        inline.always(copyBytes(at + 1, size, out));
       }
-      if (size > min(sourceEnd - at, end - out)) return false;
-      inline.always(copyBytes(at, size, out));
-      at += size;
-    } else {
-      const isShort = (tag & 3) === 1;
-      let distance = select<usize>(((tag >> 5) << 8) | (following & 255), following & 65535, isShort);
-      size = select<usize>(((tag >> 2) & 7) + 4, size, isShort);
-      at += (tag & 3) + 1;
-      if ((tag & 3) === 3) {
-        distance = following;
-        at++;
-      }
-      if (distance - 1 >= out - target || size > end - out) return false;
-      if (distance >= min(size, 16)) inline.always(copyBytes(out - distance, size, out));
-      else for (let done: usize = 0; done < size; done++) store<u8>(out + done, load<u8>(out + done - distance));
+      at += size + 1;
+      out += size;
+      continue;
     }
+    const following = load<usize>(at, 1);
+    const isShort = (tag & 3) === 1;
+    const size = select<usize>(((tag >> 2) & 7) + 4, (tag >> 2) + 1, isShort);
+    let distance = select<usize>(((tag >> 5) << 8) | (following & 255), following & 65535, isShort);
+    at += (tag & 3) + 1;
+    if ((tag & 3) === 3) {
+      distance = following;
+      at++;
+    }
+    if (distance - 1 >= out - target) return false;
+    if (distance >= size || distance >= 16) {
+      v128.store(out, v128.load(out - distance));
+      if (size > 16) {
+        v128.store(out, v128.load(out - distance, 16), 16);
+        v128.store(out, v128.load(out - distance, 32), 32);
+        v128.store(out, v128.load(out - distance, 48), 48);
+      }
+    } else for (let done: usize = 0; done < size; done++) store<u8>(out + done, load<u8>(out + done - distance));
     out += size;
   }
-  return at === sourceEnd && out === end;
+  store<usize>(place, at);
+  store<usize>(place, out, 4);
+  return out < end ? at < sourceEnd : at === sourceEnd && out === end;
 }
 
 function storeLiteral(start: usize, size: usize, target: usize): usize {

@@ -1,4 +1,5 @@
 /** Matches `like` patterns on UTF-8 bytes, without backtracking beyond one piece of the pattern. */
+import { entriesHolding } from "../../../columns/kernels/search";
 import { encodeText, isContinuationByte } from "../../../columns/types/text";
 import { quote, SctError } from "../../../errors";
 import type { ByteFunction } from "../../definition";
@@ -94,6 +95,13 @@ function piecesTest(pieces: PatternPart[]): ByteFunction {
     return +(at >= 0);
   };
   const [longest] = middle.filter((_, index) => skips[index]).sort((one, other) => other.length - one.length);
-  test.needs = longest && Uint8Array.from(longest);
+  if (!longest) return test;
+  const [needed, isEnough] = [Uint8Array.from(longest), middle.length === 1 && first.length + last.length === 0];
+  test.onEntries = (dictionary) => {
+    const [{ bytes, offsets }, holders] = [dictionary, entriesHolding(dictionary, needed)];
+    for (let code = isEnough ? -1 : holders.indexOf(1); code >= 0; code = holders.indexOf(1, code + 1))
+      holders[code] = test(bytes, offsets[code], offsets[code + 1]);
+    return holders;
+  };
   return test;
 }
