@@ -1,7 +1,8 @@
 /** The command line's options, and the help that lists them. */
-import { parseArgs } from "node:util";
+
 import { DIALECTS } from "../database";
 import { nearest } from "../errors";
+import { tokensOf } from "./option-tokens";
 import { FORMATS, type Format } from "./printers/formats";
 
 export class UsageError extends Error {}
@@ -117,22 +118,16 @@ function checkOption(name: string, written: string, value: string | undefined): 
 }
 
 export function parseArguments(calledName: string, args: string[]): Arguments {
-  const options = Object.fromEntries(
-    Object.entries(OPTIONS).map(([name, { short, value }]) => [
-      name,
-      { type: value ? ("string" as const) : ("boolean" as const), ...(short && { short }) },
-    ]),
-  );
   const given = new Map<string, string | undefined>();
   const inputs: Input[] = [];
   const login: string[] = [];
   let subcommand = CALLED_NAMES.get(calledName);
-  for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
+  for (const token of tokensOf(args, OPTIONS)) {
     if (token.kind === "option") {
       checkOption(token.name, token.rawName, token.value);
       given.set(token.name, token.value);
       if (token.name === "command") inputs.push({ kind: "command", text: token.value ?? "" });
-    } else if (token.kind === "positional") {
+    } else {
       const named = SUBCOMMANDS.find((name) => name === token.value);
       if (named && !subcommand && inputs.length === 0) subcommand = named;
       else if (subcommand === "connect") login.push(token.value);
