@@ -13,41 +13,49 @@ import { fieldOf } from "./select-list";
 const BINS = 8;
 const BAR_WIDTH = 40;
 
-/** Where the value `v` lies on a line, for the types that have one. */
-function positionOf({ kind }: Type): string | undefined {
-  if (kind === "integer" || kind === "decimal" || kind === "boolean") return "cast(v as double)";
-  if (kind === "float") return "case when isfinite(v) then cast(v as double) end";
-  if (kind === "time") return "cast(hour(v) * 3600 + minute(v) * 60 + second(v) as double)";
-  if (kind === "date") return "cast(epoch(v) as double) / 86400";
-  return kind === "timestamp" ? "cast(epoch(v) as double)" : undefined;
+/** Where a value lies on a line, for the types that have one. Halves keep the widest range of doubles finite. */
+function positionOf({ kind }: Type, value: string): string | undefined {
+  if (kind === "integer" || kind === "decimal" || kind === "boolean" || kind === "float")
+    return `cast(${value} as double) / 2`;
+  if (kind === "date") return `cast(epoch(${value}) as double) / ${86_400 * 2}`;
+  if (kind === "time") return `floor(epoch(${value})) / 2`;
+  return kind === "timestamp" ? `epoch(${value}) / 2` : undefined;
 }
 
-/** The rows `n` in each `bin`: of equal width where values have positions, and otherwise of the commonest values. */
-function binsOf(type: Type): string {
-  const position = positionOf(type);
-  if (!position)
-    return `bins as (select row_number() over (order by n desc) as bin, n
-      from (select n from counts where v is not null order by n desc limit ${BINS}))`;
+/** Text's histogram is of its commonest values. Its groups are many, so they are read once, and only their sizes are kept. */
+const OF_COMMONEST = `sizes as (select n, count(*) as groups, count(v) as kinds, min(v) as low, max(v) as high
+      from (select v, count(*) as n from source group by v) group by n),
+    totals as (select cast(coalesce(sum(n * (groups - kinds)), 0) as bigint) as nulls,
+      cast(coalesce(sum(kinds), 0) as bigint) as kinds, min(low) as low, max(high) as high from sizes),
+    bins as (select row_number() over (order by n desc) as bin, n
+      from (select n from sizes, range(${BINS}) as copy where copy < kinds order by n desc limit ${BINS}))`;
+
+/** The others' is of bins of equal width. */
+function ofPositions(type: Type): string {
   // The numbers 1 to 5 get five bins, since eight would show gaps that are not there.
   const isDiscrete = type.kind === "integer" || type.kind === "boolean" || type.kind === "date";
-  // Halves keep the widest range of doubles finite.
-  return `points as (select ${position} / 2 as x, n from counts),
-    extent as (select min(x) as low, max(x) - min(x) + ${isDiscrete ? 0.5 : 0} as span from points),
-    axis as (select low, span,
+  const finite = type.kind === "float" ? "if(isfinite(v), v, null)" : "v";
+  const [start, finish, x] = ["lowest", "highest", "v"].map((value) => positionOf(type, value));
+  // Unlike rounding, a count has a range that is known beforehand, and small keys are quick to group by.
+  const edgesPassed = Array.from({ length: BINS - 1 }, (_, edge) => `cast(place >= ${edge + 1} as int)`).join(" + ");
+  return `extremes as (select count(v) as kinds, min(v) as low, max(v) as high,
+      min(${finite}) as lowest, max(${finite}) as highest from (select distinct v from source)),
+    extent as (select ${start} as start, ${finish} - ${start} + ${isDiscrete ? 0.5 : 0} as span from extremes),
+    axis as (select start, span,
       cast(${isDiscrete ? `least(${BINS}, span * 2)` : `if(span > 0, ${BINS}, 1)`} as int) as size from extent),
-    filled as (select least(size - 1, cast(floor(coalesce((x - low) / span, 0) * size + 1e-9) as int)) as bin, sum(n) as n
-      from points, axis where x is not null group by 1),
+    filled as (select least(size - 1, ${edgesPassed}) as bin, count(${finite}) as n, count(*) - count(v) as nulls
+      from (select v, size, coalesce((${x} - start) / span, 0) * size + 1e-9 as place from source, axis) group by 1),
+    totals as (select *, (select cast(coalesce(sum(nulls), 0) as bigint) from filled) as nulls from extremes),
     bins as (select bin, coalesce(n, 0) as n
-      from (select bin from range(${BINS}) as bin, axis where bin < size and low is not null) left join filled using (bin))`;
+      from (select bin from range(${BINS}) as bin, axis where bin < size and start is not null) left join filled using (bin))`;
 }
 
 function summaryOf(type: Type): string {
-  return `with counts as (select v, count(*) as n from source group by v), ${binsOf(type)},
+  return `with ${positionOf(type, "v") ? ofPositions(type) : OF_COMMONEST},
     levels as (select bin, cast(ceil(cast(n as double) * 8 / max(n) over ()) as int) as level from bins)
-    select cast(coalesce(sum(n) filter (where v is null), 0) as bigint) as nulls, count(v) as "distinct",
-      cast(min(v) as text) as min, cast(max(v) as text) as max,
+    select nulls, kinds as "distinct", cast(low as text) as min, cast(high as text) as max,
       (select string_agg(substr(' ▁▂▃▄▅▆▇█', level + 1, 1), '' order by bin) from levels) as histogram
-    from counts`;
+    from totals`;
 }
 
 /** NULL unless the column is a table's, and has been written to segments. */

@@ -78,9 +78,9 @@ function fastPaths(from: Type, to: Type, strictness: Strictness, convert: Conver
   const scaled = (value: string): string => (shift === 0 ? value : `${value} ${shift > 0 ? "*" : "/"} ${factor}`);
   if (from.kind === "integer" && from.bits <= 65 && to.kind === "float" && to.bits === 64) {
     // Each of the two terms is exact, so their sum is rounded only once.
-    const rest = (upper: string): string => `${upper} % ${2 ** 17}`;
+    const round = (upper: string): string => `Math.floor(${upper} * ${2 ** -17}) * ${2 ** 17}`;
     const inlineLimbs = (upper: string, lower: string): string =>
-      `(${upper} - ${rest(upper)}) * ${LIMB_BASE} + (${rest(upper)} * ${LIMB_BASE} + ${lower})`;
+      `${round(upper)} * ${LIMB_BASE} + ((${upper} - ${round(upper)}) * ${LIMB_BASE} + ${lower})`;
     return { range, inline: scaled, inlineLimbs };
   }
   if (to.kind === "float")
