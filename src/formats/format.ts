@@ -25,6 +25,19 @@ export interface FormatOptions {
   readonly encoding?: string;
   readonly trims?: boolean;
   readonly escapes?: boolean;
+  /** One character, or none for a file that has no quoting. */
+  readonly quote?: string;
+  /** What a comment's line starts with, or nothing for a file that has none. */
+  readonly comment?: string;
+  /** A short row ends in NULLs. */
+  readonly pads?: boolean;
+  readonly names?: readonly string[];
+  /** The keys that lead to a JSON file's list of records. */
+  readonly records?: string;
+  readonly nullWord?: string;
+  readonly decimal?: "." | ",";
+  /** A sheet is added to the workbook that is there. */
+  readonly appends?: boolean;
   readonly keepEmpty?: boolean;
   readonly widths?: readonly number[];
   readonly sheet?: string | number;

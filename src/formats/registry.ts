@@ -12,7 +12,7 @@ const CSV: Format = {
   name: "csv",
   extensions: ["csv"],
   readingOptions: ["split by", "separator", "header", "skip", "keep_empty", "encoding", "trim", "escape", "widths"],
-  writingOptions: ["split by", "separator", "header", "spreadsheet"],
+  writingOptions: ["split by", "separator", "header", "spreadsheet", "decimal", "null"],
   reader: async ({ widths }) => (widths ? (await import("./fixed-width")).readFixedWidth : readCsv),
   writer: async () => writeCsv,
 };
@@ -22,7 +22,7 @@ const CSVS: Format = { ...CSV, name: "csvs", extensions: ["csvs"], defaults: { i
 const JSON_LINES: Format = {
   name: "jsonl",
   extensions: ["jsonl", "ndjson"],
-  readingOptions: ["encoding"],
+  readingOptions: ["encoding", "records"],
   writingOptions: [],
   reader: async () => (await import("./json/reader")).readJson,
   writer: async () => (await import("./json/writer")).writeJsonLines,
@@ -53,7 +53,7 @@ export const FORMATS: readonly Format[] = [
     extensions: ["xlsx", "xlsm"],
     magic: "PK\x03\x04",
     readingOptions: ["sheet", "header", "skip", "keep_empty"],
-    writingOptions: ["sheet", "header"],
+    writingOptions: ["sheet", "header", "append"],
     reader: async () => (await import("./xlsx/reader")).readXlsx,
     writer: async () => (await import("./xlsx/writer")).writeXlsx,
   },

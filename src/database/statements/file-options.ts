@@ -15,8 +15,7 @@ import type { StatementContext } from "../statement-context";
 export interface FileOptions extends FormatOptions {
   readonly path: string;
   readonly format?: string;
-  readonly nullWord?: string;
-  readonly decimal?: "." | ",";
+  readonly partitionBy?: string;
   readonly dateFormat?: string;
   readonly rejects?: string;
 }
@@ -76,6 +75,9 @@ const OPTIONS: Record<string, (value: Value) => Partial<FileOptions>> = {
   compression: (value) => ({
     compression: oneOf("compression", value, ["snappy", "zstd", "gzip", "lz4", "brotli", "none", "uncompressed"]),
   }),
+  records: (value) => ({ records: text("records", value) }),
+  append: (value) => ({ appends: flag("append", value) }),
+  partition_by: (value) => ({ partitionBy: text("partition_by", value) }),
   spreadsheet: (value) => ({ spreadsheet: flag("spreadsheet", value) }),
 };
 
