@@ -22,7 +22,7 @@ export interface OpenedTable {
   readonly source: TableSource;
   /** It is known only if the statement asks for the ids of rows, which are their numbers. */
   readonly countedRows?: number;
-  describe(): { readonly spellings: readonly (string | null)[]; readonly summary: string };
+  describe(): { readonly spellings: readonly (string | null)[]; readonly summary: string; readonly options: string };
 }
 
 export interface ListedRelation {

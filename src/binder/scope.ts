@@ -20,6 +20,8 @@ export interface Field {
   readonly part?: string;
   /** A view has another of its name, so it is meant only when its part is written. */
   readonly isShadowed?: boolean;
+  /** `*` leaves it out, and a bare name means it only if that means nothing else. */
+  readonly isHidden?: boolean;
   /** Its table is written with `!`, in the conditions of an implicit not-exists. */
   readonly isNegated?: boolean;
   /** It is the key of one of Stormbase's stored results. */
@@ -51,7 +53,7 @@ export class Scope {
     readonly fields: readonly Field[],
     readonly origin?: Origin,
   ) {
-    this.visible = fields.filter(({ isMerged, isShadowed }) => !isMerged && !isShadowed);
+    this.visible = fields.filter(({ isMerged, isShadowed, isHidden }) => !isMerged && !isShadowed && !isHidden);
   }
 
   static of({ fields, origin }: Relation): Scope {
@@ -59,7 +61,11 @@ export class Scope {
   }
 
   find(name: Name, table?: Name): Field | undefined {
-    const found = matchName(name.text, table ? this.fieldsOf(table) : this.visible, (field) => field.name);
+    return this.findAmong(name, table ? this.fieldsOf(table) : this.visible);
+  }
+
+  private findAmong(name: Name, fields: readonly Field[]): Field | undefined {
+    const found = matchName(name.text, fields, (field) => field.name);
     if (found.every((field) => field.column.id === found[0].column.id)) return found[0];
     const choices = found.map((field) => (field.table ? `${spell(field.table)}.` : "") + spell(field.name));
     throw ambiguousName("column", name.text, choices, name);
@@ -73,7 +79,8 @@ export class Scope {
   }
 
   require(name: Name, table?: Name): Field {
-    const field = this.find(name, table);
+    const hidden = table ? [] : this.fields.filter(({ isHidden, isMerged }) => isHidden && !isMerged);
+    const field = this.find(name, table) ?? this.findAmong(name, hidden);
     if (field) return field;
     if (table && !this.hasTable(table)) throw this.unknownTable(table);
     throw unknownName("column", name.text, namesOf(table ? this.requireTable(table) : this.fields), name);
@@ -81,7 +88,9 @@ export class Scope {
 
   requireTable(table: Name): Field[] {
     const fields = this.fieldsOf(table);
-    const found = fields.length > 0 ? fields : this.fieldsOf({ ...table, mark: "#" });
+    const found = (fields.length > 0 ? fields : this.fieldsOf({ ...table, mark: "#" })).filter(
+      ({ isHidden }) => !isHidden,
+    );
     if (found.length === 0) throw this.unknownTable(table);
     // A view lists its shadowed columns last. Their ids still have the table's order.
     return found.some(({ isShadowed }) => isShadowed)

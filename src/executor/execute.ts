@@ -10,6 +10,7 @@ import {
   type PhysicalPlan,
   requestOf,
   type SourceUse,
+  scansOf,
   streamedScans,
   useOf,
 } from "../plan/physical";
@@ -219,6 +220,9 @@ export function runPlan<Result>(
   const confirm = async (some: readonly SourceUse[], extent: "whole" | "read"): Promise<void> => {
     for (const { source, columns } of some) await source.confirm?.(columns, extent);
   };
+  if (uses.length > 0)
+    for (const [source, scans] of Map.groupBy(scansOf(plan), (scan) => scan.source))
+      source.prepare?.(scans.map(requestOf));
   execution.expect(largestScan(plan));
   return execution.withTemporaryFiles(async () => {
     if (beforeRows && uses.length > 0) await confirm(streamedScans(plan).map(useOf), "whole");

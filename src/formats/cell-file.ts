@@ -3,12 +3,13 @@
  * value as we print it. Each record starts with its line or row in the file, so that errors name the right place and a
  * row of NULLs is not taken for an empty one. A negative place marks a row that could not be read.
  */
+
 import { encodeTextInto } from "../columns/types/text";
 import { type Notice, plural } from "../errors";
-import { emptyFile } from "./fields/faults";
 import type { Block, BlockBuffers, FormatOptions, Header, InputFile } from "./format";
 import type { ByteSource } from "./io/byte-source";
 import { distinctNames, findShape, hasContent, SAMPLE_ROWS } from "./table-detection";
+import { emptyInput } from "./text-file";
 
 export interface CellRow {
   readonly place: number;
@@ -106,7 +107,7 @@ export async function openGrid(
   { unit, notes, detected }: Pick<Header, "unit" | "notes" | "detected">,
   rows: CellRows,
   options: FormatOptions,
-): Promise<CellFile> {
+): Promise<InputFile> {
   const isFilled = ({ cells }: CellRow): boolean => cells.some(Boolean);
   const wanted = (async function* () {
     for (let next = await rows.next(); !next.done; next = await rows.next())
@@ -120,7 +121,7 @@ export async function openGrid(
   );
   const texts = grid.map((row) => Array.from({ length }, (_, column) => cellText(row?.cells[column])));
   const shape = findShape(texts, options);
-  if (!shape) throw emptyFile(source.name);
+  if (!shape) return emptyInput(source);
   const { hasNames } = shape;
   const [start, table] = [grid[shape.first]?.place ?? 0, texts.slice(shape.first)];
   // A sheet's table need not start in its first column.
@@ -129,7 +130,7 @@ export async function openGrid(
   notes.push(...shape.notes);
   const names = distinctNames(
     columns.map((column) => (hasNames ? table[0][column] : "")),
-    hasNames ? notes : undefined,
+    hasNames && !options.names ? notes : undefined,
   );
   const known = new Set(columns);
   const placed = (row: CellRow): CellRow => {
@@ -159,5 +160,6 @@ export async function openGrid(
     if (emptyRows > 0) notes.push(emptyRowsNote(emptyRows));
   }
   detected.push(hasNames ? `header on ${unit} ${start}` : "no header");
-  return CellFile.open(source, { names, hasNames, unit, notes, detected }, data(), !options.widths);
+  const settled = { ...(options.widths && { widths: options.widths.join() }), skip: start - 1, header: hasNames };
+  return CellFile.open(source, { names, hasNames, unit, notes, detected, options: settled }, data(), !options.widths);
 }

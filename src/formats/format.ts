@@ -16,8 +16,11 @@ import type { Leftover, Misfit, ParquetStyle, WrittenGroup } from "./parquet/row
 import type { RowRange } from "./parquet/row-range";
 import type { TextStyle } from "./printing";
 
+/** As a separator, any run of spaces and tabs. */
+export const SPACES = "spaces";
+
 export interface FormatOptions {
-  /** One ASCII character. Whatever is absent here is detected. */
+  /** One ASCII character, or `SPACES`. Whatever is absent here is detected. */
   readonly separator?: string;
   readonly header?: boolean;
   /** Lines to pass over before the header. */
@@ -54,6 +57,14 @@ export interface FormatOptions {
   readonly nanos?: readonly number[];
 }
 
+/** A line that starts with `mark` is a comment if that was given, and otherwise if it does not fit the table. */
+export interface Comments {
+  readonly mark: string;
+  readonly isGiven: boolean;
+  /** A row has values in these fields, and not words. */
+  readonly valueFields?: readonly number[];
+}
+
 /** How a file's records are written. */
 export interface Syntax {
   readonly separator: number;
@@ -61,7 +72,12 @@ export interface Syntax {
   readonly trims?: boolean;
   /** A backslash escapes a quote. If this is absent, it does wherever nothing else makes sense. */
   readonly escapes?: boolean;
-  readonly hasTrailingSeparator?: boolean;
+  /** Any run of spaces and tabs is one separator. */
+  readonly isSpaced?: boolean;
+  /** If it is not `"`. */
+  readonly quote?: number;
+  readonly comments?: Comments;
+  readonly pads?: boolean;
   /** A header of several names as it is written, to know it by if it comes again. */
   readonly headerLine?: string;
   /** Bytes that are not UTF-8 are an error, and not Windows-1252. */
@@ -78,7 +94,7 @@ export interface Header {
   /** Distinct, and never empty. Where each row names its own fields, the list grows as the file is read. */
   readonly names: string[];
   /** Otherwise they are `column1`, `column2` and so on. */
-  readonly hasNames: boolean;
+  hasNames: boolean;
   /** If the file declares them. */
   readonly types?: readonly Type[];
   readonly syntax: Syntax;
@@ -96,8 +112,9 @@ export interface Header {
   readonly sample: readonly (readonly string[])[];
   /** What was skipped or assumed. Reading may add more. */
   readonly notes: Notice[];
-  /** For `describe`. */
+  /** For `describe`: in words, and as the options that would say the same. */
   readonly detected: string[];
+  readonly options?: Readonly<Record<string, string | number | boolean>>;
 }
 
 export interface TextBlock {

@@ -1,5 +1,5 @@
 /** Every file format, and how a file finds its own. A new row here serves `load`, `from`, `describe` and `export`. */
-import { SctError } from "../errors";
+import { plural, quote, SctError } from "../errors";
 import { readCsv } from "./csv/reader";
 import { writeCsv } from "./csv/writer";
 import type { Format, FormatOptions, InputFile } from "./format";
@@ -7,11 +7,25 @@ import { type ByteSource, openByteSource } from "./io/byte-source";
 import { COMPRESSED_EXTENSION, decompressed } from "./io/compression";
 import { decoded } from "./io/encoding";
 import { peek, seekable, startsWith } from "./io/streams";
+import { distinctNames } from "./table-detection";
 
 const CSV: Format = {
   name: "csv",
   extensions: ["csv"],
-  readingOptions: ["split by", "separator", "header", "skip", "keep_empty", "encoding", "trim", "escape", "widths"],
+  readingOptions: [
+    "split by",
+    "separator",
+    "header",
+    "skip",
+    "keep_empty",
+    "encoding",
+    "trim",
+    "escape",
+    "widths",
+    "quote",
+    "comment",
+    "pad",
+  ],
   writingOptions: ["split by", "separator", "header", "spreadsheet", "decimal", "null"],
   reader: async ({ widths }) => (widths ? (await import("./fixed-width")).readFixedWidth : readCsv),
   writer: async () => writeCsv,
@@ -78,6 +92,20 @@ function formatByName(path: string): Format | undefined {
 
 const JSON_START = /^\ufeff?\s*(\[\s*)?\{\s*"(?:[^"\\]|\\.)*"\s*:/;
 
+/** The first columns take the names. With `pads`, or in a file with no row, further names are further columns. */
+function rename({ source, header }: InputFile, names: readonly string[], pads = false): void {
+  if (names.length > header.names.length && header.names.length > 0 && !(pads && header.syntax.pads))
+    throw new SctError(
+      "file",
+      `${source.name} has ${plural(header.names.length, "column")}, and names has ${names.length}`,
+      {
+        hint: `its first row is ${quote((header.hasNames ? header.names : header.sample[0]).join(", "))}; split by names the separator`,
+      },
+    );
+  header.names.splice(0, Infinity, ...distinctNames([...names, ...header.names.slice(names.length)]));
+  header.hasNames = true;
+}
+
 export interface OpenSource {
   /** For the caller to close. */
   readonly source: ByteSource;
@@ -121,6 +149,7 @@ export async function openSource(
     const format = mayBeJson && JSON_START.test(Buffer.from(head).toString()) ? JSON_LINES : (known ?? CSV);
     const read = async (options: FormatOptions): Promise<InputFile> => {
       const file = await (await format.reader(options))(source, { ...format.defaults, ...options });
+      if (options.names) rename(file, options.names, options.pads);
       file.header.detected.unshift(format.name, ...detected);
       if (named && named !== format) file.header.notes.push({ message: `read it as ${format.name}, which it is` });
       return file;

@@ -27,15 +27,16 @@ function nextLine(bytes: Uint8Array, from: number): number {
   return -1;
 }
 
-function startsRecords(bytes: Uint8Array, { separator, columns, hasTrailingSeparator }: BlockLayout): boolean {
-  const scanner = new RecordScanner(bytes, separator, false);
+function startsRecords(bytes: Uint8Array, layout: BlockLayout): boolean {
+  const [scanner, width] = [new RecordScanner(bytes, layout, false), layout.columns.length];
   try {
     scanner.advance();
   } catch (error) {
     if (!(error instanceof Fault)) throw error;
   }
   const fits = (record: number): boolean =>
-    scanner.fieldCount(record) === columns.length || !!hasTrailingSeparator || scanner.isEmpty(record);
+    scanner.isEmpty(record) ||
+    (scanner.fieldCount(record) < width ? !!layout.pads : scanner.isBlankFrom(record, width));
   for (let record = 0; record < Math.min(scanner.count, TELLING_RECORDS); record++) if (!fits(record)) return false;
   return scanner.count > 0;
 }
@@ -43,7 +44,7 @@ function startsRecords(bytes: Uint8Array, { separator, columns, hasTrailingSepar
 /** The first line that seems to start a record. With `endsFile`, there need not be one. */
 function guessStart(bytes: Uint8Array, layout: BlockLayout, endsFile: boolean): number {
   const first = nextLine(bytes, 0);
-  if (first >= 0 && !layout.keys && !bytes.includes(QUOTE)) return first;
+  if (first >= 0 && !layout.keys && !bytes.includes(layout.quote ?? QUOTE)) return first;
   for (
     let line = first, turn = 0;
     line >= 0 && (layout.keys || turn < MOST_CANDIDATES);

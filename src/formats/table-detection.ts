@@ -1,16 +1,17 @@
 /** Finds the table in a grid's first rows: the titles above it, whether it has a header, and its width. */
+
 import { type Notice, plural, quote } from "../errors";
-import { isValue } from "./fields/inference";
+import { type CellKind, isValue, kindOf } from "./fields/inference";
 import { NULL_WORDS } from "./fields/notation";
 import type { FormatOptions } from "./format";
 
-type Row = readonly string[];
+export type Row = readonly string[];
 
 export interface TableLayout {
   /** The index of the header, or of the first row if there is none. */
   readonly first: number;
   readonly hasNames: boolean;
-  /** Without the empty fields that end every row. */
+  /** Without the empty fields that end every row. The header may be one name short of it. */
   readonly width: number;
   readonly notes: Notice[];
 }
@@ -18,6 +19,8 @@ export interface TableLayout {
 /** The rows that are looked at, the most that can be titles, and those that show what a column holds. */
 export const SAMPLE_ROWS = 200;
 const [TITLE_ROWS, TELLING_ROWS] = [50, 12];
+
+const YEAR = /^(19|20)\d\d$/;
 
 const isFilled = (cell: string | undefined): boolean => cell !== undefined && cell.trim() !== "";
 const filledCount = (row: Row): number => row.filter(isFilled).length;
@@ -28,19 +31,29 @@ export function isPadded(row: Row): boolean {
   return row.slice(1).some(isFilled) && row.slice(1).every((cell) => cell === "" || cell.startsWith(" "));
 }
 
-function namesTable(row: Row, { expectedNames = [] }: FormatOptions): boolean {
-  const names = new Set(expectedNames.map((name) => name.trim().toLowerCase()));
-  return row.filter((cell) => names.has(cell.trim().toLowerCase())).length * 2 > filledCount(row);
+/** Names match whatever their case and padding, and with spaces as underscores. */
+export function looseName(name: string): string {
+  return name.trim().toLowerCase().replace(/\s/g, "_");
 }
 
-/** Words, perhaps followed by a run of years or days, as in `country,2019,2020`. */
+function namesTable(row: Row, { expectedNames = [], names: given = [] }: FormatOptions): boolean {
+  const names = new Set([...expectedNames, ...given].map(looseName));
+  return row.filter((cell) => names.has(looseName(cell))).length * 2 > filledCount(row);
+}
+
+function isEvenlySpaced(values: readonly string[], least: number): boolean {
+  const steps = values.slice(1).map((value, index) => Number(value) - Number(values[index]));
+  return values.length >= least && steps.every((step) => step !== 0 && step === steps[0]);
+}
+
+/** Words, perhaps followed by a run of years, as in `country,2019,2020`. */
 function looksLikeNames(row: Row): boolean {
   const cells = row.filter(isFilled).map((cell) => cell.trim());
   const values = cells.filter((cell) => isValue(cell) || NULL_WORDS.includes(cell));
-  const steps = values.slice(1).map((value, index) => Number(value) - Number(values[index]));
-  const areYears =
-    values.every((value) => /^(19|20)\d\d$/.test(value)) && steps.every((step) => step !== 0 && step === steps[0]);
-  return values.length === 0 || (values.length > 1 && values.length < cells.length && areYears);
+  return (
+    values.length === 0 ||
+    (values.length < cells.length && values.every((value) => YEAR.test(value)) && isEvenlySpaced(values, 2))
+  );
 }
 
 function rowsBelow(rows: readonly Row[], at: number): Row[] {
@@ -50,23 +63,58 @@ function rowsBelow(rows: readonly Row[], at: number): Row[] {
     .slice(0, TELLING_ROWS);
 }
 
-/** The row has a word at the top of a column of values. */
-function standsOut(row: Row, below: readonly Row[]): boolean {
-  return row.some((cell, column) => {
-    if (!isFilled(cell) || NULL_WORDS.includes(cell.trim()) || isValue(cell)) return false;
-    const cells = below.map((each) => each[column]).filter(isFilled);
-    return cells.filter(isValue).length * 2 > cells.length;
-  });
+/** What most of a column's first cells are, apart from those that are missing. */
+function kindOfColumn(rows: readonly Row[], column: number): CellKind {
+  const kinds = rows
+    .slice(0, TELLING_ROWS)
+    .map((row) => kindOf(row[column] ?? ""))
+    .filter((kind) => kind !== "missing");
+  const values = kinds.filter((kind) => kind !== "word");
+  return values.length * 2 > kinds.length ? values[0] : kinds.length > 0 ? "word" : "missing";
 }
 
-function usualLength(rows: readonly Row[]): number {
-  const counts = new Map<number, number>();
-  let usual = 0;
-  for (const { length } of rows.filter(hasContent)) {
-    counts.set(length, (counts.get(length) ?? 0) + 1);
-    if ((counts.get(length) ?? 0) >= (counts.get(usual) ?? 0)) usual = length;
+const isValueKind = (kind: CellKind): boolean => kind !== "word" && kind !== "missing";
+
+/** Those that hold numbers, dates or the like. */
+export function valueColumns(rows: readonly Row[]): number[] {
+  return [...(rows[0] ?? []).keys()].filter((column) => isValueKind(kindOfColumn(rows, column)));
+}
+
+/** The row has words at the top of columns of values, or dates at the top of numbers, and its cells are not mostly data. */
+function standsOut(row: Row, below: readonly Row[]): boolean {
+  const isYear = (cell = ""): boolean => YEAR.test(cell.trim());
+  let [odd, alike, words] = [0, 0, 0];
+  for (const [column, cell] of row.entries()) {
+    const [own, others] = [kindOf(cell), kindOfColumn(below, column)];
+    if (own === "missing") continue;
+    if (!isValueKind(others)) words++;
+    else if (own === others && !(isYear(cell) && !below.some((each) => isYear(each[column])) && odd > 0)) alike++;
+    else odd++;
   }
-  return usual;
+  return odd > 0 && (odd > alike || alike + words <= odd || isEvenlySpaced(row.filter(isValue), 3));
+}
+
+/** The length that the most cells are in rows of. Titles, however many, do not count against a table. */
+export function usualLength(rows: readonly Row[]): number {
+  const cells = new Map<number, number>();
+  for (const { length } of rows.filter(hasContent)) cells.set(length, (cells.get(length) ?? 0) + length);
+  const isTable = [...cells].some(([length, count]) => length > 1 && count > length) && !isOneColumn(rows);
+  return [...cells].reduce(
+    (usual, each) => (each[1] >= usual[1] && !(isTable && each[0] === 1) ? each : usual),
+    [0, 0],
+  )[0];
+}
+
+/** Lines that do not split go on for longer than titles and footers do. */
+function isOneColumn(rows: readonly Row[]): boolean {
+  return rows.filter((row) => row.length === 1 && hasContent(row)).length > TITLE_ROWS;
+}
+
+/** The rows, but for any footers, have one more field than the first. */
+export function hasShortHeader([header, ...below]: readonly Row[]): boolean {
+  const rows = below.slice(0, below.findLastIndex(({ length }) => length >= header.length) + 1);
+  const isWider = rows.length > 1 && rows.every(({ length }) => length === header.length + 1);
+  return isWider && header.length > 1 && rows.some((row) => isFilled(row.at(-1))) && !header.every(isValue);
 }
 
 /** Says whether the table starts at row `at`, and all that is above it is titles. */
@@ -74,7 +122,8 @@ function startsAt(rows: readonly Row[], at: number, length: number, options: For
   const [row, below] = [rows[at], rowsBelow(rows, at)];
   const count = filledCount(row);
   if (count < 2 || Math.abs(row.length - length) > (isFilled(row.at(-1)) && row.length > length ? 0 : 1)) return false;
-  if (row.length < length && below.some((each) => isFilled(each[length - 1]))) return false;
+  const isShort = row.length < length && below.some((each) => isFilled(each[length - 1]));
+  if (isShort && !(hasShortHeader([row, ...below]) && !looksLikeNames(below[0]))) return false;
   if (below.some((each) => filledCount(each) >= count * 2)) return false;
   const isKnown = namesTable(row, options);
   const isHeader = isKnown || looksLikeNames(row);
@@ -109,7 +158,10 @@ export function findFirstRow(rows: readonly Row[], options: FormatOptions): numb
 
 function isHeader(row: Row, below: readonly Row[], options: FormatOptions): boolean {
   if (options.header !== undefined) return options.header;
-  if (!row.some(isValue) || namesTable(row, options) || looksLikeNames(row) || standsOut(row, below)) return true;
+  if (namesTable(row, options) || standsOut(row, below)) return true;
+  // Whoever gives names may well have a file without any.
+  if (options.names) return false;
+  if (!row.some(isValue) || looksLikeNames(row)) return true;
   // A data frame's index has no name.
   return !isFilled(row[0]) && below.length > 0 && below.every((each, index) => each[0] === String(index));
 }
@@ -125,15 +177,18 @@ export function findShape(rows: readonly Row[], options: FormatOptions): TableLa
     const message = `skipped ${plural(titles.length, "row")} above the table, from ${quote(titles[0].find(isFilled) ?? "")}`;
     notes.push({ message, hint: "skip=N says how many lines come before the table" });
   }
-  if (!hasNames && options.header === undefined)
+  const holdsValues = rows[first].some(isValue);
+  if (!hasNames && options.header === undefined && !(options.names && holdsValues))
     notes.push({
-      message: "took the first row for data, since it holds values",
+      message: `took the first row for data, since ${holdsValues ? "it holds values" : "names are given"}`,
       hint: "header=true makes it the names",
     });
   const table = rows.slice(first);
+  if (hasNames && hasShortHeader(table.filter(hasContent)))
+    return { first, hasNames, width: rows[first].length + 1, notes };
   // With no names to go by, an empty last field may be a column that is still to have values.
   const least = hasNames ? 1 : Math.max(1, rows[first].length - (options.header === false ? 0 : 1));
-  const expected = hasNames ? 0 : (options.expectedNames?.length ?? 0);
+  const expected = hasNames ? 0 : ((options.names ?? options.expectedNames)?.length ?? 0);
   let width = rows[first].length;
   while (width > (expected || least) && !table.some((row) => isFilled(row[width - 1]))) width--;
   return { first, hasNames, width, notes };

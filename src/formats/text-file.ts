@@ -70,3 +70,19 @@ export abstract class TextFile implements InputFile {
   /** 0 if there is no whole record. */
   protected abstract endOfWholeRecords(bytes: Uint8Array): number;
 }
+
+/** A file with no row, and so no columns. */
+export function emptyInput(source: ByteSource): InputFile {
+  const header: Header = {
+    names: [],
+    hasNames: true,
+    syntax: { separator: 0, isNumbered: true },
+    unit: "line",
+    lines: 0,
+    rowBytes: 1,
+    sample: [],
+    notes: [],
+    detected: [],
+  };
+  return { source, header, nextBlock: async () => undefined };
+}

@@ -4,8 +4,6 @@ import { ACCUMULATORS } from "../executor/aggregate/accumulators";
 import type { ExecutionContext } from "../executor/context";
 import { MAX_PARTITIONED_TOP_N } from "../executor/window/partitioned-top-n";
 import { idsOf } from "../functions/expression/expression";
-import { atOwnScale } from "../functions/expression/rescaling";
-import { columnRanges } from "../plan/column-ranges";
 import { splitCondition } from "../plan/join-condition";
 import type { Plan, PlanOf } from "../plan/logical";
 import { type AlgorithmOf, type IndexLookup, largestScan, type PhysicalPlan } from "../plan/physical";
@@ -49,7 +47,7 @@ function narrowedBy(plan: Plan, input: PhysicalPlan): PhysicalPlan {
   if (plan.kind === "limit" && input.kind === "project")
     return { ...input, inputs: [narrowedBy(plan, input.inputs[0])] };
   if (input.kind !== "scan" || input.algorithm !== "table scan" || input.source.table) return input;
-  if (plan.kind === "filter") return { ...input, ranges: columnRanges(atOwnScale(plan.condition)) };
+  if (plan.kind === "filter") return { ...input, condition: plan.condition };
   return plan.kind === "limit" && !plan.fromEnd ? { ...input, limit: plan.offset + plan.count } : input;
 }
 

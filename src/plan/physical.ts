@@ -3,11 +3,16 @@
  * chooses them all. What depends on the real ranges of a column is left to the executor, which notes what it did.
  */
 
+import type { Value } from "../columns/types/types";
 import type { Bounds } from "../columns/vector/bounds";
+import { SctError } from "../errors";
+import { evaluate, isVolatile } from "../functions/expression/evaluate";
+import { constant, type Expression, replaceColumns, usesOnly } from "../functions/expression/expression";
+import { atOwnScale } from "../functions/expression/rescaling";
 import type { ScanRequest, TableSource } from "../sources/table-source";
 import type { Candidates } from "../storage/index/index-search";
 import type { ColumnDefinition } from "../storage/table/schema";
-import { mayHold, type ValueRange } from "./column-ranges";
+import { columnRanges, mayHold } from "./column-ranges";
 import type { Column, Operator, Plan, PlanOf } from "./logical";
 
 /** What an index says of the rows that the operators above can use. They still check each one. */
@@ -18,11 +23,11 @@ export interface IndexLookup {
 }
 
 interface Algorithms {
-  /** The operators above can use only rows within `ranges`, by a column's id, and only the first `limit` of them. */
+  /** The operators above can use only the rows that meet `condition`, and only the first `limit` of them. */
   scan:
     | {
         readonly algorithm: "table scan";
-        readonly ranges?: ReadonlyMap<number, readonly ValueRange[]>;
+        readonly condition?: Expression;
         readonly limit?: number;
       }
     | { readonly algorithm: "index scan"; readonly lookup: IndexLookup };
@@ -73,13 +78,38 @@ export function largestScan(plan: Plan | PhysicalPlan): number {
   return rows;
 }
 
+/** `values` are those of some of the columns, by their positions. */
+function mayHoldGiven(condition: Expression, columns: readonly Column[], values: ReadonlyMap<number, Value>): boolean {
+  const known = new Map(
+    [...values].map(([position, value]) => [columns[position].id, constant(columns[position].type, value)]),
+  );
+  const mayBeTrue = (test: Expression): boolean => {
+    if (test.kind === "and" || test.kind === "or")
+      return test.operands[test.kind === "and" ? "every" : "some"](mayBeTrue);
+    try {
+      return !usesOnly(test, known) || isVolatile(test) || evaluate(replaceColumns(test, known)) === 1;
+    } catch (error) {
+      // The rows must decide, since another test may leave out those that fail.
+      if (error instanceof SctError) return true;
+      throw error;
+    }
+  };
+  return mayBeTrue(condition);
+}
+
 export function requestOf(plan: PhysicalOf<"scan">): ScanRequest {
-  const { ranges, limit } = plan.algorithm === "table scan" ? plan : { ranges: undefined, limit: undefined };
+  const { condition, limit } = plan.algorithm === "table scan" ? plan : { condition: undefined, limit: undefined };
+  const ranges = condition && columnRanges(atOwnScale(condition));
   const tests = plan.columns.flatMap(({ id }, position) => {
     const allowed = ranges?.get(id);
     return allowed ? [{ position, mayHold: (bounds: Bounds) => mayHold(allowed, bounds) }] : [];
   });
-  return { columns: useOf(plan).columns, tests, limit };
+  return {
+    columns: useOf(plan).columns,
+    tests,
+    limit,
+    mayMatch: condition && ((values) => mayHoldGiven(condition, plan.columns, values)),
+  };
 }
 
 /** The scans whose rows may reach the end of a plan before they have all been read. */
@@ -88,4 +118,8 @@ export function streamedScans(plan: PhysicalPlan): PhysicalOf<"scan">[] {
   if (plan.kind === "union") return plan.inputs.flatMap(streamedScans);
   if (plan.kind === "with") return streamedScans(plan.inputs[1]);
   return ["filter", "project", "ordinal", "replicate", "join"].includes(plan.kind) ? streamedScans(plan.inputs[0]) : [];
+}
+
+export function scansOf(plan: PhysicalPlan): PhysicalOf<"scan">[] {
+  return plan.kind === "scan" ? [plan] : plan.inputs.flatMap(scansOf);
 }

@@ -2,16 +2,18 @@
  * One reading of a source, as the splits that a pipeline's threads take. Splits are numbered in the order of their
  * rows, and a file's may become known only as it is read.
  */
+
 import type { Type } from "../columns/types/types";
 import { BATCH_ROWS } from "../columns/vector/arrays";
 import type { Bounds } from "../columns/vector/bounds";
 import type { Dictionary } from "../columns/vector/dictionary";
 import type { ParquetSplits } from "./files/parquet-scan";
+import type { PathSplits } from "./files/path-source";
 import type { TextSplits } from "./files/splits";
 import type { StoredSplits } from "./stored/splits";
 
 /** Plain data, which any thread can read. */
-export type Splits = StoredSplits | TextSplits | ParquetSplits;
+export type Splits = StoredSplits | TextSplits | ParquetSplits | PathSplits;
 
 /** Says whether some rows may be wanted, given the bounds of each column in them, where those are known. */
 export type ChunkTest = (boundsAt: (position: number) => Bounds | undefined) => boolean;

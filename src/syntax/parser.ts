@@ -14,13 +14,13 @@ import { STATEMENT_ACTIONS } from "./actions/statements";
 import { STEP_ACTIONS } from "./actions/steps";
 import { STORMBASE_ACTIONS } from "./actions/stormbase";
 import { TARGIT_ACTIONS } from "./actions/targit";
-import type { ExpressionNode, Query, Statement } from "./ast";
+import type { ColumnType, ExpressionNode, Query, Statement } from "./ast";
 import { FOLD_FROM_LENGTH, type Fold, foldLists, type ItemRule, unfoldOffset } from "./folding";
 import { failureOf, grammarOf, semanticsOf } from "./ohm/grammar";
 import type { StatementText } from "./statement-text";
 import { syntaxError } from "./syntax-error";
 
-type StartRule = "Script" | "Query" | ItemRule;
+type StartRule = "Script" | "Query" | "ColumnTypes" | ItemRule;
 
 export const ACTIONS: Actions = {
   ...STATEMENT_ACTIONS,
@@ -102,6 +102,10 @@ export function parseStatements(statementText: StatementText): Statement[] {
 
 export function parseQuery(statementText: StatementText): Query {
   return parseText(statementText, "Query") as Query;
+}
+
+export function parseColumnTypes(statementText: StatementText): ColumnType[] {
+  return parseText(statementText, "ColumnTypes") as ColumnType[];
 }
 
 export function parseExpression(statementText: StatementText): ExpressionNode {

@@ -55,7 +55,13 @@ test("the delimiter scan finds the same fields and faults in windows of any size
   const texts = fc.tuple(wellFormed, fc.oneof(csvField, csvNoise)).map((parts) => parts.join(""));
   fc.assert(
     fc.property(texts, windowSize, (text, windowBytes) => {
-      const scanner = new RecordScanner(Buffer.from(text), ",".charCodeAt(0), true, 0, windowOf(windowBytes));
+      const scanner = new RecordScanner(
+        Buffer.from(text),
+        { separator: ",".charCodeAt(0) },
+        true,
+        0,
+        windowOf(windowBytes),
+      );
       const found: { records: string[][]; fault?: string } = { records: [] };
       try {
         while (scanner.advance())

@@ -46,14 +46,18 @@ export function planTable(
 
 function planFiles(context: BindContext, node: FileSource): Relation {
   const { source, countedRows } = context.environment.fileTable(context, node);
-  const plan = scan(context, source, source.columns);
+  // Some steps pass every field on, so a hidden column is there only if the statement may name it.
+  const written = context.statementText.textOf({ start: 0, end: context.statementText.shape.length }).toLowerCase();
+  const hidden = source.hiddenColumns?.filter(({ name }) => written.includes(name.toLowerCase())) ?? [];
+  const plan = scan(context, source, [...source.columns, ...hidden]);
   // As a table, `data/sales.csv` is called `sales`.
   const table = basename(source.name).split(".")[0];
-  const fields = source.columns.map(({ name }, index) => ({
+  const fields = [...source.columns, ...hidden].map(({ name }, index) => ({
     name,
     table,
     part: source.name,
     column: plan.columns[index],
+    isHidden: index >= source.columns.length,
   }));
   if (countedRows === undefined) return { plan, fields };
   const rowId = context.newColumn(BIGINT);
@@ -69,13 +73,18 @@ export function renamed(
   span?: Span,
 ): Relation {
   const { fields } = relation;
-  if (names.length > fields.length)
-    throw new SctError("syntax", `${plural(names.length, "name")} cannot name ${plural(fields.length, "column")}`, {
+  const shown = fields.filter(({ isHidden }) => !isHidden);
+  if (names.length > shown.length)
+    throw new SctError("syntax", `${plural(names.length, "name")} cannot name ${plural(shown.length, "column")}`, {
       span,
     });
   return {
     ...relation,
-    fields: fields.map((field, index) => ({ ...field, table, name: names[index]?.text ?? field.name })),
+    fields: fields.map((field) => ({
+      ...field,
+      table,
+      name: (names.length > 0 && names[shown.indexOf(field)]?.text) || field.name,
+    })),
   };
 }
 

@@ -33,7 +33,7 @@ function keyMark({ keys }: Schema, id: number): Value {
 }
 
 function shown(fields: readonly Field[]): Field[] {
-  return fields.filter(({ isShadowed }) => !isShadowed);
+  return fields.filter(({ isShadowed, isHidden }) => !isShadowed && !isHidden);
 }
 
 /** For each column: its name, its type, whether it takes NULL, its key and its default. */
@@ -113,9 +113,19 @@ export function planListing(context: BindContext, node: Listing): Relation {
   if (node.what === "tables" || node.what === "columns") return listTables(context, node.what, node.scope);
   if (node.what === "describe" && node.subject.kind === "file") {
     const files = context.environment.fileTable(context, node.subject);
-    const { spellings, summary } = files.describe();
-    const rows = files.source.columns.map(({ name, type }, index) => [name, typeName(type), spellings[index], summary]);
-    return relationOf(context, { column_name: TEXT, column_type: TEXT, spelling: TEXT, file: TEXT }, rows);
+    const { spellings, summary, options } = files.describe();
+    const rows = files.source.columns.map(({ name, type }, index) => [
+      name,
+      typeName(type),
+      spellings[index],
+      summary,
+      options,
+    ]);
+    return relationOf(
+      context,
+      { column_name: TEXT, column_type: TEXT, spelling: TEXT, file: TEXT, options: TEXT },
+      rows,
+    );
   }
   if ("subject" in node) {
     const subject = node.subject.kind === "query" ? planQuery(context, node.subject) : planFrom(context, node.subject);

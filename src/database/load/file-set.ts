@@ -1,6 +1,6 @@
 /** The files of one table in a query: each with its header read, and its fields matched with the table's columns. */
 
-import type { LoadColumn } from "../../formats/fields/load-column";
+import type { FileField } from "../../formats/fields/load-column";
 import type { InputFile } from "../../formats/format";
 import { openSource } from "../../formats/registry";
 import { FileBlocks } from "../../sources/files/file-blocks";
@@ -58,8 +58,15 @@ export class FileSet {
       const origin = { storedBytes: opened.storedBytes, reopen: () => reopened(path, reading) };
       const firstBytes = Math.ceil(blockBytes * (files.length === 0 ? FIRST_SHARE : 1));
       const blocks = await FileBlocks.of(file, origin, { firstBytes, blockBytes, kept });
-      const place = (): readonly LoadColumn[] => this.placer.place(file).fields;
-      files.push({ blocks, tally: new FileTally(blocks.name, file.header), place, fields: place() });
+      // With no table to fill, no field is ignored.
+      const place = (): readonly FileField[] => this.placer.place(file).fields as FileField[];
+      files.push({
+        number: files.length,
+        blocks,
+        tally: new FileTally(blocks.name, file.header),
+        place,
+        fields: place(),
+      });
     } catch (error) {
       opened.source.close();
       throw error;

@@ -1,4 +1,5 @@
 /** Reads files into segments, for `load` and `import`. */
+
 import { TEXT } from "../../columns/types/types";
 import { Loader } from "../../executor/load/loader";
 import { resolveDoubts } from "../../formats/fields/doubts";
@@ -12,7 +13,7 @@ import type { Schema } from "../../storage/table/schema";
 import type { Part } from "../../storage/table/table";
 import type { StatementContext } from "../statement-context";
 import type { FileOptions } from "../statements/file-options";
-import { warningFor } from "./findings";
+import { pathNotes, warningFor } from "./findings";
 import { checkOptions, noColumns, pathsOf, type Reading, rejectNotes, rejectsPath } from "./opening";
 import { Placer } from "./placement";
 
@@ -58,6 +59,7 @@ export async function readFiles(
     loader = new Loader(context.execution, {
       keepEmpty: options.keepEmpty ?? false,
       setsAside: rejects !== undefined,
+      maxRejects: options.maxRejects,
       dateFormat: options.dateFormat,
       hasSeveralFiles: paths.length > 1,
       readBytes: format?.isBig ? context.execution.tuning.readBytes : Infinity,
@@ -95,8 +97,9 @@ async function conclude(
 ): Promise<Contents> {
   const [{ tallies }, { columns }] = [loader, placer];
   await loader.rereadOutdated();
+  placer.finish();
   if (columns.length === 0) throw noColumns(tallies[0].name);
-  const decisions = resolveDoubts(columns, tallies[0].header);
+  const decisions = resolveDoubts(columns);
   await loader.rereadOutdated();
   for (const column of columns) if (column.type.kind === "null") column.type = TEXT;
   await loader.rereadOutdated();
@@ -108,6 +111,7 @@ async function conclude(
   const warning = warningFor(placer, tallies, options, [
     ...rejectNotes(options.path, rejects, count, segments.length),
     ...decisions.values(),
+    ...pathNotes(placer),
   ]);
   if (warning) context.warn(warning);
   return { columns, segments };

@@ -2,21 +2,20 @@
 
 import type { OpenedTable } from "../../binder/context";
 import { checkColumns } from "../../binder/statement/table-definitions";
-import { isNumeric } from "../../columns/types/types";
-import { type Notice, plural } from "../../errors";
-import type { LoadColumn } from "../../formats/fields/load-column";
-import { hasDecimalComma, NOTATIONS } from "../../formats/fields/notation";
-import { WINDOWS_1252_NOTE } from "../../formats/io/encoding";
+import type { Notice } from "../../errors";
 import { type Emit, writeOutputFile } from "../../formats/io/output-file";
 import type { FileHost, FileTable } from "../../sources/files/file-table";
-import { type FileTally, printRejectsHeader } from "../../sources/files/file-tally";
+import { printRejectsHeader } from "../../sources/files/file-tally";
+import { PathSource } from "../../sources/files/path-source";
+import { pathColumns } from "../../sources/files/path-values";
 import { type Conventions, Survey } from "../../sources/files/survey";
 import { TextTable } from "../../sources/files/text-table";
 import type { StatementContext } from "../statement-context";
 import type { FileOptions } from "../statements/file-options";
+import { optionsOf, spellingOf, summaryOf } from "./description";
 import { FileSet } from "./file-set";
 import { warningFor } from "./findings";
-import { noColumns, pathsOf, type Reading, rejectNotes, rejectsPath } from "./opening";
+import { pathsOf, type Reading, rejectNotes, rejectsPath } from "./opening";
 import type { Placer } from "./placement";
 
 const parquet = (): typeof import("../../sources/files/parquet-table") =>
@@ -33,29 +32,15 @@ function hostOf({ execution, listener }: StatementContext): FileHost {
   };
 }
 
-function spellingOf({ example, type, rules, isSettled, notation }: LoadColumn): string | null {
-  if (!example || type.kind === "text") return null;
-  const order = !isSettled ? "" : notation === NOTATIONS.second ? "month first: " : "day first: ";
-  return `${isNumeric(type) ? `decimal ${hasDecimalComma(rules) ? "comma" : "point"}: ` : order}${example[0]} is ${example[1]}`;
-}
-
-function summaryOf(tallies: readonly FileTally[]): string {
-  const [{ header, notes }] = tallies;
-  const isLegacy = [...header.notes, ...notes.values()].some(({ message }) => message === WINDOWS_1252_NOTE.message);
-  const facts = header.detected.map((fact) => (isLegacy && fact === "utf-8" ? "windows-1252" : fact));
-  const rows = plural(
-    tallies.reduce((sum, tally) => sum + tally.rows, 0),
-    "row",
-  );
-  return [...facts, tallies.length > 1 ? `${rows} in ${tallies.length} files` : rows].join(", ");
-}
-
 export class QueriedFiles {
+  private source?: PathSource;
+
   private constructor(
     readonly table: FileTable,
     private readonly placer: Placer,
     private readonly options: FileOptions,
     private readonly notes: readonly Notice[],
+    private readonly paths: readonly string[],
   ) {}
 
   static async open(context: StatementContext, reading: Reading): Promise<QueriedFiles> {
@@ -67,17 +52,29 @@ export class QueriedFiles {
     try {
       for (const each of paths) await set.add(each);
       const { files, placer, options } = set;
+      // Later records of JSON may bring the names that are lacking.
+      if (!files.some(({ tally }) => tally.header.learn)) placer.finish();
       const isTyped =
-        files.every(({ blocks }) => blocks.header.footer) && placer.columns.every(({ isInferred }) => !isInferred);
+        files.every(({ blocks }) => blocks.header.footer) &&
+        placer.columns.every(({ isInferred, isChosen }) => !isInferred && !isChosen);
       const { table, notes } =
         isTyped && options.nullWord === undefined && rejects === undefined
           ? { table: new (parquet().ParquetTable)(path, files, placer.columns, host, close), notes: [] }
           : await surveyed(context, options, rejects, (conventions) =>
               TextTable.open(path, new Survey(files, placer.columns, conventions, host), close),
             );
-      if (table.columns.length === 0) await table.checkAll();
-      if (table.columns.length === 0) throw noColumns(files[0].blocks.name);
-      return new QueriedFiles(table, placer, options, notes);
+      if (table.columns.length === 0 || placer.hasUnclaimedTypes) {
+        await table.checkAll();
+        placer.finish("column1");
+        await table.checkAll();
+      }
+      return new QueriedFiles(
+        table,
+        placer,
+        options,
+        notes,
+        files.map(({ tally }) => tally.name),
+      );
     } catch (error) {
       close();
       throw error;
@@ -88,10 +85,18 @@ export class QueriedFiles {
   get opened(): OpenedTable {
     const { table, placer } = this;
     checkColumns(table.columns);
-    return {
-      source: table,
-      describe: () => ({ spellings: placer.columns.map(spellingOf), summary: summaryOf(table.tallies) }),
+    // All the scans of one binding must have one source, which decides for them what files to skip.
+    if (this.source?.columns !== table.columns) this.source = new PathSource(table, pathColumns(this.paths));
+    const describe: OpenedTable["describe"] = () => {
+      const filled = table.tallies.filter(({ header }) => header.names.length > 0);
+      const tallies = filled.length > 0 ? filled : table.tallies;
+      return {
+        spellings: placer.columns.map(spellingOf),
+        summary: summaryOf(tallies),
+        options: optionsOf(tallies, placer.columns, this.options),
+      };
     };
+    return { source: this.source, describe };
   }
 
   /** Those that have been read. */
@@ -111,7 +116,7 @@ export class QueriedFiles {
 /** With `rejects`, the files are read through at once, so that their bad rows are written once and in order. */
 async function surveyed(
   { listener }: StatementContext,
-  { keepEmpty = false, dateFormat, path }: FileOptions,
+  { keepEmpty = false, dateFormat, path, maxRejects }: FileOptions,
   rejects: string | undefined,
   open: (conventions: Conventions) => Promise<TextTable>,
 ): Promise<{ table: TextTable; notes: Notice[] }> {
@@ -120,6 +125,7 @@ async function surveyed(
   const readAll = async (emit: Emit): Promise<TextTable> => {
     printRejectsHeader(emit);
     const setAside: Conventions["setAside"] = (tally, block, badRows) => {
+      tally.checkRejects(block, badRows, count, maxRejects);
       emit(tally.rejectsOf(block, badRows));
       count += badRows.length;
     };

@@ -27,7 +27,10 @@ export function pathsOf(context: StatementContext, pattern: string): string[] {
   } catch (error) {
     if (systemCode(error) !== "ENOENT") throw systemError("file", `list ${quote(path)}`, error);
   }
-  if (found.length > 0) return found.sort().map((each) => context.userFile(each, "read"));
+  // Writers leave marks such as `_SUCCESS`, which have nothing in them and no format.
+  const filled = found.filter((each) => statSync(each).size > 0);
+  if (found.length > 0)
+    return (filled.length > 0 ? filled : found).sort().map((each) => context.userFile(each, "read"));
   throw new SctError("file", `no file matches ${quote(path)}`, {
     hint: "* stands for any part of a name, and ** for any folders",
   });
@@ -49,7 +52,9 @@ export function checkOptions({ written }: Reading, { source, format }: OpenSourc
 }
 
 export function noColumns(name: string): SctError {
-  return new SctError("file", `${name} is empty`, { hint: "with no record, it has no columns" });
+  return new SctError("file", `${name} is empty`, {
+    hint: "with no record, it has no columns; create the table first, or add types='id int, name text'",
+  });
 }
 
 /** What to say of the rows that were set aside. It throws if they were all that there was. */

@@ -5,6 +5,7 @@ import { namesOf, requireNamed, requireWord } from "../../binder/names";
 import type { Value } from "../../columns/types/types";
 import { at, quote, SctError, type Span } from "../../errors";
 import type { Format, FormatOptions } from "../../formats/format";
+import { SPACES } from "../../formats/format";
 import { encodingNamed } from "../../formats/io/encoding";
 import { FORMATS } from "../../formats/registry";
 import { percentFormat } from "../../functions/scalar/dates/formats";
@@ -18,6 +19,12 @@ export interface FileOptions extends FormatOptions {
   readonly partitionBy?: string;
   readonly dateFormat?: string;
   readonly rejects?: string;
+  readonly maxRejects?: number;
+  /** Definitions of columns, as they were written. */
+  readonly types?: string;
+  readonly allText?: boolean;
+  /** What becomes of a file's column that the table lacks. */
+  readonly extra?: "error" | "ignore" | "add";
 }
 
 function text(name: string, value: Value): string {
@@ -32,10 +39,51 @@ function flag(name: string, value: Value): boolean {
 function separator(value: Value): string {
   // Single quotes undo no escapes, and a tab is hard to type.
   const character = value === "\\t" ? "\t" : text("the separator", value);
+  if (character === SPACES) return character;
   if (character.length === 1 && character < "\x80" && !'"\r\n'.includes(character)) return character;
   throw new SctError("value", `${quote(character)} cannot be a separator`, {
-    hint: "it must be one ASCII character, and not a quote or a line end",
+    hint: "it must be one ASCII character, and not a quote or a line end; 'spaces' stands for any run of them",
   });
+}
+
+function quoteMark(value: Value): string {
+  const character = text("quote", value);
+  if (/^[!-/:-@[-`{-~]?$/.test(character) && !",;|\\".includes(character || "?")) return character;
+  throw new SctError("value", `${quote(character)} cannot be a quote`, {
+    hint: `write quote='"', or quote='' for none`,
+  });
+}
+
+function commentMark(value: Value): string {
+  const mark = text("comment", value);
+  if (/^([!#-~][ !#-~]*)?$/.test(mark)) return mark;
+  throw new SctError("value", `a comment cannot start with ${quote(mark)}`, {
+    hint: "write ASCII marks such as comment='#', or comment='' for none",
+  });
+}
+
+/** As a line of CSV, so that a name in quotes may hold a comma. */
+function nameList(value: Value): string[] {
+  const list = text("names", value);
+  const cells = [...list.matchAll(/\s*(?:"((?:[^"]|"")*)"\s*|([^,]*))(?:,(?!$)|$)/gy)].filter(
+    ([whole]) => whole !== "",
+  );
+  const names = cells.map(([, quoted, plain]) => quoted?.replaceAll('""', '"') ?? plain.trim());
+  const repeated = names.find((name, index) => names.indexOf(name) < index);
+  if (
+    cells.map(([whole]) => whole).join("") === list &&
+    names.length > 0 &&
+    !names.includes("") &&
+    repeated === undefined
+  )
+    return names;
+  throw new SctError(
+    "value",
+    repeated ? `names has ${quote(repeated)} twice` : "names must have a name for each column",
+    {
+      hint: `write names='id,day,"price, net"'`,
+    },
+  );
 }
 
 function decimalMark(value: Value): "." | "," {
@@ -68,6 +116,14 @@ const OPTIONS: Record<string, (value: Value) => Partial<FileOptions>> = {
   date_format: (value) => ({ dateFormat: dateFormat(value) }),
   keep_empty: (value) => ({ keepEmpty: flag("keep_empty", value) }),
   rejects: (value) => ({ rejects: text("rejects", value) }),
+  max_rejects: (value) => ({ maxRejects: wholeNumber("max_rejects", value) }),
+  types: (value) => ({ types: text("types", value) }),
+  names: (value) => ({ names: nameList(value) }),
+  all_text: (value) => ({ allText: flag("all_text", value) }),
+  extra: (value) => ({ extra: oneOf("extra", value, ["error", "ignore", "add"]) }),
+  pad: (value) => ({ pads: flag("pad", value) }),
+  quote: (value) => ({ quote: quoteMark(value) }),
+  comment: (value) => ({ comment: commentMark(value) }),
   trim: (value) => ({ trims: flag("trim", value) }),
   escape: (value) => ({ escapes: value === "\\" || flag("escape", value) }),
   widths: (value) => ({ widths: widths(value) }),
@@ -82,7 +138,17 @@ const OPTIONS: Record<string, (value: Value) => Partial<FileOptions>> = {
 };
 
 /** Those that say what values mean, whatever the format. */
-const READING_OPTIONS = ["null", "decimal", "date_format", "rejects"];
+const READING_OPTIONS = [
+  "null",
+  "decimal",
+  "date_format",
+  "rejects",
+  "max_rejects",
+  "types",
+  "names",
+  "all_text",
+  "extra",
+];
 
 export function formatNamed(name: Name): Format {
   return requireNamed("format", name, FORMATS);
@@ -112,6 +178,13 @@ export function readOptions(
       });
     Object.assign(read, given);
   }
+  if (read.maxRejects !== undefined && read.rejects === undefined)
+    throw new SctError("syntax", "max_rejects limits the rows that rejects sets aside", {
+      hint: "add rejects='FILE'",
+      span: options[0].name,
+    });
+  if (read.quote && read.quote === read.separator)
+    throw new SctError("value", "the quote and the separator must differ", { span: options[0].name });
   return read;
 }
 

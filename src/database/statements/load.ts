@@ -1,9 +1,11 @@
 /** `load`, which replaces a table's rows with a file's, and `import`, which adds them. Either makes a missing table. */
 
-import { checkName, schemaFor } from "../../binder/statement/table-definitions";
+import { checkColumns, checkName, schemaFor, storable } from "../../binder/statement/table-definitions";
+import type { LoadColumn } from "../../formats/fields/load-column";
 import { scan } from "../../plan/builders";
 import type { Plan } from "../../plan/logical";
 import { StoredTable } from "../../sources/stored/stored-table";
+import { plainColumn } from "../../storage/table/schema";
 import { Table } from "../../storage/table/table";
 import type { StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
@@ -12,6 +14,16 @@ import type { StatementContext } from "../statement-context";
 import { appendParts } from "../write/rows";
 import { fileOptions, formatNamed, readingOptionsOf } from "./file-options";
 import { merging, upsert } from "./upsert";
+
+/** Adds the columns that `extra='add'` has brought. */
+function withColumns(table: Table, all: readonly LoadColumn[]): Table {
+  const { schema } = table;
+  const added = all.slice(schema.columns.length).map(({ id, name, type }) => plainColumn(id, name, storable(type)));
+  if (added.length === 0) return table;
+  const columns = [...schema.columns, ...added];
+  checkColumns(columns);
+  return table.withSchema({ ...schema, columns, nextColumnId: schema.nextColumnId + added.length });
+}
 
 export async function load(context: StatementContext, statement: StatementOf<"load">): Promise<Outcome> {
   const { table: name, appends } = statement;
@@ -24,7 +36,9 @@ export async function load(context: StatementContext, statement: StatementOf<"lo
     return { home, schema: existing()?.schema };
   });
   const [target, old] = [await context.target(name), existing()];
-  const before = old ? (appends ? old : old.withParts([])) : new Table(schemaFor(checkName(name.text, name), columns));
+  const before = old
+    ? withColumns(appends ? old : old.withParts([]), columns)
+    : new Table(schemaFor(checkName(name.text, name), columns));
   const [{ schema }, parts] = [before, partsOf(segments, before.nextRowId)];
   const offered = (): Plan =>
     scan(context.binding, new StoredTable(new Table({ ...schema, keys: [] }, parts)), schema.columns);

@@ -28,10 +28,8 @@ export function loadBlock({ destination, fillers, ...split }: LoadTask, thread: 
   const { summary, badRows } = outcome;
   if (summary.newKeys.length > 0) return { newKeys: summary.newKeys };
   const [{ rows }, read] = [summary, outcome.batches[0]?.columns ?? []];
-  const columns = destination.columns.map(({ id, type }, index) => ({
-    id,
-    type: summary.columns[index]?.type ?? type,
-  }));
+  const types = summary.columns.flatMap((column) => column?.type ?? []);
+  const columns = destination.columns.map(({ id, type }, index) => ({ id, type: types[index] ?? type }));
   const filled = fillers.map((value, index) => repeated(columns[read.length + index].type, value, rows));
   // A column that is all NULL here may be of any type in the end, so it is left out: an absent column reads as NULL.
   const isKept = (_: unknown, index: number): boolean => columns[index].type.kind !== "null";

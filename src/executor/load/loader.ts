@@ -3,7 +3,7 @@
 import type { Value } from "../../columns/types/types";
 import { assert } from "../../errors";
 import type { ColumnSummary } from "../../formats/fields/block";
-import type { LoadColumn } from "../../formats/fields/load-column";
+import type { FileField } from "../../formats/fields/load-column";
 import { BlockBuffers, type InputFile } from "../../formats/format";
 import { type FileReference, referenceTo } from "../../formats/io/file-reference";
 import type { Emit } from "../../formats/io/output-file";
@@ -22,8 +22,8 @@ import { destinationIn, type Stored, segmentOf } from "./store-batch";
 
 /** Where a file's fields go. */
 export interface Placement {
-  /** For each field of the file. */
-  readonly fields: readonly LoadColumn[];
+  /** For each field of the file. Null for one that is ignored. */
+  readonly fields: readonly (FileField | null)[];
   /** The table's other columns, with the value that every row gets. */
   readonly fillers: readonly (StoredColumn & { readonly value: Value })[];
 }
@@ -31,6 +31,7 @@ export interface Placement {
 export interface LoadRequest {
   readonly keepEmpty: boolean;
   readonly setsAside: boolean;
+  readonly maxRejects?: number;
   readonly dateFormat?: string;
   /** A later file may change a type that an earlier one declared. */
   readonly hasSeveralFiles: boolean;
@@ -71,6 +72,7 @@ export class Loader {
   private readonly kept = new KeptBlocks(0);
   private bytes = 0;
   private rows = 0;
+  private rejected = 0;
 
   constructor(
     private readonly execution: ExecutionContext,
@@ -100,7 +102,7 @@ export class Loader {
     for (;;) {
       while (this.queue.length > 0) await this.finishOldest();
       const stale = this.entries.filter(({ placement, summaries = [] }) =>
-        placement.fields.some((column, field) => column.outdates(summaries[field])),
+        placement.fields.some((field, at) => field?.outdates(summaries[at])),
       );
       if (stale.length === 0) return;
       for (const entry of stale) {
@@ -120,7 +122,7 @@ export class Loader {
   writeRejects(emit: Emit): number {
     printRejectsHeader(emit);
     for (const { rejects } of this.entries) if (rejects) emit(rejects.read());
-    return this.entries.reduce((sum, { rejects }) => sum + (rejects?.count ?? 0), 0);
+    return this.rejected;
   }
 
   async close(): Promise<void> {
@@ -143,13 +145,13 @@ export class Loader {
   private load({ file, placement }: BlockEntry, block: FileSplit["block"]): Promise<Loaded> {
     const [{ execution }, { fields, fillers }, { header }] = [this, placement, file.tally];
     const [{ keepEmpty, setsAside, dateFormat, home }, { syntax }] = [this.request, header];
-    const columns = fields.map(({ rules }) => ({ ...rules, marksText: syntax.marksText }));
+    const columns = fields.map((field) => field && { ...field.rules, marksText: syntax.marksText });
     const keys = syntax.keys?.filter(([, field]) => field < fields.length);
     const task = {
       block,
       layout: { ...syntax, keys, keepEmpty, setsAside, columns },
       dateFormat,
-      destination: destinationIn(home, [...fields, ...fillers], execution),
+      destination: destinationIn(home, [...fields.flatMap((field) => field?.column ?? []), ...fillers], execution),
       fillers: fillers.map(({ value }) => value),
     };
     return execution.run(
@@ -181,16 +183,19 @@ export class Loader {
       this.request.report(this.bytes, this.rows);
     }
     tally.add(index, summary);
-    const summaries = summary.columns.filter((column) => column !== null);
+    this.rejected -= entry.rejects?.count ?? 0;
+    tally.checkRejects(index, badRows, this.rejected, this.request.maxRejects);
+    this.rejected += badRows.length;
+    const summaries = summary.columns as readonly ColumnSummary[];
     [entry.summaries, entry.stored] = [summaries, stored];
     entry.rejects =
       badRows.length > 0
         ? { count: badRows.length, read: this.kept.keepBytes(tally.rejectsOf(index, badRows)) }
         : undefined;
-    for (const [field, column] of fields.entries())
-      column.absorb(summaries[field], (line) => tally.placeOf(index, line, field));
+    for (const [at, field] of fields.entries())
+      field?.absorb(index, summaries[at], (line) => tally.placeOf(index, line, at));
     const mayChange = this.request.hasSeveralFiles && tally.header.types;
-    if (mayChange || fields.some((column, field) => column.mayOutdate(summaries[field])))
+    if (mayChange || fields.some((field, at) => field?.mayOutdate(summaries[at])))
       entry.kept ??= this.keep(file, block);
     if ("bytes" in block) this.buffers.recycle(block.bytes);
   }

@@ -7,6 +7,7 @@ import { compileUnpacking, type UnpackingStage } from "../aggregate/bitmap-unpac
 import { compileMerge, type MergeSplits } from "../aggregate/merge-groups";
 import { compileProbe, compileRuntimeFilter, type ProbeStage, type RuntimeFilterStage } from "../join/probe";
 import { withScratch } from "../memory/scratch";
+import { withPathColumns } from "../scan/path-columns";
 import { readChunk } from "../scan/read-chunk";
 import { readTextSplit } from "../scan/read-text";
 import { compileIntervals, type IntervalStage } from "./interval-filter";
@@ -118,6 +119,10 @@ function compileTask({ splits, stages }: PipelineTask, thread: Thread, consume: 
       return (split) => readTextSplit(splits, split, pass);
     case "parquet":
       return (split) => parquet().readParquetSplit(splits, split, pass);
+    case "path":
+      return compileTask({ splits: splits.splits, counter: null, stages: [] }, thread, (chunk) =>
+        first(withPathColumns(chunk, splits)),
+      );
     case "merge":
       return compileMerge(splits, pass);
     case "branch":

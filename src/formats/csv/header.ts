@@ -1,137 +1,68 @@
 /** Works out a CSV file's syntax and column names from its first bytes. */
+
 import { isUtf8 } from "node:buffer";
 import { decodeText } from "../../columns/types/text";
-import { type Notice, quote } from "../../errors";
-import { countLines, Fault, LINE_FEED, RETURN } from "../fields/faults";
+import { type Notice, plural, quote } from "../../errors";
+import { countLines, Fault, LINE_FEED, QUOTE, skipLines, withoutEndMark } from "../fields/faults";
 import { isValue } from "../fields/inference";
-import type { FormatOptions, Header, Syntax } from "../format";
+import type { FormatOptions, Header } from "../format";
 import { toUtf8, WINDOWS_1252_NOTE } from "../io/encoding";
 import { startsWith } from "../io/streams";
-import { distinctNames, findFirstRow, findShape, hasContent, isPadded, SAMPLE_ROWS } from "../table-detection";
-import { RecordScanner } from "./records";
-import { hasEscapedQuote, tidy } from "./tidy";
+import type { Row } from "../table-detection";
+import { distinctNames, findShape, hasContent, type TableLayout, valueColumns } from "../table-detection";
+import { COMMENT_HINT } from "./comments";
+import { bestReading, isPossibleSeparator, separatorText } from "./readings";
+import { NO_BYTE, RecordScanner } from "./records";
+import { hasEscapedQuote, needsTidying } from "./tidy";
 
-const SEPARATORS = [",", "\t", ";", "|"].map((character) => character.charCodeAt(0));
 /** The first line that tells Excel the separator. */
 const SEPARATOR_LINE = /^"?sep=([^"\r\n\x80-\uffff])"?[,;\t]*[\r\n]/i;
 const [SAMPLE_BYTES, LEAST_SAMPLE_LINES] = [32 * 1024, 20];
-/** Scores this near differ by little but the number of columns. */
-const CLOSE_SCORE = 0.05;
+const [TAB, SPACE, APOSTROPHE] = [9, 32, 39];
 
 export const QUOTING_NOTES = {
   escapes: { message: 'read \\" as a quote', hint: "escape=false makes a backslash plain text" },
   strays: { message: "kept stray quotes inside quoted fields as text" },
 } satisfies Record<string, Notice>;
 
-/** The first records, as one syntax reads them. */
-interface Sample {
-  readonly syntax: Syntax;
-  readonly rows: string[][];
-  /** The tidied text, and where each row and one more start in it. */
-  readonly bytes: Uint8Array;
-  readonly offsets: number[];
-  readonly broken: Fault[];
-  readonly strays: number;
-  /** Another separator that explains the rows as well. */
-  readonly rival?: number;
+function readingNotes(
+  { syntax, rival }: ReturnType<typeof bestReading>,
+  width: number,
+  options: FormatOptions,
+): Notice[] {
+  const [separator, notes]: [string, Notice[]] = [separatorText(syntax), []];
+  const hint = `separator=${quote(rival ?? ",")} ${rival ? "chooses that" : "keeps the lines whole"}`;
+  if (rival && width > 1)
+    notes.push({ message: `split by ${quote(separator)}, though ${quote(rival)} fits as well`, hint });
+  else if (rival)
+    notes.push({
+      message: `found no separator, so there is one column, though ${quote(rival)} would split some lines`,
+      hint,
+    });
+  else if (syntax.separator === SPACE && !options.separator) notes.push({ message: "split by spaces", hint });
+  if (syntax.quote !== undefined && options.quote === undefined)
+    notes.push({
+      message:
+        syntax.quote === NO_BYTE ? "kept quotes as text, since they make no sense as quoting" : "read ' as the quote",
+      hint: `quote='"' says otherwise`,
+    });
+  if (syntax.escapes && !options.escapes) notes.push(QUOTING_NOTES.escapes);
+  if (syntax.trims && !options.trims)
+    notes.push({ message: "dropped the spaces around fields", hint: "trim=false keeps them" });
+  return notes;
 }
 
-function skipLines(bytes: Uint8Array, from: number, lines: number): number {
-  let at = from;
-  for (let left = lines; left > 0 && at < bytes.length; at++) {
-    if (bytes[at] === LINE_FEED || (bytes[at] === RETURN && bytes[at + 1] !== LINE_FEED)) left--;
-  }
-  return at;
-}
-
-function sampleOf(text: Uint8Array, syntax: Syntax, isComplete: boolean): Sample {
-  const { bytes, broken, strays } = tidy(text, { ...syntax, escapes: syntax.escapes ?? false }, isComplete);
-  const [rows, offsets]: [string[][], number[]] = [[], [0]];
-  let filled = 0;
-  for (const scanner = new RecordScanner(bytes, syntax.separator, true); filled < SAMPLE_ROWS && scanner.advance(); ) {
-    for (let record = 0; record < scanner.count && filled < SAMPLE_ROWS; record++) {
-      if (!scanner.isEmpty(record)) filled++;
-      rows.push(scanner.texts(record));
-      offsets.push(scanner.offsetOf(record + 1));
-    }
-  }
-  return { syntax, rows, bytes, offsets, broken, strays };
-}
-
-/** How well a syntax explains the rows: first by those as wide as the first, then by the values it finds, then by width. */
-function score({ rows, broken, strays }: Sample, options: FormatOptions): number {
-  const first = findFirstRow(rows, options);
-  const table = rows.slice(Math.max(0, first)).filter(hasContent);
-  const troubles = broken.length + strays > 0 ? 1 : 0;
-  const width = table[0]?.length ?? 0;
-  // A table under a line that was not taken for a title is better refused than read as one column.
-  const split = table.filter((row) => row.length > 1 && row.length === table.at(-1)?.length).length;
-  if (width <= 1) return split > 1 && split * 2 > table.length ? 0.5 : -troubles;
-  const agreeing = table.filter((row) => row.length === width || (row.length === width + 1 && row[width] === ""));
-  const cells = table.slice(0, 5).flat().slice(0, 500);
-  // By length, since cutting `nail;1,5` at its comma also leaves one value in two cells.
-  const values = cells.filter(isValue).join("").length / Math.max(1, cells.join("").length);
-  const titles = first > rows.findIndex(hasContent) ? 1 : 0;
-  const evenness = table.every((row) => row.length === width) ? 1 : 0;
+/** R writes a table's row names before its values, and gives them no name. */
+function hasRowNames(names: Row, rows: readonly Row[], isQuoted: boolean, separator: number): boolean {
+  const firsts = rows.map(([first]) => first);
+  if (new Set(firsts).size < rows.length || /(^|[\W_])(id|key|name|no|nr|index|code)$|Id$/i.test(names[0]))
+    return false;
+  const isCounting = firsts.every((cell, index) => cell === String(index + 1));
+  const isMatrix = !firsts.some(isValue) && valueColumns(rows).length === names.length;
   return (
-    Math.round((agreeing.length / table.length) * 10) + 2 + evenness - troubles - titles + values * 0.8 - 0.1 / width
+    (isCounting || isMatrix || (isQuoted && firsts.every((cell) => /^\d+$/.test(cell)))) &&
+    (isQuoted || separator === TAB || separator === SPACE)
   );
-}
-
-function bestSample(text: Uint8Array, isComplete: boolean, options: FormatOptions): Sample {
-  const present = options.separator
-    ? [options.separator.charCodeAt(0)]
-    : SEPARATORS.filter((each, index) => index === 0 || text.includes(each));
-  const styles = options.escapes === undefined && hasEscapedQuote(text) ? [undefined, true] : [options.escapes];
-  const samples = present.flatMap((separator) =>
-    styles.map((escapes) => {
-      const sample = (trims?: boolean): Sample => sampleOf(text, { separator, escapes, trims }, isComplete);
-      const plain = sample(options.trims);
-      if (options.trims !== undefined) return plain;
-      if (isPaddedTable(plain, text, options)) return sample(true);
-      // Quotes that follow padding hide the table from a reading that does not trim.
-      const trimmed = Buffer.from(text).includes(`${String.fromCharCode(separator)} "`) ? sample(true) : undefined;
-      return trimmed && isPaddedTable(trimmed, text, options) ? trimmed : plain;
-    }),
-  );
-  const scores = samples.length > 1 ? samples.map((sample) => score(sample, options)) : [0];
-  const best = samples[scores.indexOf(Math.max(...scores))];
-  // One column of numbers with decimal commas, under a name that has none.
-  const [name, ...rest] = best.rows.filter(hasContent);
-  const isSplitNumber = !options.separator && name?.length === 1 && rest.some((row) => row.length === 2);
-  if (isSplitNumber && best.syntax.separator === SEPARATORS[0] && rest.every((row) => isValue(row.join())))
-    return sampleOf(text, { ...best.syntax, separator: SEPARATORS[2] }, isComplete);
-  const least = Math.max(1, Math.max(...scores) - CLOSE_SCORE);
-  const rival = samples.find(
-    ({ syntax }, index) => syntax.separator !== best.syntax.separator && scores[index] > least,
-  );
-  return { ...best, rival: rival?.syntax.separator };
-}
-
-/** The table's first row, as `text` has it, has a space after each separator. */
-function isPaddedTable({ rows, bytes, offsets, syntax }: Sample, text: Uint8Array, options: FormatOptions): boolean {
-  const first = findFirstRow(rows, options);
-  if (first < 0) return false;
-  const start = skipLines(text, 0, countLines(bytes.subarray(0, offsets[first])));
-  const line = decodeText(text, start, skipLines(text, start, 1));
-  return isPadded(
-    line
-      .trimEnd()
-      .replace(/"[^"]*"/g, "_")
-      .split(String.fromCharCode(syntax.separator)),
-  );
-}
-
-/** One column whose rows all have as many words, some of them numbers, is probably several. */
-function seemsSpaced(names: string[], rows: string[][]): boolean {
-  const words = rows.map(([text]) => text.trim().split(/\s+/));
-  const count = names[0].split(/\s+/).length;
-  return count > 1 && words.length > 0 && words.every((row) => row.length === count && row.some(isValue));
-}
-
-function rivalNote(separator: number, rival: number): Notice {
-  const [chosen, other] = [separator, rival].map((code) => quote(String.fromCharCode(code)));
-  return { message: `split by ${chosen}, though ${other} fits as well`, hint: `separator=${other} chooses that` };
 }
 
 /**
@@ -140,17 +71,19 @@ function rivalNote(separator: number, rival: number): Notice {
  */
 function siblingHeader(
   bytes: Uint8Array,
-  { sibling }: FormatOptions,
+  { sibling, names }: FormatOptions,
 ): (Header & { readonly dataOffset: number }) | undefined {
-  const { headerLine = "", separator = 0, trims, escapes, hasTrailingSeparator } = sibling?.syntax ?? {};
-  if (sibling?.lines !== 1 || sibling.notes.length > 0 || headerLine === "" || trims || escapes || hasTrailingSeparator)
+  const { syntax, syntax: { headerLine = "", separator = 0 } = {} } = sibling ?? {};
+  if (!syntax || names || sibling?.lines !== 1 || sibling.notes.length > 0 || headerLine === "" || needsTidying(syntax))
     return undefined;
-  const hasRival = SEPARATORS.some((each) => each !== separator && headerLine.includes(String.fromCharCode(each)));
+  const hasRival = Buffer.from(headerLine).some((byte) => byte !== separator && isPossibleSeparator(byte));
   const dataOffset = skipLines(bytes, 0, 1);
   const isAlike = decodeText(bytes, 0, dataOffset).replace(/[\r\n]+$/, "") === headerLine;
   const rows = bytes.subarray(dataOffset, bytes.lastIndexOf(LINE_FEED, dataOffset + SAMPLE_BYTES) + 1);
   if (!isAlike || hasRival || sibling.names.some(isValue) || !isUtf8(rows) || hasEscapedQuote(rows)) return undefined;
-  const scanner = new RecordScanner(rows, separator, false, sibling.names.length);
+  if ([separator, LINE_FEED].some((before) => Buffer.from(rows).includes(Uint8Array.of(before, APOSTROPHE))))
+    return undefined;
+  const scanner = new RecordScanner(rows, syntax, false, sibling.names.length);
   try {
     if (!scanner.advance() || !scanner.isRegular || scanner.next < rows.length) return undefined;
   } catch (error) {
@@ -159,6 +92,67 @@ function siblingHeader(
   }
   const [rowBytes, detected] = [rows.length / scanner.count, sibling.detected.slice(-2)];
   return { ...sibling, dataOffset, rowBytes, notes: [], detected };
+}
+
+/** `skipped` are the file's lines before the table. */
+function headerOf(
+  reading: ReturnType<typeof bestReading>,
+  shape: TableLayout,
+  options: FormatOptions,
+  skipped: number,
+): Omit<Header, "lines"> {
+  const [{ first, hasNames, width, notes }, { syntax, spans, bytes }] = [shape, reading];
+  const rows = reading.rows.slice(hasNames ? first + 1 : first).filter(hasContent);
+  const texts = reading.rows[first].slice(0, width).map((text) => (hasNames ? text : ""));
+  const isQuoted = reading.quoted.every((each, row) => row < first || each[0] || each.length === 1);
+  const unnamed =
+    texts.length === width
+      ? -1
+      : hasRowNames(
+            texts,
+            rows.filter(({ length }) => length === width),
+            isQuoted,
+            syntax.separator,
+          )
+        ? 0
+        : width - 1;
+  const isNamed = hasNames && !options.names;
+  const names = distinctNames(
+    unnamed < 0 ? texts : texts.toSpliced(unnamed, 0, `column${unnamed + 1}`),
+    isNamed ? notes : undefined,
+  );
+  if (unnamed >= 0 && isNamed)
+    notes.push({
+      message: `the header is one name short, so the ${unnamed === 0 ? "first" : "last"} column is ${quote(names[unnamed])}`,
+      hint: "names='a,b,c' names them all",
+    });
+  const [above, separator] = [
+    reading.comments.filter((offset) => offset < spans[first][0]).length,
+    separatorText(syntax),
+  ];
+  if (above > 0 && options.comment === undefined && options.skip === undefined)
+    notes.push({ message: `skipped ${plural(above, "comment")} above the table`, hint: COMMENT_HINT });
+  notes.push(...readingNotes(reading, width, options));
+  const headerLine = hasNames && width > 1 ? decodeText(bytes, ...spans[first]).replace(/[\r\n]+$/, "") : undefined;
+  return {
+    names,
+    hasNames,
+    syntax: { ...syntax, headerLine },
+    unit: "line",
+    rowBytes: spans[spans.length - 1][1] / spans.length,
+    sample: rows,
+    notes,
+    detected: [`separator ${quote(separator)}`, hasNames ? `header on line ${skipped + 1}` : "no header"],
+    options: {
+      separator,
+      quote: syntax.quote === NO_BYTE ? "" : String.fromCharCode(syntax.quote ?? QUOTE),
+      ...(syntax.escapes && { escape: true }),
+      ...(syntax.trims && { trim: true }),
+      ...(options.comment !== undefined && { comment: options.comment }),
+      skip: skipped,
+      header: hasNames,
+    },
+  };
 }
 
 /** Undefined if `bytes` holds no whole row: the file has none, or more of it is needed. Faults are offsets in `bytes`. */
@@ -186,57 +180,24 @@ export function readHeader(
     } catch (error) {
       throw error instanceof Fault ? faultAt(countLines(raw.subarray(0, error.offset)), error) : error;
     }
-    const sample = bestSample(text, isAll && isComplete, options);
-    const shape = findShape(sample.rows, options);
+    const reading = bestReading(isAll && isComplete ? withoutEndMark(text) : text, isAll && isComplete, options);
+    const shape = findShape(reading.rows, options);
     if (!shape && isAll) return undefined;
     if (!shape) continue;
-    const { first, hasNames, width, notes } = shape;
-    const linesBefore = (row: number): number => countLines(sample.bytes.subarray(0, sample.offsets[row]));
-    const broken = sample.broken.find(({ offset }) => offset === sample.offsets[first]);
-    if (broken) throw faultAt(linesBefore(first), broken);
-    if (hasNames && sample.rows[first].some((name) => name.includes("\0")))
-      throw faultAt(linesBefore(first), new Fault(0, "this is not text", "if it is UTF-16, add encoding='utf-16'"));
-    const dataOffset = skipLines(bytes, start, linesBefore(hasNames ? first + 1 : first));
-    const rows = sample.rows.slice(hasNames ? first + 1 : first).filter(hasContent);
-    const texts = sample.rows[first].slice(0, width);
-    const names = hasNames ? distinctNames(texts, notes) : distinctNames(texts.fill(""));
-    const { separator, trims, escapes } = sample.syntax;
-    if (sample.rival !== undefined) notes.push(rivalNote(separator, sample.rival));
-    if (text !== raw) notes.push(WINDOWS_1252_NOTE);
-    if (escapes && !options.escapes) notes.push(QUOTING_NOTES.escapes);
-    if (trims && !options.trims)
-      notes.push({ message: "dropped the spaces around fields", hint: "trim=false keeps them" });
-    if (width === 1 && !options.separator && seemsSpaced(names, rows))
-      notes.push({
-        message: "found no separator, so there is one column",
-        hint: "split by ' ' or widths='8,5' makes more",
-      });
-    const hasTrailingSeparator =
-      sample.rows[first].length > width ||
-      (rows.length > 0 && rows.every((row) => row.length > width && !hasContent(row.slice(width))));
-    const headerLine =
-      hasNames && width > 1
-        ? decodeText(
-            sample.bytes,
-            sample.offsets[first],
-            Math.min(sample.bytes.length, sample.offsets[first + 1]),
-          ).replace(/[\r\n]+$/, "")
-        : undefined;
-    const lineNumber = countLines(bytes.subarray(0, start)) + linesBefore(first) + 1;
+    const linesBefore = (offset: number): number => countLines(reading.bytes.subarray(0, offset));
+    const [rowStart, rowEnd] = reading.spans[shape.first];
+    const broken = reading.broken.find(({ offset }) => offset === rowStart);
+    if (broken) throw faultAt(linesBefore(rowStart), broken);
+    if (shape.hasNames && reading.rows[shape.first].some((name) => name.includes("\0")))
+      throw faultAt(linesBefore(rowStart), new Fault(0, "this is not text", "if it is UTF-16, add encoding='utf-16'"));
+    const dataOffset = skipLines(bytes, start, linesBefore(shape.hasNames ? rowEnd : rowStart));
+    const header = headerOf(reading, shape, options, countLines(bytes.subarray(0, start)) + linesBefore(rowStart));
+    if (text !== raw) header.notes.push(WINDOWS_1252_NOTE);
     return {
-      names,
-      hasNames,
-      syntax: { ...sample.syntax, hasTrailingSeparator, headerLine, isStrictUtf8 },
-      unit: "line",
+      ...header,
+      syntax: { ...header.syntax, isStrictUtf8 },
       dataOffset,
       lines: countLines(bytes.subarray(0, dataOffset)),
-      rowBytes: sample.offsets[sample.rows.length] / sample.rows.length,
-      sample: rows,
-      notes,
-      detected: [
-        `separator ${quote(String.fromCharCode(separator))}`,
-        hasNames ? `header on line ${lineNumber}` : "no header",
-      ],
     };
   }
 }

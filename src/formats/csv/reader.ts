@@ -1,22 +1,23 @@
 /** Opens a CSV file, and finds where its records end. */
+
 import { SctError } from "../../errors";
-import { countLines, emptyFile, Fault, LINE_FEED, longRecord, MAX_RECORD_BYTES, QUOTE } from "../fields/faults";
+import { countLines, Fault, LINE_FEED, longRecord, MAX_RECORD_BYTES, QUOTE } from "../fields/faults";
 import type { FormatOptions, InputFile } from "../format";
 import type { ByteSource } from "../io/byte-source";
-import { startsOf, TextFile, wholeCharacters } from "../text-file";
+import { emptyInput, startsOf, TextFile, wholeCharacters } from "../text-file";
 import { readHeader } from "./header";
 import { QuoteFault, RecordScanner } from "./records";
-import { tidy } from "./tidy";
+import { needsTidying, tidy } from "./tidy";
 
 class CsvFile extends TextFile {
   protected endOfWholeRecords(bytes: Uint8Array): number {
     const { syntax } = this.header;
     // With no quote, any line end ends a record. Otherwise only reading from the start can tell.
-    const lastLineEnd = bytes.includes(QUOTE) ? 0 : bytes.lastIndexOf(LINE_FEED) + 1;
+    const lastLineEnd = bytes.includes(syntax.quote ?? QUOTE) ? 0 : bytes.lastIndexOf(LINE_FEED) + 1;
     if (lastLineEnd > 0) return lastLineEnd;
-    if (!syntax.trims && !syntax.escapes) {
+    if (!needsTidying(syntax)) {
       try {
-        const scanner = new RecordScanner(bytes, syntax.separator, false);
+        const scanner = new RecordScanner(bytes, syntax, false);
         while (scanner.advance());
         return scanner.next;
       } catch (error) {
@@ -41,5 +42,5 @@ export async function readCsv(source: ByteSource, options: FormatOptions, firstR
     }
     if (start.bytes.length >= MAX_RECORD_BYTES && !options.skip) throw longRecord(source.name, 1);
   }
-  throw emptyFile(source.name);
+  return emptyInput(source);
 }

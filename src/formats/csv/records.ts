@@ -9,13 +9,21 @@
 import { decodeText } from "../../columns/types/text";
 import { Fault, LONG_RECORD, MAX_RECORD_BYTES, QUOTE, RETURN } from "../fields/faults";
 import { AT, MOST_RECORDS, sharedWindow } from "../fields/window";
+import type { Syntax } from "../format";
 
 /** Quotes that break RFC 4180, which `tidy.ts` may still make sense of. */
 export class QuoteFault extends Fault {}
 
+/** No UTF-8 has it. As a quote, it makes all quotes text. */
+export const NO_BYTE = 0xff;
+const AS_TEXT = "quote='' makes quotes plain text";
+
 export const QUOTE_FAULTS = {
-  unclosed: ["a quote is never closed", 'add the closing quote; one inside a field is written ""'],
-  goesOn: ["a quoted field goes on after its closing quote", 'close the quote, and write a quote inside it as ""'],
+  unclosed: ["a quote is never closed", `add the closing quote; one inside a field is written ""; ${AS_TEXT}`],
+  goesOn: [
+    "a quoted field goes on after its closing quote",
+    `close the quote, and write a quote inside it as ""; ${AS_TEXT}`,
+  ],
 } as const;
 
 /** Wide records get a larger window, so that each column's loop still runs over many rows. */
@@ -29,18 +37,21 @@ export class RecordScanner {
   /** The offset in the input just after them. */
   next = 0;
   private findings = 0;
+  private readonly quote: number;
 
   /** With `isComplete`, the input's end ends its last record; otherwise a last partial record is left unread. */
   constructor(
     private readonly input: Uint8Array,
-    private readonly separator: number,
+    private readonly syntax: Pick<Syntax, "separator" | "quote" | "comments">,
     private readonly isComplete: boolean,
     /** How many fields a record should have. */
     private readonly width = 0,
     readonly window = sharedWindow(),
-  ) {}
+  ) {
+    this.quote = syntax.quote ?? QUOTE;
+  }
 
-  /** Each of the window's records has the right number of fields, and none is empty. */
+  /** Each of the window's records has the right number of fields, and none is empty or may be a comment. */
   get isRegular(): boolean {
     return (this.findings & IS_IRREGULAR) === 0;
   }
@@ -74,7 +85,7 @@ export class RecordScanner {
       if (Math.min(size, left) > MAX_RECORD_BYTES + 1)
         throw fault(
           LONG_RECORD,
-          status === UNCLOSED_QUOTE ? "a quote here may be unclosed" : "check the file's line ends",
+          status === UNCLOSED_QUOTE ? `a quote here may be unclosed; ${AS_TEXT}` : "check the file's line ends",
         );
       if (isLast) break;
     }
@@ -96,15 +107,21 @@ export class RecordScanner {
     return this.endOf(record, last) - this.startOf(record) === last;
   }
 
-  /** Nothing, or only its quotes. */
-  isBlank(record: number, field: number): boolean {
-    const start = this.startOf(record, field);
-    return this.endOf(record, field) - start === (this.window.bytes[start] === QUOTE ? 2 : 0);
+  isQuoted(record: number, field: number): boolean {
+    return this.window.bytes[this.startOf(record, field)] === this.quote;
+  }
+
+  /** The fields from some one on, if there are any, have nothing but their quotes. */
+  isBlankFrom(record: number, first: number): boolean {
+    for (let field = first; field < this.fieldCount(record); field++)
+      if (this.endOf(record, field) - this.startOf(record, field) !== (this.isQuoted(record, field) ? 2 : 0))
+        return false;
+    return true;
   }
 
   text(record: number, field: number): string {
     const [{ bytes }, start, end] = [this.window, this.startOf(record, field), this.endOf(record, field)];
-    if (bytes[start] !== QUOTE) return decodeText(bytes, start, end);
+    if (bytes[start] !== this.quote) return decodeText(bytes, start, end);
     return decodeText(bytes, start + 1, end - 1).replaceAll('""', '"');
   }
 
@@ -118,7 +135,7 @@ export class RecordScanner {
   pick(records: number, count: number, field: number): void {
     const { kernels, foundAt, spareAt } = this.window;
     const spare = this.findings & HAS_DOUBLED_QUOTES ? spareAt : 0;
-    kernels.pickField(records, count, field, foundAt, AT.firsts, AT.starts, spare, AT.bounds);
+    kernels.pickField(records, count, field, this.quote, foundAt, AT.firsts, AT.starts, spare, AT.bounds);
   }
 
   private firstOf(record: number): number {
@@ -136,11 +153,26 @@ export class RecordScanner {
   }
 
   private scan(size: number, isLast: boolean): Int32Array {
-    const { window, separator, width } = this;
+    const { window, quote, width } = this;
+    const { separator, comments } = this.syntax;
+    // A comment of the wrong width is irregular anyway.
+    const mark = comments?.isGiven || comments?.valueFields ? comments.mark.charCodeAt(0) : NO_BYTE;
     // Each byte could end a field.
     window.load(this.input, this.next, size, isLast && this.isComplete, size * 4);
     const { kernels, end, foundAt } = window;
-    kernels.scanRecords(AT.text, end, separator, width, foundAt, AT.firsts, AT.starts, MOST_RECORDS, AT.report);
+    kernels.scanRecords(
+      AT.text,
+      end,
+      separator,
+      quote,
+      mark,
+      width,
+      foundAt,
+      AT.firsts,
+      AT.starts,
+      MOST_RECORDS,
+      AT.report,
+    );
     return window.words.subarray(AT.report / 4, AT.report / 4 + 5);
   }
 }

@@ -1,12 +1,15 @@
 /** Sorts a CSV block's records into rows, empty rows and bad rows. */
+
 import { decodeText } from "../../columns/types/text";
 import { type Notice, plural } from "../../errors";
 import type { BlockLayout } from "../fields/block";
-import { Fault } from "../fields/faults";
+import { Fault, LINE_FEED } from "../fields/faults";
 import { Rows } from "../fields/rows";
 import { AT, type Window } from "../fields/window";
+import { startsWith } from "../io/streams";
 import { hasContent } from "../table-detection";
-import { RecordScanner } from "./records";
+import { holdsValues } from "./comments";
+import { QUOTE_FAULTS, QuoteFault, RecordScanner } from "./records";
 import { repeatedHeader, swallowedRows } from "./suspicions";
 
 const MINUS = 45;
@@ -64,12 +67,12 @@ export class CsvRows extends Rows {
     const record = this.recordOf(row);
     this.hasLateRefusals = true;
     if (record < 0) this.leaveOut(~record, faultAt(this.scanner.offsetOf(~record)));
-    else this.leaveOut(record, faultAt(this.scanner.offsetOf(record, field + this.lead)));
+    else this.leaveOut(record, faultAt(this.offsetOf(record, field + this.lead)));
   }
 
   lineOf(row: number, field: number): number {
     const record = this.recordOf(row);
-    return this.lead > 0 ? this.numberOf(record) : this.lineAt(this.scanner.offsetOf(record, field));
+    return this.lead > 0 ? this.numberOf(record) : this.lineAt(this.offsetOf(record, field));
   }
 
   override suspicions(isAllText: boolean): Notice[] {
@@ -82,7 +85,7 @@ export class CsvRows extends Rows {
   }
 
   private newScanner(): RecordScanner {
-    return new RecordScanner(this.bytes, this.layout.separator, true, this.width, this.window);
+    return new RecordScanner(this.bytes, this.layout, true, this.width, this.window);
   }
 
   private recordOf(row: number): number {
@@ -91,7 +94,8 @@ export class CsvRows extends Rows {
 
   private labelOf(record: number): string {
     let label = "";
-    for (let field = this.lead; field < this.width && label === ""; field++) label = this.scanner.text(record, field);
+    for (let field = this.lead; field < this.scanner.fieldCount(record) && label === ""; field++)
+      label = this.scanner.text(record, field);
     return label;
   }
 
@@ -103,8 +107,10 @@ export class CsvRows extends Rows {
     let count = 0;
     for (let record = 0; record < scanner.count; record++) {
       if (isWary && this.isBad(record)) continue;
-      const fits = scanner.fieldCount(record) === width || this.hasOnlySpareFields(record);
-      if (scanner.isEmpty(record) || (!fits && !hasContent(scanner.texts(record)))) {
+      const isWide = scanner.fieldCount(record) >= width && scanner.isBlankFrom(record, width);
+      const fits = isWide || (scanner.fieldCount(record) < width && !!layout.pads);
+      if (this.isComment(record, isWide)) this.comments++;
+      else if (scanner.isEmpty(record) || (!fits && !hasContent(scanner.texts(record)))) {
         if (layout.keepEmpty) rows[count++] = ~record;
         else this.emptyRows++;
       } else if (fits) rows[count++] = record;
@@ -117,6 +123,8 @@ export class CsvRows extends Rows {
     const { scanner } = this;
     const offset = scanner.offsetOf(record);
     const broken = this.broken.get(offset);
+    const { comments } = this.layout;
+    if (broken && comments && scanner.text(record, 0).startsWith(comments.mark)) return ++this.comments > 0;
     if (broken) this.leaveOut(record, broken, scanner.text(record, 0));
     else if (this.lead > 0 && this.bytes[offset] === MINUS) {
       const [, reason, text] = scanner.texts(record);
@@ -137,12 +145,22 @@ export class CsvRows extends Rows {
     return Math.abs(Number(this.scanner.text(record, 0)));
   }
 
-  private hasOnlySpareFields(record: number): boolean {
-    const { scanner, width } = this;
-    if (!this.layout.hasTrailingSeparator || scanner.fieldCount(record) < width) return false;
-    for (let field = width; field < scanner.fieldCount(record); field++)
-      if (!scanner.isBlank(record, field)) return false;
-    return true;
+  /** A row that was padded lacks some fields. */
+  private offsetOf(record: number, field: number): number {
+    return this.scanner.offsetOf(record, Math.min(field, this.scanner.fieldCount(record) - 1));
+  }
+
+  private isComment(record: number, isWide: boolean): boolean {
+    const [{ scanner, bytes }, { comments }] = [this, this.layout];
+    const start = scanner.offsetOf(record);
+    if (bytes[start] !== comments?.mark.charCodeAt(0)) return false;
+    const line = bytes.subarray(start, scanner.offsetOf(record + 1) - 1);
+    if (!startsWith(line, comments.mark)) return false;
+    const isOneLine = !line.includes(LINE_FEED);
+    if (comments.isGiven && !isOneLine) throw new QuoteFault(start, ...QUOTE_FAULTS.unclosed);
+    return (
+      comments.isGiven || (isOneLine && !(isWide && holdsValues(scanner.texts(record), comments.valueFields ?? [])))
+    );
   }
 
   private wrongWidth(record: number): Fault {
@@ -150,7 +168,7 @@ export class CsvRows extends Rows {
     const hint =
       found > width
         ? "put quotes around a field that contains the separator; split by names the separator, and skip=N passes over a title"
-        : "add the missing fields; an empty one is NULL";
+        : "add the missing fields, or a lost separator; pad=true ends short rows with NULLs, and a footer is a bad row";
     const message = `the row has ${plural(found, "field")}, and should have ${width}`;
     return new Fault(this.scanner.offsetOf(record), message, hint, Math.min(found, width));
   }

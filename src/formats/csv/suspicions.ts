@@ -26,6 +26,16 @@ export function repeatedHeader(bytes: Uint8Array, headerLine: string): Notice[] 
   return [];
 }
 
+export function seemsRows(text: string, separator: string, width: number): boolean {
+  const lines = text.split("\n");
+  // One comma on each of two lines is as likely an address.
+  return (
+    (separator === "\t" || lines.length * (width - 1) > 2) &&
+    width > 1 &&
+    lines.every((line) => line.split(separator).length === width)
+  );
+}
+
 /** Two stray quotes make one field of all the rows between them. Each of its lines then has a row's separators. */
 export function swallowedRows(scanner: RecordScanner, bytes: Uint8Array, separator: number, width: number): Notice[] {
   const mark = String.fromCharCode(separator);
@@ -35,15 +45,13 @@ export function swallowedRows(scanner: RecordScanner, bytes: Uint8Array, separat
       const [start, end] = [scanner.offsetOf(record), Math.min(bytes.length, scanner.offsetOf(record + 1))];
       if (!bytes.subarray(start, end - 1).includes(LINE_FEED)) continue;
       if (examined++ === MOST_EXAMINED) return [];
-      const lines = decodeText(bytes, start, end)
-        .replace(/\r?\n$/, "")
-        .split(/\r?\n/);
-      // One separator on each of two lines is as likely an address.
-      if (lines.length * (width - 1) <= 2 || lines.some((line) => line.split(mark).length !== width)) continue;
+      const text = decodeText(bytes, start, end).replace(/\r?\n$/, "");
+      if (!seemsRows(text, mark, width)) continue;
+      const lines = text.split(/\r?\n/);
       return [
         {
           message: `read ${lines.length} lines from ${quote(lines[0])} as one row, since quotes join them`,
-          hint: "if they are rows, put that field in quotes and double the quote inside it",
+          hint: "if they are rows, put that field in quotes and double the quote inside it, or add quote=''",
         },
       ];
     }

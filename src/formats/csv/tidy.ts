@@ -1,17 +1,18 @@
 /**
- * Rewrites records that are not quite RFC 4180, line for line: padding around fields, quotes escaped with a
- * backslash, and quotes that were not escaped at all. The SIMD scanner stays strict, and clean files never come here.
+ * Rewrites records that are not quite RFC 4180, line for line: padding around fields, runs of spaces between them,
+ * single quotes, quotes escaped with a backslash, and quotes that were not escaped at all. The SIMD scanner stays strict, and clean files never come here.
  */
 
 import { Fault, LINE_FEED, QUOTE, RETURN } from "../fields/faults";
 import type { Syntax } from "../format";
-import { QUOTE_FAULTS } from "./records";
+import { startsWith } from "../io/streams";
+import { NO_BYTE, QUOTE_FAULTS } from "./records";
 
 export interface Tidied {
   readonly bytes: Uint8Array;
   /** Where the last sound record ends in the input. What is said of a broken one depends on the lines after it. */
   readonly end: number;
-  /** Records that made no sense, by their offsets in `bytes`. Each is there as one quoted field. */
+  /** Comments, and records that made no sense, by their offsets in `bytes`. Each is there as one quoted field. */
   readonly broken: Fault[];
   /** How many fields had stray quotes. */
   readonly strays: number;
@@ -21,8 +22,13 @@ export interface Tidied {
 const [TAB, SPACE, BACKSLASH] = [9, 32, 92];
 type Trouble = keyof typeof QUOTE_FAULTS;
 
-export function hasEscapedQuote(bytes: Uint8Array): boolean {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).includes('\\"');
+export function hasEscapedQuote(bytes: Uint8Array, quote = QUOTE): boolean {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).includes(Uint8Array.of(BACKSLASH, quote));
+}
+
+/** The scanner cannot take such records as they stand. */
+export function needsTidying({ trims, escapes, isSpaced, quote = NO_BYTE }: Syntax): boolean {
+  return !!(trims || escapes || isSpaced) || (quote !== NO_BYTE && quote !== QUOTE);
 }
 
 /** With `isComplete`, the input's end ends its last record. */
@@ -30,7 +36,7 @@ export function tidy(bytes: Uint8Array, syntax: Syntax, isComplete: boolean): Ti
   const attempt = (escapes: boolean): Tidied => new Tidier(bytes, { ...syntax, escapes }, isComplete).run();
   const troubles = ({ broken, strays }: Tidied): number => broken.length + strays;
   const plain = attempt(syntax.escapes ?? false);
-  if (syntax.escapes !== undefined || troubles(plain) === 0 || !hasEscapedQuote(bytes)) return plain;
+  if (syntax.escapes !== undefined || troubles(plain) === 0 || !hasEscapedQuote(bytes, syntax.quote)) return plain;
   const escaped = attempt(true);
   return troubles(escaped) < troubles(plain) ? escaped : plain;
 }
@@ -40,12 +46,14 @@ class Tidier {
   private at = 0;
   private length = 0;
   private strays = 0;
+  private readonly quote: number;
 
   constructor(
     private readonly bytes: Uint8Array,
     private readonly syntax: Syntax & { readonly escapes: boolean },
     private readonly isComplete: boolean,
   ) {
+    this.quote = syntax.quote ?? QUOTE;
     this.output = new Uint8Array(bytes.length * 3 + 8);
   }
 
@@ -55,9 +63,10 @@ class Tidier {
     let soundEnd = 0;
     while (this.at < bytes.length) {
       const [start, written] = [this.at, this.length];
-      let [field, trouble] = [0, this.field()];
-      for (; !trouble && bytes[this.at] === syntax.separator; field++) {
-        output[this.length++] = bytes[this.at++];
+      const isComment = syntax.comments?.isGiven && startsWith(bytes.subarray(start), syntax.comments.mark);
+      let [field, trouble]: [number, Trouble | undefined] = [0, isComment ? "goesOn" : this.field()];
+      for (; !trouble && this.passSeparator(); field++) {
+        output[this.length++] = syntax.separator;
         trouble = this.field();
       }
       if (trouble) this.at = this.lineEnd(this.at);
@@ -81,22 +90,34 @@ class Tidier {
     return { bytes: output.subarray(0, this.length), end, broken, strays: this.strays, escapes: syntax.escapes };
   }
 
+  private passSeparator(): boolean {
+    if (this.syntax.isSpaced) this.at = this.skipBlanks(this.at);
+    if (this.endsLine(this.at)) return false;
+    if (!this.syntax.isSpaced) this.at++;
+    return true;
+  }
+
   /** Writes a field and stops at its end, or says what is wrong and stays at its start. */
   private field(): Trouble | undefined {
-    const { bytes, output } = this;
-    const start = this.syntax.trims ? this.skipPadding(this.at) : this.at;
-    if (bytes[start] === QUOTE) return this.quotedField(start);
+    const [{ bytes, output }, { isSpaced, trims, separator }] = [this, this.syntax];
+    const start = isSpaced ? this.skipBlanks(this.at) : trims ? this.skipPadding(this.at) : this.at;
+    if (bytes[start] === this.quote) {
+      const trouble = this.quotedField(start);
+      // Programs that write tabs often know nothing of quoting. Only the end of the input shows that a quote is not closed.
+      if (!trouble || separator !== TAB || (trouble === "unclosed" && !this.isComplete)) return trouble;
+    }
     let end = this.fieldEnd(start);
     this.at = end;
-    while (this.syntax.trims && end > start && this.isPadding(end - 1)) end--;
-    for (let at = start; at < end; at++) output[this.length++] = bytes[at];
+    while (trims && end > start && this.isPadding(end - 1)) end--;
+    if (bytes[start] === QUOTE) this.writeQuoted(start, end, false);
+    else for (let at = start; at < end; at++) output[this.length++] = bytes[at];
     return undefined;
   }
 
   private quotedField(open: number): Trouble | undefined {
     const { bytes } = this;
     let close = open + 1;
-    while (close < bytes.length && (bytes[close] !== QUOTE || this.isEscape(close)))
+    while (close < bytes.length && (bytes[close] !== this.quote || this.isEscape(close)))
       close += this.isEscape(close) ? 2 : 1;
     if (close >= bytes.length) return "unclosed";
     if (this.endsField(this.skipPadding(close + 1))) {
@@ -105,9 +126,9 @@ class Tidier {
       return undefined;
     }
     const [fieldEnd, lineEnd] = [this.fieldEnd(close), this.lineEnd(open)];
-    if (close > lineEnd) return "goesOn";
+    if (close > (this.syntax.separator === TAB ? this.fieldEnd(open) : lineEnd)) return "goesOn";
     // In `"Big" Jim` the quotes are around a word, and not around the field.
-    const isWord = bytes[close + 1] === SPACE && !bytes.subarray(close + 1, fieldEnd).includes(QUOTE);
+    const isWord = bytes[close + 1] === SPACE && !bytes.subarray(close + 1, fieldEnd).includes(this.quote);
     const last = isWord ? fieldEnd : this.likelyClose(close, lineEnd);
     if (last < 0) return "goesOn";
     this.writeQuoted(isWord ? open : open + 1, last, false);
@@ -121,7 +142,7 @@ class Tidier {
     const { bytes } = this;
     let first = -1;
     for (let at = stray + 1, inner = 1; at < lineEnd; at++) {
-      if (bytes[at] !== QUOTE) continue;
+      if (bytes[at] !== this.quote) continue;
       if (first >= 0 && bytes[at - 1] === this.syntax.separator) break;
       if (this.endsField(at + 1) && inner % 2 === 0) return at;
       if (this.endsField(at + 1) && first < 0) first = at;
@@ -144,13 +165,23 @@ class Tidier {
   /** The byte is there only to say that the next one is text. */
   private isEscape(at: number): boolean {
     const [byte, next] = [this.bytes[at], this.bytes[at + 1]];
-    return byte === QUOTE
-      ? next === QUOTE
-      : byte === BACKSLASH && this.syntax.escapes && (next === QUOTE || next === BACKSLASH);
+    return byte === this.quote
+      ? next === byte
+      : byte === BACKSLASH && this.syntax.escapes && (next === this.quote || next === BACKSLASH);
   }
 
   private isPadding(at: number): boolean {
-    return (this.bytes[at] === SPACE || this.bytes[at] === TAB) && this.bytes[at] !== this.syntax.separator;
+    return this.isBlank(at) && !this.endsField(at);
+  }
+
+  private isBlank(at: number): boolean {
+    return this.bytes[at] === SPACE || this.bytes[at] === TAB;
+  }
+
+  private skipBlanks(from: number): number {
+    let at = from;
+    while (this.isBlank(at)) at++;
+    return at;
   }
 
   private skipPadding(from: number): number {
@@ -164,7 +195,9 @@ class Tidier {
   }
 
   private endsField(at: number): boolean {
-    return this.endsLine(at) || this.bytes[at] === this.syntax.separator;
+    return (
+      this.endsLine(at) || this.bytes[at] === this.syntax.separator || (!!this.syntax.isSpaced && this.isBlank(at))
+    );
   }
 
   private fieldEnd(from: number): number {

@@ -7,16 +7,16 @@ import { type Notice, quote } from "../../errors";
 import { QUOTING_NOTES } from "../csv/header";
 import { QuoteFault } from "../csv/records";
 import { CsvRows } from "../csv/rows";
-import { tidy } from "../csv/tidy";
+import { needsTidying, tidy } from "../csv/tidy";
 import type { Syntax, TextBlock } from "../format";
 import { toUtf8, WINDOWS_1252_NOTE } from "../io/encoding";
 import { JsonRows } from "../json/rows";
 import type { Collecting } from "./collectors";
 import { batchesOf } from "./collectors";
 import type { ColumnReader } from "./column-reader";
-import { type BadRow, BadRowError, countLines, DoubtfulCut, Fault, QUOTE } from "./faults";
+import { type BadRow, BadRowError, countLines, DoubtfulCut, Fault, QUOTE, withoutEndMark } from "./faults";
 import { nextRules } from "./inference";
-import { type ColumnRules, isGraver, NOTATIONS, respell } from "./notation";
+import { type ColumnRules, isGraver, NOTATIONS, respell, type Signs } from "./notation";
 import type { Rows } from "./rows";
 import { readerFor } from "./value-readers";
 import { sharedWindow } from "./window";
@@ -29,7 +29,7 @@ export interface BlockLayout extends Syntax {
   readonly columns: readonly (ColumnRules | null)[];
 }
 
-/** How a column was read in the end, and what its values showed: see `Evidence`. */
+/** How a column was read in the end, and what its values showed. */
 export interface ColumnSummary {
   readonly type: Type;
   readonly isInferred: boolean;
@@ -40,8 +40,8 @@ export interface ColumnSummary {
   /** Its numbers did not fit one limb. */
   readonly isWide?: boolean;
   readonly doubt?: { readonly text: string; readonly line: number };
-  readonly example?: readonly [string, string];
-  readonly rounded?: string;
+  readonly signs?: Signs;
+  readonly oddNulls?: number;
   /** The value that made it text. */
   readonly culprit?: string;
 }
@@ -51,6 +51,7 @@ export interface BlockSummary {
   readonly columns: (ColumnSummary | null)[];
   readonly rows: number;
   readonly emptyRows: number;
+  readonly comments?: number;
   readonly lines: number;
   readonly notes: Notice[];
   readonly lastLabel: string;
@@ -72,14 +73,15 @@ export function readBlock(
   collecting: Collecting,
   window = sharedWindow(),
 ): BlockContents {
-  let { bytes } = block;
+  const raw = block.isLast ? withoutEndMark(block.bytes) : block.bytes;
+  let bytes = raw;
   try {
-    bytes = toUtf8(bytes, layout.isStrictUtf8);
-    const notes = bytes === block.bytes ? [] : [WINDOWS_1252_NOTE];
+    bytes = toUtf8(raw, layout.isStrictUtf8);
+    const notes = bytes === raw ? [] : [WINDOWS_1252_NOTE];
     const read = (rows: Rows): BlockContents => new BlockReader(rows, layout, collecting).read(notes);
     if (layout.keys) return read(new JsonRows({ ...block, bytes }, layout, window));
     try {
-      if (!layout.trims && !layout.escapes) return read(new CsvRows(bytes, layout, window));
+      if (!needsTidying(layout)) return read(new CsvRows(bytes, layout, window));
     } catch (error) {
       if (!(error instanceof QuoteFault)) throw error;
     }
@@ -88,7 +90,7 @@ export function readBlock(
     if (tidied.escapes && !layout.escapes) notes.push(QUOTING_NOTES.escapes);
     if (tidied.strays > 0) notes.push(QUOTING_NOTES.strays);
     bytes = tidied.bytes;
-    return read(new CsvRows(bytes, layout, window, tidied.broken));
+    return read(new CsvRows(bytes, { ...layout, quote: QUOTE }, window, tidied.broken));
   } catch (error) {
     if (!(error instanceof Fault)) throw error;
     const { offset, message, hint, field } = error;
@@ -126,6 +128,7 @@ class BlockReader {
         columns: this.layout.columns.map((rules, field) => rules && this.summaryOf(field)),
         rows: rows.total,
         emptyRows: rows.emptyRows,
+        comments: rows.comments,
         lines: rows.lines,
         notes: [...notes, ...rows.suspicions(isAllText)],
         lastLabel: rows.lastLabel,
@@ -145,8 +148,8 @@ class BlockReader {
       sawNullWord,
       isWide: limbCount > 1,
       doubt: this.doubts[field],
-      example: evidence.example,
-      rounded: evidence.rounded,
+      oddNulls: evidence.oddNulls,
+      signs: evidence.signs,
       culprit: this.culprits[field],
     };
   }

@@ -46,8 +46,13 @@ export function countLines(bytes: Uint8Array): number {
   return lines;
 }
 
-export function emptyFile(name: string): SctError {
-  return new SctError("file", `${name} is empty`, { hint: "a file needs a header line or a row" });
+/** The offset after some more lines. */
+export function skipLines(bytes: Uint8Array, from: number, lines: number): number {
+  let at = from;
+  for (let left = lines; left > 0 && at < bytes.length; at++) {
+    if (bytes[at] === LINE_FEED || (bytes[at] === RETURN && bytes[at + 1] !== LINE_FEED)) left--;
+  }
+  return at;
 }
 
 export function longRecord(name: string, line: number): SctError {
@@ -58,4 +63,12 @@ export function longRecord(name: string, line: number): SctError {
 
 export function changedFile(name: string): SctError {
   return new SctError("file", `${name} changed while it was being read`, { hint: "read it again" });
+}
+
+const CONTROL_Z = 26;
+
+/** DOS ended a file with Ctrl-Z. */
+export function withoutEndMark(bytes: Uint8Array): Uint8Array {
+  const last = bytes.findLastIndex((byte) => byte !== LINE_FEED && byte !== RETURN);
+  return bytes[last] === CONTROL_Z ? bytes.subarray(0, last) : bytes;
 }

@@ -10,6 +10,7 @@
  * Decimal is for numbers with more digits than a double keeps. Narrower integers would save nothing, since columns
  * are bit-packed, and would refuse the next file's larger values.
  */
+
 import { NumberSpelling, readBoolean, readInfinity } from "../../columns/types/parse-number";
 import { TimeSpelling } from "../../columns/types/parse-time";
 import { encodeText } from "../../columns/types/text";
@@ -30,7 +31,7 @@ import {
   type Type,
   UBIGINT,
 } from "../../columns/types/types";
-import { type ColumnRules, NOTATIONS, respell } from "./notation";
+import { type ColumnRules, isNullWord, NOTATIONS, respell } from "./notation";
 
 const number = new NumberSpelling();
 const time = new TimeSpelling();
@@ -79,12 +80,23 @@ export function nextRules(rules: ColumnRules, text: string, isText: boolean): Co
   return { ...rules, type: isText && isNumeric(wider) ? TEXT : wider };
 }
 
-/** Says whether text is a number, a date, a time or a boolean in some notation. A code such as `007` counts. */
-export function isValue(text: string): boolean {
-  return [NOTATIONS.first, NOTATIONS.second].some((notation) => {
-    const bytes = encodeText(respell(text.trim(), { notation }) ?? "");
-    return bytes.length > 0 && (number.read(bytes, 0, bytes.length) || widen(NULL, bytes, 0, bytes.length) !== TEXT);
-  });
+export type CellKind = "missing" | "word" | "number" | "date" | "time" | "boolean";
+
+/** What a cell would be in some notation. A code such as `007` counts as a number. */
+export function kindOf(cell: string): CellKind {
+  const text = cell.trim();
+  if (text === "" || isNullWord(text)) return "missing";
+  for (const notation of [NOTATIONS.first, NOTATIONS.second]) {
+    const bytes = encodeText(respell(text, { notation }) ?? "");
+    const { kind } =
+      bytes.length === 0 ? TEXT : number.read(bytes, 0, bytes.length) ? BIGINT : widen(NULL, bytes, 0, bytes.length);
+    if (kind !== "text") return kind === "date" || kind === "time" || kind === "boolean" ? kind : "number";
+  }
+  return "word";
+}
+
+export function isValue(cell: string): boolean {
+  return !["missing", "word"].includes(kindOf(cell));
 }
 
 /** A type's ladder, and its rung. */

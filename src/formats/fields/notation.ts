@@ -18,6 +18,13 @@ export const NOTATIONS = { formatted: 0, first: 1, second: 2 };
 /** What programs write for a missing value. In a text column they are just text. */
 export const NULL_WORDS = ["NA", "N/A", "NULL", "\\N", "NaN", "nan", "null", "n/a", "#N/A", "Null", "None"];
 
+/** These stand for no value too, but perhaps not on purpose, so a warning counts them. A spreadsheet's errors are in its language. */
+const ODD_NULL = /^(?:[-–—]|-nan(?:\(ind\))?|-NaN|#[¡¿]?\p{Lu}[\p{Lu}/0_.]+[!?]|#N\/?[DV]|Err:\d{3})$/u;
+
+export function isNullWord(text: string): boolean {
+  return NULL_WORDS.includes(text) || ODD_NULL.test(text);
+}
+
 export interface Conventions {
   readonly notation?: number;
   /** What the user has said, which holds in either notation. */
@@ -84,15 +91,27 @@ export interface Spelling {
 /** Dates repeat, and so do many amounts. */
 const REMEMBERED_SPELLINGS = 8192;
 
-/** What a column's values have shown of its notation. */
+/** The first value of each kind that a warning or a later decision needs. */
+export interface Signs {
+  /** One that had to be respelled, and what it became. One with a year of two digits is preferred. */
+  example?: readonly [string, string];
+  /** One that lost digits to a scale that nobody chose, or its leading zeros to a declared type. */
+  rounded?: string;
+  padded?: string;
+  /** An odd word that was taken for NULL. */
+  oddNull?: string;
+  /** A number that may be a code, such as `1E5`, and one with a sign in its exponent, as no code has. */
+  code?: string;
+  signedExponent?: string;
+}
+
+/** What a column's values have shown. */
 export class Evidence {
   isSettled: boolean;
   /** A value that the other notation reads differently, and its row in the window. */
   doubt?: { readonly text: string; readonly row: number };
-  /** A value that had to be respelled, and what it became. One with a year of two digits is preferred. */
-  example?: readonly [string, string];
-  /** The first value that lost digits to a scale that nobody chose. */
-  rounded?: string;
+  readonly signs: Signs = {};
+  oddNulls = 0;
   private known?: Map<string, Spelling>;
   private hasShortYear = false;
 
@@ -114,7 +133,7 @@ export class Evidence {
     if (this.known.size < REMEMBERED_SPELLINGS) this.known.set(written, spelling);
     if (text !== written && !this.hasShortYear) {
       this.hasShortYear = rules.type.kind !== "float" && hasShortYear(written);
-      if (this.hasShortYear || !this.example) this.example = [written, text];
+      if (this.hasShortYear || !this.signs.example) this.signs.example = [written, text];
     }
     return spelling;
   }

@@ -6,9 +6,10 @@ import type { Window } from "./window";
 export abstract class Rows {
   /** The window's rows. */
   count = 0;
-  /** These three are of the block so far. */
+  /** These four are of the block so far. */
   total = 0;
   emptyRows = 0;
+  comments = 0;
   lines = 0;
   /** A row was refused after it had been picked. */
   hasLateRefusals = false;
@@ -24,7 +25,7 @@ export abstract class Rows {
 
   /** Goes back to the block's start. Rows that were refused stay out. */
   restart(): void {
-    this.count = this.total = this.emptyRows = this.lines = 0;
+    this.count = this.total = this.emptyRows = this.comments = this.lines = 0;
     this.hasLateRefusals = false;
   }
 

@@ -1,4 +1,5 @@
 /** Reads the columns that are not text. The kernel takes the plain spellings, and leaves the others to these classes. */
+
 import { NANOS_PER_DAY, roundedTime } from "../../columns/types/calendar";
 import { type Exact, MAX_SAFE, type Range } from "../../columns/types/exact";
 import { readInterval } from "../../columns/types/interval";
@@ -18,7 +19,7 @@ import { type Vector, vectorOf } from "../../columns/vector/vector";
 import type { Collector } from "./collectors";
 import { ColumnReader, isWord, TextReader } from "./column-reader";
 import { QUOTE } from "./faults";
-import { type ColumnRules, hasDecimalComma, NULL_WORDS } from "./notation";
+import { type ColumnRules, hasDecimalComma, isNullWord, NULL_WORDS } from "./notation";
 import { AT, type Window } from "./window";
 
 const NULL_BYTES = NULL_WORDS.map(encodeText);
@@ -38,6 +39,8 @@ let lower: Float64Array = new Float64Array(0);
 class ValueReader extends ColumnReader {
   protected readonly range: Range = rangeOfType(this.rules.type);
   protected readonly scale = scaleOf(this.rules.type);
+  /** Those of the window so far. */
+  private oddNulls = 0;
   private readonly takesNumbers = isNumeric(this.rules.type);
   /** A field cannot be taken as it stands, even if it would fit. */
   private readonly respellsAll = this.takesNumbers && hasDecimalComma(this.rules);
@@ -53,7 +56,7 @@ class ValueReader extends ColumnReader {
     const { kernels, bytes, bounds, nulls, uppers, lowers } = this.window;
     const [{ scale, limbCount }, least, most] = [this, Number(this.range.min), Number(this.range.max)];
     const kind = this.respellsAll && !this.rules.marksText ? PLAIN.nothing : this.plainKind();
-    [upper, lower] = [uppers, lowers];
+    [upper, lower, this.oddNulls] = [uppers, lowers, 0];
     for (let row = from; row < count; row++) {
       const stops = this.stops();
       row = kernels.readValues(kind, stops, scale, least, most, AT.bounds, row, count, AT.uppers, AT.lowers, AT.nulls);
@@ -63,6 +66,7 @@ class ValueReader extends ColumnReader {
       // A value turned out to need two limbs, so the rows before it must be written that way too.
       if (this.limbCount > limbCount) return this.readFields(from, count);
     }
+    this.evidence.oddNulls += this.oddNulls;
     return count;
   }
 
@@ -92,7 +96,11 @@ class ValueReader extends ColumnReader {
       }
       if (!NULL_BYTES.some((word) => isWord(bytes, start, end, word))) {
         const text = decodeText(bytes, start, end).trim();
-        if (text !== "" && !NULL_WORDS.includes(text)) return mayFit && this.storeRespelled(text, row);
+        if (text !== "" && !isNullWord(text)) return mayFit && this.storeRespelled(text, row);
+        if (text !== "" && !NULL_WORDS.includes(text)) {
+          this.oddNulls++;
+          this.evidence.signs.oddNull ??= text;
+        }
       }
       this.sawNullWord = true;
     }
@@ -113,6 +121,9 @@ class ValueReader extends ColumnReader {
     if (bytes[end - 4] === POINT && number.scale === 3 && number.digitCount > 3 && number.digitCount <= 6)
       this.evidence.doubt ??= { text: decodeText(bytes, start, end), row };
     else if (bytes.subarray(start, end).includes(POINT)) [this.evidence.isSettled, this.watchesPoints] = [true, false];
+    else if (/^\d+e\d+$/i.test(decodeText(bytes, start, end)))
+      this.evidence.signs.code ??= decodeText(bytes, start, end);
+    else this.evidence.signs.signedExponent ??= decodeText(bytes, start, end);
   }
 
   /** Puts a field's value in the limbs, or says that it has none of this type. */
@@ -143,9 +154,11 @@ class ExactReader extends ValueReader {
     if (!number.read(bytes, start, end) || number.digitCount - number.scale > 20) return false;
     const { isInferred, type } = this.rules;
     if (isInferred && (number.codeLike || (number.fractional && type.kind === "integer"))) return false;
+    if (number.codeLike && type.kind === "integer" && bytes[start] === ZERO)
+      this.evidence.signs.padded ??= decodeText(bytes, start, end);
     if ((isInferred || type.kind === "integer") && !number.fitsScale(this.scale)) return false;
     if (this.rules.hasDefaultScale && !number.fitsScale(this.scale))
-      this.evidence.rounded ??= decodeText(bytes, start, end);
+      this.evidence.signs.rounded ??= decodeText(bytes, start, end);
     // Within 64 bits whatever the digits are, as most long ids are: no BigInt is needed.
     const isLongId = number.digitCount > 15 && number.digitCount < 20 && number.scale === 0 && type.kind === "integer";
     if (isLongId && type.bits === 64 && !number.negative && number.upperLimb() < 9e9) {

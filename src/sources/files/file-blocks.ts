@@ -1,5 +1,6 @@
 /** The blocks of one file, as often as they are wanted: a query may check a file first, scan it twice, or start again. */
 
+import { needsTidying } from "../../formats/csv/tidy";
 import { changedFile } from "../../formats/fields/faults";
 import { type Block, BlockBuffers, type Header, type InputFile } from "../../formats/format";
 import { type FileReference, referenceTo } from "../../formats/io/file-reference";
@@ -54,8 +55,7 @@ export class FileBlocks {
   ) {
     const { source, header } = file;
     [this.header, this.name, this.reference] = [header, source.name, referenceTo(source)];
-    const { trims, escapes } = header.syntax;
-    this.isGuessable = source.sizeBytes !== null && header.dataOffset !== undefined && !trims && !escapes;
+    this.isGuessable = source.sizeBytes !== null && header.dataOffset !== undefined && !needsTidying(header.syntax);
     this.open.add(file);
   }
 

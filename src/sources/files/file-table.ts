@@ -1,7 +1,9 @@
 /** What a table of files needs of the statement that reads it, and what it offers beyond being a source. */
+
 import type { Notice } from "../../errors";
 import type { LoadColumn } from "../../formats/fields/load-column";
-import type { TableSource } from "../table-source";
+import type { Scan } from "../scan";
+import type { ScanRequest, TableSource } from "../table-source";
 import type { FileTally } from "./file-tally";
 import type { CheckTask, Outcome } from "./splits";
 
@@ -19,7 +21,16 @@ export interface FileHost {
 /** A row of this size is about as much work as one of a stored table, which is what threads are reckoned by. */
 export const BYTES_PER_ROW = 40;
 
-export interface FileTable extends TableSource {
+export interface FileScan extends Scan {
+  /** The number of the file that a split is in. */
+  fileOf(split: number): number;
+}
+
+export interface FileTable extends Omit<TableSource, "scan" | "describe"> {
+  scan(request: ScanRequest): FileScan;
+  describe(request: ScanRequest, isWanted: (file: number) => boolean): string;
+  /** Scans from now on may leave the other files out. */
+  keepFiles(isWanted: (file: number) => boolean): void;
   readonly tallies: readonly FileTally[];
   /** The columns that have been relied on. */
   readonly used: ReadonlySet<LoadColumn>;

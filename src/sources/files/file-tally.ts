@@ -1,6 +1,6 @@
 /** What has been seen of one file's rows, and how a place in it is named. */
 
-import { type Notice, quote, SctError } from "../../errors";
+import { type Notice, plural, quote, SctError } from "../../errors";
 import { printCsvTexts } from "../../formats/csv/writer";
 import type { BlockSummary } from "../../formats/fields/block";
 import type { BadRow } from "../../formats/fields/faults";
@@ -14,6 +14,7 @@ export function printRejectsHeader(emit: Emit): void {
 export class FileTally {
   rows = 0;
   emptyRows = 0;
+  comments = 0;
   lastLabel = "";
   /** By their messages. */
   readonly notes = new Map<string, Notice>();
@@ -28,12 +29,13 @@ export class FileTally {
   }
 
   /** Blocks must come in order. One that comes again adds only its notes. */
-  add(block: number, { rows, emptyRows, lines, notes, lastLabel }: BlockSummary): void {
+  add(block: number, { rows, emptyRows, comments = 0, lines, notes, lastLabel }: BlockSummary): void {
     for (const note of notes) this.notes.set(note.message, note);
     if (block !== this.linesBefore.length - 1) return;
     this.linesBefore.push(this.linesBefore[block] + lines);
     this.rows += rows;
     this.emptyRows += emptyRows;
+    this.comments += comments;
     if (rows > 0) this.lastLabel = lastLabel;
   }
 
@@ -48,6 +50,19 @@ export class FileTally {
     return new SctError("file", `${this.placeOf(block, line, field)}: ${message}`, {
       hint: [hint, ...more].join("\n"),
     });
+  }
+
+  /** Throws unless these bad rows, after `before` others, are within the user's limit. */
+  checkRejects(block: number, badRows: readonly BadRow[], before: number, most = Infinity): void {
+    if (before + badRows.length <= most) return;
+    const { line, field, message } = badRows[Math.max(0, most - before)];
+    throw new SctError(
+      "file",
+      `${this.placeOf(block, line, field)}: ${message}; max_rejects allows only ${plural(most, "bad row")}`,
+      {
+        hint: "raise it, or leave it out to have all the bad rows listed",
+      },
+    );
   }
 
   /** Bad rows as lines of the rejects file. */

@@ -124,6 +124,10 @@ export class ParquetScan extends Scan<ParquetSplits> {
     };
   }
 
+  fileOf(split: number): number {
+    return this.splits[split].file.number;
+  }
+
   splitChunks(rows: number): void {
     this.chunkRows = Math.min(this.chunkRows, rows);
   }

@@ -15,6 +15,7 @@ import type { FileTally } from "./file-tally";
 import { ParquetScan } from "./parquet-scan";
 import { boundsIn, type ParquetFile, wantedRows } from "./row-groups";
 import type { SurveyedFile } from "./survey";
+import { fieldOfColumn } from "./survey";
 
 export class ParquetTable implements FileTable {
   readonly columns: readonly ColumnDefinition[];
@@ -24,6 +25,7 @@ export class ParquetTable implements FileTable {
   readonly decisions = new Map<LoadColumn, Notice>();
   readonly tallies: readonly FileTally[];
   private readonly files: readonly ParquetFile[];
+  private wanted: readonly ParquetFile[];
   /** Code is generated for the bounds that the statistics give, as long as the statement could start again. */
   private usesStatistics = true;
   private readonly scans: ParquetScan[] = [];
@@ -37,11 +39,12 @@ export class ParquetTable implements FileTable {
   ) {
     this.columns = columns.map(({ id, name, type }) => plainColumn(id, name, type));
     this.tallies = opened.map(({ tally }) => tally);
-    this.files = opened.map(({ tally, fields }) => {
-      const footer = tally.header.footer as Footer;
-      tally.rows = footer.rows;
-      return { footer, fields: columns.map((column) => fields.indexOf(column)) };
+    this.files = opened.map((file) => {
+      const footer = file.tally.header.footer as Footer;
+      file.tally.rows = footer.rows;
+      return { number: file.number, footer, fields: columns.map((column) => fieldOfColumn(file, column)) };
     });
+    this.wanted = this.files;
     this.rows = this.exactRows = this.files.reduce((sum, { footer }) => sum + footer.rows, 0);
   }
 
@@ -49,12 +52,19 @@ export class ParquetTable implements FileTable {
     const isTrusting = this.usesStatistics;
     const boundsOf = (column: ColumnDefinition): Bounds => this.boundsOf(column, isTrusting);
     return this.scans[
-      this.scans.push(new ParquetScan(wantedRows(this.files, request), request.columns, boundsOf, this.host)) - 1
+      this.scans.push(new ParquetScan(wantedRows(this.wanted, request), request.columns, boundsOf, this.host)) - 1
     ];
   }
 
-  describe(request: ScanRequest): string {
-    const wanted = wantedRows(this.files, request);
+  keepFiles(isWanted: (file: number) => boolean): void {
+    this.wanted = this.files.filter(({ number }) => isWanted(number));
+  }
+
+  describe(request: ScanRequest, isWanted: (file: number) => boolean): string {
+    const wanted = wantedRows(
+      this.files.filter(({ number }) => isWanted(number)),
+      request,
+    );
     const [groups, all] = [
       new Set(wanted.map(({ group }) => group)),
       this.files.flatMap(({ footer }) => footer.rowGroups),

@@ -5,6 +5,8 @@ import { chunkBounds, pageBounds } from "../../formats/parquet/statistics";
 import type { ScanRequest } from "../table-source";
 
 export interface ParquetFile {
+  /** Its place among the files. */
+  readonly number: number;
   readonly footer: Footer;
   /** The field of each of the table's columns, or -1 if the file lacks it. */
   readonly fields: readonly number[];

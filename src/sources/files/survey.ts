@@ -2,9 +2,11 @@
  * How far into some files each column's type is known to hold. Scans add to that as they go, and a check reads on from
  * where they got to, keeping no values.
  */
+
 import type { BlockSummary } from "../../formats/fields/block";
 import type { BadRow } from "../../formats/fields/faults";
-import type { LoadColumn } from "../../formats/fields/load-column";
+import type { FileField, LoadColumn } from "../../formats/fields/load-column";
+import type { ColumnRules } from "../../formats/fields/notation";
 import { TaskQueue } from "../../task-queue";
 import type { CutBlock, FileBlocks } from "./file-blocks";
 import { BYTES_PER_ROW, type FileHost } from "./file-table";
@@ -12,11 +14,18 @@ import { FileTally } from "./file-tally";
 import type { FileSplit, Outcome } from "./splits";
 
 export interface SurveyedFile {
+  /** Its place among the files. */
+  readonly number: number;
   readonly blocks: FileBlocks;
   tally: FileTally;
-  /** The column of each field. It is asked again whenever the file's names grow. */
-  place(): readonly LoadColumn[];
-  fields: readonly LoadColumn[];
+  /** It is asked again whenever the file's names grow. */
+  place(): readonly FileField[];
+  fields: readonly FileField[];
+}
+
+/** A column's place among a file's fields, or -1. */
+export function fieldOfColumn({ fields }: SurveyedFile, column: LoadColumn | null): number {
+  return fields.findIndex((field) => field.column === column);
 }
 
 export interface Split extends CutBlock {
@@ -43,18 +52,33 @@ export class Survey {
   /** How many of the first splits each column fits. Null stands for the records themselves. */
   private readonly fitted = new Map<LoadColumn | null, number>();
   private readonly endBytes: number[] = [];
+  /** Those that the statement reads. */
+  files: readonly SurveyedFile[];
   private count = Infinity;
   private knownBytes?: number;
 
   constructor(
-    readonly files: readonly SurveyedFile[],
+    readonly allFiles: readonly SurveyedFile[],
     /** It grows as JSON keys are met. */
     readonly columns: readonly LoadColumn[],
     private readonly conventions: Conventions,
     readonly host: FileHost,
   ) {
+    this.files = allFiles;
     // A wrong cut would have bad rows told twice.
-    if (conventions.setAside) for (const { blocks } of files) blocks.isGuessable = false;
+    if (conventions.setAside) for (const { blocks } of allFiles) blocks.isGuessable = false;
+  }
+
+  /** From now on, only some of the files are read. Bad rows that have been set aside would be told twice. */
+  keepFiles(isWanted: (file: number) => boolean): void {
+    const files = this.allFiles.filter(({ number }) => isWanted(number));
+    if (
+      this.conventions.setAside ||
+      (files.length === this.files.length && files.every((file, at) => file === this.files[at]))
+    )
+      return;
+    this.files = files;
+    this.startAfresh();
   }
 
   get likelyBytes(): number {
@@ -85,10 +109,10 @@ export class Survey {
   }
 
   /** For a thread to read some of a split's columns, by the rules that `rulesOf` gives. */
-  describe({ file, block, width }: Split, rulesOf: (column: LoadColumn) => LoadColumn["rules"] | undefined): FileSplit {
+  describe({ file, block, width }: Split, rulesOf: (field: FileField) => ColumnRules | undefined): FileSplit {
     const [{ syntax }, { keepEmpty, dateFormat, setAside }] = [file.blocks.header, this.conventions];
-    const columns = file.fields.slice(0, width).map((column) => {
-      const rules = rulesOf(column);
+    const columns = file.fields.slice(0, width).map((field) => {
+      const rules = rulesOf(field);
       return rules ? { ...rules, marksText: syntax.marksText } : null;
     });
     return {
@@ -104,15 +128,15 @@ export class Survey {
     file.tally.add(blockIndex, summary);
     this.endBytes[index] = split.endBytes;
     for (const column of [null, ...columns]) {
-      const field = column ? file.fields.indexOf(column) : -1;
-      const found = summary.columns[field];
+      const at = fieldOfColumn(file, column);
+      const [field, found] = [file.fields[at], summary.columns[at]];
       if (column && found) {
-        const { type, notation } = column;
-        column.absorb(found, (line) => file.tally.placeOf(blockIndex, line, field));
-        // A wider type may not hold exactly what the narrower one did.
-        if (notation !== column.notation || (type.kind !== "null" && !Bun.deepEquals(type, column.type)))
-          this.forget(column);
-        if (column.outdates(found)) continue;
+        const [{ type }, { notation }] = [column, field];
+        field.absorb(blockIndex, found, (line) => file.tally.placeOf(blockIndex, line, at));
+        // A wider type may not hold exactly what the narrower one did, and a notation holds for all of its file.
+        if (type.kind !== "null" && !Bun.deepEquals(type, column.type)) this.forget(column);
+        else if (notation !== field.notation) fitted.set(column, Math.min(fitted.get(column) ?? 0, index - blockIndex));
+        if (field.outdates(found)) continue;
       }
       if ((fitted.get(column) ?? 0) === index) fitted.set(column, index + 1);
     }
@@ -153,7 +177,7 @@ export class Survey {
     const run = async (splits: Split[], some: readonly LoadColumn[], work: number): Promise<[Split, Outcome][]> => {
       const wanted = new Set(some.filter(mayMisfit));
       const list = splits.map((split) =>
-        this.describe(split, (column) => (wanted.has(column) ? column.rules : undefined)),
+        this.describe(split, (field) => (wanted.has(field.column) ? field.rules : undefined)),
       );
       const outcomes = await host.check({ splits: { isFed, list } }, work);
       return splits.map((split, at) => [split, outcomes[at]]);
@@ -188,9 +212,7 @@ export class Survey {
     if ("fault" in outcome) throw file.tally.errorFor(blockIndex, outcome.fault);
     if ("isDoubtful" in outcome) {
       file.blocks.isGuessable = false;
-      for (const each of this.files) each.tally = new FileTally(each.tally.name, each.tally.header);
-      this.fitted.clear();
-      [this.endBytes.length, this.count] = [0, Infinity];
+      this.startAfresh();
       return false;
     }
     if (outcome.badRows.length > 0 && index === this.endBytes.length)
@@ -201,8 +223,15 @@ export class Survey {
     return true;
   }
 
-  reportProgress({ endBytes }: Split): void {
-    const rows = Math.round(endBytes / this.files[0].blocks.header.rowBytes);
+  private startAfresh(): void {
+    for (const each of this.files) each.tally = new FileTally(each.tally.name, each.tally.header);
+    for (const field of this.files.flatMap(({ fields }) => fields)) field.oddNulls.clear();
+    this.fitted.clear();
+    [this.endBytes.length, this.count, this.knownBytes] = [0, Infinity, undefined];
+  }
+
+  reportProgress({ endBytes, file }: Split): void {
+    const rows = Math.round(endBytes / file.blocks.header.rowBytes);
     this.host.progress(endBytes, this.sizeBytes, rows);
   }
 
@@ -214,7 +243,7 @@ export class Survey {
   }
 }
 
-/** Any field is text, unless it is meant to be hexadecimal. */
-function mayMisfit({ type, rules }: LoadColumn): boolean {
-  return type.kind !== "text" || rules.isHex === true;
+/** Any field is text, unless it is meant to be hexadecimal or short. */
+function mayMisfit({ type, given }: LoadColumn): boolean {
+  return type.kind !== "text" || given.isHex === true || (type.maxBytes ?? type.maxCharacters) !== undefined;
 }

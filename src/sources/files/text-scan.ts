@@ -1,22 +1,26 @@
 /** A scan of files whose types are a guess. Each thread checks the splits that it reads against that guess. */
+
 import { MAX_SAFE } from "../../columns/types/exact";
 import { physicalType, rangeOfType, type Type } from "../../columns/types/types";
 import type { Bounds } from "../../columns/vector/bounds";
 import type { BlockSummary } from "../../formats/fields/block";
 import { MAX_RECORD_BYTES } from "../../formats/fields/faults";
-import type { LoadColumn } from "../../formats/fields/load-column";
+import type { FileField, LoadColumn } from "../../formats/fields/load-column";
 import type { ColumnRules } from "../../formats/fields/notation";
 import { Scan } from "../scan";
 import { BYTES_PER_ROW } from "./file-table";
 import { listen, type SplitReport, stopListening } from "./reports";
 import type { TextSplits } from "./splits";
 import type { Split, Survey } from "./survey";
+import { fieldOfColumn } from "./survey";
 
 /** A column as it was when the statement was bound. */
 export interface Guess {
   readonly column: LoadColumn;
   readonly type: Type;
-  readonly rules: ColumnRules;
+  /** Unlike `type`, this is NULL while it has had no value. With it, the notation of each of its files. */
+  readonly readAs: Type;
+  readonly notations: ReadonlyMap<FileField, number>;
   readonly isWide: boolean;
 }
 
@@ -106,7 +110,11 @@ export class TextScan extends Scan<TextSplits> {
 
   describe(from: number, to: number): TextSplits {
     const { guesses, survey, isFed, chunkRows } = this;
-    const rules = new Map(guesses.map((guess) => [guess.column, guess.rules]));
+    const byColumn = new Map(guesses.map((guess) => [guess.column, guess]));
+    const rulesOf = (field: FileField): ColumnRules | undefined => {
+      const guess = byColumn.get(field.column);
+      return guess && { ...field.rules, type: guess.readAs, notation: guess.notations.get(field) ?? field.notation };
+    };
     const splits: TextSplits["splits"][number][] = [];
     for (let index = from, previous: Split | undefined; index < to; index++) {
       const split = this.splits.get(index) as Split;
@@ -114,13 +122,19 @@ export class TextScan extends Scan<TextSplits> {
       // One layout for all of a file's splits is sent to a thread only once.
       if (previous?.file === file && previous.width === width) splits.push({ ...splits[splits.length - 1], block });
       else {
-        const fields = guesses.map(({ column }) => file.fields.slice(0, width).indexOf(column));
-        splits.push({ ...survey.describe(split, (column) => rules.get(column)), name: file.tally.name, fields });
+        const fields = guesses
+          .map(({ column }) => fieldOfColumn(file, column))
+          .map((at) => (at < (width ?? Infinity) ? at : -1));
+        splits.push({ ...survey.describe(split, rulesOf), name: file.tally.name, fields });
       }
       previous = split;
     }
     const columns = guesses.map(({ type, isWide }) => ({ isText: physicalType(type) === "text", isWide }));
     return { kind: "text", count: splits.length, isFed, scan: this.id, first: from, splits, columns, chunkRows };
+  }
+
+  fileOf(split: number): number {
+    return (this.splits.get(split) as Split).file.number;
   }
 
   splitChunks(rows: number): void {

@@ -16,6 +16,10 @@ import { type Guess, TextScan } from "./text-scan";
 /** After a surprise, this many times as much is checked. So a statement starts again only a few times. */
 const GROWTH = 8;
 
+function notationsOf({ fields }: LoadColumn): string {
+  return fields.map(({ notation }) => notation).join("");
+}
+
 export class TextTable implements FileTable {
   columns: readonly ColumnDefinition[] = [];
   readonly used = new Set<LoadColumn>();
@@ -55,9 +59,15 @@ export class TextTable implements FileTable {
     return this.scans[this.scans.push(new TextScan(this.survey, guesses, this.rows, limit)) - 1];
   }
 
-  describe({ columns, limit }: ScanRequest): string {
-    const { files } = this.survey;
-    const where = files.length > 1 ? ` in ${plural(files.length, "file")}` : "";
+  keepFiles(isWanted: (file: number) => boolean): void {
+    this.survey.keepFiles(isWanted);
+  }
+
+  describe({ columns, limit }: ScanRequest, isWanted: (file: number) => boolean): string {
+    const { allFiles: files } = this.survey;
+    const wanted = files.filter(({ number }) => isWanted(number)).length;
+    const where =
+      files.length > 1 ? ` in ${wanted < files.length ? `${wanted} of ` : ""}${plural(files.length, "file")}` : "";
     const extent = limit === undefined ? "" : `, until it has ${plural(limit, "row")}`;
     return `${columns.length} of ${plural(this.columns.length, `${files[0].blocks.header.detected[0]} column`)}${where}${extent}`;
   }
@@ -97,10 +107,9 @@ export class TextTable implements FileTable {
   private async settle(columns: readonly LoadColumn[], sizeBytes: number): Promise<void> {
     const { survey } = this;
     await survey.check(columns, sizeBytes);
-    const notations = columns.map(({ notation }) => notation);
-    for (const [column, note] of resolveDoubts(columns, survey.files[0].blocks.header, survey.columns))
-      this.decisions.set(column, note);
-    const changed = columns.filter(({ notation }, at) => notation !== notations[at]);
+    const notations = columns.map(notationsOf);
+    for (const [column, note] of resolveDoubts(columns, survey.columns)) this.decisions.set(column, note);
+    const changed = columns.filter((column, at) => notationsOf(column) !== notations[at]);
     for (const column of changed) survey.forget(column);
     await survey.check(changed, changed.length > 0 ? Math.max(sizeBytes, survey.readBytes) : 0);
     for (const column of columns) if (column.type.kind === "null" && column.sawNullWord) column.type = TEXT;
@@ -108,9 +117,9 @@ export class TextTable implements FileTable {
 
   /** Makes what is now known the guess, and says whether that is another one. */
   private publish(): boolean {
-    const { columns, files } = this.survey;
+    const { columns, allFiles: files } = this.survey;
     const signature = JSON.stringify([
-      columns.map(({ type, notation, isWide }) => [type, notation, isWide]),
+      columns.map((column) => [column.type, notationsOf(column), column.isWide]),
       files.map(({ blocks }) => [blocks.isGuessable, blocks.header.syntax.keys?.length]),
     ]);
     if (signature === this.signature) return false;
@@ -118,7 +127,8 @@ export class TextTable implements FileTable {
     this.guesses = columns.map((column) => ({
       column,
       type: column.type.kind === "null" ? TEXT : column.type,
-      rules: column.rules,
+      readAs: column.type,
+      notations: new Map(column.fields.map((field) => [field, field.notation])),
       isWide: column.isWide,
     }));
     this.columns = this.guesses.map(({ column, type }) => plainColumn(column.id, column.name, type));

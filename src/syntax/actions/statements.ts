@@ -7,6 +7,7 @@ import type {
   ColumnChange,
   ColumnConstraint,
   ColumnNode,
+  ColumnType,
   Conflict,
   CteNode,
   Joining,
@@ -55,6 +56,8 @@ export function renamingOf(node: Node, renaming: Node, ifExists: boolean, scope?
 }
 
 export const STATEMENT_ACTIONS: Actions = {
+  ColumnTypes: (items): ColumnType[] => list(items),
+  ColumnType: (column, type): ColumnType => ({ name: tree(column), type: tree(type) }),
   Script_alone: (statement, _end): Statement[] => [tree(statement)],
   Script_several: (statements): Statement[] => list(statements),
 

@@ -158,3 +158,9 @@ export type Statement =
       ));
 
 export type StatementOf<Kind extends Statement["kind"]> = Statement & { readonly kind: Kind };
+
+/** An item of the option `types`. */
+export interface ColumnType {
+  readonly name: Name;
+  readonly type: TypeNode;
+}

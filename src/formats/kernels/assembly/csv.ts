@@ -16,8 +16,8 @@ function bitsOf(first: v128, second: v128, third: v128, fourth: v128, byte: u8):
   return u64(u32(lower)) | (u64(u32(upper)) << 32);
 }
 
-function quotesAndReturns(bytes: v128): v128 {
-  return v128.or(equalTo(bytes, QUOTE), equalTo(bytes, RETURN));
+function quotesAndReturns(bytes: v128, quote: u8): v128 {
+  return v128.or(equalTo(bytes, quote), equalTo(bytes, RETURN));
 }
 
 function isDelimiter(byte: u8, separator: u8): bool {
@@ -36,11 +36,13 @@ function listFour(bits: u64, block: usize, target: usize): u64 {
   return fourth & (fourth - 1);
 }
 
-/** The 64 bytes from `end` on must be zero. */
+/** The 64 bytes from `end` on must be zero. `quote` is `"` or a byte that is not there, and a record that starts with `mark` is irregular. */
 export function scanRecords(
   start: usize,
   end: usize,
   separator: u8,
+  quote: u8,
+  mark: u8,
   width: i32,
   ends: usize,
   firsts: usize,
@@ -69,14 +71,14 @@ export function scanRecords(
     let lineEnds = inline.always(bitsOf(first, second, third, fourth, LINE_FEED));
     let delimiters = inline.always(bitsOf(first, second, third, fourth, separator));
     const rare = v128.or(
-      v128.or(inline.always(quotesAndReturns(first)), inline.always(quotesAndReturns(second))),
-      v128.or(inline.always(quotesAndReturns(third)), inline.always(quotesAndReturns(fourth))),
+      v128.or(inline.always(quotesAndReturns(first, quote)), inline.always(quotesAndReturns(second, quote))),
+      v128.or(inline.always(quotesAndReturns(third, quote)), inline.always(quotesAndReturns(fourth, quote))),
     );
     if (isInside || v128.any_true(rare)) {
       const followed = (lineEnds >> 1) | (u64(load<u8>(block, 64) === LINE_FEED) << 63);
       lineEnds |= inline.always(bitsOf(first, second, third, fourth, RETURN)) & ~followed;
       let quoted: u64 = isInside ? -1 : 0;
-      for (let quotes = inline.always(bitsOf(first, second, third, fourth, QUOTE)); quotes; quotes &= quotes - 1) {
+      for (let quotes = inline.always(bitsOf(first, second, third, fourth, quote)); quotes; quotes &= quotes - 1) {
         const at = block + usize(ctz(quotes));
         if (!isInside) {
           if (at > start && !inline.always(isDelimiter(load<u8>(at - 1), separator))) continue;
@@ -105,6 +107,7 @@ export function scanRecords(
       const spare = i32(nextStart - recordStart) - width;
       if (nextFirst - recordFirst !== width || (spare <= 1 && (spare === 0 || load<u8>(nextStart - 2) === RETURN)))
         findings |= IS_IRREGULAR;
+      findings |= i32(load<u8>(recordStart) === mark) * IS_IRREGULAR;
       records++;
       recordFirst = nextFirst;
       recordStart = nextStart;
@@ -145,11 +148,12 @@ function undouble(start: usize, end: usize, target: usize): usize {
   return out;
 }
 
-/** Lists the start and end of one field of some records. Text with doubled quotes is copied to `spare`, if that is given. */
+/** Lists the start and end of one field of some records, which is empty in one that lacks it. Text with doubled quotes is copied to `spare`, if that is given. */
 export function pickField(
   records: usize,
   count: i32,
   field: i32,
+  quote: u8,
   ends: usize,
   firsts: usize,
   starts: usize,
@@ -161,12 +165,13 @@ export function pickField(
     const record = load<i32>(records + (row << 2));
     let start: usize = 1;
     let end: usize = 1;
-    if (record >= 0) {
-      const entry = ends + (usize(load<i32>(firsts + (usize(record) << 2)) + field) << 2);
+    const index = load<i32>(firsts + (usize(max(record, 0)) << 2)) + field;
+    if (record >= 0 && index < load<i32>(firsts + (usize(record) << 2), 4)) {
+      const entry = ends + (usize(index) << 2);
       start = field === 0 ? load<usize>(starts + (usize(record) << 2)) : load<usize>(entry - 4) + 1;
       end = load<usize>(entry);
       end -= usize(i32(load<u8>(end - 1) === RETURN) & i32(end > start));
-      if (load<u8>(start) === QUOTE) {
+      if (load<u8>(start) === quote) {
         start++;
         end--;
         if (spare !== 0 && holdsQuote(start, end)) {
