@@ -5,11 +5,14 @@ import type { ByteSource } from "./byte-source";
 import type { Emit } from "./output-file";
 import { chunksOf, sourceOf, startsWith } from "./streams";
 
+/** Frames of zstd that hold no data. pzstd puts one before each frame that does. */
+const SKIPPABLE_FRAMES = [..."PQRSTUVWXYZ[\\]^_"].map((first) => `${first}\x2a\x4d\x18`);
+
 const COMPRESSIONS = [
-  { label: "gzip", magic: "\x1f\x8b", extension: ".gz", stream: "createGunzip", pack: Bun.gzipSync },
+  { label: "gzip", magics: ["\x1f\x8b"], extension: ".gz", stream: "createGunzip", pack: Bun.gzipSync },
   {
     label: "zstd",
-    magic: "\x28\xb5\x2f\xfd",
+    magics: ["\x28\xb5\x2f\xfd", ...SKIPPABLE_FRAMES],
     extension: ".zst",
     stream: "createZstdDecompress",
     pack: Bun.zstdCompressSync,
@@ -43,7 +46,7 @@ export async function decompressed(
   source: ByteSource,
   head: Uint8Array,
 ): Promise<{ source: ByteSource; label: string } | undefined> {
-  const compression = COMPRESSIONS.find(({ magic }) => startsWith(head, magic));
+  const compression = COMPRESSIONS.find(({ magics }) => magics.some((magic) => startsWith(head, magic)));
   if (!compression) return undefined;
   const stream = (await import("node:zlib"))[compression.stream](OUTPUT_CHUNKS);
   return { source: sourceOf(source, inflate(source.name, chunksOf(source), stream)), label: compression.label };
