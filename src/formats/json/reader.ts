@@ -1,31 +1,68 @@
 /** Opens JSON Lines, or an array of records, and finds where its records end. */
 
-import { type Notice, quote, SctError } from "../../errors";
-import { countLines, Fault, MAX_RECORD_BYTES, RETURN } from "../fields/faults";
-import type { Header, Reader } from "../format";
+import { type Notice, quote } from "../../errors";
+import { countLines, Fault, LONG_RECORD, MAX_RECORD_BYTES, RETURN } from "../fields/faults";
+import type { BlockBuffers, Header, Reader, TextBlock } from "../format";
 import { toUtf8 } from "../io/encoding";
 import { startsWith } from "../io/streams";
 import { SAMPLE_ROWS } from "../table-detection";
 import { FIRST_READ_BYTES, type Start, startsOf, TextFile, wholeCharacters } from "../text-file";
 import { Keys } from "./keys";
-import { JsonScanner } from "./scanner";
+import { BYTE_ORDER_MARK, errorOnLine, longestList, RecordLists } from "./lists";
+import { type JsonInput, JsonScanner } from "./scanner";
+
+const SAMPLE_BYTES = 2 * FIRST_READ_BYTES;
+/**
+ * Starts grow fourfold. This is a little over a power of two, so that the one that first holds 64 MB shows a record to be
+ * longer than that; and under the sample's size, since a longer read would wake a thread.
+ */
+const FIRST_START_BYTES = SAMPLE_BYTES / 4 + 256;
 
 class JsonFile extends TextFile {
+  /** A block so far holds a fault, which its reader will meet. */
+  private hasFault = false;
+
+  constructor(
+    private readonly lists: RecordLists | undefined,
+    ...opened: ConstructorParameters<typeof TextFile>
+  ) {
+    super(...opened);
+  }
+
+  override async nextBlock(sizeBytes: number, buffers: BlockBuffers): Promise<TextBlock | undefined> {
+    const block = await super.nextBlock(sizeBytes, buffers);
+    const failure = this.lists?.failure;
+    if (!failure || (block && !block.isLast)) return block;
+    if (block) this.scan({ ...block, isComplete: true });
+    if (this.hasFault) return block;
+    throw failure;
+  }
+
   protected endOfWholeRecords(bytes: Uint8Array): number {
-    const { isInArray, header } = this;
-    const scanner = new JsonScanner({ bytes, isInArray, isComplete: false }, header.syntax.keys ?? [], []);
-    try {
-      while (scanner.advance());
-    } catch (error) {
-      if (!(error instanceof Fault)) throw error;
-      return wholeCharacters(bytes);
-    }
+    // Nothing after a fault is used, and looking for records there could take as much again.
+    const scanner = this.hasFault ? undefined : this.scan({ bytes, isInArray: this.isInArray, isComplete: false });
+    if (!scanner) return wholeCharacters(bytes);
     // A block does not end with a bad line if that can be helped, since what is said of one depends on what follows.
-    if (scanner.last.end === 0 && !isInArray && !scanner.isInArray)
+    if (scanner.last.end === 0 && !scanner.isInArray) {
+      this.isInArray = false;
       return bytes[scanner.next - 1] === RETURN ? scanner.next - 1 : scanner.next;
+    }
     if (scanner.last.end === 0) return bytes.length > 2 * MAX_RECORD_BYTES ? wholeCharacters(bytes) : 0;
     this.isInArray = scanner.last.isInArray;
     return scanner.last.end;
+  }
+
+  /** Undefined if there is a fault. */
+  private scan(input: JsonInput): JsonScanner | undefined {
+    const scanner = new JsonScanner(input, this.header.syntax.keys ?? [], []);
+    try {
+      while (scanner.advance());
+      return scanner;
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error;
+      this.hasFault = true;
+      return undefined;
+    }
   }
 }
 
@@ -47,21 +84,26 @@ function sampleOf(
   return { rows, count, isLines, end: first.last.end };
 }
 
-function listNotes(names: readonly string[], [only]: readonly string[][]): Notice[] {
-  const list = only.findIndex((cell) => cell.startsWith("[{"));
-  if (list < 0) return [];
-  const message = `found one record, and kept the list in ${quote(names[list])} as text`;
-  return [{ message, hint: "to have a row for each of its items, save that list as the whole file" }];
+function listNotes(record: Uint8Array): Notice[] {
+  const list = longestList(record);
+  if (!list) return [];
+  const message = `found one record, and kept the list in ${quote(list.path)} as text`;
+  return [{ message, hint: `${list.option} gives a row for each of its items` }];
 }
 
-export const readJson: Reader = async (source, { encoding }) => {
+export const readJson: Reader = async (file, { encoding, records = "$" }) => {
   const [keys, isStrictUtf8] = [new Keys(), encoding !== undefined];
-  for await (const start of startsOf(source, 2 * FIRST_READ_BYTES)) {
-    const dataOffset = startsWith(start.bytes, "\xef\xbb\xbf") ? 3 : 0;
+  const lists = records === "$" ? undefined : new RecordLists(file, records);
+  const source = lists?.source ?? file;
+  for await (const start of startsOf(source, FIRST_START_BYTES)) {
+    if (!start.isComplete && start.bytes.length < SAMPLE_BYTES) continue;
+    const dataOffset = startsWith(start.bytes, BYTE_ORDER_MARK) ? BYTE_ORDER_MARK.length : 0;
+    const lines = lists?.linesBefore ?? 0;
     let bytes = start.bytes.subarray(dataOffset, start.isComplete ? undefined : wholeCharacters(start.bytes));
     try {
       bytes = toUtf8(bytes, isStrictUtf8);
       const { rows, count, isLines, end } = sampleOf({ bytes, isComplete: start.isComplete }, keys);
+      if (start.isComplete && lists?.failure) throw lists.failure;
       if (count < 2 && !start.isComplete && bytes.length < MAX_RECORD_BYTES) continue;
       const header: Header = {
         names: keys.names,
@@ -70,17 +112,19 @@ export const readJson: Reader = async (source, { encoding }) => {
         learn: (spellings) => keys.learn(spellings),
         dataOffset: isLines ? dataOffset : undefined,
         unit: "line",
-        lines: 0,
+        lines,
         rowBytes: Math.max(8, end / Math.max(1, count)),
         sample: rows,
-        notes: count === 1 && start.isComplete ? listNotes(keys.names, rows) : [],
+        notes: count === 1 && start.isComplete && !lists ? listNotes(bytes) : [],
         detected: [],
       };
-      return new JsonFile(source, header, start, dataOffset);
+      return new JsonFile(lists, source, header, start, dataOffset);
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
-      const line = countLines(bytes.subarray(0, error.offset)) + 1;
-      throw new SctError("file", `${source.name}, line ${line}: ${error.message}`, { hint: error.hint });
+      const { offset, message } = error;
+      const list = message === LONG_RECORD && !lists ? longestList(bytes.subarray(offset)) : undefined;
+      const hint = list ? `${list.option} reads the list in it, with a row for each item` : error.hint;
+      throw errorOnLine(source.name, lines + countLines(bytes.subarray(0, offset)) + 1, { message, hint });
     }
   }
   throw new Error("a file's last start is complete");

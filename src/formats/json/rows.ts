@@ -5,7 +5,8 @@ import { DoubtfulCut, Fault } from "../fields/faults";
 import { Rows } from "../fields/rows";
 import { AT, type Window } from "../fields/window";
 import type { TextBlock } from "../format";
-import { JSON_HINT, JsonScanner } from "./scanner";
+import { cutShort } from "./mistakes";
+import { JsonScanner } from "./scanner";
 
 export class JsonRows extends Rows {
   private scanner: JsonScanner;
@@ -30,8 +31,8 @@ export class JsonRows extends Rows {
   advance(): boolean {
     const { scanner, bytes } = this;
     const hasMore = this.advanceScanner();
-    for (const { start, end, message } of scanner.badLines.splice(0))
-      this.setAside(start, new Fault(start, message, "correct it"), decodeText(bytes, start, end));
+    for (const { start, end, message, hint } of scanner.badLines.splice(0))
+      this.setAside(start, new Fault(start, message, hint), decodeText(bytes, start, end));
     [this.count, this.records, this.lines] = [scanner.count, this.window.counting(scanner.count), scanner.lines];
     if (this.bad.size > 0) this.leaveOutRefused();
     this.total += this.count;
@@ -62,8 +63,10 @@ export class JsonRows extends Rows {
     const { scanner, block } = this;
     try {
       const hasMore = scanner.advance();
-      if (!hasMore && scanner.isInArray && (block.isLast || block.isGuessed))
-        throw new Fault(block.bytes.length, "the array is never closed", JSON_HINT);
+      if (!hasMore && scanner.isInArray && (block.isLast || block.isGuessed)) {
+        const { message, hint } = cutShort("the array is never closed");
+        throw new Fault(block.bytes.length, message, hint);
+      }
       if (scanner.wasCut && block.isGuessed) throw new DoubtfulCut();
       return hasMore;
     } catch (error) {

@@ -6,28 +6,38 @@
  * and an object or an array is text, without its white space.
  */
 import { decodeText, encodeText } from "../../columns/types/text";
-import { quote } from "../../errors";
+import { plural, quote } from "../../errors";
 import { MAX_COLUMNS } from "../../storage/table/schema";
-import { Fault, LINE_FEED, LONG_RECORD, MAX_RECORD_BYTES, QUOTE, RETURN } from "../fields/faults";
+import { countLines, Fault, LINE_FEED, LONG_RECORD, MAX_RECORD_BYTES, QUOTE, RETURN } from "../fields/faults";
 import { AT, MOST_RECORDS, sharedWindow } from "../fields/window";
 import { keyOf, type Spelling } from "./keys";
+import {
+  BROKEN_LINE,
+  cutShort,
+  isTrailingComma,
+  JSON_HINT,
+  type Mistake,
+  mistakeOf,
+  OPEN_BRACKET,
+  OPEN_STRING,
+  type Surprise,
+  shouldCome,
+  type Wanted,
+} from "./mistakes";
+import { COMMA, SPACE } from "./walker";
 
-export const JSON_HINT = "the file must be JSON: an array of objects, or an object on each line";
+const LONG_RECORD_HINT = "if it holds the list of records, name the list's key, as in records='data'";
 
 const [OUTSIDE, AFTER_ELEMENT] = [0, 3];
 const [FINISHED, NEW_KEY, REPEATED_KEY, NOT_JSON, BROKEN_STRING, UNCLOSED_STRING, UNCLOSED_BRACKET] = [
   0, 1, 2, 3, 4, 5, 6,
 ];
 /** What should have come, for each later reason that the kernel gives. */
-const WANTED = [
-  "a record, which is an object in { },",
-  "a key in double quotes",
-  "a colon",
-  "a value",
-  "a comma or }",
-  "a comma or ]",
-];
+const WANTED: readonly Wanted[] = ["record", "key", "colon", "value", "objectEnd", "arrayEnd"];
 const LONGEST_WORD = "-Infinity".length;
+const LARGEST_WINDOW_BYTES = MAX_RECORD_BYTES + 2;
+/** Nothing, or the start of a number or a word. */
+const PART_OF_VALUE = /^(|[-.]|[eE][-+]?|t|tru?|f|fa|fals?|n|nul?)\s*$/;
 const [KEY_WORDS, MOST_CELLS] = [6, 2 ** 17];
 
 interface Key {
@@ -38,10 +48,9 @@ interface Key {
   readonly record?: number;
 }
 
-export interface BadLine {
+export interface BadLine extends Mistake {
   readonly start: number;
   readonly end: number;
-  readonly message: string;
 }
 
 export interface JsonInput {
@@ -94,7 +103,7 @@ export class JsonScanner {
     const { bytes, isComplete } = this.input;
     this.count = 0;
     for (let size = window.usualBytes; this.next < bytes.length; ) {
-      const [from, isLast] = [this.next, size * 1.125 >= bytes.length - this.next];
+      const [from, isLast] = [this.next, Math.min(size * 1.125, LARGEST_WINDOW_BYTES) >= bytes.length - this.next];
       const [status, count, stoppedAt, state, start, end, lastState] = this.scan(isLast ? bytes.length - from : size);
       const isAllRead = isLast && stoppedAt >= window.end;
       this.lines +=
@@ -110,9 +119,10 @@ export class JsonScanner {
         status === UNCLOSED_BRACKET ||
         (status > UNCLOSED_BRACKET && start + LONGEST_WORD > window.end);
       if (status === NEW_KEY) this.addKey(start, end);
+      else if (isCut && window.end - stoppedAt > MAX_RECORD_BYTES)
+        throw new Fault(this.next, LONG_RECORD, LONG_RECORD_HINT);
       else if (isCut && !isLast) {
-        if (size > MAX_RECORD_BYTES) throw new Fault(this.next, LONG_RECORD, JSON_HINT);
-        if (this.next === from) size = Math.min(size * 4, MAX_RECORD_BYTES + 2);
+        if (this.next === from) size = Math.min(size * 4, LARGEST_WINDOW_BYTES);
       } else if (status === FINISHED || (isCut && !isComplete)) break;
       else if (!this.passOver(this.faultOf(status, start, end), isCut)) break;
     }
@@ -199,16 +209,31 @@ export class JsonScanner {
   }
 
   private faultOf(status: number, start: number, end: number): Fault {
-    const { window } = this;
-    const fault = (message: string): Fault => new Fault(window.offsetOf(start), message, JSON_HINT);
-    if (status === BROKEN_STRING) return fault("a string is not closed on its line");
-    if (status === UNCLOSED_STRING) return fault("a string is never closed");
-    if (status === UNCLOSED_BRACKET) return fault("a bracket is never closed");
-    const text = decodeText(window.bytes, start, end > start ? end : Math.min(window.end, start + 80));
-    if (status === NOT_JSON) return fault(`${quote(text)} is not JSON`);
-    if (status === REPEATED_KEY) return fault(`the key ${quote(keyOf(text))} is in the record twice`);
-    const [rest, wanted] = [text.slice(0, 20).split(/[\r\n]/)[0], WANTED[status - UNCLOSED_BRACKET - 1]];
-    return fault(`${wanted} should come ${rest === "" ? "before the end" : `where ${quote(rest)} does`}`);
+    const [{ window }, { bytes }] = [this, this.input];
+    const offset = window.offsetOf(start);
+    const fault = ({ message, hint }: Mistake, at = offset): Fault =>
+      new Fault(at, message, hint ?? (this.isInArray ? JSON_HINT : "correct it"));
+    if (status === BROKEN_STRING) return fault(BROKEN_LINE);
+    if (status === UNCLOSED_STRING) return fault(cutShort(OPEN_STRING));
+    if (status === UNCLOSED_BRACKET) return fault(cutShort(OPEN_BRACKET));
+    const rest = decodeText(window.bytes, start, end > start ? end : Math.min(window.end, start + 80));
+    if (status === NOT_JSON)
+      return fault({ message: `${quote(rest)} is not JSON`, hint: "a backslash in a string is written \\\\" });
+    if (status === REPEATED_KEY) return fault({ message: `the key ${quote(keyOf(rest))} is in the record twice` });
+    const previous = bytes.subarray(0, offset).findLastIndex((byte) => byte > SPACE);
+    const surprise: Surprise = {
+      wanted: WANTED[status - UNCLOSED_BRACKET - 1],
+      rest,
+      isAfterComma: bytes[previous] === COMMA,
+      isBetweenRecords: offset === this.next,
+    };
+    if (isTrailingComma(surprise)) return fault(mistakeOf(surprise), previous);
+    if (offset > this.next && offset + rest.length >= bytes.length && PART_OF_VALUE.test(rest))
+      return fault(cutShort(shouldCome(surprise)), rest === "" ? previous : offset);
+    const startsLine = bytes[offset - 1] === LINE_FEED || bytes[offset - 1] === RETURN;
+    if (!this.isInArray && startsLine && rest.startsWith("{"))
+      return fault(cutShort(shouldCome(surprise), "line"), previous);
+    return fault(mistakeOf(surprise));
   }
 
   /** Goes on from the end of a bad record's first line. False if that is still to come. */
@@ -216,10 +241,12 @@ export class JsonScanner {
     const [{ bytes, isComplete }, start] = [this.input, this.next];
     let end = start;
     while (end < bytes.length && bytes[end] !== LINE_FEED && bytes[end] !== RETURN) end++;
-    if (this.isInArray || (end === start + 1 && end < bytes.length)) throw fault;
+    if (this.isInArray || (end === start + 1 && end < bytes.length) || end - start > MAX_RECORD_BYTES) throw fault;
     if (end === bytes.length && !isComplete) return false;
     this.forgetKeysOf(start);
-    this.badLines.push({ start, end, message: fault.message });
+    const further = countLines(bytes.subarray(start, fault.offset));
+    const message = further > 0 ? `${plural(further, "line")} further on, ${fault.message}` : fault.message;
+    this.badLines.push({ start, end, message, hint: fault.hint });
     this.wasCut ||= isCut;
     this.next = end;
     return true;

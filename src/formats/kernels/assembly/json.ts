@@ -166,42 +166,48 @@ const FIRST_KEY = 3;
 const AFTER_KEY = 4;
 const AFTER_VALUE = 5;
 
+/** Why a scan stops at something other than `expected`, in a value that `close` would end. */
+function reasonFor(expected: i32, close: u8): i32 {
+  if (expected === AFTER_VALUE) return close === CLOSE_OBJECT ? NO_OBJECT_END : NO_ARRAY_END;
+  return expected <= FIRST_VALUE ? NO_VALUE : expected === AFTER_KEY ? NO_COLON : NO_KEY;
+}
+
 /** Past an object or an array. One that is wanted is copied to `spare` without its white space. */
 function skipNested(start: usize, isWanted: bool, stack: usize): usize {
   let at = start;
   let top = stack;
   let expected = VALUE;
-  let isValid = true;
   do {
     const from = skipSpace(at);
     if (from >= end) return fail(UNCLOSED_BRACKET, start, start);
     const byte = load<u8>(from);
     at = from + 1;
     if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) {
-      isValid = isValid && expected <= FIRST_VALUE;
+      if (expected > FIRST_VALUE) break;
       store<u8>(++top, byte + 2);
       expected = byte === OPEN_OBJECT ? FIRST_KEY : FIRST_VALUE;
     } else if (byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) {
-      isValid = isValid && load<u8>(top) === byte && (expected & 1) === 1;
+      if (load<u8>(top) !== byte || (expected & 1) === 0) break;
       top--;
       expected = AFTER_VALUE;
     } else if (byte === COMMA || byte === COLON) {
-      isValid = isValid && expected === (byte === COMMA ? AFTER_VALUE : AFTER_KEY);
+      if (expected !== (byte === COMMA ? AFTER_VALUE : AFTER_KEY)) break;
       expected = byte === COMMA && load<u8>(top) === CLOSE_OBJECT ? KEY : VALUE;
     } else if (byte === QUOTE) {
+      if (expected > FIRST_KEY) break;
       at = skipString(from);
       if (at === 0) return 0;
-      isValid = isValid && expected <= FIRST_KEY && (!hasEscapes || undoEscapes(from, at, spare) !== 0);
+      if (hasEscapes && undoEscapes(from, at, spare) === 0) return fail(NOT_JSON, from, at);
       expected = expected <= FIRST_VALUE ? AFTER_VALUE : AFTER_KEY;
     } else {
       const stop = skipWord(from);
-      isValid = isValid && expected <= FIRST_VALUE && stop > from;
-      at = max(at, stop);
+      if (expected > FIRST_VALUE || stop === from) break;
+      at = stop;
       expected = AFTER_VALUE;
     }
     if (isWanted) for (let next = from; next < at; next++) store<u8>(spare++, load<u8>(next));
   } while (top > stack);
-  return isValid ? at : fail(NOT_JSON, start, at);
+  return top === stack ? at : fail(reasonFor(expected, load<u8>(top)), at - 1, at - 1);
 }
 
 /** Past a value. Unless `cell` is 0, it gets the value's start and end. A quote before the start marks text. */
