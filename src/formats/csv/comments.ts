@@ -28,7 +28,7 @@ export function findComments(
   const fits = (row: Row): boolean => row.length === length && holdsValues(row, valueFields);
   // Remarks and a header come before the table, and a remark has a space after its mark.
   const top = rows.findIndex((row, index) => hasContent(row) && !isMarked[index]);
-  const isRemark = (index: number): boolean => index < top && /^#[ #]/.test(rows[index][0]);
+  const isRemark = (index: number): boolean => index >= 0 && index < top && /^#[ #]/.test(rows[index][0]);
   const isRow = rows.map((row, index) => isMarked[index] && fits(row) && !isRemark(index));
   const header = rows.findLastIndex(
     (row, index) => isMarked[index] && (top < 0 || index < top) && !isRow[index] && row.length === length,
