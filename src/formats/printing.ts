@@ -21,21 +21,29 @@ export interface TextStyle {
   readonly separator?: string;
   /** Text that a spreadsheet would take for a formula gets an apostrophe before it. */
   readonly guardsFormulas?: boolean;
+  /** So does a whole number, or text that looks like one, if a spreadsheet would drop some of its digits. */
+  readonly guardsDigits?: boolean;
+  readonly hasDecimalComma?: boolean;
+  /** What CSV has for NULL. It needs no quotes, and text that equals it gets them. */
+  readonly nullWord?: string;
   readonly isHex?: boolean;
 }
 
-const [CSV_TEXT, GUARDED_TEXT, JSON_TEXT, PLAIN_TEXT] = [0, 1, 2, 3];
+const [CSV_TEXT, JSON_TEXT, PLAIN_TEXT] = [0, 1, 2];
 const KINDS: Partial<Record<Type["kind"], number>> = {
-  null: 4,
-  boolean: 4,
-  integer: 5,
-  decimal: 5,
-  float: 6,
-  date: 7,
-  time: 8,
-  timestamp: 9,
+  null: 3,
+  boolean: 3,
+  integer: 4,
+  decimal: 4,
+  float: 5,
+  date: 6,
+  time: 7,
+  timestamp: 8,
 };
-const [COLUMN_WORDS, NO_SEPARATOR] = [8, 255];
+const [GUARD_FORMULAS, GUARD_DIGITS, QUOTE_NULL_WORD, DECIMAL_COMMA] = [1, 2, 4, 8];
+export const FORMULA_START = /^[-=+@\t\r]/;
+const LOSES_DIGITS = /^-?(0\d+|\d{16,})$/;
+const [COLUMN_WORDS, NO_SEPARATOR] = [9, 255];
 /** What is printed stays in the processor's cache until it has been handed on. */
 const FLUSH_BYTES = 256 * 1024;
 
@@ -48,6 +56,14 @@ function kindOf(type: Type, { limbs }: Vector, { separator = "," }: TextStyle): 
   return isOdd || splitsValues || limbs.length > 2 ? undefined : KINDS[type.kind];
 }
 
+/** What the style changes in the fields of a column. */
+function editsOf(type: Type, { guardsFormulas, guardsDigits, hasDecimalComma, nullWord }: TextStyle): number {
+  const digits = guardsDigits ? GUARD_DIGITS : 0;
+  if (type.kind === "text") return digits | (guardsFormulas ? GUARD_FORMULAS : 0) | (nullWord ? QUOTE_NULL_WORD : 0);
+  if (type.kind === "float" || scaleOf(type) > 0) return hasDecimalComma ? DECIMAL_COMMA : 0;
+  return type.kind === "integer" || type.kind === "decimal" ? digits : 0;
+}
+
 function describeColumn(
   workspace: Workspace,
   at: number,
@@ -58,29 +74,34 @@ function describeColumn(
 ): void {
   const isJson = style.separator === undefined;
   let [kind, vector] = [mustSpell ? undefined : kindOf(type, given, style), style.isHex ? toHex(given) : given];
-  if (given.dictionary) kind = isJson ? JSON_TEXT : style.guardsFormulas ? GUARDED_TEXT : CSV_TEXT;
+  if (given.dictionary) kind = isJson ? JSON_TEXT : CSV_TEXT;
   else if (kind === undefined)
     [kind, vector] = [isJson ? PLAIN_TEXT : CSV_TEXT, spelledOut(type, given, isJson ? jsonOf : formatValue)];
   const { nulls, uppers, lowers, bytes } = stage(workspace, type, vector);
   const { words } = workspace;
-  [words[at], words[at + 1]] = [kind, scaleOf(type)];
+  [words[at], words[at + 1], words[at + 8]] = [kind, scaleOf(type), editsOf(type, style)];
   [words[at + 4], words[at + 5], words[at + 6], words[at + 7]] = [nulls, uppers, lowers, bytes];
 }
 
-function csvField(text: string, { separator = "," }: TextStyle): string {
-  return text === "" || text.includes(separator) || /["\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+function csvField(type: Type, value: Value, style: TextStyle): string {
+  const { separator = ",", nullWord = "" } = style;
+  if (value === null) return nullWord;
+  const edits = editsOf(type, style);
+  let text = formatValue(type, value);
+  if (edits & DECIMAL_COMMA) text = text.replace(".", ",");
+  if ((edits & GUARD_FORMULAS && FORMULA_START.test(text)) || (edits & GUARD_DIGITS && LOSES_DIGITS.test(text)))
+    text = `'${text}`;
+  const looksNull = text === "" || (edits & QUOTE_NULL_WORD && text === nullWord);
+  return looksNull || text.includes(separator) || /["\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
 /** A look-up's one row takes less time as a string than it takes to copy for the kernel. */
 export function printRow(style: TextStyle, values: readonly Value[], emit: Emit): void {
-  const { types, marks, separator, guardsFormulas } = style;
+  const { types, marks, separator } = style;
   let line = "";
   for (let index = 0; index < types.length; index++) {
-    const value = values[index];
-    const guard = guardsFormulas && typeof value === "string" && /^[-=+@\t\r]/.test(value) ? "'" : "";
-    line += marks[index];
-    if (separator === undefined) line += jsonOf(types[index], value);
-    else if (value !== null) line += csvField(guard + formatValue(types[index], value), style);
+    const [type, value] = [types[index], values[index]];
+    line += marks[index] + (separator === undefined ? jsonOf(type, value) : csvField(type, value, style));
   }
   emit(encodeText(line + marks[types.length]));
 }
@@ -91,14 +112,21 @@ export function printBatch(style: TextStyle, batch: Batch, emit: Emit): void {
   else printRows(style, batch, emit);
 }
 
+/** Copies text to the workspace, and its start and length to the two words from `at`. */
+function describeText(workspace: Workspace, at: number, text: string): void {
+  const start = workspace.take(text.length * MAX_BYTES_PER_UNIT);
+  workspace.words[at] = start;
+  workspace.words[at + 1] = encodeTextInto(text, workspace.bytes, start);
+}
+
 function printRows(style: TextStyle, { rows, columns }: Batch, emit: Emit): void {
-  const [workspace, { types, marks, separator }] = [emptyWorkspace(), style];
+  const [workspace, { types, marks, separator, nullWord = "" }] = [emptyWorkspace(), style];
   const [table, report] = [workspace.take(marks.length * COLUMN_WORDS * 4) / 4, workspace.take(8)];
   for (let index = 0; index < marks.length; index++) {
-    const [at, markAt] = [table + index * COLUMN_WORDS, workspace.take(marks[index].length * MAX_BYTES_PER_UNIT)];
-    workspace.words[at + 2] = markAt;
-    workspace.words[at + 3] = encodeTextInto(marks[index], workspace.bytes, markAt);
+    const at = table + index * COLUMN_WORDS;
+    describeText(workspace, at + 2, marks[index]);
     if (index < types.length) describeColumn(workspace, at, style, types[index], columns[index], false);
+    else describeText(workspace, at, separator === undefined ? "null" : nullWord);
   }
   let [room, target] = [FLUSH_BYTES, workspace.take(FLUSH_BYTES)];
   for (let row = 0; row < rows; ) {

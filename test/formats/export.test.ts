@@ -38,3 +38,25 @@ for (const format of ["csv", "csvs"]) {
     await fc.assert(survives, seeded(100));
   });
 }
+
+test("a decimal comma and a word for NULL read back with the same options", async () => {
+  using session = new Session();
+  const [path, options] = [session.folder.pathOf("file.csv"), "decimal=',' null='NA'"];
+  await session.run(`create table t (country text, price decimal(6,2));
+    insert into t values ('NA', 1.25), (null, null), ('', -1000);
+    select * from t export as csv path='${path}' ${options}; truncate t; load t from csv path='${path}' ${options}`);
+  expect(await session.values("select * from t")).toEqual([
+    ["NA", 125],
+    [null, null],
+    ["", -100_000],
+  ]);
+});
+
+test.each([
+  ["null='a,b'", '"a,b" cannot stand for NULL'],
+  ["null='=A1' spreadsheet=true", 'a spreadsheet would take "=A1" for a formula'],
+])("an export refuses %s", async (options, message) => {
+  using session = new Session();
+  const path = session.folder.pathOf("file.csv");
+  await expect(session.run(`select 1 export as csv path='${path}' ${options}`)).rejects.toThrow(message);
+});

@@ -6,13 +6,13 @@ import { formatValue } from "../../src/columns/types/format";
 import * as types from "../../src/columns/types/types";
 import { batchOf } from "../../src/columns/vector/vector";
 import { writeCsv } from "../../src/formats/csv/writer";
-import type { Writer } from "../../src/formats/format";
+import type { FormatOptions, Writer } from "../../src/formats/format";
 import { writeJsonLines } from "../../src/formats/json/writer";
 import { seeded } from "../support/random";
 import { Session } from "../support/session";
 import { type Column, columnsOf, doubles, valuesOf } from "../support/values";
 
-function printed(writer: Writer, columns: Column[]): string {
+function printed(writer: Writer, columns: Column[], options: FormatOptions = {}): string {
   const parts: Buffer[] = [];
   const named = columns.map(({ type }, index) => ({ name: `c${index}`, type }));
   const rows = columns[0].values.map((_, row) => columns.map(({ values }) => values[row]));
@@ -20,7 +20,7 @@ function printed(writer: Writer, columns: Column[]): string {
     columns.map(({ type }) => type),
     rows,
   );
-  writer((bytes) => parts.push(Buffer.from(bytes)), named, {}).rows(batch);
+  writer((bytes) => parts.push(Buffer.from(bytes)), named, options).rows(batch);
   return Buffer.concat(parts).toString();
 }
 
@@ -90,6 +90,45 @@ test("text that needs quotes or escapes, at any place", () => {
   const unit = fc.oneof(fc.constant("plain text"), fc.constantFrom(...'a,"\\\n\r\t\b\f\0\x1f\x7f é\u2028😀'));
   expectAllSpelled(types.TEXT, fc.string({ unit }), 500);
   expectSpelled([{ type: types.TEXT, values: ["a", '"\x01'.repeat(200_000), "b"] }]);
+});
+
+const twice = ({ type, values }: Column): Column => ({ type, values: [...values, ...values] });
+
+const EDITED: [FormatOptions, types.Type, types.Value[], string[]][] = [
+  [{ decimal: "," }, types.DOUBLE, [-1.5, 2, 1.5e300, null], ['"-1,5"', "2", '"1,5e+300"', ""]],
+  [{ decimal: ",", separator: ";" }, types.decimal(6, 2), [250, -5], ["2,50", "-0,05"]],
+  [{ decimal: "," }, types.TEXT, ["1.5"], ["1.5"]],
+  [{ decimal: "," }, types.TIME, [1_500_000_000], ["00:00:01.5"]],
+  [{ nullWord: "NA" }, types.TEXT, [null, "NA", "NAB", "na", ""], ["NA", '"NA"', "NAB", "na", '""']],
+  [{ nullWord: "é".repeat(200) }, types.DATE, [null, 0], ["é".repeat(200), "1970-01-01"]],
+  [{ spreadsheet: true }, types.TEXT, ["007", "0", "0.5", "07a", "70", "=1"], ["'007", "0", "0.5", "07a", "70", "'=1"]],
+  [{ spreadsheet: true }, types.TEXT, ["1".repeat(15), "1".repeat(16)], ["1".repeat(15), `'${"1".repeat(16)}`]],
+  [{ spreadsheet: true }, types.BIGINT, [1 - 1e15, -1e15], ["-999999999999999", "'-1000000000000000"]],
+  [{ spreadsheet: true }, types.decimal(38, 0), [10n ** 30n], [`'1${"0".repeat(30)}`]],
+  [{ spreadsheet: true }, types.DOUBLE, [1e16], ["10000000000000000"]],
+];
+
+test.each(EDITED)("CSV with options, case %#", (options, type, values, fields) => {
+  for (const [row, value] of values.entries()) {
+    const column: Column = { type, values: [value] };
+    expect(printed(writeCsv, [column], options)).toBe(`${fields[row]}\n`);
+    expect(printed(writeCsv, [twice(column)], options)).toBe(`${fields[row]}\n`.repeat(2));
+  }
+});
+
+test("the kernel prints a row as it is printed alone, whatever the options", () => {
+  const options = fc.record({
+    separator: fc.constantFrom(",", ";", ".", "'", "0"),
+    decimal: fc.constantFrom<"." | ",">(".", ","),
+    nullWord: fc.constantFrom("", "NA", "-", "77"),
+    spreadsheet: fc.boolean(),
+  });
+  const texts = fc.option(fc.string({ unit: fc.constantFrom("0", "7", "12345678", "-", "NA", ","), maxLength: 3 }));
+  const agrees = fc.property(columnsOf(1), texts, options, (some, text, options) => {
+    const columns: Column[] = [...some, { type: types.TEXT, values: [text] }];
+    expect(printed(writeCsv, columns.map(twice), options)).toBe(printed(writeCsv, columns, options).repeat(2));
+  });
+  fc.assert(agrees, seeded(1000));
 });
 
 test("output that threads encode equals output from one", async () => {

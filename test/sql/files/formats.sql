@@ -41,7 +41,7 @@ select id, note as [=n] from t export as csv path='safe.csv' spreadsheet=true;
 --# holds safe.csv
 --| ﻿id,'=n
 --| -1,'=A1
---| 2,007
+--| 2,'007
 --| 3,'@x
 
 -- Files that disagree on a type leave it to the values.

@@ -1,34 +1,62 @@
 // Prints rows as CSV or JSON. `printing.ts` describes the columns.
 
-import { BACKSLASH, copyBytes, equalTo, LIMB_BASE, LINE_FEED, MINUS, QUOTE, RETURN } from "./bytes";
+import {
+  BACKSLASH,
+  copyBytes,
+  equalTo,
+  LIMB_BASE,
+  LINE_FEED,
+  MINUS,
+  POINT,
+  QUOTE,
+  RETURN,
+  sameBytes,
+  ZERO,
+} from "./bytes";
 import { printClock, printDate, printDouble, printExact } from "./digits";
 
 const CSV_TEXT = 0;
-/** It gets an apostrophe if a spreadsheet would take it for a formula. */
-const GUARDED_TEXT = 1;
-const JSON_TEXT = 2;
+const JSON_TEXT = 1;
 /** It is already as it should be. */
-const PLAIN_TEXT = 3;
-const BOOLEAN = 4;
-const EXACT = 5;
-const DOUBLE = 6;
-const DATE = 7;
-const TIME = 8;
+const PLAIN_TEXT = 2;
+const BOOLEAN = 3;
+const EXACT = 4;
+const DOUBLE = 5;
+const DATE = 6;
+const TIME = 7;
 
-// A column is eight numbers: its kind and its scale; the start and the length of what comes before each value; and the
-// addresses of its NULL marks, its upper limbs or codes, its lower limbs or offsets, and its bytes. 0 is no address.
-const COLUMN_BYTES: usize = 32;
+// The edits that a CSV column's fields may need. A guard is an apostrophe, which makes a spreadsheet keep the text.
+const GUARD_FORMULAS = 1;
+const GUARD_DIGITS = 2;
+const QUOTE_NULL_WORD = 4;
+const DECIMAL_COMMA = 8;
+
+// A column is nine numbers: its kind and its scale; the start and the length of what comes before each value; the
+// addresses of its NULL marks, its upper limbs or codes, its lower limbs or offsets, and its bytes; and its edits. 0 is
+// no address.
+const COLUMN_BYTES: usize = 36;
 /** More than any value but text takes, with what may be written past its end. */
 const VALUE_BYTES: usize = 128;
+/** Where a number is spelled before it is edited. */
+const DRAFT = memory.data(128);
+const SPREADSHEET_DIGITS: usize = 15;
 
 function isFormula(byte: u8): bool {
   return byte === 61 || byte === 43 || byte === MINUS || byte === 64 || byte === 9 || byte === RETURN;
 }
 
-function printCsvText(start: usize, length: usize, separator: u8, isGuarded: bool, target: usize): usize {
-  const guard = usize(isGuarded && length > 0 && isFormula(load<u8>(start)));
+/** A spreadsheet would take it for a whole number, and drop its first zeros or its last digits. */
+function losesDigits(start: usize, length: usize): bool {
+  const first = start + usize(length > 0 && load<u8>(start) === MINUS);
+  const count = start + length - first;
+  if (count <= SPREADSHEET_DIGITS && (count < 2 || load<u8>(first) !== ZERO)) return false;
+  for (let at = first; at < first + count; at++) if (u32(load<u8>(at)) - u32(ZERO) > 9) return false;
+  return true;
+}
+
+function printCsvText(start: usize, length: usize, separator: u8, guard: usize, isQuoted: bool, target: usize): usize {
   let quotes = 0;
-  let others = i32(length === 0) | i32(guard !== 0 && separator === 39);
+  let others = i32(isQuoted) | i32(length === 0) | i32(guard !== 0 && separator === 39);
   store<u8>(target, 39);
   for (let done: usize = 0; done < length; done += 16) {
     const bytes = v128.load(start + done);
@@ -52,6 +80,27 @@ function printCsvText(start: usize, length: usize, separator: u8, isGuarded: boo
   }
   store<u8>(out, QUOTE);
   return out + 1;
+}
+
+function printEdited(
+  start: usize,
+  length: usize,
+  edits: i32,
+  separator: u8,
+  nullWord: usize,
+  nullLength: usize,
+  target: usize,
+): usize {
+  if ((edits & DECIMAL_COMMA) !== 0)
+    for (let at = start; at < start + length; at++) if (load<u8>(at) === POINT) store<u8>(at, 44);
+  const guard = usize(
+    ((edits & GUARD_FORMULAS) !== 0 && length > 0 && isFormula(load<u8>(start))) ||
+      ((edits & GUARD_DIGITS) !== 0 && losesDigits(start, length)),
+  );
+  const end = inline.always(printCsvText(start, length, separator, guard, false, target));
+  const looksNull =
+    (edits & QUOTE_NULL_WORD) !== 0 && end - target === nullLength && sameBytes(target, nullWord, nullLength);
+  return looksNull ? printCsvText(start, length, separator, guard, true, target) : end;
 }
 
 function printEscape(byte: u8, target: usize): usize {
@@ -129,8 +178,8 @@ function printNumber(column: usize, kind: i32, row: usize, isJson: bool, target:
 
 /**
  * Prints whole rows from `from` on while there is room, and gives the first that it did not. The last of `columns` has
- * no values, and only ends the row. `report` gets the end of the text, and the number of a column that must be spelled
- * first, or -1.
+ * no values: it ends the row, and its first two numbers are the start and the length of what NULL is written as.
+ * `report` gets the end of the text, and the number of a column that must be spelled first, or -1.
  */
 export function printRows(
   columns: usize,
@@ -144,33 +193,39 @@ export function printRows(
 ): usize {
   const last = columns + columnCount * COLUMN_BYTES;
   const isJson = separator === 255;
+  const nullWord = load<usize>(last);
+  const nullLength = load<usize>(last, 4);
+  const valueBytes = VALUE_BYTES + nullLength;
   let out = target;
   store<usize>(report, out);
   store<i32>(report, -1, 4);
   for (let row = from; row < count; row++) {
     for (let column = columns; ; column += COLUMN_BYTES) {
       const before = load<usize>(column, 12);
-      if (out + before + VALUE_BYTES > targetEnd) return row;
+      if (out + before + valueBytes > targetEnd) return row;
       inline.always(copyBytes(load<usize>(column, 8), before, out));
       out += before;
       if (column === last) break;
       const kind = load<i32>(column);
       const nulls = load<usize>(column, 16);
+      const edits = load<i32>(column, 32);
       if (nulls !== 0 && load<u8>(nulls + row) !== 0) {
-        store<u32>(out, 0x6c6c756e);
-        out += usize(isJson) << 2;
+        inline.always(copyBytes(nullWord, nullLength, out));
+        out += nullLength;
       } else if (kind > PLAIN_TEXT) {
-        out = inline.always(printNumber(column, kind, row, isJson, out));
-        if (out !== 0) continue;
-        store<usize>(report, (column - columns) / COLUMN_BYTES, 4);
-        return row;
+        const end = inline.always(printNumber(column, kind, row, isJson, edits === 0 ? out : DRAFT));
+        if (end === 0) {
+          store<usize>(report, (column - columns) / COLUMN_BYTES, 4);
+          return row;
+        }
+        out = edits === 0 ? end : printEdited(DRAFT, end - DRAFT, edits, separator, nullWord, nullLength, out);
       } else {
         const entry = load<usize>(column, 24) + (load<usize>(load<usize>(column, 20) + (row << 2)) << 2);
         const start = load<usize>(column, 28) + load<usize>(entry);
         const length = load<usize>(entry, 4) - load<usize>(entry);
         if (u64(length) * (kind === JSON_TEXT ? 6 : 2) > u64(targetEnd - out - VALUE_BYTES)) return row;
-        if (kind === CSV_TEXT || kind === GUARDED_TEXT)
-          out = inline.always(printCsvText(start, length, separator, kind === GUARDED_TEXT, out));
+        if (edits !== 0) out = printEdited(start, length, edits, separator, nullWord, nullLength, out);
+        else if (kind === CSV_TEXT) out = inline.always(printCsvText(start, length, separator, 0, false, out));
         else if (kind === JSON_TEXT) out = printJsonText(start, length, out);
         else {
           copyBytes(start, length, out);
