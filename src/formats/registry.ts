@@ -26,7 +26,7 @@ const CSV: Format = {
     "comment",
     "pad",
   ],
-  writingOptions: ["split by", "separator", "header", "spreadsheet", "decimal", "null"],
+  writingOptions: ["split by", "separator", "header", "spreadsheet", "decimal", "null", "partition_by"],
   reader: async ({ widths }) => (widths ? (await import("./fixed-width")).readFixedWidth : readCsv),
   writer: async () => writeCsv,
 };
@@ -37,7 +37,7 @@ const JSON_LINES: Format = {
   name: "jsonl",
   extensions: ["jsonl", "ndjson"],
   readingOptions: ["encoding", "records"],
-  writingOptions: [],
+  writingOptions: ["partition_by"],
   reader: async () => (await import("./json/reader")).readJson,
   writer: async () => (await import("./json/writer")).writeJsonLines,
 };
@@ -58,7 +58,7 @@ export const FORMATS: readonly Format[] = [
     extensions: ["parquet"],
     magic: "PAR1",
     readingOptions: [],
-    writingOptions: ["compression"],
+    writingOptions: ["compression", "partition_by"],
     reader: async () => (await import("./parquet/reader")).readParquet,
     writer: async () => (await import("./parquet/writer")).writeParquet,
   },

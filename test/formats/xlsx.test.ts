@@ -4,10 +4,11 @@ import { readFileSync } from "node:fs";
 import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import { Session } from "../support/session";
 
-function workbook(rows: string, properties = ""): Uint8Array {
+function workbook(rows: string, properties = "", changes: Record<string, string> = {}): Uint8Array {
   const relation = (id: string, type: string, target: string) =>
     `<Relationship Target="${target}" Id="${id}" Type="urn:x/${type}"/>`;
   const parts = {
+    "[Content_Types].xml": "<Types/>",
     "xl/data.xml": `<?xml version="1.0"?><x:worksheet><x:sheetData>${rows}</x:sheetData></x:worksheet>`,
     "xl/cover.xml": "<worksheet><sheetData/></worksheet>",
     "xl/workbook.xml": `<workbook><workbookPr ${properties}/><sheets><sheet name="Cover" sheetId="7" r:id="c"/><sheet name="A > B" r:id="d"/></sheets></workbook>`,
@@ -16,6 +17,7 @@ function workbook(rows: string, properties = ""): Uint8Array {
     "xl/strings.xml": `<sst><si><t>Report</t></si><si/><si><r><t>R&amp;</t></r><r><t>D_x000A_</t></r><rPh><t>guide</t></rPh></si></sst>`,
     "xl/styles.xml": `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="00000"/><numFmt numFmtId="165" formatCode="0.0&quot; days&quot;"/></numFmts>
       <cellStyleXfs><xf numFmtId="14"/></cellStyleXfs><cellXfs>${[0, 14, 164, 165, 18].map((id) => `<xf numFmtId="${id}"/>`).join("")}</cellXfs></styleSheet>`,
+    ...changes,
   };
   return zipSync(Object.fromEntries(Object.entries(parts).map(([name, xml]) => [name, strToU8(xml)])));
 }
@@ -55,4 +57,59 @@ test("exported text is a string cell, whatever it holds", async () => {
   const sheet = strFromU8(unzipSync(readFileSync(path))["xl/worksheets/sheet1.xml"]);
   expect(sheet).not.toContain("<f>");
   expect(sheet.match(/t="inlineStr"/g)).toHaveLength(4);
+});
+
+const partsOf = (path: string) =>
+  Object.fromEntries(Object.entries(unzipSync(readFileSync(path))).map(([name, bytes]) => [name, strFromU8(bytes)]));
+const DATED = `set dialect = 'sql'; select '007' as id, date '2024-02-29' as day, timestamp '1904-01-01 12:00:00' as at,
+  time '18:00:00' as clock, date '1903-12-31' as early`;
+const DATED_LINES = ["007,2024-02-29,1904-01-01 12:00:00,18:00:00,1903-12-31"];
+
+test.each<[string, string, Record<string, string>]>([
+  ["styles of its own", "", {}],
+  ["dates from 1904", 'date1904="1"', {}],
+  ["prefixes", "", { "xl/styles.xml": '<x:styleSheet><x:cellXfs count="1"><x:xf/></x:cellXfs></x:styleSheet>' }],
+])("a sheet is added to a workbook with %s", async (_, properties, changes) => {
+  using session = new Session();
+  const rows = `<row>${names("day")}</row><row><c s="1"><v>45351</v></c></row>`;
+  const path = session.folder.write("book.xlsx", workbook(rows, properties, changes));
+  const [parts, old] = [partsOf(path), await session.lines(`select * from '${path}' (sheet=2)`)];
+  await session.run(`${DATED} export as xlsx path='${path}' append=true sheet='$& <new>'`);
+  expect(await session.lines(`select * from '${path}' (sheet='$& <new>')`)).toEqual(DATED_LINES);
+  if (!changes["xl/styles.xml"]) expect(await session.lines(`select * from '${path}' (sheet=2)`)).toEqual(old);
+  else expect(partsOf(path)["xl/styles.xml"]).toMatch(/^<x:styleSheet><x:numFmts count="2"><x:numFmt .*count="5"/);
+  for (const part of ["xl/data.xml", "xl/cover.xml", "xl/strings.xml"]) expect(partsOf(path)[part]).toBe(parts[part]);
+});
+
+test("a workbook with no styles is given ours", async () => {
+  using session = new Session();
+  const { "xl/styles.xml": _, ...parts } = unzipSync(workbook(""));
+  const path = session.folder.write("book.xlsx", zipSync(parts, { level: 0 }));
+  await session.run(`${DATED} export as xlsx path='${path}' append=true`);
+  expect(await session.lines(`select * from '${path}' (sheet='Sheet3')`)).toEqual(DATED_LINES);
+});
+
+test("appending makes a missing file, numbers the sheets, and adds no style twice", async () => {
+  using session = new Session();
+  const path = session.folder.pathOf("book.xlsx");
+  await session.run(`select 1 as n export as xlsx path='${path}' append=true sheet='sheet2'`);
+  const styles = partsOf(path)["xl/styles.xml"];
+  await session.run(`select n + 1 as n from '${path}' export as xlsx path='${path}' append=true`);
+  expect(await session.lines(`select * from '${path}' (sheet='Sheet3')`)).toEqual(["2"]);
+  expect(partsOf(path)["xl/styles.xml"]).toBe(styles);
+});
+
+test.each<[string, Uint8Array]>([
+  ['already has a sheet named "Cover"', workbook("")],
+  ["is not an xlsx workbook, so a sheet cannot be added", strToU8("a,b\n")],
+  ["is not an xlsx workbook, so a sheet cannot be added", strToU8("")],
+  ["is a zip archive, but not an xlsx workbook", zipSync({ "a.txt": strToU8("a") })],
+  ["it is damaged or cut short", workbook("").subarray(0, 500)],
+])("appending changes nothing if the file %s", async (message, bytes) => {
+  using session = new Session();
+  const path = session.folder.write("book.xlsx", bytes);
+  await expect(session.run(`select 1 export as xlsx path='${path}' append=true sheet='COVER'`)).rejects.toThrow(
+    message,
+  );
+  expect(readFileSync(path).equals(bytes)).toBe(true);
 });

@@ -48,8 +48,16 @@ export async function exportRows(
       span: step,
     });
   const path = context.userFile(given.path, "write");
-  const [plan, write] = [context.optimized(namedColumns(relation)), await format.writer()];
+  const options = { ...format.defaults, ...given, path, bufferBytes: execution.tuning.operatorBytes };
+  if (given.partitionBy !== undefined) {
+    const span = step.options.find(({ name }) => name.text.toLowerCase() === "partition_by")?.value ?? step;
+    return (await import("./export-partitions")).exportPartitions(context, relation, format, options, span);
+  }
+  const plan = context.optimized(namedColumns(relation));
   const attempt = async (options: FormatOptions, emit: Emit, rewind?: () => void): Promise<number> => {
+    const write = await (options.appends
+      ? (await import("../../formats/xlsx/append")).appendingWriter(path, options.sheet)
+      : format.writer());
     let isEmpty = true;
     const output = compressing(path, (bytes) => {
       isEmpty = false;
@@ -74,7 +82,6 @@ export async function exportRows(
       return attempt({ ...options, ...error.options }, emit, rewind);
     }
   };
-  const options = { ...format.defaults, ...given, bufferBytes: execution.tuning.operatorBytes };
   return writeOutputFile(
     path,
     (emit, rewind) => attempt(options, emit, rewind),

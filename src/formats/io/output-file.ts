@@ -40,7 +40,12 @@ function descriptorOf(path: string, file: fs.Stats): number | undefined {
   });
 }
 
-function syncFolder(path: string): void {
+/** A name for what is to replace `target`, on the same file system. */
+export function partialBeside(target: string): string {
+  return join(dirname(target), `.sct-${crypto.randomUUID()}.partial`);
+}
+
+export function syncFolder(path: string): void {
   let handle: number | undefined;
   try {
     handle = fs.openSync(path, "r");
@@ -117,7 +122,7 @@ export async function writeOutputFile<Result>(
     const target = old?.isFile() ? fs.realpathSync(path) : path;
     if (old?.isFile()) fs.accessSync(target, fs.constants.W_OK);
     // A pipe or a device cannot be replaced, so it is written to as it is.
-    if (!old || old.isFile()) partial = join(dirname(target), `.sct-${crypto.randomUUID()}.partial`);
+    if (!old || old.isFile()) partial = partialBeside(target);
     const opened = partial ? fs.openSync(partial, "wx", old?.mode) : (pipes?.get(path) ?? fs.openSync(path, "w"));
     if (pipes && !partial) pipes.set(path, opened);
     else handle = opened;

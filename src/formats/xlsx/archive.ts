@@ -7,9 +7,19 @@ import type { ByteSource } from "../io/byte-source";
 import { inflate, OUTPUT_CHUNKS } from "../io/compression";
 import { chunksOf, readAt } from "../io/streams";
 
-interface ArchiveEntry {
-  readonly isDeflated: boolean;
+interface PartDetails {
+  readonly name: string;
+  /** Zip's number for its compression. 0 is none. */
+  readonly method: number;
   readonly checksum: number;
+  readonly plainBytes: number;
+}
+
+export interface StoredPart extends PartDetails {
+  readonly bytes: Uint8Array<ArrayBuffer>;
+}
+
+interface ArchiveEntry extends PartDetails {
   readonly storedBytes: number;
   readonly offset: number;
 }
@@ -40,16 +50,16 @@ async function readDirectory(source: ByteSource): Promise<Map<string, ArchiveEnt
     while (long < nameEnd + extraBytes && view.getUint16(long, true) !== LONG_FIELDS)
       long += 4 + view.getUint16(long + 2, true);
     // Each number that did not fit in 32 bits is in the extra field, in this order.
-    const [, storedBytes, start] = [24, 20, 42].map((field) => {
+    const [plainBytes, storedBytes, start] = [24, 20, 42].map((field) => {
       if (view.getUint32(at + field, true) !== IS_LONG) return view.getUint32(at + field, true);
       long += 8;
       return Number(view.getBigUint64(long - 4, true));
     });
-    const name = decodeText(bytes, at + ENTRY_BYTES, nameEnd)
-      .replaceAll("\\", "/")
-      .toLowerCase();
-    parts.set(name, {
-      isDeflated: view.getUint16(at + 10, true) !== 0,
+    const name = decodeText(bytes, at + ENTRY_BYTES, nameEnd).replaceAll("\\", "/");
+    parts.set(name.toLowerCase(), {
+      name,
+      method: view.getUint16(at + 10, true),
+      plainBytes,
       checksum: view.getUint32(at + 16, true),
       storedBytes,
       offset: start,
@@ -77,17 +87,41 @@ export class Archive {
     return this.parts.has(name.toLowerCase());
   }
 
-  async *text(name: string): AsyncGenerator<string> {
-    const { source } = this;
+  /** Names match in any case. This gives the archive's own. */
+  spelling(name: string): string {
+    return this.parts.get(name.toLowerCase())?.name ?? name;
+  }
+
+  /** The wanted parts, still compressed, to be copied to another archive. */
+  async *storedParts(isWanted: (name: string) => boolean): AsyncGenerator<StoredPart> {
+    for (const { name } of this.parts.values()) {
+      if (name.endsWith("/") || !isWanted(name)) continue;
+      const { part, start } = await this.locate(name);
+      if (part.plainBytes >= IS_LONG)
+        throw new SctError("limit", `${this.source.name} has a part of more than 4 GB, which cannot be copied`, {
+          hint: "export to a new workbook",
+        });
+      const bytes = await readAt(this.source, start, part.storedBytes);
+      if (bytes.length < part.storedBytes) throw damaged(this.source, `${name} is cut short`);
+      yield { ...part, bytes };
+    }
+  }
+
+  private async locate(name: string): Promise<{ part: ArchiveEntry; start: number }> {
     const part = this.parts.get(name.toLowerCase());
-    const header = part && (await readAt(source, part.offset, LOCAL_HEADER_BYTES));
-    if (!part || header?.length !== LOCAL_HEADER_BYTES) throw damaged(source, `it lacks ${name}`);
+    const header = part && (await readAt(this.source, part.offset, LOCAL_HEADER_BYTES));
+    if (!part || header?.length !== LOCAL_HEADER_BYTES) throw damaged(this.source, `it lacks ${name}`);
     const start =
       part.offset + LOCAL_HEADER_BYTES + viewOf(header).getUint16(26, true) + viewOf(header).getUint16(28, true);
+    return { part, start };
+  }
+
+  async *text(name: string): AsyncGenerator<string> {
+    const [{ source }, { part, start }] = [this, await this.locate(name)];
     const stored = chunksOf(source, start, start + part.storedBytes);
     const decoder = new TextDecoder();
     let checksum = 0;
-    for await (const chunk of part.isDeflated
+    for await (const chunk of part.method !== 0
       ? inflate(source.name, stored, createInflateRaw(OUTPUT_CHUNKS))
       : stored) {
       checksum = Bun.hash.crc32(chunk, checksum);

@@ -4,7 +4,7 @@ import { dayNumber } from "../../columns/types/calendar";
 import { type Dictionary, TextList } from "../../columns/vector/dictionary";
 import { SctError } from "../../errors";
 import type { Archive } from "./archive";
-import { allTags, attribute, TextRuns, tagsOf } from "./xml";
+import { allTags, attribute, type Tag, TextRuns, tagsOf } from "./xml";
 
 /** A date is a number in a style that shows it as one. `zeros` is the least digits that a style such as `00000` shows. */
 export type Style =
@@ -22,6 +22,21 @@ export interface Workbook {
   readonly styles: Style[];
   /** The day that the number 0 stands for. */
   readonly epoch: number;
+}
+
+interface Relation {
+  readonly id?: string;
+  readonly type?: string;
+  readonly part: string;
+}
+
+/** What a workbook's main part says. */
+export interface Outline extends Pick<Workbook, "sheets" | "epoch"> {
+  readonly main: string;
+  readonly tags: Tag[];
+  readonly relations: Relation[];
+  readonly stringsPart?: string;
+  readonly stylesPart?: string;
 }
 
 /** Right from March 1900 on: Excel counts a 29 February in that year. */
@@ -46,21 +61,21 @@ function styleOf(format: string): Style {
   return hasClock ? { kind: "time" } : { kind: "number", zeros: /^0+$/.test(format) ? format.length : 0 };
 }
 
-async function readStyles(archive: Archive, part: string): Promise<Style[]> {
-  const [formats, styles, codeOf]: [Map<number, string>, Style[], typeof nameOf] = [
-    new Map(),
-    [],
-    attribute("formatCode"),
-  ];
+/** The codes of a style sheet's number formats by their ids, and its cells' styles in order. */
+export function styleTags(tags: readonly Tag[]): { formats: Map<number, string>; styles: Tag[] } {
+  const [formats, styles, codeOf] = [new Map<number, string>(), [] as Tag[], attribute("formatCode")];
   let section = "";
-  for (const tag of await allTags(archive, part)) {
-    const id = Number(formatIdOf(tag));
+  for (const tag of tags) {
     if (tag.name === "numFmts" || tag.name === "cellXfs") section = tag.closes ? "" : tag.name;
-    else if (tag.opens && section === "numFmts") formats.set(id, codeOf(tag) ?? "");
-    else if (tag.opens && section === "cellXfs" && tag.name === "xf")
-      styles.push(styleOf(formats.get(id) ?? builtInFormat(id)));
+    else if (tag.opens && section === "numFmts") formats.set(Number(formatIdOf(tag)), codeOf(tag) ?? "");
+    else if (tag.opens && section === "cellXfs" && tag.name === "xf") styles.push(tag);
   }
-  return styles;
+  return { formats, styles };
+}
+
+async function readStyles(archive: Archive, part: string): Promise<Style[]> {
+  const { formats, styles } = styleTags(await allTags(archive, part));
+  return styles.map((tag) => Number(formatIdOf(tag))).map((id) => styleOf(formats.get(id) ?? builtInFormat(id)));
 }
 
 async function readStrings(archive: Archive, part: string | undefined): Promise<Dictionary> {
@@ -74,10 +89,13 @@ async function readStrings(archive: Archive, part: string | undefined): Promise<
   return list.peek();
 }
 
-/** The parts that `from` refers to. */
-async function relationsOf(archive: Archive, from: string): Promise<{ id?: string; type?: string; part: string }[]> {
-  const folder = posix.dirname(from);
-  const list = posix.join(folder, "_rels", `${posix.basename(from)}.rels`);
+/** The part that lists what `from` refers to. */
+export function relationsPart(from: string): string {
+  return posix.join(posix.dirname(from), "_rels", `${posix.basename(from)}.rels`);
+}
+
+async function relationsOf(archive: Archive, from: string): Promise<Relation[]> {
+  const [folder, list] = [posix.dirname(from), relationsPart(from)];
   return (archive.has(list) ? await allTags(archive, list) : []).map((tag) => ({
     id: idOf(tag),
     type: typeOf(tag)?.split("/").at(-1),
@@ -85,7 +103,7 @@ async function relationsOf(archive: Archive, from: string): Promise<{ id?: strin
   }));
 }
 
-export async function readWorkbook(archive: Archive): Promise<Workbook> {
+export async function readOutline(archive: Archive): Promise<Outline> {
   const main =
     (await relationsOf(archive, "")).find(({ type }) => type === "officeDocument")?.part ?? "xl/workbook.xml";
   const tags = archive.has(main) && main.endsWith(".xml") ? await allTags(archive, main) : [];
@@ -100,14 +118,19 @@ export async function readWorkbook(archive: Archive): Promise<Workbook> {
       hint: "unpack it first; or, if it is another kind of spreadsheet, save it as .xlsx or CSV",
     });
   }
-  const [strings, styles] = ["sharedStrings", "styles"].map(
+  const [stringsPart, stylesPart] = ["sharedStrings", "styles"].map(
     (wanted) => relations.find(({ type, part }) => type === wanted && archive.has(part))?.part,
   );
   const is1904 = tags.some((tag) => tag.name === "workbookPr" && /^(1|true)$/.test(attribute("date1904")(tag) ?? ""));
+  return { main, tags, relations, sheets, stringsPart, stylesPart, epoch: is1904 ? dayNumber(1904, 1, 1) : EPOCH_1900 };
+}
+
+export async function readWorkbook(archive: Archive): Promise<Workbook> {
+  const { sheets, stringsPart, stylesPart, epoch } = await readOutline(archive);
   return {
     sheets,
-    strings: await readStrings(archive, strings),
-    styles: styles ? await readStyles(archive, styles) : [],
-    epoch: is1904 ? dayNumber(1904, 1, 1) : EPOCH_1900,
+    strings: await readStrings(archive, stringsPart),
+    styles: stylesPart ? await readStyles(archive, stylesPart) : [],
+    epoch,
   };
 }

@@ -67,6 +67,20 @@ export function attribute(name: string): (tag: Tag) => string | undefined {
   };
 }
 
+/**
+ * Adds an empty element to the first one named `parent`, with that one's prefix, and adds to its `count` if it has one.
+ * The rest of the text stays as it is. Undefined if there is no such element.
+ */
+export function withChild(xml: string, parent: string, child: string, place: "first" | "last"): string | undefined {
+  const pattern = new RegExp(`<((?:[\\w.-]+:)?)${parent}(\\s[^>]*?)?(?:/>|>([\\s\\S]*?)</\\1${parent}\\s*>)`);
+  if (!pattern.test(xml)) return undefined;
+  return xml.replace(pattern, (_, prefix: string, attributes: string = "", children: string = "") => {
+    const counted = attributes.replace(/(?<=\scount=["'])\d+/, (count) => String(Number(count) + 1));
+    const added = `<${prefix}${child.slice(1)}`;
+    return `<${prefix}${parent}${counted}>${place === "first" ? added + children : children + added}</${prefix}${parent}>`;
+  });
+}
+
 /** Gathers the runs of a string, without the phonetic guides that Japanese ones have. */
 export class TextRuns {
   private text = "";
