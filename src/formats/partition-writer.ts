@@ -52,16 +52,50 @@ export function foreignEntry(root: string, under = ""): string | undefined {
   return undefined;
 }
 
+interface Run {
+  readonly start: number;
+  readonly end: number;
+  readonly folders: readonly string[];
+}
+
+/** The stretches of a batch's rows that have the same keys, which are its first columns. */
+function* runsOf({ rows, columns }: Batch, keys: readonly NamedType[]): Generator<Run> {
+  for (let start = 0, end = 0; start < rows; start = end) {
+    const values = keys.map((_, index) => valueAt(columns[index], start));
+    end = start + 1;
+    for (let limit = rows; end < limit; ) {
+      const middle = (end + limit) >>> 1;
+      if (values.every((value, index) => valueAt(columns[index], middle) === value)) end = middle + 1;
+      else limit = middle;
+    }
+    yield { start, end, folders: keys.map((key, index) => folderName(key, values[index])) };
+  }
+}
+
+/** Takes batches of keys, and refuses them if they would make too many folders or too long a name. */
+export function partitionChecker(keys: readonly NamedType[]): (batch: Batch) => void {
+  let [count, last] = [0, ""];
+  return (batch) => {
+    for (const { folders } of runsOf(batch, keys)) {
+      const path = folders.join("/");
+      if (path !== last && ++count > MOST_PARTITIONS)
+        throw new SctError("limit", `the result has more than the limit of ${plural(MOST_PARTITIONS, "partition")}`, {
+          hint: "partition by columns that have fewer values, such as a date's year and month",
+        });
+      last = path;
+    }
+  };
+}
+
 interface Partition {
   readonly folders: readonly string[];
   readonly file: OutputFile;
 }
 
 /** Each batch has the keys first, and then the files' columns. */
-export class PartitionWriter implements OutputFile, Disposable {
+export class PartitionWriter implements Disposable {
   private current?: Partition;
   private handle?: number;
-  private count = 0;
 
   constructor(
     private readonly root: string,
@@ -72,11 +106,8 @@ export class PartitionWriter implements OutputFile, Disposable {
 
   rows(batch: Batch): void {
     const data: Batch = { rows: batch.rows, columns: batch.columns.slice(this.keys.length) };
-    for (let start = 0, end = 0; start < batch.rows; start = end) {
-      end = this.endOfRun(batch, start);
-      const folders = this.keys.map((key, index) => folderName(key, valueAt(batch.columns[index], start)));
+    for (const { start, end, folders } of runsOf(batch, this.keys))
       this.partitionAt(folders).file.rows(sliceBatch(data, start, end));
-    }
   }
 
   finish(): void {
@@ -90,27 +121,11 @@ export class PartitionWriter implements OutputFile, Disposable {
     if (handle !== undefined) fs.closeSync(handle);
   }
 
-  /** The first row after `start` that has other keys. */
-  private endOfRun({ rows, columns }: Batch, start: number): number {
-    const keys = columns.slice(0, this.keys.length);
-    let [low, high] = [start + 1, rows];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (keys.every((key) => valueAt(key, middle) === valueAt(key, start))) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  }
-
   private partitionAt(folders: readonly string[]): Partition {
     const { current } = this;
     const firstNew = folders.findIndex((name, depth) => name !== current?.folders[depth]);
     if (current && firstNew < 0) return current;
     this.finish();
-    if (++this.count > MOST_PARTITIONS)
-      throw new SctError("limit", `the result has more than the limit of ${plural(MOST_PARTITIONS, "partition")}`, {
-        hint: "partition by columns that have fewer values, such as a date's year and month",
-      });
     for (let depth = firstNew; depth < folders.length; depth++) this.makeFolder(join(...folders.slice(0, depth + 1)));
     const handle = fs.openSync(join(this.root, ...folders, this.fileName), "wx");
     this.handle = handle;

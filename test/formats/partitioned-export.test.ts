@@ -120,3 +120,12 @@ test.each([
   await expect(failing).rejects.toThrow(message);
   expect(contents(dirname(path))).toEqual({ "parts/a=0/data.csv": "b\n0\n" });
 });
+
+test("too many partitions are refused", async () => {
+  using session = new Session();
+  await session.run("create table t as select seq(100001) as n");
+  const failing = session.run(
+    `select n, 1 as m from t export as csv path='${session.folder.pathOf("parts")}' partition_by='n'`,
+  );
+  await expect(failing).rejects.toThrow("more than the limit of 100,000 partitions");
+});

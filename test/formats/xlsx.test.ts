@@ -61,9 +61,9 @@ test("exported text is a string cell, whatever it holds", async () => {
 
 const partsOf = (path: string) =>
   Object.fromEntries(Object.entries(unzipSync(readFileSync(path))).map(([name, bytes]) => [name, strFromU8(bytes)]));
-const DATED = `set dialect = 'sql'; select '007' as id, date '2024-02-29' as day, timestamp '1904-01-01 12:00:00' as at,
+const DATED = `set dialect = 'sql'; select '007' as id, date '2024-02-29' as day, timestamp '1904-01-02 12:00:00' as at,
   time '18:00:00' as clock, date '1903-12-31' as early`;
-const DATED_LINES = ["007,2024-02-29,1904-01-01 12:00:00,18:00:00,1903-12-31"];
+const DATED_LINES = ["007,2024-02-29,1904-01-02 12:00:00,18:00:00,1903-12-31"];
 
 test.each<[string, string, Record<string, string>]>([
   ["styles of its own", "", {}],

@@ -4,10 +4,11 @@ import { mkdirSync } from "node:fs";
 import { requireNamed } from "../../binder/names";
 import type { Field, Relation } from "../../binder/scope";
 import { quote, SctError, type Span } from "../../errors";
-import { streamPlan } from "../../executor/execute";
+import { runPlan } from "../../executor/execute";
+import { stream } from "../../executor/pipeline/collect";
 import { type Format, type FormatOptions, type NamedType, StartAgain } from "../../formats/format";
 import { removeFolder, writeOutputFolder } from "../../formats/io/output-folder";
-import { dataFileName, foreignEntry, PartitionWriter } from "../../formats/partition-writer";
+import { dataFileName, foreignEntry, PartitionWriter, partitionChecker } from "../../formats/partition-writer";
 import { narrowed, sort, uniqueColumns } from "../../plan/builders";
 import type { Column } from "../../plan/logical";
 import { resultColumns, type StatementContext } from "../statement-context";
@@ -34,7 +35,7 @@ export async function exportPartitions(
   { path, partitionBy = "", ...options }: FileOptions,
   span: Span,
 ): Promise<number> {
-  const keys = keyFields(relation.fields, partitionBy, span);
+  const [{ execution }, keys] = [context, keyFields(relation.fields, partitionBy, span)];
   const others = relation.fields.filter((field) => !keys.includes(field));
   const columnsOf = (fields: Field[]): Column[] => fields.map(({ column }) => column);
   const named = (fields: Field[]): NamedType[] => resultColumns({ ...relation, fields });
@@ -47,9 +48,13 @@ export async function exportPartitions(
         write(emit, named(others), options),
       );
       let rows = 0;
-      await streamPlan(context.execution, plan, (batch) => {
-        writer.rows(batch);
-        rows += batch.rows;
+      await runPlan(execution, plan, async (pipeline) => {
+        // The sort holds its rows, and going over their keys takes far less time than making folders in vain.
+        await stream(execution, pipeline, plan.columns.slice(0, keys.length), partitionChecker(named(keys)));
+        await stream(execution, pipeline, plan.columns, (batch) => {
+          writer.rows(batch);
+          rows += batch.rows;
+        });
       });
       writer.finish();
       return rows;

@@ -128,8 +128,8 @@ async function withNewSheet(archive: Archive, given: string | number | undefined
       (each) => ids.has(each),
     );
     ids.add(id);
-    await edits.add(relationsPart(main), "Relationships", relationTag(id, type, target, namespaces.relations));
     await edits.add(CONTENT_TYPES, "Types", contentTypeTag(partOf(target), type));
+    await edits.add(relationsPart(main), "Relationships", relationTag(id, type, target, namespaces.relations));
     return { id, part: partOf(target) };
   };
   const { id, part: sheetPart } = await addPart("worksheets/sheet", "worksheet");

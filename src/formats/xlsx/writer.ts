@@ -28,7 +28,8 @@ function lettersOf(column: number): string {
 function serialOf(type: Type, value: Exact, epoch: number): number | undefined {
   const days = type.kind === "date" ? Number(value) : dateOf(value);
   const nanos = type.kind === "date" ? 0 : timeOf(value);
-  if (nanos % 1e6 !== 0 || days < Math.max(FIRST_SURE_DAY, epoch)) return undefined;
+  // Readers take a number below 1 for a time of day.
+  if (nanos % 1e6 !== 0 || days < Math.max(FIRST_SURE_DAY, epoch + 1)) return undefined;
   return (type.kind === "time" ? 0 : days - epoch) + nanos / NANOS_PER_DAY;
 }
 
