@@ -143,17 +143,38 @@ function startsAt(rows: readonly Row[], at: number, length: number, options: For
   });
 }
 
+/** Says whether row `at` is names just above values, under lines that cannot all be of that table and are none of its rows. */
+function isHeaderUnderProse(rows: readonly Row[], at: number): boolean {
+  const [row, below, above] = [rows[at], rowsBelow(rows, at), rows.slice(0, at).filter(hasContent)];
+  const isAsWide = (each: Row): boolean => each.length >= row.length && !hasContent(each.slice(row.length));
+  if (filledCount(row) < Math.max(2, row.length - 1) || !below[0] || !isAsWide(below[0]) || !looksLikeNames(row))
+    return false;
+  const columns = valueColumns(below.filter(isAsWide));
+  const isRow = (each: Row): boolean => isAsWide(each) && columns.every((column) => isValue(each[column]));
+  const isProse = (each: Row): boolean => !isAsWide(each) || (isPadded(each) && !isPadded(row));
+  return columns.length > 0 && isRow(below[0]) && !above.some(isRow) && above.some(isProse);
+}
+
 /** The index of the table's first row, or -1 if every row is empty. */
 export function findFirstRow(rows: readonly Row[], options: FormatOptions): number {
   const top = rows.findIndex(hasContent);
   if (top < 0 || options.skip !== undefined || options.header === false || namesTable(rows[top], options)) return top;
   const length = usualLength(rows);
   const isWhole = (row: Row): boolean => row.length === length && filledCount(row) === length;
-  for (let at = top + 1; at < Math.min(rows.length, top + TITLE_ROWS); at++) {
-    if (isWhole(rows[at - 1]) && hasContent(rows[at])) break;
-    if (startsAt(rows, at, length, options)) return at;
-  }
-  return top;
+  const places = [...rows.keys()].slice(top + 1, top + TITLE_ROWS);
+  // A table mostly starts no later than the first row that fills its width, but a title may do that by chance.
+  const whole = places.find((at) => isWhole(rows[at - 1]) && hasContent(rows[at])) ?? Infinity;
+  const first = places.find((at) => at < whole && startsAt(rows, at, length, options)) ?? top;
+  const isPlain =
+    rows[first].length > 1 &&
+    rows
+      .slice(first, first + TITLE_ROWS)
+      .every(
+        (row, index) =>
+          !hasContent(row) ||
+          (row.length >= rows[first].length && row.length <= length && (index > 0 || !isPadded(row))),
+      );
+  return isPlain ? first : (places.find((at) => at > first && isHeaderUnderProse(rows, at)) ?? first);
 }
 
 function isHeader(row: Row, below: readonly Row[], options: FormatOptions): boolean {

@@ -36,7 +36,7 @@ function textNote({ name, culprit, fields }: LoadColumn, sample: readonly string
     cause === undefined ||
     (isSheet ? CODE : DIGITS).test(cause) ||
     cells.length === 0 ||
-    !(isLike(cells[0]) || isLike(cells[1] ?? ""))
+    !cells.slice(0, 4).some(isLike)
   )
     return [];
   if (cells.filter(isLike).length * 2 <= cells.length) return [];
@@ -44,7 +44,7 @@ function textNote({ name, culprit, fields }: LoadColumn, sample: readonly string
   return [
     {
       message,
-      hint: "null='WORD' names a missing value; a table made beforehand, with rejects='FILE', finds the rows that do not fit",
+      hint: "null='WORD' names a missing value, and skip=N passes over titles; a table made beforehand, with rejects='FILE', finds the rows that do not fit",
     },
   ];
 }

@@ -62,6 +62,6 @@ export function rejectNotes(path: string, rejects: string | undefined, count: nu
   if (count === 0) return [];
   if (rows > 0) return [{ message: `set ${plural(count, "bad row")} aside in ${rejects}` }];
   throw new SctError("file", `every row of ${path} was rejected`, {
-    hint: `${rejects} has the reason for each of the ${plural(count, "bad row")}`,
+    hint: `${rejects} has the reason for each of the ${plural(count, "bad row")}; describe shows what separator and header were found`,
   });
 }

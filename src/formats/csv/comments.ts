@@ -3,7 +3,7 @@
 import { isValue, kindOf } from "../fields/inference";
 import type { Comments } from "../format";
 import type { Row } from "../table-detection";
-import { hasContent, usualLength, valueColumns } from "../table-detection";
+import { findFirstRow, hasContent, usualLength, valueColumns } from "../table-detection";
 
 const HASH = "#";
 
@@ -21,7 +21,9 @@ export function findComments(
   const isMarked = rows.map(([first]) => mark !== "" && first.startsWith(mark));
   if (given !== undefined) return { comments: given === "" ? undefined : { mark, isGiven: true }, isComment: isMarked };
   const plain = rows.filter((row, index) => !isMarked[index] && hasContent(row));
-  const table = plain.length > 0 ? plain : rows.filter(([first]) => !first.startsWith("# "));
+  const lines = plain.length > 0 ? plain : rows.filter(([first]) => !first.startsWith("# "));
+  // The titles of a short table would hide which of its columns hold values.
+  const table = isMarked.includes(true) ? lines.slice(Math.max(0, findFirstRow(lines, {}))) : lines;
   const length = usualLength(table);
   const body = table.filter((row) => row.length === length);
   const valueFields = valueColumns(body.length > 1 ? body.slice(1) : body);
@@ -39,7 +41,7 @@ export function findComments(
     (!isRow[next] && !rows[next].some(isValue) && (valueFields.length > 0 || isRemark(header)));
   const isComment = isMarked.map((marked, index) => marked && !isRow[index] && (index !== header || hasOwnHeader));
   // Where rows start with the mark, one that does not fit is more likely damaged than a comment.
-  const comments = isRow.includes(true)
+  const comments = rows.some(([first], index) => isRow[index] && !first.startsWith(`${HASH} `))
     ? { mark: `${HASH} `, isGiven: false }
     : { mark, isGiven: false, valueFields: valueFields.length > 0 ? valueFields : undefined };
   return { comments, isComment };

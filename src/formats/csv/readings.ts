@@ -16,10 +16,13 @@ import { seemsRows } from "./suspicions";
 import { hasEscapedQuote, tidy } from "./tidy";
 
 const SEPARATORS = [",", "\t", ";", "|"];
-/** Any reading that makes a table scores more than this. Scores within `CLOSE` differ by little but their width. */
-const [TABLE, CLOSE] = [2, 0.05];
-/** That of a table which may only be some lines of a column of prose. */
-const DOUBTFUL = -0.5;
+/**
+ * One column scores 0. A table that may only be some lines of a column of prose scores less, and one that most lines do
+ * not fit a little more, since it is better refused than read as one column. Any other scores more than `TABLE`.
+ */
+const [DOUBTFUL, BROKEN, ONLY_VALUES, TABLE] = [-0.5, 0.5, 1, 2];
+/** Scores this near differ by little but their width. */
+const CLOSE = 0.05;
 const [TAB, SPACE, APOSTROPHE, COMMA] = [9, 32, 39, 44];
 const MOST_FOOTERS = 10;
 
@@ -126,69 +129,77 @@ function proposals(text: Uint8Array, isComplete: boolean, separator: string, opt
 }
 
 /** What speaks for and against a reading's quote. An odd one has to earn its place. */
-function quotingScore(
-  { syntax: { quote, separator }, rows, quoted, broken, strays }: Reading,
-  first: number,
-  width: number,
-): number {
-  const troubles = broken.length + strays > 0 ? 1 : 0;
-  if (quote === NO_BYTE) return -1.2;
-  if (quote === APOSTROPHE) {
+function quotingScore({ syntax, rows, quoted, broken, strays }: Reading, first: number, width: number): number {
+  if (syntax.quote === NO_BYTE) return -1.2;
+  const separator = String.fromCharCode(syntax.separator);
+  const joinsRows = (row: Row): boolean =>
+    row.some((cell) => cell.includes("\n")) && seemsRows(row.join(separator), separator, width);
+  if (syntax.quote === APOSTROPHE) {
+    if (rows.some(joinsRows)) return -2;
+    const table = [...rows.keys()].filter((row) => row > first && rows[row].length >= width);
     const isQuoted = (field: number): boolean =>
-      quoted.every((each, row) => row <= first || each[field] || !rows[row][field] || rows[row].length === 1) &&
-      quoted.some((each) => each[field]);
-    return (rows[first].some((_, field) => isQuoted(field)) ? 0.2 : -0.3) - troubles;
+      table.some((row) => quoted[row][field] && !rows[row][field].includes("\n")) &&
+      table.every((row) => quoted[row][field] || rows[row][field] === "");
+    return (
+      (rows[first].some((_, field) => isQuoted(field)) ? 0.2 : -0.3 - Math.sign(strays)) - Math.sign(broken.length)
+    );
   }
-  const joinsRows =
-    separator === TAB &&
-    rows.some((row) => row.some((cell) => cell.includes("\n")) && seemsRows(row.join("\t"), "\t", width));
-  return (quoted.some((each) => each.includes(true)) ? 0.3 : 0) - troubles - (joinsRows ? 2 : 0);
+  const troubles = Math.sign(broken.length + strays) + (syntax.separator === TAB && rows.some(joinsRows) ? 2 : 0);
+  return (quoted.some((each) => each.includes(true)) ? 0.3 : 0) - troubles;
 }
 
 function oneColumnScore({ syntax }: Reading, rows: readonly Row[], isLastResort: boolean): number {
-  const [, ...below] = rows;
-  if (isLastResort)
-    return syntax.separator !== SPACE && below.length > 0 && below.every(([cell]) => kindOf(cell) !== "word")
-      ? 1
-      : -Infinity;
-  // A table under a line that was not taken for a title is better refused than read as one column.
+  const isValues = rows.length > 1 && rows.slice(1).every(([cell]) => kindOf(cell) !== "word");
+  if (isLastResort) return isValues && syntax.separator !== SPACE ? ONLY_VALUES : -Infinity;
   const split = rows.filter((row) => row.length > 1 && row.length === rows.at(-1)?.length).length;
-  return split > 1 && split * 2 > rows.length ? 0.5 : 0;
+  return split > 1 && split * 2 > rows.length ? BROKEN : 0;
+}
+
+function endsAsTable(rows: readonly Row[]): boolean {
+  const last = rows.filter((row) => row.length > 2).slice(-2);
+  return rows.length > 3 && last.length === 2 && last[0].length === last[1].length && valueColumns(last).length > 1;
 }
 
 /** First by the rows that fit the table, then by the lines left out of it, then by the values that it has, then by width. */
 function score(reading: Reading, isComplete: boolean, options: FormatOptions, isLastResort: boolean): number {
-  const { rows, syntax } = reading;
+  const [{ rows }, { separator }] = [reading, reading.syntax];
   const first = findFirstRow(rows, options);
   if (first < 0) return -1;
   const [titles, rest] = [rows.slice(0, first), rows.slice(first)].map((some) => some.filter(hasContent));
+  const [header] = rest;
   const isShort = hasShortHeader(rest);
-  const width = rest[0].length + (isShort ? 1 : 0);
+  const width = header.length + (isShort ? 1 : 0);
   const quoting = quotingScore(reading, first, width);
-  if (width === 1)
-    return oneColumnScore(reading, rest, isLastResort) + Math.min(0, quoting) + (quoting > 0 ? CLOSE / 2 : 0);
+  // Among readings that make no table, quoting only settles ties.
+  const tie = quoting / 100;
+  if (width === 1) return oneColumnScore(reading, rest, isLastResort) + tie;
   const fits = (row: Row): boolean =>
-    row === rest[0] || (row.length < width ? !!options.pads : !hasContent(row.slice(width)));
+    row === header || (row.length < width ? !!options.pads : !hasContent(row.slice(width)));
   const end = rest.findLastIndex(fits) + 1;
   const table = isComplete && end > 1 && rest.length - end <= MOST_FOOTERS ? rest.slice(0, end) : rest;
-  const [agreeing, footers] = [table.filter(fits), rest.length - table.length];
+  const [agreeing, leftOut] = [table.filter(fits), titles.length + rest.length - table.length];
   const hasValues = valueColumns(agreeing.slice(1)).length > 0;
-  if (syntax.separator === SPACE && isLastResort) {
-    if (agreeing.length < Math.max(2, table.length * 0.9) || (isShort && !reading.quoted[first][0])) return -Infinity;
-    if (!hasValues) return titles.length + footers === 0 && agreeing.length > 2 ? DOUBTFUL : -Infinity;
-    if (table.slice(1).every((row) => isValue(row.join(" ")))) return -Infinity;
+  const isMostlyFitting = agreeing.length * 2 > table.length;
+  if (separator === SPACE && isLastResort) {
+    const isValues = table.slice(1).every((row) => isValue(row.join(" ")));
+    if (isValues || (isShort && !reading.quoted[first][0])) return -Infinity;
+    const isEven = agreeing.length > 2 && agreeing.length === titles.length + rest.length;
+    if (!isMostlyFitting || !hasValues) return isEven || endsAsTable(rest) ? DOUBTFUL : -Infinity;
+    if (agreeing.length < table.length * 0.9) return DOUBTFUL;
   }
-  const isSure = hasValues || syntax.separator === TAB || (syntax.separator !== COMMA && agreeing.length * width >= 6);
-  if (titles.length > 0 && (agreeing.length * 2 <= table.length || (!isSure && titles.length + footers > table.length)))
-    return agreeing.length * 2 <= table.length ? -Infinity : DOUBTFUL;
+  const isSure = hasValues || separator === TAB || (separator !== COMMA && agreeing.length * width >= 6);
+  if (!isMostlyFitting) return titles.length > 0 ? -Infinity : BROKEN + tie + agreeing.length / table.length / 10;
+  if (!isSure && leftOut > table.length) return titles.length > 0 ? DOUBTFUL : BROKEN + tie;
   const cells = table.slice(0, 5).flat().slice(0, 500);
   // By length, since cutting `nail;1,5` at its comma also leaves one value in two cells.
   const values = cells.filter(isValue).join("").length / Math.max(1, cells.join("").length);
-  const flaws = [titles.length > 0, footers > 0, isShort, table.some((row) => row.length !== width && row !== rest[0])];
-  const agreement = Math.round((agreeing.length / table.length) * 10) + table.length / (titles.length + rest.length);
-  return (
-    TABLE + 4 + agreement - flaws.filter(Boolean).length + quoting + (hasValues ? 1.5 : 0) + values * 0.8 - 0.1 / width
-  );
+  const isAligned = separator === SPACE && header.slice(0, -1).includes("");
+  const isUneven = table.some((row) => row.length !== width && row !== header);
+  const flaws = [titles.length > 0, table.length < rest.length, isShort, isAligned, isUneven, isLastResort].filter(
+    Boolean,
+  ).length;
+  const agreement = Math.round((agreeing.length / table.length) * 10) + (table.length / (table.length + leftOut)) * 4;
+  return TABLE + 3 + agreement - flaws + quoting + (hasValues ? 1.5 : 0) + values * 0.8 - 0.1 / width;
 }
 
 /** `rival` is another separator that explains the lines as well, or that might where this finds only one column. */
@@ -204,7 +215,9 @@ export function bestReading(
       .map((reading) => ({ reading, score: score(reading, isComplete, options, isLastResort) }));
   const all = scored(options.separator ? [options.separator] : SEPARATORS.filter((each) => each === "," || has(each)));
   // Nearly all text has spaces, and one column of numbers may have commas.
-  if (!options.separator && all.every(({ score }) => score < TABLE))
+  const isPoor = ({ reading: { rows }, score }: (typeof all)[number]): boolean =>
+    score < TABLE || findFirstRow(rows, options) * 2 > rows.length;
+  if (!options.separator && all.every(isPoor))
     all.push(...scored([...(has(" ") ? [" ", SPACES] : []), ...(has(",") && !has(";") ? [";"] : [])], true));
   const best = all.reduce((leader, each) => (each.score > leader.score ? each : leader));
   const isRival = ({ reading, score }: typeof best): boolean =>

@@ -168,7 +168,7 @@ export class CsvRows extends Rows {
     const hint =
       found > width
         ? "put quotes around a field that contains the separator; split by names the separator, and skip=N passes over a title"
-        : "add the missing fields, or a lost separator; pad=true ends short rows with NULLs, and a footer is a bad row";
+        : "add the missing fields, or a lost separator; pad=true ends short rows with NULLs, and skip=N passes over a title";
     const message = `the row has ${plural(found, "field")}, and should have ${width}`;
     return new Fault(this.scanner.offsetOf(record), message, hint, Math.min(found, width));
   }

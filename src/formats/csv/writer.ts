@@ -4,6 +4,7 @@ import { encodeText } from "../../columns/types/text";
 import { TEXT, type Type } from "../../columns/types/types";
 import { quote, SctError } from "../../errors";
 import type { FormatOptions, Writer } from "../format";
+import { SPACES } from "../format";
 import type { Emit } from "../io/output-file";
 import { FORMULA_START, printBatch, printRow, type TextStyle } from "../printing";
 
@@ -36,6 +37,8 @@ function checkNullWord({ nullWord = "", separator = ",", spreadsheet }: FormatOp
 }
 
 export const writeCsv: Writer = (emit, columns, options) => {
+  if (options.separator === SPACES)
+    throw new SctError("value", "runs of spaces can be read, but not written", { hint: "write separator=' '" });
   checkNullWord(options);
   const types = columns.map(({ type }) => type);
   const style: TextStyle = {

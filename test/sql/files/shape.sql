@@ -56,7 +56,10 @@ select [2020] from 'years.csv';
 --| 1,2,3
 --| 4,5,6
 select * from 'short.csv';
---! line 2, column 3: the row has 3 fields, and should have 2
+--? the header is one name short, so the last column is "column3"
+--: a,b,column3
+--> 1,2,3
+--> 4,5,6
 
 --# file stray.csv
 --| n,note

@@ -44,7 +44,9 @@ select count(*) from t;
 --> 0
 --# file empty.csv
 load t from csv path='empty.csv';
---! empty.csv is empty
+--? empty.csv is empty
+load fresh from csv path='empty.csv';
+--! create the table first, or add types=
 
 -- Declared types are kept.
 create table typed (id decimal(3,1), name varchar(3));
