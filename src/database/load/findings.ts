@@ -24,20 +24,13 @@ const CALENDAR = /^\d+([-/.])\d+\1\d+/;
 const TOTAL = /^((grand|sub) ?)?(totals?|totaal|totale|sum|summe|gesamt|итого|合计|合計|总计)\s*:?$/i;
 
 /** Why a column of what are mostly numbers or dates is text. */
-function textNote({ name, culprit, fields }: LoadColumn, sample: readonly string[], isSheet: boolean): Notice[] {
+function textNote({ name, culprit, isKeptAsText }: LoadColumn, sample: readonly string[], isSheet: boolean): Notice[] {
   const cells = sample.map((cell) => cell.normalize("NFKC").trim()).filter((cell) => kindOf(cell) !== "missing");
   const isLike = (cell: string): boolean => isValue(cell) || AMOUNT.test(cell);
   // Blocks that were read apart may each have been of one type. Digits among dates are no code.
   const isOtherKind = culprit !== undefined && DIGITS.test(culprit) && cells.some((cell) => CALENDAR.test(cell));
-  const cause = isOtherKind
-    ? ""
-    : (culprit ?? (fields.some(({ doubt, signs }) => doubt || signs.code || signs.example) ? undefined : ""));
-  if (
-    cause === undefined ||
-    (isSheet ? CODE : DIGITS).test(cause) ||
-    cells.length === 0 ||
-    !cells.slice(0, 4).some(isLike)
-  )
+  const cause = isOtherKind ? "" : (culprit ?? "");
+  if (isKeptAsText || (isSheet ? CODE : DIGITS).test(cause) || cells.length === 0 || !cells.slice(0, 4).some(isLike))
     return [];
   if (cells.filter(isLike).length * 2 <= cells.length) return [];
   const message = `kept ${quote(name)} as text${cause === "" ? ", since its values are of several kinds" : ` because of ${quote(cause)}`}`;

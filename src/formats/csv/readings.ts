@@ -149,7 +149,9 @@ function quotingScore({ syntax, rows, quoted, broken, strays }: Reading, first: 
 }
 
 function oneColumnScore({ syntax }: Reading, rows: readonly Row[], isLastResort: boolean): number {
-  const isValues = rows.length > 1 && rows.slice(1).every(([cell]) => kindOf(cell) !== "word");
+  // Names with commas between them head several columns, however short the rows are.
+  const fits = ([cell]: Row, index: number): boolean => kindOf(cell) !== "word" || (index === 0 && !cell.includes(","));
+  const isValues = rows.length > 1 && rows.every(fits);
   if (isLastResort) return isValues && syntax.separator !== SPACE ? ONLY_VALUES : -Infinity;
   const split = rows.filter((row) => row.length > 1 && row.length === rows.at(-1)?.length).length;
   return split > 1 && split * 2 > rows.length ? BROKEN : 0;

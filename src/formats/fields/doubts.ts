@@ -15,7 +15,7 @@ export function separatorOf({ syntax }: Header): number | undefined {
 }
 
 function keepAsText(column: LoadColumn, reason: string, hint: string): Notice {
-  [column.type, column.culprit] = [TEXT, undefined];
+  [column.type, column.isKeptAsText] = [TEXT, true];
   return { message: `kept ${quote(column.name)} as text, since ${reason}`, hint };
 }
 

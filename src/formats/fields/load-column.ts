@@ -19,6 +19,8 @@ export class LoadColumn {
   culprit?: string;
   sawNullWord = false;
   isWide = false;
+  /** Its values fit another type, but in a way that could not be trusted. */
+  isKeptAsText = false;
   readonly fields: FileField[] = [];
 
   /** With `isChosen`, the user has said what its type is. */
