@@ -182,6 +182,12 @@ function isHeader(row: Row, below: readonly Row[], options: FormatOptions): bool
   if (namesTable(row, options) || standsOut(row, below)) return true;
   // Whoever gives names may well have a file without any.
   if (options.names) return false;
+  // A word for NULL above values is one of them, and so is a year above years.
+  const isAsBelow = (cell: string, column: number): boolean =>
+    isFilled(cell) &&
+    isValueKind(kindOfColumn(below, column)) &&
+    (kindOf(cell) === "missing" || [row, ...below].every((each) => YEAR.test(each[column] ?? "")));
+  if (row.some(isAsBelow)) return false;
   if (!row.some(isValue) || looksLikeNames(row)) return true;
   // A data frame's index has no name.
   return !isFilled(row[0]) && below.length > 0 && below.every((each, index) => each[0] === String(index));
@@ -198,7 +204,7 @@ export function findShape(rows: readonly Row[], options: FormatOptions): TableLa
     const message = `skipped ${plural(titles.length, "row")} above the table, from ${quote(titles[0].find(isFilled) ?? "")}`;
     notes.push({ message, hint: "skip=N says how many lines come before the table" });
   }
-  const holdsValues = rows[first].some(isValue);
+  const holdsValues = rows[first].some((cell) => isFilled(cell) && kindOf(cell) !== "word");
   if (!hasNames && options.header === undefined && !(options.names && holdsValues))
     notes.push({
       message: `took the first row for data, since ${holdsValues ? "it holds values" : "names are given"}`,

@@ -298,3 +298,10 @@ describe("a type that widens in the last row, past the first 16 MB", () => {
     });
   });
 });
+
+test("a late decimal comma in a column that is not used still says what a point means", async () => {
+  using session = new Session();
+  const path = session.folder.write("late.csv", `qty;price\n${rowsOf(40_000, () => "1.250;2")}1.250;2,5\n`);
+  for (const query of [`select max(qty) from '${path}'`, `select distinct qty from '${path}'`])
+    expect((await session.attempt(query)).results[0].lines, query).toEqual(["1250"]);
+});

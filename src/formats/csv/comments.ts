@@ -7,9 +7,11 @@ import { findFirstRow, hasContent, usualLength, valueColumns } from "../table-de
 
 const HASH = "#";
 
-/** Whether a row has values, and no words, in some fields. */
-export function holdsValues(row: Row, fields: readonly number[]): boolean {
-  return fields.every((field) => kindOf(row[field] ?? "") !== "word");
+/** Whether a marked line of the table's width is a row: it has no words where `valueFields` are, but for an id like `#1001`. */
+export function isMarkedRow(row: Row, valueFields: readonly number[]): boolean {
+  // A spreadsheet pads a comment to the table's width.
+  if (row.length > 1 && row[0].startsWith(`${HASH} `) && !hasContent(row.slice(1))) return false;
+  return valueFields.every((field) => kindOf(row[field] ?? "") !== "word" || (field === 0 && /^#\w*\d/.test(row[0])));
 }
 
 /** Finds the comments among a file's first records, and the rule for those that come later. */
@@ -27,7 +29,7 @@ export function findComments(
   const length = usualLength(table);
   const body = table.filter((row) => row.length === length);
   const valueFields = valueColumns(body.length > 1 ? body.slice(1) : body);
-  const fits = (row: Row): boolean => row.length === length && holdsValues(row, valueFields);
+  const fits = (row: Row): boolean => row.length === length && isMarkedRow(row, valueFields);
   // Remarks and a header come before the table, and a remark has a space after its mark.
   const top = rows.findIndex((row, index) => hasContent(row) && !isMarked[index]);
   const isRemark = (index: number): boolean => index >= 0 && index < top && /^#[ #]/.test(rows[index][0]);
@@ -41,9 +43,12 @@ export function findComments(
     (!isRow[next] && !rows[next].some(isValue) && (valueFields.length > 0 || isRemark(header)));
   const isComment = isMarked.map((marked, index) => marked && !isRow[index] && (index !== header || hasOwnHeader));
   // Where rows start with the mark, one that does not fit is more likely damaged than a comment.
-  const comments = rows.some(([first], index) => isRow[index] && !first.startsWith(`${HASH} `))
-    ? { mark: `${HASH} `, isGiven: false }
-    : { mark, isGiven: false, valueFields: valueFields.length > 0 ? valueFields : undefined };
+  const startsRows = rows.some(([first], index) => isRow[index] && !first.startsWith(`${HASH} `));
+  const comments = {
+    mark: startsRows ? `${HASH} ` : mark,
+    isGiven: false,
+    valueFields: valueFields.length > 0 ? valueFields : undefined,
+  };
   return { comments, isComment };
 }
 

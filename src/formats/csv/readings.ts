@@ -135,7 +135,8 @@ function quotingScore({ syntax, rows, quoted, broken, strays }: Reading, first: 
   const joinsRows = (row: Row): boolean =>
     row.some((cell) => cell.includes("\n")) && seemsRows(row.join(separator), separator, width);
   if (syntax.quote === APOSTROPHE) {
-    if (rows.some(joinsRows)) return -2;
+    // `'a' or 'b'` is not one quoted value.
+    if (rows.some(joinsRows) || (strays > 0 && rows.flat().some((cell) => /'.*'/.test(cell)))) return -2;
     const table = [...rows.keys()].filter((row) => row > first && rows[row].length >= width);
     const isQuoted = (field: number): boolean =>
       table.some((row) => quoted[row][field] && !rows[row][field].includes("\n")) &&
@@ -156,6 +157,8 @@ function oneColumnScore({ syntax }: Reading, rows: readonly Row[], isLastResort:
   const split = rows.filter((row) => row.length > 1 && row.length === rows.at(-1)?.length).length;
   return split > 1 && split * 2 > rows.length ? BROKEN : 0;
 }
+
+const isPlainValue = (cell: string): boolean => isValue(cell) && !/^0\d/.test(cell);
 
 function endsAsTable(rows: readonly Row[]): boolean {
   const last = rows.filter((row) => row.length > 2).slice(-2);
@@ -182,9 +185,14 @@ function score(reading: Reading, isComplete: boolean, options: FormatOptions, is
   const [agreeing, leftOut] = [table.filter(fits), titles.length + rest.length - table.length];
   const hasValues = valueColumns(agreeing.slice(1)).length > 0;
   const isMostlyFitting = agreeing.length * 2 > table.length;
+  const isAligned = separator === SPACE && header.slice(0, -1).includes("");
   if (separator === SPACE && isLastResort) {
     const isValues = table.slice(1).every((row) => isValue(row.join(" ")));
-    if (isValues || (isShort && !reading.quoted[first][0])) return -Infinity;
+    if (isAligned || (isShort && !reading.quoted[first][0])) return -Infinity;
+    if (isValues) return header.some(isValue) || !isMostlyFitting ? -Infinity : DOUBTFUL;
+    // `File Size` above `12 KB` is as likely one column.
+    const mayBePhrases = width === 2 && !reading.syntax.isSpaced && !reading.quoted.flat().includes(true);
+    if (mayBePhrases && isMostlyFitting && hasValues && !table.slice(1).flat().every(isPlainValue)) return DOUBTFUL;
     const isEven = agreeing.length > 2 && agreeing.length === titles.length + rest.length;
     if (!isMostlyFitting || !hasValues) return isEven || endsAsTable(rest) ? DOUBTFUL : -Infinity;
     if (agreeing.length < table.length * 0.9) return DOUBTFUL;
@@ -195,7 +203,6 @@ function score(reading: Reading, isComplete: boolean, options: FormatOptions, is
   const cells = table.slice(0, 5).flat().slice(0, 500);
   // By length, since cutting `nail;1,5` at its comma also leaves one value in two cells.
   const values = cells.filter(isValue).join("").length / Math.max(1, cells.join("").length);
-  const isAligned = separator === SPACE && header.slice(0, -1).includes("");
   const isUneven = table.some((row) => row.length !== width && row !== header);
   const flaws = [titles.length > 0, table.length < rest.length, isShort, isAligned, isUneven, isLastResort].filter(
     Boolean,
@@ -219,8 +226,10 @@ export function bestReading(
   // Nearly all text has spaces, and one column of numbers may have commas.
   const isPoor = ({ reading: { rows }, score }: (typeof all)[number]): boolean =>
     score < TABLE || findFirstRow(rows, options) * 2 > rows.length;
-  if (!options.separator && all.every(isPoor))
-    all.push(...scored([...(has(" ") ? [" ", SPACES] : []), ...(has(",") && !has(";") ? [";"] : [])], true));
+  if (!options.separator && all.every(isPoor)) {
+    const spaces = has(" ") ? [" ", ...(/ \s|\s /.test(decodeText(text, 0, text.length)) ? [SPACES] : [])] : [];
+    all.push(...scored([...spaces, ...(has(",") && !has(";") ? [";"] : [])], true));
+  }
   const best = all.reduce((leader, each) => (each.score > leader.score ? each : leader));
   const isRival = ({ reading, score }: typeof best): boolean =>
     reading.syntax.separator !== best.reading.syntax.separator &&

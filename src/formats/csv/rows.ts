@@ -8,7 +8,7 @@ import { Rows } from "../fields/rows";
 import { AT, type Window } from "../fields/window";
 import { startsWith } from "../io/streams";
 import { hasContent } from "../table-detection";
-import { holdsValues } from "./comments";
+import { isMarkedRow } from "./comments";
 import { QUOTE_FAULTS, QuoteFault, RecordScanner } from "./records";
 import { repeatedHeader, swallowedRows } from "./suspicions";
 
@@ -159,7 +159,7 @@ export class CsvRows extends Rows {
     const isOneLine = !line.includes(LINE_FEED);
     if (comments.isGiven && !isOneLine) throw new QuoteFault(start, ...QUOTE_FAULTS.unclosed);
     return (
-      comments.isGiven || (isOneLine && !(isWide && holdsValues(scanner.texts(record), comments.valueFields ?? [])))
+      comments.isGiven || (isOneLine && !(isWide && isMarkedRow(scanner.texts(record), comments.valueFields ?? [])))
     );
   }
 

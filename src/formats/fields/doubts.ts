@@ -81,6 +81,13 @@ function codeNote(field: FileField, numbers: Set<number>): Notice | undefined {
     : undefined;
 }
 
+/** Whether the file's other numbers, used or not, may change what a column's mean. */
+export function needsOtherNumbers({ type, fields }: LoadColumn): boolean {
+  const isOpen = ({ doubt, isSettled, header }: FileField): boolean =>
+    doubt !== undefined && !isSettled && (doubt.text.includes(",") || separatorOf(header) === SEMICOLON);
+  return isNumeric(type) && fields.some(isOpen);
+}
+
 /** Decides each of `columns` that its own values left open, with the help of `all`. Those that change must be read again. */
 export function resolveDoubts(columns: readonly LoadColumn[], all = columns): Map<LoadColumn, Notice> {
   const numeric = Map.groupBy(

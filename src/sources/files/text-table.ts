@@ -2,9 +2,9 @@
  * Files whose types come from their values. The types are guessed from the first block, and the statement is bound and
  * run with them. If a later value does not fit, the files are checked further on, and the statement starts again.
  */
-import { TEXT } from "../../columns/types/types";
+import { isNumeric, TEXT } from "../../columns/types/types";
 import { type Notice, plural } from "../../errors";
-import { resolveDoubts } from "../../formats/fields/doubts";
+import { needsOtherNumbers, resolveDoubts } from "../../formats/fields/doubts";
 import type { LoadColumn } from "../../formats/fields/load-column";
 import { type ColumnDefinition, plainColumn } from "../../storage/table/schema";
 import { type ScanRequest, WrongGuess } from "../table-source";
@@ -107,6 +107,11 @@ export class TextTable implements FileTable {
   private async settle(columns: readonly LoadColumn[], sizeBytes: number): Promise<void> {
     const { survey } = this;
     await survey.check(columns, sizeBytes);
+    if (columns.some(needsOtherNumbers))
+      await survey.check(
+        survey.columns.filter(({ type, isInferred }) => isInferred && isNumeric(type)),
+        sizeBytes,
+      );
     const notations = columns.map(notationsOf);
     for (const [column, note] of resolveDoubts(columns, survey.columns)) this.decisions.set(column, note);
     const changed = columns.filter((column, at) => notationsOf(column) !== notations[at]);

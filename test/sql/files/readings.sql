@@ -152,3 +152,56 @@ select count(*) from 'empty.csv';
 select count(*) from 'none.json';
 --? is empty
 --> 0
+
+-- A header with commas is never one column of numbers with decimal commas.
+--# file lacking.csv
+--| id,qty,note
+--| 1,20
+--| 2,35
+select * from 'lacking.csv';
+--! pad=true
+--# file trailing.csv
+--| year,count,
+--| 2019,5
+--| 2020,17
+select * from 'trailing.csv';
+--> 2019,5
+--> 2020,17
+
+--# file spans.csv
+--| Ann,2001,2005
+--| Bo,1990,1994
+select count(*) from 'spans.csv';
+--? took the first row for data
+--> 2
+--# file unknown.csv
+--| Ann,Oslo,NA
+--| Bo,Rome,2
+select count(*) from 'unknown.csv';
+--? took the first row for data
+--> 2
+
+--# file orders.csv
+--| number,name,total
+--| #1001,Bo,5
+--| # paid up to here,,
+--| 1002,Cy,3
+select count(*), sum(total) from 'orders.csv';
+--? skipped 1 comment
+--> 2,8
+
+--# file sizes.txt
+--| File Size
+--| 12 KB
+--| 14 KB
+select count(*), min([File Size]) from 'sizes.txt';
+--? though " " would split some lines
+--> 2,12 KB
+
+--# file terms.csv
+--| id,term
+--| 1,'a' or 'b'
+--| 2,'c'
+select term from 'terms.csv';
+--> 'a' or 'b'
+--> 'c'
