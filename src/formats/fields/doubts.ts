@@ -61,6 +61,12 @@ function decideDates(field: FileField): Notice | "unknown" | undefined {
     : { message: `took ${quote(column.name)} to have the ${order} first, as other files do`, hint: DATE_HINT };
 }
 
+/** A column whose first rows are all like `1e10` holds numbers, as programs print them. */
+function isAmongPowers(cell: string, { sample }: Header): boolean {
+  const at = sample.find((row) => row.includes(cell))?.indexOf(cell);
+  return at !== undefined && sample.every((row) => /^(\d+e\d+)?$/.test(row[at] ?? ""));
+}
+
 /** Values that could be numbers, and are more likely codes or lists. `numbers` is as above. */
 function codeNote(field: FileField, numbers: Set<number>): Notice | undefined {
   const { column, signs, notation, isSettled } = field;
@@ -76,7 +82,7 @@ function codeNote(field: FileField, numbers: Set<number>): Notice | undefined {
   )
     return keepAsText(column, `${quote(example)} has a comma where the file's other numbers have points`, DECIMAL_HINT);
   const isWhole = ({ isSettled, doubt, signs }: FileField): boolean => !isSettled && !doubt && !signs.signedExponent;
-  return signs.code && column.fields.every(isWhole)
+  return signs.code && column.fields.every(isWhole) && !isAmongPowers(signs.code, field.header)
     ? keepAsText(column, `${quote(signs.code)} among whole numbers looks like a code`, hint)
     : undefined;
 }

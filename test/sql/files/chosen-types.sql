@@ -17,6 +17,13 @@ select choices, score, code from 'survey.csv';
 --> "1,10",2.5,15
 --> "2,3",3.25,1E5
 
+--# file powers.csv
+--| power
+--| 1e10
+--| 2e10
+select sum(power) from 'powers.csv';
+--> 30000000000
+
 --# file parts.csv
 --| version,zip,n
 --| 1.1,10115,1
