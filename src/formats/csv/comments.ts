@@ -6,11 +6,13 @@ import type { Row } from "../table-detection";
 import { findFirstRow, hasContent, usualLength, valueColumns } from "../table-detection";
 
 const HASH = "#";
+/** With a space after it, the mark is unlikely to start a value. */
+export const REMARK = "# ";
 
 /** Whether a marked line of the table's width is a row: it has no words where `valueFields` are, but for an id like `#1001`. */
 export function isMarkedRow(row: Row, valueFields: readonly number[]): boolean {
   // A spreadsheet pads a comment to the table's width.
-  if (row.length > 1 && row[0].startsWith(`${HASH} `) && !hasContent(row.slice(1))) return false;
+  if (row.length > 1 && row[0].startsWith(REMARK) && !hasContent(row.slice(1))) return false;
   return valueFields.every((field) => kindOf(row[field] ?? "") !== "word" || (field === 0 && /^#\w*\d/.test(row[0])));
 }
 
@@ -23,7 +25,7 @@ export function findComments(
   const isMarked = rows.map(([first]) => mark !== "" && first.startsWith(mark));
   if (given !== undefined) return { comments: given === "" ? undefined : { mark, isGiven: true }, isComment: isMarked };
   const plain = rows.filter((row, index) => !isMarked[index] && hasContent(row));
-  const lines = plain.length > 0 ? plain : rows.filter(([first]) => !first.startsWith("# "));
+  const lines = plain.length > 0 ? plain : rows.filter(([first]) => !first.startsWith(REMARK));
   // The titles of a short table would hide which of its columns hold values.
   const table = isMarked.includes(true) ? lines.slice(Math.max(0, findFirstRow(lines, {}))) : lines;
   const length = usualLength(table);
@@ -43,9 +45,9 @@ export function findComments(
     (!isRow[next] && !rows[next].some(isValue) && (valueFields.length > 0 || isRemark(header)));
   const isComment = isMarked.map((marked, index) => marked && !isRow[index] && (index !== header || hasOwnHeader));
   // Where rows start with the mark, one that does not fit is more likely damaged than a comment.
-  const startsRows = rows.some(([first], index) => isRow[index] && !first.startsWith(`${HASH} `));
+  const startsRows = rows.some(([first], index) => isRow[index] && !first.startsWith(REMARK));
   const comments = {
-    mark: startsRows ? `${HASH} ` : mark,
+    mark: startsRows ? REMARK : mark,
     isGiven: false,
     valueFields: valueFields.length > 0 ? valueFields : undefined,
   };

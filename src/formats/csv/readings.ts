@@ -10,7 +10,7 @@ import { isValue, kindOf } from "../fields/inference";
 import { type FormatOptions, SPACES, type Syntax } from "../format";
 import type { Row } from "../table-detection";
 import { findFirstRow, hasContent, hasShortHeader, isPadded, SAMPLE_ROWS, valueColumns } from "../table-detection";
-import { findComments } from "./comments";
+import { findComments, REMARK } from "./comments";
 import { NO_BYTE, RecordScanner } from "./records";
 import { seemsRows } from "./suspicions";
 import { hasEscapedQuote, tidy } from "./tidy";
@@ -64,7 +64,7 @@ function read(text: Uint8Array, isComplete: boolean, syntax: Syntax, { comment }
   ) {
     for (let record = 0; record < scanner.count && filled < SAMPLE_ROWS; record++) {
       const row = scanner.texts(record);
-      if (!scanner.isEmpty(record) && !row[0].startsWith(comment || "# ")) filled++;
+      if (!scanner.isEmpty(record) && !row[0].startsWith(comment || REMARK)) filled++;
       const quoted = row.map((_, field) => scanner.isQuoted(record, field));
       all.push({ row, quoted, span: [scanner.offsetOf(record), Math.min(bytes.length, scanner.offsetOf(record + 1))] });
     }

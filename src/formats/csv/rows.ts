@@ -124,7 +124,10 @@ export class CsvRows extends Rows {
     const offset = scanner.offsetOf(record);
     const broken = this.broken.get(offset);
     const { comments } = this.layout;
-    if (broken && comments && scanner.text(record, 0).startsWith(comments.mark)) return ++this.comments > 0;
+    if (broken && comments && scanner.text(record, 0).startsWith(comments.mark)) {
+      this.comments++;
+      return true;
+    }
     if (broken) this.leaveOut(record, broken, scanner.text(record, 0));
     else if (this.lead > 0 && this.bytes[offset] === MINUS) {
       const [, reason, text] = scanner.texts(record);
