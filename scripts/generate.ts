@@ -10,11 +10,13 @@ interface Compiler {
 const ROOT = dirname(import.meta.dir);
 
 /** Writes `target` unless it was already made from the same `sources`. */
-async function generate(target: string, folder: string, make: () => Promise<string>): Promise<void> {
+async function generate(target: string, folders: string[], make: () => Promise<string>): Promise<void> {
   const sources = [
-    ...readdirSync(join(ROOT, folder))
-      .sort()
-      .map((name) => join(folder, name)),
+    ...folders.flatMap((folder) =>
+      readdirSync(join(ROOT, folder))
+        .sort()
+        .map((name) => join(folder, name)),
+    ),
     "scripts/generate.ts",
     "src/syntax/ohm/recipes.ts",
     "src/syntax/ohm/shortcuts.ts",
@@ -22,14 +24,14 @@ async function generate(target: string, folder: string, make: () => Promise<stri
   ];
   const hash = createHash("sha256");
   for (const source of sources) hash.update(readFileSync(join(ROOT, source)));
-  const heading = `// Generated from ${folder} by scripts/generate.ts (${hash.digest("hex")}).\n`;
+  const heading = `// Generated from ${folders[0]} by scripts/generate.ts (${hash.digest("hex")}).\n`;
   const path = join(ROOT, target);
   if (existsSync(path) && readFileSync(path, "utf8").startsWith(heading)) return;
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(path, `${heading}${await make()}\n`);
 }
 
-await generate("src/syntax/generated/recipes.ts", "grammar", async () => {
+await generate("src/syntax/generated/recipes.ts", ["grammar"], async () => {
   const { grammarSource, readGrammars } = await import("./grammars");
   const { recipesOf } = await import("../src/syntax/ohm/recipes");
   const recipes = Object.entries(readGrammars()).map(
@@ -40,7 +42,7 @@ await generate("src/syntax/generated/recipes.ts", "grammar", async () => {
 export const RECIPES: Record<"sct" | "sql", () => Record<string, string>> = { ${recipes} };`;
 });
 
-async function compileKernels(folder: string): Promise<string> {
+async function compileKernels(folder: string, memoryOptions: string[]): Promise<string> {
   // Its declarations make globals of `min`, `load` and many more, which would hide a missing import from the checker.
   const untyped: string = "assemblyscript/asc";
   const compiler: Compiler = (await import(untyped)).default;
@@ -54,6 +56,7 @@ async function compileKernels(folder: string): Promise<string> {
     "--noAssert",
     "--initialMemory",
     "1",
+    ...memoryOptions,
     "--outFile",
     "kernels.wasm",
   ];
@@ -66,5 +69,9 @@ async function compileKernels(folder: string): Promise<string> {
   return `export const KERNELS_BASE64: string = "${Buffer.from(binary).toString("base64")}";`;
 }
 
-for (const folder of ["src/columns/kernels", "src/formats/kernels"])
-  await generate(`${folder}/generated/kernels.ts`, `${folder}/assembly`, () => compileKernels(`${folder}/assembly`));
+const [COLUMNS, FORMATS] = ["src/columns/kernels/assembly", "src/formats/kernels/assembly"];
+/** Only shared memory can grow without spoiling the arrays that lie in it. */
+const SCRATCH_MEMORY = ["--importMemory", "--sharedMemory", "--maximumMemory", "65536", "--enable", "threads"];
+
+await generate("src/columns/kernels/generated/kernels.ts", [COLUMNS], () => compileKernels(COLUMNS, SCRATCH_MEMORY));
+await generate("src/formats/kernels/generated/kernels.ts", [FORMATS, COLUMNS], () => compileKernels(FORMATS, []));

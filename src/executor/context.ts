@@ -1,6 +1,6 @@
 /** One statement's access to threads. Small tasks run right here, so short statements never start a worker. */
 
-import { choosePages } from "../columns/vector/large-pages";
+import { fitMemoryTo } from "../columns/kernels/scratch";
 import { checkInterrupt, within } from "../interrupt";
 import type { Splits } from "../sources/scan";
 import { diskFileSystem, type FileSystem } from "../storage/io/file-system";
@@ -10,7 +10,7 @@ import { TaskQueue } from "../task-queue";
 import { withArena } from "./memory/arena";
 import { relieveMemory } from "./memory/garbage-collection";
 import type { Pool } from "./parallel/pool";
-import { runTask, type TaskInput, type TaskName, type TaskOutput } from "./parallel/tasks";
+import { runTask, SHORT_TASKS, type TaskInput, type TaskName, type TaskOutput } from "./parallel/tasks";
 import type { PipelineTask, Thread } from "./pipeline/task";
 import type { Profile } from "./profile";
 import type { Tuning } from "./tuning";
@@ -52,7 +52,7 @@ export class ExecutionContext implements Thread {
   }
 
   async withTemporaryFiles<Result>(work: () => Promise<Result>): Promise<Result> {
-    choosePages(this.tuning.memoryBytes);
+    fitMemoryTo(this.tuning.memoryBytes);
     const before = this.temporaryFiles.length;
     try {
       return await withArena(this.tuning.operatorBytes / 8, work);
@@ -99,7 +99,7 @@ export class ExecutionContext implements Thread {
       pipelineTask?.counter?.fill(0);
     }
     const { memoryBytes, mayBlock } = this.tuning;
-    const runHere = mayBlock && isMovable ? () => runTask(task, input, this) : undefined;
+    const runHere = mayBlock && (isMovable || SHORT_TASKS.has(task)) ? () => runTask(task, input, this) : undefined;
     const output = await this.pool?.run({ task, input, interrupt: this.interrupt, memoryBytes }, runHere);
     relieveMemory(memoryBytes);
     return output as TaskOutput<Name>;
@@ -118,5 +118,10 @@ export class ExecutionContext implements Thread {
     const queue = new TaskQueue<TaskOutput<Name>>();
     for (const input of inputs) queue.add(this.run(task, input, rows));
     return queue.rest();
+  }
+
+  /** Gives every thread the same task, whose work they take from a counter in it. */
+  share<Name extends TaskName>(task: Name, input: TaskInput<Name>, rows: number): Promise<TaskOutput<Name>[]> {
+    return this.runAll(task, Array(this.threadsFor(rows)).fill(input), rows);
   }
 }

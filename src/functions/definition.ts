@@ -34,8 +34,8 @@ export interface Implementation {
   inline?(...operands: string[]): string;
   /** The same for one operand in two limbs. */
   inlineLimbs?(upper: string, lower: string): string;
-  /** A version for a first operand that is still UTF-8, given that all the others are these constants. */
-  onBytes?(...constants: never[]): ByteFunction | undefined;
+  /** A version for all the entries of a first operand's dictionary, given that the others are these constants. */
+  onEntries?(...constants: never[]): EntriesFunction | undefined;
   /**
    * A version without BigInt, used where `range` shows it safe and all operands but the first are these constants.
    * It is a function for each limb of the result, of the first operand's limbs: a date's one, or a timestamp's two.
@@ -43,11 +43,8 @@ export interface Implementation {
   onLimbs?(...constants: never[]): readonly LimbFunction[] | undefined;
 }
 
-export interface ByteFunction {
-  (bytes: Uint8Array, start: number, end: number): number;
-  /** Gives its result for every entry of a dictionary, far more quickly than calls would. */
-  onEntries?(dictionary: Dictionary): NumberArray;
-}
+/** Gives a number or a text for each entry. All are in scratch memory. It cannot fail, since no row may need an entry. */
+export type EntriesFunction = (dictionary: Dictionary) => NumberArray | Dictionary;
 
 export type LimbFunction = (upper: number, lower: number) => number;
 

@@ -23,10 +23,10 @@ function piecesOf({ table, definition }: Origin): SegmentColumn[] {
   return table.parts.map((part) => columnOfPart(part, definition, 0));
 }
 
-/** Text is stored without dictionaries when it barely repeats. */
-function isStoredPlainly(origin: Origin): boolean {
+/** Text of many different values has no dictionary for its whole segment. */
+function isMostlyDistinct(origin: Origin): boolean {
   const stored = piecesOf(origin).filter((_, part) => origin.table.parts[part].segment.file);
-  return stored.filter(({ isPlainText }) => isPlainText).length * 2 > stored.length;
+  return stored.filter(({ hasTextInChunks }) => hasTextInChunks).length * 2 > stored.length;
 }
 
 /** About how many values a key's range allows. Undefined for one that no table's column bounds. */
@@ -36,7 +36,7 @@ function possibleValues({ expression: { type }, origin }: Key): number | undefin
   const pieces = piecesOf(origin);
   if (physicalType(type) === "text") {
     const dictionary = pieces[0].sortedDictionary();
-    return isStoredPlainly(origin) ? Infinity : dictionary ? entryCount(dictionary) : undefined;
+    return isMostlyDistinct(origin) ? Infinity : dictionary ? entryCount(dictionary) : undefined;
   }
   const { min, max } = pieces.map((piece) => piece.bounds()).reduce(uniteBounds, NO_ROWS);
   return Number(max) - Number(min) + 1;

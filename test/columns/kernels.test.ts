@@ -1,15 +1,15 @@
 /** The WebAssembly kernels against plain loops. */
 import { expect, test } from "bun:test";
 import fc from "fast-check";
-import { batchKernels, REGION_BYTES } from "../../src/columns/kernels/kernels";
-import { entriesHolding } from "../../src/columns/kernels/search";
+import { kernels } from "../../src/columns/kernels/kernels";
+import { addressOf, scratch, withScratch } from "../../src/columns/kernels/scratch";
+import { entriesHolding } from "../../src/columns/kernels/texts";
 import { TEXT } from "../../src/columns/types/types";
 import { vectorOf } from "../../src/columns/vector/vector";
 import { RecordScanner } from "../../src/formats/csv/records";
 import { Fault } from "../../src/formats/fields/faults";
 import { emptyWorkspace } from "../../src/formats/kernels/workspace";
 import { readRuns } from "../../src/formats/parquet/encodings";
-import { packBits, unpackBits } from "../../src/storage/encoding/bit-packing";
 import { seeded } from "../support/random";
 import { csvField, csvNoise, lineEnd, parseCsv, windowOf, windowSize } from "../support/reference-csv";
 
@@ -39,10 +39,13 @@ test.each([
     fc.property(packings, ({ width, base, offsets }) => {
       const values = offsets.map((offset) => base + offset);
       const packed = packPlainly(offsets, width);
-      expect(packBits(Float64Array.from(values), base, width)).toEqual(packed);
-      const target = new kind(batchKernels().memory.buffer, REGION_BYTES, values.length);
-      unpackBits(packed, base, width, target);
-      expect([...target]).toEqual(values);
+      withScratch(() => {
+        const [bytes, target] = [scratch(Uint8Array, packed.length), scratch(kind, values.length)];
+        kernels().pack(addressOf(Float64Array.from(values)), values.length, base, width, bytes.byteOffset);
+        expect([...bytes]).toEqual([...packed]);
+        kernels().unpack(addressOf(packed), values.length, base, width, target.byteOffset, kind.BYTES_PER_ELEMENT);
+        expect([...target]).toEqual(values);
+      });
     }),
     seeded(200),
   );
@@ -85,8 +88,8 @@ test("the entries that hold some text are those that a plain search finds", () =
   );
   const agrees = fc.property(fc.array(entry, { maxLength: 40, size: "max" }), text, (entries, wanted) => {
     const needed = wanted.slice(0, 4) || "a";
-    const holders = entriesHolding(vectorOf(TEXT, entries).dictionary, Buffer.from(needed));
-    expect([...holders]).toEqual(entries.map((each) => +each.includes(needed)));
+    const holders = withScratch(() => [...entriesHolding(vectorOf(TEXT, entries).dictionary, Buffer.from(needed))]);
+    expect(holders).toEqual(entries.map((each) => +each.includes(needed)));
   });
   fc.assert(agrees, seeded());
 });

@@ -1,8 +1,8 @@
 /** The radix sort against `Array.sort`. Both are stable, so ties must come out alike. */
 import { expect, test } from "bun:test";
 import fc from "fast-check";
-import { sortedOrder, wordSources } from "../../src/columns/kernels/sort";
-import { storableText } from "../../src/columns/vector/recode";
+import { sortedOrder } from "../../src/columns/kernels/sort";
+import { withSortedText } from "../../src/columns/vector/sorted-text";
 import { vectorOf } from "../../src/columns/vector/vector";
 import { seeded } from "../support/random";
 import { columnsOf, compareValues } from "../support/values";
@@ -12,9 +12,13 @@ const key = fc.record({ descending: fc.boolean(), nullsFirst: fc.boolean(), isSt
 test("rows sort by several keys of any type and direction", () => {
   fc.assert(
     fc.property(columnsOf(200), fc.tuple(key, key, key), (columns, keys) => {
-      const sources = columns.flatMap(({ type, values }, index) => {
+      const sources = columns.map(({ type, values }, index) => {
         const vector = vectorOf(type, values);
-        return wordSources(keys[index].isStored ? storableText(vector) : vector, keys[index], type.kind === "float");
+        return {
+          ...keys[index],
+          vector: keys[index].isStored ? withSortedText(vector) : vector,
+          isFloat: type.kind === "float",
+        };
       });
       const expected = [...columns[0].values.keys()].sort((left, right) => {
         for (const [index, { values }] of columns.entries()) {

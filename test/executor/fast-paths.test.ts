@@ -1,6 +1,7 @@
-/** Every function's `range`, `inline`, `inlineLimbs`, `onLimbs` and `onBytes` against its own `evaluate`. */
+/** Every function's `range`, `inline`, `inlineLimbs`, `onLimbs` and `onEntries` against its own `evaluate`. */
 import { expect, test } from "bun:test";
 import fc from "fast-check";
+import { withScratch } from "../../src/columns/kernels/scratch";
 import { type Exact, normalize } from "../../src/columns/types/exact";
 import { readInterval } from "../../src/columns/types/interval";
 import {
@@ -26,7 +27,7 @@ import { valueAt, vectorOf } from "../../src/columns/vector/vector";
 import { SctError } from "../../src/errors";
 import { statsFrom } from "../../src/executor/codegen/operand";
 import { Chunk } from "../../src/executor/pipeline/chunk";
-import { compileCompute } from "../../src/executor/pipeline/stages";
+import { compileValues } from "../../src/executor/pipeline/stages";
 import type { Implementation, ScalarFunction } from "../../src/functions/definition";
 import { evaluate } from "../../src/functions/expression/evaluate";
 import { column, constant, type Expression } from "../../src/functions/expression/expression";
@@ -48,7 +49,11 @@ const TYPES = [
   TIMESTAMP,
   INTERVAL,
 ];
-const OPERAND_TYPES = TYPES.flatMap((first) => [[first], ...TYPES.map((second) => [first, second])]);
+const OPERAND_TYPES = [
+  ...TYPES.flatMap((first) => [[first], ...TYPES.map((second) => [first, second])]),
+  [TEXT, BIGINT, BIGINT],
+  [TEXT, TEXT, BIGINT],
+];
 const INTERVALS =
   "0s,1 ns,7 ns,1 ms,1.5 s,-0.25 s,1 s,15 min,1 day,1 week,1 month,-1 month,1 quarter,1 year,1 century,1 month -36 hours"
     .split(",")
@@ -59,7 +64,10 @@ const ROWS = 6;
 function valuesOf(type: Type): fc.Arbitrary<Value[]> {
   const rowsOf = (value: fc.Arbitrary<Value>): fc.Arbitrary<Value[]> =>
     fc.array(fc.option(value, { freq: 8 }), { minLength: ROWS, maxLength: ROWS });
-  if (type.kind === "text") return rowsOf(fc.string({ unit: fc.constantFrom(..."ab%_é😀1"), maxLength: 4 }));
+  if (type.kind === "text")
+    return fc
+      .tuple(fc.constantFrom("ab%_é😀1", "aB ", "aÉéßİΣσжЖ𐐨"), fc.constantFrom(1, 4, 40))
+      .chain(([units, maxLength]) => rowsOf(fc.string({ unit: fc.constantFrom(...units), maxLength, size: "max" })));
   if (type.kind === "interval") return rowsOf(fc.constantFrom(...INTERVALS));
   if (type.kind === "float")
     return fc
@@ -73,7 +81,7 @@ function valuesOf(type: Type): fc.Arbitrary<Value[]> {
       );
   const [min, max] = [BigInt(rangeOfType(type).min), BigInt(rangeOfType(type).max)];
   return fc
-    .tuple(fc.constantFrom(3n, 9n, 15n, 31n, 33n, 52n, 54n, 61n, 70n), fc.boolean())
+    .tuple(fc.constantFrom(1n, 3n, 9n, 15n, 31n, 33n, 52n, 54n, 61n, 70n), fc.boolean())
     .chain(([bits, isSigned]) => {
       const least = isSigned ? -(2n ** bits) : 0n;
       return rowsOf(fc.bigInt(least > min ? least : min, 2n ** bits < max ? 2n ** bits : max).map(normalize));
@@ -86,7 +94,7 @@ function fastImplementations(definition: ScalarFunction): Implementation[] {
   const all = isConversion
     ? TYPES.flatMap((from) => TYPES.map((to) => definition.resolve([from], to)))
     : OPERAND_TYPES.map((types) => definition.resolve(types));
-  const fast = all.flatMap((each) => (each && (each.range || each.onBytes) ? [each] : []));
+  const fast = all.flatMap((each) => (each && (each.range || each.onEntries) ? [each] : []));
   return [...new Map(fast.map((each) => [[...each.parameters, each.returns].map(typeName).join(), each])).values()];
 }
 
@@ -105,16 +113,12 @@ function onColumns(expression: Expression, types: readonly Type[], columns: Valu
   const inputs = new Map(
     vectors.map((vector, id) => [id, { position: id, stats: statsFrom(types[id], measure(vector), null) }]),
   );
-  const { transform } = compileCompute({
-    kind: "compute",
-    inputs,
-    expressions: [expression],
-    position: vectors.length,
+  return withScratch(() => {
+    const [result] = compileValues({ inputs, expressions: [expression] }).evaluate(
+      new Chunk(ROWS, (position) => vectors[position]),
+    );
+    return Array.from({ length: ROWS }, (_, row) => valueAt(result, row));
   });
-  const rows = new Chunk(ROWS, (position) => vectors[position]);
-  transform(rows);
-  const [result] = rows.take([vectors.length]).columns;
-  return Array.from({ length: ROWS }, (_, row) => valueAt(result, row));
 }
 
 for (const [name, definition] of allFunctions()) {

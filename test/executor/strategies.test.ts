@@ -3,10 +3,12 @@ import { Database as Sqlite } from "bun:sqlite";
 import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { rowsWithin } from "../../src/columns/kernels/bitmask";
+import { withScratch } from "../../src/columns/kernels/scratch";
 import { TEXT } from "../../src/columns/types/types";
-import { ARRAY_KINDS, allocate, identity } from "../../src/columns/vector/arrays";
+import { ARRAY_KINDS, identity } from "../../src/columns/vector/arrays";
 import { entryCount, entryText } from "../../src/columns/vector/dictionary";
-import { mergeDictionaries, storableText } from "../../src/columns/vector/recode";
+import { mergeDictionaries } from "../../src/columns/vector/recode";
+import { withSortedText } from "../../src/columns/vector/sorted-text";
 import { vectorOf } from "../../src/columns/vector/vector";
 import { KEYS, keyedTables } from "../support/queries/keyed";
 import { SEED, seeded } from "../support/random";
@@ -260,7 +262,7 @@ test("the rows within some intervals are those that a plain loop finds", () => {
   const agrees = fc.property(fc.nat(150), fc.array(interval, { minLength: 1, maxLength: 2 }), (count, given) => {
     const intervals = given.map(([kind, all, low, high]) => ({ values: kind.from(all.slice(0, count)), low, high }));
     const isWithin = (row) => intervals.every(({ values, low, high }) => values[row] >= low && values[row] <= high);
-    expect([...rowsWithin(count, intervals, allocate)]).toEqual([...identity(count)].filter(isWithin));
+    expect(withScratch(() => [...rowsWithin(count, intervals)])).toEqual([...identity(count)].filter(isWithin));
   });
   fc.assert(agrees, seeded(300));
 });
@@ -320,7 +322,7 @@ test("dictionaries that are nearly alike merge into their union", () => {
     fc.array(fc.array(fc.nat(899), { maxLength: 4 }), { minLength: 2, maxLength: 3 }),
     (gaps) => {
       const lists = gaps.map((missing) => words.filter((_, index) => !missing.includes(index)));
-      const dictionaries = lists.map((list) => storableText(vectorOf(TEXT, list)).dictionary ?? expect.unreachable());
+      const dictionaries = lists.map((list) => withSortedText(vectorOf(TEXT, list)).dictionary ?? expect.unreachable());
       const { dictionary, maps } = mergeDictionaries(dictionaries);
       expect(entryCount(dictionary)).toBe(new Set(lists.flat()).size);
       for (const [index, list] of lists.entries()) {

@@ -1,6 +1,8 @@
 /** A file gives the same rows however its bytes are split: by reads from a pipe, into blocks and into windows. */
+
 import { expect, test } from "bun:test";
 import fc from "fast-check";
+import { withScratch } from "../../src/columns/kernels/scratch";
 import { TEXT, typeName, type Value } from "../../src/columns/types/types";
 import { rowAt } from "../../src/columns/vector/vector";
 import { readCsv } from "../../src/formats/csv/reader";
@@ -55,8 +57,10 @@ test("the reader agrees with a plain parser, however the bytes are split", async
       const buffers = new BlockBuffers();
       const next = () => csv.nextBlock(split.block, buffers);
       for (let block = await next(); block; block = await next()) {
-        const [batch] = readBlock(block, layout, storing, window).batches;
-        for (let row = 0; row < batch.rows; row++) found.push(rowAt(batch, row));
+        withScratch(() => {
+          const [batch] = readBlock(block, layout, storing, window).batches;
+          for (let row = 0; row < batch.rows; row++) found.push(rowAt(batch, row));
+        });
         buffers.recycle(block.bytes);
       }
       const { records } = parseCsv(text, separator);

@@ -1,6 +1,8 @@
 /** Whatever is encoded comes back, as a stream of numbers and as a segment file. */
+
 import { expect, test } from "bun:test";
 import fc from "fast-check";
+import { withScratch } from "../../src/columns/kernels/scratch";
 import { BATCH_ROWS, kindFor } from "../../src/columns/vector/arrays";
 import { valueAt, vectorOf } from "../../src/columns/vector/vector";
 import { ENCODINGS, readNumbers, writeFloats, writeIntegers } from "../../src/storage/encoding/encodings";
@@ -56,7 +58,7 @@ const INPUTS: Record<keyof typeof ENCODINGS, { write: typeof writeFloats; number
 /** Returns the encoding that was chosen. */
 function roundTrip(write: typeof writeFloats, numbers: number[]): number {
   const writer = new ByteWriter();
-  write(writer, Float64Array.from(numbers));
+  withScratch(() => write(writer, Float64Array.from(numbers)));
   const narrowest = kindFor({ min: Math.min(...numbers), max: Math.max(...numbers) });
   for (const kind of write === writeIntegers ? [narrowest, Float64Array] : [Float64Array]) {
     const [reader, target] = [new ByteReader(writer.written()), new kind(numbers.length)];

@@ -1,6 +1,7 @@
 /** A fresh database with one connection, in a given mode: `using session = new Session("disk")`. */
+
+import { spoilReleasedScratch } from "../../src/columns/kernels/scratch";
 import { type Connection, Database, IN_MEMORY, type Value } from "../../src/database";
-import { spoilReleasedScratch } from "../../src/executor/memory/scratch";
 import { TemporaryFolder } from "./folders";
 import { MODES, type Mode, type ModeName } from "./modes";
 import { attempt, type Report, type Result, run } from "./results";

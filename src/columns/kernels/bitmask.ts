@@ -1,6 +1,8 @@
 /** Selects rows sixteen at a time, through the kernels in `assembly/bitmask.ts`. */
-import { type Allocator, arrayKindOf, bytesOf, type NumberArray } from "../vector/arrays";
-import { batchKernels, REGION_BYTES } from "./kernels";
+
+import { arrayKindOf, bytesOf, type NumberArray } from "../vector/arrays";
+import { kernels } from "./kernels";
+import { addressOf, scratch, withScratch } from "./scratch";
 
 /** The values from `low` to `high`, both included. */
 export interface Interval {
@@ -16,34 +18,36 @@ const RANGE_KERNELS = [
   { name: "keepFloat64", min: -Infinity, max: Infinity },
 ] as const;
 
-const BITMASK = REGION_BYTES;
-
-function listed(count: number, first: number, allocator: Allocator): Int32Array {
-  const { kernels, memory } = batchKernels();
-  memory[BITMASK + (count >> 3)] &= (1 << (count & 7)) - 1;
-  memory.fill(0, BITMASK + (count >> 3) + 1, BITMASK + (count >> 3) + 8);
-  const rows = allocator(Int32Array, kernels.listMarked(BITMASK, Math.ceil(count / 64), first, 0));
-  bytesOf(rows).set(memory.subarray(0, rows.byteLength));
-  return rows;
+/** Room for the marks of `count` rows, in whole words of 64. */
+function marksFor(count: number): Uint8Array {
+  return scratch(Uint8Array, Math.ceil(count / 64) * 8).fill(0);
 }
 
-/** Those of a batch's `count` rows that lie within every interval. */
-export function rowsWithin(count: number, intervals: readonly Interval[], allocator: Allocator): Int32Array {
-  const { kernels, memory } = batchKernels();
-  memory.fill(0xff, BITMASK, BITMASK + Math.ceil(count / 8));
-  for (const interval of intervals) {
-    const { name, min, max } = RANGE_KERNELS[arrayKindOf(interval.values)];
-    const [low, high] = [Math.max(min, Math.ceil(interval.low)), Math.min(max, Math.floor(interval.high))];
-    const [from, to] = interval.values instanceof Float64Array ? [interval.low, interval.high] : [low, high];
-    if (!(from <= to)) return allocator(Int32Array, 0);
-    memory.set(bytesOf(interval.values));
-    if (kernels[name](0, count, from, to, BITMASK) === 0) return allocator(Int32Array, 0);
-  }
-  return listed(count, 0, allocator);
+function listed(marks: Uint8Array, first: number, rows: Int32Array): Int32Array {
+  return rows.subarray(0, kernels().listMarked(marks.byteOffset, marks.length / 8, first, rows.byteOffset));
 }
 
-/** The places of the bits that are set, counting from `first`. There are at most a batch of bits. */
-export function setBits(bits: Int32Array, first: number, allocator: Allocator): Int32Array {
-  batchKernels().memory.set(bytesOf(bits), BITMASK);
-  return listed(bits.length * 32, first, allocator);
+/** Those of a batch's `count` rows that lie within every interval, in scratch memory. */
+export function rowsWithin(count: number, intervals: readonly Interval[]): Int32Array {
+  const rows = scratch(Int32Array, count);
+  return withScratch(() => {
+    const marks = marksFor(count).fill(0xff, 0, count >> 3);
+    marks.fill((1 << (count & 7)) - 1, count >> 3, (count >> 3) + 1);
+    for (const { values, low, high } of intervals) {
+      const { name, min, max } = RANGE_KERNELS[arrayKindOf(values)];
+      const isWhole = !(values instanceof Float64Array);
+      const [from, to] = isWhole ? [Math.max(min, Math.ceil(low)), Math.min(max, Math.floor(high))] : [low, high];
+      const hasAny =
+        from <= to && withScratch(() => kernels()[name](addressOf(values), count, from, to, marks.byteOffset));
+      if (!hasAny) return rows.subarray(0, 0);
+    }
+    return listed(marks, 0, rows);
+  });
+}
+
+/** The places of the bits that are set, counting from `first`, in scratch memory. */
+export function setBits(bits: Int32Array, first: number): Int32Array {
+  const marks = marksFor(bits.length * 32);
+  marks.set(bytesOf(bits));
+  return listed(marks, first, scratch(Int32Array, bits.length * 32));
 }

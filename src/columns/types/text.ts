@@ -3,10 +3,11 @@
 /** Node's and Bun's direct conversions, which skip the argument checks of `toString` and `write`. */
 interface Utf8Methods {
   utf8Slice(this: Uint8Array, start: number, end: number): string;
+  latin1Slice(this: Uint8Array, start: number, end: number): string;
   utf8Write(this: Uint8Array, text: string, offset: number): number;
 }
 
-const { utf8Slice, utf8Write }: Utf8Methods = Buffer.prototype;
+const { utf8Slice, latin1Slice, utf8Write }: Utf8Methods = Buffer.prototype;
 
 /** The most bytes that one UTF-16 unit becomes. */
 export const MAX_BYTES_PER_UNIT = 3;
@@ -15,9 +16,22 @@ export function decodeText(bytes: Uint8Array, start: number, end: number): strin
   return utf8Slice.call(bytes, start, end);
 }
 
+export function decodeLatin1(bytes: Uint8Array, start: number, end: number): string {
+  return latin1Slice.call(bytes, start, end);
+}
+
+/** A call to the runtime costs as much as copying this many characters does. */
+const SHORT_TEXT = 24;
+
 /** Returns the number of bytes written. */
 export function encodeTextInto(text: string, bytes: Uint8Array, offset: number): number {
-  return utf8Write.call(bytes, text, offset);
+  if (text.length > SHORT_TEXT) return utf8Write.call(bytes, text, offset);
+  for (let index = 0; index < text.length; index++) {
+    const unit = text.charCodeAt(index);
+    if (unit >= 0x80) return utf8Write.call(bytes, text, offset);
+    bytes[offset + index] = unit;
+  }
+  return text.length;
 }
 
 export function encodeText(text: string): Uint8Array {
@@ -84,22 +98,6 @@ export function mixHash(hash: number, word: number): number {
   const product = Math.imul(hash ^ word, 0x9e3779b1);
   const folded = Math.imul(product ^ (product >>> 15), 0x85ebca6b);
   return folded ^ (folded >>> 13);
-}
-
-export function hashBytes(bytes: DataView, start: number, end: number): number {
-  let hash = end - start;
-  if (hash < 4) {
-    for (let index = start; index < end; index++) hash = (hash << 8) | bytes.getUint8(index);
-    return mixHash(0, hash);
-  }
-  let index = start;
-  // Two sums that do not wait for each other take a long text twice as fast, and a rotation keeps their high bits.
-  for (let other = 0; index < end - 8; index += 8) {
-    other = Math.imul(((other << 13) | (other >>> 19)) ^ bytes.getInt32(index, true), 0x85ebca6b);
-    hash = Math.imul(((hash << 15) | (hash >>> 17)) ^ bytes.getInt32(index + 4, true), 0x9e3779b1) ^ other;
-  }
-  if (index < end - 4) hash = mixHash(hash, bytes.getInt32(index, true));
-  return mixHash(hash, bytes.getInt32(end - 4, true));
 }
 
 export function sameBytes(

@@ -36,8 +36,15 @@ export function kindFor({ min, max }: Range): ArrayKind {
 /** Below this, copying an array to another thread is cheaper than sharing it. */
 const SHARED_FROM_BYTES = 1024;
 
-export function isSendable({ buffer }: NumberArray): boolean {
-  return buffer.byteLength < SHARED_FROM_BYTES || buffer instanceof SharedArrayBuffer;
+/** The buffers of this thread's scratch memory, which are shared only in name. */
+export const scratchBuffers = new WeakSet<ArrayBufferLike>();
+
+export function isShared({ buffer }: NumberArray): boolean {
+  return buffer instanceof SharedArrayBuffer && !scratchBuffers.has(buffer);
+}
+
+export function isSendable(array: NumberArray): boolean {
+  return array.buffer.byteLength < SHARED_FROM_BYTES || isShared(array);
 }
 
 /** A zeroed array that can be sent to another thread cheaply. */

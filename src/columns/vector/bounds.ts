@@ -1,12 +1,15 @@
 /** The least and greatest value of some rows. They let a scan skip chunks, and choose how arithmetic is done. */
 
-import { perArrayKind } from "../kernels/compile";
+import { asKind, extremesOf } from "../kernels/arrays";
+import { kernels } from "../kernels/kernels";
+import { addressOf, withScratch } from "../kernels/scratch";
+import { spansOf, textInScratch } from "../kernels/texts";
 import type { Exact } from "../types/exact";
 import { compareText } from "../types/text";
 import type { Value } from "../types/types";
-import type { NumberArray } from "./arrays";
+import { kindFor } from "./arrays";
 import { compareEntries, entryText } from "./dictionary";
-import { hasNulls, lengthOf, type Vector, valueAt } from "./vector";
+import { hasNulls, lengthOf, numbers, type Vector, valueAt } from "./vector";
 
 /** `min` and `max` are both null when every row is. They may be wider than the rows, never narrower. */
 export interface Bounds {
@@ -38,19 +41,6 @@ export function uniteBounds(left: Bounds, right: Bounds): Bounds {
   };
 }
 
-/** The least and greatest number outside NULLs; the first is above the second when there is none. */
-export const extremesOf = perArrayKind((values: NumberArray, nulls: Uint8Array | null): [number, number] => {
-  let min = Infinity;
-  let max = -Infinity;
-  for (let row = 0; row < values.length; row++) {
-    if (nulls !== null && nulls[row] !== 0) continue;
-    const value = values[row];
-    if (value < min) min = value;
-    if (value > max) max = value;
-  }
-  return [min, max];
-});
-
 export function measure(vector: Vector): Bounds {
   const { limbs, nulls, dictionary } = vector;
   const [min, max] = extremesOf(limbs[0], nulls);
@@ -59,17 +49,27 @@ export function measure(vector: Vector): Bounds {
   if (dictionary?.sorted) return { ...empty, min: entryText(dictionary, min), max: entryText(dictionary, max) };
   if (!dictionary && limbs.length === 1) return { ...empty, min, max };
   const [leastRow, greatestRow] = dictionary
-    ? [-1, 1].map((sign) => extremeRow(vector, sign, (row) => row))
-    : [min, max].map((first, side) => extremeRow(vector, side * 2 - 1, (row) => limbs[0].indexOf(first, row)));
+    ? extremeTextRows(vector)
+    : [extremeRow(vector, min, -1), extremeRow(vector, max, 1)];
   return { ...empty, min: valueAt(vector, leastRow), max: valueAt(vector, greatestRow) };
 }
 
-/** `sign` is 1 for the greatest. `nextFrom` gives the first row from some row on that could be the one, or -1. */
-function extremeRow(vector: Vector, sign: number, nextFrom: (row: number) => number): number {
+/** Of the rows whose first limb is `first`. `sign` is 1 for the greatest. */
+function extremeRow(vector: Vector, first: number, sign: number): number {
   let best = -1;
-  for (let row = nextFrom(0), rows = lengthOf(vector); row >= 0 && row < rows; row = nextFrom(row + 1))
+  for (let row = vector.limbs[0].indexOf(first); row >= 0; row = vector.limbs[0].indexOf(first, row + 1))
     if (!vector.nulls?.[row] && (best < 0 || compareRows(vector, row, best) * sign > 0)) best = row;
   return best;
+}
+
+function extremeTextRows(vector: Vector): number[] {
+  return withScratch(() => {
+    const text = textInScratch(vector);
+    const [bytes, spans, nulls] = [text.dictionary.bytes, spansOf(text).spans, text.nulls].map(addressOf);
+    return [false, true].map((isGreatest) =>
+      kernels().findExtremeSpan(bytes, spans, nulls, lengthOf(vector), isGreatest),
+    );
+  });
 }
 
 /** Orders two rows, neither of them NULL. */
@@ -77,4 +77,11 @@ export function compareRows({ limbs, dictionary }: Vector, left: number, right: 
   if (dictionary && !dictionary.sorted) return compareEntries(dictionary, limbs[0][left], dictionary, limbs[0][right]);
   for (const limb of limbs) if (limb[left] !== limb[right]) return limb[left] - limb[right];
   return 0;
+}
+
+/** Whole numbers in the narrowest array that their bounds allow, which may be in scratch memory. */
+export function inNarrowestArray(vector: Vector, { min, max }: Bounds): Vector {
+  const [[values], kind] = [vector.limbs, kindFor({ min: Number(min), max: Number(max) })];
+  const isNarrower = vector.limbs.length === 1 && kind.BYTES_PER_ELEMENT < values.BYTES_PER_ELEMENT;
+  return isNarrower ? numbers(asKind(kind, values), vector.nulls) : vector;
 }

@@ -1,6 +1,8 @@
-/** Collects numbers piece by piece into the narrowest arrays that hold them. */
-import { allocate, kindFor, kindLike, type NumberArray } from "./arrays";
-import { extremesOf } from "./bounds";
+/** Collects numbers piece by piece into the narrowest arrays that hold them, in task memory. */
+
+import { extremesOf } from "../kernels/arrays";
+import { taskMemory } from "../kernels/scratch";
+import { kindFor, kindLike, type NumberArray } from "./arrays";
 import { withLimbCount } from "./limbs";
 
 export class LimbBuilder {
@@ -23,7 +25,7 @@ export class LimbBuilder {
       }
       if (end > limb.length || kind !== kindLike(limb)) {
         const capacity = end > limb.length ? Math.max(this.expectedRows, Math.ceil(end * 1.5)) : limb.length;
-        this.limbs[index] = allocate(kind, capacity);
+        this.limbs[index] = taskMemory(kind, capacity);
         this.limbs[index].set(limb.subarray(0, this.length));
       }
       this.limbs[index].set(values, this.length);

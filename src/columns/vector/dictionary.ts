@@ -13,14 +13,19 @@ export interface Dictionary {
   readonly bytes: Uint8Array;
   /** The entries are distinct and ascending, so comparing codes compares the text. */
   readonly sorted: boolean;
-  /** Its memory is a file reader's or a hash table's, which will use it again for the next chunk. */
+  /** Its memory is scratch memory or a file reader's, and will be used again for the next chunk. */
   readonly isBorrowed?: boolean;
-  /** The `hashBytes` of each entry, if whoever made it had worked them out. */
+  /** The hash of each entry, if whoever made it had worked them out. */
   readonly hashes?: Int32Array;
 }
 
 const MAX_DICTIONARY_BYTES = 2 ** 31 - 1;
 let nextId = 1;
+
+export function checkTextBytes(sizeBytes: number): void {
+  if (sizeBytes > MAX_DICTIONARY_BYTES)
+    throw new SctError("limit", "one step of this statement needs more than the limit of 2 GB of text at once");
+}
 
 /** Gives a worker's dictionaries ids that no other thread's have. Its number must be above 0. */
 export function startIdsOfThread(thread: number): void {
@@ -57,6 +62,10 @@ export function entryCount(dictionary: Dictionary): number {
   return dictionary.offsets.length - 1;
 }
 
+export function textBytesOf({ offsets }: Dictionary): number {
+  return offsets[offsets.length - 1] - offsets[0];
+}
+
 export function entryText({ offsets, bytes }: Dictionary, code: number): string {
   return decodeText(bytes, offsets[code], offsets[code + 1]);
 }
@@ -91,9 +100,9 @@ const FULL_SHARE = 0.875;
 export class TextList {
   count = 0;
   private isHandedOver = false;
-  protected offsets: Int32Array;
-  protected bytes: Uint8Array;
-  protected view: DataView;
+  private offsets: Int32Array;
+  private bytes: Uint8Array;
+  private view: DataView;
 
   /** Room that is known to be needed is best made at once: growing touches three times the memory. */
   constructor(entries = 15, sizeBytes = 64) {
@@ -111,16 +120,6 @@ export class TextList {
     copyBytes(source, start, end, this.view, offset);
     this.offsets[this.count + 1] = offset + end - start;
     return this.count++;
-  }
-
-  /** Gives the code that the first of them gets. */
-  appendAll({ offsets, bytes }: Dictionary): number {
-    const [first, start, end] = [this.count, offsets[0], offsets[offsets.length - 1]];
-    const shift = this.reserve(end - start, offsets.length - 1) - start;
-    this.bytes.set(bytes.subarray(start, end), start + shift);
-    for (let code = 1, own = this.offsets; code < offsets.length; code++) own[first + code] = offsets[code] + shift;
-    this.count += offsets.length - 1;
-    return first;
   }
 
   appendText(text: string): number {
@@ -153,9 +152,7 @@ export class TextList {
     const offset = this.offsets[this.count];
     if (this.count + entries >= this.offsets.length) this.offsets = withRoom(this.offsets, this.count + entries + 1);
     if (offset + length > this.bytes.length) {
-      if (offset + length > MAX_DICTIONARY_BYTES) {
-        throw new SctError("limit", "one step of this statement needs more than the limit of 2 GB of text at once");
-      }
+      checkTextBytes(offset + length);
       this.bytes = withRoom(this.bytes, offset + length);
       this.view = viewOf(this.bytes);
     }
@@ -170,13 +167,3 @@ export const entryBytes = perArrayKind((offsets: Int32Array, codes: NumberArray,
     if (nulls === null || nulls[row] === 0) total += offsets[codes[row] + 1] - offsets[codes[row]];
   return total;
 });
-
-/** A new dictionary of the entries that `codes` name, in that order. */
-export function pickEntries(dictionary: Dictionary, codes: Int32Array, sorted = false): Dictionary {
-  const { offsets } = dictionary;
-  const source = viewOf(dictionary.bytes);
-  const list = new TextList(codes.length, entryBytes(offsets, codes, null));
-  for (let index = 0; index < codes.length; index++)
-    list.append(source, offsets[codes[index]], offsets[codes[index] + 1]);
-  return list.finish(sorted);
-}

@@ -45,7 +45,6 @@ function touchingMs({ buffer, byteOffset }: NumberArray, offset: number): number
   return performance.now() - began;
 }
 
-/** Tells this thread the memory limit of the work that it is about to do. */
 export function choosePages(limitBytes: number): void {
   isWanted = limitBytes >= LEAST_LIMIT_BYTES && process.platform === "linux";
 }

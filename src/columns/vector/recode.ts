@@ -1,23 +1,24 @@
 /** Moves text between dictionaries, and joins vectors end to end. */
 
-import { perArrayKind } from "../kernels/compile";
-import { ascendingOrder } from "../kernels/sort";
+import { gatherInto, shiftValues } from "../kernels/arrays";
+import { scratch, withScratch } from "../kernels/scratch";
+import { copyEntries, entryForEachRow, textInScratch } from "../kernels/texts";
 import type { Type } from "../types/types";
-import { type Allocator, allocate, identity, kindLike, type NumberArray, resized, viewOf } from "./arrays";
+import { type Allocator, allocate, identity, kindLike, type NumberArray, viewOf } from "./arrays";
 import {
+  checkTextBytes,
   compareEntries,
   type Dictionary,
   EMPTY_DICTIONARY,
   entryBytes,
   entryCount,
   makeDictionary,
-  pickEntries,
   sendable,
   TextList,
+  textBytesOf,
 } from "./dictionary";
 import { withLimbCount } from "./limbs";
-import { TextSet } from "./text-set";
-import { type Batch, batchOf, codeKindFor, gatherInto, lasting, lengthOf, type Vector } from "./vector";
+import { type Batch, batchOf, codeKindFor, lasting, lengthOf, type Vector } from "./vector";
 
 /** The new code of each old code; null when they are the same. */
 export type CodeMap = NumberArray | null;
@@ -114,43 +115,6 @@ function mergeTwo(left: Dictionary, right: Dictionary): { dictionary: Dictionary
   return { dictionary: list.finish(true), sideMaps };
 }
 
-/** Sorts the dictionary of a vector whose entries are already distinct. */
-export function sortDistinct(codes: NumberArray, nulls: Uint8Array | null, dictionary: Dictionary): Vector {
-  const count = entryCount(dictionary);
-  const order = ascendingOrder({ limbs: [identity(count)], nulls: null, dictionary });
-  const ranks = allocate(codeKindFor(count), count);
-  for (let rank = 0; rank < count; rank++) ranks[order[rank]] = rank;
-  return { limbs: [applyMap(codes, ranks)], nulls, dictionary: pickEntries(dictionary, order, true) };
-}
-
-const SAMPLE_ROWS = 65_536;
-
-/** True when text repeats so little that a dictionary would cost more than it saves. */
-export function barelyRepeats(distinct: number, rows: number): boolean {
-  return (distinct >= SAMPLE_ROWS && distinct > rows * 0.97) || (distinct >= 8 * SAMPLE_ROWS && distinct > rows * 0.7);
-}
-
-/** The same text under a sorted dictionary of just the entries in use; undefined if it barely repeats. */
-function withSortedDictionary({ limbs: [codes], nulls }: Vector, dictionary: Dictionary): Vector | undefined {
-  const { offsets } = dictionary;
-  const source = viewOf(dictionary.bytes);
-  const set = new TextSet();
-  const known = entryCount(dictionary) < codes.length ? new Int32Array(entryCount(dictionary)).fill(-1) : null;
-  const interned = new Int32Array(codes.length);
-  for (let row = 0; row < codes.length; row++) {
-    if (nulls?.[row]) continue;
-    const code = codes[row];
-    if (known && known[code] >= 0) {
-      interned[row] = known[code];
-      continue;
-    }
-    interned[row] = set.intern(source, offsets[code], offsets[code + 1]);
-    if (known) known[code] = interned[row];
-    if (barelyRepeats(set.count, row + 1)) return undefined;
-  }
-  return sortDistinct(interned, nulls, set.peek());
-}
-
 function roomFor(vectors: Vector[]): TextList {
   const sizeOf = ({ limbs, nulls, dictionary }: Vector): number =>
     entryBytes((dictionary ?? EMPTY_DICTIONARY).offsets, limbs[0], nulls);
@@ -178,15 +142,11 @@ export function spellOut(vectors: Vector[], list = roomFor(vectors)): TextList {
 export function withLastingText(vector: Vector): Vector {
   const { dictionary, nulls } = vector;
   if (!dictionary?.isBorrowed) return { ...vector, dictionary: dictionary && sendable(dictionary) };
-  if (entryCount(dictionary) > lengthOf(vector))
-    return { limbs: [identity(lengthOf(vector))], nulls, dictionary: spellOut([vector]).finish() };
-  const offsets = resized(dictionary.offsets, dictionary.offsets.length);
-  const [start, end] = [offsets[0], offsets[offsets.length - 1]];
-  for (let code = 0; code < offsets.length && start > 0; code++) offsets[code] -= start;
-  return {
-    ...vector,
-    dictionary: makeDictionary(offsets, resized(dictionary.bytes.subarray(start, end), end - start), false),
-  };
+  const rows = lengthOf(vector);
+  if (entryCount(dictionary) <= rows)
+    return { ...vector, dictionary: copyEntries({ ...dictionary, hashes: undefined }, allocate) };
+  const entries = withScratch(() => copyEntries(entryForEachRow(textInScratch(vector)), allocate));
+  return { limbs: [identity(rows)], nulls, dictionary: entries };
 }
 
 export function lastingBatch({ rows, columns }: Batch): Batch {
@@ -204,34 +164,57 @@ function concatArrays(arrays: NumberArray[], length: number, allocator: Allocato
   return joined;
 }
 
-const shiftInto = perArrayKind((source: NumberArray, by: number, target: Int32Array, at: number): void => {
-  for (let index = 0; index < source.length; index++) target[at + index] = source[index] + by;
-});
-
-/** Puts the vectors' dictionaries end to end, so that an entry may be there several times. */
-function chained(vectors: Vector[], rows: number): Omit<Vector, "nulls"> {
-  const parts = vectors.map(({ dictionary }) => dictionary ?? EMPTY_DICTIONARY);
-  const list = new TextList(
-    parts.reduce((sum, part) => sum + entryCount(part), 0),
-    parts.reduce((sum, { offsets }) => sum + offsets[offsets.length - 1] - offsets[0], 0),
-  );
-  const codes = allocate(Int32Array, rows);
-  for (let [index, row] = [0, 0]; index < vectors.length; row += lengthOf(vectors[index++]))
-    shiftInto(vectors[index].limbs[0], list.appendAll(parts[index]), codes, row);
-  return { limbs: [codes], dictionary: list.finish() };
+/** Copies a vector's codes to the start of some, and its entries to follow the first `entries` of a list. */
+export function placeEntries(
+  { limbs: [own], dictionary: given }: Vector,
+  { codes, offsets, bytes }: Pick<Dictionary, "offsets" | "bytes"> & { readonly codes: Int32Array },
+  entries: number,
+): void {
+  const [dictionary, offset] = [given ?? EMPTY_DICTIONARY, offsets[entries]];
+  const [start] = dictionary.offsets;
+  codes.set(own);
+  shiftValues(codes.subarray(0, own.length), entries);
+  offsets.set(dictionary.offsets, entries);
+  shiftValues(offsets.subarray(entries, entries + dictionary.offsets.length), offset - start);
+  bytes.set(dictionary.bytes.subarray(start, start + textBytesOf(dictionary)), offset);
 }
 
-function concatText(vectors: Vector[], rows: number): Omit<Vector, "nulls"> {
+/** Puts the vectors' dictionaries end to end, so that an entry may be there several times. */
+function chained(vectors: Vector[], rows: number, allocator: Allocator): Omit<Vector, "nulls"> {
+  const parts = vectors.map(({ dictionary }) => dictionary ?? EMPTY_DICTIONARY);
+  const entries = parts.reduce((sum, part) => sum + entryCount(part), 0);
+  const sizeBytes = parts.reduce((sum, part) => sum + textBytesOf(part), 0);
+  checkTextBytes(sizeBytes);
+  const [codes, offsets, bytes] = [
+    allocator(Int32Array, rows),
+    allocator(Int32Array, entries + 1),
+    allocator(Uint8Array, sizeBytes),
+  ];
+  const hashes = parts.every((part) => part.hashes) ? allocator(Int32Array, entries) : undefined;
+  offsets[0] = 0;
+  for (let index = 0, row = 0, code = 0; index < parts.length; index++) {
+    placeEntries(vectors[index], { codes: codes.subarray(row), offsets, bytes }, code);
+    hashes?.set(parts[index].hashes ?? [], code);
+    row += lengthOf(vectors[index]);
+    code += entryCount(parts[index]);
+  }
+  return {
+    limbs: [codes],
+    dictionary: { ...makeDictionary(offsets, bytes, false), hashes, isBorrowed: allocator === scratch },
+  };
+}
+
+function concatText(vectors: Vector[], rows: number, allocator: Allocator): Omit<Vector, "nulls"> {
   const all = vectors.map((vector) => vector.dictionary ?? EMPTY_DICTIONARY);
   const dictionaries = distinctDictionaries(all);
   const entriesOf = (some: Dictionary[]): number => some.reduce((sum, dictionary) => sum + entryCount(dictionary), 0);
   if (dictionaries.length > 1 && (entriesOf(dictionaries) > rows || dictionaries.some(({ sorted }) => !sorted)))
     return entriesOf(all) <= rows
-      ? chained(vectors, rows)
+      ? chained(vectors, rows, allocator)
       : { limbs: [identity(rows)], dictionary: spellOut(vectors).finish() };
   const { dictionary, maps } = mergeDictionaries(dictionaries);
   const codes = vectors.map((vector) => applyMap(vector.limbs[0], maps.get(vector.dictionary?.id ?? 0) ?? null));
-  return { limbs: [concatArrays(codes, rows)], dictionary };
+  return { limbs: [concatArrays(codes, rows, allocator)], dictionary };
 }
 
 /** Joins one or more vectors of one type. */
@@ -240,8 +223,8 @@ export function concat(vectors: Vector[], allocator: Allocator = allocate): Vect
   const rows = vectors.reduce((sum, vector) => sum + lengthOf(vector), 0);
   const masks =
     vectors.some((vector) => vector.nulls) && vectors.map((each) => each.nulls ?? new Uint8Array(lengthOf(each)));
-  const nulls = masks ? (concatArrays(masks, rows) as Uint8Array) : null;
-  if (vectors.some((vector) => vector.dictionary)) return { ...concatText(vectors, rows), nulls };
+  const nulls = masks ? (concatArrays(masks, rows, allocator) as Uint8Array) : null;
+  if (vectors.some((vector) => vector.dictionary)) return { ...concatText(vectors, rows, allocator), nulls };
   const limbCount = vectors.reduce((most, vector) => Math.max(most, vector.limbs.length), 1);
   const aligned = vectors.map((vector) => withLimbCount(vector.limbs, limbCount));
   const limbs = aligned[0].map((_, limb) =>
@@ -273,21 +256,3 @@ export function concatBatches(batches: Batch[], allocator: Allocator = allocate)
 export function wholeBatch(types: Type[], batches: Batch[], allocator: Allocator = allocate): Batch {
   return batches.length > 0 ? concatBatches(batches, allocator) : batchOf(types, []);
 }
-
-/** Text under a sorted dictionary with no unused entry, unless it barely repeats. Other vectors are left alone. */
-export function storableText(vector: Vector): Vector {
-  const { limbs, nulls, dictionary } = vector;
-  if (!dictionary) return vector;
-  if (!dictionary.sorted) return withSortedDictionary(vector, dictionary) ?? vector;
-  const isUsed = new Uint8Array(entryCount(dictionary));
-  markUsed(limbs[0], nulls, isUsed);
-  if (!isUsed.includes(0)) return vector;
-  const used = identity(isUsed.length).filter((code) => isUsed[code] === 1);
-  const map = allocate(codeKindFor(used.length), isUsed.length);
-  for (let code = 0; code < used.length; code++) map[used[code]] = code;
-  return { limbs: [applyMap(limbs[0], map)], nulls, dictionary: pickEntries(dictionary, used, true) };
-}
-
-const markUsed = perArrayKind((codes: NumberArray, nulls: Uint8Array | null, isUsed: Uint8Array): void => {
-  for (let row = 0; row < codes.length; row++) if (nulls === null || nulls[row] === 0) isUsed[codes[row]] = 1;
-});

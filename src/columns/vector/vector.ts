@@ -1,11 +1,12 @@
 /** A run of one column's values. Vectors are plain data, so they pass between threads without being copied. */
 
-import { perArrayKind } from "../kernels/compile";
+import { gatherInto } from "../kernels/arrays";
+import { copyTo } from "../kernels/scratch";
 import { type Exact, rangeOver } from "../types/exact";
 import type { Type, Value } from "../types/types";
 import { physicalType } from "../types/types";
-import { type Allocator, allocate, identity, kindFor, kindLike, type NumberArray, resized } from "./arrays";
-import { type Dictionary, EMPTY_DICTIONARY, entryText, makeDictionary, TextList } from "./dictionary";
+import { type Allocator, allocate, identity, isShared, kindFor, kindLike, type NumberArray, resized } from "./arrays";
+import { type Dictionary, EMPTY_DICTIONARY, entryText, makeDictionary, TextList, textBytesOf } from "./dictionary";
 import { limbKindsFor, readLimbs, writeLimbs } from "./limbs";
 
 export interface Vector {
@@ -97,11 +98,6 @@ export function sliceBatch(batch: Batch, start: number, end: number): Batch {
   return { rows: end - start, columns: batch.columns.map((column) => slice(column, start, end)) };
 }
 
-/** `target[i] = source[rows[i]]`. */
-export const gatherInto = perArrayKind((source: NumberArray, rows: NumberArray, target: NumberArray): void => {
-  for (let index = 0; index < rows.length; index++) target[index] = source[rows[index]];
-});
-
 export function gather(vector: Vector, rows: NumberArray, allocator: Allocator = allocate): Vector {
   return mapArrays(vector, (array) => {
     const target = allocator(kindLike(array), rows.length);
@@ -123,9 +119,7 @@ export function withNullRow(vector: Vector): Vector {
 
 /** Shared arrays are never overwritten, but others may be an operator's scratch space: those are copied. */
 export function lasting(vector: Vector): Vector {
-  return mapArrays(vector, (array) =>
-    array.buffer instanceof SharedArrayBuffer ? array : resized(array, array.length),
-  );
+  return mapArrays(vector, (array) => (isShared(array) ? array : resized(array, array.length)));
 }
 
 export function codeKindFor(entries: number): ReturnType<typeof kindFor> {
@@ -143,7 +137,7 @@ export const VECTOR_BYTES = 256;
 export function sizeBytesOf(vector: Vector): number {
   const { limbs, dictionary } = vector;
   const entries = dictionary ? Math.max(1, dictionary.offsets.length - 1) : 1;
-  const textBytes = dictionary ? dictionary.offsets[dictionary.offsets.length - 1] - dictionary.offsets[0] : 0;
+  const textBytes = dictionary ? textBytesOf(dictionary) : 0;
   return limbs.reduce((sum, limb) => sum + limb.byteLength, 0) + textBytes * Math.min(1, lengthOf(vector) / entries);
 }
 
@@ -153,11 +147,7 @@ export function batchBytes({ columns }: Batch): number {
 
 /** A copy of a vector and of its dictionary, which is borrowed unless its memory is its own. */
 export function copyOf(vector: Vector, allocator: Allocator): Vector {
-  const copy = <Kind extends NumberArray>(array: Kind): Kind => {
-    const target = allocator(kindLike(array), array.length);
-    target.set(array);
-    return target as Kind;
-  };
+  const copy = <Kind extends NumberArray>(array: Kind): Kind => copyTo(allocator, array);
   const { dictionary } = vector;
   return {
     ...mapArrays(vector, copy),

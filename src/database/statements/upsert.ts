@@ -9,9 +9,9 @@ import {
   planDisplaced,
   planNewRows,
 } from "../../binder/statement/conflicts";
+import { bucketed } from "../../columns/kernels/arrays";
 import { BIGINT } from "../../columns/types/types";
 import { identity } from "../../columns/vector/arrays";
-import { bucketed } from "../../columns/vector/buckets";
 import { readLimbs } from "../../columns/vector/limbs";
 import { type Batch, gatherBatch } from "../../columns/vector/vector";
 import type { Span } from "../../errors";

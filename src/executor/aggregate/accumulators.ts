@@ -3,6 +3,7 @@
  * accumulator that combines its results, so that merging threads' groups is just one more grouping.
  */
 
+import { scratchFor } from "../../columns/kernels/scratch";
 import { add, type Exact, MAX_SAFE } from "../../columns/types/exact";
 import type { Type } from "../../columns/types/types";
 import { physicalType } from "../../columns/types/types";
@@ -15,7 +16,6 @@ import type { AccumulatorName } from "../../functions/definition";
 import { overflowCheck } from "../../functions/scalar/arithmetic";
 import { compareLimbs } from "../codegen/comparisons";
 import { anyNull, asLimbs, limbCountOf, NEVER_NULL, type Operand, unless } from "../codegen/operand";
-import { scratchFor } from "../memory/scratch";
 import { ExtremeTexts } from "./extreme-texts";
 import type { GroupState } from "./group-state";
 

@@ -2,7 +2,6 @@
 
 import { setBits } from "../../columns/kernels/bitmask";
 import { unpackKey } from "../codegen/key-words";
-import { scratch } from "../memory/scratch";
 import { Chunk, through } from "../pipeline/chunk";
 import type { ColumnStats } from "../pipeline/column-layout";
 import type { Sink } from "../pipeline/stages";
@@ -18,7 +17,7 @@ export interface UnpackingStage {
 export function compileUnpacking({ bitmap, allStats, position }: UnpackingStage, next: Sink): Sink {
   return (chunk) => {
     const [first] = chunk.column(0).limbs[0];
-    const words = setBits(bitmap.subarray(first, first + chunk.length), first * 32, scratch);
+    const words = setBits(bitmap.subarray(first, first + chunk.length), first * 32);
     const wordsOf = through(words);
     next(
       new Chunk(

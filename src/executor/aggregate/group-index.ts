@@ -1,144 +1,106 @@
-/** The strategies for finding a row's group. Each emits code that sets `group`, counting new groups in `tally`. */
+/** The two ways of finding a row's group. */
 
-import { mixHash } from "../../columns/types/text";
-import { withRoom } from "../../columns/vector/arrays";
-import { onLargePages } from "../../columns/vector/large-pages";
-import type { Kernel } from "../codegen/kernel";
-import type { Word } from "../codegen/key-words";
+import { rowsWithin } from "../../columns/kernels/bitmask";
+import { KeyTable } from "../../columns/kernels/key-table";
+import { scratch, taskMemory } from "../../columns/kernels/scratch";
+import { identity } from "../../columns/vector/arrays";
+import type { Vector } from "../../columns/vector/vector";
+import type { Expression } from "../../functions/expression/expression";
+import { keyWords, unpackKey } from "../codegen/key-words";
+import { statsOf } from "../codegen/operand";
+import type { Chunk } from "../pipeline/chunk";
+import type { ColumnStats } from "../pipeline/column-layout";
+import { type CompiledKeys, compileKeys, possibleKeys } from "../pipeline/keys";
+import type { Grouping, GroupLoop } from "./group-loop";
 
 export interface GroupIndex {
   /** For `explain analyze`. */
   readonly name: string;
-  /** There can never be more groups than this. */
-  readonly maxGroups: number;
-  /** Makes room for `room` groups, of which `groups` exist, since the loop itself never grows anything. */
-  reserve?(groups: number, room: number): void;
-  /** Only an index with no bound on its groups is used again. */
-  clear?(): void;
+  /** Every group's number is below this. */
+  readonly size: number;
+  /** The groups of the latest chunk's selected rows, in its scratch memory, if the index notes them. */
+  readonly groupOfRow: Int32Array;
+  /** Code for the row's group, in the first loop. */
+  readonly code: string;
+  add(chunk: Chunk): void;
+  /** The groups that have rows, and their keys, in scratch memory and the index's own. */
+  borrow(): { groups: Int32Array; keys: Vector[] };
 }
 
-/** For keys with far fewer possible values than rows: the packed key is the group's number, and every group exists. */
-export class AddressIndex implements GroupIndex {
-  readonly name = "perfect hash aggregate";
+/** For keys with fewer possible values than rows: the packed key is the group's number, and every group exists. */
+class AddressIndex implements GroupIndex {
+  readonly name: string;
+  readonly size: number;
+  readonly code: string;
+  groupOfRow: Int32Array = new Int32Array(0);
   private readonly isUsed: Uint8Array;
-  readonly maxGroups: number;
+  private readonly allStats: ColumnStats[];
 
-  constructor(kernel: Kernel, { code, capacity }: Word) {
-    this.maxGroups = capacity;
-    this.isUsed = new Uint8Array(capacity);
-    kernel.emit(`const group = ${code}; ${kernel.array(() => this.isUsed)}[group] = 1;`);
+  constructor(
+    loop: GroupLoop,
+    keys: readonly Expression[],
+    private readonly notesGroups: boolean,
+  ) {
+    const [{ kernel }, operands] = [loop, loop.operandsFor(keys)];
+    const [{ code, capacity } = { code: "0", capacity: 1 }] = keyWords(kernel, operands);
+    [this.code, this.size, this.allStats] = [code, capacity, operands.map(statsOf)];
+    this.name = keys.length > 0 ? "perfect hash aggregate" : "ungrouped aggregate";
+    this.isUsed = taskMemory(Uint8Array, capacity).fill(keys.length > 0 ? 0 : 1);
+    if (keys.length > 0) kernel.emit(`${kernel.array(() => this.isUsed)}[${code}] = 1;`);
+    if (notesGroups) kernel.emit(`${kernel.array(() => this.groupOfRow)}[index] = ${code};`);
   }
 
-  /** The groups that have rows. */
-  used(): Int32Array {
-    const [{ isUsed }, groups] = [this, new Int32Array(this.maxGroups)];
-    let count = 0;
-    for (let group = 0; group < isUsed.length; group++) {
-      groups[count] = group;
-      count += isUsed[group];
-    }
-    return groups.subarray(0, count);
+  add({ count }: Chunk): void {
+    if (this.notesGroups) this.groupOfRow = scratch(Int32Array, count);
   }
-}
 
-/** For keys with not many more possible values than rows: the packed key is an index into an array. */
-class DirectIndex implements GroupIndex {
-  readonly name = "hash aggregate, by an array of keys";
-  /** A group's number plus one, or 0. */
-  private readonly slots: Int32Array;
-  readonly maxGroups: number;
-
-  constructor(kernel: Kernel, { code, capacity }: Word, onNewGroup: string) {
-    this.maxGroups = capacity;
-    this.slots = onLargePages(new Int32Array(capacity));
-    const slots = kernel.array(() => this.slots);
-    kernel.emit(`let group = ${slots}[${code}] - 1;`);
-    kernel.emit(`if (group < 0) { group = tally++; ${slots}[${code}] = tally;\n${onNewGroup}\n}`);
+  borrow(): { groups: Int32Array; keys: Vector[] } {
+    const groups = rowsWithin(this.size, [{ values: this.isUsed, low: 1, high: 1 }]);
+    return { groups, keys: this.allStats.map((_, key) => unpackKey(this.allStats, key, groups, scratch)) };
   }
 }
 
-/** For groups that are already numbered in the order that they came, as a lone text key's are by its interner. */
-export class NumberedIndex implements GroupIndex {
-  readonly name = "hash aggregate, by a set of texts";
-  readonly maxGroups = Infinity;
-
-  constructor(kernel: Kernel, code: string, onNewGroup: string) {
-    kernel.emit(`const group = ${code}; if (group === tally) { tally++;\n${onNewGroup}\n}`);
-  }
-}
-
-/** For any keys: open addressing, with slots as in a `TextSet`, and each group's words kept for comparing. */
-class HashIndex implements GroupIndex {
+/** For any keys. It starts afresh once its groups have been borrowed. */
+export class HashIndex implements GroupIndex {
   readonly name = "hash aggregate";
-  readonly maxGroups = Infinity;
-  private slots = new Int32Array(0);
-  private words: Int32Array = new Int32Array(0);
-  private readonly width: number;
+  readonly code: string;
+  readonly table: KeyTable;
+  groupOfRow: Int32Array = new Int32Array(0);
 
-  constructor(kernel: Kernel, words: Word[], onNewGroup: string) {
-    this.width = words.length;
-    const [slots, kept] = [kernel.array(() => this.slots), kernel.array(() => this.words)];
-    const mask = kernel.hoist(`${slots}.length - 1`);
-    const hash = words.reduce((mixed, { code }) => `${kernel.parameter(mixHash)}(${mixed}, ${code})`, "0");
-    const places = words.map((_, index) => `${kept}[Math.imul(group, ${words.length}) + ${index} | 0]`);
-    const mixed = kernel.define(hash);
-    kernel.emit(`let group = -1;
-for (let slot = ${mixed} & ${mask}; ; slot = (slot + 1) & ${mask}) {
-const found = ${slots}[slot];
-if (found === 0) {
-group = tally++;
-${slots}[slot] = ${mixed} & ~${mask} | tally;
-${words.map(({ code }, index) => `${places[index]} = ${code};`).join(" ")}
-${onNewGroup}
-break;
-}
-if (((found ^ ${mixed}) & ~${mask}) !== 0) continue;
-group = (found & ${mask}) - 1;
-if (${words.map(({ code }, index) => `${places[index]} === ${code}`).join(" && ")}) break;
-}`);
+  constructor(
+    { kernel }: GroupLoop,
+    private readonly keys: CompiledKeys,
+  ) {
+    this.table = new KeyTable(keys.shapes);
+    this.code = `${kernel.array(() => this.groupOfRow)}[index]`;
   }
 
-  reserve(groups: number, room: number): void {
-    const { width } = this;
-    this.words = withRoom(this.words, room * width);
-    if (room * 2 <= this.slots.length) return;
-    const { words } = this;
-    const slots = onLargePages(new Int32Array(2 ** Math.ceil(Math.log2(room * 2))));
-    const mask = slots.length - 1;
-    for (let group = 0; group < groups; group++) {
-      let hash = 0;
-      for (let index = 0; index < width; index++) hash = mixHash(hash, words[group * width + index]);
-      let slot = hash & mask;
-      while (slots[slot] !== 0) slot = (slot + 1) & mask;
-      slots[slot] = (hash & ~mask) | (group + 1);
-    }
-    this.slots = slots;
+  get size(): number {
+    return this.table.count;
   }
 
-  clear(): void {
-    this.slots.fill(0);
+  add(chunk: Chunk): void {
+    this.groupOfRow = this.table.add(this.keys.borrow(chunk), chunk.count);
+  }
+
+  borrow(): { groups: Int32Array; keys: Vector[] } {
+    const borrowed = { groups: identity(this.size), keys: this.table.keys() };
+    this.table.clear();
+    return borrowed;
   }
 }
-
-const MAX_DIRECT_SLOTS = 2 ** 24;
-const DIRECT_SLOTS_PER_ROW = 4;
 
 /** Fewer rows than this keep the order in which their groups first appear, which is easier to read. */
 const LEAST_ADDRESSED_ROWS = 2000;
 const MAX_ADDRESSES = 2 ** 22;
 const ADDRESSES_PER_ROW = 0.75;
 
-export function suitsAddresses({ capacity }: Word, expectedRows: number): boolean {
-  return expectedRows >= LEAST_ADDRESSED_ROWS && capacity <= Math.min(MAX_ADDRESSES, expectedRows * ADDRESSES_PER_ROW);
-}
-
-export function chooseIndex(kernel: Kernel, words: Word[], onNewGroup: string, expectedRows: number): GroupIndex {
-  const [first] = words;
-  if (!first) {
-    kernel.emit("const group = 0;");
-    return { name: "ungrouped aggregate", maxGroups: 1 };
-  }
-  const isSmall =
-    words.length === 1 && first.capacity <= Math.min(MAX_DIRECT_SLOTS, expectedRows * DIRECT_SLOTS_PER_ROW);
-  return isSmall ? new DirectIndex(kernel, first, onNewGroup) : new HashIndex(kernel, words, onNewGroup);
+/** `loop` is the table's first. */
+export function indexFor(loop: GroupLoop, { inputs, keys, expectedRows }: Grouping, notesGroups: boolean): GroupIndex {
+  const compiled = compileKeys(inputs, keys);
+  const mostAddresses =
+    expectedRows < LEAST_ADDRESSED_ROWS ? 0 : Math.min(MAX_ADDRESSES, expectedRows * ADDRESSES_PER_ROW);
+  return keys.length === 0 || possibleKeys(compiled.shapes) <= mostAddresses
+    ? new AddressIndex(loop, keys, notesGroups)
+    : new HashIndex(loop, compiled);
 }

@@ -23,8 +23,6 @@ export interface Grouping {
   readonly maxRows: number;
   /** About how many rows one table will be given. */
   readonly expectedRows: number;
-  /** The groups must be numbered from 0 without gaps. */
-  readonly isGapless?: boolean;
 }
 
 export class GroupLoop {
@@ -48,8 +46,8 @@ export class GroupLoop {
     });
   }
 
-  /** Emits the updates of `totals`, after `findGroup` has emitted the code that sets `group`. */
-  update<Found>(totals: readonly Total[], findGroup: (onNewGroup: string) => Found): Found {
+  /** Emits the updates of `totals` in the group that `group` is code for. */
+  update(totals: readonly Total[], group: string): void {
     const { kernel, state } = this;
     const updates = kernel.capture(() => {
       for (const total of totals) {
@@ -57,8 +55,6 @@ export class GroupLoop {
         this.finishers.set(total, accumulatorOf(total.name).generate(state, operands, total.types));
       }
     });
-    const found = findGroup(state.initialize);
-    kernel.emit(`${state.locate}\n${updates.code}`);
-    return found;
+    kernel.emit(`const group = ${group};\n${state.locate}\n${updates.code}`);
   }
 }

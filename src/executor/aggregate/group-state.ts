@@ -1,9 +1,8 @@
 /** The running numbers of every group. Those of one group lie side by side, so that a row touches one cache line. */
 
-import { onLargePages } from "../../columns/vector/large-pages";
+import { scratchFor, withTaskRoom } from "../../columns/kernels/scratch";
 import type { Kernel } from "../codegen/kernel";
 import { NEVER_NULL, type Operand } from "../codegen/operand";
-import { scratchFor } from "../memory/scratch";
 
 export interface Cell {
   /** Code for this number in the current row's group. */
@@ -17,7 +16,7 @@ function readEach(numbers: Float64Array, width: number, groups: Int32Array, valu
 }
 
 export class GroupState {
-  private numbers = new Float64Array(0);
+  private numbers: Float64Array = new Float64Array(0);
   private readonly initial: number[] = [];
   private readonly made = new Map<string, unknown>();
   private readonly variable: string;
@@ -35,13 +34,6 @@ export class GroupState {
   /** Code to run once the row's group is known, and before any cell is used. */
   get locate(): string {
     return `const base = Math.imul(group, ${this.initial.length});`;
-  }
-
-  /** Code that sets the cells of a new group. */
-  get initialize(): string {
-    return this.initial
-      .map((value, index) => `${this.variable}[group * ${this.initial.length} + ${index}] = ${value};`)
-      .join(" ");
   }
 
   cell(initial = 0): Cell {
@@ -83,19 +75,13 @@ export class GroupState {
     };
   }
 
-  reserve(groups: number): void {
-    if (groups * this.initial.length <= this.numbers.length) return;
-    const longer = onLargePages(new Float64Array(Math.max(groups * this.initial.length, this.numbers.length * 2)));
-    longer.set(this.numbers);
-    this.numbers = longer;
-  }
-
-  /** Sets the cells of groups that exist before any row comes. */
-  start(groups: number): void {
-    this.reserve(groups);
-    const { numbers, initial } = this;
-    if (groups === 0 || initial.every((value) => value === 0)) return;
-    numbers.set(initial);
-    for (let filled = initial.length; filled < numbers.length; filled *= 2) numbers.copyWithin(filled, 0, filled);
+  /** Sets the cells of the groups from `from` up to `to`, which are new. */
+  start(from: number, to: number): void {
+    const { initial } = this;
+    if (from === to || initial.length === 0) return;
+    this.numbers = withTaskRoom(this.numbers, to * initial.length, from * initial.length);
+    const cells = this.numbers.subarray(from * initial.length, to * initial.length);
+    cells.set(initial);
+    for (let done = initial.length; done < cells.length; done *= 2) cells.copyWithin(done, 0, done);
   }
 }

@@ -1,9 +1,7 @@
 /** Readies the keys and totals of a grouping for its tables. */
 
-import { physicalType } from "../../columns/types/types";
 import { column, type Expression } from "../../functions/expression/expression";
 import type { Accumulation, PlanOf } from "../../plan/logical";
-import { capacityOf } from "../codegen/key-words";
 import type { Pipeline } from "../pipeline/pipeline";
 import { accumulatorOf } from "./accumulators";
 import type { Grouping } from "./group-loop";
@@ -29,14 +27,6 @@ export type Aggregating = Pick<PlanOf<"aggregate">, "keys" | "accumulations" | "
 /** About what a table takes for each group, beyond the input's own bytes. */
 export function groupBytes({ keys, columns }: Aggregating): number {
   return keys.length === 0 ? 0 : 32 + 24 * columns.length;
-}
-
-/** How many groups the ranges of the keys allow. */
-export function possibleGroups({ keys, inputs }: Grouping): number {
-  return keys.reduce((product, key) => {
-    const stats = key.kind === "column" && physicalType(key.type) !== "float" ? inputs.get(key.id)?.stats : undefined;
-    return product * (stats ? capacityOf(stats) : Infinity);
-  }, 1);
 }
 
 /** The grouping that merges another's results. */

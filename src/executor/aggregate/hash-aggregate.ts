@@ -4,20 +4,22 @@
  * may spill.
  */
 
+import { withScratch } from "../../columns/kernels/scratch";
 import { countRows } from "../../columns/vector/recode";
 import { type Batch, batchBytes } from "../../columns/vector/vector";
 import type { ExecutionContext } from "../context";
 import { MAX_SPLITS } from "../memory/partition";
 import { SpillableBuffer } from "../memory/spillable-buffer";
 import { inRounds } from "../parallel/rounds";
+import { compileKeys, possibleKeys } from "../pipeline/keys";
 import { Pipeline } from "../pipeline/pipeline";
 import type { PipelineTask } from "../pipeline/task";
 import type { Grouping } from "./group-loop";
 import { GroupTable } from "./group-table";
-import { type Aggregating, groupBytes, groupingFor, merging, possibleGroups } from "./grouping";
+import { type Aggregating, groupBytes, groupingFor, merging } from "./grouping";
 import { partialGroupsOf } from "./merge-groups";
 import { MergeScan } from "./merge-scan";
-import { type AggregateTask, partitionGroups } from "./partial-groups";
+import { type AggregateTask, MAX_TABLE_BYTES, partitionGroups } from "./partial-groups";
 import { PartialResults, type SizedPartition } from "./partial-results";
 
 /** Gives the groups of each thread, if they are few in all. */
@@ -31,7 +33,8 @@ async function groupOnEachThread(
 ): Promise<Batch[] | PartialResults> {
   const { partitionGroups: manyGroups, operatorBytes } = execution.tuning;
   const mostGroups = (operatorBytes * 2) / groupBytes(plan);
-  const roundRows = possibleGroups(grouping) * execution.threadsFor(input.rows) <= mostGroups ? Infinity : mostGroups;
+  const possibleGroups = possibleKeys(compileKeys(grouping.inputs, grouping.keys).shapes);
+  const roundRows = possibleGroups * execution.threadsFor(input.rows) <= mostGroups ? Infinity : mostGroups;
   const taskOf = (pipelineTask: PipelineTask): AggregateTask => ({
     pipelineTask,
     grouping: { ...grouping, expectedRows: Math.min(grouping.expectedRows, mostGroups) },
@@ -64,7 +67,10 @@ async function smallPartitions(
   depth: number,
 ): Promise<SizedPartition[]> {
   const [all, small]: SizedPartition[][] = [results.partitions(), []];
-  const roomBytes = (execution.tuning.operatorBytes * 2) / execution.threadsFor(countRows(all));
+  const roomBytes = Math.min(
+    MAX_TABLE_BYTES,
+    (execution.tuning.operatorBytes * 2) / execution.threadsFor(countRows(all)),
+  );
   for (const each of all) {
     if (each.sizeBytes + each.rows * groupBytes(plan) <= roomBytes || depth === MAX_SPLITS) small.push(each);
     else {
@@ -83,7 +89,7 @@ export async function hashAggregate(
   grouping = groupingFor(input, plan),
 ): Promise<Pipeline> {
   // Each thread chooses its index as this table does.
-  if (execution.profile) execution.note(new GroupTable(grouping).index.name);
+  if (execution.profile) execution.note(withScratch(() => new GroupTable(grouping).index.name));
   const [{ columns }, buffer] = [plan, new SpillableBuffer(execution)];
   const results = await groupOnEachThread(execution, input, plan, grouping, buffer, 0);
   if (Array.isArray(results)) {

@@ -3,79 +3,99 @@
  * each chunk by the partitions of its keys. Then each takes whole partitions, which mostly fit the processor's cache.
  */
 
+import { bucketed, extremesOf } from "../../columns/kernels/arrays";
+import { type KeyShape, KeyTable } from "../../columns/kernels/key-table";
+import { scratchFor, withScratch } from "../../columns/kernels/scratch";
 import { allocateShared } from "../../columns/vector/arrays";
-import { bucketed } from "../../columns/vector/buckets";
-import { concatBatches, countRows } from "../../columns/vector/recode";
-import { type Batch, lasting } from "../../columns/vector/vector";
+import { concat, countRows, lastingBatch } from "../../columns/vector/recode";
+import type { Batch, Vector } from "../../columns/vector/vector";
+import { hasNulls, sliceBatch } from "../../columns/vector/vector";
 import { reducerOf } from "../../functions/aggregates/reducers/reducers";
-import { column } from "../../functions/expression/expression";
 import type { Column, PlanOf } from "../../plan/logical";
 import type { ExecutionContext } from "../context";
-import { hashingOf, type Partitioned, sliceOf } from "../memory/hash-partitioning";
+import { type Partitioned, slicesOf } from "../memory/hash-partitioning";
 import { partitionedChunks } from "../memory/partition";
-import { scratchFor, withScratch } from "../memory/scratch";
+import { claimedFrom } from "../parallel/counter";
 import { collectWhole } from "../pipeline/collect";
-import { Pipeline } from "../pipeline/pipeline";
-import { runPipelineTask, type Thread } from "../pipeline/task";
-import { GroupTable } from "./group-table";
-import { groupingOf } from "./grouping";
+import type { Pipeline } from "../pipeline/pipeline";
 import { type BatchAccumulation, Collected, gathering, reductionOf } from "./reductions";
 
 interface GroupsTask {
   /** In the order of the input. */
-  readonly pieces: Partitioned[];
+  readonly pieces: readonly Partitioned[];
   /** The next partition that no thread has taken. */
   readonly counter: Int32Array;
-  readonly columns: Column[];
-  readonly keys: Column[];
-  readonly accumulations: BatchAccumulation[];
+  /** Of the first columns, which are the distinct keys. */
+  readonly shapes: readonly KeyShape[];
+  /** The position of each key. */
+  readonly keys: readonly number[];
+  readonly accumulations: readonly BatchAccumulation[];
 }
 
-function reduceBatch(batch: Batch, { columns, keys, accumulations }: GroupsTask, thread: Thread): Batch {
-  const [input, groupOfRow] = [Pipeline.ofBatches(columns, [batch]), scratchFor(batch.rows)(Int32Array, batch.rows)];
-  let done = 0;
-  const table = new GroupTable({ ...groupingOf(input, keys.map(column), []), isGapless: true }, { notesGroups: true });
-  runPipelineTask(input.pipelineTask(), thread, (chunk) => {
-    table.add(chunk);
-    groupOfRow.set(table.groupOfRow, done);
-    done += chunk.count;
-  });
-  const groups = table.take();
-  const { starts, rows } = bucketed(groupOfRow, groups.rows, scratchFor(batch.rows));
-  const [columnAt, ranges] = [gathering(batch, rows), { starts: starts.subarray(0, -1), ends: starts.subarray(1) }];
-  const results = accumulations.flatMap((each) =>
-    reducerOf(each.name)(reductionOf(each, columnAt, batch.rows, ranges)),
+/** When there are few groups, most have a partition to themselves. Says false if it cannot tell at a glance. */
+function isConstant({ dictionary }: KeyShape, vectors: readonly Vector[]): boolean {
+  const [first] = vectors[0].limbs[0];
+  return vectors.every(
+    (vector) =>
+      vector.limbs.length === 1 &&
+      (!vector.dictionary || dictionary) &&
+      !hasNulls(vector) &&
+      extremesOf(vector.limbs[0], null).every((each) => each === first),
   );
-  return { rows: groups.rows, columns: [...groups.columns, ...results.map(lasting)] };
+}
+
+function reduceBatch(slices: Batch[], table: KeyTable, { shapes, keys, accumulations }: GroupsTask): Batch {
+  const rows = countRows(slices);
+  const whole = (positions: readonly number[]): Vector[] =>
+    positions.map((position) =>
+      concat(
+        slices.map(({ columns }) => columns[position]),
+        scratchFor(rows),
+      ),
+    );
+  table.clear();
+  const isOneGroup =
+    slices.length > 1 &&
+    shapes.every((shape, position) =>
+      isConstant(
+        shape,
+        slices.map(({ columns }) => columns[position]),
+      ),
+    );
+  const groupOfRow = isOneGroup
+    ? table.add(sliceBatch(slices[0], 0, 1).columns.slice(0, shapes.length), 1)
+    : table.add(whole([...shapes.keys()]), rows);
+  const groups = keys.length === 0 ? 1 : table.count;
+  const { starts, rows: order } =
+    groups > 1 ? bucketed(groupOfRow, groups, scratchFor(rows)) : { starts: Int32Array.of(0, rows), rows: null };
+  const columnAt = gathering((position) => whole([position])[0], order);
+  const ranges = { starts: starts.subarray(0, -1), ends: starts.subarray(1) };
+  const results = accumulations.flatMap((each) => reducerOf(each.name)(reductionOf(each, columnAt, rows, ranges)));
+  const distinct = table.keys();
+  return lastingBatch({ rows: groups, columns: [...keys.map((position) => distinct[position]), ...results] });
 }
 
 /** Gives the groups of the partitions that this thread took. */
-export function reduceGroups(task: GroupsTask, thread: Thread): { partition: number; groups: Batch }[] {
-  const { pieces, counter, keys } = task;
-  const results: { partition: number; groups: Batch }[] = [];
-  for (let next = Atomics.add(counter, 0, 1); next + 1 < pieces[0].starts.length; next = Atomics.add(counter, 0, 1)) {
-    const slices = pieces.map((piece) => sliceOf(piece, next));
-    const rows = countRows(slices);
-    if (rows === 0 && keys.length > 0) continue;
-    const groups = withScratch(() => reduceBatch(concatBatches(slices, scratchFor(rows)), task, thread));
-    results.push({ partition: next, groups });
-  }
-  return results;
+export function reduceGroups(task: GroupsTask): { partition: number; groups: Batch }[] {
+  const [{ pieces, counter, keys }, table] = [task, new KeyTable(task.shapes)];
+  return [
+    ...claimedFrom(counter, pieces[0].starts.length - 1).flatMap((partition) => {
+      const slices = keys.length > 0 ? slicesOf(pieces, partition) : [pieces[0].batch];
+      return slices.length > 0 ? [{ partition, groups: withScratch(() => reduceBatch(slices, table, task)) }] : [];
+    }),
+  ];
 }
 
 async function piecesOf(
   execution: ExecutionContext,
   input: Pipeline,
-  columns: Column[],
-  keys: Column[],
+  columns: readonly Column[],
+  shapes: readonly KeyShape[],
 ): Promise<Partitioned[]> {
-  if (keys.length === 0 || input.rows < execution.tuning.partitionGroups) {
-    const batch = await collectWhole(execution, input, columns);
-    return [{ batch, starts: Int32Array.of(0, batch.rows) }];
-  }
-  const inputs = input.layout.inputsOf(keys.map(column));
-  const hashings = keys.map(({ id, type }) => (inputs.get(id)?.stats.dictionary ? "limbs" : hashingOf(type)));
-  return (await Array.fromAsync(partitionedChunks(execution, input, columns, hashings))).flat();
+  if (shapes.length > 0 && input.rows >= execution.tuning.partitionGroups)
+    return partitionedChunks(execution, input, columns, shapes);
+  const batch = await collectWhole(execution, input, columns);
+  return [{ batch, starts: Int32Array.of(0, batch.rows), areByRow: [] }];
 }
 
 export async function holisticAggregate(
@@ -86,14 +106,13 @@ export async function holisticAggregate(
   execution.note("holistic aggregate");
   const collected = new Collected(input);
   const { columns } = collected;
-  const keys = plan.keys.map(({ expression }) => columns[collected.keyPosition(expression)]);
-  const distinctKeys = [...columns];
+  const keys = plan.keys.map(({ expression }) => collected.keyPosition(expression));
+  const shapes = collected.shapes();
   const accumulations = plan.accumulations.map((each) => collected.accumulation(each));
-  const pieces = await piecesOf(execution, input, columns, distinctKeys);
+  const pieces = await piecesOf(execution, input, columns, shapes);
   if (pieces.length === 0) return [];
-  const task = { pieces, counter: allocateShared(Int32Array, 1), columns, keys, accumulations };
-  const { rows } = input;
-  const outputs = await execution.runAll("reduceGroups", Array(execution.threadsFor(rows)).fill(task), rows);
+  const task = { pieces, counter: allocateShared(Int32Array, 1), shapes, keys, accumulations };
+  const outputs = await execution.share("reduceGroups", task, input.rows);
   return outputs
     .flat()
     .sort((one, other) => one.partition - other.partition)

@@ -1,10 +1,11 @@
 /** The second step of a hash aggregate, on any thread: it merges one partition's groups, and passes them straight on. */
 
+import { scratch, withScratch } from "../../columns/kernels/scratch";
 import { BATCH_ROWS } from "../../columns/vector/arrays";
+import { concatBatches } from "../../columns/vector/recode";
 import { type Batch, sliceBatch } from "../../columns/vector/vector";
 import { restore, type SpillableBatch, type SpilledBatch } from "../../storage/io/spill";
-import { type Partitioned, sliceOf } from "../memory/hash-partitioning";
-import { withScratch } from "../memory/scratch";
+import { type Partitioned, slicesOf } from "../memory/hash-partitioning";
 import { Chunk } from "../pipeline/chunk";
 import type { Sink } from "../pipeline/stages";
 import type { Grouping } from "./group-loop";
@@ -28,7 +29,7 @@ export interface MergeSplits {
 }
 
 export function partialGroupsOf({ number, held, spilled }: GroupPartition): SpillableBatch[] {
-  return [...held.map((piece) => sliceOf(piece, number)).filter(({ rows }) => rows > 0), ...spilled];
+  return [...slicesOf(held, number), ...spilled];
 }
 
 function* inChunks(batch: Batch, chunkRows: number, chunkNumber = 0): Generator<Chunk> {
@@ -36,15 +37,29 @@ function* inChunks(batch: Batch, chunkRows: number, chunkNumber = 0): Generator<
     yield Chunk.of(sliceBatch(batch, start, Math.min(batch.rows, start + chunkRows)), chunkNumber);
 }
 
+/** Slices are short, and each chunk has its cost, so they are put together. */
+function inBatches(slices: readonly Batch[]): Batch[][] {
+  let rows = 0;
+  return [
+    ...Map.groupBy(slices, (slice) => {
+      rows += slice.rows;
+      return Math.floor(rows / BATCH_ROWS);
+    }).values(),
+  ];
+}
+
 /** One table serves all the partitions that a thread takes, so only the first of them touches fresh memory. */
 export function compileMerge({ partitions, first, chunkRows }: MergeSplits, consume: Sink): (split: number) => void {
   let last: { readonly grouping: Grouping; readonly table: GroupTable } | undefined;
   return (split) => {
-    const { grouping } = partitions[split];
+    const { grouping, number, held, spilled } = partitions[split];
     if (last?.grouping !== grouping) last = { grouping, table: new GroupTable(grouping) };
     const { table } = last;
-    for (const batch of partialGroupsOf(partitions[split]))
-      for (const chunk of inChunks(restore(batch), BATCH_ROWS)) withScratch(() => table.add(chunk));
+    const add = (batch: Batch): void => {
+      for (const chunk of inChunks(batch, BATCH_ROWS)) withScratch(() => table.add(chunk));
+    };
+    for (const slices of inBatches(slicesOf(held, number))) withScratch(() => add(concatBatches(slices, scratch)));
+    for (const batch of spilled) add(restore(batch));
     withScratch(() => {
       for (const chunk of inChunks(table.borrow(), chunkRows, first + split)) consume(chunk);
     });

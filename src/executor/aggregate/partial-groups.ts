@@ -3,13 +3,14 @@
  * it is full, its groups are handed on, in partitions. It grows only if the same keys keep coming back.
  */
 
+import { withScratch } from "../../columns/kernels/scratch";
 import { physicalType, type Type } from "../../columns/types/types";
-import { type Bounds, measure, NO_ROWS } from "../../columns/vector/bounds";
-import { type Batch, hasNulls, numbers, type Vector } from "../../columns/vector/vector";
+import { type Bounds, inNarrowestArray, measure, NO_ROWS } from "../../columns/vector/bounds";
+import { type Batch, hasNulls } from "../../columns/vector/vector";
 import type { Expression } from "../../functions/expression/expression";
-import { hashRows, type Partitioned, partition } from "../memory/hash-partitioning";
-import { scratchFor, withScratch } from "../memory/scratch";
+import { hashRows, type Partitioned, partition, rowsByPartition } from "../memory/hash-partitioning";
 import { type PipelineTask, runPipelineTask, type Thread } from "../pipeline/task";
+import { HashIndex } from "./group-index";
 import type { Grouping } from "./group-loop";
 import { GroupTable } from "./group-table";
 
@@ -30,19 +31,12 @@ export interface PartialGroups extends Partitioned {
 /** About this many of a full table's groups are remembered, to tell whether they come again. */
 const SAMPLED_GROUPS = 256;
 const GROWTH = 4;
+/** A table far larger than the cache gains little, and all of a thread's lie within 4 GB. */
+export const MAX_TABLE_BYTES = 2 ** 28;
+const MAX_GROUPS = 2 ** 22;
 
 function typesOf({ keys, accumulations }: Grouping): Type[] {
   return [...keys.map(({ type }) => type), ...accumulations.flatMap(({ types }) => types)];
-}
-
-/** Totals are worked out as doubles, which most do not need. */
-function narrowed(vector: Vector, type: Type, { min, max }: Bounds): Vector {
-  const [values] = vector.limbs;
-  const fits = physicalType(type) === "whole" && Number(min) >= -(2 ** 31) && Number(max) < 2 ** 31;
-  if (!fits || vector.limbs.length > 1 || !(values instanceof Float64Array)) return vector;
-  const narrow = scratchFor(values.length)(Int32Array, values.length);
-  narrow.set(values);
-  return numbers(narrow, vector.nulls);
 }
 
 /** `look` sees the hash of each group. */
@@ -61,12 +55,14 @@ export function partitionGroups(
   return withScratch(() => {
     const hashes = hashRows(
       groups,
-      keys.map((key) => (isByBytes(key) ? "bytes" : "limbs")),
+      keys.map((key) => (isByBytes(key) ? "values" : "codes")),
       depth,
     );
-    const columns = groups.columns.map((each, position) => narrowed(each, types[position], bounds[position]));
+    const columns = groups.columns.map((each, position) =>
+      physicalType(types[position]) === "whole" ? inNarrowestArray(each, bounds[position]) : each,
+    );
     look?.(hashes);
-    return { ...partition({ rows: groups.rows, columns }, hashes), bounds };
+    return { ...partition({ rows: groups.rows, columns }, rowsByPartition(hashes)), bounds };
   });
 }
 
@@ -86,20 +82,22 @@ function mostlyRecur(hashes: Int32Array, sampledShare: number, seen: Set<number>
 export function aggregateChunks(task: AggregateTask, thread: Thread): (PartialGroups | Batch)[] {
   const { pipelineTask, grouping, depth } = task;
   const [table, results]: [GroupTable, PartialGroups[]] = [new GroupTable(grouping), []];
-  const seen = new Set<number>();
+  const [{ index }, seen] = [table, new Set<number>()];
   let mostGroups = task.partitionGroups;
   const handOn = (): unknown =>
     results.push(
       partitionGroups(table.borrow(), grouping, depth, (hashes) => {
-        if (mostlyRecur(hashes, SAMPLED_GROUPS / task.partitionGroups, seen)) mostGroups *= GROWTH;
+        if (mostlyRecur(hashes, SAMPLED_GROUPS / task.partitionGroups, seen))
+          mostGroups = Math.min(MAX_GROUPS, mostGroups * GROWTH);
       }),
     );
   const splitsRead = runPipelineTask(pipelineTask, thread, (chunk) => {
     table.add(chunk);
-    if (table.groups >= mostGroups && table.index.maxGroups === Infinity) withScratch(handOn);
+    if (!(index instanceof HashIndex) || mostGroups === Infinity) return;
+    if (index.size >= mostGroups || index.table.textBytes > MAX_TABLE_BYTES) withScratch(handOn);
   });
   const isAlone = splitsRead === pipelineTask.splits.count;
-  if (results.length === 0 && (isAlone || table.groups < task.partitionGroups)) return [table.take()];
+  if (results.length === 0 && (isAlone || index.size < task.partitionGroups)) return [table.take()];
   handOn();
   return results;
 }

@@ -1,11 +1,14 @@
 /** What grouping by ranges and windows share: collecting the operands, and cutting the work up among threads. */
+
+import type { KeyShape } from "../../columns/kernels/key-table";
+import { scratchFor } from "../../columns/kernels/scratch";
 import type { Type } from "../../columns/types/types";
-import { type Batch, gather, repeated, type Vector } from "../../columns/vector/vector";
+import { repeated, type Vector } from "../../columns/vector/vector";
 import type { Ranges, Reduction } from "../../functions/aggregates/reducers/ranges";
 import type { AccumulatorName } from "../../functions/definition";
 import { type Expression, type ExpressionOf, fingerprint } from "../../functions/expression/expression";
 import type { Accumulation, Column } from "../../plan/logical";
-import { scratchFor } from "../memory/scratch";
+import { pickedFrom } from "../pipeline/chunk";
 import type { Pipeline } from "../pipeline/pipeline";
 
 /** Slices of this many rows stay in the processor's cache. */
@@ -38,6 +41,11 @@ export class Collected {
     return this.positionOf(this.input.asKeys([expression])[0]);
   }
 
+  /** Of the columns so far. */
+  shapes(): KeyShape[] {
+    return this.columns.map(({ id, type }) => ({ ...this.input.layout.statsOf(id), type }));
+  }
+
   accumulation({ name, operands, results }: Accumulation): BatchAccumulation {
     return {
       name,
@@ -48,11 +56,14 @@ export class Collected {
   }
 }
 
-/** Some rows of a batch in some order. Each column is gathered into scratch memory when it is first asked for. */
-export function gathering({ columns }: Batch, rows: Int32Array): (position: number) => Vector {
+/** Some columns' rows in some order, or as they are. Each is put in scratch memory when it is first asked for. */
+export function gathering(
+  columnAt: (position: number) => Vector,
+  rows: Int32Array | null,
+): (position: number) => Vector {
   const gathered: Vector[] = [];
   return (position) => {
-    gathered[position] ??= gather(columns[position], rows, scratchFor(rows.length));
+    gathered[position] ??= pickedFrom(columnAt(position), rows, scratchFor(rows?.length ?? 0));
     return gathered[position];
   };
 }

@@ -1,9 +1,8 @@
 /** Generates a call to a scalar function, in the cheapest way that its operands' ranges and forms allow. */
 
+import { EntryStrings } from "../../columns/kernels/texts";
 import { covers, type Range } from "../../columns/types/exact";
 import { physicalType, rangeOfType, type Type } from "../../columns/types/types";
-import type { NumberArray } from "../../columns/vector/arrays";
-import { type Dictionary, entryCount } from "../../columns/vector/dictionary";
 import type { Implementation } from "../../functions/definition";
 import type { Kernel } from "./kernel";
 import { anyNull, asLimbs, asValue, isPlainNumber, limbCountOf, NEVER_NULL, type Operand, unless } from "./operand";
@@ -39,35 +38,43 @@ function byLimbs(
   return functions.map((limb) => kernel.define(`${first.isNull} ? 0 : ${kernel.call(limb, ...limbs)}`));
 }
 
-/** Work on all of a dictionary's entries costs about as much as calls for this share of them. */
-const ENTRIES_SHARE = 1 / 8;
-const LEAST_ROWS = 256;
-
-/** Gives the results for a dictionary's entries, once enough of its rows have come for that to pay. */
-function forEntries(
-  onEntries: (dictionary: Dictionary) => NumberArray,
-): (dictionary: Dictionary, rows: number) => NumberArray | null {
-  let last: { id: number; rows: number; results: NumberArray | null } = { id: -1, rows: 0, results: null };
-  return (dictionary, rows) => {
-    if (last.id !== dictionary.id) last = { id: dictionary.id, rows: 0, results: null };
-    last.rows += rows;
-    if (last.rows >= Math.max(LEAST_ROWS, entryCount(dictionary) * ENTRIES_SHARE))
-      last.results ??= onEntries(dictionary);
-    return last.results;
-  };
+/** The first operand as a code into a dictionary that is worth working on whole, if it is a column's text and the rest are constants. */
+function nearEntry(kernel: Kernel, [first, ...rest]: Operand[]): { code: string; dictionary: string } | undefined {
+  if (!first?.dictionary || rest.some(({ constant }) => (constant ?? null) === null)) return undefined;
+  const { isNear, variable, position } = first.dictionary;
+  if (isNear) return { code: first.parts[0], dictionary: variable };
+  const text = position === undefined ? undefined : kernel.selectedText(position);
+  return text && { code: `${text.codes}[index]`, dictionary: text.dictionary };
 }
 
+/** Works on all of a chunk's entries before the loop, which then only looks results up. */
+function onEntries(
+  kernel: Kernel,
+  implementation: Implementation,
+  operands: Operand[],
+): Pick<Operand, "form" | "parts" | "dictionary"> | undefined {
+  const entry = implementation.onEntries && nearEntry(kernel, operands);
+  const compute =
+    entry && implementation.onEntries?.(...(operands.slice(1).map(({ constant }) => constant) as never[]));
+  if (!entry || !compute) return undefined;
+  const results = kernel.hoist(`${kernel.parameter(compute)}(${entry.dictionary})`);
+  return physicalType(implementation.returns) === "text"
+    ? {
+        form: "entry",
+        parts: [kernel.define(entry.code)],
+        dictionary: { variable: results, fixed: null, isNear: true },
+      }
+    : { form: "limbs", parts: [kernel.define(`${results}[${entry.code}] | 0`)] };
+}
+
+/** A function of one text is called once for each entry, when a row first needs it. */
 function called(kernel: Kernel, implementation: Implementation, operands: Operand[]): string {
-  const [first, ...rest] = operands;
-  const constants = rest.map(({ constant }) => constant ?? null);
-  const dictionary = first?.dictionary?.variable;
-  const onBytes = dictionary && !constants.includes(null) && implementation.onBytes?.(...(constants as never[]));
-  if (!onBytes) return kernel.call(implementation.evaluate, ...operands.map((operand) => asValue(kernel, operand)));
-  const [bytes, offsets] = [kernel.hoist(`${dictionary}.bytes`), kernel.hoist(`${dictionary}.offsets`)];
-  const call = kernel.call(onBytes, bytes, `${offsets}[${first.parts[0]}]`, `${offsets}[${first.parts[0]} + 1]`);
-  if (!onBytes.onEntries) return call;
-  const results = kernel.hoist(`${kernel.parameter(forEntries(onBytes.onEntries))}(${dictionary}, count)`);
-  return `(${results} === null ? ${call} : ${results}[${first.parts[0]}])`;
+  const entry = !implementation.volatile && nearEntry(kernel, operands);
+  if (!entry) return kernel.call(implementation.evaluate, ...operands.map((operand) => asValue(kernel, operand)));
+  const strings = kernel.hoist(`new ${kernel.parameter(EntryStrings)}(${entry.dictionary})`);
+  const results = kernel.hoist(`new Array(${entry.dictionary}.offsets.length)`);
+  const others = operands.slice(1).map((operand) => asValue(kernel, operand));
+  return `(${results}[${entry.code}] ??= ${kernel.call(implementation.evaluate, `${strings}.at(${entry.code})`, ...others)})`;
 }
 
 export function generateCall(kernel: Kernel, implementation: Implementation, type: Type, operands: Operand[]): Operand {
@@ -80,6 +87,8 @@ export function generateCall(kernel: Kernel, implementation: Implementation, typ
   if (inline) return { type, form, parts: [kernel.define(inline)], isNull, range };
   const limbs = isSafe ? byLimbs(kernel, implementation, operands, limbCountOf(type, range)) : undefined;
   if (limbs) return { type, form: "limbs", parts: limbs, isNull, range };
+  const entries = onEntries(kernel, implementation, operands);
+  if (entries) return { type, isNull, range, ...entries };
 
   const value = kernel.name();
   const blank = physicalType(type) === "text" ? '""' : "0";

@@ -4,7 +4,7 @@ import { type Exact, rangeOver } from "../../columns/types/exact";
 import { BIGINT, BOOLEAN, physicalType, rangeOfType, type Type, type Value } from "../../columns/types/types";
 import { measure } from "../../columns/vector/bounds";
 import { withLimbCount } from "../../columns/vector/limbs";
-import { storableText } from "../../columns/vector/recode";
+import { withSortedText } from "../../columns/vector/sorted-text";
 import { type Vector, vectorOf } from "../../columns/vector/vector";
 import { assert } from "../../errors";
 import { isVolatile } from "../../functions/expression/evaluate";
@@ -132,7 +132,7 @@ export class ExpressionGenerator {
       parts: variables.limbs.map((limb) => kernel.define(`${limb}[row]`)),
       isNull: nullable ? kernel.define(`${variables.nulls}[row]`) : NEVER_NULL,
       range,
-      dictionary: isText ? { variable: variables.dictionary, fixed: dictionary } : undefined,
+      dictionary: isText ? { variable: variables.dictionary, fixed: dictionary, position: input.position } : undefined,
     };
   }
 
@@ -189,7 +189,7 @@ export class ExpressionGenerator {
     // Fixed labels make a dictionary, so that grouping and sorting by them work on codes.
     let branch = 0;
     const index = this.branches(BIGINT, operands, () => this.constant(BIGINT, branch++));
-    const table = storableText(vectorOf(type, labels));
+    const table = withSortedText(vectorOf(type, labels));
     return this.element(
       type,
       table,

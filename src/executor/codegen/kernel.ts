@@ -6,12 +6,15 @@
 
 import { compile } from "../../columns/kernels/compile";
 import { eagerly } from "../../columns/kernels/jit-policy";
+import { scratch } from "../../columns/kernels/scratch";
+import { type TextVector, textInScratch } from "../../columns/kernels/texts";
 import { arrayKindOf, BATCH_ROWS, type NumberArray } from "../../columns/vector/arrays";
 import type { Dictionary } from "../../columns/vector/dictionary";
 import { withLimbCount } from "../../columns/vector/limbs";
 import type { Vector } from "../../columns/vector/vector";
 import { checkInterrupt } from "../../interrupt";
 import type { Chunk } from "../pipeline/chunk";
+import { pickedFrom } from "../pipeline/chunk";
 
 /** The variables through which the loop reads one column. */
 export interface ColumnVariables {
@@ -54,6 +57,7 @@ export class Kernel {
   private readonly arrays: ((chunk: Chunk) => NumberArray)[] = [];
   private readonly perChunkValues: ((chunk: Chunk) => unknown)[] = [];
   private readonly columns = new Map<number, ColumnVariables>();
+  private readonly texts = new Map<number, { codes: string; dictionary: string }>();
   private readonly loops = new Map<string, Loop>();
   private variables = 0;
 
@@ -136,6 +140,22 @@ export class Kernel {
         dictionary: isText ? this.perChunk((chunk): Dictionary | null => chunk.column(position).dictionary) : "",
       };
       this.columns.set(position, variables);
+    }
+    return variables;
+  }
+
+  /** A text column's selected rows, as `textInScratch` gives them. Their codes are found by `index`. */
+  selectedText(position: number): { codes: string; dictionary: string } {
+    let variables = this.texts.get(position);
+    if (!variables) {
+      let text: TextVector;
+      // Arrays are fetched before other values.
+      const codes = this.array((chunk) => {
+        text = textInScratch(pickedFrom(chunk.column(position), chunk.selection, scratch));
+        return text.limbs[0];
+      });
+      variables = { codes, dictionary: this.perChunk(() => text.dictionary) };
+      this.texts.set(position, variables);
     }
     return variables;
   }

@@ -20,8 +20,15 @@ export interface Operand {
   /** Code for 1 or 0. While it is 1 the parts hold nothing of meaning. */
   readonly isNull: string;
   readonly range: Range;
-  /** For an entry: the dictionary's variable, and the dictionary itself if it is sorted and never changes. */
-  readonly dictionary?: { readonly variable: string; readonly fixed: Dictionary | null };
+  readonly dictionary?: {
+    readonly variable: string;
+    /** The dictionary itself, if it is sorted and never changes. */
+    readonly fixed: Dictionary | null;
+    /** The column's, if the operand is one. */
+    readonly position?: number;
+    /** It is in scratch memory, and not much larger than the selected rows need. */
+    readonly isNear?: boolean;
+  };
   readonly constant?: Value;
 }
 

@@ -1,23 +1,23 @@
 /** Generates the code that stores an operand in a vector, and holds that vector's arrays. */
+import { scratch } from "../../columns/kernels/scratch";
 import { physicalType } from "../../columns/types/types";
 import { type ArrayKind, kindLike, type NumberArray } from "../../columns/vector/arrays";
 import { type Dictionary, TextList } from "../../columns/vector/dictionary";
-import { onLargePages } from "../../columns/vector/large-pages";
 import { limbKindsFor } from "../../columns/vector/limbs";
 import type { Vector } from "../../columns/vector/vector";
 import type { Kernel } from "./kernel";
 import { asLimbs, NEVER_NULL, type Operand } from "./operand";
 
 export class Output {
-  /** The limbs, and then the NULL marks if there can be any. They are scratch space, never shared. */
+  /** The limbs, and then the NULL marks if there can be any. */
   private arrays: NumberArray[];
   private readonly nullable: boolean;
   private readonly texts = new TextList();
   private readonly current: { dictionary: Dictionary | null } = { dictionary: null };
   private readonly form: "numbers" | "entries" | "strings";
 
-  /** Emits the code that writes `operand` at `index`. */
-  constructor(kernel: Kernel, operand: Operand, index: string) {
+  /** Emits the code that writes `operand` in its row. */
+  constructor(kernel: Kernel, operand: Operand) {
     const { type, range, dictionary, isNull } = operand;
     const kinds: ArrayKind[] = physicalType(type) === "float" ? [Float64Array] : limbKindsFor(range);
     this.form = dictionary ? "entries" : physicalType(type) === "text" ? "strings" : "numbers";
@@ -27,23 +27,17 @@ export class Output {
     if (this.form === "strings") parts = [`${kernel.parameter(this.texts)}.appendText(${parts[0]})`];
     if (dictionary) kernel.hoist(`${kernel.parameter(this.current)}.dictionary = ${dictionary.variable}`);
     for (const [position, part] of [...parts, ...(this.nullable ? [isNull] : [])].entries()) {
-      kernel.emit(`${kernel.array(() => this.arrays[position])}[${index}] = ${part};`);
+      kernel.emit(`${kernel.array(() => this.arrays[position])}[row] = ${part};`);
     }
   }
 
-  /** Makes room for `length` rows, keeping those already written. */
+  /** Makes room for a chunk's rows, in scratch memory. */
   reserve(length: number): void {
-    if (length <= this.arrays[0].length) return;
-    this.arrays = this.arrays.map((array) => {
-      const longer = onLargePages(new (kindLike(array))(Math.max(length, array.length * 2)));
-      longer.set(array);
-      return longer;
-    });
+    this.arrays = this.arrays.map((array) => scratch(kindLike(array), length).fill(0));
   }
 
-  /** The first `length` rows. They are good until the kernel next runs. */
-  vector(length: number): Vector {
-    const limbs = this.arrays.map((array) => array.subarray(0, length));
+  vector(): Vector {
+    const limbs = [...this.arrays];
     const nulls = this.nullable ? (limbs.pop() as Uint8Array) : null;
     const dictionary = this.form === "strings" ? this.texts.finish() : this.current.dictionary;
     this.texts.clear();

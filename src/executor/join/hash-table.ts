@@ -1,25 +1,24 @@
 /** Finds the rows of a join's build side by their keys. It is built once, as plain data that every thread searches. */
 
+import { bucketed, gatherInto } from "../../columns/kernels/arrays";
+import { scratch, scratchFor, withScratch } from "../../columns/kernels/scratch";
 import { covers, type Range } from "../../columns/types/exact";
 import { BIGINT, physicalType, type Type } from "../../columns/types/types";
 import { allocate } from "../../columns/vector/arrays";
 import { measure } from "../../columns/vector/bounds";
-import { bucketed } from "../../columns/vector/buckets";
 import { entryCount } from "../../columns/vector/dictionary";
-import type { FrozenTextSet } from "../../columns/vector/text-set";
-import { type Batch, gatherInto, numbers, type Vector } from "../../columns/vector/vector";
+import { type Batch, numbers, type Vector } from "../../columns/vector/vector";
 import { column, constant, type Expression, TRUE } from "../../functions/expression/expression";
 import { generateComparison } from "../codegen/comparisons";
 import { ExpressionGenerator } from "../codegen/expressions";
-import { Interner, interned } from "../codegen/interner";
 import { Kernel } from "../codegen/kernel";
 import { keyWords, type Word } from "../codegen/key-words";
 import { isTrue, NEVER_NULL, type Operand, statsFrom } from "../codegen/operand";
 import { arena } from "../memory/arena";
-import { scratch, scratchFor, withScratch } from "../memory/scratch";
-import { Chunk } from "../pipeline/chunk";
+import { Chunk, pickedFrom } from "../pipeline/chunk";
 import type { Inputs } from "../pipeline/column-layout";
 import { generateSearch, isPredictable, type KeyNumbers, numberKeys, toNumbers } from "./key-numbers";
+import { findTexts, numberTexts, type TextNumbers } from "./text-numbers";
 
 /** How one key is packed. Both sides use the build side's range, outside which nothing can match. */
 interface KeyLayout {
@@ -27,7 +26,7 @@ interface KeyLayout {
   /** The build side has a NULL key, and NULL matches NULL. */
   readonly holdsNull: boolean;
   /** Text is packed by its code in this set. */
-  readonly texts: FrozenTextSet | null;
+  readonly texts: TextNumbers | null;
 }
 
 export interface KeySet {
@@ -51,6 +50,20 @@ export interface Search {
   readonly guard: Expression;
 }
 
+/** A text column's operand as its number in the build side, which is -1 if it has none. */
+function numbered(kernel: Kernel, { isNull, dictionary }: Operand, texts: TextNumbers): Operand {
+  const found = kernel.array((chunk) =>
+    findTexts(texts, pickedFrom(chunk.column(dictionary?.position as number), chunk.selection, scratch)),
+  );
+  return {
+    type: BIGINT,
+    form: "limbs",
+    parts: [kernel.define(`${found}[index]`)],
+    isNull,
+    range: { min: -1, max: 2 ** 31 - 1 },
+  };
+}
+
 /** Gives the words of the row's keys, and code for 1 if they are all within their layouts. With `skips`, other rows go no further. */
 function generateKeys(
   kernel: Kernel,
@@ -62,9 +75,7 @@ function generateKeys(
   const tests = guard.kind === "constant" && guard.value === 1 ? [] : [isTrue(generator.generate(guard))];
   const operands = layouts.map(({ range, holdsNull, texts }, index): Operand => {
     const given = generator.generate(keys[index]);
-    const key: Operand = texts
-      ? { ...interned(kernel, given, new Interner(texts)), type: BIGINT, form: "limbs" }
-      : given;
+    const key = texts ? numbered(kernel, given, texts) : given;
     const within = (operator: "<=" | ">=", end: Range["min"]): string =>
       generateComparison(kernel, operator, key, generator.generate(constant(key.type, end)));
     const isInside = !texts && (physicalType(key.type) === "float" || covers(range, key.range));
@@ -81,10 +92,10 @@ function generateKeys(
   };
 }
 
-function codesOf(vector: Vector): { vector: Vector; texts: FrozenTextSet | null } {
+function codesOf(vector: Vector): { vector: Vector; texts: TextNumbers | null } {
   if (!vector.dictionary) return { vector, texts: null };
-  const interner = new Interner();
-  return { vector: numbers(interner.codesOf(vector, null), vector.nulls), texts: interner.set.frozen() };
+  const { codes, texts } = numberTexts(vector);
+  return { vector: numbers(codes, vector.nulls), texts };
 }
 
 /** Numbers the keys. The rows whose keys can match, and what was `found` for them as in `Hits`, are in scratch memory. */

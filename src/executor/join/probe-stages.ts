@@ -3,7 +3,7 @@
 import { physicalType, type Type } from "../../columns/types/types";
 import { BATCH_ROWS } from "../../columns/vector/arrays";
 import { measure, NO_ROWS } from "../../columns/vector/bounds";
-import { storableText } from "../../columns/vector/recode";
+import { withSortedText } from "../../columns/vector/sorted-text";
 import { type Batch, hasNulls } from "../../columns/vector/vector";
 import { and, compare } from "../../functions/expression/builders";
 import { column, conjunctsOf, constant, type Expression, TRUE } from "../../functions/expression/expression";
@@ -41,7 +41,7 @@ function buildColumn({ columns }: Batch, at: number, type: Type): AddedColumn {
       return stats;
     },
     shareDictionary() {
-      if (!isShared) [columns[at], stats, isShared] = [storableText(columns[at]), undefined, true];
+      if (!isShared) [columns[at], stats, isShared] = [withSortedText(columns[at]), undefined, true];
     },
   };
 }

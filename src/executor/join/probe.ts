@@ -1,8 +1,9 @@
 /** The probe side of a join, as it streams past the hash table of the build side. The probe rows keep their order. */
-import { type Batch, gather, gatherInto, numbers } from "../../columns/vector/vector";
+import { gatherInto } from "../../columns/kernels/arrays";
+import { scratch, withScratch } from "../../columns/kernels/scratch";
+import { type Batch, gather, numbers } from "../../columns/vector/vector";
 import { SctError } from "../../errors";
 import type { JoinType } from "../../plan/logical";
-import { scratch, withScratch } from "../memory/scratch";
 import { type Chunk, through } from "../pipeline/chunk";
 import { type PairSink, Pairs } from "../pipeline/pairs";
 import { compileFilter, type FilterStage, type Sink, type Transform } from "../pipeline/stages";

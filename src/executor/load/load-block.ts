@@ -1,5 +1,8 @@
 /** One thread's share of a load: a block of a file goes in, and a finished segment comes out. */
+
 import type { Value } from "../../columns/types/types";
+import { lastingBatch } from "../../columns/vector/recode";
+import { withSortedText } from "../../columns/vector/sorted-text";
 import { repeated } from "../../columns/vector/vector";
 import { assert } from "../../errors";
 import type { BlockSummary } from "../../formats/fields/block";
@@ -33,8 +36,10 @@ export function loadBlock({ destination, fillers, ...split }: LoadTask, thread: 
   const filled = fillers.map((value, index) => repeated(columns[read.length + index].type, value, rows));
   // A column that is all NULL here may be of any type in the end, so it is left out: an absent column reads as NULL.
   const isKept = (_: unknown, index: number): boolean => columns[index].type.kind !== "null";
-  const batch = { rows, columns: [...read, ...filled].filter(isKept) };
-  const path = rows > 0 ? destination.path : null;
+  const [vectors, path] = [[...read, ...filled].filter(isKept), rows > 0 ? destination.path : null];
+  const batch = path
+    ? { rows, columns: vectors }
+    : lastingBatch({ rows, columns: vectors.map((each) => withSortedText(each)) });
   const stored = storeBatch({ batch, destination: { ...destination, path, columns: columns.filter(isKept) } }, thread);
   return { stored, summary, badRows };
 }

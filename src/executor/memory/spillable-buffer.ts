@@ -1,4 +1,5 @@
 /** Holds an operator's rows: in memory while they are within its share of the limit, and after that in a file. */
+import { textBytesOf } from "../../columns/vector/dictionary";
 import { type Batch, sizeBytesOf, VECTOR_BYTES } from "../../columns/vector/vector";
 import { isSpilled, type SpillableBatch, spill } from "../../storage/io/spill";
 import type { TemporaryFile } from "../../storage/io/temporary-file";
@@ -15,8 +16,7 @@ export class SizeCounter {
       this.sizeBytes += VECTOR_BYTES + sizeBytesOf({ ...vector, dictionary: null });
       if (!dictionary || this.dictionaries.has(dictionary.id)) continue;
       this.dictionaries.add(dictionary.id);
-      const { offsets } = dictionary;
-      this.sizeBytes += offsets.byteLength + offsets[offsets.length - 1] - offsets[0];
+      this.sizeBytes += dictionary.offsets.byteLength + textBytesOf(dictionary);
     }
   }
 }

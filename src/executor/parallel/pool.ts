@@ -3,9 +3,9 @@
  * keep `size` of them busy, so one with a long statement makes the others share the cores, but not wait.
  */
 
+import { type Modules, modules } from "../../columns/kernels/modules";
 import { allocateShared } from "../../columns/vector/arrays";
 import { type ErrorKind, SctError } from "../../errors";
-import { formatKernelsModule } from "../../formats/kernels/kernels";
 import { addWarnings, type Warnings } from "../../functions/warnings";
 import { report, type SplitReport } from "../../sources/files/reports";
 
@@ -25,7 +25,7 @@ export function claims({ claim }: Request): boolean {
 
 export interface Message extends Request {
   readonly thread: number;
-  readonly kernels?: WebAssembly.Module;
+  readonly modules: Modules;
 }
 
 export type Reply = { readonly warnings?: Warnings; readonly reports?: readonly SplitReport[] } & (
@@ -118,7 +118,7 @@ export class Pool {
   private send(worker: Worker, job: Job): void {
     this.busy.set(worker, [...(this.busy.get(worker) ?? []), job]);
     worker.ref();
-    worker.postMessage({ ...job.request, thread: worker.threadId, kernels: formatKernelsModule() } satisfies Message);
+    worker.postMessage({ ...job.request, thread: worker.threadId, modules } satisfies Message);
   }
 
   /** Runs one job on this thread. */

@@ -16,8 +16,7 @@ export async function runRound<Name extends TaskName>(
   const { rows } = input;
   const { operatorBytes, cacheBytes } = execution.tuning;
   const end = await input.spanFrom(first, roundRows, Math.max(operatorBytes, cacheBytes / 2));
-  const inputs = Array(execution.threadsFor(rows)).fill(inputOf(input.sharedPipelineTask(first, end)));
-  return { outputs: await execution.runAll(task, inputs, rows), end };
+  return { outputs: await execution.share(task, inputOf(input.sharedPipelineTask(first, end)), rows), end };
 }
 
 /** Gives each round's outputs. There is always one round, even of no rows. */

@@ -1,5 +1,7 @@
 /** Everything that a worker thread can be asked to do. A task takes plain data and gives plain data. */
 
+import { withScratch } from "../../columns/kernels/scratch";
+import { splitStretch } from "../../columns/kernels/sort";
 import { checkSplits } from "../../sources/files/splits";
 import { setKeyBits } from "../aggregate/distinct-bitmap";
 import { reduceGroups } from "../aggregate/holistic-aggregate";
@@ -8,22 +10,20 @@ import { buildHashTable } from "../join/hash-table";
 import { loadBlock } from "../load/load-block";
 import { storeBatch } from "../load/store-batch";
 import { partitionChunks } from "../memory/partition";
-import { withScratch } from "../memory/scratch";
 import { collectChunks } from "../pipeline/collect";
 import { encodeChunks } from "../pipeline/encode";
 import type { Thread } from "../pipeline/task";
 import { sortAndSpill } from "../sort/external-sort";
-import { countWords, distributeWords, gatherRows, readWords, sortRuns } from "../sort/sort-order";
+import { gatherRows, sortRanges } from "../sort/sort-order";
 import { keepTopN } from "../sort/top-n";
+import { reducePartitions, restoreOrder } from "../window/hashed-window";
 import { keepPartitionedTopN } from "../window/partitioned-top-n";
-import { reducePartitions } from "../window/window";
+import { reduceSorted } from "../window/sorted-window";
 
 const TASKS = {
   aggregateChunks,
   checkSplits,
   collectChunks,
-  countWords,
-  distributeWords,
   encodeChunks,
   gatherRows,
   buildHashTable,
@@ -32,11 +32,13 @@ const TASKS = {
   loadBlock,
   setKeyBits,
   partitionChunks,
-  readWords,
   reduceGroups,
   reducePartitions,
+  reduceSorted,
+  restoreOrder,
   sortAndSpill,
-  sortRuns,
+  sortRanges,
+  splitStretch,
   storeBatch,
 };
 
@@ -44,6 +46,16 @@ type Tasks = typeof TASKS;
 export type TaskName = keyof Tasks;
 export type TaskInput<Name extends TaskName> = Parameters<Tasks[Name]>[0];
 export type TaskOutput<Name extends TaskName> = ReturnType<Tasks[Name]>;
+
+/** These read no splits, but work in steps so short that the command's own thread can take them and still see Ctrl-C. */
+export const SHORT_TASKS: ReadonlySet<TaskName> = new Set([
+  "gatherRows",
+  "reducePartitions",
+  "reduceGroups",
+  "restoreOrder",
+  "sortRanges",
+  "splitStretch",
+]);
 
 export function runTask<Name extends TaskName>(name: Name, input: TaskInput<Name>, thread: Thread): TaskOutput<Name> {
   return withScratch(() => TASKS[name](input as never, thread) as TaskOutput<Name>);

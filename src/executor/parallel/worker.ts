@@ -1,12 +1,12 @@
 /** The entry point of a worker thread. */
 
 import { makeJitReluctant } from "../../columns/kernels/jit-policy";
+import { modules } from "../../columns/kernels/modules";
+import { fitMemoryTo } from "../../columns/kernels/scratch";
 import "../../heap-ballast";
 import { startIdsOfThread } from "../../columns/vector/dictionary";
-import { adoptFormatKernels } from "../../formats/kernels/kernels";
 import { takeReports } from "../../sources/files/reports";
 import "../../functions/builtins";
-import { choosePages } from "../../columns/vector/large-pages";
 import { SctError } from "../../errors";
 import { takeAllWarnings } from "../../functions/warnings";
 import { setInterruptSource } from "../../interrupt";
@@ -34,8 +34,8 @@ function answer({ task, input, interrupt }: Request): Reply {
 self.onmessage = ({ data }: MessageEvent<Message>) => {
   if (!claims(data)) return;
   startIdsOfThread(data.thread);
-  adoptFormatKernels(data.kernels);
-  choosePages(data.memoryBytes);
+  Object.assign(modules, data.modules, { ...modules });
+  fitMemoryTo(data.memoryBytes);
   self.postMessage({ ...answer(data), warnings: takeAllWarnings(), reports: takeReports() });
   // By then the task's input and output are garbage too.
   setImmediate(relieveMemory, data.memoryBytes);

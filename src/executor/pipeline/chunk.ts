@@ -1,12 +1,18 @@
 /** The rows of one chunk on their way through a pipeline's stages. */
 
+import { gatherInto } from "../../columns/kernels/arrays";
+import { currentScope, type Scope, scratch } from "../../columns/kernels/scratch";
 import { type Allocator, allocate, identity } from "../../columns/vector/arrays";
 import { withLastingText } from "../../columns/vector/recode";
-import { type Batch, copyOf, gather, gatherInto, lasting, type Vector } from "../../columns/vector/vector";
-import { scratch, scratchEra } from "../memory/scratch";
+import { type Batch, copyOf, gather, lasting, type Vector } from "../../columns/vector/vector";
 
-/** Gives a column's values in some rows, or in all of them. */
-export type Load = (position: number, picks: Int32Array | null, allocator: Allocator) => Vector;
+/** Gives a column's values in some rows, or in all of them. Given `wanted`, the others may then hold anything. */
+export type Load = (
+  position: number,
+  picks: Int32Array | null,
+  allocator: Allocator,
+  wanted?: Int32Array | null,
+) => Vector;
 
 export function pickedFrom(vector: Vector, picks: Int32Array | null, allocator: Allocator): Vector {
   return picks ? gather(vector, picks, allocator) : vector;
@@ -14,12 +20,12 @@ export function pickedFrom(vector: Vector, picks: Int32Array | null, allocator: 
 
 /** Turns picks among some rows into picks among those that they were made from. Each column asks for the same. */
 export function through(origins: Int32Array): (picks: Int32Array | null) => Int32Array {
-  let last: { picks: Int32Array; composed: Int32Array; era: number } | undefined;
+  let last: { picks: Int32Array; composed: Int32Array; scope?: Scope } | undefined;
   return (picks) => {
     if (!picks) return origins;
     // A later join may have been the first to ask, from within a `withScratch` of its own.
-    if (last?.picks !== picks || last.era !== scratchEra()) {
-      last = { picks, composed: scratch(Int32Array, picks.length), era: scratchEra() };
+    if (last?.picks !== picks || !last.scope?.isOpen) {
+      last = { picks, composed: scratch(Int32Array, picks.length), scope: currentScope() };
       gatherInto(origins, picks, last.composed);
     }
     return last.composed;
@@ -58,7 +64,7 @@ export class Chunk {
   }
 
   column(position: number): Vector {
-    this.columns[position] ??= this.load(position, null, scratch);
+    this.columns[position] ??= this.load(position, null, scratch, this.selection);
     return this.columns[position];
   }
 
@@ -69,8 +75,8 @@ export class Chunk {
   /** Adds a column that is made only if it is asked for. */
   defer(position: number, make: (picks: Int32Array | null, allocator: Allocator) => Vector): void {
     const { load } = this;
-    this.load = (wanted, picks, allocator) =>
-      wanted === position ? make(picks, allocator) : load(wanted, picks, allocator);
+    this.load = (asked, picks, allocator, wanted) =>
+      asked === position ? make(picks, allocator) : load(asked, picks, allocator, wanted);
   }
 
   /** New rows, each a copy of the one that `origins` names. `more` gives their columns from `firstMore` on. */
@@ -117,7 +123,10 @@ export class Chunk {
 
   /** The same, but good only while this chunk is being worked on. */
   borrow(positions: readonly number[]): Batch {
-    return { rows: this.count, columns: positions.map((position) => this.picked(position, this.selection, scratch)) };
+    const borrowed = new Map(
+      [...new Set(positions)].map((position) => [position, this.picked(position, this.selection, scratch)]),
+    );
+    return { rows: this.count, columns: positions.map((position) => borrowed.get(position) as Vector) };
   }
 
   private picked(position: number, picks: Int32Array | null, allocator: Allocator): Vector {

@@ -3,17 +3,19 @@
  * only look their result up by code.
  */
 
+import { withScratch } from "../../columns/kernels/scratch";
 import { physicalType, rangeOfType, TEXT } from "../../columns/types/types";
 import { BATCH_ROWS, identity } from "../../columns/vector/arrays";
 import { measure } from "../../columns/vector/bounds";
 import { type Dictionary, entryCount } from "../../columns/vector/dictionary";
-import { concat, storableText } from "../../columns/vector/recode";
-import { repeated, type Vector } from "../../columns/vector/vector";
+import { concat, withLastingText } from "../../columns/vector/recode";
+import { withSortedText } from "../../columns/vector/sorted-text";
+import { lasting, lengthOf, repeated, type Vector } from "../../columns/vector/vector";
 import { SctError } from "../../errors";
 import { isVolatile } from "../../functions/expression/evaluate";
 import { column, columnIdsOf, contains, type Expression, substitute } from "../../functions/expression/expression";
 import { Chunk } from "./chunk";
-import { compileCompute } from "./stages";
+import { compileValues } from "./stages";
 
 function usesOuterValue(expression: Expression): boolean {
   const own = expression.kind === "let" ? expression.operands.slice(0, -1) : expression.operands;
@@ -35,24 +37,17 @@ function soleTextColumn(expression: Expression): number | undefined {
 
 function evaluateOnEntries(expression: Expression, id: number, dictionary: Dictionary, nullable: boolean): Vector {
   const stats = { nullable, range: rangeOfType(TEXT), dictionary: null };
-  const { transform } = compileCompute({
-    kind: "compute",
-    inputs: new Map([[id, { position: 0, stats }]]),
-    expressions: [expression],
-    position: 1,
-  });
+  const { evaluate } = compileValues({ inputs: new Map([[id, { position: 0, stats }]]), expressions: [expression] });
   const codes = identity(entryCount(dictionary));
   const chunks: Vector[] = [];
   for (let start = 0; start < codes.length; start += BATCH_ROWS) {
     chunks.push({ limbs: [codes.subarray(start, start + BATCH_ROWS)], nulls: null, dictionary });
   }
   if (nullable) chunks.push(repeated(TEXT, null, 1));
-  const results = chunks.map((entries) => {
-    const chunk = Chunk.of({ rows: entries.limbs[0].length, columns: [entries] });
-    transform(chunk);
-    return chunk.take([1]).columns[0];
-  });
-  return storableText(concat(results));
+  const results = chunks.map((entries) =>
+    withScratch(() => withLastingText(lasting(evaluate(Chunk.of({ rows: lengthOf(entries), columns: [entries] }))[0]))),
+  );
+  return withSortedText(concat(results));
 }
 
 /** `dictionaryOf` gives a column's one dictionary, if it has one with fewer entries than the pipeline has rows. */

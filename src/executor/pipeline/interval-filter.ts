@@ -6,7 +6,6 @@ import { placeOf } from "../../columns/vector/dictionary";
 import type { Vector } from "../../columns/vector/vector";
 import type { Expression } from "../../functions/expression/expression";
 import { asRangeTest, columnRanges, type RangeEnd, type ValueRange } from "../../plan/column-ranges";
-import { scratch } from "../memory/scratch";
 import { compileFilter, type FilterStage, type Transform } from "./stages";
 
 /** Each conjunct of its condition is one that `suitsIntervals` takes. */
@@ -54,7 +53,7 @@ export function compileIntervals({ inputs, condition }: Omit<IntervalStage, "kin
   return (chunk) => {
     const lists = chunk.selection ? [] : limits.map(([position, own]) => intervalsOf(chunk.column(position), own));
     if (lists.length > 0 && lists.every((list) => list !== undefined)) {
-      const kept = rowsWithin(chunk.length, lists.flat(), scratch);
+      const kept = rowsWithin(chunk.length, lists.flat());
       if (kept.length < chunk.length) chunk.selection = kept;
     } else {
       byRows ??= compileFilter({ kind: "filter", inputs, condition });

@@ -1,6 +1,7 @@
 /** Collects pairs of row numbers, and hands them on a batch at a time. */
+
+import { scratch, withScratch } from "../../columns/kernels/scratch";
 import { BATCH_ROWS } from "../../columns/vector/arrays";
-import { scratch, withScratch } from "../memory/scratch";
 
 export type PairSink = (firsts: Int32Array, seconds: Int32Array) => void;
 

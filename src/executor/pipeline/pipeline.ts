@@ -17,7 +17,7 @@ import { StoredScan } from "../../sources/stored/stored-scan";
 import type { SpillableBatch } from "../../storage/io/spill";
 import { ColumnLayout, type ColumnStats, countingTo } from "./column-layout";
 import { simplified } from "./simplifying";
-import { type ComputeStage, compileCompute } from "./stages";
+import { type ComputeStage, compileValues } from "./stages";
 import type { PipelineTask, Stage } from "./task";
 
 const MAX_STRIDE = 2 ** 36;
@@ -121,7 +121,7 @@ export class Pipeline {
     for (const [index, each] of fresh.entries()) {
       this.layout.add(each, {
         stats() {
-          allStats ??= compileCompute(stage).allStats;
+          allStats ??= compileValues(stage).allStats;
           return allStats[index];
         },
       });

@@ -1,13 +1,13 @@
+import { scratch } from "../../columns/kernels/scratch";
 import { identity } from "../../columns/vector/arrays";
 import { readLimbs } from "../../columns/vector/limbs";
-import { numbers } from "../../columns/vector/vector";
+import { numbers, type Vector } from "../../columns/vector/vector";
 import type { Expression } from "../../functions/expression/expression";
 import { ExpressionGenerator } from "../codegen/expressions";
 import { Kernel } from "../codegen/kernel";
 import { isTrue, statsOf } from "../codegen/operand";
 import { Output } from "../codegen/output";
 import { inShortLoops } from "../codegen/short-loops";
-import { scratch } from "../memory/scratch";
 import { type Chunk, pickedFrom } from "./chunk";
 import type { ColumnStats, Inputs } from "./column-layout";
 import { Pairs } from "./pairs";
@@ -66,8 +66,9 @@ export function compileFilter({ inputs, condition }: FilterStage): Transform {
   };
 }
 
-export function compileCompute({ inputs, expressions, position }: ComputeStage): {
-  transform: Transform;
+/** `evaluate` gives a vector for each expression, in which only the selected rows mean anything. */
+export function compileValues({ inputs, expressions }: Pick<ComputeStage, "inputs" | "expressions">): {
+  evaluate: (chunk: Chunk) => Vector[];
   allStats: ColumnStats[];
 } {
   const [outputs, allStats]: [Output[], ColumnStats[]] = [[], []];
@@ -75,15 +76,22 @@ export function compileCompute({ inputs, expressions, position }: ComputeStage):
     const kernel = new Kernel();
     const operands = new ExpressionGenerator(kernel, inputs).all(indexes.map((index) => expressions[index]));
     for (const [at, index] of indexes.entries())
-      [outputs[index], allStats[index]] = [new Output(kernel, operands[at], "row"), statsOf(operands[at])];
+      [outputs[index], allStats[index]] = [new Output(kernel, operands[at]), statsOf(operands[at])];
     return kernel;
   });
-  const transform: Transform = (chunk) => {
+  const evaluate = (chunk: Chunk): Vector[] => {
     for (const output of outputs) output.reserve(chunk.length);
     for (const kernel of kernels) kernel.run(chunk);
-    for (const [index, output] of outputs.entries()) chunk.setColumn(position + index, output.vector(chunk.length));
+    return outputs.map((output) => output.vector());
   };
-  return { transform, allStats };
+  return { evaluate, allStats };
+}
+
+export function compileCompute(stage: ComputeStage): Transform {
+  const { evaluate } = compileValues(stage);
+  return (chunk) => {
+    for (const [index, vector] of evaluate(chunk).entries()) chunk.setColumn(stage.position + index, vector);
+  };
 }
 
 export function compileOrdinal({ position, stride }: OrdinalStage): Transform {

@@ -1,12 +1,12 @@
 /** A pipeline as plain data: which chunks to read and what to do to them. Any thread can run it. */
 
+import { withScratch } from "../../columns/kernels/scratch";
 import { checkInterrupt } from "../../interrupt";
 import type { Splits } from "../../sources/scan";
 import type { FileSystem } from "../../storage/io/file-system";
 import { compileUnpacking, type UnpackingStage } from "../aggregate/bitmap-unpacking";
 import { compileMerge, type MergeSplits } from "../aggregate/merge-groups";
 import { compileProbe, compileRuntimeFilter, type ProbeStage, type RuntimeFilterStage } from "../join/probe";
-import { withScratch } from "../memory/scratch";
 import { withPathColumns } from "../scan/path-columns";
 import { readChunk } from "../scan/read-chunk";
 import { readTextSplit } from "../scan/read-text";
@@ -79,7 +79,7 @@ function compileStage(stage: Stage, next: Sink): Sink {
     case "intervals":
       return followedBy(compileIntervals(stage), next);
     case "compute":
-      return followedBy(compileCompute(stage).transform, next);
+      return followedBy(compileCompute(stage), next);
     case "ordinal":
       return followedBy(compileOrdinal(stage), next);
     case "profile":

@@ -1,5 +1,6 @@
 /** Reads one chunk of a part, with its patches applied, on any thread. */
 
+import { scratch } from "../../columns/kernels/scratch";
 import { fillCounting } from "../../columns/vector/arrays";
 import { concat } from "../../columns/vector/recode";
 import { gather, slice, type Vector } from "../../columns/vector/vector";
@@ -7,7 +8,6 @@ import { CHUNK_FIELDS, recode, type StoredSplits, type TaskColumn, type TaskPart
 import type { FileSystem } from "../../storage/io/file-system";
 import { readRows } from "../../storage/segment/lazy-vector";
 import { holds, lowerBound } from "../../storage/table/patch";
-import { scratch } from "../memory/scratch";
 import { Chunk, type Load, pickedFrom } from "../pipeline/chunk";
 
 function withUpdates(stored: Vector, { updates }: TaskColumn, start: number, end: number): Vector {
@@ -23,9 +23,9 @@ function withUpdates(stored: Vector, { updates }: TaskColumn, start: number, end
 }
 
 function loaderFor(files: FileSystem, { columns }: TaskPart, start: number, end: number): Load {
-  return (position, picks, allocator) => {
+  return (position, picks, allocator, wanted) => {
     const column = columns[position];
-    const stored = readRows(files, column.values, start, end, picks ? scratch : allocator);
+    const stored = readRows(files, column.values, start, end, picks ? scratch : allocator, picks ?? wanted);
     // Recoding last spares the rows that are not picked.
     if (column.updates.length === 0) return recode(pickedFrom(stored, picks, allocator), column.recoding, allocator);
     return pickedFrom(withUpdates(recode(stored, column.recoding), column, start, end), picks, allocator);

@@ -1,4 +1,6 @@
 /** Parses one block of a text file into chunks, on any thread, having made sure that it fits what was guessed. */
+
+import { scratch, withScratch } from "../../columns/kernels/scratch";
 import { NULL, sameType, TEXT } from "../../columns/types/types";
 import { repeated, sliceBatch } from "../../columns/vector/vector";
 import type { BlockLayout, BlockSummary } from "../../formats/fields/block";
@@ -6,7 +8,6 @@ import { passing } from "../../formats/fields/collectors";
 import { changedFile } from "../../formats/fields/faults";
 import { report } from "../../sources/files/reports";
 import { readSplit, type TextSplits } from "../../sources/files/splits";
-import { scratch, withScratch } from "../memory/scratch";
 import { Chunk, type Load, pickedFrom } from "../pipeline/chunk";
 import type { Sink } from "../pipeline/stages";
 

@@ -14,7 +14,7 @@ import type { TemporaryFile } from "../../storage/io/temporary-file";
 import { TaskQueue } from "../../task-queue";
 import type { ExecutionContext } from "../context";
 import { SizeCounter } from "../memory/spillable-buffer";
-import { type BatchKey, sourcesOf } from "./sort-keys";
+import { type BatchKey, sortColumnsOf } from "./sort-keys";
 import { gatherOnAllThreads, orderOf } from "./sort-order";
 
 type SpilledRun = SpilledBatch[];
@@ -28,7 +28,7 @@ interface RunTask {
 
 export function sortAndSpill({ batches, keys, file, blockBytes }: RunTask): SpilledRun {
   const batch = concatBatches(batches.splice(0));
-  const order = sortedOrder(sourcesOf(batch, keys), batch.rows);
+  const order = sortedOrder(sortColumnsOf(batch, keys), batch.rows);
   const blockRows = Math.min(BATCH_ROWS, Math.ceil((blockBytes * batch.rows) / Math.max(1, batchBytes(batch))));
   const run: SpilledRun = [];
   for (let start = 0; start < batch.rows; start += blockRows)

@@ -1,6 +1,6 @@
 /** A sort's keys, as positions in the batches that it collects. */
 
-import { type Direction, type WordSource, wordSources } from "../../columns/kernels/sort";
+import type { Direction, SortColumn } from "../../columns/kernels/sort";
 import { physicalType } from "../../columns/types/types";
 import type { Batch } from "../../columns/vector/vector";
 import type { PlanOf } from "../../plan/logical";
@@ -22,6 +22,6 @@ export function batchKeys({ keys, columns }: Sorting): BatchKey[] {
   }));
 }
 
-export function sourcesOf(batch: Batch, keys: BatchKey[]): WordSource[] {
-  return keys.flatMap((key) => wordSources(batch.columns[key.position], key, key.isFloat));
+export function sortColumnsOf(batch: Batch, keys: readonly BatchKey[]): SortColumn[] {
+  return keys.map((key) => ({ ...key, vector: batch.columns[key.position] }));
 }

@@ -23,7 +23,7 @@ import type { Pipeline } from "../pipeline/pipeline";
 import { compileFilter, type Transform } from "../pipeline/stages";
 import { type PipelineTask, runPipelineTask, type Thread } from "../pipeline/task";
 import { applyZoneMaps } from "../scan/zone-maps";
-import { type BatchKey, batchKeys, type Sorting, sourcesOf } from "./sort-keys";
+import { type BatchKey, batchKeys, type Sorting, sortColumnsOf } from "./sort-keys";
 
 /** The worst of the rows that are being kept: its first key, and the chunk that it came from. */
 interface Bar {
@@ -50,7 +50,7 @@ const HELD_PER_KEPT = 4;
 
 function best(batches: Batch[], keys: BatchKey[], keep: number): Batch {
   const batch = concatBatches(batches);
-  return gatherBatch(batch, sortedOrder(sourcesOf(batch, keys), batch.rows).subarray(0, keep));
+  return gatherBatch(batch, sortedOrder(sortColumnsOf(batch, keys), batch.rows).subarray(0, keep));
 }
 
 /** Holds for the rows that could displace a row whose first key is `worst`. */

@@ -1,6 +1,7 @@
 /** Works out each row's frame, in rows that are sorted by partition and then by the window's order. */
 
 import { perArrayKind } from "../../columns/kernels/compile";
+import { scratchFor } from "../../columns/kernels/scratch";
 import type { Exact } from "../../columns/types/exact";
 import type { NumberArray } from "../../columns/vector/arrays";
 import { compareRows } from "../../columns/vector/bounds";
@@ -28,6 +29,10 @@ export function differ(vector: Vector, left: number, right: number): boolean {
     : compareRows(vector, left, right) !== 0;
 }
 
+function numbersFor(rows: number): Int32Array {
+  return scratchFor(rows)(Int32Array, rows);
+}
+
 const markChanges = perArrayKind((values: NumberArray, marks: Uint8Array): void => {
   for (let row = 1; row < values.length; row++) marks[row] |= +(values[row] !== values[row - 1]);
 });
@@ -38,7 +43,8 @@ function runsOf(keys: Vector[], marks: Uint8Array): Int32Array {
     if (!key.nulls && (key.dictionary?.sorted ?? true)) for (const limb of key.limbs) markChanges(limb, marks);
     else for (let row = 1; row < marks.length; row++) marks[row] |= +differ(key, row, row - 1);
   }
-  const edges = new Int32Array(marks.length + 1);
+  const edges = numbersFor(marks.length + 1);
+  edges[0] = 0;
   let count = 1;
   for (let row = 1; row < marks.length; row++) {
     edges[count] = row;
@@ -46,6 +52,20 @@ function runsOf(keys: Vector[], marks: Uint8Array): Int32Array {
   }
   edges[count] = marks.length;
   return edges.subarray(0, count + 1);
+}
+
+/** It has no loop for each partition, whose end could not be predicted. */
+function rowEdges(partitions: Int32Array, offset: number, edges: Int32Array): Int32Array {
+  for (let row = 0, next = 1; row < edges.length; row++) {
+    next += +(partitions[next] === row);
+    edges[row] = Math.max(partitions[next - 1], Math.min(partitions[next], row + offset));
+  }
+  return edges;
+}
+
+function withoutReversed(starts: Int32Array, ends: Int32Array): Ranges {
+  for (let row = 0; row < starts.length; row++) ends[row] = Math.max(ends[row], starts[row]);
+  return { starts, ends };
 }
 
 export class Frames {
@@ -56,37 +76,29 @@ export class Frames {
   constructor(
     private readonly rows: number,
     private readonly columnAt: (position: number) => Vector,
-    partitionBy: number[],
+    partitionKeys: Vector[],
     private readonly orderBy: number[],
   ) {
-    this.marks = new Uint8Array(rows);
-    this.partitions = runsOf(partitionBy.map(columnAt), this.marks);
+    this.marks = scratchFor(rows)(Uint8Array, rows).fill(0);
+    this.partitions = runsOf(partitionKeys, this.marks);
   }
 
   rangesOf(start: BatchEdge, end: BatchEdge): Ranges {
-    const [starts, ends] = [this.edges(start, 0), this.edges(end, 1)];
-    for (let row = 0; row < this.rows; row++) if (ends[row] < starts[row]) ends[row] = starts[row];
-    return { starts, ends };
+    return withoutReversed(this.edges(start, 0), this.edges(end, 1));
   }
 
   /** `past` is 1 for the end of a frame, which is after its last row. */
   private edges(edge: BatchEdge, past: number): Int32Array {
-    const { partitions } = this;
     if (edge.unit === "value") return this.valueEdges(edge, past);
     if (edge.unit === "groups") return this.groupEdges(edge.offset + past);
-    const edges = new Int32Array(this.rows);
     const offset = edge.unit === "rows" ? edge.offset + past : past === 1 ? this.rows : -this.rows;
-    for (let partition = 1; partition < partitions.length; partition++) {
-      const [first, end] = [partitions[partition - 1], partitions[partition]];
-      for (let row = first; row < end; row++) edges[row] = Math.max(first, Math.min(end, row + offset));
-    }
-    return edges;
+    return rowEdges(this.partitions, Math.max(-this.rows, Math.min(this.rows, offset)) | 0, numbersFor(this.rows));
   }
 
   private groupEdges(offset: number): Int32Array {
     this.tiedRuns ??= runsOf(this.orderBy.map(this.columnAt), this.marks);
     const { partitions, tiedRuns } = this;
-    const edges = new Int32Array(this.rows);
+    const edges = numbersFor(this.rows);
     for (let run = 0, partition = 1; run + 1 < tiedRuns.length; run++) {
       if (tiedRuns[run] === partitions[partition]) partition++;
       const reached = tiedRuns[Math.max(0, Math.min(tiedRuns.length - 1, run + offset))];
@@ -135,7 +147,7 @@ export class Frames {
 
 /** Leaves out each range that is the same as the one before, and says which one each row has. */
 export function withoutRepeats({ starts, ends }: Ranges): { ranges: Ranges; rangeOfRow: Int32Array | null } {
-  const rangeOfRow = new Int32Array(starts.length);
+  const rangeOfRow = numbersFor(starts.length);
   let count = 0;
   for (let row = 0; row < starts.length; row++) {
     if (count === 0 || starts[row] !== starts[count - 1] || ends[row] !== ends[count - 1]) {

@@ -4,21 +4,25 @@
  */
 
 import { perArrayKind } from "../../columns/kernels/compile";
+import { scratch } from "../../columns/kernels/scratch";
 import { physicalType } from "../../columns/types/types";
 import { type NumberArray, withRoom } from "../../columns/vector/arrays";
 import { withLimbCount } from "../../columns/vector/limbs";
+import { countRows } from "../../columns/vector/recode";
 import { type Batch, gatherBatch } from "../../columns/vector/vector";
 import { column } from "../../functions/expression/expression";
 import type { PlanOf } from "../../plan/logical";
+import { StoredScan } from "../../sources/stored/stored-scan";
 import type { SpillableBatch } from "../../storage/io/spill";
 import type { Grouping } from "../aggregate/group-loop";
 import { GroupTable } from "../aggregate/group-table";
 import { groupingOf } from "../aggregate/grouping";
+import { aggregateWhole } from "../aggregate/hash-aggregate";
 import { limbCountOf } from "../codegen/operand";
 import type { ExecutionContext } from "../context";
-import { scratch } from "../memory/scratch";
 import { SpillableBuffer } from "../memory/spillable-buffer";
 import { inRounds } from "../parallel/rounds";
+import { compileKeys, possibleKeys } from "../pipeline/keys";
 import { Pipeline } from "../pipeline/pipeline";
 import { type PipelineTask, runPipelineTask, type Thread } from "../pipeline/task";
 
@@ -90,8 +94,8 @@ export function keepPartitionedTopN(
   runPipelineTask(pipelineTask, thread, (chunk) => {
     const known = best.length;
     table.add(chunk);
-    const groups = table.groupOfRow;
-    best = withRoom(best, table.groups * keep).fill(Infinity, known);
+    const groups = table.index.groupOfRow;
+    best = withRoom(best, table.index.size * keep).fill(Infinity, known);
     const { limbs, nulls } = chunk.column(key.position);
     const [picks, scores] = [scratch(Int32Array, chunk.count), scratch(Float64Array, chunk.count)];
     picks.set(chunk.selected);
@@ -122,6 +126,29 @@ export function keepPartitionedTopN(
   });
 }
 
+const TRIAL_CHUNKS = 3;
+/** If more of a trial's rows than this start a partition, a table of them all would be large, and drop few. */
+const MOST_DISTINCT_SHARE = 0.55;
+
+/** Unless the keys' ranges rule it out, it groups the first few chunks to see. Only a table's can be read twice. */
+async function hasTinyPartitions(
+  execution: ExecutionContext,
+  input: Pipeline,
+  grouping: Grouping,
+  keep: number,
+): Promise<boolean> {
+  const { source, stages, rows } = input;
+  if (possibleKeys(compileKeys(grouping.inputs, grouping.keys).shapes) * keep * LEAST_ROWS_PER_KEPT <= rows)
+    return false;
+  if (!(source instanceof StoredScan) || source.chunkCount < TRIAL_CHUNKS * 4) return false;
+  const pipelineTask = {
+    ...input.pipelineTask(0, TRIAL_CHUNKS),
+    stages: stages.filter(({ kind }) => kind !== "profile"),
+  };
+  const groups = countRows(await aggregateWhole(execution, pipelineTask, grouping, 0));
+  return groups > ((rows * TRIAL_CHUNKS) / source.chunkCount) * MOST_DISTINCT_SHARE;
+}
+
 /** The input's rows, in their order, without most of those that have `keep` or more ahead of them. */
 export async function partitionedTopN(
   execution: ExecutionContext,
@@ -138,12 +165,14 @@ export async function partitionedTopN(
   const [key] = input.columnsFor(input.asKeys([expression]));
   const [{ position, stats }] = input.layout.inputsOf([column(key)]).values();
   if (physicalType(key.type) === "text" && !stats.dictionary) return declined();
+  const grouping = groupingOf(input, plan.partitionBy, []);
+  if (await hasTinyPartitions(execution, input, grouping, keep)) return declined();
   execution.note("partitioned top-N");
   const limbs = limbCountOf(key.type, stats.range);
   const { columns } = plan.inputs[0];
   const roundRows = execution.tuning.operatorBytes / (GROUP_BYTES + keep * 8);
   const task = {
-    grouping: { ...groupingOf(input, plan.partitionBy, []), expectedRows: Math.min(input.rows, roundRows) },
+    grouping: { ...grouping, expectedRows: Math.min(input.rows, roundRows) },
     positions: columns.map(({ id }) => input.layout.positionOf(id)),
     // A NULL may tie with an infinity, and long numbers in their leading limb, which only keeps a few more rows.
     key: { position, limbs, sign: descending ? -1 : 1, nullScore: nullsFirst ? -Infinity : Infinity },

@@ -1,11 +1,12 @@
 /** What becomes of a column as it is read. Each piece that a collector is given is good only until `add` returns. */
 
+import { withTaskRoom } from "../../columns/kernels/scratch";
+import { borrowed } from "../../columns/kernels/texts";
 import type { Type } from "../../columns/types/types";
-import { type Allocator, allocate, identity, viewOf, withRoom } from "../../columns/vector/arrays";
+import { type Allocator, allocate, withRoom } from "../../columns/vector/arrays";
 import { LimbBuilder } from "../../columns/vector/builder";
-import { EMPTY_DICTIONARY, entryCount, type TextList } from "../../columns/vector/dictionary";
-import { applyMap, barelyRepeats, sortDistinct, spellOut } from "../../columns/vector/recode";
-import { TextSet } from "../../columns/vector/text-set";
+import { checkTextBytes, EMPTY_DICTIONARY, entryCount, textBytesOf } from "../../columns/vector/dictionary";
+import { placeEntries } from "../../columns/vector/recode";
 import { type Batch, copyOf, lengthOf, type Vector } from "../../columns/vector/vector";
 
 export interface Collector {
@@ -16,14 +17,14 @@ export interface Collector {
 
 export type Collecting = (type: Type, expectedRows: number) => Collector;
 
+/** A first piece may have one text far longer than the rest. */
+const MOST_EXPECTED_BYTES = 2 ** 26;
+
 abstract class StoredColumn implements Collector {
   protected length = 0;
   private nulls: Uint8Array | null = null;
-  protected readonly numbers: LimbBuilder;
 
-  constructor(private readonly expectedRows: number) {
-    this.numbers = new LimbBuilder(expectedRows);
-  }
+  constructor(protected readonly expectedRows: number) {}
 
   add(piece: Vector): void {
     if (piece.nulls) {
@@ -41,6 +42,8 @@ abstract class StoredColumn implements Collector {
 }
 
 class StoredNumbers extends StoredColumn {
+  private readonly numbers = new LimbBuilder(this.expectedRows);
+
   constructor(
     expectedRows: number,
     private readonly isFloat: boolean,
@@ -58,43 +61,37 @@ class StoredNumbers extends StoredColumn {
   }
 }
 
+/** The pieces' dictionaries lie end to end. The writer of the segment finds what repeats among them. */
 class StoredText extends StoredColumn {
-  /** A set while the text repeats; after that, a list with an entry for each row. */
-  private entries: TextList = new TextSet();
+  private codes: Int32Array = new Int32Array(0);
+  private offsets: Int32Array = new Int32Array(1);
+  private bytes: Uint8Array = new Uint8Array(0);
+  private entries = 0;
 
   override add(piece: Vector): void {
+    const [{ length, entries }, rows, own] = [this, lengthOf(piece), piece.dictionary ?? EMPTY_DICTIONARY];
+    const [sizeBytes, count, ownBytes] = [this.offsets[entries], entryCount(own), textBytesOf(own)];
+    const pieces = length === 0 ? Math.max(1, this.expectedRows / Math.max(1, rows)) : 1;
+    checkTextBytes(sizeBytes + ownBytes);
     super.add(piece);
-    const { entries } = this;
-    if (!(entries instanceof TextSet)) return void spellOut([piece], entries);
-    this.numbers.append([applyMap(piece.limbs[0], interned(piece, entries), (kind, length) => new kind(length))]);
-    if (barelyRepeats(entries.count, this.length))
-      this.entries = spellOut([
-        { limbs: this.numbers.finish(), nulls: this.finishNulls(), dictionary: entries.peek() },
-      ]);
+    this.codes = withTaskRoom(this.codes, length + Math.ceil(rows * pieces), length);
+    this.offsets = withTaskRoom(this.offsets, entries + Math.ceil(count * pieces) + 1, entries + 1);
+    this.bytes = withTaskRoom(
+      this.bytes,
+      sizeBytes + Math.min(MOST_EXPECTED_BYTES + ownBytes, Math.ceil(ownBytes * pieces)),
+      sizeBytes,
+    );
+    placeEntries(piece, { codes: this.codes.subarray(length), offsets: this.offsets, bytes: this.bytes }, entries);
+    this.entries += count;
   }
 
   finish(): Vector[] {
-    const [{ entries }, nulls] = [this, this.finishNulls()];
-    if (entries instanceof TextSet) return [sortDistinct(this.numbers.finish()[0], nulls, entries.peek())];
-    return [{ limbs: [identity(this.length)], nulls, dictionary: entries.peek() }];
+    const dictionary = borrowed(this.offsets.subarray(0, this.entries + 1), this.bytes);
+    return [{ limbs: [this.codes.subarray(0, this.length)], nulls: this.finishNulls(), dictionary }];
   }
 }
 
-/** The code in `set` of each entry that a row uses. */
-function interned({ limbs: [codes], nulls, dictionary }: Vector, set: TextSet): Int32Array {
-  const { offsets, bytes } = dictionary ?? EMPTY_DICTIONARY;
-  const [map, view] = [new Int32Array(entryCount(dictionary ?? EMPTY_DICTIONARY) + 1), viewOf(bytes)];
-  const isKnown = new Uint8Array(map.length);
-  for (let row = 0; row < codes.length; row++) {
-    const code = codes[row];
-    if (isKnown[code] !== 0 || (nulls !== null && nulls[row] !== 0)) continue;
-    isKnown[code] = 1;
-    map[code] = set.intern(view, offsets[code], offsets[code + 1]);
-  }
-  return map;
-}
-
-/** One vector as a segment wants it: the narrowest arrays, and a sorted dictionary for text that repeats. */
+/** One vector for a segment, in task memory. */
 export const storing: Collecting = (type, expectedRows) =>
   type.kind === "text" ? new StoredText(expectedRows) : new StoredNumbers(expectedRows, type.kind === "float");
 

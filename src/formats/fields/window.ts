@@ -2,9 +2,9 @@
  * A cache-sized stretch of a block, in the kernels' memory. A scanner finds its records; then, a column at a time, its
  * fields are listed in `bounds` and read into the arrays that follow.
  */
-import { reserveMemory } from "../../columns/kernels/kernels";
+
 import { fillCounting, viewOf } from "../../columns/vector/arrays";
-import { FIRST_FREE, instantiateFormatKernels, PADDING_BYTES } from "../kernels/kernels";
+import { FIRST_FREE, instantiateFormatKernels, PADDING_BYTES, reserveMemory } from "../kernels/kernels";
 import { LINE_FEED, RETURN } from "./faults";
 
 export const MOST_RECORDS = 32_768;

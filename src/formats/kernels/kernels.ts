@@ -1,4 +1,5 @@
 /** The WebAssembly kernels written in `assembly/`, which says what each does. Pointers are offsets into the instance's memory. */
+import { compiledModule } from "../../columns/kernels/modules";
 import { KERNELS_BASE64 } from "./generated/kernels";
 
 type Flag = 0 | 1;
@@ -110,18 +111,15 @@ export const FIRST_FREE = 4096;
 /** A kernel may touch this much past the end of a region. */
 export const PADDING_BYTES = 128;
 
-let compiled: WebAssembly.Module | undefined;
-
-/** Threads that use one module share its machine code, which is then made only once. */
-export function formatKernelsModule(): WebAssembly.Module | undefined {
-  return compiled;
-}
-
-export function adoptFormatKernels(module: WebAssembly.Module | undefined): void {
-  compiled ??= module;
-}
-
 export function instantiateFormatKernels(): FormatKernels {
-  compiled ??= new WebAssembly.Module(Buffer.from(KERNELS_BASE64, "base64"));
-  return new WebAssembly.Instance(compiled).exports as unknown as FormatKernels;
+  return new WebAssembly.Instance(compiledModule("formats", KERNELS_BASE64)).exports as unknown as FormatKernels;
+}
+
+const PAGE_BYTES = 65_536;
+
+/** Grows the memory to at least `sizeBytes`. Views made before are then stale. */
+export function reserveMemory({ memory }: FormatKernels, sizeBytes: number): ArrayBuffer {
+  const missing = sizeBytes - memory.buffer.byteLength;
+  if (missing > 0) memory.grow(Math.ceil(missing / PAGE_BYTES));
+  return memory.buffer;
 }

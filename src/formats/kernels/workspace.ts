@@ -1,10 +1,9 @@
 /** The kernels' memory, for Parquet's pages and for batches to print. */
 
-import { reserveMemory } from "../../columns/kernels/kernels";
 import type { ArrayKind, NumberArray } from "../../columns/vector/arrays";
 import { onLargePages } from "../../columns/vector/large-pages";
 import { SctError } from "../../errors";
-import { FIRST_FREE, instantiateFormatKernels, PADDING_BYTES } from "./kernels";
+import { FIRST_FREE, instantiateFormatKernels, PADDING_BYTES, reserveMemory } from "./kernels";
 
 const [LARGE_FROM_BYTES, MOST_BYTES] = [2 ** 19, 2 ** 31 - 2 ** 20];
 

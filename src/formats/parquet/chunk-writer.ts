@@ -1,6 +1,7 @@
 /** Encodes one column of a row group: with a dictionary if that is smaller, in compressed pages, with its statistics. */
+
+import { bitsFor } from "../../columns/kernels/packing";
 import { isContinuationByte } from "../../columns/types/text";
-import { bitsFor } from "../../storage/encoding/bit-packing";
 import type { Emit } from "../io/output-file";
 import type { Workspace } from "../kernels/workspace";
 import { compress, type Stretch } from "./codecs";

@@ -1,8 +1,9 @@
 /** An open page. Its rows become vectors a few at a time, which stay in the processor's cache however large it is. */
 
+import { gatherInto } from "../../columns/kernels/arrays";
 import { type Allocator, identity } from "../../columns/vector/arrays";
 import { makeDictionary } from "../../columns/vector/dictionary";
-import { copyOf, gather, gatherInto, numbers, repeated } from "../../columns/vector/vector";
+import { copyOf, gather, numbers, repeated } from "../../columns/vector/vector";
 import type { Workspace } from "../kernels/workspace";
 import type { Physical, ValueStream } from "./encodings";
 import type { Leaf, SchemaNode } from "./schema";

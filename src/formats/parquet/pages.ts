@@ -1,8 +1,8 @@
 /** Reads one column chunk a page at a time. A page that holds no wanted row is passed over by its header alone. */
 
+import { bitsFor } from "../../columns/kernels/packing";
 import { allocate } from "../../columns/vector/arrays";
 import { copyOf, lengthOf, repeated } from "../../columns/vector/vector";
-import { bitsFor } from "../../storage/encoding/bit-packing";
 import type { ReadAt } from "../io/file-reference";
 import type { Region, Workspace } from "../kernels/workspace";
 import { decompress, reach, type Stretch } from "./codecs";

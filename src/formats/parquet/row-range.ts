@@ -1,9 +1,10 @@
 /** Reads some rows of a row group, on any thread. A column's page is opened only if its values are asked for. */
 
+import { extremesOf } from "../../columns/kernels/arrays";
 import type { Range } from "../../columns/types/exact";
 import { covers, MAX_SAFE } from "../../columns/types/exact";
 import { physicalType, rangeOfType, TEXT, type Type, type Value } from "../../columns/types/types";
-import { extremesOf, measure } from "../../columns/vector/bounds";
+import { measure } from "../../columns/vector/bounds";
 import { BumpAllocator } from "../../columns/vector/bump-allocator";
 import { limbCountFor, limbRanges } from "../../columns/vector/limbs";
 import { type Vector, vectorOf } from "../../columns/vector/vector";

@@ -1,10 +1,11 @@
 /** A scan of a table's parts, or of the result of an earlier pipeline. Each chunk is a split, and knows its bounds. */
 
+import { encodeText } from "../../columns/types/text";
 import type { Type } from "../../columns/types/types";
 import { physicalType } from "../../columns/types/types";
-import { BATCH_ROWS } from "../../columns/vector/arrays";
+import { BATCH_ROWS, identity } from "../../columns/vector/arrays";
 import { type Bounds, NO_ROWS, uniteBounds } from "../../columns/vector/bounds";
-import { type Dictionary, entryCount } from "../../columns/vector/dictionary";
+import { type Dictionary, entryCount, entryText, placeOf } from "../../columns/vector/dictionary";
 import {
   distinctDictionaries,
   type MergedDictionaries,
@@ -43,16 +44,31 @@ export interface ReadingOptions {
 
 /** Past this, one dictionary for a whole column takes too long to make, and too much memory. */
 const MAX_SHARED_ENTRIES = 4_000_000;
+/** Up to this many entries are merged however they differ. More are only if the first two parts mostly have the same. */
+const [FEW_ENTRIES, SAMPLES, ALIKE_SHARE] = [50_000, 32, 0.7];
+/** Larger dictionaries than this for each row are not even read to find out. */
+const MAX_BYTES_PER_ROW = 8;
 
 /** The last merge that started with each dictionary. It lasts as long as that dictionary stays cached. */
-const merges = new WeakMap<Dictionary, { key: string; merged: MergedDictionaries }>();
+const merges = new WeakMap<Dictionary, { key: string; merged: MergedDictionaries | null }>();
 
-function mergeRemembering(dictionaries: Dictionary[]): MergedDictionaries {
+/** One thread merges while the others wait, so it is left to their hash tables unless it is quick. */
+function mergeIfQuick(dictionaries: Dictionary[]): MergedDictionaries | null {
+  const [first, second] = dictionaries;
+  const isInSecond = (sample: number): boolean =>
+    Number.isInteger(placeOf(second, encodeText(entryText(first, Math.floor((sample * entryCount(first)) / SAMPLES)))));
+  const isQuick =
+    dictionaries.reduce((sum, each) => sum + entryCount(each), 0) <= FEW_ENTRIES ||
+    identity(SAMPLES).filter(isInSecond).length >= SAMPLES * ALIKE_SHARE;
+  return isQuick ? mergeDictionaries(dictionaries) : null;
+}
+
+function mergeRemembering(dictionaries: Dictionary[]): MergedDictionaries | null {
   if (dictionaries.length < 2) return mergeDictionaries(dictionaries);
   const key = dictionaries.map(({ id }) => id).join();
   let last = merges.get(dictionaries[0]);
   if (last?.key !== key) {
-    last = { key, merged: mergeDictionaries(dictionaries) };
+    last = { key, merged: mergeIfQuick(dictionaries) };
     merges.set(dictionaries[0], last);
   }
   return last.merged;
@@ -171,8 +187,14 @@ export class StoredScan extends Scan {
   /** Puts all of a text column under one sorted dictionary, if its parts have them and that is cheap enough. */
   override shareDictionary(position: number): void {
     if (this.shared.has(position)) return;
-    const sizeBytes = this.partsLeft().reduce((sum, part) => sum + this.column(part, position).dictionaryBytes, 0);
-    if (sizeBytes > (this.options.dictionaryBytes ?? Infinity)) return void this.shared.set(position, null);
+    const pieces = this.partsLeft().map((part) => this.column(part, position));
+    const sizeBytes = pieces.reduce((sum, { dictionaryBytes }) => sum + dictionaryBytes, 0);
+    const mostBytes = Math.min(
+      this.options.dictionaryBytes ?? Infinity,
+      pieces.length > 1 ? (this.rows + FEW_ENTRIES) * MAX_BYTES_PER_ROW : Infinity,
+    );
+    if (sizeBytes > mostBytes || pieces.some(({ hasTextInChunks }) => hasTextInChunks))
+      return void this.shared.set(position, null);
     const stored: (Dictionary | null)[] = [];
     const recent: (Dictionary | null)[] = [];
     for (const part of this.partsLeft()) {
@@ -187,7 +209,8 @@ export class StoredScan extends Scan {
     const isCheap = groups.flat().length <= 1 || entries <= Math.min(MAX_SHARED_ENTRIES, this.rows * 2);
     const isPossible = !stored.includes(null) && !recent.includes(null);
     // The stored parts are merged apart, so that a small change does not undo that work.
-    this.shared.set(position, isCheap && isPossible ? mergeMerged(groups.map(mergeRemembering)) : null);
+    const merged = isCheap && isPossible ? groups.map(mergeRemembering) : [null];
+    this.shared.set(position, merged.every((each) => each !== null) ? mergeMerged(merged) : null);
   }
 
   describe(from = 0, to = this.chunks.length): StoredSplits {

@@ -12,42 +12,18 @@
  * The reader knows the count. To add an encoding, give it a decoder and let a writer choose it.
  */
 
-import { batchKernels, REGION_BYTES } from "../../columns/kernels/kernels";
+import { asKind, gatherInto } from "../../columns/kernels/arrays";
+import { kernels } from "../../columns/kernels/kernels";
+import { bitsFor } from "../../columns/kernels/packing";
+import { addressOf, isScratch, scratch, withScratch } from "../../columns/kernels/scratch";
 import { DOUBLE_POWERS, MAX_SAFE } from "../../columns/types/exact";
 import { type ArrayKind, bytesOf, kindLike, type NumberArray } from "../../columns/vector/arrays";
-import { gatherInto } from "../../columns/vector/vector";
 import type { ByteReader, ByteWriter } from "../io/bytes";
-import { bitsFor, packBits, packedBytes, unpackBits } from "./bit-packing";
 
 export const ENCODINGS = { packed: 0, delta: 1, runs: 2, plain: 3, scaled: 4, dictionary: 5, single: 6 };
 
-/** What one pass over whole numbers learns. */
-interface Survey {
-  readonly min: number;
-  readonly max: number;
-  readonly leastStep: number;
-  readonly greatestStep: number;
-  readonly runs: number;
-}
-
-function survey(values: Float64Array): Survey {
-  let previous = values[0];
-  let min = previous;
-  let max = previous;
-  let leastStep = Infinity;
-  let greatestStep = -Infinity;
-  let runs = 1;
-  for (let index = 1; index < values.length; index++) {
-    const value = values[index];
-    const step = value - previous;
-    if (value < min) min = value;
-    if (value > max) max = value;
-    if (step < leastStep) leastStep = step;
-    if (step > greatestStep) greatestStep = step;
-    runs += +(step !== 0);
-    previous = value;
-  }
-  return { min, max, leastStep, greatestStep, runs };
+function packedBytes(count: number, width: number): number {
+  return Math.ceil((count * width) / 8);
 }
 
 /** Packed values decode fastest, so another encoding must be clearly smaller. */
@@ -57,9 +33,14 @@ const TYPICAL_RUN_LENGTH_BITS = 8;
 const MAX_NESTING = 2;
 
 /** Writes safe whole numbers in whichever encoding is smallest. */
-export function writeIntegers(writer: ByteWriter, values: Float64Array, depth = 0): void {
-  const count = values.length;
-  const { min, max, leastStep, greatestStep, runs } = count > 0 ? survey(values) : survey(Float64Array.of(0));
+export function writeIntegers(writer: ByteWriter, values: NumberArray, depth = 0): void {
+  withScratch(() => writeDoubles(writer, asKind(Float64Array, values), depth));
+}
+
+function writeDoubles(writer: ByteWriter, values: Float64Array, depth: number): void {
+  const [count, found] = [values.length, scratch(Float64Array, 5).fill(0)];
+  if (count > 0) kernels().surveyNumbers(values.byteOffset, count, found.byteOffset);
+  const [min, max, leastStep, greatestStep, runs] = found;
   if (max - min > MAX_SAFE / 2) {
     writePlain(writer, values);
     return;
@@ -74,7 +55,9 @@ export function writeIntegers(writer: ByteWriter, values: Float64Array, depth = 
     writer.uint8(ENCODINGS.packed);
     writer.double(min);
     writer.uint8(width);
-    if (width > 0) writer.raw(packBits(values, min, width));
+    const packed = scratch(Uint8Array, packedBytes(count, width));
+    if (width > 0) kernels().pack(values.byteOffset, count, min, width, packed.byteOffset);
+    writer.raw(packed);
   }
 }
 
@@ -84,7 +67,7 @@ function writePlain(writer: ByteWriter, values: Float64Array): void {
 }
 
 function writeDeltas(writer: ByteWriter, values: Float64Array, depth: number): void {
-  const steps = new Float64Array(values.length - 1);
+  const steps = scratch(Float64Array, values.length - 1);
   for (let index = 0; index < steps.length; index++) steps[index] = values[index + 1] - values[index];
   writer.uint8(ENCODINGS.delta);
   writer.double(values[0]);
@@ -92,8 +75,8 @@ function writeDeltas(writer: ByteWriter, values: Float64Array, depth: number): v
 }
 
 function writeRuns(writer: ByteWriter, values: Float64Array, runs: number, depth: number): void {
-  const runValues = new Float64Array(runs);
-  const lengths = new Float64Array(runs);
+  const runValues = scratch(Float64Array, runs);
+  const lengths = scratch(Float64Array, runs).fill(0);
   for (let index = 0, run = -1; index < values.length; index++) {
     if (index === 0 || values[index] !== values[index - 1]) runValues[++run] = values[index];
     lengths[run]++;
@@ -134,8 +117,9 @@ function findRepeats(values: Float64Array, indexes: Float64Array): Float64Array 
   return Float64Array.from(seen.keys());
 }
 
+/** Call it within a `withScratch`. */
 export function writeFloats(writer: ByteWriter, values: Float64Array): void {
-  const whole = new Float64Array(values.length);
+  const whole = scratch(Float64Array, values.length);
   const exponent = scaleToIntegers(values, whole);
   const distinct = exponent === undefined && findRepeats(values, whole);
   if (exponent !== undefined) {
@@ -155,52 +139,52 @@ export function writeFloats(writer: ByteWriter, values: Float64Array): void {
   }
 }
 
-/** Streams are decoded in the kernels' memory. `free` is the first region there that holds nothing yet. */
-type Decoder = (reader: ByteReader, target: NumberArray, free: number) => void;
+/** `target` is in scratch memory. */
+type Decoder = (reader: ByteReader, target: NumberArray) => void;
 
-function decode(reader: ByteReader, target: NumberArray, free: number): void {
-  DECODERS_BY_BYTE[reader.uint8()](reader, target, free);
+function decode(reader: ByteReader, target: NumberArray): void {
+  DECODERS_BY_BYTE[reader.uint8()](reader, target);
 }
 
-function decodeIn(region: number, reader: ByteReader, kind: ArrayKind, count: number): NumberArray {
-  const values = new kind(batchKernels().memory.buffer, region * REGION_BYTES, count);
-  decode(reader, values, region + 1);
+/** The next stream, in scratch memory. */
+export function readStream<Kind extends NumberArray>(reader: ByteReader, kind: ArrayKind<Kind>, count: number): Kind {
+  const values = scratch(kind, count);
+  withScratch(() => decode(reader, values));
   return values;
 }
 
 const DECODERS: Record<keyof typeof ENCODINGS, Decoder> = {
   packed(reader, target) {
-    const base = reader.double();
-    const width = reader.uint8();
-    if (width === 0) target.fill(base);
-    else unpackBits(reader.raw(packedBytes(target.length, width)), base, width, target);
+    const [base, width] = [reader.double(), reader.uint8()];
+    if (width === 0) return void target.fill(base);
+    const packed = addressOf(reader.raw(packedBytes(target.length, width)));
+    kernels().unpack(packed, target.length, base, width, target.byteOffset, target.BYTES_PER_ELEMENT);
   },
-  delta(reader, target, free) {
+  delta(reader, target) {
     // A step that the target's kind cannot hold wraps around, and so does the sum, back to the right value.
     target[0] = reader.double();
-    decode(reader, target.subarray(1), free);
-    batchKernels().kernels.addUp(target.byteOffset, target.length, target.BYTES_PER_ELEMENT);
+    decode(reader, target.subarray(1));
+    kernels().addUp(target.byteOffset, target.length, target.BYTES_PER_ELEMENT);
   },
-  runs(reader, target, free) {
+  runs(reader, target) {
     const runs = reader.uint32();
-    const values = decodeIn(free, reader, kindLike(target), runs).byteOffset;
-    const lengths = decodeIn(free + 1, reader, Int32Array, runs).byteOffset;
-    batchKernels().kernels.spreadRuns(values, lengths, runs, target.byteOffset, target.BYTES_PER_ELEMENT);
+    const [values, lengths] = [readStream(reader, kindLike(target), runs), readStream(reader, Int32Array, runs)];
+    kernels().spreadRuns(values.byteOffset, lengths.byteOffset, runs, target.byteOffset, target.BYTES_PER_ELEMENT);
   },
   plain(reader, target) {
     const values = target instanceof Float64Array ? target : new Float64Array(target.length);
     bytesOf(values).set(reader.raw(values.byteLength));
     if (values !== target) target.set(values);
   },
-  scaled(reader, target, free) {
+  scaled(reader, target) {
     const power = DOUBLE_POWERS[reader.uint8()];
-    decode(reader, target, free);
-    batchKernels().kernels.divide(target.byteOffset, target.length, power);
+    decode(reader, target);
+    kernels().divide(target.byteOffset, target.length, power);
   },
-  dictionary(reader, target, free) {
+  dictionary(reader, target) {
     const distinct = new Float64Array(reader.uint32());
     bytesOf(distinct).set(reader.raw(distinct.byteLength));
-    gatherInto(distinct, decodeIn(free, reader, Uint16Array, target.length), target);
+    gatherInto(distinct, readStream(reader, Int32Array, target.length), target);
   },
   single: (reader, target) => target.set(new Float32Array(new Uint8Array(reader.raw(target.length * 4)).buffer)),
 };
@@ -209,5 +193,7 @@ const DECODERS_BY_BYTE = Object.keys(ENCODINGS).map((name) => DECODERS[name as k
 
 /** Fills `target` from the next stream. Only final values are ever written to it, so other threads may be reading. */
 export function readNumbers(reader: ByteReader, target: NumberArray): void {
-  target.set(decodeIn(1, reader, kindLike(target), target.length));
+  withScratch(() =>
+    isScratch(target) ? decode(reader, target) : target.set(readStream(reader, kindLike(target), target.length)),
+  );
 }

@@ -104,10 +104,18 @@ export function openBlock(block: Uint8Array): Uint8Array | undefined {
 const MAX_REUSED_BYTES = 2 ** 22;
 let reused: Uint8Array = new Uint8Array(0);
 
-/** The bytes are good until this thread's next read. */
-export function readExtent(files: FileSystem, file: OpenFile, { offset, size }: Extent): Uint8Array {
+function roomFor(size: number): Uint8Array {
   if (size > reused.length && size <= MAX_REUSED_BYTES) reused = Buffer.allocUnsafeSlow(size * 2);
-  const bytes = size <= reused.length ? reused.subarray(0, size) : Buffer.allocUnsafe(size);
+  return size <= reused.length ? reused.subarray(0, size) : Buffer.allocUnsafe(size);
+}
+
+/** Unless they are given a place, the bytes are good until this thread's next read. */
+export function readExtent(
+  files: FileSystem,
+  file: OpenFile,
+  { offset, size }: Extent,
+  bytes = roomFor(size),
+): Uint8Array {
   try {
     if (files.read(file.handle, bytes, offset) === size) return bytes;
   } catch (error) {
@@ -116,14 +124,9 @@ export function readExtent(files: FileSystem, file: OpenFile, { offset, size }: 
   throw damaged(file.path, "it is cut short");
 }
 
-/** Some of a block's bytes, in memory that the next read will not overwrite. */
-export function outlastingReads(bytes: Uint8Array): Uint8Array {
-  return bytes.buffer === reused.buffer ? new Uint8Array(bytes) : bytes;
-}
-
-/** The reader is good until this thread's next read. */
-export function readBlock(files: FileSystem, file: OpenFile, extent: Extent): ByteReader {
-  const payload = openBlock(readExtent(files, file, extent));
+/** The reader is good for as long as the bytes of `readExtent` are. */
+export function readBlock(files: FileSystem, file: OpenFile, extent: Extent, room?: Uint8Array): ByteReader {
+  const payload = openBlock(readExtent(files, file, extent, room));
   if (!payload) throw damaged(file.path, `the block at byte ${extent.offset} fails its checksum`);
   return new ByteReader(payload);
 }

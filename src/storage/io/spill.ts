@@ -1,4 +1,5 @@
 /** Batches in a temporary file. Their arrays are written as they are in memory, under LZ4 and a checksum. */
+
 import {
   ARRAY_KINDS,
   allocate,
@@ -10,7 +11,8 @@ import {
 } from "../../columns/vector/arrays";
 import { type Bounds, measure } from "../../columns/vector/bounds";
 import { type Dictionary, makeDictionary, TextList } from "../../columns/vector/dictionary";
-import { spellOut, storableText } from "../../columns/vector/recode";
+import { spellOut } from "../../columns/vector/recode";
+import { withSortedText } from "../../columns/vector/sorted-text";
 import { type Batch, batchBytes, hasNulls, sliceBatch, type Vector } from "../../columns/vector/vector";
 import { type ByteReader, ByteWriter } from "./bytes";
 import { diskFileSystem } from "./file-system";
@@ -70,7 +72,7 @@ function spelled(vector: Vector): Dictionary {
 
 /** Adds a vector to `blocks` and lists it in `directory`. Gives its size in memory. */
 function writeVector(given: Vector): number {
-  const { limbs, nulls, dictionary } = given.dictionary?.sorted ? storableText(given) : given;
+  const { limbs, nulls, dictionary } = given.dictionary?.sorted ? withSortedText(given) : given;
   const form = !dictionary ? TEXT_FORMS.none : dictionary.sorted ? TEXT_FORMS.sorted : TEXT_FORMS.byRow;
   const text = form === TEXT_FORMS.byRow ? spelled(given) : dictionary;
   const arrays = [...(form === TEXT_FORMS.byRow ? [] : limbs), ...(nulls ? [nulls] : [])];

@@ -1,20 +1,17 @@
 /** One column of a segment as plain data, from which any thread can take a chunk. */
-import {
-  type Allocator,
-  type ArrayKind,
-  allocate,
-  BATCH_ROWS,
-  identity,
-  kindLike,
-  type NumberArray,
-} from "../../columns/vector/arrays";
-import { makeDictionary } from "../../columns/vector/dictionary";
-import { gather, slice, type Vector } from "../../columns/vector/vector";
+
+import { copyTo, scratch, withScratch } from "../../columns/kernels/scratch";
+import { type Allocator, allocate, BATCH_ROWS, identity, kindLike } from "../../columns/vector/arrays";
+import { entryCount, makeDictionary } from "../../columns/vector/dictionary";
+import { withLastingText } from "../../columns/vector/recode";
+import { gather, mapArrays, slice, type Vector } from "../../columns/vector/vector";
+import { readCompressedText } from "../encoding/compressed-text";
 import { readNumbers } from "../encoding/encodings";
+import type { ByteReader } from "../io/bytes";
 import type { FileSystem } from "../io/file-system";
-import { type OpenFile, outlastingReads, readBlock } from "../io/framing";
+import { type OpenFile, readBlock } from "../io/framing";
 import { restoreVector, type SpilledVector } from "../io/spill";
-import { type ChunkEntry, readText } from "./segment-format";
+import { type ChunkEntry, hasTextInChunks, LAYOUTS, readText } from "./segment-format";
 
 /** A column in a file. Its arrays are shared, and each chunk is decoded into them by the first thread to need it. */
 export interface StoredVector {
@@ -22,15 +19,16 @@ export interface StoredVector {
   readonly vector: Vector;
   readonly file: OpenFile;
   readonly chunkRows: number;
-  /** Plain text has no limbs: each row has its own entry in the dictionary. */
-  readonly isPlainText: boolean;
-  /** Four numbers for each chunk: its offset, its size, 1 if it has NULLs, and where its plain text starts. */
+  /** If each chunk has its own entries, they lie end to end in the dictionary, with room for one for each row. */
+  readonly layout: number;
+  /** For each chunk: its offset, its size, 1 if it has NULLs, and where its own text starts and how long that is. */
   readonly chunks: Float64Array;
+  /** For each chunk: 0 until it is decoded, and then one more than its own entries. */
   readonly decoded: Int32Array;
 }
 
 /** A column in a file that is read without being kept. `vector` has no rows, and shows the kinds of its limbs. */
-export interface PassingVector extends Pick<StoredVector, "vector" | "file" | "chunkRows" | "isPlainText" | "chunks"> {
+export interface PassingVector extends Pick<StoredVector, "vector" | "file" | "chunkRows" | "layout" | "chunks"> {
   readonly kind: "passing";
   readonly rows: number;
 }
@@ -42,13 +40,13 @@ export type LazyVector =
   | { readonly kind: "ready" | "constant"; readonly vector: Vector }
   | { readonly kind: "counting"; readonly first: number };
 
-const CHUNK_FIELDS = 4;
+const CHUNK_FIELDS = 5;
 
 export function packChunks(entries: ChunkEntry[]): Float64Array {
   const chunks = allocate(Float64Array, entries.length * CHUNK_FIELDS);
   let textStart = 0;
   for (const [chunk, { offset, size, hasNulls, textBytes }] of entries.entries()) {
-    chunks.set([offset, size, hasNulls ? 1 : 0, textStart], chunk * CHUNK_FIELDS);
+    chunks.set([offset, size, hasNulls ? 1 : 0, textStart, textBytes], chunk * CHUNK_FIELDS);
     textStart += textBytes;
   }
   return chunks;
@@ -56,13 +54,14 @@ export function packChunks(entries: ChunkEntry[]): Float64Array {
 
 const FIRST_ROW = new Uint8Array(BATCH_ROWS);
 
-/** Rows `start` to `end`, which lie within one chunk. */
+/** Rows `start` to `end`, which lie within one chunk. Given `wanted`, which count from `start`, others may hold anything. */
 export function readRows(
   files: FileSystem,
   lazy: LazyVector,
   start: number,
   end: number,
   allocator: Allocator = allocate,
+  wanted?: Int32Array | null,
 ): Vector {
   switch (lazy.kind) {
     case "ready":
@@ -80,61 +79,68 @@ export function readRows(
       return readStored(files, lazy, start, end);
     case "passing": {
       const offset = start % lazy.chunkRows;
-      return slice(
-        readPassing(files, lazy, Math.floor(start / lazy.chunkRows), allocator),
-        offset,
-        offset + end - start,
-      );
+      const read = (): Vector =>
+        slice(
+          decodeChunk(files, lazy, Math.floor(start / lazy.chunkRows), offset === 0 ? wanted : null),
+          offset,
+          offset + end - start,
+        );
+      if (allocator === scratch) return read();
+      return withScratch(() => {
+        const vector = read();
+        return withLastingText(mapArrays(vector, (array) => copyTo(allocator, array)));
+      });
     }
   }
 }
 
-function readPassing(files: FileSystem, passing: PassingVector, chunk: number, allocator: Allocator): Vector {
-  const [offset, size, hasNulls] = passing.chunks.subarray(chunk * CHUNK_FIELDS);
-  const reader = readBlock(files, passing.file, { offset, size });
-  const rows = Math.min(passing.chunkRows, passing.rows - chunk * passing.chunkRows);
-  const read = <Kind extends NumberArray>(kind: ArrayKind<Kind>): Kind => {
-    const values = allocator(kind, rows);
-    readNumbers(reader, values);
-    return values;
+/** In scratch memory. */
+function decodeChunk(
+  files: FileSystem,
+  { vector, file, rows: allRows, chunkRows, layout, chunks }: Omit<PassingVector, "kind">,
+  chunk: number,
+  wanted?: Int32Array | null,
+): Vector {
+  const [offset, size, hasNulls, , textBytes] = chunks.subarray(chunk * CHUNK_FIELDS);
+  const rows = Math.min(chunkRows, allRows - chunk * chunkRows);
+  const nulls = hasNulls ? scratch(Uint8Array, rows) : null;
+  const open = (): ByteReader => {
+    const reader = readBlock(files, file, { offset, size }, scratch(Uint8Array, size));
+    if (nulls) readNumbers(reader, nulls);
+    return reader;
   };
-  const nulls = hasNulls ? read(Uint8Array) : null;
-  if (passing.isPlainText) {
-    const offsets = new Int32Array(rows + 1);
-    const bytes = outlastingReads(readText(reader, offsets, 0));
-    return { limbs: [identity(rows)], nulls, dictionary: makeDictionary(offsets, bytes, false) };
+  if (layout === LAYOUTS.compressedText) return readCompressedText(open(), rows, nulls, textBytes, wanted);
+  if (layout === LAYOUTS.plainText) return { limbs: [identity(rows)], nulls, dictionary: readText(open(), rows) };
+  const limbs = vector.limbs.map((limb) => scratch(kindLike(limb), rows));
+  withScratch(() => {
+    const reader = open();
+    for (const limb of limbs) readNumbers(reader, limb);
+  });
+  return { limbs, nulls, dictionary: vector.dictionary };
+}
+
+/** Two statements may decode one chunk at once. They write the same bytes, so neither needs to wait. */
+function keepChunk(files: FileSystem, stored: StoredVector, chunk: number): void {
+  const [{ limbs, nulls, dictionary }, start] = [stored.vector, chunk * stored.chunkRows];
+  const own = decodeChunk(files, { ...stored, rows: limbs[0].length }, chunk);
+  for (const [index, limb] of limbs.entries()) limb.set(own.limbs[index], start);
+  if (own.nulls) nulls?.set(own.nulls, start);
+  const entries = hasTextInChunks(stored.layout) ? own.dictionary : null;
+  if (entries) {
+    dictionary?.offsets.set(entries.offsets, start + chunk);
+    dictionary?.bytes.set(entries.bytes, stored.chunks[chunk * CHUNK_FIELDS + 3]);
   }
-  return {
-    limbs: passing.vector.limbs.map((limb) => read(kindLike(limb))),
-    nulls,
-    dictionary: passing.vector.dictionary,
-  };
+  Atomics.store(stored.decoded, chunk, 1 + (entries ? entryCount(entries) : 0));
 }
 
 function readStored(files: FileSystem, stored: StoredVector, start: number, end: number): Vector {
-  const { limbs, nulls, dictionary } = stored.vector;
   const chunk = Math.floor(start / stored.chunkRows);
-  // Two statements may decode one chunk at once. They write the same bytes, so neither needs to wait.
-  if (Atomics.load(stored.decoded, chunk) === 0) {
-    decodeChunk(files, stored, chunk);
-    Atomics.store(stored.decoded, chunk, 1);
-  }
-  const rowNulls = stored.chunks[chunk * CHUNK_FIELDS + 2] ? (nulls?.subarray(start, end) ?? null) : null;
-  if (!stored.isPlainText || !dictionary) {
-    return { limbs: limbs.map((limb) => limb.subarray(start, end)), nulls: rowNulls, dictionary };
-  }
-  const entries = makeDictionary(dictionary.offsets.subarray(start, end + 1), dictionary.bytes, false);
-  return { limbs: [identity(end - start)], nulls: rowNulls, dictionary: entries };
-}
-
-function decodeChunk(files: FileSystem, stored: StoredVector, chunk: number): void {
-  const { limbs, nulls, dictionary } = stored.vector;
-  const [offset, size, hasNulls, textStart] = stored.chunks.subarray(chunk * CHUNK_FIELDS);
-  const reader = readBlock(files, stored.file, { offset, size });
-  const [start, end] = [chunk * stored.chunkRows, (chunk + 1) * stored.chunkRows];
-  if (hasNulls && nulls) readNumbers(reader, nulls.subarray(start, end));
-  if (stored.isPlainText && dictionary) {
-    dictionary.bytes.set(readText(reader, dictionary.offsets.subarray(start, end + 1), textStart), textStart);
-  }
-  for (const limb of limbs) readNumbers(reader, limb.subarray(start, end));
+  if (Atomics.load(stored.decoded, chunk) === 0) withScratch(() => keepChunk(files, stored, chunk));
+  const [, , hasNulls, textStart, textBytes] = stored.chunks.subarray(chunk * CHUNK_FIELDS);
+  const { limbs, nulls, dictionary } = slice(stored.vector, start, end);
+  if (!dictionary || !hasTextInChunks(stored.layout)) return { limbs, nulls: hasNulls ? nulls : null, dictionary };
+  const first = chunk * (stored.chunkRows + 1);
+  const offsets = dictionary.offsets.subarray(first, first + stored.decoded[chunk]);
+  const entries = makeDictionary(offsets, dictionary.bytes.subarray(textStart, textStart + textBytes), false);
+  return { limbs, nulls: hasNulls ? nulls : null, dictionary: entries };
 }

@@ -7,17 +7,27 @@
  *   footer block: the rows, the rows in a chunk, and where each column's directory is
  *   u32 size of the footer block
  */
+
+import { kernels } from "../../columns/kernels/kernels";
+import { scratch } from "../../columns/kernels/scratch";
+import { borrowed, byteLengths } from "../../columns/kernels/texts";
 import { BATCH_ROWS } from "../../columns/vector/arrays";
 import type { Bounds } from "../../columns/vector/bounds";
+import type { Dictionary } from "../../columns/vector/dictionary";
 import { readNumbers, writeIntegers } from "../encoding/encodings";
 import type { ByteReader, ByteWriter } from "../io/bytes";
 import type { Extent } from "../io/framing";
 
 /** A column that is NULL throughout has no chunks, and so suits any type. */
-export const LAYOUTS = { nulls: 0, integers: 1, floats: 2, dictionary: 3, plainText: 4 };
+export const LAYOUTS = { nulls: 0, integers: 1, floats: 2, dictionary: 3, plainText: 4, compressedText: 5 };
+
+/** Whether each chunk has its own entries. Plain text is only read, from version 1. */
+export function hasTextInChunks(layout: number): boolean {
+  return layout === LAYOUTS.plainText || layout === LAYOUTS.compressedText;
+}
 
 export interface ChunkEntry extends Extent, Bounds {
-  /** The bytes of text in a plain text chunk. */
+  /** The bytes of the chunk's own entries, as text. */
   readonly textBytes: number;
 }
 
@@ -96,29 +106,18 @@ export function readFooter(reader: ByteReader): Footer {
 }
 
 /** Text is the length of each entry, in streams of `BATCH_ROWS`, and then all their bytes. */
-export function writeText(writer: ByteWriter, offsets: Int32Array, bytes: Uint8Array): void {
-  const count = offsets.length - 1;
-  for (let first = 0; first < count; first += BATCH_ROWS) {
-    const lengths = new Float64Array(Math.min(BATCH_ROWS, count - first));
-    for (let index = 0; index < lengths.length; index++)
-      lengths[index] = offsets[first + index + 1] - offsets[first + index];
-    writeIntegers(writer, lengths);
-  }
-  writer.raw(bytes.subarray(offsets[0], offsets[count]));
+export function writeText(writer: ByteWriter, dictionary: Dictionary): void {
+  const [{ offsets, bytes }, lengths] = [dictionary, byteLengths(dictionary)];
+  for (let first = 0; first < lengths.length; first += BATCH_ROWS)
+    writeIntegers(writer, lengths.subarray(first, first + BATCH_ROWS));
+  writer.raw(bytes.subarray(offsets[0], offsets[lengths.length]));
 }
 
-/** Fills `offsets`, counting from `firstOffset`, and returns the entries' bytes. */
-export function readText(reader: ByteReader, offsets: Int32Array, firstOffset: number): Uint8Array {
-  const count = offsets.length - 1;
-  let offset = firstOffset;
-  offsets[0] = offset;
-  for (let first = 0; first < count; first += BATCH_ROWS) {
-    const lengths = new Int32Array(Math.min(BATCH_ROWS, count - first));
-    readNumbers(reader, lengths);
-    for (let index = 0; index < lengths.length; index++) {
-      offset += lengths[index];
-      offsets[first + index + 1] = offset;
-    }
-  }
-  return reader.raw(offset - firstOffset);
+/** Its offsets are in scratch memory, and its bytes are the reader's. */
+export function readText(reader: ByteReader, count: number): Dictionary {
+  const offsets = scratch(Int32Array, count + 1).fill(0, 0, 1);
+  for (let first = 1; first <= count; first += BATCH_ROWS)
+    readNumbers(reader, offsets.subarray(first, first + BATCH_ROWS));
+  kernels().addUp(offsets.byteOffset, offsets.length, offsets.BYTES_PER_ELEMENT);
+  return borrowed(offsets, reader.raw(offsets[count]));
 }

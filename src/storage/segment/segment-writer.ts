@@ -1,14 +1,18 @@
 /** Encodes a batch as a segment file. The layout is in `segment-format.ts`. */
 
 import { basename } from "node:path";
+import { asKind, withNullsCovered } from "../../columns/kernels/arrays";
+import { rowsWithin } from "../../columns/kernels/bitmask";
+import { TextSet } from "../../columns/kernels/hash-tables";
+import { scratch, withScratch } from "../../columns/kernels/scratch";
 import type { Type } from "../../columns/types/types";
 import { physicalType } from "../../columns/types/types";
-import { identity, type NumberArray } from "../../columns/vector/arrays";
 import { type Bounds, measure } from "../../columns/vector/bounds";
-import { entryCount, TextList } from "../../columns/vector/dictionary";
-import { spellOut, storableText } from "../../columns/vector/recode";
-import { type Batch, lengthOf, slice, type Vector } from "../../columns/vector/vector";
+import { EMPTY_DICTIONARY, entryCount, textBytesOf } from "../../columns/vector/dictionary";
+import { withSortedText } from "../../columns/vector/sorted-text";
+import { type Batch, hasNulls, lengthOf, slice, type Vector } from "../../columns/vector/vector";
 import { systemError } from "../../errors";
+import { TextCompressor } from "../encoding/compressed-text";
 import { writeFloats, writeIntegers } from "../encoding/encodings";
 import { ByteWriter } from "../io/bytes";
 import { type FileSystem, withFile } from "../io/file-system";
@@ -28,7 +32,7 @@ export interface SegmentFile {
 }
 
 /** These are used again for each file: touching fresh memory costs more than encoding does. */
-const [payloads, buffer, texts] = [new ByteWriter(), new ByteWriter(), new TextList()];
+const [payloads, buffer] = [new ByteWriter(), new ByteWriter()];
 
 const FLUSH_BYTES = 1 << 20;
 const NO_DICTIONARY = { dictionary: { offset: 0, size: 0 }, entries: 0, entryBytes: 0 };
@@ -43,12 +47,13 @@ class BlockWriter {
     buffer.length = 0;
   }
 
-  block(fill: (payload: ByteWriter) => void, worthwhile?: number): Extent {
+  /** `worthwhile` is asked once the payload has been written. */
+  block(fill: (payload: ByteWriter) => void, worthwhile = (): number => WORTHWHILE.usually): Extent {
     if (buffer.length >= FLUSH_BYTES) this.flush();
     const start = buffer.length;
     payloads.length = 0;
     fill(payloads);
-    writeBlock(buffer, payloads.written(), worthwhile);
+    writeBlock(buffer, payloads.written(), worthwhile());
     return { offset: this.flushedBytes + start, size: buffer.length - start };
   }
 
@@ -72,9 +77,12 @@ export function writeSegment(
     return withFile(files, path, "create", (handle) => {
       const file = new BlockWriter(files, handle);
       buffer.raw(fileHeader("SCTS"));
-      const directories = new Map(
-        columns.map(({ id, type }, index) => [id, writeColumn(file, type, batch.columns[index], chunkRows)]),
-      );
+      const directories = withScratch(() => {
+        const table = new TextSet();
+        const write = (type: Type, vector: Vector): Extent =>
+          withScratch(() => writeColumn(file, type, vector, chunkRows, table));
+        return new Map(columns.map(({ id, type }, index) => [id, write(type, batch.columns[index])]));
+      });
       const footer = file.block((payload) => writeFooter(payload, { name, rows: batch.rows, chunkRows, directories }));
       buffer.uint32(footer.size);
       file.flush();
@@ -86,64 +94,77 @@ export function writeSegment(
   }
 }
 
-function layoutOf(type: Type, { dictionary }: Vector): number {
-  if (dictionary) return dictionary.sorted ? LAYOUTS.dictionary : LAYOUTS.plainText;
-  return physicalType(type) === "float" ? LAYOUTS.floats : LAYOUTS.integers;
+/**
+ * A scan reads all of a segment's dictionary before its first row, and may merge it with others. So one is kept only if
+ * it takes no more than this for each row that is not NULL, or is small.
+ */
+const [DICTIONARY_BYTES_PER_ROW, SMALL_DICTIONARY_BYTES, ENTRY_BYTES] = [4, 2 ** 18, 8];
+
+function countPresent({ limbs, nulls }: Vector): number {
+  return nulls
+    ? withScratch(() => rowsWithin(nulls.length, [{ values: nulls, low: 0, high: 0 }]).length)
+    : limbs[0].length;
 }
 
-function writeColumn(file: BlockWriter, type: Type, given: Vector, chunkRows: number): Extent {
+function writeColumn(file: BlockWriter, type: Type, given: Vector, chunkRows: number, table: TextSet): Extent {
   if (given.nulls && !given.nulls.includes(0)) {
     return file.block((payload) =>
       writeDirectory(payload, { layout: LAYOUTS.nulls, limbs: 0, ...NO_DICTIONARY, chunks: [] }),
     );
   }
-  const vector = storableText(given);
-  const layout = layoutOf(type, vector);
-  let text = NO_DICTIONARY;
-  if (vector.dictionary?.sorted) {
-    const { offsets, bytes } = vector.dictionary;
-    const count = entryCount(vector.dictionary);
-    const dictionary = file.block((payload) => {
-      payload.uint32(count);
-      writeText(payload, offsets, bytes);
+  const [rows, present] = [lengthOf(given), given.dictionary ? countPresent(given) : 0];
+  const isTooLarge = (entries: number, sizeBytes: number): boolean =>
+    sizeBytes + entries * ENTRY_BYTES > Math.max(SMALL_DICTIONARY_BYTES, present * DICTIONARY_BYTES_PER_ROW);
+  const vector = withSortedText(given, isTooLarge, table);
+  const { dictionary } = vector;
+  let [layout, text] = [physicalType(type) === "float" ? LAYOUTS.floats : LAYOUTS.integers, NO_DICTIONARY];
+  if (dictionary?.sorted && !isTooLarge(entryCount(dictionary), textBytesOf(dictionary))) {
+    const extent = file.block((payload) => {
+      payload.uint32(entryCount(dictionary));
+      writeText(payload, dictionary);
     });
-    text = { dictionary, entries: count, entryBytes: offsets[count] - offsets[0] };
-  }
-  const chunks: ChunkEntry[] = [];
-  const scratch = new Float64Array(Math.min(chunkRows, lengthOf(vector)));
-  for (let start = 0; start < lengthOf(vector); start += chunkRows) {
-    chunks.push(writeChunk(file, layout, slice(vector, start, Math.min(start + chunkRows, lengthOf(vector))), scratch));
-  }
+    [layout, text] = [
+      LAYOUTS.dictionary,
+      { dictionary: extent, entries: entryCount(dictionary), entryBytes: textBytesOf(dictionary) },
+    ];
+  } else if (dictionary) layout = LAYOUTS.compressedText;
+  const compressor = layout === LAYOUTS.compressedText ? new TextCompressor(vector, table) : undefined;
+  const chunks = Array.from({ length: Math.ceil(rows / chunkRows) }, (_, index) => {
+    const some = slice(vector, index * chunkRows, Math.min((index + 1) * chunkRows, rows));
+    const chunk = hasNulls(some) ? some : { ...some, nulls: null };
+    return withScratch(() => (compressor ? writeTexts(file, chunk, compressor) : writeNumbers(file, chunk, layout)));
+  });
   return file.block((payload) => writeDirectory(payload, { layout, limbs: vector.limbs.length, ...text, chunks }));
 }
 
-function writeChunk(file: BlockWriter, layout: number, chunk: Vector, scratch: Float64Array): ChunkEntry {
-  const rows = lengthOf(chunk);
-  texts.clear();
-  const text = layout === LAYOUTS.plainText ? spellOut([chunk], texts).peek() : null;
-  const bounds = shortened(measure(text ? { ...chunk, limbs: [identity(rows)], dictionary: text } : chunk));
-  const nulls = bounds.hasNulls ? chunk.nulls : null;
-  const values = scratch.subarray(0, rows);
+function writeNumbers(file: BlockWriter, chunk: Vector, layout: number): ChunkEntry {
+  const { limbs, nulls } = chunk;
   const fill = (payload: ByteWriter): void => {
-    if (nulls) writeIntegers(payload, copyOver(nulls, null, values));
-    if (text) writeText(payload, text.offsets, text.bytes);
-    else if (layout === LAYOUTS.floats) writeFloats(payload, copyOver(chunk.limbs[0], nulls, values));
-    else for (const limb of chunk.limbs) writeIntegers(payload, copyOver(limb, nulls, values));
+    if (nulls) writeIntegers(payload, nulls);
+    for (const limb of limbs) {
+      // A neighbour's value under a NULL costs no bits.
+      const values =
+        nulls?.includes(0) === false ? scratch(Uint8Array, limb.length).fill(0) : withNullsCovered(limb, nulls);
+      if (layout === LAYOUTS.floats) writeFloats(payload, asKind(Float64Array, values));
+      else writeIntegers(payload, values);
+    }
   };
-  const extent = file.block(fill, text ? WORTHWHILE.usually : WORTHWHILE.forNumbers);
-  return { ...extent, ...bounds, textBytes: text?.offsets[rows] ?? 0 };
+  return { ...file.block(fill, () => WORTHWHILE.forNumbers), ...shortened(measure(chunk)), textBytes: 0 };
 }
 
-/** Copies `source`, putting a neighbour's value under each NULL so that it costs no bits. */
-function copyOver(source: NumberArray, nulls: Uint8Array | null, target: Float64Array): Float64Array {
-  target.set(source);
-  if (!nulls) return target;
-  let previous = target[nulls.indexOf(0)] ?? 0;
-  for (let row = 0; row < target.length; row++) {
-    if (nulls[row] === 0) previous = target[row];
-    else target[row] = previous;
-  }
-  return target;
+function writeTexts(file: BlockWriter, chunk: Vector, compressor: TextCompressor): ChunkEntry {
+  let written = { distinct: chunk, isCompressed: false };
+  const fill = (payload: ByteWriter): void => {
+    if (chunk.nulls) writeIntegers(payload, chunk.nulls);
+    written = compressor.write(payload, chunk);
+  };
+  const extent = file.block(fill, () => (written.isCompressed ? WORTHWHILE.forNumbers : WORTHWHILE.usually));
+  const { distinct } = written;
+  return {
+    ...extent,
+    ...shortened(measure(distinct)),
+    textBytes: textBytesOf(distinct.dictionary ?? EMPTY_DICTIONARY),
+  };
 }
 
 const BOUND_LENGTH = 64;

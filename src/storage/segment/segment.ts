@@ -25,7 +25,7 @@ export interface SegmentColumn {
   chunkBounds(chunk: number): Bounds;
   /** Given where it is cheaper than `bounds`. */
   hasNulls?(): boolean;
-  readonly isPlainText?: boolean;
+  readonly hasTextInChunks?: boolean;
   /** Null unless the column is text under a sorted dictionary. */
   sortedDictionary(isUncached?: boolean): Dictionary | null;
   values(isUncached?: boolean): LazyVector;

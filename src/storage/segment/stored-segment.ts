@@ -1,8 +1,10 @@
 /** Reads a segment file lazily: its footer when first used, then each column's directory, then chunks. */
 
+import { withScratch } from "../../columns/kernels/scratch";
+import { copyEntries } from "../../columns/kernels/texts";
 import type { Exact } from "../../columns/types/exact";
 import type { Type } from "../../columns/types/types";
-import { type ArrayKind, allocate, allocateShared, resized, viewOf } from "../../columns/vector/arrays";
+import { type ArrayKind, allocate, allocateShared, viewOf } from "../../columns/vector/arrays";
 import { type Bounds, NO_ROWS, uniteBounds } from "../../columns/vector/bounds";
 import { type Dictionary, makeDictionary } from "../../columns/vector/dictionary";
 import { limbKindsFor, limbRanges } from "../../columns/vector/limbs";
@@ -16,6 +18,7 @@ import {
   type ChunkEntry,
   type ColumnDirectory,
   type Footer,
+  hasTextInChunks,
   LAYOUTS,
   readDirectory,
   readFooter,
@@ -134,8 +137,8 @@ class StoredColumn implements SegmentColumn {
     return this.directory.chunks.reduce((sum, { size }) => sum + size, this.directory.dictionary.size);
   }
 
-  get isPlainText(): boolean {
-    return this.directory.layout === LAYOUTS.plainText;
+  get hasTextInChunks(): boolean {
+    return hasTextInChunks(this.directory.layout);
   }
 
   bounds(): Bounds {
@@ -168,8 +171,8 @@ class StoredColumn implements SegmentColumn {
     if (!this.hasPassed) return undefined;
     const limbs = this.limbKinds().map((kind) => new kind(0));
     const vector = { limbs, nulls: null, dictionary: this.sortedDictionary(isUncached) };
-    const [{ isPlainText }, chunks] = [this, packChunks(this.directory.chunks)];
-    return { kind: "passing", vector, file: opened, rows, chunkRows, isPlainText, chunks };
+    const { layout, chunks } = this.directory;
+    return { kind: "passing", vector, file: opened, rows, chunkRows, layout, chunks: packChunks(chunks) };
   }
 
   chunk(index: number, isUncached = false): Vector {
@@ -186,28 +189,30 @@ class StoredColumn implements SegmentColumn {
 
   private bytesFor(rows: number, chunks: readonly ChunkEntry[]): number {
     const rowBytes = this.limbKinds().reduce((sum, kind) => sum + kind.BYTES_PER_ELEMENT, +this.whole.hasNulls);
-    return this.isPlainText ? chunks.reduce((sum, chunk) => sum + chunk.textBytes, rows * 5) : rows * rowBytes;
+    return this.hasTextInChunks
+      ? chunks.reduce((sum, chunk) => sum + chunk.textBytes, rows * (rowBytes + 4))
+      : rows * rowBytes;
   }
 
   /** Room for some chunks. The system gives it pages only as they are decoded. */
   private allocate(rows: number, chunks: ChunkEntry[], isUncached: boolean): StoredVector {
     const { chunkRows, opened } = this.segment;
-    const { isPlainText } = this;
+    const { layout } = this.directory;
     const textBytes = chunks.reduce((sum, chunk) => sum + chunk.textBytes, 0);
     const vector: Vector = {
       limbs: this.limbKinds().map((kind) => allocateShared(kind, rows)),
       nulls: this.whole.hasNulls ? allocateShared(Uint8Array, rows) : null,
-      dictionary: isPlainText
-        ? makeDictionary(allocateShared(Int32Array, rows + 1), allocateShared(Uint8Array, textBytes), false)
+      dictionary: this.hasTextInChunks
+        ? makeDictionary(allocateShared(Int32Array, rows + chunks.length), allocateShared(Uint8Array, textBytes), false)
         : this.sortedDictionary(isUncached),
     };
     const decoded = allocateShared(Int32Array, chunks.length);
-    return { kind: "stored", vector, file: opened, chunkRows, isPlainText, chunks: packChunks(chunks), decoded };
+    return { kind: "stored", vector, file: opened, chunkRows, layout, chunks: packChunks(chunks), decoded };
   }
 
   private limbKinds(): ArrayKind[] {
     const { layout, limbs, entries } = this.directory;
-    if (layout === LAYOUTS.plainText) return [];
+    if (this.hasTextInChunks) return [Uint16Array];
     if (layout !== LAYOUTS.integers) return [layout === LAYOUTS.floats ? Float64Array : codeKindFor(entries)];
     this.kinds ??= limbRanges({ min: this.whole.min as Exact, max: this.whole.max as Exact }, limbs).flatMap(
       limbKindsFor,
@@ -217,11 +222,9 @@ class StoredColumn implements SegmentColumn {
 
   private readDictionary(): Dictionary {
     const reader = readBlock(this.segment.files, this.segment.opened, this.directory.dictionary);
-    const offsets = allocate(Int32Array, reader.uint32() + 1);
-    const bytes = readText(reader, offsets, 0);
-    const read = makeDictionary(offsets, resized(bytes, bytes.length), true);
+    const read = withScratch(() => copyEntries(readText(reader, reader.uint32()), allocate));
     const id = this.segment.dictionaryIds.get(this.id) ?? read.id;
     this.segment.dictionaryIds.set(this.id, id);
-    return { ...read, id };
+    return { ...read, id, sorted: true };
   }
 }

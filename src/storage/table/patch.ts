@@ -4,9 +4,11 @@
  * A patch is itself a segment, whose `ROW_POSITION` column holds positions in the patched one: first the updated rows,
  * with all their new values, and then the deleted rows, each group in ascending order.
  */
+
 import { allocate, resized } from "../../columns/vector/arrays";
 import type { Bounds } from "../../columns/vector/bounds";
-import { concat, storableText } from "../../columns/vector/recode";
+import { concat } from "../../columns/vector/recode";
+import { withSortedText } from "../../columns/vector/sorted-text";
 import { type Batch, gather, numbers, repeated, slice, type Vector } from "../../columns/vector/vector";
 import type { FileSystem } from "../io/file-system";
 import { readRows } from "../segment/lazy-vector";
@@ -75,7 +77,7 @@ export class Patch {
 
   /** A column's new values, one for each of `updated()`. */
   values(column: ColumnDefinition): Vector {
-    const read = (): Vector => storableText(slice(this.read(column), 0, this.updatedRows));
+    const read = (): Vector => withSortedText(slice(this.read(column), 0, this.updatedRows));
     return this.vectors.getOrInsertComputed(column.id, read);
   }
 

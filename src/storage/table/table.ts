@@ -1,7 +1,7 @@
 /** One version of a table. A change makes a new version, so whoever holds this one keeps seeing the same rows. */
 
 import type { Value } from "../../columns/types/types";
-import { storableText } from "../../columns/vector/recode";
+import { withSortedText } from "../../columns/vector/sorted-text";
 import { type Vector, vectorOf } from "../../columns/vector/vector";
 import type { Coverage, IndexRun } from "../index/index-run";
 import type { FileSystem } from "../io/file-system";
@@ -150,7 +150,7 @@ export class Table {
   private vectorsOf(rows: (Value[] | null)[]): Vector[] {
     return this.schema.columns.map(({ type, backfill }, index) => {
       const values = rows.map((row) => (row ? (index < row.length ? row[index] : backfill) : null));
-      return storableText(vectorOf(type, values));
+      return withSortedText(vectorOf(type, values));
     });
   }
 }

@@ -1,6 +1,21 @@
 // AssemblyScript, compiled to WebAssembly by the build. `../kernels.ts` declares these functions for TypeScript.
 
+export { bucket, coverNulls, findExtremes, gather, shiftValues } from "./arrays";
 export { keepFloat64, keepInt32, keepUint8, keepUint16, listMarked } from "./bitmask";
 export { pack, unpack } from "./bits";
-export { markHolders } from "./search";
-export { addUp, divide, spreadRuns } from "./streams";
+export { compressEntries, expandSpans, trainSymbols } from "./fsst";
+export {
+  foldLimb,
+  hashEntries,
+  hashWords,
+  listEntries,
+  mixTotals,
+  numberEntries,
+  numberWords,
+  rehash,
+} from "./hashing";
+export { packField, unpackField } from "./packing";
+export { findPieces, markHolders } from "./search";
+export { rankRows, sortRows } from "./sort";
+export { addUp, divide, spreadRuns, surveyNumbers } from "./streams";
+export { changeCase, copySpans, countCharacters, findExtremeSpan, findSpans, joinRepeats, splitRepeats } from "./texts";

@@ -46,3 +46,29 @@ export function divide(values: usize, count: i32, divisor: f64): void {
   for (let at = values, end = values + (usize(count) << 3); at < end; at += 16)
     v128.store(at, f64x2.div(v128.load(at), divisors));
 }
+
+/** For one or more doubles, writes five: the least and greatest, the same of the steps between them, and the count of runs. */
+export function surveyNumbers(values: usize, count: usize, found: usize): void {
+  let least = v128.load64_splat(values);
+  let greatest = least;
+  let leastStep = f64x2.splat(Infinity);
+  let greatestStep = f64x2.splat(-Infinity);
+  let runs: u32 = 1;
+  for (let index: usize = 1; index < count; index += 2) {
+    const at = values + (index << 3);
+    const isPair = index + 1 < count;
+    const two = isPair ? v128.load(at) : v128.load64_splat(at);
+    const steps = f64x2.sub(two, isPair ? v128.load(at - 8) : v128.load64_splat(at - 8));
+    least = f64x2.pmin(least, two);
+    greatest = f64x2.pmax(greatest, two);
+    leastStep = f64x2.pmin(leastStep, steps);
+    greatestStep = f64x2.pmax(greatestStep, steps);
+    const changes = i64x2.bitmask(f64x2.ne(steps, f64x2.splat(0)));
+    runs += (changes & 1) + ((changes >> 1) & i32(isPair));
+  }
+  store<f64>(found, min(f64x2.extract_lane(least, 0), f64x2.extract_lane(least, 1)));
+  store<f64>(found, max(f64x2.extract_lane(greatest, 0), f64x2.extract_lane(greatest, 1)), 8);
+  store<f64>(found, min(f64x2.extract_lane(leastStep, 0), f64x2.extract_lane(leastStep, 1)), 16);
+  store<f64>(found, max(f64x2.extract_lane(greatestStep, 0), f64x2.extract_lane(greatestStep, 1)), 24);
+  store<f64>(found, f64(runs), 32);
+}

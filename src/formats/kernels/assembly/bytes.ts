@@ -27,22 +27,6 @@ export function equalTo(bytes: v128, byte: u8): v128 {
   return i8x16.eq(bytes, i8x16.splat(byte));
 }
 
-/** The two runs must be at least sixteen bytes apart. */
-export function copyBytes(source: usize, length: usize, target: usize): void {
-  v128.store(target, v128.load(source));
-  for (let done: usize = 16; done < length; done += 16) v128.store(target + done, v128.load(source + done));
-}
-
-export function sameBytes(left: usize, right: usize, length: usize): bool {
-  let done: usize = 0;
-  let differing = ~i8x16.bitmask(i8x16.eq(v128.load(left), v128.load(right)));
-  while (differing === -65536 && done + 16 < length) {
-    done += 16;
-    differing = ~i8x16.bitmask(i8x16.eq(v128.load(left + done), v128.load(right + done)));
-  }
-  return done + usize(ctz(differing)) >= length;
-}
-
 /** The LFs, and the CRs that no LF follows. */
 export function countLineEnds(start: usize, end: usize): i32 {
   let count = 0;

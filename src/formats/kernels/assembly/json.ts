@@ -1,6 +1,7 @@
 // Takes JSON records apart, one level deep, and checks all of them. `json/scanner.ts` describes the input and the output.
 
-import { BACKSLASH, COLON, equalTo, LINE_FEED, MINUS, POINT, QUOTE, RETURN, sameBytes, ZERO } from "./bytes";
+import { sameBytes } from "../../../columns/kernels/assembly/bytes";
+import { BACKSLASH, COLON, equalTo, LINE_FEED, MINUS, POINT, QUOTE, RETURN, ZERO } from "./bytes";
 
 const COMMA: u8 = 44;
 const OPEN_ARRAY: u8 = 91;

@@ -1,6 +1,7 @@
 // Decodes Parquet's pages. A kernel that gives the end of what it read gives 0 if the page is damaged.
 
-import { copyBytes, MAX_SAFE } from "./bytes";
+import { copyBytes } from "../../../columns/kernels/assembly/bytes";
+import { MAX_SAFE } from "./bytes";
 
 /** Where `readVarint` reads. */
 let next: usize = 0;

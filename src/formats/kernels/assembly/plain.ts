@@ -1,8 +1,8 @@
 // Encodes Parquet's pages. Values are first laid out plainly: `width` bytes each, or their length and their bytes if that
 // is 0. A function that writes gives the end of what it wrote.
 
-import { copyBytes, LIMB_BASE, sameBytes } from "./bytes";
-import { hashBytes } from "./texts";
+import { copyBytes, hashBytes, sameBytes } from "../../../columns/kernels/assembly/bytes";
+import { LIMB_BASE } from "./bytes";
 
 const BYTE = 0;
 const INT32 = 1;

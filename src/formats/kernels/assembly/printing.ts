@@ -1,18 +1,7 @@
 // Prints rows as CSV or JSON. `printing.ts` describes the columns.
 
-import {
-  BACKSLASH,
-  copyBytes,
-  equalTo,
-  LIMB_BASE,
-  LINE_FEED,
-  MINUS,
-  POINT,
-  QUOTE,
-  RETURN,
-  sameBytes,
-  ZERO,
-} from "./bytes";
+import { copyBytes, sameBytes } from "../../../columns/kernels/assembly/bytes";
+import { BACKSLASH, equalTo, LIMB_BASE, LINE_FEED, MINUS, POINT, QUOTE, RETURN, ZERO } from "./bytes";
 import { printClock, printDate, printDouble, printExact } from "./digits";
 
 const CSV_TEXT = 0;

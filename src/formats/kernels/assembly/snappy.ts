@@ -1,6 +1,6 @@
 // Snappy's block format: the length as a varint, and then literals and copies of what came before.
 
-import { copyBytes } from "./bytes";
+import { copyBytes } from "../../../columns/kernels/assembly/bytes";
 
 /**
  * Goes on from the tag at the address in `place`, and the output at the one after it, until that reaches `stop`. It

@@ -1,16 +1,7 @@
 // Makes dictionaries: of a column's fields as a file is read, and of a row group's values as Parquet is written.
 
-import { copyBytes, QUOTE, sameBytes } from "./bytes";
-
-const MULTIPLIER: u64 = (u64(0x9e3779b9) << 32) | 0x7f4a7c15;
-
-export function hashBytes(start: usize, length: usize): u32 {
-  let hash = u64(length);
-  let done: usize = 0;
-  for (; done + 8 < length; done += 8) hash = rotl((hash ^ load<u64>(start + done)) * MULTIPLIER, 29);
-  const last = length === 0 ? 0 : load<u64>(start + done) << (u64(8 - (length - done)) << 3);
-  return u32(((hash ^ last ^ (last >> 32)) * MULTIPLIER) >> 32);
-}
+import { copyBytes, hashBytes, sameBytes } from "../../../columns/kernels/assembly/bytes";
+import { QUOTE } from "./bytes";
 
 /** The slots of a table that stays within the processor's first cache, and the most entries that it takes. */
 const SLOT_BITS = 13;

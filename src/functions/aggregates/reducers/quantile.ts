@@ -1,4 +1,5 @@
 /** Finds quantiles without sorting each range. */
+import { eagerly } from "../../../columns/kernels/jit-policy";
 import { physicalType } from "../../../columns/types/types";
 import { allocate, identity } from "../../../columns/vector/arrays";
 import { numbers, type Vector } from "../../../columns/vector/vector";
@@ -33,15 +34,59 @@ function select(values: Float64Array, length: number, rank: number): number {
 /** Writes the keys of ranks `rank` and `rank + 1` (or the last) among the `count` present rows from `start` to `end`. */
 type Finder = (start: number, end: number, count: number, rank: number, found: Float64Array) => void;
 
-/** For ranges that barely overlap. */
+/** Copies the present keys from `low` to `high`. Gives how many there are, and how many are below. */
+function copyBetween(
+  keys: Float64Array,
+  nulls: Uint8Array | null,
+  low: number,
+  high: number,
+  values: Float64Array,
+): [number, number] {
+  let length = 0;
+  let below = 0;
+  for (let row = 0; row < keys.length; row++) {
+    const isPresent = nulls === null ? 1 : nulls[row] ^ 1;
+    values[length] = keys[row];
+    length += +(keys[row] >= low) & +(keys[row] <= high) & isPresent;
+    below += +(keys[row] < low) & isPresent;
+  }
+  return [length, below];
+}
+
+const [LEAST_SAMPLED_ROWS, SAMPLE_ROWS] = [2 ** 15, 2 ** 11];
+/** In a sample, a rank is almost never further than this from where it is expected: over three standard deviations. */
+const SAMPLE_ERROR = 72;
+
+/** Two keys between which a quantile very likely lies, with few others. */
+function bracketOf(keys: Float64Array, nulls: Uint8Array | null, share: number): [number, number] {
+  const rows = Array.from({ length: SAMPLE_ROWS }, () => Math.floor(Math.random() * keys.length));
+  const sample = Float64Array.from(
+    rows.filter((row) => !nulls?.[row]),
+    (row) => keys[row],
+  ).sort();
+  const middle = Math.round(share * sample.length);
+  return [sample[middle - SAMPLE_ERROR] ?? -Infinity, sample[middle + SAMPLE_ERROR] ?? Infinity];
+}
+
+/** For ranges that barely overlap. Of a long one, only the keys near the rank are copied, as in Floyd and Rivest's method. */
 function bySelection(keys: Float64Array, nulls: Uint8Array | null): Finder {
   let values = new Float64Array(0);
   return (start, end, count, rank, found) => {
-    if (values.length < count) values = new Float64Array(count * 2);
-    for (let row = start, length = 0; row < end; row++) if (!nulls?.[row]) values[length++] = keys[row];
-    found[0] = select(values, count, rank);
-    found[1] = values[count - 1];
-    for (let index = rank + 1; index < count; index++) if (values[index] < found[1]) found[1] = values[index];
+    if (values.length <= count) values = new Float64Array(count * 2);
+    let [length, below] = [0, 0];
+    if (count >= LEAST_SAMPLED_ROWS) {
+      const [own, ownNulls] = [keys.subarray(start, end), nulls?.subarray(start, end) ?? null];
+      [length, below] = eagerly(count, () =>
+        copyBetween(own, ownNulls, ...bracketOf(own, ownNulls, rank / count), values),
+      );
+    }
+    if (rank < below || Math.min(rank + 1, count - 1) >= below + length) {
+      [length, below] = [0, 0];
+      for (let row = start; row < end; row++) if (!nulls?.[row]) values[length++] = keys[row];
+    }
+    found[0] = select(values, length, rank - below);
+    found[1] = values[length - 1];
+    for (let index = rank - below + 1; index < length; index++) if (values[index] < found[1]) found[1] = values[index];
   };
 }
 

@@ -1,10 +1,10 @@
 /** Counts, sums and co-moments over ranges of rows. */
 
+import { extremesOf } from "../../../columns/kernels/arrays";
 import { add, type Exact, MAX_SAFE, subtract } from "../../../columns/types/exact";
 import type { Value } from "../../../columns/types/types";
 import { physicalType } from "../../../columns/types/types";
 import { allocate } from "../../../columns/vector/arrays";
-import { extremesOf } from "../../../columns/vector/bounds";
 import { readLimbs } from "../../../columns/vector/limbs";
 import { floats, lengthOf, numbers, type Vector, valueAt, vectorOf } from "../../../columns/vector/vector";
 import { checkInterruptSometimes } from "../../../interrupt";

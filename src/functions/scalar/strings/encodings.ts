@@ -1,4 +1,5 @@
 /** Code points, bytes, their spellings as text, and hashes. */
+import { byteLengths } from "../../../columns/kernels/texts";
 import type { Exact } from "../../../columns/types/exact";
 import { BIGINT, HUGEINT, isWhole, MAX_STORED_PRECISION, TEXT, type Type } from "../../../columns/types/types";
 import { quote, SctError } from "../../../errors";
@@ -79,7 +80,7 @@ export function encodings(): FunctionDefinition[] {
     scalar(about("octet_length(s)", "The number of bytes in UTF-8.", ["octet_length('中文')", "6"], "strlen"), {
       ...taking([TEXT], BIGINT, (text: string) => Buffer.byteLength(text)),
       range: () => ({ min: 0, max: 2 ** 31 - 1 }),
-      onBytes: () => (_, start, end) => end - start,
+      onEntries: () => byteLengths,
     }),
     scalar(
       about("bit_length(s)", "The number of bits in UTF-8.", ["bit_length('ab')", "16"]),

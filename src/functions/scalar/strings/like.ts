@@ -1,8 +1,8 @@
 /** Matches `like` patterns on UTF-8 bytes, without backtracking beyond one piece of the pattern. */
-import { entriesHolding } from "../../../columns/kernels/search";
+
 import { encodeText, isContinuationByte } from "../../../columns/types/text";
 import { quote, SctError } from "../../../errors";
-import type { ByteFunction } from "../../definition";
+import type { ByteTest } from "./entries";
 
 const ANY_CHARACTER = -1;
 
@@ -69,23 +69,23 @@ function search(piece: PatternPart, skips: Uint8Array | null, bytes: Uint8Array,
   return -1;
 }
 
-export function likeTest(pattern: string, escapeCharacter = ""): ByteFunction {
+export function likeTest(pattern: string, escapeCharacter = ""): ByteTest {
   if ([...escapeCharacter].length > 1)
     throw new SctError("value", `the escape ${quote(escapeCharacter)} is not one character`);
   return piecesTest(piecesOf(pattern, escapeCharacter));
 }
 
 /** A test for some literal texts in order, with anything between them. An empty first or last one frees that end. */
-export function literalsTest(...texts: string[]): ByteFunction {
+export function literalsTest(...texts: string[]): ByteTest {
   return piecesTest(texts.map((text) => Int16Array.from(encodeText(text))));
 }
 
-function piecesTest(pieces: PatternPart[]): ByteFunction {
+function piecesTest(pieces: PatternPart[]): ByteTest {
   const [first, last] = [pieces[0], pieces[pieces.length - 1]];
   if (pieces.length === 1) return (bytes, start, end) => +(matchForward(first, bytes, start, end) === end);
   const middle = pieces.slice(1, -1).filter((piece) => piece.length > 0);
   const skips = middle.map(skipsOf);
-  const test: ByteFunction = (bytes, start, end) => {
+  const test: ByteTest = (bytes, start, end) => {
     let at = matchForward(first, bytes, start, end);
     const limit = at < 0 ? -1 : matchBackward(last, bytes, at, end);
     if (limit < 0) return 0;
@@ -95,13 +95,8 @@ function piecesTest(pieces: PatternPart[]): ByteFunction {
     return +(at >= 0);
   };
   const [longest] = middle.filter((_, index) => skips[index]).sort((one, other) => other.length - one.length);
-  if (!longest) return test;
-  const [needed, isEnough] = [Uint8Array.from(longest), middle.length === 1 && first.length + last.length === 0];
-  test.onEntries = (dictionary) => {
-    const [{ bytes, offsets }, holders] = [dictionary, entriesHolding(dictionary, needed)];
-    for (let code = isEnough ? -1 : holders.indexOf(1); code >= 0; code = holders.indexOf(1, code + 1))
-      holders[code] = test(bytes, offsets[code], offsets[code + 1]);
-    return holders;
-  };
-  return test;
+  return Object.assign(test, {
+    needed: longest && Uint8Array.from(longest),
+    isEnough: !!longest && middle.length === 1 && first.length + last.length === 0,
+  });
 }

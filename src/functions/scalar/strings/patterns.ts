@@ -1,8 +1,8 @@
 /** Functions that test text against a pattern. */
+
 import { encodeText } from "../../../columns/types/text";
 import { BOOLEAN, TEXT } from "../../../columns/types/types";
 import {
-  type ByteFunction,
   type Documentation,
   type FunctionDefinition,
   type Implementation,
@@ -11,6 +11,7 @@ import {
 } from "../../definition";
 import { call } from "../../expression/builders";
 import { about } from "../../shorthand";
+import { type ByteTest, testing } from "./entries";
 import { likeTest, literalsTest } from "./like";
 
 /** Remembers the last result, since a pattern is nearly always the same from row to row. */
@@ -23,7 +24,7 @@ export function rememberingLast<Result>(prepare: (...pattern: string[]) => Resul
   };
 }
 
-export function byteTest(operands: number, prepare: (...pattern: string[]) => ByteFunction): Implementation {
+export function byteTest(operands: number, prepare: (...pattern: string[]) => ByteTest): Implementation {
   const prepared = rememberingLast(prepare);
   return {
     parameters: Array.from({ length: operands }, () => TEXT),
@@ -32,7 +33,7 @@ export function byteTest(operands: number, prepare: (...pattern: string[]) => By
       const bytes = encodeText(text);
       return prepared(...pattern)(bytes, 0, bytes.length);
     },
-    onBytes: prepare,
+    onEntries: (...pattern: string[]) => testing(prepare(...pattern)),
   };
 }
 

@@ -1,11 +1,17 @@
 /** Finds, takes and arranges pieces of text. Positions and lengths are in characters, counted from 1. */
+
+import { piecesBetween } from "../../../columns/kernels/texts";
 import type { Exact } from "../../../columns/types/exact";
+import { encodeText } from "../../../columns/types/text";
 import { BIGINT, TEXT } from "../../../columns/types/types";
 import { SctError } from "../../../errors";
-import { type Documentation, type FunctionDefinition, scalar } from "../../definition";
+import { type Documentation, type EntriesFunction, type FunctionDefinition, scalar } from "../../definition";
 import { about, internal, remembering, taking } from "../../shorthand";
+import { between, type Place } from "./entries";
 import { rememberingLast } from "./patterns";
 import { characters, checkLength, cut } from "./text";
+
+const [START, END] = [false, true].map((isFromEnd): Place => ({ characters: 0, isFromEnd }));
 
 function lengthOf(text: string): number {
   return characters(text).length;
@@ -44,6 +50,14 @@ function splitPart(text: string, separator: string, position: Exact): string {
   return piecesOf(text, separator).at(position > 0 ? Number(position) - 1 : Number(position)) ?? "";
 }
 
+function splitParts(separator: string, position: Exact): EntriesFunction | undefined {
+  const wanted = encodeText(separator);
+  // Separators that could overlap must be counted from the start.
+  if (position === 0 || wanted.length === 0 || (position < 0 && wanted.length > 1)) return undefined;
+  return (dictionary) =>
+    piecesBetween(dictionary, wanted, Math.max(-(2 ** 31) + 1, Math.min(2 ** 31 - 1, Number(position))));
+}
+
 export function positionOf(text: string, part: string): number {
   const index = text.indexOf(part);
   return index < 0 ? 0 : lengthOf(text.slice(0, index)) + 1;
@@ -63,14 +77,14 @@ function translate(text: string, from: string, to: string): string {
 
 export function textPieces(): FunctionDefinition[] {
   return [
-    scalar(
-      about("left(s, n)", "The first n characters, or all but the last -n.", ["left('abcde', 2)", "ab"]),
-      taking([TEXT, BIGINT], TEXT, left),
-    ),
-    scalar(
-      about("right(s, n)", "The last n characters, or all but the first -n.", ["right('abcde', 2)", "de"]),
-      taking([TEXT, BIGINT], TEXT, right),
-    ),
+    scalar(about("left(s, n)", "The first n characters, or all but the last -n.", ["left('abcde', 2)", "ab"]), {
+      ...taking([TEXT, BIGINT], TEXT, left),
+      onEntries: (count: Exact) => between(START, { characters: Math.abs(Number(count)), isFromEnd: count < 0 }),
+    }),
+    scalar(about("right(s, n)", "The last n characters, or all but the first -n.", ["right('abcde', 2)", "de"]), {
+      ...taking([TEXT, BIGINT], TEXT, right),
+      onEntries: (count: Exact) => between({ characters: Math.abs(Number(count)), isFromEnd: count >= 0 }, END),
+    }),
     padding(
       about("lpad(s, n[, fill])", "Fills the start, with spaces by default, or cuts the end, to make n characters.", [
         "lpad('7', 3, '0')",
@@ -99,7 +113,7 @@ export function textPieces(): FunctionDefinition[] {
         "The nth piece between separators, or empty text. A negative n counts from the end.",
         ["split_part('a-b-c', '-', 2)", "b"],
       ),
-      taking([TEXT, TEXT, BIGINT], TEXT, splitPart),
+      { ...taking([TEXT, TEXT, BIGINT], TEXT, splitPart), onEntries: splitParts },
     ),
     scalar(
       internal("count pieces"),

@@ -45,9 +45,13 @@ function tokensOf(text: string, token: string): string[] {
   return text.match(new RegExp(token, "gsu")) ?? [];
 }
 
+export function patternTokens(pattern: string): string[] {
+  return tokensOf(pattern, TOKEN);
+}
+
 /** Only lookaround and back-references need an engine that can take exponential time. */
 export function engineFor(pattern: string): Engine {
-  return tokensOf(pattern, TOKEN).some((token) => /^(\(\?<?[=!]|\\[1-9]|\\k<)/.test(token)) ? "backtracking" : "linear";
+  return patternTokens(pattern).some((token) => /^(\(\?<?[=!]|\\[1-9]|\\k<)/.test(token)) ? "backtracking" : "linear";
 }
 
 class Translator {
@@ -129,7 +133,7 @@ class Translator {
 
 export function translatePattern(pattern: string, engine: Engine, dotTakesAll: boolean): string {
   const translator = new Translator(pattern, engine, dotTakesAll);
-  return tokensOf(pattern, TOKEN)
+  return patternTokens(pattern)
     .map((token) => translator.token(token))
     .join("");
 }

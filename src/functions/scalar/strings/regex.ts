@@ -1,8 +1,10 @@
 /** Compiled regular expressions, behind one interface for both engines. */
+
 import type { RE2JS } from "re2js";
 import { quote, SctError } from "../../../errors";
 import { remembering } from "../../shorthand";
-import { badPattern, engineFor, translatePattern } from "./regex-syntax";
+import { longestQuickText } from "./regex-cost";
+import { badPattern, type Engine, engineFor, translatePattern } from "./regex-syntax";
 
 export interface Match {
   readonly start: number;
@@ -15,24 +17,30 @@ export interface Regex {
   readonly groupCount: number;
   occursIn(text: string): boolean;
   coversAll(text: string): boolean;
+  firstIn(text: string): Match | undefined;
   /** Each match is good only until the next is asked for. */
   matchesIn(text: string): Iterable<Match>;
 }
 
+function nextOf(matcher: ReturnType<RE2JS["matcher"]>): Match | undefined {
+  if (!matcher.find()) return undefined;
+  return { start: matcher.start(), end: matcher.end(), group: (index) => matcher.group(index) ?? undefined };
+}
+
 function linear(source: string, flags: string): Regex {
-  const { RE2JS: Engine } = require("re2js") as typeof import("re2js");
-  const compiled: RE2JS = Engine.compile(
+  const { RE2JS: Linear } = require("re2js") as typeof import("re2js");
+  const compiled: RE2JS = Linear.compile(
     source,
-    (flags.includes("i") ? Engine.CASE_INSENSITIVE : 0) | (flags.includes("m") ? Engine.MULTILINE : 0),
+    (flags.includes("i") ? Linear.CASE_INSENSITIVE : 0) | (flags.includes("m") ? Linear.MULTILINE : 0),
   );
   return {
     groupCount: compiled.groupCount(),
     occursIn: (text) => compiled.test(text),
     coversAll: (text) => compiled.testExact(text),
+    firstIn: (text) => nextOf(compiled.matcher(text)),
     *matchesIn(text) {
       const matcher = compiled.matcher(text);
-      while (matcher.find())
-        yield { start: matcher.start(), end: matcher.end(), group: (index) => matcher.group(index) ?? undefined };
+      for (let match = nextOf(matcher); match; match = nextOf(matcher)) yield match;
     },
   };
 }
@@ -54,28 +62,28 @@ function backtracking(source: string, flags: string, pattern: string): Regex {
       hint: "without lookaround and back-references, any pattern takes linear time",
     });
   };
+  const matchFrom = (text: string, from: number): Match | undefined => {
+    const match = find(anywhere, text, from);
+    return match && { start: match.index, end: match.index + match[0].length, group: (index) => match[index] };
+  };
   return {
     groupCount: (new RegExp(`|${checked}`, mode).exec("")?.length ?? 1) - 1,
     occursIn: (text) => find(anywhere, text, 0) !== undefined,
     coversAll: (text) => find(whole, text, 0) !== undefined,
+    firstIn: (text) => matchFrom(text, 0),
     *matchesIn(text) {
       for (let from = 0; from <= text.length; ) {
-        const match = find(anywhere, text, from);
+        const match = matchFrom(text, from);
         if (!match) return;
-        const end = match.index + match[0].length;
-        yield { start: match.index, end, group: (index) => match[index] };
-        from = end > match.index ? end : end + ((text.codePointAt(end) ?? 0) > 0xffff ? 2 : 1);
+        const { start, end } = match;
+        yield match;
+        from = end > start ? end : end + ((text.codePointAt(end) ?? 0) > 0xffff ? 2 : 1);
       }
     },
   };
 }
 
-function compile(written: string, options: string): Regex {
-  const [prefix = "", inlineFlags = ""] = /^\(\?([ims]+)\)/.exec(written) ?? [];
-  const flags =
-    (options.lastIndexOf("c") > options.lastIndexOf("i") ? options.replaceAll("i", "") : options) + inlineFlags;
-  const pattern = written.slice(prefix.length);
-  const engine = engineFor(pattern);
+export function compileFor(engine: Engine, pattern: string, flags: string, written = pattern): Regex {
   const source = translatePattern(pattern, engine, flags.includes("s"));
   try {
     return engine === "linear" ? linear(source, flags) : backtracking(source, flags, written);
@@ -84,6 +92,39 @@ function compile(written: string, options: string): Regex {
     // The engines quote the translated pattern, which the user never wrote.
     throw badPattern(written, error.message.split(": ")[1] ?? error.message);
   }
+}
+
+/** The other engine is loaded only when a longer text comes. */
+function byLength(quick: Regex, longest: number, makeLinear: () => Regex): Regex {
+  let other: Regex | undefined;
+  const engineOf = (text: string): Regex => {
+    if (text.length <= longest) return quick;
+    other ??= makeLinear();
+    return other;
+  };
+  return {
+    groupCount: quick.groupCount,
+    occursIn: (text) => engineOf(text).occursIn(text),
+    coversAll: (text) => engineOf(text).coversAll(text),
+    firstIn: (text) => engineOf(text).firstIn(text),
+    matchesIn: (text) => engineOf(text).matchesIn(text),
+  };
+}
+
+function compile(written: string, options: string): Regex {
+  const [prefix = "", inlineFlags = ""] = /^\(\?([ims]+)\)/.exec(written) ?? [];
+  const flags =
+    (options.lastIndexOf("c") > options.lastIndexOf("i") ? options.replaceAll("i", "") : options) + inlineFlags;
+  const pattern = written.slice(prefix.length);
+  if (engineFor(pattern) === "backtracking") return compileFor("backtracking", pattern, flags, written);
+  const makeLinear = (): Regex => compileFor("linear", pattern, flags, written);
+  try {
+    const longest = flags.includes("m") ? -1 : longestQuickText(pattern, flags.includes("i"));
+    if (longest >= 0) return byLength(compileFor("backtracking", pattern, flags, written), longest, makeLinear);
+  } catch {
+    // RE2 takes some patterns that the built-in engine refuses, and says what is wrong with the others.
+  }
+  return makeLinear();
 }
 
 const byOptions = remembering((options: string) => {

@@ -21,8 +21,7 @@ function checkGroup({ groupCount }: Regex, pattern: string, group: Exact): void 
 function extract(text: string, pattern: string, group: Exact = 0, options?: string): string | undefined {
   const regex = regexOf(pattern, options);
   checkGroup(regex, pattern, group);
-  for (const match of regex.matchesIn(text)) return match.group(Number(group));
-  return undefined;
+  return regex.firstIn(text)?.group(Number(group));
 }
 
 /** Text, and the numbers of groups. */

@@ -1,8 +1,9 @@
 /** AMI's `~~`, whose patterns are made of tests that `like` can do. */
 
-import { type ByteFunction, type FunctionDefinition, scalar } from "../../definition";
+import { type FunctionDefinition, scalar } from "../../definition";
 import { call } from "../../expression/builders";
 import { about, internal, macro } from "../../shorthand";
+import type { ByteTest } from "./entries";
 import { literalsTest } from "./like";
 import { byteTest } from "./patterns";
 
@@ -16,7 +17,7 @@ function splitAt(tokens: readonly string[], separator: string): string[][] {
   return parts;
 }
 
-function termTest(tokens: readonly string[]): ByteFunction {
+function termTest(tokens: readonly string[]): ByteTest {
   if (tokens[0] === "!") {
     const test = termTest(tokens.slice(1));
     return (bytes, start, end) => 1 - test(bytes, start, end);
@@ -28,7 +29,7 @@ function termTest(tokens: readonly string[]): ByteFunction {
   );
 }
 
-function patternTest(pattern: string): ByteFunction {
+function patternTest(pattern: string): ByteTest {
   const tokens = pattern.match(/\\?./gsu) ?? [];
   const choices = splitAt(tokens, "|").map((choice) => splitAt(choice, "&").map(termTest));
   return (bytes, start, end) => +choices.some((terms) => terms.every((test) => test(bytes, start, end)));

@@ -1,14 +1,22 @@
 /** Functions on text. Positions and lengths are in characters, counted from 1. */
 
+import { entryLengths } from "../../../columns/kernels/texts";
 import type { Exact } from "../../../columns/types/exact";
-import { countCharacters } from "../../../columns/types/text";
+import { encodeText } from "../../../columns/types/text";
 import { BIGINT, TEXT } from "../../../columns/types/types";
 import { SctError } from "../../../errors";
-import { type Documentation, type FunctionDefinition, type ScalarFunction, scalar } from "../../definition";
+import {
+  type Documentation,
+  type EntriesFunction,
+  type FunctionDefinition,
+  type ScalarFunction,
+  scalar,
+} from "../../definition";
 import { call, caseOf, isNull, sharing } from "../../expression/builders";
 import { constant } from "../../expression/expression";
 import { about, internal, macro, taking } from "../../shorthand";
 import { coalesce } from "../conditionals";
+import { between, changingCase, narrowing, type Place } from "./entries";
 
 const SURROGATE = /[\ud800-\udfff]/;
 const MAX_MADE_CHARACTERS = 50_000_000;
@@ -40,6 +48,12 @@ function substring(text: string, position: Exact, length: Exact = Infinity): str
   return cut(text, from, from + Number(length));
 }
 
+function substrings(position: Exact, length: Exact = Infinity): EntriesFunction {
+  const [isFromEnd, from] = [position < 0, position < 0 ? Number(position) : Number(position) - 1];
+  const placeAt = (index: number): Place => ({ characters: Math.max(0, isFromEnd ? -index : index), isFromEnd });
+  return between(placeAt(from), placeAt(from + Number(length)));
+}
+
 /** Both ends are included, and a negative one counts from the end. */
 function sliceOf(text: string, first: Exact, last: Exact): string {
   return cut(text, indexAt(text, first), indexAt(text, last) + 1);
@@ -64,9 +78,22 @@ function trimming(
     while (right && end > start && unwanted.includes(all[end - 1])) end--;
     return cut(text, start, end);
   };
+  const onEntries = (unwanted = " "): EntriesFunction | undefined => {
+    const listed = encodeText(unwanted);
+    if (listed.length > unwanted.length) return undefined;
+    const isUnwanted = Uint8Array.from({ length: 256 }, (_, byte) => +listed.includes(byte));
+    return narrowing((bytes, spans, at) => {
+      while (left && spans[at] < spans[at + 1] && isUnwanted[bytes[spans[at]]] === 1) spans[at]++;
+      while (right && spans[at] < spans[at + 1] && isUnwanted[bytes[spans[at + 1] - 1]] === 1) spans[at + 1]--;
+    });
+  };
   const help = `Without spaces, or any of the characters, at ${where}.`;
   const documentation = about(`${name}(s[, characters])`, help, example, alias);
-  return scalar(documentation, taking([TEXT], TEXT, trim), taking([TEXT, TEXT], TEXT, trim));
+  return scalar(
+    documentation,
+    { ...taking([TEXT], TEXT, trim), onEntries },
+    { ...taking([TEXT, TEXT], TEXT, trim), onEntries },
+  );
 }
 
 function replaceAll(text: string, old: string, insert: string): string {
@@ -80,10 +107,15 @@ function onText(documentation: Documentation, evaluate: (text: string) => string
   return scalar(documentation, taking([TEXT], TEXT, evaluate));
 }
 
+function inCase(documentation: Documentation, isUpper: boolean): ScalarFunction {
+  const change = (text: string): string => (isUpper ? text.toUpperCase() : text.toLowerCase());
+  return scalar(documentation, { ...taking([TEXT], TEXT, change), onEntries: () => changingCase(change, isUpper) });
+}
+
 export function textFunctions(): FunctionDefinition[] {
   return [
-    onText(about("lower(s)", "In lower case.", ["lower('Éa')", "éa"], "lcase"), (text) => text.toLowerCase()),
-    onText(about("upper(s)", "In upper case.", ["upper('éa')", "ÉA"], "ucase"), (text) => text.toUpperCase()),
+    inCase(about("lower(s)", "In lower case.", ["lower('Éa')", "éa"], "lcase"), false),
+    inCase(about("upper(s)", "In upper case.", ["upper('éa')", "ÉA"], "ucase"), true),
     onText(
       about("initcap(s)", "Each word with a capital, and the rest in lower case.", [
         "initcap('éMILE zola')",
@@ -112,7 +144,7 @@ export function textFunctions(): FunctionDefinition[] {
       {
         ...taking([TEXT], BIGINT, (text: string) => characters(text).length),
         range: () => ({ min: 0, max: 2 ** 31 - 1 }),
-        onBytes: () => countCharacters,
+        onEntries: () => entryLengths,
       },
     ),
     scalar(
@@ -122,8 +154,8 @@ export function textFunctions(): FunctionDefinition[] {
         ["substr('abcdef', 2, 3)", "bcd"],
         "substring",
       ),
-      taking([TEXT, BIGINT], TEXT, substring),
-      taking([TEXT, BIGINT, BIGINT], TEXT, substring),
+      { ...taking([TEXT, BIGINT], TEXT, substring), onEntries: substrings },
+      { ...taking([TEXT, BIGINT, BIGINT], TEXT, substring), onEntries: substrings },
     ),
     scalar(
       internal("element of text"),

@@ -1,0 +1,48 @@
+/** The built-in engine against RE2, on the patterns that it is trusted with. */
+import { expect, test } from "bun:test";
+import fc from "fast-check";
+import { compileFor, type Regex, regexOf } from "../../src/functions/scalar/strings/regex";
+import { longestQuickText } from "../../src/functions/scalar/strings/regex-cost";
+import { seeded } from "../support/random";
+
+const atom = fc.constantFrom("a", "b", "é", "😀", ".", "[ab]", "[^a]", "\\w", "\\S", "\\d", "\\.", " ");
+const quantifier = fc.constantFrom("", "", "", "*", "+", "?", "*?", "+?", "??", "{2}", "{1,2}");
+const { pattern } = fc.letrec<{ pattern: string }>((tie) => ({
+  pattern: fc
+    .array(
+      fc.oneof(
+        { maxDepth: 2 },
+        { weight: 6, arbitrary: fc.tuple(atom, quantifier).map((parts) => parts.join("")) },
+        { weight: 1, arbitrary: fc.constantFrom("^", "$", "|", "\\b") },
+        { weight: 2, arbitrary: fc.tuple(tie("pattern"), quantifier).map(([inner, times]) => `(${inner})${times}`) },
+      ),
+      { maxLength: 4 },
+    )
+    .map((parts) => parts.join("")),
+}));
+const texts = fc.array(fc.string({ unit: fc.constantFrom(..."aabAé😀1. \n"), maxLength: 7 }), { minLength: 8 });
+
+function answers(regex: Regex, text: string) {
+  const groups = [...Array(regex.groupCount + 1).keys()];
+  const matches = Array.from(regex.matchesIn(text), ({ start, end, group }) => [start, end, ...groups.map(group)]);
+  return [regex.occursIn(text), regex.coversAll(text), regex.firstIn(text)?.end, matches];
+}
+
+test("a pattern matches alike whichever engine a text's length chooses", () => {
+  const agrees = fc.property(pattern, fc.constantFrom("", "i", "s"), texts, (source, options, all) => {
+    const [chosen, linear] = [regexOf(source, options), compileFor("linear", source, options)];
+    expect(all.map((text) => answers(chosen, text))).toEqual(all.map((text) => answers(linear, text)));
+  });
+  fc.assert(agrees, seeded(1500));
+});
+
+test.each([
+  ["^(a+)+$", -1, -1],
+  ["(a|aa)*b", -1, -1],
+  ["a*a*a*a*a*b", 0, 8],
+  [".*a.*b", 0, 30],
+  ["//([a-z]+)[.]", 500, 1000],
+  ["^(\\S+) (\\S+) (\\d+)$", 500, 1000],
+])("%s is left to the built-in engine for texts of up to between %i and %i characters", (source, least, most) => {
+  expect(longestQuickText(source, false)).toBeWithin(least, most + 1);
+});
