@@ -29,6 +29,12 @@ const INTERNALS = {
   "rules that inherit by prototype": () => "any" in Object.getPrototypeOf(grammar.rules),
   _matchStateInitializer: () => matchState(),
   _bindings: () => Array.isArray(matchState()._bindings),
+  _posStack: () => Array.isArray(matchState()._posStack),
+  _applicationStack: () => Array.isArray(matchState()._applicationStack),
+  pushBinding: () => matchState().pushBinding,
+  evalOnce: () => builder().app("Twice", []).evalOnce,
+  toMemoKey: () => builder().app("Twice", []).toMemoKey() === "Twice",
+  matchLength: () => grammar.match("aa")._cst.matchLength === 2,
   truncateBindings: () => matchState().truncateBindings,
   "MatchState.eval, input and inputStream.pos": () =>
     matchState().eval && matchState().input === "aa" && matchState().inputStream.pos === 2,

@@ -8,7 +8,8 @@ import { addressOf, filled, inScratch, isScratch, scratch, withScratch } from ".
 /** A shorter array is not worth a call to a kernel. */
 const LEAST_LENGTH = 32;
 
-function runGather(source: NumberArray, rows: Int32Array | null, target: NumberArray): void {
+/** Keeps every bit of a double, so it also serves for words. */
+export function gatherExactly(source: NumberArray, rows: Int32Array | null, target: NumberArray): void {
   const [size, count] = [source.BYTES_PER_ELEMENT, (rows ?? source).length];
   filled(target.subarray(0, count), (address) =>
     kernels().gather(addressOf(source), size, source.length, addressOf(rows), count, address, target.BYTES_PER_ELEMENT),
@@ -19,7 +20,7 @@ function runGather(source: NumberArray, rows: Int32Array | null, target: NumberA
 export function asKind<Kind extends NumberArray>(kind: ArrayKind<Kind>, values: NumberArray): Kind {
   if (kindLike(values) === kind) return inScratch(values as Kind);
   const target = scratch(kind, values.length);
-  runGather(values, null, target);
+  gatherExactly(values, null, target);
   return target;
 }
 
@@ -31,7 +32,7 @@ const gatherInPlace = perArrayKind((source: NumberArray, rows: NumberArray, targ
 export function gatherInto(source: NumberArray, rows: NumberArray, target: NumberArray): void {
   const isNear = source.length <= rows.length || isScratch(source);
   if (rows.length < LEAST_LENGTH || rows.length > 4 * BATCH_ROWS || !isNear) gatherInPlace(source, rows, target);
-  else withScratch(() => runGather(source, asKind(Int32Array, rows), target));
+  else withScratch(() => gatherExactly(source, asKind(Int32Array, rows), target));
 }
 
 /** The values, with a neighbour's under each NULL. Some row must not be NULL. */
@@ -61,6 +62,13 @@ export function extremesOf(values: NumberArray, nulls: Uint8Array | null): [numb
     });
   }
   return [min, max];
+}
+
+/** For each place in an order, the value at its index; or without `values`, that index. The order has every place once. */
+export function scattered(places: Int32Array, values: Int32Array | null, allocator: Allocator): Int32Array {
+  return filled(allocator(Int32Array, places.length), (target) =>
+    kernels().scatter(addressOf(values), addressOf(places), places.length, target),
+  );
 }
 
 /** Adds to each value. */

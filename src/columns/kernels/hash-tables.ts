@@ -3,11 +3,11 @@
  * come. They lie in task memory, and what they give is in scratch memory.
  */
 
-import { BATCH_ROWS } from "../vector/arrays";
+import { BATCH_ROWS, type NumberArray } from "../vector/arrays";
 import { checkTextBytes, type Dictionary, entryCount } from "../vector/dictionary";
 import type { Vector } from "../vector/vector";
 import { slice } from "../vector/vector";
-import { gatherInto } from "./arrays";
+import { gatherExactly, gatherInto } from "./arrays";
 import { kernels } from "./kernels";
 import { addressOf, filled, scratch, taskMemory, withScratch, withTaskRoom } from "./scratch";
 import { borrowed, textInScratch, usedEntries } from "./texts";
@@ -17,6 +17,10 @@ const SLOTS_PER_KEY = 2;
 
 /** An entry that no row uses costs a table little, if it need not be copied. */
 const MOST_ENTRIES_PER_ROW = 32;
+
+export function slotsFor(keys: number): number {
+  return 2 ** Math.ceil(Math.log2(keys * SLOTS_PER_KEY + 2));
+}
 
 abstract class HashTable {
   count = 0;
@@ -32,7 +36,7 @@ abstract class HashTable {
 
   protected reserveSlots(keys: number): void {
     if (keys * SLOTS_PER_KEY < this.slots.length) return;
-    const length = 2 ** Math.ceil(Math.log2(keys * SLOTS_PER_KEY + 2));
+    const length = slotsFor(keys);
     if (length > this.memory.length) this.memory = taskMemory(Int32Array, length);
     this.slots = this.memory.subarray(0, length).fill(0);
     if (this.count > 0)
@@ -82,6 +86,39 @@ export class WordSet extends HashTable {
   protected hashesOfKeys(): Int32Array {
     return hashWords(this.words, this.width);
   }
+}
+
+/** Each row's number as a word, whatever its limbs. Whole numbers that are less than 2^64 apart get different words. */
+export function totalsOf(limbs: readonly NumberArray[]): Float64Array {
+  const totals = scratch(Float64Array, limbs[0].length).fill(0);
+  for (const limb of limbs) kernels().foldLimb(addressOf(limb), limb.BYTES_PER_ELEMENT, limb.length, totals.byteOffset);
+  return totals;
+}
+
+function longHashesOf(vector: Vector): Float64Array {
+  const { limbs, dictionary } = textInScratch(vector);
+  const [entries, hashes] = [scratch(Float64Array, entryCount(dictionary)), scratch(Float64Array, limbs[0].length)];
+  kernels().hashEntriesLong(
+    addressOf(dictionary.bytes),
+    addressOf(dictionary.offsets),
+    entries.length,
+    entries.byteOffset,
+  );
+  gatherExactly(entries, limbs[0], hashes);
+  return hashes;
+}
+
+/** A word for each row, which is the same for equal keys. For one whole number it is `totalsOf`, and otherwise a hash. */
+export function wordsOf(keys: readonly Vector[], rows: number): Float64Array {
+  return filled(scratch(Float64Array, rows).fill(0), (words) => {
+    for (const key of keys)
+      kernels().mixWords(
+        addressOf(key.dictionary ? longHashesOf(key) : totalsOf(key.limbs)),
+        addressOf(key.nulls),
+        rows,
+        words,
+      );
+  });
 }
 
 /** The hash of each entry, or of those that are listed. */

@@ -23,6 +23,7 @@ export interface Kernels {
   findExtremes(values: number, size: number, count: number, found: number): void;
   shiftValues(values: number, count: number, by: number): void;
   bucket(numbers: number, count: number, shift: number, groups: number, starts: number, rows: number): number;
+  scatter(values: number, places: number, count: number, target: number): void;
   listMarked(marks: number, words: number, first: number, target: number): number;
   pack(source: number, count: number, base: number, width: number, target: number): void;
   unpack(source: number, count: number, base: number, width: number, target: number, size: number): void;
@@ -67,6 +68,22 @@ export interface Kernels {
   ): number;
   foldLimb(values: number, size: number, count: number, totals: number): void;
   mixTotals(totals: number, nulls: number, count: number, hashes: number): void;
+  hashEntriesLong(bytes: number, offsets: number, count: number, hashes: number): void;
+  mixWords(totals: number, nulls: number, count: number, words: number): void;
+  findKeys(
+    values: number,
+    size: number,
+    nulls: number,
+    picks: number,
+    count: number,
+    least: number,
+    capacity: number,
+    bitmap: number,
+    rows: number,
+    offsets: number,
+  ): number;
+  markKeys(offsets: number, count: number, bitmap: number, length: number): number;
+  rankKeys(offsets: number, count: number, bitmap: number): void;
   packField(
     values: number,
     size: number,
@@ -88,6 +105,7 @@ export interface Kernels {
     target: number,
     size: number,
   ): void;
+  markHolders(bytes: number, offsets: number, count: number, wanted: number, length: number, marks: number): void;
   findPieces(
     bytes: number,
     offsets: number,
@@ -97,7 +115,6 @@ export interface Kernels {
     position: number,
     spans: number,
   ): void;
-  markHolders(bytes: number, offsets: number, count: number, wanted: number, length: number, marks: number): void;
   sortRows(sources: number, sourceCount: number, count: number, target: number, room: number): void;
   rankRows(sources: number, sourceCount: number, splitters: number, count: number, ranks: number, room: number): void;
   addUp(values: number, count: number, size: number): void;

@@ -8,7 +8,8 @@ import { assert, SctError } from "../../errors";
 import { type Allocator, allocate, kindLike, type NumberArray, scratchBuffers } from "../vector/arrays";
 import { choosePages, onLargePages } from "../vector/large-pages";
 
-const [PAGE_BYTES, MAX_PAGES] = [65_536, 65_536];
+/** The collector counts the whole memory again each time that it grows, though pages cost nothing until they are touched. */
+const [PAGE_BYTES, LEAST_PAGES, MAX_PAGES] = [65_536, 160, 65_536];
 /** A kernel may write this much past the end of an array, and read eight times as much. */
 const PADDING_BYTES = 128;
 /** No array is at 0, which to a kernel means that there is none. */
@@ -64,7 +65,7 @@ function extend(sizeBytes: number): number {
   top += sizeBytes;
   if (pages * PAGE_BYTES > buffer.byteLength) {
     const own = scratchMemory();
-    own.grow(Math.min(MAX_PAGES - 1, Math.ceil(pages * 1.5)) - own.grow(0));
+    own.grow(Math.min(MAX_PAGES - 1, Math.max(LEAST_PAGES, pages * 2)) - own.grow(0));
     buffer = own.buffer;
     scratchBuffers.add(buffer);
   }

@@ -93,13 +93,6 @@ export function copyBytes(source: DataView, start: number, end: number, target: 
   }
 }
 
-/** Spreads one more word into a hash, so that both its high and its low bits are usable. */
-export function mixHash(hash: number, word: number): number {
-  const product = Math.imul(hash ^ word, 0x9e3779b1);
-  const folded = Math.imul(product ^ (product >>> 15), 0x85ebca6b);
-  return folded ^ (folded >>> 13);
-}
-
 export function sameBytes(
   left: DataView,
   leftStart: number,

@@ -1,7 +1,7 @@
 /** Turns each row, which is the position of 32 bits in a bitmap of keys, into the keys whose bits are set. */
 
 import { setBits } from "../../columns/kernels/bitmask";
-import { unpackKey } from "../codegen/key-words";
+import { unpackKey } from "../codegen/packed-keys";
 import { Chunk, through } from "../pipeline/chunk";
 import type { ColumnStats } from "../pipeline/column-layout";
 import type { Sink } from "../pipeline/stages";

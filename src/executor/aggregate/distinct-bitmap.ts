@@ -3,7 +3,7 @@
  * meets in a bitmap. No group is stored. The keys are worked out from the marks as the next operator reads them.
  */
 
-import { BIGINT, physicalType } from "../../columns/types/types";
+import { BIGINT } from "../../columns/types/types";
 import { allocateShared, BATCH_ROWS, countBits, identity } from "../../columns/vector/arrays";
 import { numbers } from "../../columns/vector/vector";
 import type { Expression } from "../../functions/expression/expression";
@@ -11,11 +11,11 @@ import { spareColumn } from "../../plan/builders";
 import type { PlanOf } from "../../plan/logical";
 import { ExpressionGenerator } from "../codegen/expressions";
 import { Kernel } from "../codegen/kernel";
-import { isReversible, keyWords, type Word } from "../codegen/key-words";
-import { statsOf } from "../codegen/operand";
+import { packKeys } from "../codegen/packed-keys";
 import type { ExecutionContext } from "../context";
 import { inRounds } from "../parallel/rounds";
-import type { ColumnStats, Inputs } from "../pipeline/column-layout";
+import type { Inputs } from "../pipeline/column-layout";
+import { compileKeys, possibleKeys } from "../pipeline/keys";
 import { Pipeline } from "../pipeline/pipeline";
 import { type PipelineTask, runPipelineTask, type Thread } from "../pipeline/task";
 import type { Tuning } from "../tuning";
@@ -36,21 +36,9 @@ export function mostBitsFor(rows: number, { operatorBytes, threads }: Tuning): n
   return Math.min(2 ** 31 - 1, Math.min(rows * MAX_BITS_PER_ROW, operatorBytes * 8) / threads);
 }
 
-/** Undefined if the keys do not pack into one word. */
-function packed(
-  kernel: Kernel,
-  inputs: Inputs,
-  keys: readonly Expression[],
-): (Word & { allStats: ColumnStats[] }) | undefined {
-  const operands = new ExpressionGenerator(kernel, inputs).all(keys);
-  if (operands.some(({ type, dictionary }) => physicalType(type) === "text" && !dictionary?.fixed)) return undefined;
-  const words = keyWords(kernel, operands);
-  return isReversible(operands, words) ? { ...words[0], allStats: operands.map(statsOf) } : undefined;
-}
-
 export function setKeyBits({ pipelineTask, inputs, keys, bitmaps, counter }: BitmapTask, thread: Thread): void {
   const [kernel, bitmap] = [new Kernel(), bitmaps[Atomics.add(counter, 0, 1) % bitmaps.length]];
-  const { code } = packed(kernel, inputs, keys) as Word;
+  const { code } = packKeys(kernel, new ExpressionGenerator(kernel, inputs).all(keys));
   kernel.emit(`${kernel.array(() => bitmap)}[${code} >> 5] |= 1 << ${code};`);
   runPipelineTask(pipelineTask, thread, (chunk) => kernel.run(chunk));
 }
@@ -73,11 +61,11 @@ export async function distinctByBitmap(
   if (input.rows < tuning.partitionGroups) return undefined;
   const keys = input.asKeys(plan.keys.map(({ expression }) => expression));
   const [inputs, threads] = [input.layout.inputsOf(keys), execution.threadsFor(input.rows)];
-  const word = packed(new Kernel(), inputs, keys);
-  if (!word || word.capacity <= tuning.partitionGroups || word.capacity > mostBitsFor(input.rows, tuning))
-    return undefined;
+  const { shapes: allStats } = compileKeys(inputs, keys);
+  const capacity = possibleKeys(allStats);
+  if (capacity <= tuning.partitionGroups || capacity > mostBitsFor(input.rows, tuning)) return undefined;
 
-  const bitmaps = Array.from({ length: threads }, () => allocateShared(Int32Array, Math.ceil(word.capacity / 32)));
+  const bitmaps = Array.from({ length: threads }, () => allocateShared(Int32Array, Math.ceil(capacity / 32)));
   const taskOf = (pipelineTask: PipelineTask): BitmapTask => ({
     pipelineTask,
     inputs,
@@ -89,8 +77,8 @@ export async function distinctByBitmap(
   const places = identity(bitmaps[0].length);
   const output = Pipeline.ofBatches([spareColumn(BIGINT)], [{ rows: places.length, columns: [numbers(places)] }]);
   const { layout, source } = output;
-  output.stages.push({ kind: "unpacking", bitmap: bitmaps[0], allStats: word.allStats, position: layout.nextPosition });
-  for (const [index, key] of plan.keys.entries()) layout.add(key, { stats: () => word.allStats[index] });
+  output.stages.push({ kind: "unpacking", bitmap: bitmaps[0], allStats, position: layout.nextPosition });
+  for (const [index, key] of plan.keys.entries()) layout.add(key, { stats: () => allStats[index] });
   source.splitChunks(BATCH_ROWS / 32);
   [output.fanOut, output.spread] = [32, Math.max(1, unite(bitmaps) / source.rows)];
   return output;

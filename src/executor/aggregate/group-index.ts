@@ -6,8 +6,8 @@ import { scratch, taskMemory } from "../../columns/kernels/scratch";
 import { identity } from "../../columns/vector/arrays";
 import type { Vector } from "../../columns/vector/vector";
 import type { Expression } from "../../functions/expression/expression";
-import { keyWords, unpackKey } from "../codegen/key-words";
 import { statsOf } from "../codegen/operand";
+import { packKeys, unpackKey } from "../codegen/packed-keys";
 import type { Chunk } from "../pipeline/chunk";
 import type { ColumnStats } from "../pipeline/column-layout";
 import { type CompiledKeys, compileKeys, possibleKeys } from "../pipeline/keys";
@@ -42,7 +42,7 @@ class AddressIndex implements GroupIndex {
     private readonly notesGroups: boolean,
   ) {
     const [{ kernel }, operands] = [loop, loop.operandsFor(keys)];
-    const [{ code, capacity } = { code: "0", capacity: 1 }] = keyWords(kernel, operands);
+    const { code, capacity } = packKeys(kernel, operands);
     [this.code, this.size, this.allStats] = [code, capacity, operands.map(statsOf)];
     this.name = keys.length > 0 ? "perfect hash aggregate" : "ungrouped aggregate";
     this.isUsed = taskMemory(Uint8Array, capacity).fill(keys.length > 0 ? 0 : 1);

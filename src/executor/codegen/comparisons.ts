@@ -1,8 +1,9 @@
 /** Generates comparisons: on limbs for numbers, and on codes or bytes for text. */
 
-import { compareText, encodeText } from "../../columns/types/text";
+import { compareText, encodeText, sameBytes } from "../../columns/types/text";
 import type { Value } from "../../columns/types/types";
 import { physicalType } from "../../columns/types/types";
+import { viewOf } from "../../columns/vector/arrays";
 import { compareEntries, compareEntry, type Dictionary, placeOf } from "../../columns/vector/dictionary";
 import type { Comparison } from "../../functions/expression/expression";
 import type { Kernel } from "./kernel";
@@ -24,6 +25,29 @@ function doubledPlace(dictionary: Dictionary, text: Uint8Array): number {
   return dictionary.sorted ? (placeOf(dictionary, text) * 2) | 0 : 0;
 }
 
+/** Equality needs no order, so it compares lengths first, and then several bytes at a time. */
+class EntryPairs {
+  private readonly leftBytes: DataView;
+  private readonly rightBytes: DataView;
+
+  constructor(
+    private readonly left: Dictionary,
+    private readonly right: Dictionary,
+  ) {
+    [this.leftBytes, this.rightBytes] = [viewOf(left.bytes), viewOf(right.bytes)];
+  }
+
+  areSame(leftCode: number, rightCode: number): boolean {
+    const leftStart = this.left.offsets[leftCode];
+    const rightStart = this.right.offsets[rightCode];
+    const length = this.left.offsets[leftCode + 1] - leftStart;
+    return (
+      length === this.right.offsets[rightCode + 1] - rightStart &&
+      sameBytes(this.leftBytes, leftStart, this.rightBytes, rightStart, length)
+    );
+  }
+}
+
 function guarded(isNull: string, code: string): string {
   return isNull === NEVER_NULL ? code : `(${isNull} ? 0 : ${code})`;
 }
@@ -39,6 +63,10 @@ function compareTexts(kernel: Kernel, symbol: string, left: Operand, right: Oper
       `+(${kernel.parameter(compareEntry)}(${dictionary}, ${code}, ${text}) ${symbol} 0)`,
     );
     return `(${kernel.hoist(`${dictionary}.sorted`)} ? +(${code} * 2 ${symbol} ${place}) : ${byBytes})`;
+  }
+  if (dictionary && right.dictionary && (symbol === "===" || symbol === "!==")) {
+    const pair = kernel.hoist(`new ${kernel.parameter(EntryPairs)}(${dictionary}, ${right.dictionary.variable})`);
+    return guarded(isNull, `+(${pair}.areSame(${code}, ${right.parts[0]}) ${symbol} true)`);
   }
   const order =
     dictionary && right.dictionary

@@ -16,9 +16,9 @@ import { MAX_SPLITS, partitionRows } from "../memory/partition";
 import { SpillableBuffer } from "../memory/spillable-buffer";
 import { materialize, stream } from "../pipeline/collect";
 import { Pipeline } from "../pipeline/pipeline";
-import { buildKeySet } from "./hash-table";
+import { BuildKeys, buildHashTable, type JoinHashTable } from "./hash-table";
 import { addProbe } from "./probe-stages";
-import { type RuntimeFilter, runtimeFilterOn } from "./runtime-filters";
+import { arePlainColumns, type RuntimeFilter, runtimeFilterOn } from "./runtime-filters";
 
 export type JoinSpecification = Pick<PlanOf<"join">, "type" | "condition" | "mark" | "columns" | "isFixed">;
 
@@ -33,7 +33,9 @@ export function sideOf(columns: readonly Column[], batches: readonly SpillableBa
   return { columns, open: () => Pipeline.ofBatches(columns, batches) };
 }
 
-const JOIN_NAMES = { complete: "perfect hash join", bitmap: "hash join, by a bitmap of keys", hash: "hash join" };
+function nameOf({ numbers }: JoinHashTable): string {
+  return numbers.kind === "hash" ? "hash join" : numbers.bits ? "hash join, by a bitmap of keys" : "perfect hash join";
+}
 
 /** About what a hash table adds to each of its rows. */
 const TABLE_BYTES_PER_ROW = 24;
@@ -58,7 +60,7 @@ class Keyed {
     expressions: readonly Expression[],
     others: readonly Column[],
   ): Promise<Keyed> {
-    const keys = input.columnsFor(input.asKeys(expressions));
+    const keys = input.columnsFor(expressions);
     const columns = uniqueColumns([...keys, ...others]);
     return new Keyed(keys, columns, await materialize(execution, input, columns));
   }
@@ -67,15 +69,16 @@ class Keyed {
     return hashTableBytes(this.materialized) <= tuning.operatorBytes;
   }
 
+  keysFor({ keys }: JoinCondition): BuildKeys {
+    const given = this.keys.map(({ type }, at) => ({ type, matchesNull: keys[at].matchesNull }));
+    return new BuildKeys(this.batchOf(this.keys), given);
+  }
+
   batchOf(some: readonly Column[]): Batch {
     this.whole ??= wholeBatch(typesOf(this.columns), this.materialized.map(restore), arena);
     const { rows, columns } = this.whole;
     return { rows, columns: some.map((each) => columns[this.columns.findIndex(({ id }) => id === each.id)]) };
   }
-}
-
-function keyTypes({ keys }: JoinCondition, side: "left" | "right"): Parameters<typeof buildKeySet>[1] {
-  return keys.map((key) => ({ type: key[side].type, matchesNull: key.matchesNull }));
 }
 
 /** The build rows that no probe row matched. */
@@ -184,21 +187,27 @@ export async function hashJoin(
   if (type === "inner" && depth === MAX_SPLITS && !keyed.fits(execution))
     return joinInPieces(execution, specification, probe, keyed);
 
-  const buildColumns = build.columns.filter(({ id }) => inResidual.has(id));
+  const buildSide = keyed.keysFor(condition);
+  const unproven = buildSide.isExact
+    ? []
+    : keyed.keys.map((key, at) => ({ key, matchesNull: !buildSide.dropsNull[at] }));
+  const buildColumns = uniqueColumns([
+    ...build.columns.filter(({ id }) => inResidual.has(id)),
+    ...unproven.map(({ key }) => key),
+  ]);
   const batch = keyed.batchOf(buildColumns);
   const isOuter = type === "left" || type === "full" || type === "single";
-  const needsRows = type === "inner" || isOuter || conjunctsOf(residual).length > 0;
-  const task = { batch: keyed.batchOf(keyed.keys), keys: keyTypes(condition, "right"), needsRows };
-  const hashTable = await execution.runWhole("buildHashTable", task, batch.rows);
-  execution.note(keys.length === 0 ? "nested loop join" : JOIN_NAMES[hashTable.numbers.kind]);
-  const input = await probe.open(dropsUnmatched && probe.isCostly ? runtimeFilterOn(keys, () => hashTable) : []);
+  const needsRows = type === "inner" || isOuter || conjunctsOf(residual).length > 0 || !buildSide.isExact;
+  const hashTable = await buildHashTable(execution, buildSide, needsRows);
+  execution.note(keys.length === 0 ? "nested loop join" : nameOf(hashTable));
+  const input = await probe.open(dropsUnmatched && probe.isCostly ? runtimeFilterOn(keys, hashTable) : []);
   // One row that goes with every probe row is as good as constants, which later conditions can skip chunks by.
   if (batch.rows === 1 && conjunctsOf(specification.condition).length === 0 && needsRows && type !== "full")
     return input.withConstants(buildColumns, batch);
 
   const rows = isOuter ? { rows: batch.rows, columns: batch.columns.map(withNullRow) } : batch;
   const matched = type === "full" ? allocateShared(Uint8Array, batch.rows) : null;
-  addProbe(input, { type, keys, guard, residual, hashTable, build: rows, buildColumns, mark, matched });
+  addProbe(input, { type, keys, guard, residual, unproven, hashTable, build: rows, buildColumns, mark, matched });
   if (!matched) return input;
   return Pipeline.ofBatches(columns, [
     ...(await materialize(execution, input, columns)),
@@ -216,9 +225,10 @@ export async function joinProbeSideFirst(
   const condition = splitCondition(specification.condition, idsOf(build.columns));
   const [keys, buildKeys] = [condition.keys.map((key) => key.left), condition.keys.map((key) => key.right)];
   const keyed = await Keyed.materialize(execution, await probe.open([]), keys, probe.columns);
-  const keySet = (): ReturnType<typeof buildKeySet> =>
-    buildKeySet(keyed.batchOf(keyed.keys), keyTypes(condition, "left"));
-  const filters = keyed.fits(execution) ? runtimeFilterOn(buildKeys, keySet) : [];
+  const isFiltering = keyed.fits(execution) && arePlainColumns(buildKeys);
+  const filters = isFiltering
+    ? runtimeFilterOn(buildKeys, await buildHashTable(execution, keyed.keysFor(condition), false))
+    : [];
   return hashJoin(execution, specification, sideOf(keyed.columns, keyed.materialized), {
     ...build,
     open: () => build.open(filters),

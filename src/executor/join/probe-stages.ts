@@ -1,6 +1,6 @@
 /** Adds a join's probe, or its runtime filter, to the pipeline of the probe side. */
 
-import { physicalType, type Type } from "../../columns/types/types";
+import { BOOLEAN, type Type } from "../../columns/types/types";
 import { BATCH_ROWS } from "../../columns/vector/arrays";
 import { measure, NO_ROWS } from "../../columns/vector/bounds";
 import { withSortedText } from "../../columns/vector/sorted-text";
@@ -14,7 +14,7 @@ import { type AddedColumn, type ColumnStats, countingTo } from "../pipeline/colu
 import { filterStage } from "../pipeline/filter";
 import type { Pipeline } from "../pipeline/pipeline";
 import { applyZoneMaps } from "../scan/zone-maps";
-import type { KeySet, Search } from "./hash-table";
+import type { JoinHashTable, Search } from "./hash-table";
 import type { ProbeStage } from "./probe";
 import type { RuntimeFilter } from "./runtime-filters";
 
@@ -23,6 +23,8 @@ interface ReadyJoin extends Pick<ProbeStage, "type" | "hashTable" | "build" | "m
   readonly keys: readonly Expression[];
   readonly guard: Expression;
   readonly residual: Expression;
+  /** The build side's keys, if the table does not prove them equal to the probe side's. */
+  readonly unproven: readonly { readonly key: Column; readonly matchesNull: boolean }[];
   readonly buildColumns: readonly Column[];
   readonly mark?: Column;
 }
@@ -46,18 +48,17 @@ function buildColumn({ columns }: Batch, at: number, type: Type): AddedColumn {
   };
 }
 
-function searchFor(input: Pipeline, given: readonly Expression[], condition: Expression): Search {
-  const keys = given.map((key) =>
-    physicalType(key.type) === "text" ? column(input.columnsFor([key])[0]) : input.simplified(key),
-  );
-  const guard = input.simplified(condition);
-  return { inputs: input.layout.inputsOf([...keys, guard]), keys, guard };
+function searchFor(input: Pipeline, keys: readonly Column[], guard: Expression): Search {
+  return {
+    positions: keys.map(({ id }) => input.layout.positionOf(id)),
+    guard: conjunctsOf(guard).length > 0 ? filterStage(input, guard) : null,
+  };
 }
 
-function applyKeyRanges(input: Pipeline, keys: readonly Expression[], { layouts }: KeySet): void {
-  for (const [at, { range, texts, holdsNull }] of layouts.entries()) {
+function applyKeyRanges(input: Pipeline, keys: readonly Expression[], { ranges }: JoinHashTable): void {
+  for (const [at, range] of ranges.entries()) {
     const { type } = keys[at];
-    if (texts || holdsNull || (input.source instanceof StoredScan && input.source.chunkCount < 2)) continue;
+    if (!range || (input.source instanceof StoredScan && input.source.chunkCount < 2)) continue;
     applyZoneMaps(
       input,
       and([compare(">=", keys[at], constant(type, range.min)), compare("<=", keys[at], constant(type, range.max))]),
@@ -69,28 +70,38 @@ function applyKeyRanges(input: Pipeline, keys: readonly Expression[], { layouts 
 export function addRuntimeFilter(input: Pipeline, { columns, keys: set }: RuntimeFilter): void {
   const keys = columns.map(column);
   applyKeyRanges(input, keys, set);
-  input.stages.push({ kind: "runtimeFilter", search: searchFor(input, keys, TRUE), keys: set });
+  input.stages.push({ kind: "runtimeFilter", search: searchFor(input, columns, TRUE), keys: set });
 }
 
-export function addProbe(input: Pipeline, { keys, guard, residual, buildColumns, mark, ...join }: ReadyJoin): void {
+export function addProbe(
+  input: Pipeline,
+  { keys, guard, residual, unproven, buildColumns, mark, ...join }: ReadyJoin,
+): void {
   const [{ type, hashTable, build }, { layout }] = [join, input];
   if (type === "inner" || type === "semi") applyKeyRanges(input, keys, hashTable);
-  const search = searchFor(input, keys, guard);
+  const columns = input.columnsFor(keys);
+  const search = searchFor(input, columns, guard);
   const position = layout.nextPosition;
   for (const [at, each] of buildColumns.entries()) layout.add(each, buildColumn(build, at, each.type));
   if (mark) layout.add(mark, countingTo(1));
-  if ("fanOut" in hashTable) {
-    const { fanOut, rows, numbers } = hashTable;
+  if (hashTable.matches) {
+    const [{ fanOut, rows }, { numbers }] = [hashTable.matches, hashTable];
     input.fanOut *= Math.max(1, fanOut);
     input.spread *= Math.max(1, rows.length / Math.max(1, numbers.count));
     if (input.spread > 2) input.source.splitChunks(Math.ceil(CHUNK_OUTPUT_ROWS / Math.min(input.spread, MAX_SPLIT)));
   }
-  const isPlain = conjunctsOf(residual).length === 0;
+  const comparisons = unproven.map(({ key, matchesNull }, at): Expression => {
+    const operands = [column(columns[at]), column(key)];
+    return matchesNull
+      ? { kind: "same", type: BOOLEAN, operands }
+      : { kind: "compare", operator: "=", type: BOOLEAN, operands };
+  });
+  const condition = and([...comparisons, residual]);
   input.stages.push({
     kind: "probe",
     ...join,
     search,
     position,
-    residual: isPlain ? null : filterStage(input, residual),
+    residual: conjunctsOf(condition).length > 0 ? filterStage(input, condition) : null,
   });
 }

@@ -1,21 +1,23 @@
 /** The probe side of a join, as it streams past the hash table of the build side. The probe rows keep their order. */
+
 import { gatherInto } from "../../columns/kernels/arrays";
+import { eagerly } from "../../columns/kernels/jit-policy";
 import { scratch, withScratch } from "../../columns/kernels/scratch";
+import { BATCH_ROWS } from "../../columns/vector/arrays";
 import { type Batch, gather, numbers } from "../../columns/vector/vector";
 import { SctError } from "../../errors";
 import type { JoinType } from "../../plan/logical";
 import { type Chunk, through } from "../pipeline/chunk";
 import { type PairSink, Pairs } from "../pipeline/pairs";
 import { compileFilter, type FilterStage, type Sink, type Transform } from "../pipeline/stages";
-import { compileSearch, type Hits, type JoinHashTable, type KeySet, type Search } from "./hash-table";
-import { toNumbers } from "./key-numbers";
+import { compileSearch, type JoinHashTable, type Search } from "./hash-table";
+import type { Hits, Matches } from "./matches";
 
 export interface ProbeStage {
   readonly kind: "probe";
   readonly type: JoinType;
   readonly search: Search;
-  /** The keys alone will do if no build row is needed. */
-  readonly hashTable: KeySet | JoinHashTable;
+  readonly hashTable: JoinHashTable;
   /** What a pair of rows with equal keys must also meet. */
   readonly residual: FilterStage | null;
   /** In an outer join its columns have one more row than it says, which is NULL. */
@@ -30,7 +32,7 @@ export interface ProbeStage {
 export interface RuntimeFilterStage {
   readonly kind: "runtimeFilter";
   readonly search: Search;
-  readonly keys: KeySet;
+  readonly keys: JoinHashTable;
 }
 
 /** A filter that passes more than this share of the rows it has tried costs more than it saves. */
@@ -39,7 +41,7 @@ const USEFUL_SHARE = 0.6;
 const RETRY_CHUNKS = 16;
 
 export function compileRuntimeFilter({ search, keys }: RuntimeFilterStage): Transform {
-  const find = compileSearch(search, keys);
+  const find = compileSearch(search, keys, false);
   let resting = 0;
   return (chunk) => {
     if (resting-- > 0) return;
@@ -49,21 +51,48 @@ export function compileRuntimeFilter({ search, keys }: RuntimeFilterStage): Tran
   };
 }
 
+/** Lists hits' rows beside the places of their matches, until there is no more room. `place` is the hit and the match to go on from. */
+function listPairs(
+  { rows, found }: Hits,
+  starts: Int32Array,
+  from: number,
+  to: number,
+  place: Int32Array,
+  firsts: Int32Array,
+  seconds: Int32Array,
+): number {
+  let count = 0;
+  for (let hit = place[0], done = place[1]; hit < found.length; hit++, done = from) {
+    const start = starts[found[hit]];
+    const end = Math.min(start + to, starts[found[hit] + 1]);
+    for (let at = start + done; at < end; at++) {
+      if (count === firsts.length) {
+        place.set([hit, at - start]);
+        return count;
+      }
+      firsts[count] = rows[hit];
+      seconds[count++] = at;
+    }
+  }
+  place[0] = found.length;
+  return count;
+}
+
 /** Pairs each hit with the build rows of its key, from the `from`th up to the `to`th. */
-function pairUp(hits: Hits, { starts, rows, fanOut }: JoinHashTable, consume: PairSink, from = 0, to = fanOut): void {
+function pairUp(hits: Hits, { starts, rows, fanOut }: Matches, consume: PairSink, from = 0, to = fanOut): void {
   const { found } = hits;
   if (!starts) {
     gatherInto(rows, found, found);
     if (found.length > 0) consume(hits.rows, found);
     return;
   }
-  const pairs = new Pairs(consume);
-  for (let hit = 0; hit < found.length; hit++) {
-    const start = starts[found[hit]];
-    const end = Math.min(start + to, starts[found[hit] + 1]);
-    for (let at = start + from; at < end; at++) pairs.add(hits.rows[hit], rows[at]);
+  const [firsts, seconds] = [scratch(Int32Array, BATCH_ROWS), scratch(Int32Array, BATCH_ROWS)];
+  for (const place = Int32Array.of(0, from); place[0] < found.length; ) {
+    const count = eagerly(found.length, () => listPairs(hits, starts, from, to, place, firsts, seconds));
+    const [probeRows, buildRows] = [firsts.subarray(0, count), seconds.subarray(0, count)];
+    gatherInto(rows, buildRows, buildRows);
+    if (count > 0) withScratch(() => consume(probeRows, buildRows));
   }
-  pairs.flush();
 }
 
 class Probe {
@@ -74,12 +103,12 @@ class Probe {
     private readonly stage: ProbeStage,
     private readonly next: Sink,
   ) {
-    this.search = compileSearch(stage.search, stage.hashTable);
+    this.search = compileSearch(stage.search, stage.hashTable, stage.hashTable.matches !== undefined);
     this.residual = stage.residual && compileFilter(stage.residual);
   }
 
   inner(chunk: Chunk): void {
-    pairUp(this.numberedHits(chunk), this.stage.hashTable as JoinHashTable, (probeRows, buildRows) =>
+    pairUp(this.search(chunk), this.stage.hashTable.matches as Matches, (probeRows, buildRows) =>
       this.next(this.matching(chunk, probeRows, buildRows)),
     );
   }
@@ -90,7 +119,7 @@ class Probe {
     const { selected } = chunk;
     const output = new Pairs((probeRows, buildRows) => this.next(this.paired(chunk, probeRows, buildRows)));
     let done = 0;
-    pairUp(this.numberedHits(chunk), hashTable as JoinHashTable, (probeRows, buildRows) => {
+    pairUp(this.search(chunk), hashTable.matches as Matches, (probeRows, buildRows) => {
       const pairs = this.matching(chunk, probeRows, buildRows).selected;
       for (let at = 0; at < pairs.length; at++) {
         const probeRow = probeRows[pairs[at]];
@@ -129,32 +158,26 @@ class Probe {
       for (let hit = 0; hit < hits.length; hit++) marks[hits[hit]] = 1;
       return marks;
     }
-    const hashTable = this.stage.hashTable as JoinHashTable;
+    const matches = this.stage.hashTable.matches as Matches;
     const mark: PairSink = (probeRows, buildRows) => {
       const pairs = this.matching(chunk, probeRows, buildRows).selected;
       for (let at = 0; at < pairs.length; at++) marks[probeRows[pairs[at]]] = 1;
     };
     // One match is enough, so rows try a few candidates, and only those still without one go on to more.
-    let hits = this.numberedHits(chunk);
+    let hits = this.search(chunk);
     for (let from = 0, to = 2; hits.rows.length > 0; from = to, to *= 4) {
-      withScratch(() => pairUp(hits, hashTable, mark, from, to));
-      if (!hashTable.starts || to >= hashTable.fanOut) break;
+      withScratch(() => pairUp(hits, matches, mark, from, to));
+      if (!matches.starts || to >= matches.fanOut) break;
       let count = 0;
       for (let hit = 0; hit < hits.rows.length; hit++) {
         const key = hits.found[hit];
-        if (marks[hits.rows[hit]] === 1 || hashTable.starts[key] + to >= hashTable.starts[key + 1]) continue;
+        if (marks[hits.rows[hit]] === 1 || matches.starts[key] + to >= matches.starts[key + 1]) continue;
         hits.rows[count] = hits.rows[hit];
         hits.found[count++] = key;
       }
       hits = { rows: hits.rows.subarray(0, count), found: hits.found.subarray(0, count) };
     }
     return marks;
-  }
-
-  private numberedHits(chunk: Chunk): Hits {
-    const hits = this.search(chunk);
-    toNumbers(this.stage.hashTable.numbers, hits.found);
-    return hits;
   }
 
   private paired(chunk: Chunk, probeRows: Int32Array, buildRows: Int32Array): Chunk {

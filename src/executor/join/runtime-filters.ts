@@ -2,19 +2,22 @@
  * A join's keys, handed to the plan of its other side. They go down to the scan that has the key's columns, so that
  * rows which the join would drop are never grouped or joined on the way.
  */
-import { type Expression, idsOf } from "../../functions/expression/expression";
+import { type Expression, type ExpressionOf, idsOf } from "../../functions/expression/expression";
 import type { Column, Computed, Plan } from "../../plan/logical";
-import type { KeySet } from "./hash-table";
+import type { JoinHashTable } from "./hash-table";
 
 export interface RuntimeFilter {
   readonly columns: readonly Column[];
-  readonly keys: KeySet;
+  readonly keys: JoinHashTable;
 }
 
-/** A computed key could fail on rows that would never have reached the join, so only plain columns are handed on. */
-export function runtimeFilterOn(expressions: readonly Expression[], keys: () => KeySet): RuntimeFilter[] {
-  const columns = expressions.filter((expression) => expression.kind === "column");
-  return columns.length > 0 && columns.length === expressions.length ? [{ columns, keys: keys() }] : [];
+/** A computed key could fail on rows that would never have reached the join, so only these are handed on. */
+export function arePlainColumns(keys: readonly Expression[]): keys is readonly ExpressionOf<"column">[] {
+  return keys.length > 0 && keys.every(({ kind }) => kind === "column");
+}
+
+export function runtimeFilterOn(expressions: readonly Expression[], keys: JoinHashTable): RuntimeFilter[] {
+  return arePlainColumns(expressions) ? [{ columns: expressions, keys }] : [];
 }
 
 /** Whether a plan does more to its rows than filter them and compute with them. */
@@ -25,7 +28,7 @@ export function isCostly(plan: Plan): boolean {
 
 function beneath(filter: RuntimeFilter, columns: readonly Computed[]): RuntimeFilter | undefined {
   const sources = filter.columns.map((each) => columns.find(({ id }) => id === each.id)?.expression);
-  return sources.includes(undefined) ? undefined : runtimeFilterOn(sources as Expression[], () => filter.keys)[0];
+  return sources.includes(undefined) ? undefined : runtimeFilterOn(sources as Expression[], filter.keys)[0];
 }
 
 /** The input that a filter can go to, and the filter in that input's terms. */

@@ -1,7 +1,7 @@
 /** Splits a batch by the hash of its keys, so that equal keys meet in the same partition wherever they came from. */
 
 import { type Buckets, bucketed } from "../../columns/kernels/arrays";
-import { hashEntries } from "../../columns/kernels/hash-tables";
+import { hashEntries, totalsOf } from "../../columns/kernels/hash-tables";
 import { kernels } from "../../columns/kernels/kernels";
 import { addressOf, copyTo, scratch, withScratch } from "../../columns/kernels/scratch";
 import { copyEntries, entryForEachRow, textInScratch } from "../../columns/kernels/texts";
@@ -22,9 +22,7 @@ function mixInto(hashes: Int32Array, vector: Vector, hashing: Hashing): void {
     const text = textInScratch(vector);
     limbs = [applyMap(text.limbs[0], hashEntries(text.dictionary), scratch)];
   }
-  const totals = scratch(Float64Array, hashes.length).fill(0).byteOffset;
-  for (const limb of limbs) kernels().foldLimb(addressOf(limb), limb.BYTES_PER_ELEMENT, limb.length, totals);
-  kernels().mixTotals(totals, addressOf(vector.nulls), hashes.length, hashes.byteOffset);
+  kernels().mixTotals(addressOf(totalsOf(limbs)), addressOf(vector.nulls), hashes.length, hashes.byteOffset);
 }
 
 /** The keys are the batch's first columns, one for each of `hashings`. Each `depth` hashes them differently. */

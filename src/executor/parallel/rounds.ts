@@ -4,6 +4,9 @@ import type { Pipeline } from "../pipeline/pipeline";
 import type { PipelineTask } from "../pipeline/task";
 import type { TaskInput, TaskName, TaskOutput } from "./tasks";
 
+/** Decoding this much is work for kernels, which need little compiling, so no worker should wait for the compiler. */
+const HEAVY_BYTES = 2 ** 27;
+
 /** Runs the round that starts at chunk `first`. Gives one output for each thread, and the chunk after its last. */
 export async function runRound<Name extends TaskName>(
   execution: ExecutionContext,
@@ -15,6 +18,7 @@ export async function runRound<Name extends TaskName>(
 ): Promise<{ outputs: TaskOutput<Name>[]; end: number }> {
   const { rows } = input;
   const { operatorBytes, cacheBytes } = execution.tuning;
+  if (input.source.sizeBytes >= HEAVY_BYTES) execution.expect(rows, true);
   const end = await input.spanFrom(first, roundRows, Math.max(operatorBytes, cacheBytes / 2));
   return { outputs: await execution.share(task, inputOf(input.sharedPipelineTask(first, end)), rows), end };
 }

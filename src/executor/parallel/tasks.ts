@@ -6,7 +6,8 @@ import { checkSplits } from "../../sources/files/splits";
 import { setKeyBits } from "../aggregate/distinct-bitmap";
 import { reduceGroups } from "../aggregate/holistic-aggregate";
 import { aggregateChunks } from "../aggregate/partial-groups";
-import { buildHashTable } from "../join/hash-table";
+import { buildBitmap } from "../join/key-bitmap";
+import { fillPartitions, splitWords } from "../join/key-words";
 import { loadBlock } from "../load/load-block";
 import { storeBatch } from "../load/store-batch";
 import { partitionChunks } from "../memory/partition";
@@ -26,7 +27,9 @@ const TASKS = {
   collectChunks,
   encodeChunks,
   gatherRows,
-  buildHashTable,
+  buildBitmap,
+  fillPartitions,
+  splitWords,
   keepPartitionedTopN,
   keepTopN,
   loadBlock,
@@ -49,6 +52,8 @@ export type TaskOutput<Name extends TaskName> = ReturnType<Tasks[Name]>;
 
 /** These read no splits, but work in steps so short that the command's own thread can take them and still see Ctrl-C. */
 export const SHORT_TASKS: ReadonlySet<TaskName> = new Set([
+  "fillPartitions",
+  "splitWords",
   "gatherRows",
   "reducePartitions",
   "reduceGroups",

@@ -6,7 +6,7 @@ import { physicalType } from "../../columns/types/types";
 import { limbCountFor } from "../../columns/vector/limbs";
 import type { Vector } from "../../columns/vector/vector";
 import type { Expression } from "../../functions/expression/expression";
-import { capacityOf } from "../codegen/key-words";
+import { capacityOf } from "../codegen/packed-keys";
 import { type Chunk, pickedFrom } from "./chunk";
 import type { ColumnStats, Input, Inputs } from "./column-layout";
 import { compileValues } from "./stages";

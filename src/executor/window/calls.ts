@@ -1,7 +1,6 @@
 /** Works out a window's calls, for rows that are sorted by partition and then by the window's order. */
 
 import { scratchFor } from "../../columns/kernels/scratch";
-import type { NumberArray } from "../../columns/vector/arrays";
 import type { Vector } from "../../columns/vector/vector";
 import { distinctReducerOf, reducerOf } from "../../functions/aggregates/reducers/reducers";
 import { type BatchAccumulation, reductionOf } from "../aggregate/reductions";
@@ -42,10 +41,4 @@ export function evaluateCalls(
     );
     return results.map((vector) => pickedFrom(vector, rangeOfRow, scratchFor(rows)));
   });
-}
-
-/** Writes in `places` where each row stands in an order, counting from `first`. */
-export function invert(order: NumberArray, places: Int32Array, first = 0): Int32Array {
-  for (let index = 0; index < order.length; index++) places[order[index]] = first + index;
-  return places;
 }

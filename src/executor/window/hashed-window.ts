@@ -3,6 +3,7 @@
  * processor's cache. The keys themselves are never sorted, only numbered. The results then go back to their chunks.
  */
 
+import { asKind, scattered } from "../../columns/kernels/arrays";
 import { type KeyShape, KeyTable } from "../../columns/kernels/key-table";
 import { scratch, scratchFor, withScratch } from "../../columns/kernels/scratch";
 import { ASCENDING, sortedOrder } from "../../columns/kernels/sort";
@@ -17,7 +18,7 @@ import { PARTITIONS, type Partitioned, slicesOf } from "../memory/hash-partition
 import type { PartitionedChunk } from "../memory/partition";
 import { claimedFrom } from "../parallel/counter";
 import { sortColumnsOf } from "../sort/sort-keys";
-import { type BatchWindow, evaluateCalls, invert } from "./calls";
+import { type BatchWindow, evaluateCalls } from "./calls";
 
 interface PartitionsTask {
   readonly window: BatchWindow;
@@ -35,7 +36,7 @@ function reduceBatch({ rows, columns }: Batch, table: KeyTable, { window, shapes
   const order = sortedOrder([byGroup, ...sortColumnsOf({ rows, columns }, window.orderBy)], rows, temporary);
   const columnAt = gathering((position) => columns[position], order);
   const results = evaluateCalls(window, rows, columnAt, [gather(groups, order, temporary)]);
-  const [places, types] = [invert(order, temporary(Int32Array, rows)), window.calls.flatMap((call) => call.types)];
+  const [places, types] = [scattered(order, null, temporary), window.calls.flatMap((call) => call.types)];
   const smallest = (vector: Vector, at: number): Vector =>
     physicalType(types[at]) === "whole" ? inNarrowestArray(vector, measure(vector)) : vector;
   return lastingBatch({ rows, columns: results.map((vector, at) => gather(smallest(vector, at), places)) });
@@ -71,7 +72,7 @@ export function restoreOrder({ results, chunks, counter }: RestoringTask): [numb
         inOrder.map(([number, all]) => sliceBatch(all, froms[number], tos[number])),
         scratch,
       );
-      return [index, lastingBatch(gatherBatch(batch, invert(places, scratch(Int32Array, places.length))))];
+      return [index, lastingBatch(gatherBatch(batch, scattered(asKind(Int32Array, places), null, scratch)))];
     }),
   );
 }

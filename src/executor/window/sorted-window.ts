@@ -7,7 +7,7 @@ import { gathering, SLICE_ROWS } from "../aggregate/reductions";
 import type { ExecutionContext } from "../context";
 import type { BatchKey } from "../sort/sort-keys";
 import { gatherOnAllThreads, orderOf } from "../sort/sort-order";
-import { type BatchWindow, evaluateCalls, invert } from "./calls";
+import { type BatchWindow, evaluateCalls } from "./calls";
 import { differ } from "./frames";
 
 interface SortedTask {
@@ -21,7 +21,7 @@ interface SortedTask {
 }
 
 export function reduceSorted({ window, batch, rows, first, places }: SortedTask): Batch {
-  invert(rows, places, first);
+  for (let index = 0; index < rows.length; index++) places[rows[index]] = first + index;
   const columnAt = gathering((position) => batch.columns[position], rows);
   const partitionKeys = window.partitionBy.map(({ position }) => columnAt(position));
   return { rows: rows.length, columns: evaluateCalls(window, rows.length, columnAt, partitionKeys).map(lasting) };

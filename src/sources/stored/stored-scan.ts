@@ -36,6 +36,8 @@ interface ChunkRange {
 export interface ReadingOptions {
   /** For some segments, the only positions that can matter, ascending. An index has found them. */
   readonly candidates?: ReadonlyMap<Segment, Int32Array>;
+  /** Stands for the statement that is reading. */
+  readonly statement?: object;
   /** What is decoded must not stay in the cache. */
   readonly isUncached?: boolean;
   /** The most that the dictionaries of one column may take to be merged. */
@@ -261,7 +263,10 @@ export class StoredScan extends Scan {
         merged && own ? { map: merged.maps.get(own.id) ?? null, dictionary: merged.dictionary } : null;
       const column = this.column(part, position);
       if (!this.passing.has(column))
-        this.passing.set(column, this.isSplit ? undefined : column.passingValues?.(this.options.isUncached));
+        this.passing.set(
+          column,
+          this.isSplit ? undefined : column.passingValues?.(this.options.statement, this.options.isUncached),
+        );
       const values = this.passing.get(column) ?? column.values(this.options.isUncached);
       return {
         values,

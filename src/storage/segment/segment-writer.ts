@@ -34,6 +34,8 @@ export interface SegmentFile {
 /** These are used again for each file: touching fresh memory costs more than encoding does. */
 const [payloads, buffer] = [new ByteWriter(), new ByteWriter()];
 
+/** Loading LZ4 takes 2 ms, which a query on small tables, or on columns that it did not shrink, is then spared. */
+const LEAST_COMPRESSED_BYTES = 2 ** 14;
 const FLUSH_BYTES = 1 << 20;
 const NO_DICTIONARY = { dictionary: { offset: 0, size: 0 }, entries: 0, entryBytes: 0 };
 
@@ -53,7 +55,7 @@ class BlockWriter {
     const start = buffer.length;
     payloads.length = 0;
     fill(payloads);
-    writeBlock(buffer, payloads.written(), worthwhile());
+    writeBlock(buffer, payloads.written(), payloads.length < LEAST_COMPRESSED_BYTES ? WORTHWHILE.never : worthwhile());
     return { offset: this.flushedBytes + start, size: buffer.length - start };
   }
 

@@ -30,7 +30,7 @@ export interface SegmentColumn {
   sortedDictionary(isUncached?: boolean): Dictionary | null;
   values(isUncached?: boolean): LazyVector;
   /** What one scan of whole chunks should read in place of `values`, if they are not worth keeping yet. */
-  passingValues?(isUncached?: boolean): LazyVector | undefined;
+  passingValues?(statement: object | undefined, isUncached?: boolean): LazyVector | undefined;
   /** The rows of one chunk, read on this thread without making room for the others. */
   chunk(index: number, isUncached?: boolean): Vector;
   /** What it takes in memory, and how much of that is a sorted dictionary that is not there yet. */

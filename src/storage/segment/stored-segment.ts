@@ -30,6 +30,8 @@ const FOOTER_SIZE_BYTES = 4;
 /** About what a footer takes in memory for each column, and a directory for each chunk. */
 const LISTED_BYTES = 128;
 
+const MOST_PASSES = 4;
+
 /** What has been read of a segment's layout. It stays in the cache, since a wide table's outweighs its values. */
 interface Outline {
   readonly directories: Footer["directories"];
@@ -122,7 +124,8 @@ class StoredColumn implements SegmentColumn {
   readonly dictionaryBytes: number;
   private readonly whole: Bounds;
   private kinds?: ArrayKind[];
-  private hasPassed = false;
+  private passes = 0;
+  private passedFor?: WeakRef<object>;
 
   constructor(
     private readonly segment: StoredSegment,
@@ -163,12 +166,14 @@ class StoredColumn implements SegmentColumn {
     return cache.get(this, this.sizeBytes(), isUncached, () => this.allocate(rows, this.directory.chunks, isUncached));
   }
 
-  /** Most commands scan a column once, and filling the cache would take longer than decoding. A second scan fills it. */
-  passingValues(isUncached = false): PassingVector | undefined {
+  /** Filling the cache takes longer than decoding does, so it waits for a second statement, or for one that loops. */
+  passingValues(statement: object | undefined, isUncached = false): PassingVector | undefined {
     const { rows, chunkRows, opened, cache } = this.segment;
     if (cache.has(this)) return undefined;
-    this.hasPassed = isUncached || !this.hasPassed;
-    if (!this.hasPassed) return undefined;
+    const isAgain = this.passes > 0 && (this.passedFor?.deref() !== statement || this.passes >= MOST_PASSES);
+    [this.passes, this.passedFor] =
+      isAgain || isUncached ? [0, undefined] : [this.passes + 1, statement && new WeakRef(statement)];
+    if (isAgain && !isUncached) return undefined;
     const limbs = this.limbKinds().map((kind) => new kind(0));
     const vector = { limbs, nulls: null, dictionary: this.sortedDictionary(isUncached) };
     const { layout, chunks } = this.directory;

@@ -2,16 +2,21 @@
  * Makes an Ohm grammar from the recipes that `scripts/generate.ts` wrote. Ohm checked the grammar then, so each rule
  * is built here only when a statement first needs it: building and checking them all is a third of the start-up time.
  */
+
 import type { Grammar, MatchResult, Node, Semantics } from "ohm-js";
 import type { Dialect } from "../../functions/definition";
 import type { Actions } from "../actions/nodes";
 import { RECIPES } from "../generated/recipes";
 import {
+  type Application,
+  applyRule,
   KEYWORD_RULE,
   type MatchState,
   matchingPattern,
   type ParsingExpression,
+  type Repetition,
   type Starts,
+  skippingEmpty,
   takeShortcuts,
 } from "./shortcuts";
 
@@ -19,10 +24,6 @@ type Recipe = [kind: string, starts: Starts | null, ...operands: unknown[]];
 type RuleRecipe = [formals: string[], body: Recipe, pattern?: string];
 
 /** What Ohm's declarations leave out. */
-interface Application extends ParsingExpression {
-  substituteParams(): Application;
-}
-
 interface Builder {
   grammar(details: null, name: string, parent: null, startRule: null, rules: object): Grammar;
   fromRecipe(recipe: Recipe): ParsingExpression;
@@ -58,6 +59,8 @@ function buildLazily(builder: Builder, recipes: Record<string, string>, hasShort
     const isKeyword = recipe[0] === "app" && recipe[2] === KEYWORD_RULE;
     const expression = build.call(builder, isKeyword ? (recipe[3] as Recipe[])[0] : recipe);
     expression.starts = recipe[1];
+    if (recipe[0] === "app" && !isKeyword) expression.eval = applyRule;
+    if (recipe[0] === "star" || recipe[0] === "opt") skippingEmpty(expression as Repetition);
     return expression;
   };
   const tokenPattern = new RegExp(`(${ruleNamed("space")[2]}*)(${ruleNamed("namePart")[2]}*)`, "uy");

@@ -116,3 +116,9 @@ export function bucket(numbers: usize, count: usize, shift: u32, groups: usize, 
   }
   return largest;
 }
+
+/** `target[places[i]] = values[i]`, or `i` if there are no values. */
+export function scatter(values: usize, places: usize, count: usize, target: usize): void {
+  for (let index: usize = 0; index < count; index++)
+    setValue<u32>(target, valueAt<u32>(places, index), values ? valueAt<u32>(values, index) : index);
+}

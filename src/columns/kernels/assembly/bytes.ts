@@ -18,10 +18,14 @@ export function sameBytes(left: usize, right: usize, length: usize): bool {
 
 export const MULTIPLIER: u64 = (u64(0x9e3779b9) << 32) | 0x7f4a7c15;
 
-export function hashBytes(start: usize, length: usize): u32 {
+export function longHashOf(start: usize, length: usize): u64 {
   let hash = u64(length);
   let done: usize = 0;
   for (; done + 8 < length; done += 8) hash = rotl((hash ^ load<u64>(start + done)) * MULTIPLIER, 29);
   const last = length === 0 ? 0 : load<u64>(start + done) << (u64(8 - (length - done)) << 3);
-  return u32(((hash ^ last ^ (last >> 32)) * MULTIPLIER) >> 32);
+  return (hash ^ last ^ (last >> 32)) * MULTIPLIER;
+}
+
+export function hashBytes(start: usize, length: usize): u32 {
+  return u32(inline.always(longHashOf(start, length)) >> 32);
 }

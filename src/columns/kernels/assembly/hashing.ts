@@ -4,7 +4,7 @@
 // place, the key's number plus one.
 
 import { setValue, valueAt } from "./arrays";
-import { copyBytes, hashBytes, MULTIPLIER, sameBytes } from "./bytes";
+import { copyBytes, hashBytes, longHashOf, MULTIPLIER, sameBytes } from "./bytes";
 
 function mix(hash: u32, word: u64): u32 {
   const product = (word + hash) * MULTIPLIER;
@@ -170,5 +170,22 @@ export function mixTotals(totals: usize, nulls: usize, count: usize, hashes: usi
   for (let row: usize = 0; row < count; row++) {
     const total = valueAt<u64>(totals, row) & (nulls ? u64(load<u8>(nulls + row)) - 1 : u64(-1));
     setValue<u32>(hashes, row, inline.always(mix(valueAt<u32>(hashes, row) * 0x85ebca6b, total)));
+  }
+}
+
+/** Writes a hash of 64 bits for each entry. */
+export function hashEntriesLong(bytes: usize, offsets: usize, count: usize, hashes: usize): void {
+  for (let code: usize = 0; code < count; code++) {
+    const start = valueAt<u32>(offsets, code);
+    setValue<u64>(hashes, code, inline.always(longHashOf(bytes + start, valueAt<u32>(offsets, code + 1) - start)));
+  }
+}
+
+/** Mixes one key's totals into a word for each row. The first key's totals become the words as they are. */
+export function mixWords(totals: usize, nulls: usize, count: usize, words: usize): void {
+  for (let row: usize = 0; row < count; row++) {
+    const total = valueAt<u64>(totals, row) & (nulls ? u64(load<u8>(nulls + row)) - 1 : u64(-1));
+    const product = valueAt<u64>(words, row) * MULTIPLIER;
+    setValue<u64>(words, row, (product ^ (product >> 29)) * MULTIPLIER + total);
   }
 }
