@@ -8,20 +8,19 @@ import { addressOf, filled, inScratch, isScratch, scratch, withScratch } from ".
 /** A shorter array is not worth a call to a kernel. */
 const LEAST_LENGTH = 32;
 
-/** Keeps every bit of a double, so it also serves for words. */
-export function gatherExactly(source: NumberArray, rows: Int32Array | null, target: NumberArray): void {
-  const [size, count] = [source.BYTES_PER_ELEMENT, (rows ?? source).length];
-  filled(target.subarray(0, count), (address) =>
-    kernels().gather(addressOf(source), size, source.length, addressOf(rows), count, address, target.BYTES_PER_ELEMENT),
+/** The arrays are of one kind. It keeps every bit of a double, so it also serves for words. */
+export function gatherExactly(source: NumberArray, rows: Int32Array, target: NumberArray): void {
+  filled(target.subarray(0, rows.length), (address) =>
+    kernels().gather(addressOf(source), source.BYTES_PER_ELEMENT, source.length, addressOf(rows), rows.length, address),
   );
 }
 
 /** The same values as an array of some kind, in scratch memory. It is `values` itself if that will do. */
 export function asKind<Kind extends NumberArray>(kind: ArrayKind<Kind>, values: NumberArray): Kind {
   if (kindLike(values) === kind) return inScratch(values as Kind);
-  const target = scratch(kind, values.length);
-  gatherExactly(values, null, target);
-  return target;
+  return filled(scratch(kind, values.length), (target) =>
+    kernels().convert(addressOf(values), values.BYTES_PER_ELEMENT, values.length, target, kind.BYTES_PER_ELEMENT),
+  );
 }
 
 const gatherInPlace = perArrayKind((source: NumberArray, rows: NumberArray, target: NumberArray): void => {
@@ -32,7 +31,7 @@ const gatherInPlace = perArrayKind((source: NumberArray, rows: NumberArray, targ
 export function gatherInto(source: NumberArray, rows: NumberArray, target: NumberArray): void {
   const isNear = source.length <= rows.length || isScratch(source);
   if (rows.length < LEAST_LENGTH || rows.length > 4 * BATCH_ROWS || !isNear) gatherInPlace(source, rows, target);
-  else withScratch(() => gatherExactly(source, asKind(Int32Array, rows), target));
+  else withScratch(() => gatherExactly(asKind(kindLike(target), source), asKind(Int32Array, rows), target));
 }
 
 /** The values, with a neighbour's under each NULL. Some row must not be NULL. */

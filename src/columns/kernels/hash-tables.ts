@@ -9,7 +9,7 @@ import type { Vector } from "../vector/vector";
 import { slice } from "../vector/vector";
 import { gatherExactly, gatherInto } from "./arrays";
 import { kernels } from "./kernels";
-import { addressOf, filled, scratch, taskMemory, withScratch, withTaskRoom } from "./scratch";
+import { addressOf, filled, scratch, take, taskMemory, withScratch, withTaskRoom } from "./scratch";
 import { borrowed, textInScratch, usedEntries } from "./texts";
 
 /** The slots stay at most half full, even if every row that is being added has a new key. */
@@ -68,19 +68,23 @@ export class WordSet extends HashTable {
     const { width, count } = this;
     const rows = words.length / width;
     this.reserveSlots(count + rows);
-    this.kept = withTaskRoom(this.kept, (count + rows) * width, count * width);
-    const [numbers, { slots, kept }] = [hashWords(words, width), this];
-    this.count = kernels().numberWords(
-      addressOf(words),
-      width,
-      rows,
-      numbers.byteOffset,
-      slots.byteOffset,
-      slots.length - 1,
-      kept.byteOffset,
-      count,
-    );
-    return numbers;
+    this.kept = withTaskRoom(this.kept, (count + rows + 1) * width, count * width);
+    const { slots, kept } = this;
+    return filled(scratch(Int32Array, rows), (numbers) => {
+      const [wordsAt, hashesAt, slotsAt, keptAt] = [words, hashWords(words, width), slots, kept].map(addressOf);
+      this.count = kernels().numberWords(
+        wordsAt,
+        width,
+        rows,
+        hashesAt,
+        numbers,
+        slotsAt,
+        slots.length - 1,
+        keptAt,
+        count,
+        take(2048),
+      );
+    });
   }
 
   protected hashesOfKeys(): Int32Array {

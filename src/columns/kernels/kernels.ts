@@ -10,15 +10,8 @@ export interface Kernels {
   readonly keepUint16: MarkKernel;
   readonly keepInt32: MarkKernel;
   readonly keepFloat64: MarkKernel;
-  gather(
-    source: number,
-    size: number,
-    length: number,
-    rows: number,
-    count: number,
-    target: number,
-    targetSize: number,
-  ): void;
+  gather(source: number, size: number, length: number, rows: number, count: number, target: number): void;
+  convert(source: number, size: number, count: number, target: number, targetSize: number): void;
   coverNulls(source: number, size: number, nulls: number, count: number, target: number): void;
   findExtremes(values: number, size: number, count: number, found: number): void;
   shiftValues(values: number, count: number, by: number): void;
@@ -44,10 +37,12 @@ export interface Kernels {
     width: number,
     count: number,
     hashes: number,
+    numbers: number,
     slots: number,
     mask: number,
     kept: number,
     known: number,
+    room: number,
   ): number;
   listEntries(codes: number, nulls: number, count: number, entries: number, marks: number, list: number): number;
   hashEntries(bytes: number, offsets: number, entries: number, list: number, count: number, hashes: number): void;
@@ -73,15 +68,14 @@ export interface Kernels {
   findKeys(
     values: number,
     size: number,
-    nulls: number,
     picks: number,
     count: number,
     least: number,
     capacity: number,
     bitmap: number,
     rows: number,
-    offsets: number,
   ): number;
+  findOffsets(values: number, size: number, picks: number, count: number, least: number, offsets: number): void;
   markKeys(offsets: number, count: number, bitmap: number, length: number): number;
   rankKeys(offsets: number, count: number, bitmap: number): void;
   packField(

@@ -1,6 +1,7 @@
 /** Packs keys into words of 64 bits, through the kernels in `assembly/packing.ts`. */
 
 import type { ArrayKind, NumberArray } from "../vector/arrays";
+import { asKind } from "./arrays";
 import { kernels } from "./kernels";
 import { addressOf, filled, scratch, withScratch } from "./scratch";
 
@@ -49,7 +50,8 @@ export class Packing {
     const words = scratch(Float64Array, rows * width).fill(0);
     for (const [index, { min, bits, isDescending = false }] of this.fields.entries()) {
       if (bits === 0) continue;
-      const [{ values, nulls }, target] = [columns[index], words.byteOffset + this.wordOf[index] * 8];
+      const [{ values: given, nulls }, target] = [columns[index], words.byteOffset + this.wordOf[index] * 8];
+      const values = bits === FLOAT_FIELD.bits ? asKind(Float64Array, given) : given;
       const size = values.BYTES_PER_ELEMENT;
       withScratch(() =>
         kernels().packField(addressOf(values), size, addressOf(nulls), rows, min, bits, isDescending, target, width),

@@ -16,6 +16,10 @@ const MADV_HUGEPAGE = 14;
  */
 const [SLOW_MS, SKIPPED_PAGES] = [1, 32];
 
+/** A short job leaves most of a large page unused, so a thread goes without them until it has asked for this much. */
+const FIRST_BYTES = 2 ** 25;
+
+let askedBytes = 0;
 let isWanted = false;
 let advise: ((array: NumberArray) => void) | undefined;
 
@@ -51,6 +55,8 @@ export function choosePages(limitBytes: number): void {
 
 export function onLargePages<Kind extends NumberArray>(array: Kind): Kind {
   if (!isWanted || array.byteLength < FROM_BYTES) return array;
+  askedBytes += array.byteLength;
+  if (askedBytes < FIRST_BYTES) return array;
   advise ??= loadAdvice();
   advise(array);
   return array;

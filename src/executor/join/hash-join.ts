@@ -34,7 +34,11 @@ export function sideOf(columns: readonly Column[], batches: readonly SpillableBa
 }
 
 function nameOf({ numbers }: JoinHashTable): string {
-  return numbers.kind === "hash" ? "hash join" : numbers.bits ? "hash join, by a bitmap of keys" : "perfect hash join";
+  return numbers.kind === "hash"
+    ? "hash join"
+    : numbers.count < numbers.capacity
+      ? "hash join, by a bitmap of keys"
+      : "perfect hash join";
 }
 
 /** About what a hash table adds to each of its rows. */

@@ -2,18 +2,19 @@
  * The hash table of a join on any keys. Each row's keys become one word, which is a hash unless they are one whole
  * number. All threads split the words by their hashes, and then each builds whole partitions, within the processor's cache.
  */
+
 import { type Buckets, bucketed, gatherExactly, gatherInto, shiftValues } from "../../columns/kernels/arrays";
-import { rowsWithin } from "../../columns/kernels/bitmask";
 import { hashWords, slotsFor, WordSet, wordsOf } from "../../columns/kernels/hash-tables";
 import { eagerly } from "../../columns/kernels/jit-policy";
 import { copyTo, scratch, withScratch } from "../../columns/kernels/scratch";
 import { allocate, allocateShared, type NumberArray } from "../../columns/vector/arrays";
-import { applyMap, concat } from "../../columns/vector/recode";
+import { concat } from "../../columns/vector/recode";
 import { type Batch, numbers, sliceBatch, type Vector } from "../../columns/vector/vector";
 import { arena } from "../memory/arena";
 import { claimedFrom } from "../parallel/counter";
 import { pickedFrom } from "../pipeline/chunk";
 import type { Finder, Hits } from "./matches";
+import { presentRows } from "./matches";
 
 /** The `WordSet` of each partition, end to end. */
 export interface KeyWords {
@@ -29,24 +30,6 @@ export interface KeyWords {
 }
 
 const MAX_PARTITION_BITS = 10;
-
-/** Those of some rows, or of all, in which no key has a NULL that matches nothing. */
-function presentRows(
-  keys: readonly Vector[],
-  dropsNull: readonly boolean[],
-  rows: number,
-  picks: Int32Array | null,
-): Int32Array | null {
-  const marks = keys.flatMap(({ nulls }, key) =>
-    nulls && dropsNull[key] ? [pickedFrom(numbers(nulls), picks, scratch).limbs[0]] : [],
-  );
-  if (marks.length === 0) return picks;
-  const present = rowsWithin(
-    picks?.length ?? rows,
-    marks.map((values) => ({ values, low: 0, high: 0 })),
-  );
-  return picks ? (applyMap(present, picks, scratch) as Int32Array) : present;
-}
 
 function wordsOfRows(keys: readonly Vector[], rows: number, picks: Int32Array | null): Float64Array {
   return wordsOf(

@@ -9,35 +9,54 @@ export function setValue<Value>(values: usize, index: usize, value: Value): void
   store<Value>(values + index * sizeof<Value>(), value);
 }
 
-function gatherAs<Source, Target>(source: usize, length: usize, rows: usize, count: usize, target: usize): void {
-  for (let index: usize = 0; index < count; index++) {
-    // The code under a NULL may be anything.
-    const row = rows ? min<usize>(valueAt<u32>(rows, index), length) : index;
-    setValue<Target>(target, index, valueAt<Source>(source, row) as Target);
+function gatherAs<Value>(source: usize, length: u32, rows: usize, count: usize, target: usize): void {
+  // The code under a NULL may be anything.
+  for (let at = rows, end = rows + (count << 2), out = target; at < end; at += 8, out += 2 * sizeof<Value>()) {
+    store<Value>(out, valueAt<Value>(source, min(load<u32>(at), length)));
+    if (at + 4 < end) store<Value>(out, valueAt<Value>(source, min(load<u32>(at, 4), length)), sizeof<Value>());
   }
 }
 
-function gatherFrom<Source>(source: usize, length: usize, rows: usize, count: usize, target: usize, size: i32): void {
-  if (size === 1) gatherAs<Source, u8>(source, length, rows, count, target);
-  else if (size === 2) gatherAs<Source, u16>(source, length, rows, count, target);
-  else if (size === 4) gatherAs<Source, i32>(source, length, rows, count, target);
-  else gatherAs<Source, f64>(source, length, rows, count, target);
+/** Copies the values of some rows. `source` has `length` values. */
+export function gather(source: usize, size: i32, length: u32, rows: usize, count: usize, target: usize): void {
+  if (size === 1) gatherAs<u8>(source, length, rows, count, target);
+  else if (size === 2) gatherAs<u16>(source, length, rows, count, target);
+  else if (size === 4) gatherAs<u32>(source, length, rows, count, target);
+  else gatherAs<u64>(source, length, rows, count, target);
 }
 
-/** Copies the values of some rows, or of all, to an array of any kind. `source` has `length` values. */
-export function gather(
-  source: usize,
-  size: i32,
-  length: usize,
-  rows: usize,
-  count: usize,
-  target: usize,
-  targetSize: i32,
-): void {
-  if (size === 1) gatherFrom<u8>(source, length, rows, count, target, targetSize);
-  else if (size === 2) gatherFrom<u16>(source, length, rows, count, target, targetSize);
-  else if (size === 4) gatherFrom<i32>(source, length, rows, count, target, targetSize);
-  else gatherFrom<f64>(source, length, rows, count, target, targetSize);
+/** Four values as whole numbers of 32 bits. */
+function loadFour(at: usize, size: i32): v128 {
+  if (size === 4) return v128.load(at);
+  if (size === 2) return v128.load16x4_u(at);
+  if (size === 1) return i32x4.extend_low_i16x8_u(v128.load8x8_u(at));
+  return i32x4.shuffle(
+    i32x4.trunc_sat_f64x2_s_zero(v128.load(at)),
+    i32x4.trunc_sat_f64x2_s_zero(v128.load(at, 16)),
+    0,
+    1,
+    4,
+    5,
+  );
+}
+
+export function storeDoubles(target: usize, four: v128, base: v128): void {
+  v128.store(target, f64x2.add(f64x2.convert_low_i32x4_s(four), base));
+  v128.store(target, f64x2.add(f64x2.convert_low_i32x4_s(i32x4.shuffle(four, four, 2, 3, 2, 3)), base), 16);
+}
+
+/** Copies whole numbers to an array of another kind, which can hold them. */
+export function convert(source: usize, size: i32, count: usize, target: usize, targetSize: i32): void {
+  for (let index: usize = 0; index < count; index += 4) {
+    const four = inline.always(loadFour(source + index * size, size));
+    const out = target + index * targetSize;
+    if (targetSize === 4) v128.store(out, four);
+    else if (targetSize === 8) inline.always(storeDoubles(out, four, f64x2.splat(0)));
+    else {
+      const narrow = i16x8.narrow_i32x4_u(four, four);
+      v128.store64_lane(out, targetSize === 2 ? narrow : i8x16.narrow_i16x8_u(narrow, narrow), 0);
+    }
+  }
 }
 
 /** Copies values, and puts a neighbour's in the place of each NULL's. Some row must not be NULL. */
@@ -91,7 +110,10 @@ export function findExtremes(values: usize, size: i32, count: usize, found: usiz
 
 /** Adds to whole numbers of 32 bits, in place. */
 export function shiftValues(values: usize, count: usize, by: i32): void {
-  for (let index: usize = 0; index < count; index++) setValue<i32>(values, index, valueAt<i32>(values, index) + by);
+  let index: usize = 0;
+  for (; index + 4 <= count; index += 4)
+    setValue<v128>(values, index >> 2, i32x4.add(valueAt<v128>(values, index >> 2), i32x4.splat(by)));
+  for (; index < count; index++) setValue<i32>(values, index, valueAt<i32>(values, index) + by);
 }
 
 /** Lists rows by their group, which is what is left of their number after a shift. Gives the most that one group has. */

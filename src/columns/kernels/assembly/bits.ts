@@ -1,6 +1,8 @@
 // Bit-packing: each value is `base` plus a `width`-bit number, least significant bit first. Widths go up to 56,
 // so one unaligned 8-byte access covers any value. Up to eight values' worth past either end may be touched.
 
+import { storeDoubles } from "./arrays";
+
 export function pack(source: usize, count: i32, base: f64, width: i32, target: usize): void {
   let word: u64 = 0;
   let bits = 0;
@@ -74,11 +76,6 @@ function unpackNarrow<Value>(source: usize, count: i32, base: f64, width: i32, t
       else v128.store64_lane(to, i8x16.add(i8x16.narrow_i16x8_u(eight, eight), first), 0);
     }
   }
-}
-
-function storeDoubles(target: usize, four: v128, base: v128): void {
-  v128.store(target, f64x2.add(f64x2.convert_low_i32x4_s(four), base));
-  v128.store(target, f64x2.add(f64x2.convert_low_i32x4_s(i32x4.shuffle(four, four, 2, 3, 2, 3)), base), 16);
 }
 
 function unpackAs<Value>(source: usize, count: i32, base: f64, width: i32, target: usize): void {

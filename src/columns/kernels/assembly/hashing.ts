@@ -31,40 +31,79 @@ export function rehash(hashes: usize, count: usize, slots: usize, mask: u32): vo
   }
 }
 
-/** Turns each row's hash into its key's number, and gives how many keys `kept` then has. It had `known`. */
+function differ(left: usize, right: usize, width: usize): bool {
+  let differing = load<u64>(left) ^ load<u64>(right);
+  for (let word: usize = 1; word < width; word++) differing |= valueAt<u64>(left, word) ^ valueAt<u64>(right, word);
+  return differing !== 0;
+}
+
+/** Rows are taken this many at a time. */
+const BLOCK_ROWS: usize = 512;
+
+function numberWordsOf(
+  words: usize,
+  width: usize,
+  count: usize,
+  hashes: usize,
+  numbers: usize,
+  slots: usize,
+  mask: u32,
+  kept: usize,
+  known: u32,
+  missed: usize,
+): u32 {
+  let next = known;
+  for (let first: usize = 0; first < count; first += BLOCK_ROWS) {
+    // Whether a key is new cannot be predicted, so a loop with no branch sets apart those that are not in their first slot.
+    let end = missed;
+    for (let row = first, last = min(count, first + BLOCK_ROWS); row < last; row++) {
+      const held = valueAt<u32>(slots, valueAt<u32>(hashes, row) & mask) & mask;
+      const number = held - u32(held !== 0);
+      const isOther = inline.always(differ(kept + ((number * width) << 3), words + ((row * width) << 3), width));
+      setValue<u32>(numbers, row, number);
+      store<u32>(end, row);
+      end += (u32(isOther) | u32(held === 0)) << 2;
+    }
+    for (let at = missed; at < end; at += 4) {
+      const row = load<u32>(at);
+      const own = words + ((row * width) << 3);
+      const hash = valueAt<u32>(hashes, row);
+      let slot = hash & mask;
+      let held = valueAt<u32>(slots, slot);
+      while (
+        held !== 0 &&
+        ((held ^ hash) > mask || inline.always(differ(kept + ((((held & mask) - 1) * width) << 3), own, width)))
+      ) {
+        slot = (slot + 1) & mask;
+        held = valueAt<u32>(slots, slot);
+      }
+      if (held === 0) {
+        for (let word: usize = 0; word < width; word++)
+          setValue<u64>(kept, next * width + word, valueAt<u64>(own, word));
+        held = (hash & ~mask) | ++next;
+        setValue<u32>(slots, slot, held);
+      }
+      setValue<u32>(numbers, row, (held & mask) - 1);
+    }
+  }
+  return next;
+}
+
+/** Writes each row's number, and gives how many keys `kept` then has. It had `known`. `room` is 2 kB. */
 export function numberWords(
   words: usize,
   width: usize,
   count: usize,
   hashes: usize,
+  numbers: usize,
   slots: usize,
   mask: u32,
   kept: usize,
   known: u32,
+  room: usize,
 ): u32 {
-  let next = known;
-  for (let row: usize = 0; row < count; row++) {
-    const own = words + ((row * width) << 3);
-    const hash = valueAt<u32>(hashes, row);
-    // The key is written where a new one goes, so that an empty slot matches too. Whether one is new cannot be predicted.
-    setValue<u64>(kept, next * width, load<u64>(own));
-    for (let word: usize = 1; word < width; word++) setValue<u64>(kept, next * width + word, valueAt<u64>(own, word));
-    for (let slot = hash & mask; ; slot = (slot + 1) & mask) {
-      const found = valueAt<u32>(slots, slot);
-      const held = select<u32>(found, (hash & ~mask) | (next + 1), found);
-      if ((held ^ hash) > mask) continue;
-      const number = (held & mask) - 1;
-      let differing = valueAt<u64>(kept, number * width) ^ load<u64>(own);
-      for (let word: usize = 1; word < width; word++)
-        differing |= valueAt<u64>(kept, number * width + word) ^ valueAt<u64>(own, word);
-      if (differing !== 0) continue;
-      setValue<u32>(slots, slot, held);
-      setValue<u32>(hashes, row, number);
-      next += u32(found === 0);
-      break;
-    }
-  }
-  return next;
+  if (width > 1) return numberWordsOf(words, width, count, hashes, numbers, slots, mask, kept, known, room);
+  return inline.always(numberWordsOf(words, 1, count, hashes, numbers, slots, mask, kept, known, room));
 }
 
 /** Lists the entries that rows use, in the order that they first do. A NULL's code becomes `entries`. Gives how many. */

@@ -1,6 +1,6 @@
 // AssemblyScript, compiled to WebAssembly by the build. `../kernels.ts` declares these functions for TypeScript.
 
-export { bucket, coverNulls, findExtremes, gather, scatter, shiftValues } from "./arrays";
+export { bucket, convert, coverNulls, findExtremes, gather, scatter, shiftValues } from "./arrays";
 export { keepFloat64, keepInt32, keepUint8, keepUint16, listMarked } from "./bitmask";
 export { pack, unpack } from "./bits";
 export { compressEntries, expandSpans, trainSymbols } from "./fsst";
@@ -16,7 +16,7 @@ export {
   numberWords,
   rehash,
 } from "./hashing";
-export { findKeys, markKeys, rankKeys } from "./key-bitmap";
+export { findKeys, findOffsets, markKeys, rankKeys } from "./key-bitmap";
 export { packField, unpackField } from "./packing";
 export { findPieces, markHolders } from "./search";
 export { rankRows, sortRows } from "./sort";

@@ -5,47 +5,52 @@ import { setValue, valueAt } from "./arrays";
 
 function findAs<Value>(
   values: usize,
-  nulls: usize,
   picks: usize,
   count: usize,
   least: i64,
   capacity: u64,
   bitmap: usize,
   rows: usize,
-  offsets: usize,
-): u32 {
-  let hits: u32 = 0;
+): usize {
+  let out = rows;
   for (let index: usize = 0; index < count; index++) {
     const row = picks ? valueAt<u32>(picks, index) : index;
-    const distance = u64(i64(valueAt<Value>(values, row)) - least);
-    let isThere = u32(distance < capacity);
-    if (nulls) isThere &= load<u8>(nulls + row) ^ 1;
-    const offset = u32(distance) & -isThere;
-    if (bitmap) isThere &= load<u32>(bitmap + ((offset >> 5) << 3)) >> offset;
-    setValue<u32>(rows, hits, row);
-    setValue<u32>(offsets, hits, offset);
-    hits += isThere;
+    const offset = u32(min(u64(i64(valueAt<Value>(values, row)) - least), capacity));
+    store<u32>(out, row);
+    out += ((load<u32>(bitmap + ((offset >> 5) << 3)) >> offset) & 1) << 2;
   }
-  return hits;
+  return (out - rows) >> 2;
 }
 
-/** Lists the picked rows whose keys are in the set, and the keys' offsets. With no bitmap, all of the range is. Gives how many. */
+/** Lists the picked rows whose keys are in the set, and gives how many. The bit after the last possible key is 0. */
 export function findKeys(
   values: usize,
   size: i32,
-  nulls: usize,
   picks: usize,
   count: usize,
   least: f64,
   capacity: u32,
   bitmap: usize,
   rows: usize,
-  offsets: usize,
-): u32 {
-  if (size === 1) return findAs<u8>(values, nulls, picks, count, i64(least), capacity, bitmap, rows, offsets);
-  if (size === 2) return findAs<u16>(values, nulls, picks, count, i64(least), capacity, bitmap, rows, offsets);
-  if (size === 4) return findAs<i32>(values, nulls, picks, count, i64(least), capacity, bitmap, rows, offsets);
-  return findAs<f64>(values, nulls, picks, count, i64(least), capacity, bitmap, rows, offsets);
+): usize {
+  if (size === 1) return findAs<u8>(values, picks, count, i64(least), capacity, bitmap, rows);
+  if (size === 2) return findAs<u16>(values, picks, count, i64(least), capacity, bitmap, rows);
+  if (size === 8) return findAs<f64>(values, picks, count, i64(least), capacity, bitmap, rows);
+  if (picks) return findAs<i32>(values, picks, count, i64(least), capacity, bitmap, rows);
+  return inline.always(findAs<i32>(values, 0, count, i64(least), capacity, bitmap, rows));
+}
+
+function offsetsAs<Value>(values: usize, picks: usize, count: usize, least: i64, offsets: usize): void {
+  for (let index: usize = 0; index < count; index++)
+    setValue<u32>(offsets, index, u32(i64(valueAt<Value>(values, picks ? valueAt<u32>(picks, index) : index)) - least));
+}
+
+/** Writes the offsets of the picked rows' keys. */
+export function findOffsets(values: usize, size: i32, picks: usize, count: usize, least: f64, offsets: usize): void {
+  if (size === 1) offsetsAs<u8>(values, picks, count, i64(least), offsets);
+  else if (size === 2) offsetsAs<u16>(values, picks, count, i64(least), offsets);
+  else if (size === 4) offsetsAs<i32>(values, picks, count, i64(least), offsets);
+  else offsetsAs<f64>(values, picks, count, i64(least), offsets);
 }
 
 /** Fills an empty bitmap of `length` pairs of words, and gives how many different keys it has. */

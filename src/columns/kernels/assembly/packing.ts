@@ -7,24 +7,26 @@ const SIGN: u64 = u64(1) << 63;
 
 function packAs<Value>(
   values: usize,
-  nulls: usize,
   count: usize,
   least: i64,
   bits: u64,
   flip: u64,
   words: usize,
-  width: usize,
+  stride: usize,
 ): void {
+  for (
+    let at = values, end = values + count * sizeof<Value>(), out = words;
+    at < end;
+    at += sizeof<Value>(), out += stride
+  )
+    store<u64>(out, (load<u64>(out) << bits) | (((i64(load<Value>(at)) - least) ^ flip) & ((u64(1) << bits) - 1)));
+}
+
+function packDoubles(values: usize, count: usize, flip: u64, words: usize, stride: usize): void {
   for (let row: usize = 0; row < count; row++) {
-    const value = valueAt<Value>(values, row);
-    let field: u64 = i64(value) - least;
-    if (bits === 64) {
-      // Adding zero turns -0 into 0.
-      const signed = reinterpret<i64>(f64(value) + 0);
-      field = signed ^ ((signed >> 63) | SIGN);
-    }
-    const isThere = nulls ? u64(load<u8>(nulls + row)) - 1 : u64(-1);
-    setValue<u64>(words, row * width, (valueAt<u64>(words, row * width) << bits) | ((field ^ flip) & isThere));
+    // Adding zero turns -0 into 0.
+    const signed = reinterpret<i64>(valueAt<f64>(values, row) + 0);
+    store<u64>(words + row * stride, signed ^ ((signed >> 63) | SIGN) ^ flip);
   }
 }
 
@@ -40,11 +42,16 @@ export function packField(
   words: usize,
   width: usize,
 ): void {
-  const flip = isDescending ? u64(-1) >> (64 - bits) : 0;
-  if (size === 1) packAs<u8>(values, nulls, count, i64(least), bits, flip, words, width);
-  else if (size === 2) packAs<u16>(values, nulls, count, i64(least), bits, flip, words, width);
-  else if (size === 4) packAs<i32>(values, nulls, count, i64(least), bits, flip, words, width);
-  else packAs<f64>(values, nulls, count, i64(least), bits, flip, words, width);
+  const mask = u64(-1) >> (64 - bits);
+  const flip = isDescending ? mask : 0;
+  const stride = width << 3;
+  if (bits === 64) packDoubles(values, count, flip, words, stride);
+  else if (size === 1) packAs<u8>(values, count, i64(least), bits, flip, words, stride);
+  else if (size === 2) packAs<u16>(values, count, i64(least), bits, flip, words, stride);
+  else if (size === 4) packAs<i32>(values, count, i64(least), bits, flip, words, stride);
+  else packAs<f64>(values, count, i64(least), bits, flip, words, stride);
+  for (let row: usize = 0; nulls && row < count; row++)
+    store<u64>(words + row * stride, load<u64>(words + row * stride) & ~(mask & -u64(load<u8>(nulls + row))));
 }
 
 function unpackAs<Value>(

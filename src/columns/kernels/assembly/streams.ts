@@ -10,11 +10,23 @@ function addUpAs<Value>(values: usize, count: i32): void {
   }
 }
 
+function addUpInFours(values: usize, count: i32): void {
+  const none = i32x4.splat(0);
+  let total = none;
+  for (let at = values, end = values + (usize(count) << 2); at < end; at += 16) {
+    const steps = v128.load(at);
+    const pairs = i32x4.add(steps, i32x4.shuffle(steps, none, 4, 0, 1, 2));
+    const sums = i32x4.add(pairs, i32x4.shuffle(pairs, none, 4, 4, 0, 1));
+    v128.store(at, i32x4.add(sums, total));
+    total = i32x4.add(total, i32x4.shuffle(sums, sums, 3, 3, 3, 3));
+  }
+}
+
 /** Turns a first value and the steps from it into the values, in place. */
 export function addUp(values: usize, count: i32, size: i32): void {
   if (size === 1) addUpAs<u8>(values, count);
   else if (size === 2) addUpAs<u16>(values, count);
-  else if (size === 4) addUpAs<i32>(values, count);
+  else if (size === 4) addUpInFours(values, count);
   else addUpAs<f64>(values, count);
 }
 
