@@ -106,6 +106,7 @@ class Executor {
           (input, index): Side => ({
             columns: input.columns,
             isCostly: isCostly(input),
+            scannedRows: largestScan(input),
             open: (more) => open(index, more),
           }),
         );

@@ -2,7 +2,6 @@
 
 import { physicalType } from "../columns/types/types";
 import { NO_ROWS, uniteBounds } from "../columns/vector/bounds";
-import { entryCount } from "../columns/vector/dictionary";
 import { OVERLAP_CHUNKS, STRETCH_CHUNKS } from "../executor/aggregate/clustered-aggregate";
 import { mostBitsFor } from "../executor/aggregate/distinct-bitmap";
 import type { Tuning } from "../executor/tuning";
@@ -34,10 +33,8 @@ function possibleValues({ expression: { type }, origin }: Key): number | undefin
   if (physicalType(type) === "float") return Infinity;
   if (!origin || origin.table.parts.length === 0) return undefined;
   const pieces = piecesOf(origin);
-  if (physicalType(type) === "text") {
-    const dictionary = pieces[0].sortedDictionary();
-    return isMostlyDistinct(origin) ? Infinity : dictionary ? entryCount(dictionary) : undefined;
-  }
+  if (physicalType(type) === "text")
+    return isMostlyDistinct(origin) ? Infinity : pieces[0].dictionaryEntries || undefined;
   const { min, max } = pieces.map((piece) => piece.bounds()).reduce(uniteBounds, NO_ROWS);
   return Number(max) - Number(min) + 1;
 }

@@ -1,9 +1,9 @@
 /** Guesses how many rows a plan gives, from the sizes and bounds of its tables. Little is read but their directories. */
 
 import { physicalType } from "../columns/types/types";
+import { identity } from "../columns/vector/arrays";
 import { type Bounds, NO_ROWS, uniteBounds } from "../columns/vector/bounds";
-import { entryCount } from "../columns/vector/dictionary";
-import { type Vector, valueAt } from "../columns/vector/vector";
+import { gather, type Vector, valueAt } from "../columns/vector/vector";
 import { SctError } from "../errors";
 import { and } from "../functions/expression/builders";
 import { evaluate, isVolatile } from "../functions/expression/evaluate";
@@ -11,6 +11,7 @@ import { column, columnIdsOf, conjunctsOf, type Expression, idsOf } from "../fun
 import { columnRanges, type ValueRange } from "../plan/column-ranges";
 import { asKey } from "../plan/join-condition";
 import type { Plan } from "../plan/logical";
+import type { SegmentColumn } from "../storage/segment/segment";
 import type { ColumnDefinition } from "../storage/table/schema";
 import { columnOfPart, type Table } from "../storage/table/table";
 
@@ -38,8 +39,8 @@ function statisticsOfColumn({ table, definition }: Origin): Statistics {
   const bounds = columns.map((each) => each.bounds()).reduce(uniteBounds, NO_ROWS);
   let distinct = tableRows;
   if (bounds.min !== null && physicalType(definition.type) === "text") {
-    const [dictionary, { rows }] = [columns[0].sortedDictionary(), table.parts[0].segment];
-    if (dictionary && entryCount(dictionary) < rows / 2) distinct = entryCount(dictionary);
+    const [{ dictionaryEntries }, { rows }] = [columns[0], table.parts[0].segment];
+    if (dictionaryEntries && dictionaryEntries < rows / 2) distinct = dictionaryEntries;
   } else if (bounds.min !== null && physicalType(definition.type) !== "float")
     distinct = Number(bounds.max) - Number(bounds.min) + 1;
   return { distinct: Math.max(1, Math.min(tableRows, distinct)), tableRows, bounds };
@@ -100,13 +101,15 @@ function sampledShare(plan: Plan, condition: Expression): number | undefined {
   if (!part || plan.kind !== "scan" || isVolatile(condition)) return undefined;
   const ids = columnIdsOf([condition]);
   const used = plan.columns.filter(({ id }) => ids.has(id));
-  const vectors = new Map(used.map(({ id, definition }) => [id, columnOfPart(part, definition, 0).chunk(0)]));
-  const rows = Math.min(part.segment.rows, part.segment.chunkRows);
+  const rows = identity(SAMPLE_ROWS).map(
+    (turn) => (turn * Math.min(part.segment.rows, part.segment.chunkRows)) / SAMPLE_ROWS,
+  );
+  const sampleOf = (piece: SegmentColumn): Vector => piece.sample?.(rows) ?? gather(piece.chunk(0), rows);
+  const vectors = new Map(used.map(({ id, definition }) => [id, sampleOf(columnOfPart(part, definition, 0))]));
   let passed = 0;
   try {
-    for (let turn = 0; turn < SAMPLE_ROWS; turn++)
-      if (evaluate(condition, (id) => valueAt(vectors.get(id) as Vector, Math.floor((turn * rows) / SAMPLE_ROWS))))
-        passed++;
+    for (let row = 0; row < SAMPLE_ROWS; row++)
+      if (evaluate(condition, (id) => valueAt(vectors.get(id) as Vector, row))) passed++;
   } catch (error) {
     // The row may be one that another condition would have kept from it.
     if (error instanceof SctError) return undefined;

@@ -93,13 +93,18 @@ export class HashIndex implements GroupIndex {
 /** Fewer rows than this keep the order in which their groups first appear, which is easier to read. */
 const LEAST_ADDRESSED_ROWS = 2000;
 const MAX_ADDRESSES = 2 ** 22;
-const ADDRESSES_PER_ROW = 0.75;
+/** Every address has its totals, used or not. Setting this many for each row takes as long as hashing the rows does. */
+const [TOTALS_PER_ROW, LEAST_ADDRESSES_PER_ROW] = [4, 0.75];
 
 /** `loop` is the table's first. */
-export function indexFor(loop: GroupLoop, { inputs, keys, expectedRows }: Grouping, notesGroups: boolean): GroupIndex {
+export function indexFor(
+  loop: GroupLoop,
+  { inputs, keys, accumulations, expectedRows }: Grouping,
+  notesGroups: boolean,
+): GroupIndex {
   const compiled = compileKeys(inputs, keys);
-  const mostAddresses =
-    expectedRows < LEAST_ADDRESSED_ROWS ? 0 : Math.min(MAX_ADDRESSES, expectedRows * ADDRESSES_PER_ROW);
+  const perRow = Math.max(LEAST_ADDRESSES_PER_ROW, TOTALS_PER_ROW / (accumulations.length + 1));
+  const mostAddresses = expectedRows < LEAST_ADDRESSED_ROWS ? 0 : Math.min(MAX_ADDRESSES, expectedRows * perRow);
   return keys.length === 0 || possibleKeys(compiled.shapes) <= mostAddresses
     ? new AddressIndex(loop, keys, notesGroups)
     : new HashIndex(loop, compiled);

@@ -27,10 +27,12 @@ export interface Side {
   readonly columns: readonly Column[];
   open(filters: RuntimeFilter[]): Promise<Pipeline> | Pipeline;
   readonly isCostly?: boolean;
+  /** About how many rows the other side's keys may be tried on. */
+  readonly scannedRows: number;
 }
 
 export function sideOf(columns: readonly Column[], batches: readonly SpillableBatch[]): Side {
-  return { columns, open: () => Pipeline.ofBatches(columns, batches) };
+  return { columns, scannedRows: countRows(batches), open: () => Pipeline.ofBatches(columns, batches) };
 }
 
 function nameOf({ numbers }: JoinHashTable): string {
@@ -73,9 +75,9 @@ class Keyed {
     return hashTableBytes(this.materialized) <= tuning.operatorBytes;
   }
 
-  keysFor({ keys }: JoinCondition): BuildKeys {
+  keysFor({ keys }: JoinCondition, other: Side): BuildKeys {
     const given = this.keys.map(({ type }, at) => ({ type, matchesNull: keys[at].matchesNull }));
-    return new BuildKeys(this.batchOf(this.keys), given);
+    return new BuildKeys(this.batchOf(this.keys), given, other.scannedRows);
   }
 
   batchOf(some: readonly Column[]): Batch {
@@ -191,7 +193,7 @@ export async function hashJoin(
   if (type === "inner" && depth === MAX_SPLITS && !keyed.fits(execution))
     return joinInPieces(execution, specification, probe, keyed);
 
-  const buildSide = keyed.keysFor(condition);
+  const buildSide = keyed.keysFor(condition, probe);
   const unproven = buildSide.isExact
     ? []
     : keyed.keys.map((key, at) => ({ key, matchesNull: !buildSide.dropsNull[at] }));
@@ -231,7 +233,7 @@ export async function joinProbeSideFirst(
   const keyed = await Keyed.materialize(execution, await probe.open([]), keys, probe.columns);
   const isFiltering = keyed.fits(execution) && arePlainColumns(buildKeys);
   const filters = isFiltering
-    ? runtimeFilterOn(buildKeys, await buildHashTable(execution, keyed.keysFor(condition), false))
+    ? runtimeFilterOn(buildKeys, await buildHashTable(execution, keyed.keysFor(condition, build), false))
     : [];
   return hashJoin(execution, specification, sideOf(keyed.columns, keyed.materialized), {
     ...build,

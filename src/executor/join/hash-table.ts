@@ -29,6 +29,7 @@ export class BuildKeys {
   constructor(
     readonly batch: Batch,
     keys: readonly BuildKey[],
+    probeRows: number,
   ) {
     this.dropsNull = keys.map(({ matchesNull }, key) => !matchesNull || !hasNulls(batch.columns[key]));
     this.ranges = keys.map(({ type }, key) =>
@@ -37,7 +38,7 @@ export class BuildKeys {
         : statsFrom(type, measure(batch.columns[key]), null).range,
     );
     const range = keys.length === 1 && physicalType(keys[0].type) === "whole" ? this.ranges[0] : null;
-    this.bitmapRange = range && suitsBitmap(range, batch.rows) ? range : undefined;
+    this.bitmapRange = range && suitsBitmap(range, batch.rows, probeRows) ? range : undefined;
     this.isExact = keys.length === 0 || this.bitmapRange !== undefined || (range !== null && fitsWord(keys[0].type));
   }
 }

@@ -20,13 +20,18 @@ export interface KeyBitmap {
   readonly bits: Int32Array;
 }
 
-/** A bitmap may have this many bits for each row before it costs more to clear than hashing would. */
-const BITS_PER_ROW = 1024;
+/** A bitmap may have this many bits for each row of the two sides before it costs more to clear than hashing would. */
+const [BITS_PER_BUILD_ROW, BITS_PER_PROBE_ROW] = [256, 16];
 /** Each thread that searches a bitmap has its own copy, so there is a limit. */
 const [SMALL_BITS, MAX_BITS] = [2 ** 17, 2 ** 26];
 
-export function suitsBitmap({ min, max }: Range, rows: number): boolean {
-  return isSafe(min) && isSafe(max) && Number(max) - Number(min) < Math.min(MAX_BITS, rows * BITS_PER_ROW + SMALL_BITS);
+export function suitsBitmap({ min, max }: Range, buildRows: number, probeRows: number): boolean {
+  return (
+    isSafe(min) &&
+    isSafe(max) &&
+    Number(max) - Number(min) <
+      Math.min(MAX_BITS, buildRows * BITS_PER_BUILD_ROW + probeRows * BITS_PER_PROBE_ROW + SMALL_BITS)
+  );
 }
 
 /** What is lost of a number too long for one limb does not bring it within the range. */

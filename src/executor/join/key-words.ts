@@ -136,12 +136,13 @@ function halvesOf({ buffer, byteOffset, length }: Float64Array): Int32Array {
 
 /** Lists the indexes of the words that are in the table, and their numbers. Gives how many. */
 function findWords(
-  { slots, words, firstSlots, firsts }: KeyWords,
+  { slots, firstSlots, firsts }: KeyWords,
+  kept: Int32Array,
   wanted: Int32Array,
   hashes: Int32Array,
   { rows, found }: Hits,
 ): number {
-  const [kept, shift] = [halvesOf(words), Math.clz32(firsts.length - 2)];
+  const shift = Math.clz32(firsts.length - 2);
   let hits = 0;
   for (let index = 0; index < hashes.length; index++) {
     const hash = hashes[index];
@@ -161,6 +162,7 @@ function findWords(
 }
 
 export function wordsFinder(table: KeyWords): Finder {
+  const kept = halvesOf(table.words);
   return (keys, length, selection) => {
     const picks = presentRows(keys, table.dropsNull, length, selection);
     const words = wordsOfRows(keys, length, picks);
@@ -168,7 +170,7 @@ export function wordsFinder(table: KeyWords): Finder {
       hashWords(words, 1),
       { rows: scratch(Int32Array, words.length), found: scratch(Int32Array, words.length) },
     ];
-    const count = eagerly(words.length, () => findWords(table, halvesOf(words), hashes, hits));
+    const count = eagerly(words.length, () => findWords(table, kept, halvesOf(words), hashes, hits));
     const rows = hits.rows.subarray(0, count);
     if (picks) gatherInto(picks, rows, rows);
     return { rows, found: hits.found.subarray(0, count) };

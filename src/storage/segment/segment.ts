@@ -4,6 +4,7 @@ import type { Type, Value } from "../../columns/types/types";
 import { BATCH_ROWS } from "../../columns/vector/arrays";
 import { type Bounds, boundsOfValue, measure, NO_ROWS, uniteBounds } from "../../columns/vector/bounds";
 import type { Dictionary } from "../../columns/vector/dictionary";
+import { EMPTY_DICTIONARY, entryCount } from "../../columns/vector/dictionary";
 import {
   type Batch,
   batchBytes,
@@ -33,6 +34,10 @@ export interface SegmentColumn {
   passingValues?(statement: object | undefined, isUncached?: boolean): LazyVector | undefined;
   /** The rows of one chunk, read on this thread without making room for the others. */
   chunk(index: number, isUncached?: boolean): Vector;
+  /** Some rows of the first chunk, given where that is cheaper than the whole chunk. */
+  sample?(rows: Int32Array): Vector;
+  /** Those of its sorted dictionary, or 0. */
+  readonly dictionaryEntries?: number;
   /** What it takes in memory, and how much of that is a sorted dictionary that is not there yet. */
   sizeBytes(): number;
   readonly dictionaryBytes: number;
@@ -90,6 +95,10 @@ class MemoryColumn implements SegmentColumn {
 
   sizeBytes(): number {
     return sizeBytesOf(this.vector);
+  }
+
+  get dictionaryEntries(): number {
+    return entryCount(this.sortedDictionary() ?? EMPTY_DICTIONARY);
   }
 
   sortedDictionary(): Dictionary | null {

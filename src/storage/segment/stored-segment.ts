@@ -1,6 +1,6 @@
 /** Reads a segment file lazily: its footer when first used, then each column's directory, then chunks. */
 
-import { withScratch } from "../../columns/kernels/scratch";
+import { scratch, withScratch } from "../../columns/kernels/scratch";
 import { copyEntries } from "../../columns/kernels/texts";
 import type { Exact } from "../../columns/types/exact";
 import type { Type } from "../../columns/types/types";
@@ -8,7 +8,8 @@ import { type ArrayKind, allocate, allocateShared, viewOf } from "../../columns/
 import { type Bounds, NO_ROWS, uniteBounds } from "../../columns/vector/bounds";
 import { type Dictionary, makeDictionary } from "../../columns/vector/dictionary";
 import { limbKindsFor, limbRanges } from "../../columns/vector/limbs";
-import { codeKindFor, type Vector } from "../../columns/vector/vector";
+import { withLastingText } from "../../columns/vector/recode";
+import { codeKindFor, gather, type Vector } from "../../columns/vector/vector";
 import type { FileSystem } from "../io/file-system";
 import { checkHeader, damaged, HEADER_BYTES, type OpenFile, readBlock, readExtent } from "../io/framing";
 import type { ColumnCache } from "./column-cache";
@@ -140,6 +141,10 @@ class StoredColumn implements SegmentColumn {
     return this.directory.chunks.reduce((sum, { size }) => sum + size, this.directory.dictionary.size);
   }
 
+  get dictionaryEntries(): number {
+    return this.directory.entries;
+  }
+
   get hasTextInChunks(): boolean {
     return hasTextInChunks(this.directory.layout);
   }
@@ -168,16 +173,18 @@ class StoredColumn implements SegmentColumn {
 
   /** Filling the cache takes longer than decoding does, so it waits for a second statement, or for one that loops. */
   passingValues(statement: object | undefined, isUncached = false): PassingVector | undefined {
-    const { rows, chunkRows, opened, cache } = this.segment;
-    if (cache.has(this)) return undefined;
+    if (this.segment.cache.has(this)) return undefined;
     const isAgain = this.passes > 0 && (this.passedFor?.deref() !== statement || this.passes >= MOST_PASSES);
     [this.passes, this.passedFor] =
       isAgain || isUncached ? [0, undefined] : [this.passes + 1, statement && new WeakRef(statement)];
     if (isAgain && !isUncached) return undefined;
-    const limbs = this.limbKinds().map((kind) => new kind(0));
-    const vector = { limbs, nulls: null, dictionary: this.sortedDictionary(isUncached) };
-    const { layout, chunks } = this.directory;
-    return { kind: "passing", vector, file: opened, rows, chunkRows, layout, chunks: packChunks(chunks) };
+    return this.passing(isUncached);
+  }
+
+  sample(rows: Int32Array): Vector {
+    const { files, chunkRows, rows: allRows } = this.segment;
+    const read = (): Vector => readRows(files, this.passing(false), 0, Math.min(chunkRows, allRows), scratch, rows);
+    return withScratch(() => withLastingText(gather(read(), rows)));
   }
 
   chunk(index: number, isUncached = false): Vector {
@@ -190,6 +197,16 @@ class StoredColumn implements SegmentColumn {
 
   forget(): void {
     for (const owner of [this, this.directory, ...this.directory.chunks]) this.segment.cache.forget(owner);
+  }
+
+  private passing(isUncached: boolean): PassingVector {
+    const [{ rows, chunkRows, opened }, { layout, chunks }] = [this.segment, this.directory];
+    const vector = {
+      limbs: this.limbKinds().map((kind) => new kind(0)),
+      nulls: null,
+      dictionary: this.sortedDictionary(isUncached),
+    };
+    return { kind: "passing", vector, file: opened, rows, chunkRows, layout, chunks: packChunks(chunks) };
   }
 
   private bytesFor(rows: number, chunks: readonly ChunkEntry[]): number {
