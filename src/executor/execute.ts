@@ -158,7 +158,7 @@ class Executor {
     const { files, tuning, cachePolicy } = this.execution;
     const options = {
       files,
-      statement: this.execution,
+      statement: this,
       candidates: plan.algorithm === "index scan" ? plan.lookup.candidates : undefined,
       isUncached: cachePolicy(plan.source.name) === 0,
       dictionaryBytes: tuning.operatorBytes / 4,

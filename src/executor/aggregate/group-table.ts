@@ -1,10 +1,3 @@
-/**
- * One thread's groups, in task memory. An index finds each row's group, and a generated loop updates its totals. If
- * those are many, there are several loops.
- */
-
-import { withScratch } from "../../columns/kernels/scratch";
-import { lastingBatch } from "../../columns/vector/recode";
 import type { Batch } from "../../columns/vector/vector";
 import { inShortLoops } from "../codegen/short-loops";
 import type { Chunk } from "../pipeline/chunk";
@@ -45,11 +38,6 @@ export class GroupTable {
     const { groups, keys } = this.index.borrow();
     this.started = 0;
     return { rows: groups.length, columns: [...keys, ...this.finishers.flatMap((finish) => finish(groups))] };
-  }
-
-  /** The same, in memory that lasts. */
-  take(): Batch {
-    return withScratch(() => lastingBatch(this.borrow()));
   }
 
   private startGroups(): void {

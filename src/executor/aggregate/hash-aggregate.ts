@@ -67,7 +67,7 @@ async function smallPartitions(
   buffer: SpillableBuffer,
   depth: number,
 ): Promise<SizedPartition[]> {
-  const [all, small]: SizedPartition[][] = [results.partitions(), []];
+  const [all, small]: SizedPartition[][] = [results.partitions(execution.tuning.partitionGroups / 2), []];
   const roomBytes = Math.min(
     MAX_TABLE_BYTES,
     (execution.tuning.operatorBytes * 2) / execution.threadsFor(countRows(all)),

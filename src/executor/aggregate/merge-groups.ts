@@ -14,8 +14,9 @@ import { GroupTable } from "./group-table";
 /** All the partial groups of some keys. */
 export interface GroupPartition {
   readonly grouping: Grouping;
-  /** Its rows are those with this number in each of `held`, and all of `spilled`. */
+  /** Its rows are those of `count` partitions from this one in each of `held`, and all of `spilled`. */
   readonly number: number;
+  readonly count: number;
   readonly held: readonly Partitioned[];
   readonly spilled: readonly SpilledBatch[];
 }
@@ -28,8 +29,8 @@ export interface MergeSplits {
   readonly chunkRows: number;
 }
 
-export function partialGroupsOf({ number, held, spilled }: GroupPartition): SpillableBatch[] {
-  return [...slicesOf(held, number), ...spilled];
+export function partialGroupsOf({ number, count, held, spilled }: GroupPartition): SpillableBatch[] {
+  return [...slicesOf(held, number, count), ...spilled];
 }
 
 function* inChunks(batch: Batch, chunkRows: number, chunkNumber = 0): Generator<Chunk> {
@@ -52,13 +53,14 @@ function inBatches(slices: readonly Batch[]): Batch[][] {
 export function compileMerge({ partitions, first, chunkRows }: MergeSplits, consume: Sink): (split: number) => void {
   let last: { readonly grouping: Grouping; readonly table: GroupTable } | undefined;
   return (split) => {
-    const { grouping, number, held, spilled } = partitions[split];
+    const { grouping, number, count, held, spilled } = partitions[split];
     if (last?.grouping !== grouping) last = { grouping, table: new GroupTable(grouping) };
     const { table } = last;
     const add = (batch: Batch): void => {
       for (const chunk of inChunks(batch, BATCH_ROWS)) withScratch(() => table.add(chunk));
     };
-    for (const slices of inBatches(slicesOf(held, number))) withScratch(() => add(concatBatches(slices, scratch)));
+    for (const slices of inBatches(slicesOf(held, number, count)))
+      withScratch(() => add(concatBatches(slices, scratch)));
     for (const batch of spilled) add(restore(batch));
     withScratch(() => {
       for (const chunk of inChunks(table.borrow(), chunkRows, first + split)) consume(chunk);

@@ -6,6 +6,7 @@
 import { withScratch } from "../../columns/kernels/scratch";
 import { physicalType, type Type } from "../../columns/types/types";
 import { type Bounds, inNarrowestArray, measure, NO_ROWS } from "../../columns/vector/bounds";
+import { lastingBatch } from "../../columns/vector/recode";
 import { type Batch, hasNulls } from "../../columns/vector/vector";
 import type { Expression } from "../../functions/expression/expression";
 import { hashRows, type Partitioned, partition, rowsByPartition } from "../memory/hash-partitioning";
@@ -84,9 +85,9 @@ export function aggregateChunks(task: AggregateTask, thread: Thread): (PartialGr
   const [table, results]: [GroupTable, PartialGroups[]] = [new GroupTable(grouping), []];
   const [{ index }, seen] = [table, new Set<number>()];
   let mostGroups = task.partitionGroups;
-  const handOn = (): unknown =>
+  const handOn = (groups: Batch): unknown =>
     results.push(
-      partitionGroups(table.borrow(), grouping, depth, (hashes) => {
+      partitionGroups(groups, grouping, depth, (hashes) => {
         if (mostlyRecur(hashes, SAMPLED_GROUPS / task.partitionGroups, seen))
           mostGroups = Math.min(MAX_GROUPS, mostGroups * GROWTH);
       }),
@@ -94,10 +95,10 @@ export function aggregateChunks(task: AggregateTask, thread: Thread): (PartialGr
   const splitsRead = runPipelineTask(pipelineTask, thread, (chunk) => {
     table.add(chunk);
     if (!(index instanceof HashIndex) || mostGroups === Infinity) return;
-    if (index.size >= mostGroups || index.table.textBytes > MAX_TABLE_BYTES) withScratch(handOn);
+    if (index.size >= mostGroups || index.table.textBytes > MAX_TABLE_BYTES) withScratch(() => handOn(table.borrow()));
   });
-  const isAlone = splitsRead === pipelineTask.splits.count;
-  if (results.length === 0 && (isAlone || index.size < task.partitionGroups)) return [table.take()];
-  handOn();
+  const [isAlone, groups] = [splitsRead === pipelineTask.splits.count, table.borrow()];
+  if (results.length === 0 && (isAlone || groups.rows < task.partitionGroups)) return [lastingBatch(groups)];
+  handOn(groups);
   return results;
 }

@@ -73,8 +73,8 @@ export class PartialResults {
     );
   }
 
-  /** Those that have any groups. */
-  partitions(): SizedPartition[] {
+  /** Those that have any groups. Each has its cost, so neighbours in memory are put together up to about `leastRows`. */
+  partitions(leastRows: number): SizedPartition[] {
     const [{ held, count }, { keys, accumulations, columns }] = [this, merging(this.plan)];
     const inputOf = (position: number): Input => ({
       position,
@@ -92,15 +92,15 @@ export class PartialResults {
       // A partition's keys are scattered over their range, so only a hash table suits them.
       expectedRows: 0,
     };
-    const rowBytes =
-      held.reduce((sum, { batch }) => sum + batchBytes(batch), 0) /
-      Math.max(1, countRows(held.map(({ batch }) => batch)));
-    return this.spilled
-      .map((spilled, number) => {
-        const rows = held.reduce((sum, { starts }) => sum + starts[number + 1] - starts[number], 0);
-        const sizeBytes = spilled.reduce((sum, each) => sum + each.sizeBytes, rows * rowBytes);
-        return { grouping, number, held, spilled, rows: rows + countRows(spilled), sizeBytes };
-      })
-      .filter(({ rows }) => rows > 0);
+    const heldRows = countRows(held.map(({ batch }) => batch));
+    const rowBytes = held.reduce((sum, { batch }) => sum + batchBytes(batch), 0) / Math.max(1, heldRows);
+    const share = held.length < count ? 1 : (leastRows * PARTITIONS) / Math.max(1, heldRows);
+    const step = Math.min(PARTITIONS, 2 ** Math.floor(Math.log2(Math.max(1, share))));
+    return Array.from({ length: PARTITIONS / step }, (_, index) => {
+      const [number, spilled] = [index * step, this.spilled[index * step]];
+      const rows = held.reduce((sum, { starts }) => sum + starts[number + step] - starts[number], 0);
+      const sizeBytes = spilled.reduce((sum, each) => sum + each.sizeBytes, rows * rowBytes);
+      return { grouping, number, count: step, held, spilled, rows: rows + countRows(spilled), sizeBytes };
+    }).filter(({ rows }) => rows > 0);
   }
 }

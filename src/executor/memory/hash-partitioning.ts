@@ -66,8 +66,9 @@ export function partition({ columns }: Batch, { starts, rows }: Buckets): Partit
   return { batch: { rows: rows.length, columns: reordered }, starts: Int32Array.from(starts), areByRow };
 }
 
-export function sliceOf({ batch, starts, areByRow }: Partitioned, number: number): Batch {
-  const [start, end] = [starts[number], starts[number + 1]];
+/** The rows of `count` partitions from one on. */
+export function sliceOf({ batch, starts, areByRow }: Partitioned, number: number, count = 1): Batch {
+  const [start, end] = [starts[number], starts[number + count]];
   const columns = sliceBatch(batch, start, end).columns.map((vector, position) => {
     if (!vector.dictionary || !areByRow[position]) return vector;
     const { offsets, bytes, hashes } = vector.dictionary;
@@ -81,6 +82,8 @@ export function sliceOf({ batch, starts, areByRow }: Partitioned, number: number
 }
 
 /** Those that have rows. */
-export function slicesOf(pieces: readonly Partitioned[], number: number): Batch[] {
-  return pieces.filter(({ starts }) => starts[number] < starts[number + 1]).map((piece) => sliceOf(piece, number));
+export function slicesOf(pieces: readonly Partitioned[], number: number, count = 1): Batch[] {
+  return pieces
+    .filter(({ starts }) => starts[number] < starts[number + count])
+    .map((piece) => sliceOf(piece, number, count));
 }
