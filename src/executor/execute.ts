@@ -14,6 +14,7 @@ import {
   streamedScans,
   useOf,
 } from "../plan/physical";
+import { StoredScan } from "../sources/stored/stored-scan";
 import { type SpillableBatch, withColumnsAt } from "../storage/io/spill";
 import { aggregate } from "./aggregate/aggregate";
 import type { ExecutionContext } from "./context";
@@ -30,6 +31,7 @@ import { union } from "./operators/union";
 import { type Consumer, collect, collectWhole, materialize, stream } from "./pipeline/collect";
 import { addFilter } from "./pipeline/filter";
 import { Pipeline } from "./pipeline/pipeline";
+import { seekFor } from "./scan/index-lookup";
 import { sort } from "./sort/sort";
 import { partitionedTopN } from "./window/partitioned-top-n";
 import { window } from "./window/window";
@@ -163,7 +165,11 @@ class Executor {
       isUncached: cachePolicy(plan.source.name) === 0,
       dictionaryBytes: tuning.operatorBytes / 4,
     };
-    return new Pipeline(plan.source.scan(requestOf(plan), options), plan.columns);
+    const pipeline = new Pipeline(plan.source.scan(requestOf(plan), options), plan.columns);
+    const [{ source, layout }, share] = [pipeline, plan.algorithm === "table scan" && plan.indexShare];
+    if (share && source instanceof StoredScan)
+      pipeline.seek = seekFor({ execution: this.execution, share }, plan, source, layout);
+    return pipeline;
   }
 
   /** A recursion would otherwise parse its files in every round. */
@@ -191,7 +197,7 @@ class Executor {
 
   private async recursive(plan: PhysicalOf<"recursion">): Promise<Batch[]> {
     const demand = this.demands.get(plan.name) ?? { rows: Infinity };
-    demand.recursion ??= new Recursion(this.execution, plan.distinct, await this.collect(plan.inputs[0]), (batches) => {
+    demand.recursion ??= new Recursion(this.execution, plan, await this.collect(plan.inputs[0]), (batches) => {
       this.ctes.set(plan.name, { columns: plan.columns, batches });
       this.recursions++;
       return this.collect(plan.inputs[1]).finally(() => this.recursions--);

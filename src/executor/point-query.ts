@@ -5,8 +5,10 @@
 
 import type { Value } from "../columns/types/types";
 import { valueAt } from "../columns/vector/vector";
+import { and } from "../functions/expression/builders";
 import { evaluate, type RowValues } from "../functions/expression/evaluate";
 import type { Expression } from "../functions/expression/expression";
+import { constant, substitute } from "../functions/expression/expression";
 import { columnRanges, pointOf } from "../plan/column-ranges";
 import type { Plan, PlanOf } from "../plan/logical";
 import { KeySearch } from "../storage/index/key-search";
@@ -40,44 +42,88 @@ function rowByKey(execution: ExecutionContext, scan: PlanOf<"scan">, condition: 
   return undefined;
 }
 
-/** `condition` is that of a filter just above the plan. */
-function rowOf(execution: ExecutionContext, plan: Plan, condition?: Expression): Found {
-  const row = plan.kind === "scan" ? condition && rowByKey(execution, plan, condition) : computedRow(execution, plan);
-  if (row !== undefined) execution.profile?.evaluated(plan, row !== null);
-  return row;
+/** The one row that references to a recursion stand for. */
+export interface WorkingRow {
+  readonly name: number;
+  readonly values: RowValues;
 }
 
-function computedRow(execution: ExecutionContext, plan: Plan): Found {
-  const [input] = plan.inputs;
-  switch (plan.kind) {
-    case "values":
-      return plan.batch.rows === 1 ? (id) => valueAt(plan.batch.columns[positionOf(plan, id)], 0) : undefined;
-    case "filter": {
-      const row = rowOf(execution, input, plan.condition);
-      return row && (evaluate(plan.condition, row) ? row : null);
+class PointQuery {
+  constructor(
+    private readonly execution: ExecutionContext,
+    private readonly working?: WorkingRow,
+  ) {}
+
+  /** The row must meet `condition`, which is left to the caller to check. */
+  rowOf(plan: Plan, condition?: Expression): Found {
+    const row =
+      plan.kind === "scan" ? condition && rowByKey(this.execution, plan, condition) : this.computed(plan, condition);
+    if (row !== undefined) this.execution.profile?.evaluated(plan, row !== null);
+    return row;
+  }
+
+  private computed(plan: Plan, condition?: Expression): Found {
+    const [[input], working] = [plan.inputs, this.working];
+    switch (plan.kind) {
+      case "values":
+        return plan.batch.rows === 1 ? (id) => valueAt(plan.batch.columns[positionOf(plan, id)], 0) : undefined;
+      case "reference":
+        return plan.name === working?.name ? (id) => working.values(plan.columns[positionOf(plan, id)].of) : undefined;
+      case "filter": {
+        const row = this.rowOf(input, condition ? and([plan.condition, condition]) : plan.condition);
+        return row && (evaluate(plan.condition, row) ? row : null);
+      }
+      case "project": {
+        const row = this.rowOf(input);
+        // As in a pruned plan, a column is computed only if it is used, and then once.
+        const known: Value[] = [];
+        return (
+          row &&
+          ((id) => {
+            const position = positionOf(plan, id);
+            if (known[position] === undefined) known[position] = evaluate(plan.columns[position].expression, row);
+            return known[position];
+          })
+        );
+      }
+      case "join":
+        return plan.type === "inner" ? this.joined(plan) : undefined;
+      case "union": {
+        const row = plan.inputs.length === 1 ? this.rowOf(input) : undefined;
+        return row && ((id) => row(input.columns[positionOf(plan, id)].id));
+      }
+      case "sort":
+        return this.rowOf(input);
+      case "limit":
+        // It would count the other rows of a recursion's round.
+        return plan.offset === 0 && plan.count > 0 && !working ? this.rowOf(input) : undefined;
+      default:
+        return undefined;
     }
-    case "project": {
-      const row = rowOf(execution, input);
-      // As in a pruned plan, a column is computed only if it is used, and then once.
-      const known: Value[] = [];
-      return (
-        row &&
-        ((id) => {
-          const position = positionOf(plan, id);
-          if (known[position] === undefined) known[position] = evaluate(plan.columns[position].expression, row);
-          return known[position];
-        })
-      );
-    }
-    case "limit":
-      return plan.offset === 0 && plan.count > 0 ? rowOf(execution, input) : undefined;
-    default:
-      return undefined;
+  }
+
+  /** One side's row gives the key by which the other's is sought. */
+  private joined({ inputs: [left, right], condition }: PlanOf<"join">): Found {
+    const ofRight = this.rowOf(right);
+    const [first, other, row] = ofRight === undefined ? [left, right, this.rowOf(left)] : [right, left, ofRight];
+    if (!row) return row;
+    if (other === right && !isSought(other)) return undefined;
+    const isFirst = (id: number): boolean => positionOf(first, id) >= 0;
+    const known = substitute(condition, (node) =>
+      node.kind === "column" && isFirst(node.id) ? constant(node.type, row(node.id)) : undefined,
+    );
+    const match = this.rowOf(other, known);
+    const pair: Found = match && ((id) => (isFirst(id) ? row(id) : match(id)));
+    return pair && (evaluate(condition, pair) ? pair : null);
   }
 }
 
+function isSought(plan: Plan): boolean {
+  return plan.kind === "scan" || (plan.kind === "filter" && isSought(plan.inputs[0]));
+}
+
 /** Undefined if the plan may have more rows. */
-export function pointQuery(execution: ExecutionContext, plan: Plan): Value[][] | undefined {
-  const row = rowOf(execution, plan);
+export function pointQuery(execution: ExecutionContext, plan: Plan, working?: WorkingRow): Value[][] | undefined {
+  const row = new PointQuery(execution, working).rowOf(plan);
   return row === undefined ? undefined : row ? [plan.columns.map(({ id }) => row(id))] : [];
 }

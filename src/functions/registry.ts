@@ -46,7 +46,14 @@ export function documentedNames(): string[] {
   return [...registry].flatMap(([name, { example }]) => (example ? [name] : []));
 }
 
-export function implementationOf({ name, operands, type }: ExpressionOf<"call">): Implementation {
+const implementations = new WeakMap<ExpressionOf<"call">, Implementation>();
+
+/** Each rewrite, and each row that is evaluated alone, asks again. */
+export function implementationOf(call: ExpressionOf<"call">): Implementation {
+  return implementations.getOrInsertComputed(call, resolve);
+}
+
+function resolve({ name, operands, type }: ExpressionOf<"call">): Implementation {
   const definition = allFunctions().get(name);
   const types = operands.map((operand) => operand.type);
   const implementation = definition?.kind === "scalar" ? definition.resolve(types, type) : undefined;

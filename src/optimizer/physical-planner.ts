@@ -61,7 +61,7 @@ function chosen(plan: Plan, planning: Planning | undefined, above: IndexLookup |
     case "scan":
       return index
         ? { ...plan, inputs, algorithm: "index scan", lookup: index }
-        : { ...plan, inputs, algorithm: "table scan" };
+        : { ...plan, inputs, algorithm: "table scan", indexShare: search ? search.share : undefined };
     case "aggregate": {
       if (!plan.accumulations.every(({ name }) => name in ACCUMULATORS))
         return { ...plan, inputs, algorithm: "holistic aggregate" };

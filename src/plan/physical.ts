@@ -29,6 +29,8 @@ interface Algorithms {
         readonly algorithm: "table scan";
         readonly condition?: Expression;
         readonly limit?: number;
+        /** If a later look in an index is allowed: the most that it may find, as a share of the rows. */
+        readonly indexShare?: number;
       }
     | { readonly algorithm: "index scan"; readonly lookup: IndexLookup };
   /** `key` is the position of the key that suits. All but the first two fall back on hashing if the input does not. */

@@ -1,6 +1,7 @@
 /** Collects the aggregates of one grouping while its expressions are bound, and then plans them. */
 
-import { BIGINT, type Type } from "../../columns/types/types";
+import { BIGINT, type Type, typesOf } from "../../columns/types/types";
+import { ACCUMULATORS, accumulatorOf } from "../../executor/aggregate/accumulators";
 import type { Accumulate } from "../../functions/definition";
 import {
   column,
@@ -10,6 +11,7 @@ import {
   idsOf,
   substitute,
 } from "../../functions/expression/expression";
+import { estimatedRows } from "../../optimizer/cardinality";
 import { computed, grouping, kept, newColumns, ordered, relabelled, stacked, uniqueColumns } from "../../plan/builders";
 import type { Accumulation, Column, Computed, OrderKey, Plan } from "../../plan/logical";
 import { share } from "../common-subplans";
@@ -133,15 +135,48 @@ export class Aggregation implements Accumulating {
   plan(input: Plan): Plan {
     const { context, keys, sets, results, absences } = this;
     if (!sets && this.branches.size <= 1) return this.planSet(input, keys);
-    const { rows, enclose } = share(context, input);
+    const finest = sets && this.finestGroups(input, sets);
+    const { rows, enclose } = share(context, finest?.plan ?? input);
     if (!sets) return enclose(this.planSet(rows, keys));
     const valuesFor = (set: readonly Computed[]): Expression[] => [
       ...keys.map((key) => (set.includes(key) ? column(key) : constant(key.type, null))),
       ...results.map(column),
       ...[...absences.keys()].map((key) => constant(BIGINT, set.includes(key) ? 0 : 1)),
     ];
-    const parts = sets.map((set) => [this.planSet(rows, set), valuesFor(set)] as const);
+    const planOf = (set: readonly Computed[]): Plan =>
+      finest ? grouping(context, rows, set.map(kept), finest.merges) : this.planSet(rows, set);
+    const parts = sets.map((set) => [planOf(set), valuesFor(set)] as const);
     return enclose(relabelled(stacked(context, parts), [...keys, ...results, ...absences.values()]));
+  }
+
+  /**
+   * The groups of all the keys, and how each set's totals follow from those, so that the input is read once. Undefined
+   * if they do not follow, or if no set has all the keys and those groups would be many.
+   */
+  private finestGroups(
+    input: Plan,
+    sets: readonly (readonly Computed[])[],
+  ): { plan: Plan; merges: Accumulation[] } | undefined {
+    const { context, keys, branches } = this;
+    const accumulations = [...branches.values()].flatMap((branch) => [...branch.accumulations.values()]);
+    const isPlain = [...branches.values()].every(({ distinctOn, orderBy }) => distinctOn.length + orderBy.length === 0);
+    if (
+      sets.length < 2 ||
+      !isPlain ||
+      this.ownBranches.length > 0 ||
+      accumulations.some(({ name }) => !(name in ACCUMULATORS))
+    )
+      return undefined;
+    const partials = accumulations.map((each) => ({ ...each, results: newColumns(context, typesOf(each.results)) }));
+    const plan = grouping(context, input, keys, partials);
+    if (!sets.some((set) => set.length === keys.length) && estimatedRows(plan) * sets.length > estimatedRows(input))
+      return undefined;
+    const merges = accumulations.map(({ name, results }, index) => ({
+      name: accumulatorOf(name).mergedBy,
+      operands: partials[index].results.map(column),
+      results,
+    }));
+    return { plan, merges };
   }
 
   private planSet(input: Plan, keys: readonly Computed[]): Plan {

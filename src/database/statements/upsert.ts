@@ -22,7 +22,7 @@ import type { Key, Schema } from "../../storage/table/schema";
 import type { Table } from "../../storage/table/table";
 import type { Conflict } from "../../syntax/ast";
 import type { StatementContext, Target } from "../statement-context";
-import { type Change, changeRows, insertPlan } from "../write/rows";
+import { type Change, changeFewRows, changeRows, insertPlan, insertRows } from "../write/rows";
 
 /** A merge table's row replaces the one with its first column. Any other key is still one that it must not repeat. */
 export function merging({ columns: [key] }: Schema, { start, end }: Span): Conflict {
@@ -55,6 +55,32 @@ function* inRounds({ rows, columns }: Batch): Generator<Batch> {
     yield gatherBatch({ rows, columns: columns.slice(0, -1) }, picks.subarray(starts[round - 1], starts[round]));
 }
 
+/** One row is sought by its key, with no pipeline. Undefined if there are more, or its changes need a whole plan. */
+function upsertRow(
+  context: StatementContext,
+  target: Target,
+  table: Table,
+  offered: Plan,
+  key: Key,
+  conflict: Conflict,
+): Promise<Change> | undefined {
+  const [row] = (offered.kind === "values" && context.pointQuery(offered)) || [];
+  const met =
+    row &&
+    context.pointQuery(planConflicting(context.binding, table, offered, key, { ...conflict, assignments: "replace" }));
+  if (!row || !met) return undefined;
+  const { assignments } = conflict;
+  const changes = Array.isArray(assignments)
+    ? context.pointQuery(planConflicting(context.binding, table, offered, key, conflict))
+    : assignments
+      ? met
+      : [];
+  return (
+    changes &&
+    (met.length > 0 ? changeFewRows(target, table, changes, table.schema.keys) : insertRows(target, table, [row]))
+  );
+}
+
 /** `offered` has the table's columns. */
 export async function upsert(
   context: StatementContext,
@@ -76,6 +102,8 @@ export async function upsert(
     };
   };
   if (keys.length === 0) return insertPlan(target, table, context.optimized(offered));
+  const changed = keys.length === 1 && upsertRow(context, target, table, offered, keys[0], conflict);
+  if (changed) return changed;
   if (!conflict.assignments) {
     if (keys.length === 1)
       return insertPlan(target, table, context.optimized(planNewRows(binding, table, offered, keys[0])));

@@ -43,6 +43,8 @@ export class BuildKeys {
   }
 }
 
+const FEW_KEYS = 500;
+
 function fitsWord(type: Type): boolean {
   const { min, max } = rangeOfType(type);
   return BigInt(max) - BigInt(min) < 2n ** 64n;
@@ -51,19 +53,19 @@ function fitsWord(type: Type): boolean {
 /** Without `matches` it tells only which keys are there. */
 export interface JoinHashTable {
   readonly ranges: BuildKeys["ranges"];
+  /** The keys themselves, if they are few. */
+  readonly few?: Batch;
   readonly numbers: KeyBitmap | KeyWords;
   readonly matches?: Matches;
 }
 
 function finished(
-  { ranges }: BuildKeys,
   { numbers, matches }: FillingTask,
   partitions: readonly Filled[],
-): JoinHashTable {
+): Pick<JoinHashTable, "numbers" | "matches"> {
   const count = partitions.reduce((sum, each) => sum + each.count, 0);
   const fanOut = partitions.reduce((most, each) => Math.max(most, each.fanOut), 1);
   return {
-    ranges,
     numbers: { ...numbers, count },
     matches: matches && { starts: fanOut > 1 ? matches.starts : null, rows: matches.rows, fanOut },
   };
@@ -75,9 +77,10 @@ export async function buildHashTable(
   needsRows: boolean,
 ): Promise<JoinHashTable> {
   const { batch, ranges, dropsNull, bitmapRange: range } = keys;
+  const known = { ranges, few: batch.rows <= FEW_KEYS ? batch : undefined };
   if (range)
     return {
-      ranges,
+      ...known,
       ...(await execution.runWhole("buildBitmap", { key: batch.columns[0], range, needsRows }, batch.rows)),
     };
   const split = await execution.runAll(
@@ -86,7 +89,7 @@ export async function buildHashTable(
     batch.rows,
   );
   const task = fillingTask(split, dropsNull, needsRows);
-  return finished(keys, task, (await execution.share("fillPartitions", task, batch.rows)).flat());
+  return { ...known, ...finished(task, (await execution.share("fillPartitions", task, batch.rows)).flat()) };
 }
 
 /** The keys of a probe row, which can match only if it passes `guard`. */

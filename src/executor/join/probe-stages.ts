@@ -4,7 +4,7 @@ import { BOOLEAN, type Type } from "../../columns/types/types";
 import { BATCH_ROWS } from "../../columns/vector/arrays";
 import { measure, NO_ROWS } from "../../columns/vector/bounds";
 import { withSortedText } from "../../columns/vector/sorted-text";
-import { type Batch, hasNulls } from "../../columns/vector/vector";
+import { type Batch, hasNulls, type Vector, valueAt } from "../../columns/vector/vector";
 import { and, compare } from "../../functions/expression/builders";
 import { column, conjunctsOf, constant, type Expression, TRUE } from "../../functions/expression/expression";
 import type { Column } from "../../plan/logical";
@@ -55,7 +55,15 @@ function searchFor(input: Pipeline, keys: readonly Column[], guard: Expression):
   };
 }
 
-function applyKeyRanges(input: Pipeline, keys: readonly Expression[], { ranges }: JoinHashTable): void {
+/** NULL may match NULL, and then anything could. */
+function isAmong(key: Expression, vector: Vector): Expression {
+  if (hasNulls(vector)) return TRUE;
+  const values = new Set(Array.from(vector.limbs[0], (_, row) => valueAt(vector, row)));
+  return { kind: "in", values: [...values], type: BOOLEAN, operands: [key] };
+}
+
+function applyKeyRanges(input: Pipeline, keys: readonly Expression[], { ranges, few }: JoinHashTable): void {
+  if (few && keys.length > 0) input.seek?.(few.rows, () => and(keys.map((key, at) => isAmong(key, few.columns[at]))));
   for (const [at, range] of ranges.entries()) {
     const { type } = keys[at];
     if (!range || (input.source instanceof StoredScan && input.source.chunkCount < 2)) continue;

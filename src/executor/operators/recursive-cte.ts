@@ -1,20 +1,28 @@
 /** Runs a recursive query: its step is given the rows of the round before, until a round adds none. */
 
-import { keyOfValues } from "../../columns/types/types";
+import { keyOfValues, type Type, typesOf, type Value } from "../../columns/types/types";
 import { BATCH_ROWS, identity } from "../../columns/vector/arrays";
 import { concatBatches, countRows } from "../../columns/vector/recode";
-import { type Batch, gatherBatch, rowAt } from "../../columns/vector/vector";
+import { type Batch, batchOf, gatherBatch, rowAt } from "../../columns/vector/vector";
 import { SctError } from "../../errors";
+import { checkInterrupt } from "../../interrupt";
+import type { PlanOf } from "../../plan/logical";
 import type { ExecutionContext } from "../context";
+import { pointQuery } from "../point-query";
 
 /** Rounds often add a row or two each, and this many of their batches are joined into one. */
 const LOOSE_BATCHES = 256;
 
+const [FEW_ROWS, ROWS_AT_ONCE] = [16, 4096];
+
+function isNew(row: Value[], seen: Set<string>): boolean {
+  return seen.size < seen.add(keyOfValues(row)).size;
+}
+
 function unseen(batch: Batch, seen: Set<string>): Batch {
-  const keyOf = (row: number): string => keyOfValues(rowAt(batch, row));
   return gatherBatch(
     batch,
-    identity(batch.rows).filter((row) => seen.size < seen.add(keyOf(row)).size),
+    identity(batch.rows).filter((row) => isNew(rowAt(batch, row), seen)),
   );
 }
 
@@ -27,10 +35,11 @@ export class Recursion {
   private readonly done: Batch[] = [];
   private readonly loose: Batch[] = [];
   private round: Batch[] = [];
+  private isRowByRow = true;
 
   constructor(
     private readonly execution: ExecutionContext,
-    private readonly isDistinct: boolean,
+    private readonly plan: PlanOf<"recursion">,
     first: Batch[],
     private readonly step: (previous: Batch[]) => Promise<Batch[]>,
   ) {
@@ -46,7 +55,7 @@ export class Recursion {
     const { done, loose } = this;
     while (this.rows < wanted && !this.isFinished && !this.failure) {
       try {
-        this.add(await this.step(this.round));
+        if (!this.goRowByRow(wanted)) this.add(await this.step(this.round));
       } catch (error) {
         if (wanted === Infinity || !(error instanceof SctError) || error.kind !== "value") throw error;
         this.failure = error;
@@ -58,8 +67,36 @@ export class Recursion {
     return [...done, ...loose];
   }
 
+  /** Runs many rounds of few rows without a pipeline, if the step makes at most one row of each. Says whether it could. */
+  private goRowByRow(wanted: number): boolean {
+    if (!this.isRowByRow || countRows(this.round) > FEW_ROWS) return false;
+    const [types, made]: [Type[], Value[][]] = [typesOf(this.plan.columns), []];
+    let rows = this.round.flatMap((batch) => Array.from({ length: batch.rows }, (_, row) => rowAt(batch, row)));
+    try {
+      while (rows.length > 0 && made.length < Math.min(ROWS_AT_ONCE, wanted - this.rows)) {
+        checkInterrupt();
+        const next = rows.map((row) => this.stepFrom(row));
+        this.isRowByRow = next.every((each) => each !== undefined);
+        if (!this.isRowByRow) return false;
+        rows = (next as Value[][][]).flat().filter((row) => !this.plan.distinct || isNew(row, this.seen));
+        made.push(...rows);
+      }
+      return true;
+    } finally {
+      this.round = [batchOf(types, rows)];
+      if (made.length > 0) this.loose.push(batchOf(types, made));
+      this.rows += made.length;
+    }
+  }
+
+  private stepFrom(row: Value[]): Value[][] | undefined {
+    const { name, columns, inputs } = this.plan;
+    const values = (id: number): Value => row[columns.findIndex((column) => column.id === id)];
+    return pointQuery(this.execution, inputs[1], { name, values });
+  }
+
   private add(round: Batch[]): void {
-    this.round = this.isDistinct ? round.map((batch) => unseen(batch, this.seen)) : round;
+    this.round = this.plan.distinct ? round.map((batch) => unseen(batch, this.seen)) : round;
     this.loose.push(...this.round);
     this.rows += countRows(this.round);
   }

@@ -18,6 +18,7 @@ export function filterStage(input: Pipeline, given: Expression): FilterStage {
 export function addFilter(input: Pipeline, condition: Expression): Pipeline {
   const { constants } = input.layout;
   const known = atOwnScale(constants.size > 0 ? replaceColumns(condition, constants) : condition);
+  if (constants.size > 0) input.seek?.(1, () => known);
   applyZoneMaps(input, known);
   const isLarge = input.rows >= WORTH_INTERVALS_ROWS;
   const { ranges, others } = Object.groupBy(conjunctsOf(known), (each) =>

@@ -15,6 +15,7 @@ import type { Column, Computed } from "../../plan/logical";
 import type { Scan } from "../../sources/scan";
 import { StoredScan } from "../../sources/stored/stored-scan";
 import type { SpillableBatch } from "../../storage/io/spill";
+import type { Seek } from "../scan/index-lookup";
 import { ColumnLayout, type ColumnStats, countingTo } from "./column-layout";
 import { simplified } from "./simplifying";
 import { type ComputeStage, compileValues } from "./stages";
@@ -28,6 +29,8 @@ export class Pipeline {
   /** The most rows, and the usual number, that the stages make of one. */
   fanOut = 1;
   spread = 1;
+  /** Given if the source is a table whose indexes may be asked. */
+  seek?: Seek;
 
   constructor(
     readonly source: Scan<PipelineTask["splits"]>,

@@ -13,9 +13,10 @@ import {
   mergeMerged,
 } from "../../columns/vector/recode";
 import { VECTOR_BYTES, type Vector } from "../../columns/vector/vector";
+import type { Candidates } from "../../storage/index/index-search";
 import { isSpilled, type SpillableBatch } from "../../storage/io/spill";
 import type { LazyVector } from "../../storage/segment/lazy-vector";
-import { MemorySegment, type Segment, type SegmentColumn, SpilledSegment } from "../../storage/segment/segment";
+import { MemorySegment, type SegmentColumn, SpilledSegment } from "../../storage/segment/segment";
 import { lowerBound } from "../../storage/table/patch";
 import { type ColumnDefinition, plainColumn, ROW_ID, ROW_POSITION } from "../../storage/table/schema";
 import { columnOfPart, type Part } from "../../storage/table/table";
@@ -35,7 +36,7 @@ interface ChunkRange {
 
 export interface ReadingOptions {
   /** For some segments, the only positions that can matter, ascending. An index has found them. */
-  readonly candidates?: ReadonlyMap<Segment, Int32Array>;
+  readonly candidates?: Candidates;
   /** Stands for the statement that is reading. */
   readonly statement?: object;
   /** What is decoded must not stay in the cache. */
@@ -81,6 +82,7 @@ export class StoredScan extends Scan {
   private readonly firstPositions: number[] = [];
   private readonly rowBytes: number[] = [];
   private readonly passing = new Map<SegmentColumn, LazyVector | undefined>();
+  private candidates?: Candidates;
   private isSplit = false;
   private readonly shared = new Map<number, MergedDictionaries | null>();
 
@@ -94,13 +96,25 @@ export class StoredScan extends Scan {
     for (const [part, { segment }] of parts.entries()) {
       this.firstPositions.push(place);
       place += segment.rows;
-      const only = options.candidates?.get(segment);
       for (let start = 0, index = 0; start < segment.rows; start += segment.chunkRows, index++) {
         const end = Math.min(segment.rows, start + segment.chunkRows);
-        const rows = only ? lowerBound(only, end) - lowerBound(only, start) : end - start;
-        if (rows > 0) this.chunks.push({ part, index, start, end, rows });
+        this.chunks.push({ part, index, start, end, rows: end - start });
       }
     }
+    if (options.candidates) this.narrowTo(options.candidates);
+  }
+
+  get isNarrowed(): boolean {
+    return this.candidates !== undefined;
+  }
+
+  narrowTo(candidates: Candidates): void {
+    this.candidates = candidates;
+    this.chunks = this.chunks.flatMap((chunk) => {
+      const only = candidates.get(this.parts[chunk.part].segment);
+      const rows = only ? lowerBound(only, chunk.end) - lowerBound(only, chunk.start) : chunk.rows;
+      return rows > 0 ? [{ ...chunk, rows }] : [];
+    });
   }
 
   static ofBatches(types: readonly Type[], batches: readonly SpillableBatch[]): StoredScan {
@@ -279,7 +293,7 @@ export class StoredScan extends Scan {
     };
     return {
       columns: this.columns.map((_, position) => columnAt(position)),
-      candidates: this.options.candidates?.get(this.parts[part].segment) ?? null,
+      candidates: this.candidates?.get(this.parts[part].segment) ?? null,
       deletions: this.parts[part].patches.filter((patch) => patch.deletedRows > 0).map((patch) => patch.deleted()),
     };
   }
