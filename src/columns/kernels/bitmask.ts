@@ -1,6 +1,7 @@
 /** Selects rows sixteen at a time, through the kernels in `assembly/bitmask.ts`. */
 
 import { arrayKindOf, bytesOf, type NumberArray } from "../vector/arrays";
+import { gatherInto } from "./arrays";
 import { kernels } from "./kernels";
 import { addressOf, scratch, withScratch } from "./scratch";
 
@@ -50,4 +51,11 @@ export function setBits(bits: Int32Array, first: number): Int32Array {
   const marks = marksFor(bits.length * 32);
   marks.set(bytesOf(bits));
   return listed(marks, first, scratch(Int32Array, bits.length * 32));
+}
+
+/** Those of the picked rows, or of all, that have a mark of 1 at their index. They are in scratch memory. */
+export function markedRows(marks: Uint8Array, picks: Int32Array | null): Int32Array {
+  const rows = rowsWithin(marks.length, [{ values: marks, low: 1, high: 1 }]);
+  if (picks) gatherInto(picks, rows, rows);
+  return rows;
 }

@@ -44,7 +44,7 @@ export interface Kernels {
     known: number,
     room: number,
   ): number;
-  listEntries(codes: number, nulls: number, count: number, entries: number, marks: number, list: number): number;
+  markFirstUses(codes: number, nulls: number, count: number, entries: number, marks: number, firsts: number): void;
   hashEntries(bytes: number, offsets: number, entries: number, list: number, count: number, hashes: number): void;
   numberEntries(
     bytes: number,
@@ -73,8 +73,8 @@ export interface Kernels {
     least: number,
     capacity: number,
     bitmap: number,
-    rows: number,
-  ): number;
+    marks: number,
+  ): void;
   findOffsets(values: number, size: number, picks: number, count: number, least: number, offsets: number): void;
   markKeys(offsets: number, count: number, bitmap: number, length: number): number;
   rankKeys(offsets: number, count: number, bitmap: number): void;

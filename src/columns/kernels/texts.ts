@@ -13,6 +13,7 @@ import {
 } from "../vector/dictionary";
 import type { Vector } from "../vector/vector";
 import { asKind, shiftValues } from "./arrays";
+import { markedRows } from "./bitmask";
 import { kernels } from "./kernels";
 import { addressOf, copyTo, filled, inScratch, isScratch, scratch, take } from "./scratch";
 
@@ -71,19 +72,11 @@ export function textInScratch(
 
 /** Lists the codes that rows use, in the order that they first do. In both arrays NULL's is `entries`. */
 export function usedEntries({ limbs, nulls }: Vector, entries: number): { codes: Int32Array; list: Int32Array } {
-  const [codes, list] = [
-    copyTo(scratch, asKind(Int32Array, limbs[0])),
-    scratch(Int32Array, Math.min(limbs[0].length, entries + 1)),
-  ];
-  const listed = kernels().listEntries(
-    codes.byteOffset,
-    addressOf(nulls),
-    codes.length,
-    entries,
-    take(entries + 1),
-    list.byteOffset,
+  const codes = copyTo(scratch, asKind(Int32Array, limbs[0]));
+  const firsts = filled(scratch(Uint8Array, codes.length), (target) =>
+    kernels().markFirstUses(codes.byteOffset, addressOf(nulls), codes.length, entries, take(entries + 1), target),
   );
-  return { codes, list: list.subarray(0, listed) };
+  return { codes, list: markedRows(firsts, codes) };
 }
 
 /** Stretches of some bytes: the start and the end of each. */

@@ -17,7 +17,7 @@ const MADV_HUGEPAGE = 14;
 const [SLOW_MS, SKIPPED_PAGES] = [1, 32];
 
 /** A short job leaves most of a large page unused, so a thread goes without them until it has asked for this much. */
-const FIRST_BYTES = 2 ** 25;
+const FIRST_BYTES = 2 ** 24;
 
 let askedBytes = 0;
 let isWanted = false;

@@ -1,6 +1,6 @@
 /** The two ways of finding a row's group. */
 
-import { rowsWithin } from "../../columns/kernels/bitmask";
+import { markedRows } from "../../columns/kernels/bitmask";
 import { KeyTable } from "../../columns/kernels/key-table";
 import { scratch, taskMemory } from "../../columns/kernels/scratch";
 import { identity } from "../../columns/vector/arrays";
@@ -55,7 +55,7 @@ class AddressIndex implements GroupIndex {
   }
 
   borrow(): { groups: Int32Array; keys: Vector[] } {
-    const groups = rowsWithin(this.size, [{ values: this.isUsed, low: 1, high: 1 }]);
+    const groups = markedRows(this.isUsed, null);
     return { groups, keys: this.allStats.map((_, key) => unpackKey(this.allStats, key, groups, scratch)) };
   }
 }

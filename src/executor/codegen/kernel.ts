@@ -35,9 +35,8 @@ type Loop = (
   perChunk: unknown[],
   selection: Int32Array | null,
   count: number,
-  tally: number,
   checkInterrupt: () => void,
-) => number;
+) => void;
 
 const NO_NULLS = new Uint8Array(BATCH_ROWS);
 
@@ -160,28 +159,26 @@ export class Kernel {
     return variables;
   }
 
-  /** Runs the loop. Its code may count in the variable `tally`, which starts at `start` and is returned. */
-  run(chunk: Chunk, start = 0): number {
+  run(chunk: Chunk): void {
     const arrays = this.arrays.map((fetch) => fetch(chunk));
     // Each combination of array kinds gets its own copy, so that every access is to one known kind.
     const variant = `${chunk.selection ? "selection[index]" : "index"}; // ${arrays.map(arrayKindOf).join("")}`;
     let loop = this.loops.get(variant);
     if (!loop) {
-      loop = compile<Loop>(`function (parameters, arrays, perChunk, selection, count, tally, checkInterrupt) {
+      loop = compile<Loop>(`function (parameters, arrays, perChunk, selection, count, checkInterrupt) {
 ${this.preamble.join("\n")}
 ${this.calls > 0 ? EACH_ROW_WATCHFULLY : EACH_ROW} {
 const row = ${variant}
 ${this.lines.join("\n")}
 }
 ${this.ending.join("\n")}
-return tally;
 }`);
       this.loops.set(variant, loop);
     }
     const perChunk = this.perChunkValues.map((fetch) => fetch(chunk));
     checkInterrupt();
-    return eagerly(chunk.count, () =>
-      (loop as Loop)(this.values, arrays, perChunk, chunk.selection, chunk.count, start, checkInterrupt),
+    eagerly(chunk.count, () =>
+      (loop as Loop)(this.values, arrays, perChunk, chunk.selection, chunk.count, checkInterrupt),
     );
   }
 }

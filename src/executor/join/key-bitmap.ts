@@ -1,6 +1,7 @@
 /** A perfect hash table, for a join on one whole number whose range is not much wider than its rows are many. */
 
 import { bucketed, gatherInto, scattered } from "../../columns/kernels/arrays";
+import { markedRows } from "../../columns/kernels/bitmask";
 import { kernels } from "../../columns/kernels/kernels";
 import { addressOf, copyTo, filled, inScratch, scratch, taskMemory } from "../../columns/kernels/scratch";
 import { isSafe, type Range } from "../../columns/types/exact";
@@ -86,18 +87,19 @@ export function bitmapFinder(shared: KeyBitmap, needsNumbers: boolean): Finder {
       valuesOf(keys[0]),
       presentRows(keys, [true], length, selection),
     ];
-    const all = scratch(Int32Array, picks?.length ?? length);
-    const count = kernels().findKeys(
-      values.byteOffset,
-      values.BYTES_PER_ELEMENT,
-      addressOf(picks),
-      all.length,
-      least,
-      capacity,
-      bits.byteOffset,
-      all.byteOffset,
+    const marks = filled(scratch(Uint8Array, picks?.length ?? length), (target) =>
+      kernels().findKeys(
+        values.byteOffset,
+        values.BYTES_PER_ELEMENT,
+        addressOf(picks),
+        picks?.length ?? length,
+        least,
+        capacity,
+        bits.byteOffset,
+        target,
+      ),
     );
-    const rows = all.subarray(0, count);
+    const rows = markedRows(marks, picks);
     return { rows, found: needsNumbers ? toNumbers(own, offsetsOf(values, rows, least)) : rows };
   };
 }

@@ -1,3 +1,4 @@
+import { markedRows } from "../../columns/kernels/bitmask";
 import { scratch } from "../../columns/kernels/scratch";
 import { identity } from "../../columns/vector/arrays";
 import { readLimbs } from "../../columns/vector/limbs";
@@ -57,12 +58,13 @@ export const chunkClock = { began: 0 };
 export function compileFilter({ inputs, condition }: FilterStage): Transform {
   const kernel = new Kernel();
   const holds = new ExpressionGenerator(kernel, inputs).generate(condition);
-  let kept = new Int32Array(0);
-  kernel.emit(`${kernel.array(() => kept)}[tally] = row; tally += ${isTrue(holds)};`);
+  let marks: Uint8Array = new Uint8Array(0);
+  kernel.emit(`${kernel.array(() => marks)}[index] = ${isTrue(holds)};`);
   return (chunk) => {
-    kept = scratch(Int32Array, chunk.count);
-    const count = kernel.run(chunk);
-    if (count < chunk.count) chunk.selection = kept.subarray(0, count);
+    marks = scratch(Uint8Array, chunk.count);
+    kernel.run(chunk);
+    const kept = markedRows(marks, chunk.selection);
+    if (kept.length < chunk.count) chunk.selection = kept;
   };
 }
 

@@ -68,10 +68,28 @@ export function listMarked(marks: usize, words: i32, first: i32, target: usize):
   let out = target;
   for (let word = 0; word < words; word++) {
     const base = first + (word << 6);
-    for (let bits = load<u64>(marks + (usize(word) << 3)); bits !== 0; bits &= bits - 1) {
-      store<i32>(out, base + i32(ctz(bits)));
-      out += 4;
+    let bits = load<u64>(marks + (usize(word) << 3));
+    const end = out + (usize(popcnt(bits)) << 2);
+    if (bits === u64(-1)) {
+      for (
+        let four = i32x4.add(i32x4.splat(base), i32x4(0, 1, 2, 3));
+        out < end;
+        out += 16, four = i32x4.add(four, i32x4.splat(4))
+      )
+        v128.store(out, four);
     }
+    // Four at a time, of which the last few may be overwritten, so that the loop's end is easier to predict.
+    for (; out < end; out += 16) {
+      store<i32>(out, base + i32(ctz(bits)));
+      bits &= bits - 1;
+      store<i32>(out, base + i32(ctz(bits)), 4);
+      bits &= bits - 1;
+      store<i32>(out, base + i32(ctz(bits)), 8);
+      bits &= bits - 1;
+      store<i32>(out, base + i32(ctz(bits)), 12);
+      bits &= bits - 1;
+    }
+    out = end;
   }
   return i32((out - target) >> 2);
 }

@@ -54,15 +54,20 @@ function numberWordsOf(
 ): u32 {
   let next = known;
   for (let first: usize = 0; first < count; first += BLOCK_ROWS) {
-    // Whether a key is new cannot be predicted, so a loop with no branch sets apart those that are not in their first slot.
-    let end = missed;
-    for (let row = first, last = min(count, first + BLOCK_ROWS); row < last; row++) {
-      const held = valueAt<u32>(slots, valueAt<u32>(hashes, row) & mask) & mask;
+    // Whether a key is new cannot be predicted, so loops with no branch set apart those that are not in their first slot.
+    const last = min(count, first + BLOCK_ROWS);
+    for (let row = first; row < last; row++)
+      setValue<u32>(numbers, row, valueAt<u32>(slots, valueAt<u32>(hashes, row) & mask) & mask);
+    for (let row = first; row < last; row++) {
+      const held = valueAt<u32>(numbers, row);
       const number = held - u32(held !== 0);
       const isOther = inline.always(differ(kept + ((number * width) << 3), words + ((row * width) << 3), width));
-      setValue<u32>(numbers, row, number);
+      setValue<u32>(numbers, row, (held - 1) | -u32(isOther));
+    }
+    let end = missed;
+    for (let row = first; row < last; row++) {
       store<u32>(end, row);
-      end += (u32(isOther) | u32(held === 0)) << 2;
+      end += (valueAt<u32>(numbers, row) >> 31) << 2;
     }
     for (let at = missed; at < end; at += 4) {
       const row = load<u32>(at);
@@ -106,18 +111,22 @@ export function numberWords(
   return inline.always(numberWordsOf(words, 1, count, hashes, numbers, slots, mask, kept, known, room));
 }
 
-/** Lists the entries that rows use, in the order that they first do. A NULL's code becomes `entries`. Gives how many. */
-export function listEntries(codes: usize, nulls: usize, count: usize, entries: u32, marks: usize, list: usize): u32 {
-  let listed: u32 = 0;
+/** Marks in `firsts` each row that is the first to use its entry. A NULL's code becomes `entries`. */
+export function markFirstUses(
+  codes: usize,
+  nulls: usize,
+  count: usize,
+  entries: u32,
+  marks: usize,
+  firsts: usize,
+): void {
   memory.fill(marks, 0, entries + 1);
   for (let row: usize = 0; row < count; row++) {
     const code = select<u32>(entries, valueAt<u32>(codes, row), nulls ? load<u8>(nulls + row) : 0);
     setValue<u32>(codes, row, code);
-    setValue<u32>(list, listed, code);
-    listed += load<u8>(marks + code) ^ 1;
+    store<u8>(firsts + row, load<u8>(marks + code) ^ 1);
     store<u8>(marks + code, 1);
   }
-  return listed;
 }
 
 /** Hashes the listed entries, or the first `count`. */

@@ -1,4 +1,7 @@
 // AssemblyScript, compiled to WebAssembly by the build. `../kernels.ts` declares these functions for TypeScript.
+//
+// Many virtual machines make a load wait until every earlier store's address is known. So a loop that looks things up in
+// a large table stores its findings by row, and leaves it to another loop to list the rows that matter.
 
 export { bucket, convert, coverNulls, findExtremes, gather, scatter, shiftValues } from "./arrays";
 export { keepFloat64, keepInt32, keepUint8, keepUint16, listMarked } from "./bitmask";
@@ -9,7 +12,7 @@ export {
   hashEntries,
   hashEntriesLong,
   hashWords,
-  listEntries,
+  markFirstUses,
   mixTotals,
   mixWords,
   numberEntries,

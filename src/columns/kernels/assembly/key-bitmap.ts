@@ -10,19 +10,16 @@ function findAs<Value>(
   least: i64,
   capacity: u64,
   bitmap: usize,
-  rows: usize,
-): usize {
-  let out = rows;
+  marks: usize,
+): void {
   for (let index: usize = 0; index < count; index++) {
     const row = picks ? valueAt<u32>(picks, index) : index;
     const offset = u32(min(u64(i64(valueAt<Value>(values, row)) - least), capacity));
-    store<u32>(out, row);
-    out += ((load<u32>(bitmap + ((offset >> 5) << 3)) >> offset) & 1) << 2;
+    store<u8>(marks + index, (load<u32>(bitmap + ((offset >> 5) << 3)) >> offset) & 1);
   }
-  return (out - rows) >> 2;
 }
 
-/** Lists the picked rows whose keys are in the set, and gives how many. The bit after the last possible key is 0. */
+/** Writes 1 for each picked row whose key is in the set, and otherwise 0. The bit after the last possible key is 0. */
 export function findKeys(
   values: usize,
   size: i32,
@@ -31,13 +28,13 @@ export function findKeys(
   least: f64,
   capacity: u32,
   bitmap: usize,
-  rows: usize,
-): usize {
-  if (size === 1) return findAs<u8>(values, picks, count, i64(least), capacity, bitmap, rows);
-  if (size === 2) return findAs<u16>(values, picks, count, i64(least), capacity, bitmap, rows);
-  if (size === 8) return findAs<f64>(values, picks, count, i64(least), capacity, bitmap, rows);
-  if (picks) return findAs<i32>(values, picks, count, i64(least), capacity, bitmap, rows);
-  return inline.always(findAs<i32>(values, 0, count, i64(least), capacity, bitmap, rows));
+  marks: usize,
+): void {
+  if (size === 1) findAs<u8>(values, picks, count, i64(least), capacity, bitmap, marks);
+  else if (size === 2) findAs<u16>(values, picks, count, i64(least), capacity, bitmap, marks);
+  else if (size === 8) findAs<f64>(values, picks, count, i64(least), capacity, bitmap, marks);
+  else if (picks) findAs<i32>(values, picks, count, i64(least), capacity, bitmap, marks);
+  else inline.always(findAs<i32>(values, 0, count, i64(least), capacity, bitmap, marks));
 }
 
 function offsetsAs<Value>(values: usize, picks: usize, count: usize, least: i64, offsets: usize): void {
