@@ -17,6 +17,7 @@ import type { Tuning } from "./tuning";
 
 /** This thread works on its own tasks for no longer than this without a `pause`. */
 const UNPAUSED_MS = 5;
+const LASTING_SHARES = 5;
 
 export class ExecutionContext implements Thread {
   private readonly temporaryFiles: TemporaryFile[] = [];
@@ -69,6 +70,11 @@ export class ExecutionContext implements Thread {
   /** Starts the workers now if `rows` rows will need them, while this thread goes on preparing. */
   expect(rows: number, isUrgent = false): void {
     if (rows >= this.tuning.parallelRows) this.pool?.warmUp(this.tuning.mayBlock, isUrgent);
+  }
+
+  /** The same for work that is mostly the kernels', which need little compiling. It must outlast a worker's start. */
+  expectKernels(rows: number): void {
+    if (rows >= this.tuning.parallelRows * LASTING_SHARES) this.expect(rows, true);
   }
 
   beforeChunk(): void {

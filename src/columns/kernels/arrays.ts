@@ -29,7 +29,7 @@ const gatherInPlace = perArrayKind((source: NumberArray, rows: NumberArray, targ
 
 /** `target[i] = source[rows[i]]`. A kernel needs no compiling, but a large source is not worth copying for it. */
 export function gatherInto(source: NumberArray, rows: NumberArray, target: NumberArray): void {
-  const isNear = source.length <= rows.length || isScratch(source);
+  const isNear = source.length <= 2 * rows.length || isScratch(source);
   if (rows.length < LEAST_LENGTH || rows.length > 4 * BATCH_ROWS || !isNear) gatherInPlace(source, rows, target);
   else withScratch(() => gatherExactly(asKind(kindLike(target), source), asKind(Int32Array, rows), target));
 }

@@ -34,7 +34,7 @@ async function groupOnEachThread(
   const { partitionGroups: manyGroups, operatorBytes } = execution.tuning;
   const mostGroups = (operatorBytes * 2) / groupBytes(plan);
   const possibleGroups = possibleKeys(compileKeys(grouping.inputs, grouping.keys).shapes);
-  if (possibleGroups > input.rows && !input.isJoined) execution.expect(input.rows, true);
+  if (possibleGroups > input.rows && !input.isJoined) execution.expectKernels(input.rows);
   const roundRows = possibleGroups * execution.threadsFor(input.rows) <= mostGroups ? Infinity : mostGroups;
   const taskOf = (pipelineTask: PipelineTask): AggregateTask => ({
     pipelineTask,

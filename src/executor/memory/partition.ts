@@ -84,7 +84,7 @@ export async function partitionedChunks(
   keys: readonly KeyShape[],
   kept?: readonly Column[],
 ): Promise<PartitionedChunk[]> {
-  execution.expect(input.rows, true);
+  execution.expectKernels(input.rows);
   const positionOf = ({ id }: Column): number => input.layout.positionOf(id);
   const task = {
     positions: columns.map(positionOf),

@@ -18,7 +18,7 @@ export async function runRound<Name extends TaskName>(
 ): Promise<{ outputs: TaskOutput<Name>[]; end: number }> {
   const { rows } = input;
   const { operatorBytes, cacheBytes } = execution.tuning;
-  if (input.source.sizeBytes >= HEAVY_BYTES) execution.expect(rows, true);
+  if (input.source.sizeBytes >= HEAVY_BYTES) execution.expectKernels(rows);
   const end = await input.spanFrom(first, roundRows, Math.max(operatorBytes, cacheBytes / 2));
   return { outputs: await execution.share(task, inputOf(input.sharedPipelineTask(first, end)), rows), end };
 }

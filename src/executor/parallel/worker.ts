@@ -3,6 +3,7 @@
 import { makeJitReluctant } from "../../columns/kernels/jit-policy";
 import { modules } from "../../columns/kernels/modules";
 import { fitMemoryTo } from "../../columns/kernels/scratch";
+import type { PipelineTask } from "../pipeline/task";
 import "../../heap-ballast";
 import { startIdsOfThread } from "../../columns/vector/dictionary";
 import { takeReports } from "../../sources/files/reports";
@@ -31,8 +32,19 @@ function answer({ task, input, interrupt }: Request): Reply {
   }
 }
 
+/** A new thread takes as long over its first split as another does over several. */
+const FEW_SPLITS = 4;
+let isCold = true;
+
+/** The thread that sent the task is working on it too, and takes it back if it is left. */
+function isNearlyDone({ claim, input }: Request): boolean {
+  const { counter, splits } = (input as { pipelineTask?: PipelineTask }).pipelineTask ?? {};
+  return !!claim && !!counter && Atomics.load(counter, 0) > (splits?.count ?? 0) - FEW_SPLITS;
+}
+
 self.onmessage = ({ data }: MessageEvent<Message>) => {
-  if (!claims(data)) return;
+  if ((isCold && isNearlyDone(data)) || !claims(data)) return;
+  isCold = false;
   startIdsOfThread(data.thread);
   Object.assign(modules, data.modules, { ...modules });
   fitMemoryTo(data.memoryBytes);

@@ -1,10 +1,11 @@
 /** Builds the versions of text functions that work on a dictionary's bytes, and make no string. */
 
 import { scratch } from "../../../columns/kernels/scratch";
-import { copyEntries, entriesHolding, entriesOf, withAsciiCase } from "../../../columns/kernels/texts";
+import { copyEntries, EntryStrings, entriesHolding, entriesOf, withAsciiCase } from "../../../columns/kernels/texts";
 import { decodeText, encodeText, isContinuationByte } from "../../../columns/types/text";
 import { viewOf } from "../../../columns/vector/arrays";
-import { type Dictionary, entryCount, entryText, TextList, textBytesOf } from "../../../columns/vector/dictionary";
+import { type Dictionary, entryCount, TextList, textBytesOf } from "../../../columns/vector/dictionary";
+import { checkInterruptSometimes } from "../../../interrupt";
 import type { EntriesFunction } from "../../definition";
 
 /** A test of one text. With `needed`, it can pass only a text that holds those bytes, and with `isEnough` passes all that do. */
@@ -82,7 +83,7 @@ const SIGMA = "Σ";
 
 /** A character whose other case has another length, or depends on its neighbours, leaves all its chunk to `change`. */
 export function changingCase(change: (text: string) => string, isUpper: boolean): EntriesFunction {
-  const known = new Map<number, number>();
+  const [known, plainly] = [new Map<number, number>(), byStrings(change)];
   const learn = (bytes: Uint8Array, start: number, end: number): number => {
     const character = decodeText(bytes, start, end);
     const changed = encodeText(change(character));
@@ -108,9 +109,20 @@ export function changingCase(change: (text: string) => string, isUpper: boolean)
   };
   return (dictionary) => {
     const { changed, others } = withAsciiCase(dictionary, isUpper);
-    if (changeOthers(changed.bytes, others)) return changed;
-    const list = new TextList(entryCount(dictionary), textBytesOf(dictionary));
-    for (let code = 0; code < entryCount(dictionary); code++) list.appendText(change(entryText(dictionary, code)));
+    return changeOthers(changed.bytes, others) ? changed : plainly(dictionary);
+  };
+}
+
+/** For a function that needs strings, and cannot fail. Its loop is compiled once, and what follows it works on entries too. */
+export function byStrings(change: (text: string) => string): EntriesFunction {
+  const list = new TextList();
+  return (dictionary) => {
+    const strings = new EntryStrings(dictionary);
+    list.clear();
+    for (let code = 0; code < entryCount(dictionary); code++) {
+      checkInterruptSometimes();
+      list.appendText(change(strings.at(code)));
+    }
     return copyEntries(list.peek(), scratch);
   };
 }

@@ -1,10 +1,13 @@
 /** Functions that match regular expressions. `regex-syntax.ts` says how patterns are written. */
+
 import type { Exact } from "../../../columns/types/exact";
 import { BIGINT, BOOLEAN, TEXT } from "../../../columns/types/types";
 import { plural, quote, SctError } from "../../../errors";
-import { type FunctionDefinition, type Implementation, scalar } from "../../definition";
+import { type EntriesFunction, type FunctionDefinition, type Implementation, scalar } from "../../definition";
 import { about, internal, partial, remembering, taking } from "../../shorthand";
+import { byStrings } from "./entries";
 import { type Regex, regexOf } from "./regex";
+import { engineFor } from "./regex-syntax";
 import { checkLength } from "./text";
 
 /** The overloads of a test of text against a pattern, without and with one more operand. */
@@ -22,6 +25,18 @@ function extract(text: string, pattern: string, group: Exact = 0, options?: stri
   const regex = regexOf(pattern, options);
   checkGroup(regex, pattern, group);
   return regex.firstIn(text)?.group(Number(group));
+}
+
+/** A mistake in the pattern is left to the first row that needs it, and so is a pattern that may take too many steps. */
+function extracts(pattern: string, group: Exact = 0, options?: string): EntriesFunction | undefined {
+  try {
+    const [regex, index] = [regexOf(pattern, options), Number(group)];
+    checkGroup(regex, pattern, group);
+    return engineFor(pattern) === "linear" ? byStrings((text) => regex.firstIn(text)?.group(index) ?? "") : undefined;
+  } catch (error) {
+    if (error instanceof SctError) return undefined;
+    throw error;
+  }
 }
 
 /** Text, and the numbers of groups. */
@@ -117,9 +132,10 @@ export function regularExpressions(): FunctionDefinition[] {
         [TEXT, TEXT],
         [TEXT, TEXT, BIGINT],
         [TEXT, TEXT, BIGINT, TEXT],
-      ].map((parameters) =>
-        taking(parameters, TEXT, (...operands: Parameters<typeof extract>) => extract(...operands) ?? ""),
-      ),
+      ].map((parameters) => ({
+        ...taking(parameters, TEXT, (...operands: Parameters<typeof extract>) => extract(...operands) ?? ""),
+        onEntries: extracts,
+      })),
     ),
     scalar(
       about("regexp_substr(s, pattern)", "The first match, or NULL.", ["regexp_substr('id=42;', '\\d+')", "42"]),
