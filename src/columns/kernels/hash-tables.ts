@@ -4,10 +4,10 @@
  */
 
 import { BATCH_ROWS, type NumberArray } from "../vector/arrays";
-import { checkTextBytes, type Dictionary, entryCount } from "../vector/dictionary";
+import { checkTextBytes, type Dictionary, EMPTY_DICTIONARY, entryCount } from "../vector/dictionary";
 import type { Vector } from "../vector/vector";
 import { slice } from "../vector/vector";
-import { gatherExactly, gatherInto } from "./arrays";
+import { extremesOf, gatherExactly, gatherInto } from "./arrays";
 import { kernels } from "./kernels";
 import { addressOf, filled, scratch, take, taskMemory, withScratch, withTaskRoom } from "./scratch";
 import { borrowed, textInScratch, usedEntries } from "./texts";
@@ -17,6 +17,7 @@ const SLOTS_PER_KEY = 2;
 
 /** An entry that no row uses costs a table little, if it need not be copied. */
 const MOST_ENTRIES_PER_ROW = 32;
+const ROWS_PER_KEPT_ENTRY = 8;
 
 export function slotsFor(keys: number): number {
   return 2 ** Math.ceil(Math.log2(keys * SLOTS_PER_KEY + 2));
@@ -148,6 +149,8 @@ export class TextSet extends HashTable {
   private offsets: Int32Array = new Int32Array(1);
   private bytes: Uint8Array = new Uint8Array(0);
   private hashes: Int32Array = new Int32Array(0);
+  /** The numbers of the latest small dictionary's entries, or -1. Many chunks in turn mostly have the same. */
+  private last?: { readonly id: number; readonly numbers: Int32Array };
 
   get sizeBytes(): number {
     return this.offsets[this.count];
@@ -162,20 +165,36 @@ export class TextSet extends HashTable {
   /** Gives each row's number. An entry is looked up once, however many rows have it. */
   add(vector: Vector): Int32Array {
     const result = scratch(Int32Array, vector.limbs[0].length);
-    for (let start = 0; start < result.length; start += 2 * BATCH_ROWS)
-      withScratch(() => {
-        const text = textInScratch(
-          slice(vector, start, Math.min(result.length, start + 2 * BATCH_ROWS)),
-          MOST_ENTRIES_PER_ROW,
-        );
-        const [{ codes, list }, numbers] = [
-          usedEntries(text, entryCount(text.dictionary)),
-          scratch(Int32Array, entryCount(text.dictionary) + 1),
-        ];
-        this.number(text.dictionary, list, numbers);
-        gatherInto(numbers, codes, result.subarray(start));
-      });
+    for (let start = 0; start < result.length; start += 2 * BATCH_ROWS) {
+      const end = Math.min(result.length, start + 2 * BATCH_ROWS);
+      withScratch(() => this.addSome(slice(vector, start, end), result.subarray(start, end)));
+    }
     return result;
+  }
+
+  override clear(): void {
+    super.clear();
+    this.last = undefined;
+  }
+
+  private addSome(vector: Vector, result: Int32Array): void {
+    const [{ last }, own] = [this, vector.dictionary ?? EMPTY_DICTIONARY];
+    const isAgain = last?.id === own.id;
+    if (isAgain && !vector.nulls) {
+      gatherInto(last.numbers, vector.limbs[0], result);
+      if (extremesOf(result, null)[0] >= 0) return;
+    }
+    const text = textInScratch(vector, MOST_ENTRIES_PER_ROW);
+    const entries = entryCount(text.dictionary);
+    const isKept = entries === entryCount(own) && entries * ROWS_PER_KEPT_ENTRY <= result.length;
+    if (isKept && !isAgain)
+      this.last = { id: own.id, numbers: withTaskRoom(last?.numbers ?? new Int32Array(0), entries + 1, 0).fill(-1) };
+    const [{ codes, list }, numbers] = [
+      usedEntries(text, entries),
+      (isKept && this.last?.numbers) || scratch(Int32Array, entries + 1),
+    ];
+    this.number(text.dictionary, list, numbers);
+    gatherInto(numbers, codes, result);
   }
 
   protected hashesOfKeys(): Int32Array {
