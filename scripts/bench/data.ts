@@ -37,3 +37,23 @@ export async function writeCsv(engines: Engines, { table, rows, columns }: DataS
   await engines.duckdb((connection) => connection.run(copy), ":memory:");
   return path;
 }
+
+/** Support tickets: long ids, free text with commas and quotes, skewed keys and empty cells. */
+export function tickets(rows: number): DataSet {
+  const customer = skewed(1, rows / 4);
+  return {
+    table: "tickets",
+    rows,
+    columns: {
+      id: "i",
+      opened: `timestamp '2024-01-01' + to_seconds(i * 7 + ${uniform(2, 600)})`,
+      customer: `(hash(${customer}) >> 1)::bigint`,
+      queue: label("queue ", skewed(3, 60)),
+      subject: `'Order ' || ${skewed(4, rows * 10)} || ', "' || md5(${skewed(5, 3000)}::text)[:18] || '" has not come'`,
+      reply: sometimesNull(6, 50, `'See https://help.example/articles/' || md5(${skewed(7, rows)}::text)`),
+      minutes: `${skewed(8, 100_000)} / 10`,
+      refund: sometimesNull(9, 90, `${uniform(10, 20_000)} / 100`),
+      solved: `${uniform(11, 9)} > 0`,
+    },
+  };
+}

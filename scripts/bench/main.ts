@@ -10,9 +10,11 @@ import { memory } from "./suites/memory";
 import { server } from "./suites/server";
 import { shapes } from "./suites/shapes";
 import { short } from "./suites/short";
+import { stored } from "./suites/stored";
 
 const SUITES: Record<string, (engines: Engines, rows: number) => Promise<void>> = {
   files,
+  stored,
   grouping,
   joins,
   shapes,

@@ -2,6 +2,7 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { sortedOrder } from "../../src/columns/kernels/sort";
+import { BIGINT, DOUBLE, TEXT } from "../../src/columns/types/types";
 import { withSortedText } from "../../src/columns/vector/sorted-text";
 import { vectorOf } from "../../src/columns/vector/vector";
 import { seeded } from "../support/random";
@@ -32,4 +33,16 @@ test("rows sort by several keys of any type and direction", () => {
     }),
     seeded(200),
   );
+});
+
+test.each([
+  ["few values", BIGINT, (draw) => draw % 3],
+  ["doubles and NULLs", DOUBLE, (draw) => (draw % 5 ? (draw - 5e8) / 7 : null)],
+  ["texts that start alike", TEXT, (draw) => `https://example.org/a/long/way/down/${draw % 50_000}`],
+])("more rows than the cache holds are split into ranges first: %s", (_, type, spell) => {
+  const values = Array.from({ length: 280_000 }, (_, row) => spell(Math.imul(row, 0x9e3779b1) >>> 2));
+  const key = { vector: vectorOf(type, values), descending: true, nullsFirst: false, isFloat: type === DOUBLE };
+  const rank = (left, right) => (left === right ? 0 : left === null ? 1 : right === null || left > right ? -1 : 1);
+  const expected = Int32Array.from([...values.keys()].sort((left, right) => rank(values[left], values[right])));
+  expect(sortedOrder([key], values.length)).toEqual(expected);
 });

@@ -22,6 +22,11 @@ test.each([
   ["select wide, count(*) from t group by wide", {}, ["hash aggregate", "table scan"]],
   ["select median(i) from t", {}, ["holistic aggregate", "table scan"]],
   ["select sum(i) over (partition by k) from t", {}, ["window in memory", "table scan"]],
+  [
+    "select sum(i) over (partition by wide) from t",
+    { partitionGroups: 64 },
+    ["window in memory, by hashed partitions", "table scan"],
+  ],
   ["select i from t order by k limit 3", {}, ["top-N", "table scan"]],
   [
     "select i from t order by k limit 3000",
@@ -70,4 +75,29 @@ test("a row that is sought by its key is reported as a point query, with each op
   expect(await notesWhere("id = 2 and n = 0")).toEqual(["0 point query", "1 point query, by a unique key"]);
   expect(await notesWhere("id = 3")).toEqual(["0 point query", "0 point query, by a unique key"]);
   expect((await notesWhere("n = 20")).at(-1)).toBe("2 table scan");
+});
+
+test.each([
+  ["select n from t where id = (select max(id) + 2000 from few)", ["2003"]],
+  ["select sum(n) from t where id in (select id from few)", ["6"]],
+  ["select sum(n) from t join few using (id)", ["6"]],
+])("values that are known only as it runs are sought in an index: %s", async (sql, lines) => {
+  using session = new Session({ onDisk: true, options: { threads: 1 } });
+  await session.run(`create table t (id int primary key, n int); create table few as select i as id from range(4) r(i);
+    insert into t select i * 7919 % 100003, i * 7919 % 100003 from range(100003) r(i)`);
+  expect(`${await session.lines(`explain analyze ${sql}`)}`).toContain("sought in the index on (id)");
+  expect(await session.lines(sql)).toEqual(lines);
+});
+
+test("the sets of a cube are rolled up from one reading of their table", async () => {
+  const notes = await notesOn({}, "select k, s, sum(i) from t group by cube (k, s)");
+  expect(notes.filter((note) => note === "table scan")).toHaveLength(1);
+});
+
+test("a recursion of one row at a time runs no pipeline for its step", async () => {
+  const notes = await notesOn(
+    {},
+    "with recursive r (n) as (select 1 union all select n + 1 from r where n < 50) select * from r",
+  );
+  expect(notes).toContain("point query");
 });

@@ -122,6 +122,30 @@ const QUERIES = {
         `select id, n from (select id, ${call} over (partition by ${group} order by ${order} ${way}, id % 2${call === "rank()" ? "" : ", id"}) as n
          from many where ${test}) where n ${bound} order by id`,
     ),
+  "windows over hashed partitions": fc
+    .tuple(
+      key,
+      fc.constantFrom("", ", id % 2"),
+      key,
+      direction,
+      where,
+      fc.constantFrom("lag(word)", "sum(dense)", "rank()", "min(label)"),
+    )
+    .map(
+      ([group, more, order, way, test, call]) =>
+        `select id, word, ${call} over (partition by ${group}${more} order by ${order} ${way}${call === "lag(word)" ? ", id" : ""})
+         from many where ${test} order by id`,
+    ),
+  "joins whose keys are only hashed": fc
+    .tuple(
+      fc.subarray(["word", "half", "wide", "day"], { minLength: 1 }),
+      fc.constantFrom("=", "is not distinct from"),
+      fc.constantFrom("join", "left join"),
+    )
+    .map(
+      ([keys, operator, join]) =>
+        `select count(*), sum(a.id), sum(b.id) from some a ${join} many b on ${keys.map((name) => `a.${name} ${operator} b.${name}`).join(" and ")}`,
+    ),
   "distinct keys in a bitmap": fc
     .tuple(fc.constantFrom("small", "dense", "label, id", "label"), where)
     .map(([columns, test]) => `select * from (select distinct ${columns} from many where ${test}) order by ${columns}`),
@@ -332,4 +356,20 @@ test("dictionaries that are nearly alike merge into their union", () => {
     },
   );
   fc.assert(merges, seeded(30));
+});
+
+test("quantiles of a long group are those of its sorted values, however they are spread", async () => {
+  using session = new Session();
+  const shares = [0, 0.001, 0.5, 0.99, 1];
+  for (const [sql, spell] of [
+    ["n * 7919 % 100003", (n) => (n * 7919) % 100003],
+    ["nullif(n % 3, 2)", (n) => (n % 3 === 2 ? null : n % 3)],
+  ]) {
+    const sorted = Float64Array.from(
+      Array.from({ length: 90_001 }, (_, n) => spell(n)).filter((value) => value !== null),
+    ).sort();
+    const expected = shares.map((share) => sorted[Math.max(0, Math.ceil(share * sorted.length) - 1)]);
+    const calls = shares.map((share) => `quantile_disc(${sql}, ${share})`);
+    expect(await session.values(`set dialect = 'sql'; select ${calls} from range(90001) as n`)).toEqual([expected]);
+  }
 });

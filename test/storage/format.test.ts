@@ -1,8 +1,9 @@
-/** A database written by an earlier build must stay readable. `fixtures/format-1/make.ts` wrote this one. */
+/** A database written by an earlier build must stay readable. The `make.ts` beside each fixture wrote it. */
 import { expect, test } from "bun:test";
 import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { distinctTexts, SAMPLE_COLUMNS, SAMPLE_ROWS, sampleRow } from "../../fixtures/format-1/samples";
+import { pages } from "../../fixtures/format-2/samples";
 import { ENCODINGS } from "../../src/storage/encoding/encodings";
 import { ByteReader } from "../../src/storage/io/bytes";
 import { type Extent, FORMAT_VERSION, openBlock } from "../../src/storage/io/framing";
@@ -11,10 +12,10 @@ import { scanStored } from "../../src/syntax/scanner";
 import { PROJECT_ROOT, TemporaryFolder } from "../support/folders";
 import { Client } from "./client";
 
-const FIXTURE = join(PROJECT_ROOT, "fixtures/format-1/database");
+const FIXTURES = [1, 2].map((version) => join(PROJECT_ROOT, `fixtures/format-${version}/database`));
 
-function openCopy(folder: TemporaryFolder) {
-  cpSync(FIXTURE, folder.path, { recursive: true });
+function openCopy(folder: TemporaryFolder, version = 1) {
+  cpSync(FIXTURES[version - 1], folder.path, { recursive: true });
   return Client.open(folder.path, { tuning: {} });
 }
 
@@ -66,10 +67,21 @@ test("its indexes, keys and defaults still hold", async () => {
   ]);
 });
 
-test("the fixture has every layout, every encoding, and blocks with and without LZ4", () => {
+test("format 2 gives back what it adds", async () => {
+  using folder = new TemporaryFolder();
+  using client = openCopy(folder, 2);
+  expect(await client.run("select url from pages")).toEqual(pages());
+  expect(await client.run("select * from initials")).toEqual(["h"]);
+  expect(await client.run("select extract(hour from length), moment from spans")).toEqual([
+    "36,2024-02-29 12:00:00.123",
+  ]);
+});
+
+test("the fixtures have every layout, every encoding, and blocks with and without LZ4", () => {
   const [layouts, encodings, compressions] = [new Set<number>(), new Set<number>(), new Set<number>()];
-  for (const name of readdirSync(FIXTURE).filter((each) => each.endsWith(".segment"))) {
-    const file = readFileSync(join(FIXTURE, name));
+  const paths = FIXTURES.flatMap((folder) => readdirSync(folder).map((name) => join(folder, name)));
+  for (const path of paths.filter((each) => each.endsWith(".segment"))) {
+    const file = readFileSync(path);
     const block = ({ offset, size }: Extent) => {
       compressions.add(file[offset]);
       return new ByteReader(openBlock(file.subarray(offset, offset + size)) ?? new Uint8Array());
@@ -78,8 +90,8 @@ test("the fixture has every layout, every encoding, and blocks with and without 
     for (const extent of readFooter(block({ offset: file.length - 4 - size, size })).directories.values()) {
       const { layout, chunks } = readDirectory(block(extent));
       layouts.add(layout);
-      // A chunk starts with a stream, and a stream with its encoding.
-      for (const chunk of chunks) encodings.add(block(chunk).uint8());
+      // Another chunk starts with a stream, and a stream with its encoding.
+      for (const chunk of layout === LAYOUTS.compressedText ? [] : chunks) encodings.add(block(chunk).uint8());
     }
   }
   expect([...layouts].sort()).toEqual(Object.values(LAYOUTS));

@@ -1,33 +1,8 @@
 /** Files queried and converted in place, as whole processes beside the `duckdb` command. */
-import { type DataSet, label, skewed, sometimesNull, uniform, writeCsv } from "../data";
+import { type DataSet, label, tickets, uniform, writeCsv } from "../data";
 import type { Engines } from "../engines";
-import { geometricMean, median, megabytes, printHeading, printRow, versus } from "../report";
-
-const DUCKDB = process.env.DUCKDB ?? "duckdb";
-const RUNS = 3;
-
-/** A query, and the file that its rows are exported to, if they are. */
-type Job = readonly [query: string, target?: string];
-
-/** Support tickets: long ids, free text with commas and quotes, skewed keys and empty cells. */
-function tickets(rows: number): DataSet {
-  const customer = skewed(1, rows / 4);
-  return {
-    table: "tickets",
-    rows,
-    columns: {
-      id: "i",
-      opened: `timestamp '2024-01-01' + to_seconds(i * 7 + ${uniform(2, 600)})`,
-      customer: `(hash(${customer}) >> 1)::bigint`,
-      queue: label("queue ", skewed(3, 60)),
-      subject: `'Order ' || ${skewed(4, rows * 10)} || ', "' || md5(${skewed(5, 3000)}::text)[:18] || '" has not come'`,
-      reply: sometimesNull(6, 50, `'See https://help.example/articles/' || md5(${skewed(7, rows)}::text)`),
-      minutes: `${skewed(8, 100_000)} / 10`,
-      refund: sometimesNull(9, 90, `${uniform(10, 20_000)} / 100`),
-      solved: `${uniform(11, 9)} > 0`,
-    },
-  };
-}
+import { hasDuckdb, type Job, raceJobs } from "../jobs";
+import { megabytes } from "../report";
 
 /** Meter readings: few columns, and short fields. */
 function readings(rows: number): DataSet {
@@ -65,35 +40,8 @@ const PARQUET_JOBS: Record<string, Job> = {
   "to CSV": ["select * from 'tickets.parquet'", "out.csv"],
 };
 
-async function race(engines: Engines, title: string, jobs: Record<string, Job>): Promise<void> {
-  const duckdb = (sql: string): ReturnType<Engines["process"]> =>
-    engines.process([DUCKDB, "-csv", "-noheader"], `${sql};`);
-  const ratios: number[] = [];
-  printHeading(`${title}, ms`, "sct", "DuckDB", "ratio", "peak MB");
-  for (const [name, [query, target]] of Object.entries(jobs)) {
-    const [ours, peers, peaks]: number[][] = [[], [], []];
-    // DuckDB reads back what either has written.
-    const answerOf = async (output: string): Promise<string> =>
-      target
-        ? (await duckdb(`select count(*), sum(hash(t)) from '${target}' t`)).output
-        : output.replaceAll(/\.0$|\r/gm, "");
-    for (let run = 0; run < RUNS; run++) {
-      const peer = await duckdb(target ? `copy (${query}) to '${target}'` : query);
-      const wanted = run === 0 && (await answerOf(peer.output));
-      const own = await engines.sct(target ? `${query} export as ${target.split(".")[1]} path='${target}'` : query);
-      if (run === 0 && wanted !== (await answerOf(own.output))) throw new Error(`the answers to ${name} differ`);
-      ours.push(own.elapsedMs);
-      peers.push(peer.elapsedMs);
-      peaks.push(own.peakBytes);
-    }
-    ratios.push(median(ours) / median(peers));
-    printRow(name, ...versus(median(ours), median(peers)), megabytes(Math.max(...peaks)));
-  }
-  printRow("**geometric mean**", "", "", geometricMean(ratios).toFixed(2), "");
-}
-
 export async function files(engines: Engines, rows: number): Promise<void> {
-  if (!Bun.which(DUCKDB)) return console.log("This suite needs the duckdb command, on the path or named by DUCKDB.");
+  if (!hasDuckdb()) return;
   const copies: string[] = [];
   for (const data of [tickets(rows / 5), readings(rows / 2)]) {
     const path = await writeCsv(engines, data);
@@ -102,6 +50,6 @@ export async function files(engines: Engines, rows: number): Promise<void> {
     copies.push(...extensions.map((extension) => `copy (from '${path}') to '${path.replace(/csv$/, extension)}';`));
   }
   await engines.duckdb((connection) => connection.run(copies.join("")), ":memory:");
-  await race(engines, "text files", TEXT_JOBS);
-  await race(engines, "Parquet", PARQUET_JOBS);
+  await raceJobs(engines, "text files", TEXT_JOBS);
+  await raceJobs(engines, "Parquet", PARQUET_JOBS);
 }
