@@ -373,3 +373,34 @@ test("quantiles of a long group are those of its sorted values, however they are
     expect(await session.values(`set dialect = 'sql'; select ${calls} from range(90001) as n`)).toEqual([expected]);
   }
 });
+
+test("join keys that are 2^64 apart do not match", async () => {
+  using session = new Session();
+  await session.run(`set dialect = 'sql'; create table a (x decimal(18, 0)); create table b (y decimal(18, 10));
+    insert into a values (1844674408), (0), (7); insert into b values (0.6290448384), (99999999), (7)`);
+  expect(await session.lines("select x from a join b on x = y")).toEqual(["7"]);
+  expect(await session.lines("select x from a where x in (select y from b)")).toEqual(["7"]);
+});
+
+test("a recursion that reads its round twice pairs all the round's rows", async () => {
+  using session = new Session();
+  const closure = `with recursive r (a, b) as (select n, n + 1 from range(3) as n union select x.a, y.b from r x join r y on x.b = y.a)
+    select count(*) from r`;
+  expect(await session.lines(`set dialect = 'sql'; ${closure}`)).toEqual(["5"]);
+});
+
+// Copied for each row, this text would pass the limit of 2 GB in one step.
+test("a long text that many rows repeat is never copied for each of them", async () => {
+  using session = new Session({ onDisk: true, options: { threads: 1 } });
+  await session.run(`set dialect = 'sql';
+    create table texts as select n as id, case when n = 0 then repeat('at a.b ', 50000) else md5(n::text) end as s from range(90000) as n;
+    create table t as select n, s from range(80000) as n join texts on id = n * (n % 2)`);
+  for (const [sql, line] of [
+    ["select max(k) from (select row_number() over (partition by s order by n) as k from t)", "40000"],
+    ["select count(*) from (select median(n) from t group by s)", "40001"],
+    ["select count(*) from (select distinct s, n from t)", "80000"],
+    ["select sum(length(upper(s))) from range(9000) as n join texts on id = n // 9000", `${9000 * 350_000}`],
+    ["select max(length(s)) from (select replace(s, 'at', '') as s from t order by n % 9, n offset 1)", "250000"],
+  ])
+    expect(await session.lines(sql)).toEqual([line]);
+});

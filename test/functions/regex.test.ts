@@ -5,7 +5,24 @@ import { compileFor, type Regex, regexOf } from "../../src/functions/scalar/stri
 import { longestQuickText } from "../../src/functions/scalar/strings/regex-cost";
 import { seeded } from "../support/random";
 
-const atom = fc.constantFrom("a", "b", "é", "😀", ".", "[ab]", "[^a]", "\\w", "\\S", "\\d", "\\.", " ");
+const atom = fc.constantFrom(
+  "a",
+  "b",
+  "é",
+  "😀",
+  ".",
+  "[ab]",
+  "[^a]",
+  "\\w",
+  "\\S",
+  "\\W",
+  "\\P{Ll}",
+  "[j-t]",
+  "[^k]",
+  "\\d",
+  "\\.",
+  " ",
+);
 const quantifier = fc.constantFrom("", "", "", "*", "+", "?", "*?", "+?", "??", "{2}", "{1,2}");
 const { pattern } = fc.letrec<{ pattern: string }>((tie) => ({
   pattern: fc
@@ -13,14 +30,16 @@ const { pattern } = fc.letrec<{ pattern: string }>((tie) => ({
       fc.oneof(
         { maxDepth: 2 },
         { weight: 6, arbitrary: fc.tuple(atom, quantifier).map((parts) => parts.join("")) },
-        { weight: 1, arbitrary: fc.constantFrom("^", "$", "|", "\\b") },
+        { weight: 1, arbitrary: fc.constantFrom("^", "$", "|", "\\b", "\\B") },
         { weight: 2, arbitrary: fc.tuple(tie("pattern"), quantifier).map(([inner, times]) => `(${inner})${times}`) },
       ),
       { maxLength: 4 },
     )
     .map((parts) => parts.join("")),
 }));
-const texts = fc.array(fc.string({ unit: fc.constantFrom(..."aabAé😀1. \n"), maxLength: 7 }), { minLength: 8 });
+const texts = fc.array(fc.string({ unit: fc.constantFrom(..."aabAé😀1. \nsſK\u212aÉ"), maxLength: 7 }), {
+  minLength: 8,
+});
 
 function answers(regex: Regex, text: string) {
   const groups = [...Array(regex.groupCount + 1).keys()];

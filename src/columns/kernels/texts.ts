@@ -15,7 +15,7 @@ import type { Vector } from "../vector/vector";
 import { asKind, shiftValues } from "./arrays";
 import { markedRows } from "./bitmask";
 import { kernels } from "./kernels";
-import { addressOf, copyTo, filled, inScratch, isScratch, scratch, take } from "./scratch";
+import { addressOf, copyTo, filled, inScratch, isScratch, scratch, take, withScratch } from "./scratch";
 
 export interface TextVector extends Vector {
   readonly limbs: [Int32Array];
@@ -53,21 +53,54 @@ function copyEach({ offsets, bytes }: Dictionary, codes: Int32Array, nulls: Uint
   return borrowed(ends, text);
 }
 
-/** The same text, for the kernels. Of a dictionary far larger than the rows need, only their entries are kept. */
-export function textInScratch(
-  { limbs, nulls: marks, dictionary: given }: Vector,
-  entriesPerRow = ENTRIES_PER_ROW,
-): TextVector {
+/** Text that is longer than this on average is not copied for each row that repeats it. */
+const LONG_BYTES = 128;
+
+function isInScratch({ offsets, bytes }: Dictionary): boolean {
+  return isScratch(bytes) && isScratch(offsets);
+}
+
+export function isLongAndRepeated({ limbs: [codes], nulls, dictionary: given }: Vector): boolean {
+  const dictionary = given ?? EMPTY_DICTIONARY;
+  const sizeBytes = withScratch(() =>
+    isInScratch(dictionary)
+      ? spansOf({ limbs: [asKind(Int32Array, codes)], nulls, dictionary }).sizeBytes
+      : entryBytes(dictionary.offsets, codes, nulls),
+  );
+  return sizeBytes > codes.length * LONG_BYTES && new Set(codes).size * 1.25 < codes.length;
+}
+
+function entriesOfRows(codes: Int32Array, nulls: Uint8Array | null, dictionary: Dictionary): Dictionary {
+  return isInScratch(dictionary)
+    ? entryForEachRow({ limbs: [codes], nulls, dictionary })
+    : copyEach(dictionary, codes, nulls);
+}
+
+/** The same text in scratch memory, under a dictionary of just what its rows use. */
+export function withOwnEntries(vector: Vector): TextVector {
   const [codes, nulls, dictionary] = [
-    asKind(Int32Array, limbs[0]),
-    marks && inScratch(marks),
-    given ?? EMPTY_DICTIONARY,
+    asKind(Int32Array, vector.limbs[0]),
+    vector.nulls && inScratch(vector.nulls),
+    vector.dictionary ?? EMPTY_DICTIONARY,
   ];
-  const isNear = isScratch(dictionary.bytes) && isScratch(dictionary.offsets);
-  if (entryCount(dictionary) <= codes.length * (isNear ? entriesPerRow : ENTRIES_PER_ROW))
-    return { limbs: [codes], nulls, dictionary: isNear ? dictionary : copyEntries(dictionary, scratch) };
-  const own = isNear ? entryForEachRow({ limbs: [codes], nulls, dictionary }) : copyEach(dictionary, codes, nulls);
-  return { limbs: [inScratch(identity(codes.length))], nulls, dictionary: own };
+  if (!isLongAndRepeated(vector))
+    return { limbs: [inScratch(identity(codes.length))], nulls, dictionary: entriesOfRows(codes, nulls, dictionary) };
+  const used = new Map<number, number>();
+  const own = codes.map((code, row) => (nulls?.[row] ? 0 : used.getOrInsert(code, used.size)));
+  return { limbs: [inScratch(own)], nulls, dictionary: entriesOfRows(Int32Array.from(used.keys()), null, dictionary) };
+}
+
+/** The same text, for the kernels. Of a dictionary far larger than the rows need, only their entries are kept. */
+export function textInScratch(vector: Vector, entriesPerRow = ENTRIES_PER_ROW): TextVector {
+  const [{ limbs, nulls }, dictionary] = [vector, vector.dictionary ?? EMPTY_DICTIONARY];
+  const isNear = isInScratch(dictionary);
+  if (entryCount(dictionary) > limbs[0].length * (isNear ? entriesPerRow : ENTRIES_PER_ROW))
+    return withOwnEntries(vector);
+  return {
+    limbs: [asKind(Int32Array, limbs[0])],
+    nulls: nulls && inScratch(nulls),
+    dictionary: isNear ? dictionary : copyEntries(dictionary, scratch),
+  };
 }
 
 /** Lists the codes that rows use, in the order that they first do. In both arrays NULL's is `entries`. */

@@ -1,10 +1,10 @@
 /** Moves text between dictionaries, and joins vectors end to end. */
 
 import { gatherInto, shiftValues } from "../kernels/arrays";
-import { scratch, withScratch } from "../kernels/scratch";
-import { copyEntries, entryForEachRow, textInScratch } from "../kernels/texts";
+import { copyTo, scratch, withScratch } from "../kernels/scratch";
+import { copyEntries, withOwnEntries } from "../kernels/texts";
 import type { Type } from "../types/types";
-import { type Allocator, allocate, identity, kindLike, type NumberArray, viewOf } from "./arrays";
+import { type Allocator, allocate, kindLike, type NumberArray, viewOf } from "./arrays";
 import {
   checkTextBytes,
   compareEntries,
@@ -140,13 +140,14 @@ export function spellOut(vectors: Vector[], list = roomFor(vectors)): TextList {
 
 /** The same text, in a dictionary that lasts and that can be sent to another thread cheaply. */
 export function withLastingText(vector: Vector): Vector {
-  const { dictionary, nulls } = vector;
+  const { dictionary } = vector;
   if (!dictionary?.isBorrowed) return { ...vector, dictionary: dictionary && sendable(dictionary) };
-  const rows = lengthOf(vector);
-  if (entryCount(dictionary) <= rows)
-    return { ...vector, dictionary: copyEntries({ ...dictionary, hashes: undefined }, allocate) };
-  const entries = withScratch(() => copyEntries(entryForEachRow(textInScratch(vector)), allocate));
-  return { limbs: [identity(rows)], nulls, dictionary: entries };
+  const copied = (entries: Dictionary): Dictionary => copyEntries({ ...entries, hashes: undefined }, allocate);
+  if (entryCount(dictionary) <= lengthOf(vector)) return { ...vector, dictionary: copied(dictionary) };
+  return withScratch(() => {
+    const own = withOwnEntries(vector);
+    return { limbs: [copyTo(allocate, own.limbs[0])], nulls: vector.nulls, dictionary: copied(own.dictionary) };
+  });
 }
 
 export function lastingBatch({ rows, columns }: Batch): Batch {
@@ -208,10 +209,13 @@ function concatText(vectors: Vector[], rows: number, allocator: Allocator): Omit
   const all = vectors.map((vector) => vector.dictionary ?? EMPTY_DICTIONARY);
   const dictionaries = distinctDictionaries(all);
   const entriesOf = (some: Dictionary[]): number => some.reduce((sum, dictionary) => sum + entryCount(dictionary), 0);
-  if (dictionaries.length > 1 && (entriesOf(dictionaries) > rows || dictionaries.some(({ sorted }) => !sorted)))
-    return entriesOf(all) <= rows
-      ? chained(vectors, rows, allocator)
-      : { limbs: [identity(rows)], dictionary: spellOut(vectors).finish() };
+  if (dictionaries.length > 1 && (entriesOf(dictionaries) > rows || dictionaries.some(({ sorted }) => !sorted))) {
+    const compact = (vector: Vector): Vector =>
+      entryCount(vector.dictionary ?? EMPTY_DICTIONARY) > lengthOf(vector) ? withOwnEntries(vector) : vector;
+    if (entriesOf(all) <= rows) return chained(vectors, rows, allocator);
+    const joined = (): Omit<Vector, "nulls"> => chained(vectors.map(compact), rows, allocator);
+    return allocator === scratch ? joined() : withScratch(joined);
+  }
   const { dictionary, maps } = mergeDictionaries(dictionaries);
   const codes = vectors.map((vector) => applyMap(vector.limbs[0], maps.get(vector.dictionary?.id ?? 0) ?? null));
   return { limbs: [concatArrays(codes, rows, allocator)], dictionary };

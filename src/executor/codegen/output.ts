@@ -8,11 +8,14 @@ import type { Vector } from "../../columns/vector/vector";
 import type { Kernel } from "./kernel";
 import { asLimbs, NEVER_NULL, type Operand } from "./operand";
 
+const LONG_CHARACTERS = 256;
+
 export class Output {
   /** The limbs, and then the NULL marks if there can be any. */
   private arrays: NumberArray[];
   private readonly nullable: boolean;
   private readonly texts = new TextList();
+  private readonly longCodes = new Map<string, number>();
   private readonly current: { dictionary: Dictionary | null } = { dictionary: null };
   private readonly form: "numbers" | "entries" | "strings";
 
@@ -24,11 +27,17 @@ export class Output {
     this.nullable = isNull !== NEVER_NULL;
     this.arrays = [...kinds, ...(this.nullable ? [Uint8Array] : [])].map((kind) => new kind(0));
     let parts = this.form === "numbers" ? asLimbs(kernel, operand, kinds.length) : operand.parts;
-    if (this.form === "strings") parts = [`${kernel.parameter(this.texts)}.appendText(${parts[0]})`];
+    if (this.form === "strings") parts = [`${kernel.parameter(this)}.codeOf(${parts[0]})`];
     if (dictionary) kernel.hoist(`${kernel.parameter(this.current)}.dictionary = ${dictionary.variable}`);
     for (const [position, part] of [...parts, ...(this.nullable ? [isNull] : [])].entries()) {
       kernel.emit(`${kernel.array(() => this.arrays[position])}[row] = ${part};`);
     }
+  }
+
+  /** A long text that rows repeat is kept once. */
+  codeOf(text: string): number {
+    if (text.length < LONG_CHARACTERS) return this.texts.appendText(text);
+    return this.longCodes.get(text) ?? this.longCodes.getOrInsert(text, this.texts.appendText(text));
   }
 
   /** Makes room for a chunk's rows, in scratch memory. */
@@ -41,6 +50,7 @@ export class Output {
     const nulls = this.nullable ? (limbs.pop() as Uint8Array) : null;
     const dictionary = this.form === "strings" ? this.texts.finish() : this.current.dictionary;
     this.texts.clear();
+    this.longCodes.clear();
     return { limbs, nulls, dictionary };
   }
 }

@@ -75,8 +75,13 @@ class Keyed {
     return hashTableBytes(this.materialized) <= tuning.operatorBytes;
   }
 
-  keysFor({ keys }: JoinCondition, other: Side): BuildKeys {
-    const given = this.keys.map(({ type }, at) => ({ type, matchesNull: keys[at].matchesNull }));
+  /** `side` is the other's. */
+  keysFor({ keys }: JoinCondition, other: Side, side: "left" | "right"): BuildKeys {
+    const given = this.keys.map(({ type }, at) => ({
+      type,
+      otherType: keys[at][side].type,
+      matchesNull: keys[at].matchesNull,
+    }));
     return new BuildKeys(this.batchOf(this.keys), given, other.scannedRows);
   }
 
@@ -193,7 +198,7 @@ export async function hashJoin(
   if (type === "inner" && depth === MAX_SPLITS && !keyed.fits(execution))
     return joinInPieces(execution, specification, probe, keyed);
 
-  const buildSide = keyed.keysFor(condition, probe);
+  const buildSide = keyed.keysFor(condition, probe, "left");
   const unproven = buildSide.isExact
     ? []
     : keyed.keys.map((key, at) => ({ key, matchesNull: !buildSide.dropsNull[at] }));
@@ -233,7 +238,7 @@ export async function joinProbeSideFirst(
   const keyed = await Keyed.materialize(execution, await probe.open([]), keys, probe.columns);
   const isFiltering = keyed.fits(execution) && arePlainColumns(buildKeys);
   const filters = isFiltering
-    ? runtimeFilterOn(buildKeys, await buildHashTable(execution, keyed.keysFor(condition, build), false))
+    ? runtimeFilterOn(buildKeys, await buildHashTable(execution, keyed.keysFor(condition, build, "right"), false))
     : [];
   return hashJoin(execution, specification, sideOf(keyed.columns, keyed.materialized), {
     ...build,

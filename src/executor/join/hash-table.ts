@@ -1,6 +1,7 @@
 /** Finds the rows of a join's build side by their keys. It is built once, as plain data that every thread searches. */
 
 import type { Range } from "../../columns/types/exact";
+import { rangeOver } from "../../columns/types/exact";
 import { physicalType, rangeOfType, type Type } from "../../columns/types/types";
 import { measure } from "../../columns/vector/bounds";
 import { type Batch, hasNulls } from "../../columns/vector/vector";
@@ -14,6 +15,8 @@ import type { Finder, Hits, Matches } from "./matches";
 
 export interface BuildKey {
   readonly type: Type;
+  /** The other side's may be wider. */
+  readonly otherType: Type;
   readonly matchesNull: boolean;
 }
 
@@ -39,14 +42,18 @@ export class BuildKeys {
     );
     const range = keys.length === 1 && physicalType(keys[0].type) === "whole" ? this.ranges[0] : null;
     this.bitmapRange = range && suitsBitmap(range, batch.rows, probeRows) ? range : undefined;
-    this.isExact = keys.length === 0 || this.bitmapRange !== undefined || (range !== null && fitsWord(keys[0].type));
+    this.isExact =
+      keys.length === 0 ||
+      this.bitmapRange !== undefined ||
+      (range !== null && fitWord(range, rangeOfType(keys[0].otherType)));
   }
 }
 
 const FEW_KEYS = 500;
 
-function fitsWord(type: Type): boolean {
-  const { min, max } = rangeOfType(type);
+/** Whether no two numbers in some ranges have the same word. */
+function fitWord(...ranges: Range[]): boolean {
+  const { min, max } = rangeOver(ranges.flatMap((range) => [range.min, range.max]));
   return BigInt(max) - BigInt(min) < 2n ** 64n;
 }
 

@@ -4,7 +4,7 @@ import { type Buckets, bucketed } from "../../columns/kernels/arrays";
 import { hashEntries, totalsOf } from "../../columns/kernels/hash-tables";
 import { kernels } from "../../columns/kernels/kernels";
 import { addressOf, copyTo, scratch, withScratch } from "../../columns/kernels/scratch";
-import { copyEntries, entryForEachRow, textInScratch } from "../../columns/kernels/texts";
+import { copyEntries, entryForEachRow, isLongAndRepeated, textInScratch } from "../../columns/kernels/texts";
 import { allocate, identity } from "../../columns/vector/arrays";
 import { entryCount, makeDictionary } from "../../columns/vector/dictionary";
 import { applyMap, withLastingText } from "../../columns/vector/recode";
@@ -41,8 +41,10 @@ export interface Partitioned {
 }
 
 /** Text that barely repeats, or that will not last, is copied while it is in the cache, so that a partition's lies together. */
-function isCopied({ dictionary }: Vector, rows: number): boolean {
-  return dictionary !== null && !dictionary.sorted && (dictionary.isBorrowed || entryCount(dictionary) * 2 >= rows);
+function isCopied(vector: Vector, rows: number): boolean {
+  const { dictionary } = vector;
+  if (!dictionary || dictionary.sorted) return false;
+  return (dictionary.isBorrowed || entryCount(dictionary) * 2 >= rows) && !isLongAndRepeated(vector);
 }
 
 function copiedByRow(vector: Vector, rows: Int32Array): Vector {

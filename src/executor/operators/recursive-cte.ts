@@ -7,6 +7,7 @@ import { type Batch, batchOf, gatherBatch, rowAt } from "../../columns/vector/ve
 import { SctError } from "../../errors";
 import { checkInterrupt } from "../../interrupt";
 import type { PlanOf } from "../../plan/logical";
+import { countOperators } from "../../plan/traversal";
 import type { ExecutionContext } from "../context";
 import { pointQuery } from "../point-query";
 
@@ -35,7 +36,7 @@ export class Recursion {
   private readonly done: Batch[] = [];
   private readonly loose: Batch[] = [];
   private round: Batch[] = [];
-  private isRowByRow = true;
+  private isRowByRow: boolean;
 
   constructor(
     private readonly execution: ExecutionContext,
@@ -43,6 +44,9 @@ export class Recursion {
     first: Batch[],
     private readonly step: (previous: Batch[]) => Promise<Batch[]>,
   ) {
+    // A step that reads the round twice pairs its rows with one another.
+    this.isRowByRow =
+      countOperators(plan.inputs[1], (each) => each.kind === "reference" && each.name === plan.name) === 1;
     this.add(first);
   }
 

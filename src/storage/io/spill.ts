@@ -1,17 +1,10 @@
 /** Batches in a temporary file. Their arrays are written as they are in memory, under LZ4 and a checksum. */
 
-import {
-  ARRAY_KINDS,
-  allocate,
-  arrayKindOf,
-  BATCH_ROWS,
-  bytesOf,
-  identity,
-  type NumberArray,
-} from "../../columns/vector/arrays";
+import { withScratch } from "../../columns/kernels/scratch";
+import { withOwnEntries } from "../../columns/kernels/texts";
+import { ARRAY_KINDS, allocate, arrayKindOf, BATCH_ROWS, bytesOf, type NumberArray } from "../../columns/vector/arrays";
 import { type Bounds, measure } from "../../columns/vector/bounds";
-import { type Dictionary, makeDictionary, TextList } from "../../columns/vector/dictionary";
-import { spellOut } from "../../columns/vector/recode";
+import { makeDictionary } from "../../columns/vector/dictionary";
 import { withSortedText } from "../../columns/vector/sorted-text";
 import { type Batch, batchBytes, hasNulls, sliceBatch, type Vector } from "../../columns/vector/vector";
 import { type ByteReader, ByteWriter } from "./bytes";
@@ -50,8 +43,8 @@ export function spillableBytes(spillable: SpillableBatch): number {
   return isSpilled(spillable) ? spillable.sizeBytes : batchBytes(spillable);
 }
 
-const TEXT_FORMS = { none: 0, sorted: 1, byRow: 2 };
-const [payload, blocks, directory, texts] = [new ByteWriter(), new ByteWriter(), new ByteWriter(), new TextList()];
+const TEXT_FORMS = { none: 0, sorted: 1, unsorted: 2 };
+const [payload, blocks, directory] = [new ByteWriter(), new ByteWriter(), new ByteWriter()];
 
 function writeArray(array: NumberArray): void {
   payload.uint8(arrayKindOf(array));
@@ -65,17 +58,15 @@ function readArray(reader: ByteReader): NumberArray {
   return array;
 }
 
-function spelled(vector: Vector): Dictionary {
-  texts.clear();
-  return spellOut([vector], texts).peek();
-}
-
 /** Adds a vector to `blocks` and lists it in `directory`. Gives its size in memory. */
 function writeVector(given: Vector): number {
-  const { limbs, nulls, dictionary } = given.dictionary?.sorted ? withSortedText(given) : given;
-  const form = !dictionary ? TEXT_FORMS.none : dictionary.sorted ? TEXT_FORMS.sorted : TEXT_FORMS.byRow;
-  const text = form === TEXT_FORMS.byRow ? spelled(given) : dictionary;
-  const arrays = [...(form === TEXT_FORMS.byRow ? [] : limbs), ...(nulls ? [nulls] : [])];
+  const {
+    limbs,
+    nulls,
+    dictionary: text,
+  } = given.dictionary?.sorted === false ? withOwnEntries(given) : withSortedText(given);
+  const form = !text ? TEXT_FORMS.none : text.sorted ? TEXT_FORMS.sorted : TEXT_FORMS.unsorted;
+  const arrays = [...limbs, ...(nulls ? [nulls] : [])];
   if (text) arrays.push(text.offsets, text.bytes.subarray(0, text.offsets[text.offsets.length - 1]));
   const start = blocks.length;
   payload.length = 0;
@@ -95,7 +86,7 @@ function writeVector(given: Vector): number {
 
 function spillBlock(file: TemporaryFile, { rows, columns }: Batch): SpilledBatch {
   blocks.length = directory.length = 0;
-  const sizeBytes = columns.reduce((sum, vector) => sum + writeVector(vector), 0);
+  const sizeBytes = columns.reduce((sum, vector) => sum + withScratch(() => writeVector(vector)), 0);
   const vectorBytes = blocks.length;
   writeBlock(blocks, directory.written(), WORTHWHILE.never);
   const { offset, size } = appendTo(file, blocks.written());
@@ -142,7 +133,7 @@ export function restoreVector({ file, extent }: SpilledVector): Vector {
     ? makeDictionary(offsets as Int32Array, bytes as Uint8Array, form === TEXT_FORMS.sorted)
     : null;
   const nulls = nullable ? (limbs.pop() as Uint8Array) : null;
-  return { limbs: form === TEXT_FORMS.byRow ? [identity(offsets.length - 1)] : limbs, nulls, dictionary };
+  return { limbs, nulls, dictionary };
 }
 
 /** Cuts the batch into blocks of at most `blockRows` rows. */

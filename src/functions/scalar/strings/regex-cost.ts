@@ -22,6 +22,8 @@ function areDisjoint(atoms: string[], flags: string): boolean {
 
 /** The length of the longest text on which the pattern is sure to be quick, and to match just as RE2 does; or -1. */
 export function longestQuickText(pattern: string, ignoresCase: boolean): number {
+  // The engines differ on which other cases the named classes take in.
+  if (ignoresCase && /\\[pPbBwWhH]|\[:/.test(pattern)) return -1;
   const tokens = patternTokens(pattern);
   const alternatives = tokens.filter((token) => token === "|").length;
   const hasOptionalGroup = tokens.some((token, at) => token === ")" && isQuantifier(tokens[at + 1]));
