@@ -33,6 +33,7 @@ export const SQL_STATES = {
   unknownParameter: "42P02",
   duplicateType: "42710",
   duplicateTable: "42P07",
+  outOfMemory: "53200",
   locked: "55P03",
   internal: "XX000",
 };
@@ -189,4 +190,26 @@ export function systemCode(error: unknown): string | undefined {
 export function systemError(kind: ErrorKind, action: string, error: unknown): unknown {
   const code = systemCode(error);
   return code ? new SctError(kind, `cannot ${action}: ${SYSTEM_REASONS[code] ?? code}`) : error;
+}
+
+/** `user` is what cannot spill, as in "a recursive query". */
+export function outOfMemory(user: string, limitBytes: number): SctError {
+  return new SctError(
+    "limit",
+    `${user} needs more memory than the limit of ${Math.round(limitBytes / 2 ** 20)} MB leaves`,
+    {
+      hint: "give it less at a time, or raise --memory-limit",
+      sqlState: SQL_STATES.outOfMemory,
+    },
+  );
+}
+
+/** What the runtime throws when its stack or its memory ends, as a user's error. Anything else stays as it is. */
+export function asLimitError(error: unknown): unknown {
+  if (!(error instanceof RangeError)) return error;
+  if (/call stack/i.test(error.message))
+    return new SctError("limit", "the statement is nested too deeply", {
+      hint: "split it into steps with temporary tables",
+    });
+  return /memory/i.test(error.message) ? new SctError("limit", "the statement needs more memory than there is") : error;
 }

@@ -42,3 +42,53 @@ export function checkInterruptSometimes(): void {
   turns = (turns + 1) % 1024;
   if (turns === 0) checkInterrupt();
 }
+
+/** Each is some milliseconds of work. */
+const [STEPS_PER_LOOK, BRIEF_STEPS] = [2 ** 20, 2 ** 24];
+let [steps, stepsLeft] = [0, Infinity];
+
+/** For a function that can take far longer than its operands are long. A step is a turn of its innermost loop. */
+export function countSteps(count: number): void {
+  steps += count;
+  stepsLeft -= count;
+  if (stepsLeft < 0) throw new TooManySteps();
+  if (steps < STEPS_PER_LOOK) return;
+  steps = 0;
+  checkInterrupt();
+}
+
+class TooManySteps extends Error {}
+
+/**
+ * Gives up on work that proves costly, and leaves it to a pipeline. Planning has the main thread, where a server could
+ * neither answer others nor hear a cancel.
+ */
+export function briefly<Result>(work: () => Result): Result | undefined {
+  if (stepsLeft < Infinity) return work();
+  stepsLeft = BRIEF_STEPS;
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof TooManySteps) return undefined;
+    throw error;
+  } finally {
+    stepsLeft = Infinity;
+  }
+}
+
+/** Looks for an interrupt between runs of a loop's turns, and sizes the runs to take about a millisecond. */
+export class Pacer {
+  private turns = 1;
+  private began = 0;
+
+  /** How many turns to take now. */
+  next(): number {
+    checkInterrupt();
+    const now = performance.now();
+    this.turns = now - this.began < 1 ? Math.min(MOST_TURNS, this.turns * 4) : 1;
+    this.began = now;
+    return this.turns;
+  }
+}
+
+const MOST_TURNS = 256;

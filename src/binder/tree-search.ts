@@ -7,6 +7,7 @@ type Test = (node: Record<string, unknown>) => boolean;
 /** It does not look inside the nodes that are `isClosed`. */
 export function holdsNode(tree: unknown, test: Test, isClosed?: Test): boolean {
   if (typeof tree !== "object" || tree === null) return false;
+  if (Array.isArray(tree)) return tree.some((child) => holdsNode(child, test, isClosed));
   const node = tree as Record<string, unknown>;
   return test(node) || (!isClosed?.(node) && Object.values(node).some((child) => holdsNode(child, test, isClosed)));
 }

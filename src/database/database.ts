@@ -1,4 +1,7 @@
 /** A database, and what all of one process's connections to it share: its files, its cache and its threads. */
+
+import { MemoryPool } from "../executor/memory/pool";
+import { TemporarySegments } from "../executor/memory/temporary-segments";
 import "../functions/builtins";
 import { availableParallelism, totalmem } from "node:os";
 import { ExecutionContext } from "../executor/context";
@@ -34,6 +37,8 @@ export interface DatabaseOptions {
 
 const DEFAULT_CACHE_LEVEL = 32;
 const BYTES_PER_ENTRY = 32;
+/** A thread takes about half of this before it holds any rows, so a small limit allows few. */
+const BYTES_PER_THREAD = 64 * 2 ** 20;
 
 /** Half of the memory that the machine, or the control group, allows. */
 function defaultMemoryBytes(): number {
@@ -45,6 +50,8 @@ export class Database {
   readonly files: FileSystem;
   private readonly tuning: Tuning;
   private readonly pool: Pool | null;
+  private readonly memory: MemoryPool;
+  private readonly temporarySegments: TemporarySegments;
   private isClosed = false;
 
   /** Nothing is read until the first statement, and the folder is made only by the first write. */
@@ -53,16 +60,21 @@ export class Database {
     readonly options: DatabaseOptions = {},
   ) {
     this.files = options.files ?? diskFileSystem;
-    const threads = options.threads ?? availableParallelism();
-    this.tuning = { ...tuningFor(options.memoryBytes ?? defaultMemoryBytes(), threads), ...options.tuning };
+    const { memoryBytes = defaultMemoryBytes() } = options;
+    const affordable = Math.max(2, Math.floor(memoryBytes / BYTES_PER_THREAD));
+    const threads = options.threads ?? Math.min(availableParallelism(), affordable);
+    this.tuning = { ...tuningFor(memoryBytes, threads), ...options.tuning };
+    const cache = new ColumnCache(this.tuning.cacheBytes);
+    this.memory = new MemoryPool(this.tuning);
+    this.temporarySegments = new TemporarySegments(this.memory, cache);
     // Worker threads can reach only the real file system.
-    this.pool = options.files ? null : new Pool(threads);
+    this.pool = options.files ? null : new Pool(threads, Math.max(1, affordable - threads));
     this.store =
       path === IN_MEMORY
         ? new MemoryStore()
         : new DiskStore(
             new Folder(this.files, path),
-            new ColumnCache(this.tuning.cacheBytes),
+            cache,
             { limitBytes: this.tuning.logBytes, unsyncedRows: options.unsyncedRows ?? 0 },
             !options.readOnly,
           );
@@ -74,7 +86,16 @@ export class Database {
 
   /** The means to run statements that stop when `interrupt` is set. */
   execution(interrupt: Int32Array): ExecutionContext {
-    return new ExecutionContext(this.files, interrupt, this.pool, this.tuning, (table) => this.cacheLevelOf(table));
+    const { files, pool, tuning, memory, temporarySegments } = this;
+    return new ExecutionContext(
+      files,
+      interrupt,
+      pool,
+      tuning,
+      (table) => this.cacheLevelOf(table),
+      memory,
+      temporarySegments,
+    );
   }
 
   /** Reads a share of each index's height into the cache, a little at a time. */
@@ -118,5 +139,6 @@ export class Database {
     this.isClosed = true;
     this.pool?.close();
     this.store.close();
+    this.temporarySegments.close();
   }
 }

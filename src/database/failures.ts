@@ -1,5 +1,5 @@
 /** Makes what a statement throws fit to be shown. */
-import { asReportable, type Notice, OutputClosed, SctError, type Span, SQL_STATES } from "../errors";
+import { asLimitError, asReportable, type Notice, OutputClosed, SctError, type Span, SQL_STATES } from "../errors";
 import type { StatementText } from "../syntax/statement-text";
 
 export function located<Kind extends Notice>(notice: Kind, statementText: StatementText, fallback?: Span): Kind {
@@ -12,14 +12,8 @@ export function located<Kind extends Notice>(notice: Kind, statementText: Statem
 export function asUserError(error: unknown): SctError {
   if (error instanceof SctError) return error;
   if (error instanceof OutputClosed) throw error;
-  if (!(error instanceof RangeError)) return asReportable(error);
-  if (/call stack/i.test(error.message)) {
-    return new SctError("limit", "the statement is nested too deeply", {
-      hint: "split it into steps with temporary tables",
-    });
-  }
-  if (/memory/i.test(error.message)) return new SctError("limit", "the statement needs more memory than there is");
-  return asReportable(error);
+  const known = asLimitError(error);
+  return known instanceof SctError ? known : asReportable(error);
 }
 
 export function failedTransaction(): SctError {

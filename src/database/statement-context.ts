@@ -22,11 +22,14 @@ import { evaluate } from "../functions/expression/evaluate";
 import { takeWarnings } from "../functions/warnings";
 import { optimize } from "../optimizer/optimize";
 import { physicalPlan } from "../optimizer/physical-planner";
+import { relabelled, scan } from "../plan/builders";
 import type { Plan } from "../plan/logical";
 import type { PhysicalPlan } from "../plan/physical";
+import { StoredTable } from "../sources/stored/stored-table";
 import type { FileSystem } from "../storage/io/file-system";
 import type { StoredExpression } from "../storage/table/schema";
-import type { Table } from "../storage/table/table";
+import { plainColumn, plainSchema } from "../storage/table/schema";
+import { Table } from "../storage/table/table";
 import type { FileSource, Name, Option, Query, Statement } from "../syntax/ast";
 import { parseQuery } from "../syntax/parser";
 import { scanStored } from "../syntax/scanner";
@@ -39,6 +42,7 @@ import type { QueryLog } from "./query-log";
 import type { Setting } from "./settings";
 import type { Lifetime, Transaction, TransactionState } from "./transaction";
 import type { WriteContext } from "./write/appender";
+import { storePlan } from "./write/appender";
 
 /** Where a statement writes. */
 export interface Target extends WriteContext {
@@ -223,9 +227,23 @@ export class StatementContext implements Environment {
     return this.fileTables ? { ...physical, uses: this.fileTables.usesIn(plan) } : physical;
   }
 
-  /** The same rows, computed now and held in memory. */
-  async collected(plan: Plan): Promise<Batch> {
-    return wholeBatch(typesOf(plan.columns), await collectPlan(this.execution, this.optimized(plan)));
+  /** The same rows, computed now and held in memory. `user` is what needs them so, for the error if they do not fit. */
+  async collected(plan: Plan, user: string): Promise<Batch> {
+    return wholeBatch(typesOf(plan.columns), await collectPlan(this.execution, this.optimized(plan), user));
+  }
+
+  /** A plan for the same rows, computed now and kept as a temporary table's are. `inspect` sees each batch. */
+  async materialized(plan: Plan, inspect?: (batch: Batch) => void): Promise<Plan> {
+    const definitions = plan.columns.map(({ type }, index) => plainColumn(index + 1, `column${index + 1}`, type));
+    const parts = await storePlan(
+      { execution: this.execution, home: null },
+      definitions,
+      1,
+      this.optimized(plan),
+      inspect,
+    );
+    const table = new Table(plainSchema("rows computed once", definitions), parts);
+    return relabelled(scan(this.binding, new StoredTable(table), definitions), plan.columns);
   }
 
   /** The rows of a plan that is too small to be worth rewriting. Undefined for any other. */

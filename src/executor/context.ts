@@ -9,6 +9,8 @@ import type { CachePolicy } from "../storage/segment/column-cache";
 import { TaskQueue } from "../task-queue";
 import { withArena } from "./memory/arena";
 import { relieveMemory } from "./memory/garbage-collection";
+import { MemoryConsumer, type MemoryPool, Reservation } from "./memory/pool";
+import type { TemporarySegments } from "./memory/temporary-segments";
 import type { Pool } from "./parallel/pool";
 import { runTask, SHORT_TASKS, type TaskInput, type TaskName, type TaskOutput } from "./parallel/tasks";
 import type { PipelineTask, Thread } from "./pipeline/task";
@@ -21,6 +23,9 @@ const LASTING_SHARES = 5;
 
 export class ExecutionContext implements Thread {
   private readonly temporaryFiles: TemporaryFile[] = [];
+  private readonly reservations: Reservation[] = [];
+  private readonly memory: MemoryConsumer;
+  private scopes = 0;
   private unpausedMs = 0;
   /** Present under `explain analyze`. */
   profile?: Profile;
@@ -32,9 +37,35 @@ export class ExecutionContext implements Thread {
     private readonly pool: Pool | null,
     readonly tuning: Tuning,
     readonly cachePolicy: CachePolicy,
-  ) {}
+    memoryPool: MemoryPool,
+    readonly temporarySegments: TemporarySegments,
+  ) {
+    this.memory = new MemoryConsumer(memoryPool);
+  }
 
-  /** It lasts until the enclosing `withTemporaryFiles` ends. */
+  /** The size of the rows that an operator should take on at once. It shrinks while other statements are at work. */
+  get operatorBytes(): number {
+    return this.memory.operatorBytes;
+  }
+
+  /** It is freed when the enclosing scope ends, if not before. */
+  reserve(user: string): Reservation {
+    const reservation = new Reservation(this.memory, user);
+    this.reservations.push(reservation);
+    return reservation;
+  }
+
+  /** Marks the reservations so far. */
+  get reserved(): number {
+    return this.reservations.length;
+  }
+
+  /** Frees those that were made between two marks. */
+  release(from: number, to = this.reserved): void {
+    if (from < to) for (const reservation of this.reservations.splice(from, to - from)) reservation.free();
+  }
+
+  /** It lasts until the enclosing scope ends. */
   temporaryFile(): TemporaryFile {
     const file = createTemporaryFile();
     this.temporaryFiles.push(file);
@@ -52,13 +83,17 @@ export class ExecutionContext implements Thread {
     diskFileSystem.truncate(handle, 0);
   }
 
-  async withTemporaryFiles<Result>(work: () => Promise<Result>): Promise<Result> {
+  /** Runs work whose temporary files and reservations end with it. */
+  async scope<Result>(work: () => Promise<Result>): Promise<Result> {
     fitMemoryTo(this.tuning.memoryBytes);
-    const before = this.temporaryFiles.length;
+    const [files, reserved] = [this.temporaryFiles.length, this.reserved];
+    this.scopes++;
     try {
-      return await withArena(this.tuning.operatorBytes / 8, work);
+      return await withArena(this.tuning.memoryBytes / 64, work);
     } finally {
-      for (const { handle } of this.temporaryFiles.splice(before)) diskFileSystem.close(handle);
+      for (const { handle } of this.temporaryFiles.splice(files)) diskFileSystem.close(handle);
+      this.release(reserved);
+      if (--this.scopes === 0) this.memory.pool.sharers.delete(this.memory);
     }
   }
 
@@ -69,7 +104,13 @@ export class ExecutionContext implements Thread {
 
   /** Starts the workers now if `rows` rows will need them, while this thread goes on preparing. */
   expect(rows: number, isUrgent = false): void {
-    if (rows >= this.tuning.parallelRows) this.pool?.warmUp(this.tuning.mayBlock, isUrgent);
+    if (rows < this.tuning.parallelRows) return;
+    this.takeShare();
+    this.pool?.warmUp(this.tuning.mayBlock, isUrgent);
+  }
+
+  private takeShare(): void {
+    if (this.scopes > 0) this.memory.pool.sharers.add(this.memory);
   }
 
   /** The same for work that is mostly the kernels', which need little compiling. It must outlast a worker's start. */
@@ -104,6 +145,7 @@ export class ExecutionContext implements Thread {
       if (done) return done.result;
       pipelineTask?.counter?.fill(0);
     }
+    this.takeShare();
     const { memoryBytes, mayBlock } = this.tuning;
     const runHere = mayBlock && (isMovable || SHORT_TASKS.has(task)) ? () => runTask(task, input, this) : undefined;
     const output = await this.pool?.run({ task, input, interrupt: this.interrupt, memoryBytes }, runHere);

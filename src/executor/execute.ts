@@ -18,10 +18,11 @@ import { StoredScan } from "../sources/stored/stored-scan";
 import { type SpillableBatch, withColumnsAt } from "../storage/io/spill";
 import { aggregate } from "./aggregate/aggregate";
 import type { ExecutionContext } from "./context";
-import { hashJoin, joinProbeSideFirst, type Side } from "./join/hash-join";
+import { hashJoin, joinProbeSideFirst } from "./join/hash-join";
 import { addRuntimeFilter } from "./join/probe-stages";
 import { isCostly, type RuntimeFilter, routeOf } from "./join/runtime-filters";
-import { type KeyedOperator, withinMemory } from "./memory/in-partitions";
+import type { Side } from "./join/sides";
+import { heldBytes } from "./memory/spillable-buffer";
 import { limit } from "./operators/limit";
 import { positionalJoin } from "./operators/positional-join";
 import { Recursion } from "./operators/recursive-cte";
@@ -33,7 +34,6 @@ import { addFilter } from "./pipeline/filter";
 import { Pipeline } from "./pipeline/pipeline";
 import { seekFor } from "./scan/index-lookup";
 import { sort } from "./sort/sort";
-import { partitionedTopN } from "./window/partitioned-top-n";
 import { window } from "./window/window";
 
 /** How many rows a limit asks of the recursion beneath it. */
@@ -55,8 +55,8 @@ class Executor {
 
   constructor(private readonly execution: ExecutionContext) {}
 
-  async collect(plan: PhysicalPlan): Promise<Batch[]> {
-    return collect(this.execution, await this.open(plan), plan.columns);
+  private async collect(plan: PhysicalPlan, user: string): Promise<Batch[]> {
+    return collect(this.execution, await this.open(plan), plan.columns, this.execution.reserve(user));
   }
 
   private async materialize(plan: PhysicalPlan): Promise<SpillableBatch[]> {
@@ -89,6 +89,14 @@ class Executor {
   ): Promise<Pipeline> {
     const { execution } = this;
     const finished = (batches: SpillableBatch[]): Pipeline => Pipeline.ofBatches(plan.columns, batches);
+    // Once an operator has all its rows, they are all that is left of it and of those beneath.
+    const blocking = async (operate: () => Promise<SpillableBatch[]>): Promise<Pipeline> => {
+      const { reserved } = execution;
+      const batches = await operate();
+      execution.release(reserved);
+      execution.reserve(plan.kind).resize(heldBytes(batches));
+      return finished(batches);
+    };
     switch (plan.kind) {
       case "scan":
         execution.note(plan.algorithm);
@@ -114,25 +122,18 @@ class Executor {
         );
         return (plan.runsProbeSideFirst ? joinProbeSideFirst : hashJoin)(execution, plan, probe, build);
       }
-      case "aggregate":
-        return aggregate(execution, await open(0), plan);
-      case "window": {
-        const operate: KeyedOperator["operate"] = (input, carried) =>
-          window(execution, input, { ...plan, columns: [...carried, ...plan.columns] });
-        const input = await open(0);
-        return finished(
-          await withinMemory(
-            execution,
-            plan.algorithm === "partitioned top-N" ? await partitionedTopN(execution, input, plan) : input,
-            { keys: plan.partitionBy, columns: plan.inputs[0].columns, operate },
-            plan.columns,
-          ),
-        );
+      case "aggregate": {
+        const [from, input, to] = [execution.reserved, await open(0), execution.reserved];
+        const groups = await aggregate(execution, input, plan);
+        execution.release(from, to);
+        return groups;
       }
+      case "window":
+        return blocking(async () => window(execution, await open(0), plan));
       case "sort":
-        return finished(await sort(execution, await open(0), plan));
+        return blocking(async () => sort(execution, await open(0), plan));
       case "limit":
-        return finished(await this.limited(plan, async () => limit(execution, await open(0), plan)));
+        return blocking(() => this.limited(plan, async () => limit(execution, await open(0), plan)));
       case "sequentialFilter":
         return Pipeline.ofBatches(plan.inputs[0].columns, await sequentialFilter(execution, await open(0), plan));
       case "union":
@@ -140,7 +141,14 @@ class Executor {
       case "positionalJoin": {
         const inputs: Batch[] = [];
         for (const input of plan.inputs)
-          inputs.push(await collectWhole(execution, await this.open(input), input.columns));
+          inputs.push(
+            await collectWhole(
+              execution,
+              await this.open(input),
+              input.columns,
+              execution.reserve("setting columns side by side"),
+            ),
+          );
         return Pipeline.ofBatches(
           plan.inputs.flatMap(({ columns }) => columns),
           positionalJoin(inputs),
@@ -157,13 +165,13 @@ class Executor {
   }
 
   private scan(plan: PhysicalOf<"scan">): Pipeline {
-    const { files, tuning, cachePolicy } = this.execution;
+    const { files, operatorBytes, cachePolicy } = this.execution;
     const options = {
       files,
       statement: this,
       candidates: plan.algorithm === "index scan" ? plan.lookup.candidates : undefined,
       isUncached: cachePolicy(plan.source.name) === 0,
-      dictionaryBytes: tuning.operatorBytes / 4,
+      dictionaryBytes: operatorBytes / 4,
     };
     const pipeline = new Pipeline(plan.source.scan(requestOf(plan), options), plan.columns);
     const [{ source, layout }, share] = [pipeline, plan.algorithm === "table scan" && plan.indexShare];
@@ -197,11 +205,24 @@ class Executor {
 
   private async recursive(plan: PhysicalOf<"recursion">): Promise<Batch[]> {
     const demand = this.demands.get(plan.name) ?? { rows: Infinity };
-    demand.recursion ??= new Recursion(this.execution, plan, await this.collect(plan.inputs[0]), (batches) => {
-      this.ctes.set(plan.name, { columns: plan.columns, batches });
-      this.recursions++;
-      return this.collect(plan.inputs[1]).finally(() => this.recursions--);
-    });
+    const [{ execution }, user] = [this, "a recursive query"];
+    const collectRound = async (round: PhysicalPlan): Promise<Batch[]> => {
+      const { reserved } = execution;
+      const batches = await this.collect(round, user);
+      execution.release(reserved);
+      return batches;
+    };
+    demand.recursion ??= new Recursion(
+      execution,
+      plan,
+      execution.reserve(user),
+      await collectRound(plan.inputs[0]),
+      (batches) => {
+        this.ctes.set(plan.name, { columns: plan.columns, batches });
+        this.recursions++;
+        return collectRound(plan.inputs[1]).finally(() => this.recursions--);
+      },
+    );
     return demand.recursion.upTo(demand.rows);
   }
 
@@ -231,8 +252,8 @@ export function runPlan<Result>(
   if (uses.length > 0)
     for (const [source, scans] of Map.groupBy(scansOf(plan), (scan) => scan.source))
       source.prepare?.(scans.map(requestOf));
-  execution.expect(largestScan(plan));
-  return execution.withTemporaryFiles(async () => {
+  return execution.scope(async () => {
+    execution.expect(largestScan(plan));
     if (beforeRows && uses.length > 0) await confirm(streamedScans(plan).map(useOf), "whole");
     const pipeline = await new Executor(execution).open(plan);
     if (beforeRows && uses.length > 0) await confirm(uses, "read");
@@ -247,6 +268,10 @@ export function streamPlan(execution: ExecutionContext, plan: PhysicalPlan, cons
   return runPlan(execution, plan, (pipeline) => stream(execution, pipeline, plan.columns, consume));
 }
 
-export function collectPlan(execution: ExecutionContext, plan: PhysicalPlan): Promise<Batch[]> {
-  return runPlan(execution, plan, (pipeline) => collect(execution, pipeline, plan.columns));
+export function collectPlan(
+  execution: ExecutionContext,
+  plan: PhysicalPlan,
+  user = "this statement",
+): Promise<Batch[]> {
+  return runPlan(execution, plan, (pipeline) => collect(execution, pipeline, plan.columns, execution.reserve(user)));
 }

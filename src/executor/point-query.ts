@@ -9,6 +9,7 @@ import { and } from "../functions/expression/builders";
 import { evaluate, type RowValues } from "../functions/expression/evaluate";
 import type { Expression } from "../functions/expression/expression";
 import { constant, substitute } from "../functions/expression/expression";
+import { briefly } from "../interrupt";
 import { columnRanges, pointOf } from "../plan/column-ranges";
 import type { Plan, PlanOf } from "../plan/logical";
 import { KeySearch } from "../storage/index/key-search";
@@ -124,6 +125,8 @@ function isSought(plan: Plan): boolean {
 
 /** Undefined if the plan may have more rows. */
 export function pointQuery(execution: ExecutionContext, plan: Plan, working?: WorkingRow): Value[][] | undefined {
-  const row = new PointQuery(execution, working).rowOf(plan);
-  return row === undefined ? undefined : row ? [plan.columns.map(({ id }) => row(id))] : [];
+  return briefly(() => {
+    const row = new PointQuery(execution, working).rowOf(plan);
+    return row === undefined ? undefined : row ? [plan.columns.map(({ id }) => row(id))] : [];
+  });
 }

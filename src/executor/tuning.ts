@@ -6,8 +6,10 @@ export interface Tuning {
   readonly threads: number;
   /** For decoded columns and index pages. */
   readonly cacheBytes: number;
-  /** The rows that one operator holds before it spills. While it works, it needs a few times as much. */
+  /** The most rows that one operator holds, however much room the memory pool has. */
   readonly operatorBytes: number;
+  /** The same for all the temporary tables together. */
+  readonly temporaryBytes: number;
   /** Work on fewer rows than this stays on the calling thread. */
   readonly parallelRows: number;
   /** Unless it takes longer than this, since the thread may have other connections to serve. */
@@ -46,7 +48,8 @@ export function tuningFor(memoryBytes: number, threads: number): Tuning {
     memoryBytes,
     threads,
     cacheBytes: memoryBytes / 4,
-    operatorBytes: Math.min(MAX_OPERATOR_BYTES, memoryBytes / 8),
+    operatorBytes: MAX_OPERATOR_BYTES,
+    temporaryBytes: Infinity,
     parallelRows: 200_000,
     unsharedMs: Infinity,
     mayBlock: false,

@@ -4,7 +4,7 @@ import { physicalType } from "../columns/types/types";
 import { NO_ROWS, uniteBounds } from "../columns/vector/bounds";
 import { OVERLAP_CHUNKS, STRETCH_CHUNKS } from "../executor/aggregate/clustered-aggregate";
 import { mostBitsFor } from "../executor/aggregate/distinct-bitmap";
-import type { Tuning } from "../executor/tuning";
+import type { ExecutionContext } from "../executor/context";
 import type { Expression } from "../functions/expression/expression";
 import type { PlanOf } from "../plan/logical";
 import type { AlgorithmOf } from "../plan/physical";
@@ -55,12 +55,12 @@ function isClustered(key: Key): boolean {
 export function selectAggregate(
   plan: PlanOf<"aggregate">,
   scannedRows: number,
-  tuning: Tuning,
+  execution: ExecutionContext,
 ): AlgorithmOf<"aggregate"> | undefined {
   const [input] = plan.inputs;
   if (plan.keys.length === 0) return undefined;
   // With few groups, each thread's table stays in the processor's cache, and nothing beats that.
-  const manyGroups = tuning.partitionGroups;
+  const manyGroups = execution.tuning.partitionGroups;
   const rows = scannedRows >= manyGroups ? scannedRows : estimatedRows(input);
   if (rows < manyGroups) return undefined;
   const keys = plan.keys.map(({ expression }): Key => ({ expression, origin: originOf(input, expression) }));
@@ -69,7 +69,7 @@ export function selectAggregate(
   if (known <= manyGroups && !counts.includes(undefined)) return undefined;
 
   const isDistinct = plan.accumulations.length === 0 && keys.every(({ expression }) => expression.kind === "column");
-  if (isDistinct && known <= mostBitsFor(rows, tuning)) return { algorithm: "bitmap distinct" };
+  if (isDistinct && known <= mostBitsFor(rows, execution)) return { algorithm: "bitmap distinct" };
   const clustered = keys.findIndex(isClustered);
   return clustered >= 0 ? { algorithm: "clustered aggregate", key: clustered } : undefined;
 }

@@ -8,6 +8,7 @@ import { SctError } from "../errors";
 import { and } from "../functions/expression/builders";
 import { evaluate, isVolatile } from "../functions/expression/evaluate";
 import { column, columnIdsOf, conjunctsOf, type Expression, idsOf } from "../functions/expression/expression";
+import { briefly, checkInterruptSometimes } from "../interrupt";
 import { columnRanges, type ValueRange } from "../plan/column-ranges";
 import { asKey } from "../plan/join-condition";
 import type { Plan } from "../plan/logical";
@@ -112,7 +113,7 @@ function sampledShare(plan: Plan, condition: Expression): number | undefined {
       if (evaluate(condition, (id) => valueAt(vectors.get(id) as Vector, row))) passed++;
   } catch (error) {
     // The row may be one that another condition would have kept from it.
-    if (error instanceof SctError) return undefined;
+    if (error instanceof SctError && error.kind !== "interrupted") return undefined;
     throw error;
   }
   return (passed + 1) / (SAMPLE_ROWS + 2);
@@ -142,7 +143,7 @@ function shareOf(plan: Plan, condition: Expression): number {
     default:
       return condition.kind === "call" && condition.name === "not"
         ? 1 - shareOf(plan, operands[0])
-        : (sampled.getOrInsertComputed(condition, () => sampledShare(plan, condition)) ?? GUESSES.other);
+        : (sampled.getOrInsertComputed(condition, () => briefly(() => sampledShare(plan, condition))) ?? GUESSES.other);
   }
 }
 
@@ -171,6 +172,7 @@ function wholly(plan: Plan): Omit<Statistics, "bounds"> {
 }
 
 function guessRows(plan: Plan): number {
+  checkInterruptSometimes();
   const [first, second] = plan.inputs.map(estimatedRows);
   switch (plan.kind) {
     case "scan":

@@ -20,7 +20,7 @@ export function factored(condition: Expression): readonly Expression[] {
 
 /** Whether computing an expression sooner, on more rows, can do no harm. */
 function cannotFail({ kind, operands }: Expression): boolean {
-  return kind !== "call" && operands.every(cannotFail);
+  return kind !== "call" && kind !== "shared" && operands.every(cannotFail);
 }
 
 /** A weaker condition that uses only some columns, if an `or` has one. */

@@ -65,7 +65,7 @@ function chosen(plan: Plan, planning: Planning | undefined, above: IndexLookup |
     case "aggregate": {
       if (!plan.accumulations.every(({ name }) => name in ACCUMULATORS))
         return { ...plan, inputs, algorithm: "holistic aggregate" };
-      const fast = execution && selectAggregate(plan, largestScan(inputs[0]), execution.tuning);
+      const fast = execution && selectAggregate(plan, largestScan(inputs[0]), execution);
       return { ...plan, inputs, ...(fast ?? { algorithm: "hash aggregate" }) };
     }
     case "sort":

@@ -1,7 +1,8 @@
 /** Tells a window that a filter on its `row_number` or `rank` takes only the first rows of each partition. */
+
 import { physicalType, scaleOf } from "../columns/types/types";
 import { isVolatile } from "../functions/expression/evaluate";
-import { conjunctsOf, type Expression, replaceColumns } from "../functions/expression/expression";
+import { conjunctsOf, type Expression, hasAtMost, replaceColumns } from "../functions/expression/expression";
 import type { Plan, WindowCall } from "../plan/logical";
 
 /** How many more than the rows ahead of it, at least, a row counts. Undefined for a call that is no such count. */
@@ -32,12 +33,15 @@ function keepFor(condition: Expression, calls: readonly WindowCall[]): number {
   return Number.isNaN(keep) ? Infinity : Math.max(1, keep);
 }
 
+/** Those of `count + 1 <= 3`. A larger condition is of no use, and would grow with each projection. */
+const MOST_NODES = 5;
+
 export function limitWindows(plan: Plan, above: readonly Expression[] = []): Plan {
   let conditions: readonly Expression[] = [];
   if (plan.kind === "filter") conditions = [...above, ...conjunctsOf(plan.condition)];
   else if (plan.kind === "project" && above.length > 0) {
     const sources = new Map(plan.columns.map(({ id, expression }) => [id, expression]));
-    conditions = above.map((condition) => replaceColumns(condition, sources));
+    conditions = above.map((each) => replaceColumns(each, sources)).filter((each) => hasAtMost(MOST_NODES, each));
   }
   const inputs = plan.inputs.map((input) => limitWindows(input, conditions));
   if (plan.kind !== "window" || plan.orderBy.length === 0 || plan.calls.some((call) => excessOf(call) === undefined))

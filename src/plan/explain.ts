@@ -9,6 +9,12 @@ import type { PhysicalPlan } from "./physical";
 import { requestOf } from "./physical";
 
 const LISTED_VALUES = 8;
+const MOST_REPEATED_LENGTH = 1000;
+
+/** For what is spelled again wherever it is used, and so could double in length with each step. */
+function abridged(text: string): string {
+  return text.length > MOST_REPEATED_LENGTH ? `${text.slice(0, MOST_REPEATED_LENGTH / 10)}…` : text;
+}
 
 /** Scripts may look for these words, so they stay as they were released. */
 const WORDS: Record<string, string | undefined> = {
@@ -26,6 +32,7 @@ const STRATEGIES: Record<string, string | undefined> = {
 
 class Explainer {
   private readonly names = new Map<number, string>();
+  private readonly spelled = new Map<Expression, string>();
 
   constructor(private readonly noteOn: (plan: PhysicalPlan) => string) {}
 
@@ -43,7 +50,7 @@ class Explainer {
   }
 
   private name({ id }: Column, name: string): string {
-    this.names.set(id, name);
+    this.names.set(id, abridged(name));
     return name;
   }
 
@@ -52,6 +59,8 @@ class Explainer {
   }
 
   private spell(expression: Expression, isOperand = false, bound: readonly string[] = []): string {
+    if (expression.kind === "shared")
+      return this.spelled.getOrInsertComputed(expression, () => abridged(this.spell(expression.operands[0], true)));
     const operands = (expression.kind === "let" ? expression.operands.slice(0, -1) : expression.operands).map((each) =>
       this.spell(
         each,
@@ -83,7 +92,7 @@ class Explainer {
         return `${operands[0]} in (${values.join(", ")}${expression.values.length > LISTED_VALUES ? ", …" : ""})`;
       }
       case "let":
-        return this.spell(expression.operands[operands.length], isOperand, operands);
+        return this.spell(expression.operands[operands.length], isOperand, operands.map(abridged));
       case "bound":
         return bound[expression.index];
       case "call":

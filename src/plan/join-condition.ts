@@ -1,7 +1,18 @@
 /** Sorts the parts of a join's condition by how they can be checked. */
+
+import { physicalType } from "../columns/types/types";
 import { and } from "../functions/expression/builders";
 import { isVolatile } from "../functions/expression/evaluate";
-import { conjunctsOf, type Expression, isEquality, isOf, usesOnly } from "../functions/expression/expression";
+import {
+  conjunctsOf,
+  contains,
+  type Expression,
+  fingerprint,
+  isEquality,
+  isOf,
+  substitute,
+  usesOnly,
+} from "../functions/expression/expression";
 
 export interface JoinKey {
   readonly left: Expression;
@@ -34,4 +45,47 @@ export function splitCondition(condition: Expression, rightIds: ReadonlySet<numb
     else residuals.push(conjunct);
   }
   return { keys, guard: and(guards), residual: and(residuals) };
+}
+
+/** `between` computes its subject once for both of its comparisons. Here each needs its own. */
+export function comparisonsOf(conjunct: Expression): readonly Expression[] {
+  if (conjunct.kind !== "let") return [conjunct];
+  const { operands } = conjunct;
+  return conjunctsOf(
+    substitute(operands[operands.length - 1], (node) =>
+      node.kind === "bound" ? operands[node.index] : node.kind === "let" ? node : undefined,
+    ),
+  );
+}
+
+/** A value of the right row, and what the left row says that it is at least and at most. */
+export interface JoinRange {
+  readonly right: Expression;
+  least?: Expression;
+  most?: Expression;
+}
+
+/** A range's values are computed for rows that may have no pair, so nothing that could well fail there is used. */
+function mayFail(expression: Expression): boolean {
+  return contains(
+    expression,
+    (node) =>
+      node.kind === "call" &&
+      (!["+", "-", "*", "cast"].includes(node.name) || node.operands.some(({ type }) => physicalType(type) === "text")),
+  );
+}
+
+/** What the inequalities of a condition say of the right row's values. Those with both ends come first. */
+export function joinRangesOf(condition: Expression, rightIds: ReadonlySet<number>): JoinRange[] {
+  const ranges = new Map<string, JoinRange>();
+  for (const test of conjunctsOf(condition).flatMap(comparisonsOf)) {
+    if (test.kind !== "compare" || test.operator === "=" || test.operator === "<>" || mayFail(test)) continue;
+    const isRightFirst = isOf(test.operands[0], rightIds);
+    const [right, left] = isRightFirst ? test.operands : test.operands.toReversed();
+    if (!isOf(right, rightIds) || !isOf(left, { has: (id) => !rightIds.has(id) })) continue;
+    const range = ranges.getOrInsert(fingerprint(right), { right });
+    range[test.operator.startsWith(">") === isRightFirst ? "least" : "most"] ??= left;
+  }
+  const ends = ({ least, most }: JoinRange): number => +!!least + +!!most;
+  return [...ranges.values()].sort((one, other) => ends(other) - ends(one));
 }

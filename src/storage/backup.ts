@@ -1,4 +1,5 @@
 /** Writes a snapshot as a database of its own. Its manifest comes last, so a copy that was cut off never opens. */
+
 import { assert, SctError, systemError } from "../errors";
 import type { Folder } from "./folder";
 import type { IndexRun } from "./index/index-run";
@@ -8,6 +9,7 @@ import { WriteLock } from "./io/write-lock";
 import { MemorySegment, type Segment } from "./segment/segment";
 import { type SegmentFile, writeSegment } from "./segment/segment-writer";
 import { StoredSegment } from "./segment/stored-segment";
+import { TemporarySegment } from "./segment/temporary-segment";
 import { Patch } from "./table/patch";
 import type { ColumnDefinition } from "./table/schema";
 import { type Part, runsOf, type Table, type Tables } from "./table/table";
@@ -36,6 +38,7 @@ function copySegment(folder: Folder, segment: Segment, columns: readonly ColumnD
   const { rows, chunkRows, sizeBytes } = segment;
   const described = (file: SegmentFile): Segment => ({ rows, chunkRows, sizeBytes, file, column: () => undefined });
   if (segment instanceof StoredSegment) return described(copyFile(folder, segment));
+  if (segment instanceof TemporarySegment) return described(copyFile(folder, segment.stored));
   assert(segment instanceof MemorySegment, "a segment is in a file or in memory");
   const contents = segment.contents(columns);
   return described(writeSegment(folder.files, folder.newPath("segment"), contents.columns, contents.batch, chunkRows));

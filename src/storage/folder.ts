@@ -35,6 +35,10 @@ export interface Generation {
   readonly log: Log;
 }
 
+export function newName(kind: "log" | "segment"): string {
+  return `${Buffer.from(crypto.getRandomValues(new Uint8Array(8))).toString("hex")}.${kind}`;
+}
+
 export class Folder {
   readonly manifestPath: string;
   readonly queuePath: string;
@@ -52,7 +56,7 @@ export class Folder {
   }
 
   newPath(kind: "log" | "segment"): string {
-    return this.pathOf(`${Buffer.from(crypto.getRandomValues(new Uint8Array(8))).toString("hex")}.${kind}`);
+    return this.pathOf(newName(kind));
   }
 
   /** Makes the folder and any missing parent. Says whether it was missing. */

@@ -7,13 +7,15 @@
 
 import type { Span } from "../errors";
 import { checkInterruptSometimes } from "../interrupt";
+import type { FoldedRows, Row } from "./ast";
 
-export type ItemRule = "Row" | "Expression" | "Conjunction" | "Negation";
+const RULES = ["Row", "Expression", "Conjunction", "Negation"] as const;
+export type ItemRule = (typeof RULES)[number];
 
-interface Item extends Span {
+/** The start and the end of each item, one after another. There may be millions, so an item is no object. */
+interface List {
   readonly rule: ItemRule;
-  readonly list: Item[];
-  readonly index: number;
+  readonly ends: number[];
 }
 
 export interface Fold extends Span {
@@ -28,26 +30,30 @@ const MARK = "\x04";
 
 const TOKEN = /\[(?:[^\]]|\]\])*\]|`[^`]*`|"[^"]*"|[\w$\u0080-\uffff]+|\|\||&&|[(),]/g;
 
+/** Whoever searches a tree for tables and files needs their true positions. A query starts with a word after a bracket. */
+const MAY_HAVE_QUERY = /.\(\s*(?:select|values|with|show|desc|summarize|\w+_of)/is;
+
 /** The lists that are open at one depth of brackets. */
 class Level {
-  readonly lists: Record<ItemRule, Item[]> = { Row: [], Expression: [], Conjunction: [], Negation: [] };
+  readonly lists: Record<ItemRule, number[]> = { Row: [], Expression: [], Conjunction: [], Negation: [] };
   readonly starts: Partial<Record<ItemRule, number>> = {};
   isInValues = false;
   awaitsBetweensAnd = false;
 
   /** Ends the current item at `end`, if one is open, and starts the next at `next`. */
   separate(rule: ItemRule, end: number, next?: number): void {
-    const [start, list] = [this.starts[rule], this.lists[rule]];
-    if (start !== undefined) list.push({ rule, list, index: list.length, start, end });
+    const start = this.starts[rule];
+    if (start !== undefined) this.lists[rule].push(start, end);
     this.starts[rule] = next;
   }
 }
 
-function findItems(shape: string, barsMeanOr: boolean): Item[] {
+function findLists(shape: string, barsMeanOr: boolean): List[] {
   const levels = [new Level()];
-  const long: Item[][] = [];
+  const long: List[] = [];
   const close = (): void => {
-    for (const list of Object.values(levels.pop()?.lists ?? {})) if (list.length >= FOLD_FROM_ITEMS) long.push(list);
+    const { lists } = levels.pop() as Level;
+    for (const rule of RULES) if (lists[rule].length >= FOLD_FROM_ITEMS * 2) long.push({ rule, ends: lists[rule] });
   };
   let previous = "";
   for (const { 0: spelling, index } of shape.matchAll(TOKEN)) {
@@ -75,7 +81,21 @@ function findItems(shape: string, barsMeanOr: boolean): Item[] {
     previous = token;
   }
   while (levels.length > 0) close();
-  return long.flat().sort((left, right) => left.start - right.start || right.end - left.end);
+  return long;
+}
+
+/** The items of all lists by their starts, and of those that start together the longest first. */
+function* itemsOf(lists: readonly List[]): Generator<Span & { list: List; index: number }> {
+  const count = lists.reduce((sum, { ends }) => sum + ends.length / 2, 0);
+  const [listOf, indexOf, order] = [new Int32Array(count), new Int32Array(count), new Int32Array(count)];
+  let item = 0;
+  for (const [number, { ends }] of lists.entries())
+    for (let index = 0; index < ends.length / 2; index++, item++)
+      [listOf[item], indexOf[item], order[item]] = [number, index, item];
+  const endOf = (each: number, side: number): number => lists[listOf[each]].ends[indexOf[each] * 2 + side];
+  if (lists.length > 1) order.sort((one, other) => endOf(one, 0) - endOf(other, 0) || endOf(other, 1) - endOf(one, 1));
+  for (const each of order)
+    yield { start: endOf(each, 0), end: endOf(each, 1), list: lists[listOf[each]], index: indexOf[each] };
 }
 
 /** A copy of a tree with every position moved by `distance`. */
@@ -88,6 +108,33 @@ function moved(tree: unknown, distance: number): unknown {
   return copy;
 }
 
+/** Adds a row that has no query in it to the last of `trees`, if that is such rows. */
+function addRow(trees: unknown[], row: Row, offset: number, numbers: Map<Row, number>): void {
+  let rows = trees.at(-1) as Row | FoldedRows | undefined;
+  if (!rows || "cells" in rows) {
+    rows = { shapes: [], shapeOfRow: [], offsets: [] };
+    trees.push(rows);
+    numbers.clear();
+  }
+  const { shapes } = rows;
+  rows.shapeOfRow.push(numbers.getOrInsertComputed(row, () => shapes.push(row) - 1));
+  rows.offsets.push(offset);
+}
+
+export function countFolded(rows: readonly (Row | FoldedRows)[]): number {
+  return rows.reduce((count, each) => count + ("cells" in each ? 1 : each.offsets.length), 0);
+}
+
+/** Each row with its own positions, made only when its turn comes. */
+export function* unfoldRows(rows: readonly (Row | FoldedRows)[]): Generator<Row> {
+  for (const each of rows) {
+    if ("cells" in each) yield each;
+    else
+      for (const [index, offset] of each.offsets.entries())
+        yield moved(each.shapes[each.shapeOfRow[index]], offset) as Row;
+  }
+}
+
 export function foldLists(
   shape: string,
   barsMeanOr: boolean,
@@ -95,10 +142,12 @@ export function foldLists(
 ): { text: string; folds: Fold[] } {
   const folds: { at: number; start: number; end: number; trees: unknown[] }[] = [];
   let text = "";
-  let last: Item | undefined;
-  for (const item of findItems(shape, barsMeanOr)) {
+  let last: { list: List; index: number; end: number } | undefined;
+  const shapeNumbers = new Map<Row, number>();
+  for (const item of itemsOf(findLists(shape, barsMeanOr))) {
     if (item.start < (last?.end ?? 0)) continue;
-    const tree = parseItem(shape.slice(item.start, item.end), item.rule);
+    const spelling = shape.slice(item.start, item.end);
+    const tree = parseItem(spelling, item.list.rule);
     if (tree === undefined) continue;
     const follows =
       last?.list === item.list &&
@@ -108,8 +157,11 @@ export function foldLists(
       text += shape.slice(last?.end ?? 0, item.start) + MARK;
       folds.push({ at: text.length - 1, start: item.start, end: item.end, trees: [] });
     }
-    folds[folds.length - 1].end = item.end;
-    folds[folds.length - 1].trees.push(moved(tree, item.start));
+    const fold = folds[folds.length - 1];
+    fold.end = item.end;
+    if (item.list.rule === "Row" && !MAY_HAVE_QUERY.test(spelling))
+      addRow(fold.trees, tree as Row, item.start, shapeNumbers);
+    else fold.trees.push(moved(tree, item.start));
     last = item;
   }
   return { text: text + shape.slice(last?.end ?? 0), folds };

@@ -9,8 +9,8 @@ import { type ErrorKind, SctError } from "../errors";
 import type { Dialect } from "../functions/definition";
 import { checkInterruptSometimes } from "../interrupt";
 import type { StoredExpression } from "../storage/table/schema";
-import { undoEscapes } from "./escapes";
-import { type Excerpt, type Lift, StatementText } from "./statement-text";
+import { type Lift, Lifts } from "./lifts";
+import { type Excerpt, StatementText } from "./statement-text";
 
 export const MAX_DEPTH = 100;
 export const MAX_STATEMENT_LENGTH = 256 * 2 ** 20;
@@ -31,6 +31,8 @@ const NUMBER =
 const TEMPORAL = /\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d:\d\d(?:\.\d+)?)?(?!\d)|\d\d?:\d\d:\d\d(?:\.\d+)?/y;
 const RAW_OPENING = /@"([^\s()"\\]*)\(/y;
 const WIDE_SPACE = /[\u0085\u00a0\u2000-\u200b\u2028\u2029\u202f\u3000\ufeff]/;
+
+const JOINED_PIECES = 4096;
 
 function wordSet(words: string): Set<string> {
   return new Set(words.split(/\s+/));
@@ -68,8 +70,11 @@ function isWordPart(code: number): boolean {
 class Scanner {
   private readonly text: string;
   private readonly isSct: boolean;
-  private readonly lifts: Lift[] = [];
-  private shape = "";
+  private readonly lifts = new Lifts();
+  /** The shape so far. Its pieces are joined now and then, since each takes far more memory than its characters. */
+  private joined = "";
+  private readonly pieces: string[] = [];
+  private shapeLength = 0;
   /** The text up to here is already in the shape. */
   private copied: number;
   private depth = 0;
@@ -90,7 +95,7 @@ class Scanner {
     let at = this.start;
     while (at < text.length && text.charCodeAt(at) !== 59) at = this.token(at);
     if (at >= text.length && !isComplete) return undefined;
-    const shape = this.shape + text.slice(this.copied, at);
+    const shape = this.joined + this.pieces.join("") + text.slice(this.copied, at);
     return new StatementText(this.dialect, shape, this.lifts, this.excerpt, this.start, at + 1, this.fault);
   }
 
@@ -109,7 +114,7 @@ class Scanner {
     const next = text[at + 1];
     switch (text[at]) {
       case "'":
-        return this.quoted(at, "'", (inner) => inner.replaceAll("''", "'"));
+        return this.quoted(at, "'", "text");
       case '"':
         return this.isSct ? this.escapedText(at) : this.quoted(at, '"');
       case "`":
@@ -117,7 +122,7 @@ class Scanner {
       case "[":
         if (!this.startsSubscript(at)) return this.quoted(at, "]");
         this.open(at);
-        return this.lift("subscript", "", at, at + 1);
+        return this.lift("subscript", at, at + 1);
       case "@":
         return this.rawText(at);
       case "(":
@@ -135,7 +140,7 @@ class Scanner {
         if (next === "*") return this.blockComment(at);
         break;
       default:
-        if (code >= 128) return this.lift("blank", "", at, at + 1);
+        if (code >= 128) return this.lift("blank", at, at + 1);
         if (code < 9) this.refuse(at, "syntax", `the control character U+000${code} cannot stand outside quotes`);
     }
     return at + 1;
@@ -176,16 +181,18 @@ class Scanner {
     return !isProse && !isWordPart(text.charCodeAt(after)) && !this.match(TEMPORAL, at + 2);
   }
 
-  private lift(kind: Lift["kind"], value: string, start: number, end: number): number {
+  private lift(kind: Lift["kind"], start: number, end: number): number {
     checkInterruptSometimes();
-    this.shape += this.text.slice(this.copied, start) + MARKS[kind];
+    this.pieces.push(this.text.slice(this.copied, start), MARKS[kind]);
+    this.shapeLength += start - this.copied + 1;
     this.copied = end;
-    this.lifts.push({ kind, value, at: this.shape.length - 1, excess: end - this.start - this.shape.length });
+    this.lifts.add(kind, this.shapeLength - 1, end - this.start - this.shapeLength);
+    if (this.pieces.length > JOINED_PIECES) this.joined += this.pieces.splice(0).join("");
     return end;
   }
 
   private refuse(at: number, kind: ErrorKind, message: string, hint?: string): void {
-    const start = this.shape.length + at - this.copied;
+    const start = this.shapeLength + at - this.copied;
     this.fault ??= new SctError(kind, message, { hint, span: { start, end: start + 1 } });
   }
 
@@ -205,29 +212,25 @@ class Scanner {
     while (isDigit(text.charCodeAt(end))) end++;
     const next = text.charCodeAt(end);
     // Digits before a comma, a bracket, a space or a semicolon are most numbers, and need no pattern.
-    if (next === 44 || next === 41 || next === 32 || next === 59)
-      return this.lift("number", text.slice(at, end), at, end);
+    if (next === 44 || next === 41 || next === 32 || next === 59) return this.lift("number", at, end);
     const temporal = this.isSct ? this.match(TEMPORAL, at)?.[0] : undefined;
     const spelling = temporal ?? this.match(NUMBER, at)?.[0] ?? text[at];
-    return this.lift(temporal ? "temporal" : "number", spelling, at, at + spelling.length);
+    return this.lift(temporal ? "temporal" : "number", at, at + spelling.length);
   }
 
   private parameter(at: number): number {
     let end = at + 1;
     while (isDigit(this.text.charCodeAt(end))) end++;
-    return this.lift("parameter", this.text.slice(at + 1, end), at, end);
+    return this.lift("parameter", at, end);
   }
 
-  /** The closing character is doubled to stand for itself. Without `undo` this is a name, and stays in the shape. */
-  private quoted(at: number, closing: string, undo?: (inner: string) => string): number {
+  /** The closing character is doubled to stand for itself. A name stays in the shape. */
+  private quoted(at: number, closing: string, what: "text" | "name" = "name"): number {
     const { text } = this;
     let close = text.indexOf(closing, at + 1);
-    const first = close;
     while (close >= 0 && text[close + 1] === closing) close = text.indexOf(closing, close + 2);
-    if (close < 0) return this.unclosed(at, undo ? "text" : "name", closing);
-    if (!undo) return close + 1;
-    const inner = text.slice(at + 1, close);
-    return this.lift("text", close === first ? inner : undo(inner), at, close + 1);
+    if (close < 0) return this.unclosed(at, what, closing);
+    return what === "name" ? close + 1 : this.lift("text", at, close + 1);
   }
 
   private escapedText(at: number): number {
@@ -235,7 +238,7 @@ class Scanner {
     let close = at + 1;
     while (close < text.length && text[close] !== '"') close += text[close] === "\\" ? 2 : 1;
     if (close >= text.length) return this.unclosed(at, "text", '"');
-    return this.lift("quoted", undoEscapes(text.slice(at + 1, close)), at, close + 1);
+    return this.lift("quoted", at, close + 1);
   }
 
   /** `@"tag(anything)tag"`. */
@@ -245,17 +248,17 @@ class Scanner {
     const [first, closing] = [at + opening[0].length, `)${opening[1]}"`];
     const close = this.text.indexOf(closing, first);
     if (close < 0) return this.unclosed(at, "raw text", closing);
-    return this.lift("text", this.text.slice(first, close), at, close + closing.length);
+    return this.lift("text", at, close + closing.length);
   }
 
   private lineComment(at: number): number {
     const lineEnd = this.text.indexOf("\n", at);
-    return this.lift("blank", "", at, lineEnd < 0 ? this.text.length : lineEnd);
+    return this.lift("blank", at, lineEnd < 0 ? this.text.length : lineEnd);
   }
 
   private blockComment(at: number): number {
     const close = this.text.indexOf("*/", at + 2);
-    return close < 0 ? this.unclosed(at, "comment", "*/") : this.lift("blank", "", at, close + 2);
+    return close < 0 ? this.unclosed(at, "comment", "*/") : this.lift("blank", at, close + 2);
   }
 }
 

@@ -5,18 +5,7 @@ import { type Location, SctError, type Span, SQL_STATES } from "../errors";
 import type { Dialect } from "../functions/definition";
 import { FORMAT_VERSION } from "../storage/io/framing";
 import type { StoredExpression } from "../storage/table/schema";
-
-/** Something that the scanner took out of the text, leaving one character in the shape. */
-export interface Lift {
-  /** `quoted` is text in double quotes, which may be meant as a name. `subscript` is the `[` of `x[1]`. */
-  readonly kind: "number" | "text" | "quoted" | "temporal" | "parameter" | "subscript" | "blank";
-  /** Text has its escapes undone; the rest is as written. */
-  readonly value: string;
-  /** Its character's offset in the shape. */
-  readonly at: number;
-  /** How much longer the text is than the shape, up to just after it. */
-  readonly excess: number;
-}
+import { type Lift, type Lifts, liftedValue } from "./lifts";
 
 /** The value of a `$1`. It is never part of any text. */
 export interface Parameter {
@@ -41,7 +30,7 @@ export class StatementText {
   constructor(
     readonly dialect: Dialect,
     readonly shape: string,
-    private readonly lifts: readonly Lift[],
+    private readonly lifts: Lifts,
     private readonly excerpt: Excerpt,
     /** Where it starts in the excerpt, and where the next piece does. */
     private readonly start: number,
@@ -51,7 +40,14 @@ export class StatementText {
   ) {}
 
   literalAt({ start }: Span): Lift {
-    return this.lifts[this.liftsBefore(start)];
+    const index = this.lifts.countBefore(start);
+    const kind = this.lifts.kindAt(index);
+    const first = this.start + start;
+    const spelling = this.excerpt.text.slice(
+      first + this.lifts.excessBefore(index),
+      first + 1 + this.lifts.excessBefore(index + 1),
+    );
+    return { kind, value: liftedValue(kind, spelling) };
   }
 
   get isOfFormat1(): boolean {
@@ -59,15 +55,14 @@ export class StatementText {
   }
 
   get hasQuotedText(): boolean {
-    return this.lifts.some(({ kind }) => kind === "quoted");
+    return this.lifts.offsetsOf("quoted").length > 0;
   }
 
   /** The highest number among its parameters. */
   get parameterCount(): number {
-    return this.lifts.reduce(
-      (most, { kind, value }) => (kind === "parameter" ? Math.max(most, Number(value)) : most),
-      0,
-    );
+    return this.lifts
+      .offsetsOf("parameter")
+      .reduce((most, start) => Math.max(most, Number(this.literalAt({ start, end: start }).value)), 0);
   }
 
   parameterAt(span: Span): Parameter {
@@ -79,7 +74,7 @@ export class StatementText {
 
   /** Part of the text, to be kept and planned again by other statements. */
   stored(span: Span): StoredExpression {
-    if (this.lifts.some(({ kind, at }) => kind === "parameter" && at >= span.start && at < span.end))
+    if (this.lifts.offsetsOf("parameter").some((at) => at >= span.start && at < span.end))
       throw new SctError("syntax", "a definition that is stored cannot hold a parameter", { span });
     return { sql: this.textOf(span), dialect: this.dialect, format: FORMAT_VERSION };
   }
@@ -113,16 +108,6 @@ export class StatementText {
   }
 
   private offsetOf(shapeOffset: number): number {
-    return this.start + shapeOffset + (this.lifts[this.liftsBefore(shapeOffset) - 1]?.excess ?? 0);
-  }
-
-  private liftsBefore(shapeOffset: number): number {
-    let [low, high] = [0, this.lifts.length];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (this.lifts[middle].at < shapeOffset) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return this.start + shapeOffset + this.lifts.excessBefore(this.lifts.countBefore(shapeOffset));
   }
 }

@@ -29,7 +29,10 @@ export const MODES = {
   reopened: { onDisk: true, reopens: true, options: { threads: 1 } },
   tiny: { onDisk: true, options: { threads: 1, tuning: TINY } },
   threads: { onDisk: true, options: { threads: 2, tuning: { ...TINY, parallelRows: 1, unsharedMs: 50 } } },
-  spilling: { onDisk: true, options: { threads: 1, cacheLevel: 0, tuning: { ...TINY, operatorBytes: 48 } } },
+  spilling: {
+    onDisk: true,
+    options: { threads: 1, cacheLevel: 0, tuning: { ...TINY, operatorBytes: 48, temporaryBytes: 0 } },
+  },
   unrewritten: { onDisk: false, options: { threads: 1, skipRewrites: true } },
 } satisfies Record<string, Mode>;
 

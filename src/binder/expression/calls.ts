@@ -10,7 +10,14 @@ import type {
   WindowFunction,
 } from "../../functions/definition";
 import { asCompared, call, caseOf, refuse } from "../../functions/expression/builders";
-import { columnIdsOf, contains, type Expression, fingerprint, TRUE } from "../../functions/expression/expression";
+import {
+  columnIdsOf,
+  contains,
+  type Expression,
+  fingerprint,
+  shared,
+  TRUE,
+} from "../../functions/expression/expression";
 import { allFunctions, documentedNames } from "../../functions/registry";
 import type { Call, ExpressionNode, Name, NodeOf, WindowNode } from "../../syntax/ast";
 import { bindOuterAggregate } from "../subquery/outer-scope";
@@ -49,7 +56,9 @@ export function applyFunction(binder: Binder, name: string, operands: Expression
   const definition = allFunctions().get(name);
   assert(definition && definition.kind !== "aggregate" && definition.kind !== "window", `${name} needs no group`);
   if (definition.kind === "scalar") return call(name, ...operands);
-  if (definition.kind === "macro") return definition.expand(operands, binder.context) ?? refuse(definition, operands);
+  // A macro may use an operand several times.
+  if (definition.kind === "macro")
+    return definition.expand(operands.map(shared), binder.context) ?? refuse(definition, operands);
   return definition.expand(operands, columnContext(binder, name)) ?? refuse(definition, operands);
 }
 

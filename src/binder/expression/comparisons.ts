@@ -11,9 +11,9 @@ import {
   isSame,
   not,
   or,
-  sharing,
+  withValues,
 } from "../../functions/expression/builders";
-import { type Comparison, constant, type Expression } from "../../functions/expression/expression";
+import { type Comparison, constant, type Expression, shared } from "../../functions/expression/expression";
 import { anyOf } from "../../functions/expression/membership";
 import type { ExpressionNode, NodeOf, Test } from "../../syntax/ast";
 import { bindAny } from "../subquery/binding";
@@ -49,7 +49,7 @@ export function bindRelation(binder: Binder, { first, links }: NodeOf<"chain" | 
         at(link, () => compare(comparisonOf(link.operator), values[index], values[index + 1])),
       ),
     );
-  return links.length === 1 ? chain(...operands) : sharing(operands, chain);
+  return links.length === 1 ? chain(...operands) : withValues(operands, chain);
 }
 
 /** A value, or the several of a tuple. `others` are what it is compared with. */
@@ -79,10 +79,11 @@ export function checkWidths(left: readonly unknown[], right: readonly unknown[])
 function compareAll(operator: Comparison, left: readonly Expression[], right: readonly Expression[]): Expression {
   checkWidths(left, right);
   if (left.length === 1) return compare(operator, left[0], right[0]);
+  const [first, other] = [shared(left[0]), shared(right[0])];
   const rest = compareAll(operator, left.slice(1), right.slice(1));
-  if (operator === "<>") return or([compare("<>", left[0], right[0]), rest]);
-  const ties = and([compare("=", left[0], right[0]), rest]);
-  return operator === "=" ? ties : or([compare(operator[0] as Comparison, left[0], right[0]), ties]);
+  if (operator === "<>") return or([compare("<>", first, other), rest]);
+  const ties = and([compare("=", first, other), rest]);
+  return operator === "=" ? ties : or([compare(operator[0] as Comparison, first, other), ties]);
 }
 
 const OPPOSITES: Record<Comparison, Comparison> = { "=": "<>", "<>": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<" };
@@ -98,9 +99,10 @@ function bindQuantified(
   const { candidates, isAll } = test;
   const operator = isAll ? OPPOSITES[comparisonOf(test.operator)] : comparisonOf(test.operator);
   const isNegated = isAll || test.negated;
-  if (!Array.isArray(candidates)) return bindAny(binder, { values, operator, query: candidates, isNegated, isTest });
+  if (!Array.isArray(candidates))
+    return bindAny(binder, { values: values.map(shared), operator, query: candidates, isNegated, isTest });
   const items = candidates.map((item) => bindAll(binder, item, [subject]));
-  const holds = sharing(values, (...shared) => anyOf(items.map((item) => compareAll(operator, shared, item))));
+  const holds = withValues(values, (...held) => anyOf(items.map((item) => compareAll(operator, held, item))));
   return isNegated ? not(holds) : holds;
 }
 
@@ -144,7 +146,7 @@ function bindTest(
       return isSame(asCompared(value), asCompared(bind(test.operand)));
     case "between": {
       const [low, high] = [bind(test.low), bind(test.high)];
-      return sharing([value], (shared) => and([compare(">=", shared, low), compare("<=", shared, high)]));
+      return withValues([value], (held) => and([compare(">=", held, low), compare("<=", held, high)]));
     }
     case "like":
       return bindMatch(binder, test.operator, value, test.operands.map(bind));

@@ -2,10 +2,11 @@
 
 import { BIGINT, BOOLEAN, NULL, TEXT, typeName } from "../../columns/types/types";
 import { at, SctError, type Span, unsupported } from "../../errors";
-import { and, call, caseOf, cast, compare, condition, not, sharing } from "../../functions/expression/builders";
+import { and, call, caseOf, cast, compare, condition, not, withValues } from "../../functions/expression/builders";
 import { evaluate, isVolatile } from "../../functions/expression/evaluate";
-import { column, constant, type Expression, isConstant } from "../../functions/expression/expression";
+import { column, constant, type Expression, isConstant, shared } from "../../functions/expression/expression";
 import { anyOf } from "../../functions/expression/membership";
+import { briefly, checkInterruptSometimes } from "../../interrupt";
 import type { ExpressionNode, Name, NodeOf, RowPick } from "../../syntax/ast";
 import type { BindContext } from "../context";
 import type { Accumulating } from "../query/aggregation";
@@ -53,6 +54,8 @@ export interface Clause {
 export class Binder {
   /** Above 0 inside a branch that may never be taken, and so may hold a constant that fails. */
   private branchDepth = 0;
+  /** What each alias was bound to. Binding one anew for each use would double the work with each that uses the last twice. */
+  private meanings?: Map<ExpressionNode, Expression>;
 
   constructor(
     readonly context: BindContext,
@@ -68,11 +71,12 @@ export class Binder {
 
   /** With `isTest`, only whether the result is true matters: NULL and false may stand for each other. */
   bind(node: ExpressionNode, isTest = false): Expression {
+    checkInterruptSometimes();
     return at(node, () => {
       const expression = this.build(node, isTest);
       const hasFailed = expression.kind === "call" && expression.operands.every(isConstant) && !isVolatile(expression);
       // Folding left it alone because it fails. Failing here gives the error a position.
-      if (hasFailed && this.branchDepth === 0) evaluate(expression);
+      if (hasFailed && this.branchDepth === 0) briefly(() => evaluate(expression));
       return expression;
     });
   }
@@ -158,7 +162,10 @@ export class Binder {
       if (found) return { kind: "outer", id: found.id, type: found.type, operands: [] };
     }
     const meaning = table ? undefined : alias?.(name);
-    if (meaning) return this.bind(meaning);
+    if (meaning) {
+      this.meanings ??= new Map();
+      return this.meanings.getOrInsertComputed(meaning, () => shared(this.bind(meaning)));
+    }
     if (!table && BARE_FUNCTIONS.includes(name.text.toLowerCase()))
       return applyFunction(this, name.text.toLowerCase(), []);
     return column(scope.require(name, table).column);
@@ -234,7 +241,7 @@ export class Binder {
       );
       const otherwise = node.otherwise && this.bind(node.otherwise);
       if (!subject) return caseOf(branches, otherwise);
-      return sharing([subject], (value) =>
+      return withValues([subject], (value) =>
         caseOf(
           branches.map(([test, result]) => [compare("=", value, test), result]),
           otherwise,

@@ -1,4 +1,5 @@
 /** The types and values of literals. */
+
 import { covers, type Exact, normalize } from "../../columns/types/exact";
 import {
   BIGINT,
@@ -23,7 +24,8 @@ import type { Dialect } from "../../functions/definition";
 import { cast, watchConversions } from "../../functions/expression/builders";
 import { evaluate } from "../../functions/expression/evaluate";
 import { constant, type ExpressionOf } from "../../functions/expression/expression";
-import type { Lift, StatementText } from "../../syntax/statement-text";
+import type { Lift } from "../../syntax/lifts";
+import type { StatementText } from "../../syntax/statement-text";
 
 type Constant = ExpressionOf<"constant">;
 

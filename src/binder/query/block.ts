@@ -82,14 +82,23 @@ export class Block {
     }).aggregation;
   }
 
+  /** The columns that some expressions use, and those that the attachments of these use in turn, unless they are `present`. */
+  private idsBeneath(
+    expressions: readonly Expression[],
+    over: Rewrite = unchanged,
+    present?: Set<number>,
+  ): Set<number> {
+    const ids = columnIdsOf(expressions.map(over));
+    // A set's iterator goes on to what is added meanwhile.
+    for (const id of ids) if (!present?.has(id)) columnIdsOf(owning(this.attachments, id)?.uses.map(over) ?? [], ids);
+    return ids;
+  }
+
   /** Where the rows of some expressions come from. Constants have none. */
   private sourcesOf(expressions: readonly Expression[]): RowSource[] {
     const found = new Set<RowSource>();
-    for (const id of columnIdsOf(expressions)) {
-      const attachment = owning(this.attachments, id);
-      for (const source of attachment ? this.sourcesOf(attachment.uses) : [owning(this.sources, id) ?? this.base])
-        found.add(source);
-    }
+    for (const id of this.idsBeneath(expressions))
+      if (!owning(this.attachments, id)) found.add(owning(this.sources, id) ?? this.base);
     return [this.base, ...this.sources].filter((source) => found.has(source));
   }
 
@@ -124,23 +133,15 @@ export class Block {
 
   /** What is used of the input by the columns that `attach` adds for an expression. */
   usesBeneath(expression: Expression): Expression[] {
-    return [...columnIdsOf([expression])]
-      .flatMap((id) => owning(this.attachments, id)?.uses ?? [])
-      .flatMap((use) => [use, ...this.usesBeneath(use)]);
+    return [...new Set([...this.idsBeneath([expression])].flatMap((id) => owning(this.attachments, id)?.uses ?? []))];
   }
 
   /** The id of a column that an expression uses, and that cannot be added to `input`. */
   missing(input: Plan, expression: Expression, over: Rewrite = unchanged): number | undefined {
     const present = idsOf(input.columns);
-    for (const id of columnIdsOf([over(expression)])) {
-      if (present.has(id)) continue;
-      const uses = owning(this.attachments, id)?.uses;
-      const lacking = uses
-        ? uses.map((each) => this.missing(input, each, over)).find((each) => each !== undefined)
-        : id;
-      if (lacking !== undefined) return lacking;
-    }
-    return undefined;
+    return [...this.idsBeneath([expression], over, present)].find(
+      (id) => !present.has(id) && !owning(this.attachments, id),
+    );
   }
 
   /** Completes a plan that was made from this block's rows. */

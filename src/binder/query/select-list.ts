@@ -69,8 +69,14 @@ export function bindItem(binder: Binder, { source }: Item): Expression {
 
 /** Lets a name mean an item's expression. An item sees only those before it, so none can mean itself. */
 export function aliasesOf(items: readonly Item[]): (name: Name) => ExpressionNode | undefined {
+  let byName: Map<string, Item[]> | undefined;
   return (name) => {
-    const aliased = items.filter(({ isAliased }) => isAliased);
+    byName ??= Map.groupBy(
+      items.filter(({ isAliased }) => isAliased),
+      (item) => item.name.toLowerCase(),
+    );
+    const aliased = byName.get(name.text.toLowerCase());
+    if (!aliased) return undefined;
     const isInList = items.some(({ start, end }) => start <= name.start && name.end <= end);
     const [item] = matchName(
       name.text,

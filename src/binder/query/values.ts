@@ -1,14 +1,18 @@
 /** Rows that are written out, or that the planner already knows. */
 
-import { BIGINT, type Type, typesOf, type Value } from "../../columns/types/types";
+import { BIGINT, type Type, type Value } from "../../columns/types/types";
+import { wholeBatch } from "../../columns/vector/recode";
+import { batchesOfRows } from "../../columns/vector/vector";
 import { at, plural, SctError } from "../../errors";
 import { caseOf, cast, compare } from "../../functions/expression/builders";
 import { commonTypeOf } from "../../functions/expression/common-type";
 import { evaluate } from "../../functions/expression/evaluate";
 import { column, constant, contains, type Expression } from "../../functions/expression/expression";
-import { ONE_ROW, projected, replicate, stacked, valuesOfRows } from "../../plan/builders";
+import { checkInterruptSometimes } from "../../interrupt";
+import { newColumns, ONE_ROW, projected, replicate, stacked, values, valuesOfRows } from "../../plan/builders";
 import type { Column, Plan } from "../../plan/logical";
-import type { Loop, Row } from "../../syntax/ast";
+import type { FoldedRows, Loop, Row } from "../../syntax/ast";
+import { unfoldRows } from "../../syntax/folding";
 import type { BindContext } from "../context";
 import { Binder } from "../expression/expression-binder";
 import { extended } from "../extension";
@@ -37,12 +41,18 @@ export function choiceAt(index: Column, choices: readonly Expression[]): Express
 }
 
 /** With `loops`, all the rows come once for each turn. */
-export function planValues(context: BindContext, rows: readonly Row[], loops: readonly Loop[] = []): Relation {
+export function planValues(
+  context: BindContext,
+  rows: readonly (Row | FoldedRows)[],
+  loops: readonly Loop[] = [],
+): Relation {
   const turns = extended("loops", context, loops) ?? NO_TABLE;
   const block = new Block(context, turns.plan);
   const binder = new Binder(context, { name: "values", scope: Scope.of(turns), block });
-  const width = rows[0].cells.length;
-  const bound = rows.map((row) => {
+  const [first] = unfoldRows(rows);
+  const width = first.cells.length;
+  const bindRow = (row: Row): Expression[] => {
+    checkInterruptSometimes();
     if (row.cells.length !== width)
       throw new SctError("syntax", `this row has ${plural(row.cells.length, "value")}, and the first has ${width}`, {
         span: row,
@@ -51,27 +61,42 @@ export function planValues(context: BindContext, rows: readonly Row[], loops: re
       if (cell.kind !== "default") return asResult(binder.bind(cell));
       throw new SctError("syntax", "default can stand only among the plain values of an insert", { span: cell });
     });
-  });
-  const columnAt = (all: Expression[][], index: number): Expression[] => all.map((row) => row[index]);
-  const types = at(rows[0], () =>
-    bound[0].map((_, index) => commonTypeOf(typesOf(columnAt(bound, index)), `the values of column ${index + 1}`)),
+  };
+  // The rows are bound once for their types and again for their values, since millions could not be kept between.
+  const kinds = first.cells.map(() => new Map<string, Type>());
+  let isKnown = loops.length === 0;
+  for (const row of unfoldRows(rows))
+    for (const [index, value] of bindRow(row).entries()) {
+      kinds[index].set(JSON.stringify(value.type), value.type);
+      isKnown &&= !contains(value, ({ kind }) => kind === "column" || kind === "outer");
+    }
+  const types = at(first, () =>
+    kinds.map((each, index) => commonTypeOf([...each.values()], `the values of column ${index + 1}`)),
   );
-  const typed = bound.map((row) => row.map((value, index) => cast(value, types[index])));
-  const names = Object.fromEntries(types.map((type, index) => [`column${index + 1}`, type]));
-  const isKnown = (value: Expression): boolean => !contains(value, ({ kind }) => kind === "column" || kind === "outer");
-  if (loops.length === 0 && typed.every((row) => row.every(isKnown)))
-    return relationOf(
-      context,
-      names,
-      typed.map((row) => row.map((value) => evaluate(value))),
+  const typedRows = unfoldRows(rows).map((row) => bindRow(row).map((value, index) => cast(value, types[index])));
+  const named = (plan: Plan): Relation => ({
+    plan,
+    fields: plan.columns.map((column, index) => ({ name: `column${index + 1}`, column })),
+  });
+  if (isKnown) {
+    const batches = batchesOfRows(
+      types,
+      typedRows.map((row) => row.map((value) => evaluate(value))),
     );
+    return named(values(newColumns(context, types), wholeBatch(types, [...batches])));
+  }
+  const typed = [...typedRows];
   const byTurns = (): Plan => {
     const index = context.newColumn(BIGINT);
-    const cells = types.map((_, position) => choiceAt(index, columnAt(typed, position)));
-    const repeated = replicate(block.attach(turns.plan, cells), constant(BIGINT, rows.length), index);
+    const cells = types.map((_, position) =>
+      choiceAt(
+        index,
+        typed.map((row) => row[position]),
+      ),
+    );
+    const repeated = replicate(block.attach(turns.plan, cells), constant(BIGINT, typed.length), index);
     return projected(context, repeated, cells);
   };
   const alone = (row: Expression[]): [Plan, Expression[]] => [block.attach(ONE_ROW, row), row];
-  const plan = loops.length > 0 ? byTurns() : stacked(context, typed.map(alone));
-  return { plan, fields: Object.keys(names).map((name, index) => ({ name, column: plan.columns[index] })) };
+  return named(loops.length > 0 ? byTurns() : stacked(context, typed.map(alone)));
 }

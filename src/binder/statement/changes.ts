@@ -87,18 +87,17 @@ function valueOfCell(context: BindContext, cell: ExpressionNode, definition: Col
   return evaluate(stored(context, bindAlone(context, cell, "values"), definition));
 }
 
-/** The rows after `values`, with a value for every column of the table. */
-export function insertedRows(
+/** Gives, for a row after `values`, a value for every column of the table. */
+export function rowReader(
   context: BindContext,
   schema: Schema,
   targets: readonly ColumnDefinition[],
-  rows: readonly Row[],
-): Value[][] {
+): (row: Row) => Value[] {
   const positions = schema.columns.map((definition, index) =>
     targets === schema.columns ? index : targets.indexOf(definition),
   );
   const defaults: Expression[] = [];
-  return rows.map((row) => {
+  return (row) => {
     checkInterruptSometimes();
     if (row.cells.length > 0 && row.cells.length !== targets.length) throw wrongCount(row.cells.length, targets, row);
     return schema.columns.map((definition, index) => {
@@ -107,7 +106,7 @@ export function insertedRows(
       defaults[index] ??= defaultOf(context, definition);
       return evaluate(defaults[index]);
     });
-  });
+  };
 }
 
 /** A query's rows, with every column of the table. */

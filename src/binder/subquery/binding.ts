@@ -1,4 +1,5 @@
 /** Binds subqueries. Each becomes a join beneath the clause that holds it, and its value a column of that join. */
+
 import { BIGINT, BOOLEAN } from "../../columns/types/types";
 import { plural, SctError } from "../../errors";
 import { and, cast, comparable, compare, isNull, not, or } from "../../functions/expression/builders";
@@ -9,10 +10,11 @@ import {
   constant,
   type Expression,
   replaceColumns,
+  shared,
   TRUE,
 } from "../../functions/expression/expression";
 import { aggregate, extend, fresh, join } from "../../plan/builders";
-import type { Accumulation, Plan } from "../../plan/logical";
+import type { Accumulation, Plan, PlanOf } from "../../plan/logical";
 import type { NodeOf, Query } from "../../syntax/ast";
 import { share } from "../common-subplans";
 import { checkWidths } from "../expression/comparisons";
@@ -32,11 +34,9 @@ function blockOf({ clause }: Binder): Block {
 function attachValues({ binder, usable }: OuterScope, plan: Plan, expressions: readonly Expression[]): Expression[] {
   const correlation = new Correlation(binder.context, usable, plan);
   // A total has a row even for no rows, and the join will not. So what is computed from it is computed after the join.
-  let [rows, values] = [plan, expressions];
-  for (; rows.kind === "project"; rows = rows.inputs[0]) {
-    const sources = new Map(rows.columns.map(({ id, expression }) => [id, expression]));
-    values = values.map((value) => replaceColumns(value, sources));
-  }
+  const projections: PlanOf<"project">[] = [];
+  let rows = plan;
+  for (; rows.kind === "project"; rows = rows.inputs[0]) projections.push(rows);
   const isTotal = correlation.columns.length > 0 && rows.kind === "aggregate" && rows.keys.length === 0;
   const right = isTotal ? rows : plan;
   blockOf(binder).addAttachment({
@@ -46,10 +46,12 @@ function attachValues({ binder, usable }: OuterScope, plan: Plan, expressions: r
       correlation.join(input, right, (left, joined, condition) => join("single", left, joined, condition), isTotal),
   });
   if (!isTotal || rows.kind !== "aggregate") return [...expressions];
-  const results = new Map(
+  let sources = new Map(
     rows.accumulations.flatMap((each) => each.results.map((result) => [result.id, valueForNoRows(each, result)])),
   );
-  return values.map((value) => correlation.local(replaceColumns(value, results)));
+  for (const { columns } of projections.reverse())
+    sources = new Map(columns.map(({ id, expression }) => [id, shared(replaceColumns(expression, sources))]));
+  return expressions.map((value) => correlation.local(replaceColumns(value, sources)));
 }
 
 /** For each test, whether some row of the plan meets it. The tests are made from `operands`, which are the outer row's. */
@@ -71,10 +73,10 @@ function attachMarks(
       const computed = held.filter((each) => "expression" in each);
       const tests = testsOf(held.map((each) => ("expression" in each ? column(each) : each)));
       return correlation.join(computed.length > 0 ? extend(input, computed) : input, plan, (left, right, condition) => {
-        const shared = share(context, right);
-        return shared.enclose(
+        const common = share(context, right);
+        return common.enclose(
           tests.reduce(
-            (rows, test, index) => join("mark", rows, shared.rows, and([condition, test]), marks[index]),
+            (rows, test, index) => join("mark", rows, common.rows, and([condition, test]), marks[index]),
             left,
           ),
         );

@@ -17,6 +17,7 @@ const FIRST_FREE = 1024;
 /** Scratch arrays are cut from blocks. The first is small, as is most work. */
 const [FIRST_BLOCK_BYTES, BLOCK_BYTES] = [2 ** 17, 2 ** 22];
 const [LEAST_KEPT_BYTES, MOST_KEPT_BYTES] = [2 ** 25, 2 ** 28];
+const [LEAST_CHUNK_BYTES, MOST_CHUNK_BYTES] = [2 ** 22, 2 ** 26];
 const MAX_ROWS = 2 ** 18;
 const SPOILED = 0x5a;
 
@@ -35,6 +36,7 @@ let block = -1;
 let free = 0;
 let scope: Scope | undefined;
 let keptBytes = LEAST_KEPT_BYTES;
+let chunkBytes = MOST_CHUNK_BYTES;
 let isSpoiling = false;
 
 /** For tests: overwrites what is given back, so that whatever still reads it goes wrong at once. */
@@ -46,6 +48,12 @@ export function spoilReleasedScratch(): void {
 export function fitMemoryTo(limitBytes: number): void {
   choosePages(limitBytes);
   keptBytes = Math.max(LEAST_KEPT_BYTES, Math.min(MOST_KEPT_BYTES, limitBytes / 16));
+  chunkBytes = Math.max(LEAST_CHUNK_BYTES, Math.min(MOST_CHUNK_BYTES, limitBytes / 64));
+}
+
+/** The most text that is computed for one column of a chunk. */
+export function mostChunkBytes(): number {
+  return chunkBytes;
 }
 
 export function scratchMemory(): WebAssembly.Memory {

@@ -157,3 +157,16 @@ export function copyOf(vector: Vector, allocator: Allocator): Vector {
     },
   };
 }
+
+const ROWS_AT_ONCE = 8192;
+
+/** Takes the rows a few at a time, since as values they are many times larger than in a batch. */
+export function* batchesOfRows(types: Type[], rows: IteratorObject<Value[]>): Generator<Batch> {
+  let pending: Value[][] = [];
+  for (const row of rows) {
+    if (pending.push(row) < ROWS_AT_ONCE) continue;
+    yield batchOf(types, pending);
+    pending = [];
+  }
+  if (pending.length > 0) yield batchOf(types, pending);
+}

@@ -2,9 +2,10 @@
 
 import { planTable } from "../../binder/query/from";
 import { namedColumns, planQuery } from "../../binder/query/query";
-import { insertedRows, namedIn, planInserted } from "../../binder/statement/changes";
+import { namedIn, planInserted, rowReader } from "../../binder/statement/changes";
 import { conflictKeys, planConflicting } from "../../binder/statement/conflicts";
 import type { Query, Statement, StatementOf } from "../../syntax/ast";
+import { unfoldRows } from "../../syntax/folding";
 import type { ResultColumn } from "../listener";
 import { proseColumn, resultColumns, type StatementContext } from "../statement-context";
 import { plainRows } from "./changes";
@@ -28,7 +29,7 @@ function bindInsert(
 ): void {
   const [{ binding }, table] = [context, context.changeable(name)];
   const [targets, rows] = [namedIn(table.schema, columns), plainRows(source)];
-  if (rows) insertedRows(binding, table.schema, targets, rows);
+  if (rows) unfoldRows(rows).forEach(rowReader(binding, table.schema, targets));
   else planInserted(binding, table.schema, targets, planQuery(binding, source), source);
   if (!conflict || !Array.isArray(conflict.assignments)) return;
   const offered = namedColumns(planTable(binding, table));

@@ -3,24 +3,27 @@
 import { planQuery } from "../../binder/query/query";
 import type { Relation } from "../../binder/scope";
 import {
-  insertedRows,
   namedIn,
   planDelete,
   planInserted,
   planUpdate,
+  rowReader,
   withTableMeant,
 } from "../../binder/statement/changes";
 import { holdsNode } from "../../binder/tree-search";
 import { typesOf } from "../../columns/types/types";
+import { wholeBatch } from "../../columns/vector/recode";
+import { batchesOfRows } from "../../columns/vector/vector";
 import type { Span } from "../../errors";
-import { newColumns, valuesOfRows } from "../../plan/builders";
+import { newColumns, values } from "../../plan/builders";
 import type { Plan } from "../../plan/logical";
 import type { ColumnDefinition, Key } from "../../storage/table/schema";
 import type { Table } from "../../storage/table/table";
-import type { Cell, Name, Query, Row, StatementOf } from "../../syntax/ast";
+import type { Cell, FoldedRows, Name, Query, Row, StatementOf } from "../../syntax/ast";
+import { countFolded, unfoldRows } from "../../syntax/folding";
 import type { Outcome } from "../listener";
 import type { StatementContext, Target } from "../statement-context";
-import { type Change, changeFewRows, changeRows, insertPlan, insertRows } from "../write/rows";
+import { type Change, changeFewRows, changeRows, insertBatches, insertPlan, insertRows } from "../write/rows";
 import { load } from "./load";
 import { merging, upsert } from "./upsert";
 
@@ -52,10 +55,10 @@ export function insertRelation(
 }
 
 /** Rows that are only written out need no plan, and each value is converted straight to its column's type. */
-export function plainRows({ ctes, first, steps }: Query): Row[] | undefined {
+export function plainRows({ ctes, first, steps }: Query): (Row | FoldedRows)[] | undefined {
   if (ctes || steps.length > 0 || first.kind !== "values" || first.loops) return undefined;
   const needsPlan = (cell: Cell): boolean => cell.kind !== "literal" && holdsNode(cell, ({ kind }) => kind === "query");
-  return first.rows.some(({ cells }) => cells.some(needsPlan)) ? undefined : first.rows;
+  return first.rows.some((row) => "cells" in row && row.cells.some(needsPlan)) ? undefined : first.rows;
 }
 
 /** Stormbase's `insert into t select * from file(path)` is an import, which reads the file by the table's own types. */
@@ -80,15 +83,25 @@ export function insert(context: StatementContext, statement: StatementOf<"insert
     const { schema } = table;
     const conflict = statement.conflict ?? (schema.merges ? merging(schema, name) : undefined);
     const [targets, written] = [namedIn(schema, columns), plainRows(source)];
-    const rows = written && insertedRows(binding, schema, targets, written);
-    if (!conflict)
-      return rows
-        ? insertRows(target, table, rows)
-        : insertRelation(context, target, table, targets, planQuery(binding, source), source);
-    const offered = rows
-      ? valuesOfRows(newColumns(binding, typesOf(schema.columns)), rows)
-      : planInserted(binding, schema, targets, planQuery(binding, source), source);
-    return upsert(context, target, table, offered, conflict);
+    if (!written) {
+      const relation = planQuery(binding, source);
+      if (!conflict) return insertRelation(context, target, table, targets, relation, source);
+      return upsert(context, target, table, planInserted(binding, schema, targets, relation, source), conflict);
+    }
+    const [read, types] = [rowReader(binding, schema, targets), typesOf(schema.columns)];
+    if (!conflict && written.length === 1 && "cells" in written[0])
+      return insertRows(target, table, [read(written[0])]);
+    const rows = unfoldRows(written).map(read);
+    if (conflict)
+      return upsert(
+        context,
+        target,
+        table,
+        values(newColumns(binding, types), wholeBatch(types, [...batchesOfRows(types, rows)])),
+        conflict,
+      );
+    const isFew = countFolded(written) <= target.execution.tuning.deltaRows;
+    return isFew ? insertRows(target, table, [...rows]) : insertBatches(target, table, batchesOfRows(types, rows));
   });
 }
 

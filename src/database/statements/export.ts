@@ -48,7 +48,7 @@ export async function exportRows(
       span: step,
     });
   const path = context.userFile(given.path, "write");
-  const options = { ...format.defaults, ...given, path, bufferBytes: execution.tuning.operatorBytes };
+  const options = { ...format.defaults, ...given, path, bufferBytes: execution.operatorBytes };
   if (given.partitionBy !== undefined) {
     const span = step.options.find(({ name }) => name.text.toLowerCase() === "partition_by")?.value ?? step;
     return (await import("./export-partitions")).exportPartitions(context, relation, format, options, span);

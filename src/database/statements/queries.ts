@@ -2,7 +2,6 @@
 import { matchName } from "../../binder/names";
 import { namedColumns, planQuery, planSteps } from "../../binder/query/query";
 import type { Relation } from "../../binder/scope";
-import { values } from "../../plan/builders";
 import type { ColumnDefinition } from "../../storage/table/schema";
 import type { Table } from "../../storage/table/table";
 import type { Name, Query, Step } from "../../syntax/ast";
@@ -15,8 +14,7 @@ import { tableOfRelation } from "./tables";
 
 /** The same rows, computed now, so that two uses of them agree even if they are random. */
 async function computed(context: StatementContext, relation: Relation): Promise<Relation> {
-  const plan = namedColumns(relation);
-  return { ...relation, plan: values(plan.columns, await context.collected(plan)) };
+  return { ...relation, plan: await context.materialized(namedColumns(relation)) };
 }
 
 /** Plans a query, and carries out each export that other steps follow. */

@@ -4,7 +4,6 @@ import { planDifferences, Reconciling } from "../../binder/dialects/ami/sync";
 import { planQuery } from "../../binder/query/query";
 import { namedIn, planInserted } from "../../binder/statement/changes";
 import { quote, SctError } from "../../errors";
-import { values } from "../../plan/builders";
 import type { StatementOf } from "../../syntax/ast";
 import type { Outcome } from "../listener";
 import type { StatementContext } from "../statement-context";
@@ -27,7 +26,7 @@ export function sync(
     const [given, keyPositions] = [targets, matched].map((list) => list.map((each) => schema.columns.indexOf(each)));
     const offered = planInserted(binding, schema, targets, planQuery(binding, source), source);
     const plan = planDifferences(binding, table, given, offered);
-    const changes = new Reconciling(binding, values(plan.columns, await context.collected(plan)), given, keyPositions);
+    const changes = new Reconciling(binding, await context.materialized(plan), given, keyPositions);
     // Deleting comes first, since a row that goes may hold a key that another needs.
     const deleted = await changeRows(target, table, context.optimized(changes.deleted(table)), []);
     const updated =

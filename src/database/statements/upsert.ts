@@ -9,14 +9,16 @@ import {
   planDisplaced,
   planNewRows,
 } from "../../binder/statement/conflicts";
-import { bucketed } from "../../columns/kernels/arrays";
 import { BIGINT } from "../../columns/types/types";
 import { identity } from "../../columns/vector/arrays";
+import { measure } from "../../columns/vector/bounds";
 import { readLimbs } from "../../columns/vector/limbs";
 import { type Batch, gatherBatch } from "../../columns/vector/vector";
 import type { Span } from "../../errors";
+import { compare } from "../../functions/expression/builders";
+import { column, constant } from "../../functions/expression/expression";
 import { physicalPlan } from "../../optimizer/physical-planner";
-import { positioned, values } from "../../plan/builders";
+import { filter, narrowed, positioned, values } from "../../plan/builders";
 import type { Plan } from "../../plan/logical";
 import type { Key, Schema } from "../../storage/table/schema";
 import type { Table } from "../../storage/table/table";
@@ -44,15 +46,6 @@ function firstToTake({ batch, lastsOf }: Clashes, keys: readonly Key[]): Int32Ar
     for (const [key, last] of lasts.entries()) taken[key][last] = 1;
     return true;
   });
-}
-
-/** The rows by their last column, which is their round from 1, and without it. */
-function* inRounds({ rows, columns }: Batch): Generator<Batch> {
-  const roundOfRow = identity(rows).map((row) => columns[columns.length - 1].limbs[0][row] - 1);
-  const count = roundOfRow.reduce((most, round) => Math.max(most, round + 1), 0);
-  const { starts, rows: picks } = bucketed(roundOfRow, count);
-  for (let round = 1; round < starts.length; round++)
-    yield gatherBatch({ rows, columns: columns.slice(0, -1) }, picks.subarray(starts[round - 1], starts[round]));
 }
 
 /** One row is sought by its key, with no pipeline. Undefined if there are more, or its changes need a whole plan. */
@@ -94,7 +87,10 @@ export async function upsert(
   const insert = (into: Table, batch: Batch): Promise<Change> =>
     insertPlan(target, into, physicalPlan(values(offered.columns, batch)));
   const clashesIn = async (plan: Plan): Promise<Clashes> => {
-    const { rows, columns } = await context.collected(planClashes(binding, schema, plan, keys));
+    const { rows, columns } = await context.collected(
+      planClashes(binding, schema, plan, keys),
+      "an upsert on several keys",
+    );
     const lasts = columns.slice(plan.columns.length);
     return {
       batch: { rows, columns: columns.slice(0, plan.columns.length) },
@@ -121,14 +117,26 @@ export async function upsert(
   }
 
   // A key that is offered several times is dealt with once in each round, as if the rows came one by one.
-  const numbered = positioned(offered, binding.newColumn(BIGINT), keyValues(schema, offered, keys[0]));
+  const round = binding.newColumn(BIGINT);
+  let rounds = 0;
+  const numbered = await context.materialized(
+    positioned(offered, round, keyValues(schema, offered, keys[0])),
+    ({ columns }) => {
+      rounds = Math.max(rounds, Number(measure(columns[columns.length - 1]).max));
+    },
+  );
   let change: Change = { table, rows: 0 };
-  for (const batch of inRounds(await context.collected(numbered))) {
-    const [before, some] = [change.table, values(offered.columns, batch)];
-    const fresh = await context.collected(planNewRows(binding, before, some, keys[0]));
+  for (let number = 1; number <= rounds; number++) {
+    const rows = rounds > 1 ? filter(numbered, compare("=", column(round), constant(BIGINT, number))) : numbered;
+    const [before, some] = [change.table, narrowed(rows, offered.columns)];
     const conflicting = context.optimized(planConflicting(binding, before, some, keys[0], conflict));
     const updated = await changeRows(target, before, conflicting, schema.keys);
-    const inserted = await insert(updated.table, fresh);
+    // No two rows of a round have one key.
+    const inserted = await insertPlan(
+      target,
+      updated.table,
+      context.optimized(planAbsent(binding, before, some, keys)),
+    );
     change = { table: inserted.table, rows: change.rows + updated.rows + inserted.rows };
   }
   return change;

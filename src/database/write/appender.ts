@@ -1,9 +1,11 @@
 /** Cuts a stream of rows into segments, and stores them on other threads while more rows arrive. */
+
 import { concatBatches } from "../../columns/vector/recode";
 import { type Batch, batchBytes, sliceBatch, type Vector } from "../../columns/vector/vector";
 import type { ExecutionContext } from "../../executor/context";
 import { streamPlan } from "../../executor/execute";
 import { storeSegment } from "../../executor/load/store-batch";
+import type { Reservation } from "../../executor/memory/pool";
 import type { PhysicalPlan } from "../../plan/physical";
 import type { SegmentHome } from "../../storage/store";
 import { type ColumnDefinition, ROW_ID } from "../../storage/table/schema";
@@ -14,7 +16,7 @@ import type { Progress } from "../listener";
 /** What writing segments takes. */
 export interface WriteContext {
   readonly execution: ExecutionContext;
-  /** Null keeps them in memory. */
+  /** Null keeps them in memory, as far as they fit. */
   readonly home: SegmentHome | null;
   readonly chunkRows?: number;
   report?(progress: Progress): void;
@@ -35,13 +37,16 @@ export class Appender {
   private pendingBytes = 0;
   private readonly queue = new TaskQueue<Part>();
   private readonly parts: Part[] = [];
+  private readonly reservation: Reservation;
 
   /** New rows take ids from `firstRowId` on. Without one they keep theirs, which come as a last column. */
   private constructor(
     private readonly writing: WriteContext,
     private readonly columns: readonly ColumnDefinition[],
     private readonly firstRowId: number | null,
-  ) {}
+  ) {
+    this.reservation = writing.execution.reserve("writing a table");
+  }
 
   /** The parts that hold all the rows that `produce` adds. */
   static async collect(
@@ -50,6 +55,7 @@ export class Appender {
     firstRowId: number | null,
     produce: (appender: Appender) => Promise<void>,
   ): Promise<Part[]> {
+    const { reserved } = writing.execution;
     const appender = new Appender(writing, columns, firstRowId);
     try {
       await produce(appender);
@@ -57,6 +63,7 @@ export class Appender {
       return [...appender.parts, ...(await appender.queue.rest())];
     } finally {
       await appender.queue.abandon();
+      writing.execution.release(reserved);
     }
   }
 
@@ -71,7 +78,11 @@ export class Appender {
       this.pendingRows += rows;
       this.pendingBytes += rows * rowBytes;
       start += rows;
-      if (rows === room || (!home && this.pendingRows >= MEMORY_SEGMENT_ROWS)) await this.flush();
+      const staysInMemory = !home && execution.temporarySegments.hasRoomFor(this.pendingBytes);
+      this.reservation.resize(
+        Math.min(segmentBytes, this.rows * rowBytes + this.pendingBytes) * (this.queue.length + 2),
+      );
+      if (rows === room || (staysInMemory && this.pendingRows >= MEMORY_SEGMENT_ROWS)) await this.flush();
     }
   }
 

@@ -38,7 +38,8 @@ export async function settlePart(writing: WriteContext, schema: Schema, part: Pa
   if (needsRewriting(writing, part)) return rewriteParts(writing, schema, [part]);
   if (part.patches.length === 0) return [part];
   const patch = part.patches.reduce((earlier, later) => earlier.followedBy(later, schema.columns));
-  if (!home || patch.segment.file) return [{ ...part, patches: [patch] }];
+  if (patch.segment.file || (!home && execution.temporarySegments.has(patch.segment)))
+    return [{ ...part, patches: [patch] }];
   const { columns, batch } = patch.contents(schema.columns);
   const stored = await storeSegment(execution, home, columns, batch);
   return [{ ...part, patches: [new Patch(stored, patch.deletedRows, execution.files)] }];

@@ -39,6 +39,13 @@ async function fewRowsOf(
   return held.flatMap((batch) => Array.from({ length: batch.rows }, (_, row) => rowAt(batch, row)));
 }
 
+/** About what a row takes as JavaScript's values. */
+function heapBytesOf(values: readonly Value[] | null): number {
+  let sizeBytes = 64;
+  for (const value of values ?? []) sizeBytes += typeof value === "string" ? 32 + value.length : 8;
+  return sizeBytes;
+}
+
 async function withDelta(
   writing: WriteContext,
   table: Table,
@@ -50,7 +57,10 @@ async function withDelta(
   checkEntries(writing.execution, table, entries, keys);
   const changed = table.withEntries(entries);
   // Each scan of a changed table pays for its whole delta store, so one that is read between writes is kept short.
-  const isCostly = table.wasScanned && changed.delta.length > tuning.deltaRows;
+  const { length } = changed.delta;
+  const isCostly =
+    length > tuning.deltaRows &&
+    (table.wasScanned || length * heapBytesOf(entries[0].values) > writing.execution.operatorBytes);
   return { table: isCostly ? await mergeDelta(writing, changed) : changed, rows: entries.length };
 }
 
@@ -64,15 +74,23 @@ export async function appendParts(writing: WriteContext, table: Table, parts: re
   return { table: changed, rows };
 }
 
-export async function insertRows(writing: WriteContext, table: Table, rows: Value[][]): Promise<Change> {
+export function insertRows(writing: WriteContext, table: Table, rows: Value[][]): Promise<Change> {
   const { schema, nextPosition } = table;
-  if (rows.length <= writing.execution.tuning.deltaRows) {
-    const entries = rows.map((values, index) => ({ position: nextPosition + index, values }));
-    return withDelta(writing, table, entries, schema.keys);
-  }
-  const batch = batchOf(typesOf(schema.columns), rows);
-  checkNotNull(schema, batch);
-  const parts = await Appender.collect(writing, schema.columns, table.nextRowId, (appender) => appender.add(batch));
+  if (rows.length > writing.execution.tuning.deltaRows)
+    return insertBatches(writing, table, [batchOf(typesOf(schema.columns), rows)]);
+  const entries = rows.map((values, index) => ({ position: nextPosition + index, values }));
+  return withDelta(writing, table, entries, schema.keys);
+}
+
+export async function insertBatches(writing: WriteContext, table: Table, batches: Iterable<Batch>): Promise<Change> {
+  const { schema, nextRowId } = table;
+  const parts = await Appender.collect(writing, schema.columns, nextRowId, async (appender) => {
+    for (const batch of batches) {
+      checkNotNull(schema, batch);
+      await appender.add(batch);
+      await writing.execution.pause();
+    }
+  });
   return appendParts(writing, table, parts);
 }
 

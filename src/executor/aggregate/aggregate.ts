@@ -1,11 +1,12 @@
 /** Groups in the way that the planner chose. A strategy that finds its input unsuitable leaves it to the general one. */
 
-import type { Batch } from "../../columns/vector/vector";
 import type { PhysicalOf } from "../../plan/physical";
 import type { SpillableBatch } from "../../storage/io/spill";
 import type { ExecutionContext } from "../context";
 import { withinMemory } from "../memory/in-partitions";
+import { heldBytes } from "../memory/spillable-buffer";
 import { Pipeline } from "../pipeline/pipeline";
+import { aggregateByBlocks } from "./block-aggregate";
 import { aggregateByClusters } from "./clustered-aggregate";
 import { distinctByBitmap } from "./distinct-bitmap";
 import type { Grouping } from "./group-loop";
@@ -14,18 +15,25 @@ import { hashAggregate } from "./hash-aggregate";
 import { holisticAggregate } from "./holistic-aggregate";
 import { aggregateBySorting, isSortable } from "./sorted-aggregate";
 
-function groupByGroup(
+async function groupByGroup(
   execution: ExecutionContext,
   input: Pipeline,
   plan: PhysicalOf<"aggregate">,
 ): Promise<SpillableBatch[]> {
-  const bySorting = (some: Pipeline): Promise<Batch[]> => aggregateBySorting(execution, some, plan);
-  return withinMemory(execution, input, {
+  const { reserved } = execution;
+  const groups = await withinMemory(execution, input, {
+    name: "an aggregate that takes all of a group's rows at once",
     keys: plan.keys.map(({ expression }) => expression),
     columns: plan.inputs[0].columns,
-    operate: (some) => holisticAggregate(execution, some, plan),
-    operateOnTooMany: isSortable(plan) ? bySorting : undefined,
+    operate: (some, _, reservation) => holisticAggregate(execution, some, plan, reservation),
+    operateOnTooMany: (some, _, reservation) =>
+      isSortable(plan)
+        ? aggregateBySorting(execution, some, plan)
+        : aggregateByBlocks(execution, some, plan, reservation),
   });
+  execution.release(reserved);
+  execution.reserve(plan.kind).resize(heldBytes(groups));
+  return groups;
 }
 
 export async function aggregate(

@@ -90,7 +90,7 @@ export async function aggregateByClusters(
   // A join's keys mostly leave few rows, and then one table for each thread costs less than one for each stretch.
   if (chunkCount <= STRETCH_CHUNKS * 2 || input.isJoined) return undefined;
   const stretchBytes = ((sizeBytes + rows * groupBytes(plan)) * (STRETCH_CHUNKS + OVERLAP_CHUNKS)) / chunkCount;
-  if (stretchBytes * execution.threadsFor(rows) > execution.tuning.operatorBytes * 2) return undefined;
+  if (stretchBytes * execution.threadsFor(rows) > execution.operatorBytes * 2) return undefined;
   if (key.kind !== "column" || input.layout.sourcePositionOf(key.id) === undefined) return undefined;
   const own = grouping.inputs.get(key.id) as Input;
   const isPlain = !own.stats.nullable && limbCountOf(key.type, own.stats.range) === 1;

@@ -18,7 +18,6 @@ import type { Inputs } from "../pipeline/column-layout";
 import { compileKeys, possibleKeys } from "../pipeline/keys";
 import { Pipeline } from "../pipeline/pipeline";
 import { type PipelineTask, runPipelineTask, type Thread } from "../pipeline/task";
-import type { Tuning } from "../tuning";
 
 interface BitmapTask {
   readonly pipelineTask: PipelineTask;
@@ -32,7 +31,7 @@ interface BitmapTask {
 const MAX_BITS_PER_ROW = 64;
 
 /** How large a bitmap is worth its memory. Each thread has one. */
-export function mostBitsFor(rows: number, { operatorBytes, threads }: Tuning): number {
+export function mostBitsFor(rows: number, { operatorBytes, tuning: { threads } }: ExecutionContext): number {
   return Math.min(2 ** 31 - 1, Math.min(rows * MAX_BITS_PER_ROW, operatorBytes * 8) / threads);
 }
 
@@ -63,7 +62,7 @@ export async function distinctByBitmap(
   const [inputs, threads] = [input.layout.inputsOf(keys), execution.threadsFor(input.rows)];
   const { shapes: allStats } = compileKeys(inputs, keys);
   const capacity = possibleKeys(allStats);
-  if (capacity <= tuning.partitionGroups || capacity > mostBitsFor(input.rows, tuning)) return undefined;
+  if (capacity <= tuning.partitionGroups || capacity > mostBitsFor(input.rows, execution)) return undefined;
 
   const bitmaps = Array.from({ length: threads }, () => allocateShared(Int32Array, Math.ceil(capacity / 32)));
   const taskOf = (pipelineTask: PipelineTask): BitmapTask => ({

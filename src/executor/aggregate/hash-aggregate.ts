@@ -31,11 +31,13 @@ async function groupOnEachThread(
   buffer: SpillableBuffer,
   depth: number,
 ): Promise<Batch[] | PartialResults> {
-  const { partitionGroups: manyGroups, operatorBytes } = execution.tuning;
+  const [{ operatorBytes }, manyGroups] = [execution, execution.tuning.partitionGroups];
   const mostGroups = (operatorBytes * 2) / groupBytes(plan);
   const possibleGroups = possibleKeys(compileKeys(grouping.inputs, grouping.keys).shapes);
   if (possibleGroups > input.rows && !input.isJoined) execution.expectKernels(input.rows);
   const roundRows = possibleGroups * execution.threadsFor(input.rows) <= mostGroups ? Infinity : mostGroups;
+  const tables = execution.reserve("a grouping");
+  tables.resize(Math.min(possibleGroups * execution.threadsFor(input.rows), input.rows, mostGroups) * groupBytes(plan));
   const taskOf = (pipelineTask: PipelineTask): AggregateTask => ({
     pipelineTask,
     grouping: { ...grouping, expectedRows: Math.min(grouping.expectedRows, mostGroups) },
@@ -56,6 +58,7 @@ async function groupOnEachThread(
       if (many) for (const batch of few.splice(0)) many.add(partitionGroups(batch, grouping, depth));
     }
   }
+  tables.free();
   return many ?? few;
 }
 
@@ -68,10 +71,7 @@ async function smallPartitions(
   depth: number,
 ): Promise<SizedPartition[]> {
   const [all, small]: SizedPartition[][] = [results.partitions(execution.tuning.partitionGroups / 2), []];
-  const roomBytes = Math.min(
-    MAX_TABLE_BYTES,
-    (execution.tuning.operatorBytes * 2) / execution.threadsFor(countRows(all)),
-  );
+  const roomBytes = Math.min(MAX_TABLE_BYTES, (execution.operatorBytes * 2) / execution.threadsFor(countRows(all)));
   for (const each of all) {
     if (each.sizeBytes + each.rows * groupBytes(plan) <= roomBytes || depth === MAX_SPLITS) small.push(each);
     else {

@@ -15,6 +15,7 @@ import type { Column, PlanOf } from "../../plan/logical";
 import type { ExecutionContext } from "../context";
 import { type Partitioned, slicesOf } from "../memory/hash-partitioning";
 import { partitionedChunks } from "../memory/partition";
+import type { Reservation } from "../memory/pool";
 import { claimedFrom } from "../parallel/counter";
 import { collectWhole } from "../pipeline/collect";
 import type { Pipeline } from "../pipeline/pipeline";
@@ -91,10 +92,11 @@ async function piecesOf(
   input: Pipeline,
   columns: readonly Column[],
   shapes: readonly KeyShape[],
+  reservation: Reservation,
 ): Promise<Partitioned[]> {
   if (shapes.length > 0 && input.rows >= execution.tuning.partitionGroups)
     return partitionedChunks(execution, input, columns, shapes);
-  const batch = await collectWhole(execution, input, columns);
+  const batch = await collectWhole(execution, input, columns, reservation);
   return [{ batch, starts: Int32Array.of(0, batch.rows), areByRow: [] }];
 }
 
@@ -102,6 +104,7 @@ export async function holisticAggregate(
   execution: ExecutionContext,
   input: Pipeline,
   plan: PlanOf<"aggregate">,
+  reservation: Reservation,
 ): Promise<Batch[]> {
   execution.note("holistic aggregate");
   const collected = new Collected(input);
@@ -109,7 +112,7 @@ export async function holisticAggregate(
   const keys = plan.keys.map(({ expression }) => collected.keyPosition(expression));
   const shapes = collected.shapes();
   const accumulations = plan.accumulations.map((each) => collected.accumulation(each));
-  const pieces = await piecesOf(execution, input, columns, shapes);
+  const pieces = await piecesOf(execution, input, columns, shapes, reservation);
   if (pieces.length === 0) return [];
   const task = { pieces, counter: allocateShared(Int32Array, 1), shapes, keys, accumulations };
   const outputs = await execution.share("reduceGroups", task, input.rows);

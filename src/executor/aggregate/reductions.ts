@@ -41,9 +41,9 @@ export class Collected {
     return this.positionOf(this.input.asKeys([expression])[0]);
   }
 
-  /** Of the columns so far. */
-  shapes(): KeyShape[] {
-    return this.columns.map(({ id, type }) => ({ ...this.input.layout.statsOf(id), type }));
+  /** Of the first columns. */
+  shapes(count = this.columns.length): KeyShape[] {
+    return this.columns.slice(0, count).map(({ id, type }) => ({ ...this.input.layout.statsOf(id), type }));
   }
 
   accumulation({ name, operands, results }: Accumulation): BatchAccumulation {

@@ -5,6 +5,7 @@ import { BIGINT, type Value } from "../../columns/types/types";
 import { wholeBatch } from "../../columns/vector/recode";
 import { type Batch, batchOf, type Vector, valueAt } from "../../columns/vector/vector";
 import { quantilePlace } from "../../functions/aggregates/reducers/quantile";
+import { isVolatile } from "../../functions/expression/evaluate";
 import type { Expression } from "../../functions/expression/expression";
 import { spareColumn } from "../../plan/builders";
 import type { Accumulation, Column, PlanOf, SortKey } from "../../plan/logical";
@@ -16,8 +17,12 @@ import { sort } from "../sort/sort";
 import { ACCUMULATORS } from "./accumulators";
 import { hashAggregate } from "./hash-aggregate";
 
-export function isSortable({ accumulations }: PlanOf<"aggregate">): boolean {
-  return accumulations.every(({ name }) => name === "quantile" || name in ACCUMULATORS);
+/** Each key is computed twice, so none may be random. */
+export function isSortable({ keys, accumulations }: PlanOf<"aggregate">): boolean {
+  return (
+    !keys.some(({ expression }) => isVolatile(expression)) &&
+    accumulations.every(({ name }) => name === "quantile" || name in ACCUMULATORS)
+  );
 }
 
 /** By all their columns, or by the first `keyCount`. NULLs come last. */
@@ -74,7 +79,7 @@ export async function aggregateBySorting(
   const vectors = new Map<number, Vector>(columns.map(({ id }, position) => [id, groups.columns[position]]));
   for (const [index, { operands, results }] of quantiles.entries()) {
     const ordering = input.columnsFor([...keys.map(({ expression }) => expression), operands[0]]);
-    const picked = await execution.withTemporaryFiles(async () => {
+    const picked = await execution.scope(async () => {
       const rows = await sorted(execution, input, ordering);
       const survey = surveys[index].map((each) => vectors.get(each.results[0].id) as Vector);
       const found: Value[][] = [];

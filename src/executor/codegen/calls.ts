@@ -1,5 +1,6 @@
 /** Generates a call to a scalar function, in the cheapest way that its operands' ranges and forms allow. */
 
+import { mostChunkBytes } from "../../columns/kernels/scratch";
 import { EntryStrings } from "../../columns/kernels/texts";
 import { covers, type Range } from "../../columns/types/exact";
 import { physicalType, rangeOfType, type Type } from "../../columns/types/types";
@@ -67,14 +68,35 @@ function onEntries(
     : { form: "limbs", parts: [kernel.define(`${results}[${entry.code}] | 0`)] };
 }
 
-/** A function of one text is called once for each entry, when a row first needs it. */
+/** Each entry's result, as far as long ones fit. */
+class Results<Result> {
+  readonly known: Result[];
+  private roomBytes = mostChunkBytes();
+
+  constructor(entries: number) {
+    this.known = new Array(entries);
+  }
+
+  keep(code: number, result: Result): Result {
+    if (typeof result === "string") this.roomBytes -= result.length;
+    if (this.roomBytes >= 0) this.known[code] = result;
+    return result;
+  }
+}
+
+/** A function of one text is called once for each entry, and one of constants just once, when a row first needs it. */
 function called(kernel: Kernel, implementation: Implementation, operands: Operand[]): string {
   const entry = !implementation.volatile && nearEntry(kernel, operands);
-  if (!entry) return kernel.call(implementation.evaluate, ...operands.map((operand) => asValue(kernel, operand)));
+  if (!entry) {
+    const code = kernel.call(implementation.evaluate, ...operands.map((operand) => asValue(kernel, operand)));
+    const isConstant = !implementation.volatile && operands.every(({ constant }) => constant !== undefined);
+    return isConstant ? `(${kernel.parameter([])}[0] ??= ${code})` : code;
+  }
   const strings = kernel.hoist(`new ${kernel.parameter(EntryStrings)}(${entry.dictionary})`);
-  const results = kernel.hoist(`new Array(${entry.dictionary}.offsets.length)`);
+  const results = kernel.hoist(`new ${kernel.parameter(Results)}(${entry.dictionary}.offsets.length)`);
   const others = operands.slice(1).map((operand) => asValue(kernel, operand));
-  return `(${results}[${entry.code}] ??= ${kernel.call(implementation.evaluate, `${strings}.at(${entry.code})`, ...others)})`;
+  const code = kernel.call(implementation.evaluate, `${strings}.at(${entry.code})`, ...others);
+  return `(${kernel.hoist(`${results}.known`)}[${entry.code}] ?? ${results}.keep(${entry.code}, ${code}))`;
 }
 
 export function generateCall(kernel: Kernel, implementation: Implementation, type: Type, operands: Operand[]): Operand {

@@ -7,9 +7,9 @@ import { withLimbCount } from "../../columns/vector/limbs";
 import { withSortedText } from "../../columns/vector/sorted-text";
 import { type Vector, vectorOf } from "../../columns/vector/vector";
 import { assert } from "../../errors";
-import { isVolatile } from "../../functions/expression/evaluate";
 import { type Expression, type ExpressionOf, fingerprint } from "../../functions/expression/expression";
 import { implementationOf } from "../../functions/registry";
+import { checkInterruptSometimes } from "../../interrupt";
 import type { ColumnStats, Inputs } from "../pipeline/column-layout";
 import { formFor, generateCall } from "./calls";
 import { generateComparison, generateMembership } from "./comparisons";
@@ -20,19 +20,30 @@ function truth(code: string, isNull: string): Operand {
   return { type: BOOLEAN, form: "limbs", parts: [code], isNull, range: rangeOfType(BOOLEAN) };
 }
 
+/** A shared node: the statement that computes it unless the row already has, and its result. */
+interface Outlined {
+  readonly code: string;
+  readonly result: Operand;
+}
+
 export class ExpressionGenerator {
   private bound: Operand[] = [];
   /** The calls whose results every row has by this point of the loop. */
-  private results = new Map<string, Operand>();
+  private readonly results = new Map<string, Operand>();
+  /** The keys of `results`, in the order in which they were added. */
+  private readonly resultKeys: string[] = [];
+  private volatileCalls = 0;
 
   constructor(
     private readonly kernel: Kernel,
     private readonly inputs: Inputs,
+    private readonly outlined = new Map<Expression, Outlined>(),
   ) {}
 
   generate(expression: Expression): Operand {
     const { kernel } = this;
     const { type, operands } = expression;
+    checkInterruptSometimes();
     switch (expression.kind) {
       case "column":
         return this.column(expression);
@@ -78,6 +89,12 @@ export class ExpressionGenerator {
       }
       case "bound":
         return this.bound[expression.index];
+      case "shared": {
+        const { code, result } = this.outlined.getOrInsertComputed(expression, () => this.outline(operands[0]));
+        kernel.calls++;
+        kernel.emit(code);
+        return { ...result, type };
+      }
       case "lookup": {
         const { parts, isNull } = this.generate(operands[0]);
         const { table, bounds } = expression;
@@ -102,21 +119,41 @@ export class ExpressionGenerator {
   /** A call that is repeated is made once. Under a `let`, the same words can mean another value. */
   private call(expression: ExpressionOf<"call">): Operand {
     const { type, operands } = expression;
-    const key = this.bound.length > 0 || isVolatile(expression) ? undefined : fingerprint(expression);
+    const key = this.bound.length > 0 ? undefined : fingerprint(expression);
     const known = key && this.results.get(key);
     if (known) return known;
-    const result = generateCall(this.kernel, implementationOf(expression), type, this.all(operands));
-    if (key) this.results.set(key, result);
+    const [implementation, volatileBefore] = [implementationOf(expression), this.volatileCalls];
+    const result = generateCall(this.kernel, implementation, type, this.all(operands));
+    if (implementation.volatile) this.volatileCalls++;
+    if (key && this.volatileCalls === volatileBefore) {
+      this.results.set(key, result);
+      this.resultKeys.push(key);
+    }
     return result;
   }
 
   /** Code that only some rows may run, so that later code cannot use its results. */
   private block(generate: () => Operand): Captured<Operand> {
-    const outer = this.results;
-    this.results = new Map(outer);
+    const before = this.resultKeys.length;
     const captured = this.kernel.capture(generate);
-    this.results = outer;
+    for (const key of this.resultKeys.splice(before)) this.results.delete(key);
     return captured;
+  }
+
+  /** Makes a function that any branch can call, since no branch can count on another having run. */
+  private outline(expression: Expression): Outlined {
+    const { kernel } = this;
+    const inner = new ExpressionGenerator(kernel, this.inputs, this.outlined);
+    const { code, result } = kernel.capture(() => inner.generate(expression));
+    const [isDone, compute, isNull] = [kernel.name(), kernel.name(), kernel.name()];
+    const parts = result.parts.map(() => kernel.name());
+    const copies = parts.map((part, index) => `${part} = ${result.parts[index]};`).join(" ");
+    kernel.declare(`let ${[isDone, isNull, ...parts].map((name) => `${name} = 0`).join(", ")};
+const ${compute} = () => {\n${code}\n${isDone} = 1; ${isNull} = ${result.isNull}; ${copies}\n};`);
+    return {
+      code: `if (!${isDone}) ${compute}();`,
+      result: { ...result, parts, isNull: result.isNull === NEVER_NULL ? NEVER_NULL : isNull },
+    };
   }
 
   private column({ id, type }: ExpressionOf<"column">): Operand {

@@ -12,7 +12,7 @@ import { arrayKindOf, BATCH_ROWS, type NumberArray } from "../../columns/vector/
 import type { Dictionary } from "../../columns/vector/dictionary";
 import { withLimbCount } from "../../columns/vector/limbs";
 import type { Vector } from "../../columns/vector/vector";
-import { checkInterrupt } from "../../interrupt";
+import { checkInterrupt, Pacer } from "../../interrupt";
 import type { Chunk } from "../pipeline/chunk";
 import { pickedFrom } from "../pipeline/chunk";
 
@@ -35,21 +35,22 @@ type Loop = (
   perChunk: unknown[],
   selection: Int32Array | null,
   count: number,
-  checkInterrupt: () => void,
+  pacer: Pacer,
 ) => void;
 
 const NO_NULLS = new Uint8Array(BATCH_ROWS);
 
 const EACH_ROW = "for (let index = 0; index < count; index++)";
 /** A call can take any time, so a loop that makes one looks for an interrupt every so many rows. */
-const EACH_ROW_WATCHFULLY = `for (let index = 0; index < count; checkInterrupt())
-for (const pause = Math.min(count, index + 256); index < pause; index++)`;
+const EACH_ROW_WATCHFULLY = `for (let index = 0; index < count; )
+for (const pause = Math.min(count, index + pacer.next()); index < pause; index++)`;
 
 export class Kernel {
   /** Counts calls out of the loop, which may be slow or fail, and so must not be made for rows that do not need them. */
   calls = 0;
   private lines: string[] = [];
   private readonly preamble: string[] = [];
+  private readonly declarations: string[] = [];
   private readonly ending: string[] = [];
   private readonly parameters = new Map<unknown, string>();
   private readonly values: unknown[] = [];
@@ -58,6 +59,7 @@ export class Kernel {
   private readonly columns = new Map<number, ColumnVariables>();
   private readonly texts = new Map<number, { codes: string; dictionary: string }>();
   private readonly loops = new Map<string, Loop>();
+  private readonly pacer = new Pacer();
   private variables = 0;
 
   name(): string {
@@ -66,6 +68,11 @@ export class Kernel {
 
   emit(line: string): void {
     this.lines.push(line);
+  }
+
+  /** Emits a line at the start of each row's turn, outside any branch. */
+  declare(line: string): void {
+    this.declarations.push(line);
   }
 
   /** Emits a constant for the current row, and returns its name. */
@@ -165,11 +172,11 @@ export class Kernel {
     const variant = `${chunk.selection ? "selection[index]" : "index"}; // ${arrays.map(arrayKindOf).join("")}`;
     let loop = this.loops.get(variant);
     if (!loop) {
-      loop = compile<Loop>(`function (parameters, arrays, perChunk, selection, count, checkInterrupt) {
+      loop = compile<Loop>(`function (parameters, arrays, perChunk, selection, count, pacer) {
 ${this.preamble.join("\n")}
 ${this.calls > 0 ? EACH_ROW_WATCHFULLY : EACH_ROW} {
 const row = ${variant}
-${this.lines.join("\n")}
+${[...this.declarations, ...this.lines].join("\n")}
 }
 ${this.ending.join("\n")}
 }`);
@@ -177,8 +184,6 @@ ${this.ending.join("\n")}
     }
     const perChunk = this.perChunkValues.map((fetch) => fetch(chunk));
     checkInterrupt();
-    eagerly(chunk.count, () =>
-      (loop as Loop)(this.values, arrays, perChunk, chunk.selection, chunk.count, checkInterrupt),
-    );
+    eagerly(chunk.count, () => (loop as Loop)(this.values, arrays, perChunk, chunk.selection, chunk.count, this.pacer));
   }
 }

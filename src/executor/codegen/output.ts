@@ -1,5 +1,5 @@
 /** Generates the code that stores an operand in a vector, and holds that vector's arrays. */
-import { scratch } from "../../columns/kernels/scratch";
+import { mostChunkBytes, scratch } from "../../columns/kernels/scratch";
 import { physicalType } from "../../columns/types/types";
 import { type ArrayKind, kindLike, type NumberArray } from "../../columns/vector/arrays";
 import { type Dictionary, TextList } from "../../columns/vector/dictionary";
@@ -10,9 +10,17 @@ import { asLimbs, NEVER_NULL, type Operand } from "./operand";
 
 const LONG_CHARACTERS = 256;
 
+/** The rows so far have made all the text that a chunk may have, so it must be taken in pieces. */
+export class TooMuchText extends Error {
+  constructor(readonly rows: number) {
+    super("too much text for one chunk");
+  }
+}
+
 export class Output {
   /** The limbs, and then the NULL marks if there can be any. */
   private arrays: NumberArray[];
+  private rows = 0;
   private readonly nullable: boolean;
   private readonly texts = new TextList();
   private readonly longCodes = new Map<string, number>();
@@ -36,12 +44,17 @@ export class Output {
 
   /** A long text that rows repeat is kept once. */
   codeOf(text: string): number {
+    if (this.texts.sizeBytes > mostChunkBytes()) throw new TooMuchText(this.rows);
+    this.rows++;
     if (text.length < LONG_CHARACTERS) return this.texts.appendText(text);
     return this.longCodes.get(text) ?? this.longCodes.getOrInsert(text, this.texts.appendText(text));
   }
 
   /** Makes room for a chunk's rows, in scratch memory. */
   reserve(length: number): void {
+    this.rows = 0;
+    this.texts.clear();
+    this.longCodes.clear();
     this.arrays = this.arrays.map((array) => scratch(kindLike(array), length).fill(0));
   }
 
@@ -49,7 +62,6 @@ export class Output {
     const limbs = [...this.arrays];
     const nulls = this.nullable ? (limbs.pop() as Uint8Array) : null;
     const dictionary = this.form === "strings" ? this.texts.finish() : this.current.dictionary;
-    this.texts.clear();
     this.longCodes.clear();
     return { limbs, nulls, dictionary };
   }

@@ -2,9 +2,10 @@
  * The strategy for work on many columns: a loop for each. Bun takes a second to optimise one loop over a hundred
  * columns, and runs it slowly meanwhile. Short loops mostly have the same source, so they are optimised once, and early.
  */
+
 import { physicalType } from "../../columns/types/types";
 import { isVolatile } from "../../functions/expression/evaluate";
-import { type Expression, fingerprint } from "../../functions/expression/expression";
+import { contains, type Expression, fingerprint } from "../../functions/expression/expression";
 
 /** Up to this many, one pass over the rows is worth its length. */
 const MOST_IN_ONE_LOOP = 16;
@@ -22,7 +23,8 @@ export function inShortLoops<Item>(
   items: readonly Item[],
   operandsOf: (item: Item) => readonly Expression[],
 ): (readonly Item[])[] {
-  if (items.length <= MOST_IN_ONE_LOOP || items.flatMap(operandsOf).some(isVolatile)) return [items];
+  const staysWhole = (each: Expression): boolean => contains(each, ({ kind }) => kind === "shared") || isVolatile(each);
+  if (items.length <= MOST_IN_ONE_LOOP || items.flatMap(operandsOf).some(staysWhole)) return [items];
   const startOf = (item: Item): string => {
     const first = operandsOf(item).find(({ kind }) => kind !== "constant");
     return first ? fingerprint(firstTextCall(first) ?? first) : "";

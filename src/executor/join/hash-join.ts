@@ -1,39 +1,23 @@
 /** Runs a join: the build side is collected into a hash table, and the probe side streams past it. */
 
-import { BIGINT, typesOf } from "../../columns/types/types";
 import { allocateShared, identity } from "../../columns/vector/arrays";
-import { countRows, wholeBatch } from "../../columns/vector/recode";
+import { countRows } from "../../columns/vector/recode";
 import { type Batch, gather, repeated, withNullRow } from "../../columns/vector/vector";
-import { columnIdsOf, conjunctsOf, type Expression, idsOf } from "../../functions/expression/expression";
-import { spareColumn, uniqueColumns } from "../../plan/builders";
-import { type JoinCondition, splitCondition } from "../../plan/join-condition";
-import type { Column, PlanOf } from "../../plan/logical";
-import { restore, type SpillableBatch, spillableBytes } from "../../storage/io/spill";
+import { columnIdsOf, conjunctsOf, idsOf } from "../../functions/expression/expression";
+import { uniqueColumns } from "../../plan/builders";
+import { joinRangesOf, splitCondition } from "../../plan/join-condition";
+import type { Column } from "../../plan/logical";
 import type { ExecutionContext } from "../context";
-import { arena } from "../memory/arena";
-import { inOrder } from "../memory/in-partitions";
-import { MAX_SPLITS, partitionRows } from "../memory/partition";
-import { SpillableBuffer } from "../memory/spillable-buffer";
-import { materialize, stream } from "../pipeline/collect";
+import { MAX_SPLITS } from "../memory/partition";
+import { heldBytes } from "../memory/spillable-buffer";
+import { materialize } from "../pipeline/collect";
 import { Pipeline } from "../pipeline/pipeline";
-import { BuildKeys, buildHashTable, type JoinHashTable } from "./hash-table";
+import { buildHashTable, type JoinHashTable } from "./hash-table";
 import { addProbe } from "./probe-stages";
-import { arePlainColumns, type RuntimeFilter, runtimeFilterOn } from "./runtime-filters";
-
-export type JoinSpecification = Pick<PlanOf<"join">, "type" | "condition" | "mark" | "columns" | "isFixed">;
-
-/** One input, which can be told to leave out rows whose keys cannot match. */
-export interface Side {
-  readonly columns: readonly Column[];
-  open(filters: RuntimeFilter[]): Promise<Pipeline> | Pipeline;
-  readonly isCostly?: boolean;
-  /** About how many rows the other side's keys may be tried on. */
-  readonly scannedRows: number;
-}
-
-export function sideOf(columns: readonly Column[], batches: readonly SpillableBatch[]): Side {
-  return { columns, scannedRows: countRows(batches), open: () => Pipeline.ofBatches(columns, batches) };
-}
+import { buildRangeIndex } from "./range-index";
+import { arePlainColumns, runtimeFilterOn } from "./runtime-filters";
+import { hashTableBytes, type JoinSpecification, Keyed, type Side, sideOf } from "./sides";
+import { joinInPartitions, joinInPieces, LAST_DEPTH } from "./spilled-join";
 
 function nameOf({ numbers }: JoinHashTable): string {
   return numbers.kind === "hash"
@@ -41,55 +25,6 @@ function nameOf({ numbers }: JoinHashTable): string {
     : numbers.count < numbers.capacity
       ? "hash join, by a bitmap of keys"
       : "perfect hash join";
-}
-
-/** About what a hash table adds to each of its rows. */
-const TABLE_BYTES_PER_ROW = 24;
-
-function hashTableBytes(materialized: readonly SpillableBatch[]): number {
-  return materialized.reduce((sum, each) => sum + spillableBytes(each) + each.rows * TABLE_BYTES_PER_ROW, 0);
-}
-
-/** One side's rows, with the values of its keys beside them. */
-class Keyed {
-  private whole?: Batch;
-
-  private constructor(
-    readonly keys: readonly Column[],
-    readonly columns: readonly Column[],
-    readonly materialized: SpillableBatch[],
-  ) {}
-
-  static async materialize(
-    execution: ExecutionContext,
-    input: Pipeline,
-    expressions: readonly Expression[],
-    others: readonly Column[],
-  ): Promise<Keyed> {
-    const keys = input.columnsFor(expressions);
-    const columns = uniqueColumns([...keys, ...others]);
-    return new Keyed(keys, columns, await materialize(execution, input, columns));
-  }
-
-  fits({ tuning }: ExecutionContext): boolean {
-    return hashTableBytes(this.materialized) <= tuning.operatorBytes;
-  }
-
-  /** `side` is the other's. */
-  keysFor({ keys }: JoinCondition, other: Side, side: "left" | "right"): BuildKeys {
-    const given = this.keys.map(({ type }, at) => ({
-      type,
-      otherType: keys[at][side].type,
-      matchesNull: keys[at].matchesNull,
-    }));
-    return new BuildKeys(this.batchOf(this.keys), given, other.scannedRows);
-  }
-
-  batchOf(some: readonly Column[]): Batch {
-    this.whole ??= wholeBatch(typesOf(this.columns), this.materialized.map(restore), arena);
-    const { rows, columns } = this.whole;
-    return { rows, columns: some.map((each) => columns[this.columns.findIndex(({ id }) => id === each.id)]) };
-  }
 }
 
 /** The build rows that no probe row matched. */
@@ -107,66 +42,7 @@ function unmatched(
   return { rows: rows.length, columns: vectors };
 }
 
-/** For a build side that does not fit in memory: both sides are split by their keys, and each pair is joined alone. */
-async function joinInPartitions(
-  execution: ExecutionContext,
-  specification: JoinSpecification,
-  probe: Side,
-  build: Keyed,
-  keys: readonly Expression[],
-  depth: number,
-): Promise<Pipeline> {
-  execution.note("in partitions");
-  const keepsOrder = depth === 0 && (specification.isFixed || !["inner", "left", "full"].includes(specification.type));
-  const [input, ordinals] = [await probe.open([]), keepsOrder ? [spareColumn(BIGINT)] : []];
-  if (keepsOrder) input.number(ordinals[0]);
-  const [probeColumns, columns] = [probe.columns, specification.columns].map((own) => [...ordinals, ...own]);
-  const probeRows = await partitionRows(execution, input, input.columnsFor(keys), probeColumns, depth);
-  const buildRows = await partitionRows(
-    execution,
-    Pipeline.ofBatches(build.columns, build.materialized.splice(0)),
-    build.keys,
-    build.columns,
-    depth,
-  );
-  const [buffer, results]: [SpillableBuffer, SpillableBatch[]] = [new SpillableBuffer(execution), []];
-  for (const [index, rows] of probeRows.entries()) {
-    if (rows.length === 0 && (specification.type !== "full" || buildRows[index].length === 0)) continue;
-    const joined = await hashJoin(
-      execution,
-      { ...specification, columns },
-      sideOf(probeColumns, rows),
-      sideOf(build.columns, buildRows[index]),
-      depth + 1,
-    );
-    await stream(execution, joined, columns, (batch) => results.push(...buffer.add(batch)));
-  }
-  return Pipeline.ofBatches(specification.columns, keepsOrder ? await inOrder(execution, columns, results) : results);
-}
-
-/** For an inner join whose build side has more rows of one key than fit: the probe side meets each piece in turn. */
-async function joinInPieces(
-  execution: ExecutionContext,
-  specification: JoinSpecification,
-  probe: Side,
-  build: Keyed,
-): Promise<Pipeline> {
-  const [buffer, results]: [SpillableBuffer, SpillableBatch[]] = [new SpillableBuffer(execution), []];
-  const probeRows = sideOf(probe.columns, await materialize(execution, await probe.open([]), probe.columns));
-  let piece: SpillableBatch[] = [];
-  for (const [index, rows] of build.materialized.entries()) {
-    piece.push(rows);
-    if (
-      index + 1 < build.materialized.length &&
-      hashTableBytes([...piece, build.materialized[index + 1]]) <= execution.tuning.operatorBytes
-    )
-      continue;
-    const joined = await hashJoin(execution, specification, probeRows, sideOf(build.columns, piece), MAX_SPLITS + 1);
-    await stream(execution, joined, specification.columns, (batch) => results.push(...buffer.add(batch)));
-    piece = [];
-  }
-  return Pipeline.ofBatches(specification.columns, results);
-}
+const MOST_CROSSED_ROWS = 1000;
 
 export async function hashJoin(
   execution: ExecutionContext,
@@ -184,7 +60,7 @@ export async function hashJoin(
   );
   const keyed = await Keyed.materialize(
     execution,
-    await build.open([]),
+    build,
     buildKeys,
     build.columns.filter(({ id }) => inCondition.has(id)),
   );
@@ -193,10 +69,14 @@ export async function hashJoin(
     execution.note("the build side was empty");
     return dropsUnmatched ? Pipeline.ofBatches(columns, []) : probe.open([]);
   }
-  if (keys.length > 0 && depth < MAX_SPLITS && !keyed.fits(execution))
-    return joinInPartitions(execution, specification, probe, keyed, keys, depth);
-  if (type === "inner" && depth === MAX_SPLITS && !keyed.fits(execution))
-    return joinInPieces(execution, specification, probe, keyed);
+  if (!keyed.admit()) {
+    if (keys.length > 0 && depth < MAX_SPLITS)
+      return joinInPartitions(execution, hashJoin, specification, probe, keyed, keys, depth);
+    // Pieces cannot stream, and all the pairs of two large sides would fill any disk.
+    const isEndless = conjunctsOf(specification.condition).length === 0 && probe.scannedRows > MOST_CROSSED_ROWS;
+    if (depth < LAST_DEPTH && !isEndless) return joinInPieces(execution, hashJoin, specification, probe, keyed, depth);
+    keyed.reservation.require(hashTableBytes(keyed.materialized) * 2);
+  }
 
   const buildSide = keyed.keysFor(condition, probe, "left");
   const unproven = buildSide.isExact
@@ -210,7 +90,13 @@ export async function hashJoin(
   const isOuter = type === "left" || type === "full" || type === "single";
   const needsRows = type === "inner" || isOuter || conjunctsOf(residual).length > 0 || !buildSide.isExact;
   const hashTable = await buildHashTable(execution, buildSide, needsRows);
-  execution.note(keys.length === 0 ? "nested loop join" : nameOf(hashTable));
+  const buildIds = idsOf(build.columns);
+  const ranges = specification.isFixed
+    ? undefined
+    : await buildRangeIndex(execution, hashTable, joinRangesOf(residual, buildIds), buildColumns, batch);
+  if (ranges) execution.note("range join");
+  if (keys.length > 0 || !ranges) execution.note(keys.length === 0 ? "nested loop join" : nameOf(hashTable));
+  keyed.reservation.resize(hashTableBytes(keyed.materialized) + heldBytes(keyed.materialized));
   const input = await probe.open(dropsUnmatched && probe.isCostly ? runtimeFilterOn(keys, hashTable) : []);
   // One row that goes with every probe row is as good as constants, which later conditions can skip chunks by.
   if (batch.rows === 1 && conjunctsOf(specification.condition).length === 0 && needsRows && type !== "full")
@@ -218,7 +104,19 @@ export async function hashJoin(
 
   const rows = isOuter ? { rows: batch.rows, columns: batch.columns.map(withNullRow) } : batch;
   const matched = type === "full" ? allocateShared(Uint8Array, batch.rows) : null;
-  addProbe(input, { type, keys, guard, residual, unproven, hashTable, build: rows, buildColumns, mark, matched });
+  addProbe(input, {
+    type,
+    keys,
+    guard,
+    residual,
+    unproven,
+    hashTable,
+    ranges,
+    build: rows,
+    buildColumns,
+    mark,
+    matched,
+  });
   if (!matched) return input;
   return Pipeline.ofBatches(columns, [
     ...(await materialize(execution, input, columns)),
@@ -235,8 +133,8 @@ export async function joinProbeSideFirst(
 ): Promise<Pipeline> {
   const condition = splitCondition(specification.condition, idsOf(build.columns));
   const [keys, buildKeys] = [condition.keys.map((key) => key.left), condition.keys.map((key) => key.right)];
-  const keyed = await Keyed.materialize(execution, await probe.open([]), keys, probe.columns);
-  const isFiltering = keyed.fits(execution) && arePlainColumns(buildKeys);
+  const keyed = await Keyed.materialize(execution, probe, keys, probe.columns);
+  const isFiltering = arePlainColumns(buildKeys) && keyed.admit();
   const filters = isFiltering
     ? runtimeFilterOn(buildKeys, await buildHashTable(execution, keyed.keysFor(condition, build, "right"), false))
     : [];

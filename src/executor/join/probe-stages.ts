@@ -16,6 +16,7 @@ import type { Pipeline } from "../pipeline/pipeline";
 import { applyZoneMaps } from "../scan/zone-maps";
 import type { JoinHashTable, Search } from "./hash-table";
 import type { ProbeStage } from "./probe";
+import type { JoinRanges } from "./range-index";
 import type { RuntimeFilter } from "./runtime-filters";
 
 /** A join whose build side is ready. The expressions are over the probe side, but for `residual`. */
@@ -25,6 +26,7 @@ interface ReadyJoin extends Pick<ProbeStage, "type" | "hashTable" | "build" | "m
   readonly residual: Expression;
   /** The build side's keys, if the table does not prove them equal to the probe side's. */
   readonly unproven: readonly { readonly key: Column; readonly matchesNull: boolean }[];
+  readonly ranges?: JoinRanges;
   readonly buildColumns: readonly Column[];
   readonly mark?: Column;
 }
@@ -32,6 +34,8 @@ interface ReadyJoin extends Pick<ProbeStage, "type" | "hashTable" | "build" | "m
 /** A chunk is cut up so that its stages make no more rows of it than about this. */
 const CHUNK_OUTPUT_ROWS = 2 * BATCH_ROWS;
 const MAX_SPLIT = 4096;
+/** If one key has this many times the usual number of rows, the probe side may well meet mostly that one. */
+const SKEW = 64;
 
 function buildColumn({ columns }: Batch, at: number, type: Type): AddedColumn {
   let [stats, isShared]: [ColumnStats | undefined, boolean] = [undefined, false];
@@ -83,19 +87,25 @@ export function addRuntimeFilter(input: Pipeline, { columns, keys: set }: Runtim
 
 export function addProbe(
   input: Pipeline,
-  { keys, guard, residual, unproven, buildColumns, mark, ...join }: ReadyJoin,
+  { keys, guard, residual, unproven, ranges, buildColumns, mark, ...join }: ReadyJoin,
 ): void {
   const [{ type, hashTable, build }, { layout }] = [join, input];
   if (type === "inner" || type === "semi") applyKeyRanges(input, keys, hashTable);
   const columns = input.columnsFor(keys);
   const search = searchFor(input, columns, guard);
+  const positionOf = (end?: Expression): number | undefined => end && layout.positionOf(input.columnsFor([end])[0].id);
+  const ends = ranges?.ranges.map(({ least, most }) => ({ least: positionOf(least), most: positionOf(most) })) ?? [];
   const position = layout.nextPosition;
   for (const [at, each] of buildColumns.entries()) layout.add(each, buildColumn(build, at, each.type));
   if (mark) layout.add(mark, countingTo(1));
   if (hashTable.matches) {
     const [{ fanOut, rows }, { numbers }] = [hashTable.matches, hashTable];
     input.fanOut *= Math.max(1, fanOut);
-    input.spread *= Math.max(1, rows.length / Math.max(1, numbers.count));
+    // How many rows lie between two ends cannot be told from the build side. It is mostly few.
+    const isBetween = ends.length > 1 || (ends[0]?.least !== undefined && ends[0].most !== undefined);
+    const pairsAreKept = type !== "semi" && type !== "anti" && type !== "mark";
+    if (!ranges || (pairsAreKept && !isBetween)) input.spread *= Math.max(1, rows.length / Math.max(1, numbers.count));
+    if (ranges || fanOut > input.spread * SKEW) input.isSizeKnown = false;
     if (input.spread > 2) input.source.splitChunks(Math.ceil(CHUNK_OUTPUT_ROWS / Math.min(input.spread, MAX_SPLIT)));
   }
   const comparisons = unproven.map(({ key, matchesNull }, at): Expression => {
@@ -109,6 +119,7 @@ export function addProbe(
     kind: "probe",
     ...join,
     search,
+    ranges: ranges && { index: ranges.index, ends },
     position,
     residual: conjunctsOf(condition).length > 0 ? filterStage(input, condition) : null,
   });

@@ -12,12 +12,14 @@ import { type PairSink, Pairs } from "../pipeline/pairs";
 import { compileFilter, type FilterStage, type Sink, type Transform } from "../pipeline/stages";
 import { compileSearch, type JoinHashTable, type Search } from "./hash-table";
 import type { Hits, Matches } from "./matches";
+import { pairWithinRanges, type RangeSearch } from "./range-index";
 
 export interface ProbeStage {
   readonly kind: "probe";
   readonly type: JoinType;
   readonly search: Search;
   readonly hashTable: JoinHashTable;
+  readonly ranges?: RangeSearch;
   /** What a pair of rows with equal keys must also meet. */
   readonly residual: FilterStage | null;
   /** In an outer join its columns have one more row than it says, which is NULL. */
@@ -108,18 +110,18 @@ class Probe {
   }
 
   inner(chunk: Chunk): void {
-    pairUp(this.search(chunk), this.stage.hashTable.matches as Matches, (probeRows, buildRows) =>
+    this.pairUp(chunk, this.search(chunk), (probeRows, buildRows) =>
       this.next(this.matching(chunk, probeRows, buildRows)),
     );
   }
 
   /** A probe row with no match is paired with the NULL row. */
   outer(chunk: Chunk): void {
-    const { type, hashTable, build, matched } = this.stage;
+    const { type, build, matched } = this.stage;
     const { selected } = chunk;
     const output = new Pairs((probeRows, buildRows) => this.next(this.paired(chunk, probeRows, buildRows)));
     let done = 0;
-    pairUp(this.search(chunk), hashTable.matches as Matches, (probeRows, buildRows) => {
+    this.pairUp(chunk, this.search(chunk), (probeRows, buildRows) => {
       const pairs = this.matching(chunk, probeRows, buildRows).selected;
       for (let at = 0; at < pairs.length; at++) {
         const probeRow = probeRows[pairs[at]];
@@ -163,21 +165,35 @@ class Probe {
       const pairs = this.matching(chunk, probeRows, buildRows).selected;
       for (let at = 0; at < pairs.length; at++) marks[probeRows[pairs[at]]] = 1;
     };
+    // A column that is first read within a narrower scope would not outlast it.
+    for (const position of this.stage.ranges?.ends.flatMap(({ least, most }) => [least ?? [], most ?? []].flat()) ?? [])
+      chunk.column(position);
     // One match is enough, so rows try a few candidates, and only those still without one go on to more.
     let hits = this.search(chunk);
     for (let from = 0, to = 2; hits.rows.length > 0; from = to, to *= 4) {
-      withScratch(() => pairUp(hits, matches, mark, from, to));
-      if (!matches.starts || to >= matches.fanOut) break;
-      let count = 0;
-      for (let hit = 0; hit < hits.rows.length; hit++) {
-        const key = hits.found[hit];
-        if (marks[hits.rows[hit]] === 1 || matches.starts[key] + to >= matches.starts[key + 1]) continue;
-        hits.rows[count] = hits.rows[hit];
-        hits.found[count++] = key;
-      }
+      const count = withScratch(() => {
+        const haveMore = this.pairUp(chunk, hits, mark, from, to);
+        const { starts, fanOut } = matches;
+        let kept = 0;
+        for (let hit = 0; starts && to < fanOut && hit < hits.rows.length; hit++) {
+          const key = hits.found[hit];
+          if (marks[hits.rows[hit]] === 1 || haveMore?.[hit] === 0 || starts[key] + to >= starts[key + 1]) continue;
+          hits.rows[kept] = hits.rows[hit];
+          hits.found[kept++] = key;
+        }
+        return kept;
+      });
       hits = { rows: hits.rows.subarray(0, count), found: hits.found.subarray(0, count) };
     }
     return marks;
+  }
+
+  /** With ranges, this marks the hits that have more than `to` build rows in theirs. */
+  private pairUp(chunk: Chunk, hits: Hits, consume: PairSink, from = 0, to?: number): Uint8Array | undefined {
+    const { ranges, hashTable } = this.stage;
+    const matches = hashTable.matches as Matches;
+    if (ranges) return pairWithinRanges(chunk, hits, ranges, matches, consume, from, to ?? Infinity);
+    return void pairUp(hits, matches, consume, from, to);
   }
 
   private paired(chunk: Chunk, probeRows: Int32Array, buildRows: Int32Array): Chunk {
@@ -195,7 +211,7 @@ class Probe {
   }
 }
 
-function tooManyRows(): SctError {
+export function tooManyRows(): SctError {
   return new SctError("value", "a subquery that stands for one value gave more than one row", {
     hint: "use an aggregate such as max, add limit 1, or compare with in, any or all",
   });

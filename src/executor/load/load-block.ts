@@ -10,7 +10,7 @@ import { storing } from "../../formats/fields/collectors";
 import type { BadRow } from "../../formats/fields/faults";
 import { type FileSplit, readSplit } from "../../sources/files/splits";
 import type { Thread } from "../pipeline/task";
-import { type Destination, type Stored, storeBatch } from "./store-batch";
+import { type Destination, storeBatch, type Written } from "./store-batch";
 
 export interface LoadTask extends FileSplit {
   /** Its columns are the file's fields, whose types may yet widen, and then one for each of `fillers`. */
@@ -19,10 +19,10 @@ export interface LoadTask extends FileSplit {
   readonly fillers: readonly Value[];
 }
 
-export type Loaded =
+export type Loaded<Result = Written> =
   | { readonly fault: BadRow }
   | { readonly newKeys: readonly string[] }
-  | { readonly stored: Stored; readonly summary: BlockSummary; readonly badRows: BadRow[] };
+  | { readonly stored: Result; readonly summary: BlockSummary; readonly badRows: BadRow[] };
 
 export function loadBlock({ destination, fillers, ...split }: LoadTask, thread: Thread): Loaded {
   const outcome = readSplit(split, storing);

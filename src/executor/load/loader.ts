@@ -18,7 +18,7 @@ import type { SegmentHome } from "../../storage/store";
 import { TaskQueue } from "../../task-queue";
 import type { ExecutionContext } from "../context";
 import type { Loaded } from "./load-block";
-import { destinationIn, type Stored, segmentOf } from "./store-batch";
+import { accounted, destinationIn, type Stored, segmentOf } from "./store-batch";
 
 /** Where a file's fields go. */
 export interface Placement {
@@ -67,7 +67,7 @@ const LEAST_SHARE_BYTES = 4 * 2 ** 20;
 export class Loader {
   readonly tallies: FileTally[] = [];
   private readonly entries: BlockEntry[] = [];
-  private readonly queue = new TaskQueue<{ entry: BlockEntry; block: FileSplit["block"]; loaded: Loaded }>();
+  private readonly queue = new TaskQueue<{ entry: BlockEntry; block: FileSplit["block"]; loaded: Loaded<Stored> }>();
   private readonly buffers = new BlockBuffers();
   private readonly kept = new KeptBlocks(0);
   private bytes = 0;
@@ -142,7 +142,7 @@ export class Loader {
     return Math.ceil(source.sizeBytes / blocks + 4 * header.rowBytes);
   }
 
-  private load({ file, placement }: BlockEntry, block: FileSplit["block"]): Promise<Loaded> {
+  private async load({ file, placement }: BlockEntry, block: FileSplit["block"]): Promise<Loaded<Stored>> {
     const [{ execution }, { fields, fillers }, { header }] = [this, placement, file.tally];
     const [{ keepEmpty, setsAside, dateFormat, home }, { syntax }] = [this.request, header];
     const columns = fields.map((field) => field && { ...field.rules, marksText: syntax.marksText });
@@ -151,14 +151,20 @@ export class Loader {
       block,
       layout: { ...syntax, keys, keepEmpty, setsAside, columns },
       dateFormat,
-      destination: destinationIn(home, [...fields.flatMap((field) => field?.column ?? []), ...fillers], execution),
+      destination: destinationIn(
+        home,
+        [...fields.flatMap((field) => field?.column ?? []), ...fillers],
+        execution,
+        sizeOfBlock(block, header),
+      ),
       fillers: fillers.map(({ value }) => value),
     };
-    return execution.run(
+    const loaded = await execution.run(
       "loadBlock",
       task,
       Math.max(sizeOfBlock(block, header), file.reference.sizeBytes ?? 0) / BYTES_PER_ROW,
     );
+    return "stored" in loaded ? { ...loaded, stored: accounted(execution, loaded.stored) } : loaded;
   }
 
   /** Starts on a block, and returns once a thread is free for the next. */

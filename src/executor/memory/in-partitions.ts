@@ -12,16 +12,19 @@ import { materialize } from "../pipeline/collect";
 import { Pipeline } from "../pipeline/pipeline";
 import { sort } from "../sort/sort";
 import { MAX_SPLITS, partitionRows } from "./partition";
-import { SpillableBuffer } from "./spillable-buffer";
+import type { Reservation } from "./pool";
+import { heldBytes, SpillableBuffer } from "./spillable-buffer";
 
 export interface KeyedOperator {
+  /** For an error, as in "a window". */
+  readonly name: string;
   readonly keys: readonly Expression[];
   /** Those of its input. */
   readonly columns: readonly Column[];
   /** Its results start with `carried`, which are more columns of the input. */
-  operate(input: Pipeline, carried: readonly Column[]): Promise<SpillableBatch[]>;
+  operate(input: Pipeline, carried: readonly Column[], reservation: Reservation): Promise<SpillableBatch[]>;
   /** The same for too many rows that splitting cannot part, as they have one key or very few. */
-  readonly operateOnTooMany?: KeyedOperator["operate"];
+  readonly operateOnTooMany: KeyedOperator["operate"];
 }
 
 /** Puts rows whose first column is their ordinal back in order, and leaves that out. */
@@ -51,12 +54,15 @@ async function split(
   for (const rows of await partitionRows(execution, input, input.columnsFor(operator.keys), columns, depth)) {
     if (rows.length === 0) continue;
     const part = Pipeline.ofBatches(columns, rows);
-    const fits = part.source.sizeBytes <= execution.tuning.operatorBytes;
-    const operate = fits ? operator.operate : (operator.operateOnTooMany ?? operator.operate);
-    for (const spillable of await (!fits && depth < MAX_SPLITS
+    const { reserved } = execution;
+    const reservation = execution.reserve(operator.name);
+    const fits = reservation.admit(part.source.sizeBytes);
+    const operate = fits ? operator.operate : operator.operateOnTooMany;
+    const made = await (!fits && depth < MAX_SPLITS
       ? split(execution, part, operator, carried, depth + 1)
-      : operate(part, carried)))
-      results.push(...buffer.add(spillable));
+      : operate(part, carried, reservation));
+    execution.release(reserved);
+    for (const spillable of made) results.push(...buffer.add(spillable));
   }
   return results;
 }
@@ -69,15 +75,16 @@ export async function withinMemory(
   results?: readonly Column[],
 ): Promise<SpillableBatch[]> {
   const { keys, columns } = operator;
-  // A random key would be drawn once to split the rows and again to group them.
-  if (keys.some(isVolatile)) return operator.operate(input, []);
-  const unsplit = columnIdsOf(keys).size === 0 && (operator.operateOnTooMany ?? operator.operate);
-  if (unsplit === operator.operate || input.sizeBytes(columns) <= execution.tuning.operatorBytes)
-    return operator.operate(input, []);
+  const reservation = execution.reserve(operator.name);
+  if (input.isSizeKnown && reservation.admit(input.sizeBytes(columns))) return operator.operate(input, [], reservation);
+  const { reserved } = execution;
   const materialized = await materialize(execution, input, columns);
   const rows = Pipeline.ofBatches(columns, materialized);
-  if (!materialized.some(isSpilled)) return operator.operate(rows, []);
-  if (unsplit) return unsplit(rows, []);
+  execution.release(reserved);
+  if (!materialized.some(isSpilled) && reservation.admit(heldBytes(materialized)))
+    return operator.operate(rows, [], reservation);
+  // A random key would be drawn once to split the rows and again to group them.
+  if (columnIdsOf(keys).size === 0 || keys.some(isVolatile)) return operator.operateOnTooMany(rows, [], reservation);
   execution.note("a partition at a time");
   if (!results) return split(execution, rows, operator, [], 0);
   const ordinal = spareColumn(BIGINT);

@@ -25,6 +25,7 @@ import {
   rowsByPartition,
   sliceOf,
 } from "./hash-partitioning";
+import { WORK_FACTOR } from "./pool";
 import { SizeCounter, SpillableBuffer } from "./spillable-buffer";
 
 /** A partition that is still too large is split again, this many times. After that its keys are mostly one. */
@@ -91,7 +92,7 @@ export async function partitionedChunks(
     hashings: keys.map(({ dictionary }): Hashing => (dictionary ? "codes" : "values")),
     keptPositions: kept?.map(positionOf),
   };
-  const roundRows = execution.tuning.operatorBytes / (columns.length * 8);
+  const roundRows = execution.operatorBytes / (columns.length * 8);
   const rounds = await Array.fromAsync(
     inRounds(execution, input, "partitionChunks", (pipelineTask) => ({ ...task, pipelineTask }), roundRows),
   );
@@ -109,10 +110,10 @@ export async function partitionRows(
   columns: readonly Column[],
   depth: number,
 ): Promise<SpillableBatch[][]> {
-  const [lists, buffer] = [
-    Array.from({ length: PARTITIONS }, (): SpillableBatch[] => []),
-    new SpillableBuffer(execution),
-  ];
+  const lists = Array.from({ length: PARTITIONS }, (): SpillableBatch[] => []);
+  const [buffer, reservation] = [new SpillableBuffer(execution), execution.reserve("partitioning")];
+  const mostBytes = Math.min(MAX_PENDING_BYTES, execution.operatorBytes / 2);
+  reservation.resize(mostBytes * WORK_FACTOR);
   const hashings = keys.map((): Hashing => "values");
   let [pending, size]: [Batch[], SizeCounter] = [[], new SizeCounter()];
   const flush = (): void => {
@@ -127,8 +128,9 @@ export async function partitionRows(
     pending.push(batch);
     size.add(batch);
     // Splitting many rows at once keeps each partition's blocks from being tiny.
-    if (size.sizeBytes > Math.min(MAX_PENDING_BYTES, execution.tuning.operatorBytes / 2)) flush();
+    if (size.sizeBytes > mostBytes) flush();
   });
   flush();
+  reservation.free();
   return lists;
 }

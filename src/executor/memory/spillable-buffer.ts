@@ -1,9 +1,11 @@
-/** Holds an operator's rows: in memory while they are within its share of the limit, and after that in a file. */
+/** Holds an operator's rows: in memory while they are within its share of the pool, and after that in a file. */
+
 import { textBytesOf } from "../../columns/vector/dictionary";
 import { type Batch, sizeBytesOf, VECTOR_BYTES } from "../../columns/vector/vector";
 import { isSpilled, type SpillableBatch, spill } from "../../storage/io/spill";
 import type { TemporaryFile } from "../../storage/io/temporary-file";
 import type { ExecutionContext } from "../context";
+import type { Reservation } from "./pool";
 
 /** Adds up what some batches keep alive. A dictionary counts whole, but only once. */
 export class SizeCounter {
@@ -23,14 +25,24 @@ export class SizeCounter {
 
 export class SpillableBuffer {
   private readonly size = new SizeCounter();
+  private readonly reservation: Reservation;
+  private isFull = false;
   private file?: TemporaryFile;
 
-  constructor(private readonly execution: ExecutionContext) {}
+  /** With `mostBytes`, the rows need less room to be worked on than is usual. */
+  constructor(
+    private readonly execution: ExecutionContext,
+    private readonly mostBytes = execution.operatorBytes,
+  ) {
+    this.reservation = execution.reserve("an operator's rows");
+  }
 
   /** Counts a batch, and says whether there is room for it. Once there has not been, there never is. */
   admits(batch: Batch): boolean {
-    if (!this.file) this.size.add(batch);
-    return this.size.sizeBytes <= this.execution.tuning.operatorBytes;
+    if (this.isFull) return false;
+    this.size.add(batch);
+    this.isFull = this.size.sizeBytes > this.mostBytes || !this.reservation.admit(this.size.sizeBytes, 1);
+    return !this.isFull;
   }
 
   add(spillable: SpillableBatch): SpillableBatch[] {
@@ -39,4 +51,11 @@ export class SpillableBuffer {
     this.file ??= this.execution.temporaryFile();
     return spill(this.file, spillable);
   }
+}
+
+/** What those of some batches that are in memory take. */
+export function heldBytes(batches: readonly SpillableBatch[]): number {
+  const size = new SizeCounter();
+  for (const batch of batches) if (!isSpilled(batch)) size.add(batch);
+  return size.sizeBytes;
 }

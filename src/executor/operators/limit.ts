@@ -5,12 +5,15 @@ import { type Batch, sliceBatch } from "../../columns/vector/vector";
 import type { PlanOf } from "../../plan/logical";
 import { StoredScan } from "../../sources/stored/stored-scan";
 import type { SpillableBatch } from "../../storage/io/spill";
+import { restore } from "../../storage/io/spill";
 import type { ExecutionContext } from "../context";
-import { SpillableBuffer } from "../memory/spillable-buffer";
+import type { Reservation } from "../memory/pool";
+import { heldBytes, SpillableBuffer } from "../memory/spillable-buffer";
 import { stream } from "../pipeline/collect";
 import type { Pipeline } from "../pipeline/pipeline";
 
 const MAX_STEP_CHUNKS = 8;
+const USER = "keeping the last rows";
 
 /** For an input that can only be read from its start. */
 async function lastOfAll(
@@ -18,12 +21,13 @@ async function lastOfAll(
   input: Pipeline,
   { columns, count }: PlanOf<"limit">,
 ): Promise<Batch[]> {
-  const batches: Batch[] = [];
+  const [batches, reservation]: [Batch[], Reservation] = [[], execution.reserve(USER)];
   let rows = 0;
   await stream(execution, input, columns, (batch) => {
     batches.push(batch);
     for (rows += batch.rows; batches.length > 0 && rows - batches[0].rows >= count; batches.shift())
       rows -= batches[0].rows;
+    reservation.require(heldBytes(batches));
   });
   return batches;
 }
@@ -36,17 +40,16 @@ async function lastChunks(
   { columns, count }: PlanOf<"limit">,
 ): Promise<Batch[]> {
   const positions = columns.map(({ id }) => input.layout.positionOf(id));
+  const reservation = execution.reserve(USER);
   let batches: Batch[] = [];
   for (
     let end = chunkCount, step = 1;
     end > 0 && countRows(batches) < count;
     end -= step, step = Math.min(step * 2, MAX_STEP_CHUNKS)
   ) {
-    const pipelineTask = input.pipelineTask(Math.max(0, end - step), end);
-    batches = [
-      ...(await execution.run("collectChunks", { pipelineTask, positions }, step > 1 ? input.rows : 0)),
-      ...batches,
-    ];
+    const task = { pipelineTask: input.pipelineTask(Math.max(0, end - step), end), positions, mostBytes: Infinity };
+    batches = [...(await execution.run("collectChunks", task, step > 1 ? input.rows : 0)).map(restore), ...batches];
+    reservation.require(heldBytes(batches));
   }
   return batches;
 }

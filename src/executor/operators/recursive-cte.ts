@@ -3,16 +3,20 @@
 import { keyOfValues, type Type, typesOf, type Value } from "../../columns/types/types";
 import { BATCH_ROWS, identity } from "../../columns/vector/arrays";
 import { concatBatches, countRows } from "../../columns/vector/recode";
-import { type Batch, batchOf, gatherBatch, rowAt } from "../../columns/vector/vector";
+import { type Batch, batchBytes, batchOf, gatherBatch, rowAt } from "../../columns/vector/vector";
 import { SctError } from "../../errors";
 import { checkInterrupt } from "../../interrupt";
 import type { PlanOf } from "../../plan/logical";
 import { countOperators } from "../../plan/traversal";
 import type { ExecutionContext } from "../context";
+import type { Reservation } from "../memory/pool";
+import { SizeCounter } from "../memory/spillable-buffer";
 import { pointQuery } from "../point-query";
 
 /** Rounds often add a row or two each, and this many of their batches are joined into one. */
-const LOOSE_BATCHES = 256;
+const [LOOSE_BATCHES, LOOSE_BYTES] = [256, 2 ** 22];
+/** About what it takes to remember a row, beside its values. */
+const SEEN_BYTES = 128;
 
 const [FEW_ROWS, ROWS_AT_ONCE] = [16, 4096];
 
@@ -37,10 +41,13 @@ export class Recursion {
   private readonly loose: Batch[] = [];
   private round: Batch[] = [];
   private isRowByRow: boolean;
+  private readonly size = new SizeCounter();
+  private looseBytes = 0;
 
   constructor(
     private readonly execution: ExecutionContext,
     private readonly plan: PlanOf<"recursion">,
+    private readonly reservation: Reservation,
     first: Batch[],
     private readonly step: (previous: Batch[]) => Promise<Batch[]>,
   ) {
@@ -64,8 +71,11 @@ export class Recursion {
         if (wanted === Infinity || !(error instanceof SctError) || error.kind !== "value") throw error;
         this.failure = error;
       }
-      if (loose.length < LOOSE_BATCHES && countRows(loose) < BATCH_ROWS) continue;
+      if (loose.length < LOOSE_BATCHES && countRows(loose) < BATCH_ROWS && this.looseBytes < LOOSE_BYTES) continue;
+      this.looseBytes = 0;
       done.push(concatBatches(loose.splice(0)));
+      this.size.add(done[done.length - 1]);
+      this.reservation.require(this.size.sizeBytes * (this.plan.distinct ? 3 : 1) + this.seen.size * SEEN_BYTES);
       await this.execution.pause();
     }
     return [...done, ...loose];
@@ -77,19 +87,22 @@ export class Recursion {
     const [types, made]: [Type[], Value[][]] = [typesOf(this.plan.columns), []];
     let rows = this.round.flatMap((batch) => Array.from({ length: batch.rows }, (_, row) => rowAt(batch, row)));
     try {
-      while (rows.length > 0 && made.length < Math.min(ROWS_AT_ONCE, wanted - this.rows)) {
+      for (
+        let length = 0;
+        rows.length > 0 && made.length < Math.min(ROWS_AT_ONCE, wanted - this.rows) && length < LOOSE_BYTES;
+      ) {
         checkInterrupt();
         const next = rows.map((row) => this.stepFrom(row));
         this.isRowByRow = next.every((each) => each !== undefined);
         if (!this.isRowByRow) return false;
         rows = (next as Value[][][]).flat().filter((row) => !this.plan.distinct || isNew(row, this.seen));
         made.push(...rows);
+        for (const row of rows) for (const value of row) if (typeof value === "string") length += value.length;
       }
       return true;
     } finally {
       this.round = [batchOf(types, rows)];
-      if (made.length > 0) this.loose.push(batchOf(types, made));
-      this.rows += made.length;
+      if (made.length > 0) this.keep(batchOf(types, made));
     }
   }
 
@@ -101,7 +114,12 @@ export class Recursion {
 
   private add(round: Batch[]): void {
     this.round = this.plan.distinct ? round.map((batch) => unseen(batch, this.seen)) : round;
-    this.loose.push(...this.round);
-    this.rows += countRows(this.round);
+    for (const batch of this.round) this.keep(batch);
+  }
+
+  private keep(batch: Batch): void {
+    this.loose.push(batch);
+    this.looseBytes += batchBytes(batch);
+    this.rows += batch.rows;
   }
 }

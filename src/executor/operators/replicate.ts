@@ -20,6 +20,7 @@ function addReplication(input: Pipeline, count: Column, index: Column): Pipeline
   input.stages.push({ kind: "replicate", countPosition: layout.positionOf(count.id), position: layout.nextPosition });
   layout.add(index, countingTo(most - 1));
   input.fanOut *= most;
+  input.isSizeKnown = false;
   return input;
 }
 
@@ -32,7 +33,7 @@ export async function replicate(
   if (input.maxRows !== 1) return addReplication(input, count, plan.index);
   // One row's copies are a source of their own, so that they stream, and on all threads.
   const others = plan.columns.filter(({ id }) => id !== plan.index.id);
-  const row = await collectWhole(execution, input, [...others, count]);
+  const row = await collectWhole(execution, input, [...others, count], execution.reserve("a row"));
   const rows = row.rows === 0 ? 0 : Math.max(0, Number(rowAt(row, 0)[others.length]));
   if (rows === 0) return Pipeline.ofBatches(plan.columns, []);
   if (rows > MAX_SERIES_ROWS)

@@ -12,13 +12,15 @@ import { column, type Expression } from "../../functions/expression/expression";
 import { spareColumn } from "../../plan/builders";
 import type { Column, PlanOf } from "../../plan/logical";
 import type { ExecutionContext } from "../context";
-import { hashJoin, sideOf } from "../join/hash-join";
+import { hashJoin } from "../join/hash-join";
+import { sideOf } from "../join/sides";
 import { collect, collectWhole } from "../pipeline/collect";
 import type { Pipeline } from "../pipeline/pipeline";
 
 /** This many rows are settled by trying every pair. */
 const PAIRED_ROWS = 1024;
 const GROWTH = 4;
+const USER = "comparing each row with earlier ones";
 
 class SequentialFilter {
   private readonly columns: readonly Column[];
@@ -41,8 +43,10 @@ class SequentialFilter {
       let survivors = sliceBatch(batch, start, Math.min(batch.rows, start * GROWTH));
       for (const condition of this.branches) {
         const [block, earlier] = [sideOf(columns, [survivors]), sideOf(plan.earlier, [this.asEarlier(kept)])];
-        const rows = await hashJoin(execution, { type: "anti", condition, columns }, block, earlier);
-        survivors = await collectWhole(execution, rows, columns);
+        survivors = await execution.scope(async () => {
+          const rows = await hashJoin(execution, { type: "anti", condition, columns }, block, earlier);
+          return collectWhole(execution, rows, columns, execution.reserve(USER));
+        });
       }
       if (survivors.rows > 0) kept = concatBatches([kept, await this.kept(survivors)]);
     }
@@ -60,19 +64,26 @@ class SequentialFilter {
     const matches: number[][] = [];
     for (const branch of this.branches) {
       const condition = and([compare("<", column(earlierRow), column(laterRow)), branch]);
+      const reserved = execution.reserved;
       const pairs = await hashJoin(
         execution,
         { type: "inner", condition, columns: [laterRow, earlierRow] },
         sideOf([...this.columns, laterRow], numbered(batch)),
         sideOf([...plan.earlier, earlierRow], numbered(this.asEarlier(batch))),
       );
-      for (const { rows, columns } of await collect(execution, pairs, [laterRow, earlierRow])) {
+      for (const { rows, columns } of await collect(
+        execution,
+        pairs,
+        [laterRow, earlierRow],
+        execution.reserve(USER),
+      )) {
         const [later, earlier] = columns.map(({ limbs }) => limbs[0]);
         for (let pair = 0; pair < rows; pair++) {
           matches[later[pair]] ??= [];
           matches[later[pair]].push(earlier[pair]);
         }
       }
+      execution.release(reserved);
     }
     const isDropped = new Uint8Array(batch.rows);
     for (let row = 0; row < batch.rows; row++)
@@ -90,6 +101,8 @@ export async function sequentialFilter(
   plan: PlanOf<"sequentialFilter">,
 ): Promise<Batch[]> {
   return [
-    await new SequentialFilter(execution, plan).kept(await collectWhole(execution, input, plan.inputs[0].columns)),
+    await new SequentialFilter(execution, plan).kept(
+      await collectWhole(execution, input, plan.inputs[0].columns, execution.reserve(USER)),
+    ),
   ];
 }

@@ -124,16 +124,22 @@ export async function union(
     batches = [];
   };
   for (const input of plan.inputs) {
+    const { reserved } = execution;
     const pipeline = await open(input);
     // A few stored rows are better put together, under one dictionary.
     const isLarge = !(pipeline.source instanceof StoredScan) || pipeline.rows >= execution.tuning.parallelRows;
     if (isLarge && isOnlyScanned(input)) {
       if (batches.length > 0) addFinished();
       branches.push({ pipeline, ids: input.columns.map(({ id }) => id) });
-    } else batches = batches.concat(await materialize(execution, pipeline, input.columns, buffer));
+      continue;
+    }
+    for (const batch of await materialize(execution, pipeline, input.columns, buffer)) batches.push(batch);
+    execution.release(reserved);
   }
   if (branches.length === 0) return Pipeline.ofBatches(plan.columns, batches);
   if (batches.length > 0) addFinished();
   execution.note("streamed");
-  return new Pipeline(new UnionScan(plan, branches), plan.columns);
+  const all = new Pipeline(new UnionScan(plan, branches), plan.columns);
+  all.isSizeKnown = branches.every(({ pipeline }) => pipeline.isSizeKnown);
+  return all;
 }

@@ -1,6 +1,7 @@
 /**
  * Worker threads, started when first needed and then reused. A task goes to whichever is free. Each connection may
- * keep `size` of them busy, so one with a long statement makes the others share the cores, but not wait.
+ * keep `size` of them busy, so one with a long statement makes the others share the cores, but not wait. Such extra
+ * threads take memory, so where there can be few, each connection gets one before any gets another.
  */
 
 import { type Modules, modules } from "../../columns/kernels/modules";
@@ -69,7 +70,10 @@ export class Pool {
   private helping?: ReturnType<typeof setImmediate>;
   private compilingEnds?: number;
 
-  constructor(readonly size: number) {}
+  constructor(
+    readonly size: number,
+    private readonly extraThreads: number,
+  ) {}
 
   /** With `runHere`, this thread takes the place of one worker, and whichever comes to the task first runs it. */
   run(order: Omit<Request, "claim">, runHere?: () => unknown): Promise<unknown> {
@@ -93,11 +97,14 @@ export class Pool {
 
   /** Sends the waiting jobs that there is now room for. */
   dispatch(): void {
-    const hasRoom = ({ request, runHere }: Job): boolean =>
-      [...this.busy.values()].filter(([job]) => job.request.interrupt === request.interrupt).length <
-      this.workersFor(runHere !== undefined);
-    while (this.busy.size < this.size + MAX_EXTRA_THREADS) {
-      const job = this.takeWaiting(hasRoom);
+    const most = this.size + Math.min(MAX_EXTRA_THREADS, this.extraThreads);
+    const busyFor = ({ request }: Job): number =>
+      [...this.busy.values()].filter(([job]) => job.request.interrupt === request.interrupt).length;
+    const hasRoom = (job: Job): boolean => busyFor(job) < this.workersFor(job.runHere !== undefined);
+    while (this.busy.size < most) {
+      const mayTakeMore = this.busy.size < Math.max(this.size, most - 1);
+      const job =
+        this.takeWaiting((each) => busyFor(each) === 0 && hasRoom(each)) ?? (mayTakeMore && this.takeWaiting(hasRoom));
       if (!job) return;
       this.send(this.idle.pop() ?? this.start(), job);
     }

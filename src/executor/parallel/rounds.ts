@@ -17,9 +17,12 @@ export async function runRound<Name extends TaskName>(
   first = 0,
 ): Promise<{ outputs: TaskOutput<Name>[]; end: number }> {
   const { rows } = input;
-  const { operatorBytes, cacheBytes } = execution.tuning;
   if (input.source.sizeBytes >= HEAVY_BYTES) execution.expectKernels(rows);
-  const end = await input.spanFrom(first, roundRows, Math.max(operatorBytes, cacheBytes / 2));
+  const end = await input.spanFrom(
+    first,
+    roundRows,
+    Math.max(execution.operatorBytes, execution.tuning.cacheBytes / 2),
+  );
   return { outputs: await execution.share(task, inputOf(input.sharedPipelineTask(first, end)), rows), end };
 }
 

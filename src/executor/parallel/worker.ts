@@ -3,6 +3,7 @@
 import { makeJitReluctant } from "../../columns/kernels/jit-policy";
 import { modules } from "../../columns/kernels/modules";
 import { fitMemoryTo } from "../../columns/kernels/scratch";
+import { asLimitError } from "../../errors";
 import type { PipelineTask } from "../pipeline/task";
 import "../../heap-ballast";
 import { startIdsOfThread } from "../../columns/vector/dictionary";
@@ -24,7 +25,8 @@ function answer({ task, input, interrupt }: Request): Reply {
   setInterruptSource(() => Atomics.load(interrupt, 0) !== 0);
   try {
     return { output: runTask(task as TaskName, input as never, { files: diskFileSystem, interrupt }) };
-  } catch (error) {
+  } catch (thrown) {
+    const error = asLimitError(thrown);
     if (!(error instanceof SctError))
       return { failure: { message: error instanceof Error ? error.message : String(error) } };
     const { kind, message, hint, sqlState } = error;

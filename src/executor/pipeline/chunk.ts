@@ -80,12 +80,12 @@ export class Chunk {
   }
 
   /** New rows, each a copy of the one that `origins` names. `more` gives their columns from `firstMore` on. */
-  repeated(origins: Int32Array, firstMore: number, more: Load): Chunk {
+  repeated(origins: Int32Array, firstMore: number, more?: Load): Chunk {
     const ours = through(origins);
     // When each row stands once and in its place, its columns serve as they are.
     const isSame = isCounting(origins, this.length);
     const load: Load = (position, picks, allocator) =>
-      position < firstMore
+      position < firstMore || !more
         ? this.picked(position, isSame ? picks : ours(picks), allocator)
         : more(position - firstMore, picks, allocator);
     return new Chunk(origins.length, load, this.chunkNumber);

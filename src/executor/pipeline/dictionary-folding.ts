@@ -12,27 +12,40 @@ import { concat, withLastingText } from "../../columns/vector/recode";
 import { withSortedText } from "../../columns/vector/sorted-text";
 import { lasting, lengthOf, repeated, type Vector } from "../../columns/vector/vector";
 import { SctError } from "../../errors";
-import { isVolatile } from "../../functions/expression/evaluate";
-import { column, columnIdsOf, contains, type Expression, substitute } from "../../functions/expression/expression";
+import { column, type Expression, substitute } from "../../functions/expression/expression";
+import { implementationOf } from "../../functions/registry";
+import { briefly } from "../../interrupt";
+import { TooMuchText } from "../codegen/output";
 import { Chunk } from "./chunk";
 import { compileValues } from "./stages";
 
-function usesOuterValue(expression: Expression): boolean {
-  const own = expression.kind === "let" ? expression.operands.slice(0, -1) : expression.operands;
-  return expression.kind === "bound" || own.some(usesOuterValue);
+/** What decides whether an expression can be folded, and is worth it. */
+interface Summary {
+  /** The id of the one text column that it uses. It has "others" too if it is volatile. */
+  readonly uses: number | "nothing" | "others";
+  /** Comparisons and tests for NULL already work on codes. */
+  readonly isCostly: boolean;
+  /** It refers to a value of a `let` around it. */
+  readonly isOpen: boolean;
 }
 
-/** The one text column that an expression depends on, if it does enough with it to be worth folding. */
-function soleTextColumn(expression: Expression): number | undefined {
-  const ids = columnIdsOf([expression]);
-  if (ids.size !== 1 || contains(expression, ({ kind, type }) => kind === "column" && physicalType(type) !== "text"))
-    return undefined;
-  // Comparisons and tests for NULL already work on codes.
-  const isCostly = contains(
-    expression,
-    (node) => node.kind === "in" || node.kind === "case" || (node.kind === "call" && node.name !== "not"),
-  );
-  return isCostly && !usesOuterValue(expression) && !isVolatile(expression) ? [...ids][0] : undefined;
+function summaryOf(node: Expression, known: Map<Expression, Summary>): Summary {
+  let summary = known.get(node);
+  if (summary) return summary;
+  const { kind } = node;
+  let uses: Summary["uses"] = kind === "call" && implementationOf(node).volatile ? "others" : "nothing";
+  if (kind === "column") uses = physicalType(node.type) === "text" ? node.id : "others";
+  let isCostly = kind === "in" || kind === "case" || (kind === "call" && node.name !== "not");
+  let isOpen = kind === "bound";
+  for (const [index, operand] of node.operands.entries()) {
+    const inner = summaryOf(operand, known);
+    if (inner.uses !== "nothing") uses = uses === "nothing" || uses === inner.uses ? inner.uses : "others";
+    isCostly ||= inner.isCostly;
+    isOpen ||= inner.isOpen && (kind !== "let" || index < node.operands.length - 1);
+  }
+  summary = { uses, isCostly, isOpen };
+  known.set(node, summary);
+  return summary;
 }
 
 function evaluateOnEntries(expression: Expression, id: number, dictionary: Dictionary, nullable: boolean): Vector {
@@ -55,16 +68,20 @@ export function foldDictionaries(
   expression: Expression,
   dictionaryOf: (id: number) => { dictionary: Dictionary; nullable: boolean } | undefined,
 ): Expression {
+  const known = new Map<Expression, Summary>();
   return substitute(expression, (node) => {
-    const id = node.operands.length > 0 ? soleTextColumn(node) : undefined;
-    const found = id === undefined ? undefined : dictionaryOf(id);
-    if (id === undefined || !found || entryCount(found.dictionary) === 0) return undefined;
+    const { uses: id, isCostly, isOpen } = summaryOf(node, known);
+    if (typeof id !== "number" || !isCostly || isOpen) return undefined;
+    const found = dictionaryOf(id);
+    if (!found || entryCount(found.dictionary) === 0) return undefined;
     try {
-      const table = evaluateOnEntries(node, id, found.dictionary, found.nullable);
+      const table = briefly(() => evaluateOnEntries(node, id, found.dictionary, found.nullable));
+      if (!table) return node;
       return { kind: "lookup", table, bounds: measure(table), type: node.type, operands: [column({ id, type: TEXT })] };
     } catch (error) {
       // The entry that fails may belong only to rows that a condition leaves out, so the rows must decide.
-      if (error instanceof SctError) return node;
+      if (error instanceof TooMuchText) return node;
+      if (error instanceof SctError && error.kind !== "interrupted") return node;
       throw error;
     }
   });

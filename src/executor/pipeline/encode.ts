@@ -1,12 +1,16 @@
 /** Runs a pipeline for its rows as the bytes of a file. Each thread encodes the rows that it makes. */
+
 import { allocateShared, BATCH_ROWS, resized } from "../../columns/vector/arrays";
 import { BlockBuffers, type Encoded, type OutputStyle } from "../../formats/format";
 import type { Emit } from "../../formats/io/output-file";
 import type { ParquetStyle, WrittenGroup } from "../../formats/parquet/row-group-writer";
 import { printBatch } from "../../formats/printing";
 import type { Column } from "../../plan/logical";
+import { diskFileSystem } from "../../storage/io/file-system";
+import { type Extent, readExtent } from "../../storage/io/framing";
+import { appendTo, createTemporaryFile, type TemporaryFile } from "../../storage/io/temporary-file";
 import type { ExecutionContext } from "../context";
-import { inOrderOfSplits } from "./collect";
+import { inOrderOfSplits, mostTaskBytes } from "./collect";
 import type { Pipeline } from "./pipeline";
 import { type PipelineTask, runPipelineTask, type Thread } from "./task";
 
@@ -16,7 +20,12 @@ interface EncodeTask {
   readonly style: OutputStyle;
   /** For the bytes, if they fit. Fresh memory is slow to touch, so it is used again. */
   readonly buffer: Uint8Array;
+  /** Text past this size goes to a file, and the buffer is filled again. */
+  readonly mostBytes: number;
 }
+
+/** The bytes in the file come first. */
+type EncodedTask = Encoded & { readonly overflow?: { readonly file: TemporaryFile; readonly extents: Extent[] } };
 
 const TEXT_TASK = { rows: 2 * BATCH_ROWS, sizeBytes: 4 * 2 ** 20 };
 /** Room for a whole row group of Parquet as text. Only what is written to takes up memory. */
@@ -53,8 +62,9 @@ function encodeRowGroups(
   }
 }
 
-export function encodeChunks(task: EncodeTask, thread: Thread): Encoded {
-  const { pipelineTask, positions, style } = task;
+export function encodeChunks(task: EncodeTask, thread: Thread): EncodedTask {
+  const { pipelineTask, positions, style, mostBytes } = task;
+  let overflow: EncodedTask["overflow"];
   let [{ buffer }, length, rows] = [task, 0, 0];
   const emit = (bytes: Uint8Array): void => {
     if (length + bytes.length > buffer.length) {
@@ -67,11 +77,25 @@ export function encodeChunks(task: EncodeTask, thread: Thread): Encoded {
   };
   if (style.kind === "parquet")
     return { ...encodeRowGroups(task, style, thread, emit), bytes: buffer.subarray(0, length) };
-  runPipelineTask(pipelineTask, thread, (chunk) => {
-    printBatch(style, chunk.borrow(positions), emit);
-    rows += chunk.count;
-  });
-  return { rows, bytes: buffer.subarray(0, length) };
+  try {
+    runPipelineTask(pipelineTask, thread, (chunk) => {
+      if (length > mostBytes) {
+        overflow ??= { file: createTemporaryFile(), extents: [] };
+        overflow.extents.push(appendTo(overflow.file, buffer.subarray(0, length)));
+        length = 0;
+      }
+      printBatch(style, chunk.borrow(positions), emit);
+      rows += chunk.count;
+    });
+  } catch (error) {
+    closeOverflow({ overflow });
+    throw error;
+  }
+  return { rows, bytes: buffer.subarray(0, length), overflow };
+}
+
+function closeOverflow({ overflow }: Pick<EncodedTask, "overflow">): void {
+  if (overflow) diskFileSystem.close(overflow.file.handle);
 }
 
 /** `consume` must be done with the bytes when it returns. Gives the number of rows. */
@@ -84,7 +108,7 @@ export async function streamEncoded(
 ): Promise<number> {
   const positions = columns.map(({ id }) => pipeline.layout.positionOf(id));
   const size = style.kind === "parquet" ? { rows: style.groupRows, sizeBytes: style.groupBytes } : TEXT_TASK;
-  const sizeBytes = Math.ceil(Math.min(size.sizeBytes, execution.tuning.operatorBytes / 2));
+  const sizeBytes = Math.ceil(Math.min(size.sizeBytes, execution.operatorBytes / 2));
   const pace = {
     rows: size.rows,
     sizeBytes,
@@ -93,14 +117,19 @@ export async function streamEncoded(
   const buffers = new BlockBuffers();
   const inputOf = (pipelineTask: PipelineTask): EncodeTask => {
     const buffer = new Uint8Array(buffers.take(Math.min(BUFFER_BYTES, sizeBytes * 16)).buffer);
-    return { pipelineTask, positions, style, buffer };
+    return { pipelineTask, positions, style, buffer, mostBytes: mostTaskBytes(execution, pace) };
   };
   let rows = 0;
-  await inOrderOfSplits(execution, pipeline, pace, "encodeChunks", inputOf, (encoded) => {
+  const consumeAll = async ({ overflow, ...encoded }: EncodedTask): Promise<void> => {
+    for (const extent of overflow?.extents ?? []) {
+      if (overflow) consume({ rows: 0, bytes: readExtent(diskFileSystem, overflow.file, extent) });
+      await execution.pause();
+    }
     consume(encoded);
     rows += encoded.rows;
     buffers.recycle(encoded.bytes);
-  });
+  };
+  await inOrderOfSplits(execution, pipeline, pace, "encodeChunks", inputOf, consumeAll, closeOverflow);
   return rows;
 }
 

@@ -29,6 +29,8 @@ export class Pipeline {
   /** The most rows, and the usual number, that the stages make of one. */
   fanOut = 1;
   spread = 1;
+  /** Otherwise the stages may make far more rows, or longer text, than can be told beforehand. */
+  isSizeKnown = true;
   /** Given if the source is a table whose indexes may be asked. */
   seek?: Seek;
 
@@ -120,6 +122,8 @@ export class Pipeline {
       position: this.layout.nextPosition,
     };
     this.stages.push(stage);
+    if (expressions.some(({ kind, type }) => physicalType(type) === "text" && kind !== "constant" && kind !== "lookup"))
+      this.isSizeKnown = false;
     let allStats: ColumnStats[] | undefined;
     for (const [index, each] of fresh.entries()) {
       this.layout.add(each, {

@@ -1,5 +1,5 @@
 import { markedRows } from "../../columns/kernels/bitmask";
-import { scratch } from "../../columns/kernels/scratch";
+import { scratch, withScratch } from "../../columns/kernels/scratch";
 import { identity } from "../../columns/vector/arrays";
 import { readLimbs } from "../../columns/vector/limbs";
 import { numbers, type Vector } from "../../columns/vector/vector";
@@ -7,7 +7,7 @@ import type { Expression } from "../../functions/expression/expression";
 import { ExpressionGenerator } from "../codegen/expressions";
 import { Kernel } from "../codegen/kernel";
 import { isTrue, statsOf } from "../codegen/operand";
-import { Output } from "../codegen/output";
+import { Output, TooMuchText } from "../codegen/output";
 import { inShortLoops } from "../codegen/short-loops";
 import { type Chunk, pickedFrom } from "./chunk";
 import type { ColumnStats, Inputs } from "./column-layout";
@@ -89,11 +89,28 @@ export function compileValues({ inputs, expressions }: Pick<ComputeStage, "input
   return { evaluate, allStats };
 }
 
-export function compileCompute(stage: ComputeStage): Transform {
+export function compileCompute(stage: ComputeStage, next: Sink): Sink {
   const { evaluate } = compileValues(stage);
-  return (chunk) => {
-    for (const [index, vector] of evaluate(chunk).entries()) chunk.setColumn(stage.position + index, vector);
+  let mostRows = Infinity;
+  const pass: Sink = (chunk) => {
+    if (chunk.count > mostRows) return inPieces(chunk);
+    try {
+      for (const [index, vector] of evaluate(chunk).entries()) chunk.setColumn(stage.position + index, vector);
+    } catch (error) {
+      if (!(error instanceof TooMuchText)) throw error;
+      mostRows = Math.max(1, Math.floor(error.rows * 0.75));
+      return inPieces(chunk);
+    }
+    next(chunk);
   };
+  const inPieces: Sink = (chunk) => {
+    const { selected } = chunk;
+    for (let from = 0, to = 0; from < selected.length; from = to) {
+      to = from + mostRows;
+      withScratch(() => pass(chunk.repeated(selected.subarray(from, to), stage.position)));
+    }
+  };
+  return pass;
 }
 
 export function compileOrdinal({ position, stride }: OrdinalStage): Transform {

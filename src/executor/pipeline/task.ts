@@ -79,7 +79,7 @@ function compileStage(stage: Stage, next: Sink): Sink {
     case "intervals":
       return followedBy(compileIntervals(stage), next);
     case "compute":
-      return followedBy(compileCompute(stage), next);
+      return compileCompute(stage, next);
     case "ordinal":
       return followedBy(compileOrdinal(stage), next);
     case "profile":

@@ -13,6 +13,7 @@ import { restore, type SpillableBatch, type SpilledBatch, spill } from "../../st
 import type { TemporaryFile } from "../../storage/io/temporary-file";
 import { TaskQueue } from "../../task-queue";
 import type { ExecutionContext } from "../context";
+import { type Reservation, WORK_FACTOR } from "../memory/pool";
 import { SizeCounter } from "../memory/spillable-buffer";
 import { type BatchKey, sortColumnsOf } from "./sort-keys";
 import { gatherOnAllThreads, orderOf } from "./sort-order";
@@ -89,12 +90,17 @@ export class ExternalSort {
   private readonly runs: SpilledRun[] = [];
   private readonly queue = new TaskQueue<SpilledRun>();
   private file?: TemporaryFile;
+  private readonly reservation: Reservation;
+  /** The size of the rows that it has room for. */
+  private roomBytes = 0;
 
   private constructor(
     private readonly execution: ExecutionContext,
     private readonly keys: BatchKey[],
     private readonly runRows: number,
-  ) {}
+  ) {
+    this.reservation = execution.reserve("a sort");
+  }
 
   /** The rows that `produce` adds, in order. Only the first `keep` are sure to be there. */
   static async sorted(
@@ -110,12 +116,12 @@ export class ExternalSort {
       return await (sort.file ? sort.merged(keep) : sort.inMemory(keep));
     } finally {
       await sort.queue.abandon();
+      sort.reservation.free();
     }
   }
 
   /** Each thread sorts a run while the next is collected, so once there are runs, each gets a share of the memory. */
   private async add(batch: Batch): Promise<void> {
-    const { operatorBytes } = this.execution.tuning;
     this.columns = batch.columns.length;
     for (let start = 0; start < batch.rows; ) {
       const end = Math.min(batch.rows, start + this.runRows - this.rows);
@@ -125,16 +131,20 @@ export class ExternalSort {
       this.rows += part.rows;
       start = end;
       const sharers = this.file ? this.execution.threadsFor(Infinity) : 1;
-      if (this.rows >= this.runRows || this.size.sizeBytes > operatorBytes / sharers) await this.startRun(this.runs);
+      if (this.rows >= this.runRows || !this.hasRoomFor(this.size.sizeBytes * sharers)) await this.startRun(this.runs);
     }
+  }
+
+  /** Once it spills, it keeps no more than its share, so that statements that have come since get theirs. */
+  private hasRoomFor(sizeBytes: number): boolean {
+    return this.file ? sizeBytes <= this.roomBytes : this.reservation.admit(sizeBytes);
   }
 
   /** A merge holds a block of each run. Wide rows need larger blocks, so fewer of their runs are merged at once. */
   private get mergedRuns(): number {
-    const { operatorBytes, mergedRuns } = this.execution.tuning;
     return Math.min(
-      mergedRuns,
-      Math.max(FEWEST_MERGED_RUNS, Math.floor(operatorBytes / 2 / (this.columns * VECTOR_BYTES))),
+      this.execution.tuning.mergedRuns,
+      Math.max(FEWEST_MERGED_RUNS, Math.floor(this.roomBytes / 2 / (this.columns * VECTOR_BYTES))),
     );
   }
 
@@ -151,19 +161,21 @@ export class ExternalSort {
   /** Sorts what is pending. The results of earlier tasks go to `done`, in order. */
   private async startRun(done: SpilledRun[]): Promise<void> {
     const { execution, keys } = this;
-    const { operatorBytes, mergedRuns } = execution.tuning;
+    const { mergedRuns } = execution.tuning;
+    this.roomBytes = execution.operatorBytes;
+    this.reservation.resize(this.roomBytes * WORK_FACTOR);
     const batches = this.pending;
     [this.pending, this.size, this.rows] = [[], new SizeCounter(), 0];
     if (batches.length === 0) return;
     if (this.queue.length >= execution.threadsFor(Infinity)) done.push(await this.queue.next());
     this.file ??= execution.temporaryFile();
-    const task = { batches, keys, file: this.file, blockBytes: operatorBytes / this.mergedRuns / 2 };
+    const task = { batches, keys, file: this.file, blockBytes: this.roomBytes / this.mergedRuns / 2 };
     this.queue.add(execution.run("sortAndSpill", task, countRows(batches) * mergedRuns));
   }
 
   private async merged(keep: number): Promise<SpillableBatch[]> {
-    const { execution, mergedRuns } = this;
     await this.startRun(this.runs);
+    const { execution, mergedRuns } = this;
     let runs = [...this.runs, ...(await this.queue.rest())];
     while (runs.length > 1) {
       const [read, merged]: [TemporaryFile | undefined, SpilledRun[]] = [this.file, []];
@@ -185,8 +197,7 @@ export class ExternalSort {
       taken += countRows(ready);
       this.rows += countRows(ready);
       this.size.sizeBytes += ready.reduce((sum, batch) => sum + batchBytes(batch), 0);
-      if (this.rows >= MERGED_ROWS || this.size.sizeBytes > this.execution.tuning.operatorBytes / 8)
-        await this.startRun(done);
+      if (this.rows >= MERGED_ROWS || this.size.sizeBytes > this.roomBytes / 8) await this.startRun(done);
     }
     await this.startRun(done);
     return [...done, ...(await this.queue.rest())].flat();

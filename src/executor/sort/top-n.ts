@@ -115,7 +115,7 @@ function putBestChunksFirst(input: Pipeline, { column: key, descending, nullsFir
 export async function topN(execution: ExecutionContext, input: Pipeline, plan: Sorting): Promise<Batch[] | undefined> {
   const { columns, keep } = plan;
   const heldShare = (keep * HELD_PER_KEPT) / input.rows;
-  if (!(heldShare < 1) || input.sizeBytes(columns) * heldShare > execution.tuning.operatorBytes) return undefined;
+  if (!(heldShare < 1) || input.sizeBytes(columns) * heldShare > execution.operatorBytes) return undefined;
   if (keep === 0) return [];
   const ordinal = spareColumn(BIGINT);
   const { source } = input.number(ordinal);

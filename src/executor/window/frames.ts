@@ -38,7 +38,7 @@ const markChanges = perArrayKind((values: NumberArray, marks: Uint8Array): void 
 });
 
 /** Marks the rows in which some key changes, and returns where each run of equal keys starts, and the last ends. */
-function runsOf(keys: Vector[], marks: Uint8Array): Int32Array {
+export function runsOf(keys: Vector[], marks: Uint8Array): Int32Array {
   for (const key of keys) {
     if (!key.nulls && (key.dictionary?.sorted ?? true)) for (const limb of key.limbs) markChanges(limb, marks);
     else for (let row = 1; row < marks.length; row++) marks[row] |= +differ(key, row, row - 1);

@@ -170,7 +170,7 @@ export async function partitionedTopN(
   execution.note("partitioned top-N");
   const limbs = limbCountOf(key.type, stats.range);
   const { columns } = plan.inputs[0];
-  const roundRows = execution.tuning.operatorBytes / (GROUP_BYTES + keep * 8);
+  const roundRows = execution.operatorBytes / (GROUP_BYTES + keep * 8);
   const task = {
     grouping: { ...grouping, expectedRows: Math.min(input.rows, roundRows) },
     positions: columns.map(({ id }) => input.layout.positionOf(id)),

@@ -194,7 +194,8 @@ function connect(kind: "and" | "or", given: readonly Expression[]): Expression {
   const [neutral, deciding] = kind === "and" ? [TRUE, FALSE] : [FALSE, TRUE];
   const is = (operand: Expression, { value }: typeof TRUE): boolean => isConstant(operand) && operand.value === value;
   const flat = given.map(condition).flatMap((operand) => (operand.kind === kind ? operand.operands : [operand]));
-  const operands = flat.filter((operand) => !is(operand, neutral));
+  // `a and a`, where `a` is such a list too, would double with each step.
+  const operands = (flat.length > given.length ? [...new Set(flat)] : flat).filter((operand) => !is(operand, neutral));
   if (operands.some((operand) => is(operand, deciding))) return deciding;
   return operands.length <= 1 ? (operands[0] ?? neutral) : folded({ kind }, BOOLEAN, operands);
 }
@@ -235,13 +236,13 @@ export function caseOf(
 }
 
 /** Lets `body` use each value more than once while it is computed only once. */
-export function sharing(values: readonly Expression[], body: (...values: Expression[]) => Expression): Expression {
-  const shared: Expression[] = [];
+export function withValues(values: readonly Expression[], body: (...values: Expression[]) => Expression): Expression {
+  const held: Expression[] = [];
   const stands = values.map((value): Expression => {
     if (value.kind === "column" || value.kind === "constant") return value;
-    return { kind: "bound", index: shared.push(value) - 1, type: value.type, operands: [] };
+    return { kind: "bound", index: held.push(value) - 1, type: value.type, operands: [] };
   });
   const result = body(...stands);
-  const isUsed = shared.length > 0 && contains(result, ({ kind }) => kind === "bound");
-  return isUsed ? { kind: "let", type: result.type, operands: [...shared, result] } : result;
+  const isUsed = held.length > 0 && contains(result, ({ kind }) => kind === "bound");
+  return isUsed ? { kind: "let", type: result.type, operands: [...held, result] } : result;
 }

@@ -13,16 +13,25 @@ export function isVolatile(expression: Expression): boolean {
 /** Gives the value of the column that has an id. */
 export type RowValues = (id: number) => Value;
 
-export function evaluate(expression: Expression, row?: RowValues, bound: readonly Value[] = []): Value {
+export function evaluate(
+  expression: Expression,
+  row?: RowValues,
+  bound: readonly Value[] = [],
+  known?: Map<Expression, Value>,
+): Value {
   if (expression.kind === "constant") return expression.value;
   if (expression.kind === "column" && row) return row(expression.id);
   const { operands } = expression;
-  const compute = (operand: Expression): Value => evaluate(operand, row, bound);
+  const compute = (operand: Expression): Value => evaluate(operand, row, bound, known);
   switch (expression.kind) {
     case "bound":
       return bound[expression.index];
     case "let":
-      return evaluate(operands[operands.length - 1], row, operands.slice(0, -1).map(compute));
+      return evaluate(operands[operands.length - 1], row, operands.slice(0, -1).map(compute), known);
+    case "shared": {
+      const values = known ?? new Map<Expression, Value>();
+      return values.getOrInsertComputed(expression, () => evaluate(operands[0], row, [], values));
+    }
     case "isNull":
       return compute(operands[0]) === null ? 1 : 0;
     case "case":

@@ -3,6 +3,7 @@
 import { BOOLEAN, type Type, typeName, type Value } from "../../columns/types/types";
 import type { Bounds } from "../../columns/vector/bounds";
 import type { Vector } from "../../columns/vector/vector";
+import { checkInterrupt, checkInterruptSometimes } from "../../interrupt";
 
 export type Comparison = "=" | "<>" | "<" | "<=" | ">" | ">=";
 
@@ -28,6 +29,8 @@ export type Node =
   /** Values to compute once, and then a body, in which `bound` refers to them. */
   | { readonly kind: "let" }
   | { readonly kind: "bound"; readonly index: number }
+  /** A large operand that may be used in many places, and is computed at most once for a row. */
+  | { readonly kind: "shared" }
   /** A text column, whose code picks a row of `table`. The last row is for NULL. */
   | { readonly kind: "lookup"; readonly table: Vector; readonly bounds: Bounds };
 
@@ -63,15 +66,53 @@ export function holdsFor(operator: Comparison, order: number): boolean {
   return order === 0 ? operator.endsWith("=") : operator.includes(order < 0 ? "<" : ">");
 }
 
-export function contains(expression: Expression, test: (node: Expression) => boolean): boolean {
-  return test(expression) || expression.operands.some((operand) => contains(operand, test));
+/** Up to this many nodes, an expression is as good as copied wherever it is used. */
+const MOST_COPIED_NODES = 200;
+
+/** What is left of `nodes` once an expression's are taken off. It stops counting at 0, and at what is shared. */
+function nodesLeft({ kind, operands }: Expression, nodes: number): number {
+  let left = nodes - 1;
+  if (kind !== "shared") for (const operand of operands) if (left >= 0) left = nodesLeft(operand, left);
+  return left;
 }
 
-/** Replaces the outermost nodes for which `replace` gives something. */
+export function hasAtMost(nodes: number, expression: Expression): boolean {
+  return nodesLeft(expression, nodes) >= 0;
+}
+
+/**
+ * For an expression that will be used more than once, in one that may be so again: as trees, 60 such steps would fill
+ * any memory. Every walk visits a shared node once, and no rule looks into one for a pattern.
+ */
+export function shared(expression: Expression): Expression {
+  if (hasAtMost(MOST_COPIED_NODES, expression)) return expression;
+  return { kind: "shared", type: expression.type, operands: [expression] };
+}
+
+export function contains(expression: Expression, test: (node: Expression) => boolean, seen?: Set<Expression>): boolean {
+  if (test(expression)) return true;
+  if (expression.kind === "shared") {
+    if (seen?.has(expression)) return false;
+    checkInterrupt();
+    return contains(expression.operands[0], test, (seen ?? new Set()).add(expression));
+  }
+  for (const operand of expression.operands) if (contains(operand, test, seen)) return true;
+  return false;
+}
+
+/** Replaces the outermost nodes for which `replace` gives something. What has none of those stays the same object. */
 export function substitute(expression: Expression, replace: (node: Expression) => Expression | undefined): Expression {
-  const replacement = replace(expression);
-  if (replacement || expression.operands.length === 0) return replacement ?? expression;
-  return { ...expression, operands: expression.operands.map((operand) => substitute(operand, replace)) };
+  let done: Map<Expression, Expression> | undefined;
+  const rebuilt = (node: Expression): Expression => {
+    const replacement = done?.get(node) ?? replace(node);
+    if (replacement || node.operands.length === 0) return replacement ?? node;
+    checkInterruptSometimes();
+    const operands = node.operands.map(rebuilt);
+    const result = operands.every((each, index) => each === node.operands[index]) ? node : { ...node, operands };
+    if (node.kind === "shared") done = (done ?? new Map()).set(node, result);
+    return result;
+  };
+  return rebuilt(expression);
 }
 
 /** Puts an expression in place of each column whose id is among `replacements`. */
@@ -88,10 +129,9 @@ export function idsOf(columns: readonly { id: number }[]): Set<number> {
 }
 
 export function columnIdsOf(expressions: readonly Expression[], ids = new Set<number>()): Set<number> {
-  for (const expression of expressions) {
-    if (expression.kind === "column") ids.add(expression.id);
-    else columnIdsOf(expression.operands, ids);
-  }
+  const add = (node: Expression): boolean => node.kind === "column" && !ids.add(node.id);
+  const seen = expressions.length > 1 ? new Set<Expression>() : undefined;
+  for (const expression of expressions) contains(expression, add, seen);
   return ids;
 }
 
@@ -110,16 +150,21 @@ export function conjunctsOf(condition: Expression): readonly Expression[] {
   return condition.kind === "and" ? condition.operands : [condition];
 }
 
+/** A longer one is replaced by its digest, or those of a chain's links would together be as long as its square. */
+const MOST_FINGERPRINT_LENGTH = 512;
+
 const fingerprints = new WeakMap<Expression, string>();
 
 /** Equal for expressions that compute the same thing in the same way. */
 export function fingerprint(expression: Expression): string {
   if (expression.kind === "column") return `#${expression.id}`;
+  if (expression.kind === "shared") return fingerprint(expression.operands[0]);
   let text = fingerprints.get(expression);
   if (text === undefined) {
     const { type, operands, ...node } = expression;
     const detail = JSON.stringify(node.kind === "lookup" ? Math.random() : Object.values(node).flat().map(spell));
     text = `${detail}${typeName(type)}(${operands.map(fingerprint)})`;
+    if (text.length > MOST_FINGERPRINT_LENGTH) text = `@${Bun.SHA256.hash(text, "base64")}`;
     fingerprints.set(expression, text);
   }
   return text;

@@ -1,14 +1,14 @@
 /** Functions that choose among their operands, most of them ways to write a `case`. */
 import { NULL, TEXT, typeName, typesOf } from "../../columns/types/types";
 import type { MacroFunction } from "../definition";
-import { caseOf, cast, compare, isNull, not, or, sharing } from "../expression/builders";
+import { caseOf, cast, compare, isNull, not, or, withValues } from "../expression/builders";
 import { commonTypeOf } from "../expression/common-type";
 import { constant, type Expression } from "../expression/expression";
 import { about, macro, resultType } from "../shorthand";
 
 export function coalesce(operands: readonly Expression[]): Expression {
   return operands.reduceRight((rest, operand) =>
-    sharing([operand], (value) => caseOf([[not(isNull(value)), value]], rest)),
+    withValues([operand], (value) => caseOf([[not(isNull(value)), value]], rest)),
   );
 }
 
@@ -16,7 +16,7 @@ function extreme(operator: "<" | ">", operands: readonly Expression[]): Expressi
   const type = commonTypeOf(typesOf(operands), "the operands");
   const better = (left: Expression, right: Expression): Expression =>
     caseOf([[or([isNull(left), compare(operator, right, left)]), right]], left);
-  return operands.map((operand) => cast(operand, type)).reduce((best, next) => sharing([best, next], better));
+  return operands.map((operand) => cast(operand, type)).reduce((best, next) => withValues([best, next], better));
 }
 
 export const CONDITIONALS: MacroFunction[] = [
@@ -36,7 +36,7 @@ export const CONDITIONALS: MacroFunction[] = [
     about("nullif(a, b)", "NULL if a equals b, and otherwise a.", ["nullif(0, 0) is null", "true"]),
     [2],
     ([first, second]) =>
-      sharing([first], (value) => caseOf([[compare("=", value, second), constant(NULL, null)]], value)),
+      withValues([first], (value) => caseOf([[compare("=", value, second), constant(NULL, null)]], value)),
   ),
   macro(
     about(

@@ -17,7 +17,7 @@ import {
 } from "../../columns/types/types";
 import { SctError } from "../../errors";
 import { type Documentation, type FunctionDefinition, type MacroFunction, scalar } from "../definition";
-import { call, cast, compare, isNull, or, sharing } from "../expression/builders";
+import { call, cast, compare, isNull, or, withValues } from "../expression/builders";
 import { constant, type Expression, isConstant } from "../expression/expression";
 import { allFunctions } from "../registry";
 import { about, macro, taking } from "../shorthand";
@@ -120,7 +120,7 @@ export function targitFunctions(): FunctionDefinition[] {
       ([text, position]) => call("substr", text, ONE, call("-", position, ONE)),
     ),
     macro(about("isnullorempty(s)", "Whether s is NULL or empty.", ["isnullorempty('')", "true"]), [1], ([text]) =>
-      sharing([text], (value) => or([isNull(value), compare("=", call("length", value), ZERO)])),
+      withValues([text], (value) => or([isNull(value), compare("=", call("length", value), ZERO)])),
     ),
     macro(
       about(

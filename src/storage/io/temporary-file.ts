@@ -30,7 +30,7 @@ function sweep(): void {
   }
 }
 
-function failure(error: unknown): unknown {
+export function temporaryFailure(error: unknown): unknown {
   return systemError("file", `write a temporary file in ${tmpdir()} (TMPDIR names another folder)`, error);
 }
 
@@ -45,7 +45,7 @@ export function createTemporaryFile(): TemporaryFile {
       fs.rmSync(folder, { recursive: true });
     }
   } catch (error) {
-    throw failure(error);
+    throw temporaryFailure(error);
   }
 }
 
@@ -54,7 +54,7 @@ export function appendTo(file: TemporaryFile, bytes: Uint8Array): Extent {
   try {
     diskFileSystem.write(file.handle, bytes, offset);
   } catch (error) {
-    throw failure(error);
+    throw temporaryFailure(error);
   }
   return { offset, size: bytes.length };
 }

@@ -66,6 +66,27 @@ class BlockWriter {
   }
 }
 
+/** Writes a segment into an empty file. */
+export function writeSegmentTo(
+  files: FileSystem,
+  handle: number,
+  name: string,
+  { columns, batch, chunkRows }: { columns: readonly StoredColumn[]; batch: Batch; chunkRows: number },
+): SegmentFile {
+  const file = new BlockWriter(files, handle);
+  buffer.raw(fileHeader("SCTS"));
+  const directories = withScratch(() => {
+    const table = new TextSet();
+    const write = (type: Type, vector: Vector): Extent =>
+      withScratch(() => writeColumn(file, type, vector, chunkRows, table));
+    return new Map(columns.map(({ id, type }, index) => [id, write(type, batch.columns[index])]));
+  });
+  const footer = file.block((payload) => writeFooter(payload, { name, rows: batch.rows, chunkRows, directories }));
+  buffer.uint32(footer.size);
+  file.flush();
+  return { name, rows: batch.rows, sizeBytes: file.flushedBytes };
+}
+
 /** Writes and syncs the file. Its entry in the folder is synced by the commit that refers to it. */
 export function writeSegment(
   files: FileSystem,
@@ -74,22 +95,11 @@ export function writeSegment(
   batch: Batch,
   chunkRows: number,
 ): SegmentFile {
-  const name = basename(path);
   try {
     return withFile(files, path, "create", (handle) => {
-      const file = new BlockWriter(files, handle);
-      buffer.raw(fileHeader("SCTS"));
-      const directories = withScratch(() => {
-        const table = new TextSet();
-        const write = (type: Type, vector: Vector): Extent =>
-          withScratch(() => writeColumn(file, type, vector, chunkRows, table));
-        return new Map(columns.map(({ id, type }, index) => [id, write(type, batch.columns[index])]));
-      });
-      const footer = file.block((payload) => writeFooter(payload, { name, rows: batch.rows, chunkRows, directories }));
-      buffer.uint32(footer.size);
-      file.flush();
+      const file = writeSegmentTo(files, handle, basename(path), { columns, batch, chunkRows });
       files.sync(handle);
-      return { name, rows: batch.rows, sizeBytes: file.flushedBytes };
+      return file;
     });
   } catch (error) {
     throw systemError("storage", `write ${path}`, error);

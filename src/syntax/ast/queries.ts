@@ -81,6 +81,13 @@ export interface Select extends Span, Selection {
 
 export type Cell = ExpressionNode | (Span & { readonly kind: "default" });
 
+/** Many rows, of few shapes. A shape's positions count from its row's offset. `unfoldRows` gives the rows. */
+export interface FoldedRows {
+  readonly shapes: Row[];
+  readonly shapeOfRow: number[];
+  readonly offsets: number[];
+}
+
 export interface Row extends Span {
   readonly cells: Cell[];
 }
@@ -96,7 +103,10 @@ export type Listing = Span & { readonly kind: "listing" } & (
   );
 
 export type QueryStart =
-  Select | Query | Listing | (Span & { readonly kind: "values"; readonly rows: Row[]; readonly loops?: Loop[] });
+  | Select
+  | Query
+  | Listing
+  | (Span & { readonly kind: "values"; readonly rows: (Row | FoldedRows)[]; readonly loops?: Loop[] });
 
 export interface Option {
   readonly name: Name;

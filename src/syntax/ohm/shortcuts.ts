@@ -4,6 +4,7 @@
  * works out both from the grammar. Applications do without Ohm's records for left recursion, of which the grammar has
  * none, and for errors. What was expected at a failure is lost, so an error is worded without these shortcuts.
  */
+import { checkInterruptSometimes } from "../../interrupt";
 
 /** The first characters, and the whole keywords, that an expression can start with. A keyword stands between spaces. */
 export type Starts = readonly [characters: string, keywords: string];
@@ -41,7 +42,9 @@ export interface MatchState {
   readonly _applicationStack: Application[];
   readonly grammar: { readonly rules: Record<string, { readonly body: ParsingExpression }> };
   /** Ours: by position, what each application gave there. */
-  results: Map<string, CstNode | false>[];
+  results: (Map<string, CstNode | false> | undefined)[];
+  /** Ours: the results up to this position have been dropped once. */
+  forgotten: number;
   /** Ours: whether an expression could match at the current position. */
   mayStart(expression: ParsingExpression): boolean;
   pushBinding(node: CstNode, position: number): void;
@@ -74,6 +77,7 @@ export function takeShortcuts(state: MatchState, tokenPattern: RegExp): void {
     return tokens[position];
   };
   state.results = [];
+  state.forgotten = 0;
   state.mayStart = ({ starts }) => {
     const { mark, keyword } = tokens[inputStream.pos] ?? tokenAt(inputStream.pos);
     return !starts || starts[0].includes(mark) || starts[1].includes(keyword);
@@ -115,22 +119,27 @@ function loneOperand(node: CstNode): CstNode {
   return operand?.isNonterminal() ? operand : node;
 }
 
+const REMEMBERED_LENGTH = 4096;
+
 /** In the place of an application's `eval`. */
 export function applyRule(this: Application, state: MatchState): boolean {
   const { inputStream, _posStack: positions, _applicationStack: callers, results } = state;
   const position = inputStream.pos;
   const application = this.args.length > 0 ? this.substituteParams(callers[callers.length - 1]?.args ?? []) : this;
   const key = application.toMemoKey();
-  results[position] ??= new Map();
-  let node = results[position].get(key);
+  let node = results[position]?.get(key);
   if (node === undefined) {
+    checkInterruptSometimes();
     positions.push(position);
     callers.push(application);
     node = application.evalOnce(state.grammar.rules[this.ruleName].body, state);
     positions.pop();
     callers.pop();
     if (node && LEVELS.has(this.ruleName)) node = loneOperand(node);
+    results[position] ??= new Map();
     results[position].set(key, node);
+    // What is far behind is seldom tried again. A long match is stored after its start was passed here, and so stays.
+    while (state.forgotten < position - REMEMBERED_LENGTH) results[state.forgotten++] = undefined;
   }
   if (!node) return false;
   inputStream.pos = position + node.matchLength;

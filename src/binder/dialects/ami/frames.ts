@@ -13,10 +13,10 @@ import {
   isOf,
   MIRRORED,
   replaceColumns,
-  substitute,
   usesOnly,
 } from "../../../functions/expression/expression";
 import { reinterpret } from "../../../functions/scalar/c-conversions";
+import { comparisonsOf } from "../../../plan/join-condition";
 import type { Edge } from "../../../plan/logical";
 
 import { unbounded } from "../../expression/frame-edges";
@@ -75,17 +75,6 @@ function unconverted(key: Expression): Expression {
   return isWidened && !(inner.type.kind === "decimal" && key.type.kind === "decimal") ? inner : key;
 }
 
-/** `between` computes its subject once for both of its comparisons. Here each needs its own. */
-function spelledOut(conjunct: Expression): readonly Expression[] {
-  if (conjunct.kind !== "let") return [conjunct];
-  const { operands } = conjunct;
-  return conjunctsOf(
-    substitute(operands[operands.length - 1], (node) =>
-      node.kind === "bound" ? operands[node.index] : node.kind === "let" ? node : undefined,
-    ),
-  );
-}
-
 function isSameValue({ operator, key, limit }: Bound): boolean {
   return operator === "=" && fingerprint(key) === fingerprint(limit);
 }
@@ -121,7 +110,7 @@ class FrameReader {
   read(condition: Expression): Frame | undefined {
     const [guards, members, found]: [Expression[], Expression[], Bound[]] = [[], [], []];
     let isAllRead = true;
-    for (const conjunct of conjunctsOf(condition).flatMap(spelledOut)) {
+    for (const conjunct of conjunctsOf(condition).flatMap(comparisonsOf)) {
       if (isVolatile(conjunct)) isAllRead = false;
       else if (isOf(conjunct, this.others)) guards.push(conjunct);
       else if (usesOnly(conjunct, this.windowIds)) members.push(this.own(conjunct));

@@ -1,4 +1,5 @@
 /** A select's rows as filters and joins of tables, without the views, subqueries and CTEs between them. */
+
 import { and, not, or } from "../../../functions/expression/builders";
 import { isVolatile } from "../../../functions/expression/evaluate";
 import {
@@ -6,6 +7,7 @@ import {
   type Expression,
   idsOf,
   replaceColumns,
+  shared,
   usesOnly,
 } from "../../../functions/expression/expression";
 import { extend, withInputs } from "../../../plan/builders";
@@ -97,7 +99,7 @@ export class Flattening {
         const flat = this.flatten(plan.inputs[0], true, isPadded);
         const resolved = plan.columns.map(({ expression }) => this.resolve(expression));
         for (const [index, { id }] of plan.columns.entries())
-          if (!this.tableById.has(id)) this.definitions.set(id, resolved[index]);
+          if (!this.tableById.has(id)) this.definitions.set(id, shared(resolved[index]));
         return flat;
       }
       case "sort":

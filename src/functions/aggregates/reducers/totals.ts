@@ -94,12 +94,14 @@ function mergeMoments(state: Float64Array, at: number, rows: number, x: number, 
   state[at] += rows;
 }
 
-/** Takes such a state for each row, which is (1, x, y, 0), and gives one for each range. */
-export function comoment({ operands: [, first, second], ranges }: Reduction): Vector[] {
-  const [xs, ys, xNulls, yNulls] = [doublesOf(first.limbs[0]), doublesOf(second.limbs[0]), first.nulls, second.nulls];
+/** Takes such a state for each row, which for a single one is (1, x, y, 0), and gives one for each range. */
+export function comoment({ operands, ranges }: Reduction): Vector[] {
+  const [counts, xs, ys, products] = operands.map(({ limbs }) => doublesOf(limbs[0]));
+  const [, { nulls: xNulls }, { nulls: yNulls }] = operands;
   const states = summaries(ranges, {
     empty: [0, 0, 0, 0],
-    add: (state, at, row) => mergeMoments(state, at, xNulls?.[row] || yNulls?.[row] ? 0 : 1, xs[row], ys[row], 0),
+    add: (state, at, row) =>
+      mergeMoments(state, at, xNulls?.[row] || yNulls?.[row] ? 0 : counts[row], xs[row], ys[row], products[row]),
     merge: (state, at, other, from) =>
       mergeMoments(state, at, other[from], other[from + 1], other[from + 2], other[from + 3]),
   });

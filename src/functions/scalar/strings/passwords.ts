@@ -3,7 +3,9 @@
  *
  *   SCRAM-SHA-256$<iterations>:<salt>$<stored key>:<server key>      the last three in Base64
  */
+
 import { TEXT } from "../../../columns/types/types";
+import { countSteps } from "../../../interrupt";
 import { type FunctionDefinition, scalar } from "../../definition";
 import { about, taking } from "../../shorthand";
 
@@ -15,6 +17,7 @@ export interface Verifier {
 }
 
 const ITERATIONS = 4096;
+const STEPS_PER_ITERATION = 128;
 const SALT_BYTES = 16;
 const KEY_BYTES = 32;
 
@@ -68,7 +71,13 @@ export function passwords(): FunctionDefinition[] {
         "left(hash_passwd('secret'), 18)",
         "SCRAM-SHA-256$4096",
       ]),
-      { ...taking([TEXT], TEXT, (password: string) => formatVerifier(makeVerifier(password))), volatile: true },
+      {
+        ...taking([TEXT], TEXT, (password: string) => {
+          countSteps(ITERATIONS * STEPS_PER_ITERATION);
+          return formatVerifier(makeVerifier(password));
+        }),
+        volatile: true,
+      },
     ),
   ];
 }

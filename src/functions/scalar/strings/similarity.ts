@@ -1,12 +1,14 @@
 /** How far apart two texts are. */
+
 import type { Exact } from "../../../columns/types/exact";
 import { BIGINT, BOOLEAN, TEXT } from "../../../columns/types/types";
 import { SctError } from "../../../errors";
+import { countSteps } from "../../../interrupt";
 import { type FunctionDefinition, scalar } from "../../definition";
 import { about, taking } from "../../shorthand";
 import { characters } from "./text";
 
-/** Some seconds of work, during which nothing could interrupt the statement. */
+/** Some seconds of work, for one row. */
 const MAX_STEPS = 1e9;
 
 let distances = new Int32Array(0);
@@ -26,6 +28,7 @@ function editDistance(leftText: string, rightText: string, limit = Infinity): nu
   for (let line = 1; line <= left.length; line++) {
     // A path that strays further than `limit` from the diagonal already costs more than that.
     const [first, last] = [Math.max(1, line - limit), Math.min(right.length, line + limit)];
+    countSteps(last - first + 1);
     let diagonal = row[first - 1];
     let least = line;
     row[first - 1] = line;

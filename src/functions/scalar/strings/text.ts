@@ -12,7 +12,7 @@ import {
   type ScalarFunction,
   scalar,
 } from "../../definition";
-import { call, caseOf, isNull, sharing } from "../../expression/builders";
+import { call, caseOf, isNull, withValues } from "../../expression/builders";
 import { constant } from "../../expression/expression";
 import { about, internal, macro, taking } from "../../shorthand";
 import { coalesce } from "../conditionals";
@@ -187,7 +187,7 @@ export function textFunctions(): FunctionDefinition[] {
       ]),
       [2, Infinity],
       ([separator, ...values]) =>
-        sharing([separator, ...values], (between, ...shared) => {
+        withValues([separator, ...values], (between, ...shared) => {
           // Each value brings a separator, and the first of those is then cut off.
           const empty = constant(TEXT, "");
           const pieces = shared.map((value) => caseOf([[isNull(value), empty]], call("||", between, value)));
