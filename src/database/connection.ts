@@ -70,8 +70,8 @@ export class Connection implements ConnectionState {
   }
 
   /** Whether it may be keeping other writers waiting. */
-  get holdsTransaction(): boolean {
-    return this.transaction !== null || this.deferred !== null;
+  get isWriter(): boolean {
+    return this.database.store.writers.first === this.execution;
   }
 
   get dialect(): Settings["dialect"] {

@@ -194,6 +194,8 @@ export class Transaction {
         sqlState: SQL_STATES.readOnly,
       });
     await store.lock({
+      writer: this.execution,
+      beganMs: performance.now(),
       timeoutMs: this.settings.lockTimeoutMs,
       checkInterrupt: () => checkInterrupt(this.execution.interrupt),
     });

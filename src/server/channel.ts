@@ -7,6 +7,8 @@ export class Closed extends Error {}
 
 /** Reading a little ahead is how a client's leaving is noticed while its statement runs. */
 const AHEAD_BYTES = 2 ** 20;
+/** Once reading has paused, only a write that fails shows that the other end has gone. */
+const PROBE_EVERY_MS = 250;
 /** How long a peer that does not read gets for its last message. */
 const LINGER_MS = 1000;
 
@@ -16,10 +18,14 @@ export class Channel {
   /** Why the socket closed, if it failed. */
   failure?: Error;
   onClose = (): void => {};
+  /** Writes a message that the other end ignores. */
+  writeProbe?: (outbox: Outbox) => void;
+  /** Has a wait look again at what it waits for. */
+  wake = (): void => {};
+  private probing?: Timer;
   private pieces: Buffer[] = [];
   private unreadBytes = 0;
   private wantedBytes = 0;
-  private wake = (): void => {};
 
   constructor(private socket: Socket) {
     socket.setNoDelay(true);
@@ -69,11 +75,11 @@ export class Channel {
     return new Message(hasLetter ? String.fromCharCode(head[0]) : "", await this.take(length - 4));
   }
 
-  /** Sends what is in the outbox, and waits while the other end is behind. */
-  async flush(): Promise<void> {
+  /** Sends what is in the outbox, and waits while the other end is behind, or until it `givesUp`. */
+  async flush(givesUp?: () => boolean): Promise<void> {
     if (this.isClosed) throw new Closed();
     if (this.outbox.sizeBytes > 0) this.socket.write(this.outbox.take());
-    while (this.socket.writableNeedDrain) await this.change();
+    while (this.socket.writableNeedDrain && !givesUp?.()) await this.change();
   }
 
   /** Sends what is in the outbox, and hangs up. */
@@ -92,6 +98,20 @@ export class Channel {
     });
   }
 
+  private pause(): void {
+    this.socket.pause();
+    this.probing ??= setTimeout(() => this.probe(), PROBE_EVERY_MS).unref();
+  }
+
+  private probe(): void {
+    const [{ socket }, outbox] = [this, new Outbox()];
+    this.probing = undefined;
+    if (this.isClosed || !this.writeProbe || !socket.isPaused()) return;
+    this.writeProbe(outbox);
+    if (!socket.writableNeedDrain) socket.write(outbox.take());
+    this.pause();
+  }
+
   private closed(): void {
     if (this.isClosed) return;
     this.isClosed = true;
@@ -105,7 +125,7 @@ export class Channel {
       if (this.isClosed || piece.length === 0) return;
       this.pieces.push(piece);
       this.unreadBytes += piece.length;
-      if (this.unreadBytes > this.wantedBytes + AHEAD_BYTES) socket.pause();
+      if (this.unreadBytes > this.wantedBytes + AHEAD_BYTES) this.pause();
       if (this.unreadBytes >= this.wantedBytes) this.wake();
     });
     socket.on("drain", () => this.wake());

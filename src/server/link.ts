@@ -12,7 +12,9 @@ export class Link {
   /** The text that errors point into. */
   query = "";
   statementTimeoutMs = 0;
+  /** It outlasts a message, since a cancel may come between the Parse and the Execute of the statement that it means. */
   private isCancelled = false;
+  private isIdle = false;
   private turnEnds = 0;
 
   constructor(
@@ -26,10 +28,21 @@ export class Link {
     this.replies.notice(severity, notice, this.query);
   }
 
-  /** Stops the statement that is running, if one is. */
+  /** Stops the statement that is running or about to, if there is one. */
   cancel(): void {
+    if (this.isIdle && !this.channel.hasUnread) return;
     this.isCancelled = true;
     this.connection.interrupt();
+    this.channel.wake();
+  }
+
+  checkCancelled(): void {
+    if (this.isCancelled || this.channel.isClosed) throw interruption();
+  }
+
+  /** The client is about to be told that all it asked for has ended. */
+  forgetCancel(): void {
+    this.isCancelled = false;
   }
 
   /** Tells the client why, and hangs up. */
@@ -40,8 +53,9 @@ export class Link {
 
   async receive(): Promise<Message> {
     if (this.channel.hasUnread && performance.now() > this.turnEnds) await this.yieldThread();
+    this.isIdle = true;
     const message = await this.patiently(this.channel.receive(this.limits.maxMessageBytes));
-    this.isCancelled = false;
+    this.isIdle = false;
     return message;
   }
 
@@ -58,9 +72,9 @@ export class Link {
 
   /** For the midst of a long reply. */
   async giveTurn(): Promise<void> {
-    await this.flush();
+    await this.patiently(this.channel.flush(() => this.isCancelled));
     await this.yieldThread();
-    if (this.isCancelled) throw interruption();
+    this.checkCancelled();
   }
 
   private async yieldThread(): Promise<void> {
@@ -70,7 +84,7 @@ export class Link {
 
   /** Waits for the client, but not for long while other writers may be waiting for it. */
   private patiently<Result>(waiting: Promise<Result>): Promise<Result> {
-    if (!this.connection.holdsTransaction) return waiting;
+    if (!this.connection.isWriter) return waiting;
     const limitMs = this.limits.idleTransactionTimeoutMs;
     const message = `the transaction was idle for longer than the limit of ${limitMs / 1000} s, so it was rolled back`;
     const timer = setTimeout(() => this.end(new Fatal("transaction", message, { sqlState: "25P03" })), limitMs);

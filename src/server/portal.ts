@@ -37,6 +37,8 @@ export class Portal {
     script: Script,
     private readonly formats: readonly number[] = [],
   ) {
+    // Starting a script clears its connection's interrupt.
+    link.checkCancelled();
     this.cursor = new Cursor(link.connection, script);
   }
 

@@ -58,7 +58,9 @@ export class Session {
     connection.startFrom(startingValues(options));
     for (const setting of connection.settingsIn({ isReadOnly: false }))
       if (REPORTED.includes(setting.name)) this.reported.set(setting, undefined);
-    channel.onClose = () => this.link.cancel();
+    channel.onClose = () => connection.interrupt();
+    // A client must take a setting's value at any time, and this one never changes.
+    channel.writeProbe = (outbox) => new Replies(outbox).setting("integer_datetimes", "on");
   }
 
   /** Whatever is not committed by the end is rolled back. */
@@ -145,6 +147,7 @@ export class Session {
       if (setting.show() !== known) link.replies.setting(setting.name, setting.show());
       reported.set(setting, setting.show());
     }
+    link.forgetCancel();
     link.channel.outbox.start("Z").raw(STATUS_LETTERS[link.connection.transactionState]);
     return link.flush();
   }

@@ -4,7 +4,7 @@ import { assert, systemCode, systemError } from "../errors";
 import type { Folder, Generation } from "./folder";
 import { attempt, openIfPresent, readRest, withFile } from "./io/file-system";
 import { damaged, FORMAT_VERSION } from "./io/framing";
-import { type LockWait, WriteLock } from "./io/write-lock";
+import { WriteLock } from "./io/write-lock";
 import { decodeManifest, segmentsOf } from "./manifest";
 import type { ColumnCache } from "./segment/column-cache";
 import { OpenSegments } from "./segment/open-segments";
@@ -13,6 +13,7 @@ import type { SegmentHome, Store } from "./store";
 import type { Tables } from "./table/table";
 import { Log } from "./wal/log";
 import { applyChanges, changedRows, changesFiles, encodeChanges, LEAST_ENTRY_BYTES } from "./wal/log-records";
+import { type LockWait, WriterQueue } from "./writer-queue";
 
 const NO_TABLES: Tables = new Map();
 
@@ -25,6 +26,7 @@ export interface LogPolicy {
 
 export class DiskStore implements Store {
   readonly home: SegmentHome;
+  readonly writers = new WriterQueue();
   private readonly segments: OpenSegments;
   /** Null while the folder holds no database. */
   private generation: Generation | null = null;
@@ -92,12 +94,14 @@ export class DiskStore implements Store {
     const lock = new WriteLock(this.folder);
     // Taking the lock makes a file, which must not be left in somebody else's folder.
     if (!this.generation) this.release(this.snapshot());
+    await this.writers.awaitTurn(wait);
     try {
       await lock.acquire(wait);
+      this.becomeWriter(lock);
     } catch (error) {
+      this.writers.endTurn();
       throw this.writeFailure(error);
     }
-    this.becomeWriter(lock);
   }
 
   append(next: Tables): "committed" | "changes files" | "log is full" {
@@ -129,16 +133,8 @@ export class DiskStore implements Store {
   }
 
   unlock(): void {
-    const lock = this.writeLock;
-    assert(lock, "only the writer unlocks");
-    try {
-      // A commit that failed late may have taken effect, and then its files must stay.
-      if (this.needsTidying && attempt(() => this.refresh())) attempt(() => this.tidy());
-      if (lock.madeFolder && this.catalog.size === 0 && !this.needsTidying) this.folder.unmake();
-    } finally {
-      this.writeLock = null;
-      lock.release();
-    }
+    this.writers.endTurn();
+    this.giveUpLock();
   }
 
   close(): void {
@@ -155,7 +151,7 @@ export class DiskStore implements Store {
       if (!this.generation || this.litter().length === 0 || !lock.tryAcquire()) return;
       this.writeLock = lock;
       this.needsTidying = true;
-      this.unlock();
+      this.giveUpLock();
     });
   }
 
@@ -166,7 +162,20 @@ export class DiskStore implements Store {
       this.writeLock = lock;
     } catch (error) {
       lock.release();
-      throw this.writeFailure(error);
+      throw error;
+    }
+  }
+
+  private giveUpLock(): void {
+    const lock = this.writeLock;
+    assert(lock, "only the writer unlocks");
+    try {
+      // A commit that failed late may have taken effect, and then its files must stay.
+      if (this.needsTidying && attempt(() => this.refresh())) attempt(() => this.tidy());
+      if (lock.madeFolder && this.catalog.size === 0 && !this.needsTidying) this.folder.unmake();
+    } finally {
+      this.writeLock = null;
+      lock.release();
     }
   }
 

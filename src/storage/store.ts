@@ -1,9 +1,9 @@
 /** Where a database's tables are kept. `DiskStore` is the one that lasts. */
 
-import { type LockWait, waitForTurn } from "./io/write-lock";
 import type { Segment } from "./segment/segment";
 import type { SegmentFile } from "./segment/segment-writer";
 import type { Tables } from "./table/table";
+import { type LockWait, WriterQueue } from "./writer-queue";
 
 /** Where new segment files go. */
 export interface SegmentHome {
@@ -16,6 +16,7 @@ export interface Store {
   readonly home: SegmentHome | null;
   /** Whether the last snapshot found a database. Until the first write, a folder holds none. */
   readonly exists: boolean;
+  readonly writers: Pick<WriterQueue, "first">;
   /** The latest commit. It never waits, and stays readable until it is released. */
   snapshot(): Tables;
   /** A snapshot that leaves the log out, so that `check` can go on past a damaged one. */
@@ -38,8 +39,8 @@ export interface Store {
 export class MemoryStore implements Store {
   readonly home = null;
   readonly exists = true;
+  readonly writers = new WriterQueue();
   private catalog: Tables = new Map();
-  private isLocked = false;
 
   snapshot(): Tables {
     return this.catalog;
@@ -52,11 +53,7 @@ export class MemoryStore implements Store {
   release(): void {}
 
   lock(wait: LockWait): Promise<void> {
-    return waitForTurn(() => {
-      const wasFree = !this.isLocked;
-      this.isLocked = true;
-      return wasFree;
-    }, wait);
+    return this.writers.awaitTurn(wait);
   }
 
   append(next: Tables): "committed" {
@@ -69,7 +66,7 @@ export class MemoryStore implements Store {
   }
 
   unlock(): void {
-    this.isLocked = false;
+    this.writers.endTurn();
   }
 
   close(): void {

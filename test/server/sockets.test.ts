@@ -2,64 +2,16 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { POSTGRES_TYPES } from "../../src/database";
-import { Closed } from "../../src/server/channel";
-import { dial, logIn } from "../../src/server/dialling";
-import { REQUESTS } from "../../src/server/messages";
-import { readNotice } from "../../src/server/native";
+import { dial } from "../../src/server/dialling";
 import { numericBytes, numericText } from "../../src/server/values/numeric";
 import { readParameter } from "../../src/server/values/parameters";
 import { binaryEncoder, textEncoder } from "../../src/server/values/results";
+import { cancel, ENDLESS, fetch, loggedIn, open, query, replies } from "../support/messages";
 import { seeded } from "../support/random";
-import { failureOf, PASSWORD, serve, valuesOf } from "../support/server";
+import { failureOf, serve, valuesOf } from "../support/server";
 
-const ENDLESS = "select count(*) from generate_series(1, 60000000000) as s (n) where n % 7 = 9";
 const SLOW_ROWS =
   "select sum(levenshtein(repeat('a', 2000) || n, repeat('b', 2000))) from generate_series(1, 60000) as s (n)";
-
-/** The replies up to the next that says the server is ready, as their letters. An error has its code, and a row its text. */
-async function replies(channel, last = "Z") {
-  const seen = [];
-  try {
-    if (!channel.isClosed) await channel.flush();
-    while (!seen.at(-1)?.startsWith(last)) {
-      const message = await channel.receive(Infinity);
-      const { letter } = message;
-      const details = {
-        E: () => readNotice(message).error.sqlState,
-        D: () => message.list(() => message.value()),
-        Z: () => message.character(),
-      };
-      seen.push(letter + (details[letter]?.() ?? ""));
-    }
-  } catch (error) {
-    if (!(error instanceof Closed)) throw error;
-    seen.push("closed");
-  }
-  return seen.join(" ");
-}
-
-async function loggedIn(site) {
-  const destination = { ...site, tlsMode: "disable" };
-  const channel = await dial(destination);
-  await logIn(channel, destination, { user: "owner" }, PASSWORD);
-  await replies(channel);
-  return channel;
-}
-
-function open({ outbox }, portal, sql) {
-  outbox.start("P").text("").text(sql).uint16(0);
-  outbox.start("B").text(portal).text("").uint16(0).uint16(0).uint16(0);
-}
-
-function query(channel, sql) {
-  channel.outbox.start("Q").text(sql);
-  return replies(channel);
-}
-
-function fetch(channel, portal, rows) {
-  channel.outbox.start("E").text(portal).int32(rows).start("S");
-  return replies(channel);
-}
 
 test("portals take turns within a transaction, and end with it", async () => {
   await using site = await serve();
@@ -158,15 +110,10 @@ test.each([ENDLESS, SLOW_ROWS])("others are served beside %s, until it is cancel
   await using site = await serve();
   const [busy, other] = [await site.client(), await site.client()];
   const failure = failureOf(busy.query(sql));
-  const cancel = async (secret) => {
-    const channel = await dial(site);
-    channel.outbox.start("").int32(REQUESTS.cancel).int32(busy.processID).int32(secret);
-    expect(await replies(channel)).toBe("closed");
-  };
-  await cancel(busy.secretKey ^ 1);
+  await cancel(site, { processID: busy.processID, secretKey: busy.secretKey ^ 1 });
   expect(await valuesOf(other, "select count(*) from generate_series(1, 2000000)")).toEqual([["2000000"]]);
   expect(Bun.peek.status(failure)).toBe("pending");
-  await cancel(busy.secretKey);
+  await cancel(site, busy);
   expect((await failure).code).toBe("57014");
   expect(await valuesOf(busy, "select 'on'")).toEqual([["on"]]);
 });

@@ -103,6 +103,21 @@ describe.each([
   });
 });
 
+test.each([
+  ["in memory", () => Client.open(IN_MEMORY)],
+  ["to a folder", () => Client.on(new SimulatedFileSystem())],
+])("a process's writers %s are served as they came, and one that gives up holds up nobody", async (_, open) => {
+  using first = open();
+  await first.run("create table t (n int); atom_exec");
+  const others = Array.from({ length: 30 }, () => new Client(first.database));
+  await others[7].run("set lock_timeout = 5");
+  const waiting = others.map((client, index) => client.errorOf(`insert into t values (${index})`));
+  expect((await waiting[7])?.message).toStartWith("the database is locked");
+  await first.run("commit; insert into t values (30)");
+  const expected = Array.from({ length: 31 }, (_, index) => String(index)).toSpliced(7, 1);
+  expect(await first.run("select n from t")).toEqual(expected);
+});
+
 test("a commit is not seen until its sync has succeeded", async () => {
   const files = new SimulatedFileSystem();
   const [writer, reader] = apart(files);

@@ -5,36 +5,11 @@
  * A writer must hold the `queue` file's lock while it asks for the folder's. One that has just committed therefore
  * cannot take the folder again ahead of one that is already waiting.
  */
-import { SctError, SQL_STATES, systemCode } from "../../errors";
+import { systemCode } from "../../errors";
 import type { Folder } from "../folder";
-
-export interface LockWait {
-  readonly timeoutMs: number;
-  /** Throws if the user has interrupted the statement. */
-  checkInterrupt(): void;
-}
+import { type LockWait, timeLeftMs } from "../writer-queue";
 
 const LONGEST_PAUSE_MS = 20;
-
-/** Calls `succeeds` until it does, pausing longer as the wait goes on. */
-export async function waitForTurn(succeeds: () => boolean, { timeoutMs, checkInterrupt }: LockWait): Promise<void> {
-  const began = performance.now();
-  while (!succeeds()) {
-    const waitedMs = performance.now() - began;
-    if (waitedMs >= timeoutMs) {
-      throw new SctError(
-        "transaction",
-        `the database is locked: another writer was still busy after ${timeoutMs / 1000} s`,
-        {
-          hint: "end the other transaction, or wait longer with `set lock_timeout = MILLISECONDS`",
-          sqlState: SQL_STATES.locked,
-        },
-      );
-    }
-    await Bun.sleep(Math.min(LONGEST_PAUSE_MS, 1 + waitedMs / 50));
-    checkInterrupt();
-  }
-}
 
 export class WriteLock {
   /** The folder did not exist before this lock was asked for. */
@@ -44,9 +19,11 @@ export class WriteLock {
 
   constructor(private readonly folder: Folder) {}
 
+  /** Asks until it gets the lock, pausing longer as the wait goes on. */
   async acquire(wait: LockWait): Promise<void> {
     try {
-      await waitForTurn(() => this.takeTurn(), wait);
+      for (const began = performance.now(); !this.takeTurn(); wait.checkInterrupt())
+        await Bun.sleep(Math.min(timeLeftMs(wait), LONGEST_PAUSE_MS, 1 + (performance.now() - began) / 50));
     } finally {
       if (this.queueHandle >= 0) this.folder.files.close(this.queueHandle);
       this.queueHandle = -1;
