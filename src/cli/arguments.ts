@@ -10,7 +10,7 @@ export class UsageError extends Error {}
 export type Input =
   { readonly kind: "command"; readonly text: string } | { readonly kind: "file"; readonly path: string };
 
-const SUBCOMMANDS = ["check", "serve", "connect"] as const;
+const SUBCOMMANDS = ["check", "salvage", "serve", "connect"] as const;
 type Subcommand = (typeof SUBCOMMANDS)[number];
 
 /** Called by one of these names, the command acts as if the subcommand came first. */
@@ -21,8 +21,8 @@ const CALLED_NAMES = new Map<string, Subcommand>([
 
 export interface Arguments {
   readonly action: "run" | "help" | "version" | Subcommand;
-  /** The words after `connect`: a user, and perhaps a password, a host and a port. */
-  readonly login: string[];
+  /** The words after `connect`: a user, and perhaps a password, a host and a port. After `salvage`: the new folder. */
+  readonly operands: string[];
   /** In the order given. With none, statements come from standard input. */
   readonly inputs: Input[];
   readonly path?: string;
@@ -65,6 +65,7 @@ Usage:
   sct [options]                    a shell, or statements from standard input
   sct [options] -c SQL | FILE...   run the statements or the files, in order
   sct check [--db DIR]             verify the whole database
+  sct salvage [--db DIR] NEW       copy all that is sound to a new folder, and name what is lost
   sct serve [--db DIR]             serve it to PostgreSQL's clients, as sct_rdb.toml says
   sct connect USER [PASSWORD [HOST [PORT]]]
                                    a shell, or statements, on a server
@@ -120,7 +121,7 @@ function checkOption(name: string, written: string, value: string | undefined): 
 export function parseArguments(calledName: string, args: string[]): Arguments {
   const given = new Map<string, string | undefined>();
   const inputs: Input[] = [];
-  const login: string[] = [];
+  const operands: string[] = [];
   let subcommand = CALLED_NAMES.get(calledName);
   for (const token of tokensOf(args, OPTIONS)) {
     if (token.kind === "option") {
@@ -130,15 +131,18 @@ export function parseArguments(calledName: string, args: string[]): Arguments {
     } else {
       const named = SUBCOMMANDS.find((name) => name === token.value);
       if (named && !subcommand && inputs.length === 0) subcommand = named;
-      else if (subcommand === "connect") login.push(token.value);
+      else if (subcommand === "connect" || subcommand === "salvage") operands.push(token.value);
       else inputs.push({ kind: "file", path: token.value });
     }
   }
   if ((subcommand === "check" || subcommand === "serve") && inputs.length > 0)
     throw new UsageError(`sct ${subcommand} takes no statements or files; name the database with --db`);
+  const isHelped = given.has("help") || given.has("version");
+  if (subcommand === "salvage" && !isHelped && (operands.length !== 1 || !operands[0] || inputs.length > 0))
+    throw new UsageError("write sct salvage [--db DIR] NEW, where NEW is a new or empty folder");
   return {
     action: given.has("help") ? "help" : given.has("version") ? "version" : (subcommand ?? "run"),
-    login,
+    operands,
     inputs,
     path: given.get("db"),
     configPath: given.get("config"),

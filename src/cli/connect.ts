@@ -27,7 +27,7 @@ export async function connect(
   args: Arguments,
   settings: readonly Setting[],
 ): Promise<{ client: Client; address: string }> {
-  const [user, given, host = DEFAULT_ADDRESS.host, port = String(DEFAULT_ADDRESS.port), extra] = args.login;
+  const [user, given, host = DEFAULT_ADDRESS.host, port = String(DEFAULT_ADDRESS.port), extra] = args.operands;
   if (!user || extra !== undefined) throw new UsageError("write sct connect USER [PASSWORD [HOST [PORT]]]");
   if (!/^\d+$/.test(port) || Number(port) < 1 || Number(port) >= 2 ** 16)
     throw new UsageError(`${quote(port)} is not a port`);

@@ -3,7 +3,7 @@
 import "../heap-ballast";
 import { basename } from "node:path";
 import { version } from "../../package.json";
-import { type Configuration, type Database, makeJitReluctant } from "../database";
+import { type Configuration, type Database, makeJitReluctant, salvaging } from "../database";
 import { asReportable, OutputClosed, plural, SctError } from "../errors";
 import { type Arguments, helpText, parseArguments, UsageError } from "./arguments";
 import { formatNotice } from "./notices";
@@ -27,6 +27,14 @@ async function check(database: Database): Promise<number> {
   for (const fault of faults) output.tell(formatNotice("error", fault));
   if (faults.length > 0) return EXIT.failure;
   output.write(`ok: ${plural(tables, "table")}, ${plural(rows, "row")}\n`);
+  return EXIT.success;
+}
+
+async function salvage(database: Database, newPath: string): Promise<number> {
+  const { tables, rows, losses } = await salvaging().salvage(database, newPath);
+  for (const loss of losses) output.tell(formatNotice("warning", loss));
+  const verdict = losses.length > 0 ? `with ${plural(losses.length, "warning")}` : "and found nothing lost";
+  output.write(`copied ${plural(tables, "table")}, ${plural(rows, "row")} to ${newPath}, ${verdict}\n`);
   return EXIT.success;
 }
 
@@ -71,6 +79,7 @@ async function main(args: Arguments): Promise<number> {
   // Closing syncs the commits that did not wait for the disk.
   signals.beforeLeaving(() => database.store.close());
   try {
+    if (args.action === "salvage") return await salvage(database, args.operands[0]);
     return await (args.action === "check" ? check(database) : runLocally(args, database, configuration));
   } finally {
     database.store.close();

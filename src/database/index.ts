@@ -51,6 +51,11 @@ export type { TransactionState } from "./transaction";
 export { checkSeparated, endsTooSoon, functionNames, helpWords, isTerminated, KEYWORDS, spell } from "./vocabulary";
 
 /** Loaded on first use. */
+export function salvaging(): typeof import("./salvage/salvage") {
+  return require("./salvage/salvage") as typeof import("./salvage/salvage");
+}
+
+/** Loaded on first use. */
 export function jsonWriters(): typeof import("../formats/json/writer") {
   return require("../formats/json/writer") as typeof import("../formats/json/writer");
 }

@@ -64,7 +64,16 @@ async function copyTable(folder: Folder, table: Table, pause: () => Promise<void
   return table.withParts(parts, table.deltaRowId).withEntries(table.delta.entries());
 }
 
-export async function writeBackup(folder: Folder, catalog: Tables, pause: () => Promise<void>): Promise<void> {
+export function writeBackup(folder: Folder, catalog: Tables, pause: () => Promise<void>): Promise<void> {
+  return writeCopy(folder, "a backup", async () => {
+    const copy = new Map<string, Table>();
+    for (const [name, table] of catalog) copy.set(name, await copyTable(folder, table, pause));
+    return copy;
+  });
+}
+
+/** Makes a database, in a new or empty folder, of the tables whose segments `fill` writes there. */
+export async function writeCopy(folder: Folder, noun: string, fill: () => Promise<Tables>): Promise<void> {
   const { files, path } = folder;
   // The lock keeps a second backup, or a writer, from starting in the folder while it is still empty.
   const lock = new WriteLock(folder);
@@ -73,21 +82,23 @@ export async function writeBackup(folder: Folder, catalog: Tables, pause: () => 
     wasMissing = folder.make();
     isLocked = lock.tryAcquire();
     if (!isLocked || files.list(path).length > 0) {
-      throw new SctError("file", `${path} is not empty, and a backup never overwrites anything`, {
+      throw new SctError("file", `${path} is not empty, and ${noun} never overwrites anything`, {
         hint: "name a new or empty folder",
       });
     }
     isOurs = true;
     folder.syncParents();
-    const copy = new Map<string, Table>();
-    for (const [name, table] of catalog) copy.set(name, await copyTable(folder, table, pause));
-    const { log, manifestHandle } = folder.publish(copy);
-    log.close();
-    files.close(manifestHandle);
+    const generation = folder.publish(await fill());
+    try {
+      folder.keepSpare(generation);
+    } finally {
+      generation.log.close();
+      files.close(generation.manifestHandle);
+    }
   } catch (error) {
     if (isOurs) attempt(() => folder.discard());
     if (isOurs && wasMissing) attempt(() => files.removeFolder(path));
-    throw systemError("file", `write a backup to ${path}`, error);
+    throw systemError("file", `write ${noun} to ${path}`, error);
   } finally {
     if (isLocked) lock.release();
   }

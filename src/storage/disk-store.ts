@@ -1,18 +1,24 @@
 /** A database in a folder, shared with other processes. `docs/guide/transactions.md` states what it guarantees. */
 
 import { assert, systemCode, systemError } from "../errors";
-import type { Folder, Generation } from "./folder";
-import { attempt, openIfPresent, readRest, withFile } from "./io/file-system";
-import { damaged, FORMAT_VERSION } from "./io/framing";
+import { type Folder, type Generation, spareOf } from "./folder";
+import { loadGeneration } from "./generation";
+import { attempt, isDiskFull, readRest, withFile } from "./io/file-system";
+import { FORMAT_VERSION } from "./io/framing";
 import { WriteLock } from "./io/write-lock";
 import { decodeManifest, segmentsOf } from "./manifest";
 import type { ColumnCache } from "./segment/column-cache";
 import { OpenSegments } from "./segment/open-segments";
-import { StoredSegment } from "./segment/stored-segment";
 import type { SegmentHome, Store } from "./store";
 import type { Tables } from "./table/table";
-import { Log } from "./wal/log";
-import { applyChanges, changedRows, changesFiles, encodeChanges, LEAST_ENTRY_BYTES } from "./wal/log-records";
+import {
+  applyChanges,
+  changedRows,
+  changesFiles,
+  encodeChanges,
+  LEAST_ENTRY_BYTES,
+  onlyRemoves,
+} from "./wal/log-records";
 import { type LockWait, WriterQueue } from "./writer-queue";
 
 const NO_TABLES: Tables = new Map();
@@ -33,9 +39,12 @@ export class DiskStore implements Store {
   private catalog = NO_TABLES;
   /** The snapshots that have not been released. */
   private readonly held: Tables[] = [];
+  /** Those for whose sake files were left in the folder. */
+  private readonly spared = new Set<Tables>();
   private writeLock: WriteLock | null = null;
   /** The folder may hold files that the manifest does not name, or a manifest whose rename is not yet durable. */
   private needsTidying = false;
+  private needsSpare = false;
   private hasUnusedSegments = false;
   private unsyncedRows = 0;
 
@@ -53,7 +62,7 @@ export class DiskStore implements Store {
         this.needsTidying = this.hasUnusedSegments = true;
         return folder.newPath("segment");
       },
-      open: (file) => this.writing(() => this.segments.open(file)),
+      open: (file) => this.segments.segmentOf(file),
     };
   }
 
@@ -77,7 +86,7 @@ export class DiskStore implements Store {
   lastCheckpoint(): Tables {
     const { files, manifestPath } = this.folder;
     const bytes = withFile(files, manifestPath, "read", (handle) => readRest(files, handle));
-    const catalog = this.segments.openTables(decodeManifest(bytes, manifestPath));
+    const catalog = this.segments.tablesOf(decodeManifest(bytes, manifestPath));
     this.held.push(catalog);
     this.hasUnusedSegments = true;
     return catalog;
@@ -85,9 +94,15 @@ export class DiskStore implements Store {
 
   release(snapshot: Tables): void {
     this.held.splice(this.held.indexOf(snapshot), 1);
-    if (!this.hasUnusedSegments || this.writeLock) return;
-    this.segments.closeAllBut([this.catalog, ...this.held]);
-    this.hasUnusedSegments = this.held.length > 0;
+    if (this.spared.has(snapshot) && !this.held.includes(snapshot)) {
+      this.spared.delete(snapshot);
+      this.needsTidying = true;
+      if (!this.writeLock) this.tidyIfFree();
+    }
+    if (this.writeLock) return;
+    if (this.hasUnusedSegments) this.segments.closeAllBut([this.catalog, ...this.held]);
+    this.hasUnusedSegments &&= this.held.length > 0;
+    if (this.held.length === 0) this.segments.makeRoom();
   }
 
   async lock(wait: LockWait): Promise<void> {
@@ -105,31 +120,19 @@ export class DiskStore implements Store {
   }
 
   append(next: Tables): "committed" | "changes files" | "log is full" {
-    if (changesFiles(this.catalog, next)) return "changes files";
-    const rows = changedRows(this.catalog, next);
-    if (rows * LEAST_ENTRY_BYTES > this.logPolicy.limitBytes) return "log is full";
-    const record = encodeChanges(this.catalog, next);
-    if (record.length === 0) return "committed";
     return this.writing(() => {
-      const { log } = this.started();
-      if (log.end + record.length > this.logPolicy.limitBytes) return "log is full";
-      // An older sct must not read the record, so a new manifest turns it away first.
-      if (log.version < FORMAT_VERSION) return "log is full";
-      const unsyncedRows = this.unsyncedRows + rows;
-      const syncs = unsyncedRows > this.logPolicy.unsyncedRows;
-      log.append(record, syncs);
-      this.unsyncedRows = syncs ? 0 : unsyncedRows;
-      this.catalog = next;
-      return "committed";
+      try {
+        if (!changesFiles(this.catalog, next)) return this.log(next);
+        return onlyRemoves(this.catalog, next) ? this.publish(next) : "changes files";
+      } catch (error) {
+        if (!isDiskFull(error) || !onlyRemoves(this.catalog, next)) throw error;
+        return this.logRemoval(next);
+      }
     });
   }
 
   checkpoint(next: Tables): void {
-    this.writing(() => {
-      this.started();
-      this.needsTidying = true;
-      this.adopt(this.folder.publish(next), next);
-    });
+    this.writing(() => this.publish(next));
   }
 
   unlock(): void {
@@ -143,12 +146,49 @@ export class DiskStore implements Store {
     this.segments.closeAllBut([]);
   }
 
+  private publish(next: Tables): "committed" {
+    this.started();
+    this.needsTidying = true;
+    this.adopt(this.folder.publish(next), next);
+    this.segments.secure(next);
+    return "committed";
+  }
+
+  private log(next: Tables): "committed" | "log is full" {
+    const rows = changedRows(this.catalog, next);
+    if (rows * LEAST_ENTRY_BYTES > this.logPolicy.limitBytes) return "log is full";
+    const record = encodeChanges(this.catalog, next);
+    if (record.length === 0) return "committed";
+    const { log } = this.started();
+    // An older sct must not read the record, so a new manifest turns it away first.
+    const isFull = log.end + record.length > this.logPolicy.limitBytes || log.version < FORMAT_VERSION;
+    if (isFull && !onlyRemoves(this.catalog, next)) return "log is full";
+    if (isFull) return this.publish(next);
+    const unsyncedRows = this.unsyncedRows + rows;
+    const syncs = unsyncedRows > this.logPolicy.unsyncedRows;
+    log.append(record, syncs);
+    this.unsyncedRows = syncs ? 0 : unsyncedRows;
+    this.catalog = next;
+    return "committed";
+  }
+
+  /** On a full disk a drop goes in the log, and the manifest goes on naming files that nothing will read. */
+  private logRemoval(next: Tables): "committed" {
+    const { log } = this.started();
+    this.needsTidying = this.hasUnusedSegments = true;
+    this.tidy();
+    this.folder.remove([spareOf(log.name)]);
+    log.append(encodeChanges(this.catalog, next));
+    [this.catalog, this.needsTidying] = [next, true];
+    return "committed";
+  }
+
   /** Does nothing while a writer is at work. A failure here harms nothing. */
   private tidyIfFree(): void {
     this.mayTidy = false;
     attempt(() => {
       const lock = new WriteLock(this.folder);
-      if (!this.generation || this.litter().length === 0 || !lock.tryAcquire()) return;
+      if (!this.generation || this.litter().length === 0 || lock.acquireIfFree() !== "locked") return;
       this.writeLock = lock;
       this.needsTidying = true;
       this.giveUpLock();
@@ -173,6 +213,7 @@ export class DiskStore implements Store {
       // A commit that failed late may have taken effect, and then its files must stay.
       if (this.needsTidying && attempt(() => this.refresh())) attempt(() => this.tidy());
       if (lock.madeFolder && this.catalog.size === 0 && !this.needsTidying) this.folder.unmake();
+      else if (this.needsSpare) this.keepSpare();
     } finally {
       this.writeLock = null;
       lock.release();
@@ -181,14 +222,27 @@ export class DiskStore implements Store {
 
   private litter(): string[] {
     const names = segmentsOf(this.catalog).map((segment) => segment.file?.name ?? "");
-    return this.folder.litter(new Set([...names, this.generation?.log.name ?? ""]));
+    const log = this.generation?.log.name ?? "";
+    return this.folder.litter(new Set([...names, log, spareOf(log)]));
   }
 
   /** The sync comes first: until the manifest's rename is durable, a power cut brings back the one before. */
   private tidy(): void {
     this.folder.files.syncFolder(this.folder.path);
-    this.folder.remove(this.litter());
-    this.needsTidying = false;
+    const litter = new Set(this.litter());
+    for (const snapshot of litter.size > 0 ? new Set(this.held) : []) {
+      const unopened = this.segments.unopenedIn(snapshot).filter(({ file }) => litter.has(file.name));
+      if (unopened.length > 0) this.spared.add(snapshot);
+      for (const { file } of unopened) litter.delete(file.name);
+    }
+    this.folder.remove([...litter]);
+    [this.needsTidying, this.needsSpare] = [false, true];
+  }
+
+  /** An older sct would not remove a spare, so its databases get none. */
+  private keepSpare(): void {
+    const { generation } = this;
+    this.needsSpare = generation?.log.version === FORMAT_VERSION && !attempt(() => this.folder.keepSpare(generation));
   }
 
   /** An empty manifest precedes all data, so data without a manifest always means damage. */
@@ -204,46 +258,23 @@ export class DiskStore implements Store {
   private refresh(): void {
     const { generation } = this;
     if (!generation || this.folder.files.infoAt(this.folder.manifestPath)?.identity !== generation.identity) {
-      while (!this.load());
+      this.load();
       return;
     }
     const records = generation.log.readNew();
     if (records.length === 0) return;
     const catalog = new Map(this.catalog);
     for (const record of records) applyChanges(catalog, record);
+    this.hasUnusedSegments ||= changesFiles(this.catalog, catalog);
     this.catalog = catalog;
   }
 
-  /** Reads the manifest and its log. False if another process replaced them meanwhile. */
-  private load(): boolean {
-    const { files, manifestPath } = this.folder;
-    const manifestHandle = openIfPresent(files, manifestPath);
-    if (manifestHandle === undefined) {
-      if (!this.folder.confirmVacant()) return false;
-      this.adopt(null, NO_TABLES);
-      return true;
-    }
-    let log: Log | undefined;
-    try {
-      const { identity } = files.infoOf(manifestHandle);
-      const isReplaced = (): boolean => files.infoAt(manifestPath)?.identity !== identity;
-      const manifest = decodeManifest(readRest(files, manifestHandle), manifestPath);
-      const catalog = this.segments.openTables(manifest);
-      if (segmentsOf(catalog).some((each) => each instanceof StoredSegment && each.isMissing) && isReplaced())
-        return false;
-      log = Log.open(files, this.folder.pathOf(manifest.log), manifest.logBytes);
-      if (!log && isReplaced()) return false;
-      if (!log) throw damaged(this.folder.pathOf(manifest.log), "it is missing");
-      for (const record of log.readNew()) applyChanges(catalog, record);
-      this.adopt({ manifestHandle, identity, log }, catalog);
-      this.needsTidying = true;
-      return true;
-    } finally {
-      if (this.generation?.manifestHandle !== manifestHandle) {
-        files.close(manifestHandle);
-        log?.close();
-      }
-    }
+  private load(): void {
+    const loaded = loadGeneration(this.folder, this.segments);
+    this.adopt(loaded?.generation ?? null, loaded?.catalog ?? NO_TABLES);
+    if (!loaded) return;
+    this.needsTidying = true;
+    this.hasUnusedSegments ||= changesFiles(loaded.checkpoint, loaded.catalog);
   }
 
   private adopt(generation: Generation | null, catalog: Tables): void {

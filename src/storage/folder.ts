@@ -3,6 +3,7 @@
  *
  *   manifest       the root: every other file that matters is named in it
  *   HEX.log        commits since that manifest
+ *   HEX.manifest   a spare copy of the manifest, named after its log
  *   HEX.segment    rows, or a patch
  *   manifest.new   the next manifest, while it is written
  *   queue          empty; waiting writers lock it in turn
@@ -11,8 +12,8 @@
  */
 import { dirname, join, resolve } from "node:path";
 import { SctError, systemCode } from "../errors";
-import { attempt, type FileSystem, withFile } from "./io/file-system";
-import { damaged, HEADER_BYTES } from "./io/framing";
+import { attempt, type FileSystem, readFile, readRest, withFile, writeFile } from "./io/file-system";
+import { DamagedFile, HEADER_BYTES } from "./io/framing";
 import { encodeManifest } from "./manifest";
 import type { Tables } from "./table/table";
 import { Log, uncertainCommit } from "./wal/log";
@@ -21,7 +22,7 @@ import { encodeDeltas } from "./wal/log-records";
 const MANIFEST = "manifest";
 const NEXT_MANIFEST = "manifest.new";
 const QUEUE = "queue";
-const OWN_FILE = /^([0-9a-f]{16}\.(log|segment)|manifest\.new)$/;
+const OWN_FILE = /^([0-9a-f]{16}\.(log|manifest|segment)|manifest\.new)$/;
 /** What systems and tools drop into folders unasked. */
 const HARMLESS_FILE = /^(\..*|lost\+found|Thumbs\.db|desktop\.ini)$/;
 /** How a parent folder that we may not read, or one on a file system that never changes, refuses a sync. */
@@ -33,6 +34,11 @@ export interface Generation {
   readonly manifestHandle: number;
   readonly identity: number;
   readonly log: Log;
+}
+
+/** The name of the manifest's spare copy. */
+export function spareOf(logName: string): string {
+  return logName.replace(/log$/, "manifest");
 }
 
 export class Folder {
@@ -87,7 +93,7 @@ export class Folder {
       (name.endsWith(".log") && (this.files.infoAt(this.pathOf(name))?.sizeBytes ?? 0) > HEADER_BYTES);
     const hasData = names.some((name) => OWN_FILE.test(name) && holdsData(name));
     if (names.includes(MANIFEST) || this.files.infoAt(this.manifestPath)) return false;
-    if (hasData) throw damaged(this.manifestPath, "it is missing");
+    if (hasData) throw new DamagedFile(this.manifestPath, "it is missing");
     if (stranger) throw this.notADatabase(`it holds other files, such as ${JSON.stringify(stranger)}`);
     return true;
   }
@@ -98,6 +104,15 @@ export class Folder {
     });
   }
 
+  namesOf(kind: "log" | "manifest" | "segment"): string[] {
+    return this.names().filter((name) => OWN_FILE.test(name) && name.endsWith(`.${kind}`));
+  }
+
+  /** Whether any of a database's files are here, sound or not. */
+  holdsDatabase(): boolean {
+    return this.names().some((name) => name === MANIFEST || OWN_FILE.test(name));
+  }
+
   /** Our files that are not in `used`: left by a killed process, or replaced by a checkpoint. */
   litter(used: ReadonlySet<string>): string[] {
     return this.names().filter((name) => OWN_FILE.test(name) && !used.has(name));
@@ -106,6 +121,16 @@ export class Folder {
   /** The caller holds the write lock. Readers that have these files open keep reading them. */
   remove(names: string[]): void {
     for (const name of names) attempt(() => this.files.remove(this.pathOf(name)));
+  }
+
+  /**
+   * The spare is for `salvage`, and its room is what a drop takes on a full disk. Nothing else reads it, so it is not
+   * synced: the next process to write mends it.
+   */
+  keepSpare({ manifestHandle, log }: Generation): void {
+    const [manifest, path] = [readRest(this.files, manifestHandle), this.pathOf(spareOf(log.name))];
+    const spare = readFile(this.files, path);
+    if (!spare || Buffer.compare(spare, manifest) !== 0) writeFile(this.files, path, manifest);
   }
 
   /** Undoes `make` and the first `publish`, for a database whose first write came to nothing. */

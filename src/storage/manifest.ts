@@ -7,11 +7,13 @@ import type { Value } from "../columns/types/types";
 import { assert } from "../errors";
 import type { IndexRun } from "./index/index-run";
 import { ByteReader, ByteWriter } from "./io/bytes";
-import { checkHeader, damaged, fileHeader, HEADER_BYTES, openBlock, WORTHWHILE, writeBlock } from "./io/framing";
+import type { FileSystem } from "./io/file-system";
+import { checkHeader, DamagedFile, fileHeader, HEADER_BYTES, openBlock, WORTHWHILE, writeBlock } from "./io/framing";
 import type { Segment } from "./segment/segment";
 import type { SegmentFile } from "./segment/segment-writer";
+import { Patch } from "./table/patch";
 import type { ColumnDefinition, Schema } from "./table/schema";
-import { type Part, runsOf, segmentsOfParts, type Tables } from "./table/table";
+import { type Part, runsOf, segmentsOfParts, Table, type Tables } from "./table/table";
 
 /** JSON has no 64-bit integers and no infinity, so a backfill value is written in base 64 as in the log. */
 export interface SchemaRecord extends Omit<Schema, "columns"> {
@@ -97,9 +99,32 @@ export function encodeManifest(catalog: Tables, log: string, logBytes: number): 
 
 export function decodeManifest(bytes: Uint8Array, path: string): Manifest {
   checkHeader(bytes, "SCTM", path);
+  return parseManifest(bytes, path);
+}
+
+/** Whatever its header holds. */
+export function parseManifest(bytes: Uint8Array, path: string): Manifest {
   const json = openBlock(bytes.subarray(HEADER_BYTES));
-  if (!json) throw damaged(path, "it fails its checksum");
+  if (!json) throw new DamagedFile(path, "it fails its checksum");
   return JSON.parse(decodeText(json, 0, json.length));
+}
+
+export function tablesOf(
+  manifest: Manifest,
+  files: FileSystem,
+  segmentOf: (file: SegmentFile) => Segment,
+): Map<string, Table> {
+  const tables = manifest.tables.map(({ schema, parts, nextRowId, runs: records }): [string, Table] => {
+    const runs = records.map((run) => ({ ...run, segments: run.segments.map(segmentOf) }));
+    const partOf = ({ segment, firstRowId, patch, indexes }: PartRecord): Part => ({
+      segment: segmentOf(segment),
+      firstRowId,
+      patches: patch ? [new Patch(segmentOf(patch.segment), patch.deletedRows, files)] : [],
+      indexes: indexes.map(({ run, firstPlace }) => ({ run: runs[run], firstPosition: firstPlace })),
+    });
+    return [schema.name, new Table(schemaOfRecord(schema), parts.map(partOf), nextRowId)];
+  });
+  return new Map(tables);
 }
 
 /** Every segment that a catalog's tables are made of. */

@@ -25,8 +25,8 @@ export interface Store {
   /** Waits to become the one writer. */
   lock(wait: LockWait): Promise<void>;
   /**
-   * Makes `next`, which derives from a snapshot taken under the lock, the latest commit, if one log record can.
-   * Otherwise it says why the commit needs `checkpoint`.
+   * Makes `next`, which derives from a snapshot taken under the lock, the latest commit, if one log record can, or
+   * if it only removes tables or their rows. Otherwise it says why the commit needs `checkpoint`.
    */
   append(next: Tables): "committed" | "changes files" | "log is full";
   /** Makes `next` the latest commit with a new manifest and a new log. All its parts are in the store's home. */

@@ -1,6 +1,5 @@
 /** No client can keep the others from writing, and one that leaves or cancels leaves no work running. */
 import { expect, test } from "bun:test";
-import { once } from "node:events";
 import { cancel, ENDLESS, fetch, loggedIn, open, query, replies } from "../support/messages";
 import { serve, valuesOf } from "../support/server";
 
@@ -39,7 +38,7 @@ test("a cancel stops a statement whose client is not reading", async () => {
   const channel = await loggedIn(site);
   channel.outbox.start("Q").text(WRITES_THEN_STREAMS);
   await replies(channel, "D");
-  await once(channel.socket, "pause");
+  while (!channel.socket.isPaused()) await Bun.sleep(5);
   await cancel(site, channel);
   await site.expectUndone();
   channel.close();

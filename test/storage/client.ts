@@ -4,6 +4,7 @@ import { Database, type DatabaseOptions, rowAt } from "../../src/database";
 import { collectPlan } from "../../src/executor/execute";
 import { physicalPlan } from "../../src/optimizer/physical-planner";
 import { scanOf } from "../../src/plan/builders";
+import { spareOf } from "../../src/storage/folder";
 import { type FileSystem, readRest, withFile } from "../../src/storage/io/file-system";
 import { decodeManifest } from "../../src/storage/manifest";
 import { ROW_ID } from "../../src/storage/table/schema";
@@ -76,7 +77,7 @@ export class Client {
       const { log, tables } = decodeManifest(bytes, path);
       const parts = tables.flatMap((table) => table.parts);
       used.push(...tables.flatMap(({ runs }) => runs.flatMap(({ segments }) => segments.map(({ name }) => name))));
-      used.push(log, ...parts.flatMap(({ segment, patch }) => [segment.name, patch?.segment.name ?? ""]));
+      used.push(log, spareOf(log), ...parts.flatMap(({ segment, patch }) => [segment.name, patch?.segment.name ?? ""]));
     }
     return files.list(path).filter((name) => !used.includes(name));
   }

@@ -162,6 +162,12 @@ test("a damaged table leaves the others usable, is not backed up, and can be dro
   expect(await client.faults()).toEqual([]);
 });
 
+test("a damaged patch fails every statement that needs it, and not only the first", async () => {
+  using client = Client.on(flipped(SEGMENTS[2], 14));
+  for (const _ of [1, 2])
+    expect((await client.errorOf("select max(note) from big"))?.message).toContain(`${SEGMENTS[2]} is damaged`);
+});
+
 test("check lists all the damage, even past a damaged log", async () => {
   using client = Client.on(flipped(SEGMENTS[0], 20, flipped(LOG, commits[1].logBytes + 20, without(SEGMENTS[1]))));
   expect(await client.faults()).toEqual([

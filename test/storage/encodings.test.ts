@@ -101,7 +101,9 @@ test("a segment file gives back its values, and each chunk's bounds hold them", 
       const stored = columns.map(({ type }, index) => ({ id: index + 1, type }));
       const batch = { rows, columns: columns.map(({ type, values }) => vectorOf(type, values)) };
       const file = writeSegment(diskFileSystem, folder.pathOf("segment"), stored, batch, chunkRows);
-      const segment = new OpenSegments(new Folder(diskFileSystem, folder.path), new ColumnCache(2 ** 20)).open(file);
+      const segment = new OpenSegments(new Folder(diskFileSystem, folder.path), new ColumnCache(2 ** 20)).segmentOf(
+        file,
+      );
       for (const [index, { type, values }] of columns.entries()) {
         const column = segment.column(index + 1, type);
         if (!column) throw new Error(`column ${index + 1} is missing`);

@@ -41,7 +41,7 @@ test("a reader keeps its snapshot while another process compacts and drops what 
   await using reader = new Process(folder.database);
   await reader.run("begin; select count(*) from moves");
   await query(folder.database, "delete from big where id > 10; vacuum; drop table big");
-  expect(folder.files().filter((name) => !/^(manifest|queue|\w+\.log)$/.test(name))).toHaveLength(1);
+  expect(folder.files().filter((name) => !/^(manifest|queue|\w+\.(log|manifest))$/.test(name))).toHaveLength(1);
   expect(await reader.run("select count(*), sum(id) from big; commit")).toBe("3000,4501500");
   await expect(reader.run("select * from big")).rejects.toThrow('table "big"');
 });

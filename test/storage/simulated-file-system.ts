@@ -22,6 +22,7 @@ export class SimulatedFileSystem implements FileSystem {
   private readonly handles = new Map<number, { node: Node; path: string; lock?: "shared" | "exclusive" }>();
   private readonly identities = new Map<Node, number>();
   private nextHandle = 3;
+  keptFiles = Infinity;
 
   constructor(private readonly root = new SimulatedFolder()) {}
 
@@ -140,6 +141,10 @@ export class SimulatedFileSystem implements FileSystem {
     if (others.some(({ lock }) => lock && (lock === "exclusive" || mode === "exclusive"))) return false;
     own.lock = mode;
     return true;
+  }
+
+  mayKeepOpen(count: number) {
+    return count <= this.keptFiles;
   }
 
   /** Says whether to carry the step out. */

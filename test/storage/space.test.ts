@@ -38,7 +38,7 @@ test("a long transaction of single inserts writes nothing until it commits, and 
   for (let id = 2; id <= 3000; id++) await client.run(`insert into t values (${id}, 'x')`);
   expect(written).toEqual([]);
   await client.run("commit");
-  expect(written).toEqual(["segment", "segment", "log", "new"]);
+  expect(written).toEqual(["segment", "segment", "log", "new", "manifest"]);
 });
 
 test.each(["drop table t", "truncate t", "delete from t where id > 100"])("space returns unasked: %s", async (sql) => {

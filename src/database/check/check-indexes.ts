@@ -69,7 +69,7 @@ export async function checkIndexes(execution: ExecutionContext, { schema, parts 
   for (const columns of indexesOf(schema).map((index) => keyColumns(schema, index))) {
     for (const [run, covered] of runsOn(parts, columns)) {
       if (await isSound(execution, schema, columns, run, covered)) continue;
-      const hint = "copy the rows to a new table, or restore the database from a backup";
+      const hint = "copy the rows to a new table, or rebuild every index with `sct salvage --db DIR NEW`";
       throw new SctError("storage", `the index on ${namesOf(columns).join(", ")} does not agree with the rows`, {
         hint,
       });

@@ -3,6 +3,7 @@
 import { allocateShared } from "../../columns/vector/arrays";
 import { quote, SctError, systemCode } from "../../errors";
 import type { ExecutionContext } from "../../executor/context";
+import { DamagedFile, REMEDY } from "../../storage/io/framing";
 import { StoredSegment } from "../../storage/segment/stored-segment";
 import type { Store } from "../../storage/store";
 import { segmentsOfParts, type Table, type Tables } from "../../storage/table/table";
@@ -18,10 +19,11 @@ export interface CheckReport {
   readonly faults: SctError[];
 }
 
-/** The hint is left out, since all it would say is to run this check. */
-function asFault(error: unknown, subject = ""): SctError {
+/** The usual hint for damage says to run this check, so the rest of it is given instead, and only once. */
+function addFault(faults: SctError[], error: unknown, subject = ""): void {
   if (!(error instanceof SctError)) throw error;
-  return new SctError(error.kind, subject + error.message, error.hint?.includes("sct check") ? {} : error);
+  const hint = faults.some((fault) => fault.hint === REMEDY) ? undefined : REMEDY;
+  faults.push(new SctError(error.kind, subject + error.message, error instanceof DamagedFile ? { hint } : error));
 }
 
 /** The latest commit; or failing that the last checkpoint, whose segments can still be checked. */
@@ -29,7 +31,7 @@ function readableCatalog(store: Store, faults: SctError[]): Tables | undefined {
   try {
     return store.snapshot();
   } catch (error) {
-    faults.push(asFault(error));
+    addFault(faults, error);
   }
   try {
     return store.lastCheckpoint();
@@ -40,23 +42,20 @@ function readableCatalog(store: Store, faults: SctError[]): Tables | undefined {
   }
 }
 
-async function faultsOf(execution: ExecutionContext, table: Table): Promise<SctError[]> {
-  const subject = `table ${quote(table.schema.name)}: `;
-  const faults: SctError[] = [];
+async function checkTable(execution: ExecutionContext, table: Table, faults: SctError[]): Promise<boolean> {
+  const [subject, known] = [`table ${quote(table.schema.name)}: `, faults.length];
   for (const segment of segmentsOfParts(table.parts)) {
     try {
       if (segment instanceof StoredSegment) segment.verify();
     } catch (error) {
-      faults.push(asFault(error, subject));
+      addFault(faults, error, subject);
     }
   }
-  if (faults.length > 0) return faults;
-  return proveKeys(execution, table, table.schema.keys)
+  if (faults.length > known) return false;
+  await proveKeys(execution, table, table.schema.keys)
     .then(() => checkIndexes(execution, table))
-    .then(
-      () => [],
-      (error) => [asFault(error, subject)],
-    );
+    .catch((error: unknown) => addFault(faults, error, subject));
+  return faults.length === known;
 }
 
 export async function checkDatabase(database: OpenDatabase): Promise<CheckReport> {
@@ -68,11 +67,8 @@ export async function checkDatabase(database: OpenDatabase): Promise<CheckReport
   try {
     // An empty folder is no sound database: it may be a disk that is not mounted, or a backup that never began.
     if (faults.length === 0 && !store.exists) faults.push(noDatabase(path));
-    for (const table of catalog.values()) {
-      const found = await faultsOf(execution, table);
-      faults.push(...found);
-      if (found.length === 0) rows += table.countRows(execution.files);
-    }
+    for (const table of catalog.values())
+      if (await checkTable(execution, table, faults)) rows += table.countRows(execution.files);
   } finally {
     store.release(catalog);
   }

@@ -3,6 +3,7 @@
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 import { OutputClosed, quote, SctError, systemCode, systemError } from "../../errors";
+import { makeDurable } from "../../storage/io/system-calls";
 
 export type Emit = (bytes: Uint8Array) => void;
 
@@ -49,7 +50,7 @@ export function syncFolder(path: string): void {
   let handle: number | undefined;
   try {
     handle = fs.openSync(path, "r");
-    fs.fsyncSync(handle);
+    makeDurable(handle, "folder");
   } catch (error) {
     // A folder may take files and yet not be readable, and some file systems cannot sync one.
     if (!["EACCES", "EINVAL", "ENOTSUP"].includes(systemCode(error) ?? "")) throw error;
@@ -88,7 +89,7 @@ async function fillFile<Result>(handle: number, produce: Producer<Result>): Prom
   };
   try {
     const result = await produce(emit, rewind);
-    fs.fdatasyncSync(handle);
+    makeDurable(handle, "file");
     return result;
   } finally {
     await syncing;

@@ -1,6 +1,8 @@
 /** The ways in which a page may be compressed. Each works from one part of the workspace to another. */
+
 import { viewOf } from "../../columns/vector/arrays";
 import { SctError } from "../../errors";
+import { lz4 } from "../../storage/encoding/lz4";
 import type { Workspace } from "../kernels/workspace";
 import { Damage } from "./thrift";
 
@@ -21,7 +23,6 @@ export function reach(stretch: Stretch, address = stretch.end): number {
 }
 
 const zlib = (): typeof import("node:zlib") => require("node:zlib") as typeof import("node:zlib");
-const lz4 = (): typeof import("lz4-napi") => require("lz4-napi") as typeof import("lz4-napi");
 
 /** No block of Snappy or LZ4 can grow more, so a size that says so is not worth making room for. */
 const MOST_GROWTH = 256;

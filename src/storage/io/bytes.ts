@@ -80,6 +80,10 @@ export class ByteReader {
     this.view = viewOf(bytes);
   }
 
+  get position(): number {
+    return this.offset;
+  }
+
   get atEnd(): boolean {
     return this.offset >= this.bytes.length;
   }

@@ -1,7 +1,7 @@
 /** All access to a database's files goes through this interface, so that tests can tear writes and fill the disk. */
 import fs from "node:fs";
-import { cFunctions } from "../../c-library";
-import { SctError, systemCode } from "../../errors";
+import { systemCode } from "../../errors";
+import { makeDurable, openFileLimit, tryLock } from "./system-calls";
 
 export interface FileInfo {
   /** Differs once another file has been renamed over the path, for as long as the first is held open. */
@@ -29,20 +29,15 @@ export interface FileSystem {
   removeFolder(folder: string): void;
   /** Makes the creations, renamings and removals in a folder durable. */
   syncFolder(folder: string): void;
-  /** Never waits. The lock lasts until the handle is closed or the process ends, however it ends. */
+  /** Never waits, and gives false only if another holds it. The lock lasts until the handle is closed or the process ends, however it ends. */
   tryLock(handle: number, mode: "shared" | "exclusive"): boolean;
+  /** Whether that many files may stay open, and leave enough for sockets, threads and temporary files. */
+  mayKeepOpen(count: number): boolean;
 }
 
 const OPEN_FLAGS = { read: "r", write: "r+", create: "w+" };
-const LOCK_FLAGS = { shared: 1, exclusive: 2, dontWait: 4 };
-
-let flock: ((handle: number, flags: number) => number) | undefined;
-
-function loadFlock(): (handle: number, flags: number) => number {
-  const library = cFunctions({ flock: { args: ["i32", "i32"], returns: "i32" } });
-  if (library) return library.flock;
-  throw new SctError("storage", "cannot write a database on this system: it has no file locks (flock)");
-}
+/** Any system allows this many, so a small database need not ask. */
+const FEW_FILES = 16;
 
 function toInfo({ ino, size }: fs.Stats): FileInfo {
   return { identity: ino, sizeBytes: size };
@@ -65,7 +60,7 @@ export const diskFileSystem: FileSystem = {
       done += fs.writeSync(handle, bytes, done, bytes.length - done, position + done);
   },
   truncate: (handle, sizeBytes) => fs.ftruncateSync(handle, sizeBytes),
-  sync: (handle) => fs.fdatasyncSync(handle),
+  sync: (handle) => makeDurable(handle, "file"),
   infoOf: (handle) => toInfo(fs.fstatSync(handle)),
   infoAt(path) {
     const stats = fs.statSync(path, { throwIfNoEntry: false });
@@ -76,11 +71,9 @@ export const diskFileSystem: FileSystem = {
   list: (folder) => fs.readdirSync(folder),
   makeFolder: (folder) => fs.mkdirSync(folder),
   removeFolder: (folder) => fs.rmdirSync(folder),
-  syncFolder: (folder) => withFile(diskFileSystem, folder, "read", fs.fsyncSync),
-  tryLock(handle, mode) {
-    flock ??= loadFlock();
-    return flock(handle, LOCK_FLAGS[mode] | LOCK_FLAGS.dontWait) === 0;
-  },
+  syncFolder: (folder) => withFile(diskFileSystem, folder, "read", (handle) => makeDurable(handle, "folder")),
+  tryLock,
+  mayKeepOpen: (count) => count <= FEW_FILES || count <= openFileLimit() / 2,
 };
 
 export function withFile<Result>(
@@ -110,6 +103,26 @@ export function openIfPresent(files: FileSystem, path: string): number | undefin
 export function readRest(files: FileSystem, handle: number, position = 0): Uint8Array {
   const bytes = new Uint8Array(Math.max(0, files.infoOf(handle).sizeBytes - position));
   return bytes.subarray(0, files.read(handle, bytes, position));
+}
+
+/** Undefined if there is no such file. */
+export function readFile(files: FileSystem, path: string): Uint8Array | undefined {
+  const handle = openIfPresent(files, path);
+  if (handle === undefined) return undefined;
+  try {
+    return readRest(files, handle);
+  } finally {
+    files.close(handle);
+  }
+}
+
+/** Makes the file, or replaces its contents. It is not synced. */
+export function writeFile(files: FileSystem, path: string, bytes: Uint8Array): void {
+  withFile(files, path, "create", (handle) => files.write(handle, bytes, 0));
+}
+
+export function isDiskFull(error: unknown): boolean {
+  return systemCode(error) === "ENOSPC" || systemCode(error) === "EDQUOT";
 }
 
 /** For tidying up, where a refusal by the system must not hide the outcome that matters. */

@@ -5,11 +5,13 @@
  *   block    u8 compression (0 none, 1 LZ4), the payload, u32 CRC-32 of both
  */
 
+import { basename } from "node:path";
 import { encodeText } from "../../columns/types/text";
 import { viewOf } from "../../columns/vector/arrays";
-import { SctError, systemError } from "../../errors";
+import { SctError, SQL_STATES, systemCode, systemError } from "../../errors";
+import { lz4 } from "../encoding/lz4";
 import { ByteReader, ByteWriter } from "./bytes";
-import type { FileSystem } from "./file-system";
+import { type FileSystem, readFile, withFile } from "./file-system";
 
 export const FORMAT_VERSION = 2;
 export const HEADER_BYTES = 12;
@@ -17,10 +19,14 @@ export const CHECKSUM_BYTES = 4;
 
 export type Magic = "SCTM" | "SCTL" | "SCTS";
 
-/** A file that is open, on any thread. */
+export const NOT_OPEN = -1;
+
+/** A file that any thread can read. While it is `NOT_OPEN`, each read opens it by its path. */
 export interface OpenFile {
-  readonly handle: number;
+  handle: number;
   readonly path: string;
+  /** The manifest that named it, if one did. */
+  readonly manifestPath?: string;
 }
 
 /** Where a block is in its file. */
@@ -29,10 +35,14 @@ export interface Extent {
   readonly size: number;
 }
 
-export function damaged(path: string, what: string): SctError {
-  return new SctError("storage", `the database file ${path} is damaged: ${what}`, {
-    hint: "`sct check` lists all the damage; restore the database from a backup",
-  });
+export const REMEDY = "restore a backup, or copy all that is sound with `sct salvage --db DIR NEW`";
+
+export class DamagedFile extends SctError {
+  constructor(path: string, what: string) {
+    super("storage", `the database file ${path} is damaged: ${what}`, {
+      hint: `\`sct check\` lists all the damage; ${REMEDY}`,
+    });
+  }
 }
 
 export function checksum(bytes: Uint8Array): number {
@@ -52,20 +62,24 @@ export function fileHeader(magic: Magic): Uint8Array {
   return writer.written();
 }
 
+export function hasSoundHeader(bytes: Uint8Array): boolean {
+  return checksumHolds(bytes.subarray(0, HEADER_BYTES));
+}
+
 /** Gives the format version. */
 export function checkHeader(bytes: Uint8Array, magic: Magic, path: string): number {
   const header = bytes.subarray(0, HEADER_BYTES);
   if (header.length < HEADER_BYTES || String.fromCharCode(...header.subarray(0, 4)) !== magic) {
-    throw damaged(path, "it does not start as a file of this kind does");
+    throw new DamagedFile(path, "it does not start as a file of this kind does");
   }
   const version = viewOf(header).getUint32(4, true);
   if (version > FORMAT_VERSION) {
-    const doubt = checksumHolds(header) ? "" : ", or is damaged";
+    const [doubt, remedy] = hasSoundHeader(bytes) ? ["", ""] : [", or is damaged", ", or else try `sct salvage`"];
     throw new SctError("storage", `${path} has the newer format version ${version}${doubt}`, {
-      hint: `this sct reads versions up to ${FORMAT_VERSION}; upgrade it to open the database`,
+      hint: `this sct reads versions up to ${FORMAT_VERSION}; upgrade it to open the database${remedy}`,
     });
   }
-  if (!checksumHolds(header)) throw damaged(path, "its header fails its checksum");
+  if (!hasSoundHeader(bytes)) throw new DamagedFile(path, "its header fails its checksum");
   return version;
 }
 
@@ -77,10 +91,6 @@ const COMPRESS_FROM_BYTES = 512;
  * on packed numbers comes of many short matches, and those take ten times as long to undo as the packing does.
  */
 export const WORTHWHILE = { usually: 0.92, forNumbers: 0.5, never: 0 };
-
-function lz4(): typeof import("lz4-napi") {
-  return require("lz4-napi") as typeof import("lz4-napi");
-}
 
 export function writeBlock(writer: ByteWriter, payload: Uint8Array, worthwhile = WORTHWHILE.usually): void {
   const start = writer.length;
@@ -109,6 +119,16 @@ function roomFor(size: number): Uint8Array {
   return size <= reused.length ? reused.subarray(0, size) : Buffer.allocUnsafe(size);
 }
 
+/** A file that the manifest no longer names was removed on purpose. */
+function missing(files: FileSystem, { path, manifestPath }: OpenFile): SctError {
+  const manifest = manifestPath && readFile(files, manifestPath);
+  if (!manifest || Buffer.from(manifest).includes(basename(path))) return new DamagedFile(path, "it is missing");
+  return new SctError("transaction", `the snapshot is too old: another process has since removed ${path}`, {
+    hint: "run the transaction again; with a higher `ulimit -n`, all of a snapshot's files are kept open",
+    sqlState: SQL_STATES.couldNotSerialize,
+  });
+}
+
 /** Unless they are given a place, the bytes are good until this thread's next read. */
 export function readExtent(
   files: FileSystem,
@@ -117,16 +137,18 @@ export function readExtent(
   bytes = roomFor(size),
 ): Uint8Array {
   try {
-    if (files.read(file.handle, bytes, offset) === size) return bytes;
+    const read = (handle: number): number => files.read(handle, bytes, offset);
+    if ((file.handle === NOT_OPEN ? withFile(files, file.path, "read", read) : read(file.handle)) === size)
+      return bytes;
   } catch (error) {
-    throw systemError("storage", `read ${file.path}`, error);
+    throw systemCode(error) === "ENOENT" ? missing(files, file) : systemError("storage", `read ${file.path}`, error);
   }
-  throw damaged(file.path, "it is cut short");
+  throw new DamagedFile(file.path, "it is cut short");
 }
 
 /** The reader is good for as long as the bytes of `readExtent` are. */
 export function readBlock(files: FileSystem, file: OpenFile, extent: Extent, room?: Uint8Array): ByteReader {
   const payload = openBlock(readExtent(files, file, extent, room));
-  if (!payload) throw damaged(file.path, `the block at byte ${extent.offset} fails its checksum`);
+  if (!payload) throw new DamagedFile(file.path, `the block at byte ${extent.offset} fails its checksum`);
   return new ByteReader(payload);
 }

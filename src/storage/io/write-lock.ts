@@ -5,7 +5,7 @@
  * A writer must hold the `queue` file's lock while it asks for the folder's. One that has just committed therefore
  * cannot take the folder again ahead of one that is already waiting.
  */
-import { systemCode } from "../../errors";
+import { SctError, systemCode, systemError } from "../../errors";
 import type { Folder } from "../folder";
 import { type LockWait, timeLeftMs } from "../writer-queue";
 
@@ -36,6 +36,16 @@ export class WriteLock {
     return this.folderHandle >= 0;
   }
 
+  /** The same, for work that goes on where there are no locks. */
+  acquireIfFree(): "locked" | "busy" | "no locks" {
+    try {
+      return this.tryAcquire() ? "locked" : "busy";
+    } catch (error) {
+      if (error instanceof SctError) return "no locks";
+      throw error;
+    }
+  }
+
   release(): void {
     this.folder.files.close(this.folderHandle);
   }
@@ -54,10 +64,17 @@ export class WriteLock {
   private lock(path: string, mode: "read" | "create"): number {
     const { files } = this.folder;
     const handle = files.open(path, mode);
-    // The last holder may have removed the path between our opening and our locking it.
-    if (files.tryLock(handle, "exclusive") && files.infoAt(path)?.identity === files.infoOf(handle).identity)
-      return handle;
-    files.close(handle);
-    return -1;
+    let isLocked = false;
+    try {
+      // The last holder may have removed the path between our opening and our locking it.
+      isLocked = files.tryLock(handle, "exclusive") && files.infoAt(path)?.identity === files.infoOf(handle).identity;
+    } catch (cause) {
+      const error = systemError("storage", `lock ${this.folder.path} with flock`, cause);
+      if (error instanceof SctError) error.hint = "keep the database on a local file system; reading needs no lock";
+      throw error;
+    } finally {
+      if (!isLocked) files.close(handle);
+    }
+    return isLocked ? handle : -1;
   }
 }

@@ -73,11 +73,12 @@ export function writeDirectory(writer: ByteWriter, directory: ColumnDirectory): 
   }
 }
 
-export function readDirectory(reader: ByteReader): ColumnDirectory {
+/** `mostChunks` is for a reader that does not end where the directory does. */
+export function readDirectory(reader: ByteReader, mostChunks = Infinity): ColumnDirectory {
   const [layout, limbs, dictionary] = [reader.uint8(), reader.uint8(), readExtentOf(reader)];
   const [entries, entryBytes] = [reader.uint32(), reader.uint32()];
   const chunks: ChunkEntry[] = [];
-  while (!reader.atEnd) {
+  while (!reader.atEnd && chunks.length < mostChunks) {
     const [{ offset, size }, textBytes, hasNulls] = [readExtentOf(reader), reader.uint32(), reader.uint8() === 1];
     chunks.push({ offset, size, textBytes, hasNulls, min: reader.value(), max: reader.value() });
   }

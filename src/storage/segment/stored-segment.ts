@@ -11,7 +11,7 @@ import { limbKindsFor, limbRanges } from "../../columns/vector/limbs";
 import { withLastingText } from "../../columns/vector/recode";
 import { codeKindFor, gather, type Vector } from "../../columns/vector/vector";
 import type { FileSystem } from "../io/file-system";
-import { checkHeader, damaged, HEADER_BYTES, type OpenFile, readBlock, readExtent } from "../io/framing";
+import { checkHeader, DamagedFile, HEADER_BYTES, NOT_OPEN, type OpenFile, readBlock, readExtent } from "../io/framing";
 import type { ColumnCache } from "./column-cache";
 import { type PassingVector, packChunks, readRows, type StoredVector } from "./lazy-vector";
 import { constantColumn, type Segment, type SegmentColumn } from "./segment";
@@ -39,6 +39,13 @@ interface Outline {
   readonly columns: Map<number, SegmentColumn>;
 }
 
+export function footerOf(files: FileSystem, opened: OpenFile, sizeBytes: number): Footer {
+  const end = Math.max(0, sizeBytes - FOOTER_SIZE_BYTES);
+  const size = viewOf(readExtent(files, opened, { offset: end, size: FOOTER_SIZE_BYTES })).getUint32(0, true);
+  if (size > end) throw new DamagedFile(opened.path, "its last bytes do not lead to a footer");
+  return readFooter(readBlock(files, opened, { offset: end - size, size }));
+}
+
 export class StoredSegment implements Segment {
   readonly rows: number;
   readonly sizeBytes: number;
@@ -46,19 +53,16 @@ export class StoredSegment implements Segment {
   readonly dictionaryIds = new Map<number, number>();
   private chunkRowsRead = 0;
 
-  /** `opened` has no handle if the file is missing. That is reported when it is read, so other tables still work. */
+  /** `keepOpen` is asked before each use of a file that is not open. */
   constructor(
     readonly file: SegmentFile,
     readonly opened: OpenFile,
     readonly files: FileSystem,
     readonly cache: ColumnCache,
+    private readonly keepOpen?: (segment: StoredSegment) => void,
   ) {
     this.rows = file.rows;
     this.sizeBytes = file.sizeBytes;
-  }
-
-  get isMissing(): boolean {
-    return this.opened.handle < 0;
   }
 
   get chunkRows(): number {
@@ -94,10 +98,12 @@ export class StoredSegment implements Segment {
   close(): void {
     for (const column of this.cache.forget<Outline>(this)?.columns.values() ?? [])
       if (column instanceof StoredColumn) column.forget();
-    if (!this.isMissing) this.files.close(this.opened.handle);
+    if (this.opened.handle !== NOT_OPEN) this.files.close(this.opened.handle);
+    this.opened.handle = NOT_OPEN;
   }
 
   private outline(): Outline {
+    if (this.opened.handle === NOT_OPEN) this.keepOpen?.(this);
     let listed = 0;
     const outline = this.cache.get(this, 0, false, (): Outline => {
       const { directories, chunkRows } = this.readFooter();
@@ -108,15 +114,11 @@ export class StoredSegment implements Segment {
     return outline;
   }
 
-  private readFooter(): Footer {
+  protected readFooter(): Footer {
     const { files, opened } = this;
-    if (this.isMissing) throw damaged(opened.path, "it is missing");
     checkHeader(readExtent(files, opened, { offset: 0, size: HEADER_BYTES }), "SCTS", opened.path);
-    const end = this.file.sizeBytes - FOOTER_SIZE_BYTES;
-    const size = viewOf(readExtent(files, opened, { offset: end, size: FOOTER_SIZE_BYTES })).getUint32(0, true);
-    if (size > end) throw damaged(opened.path, "its last bytes do not lead to a footer");
-    const footer = readFooter(readBlock(files, opened, { offset: end - size, size }));
-    if (footer.name !== this.file.name) throw damaged(opened.path, `it holds the contents of ${footer.name}`);
+    const footer = footerOf(files, opened, this.sizeBytes);
+    if (footer.name !== this.file.name) throw new DamagedFile(opened.path, `it holds the contents of ${footer.name}`);
     return footer;
   }
 }

@@ -118,8 +118,10 @@ export class Patch {
 
   private allPositions(): Int32Array {
     if (!this.positions) {
+      // Read first: if that fails, the next call must fail too.
+      const [stored] = this.read(ROW_POSITION).limbs;
       this.positions = allocate(Int32Array, this.segment.rows);
-      this.positions.set(this.read(ROW_POSITION).limbs[0]);
+      this.positions.set(stored);
     }
     return this.positions;
   }

@@ -11,10 +11,23 @@ import { assert } from "../../errors";
 import { ByteReader, ByteWriter } from "../io/bytes";
 import { recordOfSchema, schemaOfRecord } from "../manifest";
 import type { RowChange } from "../table/delta-store";
+import type { Schema } from "../table/schema";
 import { Table, type Tables } from "../table/table";
 
 const [CREATE, ALTER, DROP, ROWS] = [1, 2, 3, 4];
 export const LEAST_ENTRY_BYTES = 12;
+
+export type Change = { readonly name: string } & (
+  | { readonly kind: "create"; readonly schema: Schema; readonly nextRowId: number }
+  | { readonly kind: "alter"; readonly schema: Schema }
+  | { readonly kind: "drop" }
+  | { readonly kind: "rows"; readonly entries: RowChange[] }
+);
+
+/** A quick test of bytes that may not be a record at all. */
+export function isChangeKind(byte: number): boolean {
+  return byte >= CREATE && byte <= ROWS;
+}
 
 function continues(table: Table, earlier: Table | undefined): earlier is Table {
   return earlier !== undefined && table.delta.extends(earlier.delta);
@@ -28,6 +41,18 @@ export function changesFiles(before: Tables, after: Tables): boolean {
     if (earlier.parts.length > 0 && !(table && continues(table, earlier))) return true;
   }
   return false;
+}
+
+/** Whether some tables were dropped or emptied, and nothing else happened. Any version can read a record of that. */
+export function onlyRemoves(before: Tables, after: Tables): boolean {
+  let removes = after.size < before.size;
+  for (const [name, table] of after) {
+    const earlier = before.get(name);
+    if (table === earlier) continue;
+    if (table.schema !== earlier?.schema || table.nextPosition > 0) return false;
+    removes = true;
+  }
+  return removes;
 }
 
 /** A change with no rows, such as a new table, counts as one. */
@@ -91,22 +116,35 @@ function readEntries(reader: ByteReader): RowChange[] {
   return entries;
 }
 
-export function applyChanges(catalog: Map<string, Table>, record: Uint8Array): void {
-  const existing = (name: string): Table => {
-    const table = catalog.get(name);
-    assert(table, "the log changes only tables that exist");
-    return table;
-  };
+export function readChanges(record: Uint8Array): Change[] {
+  const changes: Change[] = [];
   for (const reader = new ByteReader(record); !reader.atEnd; ) {
-    const [change, text] = [reader.uint8(), reader.text()];
-    if (change === DROP) catalog.delete(text);
-    else if (change === ROWS) catalog.set(text, existing(text).withEntries(readEntries(reader)));
+    const [kind, text] = [reader.uint8(), reader.text()];
+    if (kind === DROP) changes.push({ kind: "drop", name: text });
+    else if (kind === ROWS) changes.push({ kind: "rows", name: text, entries: readEntries(reader) });
     else {
       const schema = schemaOfRecord(JSON.parse(text));
-      catalog.set(
-        schema.name,
-        change === CREATE ? new Table(schema, [], reader.double()) : existing(schema.name).withSchema(schema),
+      const { name } = schema;
+      changes.push(
+        kind === CREATE
+          ? { kind: "create", name, schema, nextRowId: reader.double() }
+          : { kind: "alter", name, schema },
       );
     }
   }
+  return changes;
+}
+
+export function applyChange(catalog: Map<string, Table>, change: Change): void {
+  const [{ name }, table] = [change, catalog.get(change.name)];
+  if (change.kind === "drop") catalog.delete(name);
+  else if (change.kind === "create") catalog.set(name, new Table(change.schema, [], change.nextRowId));
+  else {
+    assert(table, "the log changes only tables that exist");
+    catalog.set(name, change.kind === "rows" ? table.withEntries(change.entries) : table.withSchema(change.schema));
+  }
+}
+
+export function applyChanges(catalog: Map<string, Table>, record: Uint8Array): void {
+  for (const change of readChanges(record)) applyChange(catalog, change);
 }

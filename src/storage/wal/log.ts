@@ -22,7 +22,9 @@ import { viewOf } from "../../columns/vector/arrays";
 import { SctError, systemCode, systemError } from "../../errors";
 import { ByteWriter } from "../io/bytes";
 import { attempt, type FileSystem, openIfPresent, readRest, withFile } from "../io/file-system";
-import { checkHeader, checksum, damaged, FORMAT_VERSION, fileHeader, HEADER_BYTES } from "../io/framing";
+import { checkHeader, checksum, DamagedFile, FORMAT_VERSION, fileHeader, HEADER_BYTES, NOT_OPEN } from "../io/framing";
+import { isUnsupported } from "../io/system-calls";
+import { isChangeKind } from "./log-records";
 
 const RECORD_HEADER_BYTES = 8;
 const SEAL_BYTES = 8;
@@ -41,6 +43,13 @@ interface Scan {
   readonly end: number;
   readonly isSealed: boolean;
   readonly isDamaged: boolean;
+}
+
+export interface FoundRecord {
+  readonly offset: number;
+  /** Past its seal. */
+  readonly end: number;
+  readonly payload: Uint8Array;
 }
 
 export class Log {
@@ -68,7 +77,7 @@ export class Log {
     try {
       const header = new Uint8Array(HEADER_BYTES);
       log.version = checkHeader(header.subarray(0, files.read(log.handle, header, 0)), "SCTL", path);
-      if (files.infoOf(log.handle).sizeBytes < leastBytes) throw damaged(path, "it is cut short");
+      if (files.infoOf(log.handle).sizeBytes < leastBytes) throw new DamagedFile(path, "it is cut short");
       return log;
     } catch (error) {
       log.close();
@@ -96,6 +105,18 @@ export class Log {
     }
   }
 
+  /** Every whole record in a log's contents, whatever lies before and between them. */
+  static recordsIn(files: FileSystem, path: string, contents: Uint8Array): FoundRecord[] {
+    const [log, bytes] = [new Log(files, path, NOT_OPEN), contents.subarray(HEADER_BYTES)];
+    const [view, records]: [DataView, FoundRecord[]] = [viewOf(bytes), []];
+    for (let at = 0; at < bytes.length; ) {
+      const [offset, payload] = [HEADER_BYTES + at, log.payloadAt(bytes, view, at)];
+      at += payload ? RECORD_HEADER_BYTES + payload.length + SEAL_BYTES : 1;
+      if (payload) records.push({ offset, end: HEADER_BYTES + at, payload });
+    }
+    return records;
+  }
+
   close(): void {
     this.files.close(this.handle);
   }
@@ -105,7 +126,7 @@ export class Log {
     if (this.files.infoOf(this.handle).sizeBytes <= this.end) return [];
     let scan = this.scan(true);
     if (scan.isDamaged || !scan.isSealed) scan = this.scanWhileNoCommitRuns();
-    if (scan.isDamaged) throw damaged(this.path, `the commit at byte ${scan.end} fails its checksum`);
+    if (scan.isDamaged) throw new DamagedFile(this.path, `the commit at byte ${scan.end} fails its checksum`);
     if (scan.records.length > 0) [this.end, this.isSealed] = [scan.end, scan.isSealed];
     return scan.records;
   }
@@ -157,8 +178,8 @@ export class Log {
     try {
       return withFile(this.files, this.path, "read", (handle) => this.scan(this.files.tryLock(handle, "shared")));
     } catch (error) {
-      // A checkpoint has just replaced the log, so nobody writes to it any more.
-      if (systemCode(error) === "ENOENT") return this.scan(true);
+      // Nobody writes to a log that a checkpoint has just replaced, or where there are no locks.
+      if (systemCode(error) === "ENOENT" || isUnsupported(error)) return this.scan(true);
       throw error;
     }
   }
@@ -168,22 +189,23 @@ export class Log {
     const view = viewOf(bytes);
     const records: Uint8Array[] = [];
     let [at, lastStart] = [0, 0];
-    while (at + RECORD_HEADER_BYTES <= bytes.length) {
-      const length = view.getUint32(at, true);
-      const payload = bytes.subarray(at + RECORD_HEADER_BYTES, at + RECORD_HEADER_BYTES + length);
-      if (
-        length === 0 ||
-        payload.length < length ||
-        view.getUint32(at + 4, true) !== this.checksumAt(this.end + at, payload)
-      )
-        break;
+    for (let payload = this.payloadAt(bytes, view, at); payload; payload = this.payloadAt(bytes, view, at)) {
       records.push(payload);
-      [lastStart, at] = [at, at + RECORD_HEADER_BYTES + length + SEAL_BYTES];
+      [lastStart, at] = [at, at + RECORD_HEADER_BYTES + payload.length + SEAL_BYTES];
     }
     const isSealed = records.length === 0 || this.hasSealAt(bytes, at - SEAL_BYTES);
     if (!isSealed && !trustUnsealed)
       return { records: records.slice(0, -1), end: this.end + lastStart, isSealed: true, isDamaged: false };
     return { records, end: this.end + at, isSealed, isDamaged: this.hasSealFrom(bytes, at) };
+  }
+
+  /** `bytes` start at the log's `end`. Undefined unless a whole record starts `at` that place in them. */
+  private payloadAt(bytes: Uint8Array, view: DataView, at: number): Uint8Array | undefined {
+    const start = at + RECORD_HEADER_BYTES;
+    const length = isChangeKind(bytes[start]) ? view.getUint32(at, true) : 0;
+    if (length === 0 || start + length > bytes.length) return undefined;
+    const payload = bytes.subarray(start, start + length);
+    return view.getUint32(at + 4, true) === this.checksumAt(this.end + at, payload) ? payload : undefined;
   }
 
   private hasSealAt(bytes: Uint8Array, at: number): boolean {

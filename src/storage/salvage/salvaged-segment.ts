@@ -1,0 +1,109 @@
+/** A segment that is read as far as it can be: past a bad header, and without its footer. */
+import { physicalType, type Type } from "../../columns/types/types";
+import { ByteReader, ByteWriter } from "../io/bytes";
+import { type FileSystem, readFile } from "../io/file-system";
+import { CHECKSUM_BYTES, DamagedFile, type Extent, HEADER_BYTES, NOT_OPEN, openBlock, readBlock } from "../io/framing";
+import type { ColumnCache } from "../segment/column-cache";
+import { chunkCount, type SegmentColumn } from "../segment/segment";
+import { type ColumnDirectory, type Footer, LAYOUTS, readDirectory } from "../segment/segment-format";
+import type { SegmentFile } from "../segment/segment-writer";
+import { footerOf, StoredSegment } from "../segment/stored-segment";
+import type { Schema } from "../table/schema";
+
+/** How far into a directory's block the offset of its dictionary is, and that of its first chunk. */
+const OFFSET_FIELDS = [3, 23];
+
+/** The work's result, or the damage that stopped it. */
+export function orDamage<Result>(work: () => Result): Result | DamagedFile {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof DamagedFile) return error;
+    throw error;
+  }
+}
+
+function directoryAt(bytes: Buffer, offset: number, chunks: number): Extent | undefined {
+  const reader = new ByteReader(bytes.subarray(offset + 1));
+  try {
+    readDirectory(reader, chunks);
+  } catch {
+    // These are other bytes, which may lead anywhere.
+    return undefined;
+  }
+  const size = 1 + reader.position + CHECKSUM_BYTES;
+  return openBlock(bytes.subarray(offset, offset + size)) && { offset, size };
+}
+
+/** The directory of the column whose blocks begin at `start`. Unless it has no chunks, it holds that number. */
+function findDirectory(bytes: Buffer, start: number, chunks: number): Extent | undefined {
+  let found = bytes[start + 1] === LAYOUTS.nulls ? directoryAt(bytes, start, 0) : undefined;
+  const writer = new ByteWriter();
+  writer.double(start);
+  const sought = writer.written();
+  for (let at = bytes.indexOf(sought, start); at >= 0 && !found; at = bytes.indexOf(sought, at + 1))
+    for (const field of OFFSET_FIELDS)
+      found ??= at - field > start ? directoryAt(bytes, at - field, chunks) : undefined;
+  return found;
+}
+
+export function kindOfLayout({ layout }: ColumnDirectory): ReturnType<typeof physicalType> {
+  return layout === LAYOUTS.floats ? "float" : layout > LAYOUTS.floats ? "text" : "whole";
+}
+
+export class SalvagedSegment extends StoredSegment {
+  /** What is wrong with the whole file. Any column that it still gives was known only by its place. */
+  damage?: DamagedFile;
+  /** For a table's rows: what tells their columns apart without a footer. */
+  owner?: { readonly schema: Schema; readonly storesRowIds: boolean };
+  private footer?: Footer;
+
+  constructor(
+    file: SegmentFile,
+    path: string,
+    files: FileSystem,
+    cache: ColumnCache,
+    private readonly usualChunkRows: number,
+  ) {
+    super(file, { path, handle: NOT_OPEN }, files, cache);
+  }
+
+  override column(id: number, type: Type): SegmentColumn | undefined {
+    const column = super.column(id, type);
+    if (!column && this.damage) throw this.damage;
+    return column;
+  }
+
+  protected override readFooter(): Footer {
+    if (this.footer) return this.footer;
+    const { name, rows, sizeBytes } = this.file;
+    const footer = orDamage(() => footerOf(this.files, this.opened, sizeBytes));
+    if (footer instanceof DamagedFile) this.damage = footer;
+    else if (footer.name === name) this.footer = footer;
+    else this.damage = new DamagedFile(this.opened.path, `it holds the contents of ${footer.name}`);
+    this.footer ??= { name, rows, chunkRows: this.usualChunkRows, directories: this.findColumns() };
+    return this.footer;
+  }
+
+  /** Columns are written in their table's order, so their places give their ids, up to the first that was dropped. */
+  private findColumns(): Map<number, Extent> {
+    const [{ files, opened, owner, rows }, columns] = [this, new Map<number, Extent>()];
+    const contents = owner && readFile(files, opened.path);
+    // A sound footer shows that this is some other segment's file.
+    if (!contents || !(orDamage(() => footerOf(files, opened, contents.length)) instanceof DamagedFile)) return columns;
+    const bytes = Buffer.from(contents.buffer, contents.byteOffset, contents.length);
+    const chunks = chunkCount({ rows, chunkRows: this.usualChunkRows });
+    const extents: Extent[] = [];
+    for (let next = findDirectory(bytes, HEADER_BYTES, chunks); next; ) {
+      extents.push(next);
+      next = findDirectory(bytes, next.offset + next.size, chunks);
+    }
+    if (owner.storesRowIds) extents.pop();
+    for (const [place, { id, type }] of owner.schema.columns.slice(0, extents.length).entries()) {
+      const directory = readDirectory(readBlock(files, opened, extents[place]));
+      if (id !== place + 1 || (directory.chunks.length > 0 && kindOfLayout(directory) !== physicalType(type))) break;
+      columns.set(id, extents[place]);
+    }
+    return columns;
+  }
+}
