@@ -166,7 +166,7 @@ export class Connection implements ConnectionState {
     };
     const log = this.queryLog.size > 0 ? this.queryLog.start(statementText.textOf(statement)) : undefined;
     try {
-      if (performance.now() > this.turnEnds) await this.giveTurn();
+      if (performance.now() > this.turnEnds || this.execution.interrupt[0] !== 0) await this.giveTurn();
       checkKind(this.options.permissions, statement);
       if (statement.kind === "begin" || statement.kind === "commit" || statement.kind === "rollback") {
         listener.finished(await this.control(statement, warn));

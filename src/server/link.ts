@@ -53,6 +53,8 @@ export class Link {
 
   async receive(): Promise<Message> {
     if (this.channel.hasUnread && performance.now() > this.turnEnds) await this.yieldThread();
+    // A cancel that came too late for the last statement is not for one that has yet to be sent.
+    this.isCancelled &&= this.channel.hasUnread;
     this.isIdle = true;
     const message = await this.patiently(this.channel.receive(this.limits.maxMessageBytes));
     this.isIdle = false;

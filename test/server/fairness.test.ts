@@ -36,7 +36,7 @@ test("a connection that holds no lock may be idle for as long as it likes", asyn
 test("a cancel stops a statement whose client is not reading", async () => {
   await using site = await withTable();
   const channel = await loggedIn(site);
-  channel.outbox.start("Q").text(WRITES_THEN_STREAMS);
+  channel.outbox.start("Q").text(`begin; ${WRITES_THEN_STREAMS}; commit`);
   await replies(channel, "D");
   while (!channel.socket.isPaused()) await Bun.sleep(5);
   await cancel(site, channel);

@@ -149,7 +149,8 @@ test("check counts a sound database, and names a damaged file", async () => {
   writeFileSync(segment, readFileSync(segment).fill(0xff, 14, 20));
   expect(await sct("check", "--db", folder.database)).toEqual({
     output: "",
-    errors: `error: table "big": the database file ${segment} is damaged: the block at byte 12 fails its checksum\n`,
+    errors: `error: table "big": the database file ${segment} is damaged: the block at byte 12 fails its checksum
+  hint: restore a backup, or copy all that is sound with \`sct salvage --db DIR NEW\`\n`,
     code: 1,
   });
 });

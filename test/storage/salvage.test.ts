@@ -192,7 +192,7 @@ the database file ${ROWS} is damaged: the block at byte 12 fails its checksum`);
   test("with a bad footer has its columns found by their order", async () => {
     const { copy } = await salvaged(flip(ROWS, -10));
     expect(await copy.run("select count(*), min(price), min(damage) from big_damaged")).toEqual([
-      "23,1.25,its columns were told apart only by their order",
+      '23,1.25,"its columns were matched by their order, and may be mixed up"',
     ]);
   });
 

@@ -1,6 +1,6 @@
 /** The system has too little to give: few open files, no space, or no locks. */
 import { describe, expect, spyOn, test } from "bun:test";
-import fs from "node:fs";
+import * as fs from "node:fs";
 import { constants } from "node:os";
 import { syncFully, tryLock } from "../../src/storage/io/system-calls";
 import { Client, FOLDER, rowsFrom } from "./client";

@@ -6,6 +6,7 @@ import stormbase from "../../../docs/dialects/stormbase.md" with { type: "text" 
 import targit from "../../../docs/dialects/targit.md" with { type: "text" };
 import indexes from "../../../docs/guide/indexes.md" with { type: "text" };
 import loading from "../../../docs/guide/loading.md" with { type: "text" };
+import salvage from "../../../docs/guide/salvage.md" with { type: "text" };
 import server from "../../../docs/guide/server.md" with { type: "text" };
 import shell from "../../../docs/guide/shell.md" with { type: "text" };
 import transactions from "../../../docs/guide/transactions.md" with { type: "text" };
@@ -31,6 +32,7 @@ const PAGES: string[] = [
   formats,
   indexes,
   transactions,
+  salvage,
   configuration,
   shell,
   server,

@@ -1,5 +1,5 @@
 /** The calls on files that Bun lacks. They fail as its own do, with an error that has a system `code`. */
-import fs from "node:fs";
+import * as fs from "node:fs";
 import { constants } from "node:os";
 import { cFunctions } from "../../c-library";
 import { systemCode } from "../../errors";

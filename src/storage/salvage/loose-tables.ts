@@ -1,31 +1,14 @@
 /** Tables for rows that cannot go back where they were: a log's after a lost commit, and segments that nothing names. */
-import {
-  BIGINT,
-  DOUBLE,
-  HUGEINT,
-  physicalType,
-  rangeOfType,
-  TEXT,
-  type Type,
-  type Value,
-} from "../../columns/types/types";
+import { BIGINT, DOUBLE, HUGEINT, TEXT, type Type, type Value } from "../../columns/types/types";
 import type { Folder } from "../folder";
 import { DamagedFile, NOT_OPEN, readBlock } from "../io/framing";
 import type { Segment } from "../segment/segment";
-import { readDirectory } from "../segment/segment-format";
+import { LAYOUTS, readDirectory } from "../segment/segment-format";
 import type { SegmentFile } from "../segment/segment-writer";
 import { footerOf } from "../segment/stored-segment";
 import { type ColumnDefinition, plainColumn, plainSchema, ROW_ID, ROW_POSITION, type Schema } from "../table/schema";
 import { Table } from "../table/table";
-import { kindOfLayout, orDamage } from "./salvaged-segment";
-
-function suits(type: Type, value: Value): boolean {
-  const kind = physicalType(type);
-  if (value === null) return true;
-  if (typeof value === "string" || kind !== "whole") return typeof value === (kind === "text" ? "string" : "number");
-  const { min, max } = rangeOfType(type);
-  return (typeof value === "bigint" || Number.isInteger(value)) && value >= min && value <= max;
-}
+import { orDamage, suits } from "./salvaged-segment";
 
 /** Stored values do not say whether they are counts, dates or decimals, so this is a type for their stored form. */
 function typeFor(values: Value[]): Type {
@@ -65,7 +48,7 @@ export function tableOfSegment(
   for (const [id, extent] of directories) {
     if (id === ROW_ID.id) continue;
     const directory = orDamage(() => readDirectory(readBlock(files, opened, extent)));
-    const isFloat = !(directory instanceof DamagedFile) && kindOfLayout(directory) === "float";
+    const isFloat = !(directory instanceof DamagedFile) && directory.layout === LAYOUTS.floats;
     const bounds = directory instanceof DamagedFile ? [] : directory.chunks.flatMap(({ min, max }) => [min, max]);
     columns.push(plainColumn(id, `c${id}`, isFloat ? DOUBLE : typeFor(bounds)));
   }

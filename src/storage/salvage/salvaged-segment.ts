@@ -1,5 +1,5 @@
 /** A segment that is read as far as it can be: past a bad header, and without its footer. */
-import { physicalType, type Type } from "../../columns/types/types";
+import { physicalType, rangeOfType, type Type, type Value } from "../../columns/types/types";
 import { ByteReader, ByteWriter } from "../io/bytes";
 import { type FileSystem, readFile } from "../io/file-system";
 import { CHECKSUM_BYTES, DamagedFile, type Extent, HEADER_BYTES, NOT_OPEN, openBlock, readBlock } from "../io/framing";
@@ -47,8 +47,18 @@ function findDirectory(bytes: Buffer, start: number, chunks: number): Extent | u
   return found;
 }
 
-export function kindOfLayout({ layout }: ColumnDirectory): ReturnType<typeof physicalType> {
-  return layout === LAYOUTS.floats ? "float" : layout > LAYOUTS.floats ? "text" : "whole";
+/** Whether a stored value could be of a type. */
+export function suits(type: Type, value: Value): boolean {
+  const kind = physicalType(type);
+  if (value === null) return true;
+  if (typeof value === "string" || kind !== "whole") return typeof value === (kind === "text" ? "string" : "number");
+  const { min, max } = rangeOfType(type);
+  return (typeof value === "bigint" || Number.isInteger(value)) && value >= min && value <= max;
+}
+
+function suitsColumn(type: Type, { layout, chunks }: ColumnDirectory): boolean {
+  const isSameKind = layout === LAYOUTS.nulls || (layout === LAYOUTS.floats) === (physicalType(type) === "float");
+  return isSameKind && chunks.every(({ min, max }) => suits(type, min) && suits(type, max));
 }
 
 export class SalvagedSegment extends StoredSegment {
@@ -85,7 +95,7 @@ export class SalvagedSegment extends StoredSegment {
     return this.footer;
   }
 
-  /** Columns are written in their table's order, so their places give their ids, up to the first that was dropped. */
+  /** A guess: up to the first that was dropped, columns are in their table's order, unless a loaded file had another. */
   private findColumns(): Map<number, Extent> {
     const [{ files, opened, owner, rows }, columns] = [this, new Map<number, Extent>()];
     const contents = owner && readFile(files, opened.path);
@@ -101,7 +111,7 @@ export class SalvagedSegment extends StoredSegment {
     if (owner.storesRowIds) extents.pop();
     for (const [place, { id, type }] of owner.schema.columns.slice(0, extents.length).entries()) {
       const directory = readDirectory(readBlock(files, opened, extents[place]));
-      if (id !== place + 1 || (directory.chunks.length > 0 && kindOfLayout(directory) !== physicalType(type))) break;
+      if (id !== place + 1 || !suitsColumn(type, directory)) break;
       columns.set(id, extents[place]);
     }
     return columns;

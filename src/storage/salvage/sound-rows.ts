@@ -49,7 +49,7 @@ export class PartReader {
     const versions = [this.versionOf(rows, stored)];
     if (segment instanceof SalvagedSegment && segment.damage) {
       this.damage.add(segment.damage.message);
-      versions[0].doubts.push("its columns were told apart only by their order");
+      versions[0].doubts.push("its columns were matched by their order, and may be mixed up");
     }
     // For each row: its latest version, and its place among the rows of all the versions.
     const [latest, places] = [new Int32Array(rows), new Int32Array(rows).map((_, row) => row)];
