@@ -1,5 +1,7 @@
 /** Lets a loop that knows nothing of its statement, and never yields to the event loop, notice that it must stop. */
+
 import { SctError } from "./errors";
+import { relieveMemory } from "./garbage-collection";
 
 let mustStop = (): boolean => false;
 
@@ -19,6 +21,8 @@ let deadline = Infinity;
 /** `flag` is the statement's own, for a caller that knows it. */
 export function checkInterrupt(flag?: Int32Array): void {
   if (mustStop() || (flag !== undefined && flag[0] !== 0)) throw interruption();
+  // Such a loop may also make garbage faster than Bun sees fit to collect it.
+  relieveMemory(false);
   if (deadline < Infinity && performance.now() > deadline) throw new Overtime();
 }
 

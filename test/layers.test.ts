@@ -19,7 +19,7 @@ const ENGINE = [
     "storage",
     "columns",
   ],
-  ...["task-queue", "interrupt", "c-library", "heap-ballast", "errors"],
+  ...["task-queue", "interrupt", "garbage-collection", "c-library", "heap-ballast", "errors"],
 ];
 const PUBLIC = ["src/database/index.ts", "src/c-library.ts", "src/heap-ballast.ts", "src/errors.ts"];
 const IMPORT = /\b(?:(?:import|export)\s+(type\s)?[^;"]*?from\s+|(typeof\s+)?import\s*\(?|require\()"(\.[^"]*)"/g;

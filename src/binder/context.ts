@@ -38,6 +38,8 @@ export interface Environment {
   hasTable(name: Name): boolean;
   /** Fails unless the connection may see tables' values. */
   checkReadable(): void;
+  /** Fails if a plan of some size would pass the memory limit. */
+  checkPlanSize(sizeBytes: number): void;
   /** The files that a statement names are opened before it is bound. */
   fileTable(context: BindContext, source: FileSource): OpenedTable;
   relations(): ListedRelation[];
@@ -69,6 +71,9 @@ export interface Surroundings {
   /** It is part of an update or a delete, where a doubt is an error. */
   readonly isChange?: boolean;
 }
+
+/** About what a plan takes for each of its columns, with the copies that rewrites make. */
+const [BYTES_PER_ID, IDS_PER_CHECK] = [2048, 4096];
 
 const NOTHING_AROUND: Surroundings = { outerScopes: [], ctes: [], views: [] };
 
@@ -112,7 +117,10 @@ export class BindContext implements Surroundings {
   }
 
   newId(): number {
-    return this.statement.nextId++;
+    const id = this.statement.nextId++;
+    // A view that uses another twice doubles the plan, and so may that one.
+    if (id % IDS_PER_CHECK === IDS_PER_CHECK - 1) this.environment.checkPlanSize(id * BYTES_PER_ID);
+    return id;
   }
 
   newColumn(type: Type): Column {

@@ -6,11 +6,11 @@ import { asReportable, type Notice, SctError, type Span } from "../errors";
 import type { ExecutionContext } from "../executor/context";
 import type { Tables } from "../storage/table/table";
 import type { Statement, StatementOf } from "../syntax/ast";
-import { parseStatements } from "../syntax/parser";
 import type { Script } from "../syntax/script";
 import type { StatementText } from "../syntax/statement-text";
 import { asUserError, failedTransaction, located, unfinishedTransaction } from "./failures";
 import type { Listener, Outcome } from "./listener";
+import { StatementParser } from "./parsing";
 import { checkKind, mayWrite } from "./permissions";
 import { QueryLog } from "./query-log";
 import { readScript, resolveScript } from "./script-file";
@@ -36,6 +36,7 @@ export class Connection implements ConnectionState {
   readonly describedFiles = new Set<string>();
   readonly settings: Settings;
   readonly execution: ExecutionContext;
+  readonly parser: StatementParser;
   /** What `reset` goes back to. */
   readonly initialSettings = new Map<string, string>();
   readonly queryLog = new QueryLog();
@@ -54,6 +55,7 @@ export class Connection implements ConnectionState {
     const { dialect = DEFAULT_SETTINGS.dialect, lockTimeoutMs = DEFAULT_SETTINGS.lockTimeoutMs } = options;
     this.settings = { dialect, lockTimeoutMs, isReadOnly: options.isReadOnly ?? false };
     this.execution = database.execution(allocateShared(Int32Array, 1));
+    this.parser = new StatementParser(this.execution);
     this.startFrom([]);
   }
 
@@ -98,7 +100,10 @@ export class Connection implements ConnectionState {
       try {
         statementText = script.next(this.settings.dialect);
         if (!statementText) return "continue";
-        statements = parseStatements(statementText);
+        const waiting = this.parser.prepare(statementText);
+        if (waiting) await waiting;
+        statements = this.parser.parse(statementText);
+        this.parser.forget();
       } catch (error) {
         // The rest of a block must not run outside it just because its first line had a mistake.
         if (statementText && OPENS_TRANSACTION.test(statementText.shape)) this.transaction ??= "failed";

@@ -2,6 +2,7 @@
 
 import { MemoryPool } from "../executor/memory/pool";
 import { TemporarySegments } from "../executor/memory/temporary-segments";
+import { collectUnder } from "../garbage-collection";
 import "../functions/builtins";
 import { availableParallelism, totalmem } from "node:os";
 import { ExecutionContext } from "../executor/context";
@@ -64,6 +65,7 @@ export class Database {
     const affordable = Math.max(2, Math.floor(memoryBytes / BYTES_PER_THREAD));
     const threads = options.threads ?? Math.min(availableParallelism(), affordable);
     this.tuning = { ...tuningFor(memoryBytes, threads), ...options.tuning };
+    collectUnder(memoryBytes);
     const cache = new ColumnCache(this.tuning.cacheBytes);
     this.memory = new MemoryPool(this.tuning);
     this.temporarySegments = new TemporarySegments(this.memory, cache);

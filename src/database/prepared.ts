@@ -5,7 +5,6 @@ import { NULL, TEXT, type Type } from "../columns/types/types";
 import { SctError } from "../errors";
 import type { Dialect } from "../functions/definition";
 import type { Statement } from "../syntax/ast";
-import { parseStatements } from "../syntax/parser";
 import { Script } from "../syntax/script";
 import type { Parameter, StatementText } from "../syntax/statement-text";
 import type { Connection } from "./connection";
@@ -31,13 +30,22 @@ function mayChangeDialect(statement: Statement): boolean {
   return ["dialect", "all"].includes(statement.name.text.toLowerCase());
 }
 
+const STATEMENTS_PER_TURN = 100;
+
 /** The first syntax error, if the statement that may change the dialect makes it `later`. It looks no further than a second. */
-function syntaxErrorIn(script: Script, first: Dialect, later: Dialect): SctError | undefined {
-  let changes = 0;
+async function syntaxErrorIn(
+  { parser, execution, dialect: first }: Connection,
+  script: Script,
+  later: Dialect,
+): Promise<SctError | undefined> {
+  let [changes, count] = [0, 0];
   for (let text = script.next(first); text && changes < 2; text = script.next(changes === 0 ? first : later)) {
     try {
-      if (parseStatements(text).some(mayChangeDialect)) changes++;
+      if (++count % STATEMENTS_PER_TURN === 0) await execution.pause();
+      await parser.prepare(text);
+      if (parser.parse(text).some(mayChangeDialect)) changes++;
     } catch (error) {
+      if (error instanceof SctError && error.kind === "interrupted") throw error;
       return locating(error, text);
     }
   }
@@ -45,11 +53,15 @@ function syntaxErrorIn(script: Script, first: Dialect, later: Dialect): SctError
 }
 
 /** Fails if one of several statements does not parse in any dialect that it could be read in. */
-export function checkSyntax(source: string, text: string, dialect: Dialect): void {
+export async function checkSyntax(connection: Connection, source: string, text: string): Promise<void> {
   if (!/;\s*\S/.test(text)) return;
-  const errorIf = (later: Dialect): SctError | undefined => syntaxErrorIn(Script.of(source, text), dialect, later);
-  const error = errorIf(dialect);
-  if (error && DIALECTS.every((other) => other === dialect || errorIf(other))) throw error;
+  const errorIf = (later: Dialect): Promise<SctError | undefined> =>
+    syntaxErrorIn(connection, Script.of(source, text), later);
+  connection.execution.interrupt[0] = 0;
+  const error = await errorIf(connection.dialect);
+  if (!error) return;
+  for (const other of DIALECTS) if (other !== connection.dialect && !(await errorIf(other))) return;
+  throw error;
 }
 
 interface Parsed {
@@ -72,6 +84,18 @@ export class Prepared {
     this.kind = only?.statement.kind;
     this.parameterCount = only?.statementText.parameterCount ?? 0;
     this.checkUsable();
+  }
+
+  /** The same, but a long text holds up no other connection. */
+  static async of(connection: Connection, source: string, text: string): Promise<Prepared> {
+    const first = Script.of(source, text).next(connection.dialect);
+    connection.execution.interrupt[0] = 0;
+    try {
+      if (first) await connection.parser.prepare(first);
+    } catch (error) {
+      throw first ? locating(error, first) : error;
+    }
+    return new Prepared(connection, source, text);
   }
 
   get endsTransaction(): boolean {
@@ -135,7 +159,7 @@ export class Prepared {
       const statementText = script.next(dialect);
       if (!statementText) break;
       try {
-        for (const statement of parseStatements(statementText)) found.push({ statementText, statement });
+        for (const statement of this.connection.parser.parse(statementText)) found.push({ statementText, statement });
       } catch (error) {
         throw locating(error, statementText);
       }

@@ -9,7 +9,7 @@ import { type ColumnTypeEntry, type RelationEntry, tableEntry } from "../catalog
 import { TEXT, typesOf, type Value } from "../columns/types/types";
 import { wholeBatch } from "../columns/vector/recode";
 import { type Batch, batchOf, vectorOf } from "../columns/vector/vector";
-import { type Notice, quote, SctError } from "../errors";
+import { type Notice, outOfMemory, quote, SctError } from "../errors";
 import type { ExecutionContext } from "../executor/context";
 import { collectPlan, runPlan } from "../executor/execute";
 import { stream } from "../executor/pipeline/collect";
@@ -20,6 +20,7 @@ import { STANDARD_INPUT } from "../formats/io/byte-source";
 import { toDouble } from "../functions/expression/convert";
 import { evaluate } from "../functions/expression/evaluate";
 import { takeWarnings } from "../functions/warnings";
+import { checkInterrupt } from "../interrupt";
 import { optimize } from "../optimizer/optimize";
 import { physicalPlan } from "../optimizer/physical-planner";
 import { relabelled, scan } from "../plan/builders";
@@ -80,6 +81,8 @@ export interface ConnectionState {
   settingsIn(transaction: { isReadOnly: boolean }): Setting[];
 }
 
+const LEAST_PLANNING_BYTES = 2 ** 27;
+
 let lastWarningKey = 0;
 
 export class StatementContext implements Environment {
@@ -106,6 +109,13 @@ export class StatementContext implements Environment {
 
   checkReadable(): void {
     demand(this.connection.options.permissions, "read");
+  }
+
+  checkPlanSize(sizeBytes: number): void {
+    const { memoryBytes } = this.execution.tuning;
+    checkInterrupt(this.execution.interrupt);
+    if (sizeBytes > Math.max(LEAST_PLANNING_BYTES, memoryBytes))
+      throw outOfMemory("planning this statement", memoryBytes);
   }
 
   warningKey(): string {

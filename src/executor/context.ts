@@ -1,6 +1,7 @@
 /** One statement's access to threads. Small tasks run right here, so short statements never start a worker. */
 
 import { fitMemoryTo } from "../columns/kernels/scratch";
+import { relieveMemory } from "../garbage-collection";
 import { checkInterrupt, within } from "../interrupt";
 import type { Splits } from "../sources/scan";
 import { diskFileSystem, type FileSystem } from "../storage/io/file-system";
@@ -8,7 +9,6 @@ import { createTemporaryFile, type TemporaryFile } from "../storage/io/temporary
 import type { CachePolicy } from "../storage/segment/column-cache";
 import { TaskQueue } from "../task-queue";
 import { withArena } from "./memory/arena";
-import { relieveMemory } from "./memory/garbage-collection";
 import { MemoryConsumer, type MemoryPool, Reservation } from "./memory/pool";
 import type { TemporarySegments } from "./memory/temporary-segments";
 import type { Pool } from "./parallel/pool";
@@ -125,7 +125,7 @@ export class ExecutionContext implements Thread {
   /** Lets this thread see Ctrl-C, and free its garbage, in the midst of long work of its own. */
   async pause(): Promise<void> {
     this.unpausedMs = 0;
-    relieveMemory(this.tuning.memoryBytes);
+    relieveMemory();
     await new Promise(setImmediate);
     checkInterrupt(this.interrupt);
   }
@@ -149,7 +149,7 @@ export class ExecutionContext implements Thread {
     const { memoryBytes, mayBlock } = this.tuning;
     const runHere = mayBlock && (isMovable || SHORT_TASKS.has(task)) ? () => runTask(task, input, this) : undefined;
     const output = await this.pool?.run({ task, input, interrupt: this.interrupt, memoryBytes }, runHere);
-    relieveMemory(memoryBytes);
+    relieveMemory();
     return output as TaskOutput<Name>;
   }
 

@@ -51,12 +51,26 @@ function narrowedBy(plan: Plan, input: PhysicalPlan): PhysicalPlan {
   return plan.kind === "limit" && !plan.fromEnd ? { ...input, limit: plan.offset + plan.count } : input;
 }
 
-function chosen(plan: Plan, planning: Planning | undefined, above: IndexLookup | undefined): PhysicalPlan {
+/** Whether the order of an operator's input can show, given whether that of its own rows can. Groups come as they are met. */
+function needsOrder(plan: Plan, keepsOrder: boolean): boolean {
+  if (plan.kind === "filter" || plan.kind === "project") return keepsOrder;
+  const isTotal = plan.kind === "aggregate" && plan.keys.length === 0;
+  return !isTotal || !plan.accumulations.every(({ name }) => name in ACCUMULATORS);
+}
+
+function chosen(
+  plan: Plan,
+  planning: Planning | undefined,
+  above: IndexLookup | undefined,
+  keepsOrder = true,
+): PhysicalPlan {
   const { execution, indexUse, buildsIndex } = planning ?? {};
   const search = execution &&
     indexUse !== "no_index" && { execution, share: indexUse ? 1 : execution.tuning.indexShare };
   const index = above ?? (search ? selectIndex(plan, search) : undefined);
-  const inputs = plan.inputs.map((input) => narrowedBy(plan, chosen(input, planning, index)));
+  const inputs = plan.inputs.map((input) =>
+    narrowedBy(plan, chosen(input, planning, index, needsOrder(plan, keepsOrder))),
+  );
   switch (plan.kind) {
     case "scan":
       return index
@@ -76,6 +90,7 @@ function chosen(plan: Plan, planning: Planning | undefined, above: IndexLookup |
         ...plan,
         inputs,
         algorithm: (plan.keep ?? Infinity) <= MAX_PARTITIONED_TOP_N ? "partitioned top-N" : "window",
+        keepsOrder,
       };
     case "join":
       return { ...plan, inputs, ...joinAlgorithm(plan, planning !== undefined) };

@@ -39,7 +39,8 @@ interface Algorithms {
     | { readonly algorithm: "clustered aggregate"; readonly key: number };
   /** More than `runRows` are sorted in runs. */
   sort: { readonly algorithm: "sort" | "top-N"; readonly runRows?: number };
-  window: { readonly algorithm: "window" | "partitioned top-N" };
+  /** Rows that spill are put back in their order, unless that is of no use. */
+  window: { readonly algorithm: "window" | "partitioned top-N"; readonly keepsOrder: boolean };
   /** The right input is the build side. If the probe side runs first, its keys filter that. */
   join: { readonly algorithm: "hash join" | "nested loop join"; readonly runsProbeSideFirst: boolean };
 }

@@ -121,7 +121,7 @@ export class Extended {
     const [text, oids] = [message.text(), message.list(() => message.int32())];
     message.end();
     link.query = text;
-    const prepared = new Prepared(link.connection, QUERY_SOURCE, text);
+    const prepared = await Prepared.of(link.connection, QUERY_SOURCE, text);
     if (prepared.parameterCount > MAX_PARAMETERS)
       throw new SctError(
         "limit",

@@ -115,7 +115,7 @@ export class Session {
     link.query = message.text();
     message.end();
     await this.extended.makeWay();
-    checkSyntax(QUERY_SOURCE, link.query, link.connection.dialect);
+    await checkSyntax(link.connection, QUERY_SOURCE, link.query);
     const portal = new Portal(link, Script.of(QUERY_SOURCE, link.query));
     try {
       await link.timed(portal.fetch({ describes: true }));

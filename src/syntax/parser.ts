@@ -1,7 +1,7 @@
 /** Parses shapes with the Ohm grammars in `grammar/`, and keeps their trees. */
 
 import type { Grammar, MatchResult, Semantics } from "ohm-js";
-import { SctError } from "../errors";
+import { outOfMemory, SctError } from "../errors";
 import type { Dialect } from "../functions/definition";
 import { checkInterrupt } from "../interrupt";
 import { AMI_ACTIONS } from "./actions/ami";
@@ -35,6 +35,9 @@ export const ACTIONS: Actions = {
 };
 
 const CACHED_TREES = 4096;
+/** About what Ohm takes for each character, and a folded item until it is bound. */
+const [CHARACTER_BYTES, ITEM_BYTES] = [600, 500];
+const LEAST_PARSING_BYTES = 2 ** 27;
 
 export class Parser {
   private readonly grammar: Grammar;
@@ -50,7 +53,12 @@ export class Parser {
   }
 
   /** The shape's tree, or whatever `onFailure` makes of a shape that is not a `rule`. */
-  parse(shape: string, rule: StartRule, onFailure: (match: MatchResult, folds: Fold[]) => undefined): unknown {
+  parse(
+    shape: string,
+    rule: StartRule,
+    onFailure: (match: MatchResult, folds: Fold[]) => undefined,
+    memoryBytes = Infinity,
+  ): unknown {
     const cache = this.caches.get(rule) ?? new Map<string, unknown>();
     const known = cache.get(shape);
     if (known !== undefined) return known;
@@ -66,6 +74,9 @@ export class Parser {
       }
     };
     const { text, folds } = isLong ? foldLists(shape, this.dialect === "sct", parseItem) : { text: shape, folds: [] };
+    const sizeBytes = folds.reduce((sum, { trees }) => sum + trees.length * ITEM_BYTES, text.length * CHARACTER_BYTES);
+    if (sizeBytes > Math.max(LEAST_PARSING_BYTES, memoryBytes))
+      throw outOfMemory("parsing this statement", memoryBytes);
     const match = this.grammar.match(
       text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()),
       rule,
@@ -83,21 +94,44 @@ const quickParsers: Partial<Record<Dialect, Parser>> = {};
 /** Only these can tell why a shape does not match. */
 const thoroughParsers: typeof quickParsers = {};
 
-function parseText(statementText: StatementText, rule: StartRule): unknown {
-  if (statementText.fault) throw statementText.fault;
-  const { dialect, shape } = statementText;
-  quickParsers[dialect] ??= new Parser(dialect, true);
-  const tree = quickParsers[dialect].parse(shape, rule, () => undefined);
-  if (tree !== undefined) return tree;
-  thoroughParsers[dialect] ??= new Parser(dialect, false);
-  return thoroughParsers[dialect].parse(shape, rule, (match, folds) => {
-    const { offset, expected } = failureOf(match);
-    throw syntaxError(statementText, unfoldOffset(folds, offset), expected);
-  });
+export interface ParseTask {
+  readonly dialect: Dialect;
+  readonly shape: string;
+  readonly rule: StartRule;
+  readonly memoryBytes: number;
 }
 
-export function parseStatements(statementText: StatementText): Statement[] {
-  return parseText(statementText, "Script") as Statement[];
+/** Plain data, so that any thread can make it. */
+export type Parsed = { readonly tree: unknown } | { readonly offset: number; readonly expected: string[] };
+
+export function parseShape({ dialect, shape, rule, memoryBytes }: ParseTask): Parsed {
+  quickParsers[dialect] ??= new Parser(dialect, true);
+  const tree = quickParsers[dialect].parse(shape, rule, () => undefined, memoryBytes);
+  if (tree !== undefined) return { tree };
+  thoroughParsers[dialect] ??= new Parser(dialect, false);
+  let failure: Parsed | undefined;
+  const onFailure = (match: MatchResult, folds: Fold[]): undefined => {
+    const { offset, expected } = failureOf(match);
+    failure = { offset: unfoldOffset(folds, offset), expected };
+  };
+  const late = thoroughParsers[dialect].parse(shape, rule, onFailure, memoryBytes);
+  return failure ?? { tree: late };
+}
+
+function treeOf(statementText: StatementText, parsed: Parsed): unknown {
+  if ("tree" in parsed) return parsed.tree;
+  throw syntaxError(statementText, parsed.offset, parsed.expected);
+}
+
+function parseText(statementText: StatementText, rule: StartRule, memoryBytes = Infinity): unknown {
+  const { dialect, shape, fault } = statementText;
+  if (fault) throw fault;
+  return treeOf(statementText, parseShape({ dialect, shape, rule, memoryBytes }));
+}
+
+/** `parsed` is what another thread has made of its shape. */
+export function parseStatements(statementText: StatementText, memoryBytes?: number, parsed?: Parsed): Statement[] {
+  return (parsed ? treeOf(statementText, parsed) : parseText(statementText, "Script", memoryBytes)) as Statement[];
 }
 
 export function parseQuery(statementText: StatementText): Query {

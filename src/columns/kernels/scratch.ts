@@ -5,6 +5,7 @@
  */
 
 import { assert, SctError } from "../../errors";
+import { collectUnder } from "../../garbage-collection";
 import { type Allocator, allocate, kindLike, type NumberArray, scratchBuffers } from "../vector/arrays";
 import { choosePages, onLargePages } from "../vector/large-pages";
 
@@ -47,6 +48,7 @@ export function spoilReleasedScratch(): void {
 /** Tells this thread the memory limit of the work that it is about to do. */
 export function fitMemoryTo(limitBytes: number): void {
   choosePages(limitBytes);
+  collectUnder(limitBytes);
   keptBytes = Math.max(LEAST_KEPT_BYTES, Math.min(MOST_KEPT_BYTES, limitBytes / 16));
   chunkBytes = Math.max(LEAST_CHUNK_BYTES, Math.min(MOST_CHUNK_BYTES, limitBytes / 64));
 }

@@ -8,7 +8,6 @@ import { uniqueColumns } from "../../plan/builders";
 import { joinRangesOf, splitCondition } from "../../plan/join-condition";
 import type { Column } from "../../plan/logical";
 import type { ExecutionContext } from "../context";
-import { MAX_SPLITS } from "../memory/partition";
 import { heldBytes } from "../memory/spillable-buffer";
 import { materialize } from "../pipeline/collect";
 import { Pipeline } from "../pipeline/pipeline";
@@ -17,7 +16,7 @@ import { addProbe } from "./probe-stages";
 import { buildRangeIndex } from "./range-index";
 import { arePlainColumns, runtimeFilterOn } from "./runtime-filters";
 import { hashTableBytes, type JoinSpecification, Keyed, type Side, sideOf } from "./sides";
-import { joinInPartitions, joinInPieces, LAST_DEPTH } from "./spilled-join";
+import { LAST_DEPTH, spilledJoin } from "./spilled-join";
 
 function nameOf({ numbers }: JoinHashTable): string {
   return numbers.kind === "hash"
@@ -70,11 +69,10 @@ export async function hashJoin(
     return dropsUnmatched ? Pipeline.ofBatches(columns, []) : probe.open([]);
   }
   if (!keyed.admit()) {
-    if (keys.length > 0 && depth < MAX_SPLITS)
-      return joinInPartitions(execution, hashJoin, specification, probe, keyed, keys, depth);
     // Pieces cannot stream, and all the pairs of two large sides would fill any disk.
     const isEndless = conjunctsOf(specification.condition).length === 0 && probe.scannedRows > MOST_CROSSED_ROWS;
-    if (depth < LAST_DEPTH && !isEndless) return joinInPieces(execution, hashJoin, specification, probe, keyed, depth);
+    if (depth < LAST_DEPTH && !isEndless)
+      return spilledJoin(execution, hashJoin, specification, probe, keyed, keys, depth);
     keyed.reservation.require(hashTableBytes(keyed.materialized) * 2);
   }
 

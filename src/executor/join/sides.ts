@@ -10,7 +10,7 @@ import type { Column, PlanOf } from "../../plan/logical";
 import { restore, type SpillableBatch, spillableBytes } from "../../storage/io/spill";
 import type { ExecutionContext } from "../context";
 import { arena } from "../memory/arena";
-import { type Reservation, WORK_FACTOR } from "../memory/pool";
+import type { Reservation } from "../memory/pool";
 import { heldBytes, SpillableBuffer } from "../memory/spillable-buffer";
 import { materialize } from "../pipeline/collect";
 import { Pipeline } from "../pipeline/pipeline";
@@ -38,10 +38,6 @@ const TABLE_BYTES_PER_ROW = 24;
 /** Building a table takes less room than sorting does, so a join holds more rows than other operators. */
 export const JOIN_FACTOR = 3;
 
-export function mostTableBytes({ operatorBytes, tuning }: ExecutionContext): number {
-  return Math.min(tuning.operatorBytes, (operatorBytes * WORK_FACTOR) / JOIN_FACTOR);
-}
-
 export function hashTableBytes(materialized: readonly SpillableBatch[]): number {
   return materialized.reduce((sum, each) => sum + spillableBytes(each) + each.rows * TABLE_BYTES_PER_ROW, 0);
 }
@@ -67,7 +63,7 @@ export class Keyed {
     const input = await side.open([]);
     const keys = input.columnsFor(expressions);
     const columns = uniqueColumns([...keys, ...others]);
-    const buffer = new SpillableBuffer(execution, mostTableBytes(execution));
+    const buffer = new SpillableBuffer(execution, JOIN_FACTOR);
     const materialized = await materialize(execution, input, columns, buffer);
     execution.release(reserved);
     const reservation = execution.reserve("a join");

@@ -18,7 +18,7 @@ import { stream } from "../pipeline/collect";
 import { addFilter } from "../pipeline/filter";
 import { Pipeline } from "../pipeline/pipeline";
 import { tooManyRows } from "./probe";
-import { hashTableBytes, type JoinSpecification, type Keyed, mostTableBytes, type Side, sideOf } from "./sides";
+import { hashTableBytes, JOIN_FACTOR, type JoinSpecification, type Keyed, type Side, sideOf } from "./sides";
 
 type Join = (
   execution: ExecutionContext,
@@ -36,7 +36,7 @@ function needsOrder({ isFixed, type }: JoinSpecification): boolean {
 }
 
 /** Both sides are split by their keys, and each pair is joined alone. */
-export async function joinInPartitions(
+async function joinInPartitions(
   execution: ExecutionContext,
   join: Join,
   specification: JoinSpecification,
@@ -76,6 +76,11 @@ export async function joinInPartitions(
   return Pipeline.ofBatches(specification.columns, keepsOrder ? await inOrder(execution, columns, results) : results);
 }
 
+/** It leaves room for the results, and for the probe side. */
+function pieceBytes(execution: ExecutionContext): number {
+  return execution.reserve("a join").roomFor(JOIN_FACTOR * 2);
+}
+
 function* piecesOf(rows: readonly SpillableBatch[], mostBytes: number): Generator<SpillableBatch[]> {
   for (let from = 0, to = 0; from < rows.length; from = to) {
     let sizeBytes = hashTableBytes([rows[to++]]);
@@ -98,10 +103,10 @@ async function numberedRows(execution: ExecutionContext, side: Side): Promise<Sp
 }
 
 /**
- * For build rows that have one key, or none: the probe side meets each piece of them in turn. A mark for each probe row
+ * The probe side meets each piece of the build side in turn. A mark for each probe row
  * says whether any piece had a match, and the rows that the marks call for come last.
  */
-export async function joinInPieces(
+async function joinInPieces(
   execution: ExecutionContext,
   join: Join,
   specification: JoinSpecification,
@@ -127,7 +132,7 @@ export async function joinInPieces(
     }
     if (hasPairs) results.push(...buffer.add(batch));
   };
-  for (const piece of piecesOf(build.materialized, mostTableBytes(execution))) {
+  for (const piece of piecesOf(build.materialized, pieceBytes(execution))) {
     const { reserved } = execution;
     const side: Side = {
       columns: [...build.columns, isBuilt],
@@ -170,4 +175,23 @@ export async function joinInPieces(
   if (hasPairs && depth === 0 && needsOrder(specification))
     return Pipeline.ofBatches(specification.columns, await inOrder(execution, columns, results));
   return Pipeline.ofBatches(columns, results);
+}
+
+/** Partitions read each side twice more. Pieces read the probe side once each, and alone can part the rows of one key. */
+export async function spilledJoin(
+  execution: ExecutionContext,
+  join: Join,
+  specification: JoinSpecification,
+  probe: Side,
+  build: Keyed,
+  keys: readonly Expression[],
+  depth: number,
+): Promise<Pipeline> {
+  const input = await probe.open([]);
+  const opened = { ...probe, open: () => input };
+  const pieces = hashTableBytes(build.materialized) / pieceBytes(execution);
+  const isProbeSmall = input.isSizeKnown && input.rows * pieces <= countRows(build.materialized);
+  return keys.length > 0 && depth < MAX_SPLITS && !isProbeSmall
+    ? joinInPartitions(execution, join, specification, opened, build, keys, depth)
+    : joinInPieces(execution, join, specification, opened, build, depth);
 }

@@ -12,16 +12,19 @@ export const WORK_FACTOR = 6;
 const LEAST_SHARE = 1 / 16;
 /** The runtime alone takes several times this, so no limit is a reason to refuse it. */
 const LEAST_REQUIRABLE_BYTES = 32 * 2 ** 20;
+/** What has been freed, and not yet collected by every thread that saw it. */
+const GARBAGE_BYTES = 128 * 2 ** 20;
 
 export class MemoryPool {
-  /** What the cache leaves of the limit. */
+  /** What the cache and the garbage leave of the limit. */
   readonly capacityBytes: number;
   reservedBytes = 0;
   /** The consumers that are at large work now. */
   readonly sharers = new Set<MemoryConsumer>();
 
   constructor(readonly tuning: Tuning) {
-    this.capacityBytes = Math.max(tuning.memoryBytes / 2, tuning.memoryBytes - tuning.cacheBytes);
+    const { memoryBytes, cacheBytes } = tuning;
+    this.capacityBytes = Math.max(memoryBytes / 2, memoryBytes - cacheBytes - GARBAGE_BYTES);
   }
 }
 
@@ -62,13 +65,17 @@ export class Reservation {
     private readonly user: string,
   ) {}
 
+  /** The size of the rows that there is room to work on, if that takes `factor` times as much. */
+  roomFor(factor = WORK_FACTOR): number {
+    const { capacityBytes, tuning } = this.consumer.pool;
+    const roomBytes = Math.max(this.consumer.roomBytes + this.sizeBytes, capacityBytes * LEAST_SHARE);
+    return Math.min(tuning.operatorBytes, roomBytes / factor);
+  }
+
   /** Reserves room to work on rows of some size, if there is that much. */
   admit(rowBytes: number, factor = WORK_FACTOR): boolean {
-    const { capacityBytes, tuning } = this.consumer.pool;
-    const sizeBytes = rowBytes * factor;
-    const roomBytes = Math.max(this.consumer.roomBytes + this.sizeBytes, capacityBytes * LEAST_SHARE);
-    if (rowBytes > tuning.operatorBytes || sizeBytes > roomBytes) return false;
-    this.resize(sizeBytes);
+    if (rowBytes > this.roomFor(factor)) return false;
+    this.resize(rowBytes * factor);
     return true;
   }
 

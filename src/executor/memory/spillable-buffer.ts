@@ -6,6 +6,7 @@ import { isSpilled, type SpillableBatch, spill } from "../../storage/io/spill";
 import type { TemporaryFile } from "../../storage/io/temporary-file";
 import type { ExecutionContext } from "../context";
 import type { Reservation } from "./pool";
+import { WORK_FACTOR } from "./pool";
 
 /** Adds up what some batches keep alive. A dictionary counts whole, but only once. */
 export class SizeCounter {
@@ -29,10 +30,10 @@ export class SpillableBuffer {
   private isFull = false;
   private file?: TemporaryFile;
 
-  /** With `mostBytes`, the rows need less room to be worked on than is usual. */
+  /** It holds only as many rows as there would be room to work on, which takes `factor` times their size. */
   constructor(
     private readonly execution: ExecutionContext,
-    private readonly mostBytes = execution.operatorBytes,
+    private readonly factor = WORK_FACTOR,
   ) {
     this.reservation = execution.reserve("an operator's rows");
   }
@@ -41,7 +42,8 @@ export class SpillableBuffer {
   admits(batch: Batch): boolean {
     if (this.isFull) return false;
     this.size.add(batch);
-    this.isFull = this.size.sizeBytes > this.mostBytes || !this.reservation.admit(this.size.sizeBytes, 1);
+    this.isFull = this.size.sizeBytes > this.reservation.roomFor(this.factor);
+    if (!this.isFull) this.reservation.resize(this.size.sizeBytes);
     return !this.isFull;
   }
 

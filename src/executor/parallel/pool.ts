@@ -6,7 +6,7 @@
 
 import { type Modules, modules } from "../../columns/kernels/modules";
 import { allocateShared } from "../../columns/vector/arrays";
-import { type ErrorKind, SctError } from "../../errors";
+import { type ErrorKind, SctError, type Span } from "../../errors";
 import { addWarnings, type Warnings } from "../../functions/warnings";
 import { report, type SplitReport } from "../../sources/files/reports";
 
@@ -37,6 +37,7 @@ export type Reply = { readonly warnings?: Warnings; readonly reports?: readonly 
         readonly message: string;
         readonly hint?: string;
         readonly sqlState?: string;
+        readonly span?: Span;
       };
     }
 );
@@ -181,7 +182,8 @@ export class Pool {
       const job = this.release(worker, 0);
       if (data.warnings) addWarnings(data.warnings);
       for (const each of data.reports ?? []) report(each);
-      if ("output" in data) return job.resolve(data.output);
+      // Bun hands out messages for as long as more arrive, and meanwhile frees none of them and serves nothing else.
+      if ("output" in data) return void setImmediate(job.resolve, data.output);
       const { kind, message, ...details } = data.failure;
       job.reject(kind ? new SctError(kind, message, details) : new Error(message));
     };

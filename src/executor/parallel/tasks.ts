@@ -3,6 +3,7 @@
 import { withScratch } from "../../columns/kernels/scratch";
 import { splitStretch } from "../../columns/kernels/sort";
 import { checkSplits } from "../../sources/files/splits";
+import type { Parsed, ParseTask } from "../../syntax/parser";
 import { setKeyBits } from "../aggregate/distinct-bitmap";
 import { reduceGroups } from "../aggregate/holistic-aggregate";
 import { aggregateChunks } from "../aggregate/partial-groups";
@@ -21,6 +22,10 @@ import { reducePartitions, restoreOrder } from "../window/hashed-window";
 import { keepPartitionedTopN } from "../window/partitioned-top-n";
 import { reduceSorted } from "../window/sorted-window";
 
+/** Most workers never parse, and should not pay to load the grammar. */
+const parser = (): typeof import("../../syntax/parser") =>
+  require("../../syntax/parser") as typeof import("../../syntax/parser");
+
 const TASKS = {
   aggregateChunks,
   checkSplits,
@@ -34,6 +39,7 @@ const TASKS = {
   keepTopN,
   loadBlock,
   setKeyBits,
+  parseShape: (task: ParseTask): Parsed => parser().parseShape(task),
   partitionChunks,
   reduceGroups,
   reducePartitions,

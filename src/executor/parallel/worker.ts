@@ -11,9 +11,9 @@ import { takeReports } from "../../sources/files/reports";
 import "../../functions/builtins";
 import { SctError } from "../../errors";
 import { takeAllWarnings } from "../../functions/warnings";
+import { relieveMemory } from "../../garbage-collection";
 import { setInterruptSource } from "../../interrupt";
 import { diskFileSystem } from "../../storage/io/file-system";
-import { relieveMemory } from "../memory/garbage-collection";
 import { claims, type Message, type Reply, type Request } from "./pool";
 import { runTask, type TaskName } from "./tasks";
 
@@ -29,8 +29,8 @@ function answer({ task, input, interrupt }: Request): Reply {
     const error = asLimitError(thrown);
     if (!(error instanceof SctError))
       return { failure: { message: error instanceof Error ? error.message : String(error) } };
-    const { kind, message, hint, sqlState } = error;
-    return { failure: { kind, message, hint, sqlState } };
+    const { kind, message, hint, sqlState, span } = error;
+    return { failure: { kind, message, hint, sqlState, span } };
   }
 }
 
@@ -44,7 +44,7 @@ function isNearlyDone({ claim, input }: Request): boolean {
   return !!claim && !!counter && Atomics.load(counter, 0) > (splits?.count ?? 0) - FEW_SPLITS;
 }
 
-self.onmessage = ({ data }: MessageEvent<Message>) => {
+function receive(data: Message): void {
   if ((isCold && isNearlyDone(data)) || !claims(data)) return;
   isCold = false;
   startIdsOfThread(data.thread);
@@ -52,5 +52,8 @@ self.onmessage = ({ data }: MessageEvent<Message>) => {
   fitMemoryTo(data.memoryBytes);
   self.postMessage({ ...answer(data), warnings: takeAllWarnings(), reports: takeReports() });
   // By then the task's input and output are garbage too.
-  setImmediate(relieveMemory, data.memoryBytes);
-};
+  setImmediate(relieveMemory);
+}
+
+// Bun frees no message while it is handing them out, which it does for as long as more arrive.
+self.onmessage = ({ data }: MessageEvent<Message>) => setImmediate(receive, data);

@@ -107,7 +107,7 @@ class BlockFrames {
   }
 }
 
-/** `own` are the columns that the window is over. Gives the `passed` columns and then the results, in the input's order. */
+/** `own` are the columns that the window is over. Gives the `passed` columns and then the results. */
 export async function windowByBlocks(
   execution: ExecutionContext,
   input: Pipeline,
@@ -115,11 +115,13 @@ export async function windowByBlocks(
   { partitionBy, orderBy, calls }: BatchWindow,
   passed: readonly Column[],
   reservation: Reservation,
+  keepsOrder: boolean,
 ): Promise<SpillableBatch[]> {
   execution.note("window by sorted blocks");
   const keys = [...partitionBy, ...orderBy];
-  const kept = keys.length > 0 ? [spareColumn(BIGINT), ...passed] : passed;
-  if (keys.length > 0) input.number(kept[0]);
+  const isNumbered = keepsOrder && keys.length > 0;
+  const kept = isNumbered ? [spareColumn(BIGINT), ...passed] : passed;
+  if (isNumbered) input.number(kept[0]);
   const columns = [...own, ...kept.filter(({ id }) => !own.some((each) => each.id === id))];
   const keptPositions = kept.map(({ id }) => columns.findIndex((each) => each.id === id));
   const blocks = await sortIntoBlocks(execution, input, columns, keys);
@@ -147,5 +149,5 @@ export async function windowByBlocks(
   }
   reservation.free();
   const results = calls.flatMap(({ types }) => types.map(spareColumn));
-  return keys.length > 0 ? inOrder(execution, [...kept, ...results], rows) : rows;
+  return isNumbered ? inOrder(execution, [...kept, ...results], rows) : rows;
 }

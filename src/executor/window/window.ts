@@ -103,8 +103,16 @@ export async function window(
         return operator.operate(rows, carried, reservation);
       const collected = new Collected(rows);
       const own = windowOver(collected, plan);
-      return windowByBlocks(execution, rows, collected.columns, own, [...carried, ...passed], reservation);
+      return windowByBlocks(
+        execution,
+        rows,
+        collected.columns,
+        own,
+        [...carried, ...passed],
+        reservation,
+        plan.keepsOrder && carried.length === 0,
+      );
     },
   };
-  return withinMemory(execution, input, operator, plan.columns);
+  return withinMemory(execution, input, operator, plan.keepsOrder ? plan.columns : undefined);
 }

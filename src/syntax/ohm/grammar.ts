@@ -78,7 +78,12 @@ export function grammarOf(dialect: Dialect, hasShortcuts: boolean): Grammar {
 export function semanticsOf(grammar: Grammar, actions: Actions): Semantics {
   return grammar.createSemantics().addOperation("tree", {
     _nonterminal(this: Node, ...children: Node[]): unknown {
-      return Object.hasOwn(actions, this.ctorName) ? actions[this.ctorName].apply(this, children) : children[0].tree();
+      const tree = Object.hasOwn(actions, this.ctorName)
+        ? actions[this.ctorName].apply(this, children)
+        : children[0].tree();
+      // Ohm would keep a wrapper for every node of the statement.
+      (this as unknown as { _childWrappers: Node[] })._childWrappers = [];
+      return tree;
     },
   });
 }
