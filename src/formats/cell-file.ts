@@ -6,6 +6,7 @@
 
 import { encodeTextInto } from "../columns/types/text";
 import { type Notice, plural } from "../errors";
+import { EXCERPT_BYTES, LONG_BYTES, mostFields, tooWide } from "./fields/faults";
 import type { Block, BlockBuffers, FormatOptions, Header, InputFile } from "./format";
 import type { ByteSource } from "./io/byte-source";
 import { distinctNames, findShape, hasContent, SAMPLE_ROWS } from "./table-detection";
@@ -29,8 +30,13 @@ export function textCell(text: string): string {
   return `"${text.includes('"') ? text.replaceAll('"', '""') : text}"`;
 }
 
+/** For detection, so a long one is cut short. */
 function cellText(cell = ""): string {
-  return cell.startsWith('"') ? cell.slice(1, -1).replaceAll('""', '"') : cell;
+  const text = cell.startsWith('"')
+    ? cell.slice(1, Math.min(cell.length - 1, EXCERPT_BYTES)).replaceAll('""', '"')
+    : cell;
+  // A part of a string would hold on to all of it.
+  return cell.length > EXCERPT_BYTES ? Buffer.from(text.slice(0, EXCERPT_BYTES)).toString() : text;
 }
 
 export function unreadableRow(place: number, reason: string, text: string): CellRow {
@@ -42,10 +48,12 @@ export function emptyRowsNote(count: number): Notice {
 }
 
 async function firstRows(rows: CellRows): Promise<CellRow[]> {
-  let first: CellRow[] = [];
+  let [first, characters]: [CellRow[], number] = [[], 0];
   for (let next = await rows.next(); !next.done; next = await rows.next()) {
     first = first.concat(next.value);
     if (first.length >= SAMPLE_ROWS) break;
+    for (const { cells } of next.value) characters += cells.reduce((sum, cell = "") => sum + cell.length, 0);
+    if (characters > MOST_BLOCK_BYTES) break;
   }
   return first;
 }
@@ -76,6 +84,7 @@ export class CellFile implements InputFile {
       Math.min(sizeBytes / STRING_OVERHEAD, MOST_BLOCK_BYTES)
     ) {
       if (this.taken === this.pending.length) {
+        await this.source.pacer.giveWay();
         const next = await this.rows.next();
         [this.pending, this.taken] = [next.done ? [] : next.value, 0];
         if (next.done) break;
@@ -90,14 +99,15 @@ export class CellFile implements InputFile {
     if (records.length === 0) return undefined;
     // Only now is it known how many names these rows have brought.
     const width = this.header.names.length;
-    const bytes = buffers.take(length + records.length * width);
+    const [size, isLong] = [length + records.length * width, length > Math.max(sizeBytes, LONG_BYTES)];
+    const bytes = isLong ? buffers.takeOversized(size) : buffers.take(size);
     let at = 0;
     for (const [index, record] of records.entries()) {
       at += encodeTextInto(record, bytes, at);
       for (let field = widths[index]; field < width; field++) bytes[at++] = COMMA;
       bytes[at++] = LINE_FEED;
     }
-    return { bytes: bytes.subarray(0, at), offset: null };
+    return { bytes: bytes.subarray(0, at), offset: null, isLong };
   }
 }
 
@@ -127,19 +137,27 @@ export async function openGrid(
   // A sheet's table need not start in its first column.
   const left = options.widths ? 0 : texts[0].findIndex((_, column) => hasContent(table.map((row) => row[column])));
   const columns = [...texts[0].keys()].slice(left, options.widths?.length ?? shape.width);
+  const refusal = (place: number): Error => tooWide(`${source.name}, ${unit} ${place}`);
+  if (columns.length > mostFields(options)) throw refusal(start);
   notes.push(...shape.notes);
   const names = distinctNames(
     columns.map((column) => (hasNames ? table[0][column] : "")),
     hasNames && !options.names ? notes : undefined,
   );
-  const known = new Set(columns);
+  const taken = new Set(columns);
   const placed = (row: CellRow): CellRow => {
     if (row.place < 0) return row;
-    for (const [column, cell] of row.cells.entries()) {
-      if (!cell || known.has(column)) continue;
-      known.add(column);
+    const known = columns.length;
+    // This passes over the holes before a far cell.
+    row.cells.forEach((cell, column) => {
+      if (!cell || taken.has(column)) return;
+      taken.add(column);
       columns.push(column);
-      names.push(distinctNames([...names, ""], hasNames ? notes : undefined)[names.length]);
+    });
+    if (columns.length > mostFields(options)) throw refusal(row.place);
+    if (columns.length > known) {
+      const unnamed = Array<string>(columns.length - known).fill("");
+      names.push(...distinctNames([...names, ...unnamed], hasNames ? notes : undefined).slice(known));
     }
     return { place: row.place, cells: columns.map((column) => row.cells[column]) };
   };

@@ -11,8 +11,9 @@ const RULE = /^[ +|]*[-=]{2}[-= +|]*$/;
 const RULE_NOTE: Notice = { message: "skipped the rows that are only dashes" };
 
 function rowOf(line: string, place: number, widths: readonly number[]): CellRow {
-  const characters = /[\ud800-\udbff]/.test(line) ? [...line] : undefined;
-  const cut = (start: number, end?: number): string =>
+  const total = widths.reduce((sum, width) => sum + width, 0);
+  const characters = /[\ud800-\udbff]/.test(line) ? [...line.slice(0, total * 2)].slice(0, total) : undefined;
+  const cut = (start: number, end: number): string =>
     (characters?.slice(start, end).join("") ?? line.slice(start, end)).trim();
   let at = 0;
   const cells = widths.map((width) => {
@@ -20,9 +21,8 @@ function rowOf(line: string, place: number, widths: readonly number[]): CellRow 
     const text = cut(at - width, at);
     return /[",]/.test(text) ? textCell(text) : text;
   });
-  return cut(at) === ""
-    ? { place, cells }
-    : unreadableRow(place, `${quote(cut(at))} lies past the last of the widths`, line);
+  const rest = line.slice(characters?.join("").length ?? total).trim();
+  return rest === "" ? { place, cells } : unreadableRow(place, `${quote(rest)} lies past the last of the widths`, line);
 }
 
 async function* rowsOf(

@@ -11,6 +11,7 @@ import type { Notice } from "../errors";
 import type { ByteSource } from "./io/byte-source";
 import type { Emit } from "./io/output-file";
 import type { Spelling } from "./json/keys";
+import { releasePages } from "./kernels/release-pages";
 import type { Footer } from "./parquet/footer";
 import type { Leftover, Misfit, ParquetStyle, WrittenGroup } from "./parquet/row-group-writer";
 import type { RowRange } from "./parquet/row-range";
@@ -48,6 +49,8 @@ export interface FormatOptions {
   readonly isHex?: boolean;
   /** The columns of the table being filled, by which a header is known. */
   readonly expectedNames?: readonly string[];
+  /** Some of the fields will be ignored, so there may be more than a table has columns. */
+  readonly ignoresExtra?: boolean;
   /** The header of another file of the same pattern. */
   readonly sibling?: Header;
   /** The most that a writer may hold before it writes. */
@@ -108,7 +111,7 @@ export interface Header {
   readonly lines: number;
   /** The usual size of a record. */
   readonly rowBytes: number;
-  /** The first rows. */
+  /** The first rows, perhaps with their long fields cut short. */
   readonly sample: readonly (readonly string[])[];
   /** What was skipped or assumed. Reading may add more. */
   readonly notes: Notice[];
@@ -127,6 +130,8 @@ export interface TextBlock {
   readonly isLast?: boolean;
   /** One of its ends is only a guess at where a record starts. */
   readonly isGuessed?: boolean;
+  /** It is far larger than was asked for, to hold one record. */
+  readonly isLong?: boolean;
 }
 
 export type Block = TextBlock | { readonly ranges: readonly RowRange[] };
@@ -134,14 +139,23 @@ export type Block = TextBlock | { readonly ranges: readonly RowRange[] };
 /** Shared memory for blocks. Fresh memory is slow to touch, so it is used again. */
 export class BlockBuffers {
   private readonly spare: Uint8Array[] = [];
+  private readonly oversized = new WeakSet<ArrayBufferLike>();
 
   take(sizeBytes: number): Uint8Array {
     const spare = this.spare.pop();
     return spare && spare.length >= sizeBytes ? spare.subarray(0, sizeBytes) : allocateShared(Uint8Array, sizeBytes);
   }
 
-  recycle(bytes: Uint8Array): void {
-    this.spare.push(new Uint8Array(bytes.buffer));
+  /** For a long record. Only what is written to takes up memory, and only until it is recycled. */
+  takeOversized(sizeBytes: number): Uint8Array {
+    const buffer = new SharedArrayBuffer(sizeBytes);
+    this.oversized.add(buffer);
+    return new Uint8Array(buffer);
+  }
+
+  recycle({ buffer }: Uint8Array): void {
+    if (this.oversized.has(buffer)) releasePages(new Uint8Array(buffer));
+    else this.spare.push(new Uint8Array(buffer));
   }
 }
 

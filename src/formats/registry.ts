@@ -6,6 +6,7 @@ import type { Format, FormatOptions, InputFile } from "./format";
 import { type ByteSource, openByteSource } from "./io/byte-source";
 import { COMPRESSED_EXTENSION, decompressed } from "./io/compression";
 import { decoded } from "./io/encoding";
+import type { Pacer } from "./io/pacer";
 import { peek, seekable, startsWith } from "./io/streams";
 import { distinctNames } from "./table-detection";
 
@@ -120,8 +121,9 @@ export async function openSource(
   path: string,
   named: Format | undefined,
   { encoding, separator }: FormatOptions,
+  pacer: Pacer,
 ): Promise<OpenSource> {
-  let source: ByteSource = openByteSource(path);
+  let source: ByteSource = openByteSource(path, pacer);
   const storedBytes = source.sizeBytes;
   let head: Uint8Array;
   const detected: string[] = [];

@@ -9,7 +9,7 @@ import { DoubtfulCut, Fault, LINE_FEED, QUOTE, RETURN } from "./fields/faults";
 import type { TextBlock } from "./format";
 import { type FileReference, withFile } from "./io/file-reference";
 
-export interface FileStretch extends Pick<TextBlock, "isInArray" | "isLast"> {
+export interface FileStretch extends Pick<TextBlock, "isInArray" | "isLast" | "isLong"> {
   readonly file: FileReference;
   readonly start: number;
   readonly end: number;

@@ -226,9 +226,11 @@ export function distinctNames(texts: readonly string[], notes?: Notice[]): strin
   const taken = new Set<string>();
   const wanted = texts.map((text, index) => text.trim() || `column${index + 1}`);
   const reserved = new Set(wanted);
+  const nextCopies = new Map<string, number>();
   const names = wanted.map((name) => {
-    let free = name;
-    for (let copy = 2; taken.has(free) || (free !== name && reserved.has(free)); copy++) free = `${name}_${copy}`;
+    let [free, copy] = [name, nextCopies.get(name) ?? 2];
+    for (; taken.has(free) || (free !== name && reserved.has(free)); copy++) free = `${name}_${copy}`;
+    if (free !== name) nextCopies.set(name, copy);
     taken.add(free);
     return free;
   });

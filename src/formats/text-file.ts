@@ -1,25 +1,13 @@
 /** A text file as its header and then blocks of whole records, cut so that threads can read them independently. */
+import { LONG_BYTES, LONGEST_READ_BYTES } from "./fields/faults";
+import { sharedWindow } from "./fields/window";
+import type { FileStart } from "./file-start";
 import type { BlockBuffers, Header, InputFile, TextBlock } from "./format";
 import { type ByteSource, fill } from "./io/byte-source";
 
-export const FIRST_READ_BYTES = 128 * 1024;
-
-/** The first bytes of a file. */
-export interface Start {
-  readonly bytes: Uint8Array;
-  readonly isComplete: boolean;
-}
-
-/** Ever more of a file's first bytes, until there are no more. */
-export async function* startsOf(source: ByteSource, firstReadBytes = FIRST_READ_BYTES): AsyncGenerator<Start> {
-  let [bytes, isComplete] = [new Uint8Array(0), false];
-  for (let size = firstReadBytes; !isComplete; size *= 4) {
-    const longer = new Uint8Array(size);
-    longer.set(bytes);
-    bytes = longer.subarray(0, bytes.length + (await fill(source, longer.subarray(bytes.length))));
-    isComplete = bytes.length < size;
-    yield { bytes, isComplete };
-  }
+/** One of the sizes that a block grows through is just enough for the longest record. */
+function grown(size: number): number {
+  return size < LONGEST_READ_BYTES ? Math.min(size * 2, LONGEST_READ_BYTES) : Math.ceil(size * 1.25);
 }
 
 /** For bytes that hold a fault. Whoever reads the block meets it, after any earlier one, and knows its line. */
@@ -38,37 +26,44 @@ export abstract class TextFile implements InputFile {
   constructor(
     readonly source: ByteSource,
     readonly header: Header,
-    start: Start,
-    dataOffset: number,
+    start: FileStart,
   ) {
-    [this.unread, this.offset, this.isComplete] = [start.bytes.subarray(dataOffset), dataOffset, start.isComplete];
+    this.offset = header.dataOffset ?? start.offset;
+    [this.unread, this.isComplete] = [start.bytes.subarray(this.offset - start.offset), start.isComplete];
   }
 
   async nextBlock(sizeBytes: number, buffers: BlockBuffers): Promise<TextBlock | undefined> {
+    let buffer: Uint8Array | undefined;
     // An array that the last block left open is a fault, which needs a block to be found in.
-    for (let size = sizeBytes; !this.isComplete || this.unread.length > 0 || this.isInArray; size *= 2) {
-      const buffer = buffers.take(this.isComplete ? Math.min(size, this.unread.length) : size);
-      const kept = Math.min(this.unread.length, size);
-      buffer.set(this.unread.subarray(0, kept));
-      let length = kept;
-      if (!this.isComplete && kept < size) {
-        length += await fill(this.source, buffer.subarray(kept));
-        this.isComplete = length < size;
-      }
-      const [bytes, { isInArray }] = [buffer.subarray(0, length), this];
-      const isLast = this.isComplete && kept === this.unread.length;
-      const end = isLast ? length : this.endOfWholeRecords(bytes);
-      this.unread = kept < this.unread.length ? this.unread.subarray(end) : new Uint8Array(bytes.subarray(end));
+    for (let size = sizeBytes; !this.isComplete || this.unread.length > 0 || this.isInArray; size = grown(size)) {
+      const { unread, isInArray } = this;
+      const kept = Math.min(unread.length, size);
+      const wanted = this.isComplete ? kept : size;
+      const isLong = size > sizeBytes && wanted > LONG_BYTES;
+      if (!buffer || buffer.length < wanted) {
+        const outgrown = buffer;
+        buffer = isLong ? buffers.takeOversized(Math.max(wanted, LONGEST_READ_BYTES)) : buffers.take(wanted);
+        buffer.set(unread.subarray(0, kept));
+        if (outgrown) buffers.recycle(outgrown);
+      } else if (unread.buffer !== buffer.buffer) buffer.set(unread.subarray(0, kept));
+      const bytes = buffer.subarray(0, kept + (await fill(this.source, buffer.subarray(kept, wanted))));
+      this.isComplete ||= bytes.length < wanted;
+      const isLast = this.isComplete && kept === unread.length;
+      const end = isLast ? bytes.length : this.endOfWholeRecords(bytes, isLong);
+      if (isLong) sharedWindow().shrink();
+      if (kept < unread.length) this.unread = unread.subarray(end);
+      else this.unread = end === 0 ? bytes : new Uint8Array(bytes.subarray(end));
       this.offset += end;
       this.isInArray &&= !isLast;
       const offset = this.source.sizeBytes === null ? null : this.offset - end;
-      if (end > 0 || (isLast && isInArray)) return { bytes: bytes.subarray(0, end), offset, isInArray, isLast };
+      if (end > 0 || (isLast && isInArray)) return { bytes: bytes.subarray(0, end), offset, isInArray, isLast, isLong };
+      await this.source.pacer.giveWay();
     }
     return undefined;
   }
 
-  /** 0 if there is no whole record. */
-  protected abstract endOfWholeRecords(bytes: Uint8Array): number;
+  /** 0 if there is no whole record. With `isLong`, the first is known to be long. */
+  protected abstract endOfWholeRecords(bytes: Uint8Array, isLong: boolean): number;
 }
 
 /** A file with no row, and so no columns. */

@@ -57,19 +57,37 @@ export abstract class Scan<Described = Splits> {
   }
 }
 
+interface SpanSize {
+  readonly rows: number;
+  readonly sizeBytes: number;
+}
+
+/** Counts splits off against the sizes that `spanFrom` is given. */
+export class Span {
+  private splits = 0;
+  private rows = 0;
+  private sizeBytes = 0;
+
+  constructor(private readonly most: SpanSize) {}
+
+  /** Says whether one more split belongs to it. */
+  takes(rows: number, sizeBytes: number): boolean {
+    this.rows += rows;
+    this.sizeBytes += sizeBytes;
+    return this.splits++ === 0 || !(this.rows > this.most.rows || this.sizeBytes > this.most.sizeBytes);
+  }
+}
+
 /** As `spanFrom`, for splits that are all known. */
 export function endOfSpan<Split>(
   splits: readonly Split[],
   first: number,
-  most: { readonly rows: number; readonly sizeBytes: number },
+  most: SpanSize,
   rowsOf: (split: Split) => number,
   bytesOf: (split: Split) => number,
 ): number {
-  let [end, rowsLeft, bytesLeft] = [first, most.rows, most.sizeBytes];
-  for (; end < splits.length; end++) {
-    rowsLeft -= rowsOf(splits[end]);
-    bytesLeft -= bytesOf(splits[end]);
-    if (end > first && (rowsLeft < 0 || bytesLeft < 0)) break;
-  }
+  const span = new Span(most);
+  let end = first;
+  while (end < splits.length && span.takes(rowsOf(splits[end]), bytesOf(splits[end]))) end++;
   return end;
 }

@@ -10,6 +10,7 @@ import { readBlock } from "../../src/formats/fields/block";
 import { storing } from "../../src/formats/fields/collectors";
 import { BlockBuffers } from "../../src/formats/format";
 import type { ByteSource } from "../../src/formats/io/byte-source";
+import { Pacer } from "../../src/formats/io/pacer";
 import { seeded } from "../support/random";
 import { csvField, lineEnd, parseCsv, windowOf, windowSize } from "../support/reference-csv";
 import { Session } from "../support/session";
@@ -21,6 +22,8 @@ function pipeOf(text: string, readBytes: number): ByteSource {
   return {
     name: "a pipe",
     sizeBytes: null,
+    pacer: new Pacer(),
+    resources: new DisposableStack(),
     async read(target) {
       const count = rest.copy(target, 0, 0, Math.min(readBytes, rest.length));
       rest = rest.subarray(count);

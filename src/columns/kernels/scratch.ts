@@ -42,8 +42,15 @@ export function spoilReleasedScratch(): void {
   isSpoiling = true;
 }
 
+let memoryLimitBytes = Infinity;
+
+export function memoryLimit(): number {
+  return memoryLimitBytes;
+}
+
 /** Tells this thread the memory limit of the work that it is about to do. */
 export function fitMemoryTo(limitBytes: number): void {
+  memoryLimitBytes = limitBytes;
   choosePages(limitBytes);
   keptBytes = Math.max(LEAST_KEPT_BYTES, Math.min(MOST_KEPT_BYTES, limitBytes / 16));
 }

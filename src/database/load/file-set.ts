@@ -1,7 +1,8 @@
 /** The files of one table in a query: each with its header read, and its fields matched with the table's columns. */
 
 import type { FileField } from "../../formats/fields/load-column";
-import type { InputFile } from "../../formats/format";
+import type { Header, InputFile } from "../../formats/format";
+import type { Pacer } from "../../formats/io/pacer";
 import { openSource } from "../../formats/registry";
 import { FileBlocks } from "../../sources/files/file-blocks";
 import type { FileHost } from "../../sources/files/file-table";
@@ -17,12 +18,17 @@ import { Placer } from "./placement";
 /** The share of a block that the first guess is made from, and the blocks of a pipe that stay in memory. */
 const [FIRST_SHARE, KEPT_BLOCKS] = [1 / 8, 24];
 
-async function reopened(path: string, { format, options }: Reading): Promise<InputFile> {
-  const opened = await openSource(path, format, options);
+async function reopened(path: string, { format, options }: Reading, pacer: Pacer): Promise<InputFile> {
+  const opened = await openSource(path, format, options, pacer);
   return opened.read(options).catch((error: unknown) => {
     opened.source.close();
     throw error;
   });
+}
+
+/** With no table to fill, no field is ignored. */
+function fieldsOf(placer: Placer, name: string, header: Header): readonly FileField[] {
+  return placer.place(name, header).fields as FileField[];
 }
 
 export class FileSet {
@@ -36,6 +42,7 @@ export class FileSet {
     private readonly context: StatementContext,
     private readonly reading: Reading,
     private readonly host: FileHost,
+    private readonly pacer: Pacer,
   ) {
     this.options = reading.options;
     this.placer = new Placer(context.binding, this.options);
@@ -43,8 +50,8 @@ export class FileSet {
   }
 
   async add(path: string): Promise<void> {
-    const { files, reading, host, kept } = this;
-    const opened = await openSource(path, reading.format, reading.options);
+    const { files, reading, host, kept, pacer } = this;
+    const opened = await openSource(path, reading.format, reading.options, pacer);
     try {
       checkOptions(reading, opened);
       if (files.length === 0) {
@@ -55,11 +62,11 @@ export class FileSet {
         host.tuning,
         await opened.read({ ...reading.options, sibling: files[0]?.blocks.header }),
       ];
-      const origin = { storedBytes: opened.storedBytes, reopen: () => reopened(path, reading) };
+      // Neither of these two may hold on to the open file and its buffers, since a pattern may have very many.
+      const origin = { storedBytes: opened.storedBytes, reopen: reopened.bind(undefined, path, reading, pacer) };
+      const place = fieldsOf.bind(undefined, this.placer, file.source.name, file.header);
       const firstBytes = Math.ceil(blockBytes * (files.length === 0 ? FIRST_SHARE : 1));
       const blocks = await FileBlocks.of(file, origin, { firstBytes, blockBytes, kept });
-      // With no table to fill, no field is ignored.
-      const place = (): readonly FileField[] => this.placer.place(file).fields as FileField[];
       files.push({
         number: files.length,
         blocks,

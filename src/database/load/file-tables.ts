@@ -107,6 +107,7 @@ export class FileTables {
     } catch (error) {
       // The files' warnings may explain it.
       if (!(error instanceof SctError && ["file", "interrupted"].includes(error.kind))) this.finalize(true);
+      else for (const notice of this.held.splice(0)) this.context.tellWarning(notice);
       throw this.located(error);
     } finally {
       for (const files of this.tables.values()) if (files instanceof QueriedFiles) files.table.close();

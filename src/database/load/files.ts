@@ -6,6 +6,7 @@ import { resolveDoubts } from "../../formats/fields/doubts";
 import type { LoadColumn } from "../../formats/fields/load-column";
 import type { ByteSource } from "../../formats/io/byte-source";
 import { writeOutputFile } from "../../formats/io/output-file";
+import { Pacer } from "../../formats/io/pacer";
 import { openSource } from "../../formats/registry";
 import type { Segment } from "../../storage/segment/segment";
 import type { SegmentHome } from "../../storage/store";
@@ -43,15 +44,17 @@ export async function readFiles(
   receive: () => Promise<Receiver>,
 ): Promise<Contents> {
   const { options: given, format } = reading;
-  const paths = pathsOf(context, given.path);
+  const pacer = new Pacer(context.execution);
+  const paths = await pathsOf(context, given.path, pacer);
   const rejects = given.rejects === undefined ? undefined : rejectsPath(context, given.rejects, paths);
-  const opened = await openSource(paths[0], format, given);
+  const opened = await openSource(paths[0], format, given, pacer);
   const open = new Set<ByteSource>([opened.source]);
   let loader: Loader | undefined;
   try {
     const { home, schema } = await receive();
     const options = { ...opened.format.defaults, ...given };
     const expectedNames = schema?.columns.map(({ name }) => name);
+    const ignoresExtra = schema !== undefined && given.extra === "ignore";
     const placer = new Placer(context.binding, options, schema);
     let total: number | undefined;
     const report = (done: number, rows: number): void =>
@@ -67,14 +70,14 @@ export async function readFiles(
       report,
     });
     for (const path of paths) {
-      const next = path === paths[0] ? opened : await openSource(path, format, given);
+      const next = path === paths[0] ? opened : await openSource(path, format, given, pacer);
       open.add(next.source);
       checkOptions(reading, next);
-      const file = await next.read({ ...given, expectedNames, sibling: loader.tallies[0]?.header });
+      const file = await next.read({ ...given, expectedNames, ignoresExtra, sibling: loader.tallies[0]?.header });
       // Progress counts the bytes of blocks, which are the file's own only for plain text.
       if (paths.length === 1 && !file.header.syntax.isNumbered) total = file.source.sizeBytes ?? undefined;
       if (next === opened) report(0, 0);
-      await loader.add(file, () => placer.place(file));
+      await loader.add(file, placer.place.bind(placer, file.source.name, file.header));
       // Threads read a temporary copy by its handle.
       if (next.source.handle === undefined && open.delete(next.source)) next.source.close();
     }

@@ -4,6 +4,7 @@ import type { OpenedTable } from "../../binder/context";
 import { checkColumns } from "../../binder/statement/table-definitions";
 import type { Notice } from "../../errors";
 import { type Emit, writeOutputFile } from "../../formats/io/output-file";
+import { Pacer } from "../../formats/io/pacer";
 import type { FileHost, FileTable } from "../../sources/files/file-table";
 import { printRejectsHeader } from "../../sources/files/file-tally";
 import { PathSource } from "../../sources/files/path-source";
@@ -45,9 +46,10 @@ export class QueriedFiles {
 
   static async open(context: StatementContext, reading: Reading): Promise<QueriedFiles> {
     const [{ path, rejects: given }, host] = [reading.options, hostOf(context)];
-    const paths = pathsOf(context, path);
+    const pacer = new Pacer(context.execution);
+    const paths = await pathsOf(context, path, pacer);
     const rejects = given === undefined ? undefined : rejectsPath(context, given, paths);
-    const set = new FileSet(context, reading, host);
+    const set = new FileSet(context, reading, host, pacer);
     const close = (): void => set.close();
     try {
       for (const each of paths) await set.add(each);

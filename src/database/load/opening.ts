@@ -4,6 +4,7 @@ import { existsSync, statSync } from "node:fs";
 import { type Notice, plural, quote, SctError, systemCode, systemError } from "../../errors";
 import type { Format } from "../../formats/format";
 import { STANDARD_INPUT } from "../../formats/io/byte-source";
+import type { Pacer } from "../../formats/io/pacer";
 import type { OpenSource } from "../../formats/registry";
 import type { StatementContext } from "../statement-context";
 import { type FileOptions, readingOptionsOf } from "../statements/file-options";
@@ -16,19 +17,22 @@ export interface Reading {
 }
 
 /** A file that has the very name comes before a pattern. */
-export function pathsOf(context: StatementContext, pattern: string): string[] {
+export async function pathsOf(context: StatementContext, pattern: string, pacer: Pacer): Promise<string[]> {
   const path = context.userFile(pattern, "read");
   if (!/[*?[{]/.test(path) || existsSync(path)) return [path];
-  let found: string[] = [];
+  const [found, filled]: string[][] = [[], []];
   try {
-    found = [...new Bun.Glob(path).scanSync({ onlyFiles: false })].filter((each) =>
-      statSync(each, { throwIfNoEntry: false })?.isFile(),
-    );
+    for (const each of await pacer.waitFor(Array.fromAsync(new Bun.Glob(path).scan({ onlyFiles: false })))) {
+      await pacer.giveWay();
+      const stats = statSync(each, { throwIfNoEntry: false });
+      if (!stats?.isFile()) continue;
+      found.push(each);
+      // Writers leave marks such as `_SUCCESS`, which have nothing in them and no format.
+      if (stats.size > 0) filled.push(each);
+    }
   } catch (error) {
     if (systemCode(error) !== "ENOENT") throw systemError("file", `list ${quote(path)}`, error);
   }
-  // Writers leave marks such as `_SUCCESS`, which have nothing in them and no format.
-  const filled = found.filter((each) => statSync(each).size > 0);
   if (found.length > 0)
     return (filled.length > 0 ? filled : found).sort().map((each) => context.userFile(each, "read"));
   throw new SctError("file", `no file matches ${quote(path)}`, {

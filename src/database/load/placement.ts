@@ -9,12 +9,12 @@ import { plural, quote, SctError } from "../../errors";
 import type { Placement } from "../../executor/load/loader";
 import { FileField, LoadColumn } from "../../formats/fields/load-column";
 import { NOTATIONS } from "../../formats/fields/notation";
-import type { InputFile } from "../../formats/format";
+import type { Header } from "../../formats/format";
 import { listed, looseName } from "../../formats/table-detection";
 import { converter } from "../../functions/expression/convert";
 import { evaluate } from "../../functions/expression/evaluate";
 import { pathValues } from "../../sources/files/path-values";
-import type { ColumnDefinition, DeclaredType, Schema } from "../../storage/table/schema";
+import { type ColumnDefinition, type DeclaredType, MAX_COLUMNS, type Schema } from "../../storage/table/schema";
 import type { FileOptions } from "../statements/file-options";
 import { chosenTypes } from "./chosen-types";
 
@@ -31,6 +31,27 @@ function matching<Item>(
   const found =
     alike.length > 0 || !isLoose ? alike : items.filter((item) => looseName(nameOf(item)) === looseName(name));
   return found.length === 1 ? found[0] : undefined;
+}
+
+function tooManyColumns(path: string): SctError {
+  return new SctError(
+    "limit",
+    `${path}: with its columns, the table would have more than the limit of ${plural(MAX_COLUMNS, "column")}`,
+    {
+      hint: "files' columns are matched by name; header=false or names= matches them by their places",
+    },
+  );
+}
+
+function checkNames(path: string, names: readonly string[]): void {
+  try {
+    checkColumns(names.map((name) => ({ name })));
+  } catch (error) {
+    if (!(error instanceof SctError) || error.kind !== "limit") throw error;
+    throw new SctError("limit", `${path}: ${error.message}`, {
+      hint: "names='a,b,c' gives the columns other names; if the first row is data, add header=false",
+    });
+  }
 }
 
 export class Placer {
@@ -63,24 +84,25 @@ export class Placer {
   }
 
   /** A file is placed again whenever its names grow. */
-  place(file: InputFile): Placement {
-    const [{ schema }, { source, header }] = [this, file];
-    const before = this.placed.get(source.name) ?? [];
-    const columns = schema && !header.hasNames ? this.inOrder(file, schema) : this.byName(file);
+  place(path: string, header: Header): Placement {
+    const { schema } = this;
+    const before = this.placed.get(path) ?? [];
+    const columns = schema && !header.hasNames ? this.inOrder(path, header, schema) : this.byName(path, header);
+    if (this.columns.length > MAX_COLUMNS) throw tooManyColumns(path);
     const fields = columns.map((column, field) => column && (before[field] ?? new FileField(column, header)));
-    this.placed.set(source.name, fields);
+    this.placed.set(path, fields);
     const missing = schema?.columns.filter((_, index) => !columns.includes(this.columns[index])) ?? [];
-    const fillers = missing.map((each) => ({ id: each.id, type: each.type, value: this.fillerOf(each, source.name) }));
+    const fillers = missing.map((each) => ({ id: each.id, type: each.type, value: this.fillerOf(each, path) }));
     const needed = missing.find(({ notNull }, index) => notNull && fillers[index].value === null);
     // A file with no names at all has no rows either.
     if (fields.length > 0 && fields.every((field) => field === null))
-      throw new SctError("file", `${source.name} has none of the columns of ${quote(schema?.name ?? "")}`, {
+      throw new SctError("file", `${path} has none of the columns of ${quote(schema?.name ?? "")}`, {
         hint: `it has ${listed(header.names)}`,
       });
     if (!needed || fields.length === 0) return { fields, fillers };
     throw new SctError(
       "constraint",
-      `${source.name} has no column ${quote(needed.name)}, which is not null and has no default`,
+      `${path} has no column ${quote(needed.name)}, which is not null and has no default`,
     );
   }
 
@@ -152,10 +174,7 @@ export class Placer {
     return this.columns[this.columns.push(new LoadColumn(id, name, rules, isChosen)) - 1];
   }
 
-  private inOrder(
-    { source, header: { names } }: InputFile,
-    { name, columns: { length } }: Schema,
-  ): (LoadColumn | null)[] {
+  private inOrder(path: string, { names }: Header, { name, columns: { length } }: Schema): (LoadColumn | null)[] {
     const { extra = "error", pads } = this.options;
     if (names.length === length || (names.length > length ? extra !== "error" : pads))
       return names.map((each, field) =>
@@ -163,16 +182,16 @@ export class Placer {
       );
     throw new SctError(
       "file",
-      `${source.name} has ${plural(names.length, "field")} in a row, and ${quote(name)} has ${plural(length, "column")}`,
+      `${path} has ${plural(names.length, "field")} in a row, and ${quote(name)} has ${plural(length, "column")}`,
       {
         hint: `without a header, fields go to the columns in order; if the first row is the header, add header=true${names.length > length ? `\n${EXTRA_HINT}` : ""}`,
       },
     );
   }
 
-  private byName({ source, header }: InputFile): (LoadColumn | null)[] {
+  private byName(path: string, header: Header): (LoadColumn | null)[] {
     const [{ schema }, { extra = "error" }] = [this, this.options];
-    if (!schema || extra === "add") checkColumns(header.names.map((name) => ({ name })));
+    if (!schema || extra === "add") checkNames(path, header.names);
     // An exact match comes first, so that `A` does not take the column of a later `a`.
     const known = new Map(this.columns.map((column) => [column.name, column]));
     const free = new Set(this.columns);
@@ -184,13 +203,9 @@ export class Placer {
       if (column || !schema || extra === "add") return column ?? this.addNew(name, header.types?.[field]);
       if (extra === "ignore") return null;
       const { hint } = unknownName("column", name, [...known.keys()]);
-      throw new SctError(
-        "file",
-        `${source.name} has a column ${quote(name)}, and the table ${quote(schema.name)} does not`,
-        {
-          hint: `${hint}\n${EXTRA_HINT}; if the file has no header line, add header=false`,
-        },
-      );
+      throw new SctError("file", `${path} has a column ${quote(name)}, and the table ${quote(schema.name)} does not`, {
+        hint: `${hint}\n${EXTRA_HINT}; if the file has no header line, add header=false`,
+      });
     });
   }
 }

@@ -139,7 +139,7 @@ export class Loader {
     const threads = Math.min(this.execution.threadsFor(Infinity), Math.ceil(source.sizeBytes / LEAST_SHARE_BYTES));
     const blocks = Math.ceil(source.sizeBytes / most / threads) * threads;
     // A block loses its last partial record to the next, so each needs a little slack.
-    return Math.ceil(source.sizeBytes / blocks + 4 * header.rowBytes);
+    return Math.ceil(source.sizeBytes / blocks + Math.min(4 * header.rowBytes, most / 4));
   }
 
   private load({ file, placement }: BlockEntry, block: FileSplit["block"]): Promise<Loaded> {
@@ -164,7 +164,8 @@ export class Loader {
   /** Starts on a block, and returns once a thread is free for the next. */
   private async start(entry: BlockEntry, block: FileSplit["block"]): Promise<void> {
     this.queue.add(this.load(entry, block).then((loaded) => ({ entry, block, loaded })));
-    if (this.queue.length > this.execution.threadsFor(Infinity)) await this.finishOldest();
+    const most = "isLong" in block && block.isLong ? 0 : this.execution.threadsFor(Infinity);
+    while (this.queue.length > most) await this.finishOldest();
   }
 
   private async finishOldest(): Promise<void> {
@@ -203,9 +204,9 @@ export class Loader {
   /** A plain file is simply read again. */
   private keep({ reference }: LoadedFile, block: FileSplit["block"]): FileSplit["block"] {
     if (!("bytes" in block)) return block;
-    const { bytes, offset, isInArray, isLast } = block;
+    const { bytes, offset, isInArray, isLast, isLong } = block;
     return offset === null
       ? this.kept.keep(block)
-      : { file: reference, start: offset, end: offset + bytes.length, isInArray, isLast };
+      : { file: reference, start: offset, end: offset + bytes.length, isInArray, isLast, isLong };
   }
 }

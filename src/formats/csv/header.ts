@@ -3,21 +3,24 @@
 import { isUtf8 } from "node:buffer";
 import { decodeText } from "../../columns/types/text";
 import { type Notice, plural, quote } from "../../errors";
-import { countLines, Fault, LINE_FEED, QUOTE, skipLines, withoutEndMark } from "../fields/faults";
+import { countLines, Fault, LINE_FEED, mostFields, QUOTE, skipLines, TOO_WIDE, withoutEndMark } from "../fields/faults";
 import { isValue } from "../fields/inference";
+import type { FileStart } from "../file-start";
 import type { FormatOptions, Header } from "../format";
 import { toUtf8, WINDOWS_1252_NOTE } from "../io/encoding";
-import { startsWith } from "../io/streams";
+import type { Pacer } from "../io/pacer";
 import type { Row } from "../table-detection";
 import { distinctNames, findShape, hasContent, type TableLayout, valueColumns } from "../table-detection";
 import { COMMENT_HINT } from "./comments";
-import { bestReading, isPossibleSeparator, separatorText } from "./readings";
+import { type BestReading, bestReading, isPossibleSeparator, separatorText } from "./readings";
 import { NO_BYTE, RecordScanner } from "./records";
-import { hasEscapedQuote, needsTidying } from "./tidy";
+import { hasEscapedQuote, MOST_SAMPLE_RECORDS, needsTidying } from "./tidy";
 
 /** The first line that tells Excel the separator. */
 const SEPARATOR_LINE = /^"?sep=([^"\r\n\x80-\uffff])"?[,;\t]*[\r\n]/i;
 const [SAMPLE_BYTES, LEAST_SAMPLE_LINES] = [32 * 1024, 20];
+/** A sample this large with no table in it is passed over. */
+const PASSABLE_BYTES = 2 ** 18;
 const [TAB, SPACE, APOSTROPHE] = [9, 32, 39];
 
 export const QUOTING_NOTES = {
@@ -25,11 +28,7 @@ export const QUOTING_NOTES = {
   strays: { message: "kept stray quotes inside quoted fields as text" },
 } satisfies Record<string, Notice>;
 
-function readingNotes(
-  { syntax, rival }: ReturnType<typeof bestReading>,
-  width: number,
-  options: FormatOptions,
-): Notice[] {
+function readingNotes({ syntax, rival }: BestReading, width: number, options: FormatOptions): Notice[] {
   const [separator, notes]: [string, Notice[]] = [separatorText(syntax), []];
   const hint = `separator=${quote(rival ?? ",")} ${rival ? "chooses that" : "keeps the lines whole"}`;
   if (rival && width > 1)
@@ -69,10 +68,7 @@ function hasRowNames(names: Row, rows: readonly Row[], isQuoted: boolean, separa
  * Detection takes longer than reading a small file does. It can only come to what it did for a sibling if both start
  * with the same line of plain words and one kind of separator, and the rows under it all fit that.
  */
-function siblingHeader(
-  bytes: Uint8Array,
-  { sibling, names }: FormatOptions,
-): (Header & { readonly dataOffset: number }) | undefined {
+function siblingHeader({ bytes, offset }: FileStart, { sibling, names }: FormatOptions): Header | undefined {
   const { syntax, syntax: { headerLine = "", separator = 0 } = {} } = sibling ?? {};
   if (!syntax || names || sibling?.lines !== 1 || sibling.notes.length > 0 || headerLine === "" || needsTidying(syntax))
     return undefined;
@@ -91,17 +87,18 @@ function siblingHeader(
     throw error;
   }
   const [rowBytes, detected] = [rows.length / scanner.count, sibling.detected.slice(-2)];
-  return { ...sibling, dataOffset, rowBytes, notes: [], detected };
+  return { ...sibling, dataOffset: offset + dataOffset, rowBytes, notes: [], detected };
 }
 
-/** `skipped` are the file's lines before the table. */
+/** `skipped` are the file's lines before the table, and `passedComments` the comments before the reading. */
 function headerOf(
-  reading: ReturnType<typeof bestReading>,
+  reading: BestReading,
   shape: TableLayout,
   options: FormatOptions,
   skipped: number,
+  passedComments: number,
 ): Omit<Header, "lines"> {
-  const [{ first, hasNames, width, notes }, { syntax, spans, bytes }] = [shape, reading];
+  const [{ first, hasNames, width, notes }, { syntax, spans, places, bytes }] = [shape, reading];
   const rows = reading.rows.slice(hasNames ? first + 1 : first).filter(hasContent);
   const texts = reading.rows[first].slice(0, width).map((text) => (hasNames ? text : ""));
   const isQuoted = reading.quoted.every((each, row) => row < first || each[0] || each.length === 1);
@@ -127,7 +124,7 @@ function headerOf(
       hint: "names='a,b,c' names them all",
     });
   const [above, separator] = [
-    reading.comments.filter((offset) => offset < spans[first][0]).length,
+    passedComments + reading.comments.filter((offset) => offset < spans[first][0]).length,
     separatorText(syntax),
   ];
   if (above > 0 && options.comment === undefined && options.skip === undefined)
@@ -139,7 +136,7 @@ function headerOf(
     hasNames,
     syntax: { ...syntax, headerLine },
     unit: "line",
-    rowBytes: spans[spans.length - 1][1] / spans.length,
+    rowBytes: places[places.length - 1][1] / places.length,
     sample: rows,
     notes,
     detected: [`separator ${quote(separator)}`, hasNames ? `header on line ${skipped + 1}` : "no header"],
@@ -155,24 +152,32 @@ function headerOf(
   };
 }
 
-/** Undefined if `bytes` holds no whole row: the file has none, or more of it is needed. Faults are offsets in `bytes`. */
-export function readHeader(
-  bytes: Uint8Array,
-  isComplete: boolean,
-  given: FormatOptions,
-): (Header & { readonly dataOffset: number }) | undefined {
-  const alike = siblingHeader(bytes, given);
+/** The separator that a file's first line names, if it does. */
+export function declaredSeparator(bytes: Uint8Array): string | undefined {
+  return SEPARATOR_LINE.exec(decodeText(bytes, 0, Math.min(bytes.length, 4096)))?.[1];
+}
+
+/** Empty lines and comments that were found in place of a table. With none, more of the file is needed. */
+export interface Preamble {
+  readonly sizeBytes: number;
+  readonly comments: number;
+}
+
+/** Faults are offsets in `start.bytes`. */
+export async function readHeader(
+  start: FileStart,
+  options: FormatOptions,
+  passedComments: number,
+  pacer: Pacer,
+): Promise<Header | Preamble> {
+  const alike = start.lines === 0 && siblingHeader(start, options);
   if (alike) return alike;
-  const marked = startsWith(bytes, "\xef\xbb\xbf") ? 3 : 0;
-  const declared = SEPARATOR_LINE.exec(decodeText(bytes, marked, Math.min(bytes.length, marked + 4096)))?.[1];
-  const options = { ...given, separator: given.separator ?? declared };
-  const start = skipLines(bytes, marked, options.skip || (declared ? 1 : 0));
-  const faultAt = (lines: number, { message, hint, field }: Fault): Fault =>
-    new Fault(skipLines(bytes, start, lines), message, hint, field);
+  const { bytes, isComplete } = start;
+  const faultAt = (lines: number, { message, hint, field }: Pick<Fault, "message" | "hint" | "field">): Fault =>
+    new Fault(skipLines(bytes, 0, lines), message, hint, field);
   const isStrictUtf8 = options.encoding !== undefined;
-  for (let size = Math.max(SAMPLE_BYTES, skipLines(bytes, start, LEAST_SAMPLE_LINES) - start); ; size *= 8) {
-    const isAll = start + size >= bytes.length;
-    const some = bytes.subarray(start, start + size);
+  for (let size = Math.max(SAMPLE_BYTES, skipLines(bytes, 0, LEAST_SAMPLE_LINES)); ; size *= 8) {
+    const [isAll, some] = [size >= bytes.length, bytes.subarray(0, size)];
     const raw = isAll && isComplete ? some : some.subarray(0, some.findLastIndex((byte) => byte < 0x80) + 1);
     let text: Uint8Array;
     try {
@@ -180,24 +185,36 @@ export function readHeader(
     } catch (error) {
       throw error instanceof Fault ? faultAt(countLines(raw.subarray(0, error.offset)), error) : error;
     }
-    const reading = bestReading(isAll && isComplete ? withoutEndMark(text) : text, isAll && isComplete, options);
+    const sample = isAll && isComplete ? withoutEndMark(text) : text;
+    const reading = await bestReading(sample, isAll && isComplete, options, pacer);
+    // A last line with no end counts too.
+    const linesBefore = (place: number): number =>
+      countLines(sample.subarray(0, place)) + (place > sample.length ? 1 : 0);
     const shape = findShape(reading.rows, options);
-    if (!shape && isAll) return undefined;
-    if (!shape) continue;
-    const linesBefore = (offset: number): number => countLines(reading.bytes.subarray(0, offset));
-    const [rowStart, rowEnd] = reading.spans[shape.first];
-    const broken = reading.broken.find(({ offset }) => offset === rowStart);
-    if (broken) throw faultAt(linesBefore(rowStart), broken);
+    if (!shape) {
+      // The last comment stays, since it may be the header.
+      if (reading.lastPlace > PASSABLE_BYTES || reading.records === MOST_SAMPLE_RECORDS)
+        return {
+          sizeBytes: skipLines(bytes, 0, linesBefore(reading.lastPlace)),
+          comments: reading.comments.length - (reading.places.at(-1)?.[0] === reading.lastPlace ? 0 : 1),
+        };
+      if (isAll) return { sizeBytes: 0, comments: 0 };
+      continue;
+    }
+    const [above, through] = reading.places[shape.first].map(linesBefore);
+    const broken = reading.broken.find(({ offset }) => offset === reading.spans[shape.first][0]);
+    if (broken) throw faultAt(above, broken);
+    if (shape.width > mostFields(options)) throw faultAt(above, TOO_WIDE);
     if (shape.hasNames && reading.rows[shape.first].some((name) => name.includes("\0")))
-      throw faultAt(linesBefore(rowStart), new Fault(0, "this is not text", "if it is UTF-16, add encoding='utf-16'"));
-    const dataOffset = skipLines(bytes, start, linesBefore(shape.hasNames ? rowEnd : rowStart));
-    const header = headerOf(reading, shape, options, countLines(bytes.subarray(0, start)) + linesBefore(rowStart));
+      throw faultAt(above, { message: "this is not text", hint: "if it is UTF-16, add encoding='utf-16'" });
+    const dataOffset = skipLines(bytes, 0, shape.hasNames ? through : above);
+    const header = headerOf(reading, shape, options, start.lines + above, passedComments);
     if (text !== raw) header.notes.push(WINDOWS_1252_NOTE);
     return {
       ...header,
       syntax: { ...header.syntax, isStrictUtf8 },
-      dataOffset,
-      lines: countLines(bytes.subarray(0, dataOffset)),
+      dataOffset: start.offset + dataOffset,
+      lines: start.lines + countLines(bytes.subarray(0, dataOffset)),
     };
   }
 }

@@ -1,21 +1,23 @@
 /** Opens a CSV file, and finds where its records end. */
 
 import { SctError } from "../../errors";
-import { countLines, Fault, LINE_FEED, longRecord, MAX_RECORD_BYTES, QUOTE } from "../fields/faults";
+import { countLines, Fault, LINE_FEED, longRecord, MAX_RECORD_BYTES, QUOTE, RETURN } from "../fields/faults";
+import { FileStart } from "../file-start";
 import type { FormatOptions, InputFile } from "../format";
 import type { ByteSource } from "../io/byte-source";
-import { emptyInput, startsOf, TextFile, wholeCharacters } from "../text-file";
-import { readHeader } from "./header";
+import { emptyInput, TextFile, wholeCharacters } from "../text-file";
+import { declaredSeparator, readHeader } from "./header";
 import { QuoteFault, RecordScanner } from "./records";
 import { needsTidying, tidy } from "./tidy";
 
 class CsvFile extends TextFile {
-  protected endOfWholeRecords(bytes: Uint8Array): number {
+  protected endOfWholeRecords(bytes: Uint8Array, isLong: boolean): number {
     const { syntax } = this.header;
     // With no quote, any line end ends a record. Otherwise only reading from the start can tell.
     const lastLineEnd = bytes.includes(syntax.quote ?? QUOTE) ? 0 : bytes.lastIndexOf(LINE_FEED) + 1;
     if (lastLineEnd > 0) return lastLineEnd;
-    if (!needsTidying(syntax)) {
+    // The scanner would copy a long record.
+    if (!needsTidying(syntax) && !isLong) {
       try {
         const scanner = new RecordScanner(bytes, syntax, false);
         while (scanner.advance());
@@ -25,22 +27,44 @@ class CsvFile extends TextFile {
         if (!(error instanceof QuoteFault)) return wholeCharacters(bytes);
       }
     }
-    return tidy(bytes, syntax, false).end || (bytes.length > MAX_RECORD_BYTES + 2 ? wholeCharacters(bytes) : 0);
+    const hasLineEnd = bytes.includes(LINE_FEED) || bytes.includes(RETURN);
+    return (
+      (hasLineEnd && tidy(bytes, syntax, false, "nothing").end) ||
+      (bytes.length > MAX_RECORD_BYTES + 2 ? wholeCharacters(bytes) : 0)
+    );
   }
 }
 
-export async function readCsv(source: ByteSource, options: FormatOptions, firstReadBytes?: number): Promise<InputFile> {
-  for await (const start of startsOf(source, firstReadBytes)) {
-    try {
-      const header = readHeader(start.bytes, start.isComplete, options);
-      if (header) return new CsvFile(source, header, start, header.dataOffset);
-    } catch (error) {
-      if (!(error instanceof Fault)) throw error;
-      const line = countLines(start.bytes.subarray(0, error.offset)) + 1;
-      const column = error.field === undefined ? "" : `, column ${error.field + 1}`;
-      throw new SctError("file", `${source.name}, line ${line}${column}: ${error.message}`, { hint: error.hint });
+/** Detection is slow over empty lines, and learns nothing from this many. */
+const MANY_EMPTY_BYTES = 2 ** 15;
+
+function emptyBytesOf(bytes: Uint8Array): number {
+  let end = 0;
+  while (end < bytes.length - 1 && (bytes[end] === LINE_FEED || bytes[end] === RETURN)) end++;
+  return end;
+}
+
+export async function readCsv(source: ByteSource, given: FormatOptions, firstReadBytes?: number): Promise<InputFile> {
+  const start = await FileStart.of(source, firstReadBytes);
+  const declared = declaredSeparator(start.bytes);
+  const options = { ...given, separator: given.separator ?? declared };
+  await start.passLines(options.skip || (declared ? 1 : 0));
+  try {
+    for (let comments = 0; ; ) {
+      for (let count = emptyBytesOf(start.bytes); count > MANY_EMPTY_BYTES; count = emptyBytesOf(start.bytes))
+        await start.pass(count);
+      const found = await readHeader(start, options, comments, source.pacer);
+      if ("names" in found) return new CsvFile(source, found, start);
+      comments += found.comments;
+      if (found.sizeBytes > 0) await start.pass(found.sizeBytes);
+      else if (start.isComplete) return emptyInput(source);
+      else if (start.bytes.length > MAX_RECORD_BYTES) throw longRecord(source.name, start.lines + 1);
+      else await start.grow();
     }
-    if (start.bytes.length >= MAX_RECORD_BYTES && !options.skip) throw longRecord(source.name, 1);
+  } catch (error) {
+    if (!(error instanceof Fault)) throw error;
+    const line = start.lines + countLines(start.bytes.subarray(0, error.offset)) + 1;
+    const column = error.field === undefined ? "" : `, column ${error.field + 1}`;
+    throw new SctError("file", `${source.name}, line ${line}${column}: ${error.message}`, { hint: error.hint });
   }
-  return emptyInput(source);
 }

@@ -5,9 +5,10 @@
  */
 
 import { decodeText } from "../../columns/types/text";
-import { countLines, type Fault, QUOTE, skipLines } from "../fields/faults";
+import { type Fault, QUOTE, skipLines, TOO_WIDE } from "../fields/faults";
 import { isValue, kindOf } from "../fields/inference";
 import { type FormatOptions, SPACES, type Syntax } from "../format";
+import type { Pacer } from "../io/pacer";
 import type { Row } from "../table-detection";
 import { findFirstRow, hasContent, hasShortHeader, isPadded, SAMPLE_ROWS, valueColumns } from "../table-detection";
 import { findComments, REMARK } from "./comments";
@@ -25,6 +26,8 @@ const [DOUBTFUL, BROKEN, ONLY_VALUES, TABLE] = [-0.5, 0.5, 1, 2];
 const CLOSE = 0.05;
 const [TAB, SPACE, APOSTROPHE, COMMA] = [9, 32, 39, 44];
 const MOST_FOOTERS = 10;
+/** As much text as is searched for padding. */
+const TELLING_BYTES = 2 ** 18;
 
 /** The first records, as one syntax reads them. */
 export interface Reading {
@@ -35,6 +38,11 @@ export interface Reading {
   /** The tidied text, and where each row starts and ends in it. */
   readonly bytes: Uint8Array;
   readonly spans: (readonly [number, number])[];
+  /** The same in the text as it was given. */
+  readonly places: (readonly [number, number])[];
+  /** How many records there are, comments included, and where the last starts in that text. */
+  readonly records: number;
+  readonly lastPlace: number;
   /** Where the comments start. */
   readonly comments: number[];
   readonly broken: Fault[];
@@ -51,12 +59,13 @@ export function isPossibleSeparator(code: number): boolean {
 
 function read(text: Uint8Array, isComplete: boolean, syntax: Syntax, { comment }: FormatOptions): Reading {
   const given = comment ? { mark: comment, isGiven: true } : undefined;
-  const { bytes, broken, strays } = tidy(
-    text,
-    { ...syntax, comments: given, escapes: syntax.escapes ?? false },
-    isComplete,
-  );
-  const all: { row: string[]; quoted: boolean[]; span: [number, number] }[] = [];
+  const {
+    bytes,
+    broken,
+    strays,
+    starts: places,
+  } = tidy(text, { ...syntax, comments: given, escapes: syntax.escapes ?? false }, isComplete, "sample");
+  const all: { row: string[]; quoted: boolean[]; span: [number, number]; index: number }[] = [];
   let filled = 0;
   for (
     const scanner = new RecordScanner(bytes, { separator: syntax.separator }, true);
@@ -66,12 +75,17 @@ function read(text: Uint8Array, isComplete: boolean, syntax: Syntax, { comment }
       const row = scanner.texts(record);
       if (!scanner.isEmpty(record) && !row[0].startsWith(comment || REMARK)) filled++;
       const quoted = row.map((_, field) => scanner.isQuoted(record, field));
-      all.push({ row, quoted, span: [scanner.offsetOf(record), Math.min(bytes.length, scanner.offsetOf(record + 1))] });
+      all.push({
+        row,
+        quoted,
+        span: [scanner.offsetOf(record), Math.min(bytes.length, scanner.offsetOf(record + 1))],
+        index: all.length,
+      });
     }
   }
   // Quotes make a mark text, unless they are those that `tidy` puts around a whole line.
-  const isBare = ({ quoted, span }: (typeof all)[number]): boolean =>
-    !quoted[0] || broken.some(({ offset }) => offset === span[0]);
+  const brokenStarts = new Set(broken.map(({ offset }) => offset));
+  const isBare = ({ quoted, span }: (typeof all)[number]): boolean => !quoted[0] || brokenStarts.has(span[0]);
   const { comments, isComment } = findComments(
     all.map((each) => (isBare(each) ? each.row : each.row.with(0, ` ${each.row[0]}`))),
     comment,
@@ -80,30 +94,39 @@ function read(text: Uint8Array, isComplete: boolean, syntax: Syntax, { comment }
     all.filter((_, index) => !isComment[index]),
     all.filter((_, index) => isComment[index]).map(({ span }) => span[0]),
   ];
+  for (const start of starts) brokenStarts.delete(start);
   return {
     syntax: { ...syntax, comments },
     rows: kept.map(({ row }) => row),
     quoted: kept.map(({ quoted }) => quoted),
     bytes,
     spans: kept.map(({ span }) => span),
+    places: kept.map(({ index }) => [places[index], places[index + 1]]),
+    records: all.length,
+    lastPlace: places[all.length - 1] ?? 0,
     comments: starts,
-    broken: broken.filter(({ offset }) => !starts.includes(offset)),
+    broken: broken.filter(({ offset }) => brokenStarts.has(offset)),
     strays,
   };
 }
 
 /** The table's first row, as `text` has it, has a space after each separator. */
-function isPaddedTable({ rows, bytes, spans, syntax }: Reading, text: Uint8Array, options: FormatOptions): boolean {
+function isPaddedTable({ rows, places, syntax }: Reading, text: Uint8Array, options: FormatOptions): boolean {
   const first = findFirstRow(rows, options);
   if (first < 0) return false;
-  const start = skipLines(text, 0, countLines(bytes.subarray(0, spans[first][0])));
-  const line = decodeText(text, start, skipLines(text, start, 1)).trimEnd();
+  const rest = text.subarray(places[first][0], places[first][0] + TELLING_BYTES);
+  const line = decodeText(rest, 0, skipLines(rest, 0, 1)).trimEnd();
   const unquoted = line.replace(syntax.quote === APOSTROPHE ? /'[^']*'/g : /"[^"]*"/g, "_");
   return isPadded(unquoted.split(separatorText(syntax)));
 }
 
 /** The readings with one separator. Only what the text has some sign of is proposed. */
-function proposals(text: Uint8Array, isComplete: boolean, separator: string, options: FormatOptions): Reading[] {
+function proposals(
+  text: Uint8Array,
+  isComplete: boolean,
+  separator: string,
+  options: FormatOptions,
+): (() => Reading)[] {
   const [isSpaced, bytes] = [separator === SPACES, Buffer.from(text.buffer, text.byteOffset, text.length)];
   const mark = isSpaced ? " " : separator;
   const opensField = (quote: string): boolean =>
@@ -115,7 +138,7 @@ function proposals(text: Uint8Array, isComplete: boolean, separator: string, opt
   return quotes.flatMap((quote) => {
     const styles =
       options.escapes === undefined && hasEscapedQuote(text, quote) ? [undefined, true] : [options.escapes];
-    return styles.map((escapes) => {
+    return styles.map((escapes) => () => {
       const syntax = { separator: mark.charCodeAt(0), isSpaced, quote, escapes, pads: options.pads };
       const reading = (trims?: boolean): Reading => read(text, isComplete, { ...syntax, trims }, options);
       const plain = reading(options.trims);
@@ -211,24 +234,43 @@ function score(reading: Reading, isComplete: boolean, options: FormatOptions, is
   return TABLE + 3 + agreement - flaws + quoting + (hasValues ? 1.5 : 0) + values * 0.8 - 0.1 / width;
 }
 
-/** `rival` is another separator that explains the lines as well, or that might where this finds only one column. */
-export function bestReading(
+export interface BestReading extends Reading {
+  /** Another separator that explains the lines as well, or that might where this finds only one column. */
+  readonly rival?: string;
+}
+
+function startsTooWide({ rows, spans, broken }: Reading): boolean {
+  const start = spans[rows.findIndex(hasContent)]?.[0];
+  return broken.some(({ offset, message }) => offset === start && message === TOO_WIDE.message);
+}
+
+export async function bestReading(
   text: Uint8Array,
   isComplete: boolean,
   options: FormatOptions,
-): Reading & { readonly rival?: string } {
+  pacer: Pacer,
+): Promise<BestReading> {
   const has = (separator: string): boolean => text.includes(separator.charCodeAt(0));
-  const scored = (separators: readonly string[], isLastResort = false): { reading: Reading; score: number }[] =>
-    separators
-      .flatMap((separator) => proposals(text, isComplete, separator, options))
-      .map((reading) => ({ reading, score: score(reading, isComplete, options, isLastResort) }));
-  const all = scored(options.separator ? [options.separator] : SEPARATORS.filter((each) => each === "," || has(each)));
+  const all: { reading: Reading; score: number }[] = [];
+  const propose = async (separators: readonly string[], isLastResort = false): Promise<void> => {
+    for (const proposal of separators.flatMap((separator) => proposals(text, isComplete, separator, options))) {
+      await pacer.giveWay();
+      const reading = proposal();
+      all.push({ reading, score: score(reading, isComplete, options, isLastResort) });
+    }
+  };
+  await propose(options.separator ? [options.separator] : SEPARATORS.filter((each) => each === "," || has(each)));
+  // Too many columns are better refused than read as one.
+  const tooWide = all.every(({ score }) => score < TABLE) && all.find(({ reading }) => startsTooWide(reading));
+  if (tooWide) return tooWide.reading;
   // Nearly all text has spaces, and one column of numbers may have commas.
   const isPoor = ({ reading: { rows }, score }: (typeof all)[number]): boolean =>
     score < TABLE || findFirstRow(rows, options) * 2 > rows.length;
   if (!options.separator && all.every(isPoor)) {
-    const spaces = has(" ") ? [" ", ...(/ \s|\s /.test(decodeText(text, 0, text.length)) ? [SPACES] : [])] : [];
-    all.push(...scored([...spaces, ...(has(",") && !has(";") ? [";"] : [])], true));
+    const spaces = has(" ")
+      ? [" ", ...(/ \s|\s /.test(decodeText(text, 0, Math.min(text.length, TELLING_BYTES))) ? [SPACES] : [])]
+      : [];
+    await propose([...spaces, ...(has(",") && !has(";") ? [";"] : [])], true);
   }
   const best = all.reduce((leader, each) => (each.score > leader.score ? each : leader));
   const isRival = ({ reading, score }: typeof best): boolean =>

@@ -7,11 +7,11 @@
  */
 
 import { decodeText } from "../../columns/types/text";
-import { Fault, LONG_RECORD, MAX_RECORD_BYTES, QUOTE, RETURN } from "../fields/faults";
+import { Fault, LONG_RECORD, MAX_RECORD_BYTES, QUOTE, RETURN, TOO_WIDE } from "../fields/faults";
 import { AT, MOST_RECORDS, sharedWindow } from "../fields/window";
 import type { Syntax } from "../format";
 
-/** Quotes that break RFC 4180, which `tidy.ts` may still make sense of. */
+/** Quotes that break RFC 4180, or fields without end, which `tidy.ts` may still make sense of. */
 export class QuoteFault extends Fault {}
 
 /** No UTF-8 has it. As a quote, it makes all quotes text. */
@@ -24,10 +24,13 @@ export const QUOTE_FAULTS = {
     "a quoted field goes on after its closing quote",
     `close the quote, and write a quote inside it as ""; ${AS_TEXT}`,
   ],
+  tooWide: [TOO_WIDE.message, TOO_WIDE.hint],
 } as const;
 
 /** Wide records get a larger window, so that each column's loop still runs over many rows. */
 const LEAST_WINDOW_RECORDS = 256;
+/** The kernel stops soon after it has listed this many. */
+const MOST_WINDOW_FIELDS = 2 ** 21;
 const [UNCLOSED_QUOTE, TEXT_AFTER_QUOTE] = [1, 2];
 const [IS_IRREGULAR, HAS_DOUBLED_QUOTES, HAS_QUOTED_LINE_ENDS] = [1, 2, 4];
 
@@ -81,6 +84,7 @@ export class RecordScanner {
       const fault = (message: string, hint: string, Kind = Fault): Fault =>
         new Kind(window.offsetOf(stoppedAt), message, hint, field);
       if (status === TEXT_AFTER_QUOTE) throw fault(...QUOTE_FAULTS.goesOn, QuoteFault);
+      if (field >= MOST_WINDOW_FIELDS) throw fault(...QUOTE_FAULTS.tooWide, QuoteFault);
       if (isLast && this.isComplete) throw fault(...QUOTE_FAULTS.unclosed, QuoteFault);
       if (Math.min(size, left) > MAX_RECORD_BYTES + 1)
         throw fault(
@@ -119,8 +123,16 @@ export class RecordScanner {
     return true;
   }
 
-  text(record: number, field: number): string {
-    const [{ bytes }, start, end] = [this.window, this.startOf(record, field), this.endOf(record, field)];
+  /** Some field has more than spaces. */
+  hasContent(record: number): boolean {
+    for (let field = 0; field < this.fieldCount(record); field++)
+      if (this.text(record, field).trim() !== "") return true;
+    return false;
+  }
+
+  text(record: number, field: number, mostBytes = Infinity): string {
+    const [{ bytes }, start] = [this.window, this.startOf(record, field)];
+    const end = Math.min(this.endOf(record, field), start + mostBytes);
     if (bytes[start] !== this.quote) return decodeText(bytes, start, end);
     return decodeText(bytes, start + 1, end - 1).replaceAll('""', '"');
   }
@@ -158,7 +170,7 @@ export class RecordScanner {
     // A comment of the wrong width is irregular anyway.
     const mark = comments?.isGiven || comments?.valueFields ? comments.mark.charCodeAt(0) : NO_BYTE;
     // Each byte could end a field.
-    window.load(this.input, this.next, size, isLast && this.isComplete, size * 4);
+    window.load(this.input, this.next, size, isLast && this.isComplete, Math.min(size, MOST_WINDOW_FIELDS + 64) * 4);
     const { kernels, end, foundAt } = window;
     kernels.scanRecords(
       AT.text,
@@ -171,6 +183,7 @@ export class RecordScanner {
       AT.firsts,
       AT.starts,
       MOST_RECORDS,
+      MOST_WINDOW_FIELDS,
       AT.report,
     );
     return window.words.subarray(AT.report / 4, AT.report / 4 + 5);

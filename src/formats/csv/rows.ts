@@ -3,16 +3,15 @@
 import { decodeText } from "../../columns/types/text";
 import { type Notice, plural } from "../../errors";
 import type { BlockLayout } from "../fields/block";
-import { Fault, LINE_FEED } from "../fields/faults";
+import { EXCERPT_BYTES, Fault, LINE_FEED } from "../fields/faults";
 import { Rows } from "../fields/rows";
 import { AT, type Window } from "../fields/window";
 import { startsWith } from "../io/streams";
-import { hasContent } from "../table-detection";
 import { isMarkedRow } from "./comments";
 import { QUOTE_FAULTS, QuoteFault, RecordScanner } from "./records";
 import { repeatedHeader, swallowedRows } from "./suspicions";
 
-const MINUS = 45;
+const [COMMA, MINUS] = [44, 45];
 
 export class CsvRows extends Rows {
   private scanner: RecordScanner;
@@ -31,7 +30,7 @@ export class CsvRows extends Rows {
     window: Window,
     broken: readonly Fault[] = [],
   ) {
-    super(bytes, window);
+    super(bytes, window, layout.setsAside);
     this.broken = new Map(broken.map((fault) => [fault.offset, fault]));
     this.lead = layout.isNumbered ? 1 : 0;
     this.width = layout.columns.length + this.lead;
@@ -95,7 +94,7 @@ export class CsvRows extends Rows {
   private labelOf(record: number): string {
     let label = "";
     for (let field = this.lead; field < this.scanner.fieldCount(record) && label === ""; field++)
-      label = this.scanner.text(record, field);
+      label = this.scanner.text(record, field, EXCERPT_BYTES);
     return label;
   }
 
@@ -110,7 +109,7 @@ export class CsvRows extends Rows {
       const isWide = scanner.fieldCount(record) >= width && scanner.isBlankFrom(record, width);
       const fits = isWide || (scanner.fieldCount(record) < width && !!layout.pads);
       if (this.isComment(record, isWide)) this.comments++;
-      else if (scanner.isEmpty(record) || (!fits && !hasContent(scanner.texts(record)))) {
+      else if (scanner.isEmpty(record) || (!fits && !scanner.hasContent(record))) {
         if (layout.keepEmpty) rows[count++] = ~record;
         else this.emptyRows++;
       } else if (fits) rows[count++] = record;
@@ -124,11 +123,11 @@ export class CsvRows extends Rows {
     const offset = scanner.offsetOf(record);
     const broken = this.broken.get(offset);
     const { comments } = this.layout;
-    if (broken && comments && scanner.text(record, 0).startsWith(comments.mark)) {
+    if (broken && comments && scanner.text(record, 0, EXCERPT_BYTES).startsWith(comments.mark)) {
       this.comments++;
       return true;
     }
-    if (broken) this.leaveOut(record, broken, scanner.text(record, 0));
+    if (broken) this.leaveOut(record, broken, scanner.text(record, 0, this.shownBytes));
     else if (this.lead > 0 && this.bytes[offset] === MINUS) {
       const [, reason, text] = scanner.texts(record);
       this.leaveOut(record, new Fault(offset, reason, "correct it"), text);
@@ -139,8 +138,8 @@ export class CsvRows extends Rows {
   private leaveOut(record: number, fault: Fault, given?: string): void {
     const { scanner, bytes, lead } = this;
     const [start, end] = [scanner.offsetOf(record), Math.min(bytes.length, scanner.offsetOf(record + 1))];
-    const written = decodeText(bytes, start, end).replace(/\r?\n?$/, "");
-    const text = given ?? (lead > 0 ? written.slice(written.indexOf(",") + 1) : written);
+    const from = lead > 0 ? Math.max(start, bytes.subarray(0, end).indexOf(COMMA, start) + 1) : start;
+    const text = given ?? decodeText(bytes, from, Math.min(end, from + this.shownBytes)).replace(/\r?\n?$/, "");
     this.setAside(start, fault, text, lead > 0 ? this.numberOf(record) : undefined);
   }
 

@@ -3,9 +3,10 @@
  * single quotes, quotes escaped with a backslash, and quotes that were not escaped at all. The SIMD scanner stays strict, and clean files never come here.
  */
 
-import { Fault, LINE_FEED, QUOTE, RETURN } from "../fields/faults";
+import { EXCERPT_BYTES, Fault, LINE_FEED, MAX_FIELDS, QUOTE, RETURN } from "../fields/faults";
 import type { Syntax } from "../format";
 import { startsWith } from "../io/streams";
+import { untouchedBytes } from "../kernels/release-pages";
 import { NO_BYTE, QUOTE_FAULTS } from "./records";
 
 export interface Tidied {
@@ -17,7 +18,16 @@ export interface Tidied {
   /** How many fields had stray quotes. */
   readonly strays: number;
   readonly escapes: boolean;
+  /** For a sample: where each record starts in the input, and where one more would. */
+  readonly starts: number[];
 }
+
+/** What is written: everything, the first records with their long fields cut short, or nothing. */
+export type Extent = "all" | "sample" | "nothing";
+
+/** A sample's fields are whole until it has this many bytes. */
+const WHOLE_SAMPLE_BYTES = 2 ** 18;
+export const MOST_SAMPLE_RECORDS = 2 ** 15;
 
 const [TAB, SPACE, BACKSLASH] = [9, 32, 92];
 type Trouble = keyof typeof QUOTE_FAULTS;
@@ -32,8 +42,8 @@ export function needsTidying({ trims, escapes, isSpaced, quote = NO_BYTE }: Synt
 }
 
 /** With `isComplete`, the input's end ends its last record. */
-export function tidy(bytes: Uint8Array, syntax: Syntax, isComplete: boolean): Tidied {
-  const attempt = (escapes: boolean): Tidied => new Tidier(bytes, { ...syntax, escapes }, isComplete).run();
+export function tidy(bytes: Uint8Array, syntax: Syntax, isComplete: boolean, extent: Extent = "all"): Tidied {
+  const attempt = (escapes: boolean): Tidied => new Tidier(bytes, { ...syntax, escapes }, isComplete, extent).run();
   const troubles = ({ broken, strays }: Tidied): number => broken.length + strays;
   const plain = attempt(syntax.escapes ?? false);
   if (syntax.escapes !== undefined || troubles(plain) === 0 || !hasEscapedQuote(bytes, syntax.quote)) return plain;
@@ -47,27 +57,32 @@ class Tidier {
   private length = 0;
   private strays = 0;
   private readonly quote: number;
+  /** No line ends between these two. */
+  private readonly line = { start: 0, end: -1 };
 
   constructor(
     private readonly bytes: Uint8Array,
     private readonly syntax: Syntax & { readonly escapes: boolean },
     private readonly isComplete: boolean,
+    private readonly extent: Extent,
   ) {
     this.quote = syntax.quote ?? QUOTE;
-    this.output = new Uint8Array(bytes.length * 3 + 8);
+    this.output = untouchedBytes(extent === "nothing" ? 0 : bytes.length * 3 + 8);
   }
 
   run(): Tidied {
     const { bytes, output, syntax } = this;
-    const broken: Fault[] = [];
+    const [broken, starts]: [Fault[], number[]] = [[], [0]];
     let soundEnd = 0;
-    while (this.at < bytes.length) {
+    while (this.at < bytes.length && starts.length <= MOST_SAMPLE_RECORDS) {
       const [start, written] = [this.at, this.length];
       const isComment = syntax.comments?.isGiven && startsWith(bytes.subarray(start), syntax.comments.mark);
       let [field, trouble]: [number, Trouble | undefined] = [0, isComment ? "goesOn" : this.field()];
       for (; !trouble && this.passSeparator(); field++) {
-        output[this.length++] = syntax.separator;
-        trouble = this.field();
+        if (field + 1 < MAX_FIELDS) {
+          output[this.length++] = syntax.separator;
+          trouble = this.field();
+        } else trouble = this.surplusField();
       }
       if (trouble) this.at = this.lineEnd(this.at);
       // The last byte may be half of a CRLF.
@@ -78,16 +93,24 @@ class Tidier {
       }
       if (trouble) {
         const [message, hint] = QUOTE_FAULTS[trouble];
-        broken.push(new Fault(written, message, hint, field));
+        broken.push(new Fault(written, message, hint, trouble === "tooWide" ? undefined : field));
         this.length = written;
         this.writeQuoted(start, this.at, false);
       }
       this.at += bytes[this.at] === RETURN && bytes[this.at + 1] === LINE_FEED ? 2 : 1;
       output[this.length++] = LINE_FEED;
+      if (this.extent === "sample") starts.push(this.at);
       if (!trouble) soundEnd = Math.min(this.at, bytes.length);
     }
     const end = this.isComplete ? bytes.length : soundEnd;
-    return { bytes: output.subarray(0, this.length), end, broken, strays: this.strays, escapes: syntax.escapes };
+    return {
+      bytes: output.subarray(0, this.length),
+      end,
+      broken,
+      strays: this.strays,
+      escapes: syntax.escapes,
+      starts,
+    };
   }
 
   private passSeparator(): boolean {
@@ -95,6 +118,20 @@ class Tidier {
     if (this.endsLine(this.at)) return false;
     if (!this.syntax.isSpaced) this.at++;
     return true;
+  }
+
+  /** Passes over a field beyond the limit, which must be empty. */
+  private surplusField(): Trouble | undefined {
+    const { at, bytes } = this;
+    if (bytes[at] === this.quote && bytes[at + 1] === this.quote) this.at += 2;
+    if (this.syntax.trims) this.at = this.skipPadding(this.at);
+    return this.endsField(this.at) ? undefined : "tooWide";
+  }
+
+  /** Where to stop copying a field. */
+  private cut(start: number, end: number): number {
+    if (this.extent !== "sample") return this.extent === "all" ? end : start;
+    return Math.min(end, start + Math.max(EXCERPT_BYTES, WHOLE_SAMPLE_BYTES - this.length));
   }
 
   /** Writes a field and stops at its end, or says what is wrong and stays at its start. */
@@ -110,15 +147,13 @@ class Tidier {
     this.at = end;
     while (trims && end > start && this.isPadding(end - 1)) end--;
     if (bytes[start] === QUOTE) this.writeQuoted(start, end, false);
-    else for (let at = start; at < end; at++) output[this.length++] = bytes[at];
+    else for (let at = start, stop = this.cut(start, end); at < stop; at++) output[this.length++] = bytes[at];
     return undefined;
   }
 
   private quotedField(open: number): Trouble | undefined {
     const { bytes } = this;
-    let close = open + 1;
-    while (close < bytes.length && (bytes[close] !== this.quote || this.isEscape(close)))
-      close += this.isEscape(close) ? 2 : 1;
+    const close = this.closeOf(open);
     if (close >= bytes.length) return "unclosed";
     if (this.endsField(this.skipPadding(close + 1))) {
       this.writeQuoted(open + 1, close, true);
@@ -135,6 +170,16 @@ class Tidier {
     this.at = isWord ? last : last + 1;
     this.strays++;
     return undefined;
+  }
+
+  private closeOf(open: number): number {
+    const [{ bytes, quote }, { escapes }] = [this, this.syntax];
+    for (let at = open + 1; at < bytes.length; at++) {
+      if (bytes[at] !== quote && !(escapes && bytes[at] === BACKSLASH)) continue;
+      if (this.isEscape(at)) at++;
+      else if (bytes[at] === quote) return at;
+    }
+    return bytes.length;
   }
 
   /** Among the line's quotes that a field could end at, the first with pairs before it, or else the first; or -1. */
@@ -154,7 +199,7 @@ class Tidier {
   private writeQuoted(start: number, end: number, isEscaped: boolean): void {
     const { bytes, output } = this;
     output[this.length++] = QUOTE;
-    for (let at = start; at < end; at++) {
+    for (let at = start, stop = this.cut(start, end); at < stop; at++) {
       if (isEscaped && this.isEscape(at)) at++;
       if (bytes[at] === QUOTE) output[this.length++] = QUOTE;
       output[this.length++] = bytes[at];
@@ -201,14 +246,20 @@ class Tidier {
   }
 
   private fieldEnd(from: number): number {
+    const [{ bytes }, { separator }] = [this, this.syntax];
     let at = from;
-    while (!this.endsField(at)) at++;
+    // Nothing else above a space can end a field.
+    while (at < bytes.length && ((bytes[at] > SPACE && bytes[at] !== separator) || !this.endsField(at))) at++;
     return at;
   }
 
+  /** Each of a line's fields may ask. */
   private lineEnd(from: number): number {
+    const { line } = this;
+    if (from >= line.start && from <= line.end) return line.end;
     let at = from;
     while (!this.endsLine(at)) at++;
+    [line.start, line.end] = [from, at];
     return at;
   }
 }

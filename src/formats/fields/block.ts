@@ -11,10 +11,21 @@ import { needsTidying, tidy } from "../csv/tidy";
 import type { Syntax, TextBlock } from "../format";
 import { toUtf8, WINDOWS_1252_NOTE } from "../io/encoding";
 import { JsonRows } from "../json/rows";
+import { releasePages } from "../kernels/release-pages";
 import type { Collecting } from "./collectors";
 import { batchesOf } from "./collectors";
 import type { ColumnReader } from "./column-reader";
-import { type BadRow, BadRowError, countLines, DoubtfulCut, Fault, QUOTE, withoutEndMark } from "./faults";
+import {
+  type BadRow,
+  BadRowError,
+  countLines,
+  DoubtfulCut,
+  EXCERPT_BYTES,
+  Fault,
+  LONG_BYTES,
+  QUOTE,
+  withoutEndMark,
+} from "./faults";
 import { nextRules } from "./inference";
 import { type ColumnRules, isGraver, NOTATIONS, respell, type Signs } from "./notation";
 import type { Rows } from "./rows";
@@ -86,6 +97,7 @@ export function readBlock(
       if (!(error instanceof QuoteFault)) throw error;
     }
     if (block.isGuessed) throw new DoubtfulCut();
+    window.shrink();
     const tidied = tidy(bytes, layout, true);
     if (tidied.escapes && !layout.escapes) notes.push(QUOTING_NOTES.escapes);
     if (tidied.strays > 0) notes.push(QUOTING_NOTES.strays);
@@ -95,6 +107,9 @@ export function readBlock(
     if (!(error instanceof Fault)) throw error;
     const { offset, message, hint, field } = error;
     throw new BadRowError({ line: countLines(bytes.subarray(0, offset)) + 1, message, hint, field });
+  } finally {
+    window.shrink();
+    if (bytes !== raw && raw.length > LONG_BYTES) releasePages(bytes);
   }
 }
 
@@ -190,7 +205,7 @@ class BlockReader {
       const row = readers[field].read(from, rows.count);
       if (row < 0) break;
       const { bytes, bounds } = rows.window;
-      const text = decodeText(bytes, bounds[row * 2], bounds[row * 2 + 1]);
+      const text = excerptOf(bytes, bounds[row * 2], bounds[row * 2 + 1]);
       const isText = !!readers[field].rules.marksText && bytes[bounds[row * 2] - 1] === QUOTE;
       const rules = { ...readers[field].rules, isSettled: readers[field].evidence.isSettled };
       const next = text === "" ? undefined : nextRules(rules, text.trim(), isText);
@@ -208,6 +223,12 @@ class BlockReader {
       this.doubts[field] = { text: doubt.text, line: rows.lineOf(doubt.row, field) };
     return hasChanged;
   }
+}
+
+/** A long field's start tells all that a wider type or a message needs, unless that is padding. */
+function excerptOf(bytes: Uint8Array, start: number, end: number): string {
+  const excerpt = decodeText(bytes, start, Math.min(end, start + EXCERPT_BYTES));
+  return excerpt.trim().length > EXCERPT_BYTES / 8 ? excerpt : decodeText(bytes, start, end);
 }
 
 function misfit(rules: ColumnRules, text: string, offset: number, field: number): Fault {

@@ -1,9 +1,28 @@
 /** What can be wrong with a text file, and on which line. */
-import { SctError } from "../../errors";
+import { plural, SctError } from "../../errors";
+import { MAX_COLUMNS } from "../../storage/table/schema";
 
 export const [LINE_FEED, RETURN, QUOTE] = [10, 13, 34];
 export const MAX_RECORD_BYTES = 64 * 2 ** 20;
 export const LONG_RECORD = "a record is longer than the limit of 64 MB";
+/** Enough bytes to show that a record is too long. */
+export const LONGEST_READ_BYTES = MAX_RECORD_BYTES + 256;
+/** Memory for a record longer than this is given back at once, and its block is read with no other under way. */
+export const LONG_BYTES = 6 * 2 ** 20;
+/** A file may have more fields than a table has columns, if the others are ignored. */
+export const MAX_FIELDS = 65_536;
+
+export function mostFields({ ignoresExtra }: { readonly ignoresExtra?: boolean }): number {
+  return ignoresExtra ? MAX_FIELDS : MAX_COLUMNS;
+}
+
+/** As much of a field or a row as detection and messages have a use for. */
+export const EXCERPT_BYTES = 2048;
+
+export const TOO_WIDE = {
+  message: `there are more than the limit of ${plural(MAX_COLUMNS, "column")}`,
+  hint: `a load into a table that is there can take some of up to ${plural(MAX_FIELDS, "column")}, with extra='ignore'; in text, check the separator and the line ends`,
+};
 
 /** Something wrong with a file, at an offset from which the line can be counted. */
 export class Fault extends Error {
@@ -59,6 +78,11 @@ export function longRecord(name: string, line: number): SctError {
   return new SctError("file", `${name}, line ${line}: ${LONG_RECORD}`, {
     hint: "check the file's line ends, and look for a quote that is not closed",
   });
+}
+
+/** `place` starts with the file's name. */
+export function tooWide(place: string): SctError {
+  return new SctError("file", `${place}: ${TOO_WIDE.message}`, { hint: TOO_WIDE.hint });
 }
 
 export function changedFile(name: string): SctError {

@@ -1,6 +1,6 @@
 /** A block's rows, a window at a time, and the records that were left out as bad. Each text format has its own kind. */
 import type { Notice } from "../../errors";
-import { type BadRow, BadRowError, countLines, type Fault } from "./faults";
+import { type BadRow, BadRowError, countLines, EXCERPT_BYTES, type Fault } from "./faults";
 import type { Window } from "./window";
 
 export abstract class Rows {
@@ -17,11 +17,16 @@ export abstract class Rows {
   lastLabel = "";
   /** By the record's offset. */
   protected readonly bad = new Map<number, { fault: Fault; text: string; line?: number }>();
+  /** Of a bad row's text, which is wanted whole only for the file of rejects. */
+  protected readonly shownBytes: number;
 
   constructor(
     readonly bytes: Uint8Array,
     readonly window: Window,
-  ) {}
+    setsAside = false,
+  ) {
+    this.shownBytes = setsAside ? Infinity : EXCERPT_BYTES;
+  }
 
   /** Goes back to the block's start. Rows that were refused stay out. */
   restart(): void {

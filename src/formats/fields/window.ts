@@ -5,7 +5,8 @@
 
 import { fillCounting, viewOf } from "../../columns/vector/arrays";
 import { FIRST_FREE, instantiateFormatKernels, PADDING_BYTES, reserveMemory } from "../kernels/kernels";
-import { LINE_FEED, RETURN } from "./faults";
+import { releasePages } from "../kernels/release-pages";
+import { LINE_FEED, LONG_BYTES, RETURN } from "./faults";
 
 export const MOST_RECORDS = 32_768;
 const WINDOW_BYTES = 256 * 1024;
@@ -54,6 +55,7 @@ export class Window {
   /** The rest is the scanner's. */
   foundAt = 0;
   private counted = 0;
+  private hasHeldLongText = false;
 
   constructor(readonly usualBytes = WINDOW_BYTES) {}
 
@@ -68,11 +70,20 @@ export class Window {
     const room = Math.ceil(Math.max(size, this.usualBytes * 1.125) / PADDING_BYTES + 2) * PADDING_BYTES;
     [this.spareAt, this.entriesAt, this.foundAt] = [AT.text + room, AT.text + 2 * room, AT.text + 3 * room];
     this.reserve(this.foundAt + foundBytes + 8 * PADDING_BYTES);
+    // What a shorter text left behind lies in other places than this one will use.
+    this.shrink();
+    this.hasHeldLongText = size > LONG_BYTES;
     const { bytes } = this;
     bytes.set(input.subarray(offset, offset + length), AT.text);
     [this.offset, this.end] = [offset, AT.text + length];
     if (endsInput && bytes[this.end - 1] !== LINE_FEED && bytes[this.end - 1] !== RETURN) bytes[this.end++] = LINE_FEED;
     bytes.fill(0, this.end, this.end + PADDING_BYTES);
+  }
+
+  /** Frees what a long record took. The window's contents are lost. */
+  shrink(): void {
+    if (this.hasHeldLongText) releasePages(this.bytes.subarray(LEAST_MEMORY_BYTES));
+    this.hasHeldLongText = false;
   }
 
   /** Where a byte of the text is in its block. */

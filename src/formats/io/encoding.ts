@@ -6,6 +6,7 @@ import { isUtf8 } from "node:buffer";
 import { encodeText, encodeTextInto, isContinuationByte } from "../../columns/types/text";
 import { type Notice, quote, SctError } from "../../errors";
 import { countLines, Fault, LINE_FEED, RETURN } from "../fields/faults";
+import { untouchedBytes } from "../kernels/release-pages";
 import type { ByteSource } from "./byte-source";
 import { chunksOf, sourceOf, startsWith } from "./streams";
 
@@ -95,7 +96,7 @@ export function toUtf8(bytes: Uint8Array, isStrict = false): Uint8Array {
   const upperHalf = decoderFor("windows-1252", false).decode(
     Uint8Array.from({ length: 128 }, (_, index) => 128 + index),
   );
-  const output = new Uint8Array(bytes.length * 3);
+  const output = untouchedBytes(bytes.length * 3);
   let [length, strays, foreign, firstAt] = [0, 0, 0, -1];
   for (let at = 0; at < bytes.length; ) {
     const [start, before] = [at, strays];

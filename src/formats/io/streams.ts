@@ -27,6 +27,8 @@ export function sourceOf(origin: ByteSource, chunks: AsyncIterator<Uint8Array>):
   let rest: Uint8Array = new Uint8Array(0);
   return {
     name: origin.name,
+    pacer: origin.pacer,
+    resources: origin.resources,
     sizeBytes: null,
     async read(target) {
       while (rest.length === 0) {
@@ -80,6 +82,8 @@ export async function seekable(source: ByteSource): Promise<ByteSource> {
   let isClosed = false;
   return {
     name: source.name,
+    pacer: source.pacer,
+    resources: source.resources,
     sizeBytes: Number(file.end[0]),
     handle: file.handle,
     read: async (target, position) => (isClosed ? 0 : readSync(file.handle, target, 0, target.length, position)),

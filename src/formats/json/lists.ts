@@ -4,12 +4,12 @@
  */
 import { quote, SctError } from "../../errors";
 import { LINE_FEED, QUOTE } from "../fields/faults";
+import { BYTE_ORDER_MARK } from "../file-start";
 import type { ByteSource } from "../io/byte-source";
 import { chunksOf, sourceOf, startsWith } from "../io/streams";
 import { JSON_HINT, type Mistake } from "./mistakes";
 import { MistakeOnLine, OPEN_ARRAY, OPEN_OBJECT, SPACE, type Step, type Visitor, Walker } from "./walker";
 
-export const BYTE_ORDER_MARK = "\xef\xbb\xbf";
 const [MOST_NAMED_KEYS, DEEPEST_SUGGESTION] = [20, 16];
 
 export function errorOnLine(name: string, line: number, { message, hint = JSON_HINT }: Mistake): SctError {

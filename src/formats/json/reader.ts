@@ -2,21 +2,19 @@
 
 import { type Notice, quote } from "../../errors";
 import { countLines, Fault, LONG_RECORD, MAX_RECORD_BYTES, RETURN } from "../fields/faults";
+import { sharedWindow } from "../fields/window";
+import { FIRST_READ_BYTES, FileStart } from "../file-start";
 import type { BlockBuffers, Header, Reader, TextBlock } from "../format";
 import { toUtf8 } from "../io/encoding";
-import { startsWith } from "../io/streams";
 import { SAMPLE_ROWS } from "../table-detection";
-import { FIRST_READ_BYTES, type Start, startsOf, TextFile, wholeCharacters } from "../text-file";
+import { TextFile, wholeCharacters } from "../text-file";
 import { Keys } from "./keys";
-import { BYTE_ORDER_MARK, errorOnLine, longestList, RecordLists } from "./lists";
+import { errorOnLine, longestList, RecordLists } from "./lists";
 import { type JsonInput, JsonScanner } from "./scanner";
 
 const SAMPLE_BYTES = 2 * FIRST_READ_BYTES;
-/**
- * Starts grow fourfold. This is a little over a power of two, so that the one that first holds 64 MB shows a record to be
- * longer than that; and under the sample's size, since a longer read would wake a thread.
- */
-const FIRST_START_BYTES = SAMPLE_BYTES / 4 + 256;
+/** More bad lines than this end a block, or the search for a sample. */
+const MOST_BAD_LINES = 2 ** 14;
 
 class JsonFile extends TextFile {
   /** A block so far holds a fault, which its reader will meet. */
@@ -47,7 +45,7 @@ class JsonFile extends TextFile {
       this.isInArray = false;
       return bytes[scanner.next - 1] === RETURN ? scanner.next - 1 : scanner.next;
     }
-    if (scanner.last.end === 0) return bytes.length > 2 * MAX_RECORD_BYTES ? wholeCharacters(bytes) : 0;
+    if (scanner.last.end === 0) return bytes.length > 1.2 * MAX_RECORD_BYTES ? wholeCharacters(bytes) : 0;
     this.isInArray = scanner.last.isInArray;
     return scanner.last.end;
   }
@@ -56,7 +54,7 @@ class JsonFile extends TextFile {
   private scan(input: JsonInput): JsonScanner | undefined {
     const scanner = new JsonScanner(input, this.header.syntax.keys ?? [], []);
     try {
-      while (scanner.advance());
+      while (scanner.advance() && (input.isComplete || scanner.badLines.length < MOST_BAD_LINES));
       return scanner;
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
@@ -66,20 +64,23 @@ class JsonFile extends TextFile {
   }
 }
 
-/** Learns the keys of the whole records in a file's first bytes, and gives the first of those records. */
+/** Learns the keys of the whole records in a file's first bytes, and gives the first of those records if there are enough. */
 function sampleOf(
-  { bytes, isComplete }: Start,
+  { bytes, isComplete }: JsonInput,
   keys: Keys,
-): { rows: string[][]; count: number; isLines: boolean; end: number } {
-  const first = new JsonScanner({ bytes, isComplete }, [], []);
+  mayGrow: boolean,
+): { rows: string[][]; count: number; isLines: boolean; end: number } | undefined {
+  const first = new JsonScanner({ bytes, isComplete }, keys.spellings, []);
   let [count, isLines] = [0, true];
-  for (; first.advance(); count += first.count) isLines &&= !first.last.isInArray;
+  for (; first.badLines.length < MOST_BAD_LINES && first.advance(); count += first.count)
+    isLines &&= !first.last.isInArray;
   keys.learn(first.newKeys);
+  if (count < 2 && mayGrow && first.badLines.length < MOST_BAD_LINES) return undefined;
   const [again, rows]: [JsonScanner, string[][]] = [
     new JsonScanner({ bytes, isComplete }, keys.spellings, [...keys.names.keys()]),
     [],
   ];
-  while (rows.length < SAMPLE_ROWS && again.advance())
+  while (rows.length < Math.min(count, SAMPLE_ROWS) && again.advance())
     for (let record = 0; record < again.count && rows.length < SAMPLE_ROWS; record++) rows.push(again.texts(record));
   return { rows, count, isLines, end: first.last.end };
 }
@@ -95,22 +96,26 @@ export const readJson: Reader = async (file, { encoding, records = "$" }) => {
   const [keys, isStrictUtf8] = [new Keys(), encoding !== undefined];
   const lists = records === "$" ? undefined : new RecordLists(file, records);
   const source = lists?.source ?? file;
-  for await (const start of startsOf(source, FIRST_START_BYTES)) {
-    if (!start.isComplete && start.bytes.length < SAMPLE_BYTES) continue;
-    const dataOffset = startsWith(start.bytes, BYTE_ORDER_MARK) ? BYTE_ORDER_MARK.length : 0;
+  const start = await FileStart.of(source, SAMPLE_BYTES);
+  for (; ; await start.grow()) {
     const lines = lists?.linesBefore ?? 0;
-    let bytes = start.bytes.subarray(dataOffset, start.isComplete ? undefined : wholeCharacters(start.bytes));
+    let bytes = start.bytes.subarray(0, start.isComplete ? undefined : wholeCharacters(start.bytes));
     try {
       bytes = toUtf8(bytes, isStrictUtf8);
-      const { rows, count, isLines, end } = sampleOf({ bytes, isComplete: start.isComplete }, keys);
+      const sample = sampleOf(
+        { bytes, isComplete: start.isComplete },
+        keys,
+        !start.isComplete && start.bytes.length < MAX_RECORD_BYTES,
+      );
       if (start.isComplete && lists?.failure) throw lists.failure;
-      if (count < 2 && !start.isComplete && bytes.length < MAX_RECORD_BYTES) continue;
+      if (!sample) continue;
+      const { rows, count, isLines, end } = sample;
       const header: Header = {
         names: keys.names,
         hasNames: true,
         syntax: { separator: 0, keys: keys.spellings, marksText: true, isStrictUtf8 },
-        learn: (spellings) => keys.learn(spellings),
-        dataOffset: isLines ? dataOffset : undefined,
+        learn: keys.learn.bind(keys),
+        dataOffset: isLines ? start.offset : undefined,
         unit: "line",
         lines,
         rowBytes: Math.max(8, end / Math.max(1, count)),
@@ -118,14 +123,15 @@ export const readJson: Reader = async (file, { encoding, records = "$" }) => {
         notes: count === 1 && start.isComplete && !lists ? listNotes(bytes) : [],
         detected: [],
       };
-      return new JsonFile(lists, source, header, start, dataOffset);
+      return new JsonFile(lists, source, header, start);
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
       const { offset, message } = error;
       const list = message === LONG_RECORD && !lists ? longestList(bytes.subarray(offset)) : undefined;
       const hint = list ? `${list.option} reads the list in it, with a row for each item` : error.hint;
       throw errorOnLine(source.name, lines + countLines(bytes.subarray(0, offset)) + 1, { message, hint });
+    } finally {
+      sharedWindow().shrink();
     }
   }
-  throw new Error("a file's last start is complete");
 };

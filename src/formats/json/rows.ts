@@ -1,7 +1,7 @@
 /** A JSON block's records as rows. */
 import { decodeText } from "../../columns/types/text";
 import type { BlockLayout } from "../fields/block";
-import { DoubtfulCut, Fault } from "../fields/faults";
+import { DoubtfulCut, Fault, LONG_BYTES, LONG_RECORD, MAX_RECORD_BYTES } from "../fields/faults";
 import { Rows } from "../fields/rows";
 import { AT, type Window } from "../fields/window";
 import type { TextBlock } from "../format";
@@ -19,7 +19,7 @@ export class JsonRows extends Rows {
     private readonly layout: BlockLayout,
     window: Window,
   ) {
-    super(block.bytes, window);
+    super(block.bytes, window, layout.setsAside);
     this.scanner = this.newScanner();
   }
 
@@ -32,7 +32,11 @@ export class JsonRows extends Rows {
     const { scanner, bytes } = this;
     const hasMore = this.advanceScanner();
     for (const { start, end, message, hint } of scanner.badLines.splice(0))
-      this.setAside(start, new Fault(start, message, hint), decodeText(bytes, start, end));
+      this.setAside(
+        start,
+        new Fault(start, message, hint),
+        decodeText(bytes, start, Math.min(end, start + this.shownBytes)),
+      );
     [this.count, this.records, this.lines] = [scanner.count, this.window.counting(scanner.count), scanner.lines];
     if (this.bad.size > 0) this.leaveOutRefused();
     this.total += this.count;
@@ -48,7 +52,7 @@ export class JsonRows extends Rows {
   refuse(row: number, _field: number, faultAt: (offset: number) => Fault): void {
     const [start, record] = [this.scanner.startOf(this.recordOf(row)), this.bytesOf(row)];
     this.hasLateRefusals = true;
-    this.setAside(start, faultAt(start), decodeText(record, 0, record.length));
+    this.setAside(start, faultAt(start), decodeText(record, 0, Math.min(record.length, this.shownBytes)));
   }
 
   lineOf(row: number): number {
@@ -67,6 +71,14 @@ export class JsonRows extends Rows {
         const { message, hint } = cutShort("the array is never closed");
         throw new Fault(block.bytes.length, message, hint);
       }
+      if (
+        !hasMore &&
+        !block.isLast &&
+        scanner.last.end === 0 &&
+        scanner.isInArray &&
+        block.bytes.length > MAX_RECORD_BYTES
+      )
+        throw new Fault(0, `${LONG_RECORD}, with the white space before it`, "remove that white space");
       if (scanner.wasCut && block.isGuessed) throw new DoubtfulCut();
       return hasMore;
     } catch (error) {
@@ -98,6 +110,7 @@ export class JsonRows extends Rows {
   /** The fields that were not wanted count too. */
   private labelOf(record: Uint8Array): string {
     const { keys = [], columns } = this.layout;
+    if (record.length > LONG_BYTES) return "";
     const bytes = Buffer.concat([Buffer.from("["), record]);
     const scanner = new JsonScanner({ bytes, isComplete: true }, keys, [...columns.keys()], this.window);
     return (scanner.advance() && scanner.texts(0).find((text) => text !== "")) || "";

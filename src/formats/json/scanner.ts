@@ -5,11 +5,12 @@
  * Each record gets a cell for each wanted field: a start and an end, as a window's `bounds` have them. `null` is empty,
  * and an object or an array is text, without its white space.
  */
-import { decodeText, encodeText } from "../../columns/types/text";
+import { decodeText } from "../../columns/types/text";
 import { plural, quote } from "../../errors";
 import { MAX_COLUMNS } from "../../storage/table/schema";
-import { countLines, Fault, LINE_FEED, LONG_RECORD, MAX_RECORD_BYTES, QUOTE, RETURN } from "../fields/faults";
+import { countLines, EXCERPT_BYTES, Fault, LINE_FEED, LONG_RECORD, MAX_RECORD_BYTES, RETURN } from "../fields/faults";
 import { AT, MOST_RECORDS, sharedWindow } from "../fields/window";
+import { KeyTable } from "./key-table";
 import { keyOf, type Spelling } from "./keys";
 import {
   BROKEN_LINE,
@@ -38,15 +39,10 @@ const LONGEST_WORD = "-Infinity".length;
 const LARGEST_WINDOW_BYTES = MAX_RECORD_BYTES + 2;
 /** Nothing, or the start of a number or a word. */
 const PART_OF_VALUE = /^(|[-.]|[eE][-+]?|t|tru?|f|fa|fals?|n|nul?)\s*$/;
-const [KEY_WORDS, MOST_CELLS] = [6, 2 ** 17];
-
-interface Key {
-  readonly spelling: string;
-  readonly bytes: Uint8Array;
-  readonly field: number;
-  /** The offset of the record that brought it, if it was not given. */
-  readonly record?: number;
-}
+const MOST_CELLS = 2 ** 17;
+/** Each stop at a new key or a bad line loads the window again, so a short one follows it. */
+const SHORT_WINDOW_BYTES = 2048;
+const MOST_BAD_LINES = 4096;
 
 export interface BadLine extends Mistake {
   readonly start: number;
@@ -75,8 +71,8 @@ export class JsonScanner {
   /** The cell of each wanted field. */
   private readonly cells: number[] = [];
   private state: number;
-  private keys: Key[];
-  private fields?: Map<string, number>;
+  private windowBytes = Infinity;
+  private readonly keys: KeyTable;
 
   constructor(
     private readonly input: JsonInput,
@@ -86,7 +82,7 @@ export class JsonScanner {
   ) {
     for (const [cell, field] of wanted.entries()) this.cells[field] = cell;
     this.state = input.isInArray ? AFTER_ELEMENT : OUTSIDE;
-    this.keys = spellings.map(([spelling, field]) => ({ spelling, field, bytes: encodeText(spelling) }));
+    this.keys = new KeyTable(spellings, this.cells);
   }
 
   get isInArray(): boolean {
@@ -94,15 +90,18 @@ export class JsonScanner {
   }
 
   get newKeys(): string[] {
-    return this.keys.filter(({ record }) => record !== undefined).map(({ spelling }) => spelling);
+    return this.keys.newKeys;
   }
 
-  /** Moves to the next window, and says whether there was one. */
+  /** Moves to the next window, and says whether there was one. It may have only bad lines. */
   advance(): boolean {
     const { window } = this;
     const { bytes, isComplete } = this.input;
+    const mostBadLines = this.badLines.length + MOST_BAD_LINES;
     this.count = 0;
-    for (let size = window.usualBytes; this.next < bytes.length; ) {
+    this.windowBytes = Math.min(window.usualBytes, this.windowBytes * 2);
+    for (let size = this.windowBytes; this.next < bytes.length; ) {
+      if (this.badLines.length === mostBadLines) return true;
       const [from, isLast] = [this.next, Math.min(size * 1.125, LARGEST_WINDOW_BYTES) >= bytes.length - this.next];
       const [status, count, stoppedAt, state, start, end, lastState] = this.scan(isLast ? bytes.length - from : size);
       const isAllRead = isLast && stoppedAt >= window.end;
@@ -118,15 +117,18 @@ export class JsonScanner {
         status === UNCLOSED_STRING ||
         status === UNCLOSED_BRACKET ||
         (status > UNCLOSED_BRACKET && start + LONGEST_WORD > window.end);
-      if (status === NEW_KEY) this.addKey(start, end);
-      else if (isCut && window.end - stoppedAt > MAX_RECORD_BYTES)
+      if (status === NEW_KEY) {
+        this.keys.add(window, start, end, this.next);
+        size = this.windowBytes = Math.min(window.usualBytes, SHORT_WINDOW_BYTES);
+      } else if (isCut && window.end - stoppedAt > MAX_RECORD_BYTES)
         throw new Fault(this.next, LONG_RECORD, LONG_RECORD_HINT);
       else if (isCut && !isLast) {
         if (this.next === from) size = Math.min(size * 4, LARGEST_WINDOW_BYTES);
       } else if (status === FINISHED || (isCut && !isComplete)) break;
       else if (!this.passOver(this.faultOf(status, start, end), isCut)) break;
+      else size = this.windowBytes = Math.min(window.usualBytes, SHORT_WINDOW_BYTES);
     }
-    this.forgetKeysOf(this.next);
+    this.keys.forget(this.next);
     return false;
   }
 
@@ -144,22 +146,24 @@ export class JsonScanner {
     window.kernels.pickCell(records, count, window.foundAt + this.cells[field] * 8, wanted.length, AT.bounds);
   }
 
-  /** A record's wanted fields. */
+  /** A record's wanted fields, the long ones cut short. */
   texts(record: number): string[] {
     const { bytes, words, foundAt } = this.window;
     const first = foundAt / 4 + record * this.wanted.length * 2;
-    return this.wanted.map((_, cell) => decodeText(bytes, words[first + cell * 2], words[first + cell * 2 + 1]));
+    return this.wanted.map((_, cell) => {
+      const start = words[first + cell * 2];
+      return decodeText(bytes, start, Math.min(words[first + cell * 2 + 1], start + EXCERPT_BYTES));
+    });
   }
 
   private scan(size: number): Int32Array {
     const { window, keys, wanted } = this;
     const most = Math.min(MOST_RECORDS, Math.floor(MOST_CELLS / Math.max(1, wanted.length)));
-    const [cellBytes, keyBytes] = [most * wanted.length * 8, (keys.length + 1) * KEY_WORDS * 4];
-    const textBytes = keys.reduce((sum, { bytes }) => sum + bytes.length, 0);
-    window.load(this.input.bytes, this.next, size, false, cellBytes + keyBytes + textBytes);
+    const cellBytes = most * wanted.length * 8;
+    window.load(this.input.bytes, this.next, size, false, cellBytes + keys.sizeBytes);
     const { kernels, end, foundAt, spareAt, entriesAt } = window;
-    const [keysAt, keysEnd] = [foundAt + cellBytes, foundAt + cellBytes + keyBytes];
-    this.writeKeys(keysAt, keysEnd);
+    const keysAt = foundAt + cellBytes;
+    const keysEnd = keys.write(window, keysAt);
     kernels.scanJson(
       AT.text,
       end,
@@ -172,40 +176,11 @@ export class JsonScanner {
       most,
       spareAt,
       entriesAt,
+      AT.bounds,
+      MAX_COLUMNS + 1,
       AT.report,
     );
     return window.words.subarray(AT.report / 4, AT.report / 4 + 7);
-  }
-
-  private writeKeys(keysAt: number, keysEnd: number): void {
-    const { bytes: memory, words } = this.window;
-    let [entry, textAt] = [keysAt / 4, keysEnd];
-    words.set([0, 0, 0, -1, keysAt, 0], entry);
-    for (const { spelling, bytes, field } of this.keys) {
-      entry += KEY_WORDS;
-      const length = bytes[0] === QUOTE ? bytes.length : -Number(spelling);
-      words.set([textAt, length, field, this.cells[field] ?? -1, keysAt, 0], entry);
-      memory.set(bytes, textAt);
-      textAt += bytes.length;
-    }
-  }
-
-  /** The kernel gives an array's nth element as ending n bytes before it starts. */
-  private addKey(start: number, end: number): void {
-    const bytes = end < start ? encodeText(String(start - end)) : this.window.bytes.slice(start, end);
-    const spelling = decodeText(bytes, 0, bytes.length);
-    this.fields ??= new Map(this.keys.map((each) => [keyOf(each.spelling), each.field]));
-    const field = this.fields.get(keyOf(spelling)) ?? this.fields.size;
-    if (field === MAX_COLUMNS)
-      throw new Fault(this.next, `there are more keys than the limit of ${MAX_COLUMNS} columns`, JSON_HINT);
-    this.fields.set(keyOf(spelling), field);
-    this.keys.push({ spelling, bytes, field, record: this.next });
-  }
-
-  /** A record that was not read brings no columns. */
-  private forgetKeysOf(offset: number): void {
-    if (this.keys.at(-1)?.record !== offset) return;
-    [this.keys, this.fields] = [this.keys.filter(({ record }) => record !== offset), undefined];
   }
 
   private faultOf(status: number, start: number, end: number): Fault {
@@ -243,7 +218,7 @@ export class JsonScanner {
     while (end < bytes.length && bytes[end] !== LINE_FEED && bytes[end] !== RETURN) end++;
     if (this.isInArray || (end === start + 1 && end < bytes.length) || end - start > MAX_RECORD_BYTES) throw fault;
     if (end === bytes.length && !isComplete) return false;
-    this.forgetKeysOf(start);
+    this.keys.forget(start);
     const further = countLines(bytes.subarray(start, fault.offset));
     const message = further > 0 ? `${plural(further, "line")} further on, ${fault.message}` : fault.message;
     this.badLines.push({ start, end, message, hint: fault.hint });

@@ -18,6 +18,7 @@ export interface FormatKernels {
     firsts: number,
     starts: number,
     mostRecords: number,
+    mostFields: number,
     report: number,
   ): void;
   pickField(
@@ -43,6 +44,8 @@ export interface FormatKernels {
     mostRecords: number,
     spare: number,
     stack: number,
+    newKeys: number,
+    mostNewKeys: number,
     report: number,
   ): void;
   pickCell(records: number, count: number, cell: number, width: number, bounds: number): void;

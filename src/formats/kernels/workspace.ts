@@ -22,6 +22,9 @@ export class Workspace {
 
   private filling?: { readonly region: Region; readonly free: Region };
 
+  /** `checkSize` may refuse what is about to be in use. */
+  constructor(private readonly checkSize?: (sizeBytes: number) => void) {}
+
   /** The address of some bytes that hold anything. */
   take(sizeBytes: number): number {
     if (!this.filling) return this.extend(sizeBytes);
@@ -55,6 +58,7 @@ export class Workspace {
   private extend(sizeBytes: number): number {
     const at = this.used;
     const end = at + Math.ceil(sizeBytes / 16) * 16 + PADDING_BYTES;
+    this.checkSize?.(end);
     if (!(end <= MOST_BYTES))
       throw new SctError("limit", "one page or batch of a file needs more than the limit of 2 GB of memory at once");
     if (end > this.bytes.length) {

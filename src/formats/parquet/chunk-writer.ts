@@ -7,7 +7,7 @@ import type { Workspace } from "../kernels/workspace";
 import { compress, type Stretch } from "./codecs";
 import { type ColumnLayout, ORDER } from "./layout";
 import { ENCODING, PAGE, PHYSICAL } from "./schema";
-import { type Fields, thriftBytes } from "./thrift";
+import { type Fields, thriftBytes } from "./thrift-writer";
 
 /** Some rows of a column, in the workspace: the values plainly laid out, and the address of a level for each row, or 0. */
 export interface PlainPiece extends Stretch {

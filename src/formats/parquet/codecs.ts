@@ -1,6 +1,8 @@
 /** The ways in which a page may be compressed. Each works from one part of the workspace to another. */
 import { viewOf } from "../../columns/vector/arrays";
 import { SctError } from "../../errors";
+import { LONG_BYTES } from "../fields/faults";
+import { releasePages } from "../kernels/release-pages";
 import type { Workspace } from "../kernels/workspace";
 import { Damage } from "./thrift";
 
@@ -46,16 +48,48 @@ function framedLz4(bytes: Uint8Array, size: number): Uint8Array {
     : rawLz4(bytes, size);
 }
 
+const MOST_DEFLATE_GROWTH = 1032;
+/** A page that is larger than it says is found out before it has taken this much more. */
+const SPARE_BYTES = 64 * 2 ** 20;
+
+/** These make no more than `size` bytes, and in one piece. */
+function bounded(size: number): { maxOutputLength: number; chunkSize: number } {
+  return { maxOutputLength: size, chunkSize: size + 64 };
+}
+
 function gunzip(bytes: Uint8Array<ArrayBuffer>, size: number): Uint8Array {
   // A page of several members ends with the size of only the last, and Bun's own function would stop after the first.
   const isOneMember = bytes.length > 4 && viewOf(bytes).getUint32(bytes.length - 4, true) === size;
-  return isOneMember ? Bun.gunzipSync(bytes) : zlib().gunzipSync(bytes, { maxOutputLength: size });
+  // Nor can it be told where to stop.
+  return isOneMember && bytes.length * MOST_DEFLATE_GROWTH < size + SPARE_BYTES
+    ? Bun.gunzipSync(bytes)
+    : zlib().gunzipSync(bytes, bounded(size));
+}
+
+const [ZSTD_MAGIC, ZSTD_BLOCK_BYTES] = [0xfd2fb528, 2 ** 17];
+
+/** The most that one frame can hold, by the number of its blocks; or Infinity for anything else. */
+function mostZstdBytes(bytes: Uint8Array): number {
+  if (bytes.length < 6 || viewOf(bytes).getUint32(0, true) !== ZSTD_MAGIC) return Infinity;
+  const [flags, isOneSegment] = [bytes[4], (bytes[4] >> 5) & 1];
+  let at = 6 - isOneSegment + [0, 1, 2, 4][flags & 3] + [isOneSegment, 2, 4, 8][flags >> 6];
+  for (let blocks = 1; at + 3 <= bytes.length; blocks++) {
+    const header = bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16);
+    const [isLast, isRun] = [header & 1, (header & 6) === 2];
+    at += 3 + (isRun ? 1 : header >> 3);
+    // A checksum of four bytes may follow.
+    if (isLast) return at + (flags & 4) === bytes.length ? blocks * ZSTD_BLOCK_BYTES : Infinity;
+  }
+  return Infinity;
 }
 
 const DECOMPRESSORS: Record<string, ((bytes: Uint8Array<ArrayBuffer>, size: number) => Uint8Array) | undefined> = {
   gzip: gunzip,
-  brotli: (bytes, size) => zlib().brotliDecompressSync(bytes, { maxOutputLength: size }),
-  zstd: (bytes) => Bun.zstdDecompressSync(bytes),
+  brotli: (bytes, size) => zlib().brotliDecompressSync(bytes, bounded(size)),
+  zstd: (bytes, size) =>
+    mostZstdBytes(bytes) < size + SPARE_BYTES
+      ? Bun.zstdDecompressSync(bytes)
+      : zlib().zstdDecompressSync(bytes, bounded(size)),
   lz4: rawLz4,
   "framed lz4": framedLz4,
 };
@@ -85,6 +119,7 @@ export function decompress(workspace: Workspace, codec: number, { at, end }: Str
   }
   const decompressor = DECOMPRESSORS[name];
   if (!decompressor) throw new Damage(`the pages are compressed with ${name}, which cannot be read`);
+  const target = workspace.take(size);
   let plain: Uint8Array;
   try {
     plain = decompressor(workspace.bytes.subarray(at, end), size);
@@ -92,9 +127,10 @@ export function decompress(workspace: Workspace, codec: number, { at, end }: Str
     throw error instanceof SctError ? error : failure();
   }
   if (plain.length !== size) throw failure();
-  const target = workspace.put(plain, Uint8Array);
+  workspace.bytes.set(plain, target);
   // Its memory serves the next page if it is freed now, and not whenever the collector comes.
-  if (name === "zstd" && plain.buffer instanceof ArrayBuffer) plain.buffer.transfer(0);
+  if (size > LONG_BYTES) releasePages(plain);
+  else if (name === "zstd" && plain.buffer instanceof ArrayBuffer) plain.buffer.transfer(0);
   return { at: target, end: target + size };
 }
 

@@ -5,10 +5,14 @@ import type { Extent } from "../../storage/io/framing";
 import { type FileReference, type ReadAt, withFile } from "../io/file-reference";
 import { startsWith } from "../io/streams";
 import { isFlat, leavesOf, readSchema, type SchemaNode } from "./schema";
-import { Damage, type Struct, ThriftReader } from "./thrift";
+import { Damage, Excess, type Struct, ThriftReader } from "./thrift";
 
 export const MAGIC = "PAR1";
 const TAIL_BYTES = 8;
+/** A description is held whole. What has been read of a short one is kept, which takes some tens of times its size. */
+const [MOST_DESCRIPTION_BYTES, MOST_CACHED_BYTES] = [256 * 2 ** 20, 2 * 2 ** 20];
+/** That of a row group in a footer. Nearly all of a footer is their lists of chunks. */
+const GROUP_DEPTH = 2;
 
 /** One leaf's pages in one row group. Plain data. */
 export interface ColumnChunk {
@@ -47,10 +51,13 @@ export function naming<Result>({ name }: FileReference, column: string | undefin
   try {
     return work();
   } catch (error) {
-    if (!(error instanceof Damage || (error instanceof SctError && error.kind === "limit"))) throw error;
+    if (!(error instanceof Damage || error instanceof Excess || (error instanceof SctError && error.kind === "limit")))
+      throw error;
     const place = column === undefined ? "" : `in the column ${quote(column)}, `;
     throw new SctError("file", `${name} cannot be read as Parquet: ${place}${error.message}`, {
-      hint: "it may be damaged, cut short or encrypted, so write it again",
+      hint:
+        (error instanceof Damage ? undefined : error.hint) ??
+        "it may be damaged, cut short or encrypted, so write it again",
     });
   }
 }
@@ -81,10 +88,15 @@ function chunkOf(struct: Struct, node: SchemaNode, rows: number, limit: number):
   };
 }
 
-export function readStruct(read: ReadAt, { offset, size }: Extent): Struct {
+export function readStruct(read: ReadAt, { offset, size }: Extent, lazyDepth?: number): Struct {
+  if (size > MOST_DESCRIPTION_BYTES)
+    throw new Excess(
+      "its description is longer than the limit of 256 MB",
+      "write it again with larger row groups, or as several files",
+    );
   const bytes = new Uint8Array(size);
   read(bytes, offset);
-  return new ThriftReader(bytes).struct();
+  return new ThriftReader(bytes, lazyDepth).struct();
 }
 
 function extentOfFooter(read: ReadAt, sizeBytes: number): Extent {
@@ -99,24 +111,27 @@ function extentOfFooter(read: ReadAt, sizeBytes: number): Extent {
 export function readFooter(file: FileReference, sizeBytes: number): Footer {
   const parse = (read: ReadAt): Footer => {
     const extent = extentOfFooter(read, sizeBytes);
-    const struct = readStruct(read, extent);
+    const struct = readStruct(read, extent, GROUP_DEPTH);
     const columns = readSchema(struct.structs(2, "columns"));
     const leaves = columns.map(leavesOf);
     const firsts = [0];
     for (const nodes of leaves) firsts.push(firsts[firsts.length - 1] + nodes.length);
     let total = 0;
     const rowGroups = struct.structs(4, "row groups").map((group): RowGroup => {
-      const [rows, chunks] = [group.count(3, "a row group's size"), group.structs(1, "a row group's columns")];
+      const [rows, chunks] = [group.count(3, "a row group's size"), group.lazyStructs(1, "a row group's columns")];
       if (chunks.length !== firsts[leaves.length])
         throw new Damage(
           `a row group has ${chunks.length > firsts[leaves.length] ? "more" : "fewer"} columns than its schema`,
         );
       const known: StoredChunk[][] = [];
       const chunksOf = (field: number): StoredChunk[] => {
-        known[field] ??= naming(file, columns[field].name, () =>
-          leaves[field].map((node, leaf) => chunkOf(chunks[firsts[field] + leaf], node, rows, extent.offset)),
-        );
-        return known[field];
+        const found =
+          known[field] ??
+          naming(file, columns[field].name, () =>
+            leaves[field].map((node, leaf) => chunkOf(chunks.at(firsts[field] + leaf), node, rows, extent.offset)),
+          );
+        if (extent.size <= MOST_CACHED_BYTES) known[field] = found;
+        return found;
       };
       total += rows;
       return { firstRow: total - rows, rows, chunksOf };

@@ -1,7 +1,7 @@
 /** How each of our types is stored in Parquet. */
 import { MAX_PRECISION, MAX_STORED_PRECISION, type Type } from "../../columns/types/types";
 import { CONVERTED, LOGICAL, PHYSICAL } from "./schema";
-import type { Fields } from "./thrift";
+import type { Fields } from "./thrift-writer";
 
 /** As `kernels/assembly/plain.ts` numbers them. */
 export const WRITTEN_AS = { byte: 0, int32: 1, int64: 2, float: 3, double: 4, micros: 5, nanos: 6, text: 7, wide: 8 };

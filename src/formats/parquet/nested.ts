@@ -3,6 +3,8 @@
 import { formatValue } from "../../columns/types/format";
 import { allocate } from "../../columns/vector/arrays";
 import { type Vector, valueAt } from "../../columns/vector/vector";
+import { checkInterruptSometimes } from "../../interrupt";
+import { MAX_RECORD_BYTES } from "../fields/faults";
 import type { ReadAt } from "../io/file-reference";
 import { jsonOf } from "../json/values";
 import type { Workspace } from "../kernels/workspace";
@@ -10,7 +12,10 @@ import type { ColumnChunk } from "./footer";
 import type { Page } from "./page";
 import { PageReader } from "./pages";
 import { type Leaf, leavesOf, REPETITION, type SchemaNode } from "./schema";
-import { Damage } from "./thrift";
+import { Damage, Excess } from "./thrift";
+
+/** A string for each item of a long list would take many times its size. */
+const JOINED_ITEMS = 4096;
 
 class LeafCursor {
   private page?: Page;
@@ -33,11 +38,13 @@ class LeafCursor {
   }
 
   skip(): void {
+    checkInterruptSometimes();
     this.current();
     this.index++;
   }
 
   take(isKey: boolean): string {
+    checkInterruptSometimes();
     this.current();
     const value = valueAt(this.vector as Vector, this.index++ - this.pages.start);
     return isKey && value !== null ? JSON.stringify(formatValue(this.leaf.type, value)) : jsonOf(this.leaf.type, value);
@@ -98,9 +105,14 @@ export class NestedReader {
 
   private each(node: SchemaNode, item: () => string): string {
     if (this.isAbsent(node)) return "";
-    let json = item();
-    while (this.under(node)[0].repetition === node.repetitionLevel) json += `,${item()}`;
-    return json;
+    let [json, items] = ["", [item()]];
+    for (let length = items[0].length; this.under(node)[0].repetition === node.repetitionLevel; ) {
+      if (items.length === JOINED_ITEMS) [json, items] = [`${json}${items.join()},`, []];
+      length += items[items.push(item()) - 1].length + 1;
+      if (length > MAX_RECORD_BYTES)
+        throw new Excess("a list is longer as JSON than the limit of 64 MB", "leave the column out");
+    }
+    return json + items.join();
   }
 
   private value(node: SchemaNode, isKey = false): string {

@@ -1,5 +1,6 @@
 /** Opens a Parquet file by its footer, and cuts its row groups into ranges of rows. */
 import { plural } from "../../errors";
+import { mostFields, tooWide } from "../fields/faults";
 import type { Header, InputFile, Reader } from "../format";
 import { referenceTo } from "../io/file-reference";
 import { distinctNames } from "../table-detection";
@@ -30,9 +31,10 @@ export function rowRange(
   return { file: footer.file, firstRow: group.firstRow, start, end, fields: stored };
 }
 
-export const readParquet: Reader = async (source) => {
+export const readParquet: Reader = async (source, options) => {
   const footer = readFooter(referenceTo(source), source.sizeBytes ?? 0);
   const { columns, rowGroups } = footer;
+  if (columns.length > mostFields(options)) throw tooWide(`${source.name}, its schema`);
   const fields = [...columns.keys()];
   const header: Header = {
     names: distinctNames(columns.map(({ name }) => name)),

@@ -1,6 +1,7 @@
 /** Reads some rows of a row group, on any thread. A column's page is opened only if its values are asked for. */
 
 import { extremesOf } from "../../columns/kernels/arrays";
+import { memoryLimit } from "../../columns/kernels/scratch";
 import type { Range } from "../../columns/types/exact";
 import { covers, MAX_SAFE } from "../../columns/types/exact";
 import { physicalType, rangeOfType, TEXT, type Type, type Value } from "../../columns/types/types";
@@ -8,6 +9,7 @@ import { measure } from "../../columns/vector/bounds";
 import { BumpAllocator } from "../../columns/vector/bump-allocator";
 import { limbCountFor, limbRanges } from "../../columns/vector/limbs";
 import { type Vector, vectorOf } from "../../columns/vector/vector";
+import { checkInterrupt } from "../../interrupt";
 import { type FileReference, type ReadAt, withFile } from "../io/file-reference";
 import { FIRST_FREE } from "../kernels/kernels";
 import { Workspace } from "../kernels/workspace";
@@ -16,6 +18,7 @@ import { NestedReader } from "./nested";
 import type { Page } from "./page";
 import { PageReader } from "./pages";
 import { isFlat, type SchemaNode } from "./schema";
+import { Excess } from "./thrift";
 import type { Values } from "./values";
 
 export interface StoredField {
@@ -43,6 +46,18 @@ export interface Piece {
 
 /** A piece's columns stay in the processor's cache while a pipeline works on them. */
 const [PIECE_ROWS, NESTED_ROWS] = [16_384, 4096];
+
+/** A low memory limit still allows the largest pages that writers make unasked, of 100 MB. */
+const LEAST_PAGE_LIMIT_BYTES = 256 * 2 ** 20;
+
+/** A page cannot be read in parts, and one of each wanted column is open at a time. */
+function checkPageBytes(sizeBytes: number): void {
+  if (sizeBytes <= LEAST_PAGE_LIMIT_BYTES || sizeBytes <= memoryLimit()) return;
+  throw new Excess(
+    `the open pages need ${Math.ceil(sizeBytes / 2 ** 20)} MB, which is more than the memory limit`,
+    "raise --memory-limit, read fewer columns, or write the file with smaller pages",
+  );
+}
 
 /** This thread's open pages, and the vectors of its latest piece. */
 let pages: Workspace | undefined;
@@ -86,7 +101,7 @@ function nestedCursor(workspace: Workspace, read: ReadAt, { node, chunks }: Stor
 /** A piece ends where a page of any wanted column does, so no values are copied to make one. */
 export function readRowRange(range: RowRange, mostRows: number, consume: (piece: Piece) => void): void {
   const { file, fields, firstRow } = range;
-  pages ??= new Workspace();
+  pages ??= new Workspace(checkPageBytes);
   const workspace = pages;
   workspace.used = FIRST_FREE;
   withFile(file, (read) => {
@@ -95,6 +110,7 @@ export function readRowRange(range: RowRange, mostRows: number, consume: (piece:
     );
     const named = <Result>(field: number, work: () => Result): Result => naming(file, fields[field]?.node.name, work);
     for (let next = range.start; next < range.end; ) {
+      checkInterrupt();
       const [start, vectors]: [number, Vector[]] = [next, []];
       const end = cursors.reduce(
         (least, cursor, field) =>

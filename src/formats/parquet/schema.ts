@@ -14,7 +14,7 @@ import {
   TIMESTAMP,
   type Type,
 } from "../../columns/types/types";
-import { Damage, type Struct } from "./thrift";
+import { Damage, Excess, type Struct } from "./thrift";
 
 export const PHYSICAL = { boolean: 0, int32: 1, int64: 2, int96: 3, float: 4, double: 5, bytes: 6, fixed: 7 };
 export const REPETITION = { required: 0, optional: 1, repeated: 2 };
@@ -157,7 +157,12 @@ export function readSchema(elements: readonly Struct[]): readonly SchemaNode[] {
   let next = 0;
   const read = (parent: Pick<SchemaNode, "definitionLevel" | "repetitionLevel">, depth: number): SchemaNode => {
     const element: Struct | undefined = elements[next++];
-    if (!element || depth > MOST_DEPTH) throw new Damage("its schema is not a tree");
+    if (!element) throw new Damage("its schema is not a tree");
+    if (depth > MOST_DEPTH)
+      throw new Excess(
+        `its schema is nested deeper than the limit of ${MOST_DEPTH}`,
+        "write the deep column as JSON text",
+      );
     const repetition = depth === 0 ? REPETITION.required : element.count(3, "a column's repetition", 0);
     const levels = {
       definitionLevel: parent.definitionLevel + (repetition === REPETITION.required ? 0 : 1),

@@ -1,16 +1,47 @@
-/** Thrift's compact protocol, in which Parquet has its footer and the headers of its pages. */
-import { decodeText, encodeText } from "../../columns/types/text";
+/** Reads Thrift's compact protocol, in which Parquet has its footer and the headers of its pages. */
+import { decodeText } from "../../columns/types/text";
+import { plural } from "../../errors";
 
 /** Something in a file that cannot be so. Whoever knows the file and the column names them. */
 export class Damage extends Error {}
 export class CutShort extends Damage {}
 
-const [TRUE, FALSE, BYTE, SHORT, INT, LONG, DOUBLE, BINARY, LIST, SET, MAP, STRUCT, UUID] = [
+/** Something in a file that may be so, but is more than can be read. */
+export class Excess extends Error {
+  constructor(
+    message: string,
+    readonly hint: string,
+  ) {
+    super(message);
+  }
+}
+
+export const [TRUE, FALSE, BYTE, SHORT, INT, LONG, DOUBLE, BINARY, LIST, SET, MAP, STRUCT, UUID] = [
   1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13,
 ];
 const MOST_DEPTH = 24;
+/** What one reader may make, at some hundreds of bytes for a struct. */
+const [MOST_STRUCTS, MOST_LIST_ITEMS] = [400_000, 2_000_000];
 
-type Item = number | boolean | Uint8Array | Struct | Item[] | undefined;
+type Item = number | boolean | Uint8Array | Struct | Item[] | LazyStructs | undefined;
+
+/** A list whose structs are read only as they are asked for. */
+export class LazyStructs {
+  constructor(
+    private readonly bytes: Uint8Array,
+    private readonly starts: Uint32Array,
+  ) {}
+
+  get length(): number {
+    return this.starts.length;
+  }
+
+  at(index: number): Struct {
+    const reader = new ThriftReader(this.bytes);
+    reader.at = this.starts[index];
+    return reader.struct();
+  }
+}
 
 /** Fields by their numbers. Each is checked for its kind as it is asked for. */
 export class Struct {
@@ -57,6 +88,12 @@ export class Struct {
     return Array.isArray(item) ? item : [];
   }
 
+  lazyStructs(field: number, what: string): LazyStructs {
+    const items = this.items[field];
+    if (items instanceof LazyStructs) return items;
+    throw new Damage(`the list of ${what} is missing`);
+  }
+
   structs(field: number, what: string): Struct[] {
     const items = this.items[field];
     if (Array.isArray(items) && items.every((item) => item instanceof Struct)) return items;
@@ -64,12 +101,26 @@ export class Struct {
   }
 }
 
+function tooMany(): Excess {
+  return new Excess(
+    `its description lists more than the limit of ${plural(MOST_STRUCTS, "column")}, row groups or pages`,
+    "write it again with fewer columns or larger row groups, or as several files",
+  );
+}
+
 export class ThriftReader {
   at = 0;
+  private structs = 0;
+  private listItems = 0;
 
-  constructor(private readonly bytes: Uint8Array) {}
+  /** The lists in the structs at `lazyDepth` are `LazyStructs`, if they are empty or of structs. */
+  constructor(
+    private readonly bytes: Uint8Array,
+    private readonly lazyDepth = -1,
+  ) {}
 
   struct(depth = 0): Struct {
+    if (++this.structs > MOST_STRUCTS) throw tooMany();
     const struct = new Struct();
     let field = 0;
     for (let header = this.byte(); header !== 0; header = this.byte()) {
@@ -88,20 +139,53 @@ export class ThriftReader {
     if (kind === STRUCT) return this.struct(depth + 1);
     if (kind === TRUE || kind === FALSE) return this.byte() === TRUE;
     if (kind === BYTE) return this.byte();
-    if (kind === DOUBLE || kind === UUID) return void this.take(kind === DOUBLE ? 8 : 16);
-    if (kind !== LIST && kind !== SET && kind !== MAP) throw new Damage("its description has a value of no known kind");
-    // Each item takes a byte at least, so a wrong length runs into the end.
-    const items: Item[] = [];
-    if (kind === MAP) {
-      const pairs = this.varint();
-      for (let [left, kinds] = [pairs, pairs > 0 ? this.byte() : 0]; left > 0; left--)
-        items.push(this.item(kinds >> 4, depth + 1), this.item(kinds & 15, depth + 1));
-      return items;
-    }
+    if (kind !== LIST && kind !== SET) return void this.skip(kind, depth);
     const header = this.byte();
-    for (let left = header >> 4 === 15 ? this.varint() : header >> 4; left > 0; left--)
-      items.push(this.item(header & 15, depth + 1));
+    const [count, items]: [number, Item[]] = [this.lengthOf(header), []];
+    if (depth === this.lazyDepth && (count === 0 || (header & 15) === STRUCT)) return this.lazyStructs(count, depth);
+    this.listItems += count;
+    if (this.listItems > MOST_LIST_ITEMS) throw tooMany();
+    while (items.length < count) items.push(this.item(header & 15, depth + 1));
     return items;
+  }
+
+  private lazyStructs(count: number, depth: number): LazyStructs {
+    if (count > MOST_STRUCTS) throw tooMany();
+    const starts = new Uint32Array(count);
+    for (let index = 0; index < count; index++) {
+      starts[index] = this.at;
+      this.skip(STRUCT, depth + 1);
+    }
+    return new LazyStructs(this.bytes, starts);
+  }
+
+  private skip(kind: number, depth: number): void {
+    if (kind >= SHORT && kind <= LONG) this.varint();
+    else if (kind === BINARY) this.pass(this.varint());
+    else if (depth > MOST_DEPTH) throw new Damage("its description is nested too deeply");
+    else if (kind === STRUCT) {
+      for (let header = this.byte(); header !== 0; header = this.byte()) {
+        if (header <= 15) this.varint();
+        if ((header & 15) !== TRUE && (header & 15) !== FALSE) this.skip(header & 15, depth + 1);
+      }
+    } else if (kind === LIST || kind === SET) {
+      const header = this.byte();
+      for (let left = this.lengthOf(header); left > 0; left--) this.skip(header & 15, depth + 1);
+    } else if (kind === MAP) {
+      const pairs = this.varint();
+      for (let [left, kinds] = [pairs, pairs > 0 ? this.byte() : 0]; left > 0; left--) {
+        this.skip(kinds >> 4, depth + 1);
+        this.skip(kinds & 15, depth + 1);
+      }
+    } else if (kind >= TRUE && kind <= UUID) this.pass(kind === DOUBLE ? 8 : kind === UUID ? 16 : 1);
+    else throw new Damage("its description has a value of no known kind");
+  }
+
+  /** Each item takes a byte at least. */
+  private lengthOf(header: number): number {
+    const length = header >> 4 === 15 ? this.varint() : header >> 4;
+    if (length > this.bytes.length - this.at) throw new CutShort("its description is cut short");
+    return length;
   }
 
   private byte(): number {
@@ -109,9 +193,13 @@ export class ThriftReader {
     return this.bytes[this.at++];
   }
 
-  private take(length: number): Uint8Array {
+  private pass(length: number): void {
     if (length > this.bytes.length - this.at) throw new CutShort("its description is cut short");
     this.at += length;
+  }
+
+  private take(length: number): Uint8Array {
+    this.pass(length);
     return this.bytes.subarray(this.at - length, this.at);
   }
 
@@ -130,52 +218,4 @@ export class ThriftReader {
     const value = this.varint();
     return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
   }
-}
-
-/** A number is 32 bits wide, and a BigInt 64. An object is a struct, keyed by its fields' numbers. */
-export type Writable = number | bigint | boolean | string | Uint8Array | readonly Writable[] | Fields;
-export interface Fields {
-  readonly [field: number]: Writable | undefined;
-}
-
-function kindOf(value: Writable): number {
-  if (typeof value === "boolean") return value ? TRUE : FALSE;
-  if (typeof value === "number" || typeof value === "bigint") return typeof value === "number" ? INT : LONG;
-  return typeof value === "string" || value instanceof Uint8Array ? BINARY : Array.isArray(value) ? LIST : STRUCT;
-}
-
-function writeVarint(value: number, out: number[]): void {
-  let rest = value;
-  for (; rest > 127; rest = Math.floor(rest / 128)) out.push((rest % 128) + 128);
-  out.push(rest);
-}
-
-function write(value: Writable, out: number[]): void {
-  if (typeof value === "number" || typeof value === "bigint")
-    writeVarint(value < 0 ? -2 * Number(value) - 1 : 2 * Number(value), out);
-  else if (typeof value === "string") write(encodeText(value), out);
-  else if (value instanceof Uint8Array) {
-    writeVarint(value.length, out);
-    for (const byte of value) out.push(byte);
-  } else if (Array.isArray(value)) {
-    out.push((Math.min(15, value.length) << 4) | kindOf(value[0] ?? {}));
-    if (value.length >= 15) writeVarint(value.length, out);
-    for (const item of value) write(item, out);
-  } else if (typeof value !== "boolean") {
-    let last = 0;
-    // None of the structs that we write leaves out as many as fifteen fields in a row.
-    for (const [field, item] of Object.entries(value as Record<number, Writable | undefined>)) {
-      if (item === undefined) continue;
-      out.push(((Number(field) - last) << 4) | kindOf(item));
-      write(item, out);
-      last = Number(field);
-    }
-    out.push(0);
-  }
-}
-
-export function thriftBytes(struct: Fields): Uint8Array {
-  const out: number[] = [];
-  write(struct, out);
-  return new Uint8Array(out);
 }

@@ -9,7 +9,7 @@ import { MAGIC } from "./footer";
 import { type ColumnLayout, layoutOf } from "./layout";
 import { type Misfit, type ParquetStyle, RowGroupWriter, type WrittenGroup } from "./row-group-writer";
 import { ENCODING, REPETITION } from "./schema";
-import { type Fields, thriftBytes } from "./thrift";
+import { type Fields, thriftBytes, Written } from "./thrift-writer";
 
 const [GROUP_ROWS, GROUP_BYTES] = [122_880, 32 * 2 ** 20];
 
@@ -27,34 +27,41 @@ function refusal({ column, value }: Misfit, columns: readonly NamedType[], nanos
   return hasNanos ? error : new StartAgain({ nanos: [...nanos, column] }, error);
 }
 
-function footerOf(
-  names: readonly string[],
-  layouts: readonly ColumnLayout[],
-  codec: number,
-  groups: readonly WrittenGroup[],
-): Fields {
-  let position = MAGIC.length;
-  const rowGroups = groups.map(({ rows, chunks }) => ({
-    1: chunks.map(({ dictionaryBytes, sizeBytes, plainBytes, statistics }, column) => {
-      const start = position;
-      position += sizeBytes;
-      const details = {
-        1: layouts[column].physical,
-        2: [ENCODING.plain, ENCODING.runs, ...(dictionaryBytes > 0 ? [ENCODING.dictionary] : [])],
-        3: [names[column]],
-        4: codec,
-        5: BigInt(rows),
-        6: BigInt(plainBytes),
-        7: BigInt(sizeBytes),
-        9: BigInt(start + dictionaryBytes),
-        11: dictionaryBytes > 0 ? BigInt(start) : undefined,
-        12: statistics,
-      };
-      return { 2: 0n, 3: details };
+interface FileLayout {
+  readonly names: readonly string[];
+  readonly layouts: readonly ColumnLayout[];
+  readonly codec: number;
+}
+
+/** The footer's description of a row group that starts at `offset`. */
+function described({ names, layouts, codec }: FileLayout, { rows, chunks }: WrittenGroup, offset: number): Written {
+  let position = offset;
+  return new Written(
+    thriftBytes({
+      1: chunks.map(({ dictionaryBytes, sizeBytes, plainBytes, statistics }, column) => {
+        const start = position;
+        position += sizeBytes;
+        const details = {
+          1: layouts[column].physical,
+          2: [ENCODING.plain, ENCODING.runs, ...(dictionaryBytes > 0 ? [ENCODING.dictionary] : [])],
+          3: [names[column]],
+          4: codec,
+          5: BigInt(rows),
+          6: BigInt(plainBytes),
+          7: BigInt(sizeBytes),
+          9: BigInt(start + dictionaryBytes),
+          11: dictionaryBytes > 0 ? BigInt(start) : undefined,
+          12: statistics,
+        };
+        return { 2: 0n, 3: details };
+      }),
+      2: BigInt(chunks.reduce((sum, { plainBytes }) => sum + plainBytes, 0)),
+      3: BigInt(rows),
     }),
-    2: BigInt(chunks.reduce((sum, { plainBytes }) => sum + plainBytes, 0)),
-    3: BigInt(rows),
-  }));
+  );
+}
+
+function footerOf({ names, layouts }: FileLayout, rows: number, rowGroups: readonly Written[]): Fields {
   const elements = layouts.map(({ physical, meaning }, column) => ({
     1: physical,
     3: REPETITION.optional,
@@ -64,7 +71,7 @@ function footerOf(
   return {
     1: 1,
     2: [{ 4: "root", 5: names.length }, ...elements],
-    3: BigInt(groups.reduce((sum, { rows }) => sum + rows, 0)),
+    3: BigInt(rows),
     4: rowGroups,
     6: "sct",
     // Each column's statistics are in the order of its own type.
@@ -85,8 +92,18 @@ export const writeParquet: Writer = (
     groupRows: GROUP_ROWS,
     groupBytes: Math.min(GROUP_BYTES, bufferBytes / 2),
   };
-  const [pending, groups]: [RowGroupWriter, WrittenGroup[]] = [new RowGroupWriter(style), []];
-  let hasBegun = false;
+  const [pending, groups]: [RowGroupWriter, Written[]] = [new RowGroupWriter(style), []];
+  const file: FileLayout = {
+    names: distinctNames(columns.map(({ name }) => name)),
+    layouts: style.types.map((type, column) => layoutOf(type, nanos.includes(column))),
+    codec: style.codec,
+  };
+  let [hasBegun, rows, offset] = [false, 0, MAGIC.length];
+  const record = (group: WrittenGroup): void => {
+    groups.push(described(file, group, offset));
+    rows += group.rows;
+    for (const { sizeBytes } of group.chunks) offset += sizeBytes;
+  };
   // Nothing goes out until something has to, so that even a pipe can start again until then.
   const emit = (bytes: Uint8Array): void => {
     if (!hasBegun) write(encodeText(MAGIC));
@@ -94,7 +111,7 @@ export const writeParquet: Writer = (
     write(bytes);
   };
   const flush = (share: number): void => {
-    if (pending.rows > 0 && pending.share >= share) groups.push(pending.takeGroup(emit));
+    if (pending.rows > 0 && pending.share >= share) record(pending.takeGroup(emit));
   };
   return {
     style,
@@ -107,7 +124,7 @@ export const writeParquet: Writer = (
       if (written.length > 0) {
         flush(0);
         emit(bytes);
-        groups.push(...written);
+        for (const group of written) record(group);
       }
       if (leftover) pending.addLeftover(leftover);
       flush(1);
@@ -115,11 +132,8 @@ export const writeParquet: Writer = (
     finish() {
       flush(0);
       pending.close();
-      const layouts = style.types.map((type, column) => layoutOf(type, nanos.includes(column)));
-      const footer = thriftBytes(
-        footerOf(distinctNames(columns.map(({ name }) => name)), layouts, style.codec, groups),
-      );
-      emit(Buffer.concat([footer, bytesOf(Int32Array.of(footer.length)), encodeText(MAGIC)]));
+      const footer = thriftBytes(footerOf(file, rows, groups));
+      for (const bytes of [footer, bytesOf(Int32Array.of(footer.length)), encodeText(MAGIC)]) emit(bytes);
     },
   };
 };

@@ -27,6 +27,7 @@ interface ArchiveEntry extends PartDetails {
 const [END_MARK, LONG_END_MARK] = ["PK\x05\x06", "PK\x06\x06"];
 /** The end record, the longest comment, and zip64's records before them. */
 const TAIL_BYTES = 22 + 0xffff + 128;
+const MOST_DIRECTORY_BYTES = 16 * 2 ** 20;
 const [ENTRY_BYTES, LOCAL_HEADER_BYTES, LONG_FIELDS, IS_LONG] = [46, 30, 1, 0xffff_ffff];
 
 export function damaged({ name }: ByteSource, reason: string): SctError {
@@ -41,7 +42,9 @@ async function readDirectory(source: ByteSource): Promise<Map<string, ArchiveEnt
   let [size, offset] = [tail.readUInt32LE(end < 0 ? end : end + 12), tail.readUInt32LE(end + 16)];
   if (offset === IS_LONG || size === IS_LONG)
     [size, offset] = [40, 48].map((at) => Number(tail.readBigUInt64LE(longEnd + at)));
-  const bytes = await readAt(source, offset, size);
+  if (size > MOST_DIRECTORY_BYTES && offset + size <= (source.sizeBytes ?? 0))
+    throw damaged(source, "its list of parts is longer than the limit of 16 MB");
+  const bytes = await readAt(source, offset, Math.min(size, MOST_DIRECTORY_BYTES));
   const [view, parts] = [viewOf(bytes), new Map<string, ArchiveEntry>()];
   for (let at = 0; at < bytes.length; ) {
     const [nameBytes, extraBytes, commentBytes] = [28, 30, 32].map((field) => view.getUint16(at + field, true));
@@ -124,6 +127,7 @@ export class Archive {
     for await (const chunk of part.method !== 0
       ? inflate(source.name, stored, createInflateRaw(OUTPUT_CHUNKS))
       : stored) {
+      await source.pacer.giveWay();
       checksum = Bun.hash.crc32(chunk, checksum);
       yield decoder.decode(chunk, { stream: true });
     }

@@ -1,16 +1,18 @@
 /** Reads one sheet of a workbook as a stream. A formula gives the value that it had when the file was saved. */
 import { FIRST_DAY, LAST_DAY } from "../../columns/types/calendar";
 import { formatDate, formatTime } from "../../columns/types/format";
-import { entryCount, entryText } from "../../columns/vector/dictionary";
 import { type Notice, quote, SctError } from "../../errors";
 import { type CellRow, openGrid, textCell } from "../cell-file";
+import { MAX_RECORD_BYTES } from "../fields/faults";
 import type { Reader } from "../format";
 import { listed } from "../table-detection";
 import { Archive, damaged } from "./archive";
 import { EPOCH_1900, MOST_COLUMNS, MOST_ROWS, readWorkbook, type Sheet, type Style, type Workbook } from "./workbook";
-import { attribute, type Tag, TextRuns, tagsOf, unescaped } from "./xml";
+import { attribute, longText, type Tag, TextRuns, tagsOf, unescaped } from "./xml";
 
 const MILLIS_PER_DAY = 86_400_000;
+/** Rows are handed on once they have this much, since a few bytes of a sheet may stand for a long shared string. */
+const PIECE_CHARACTERS = 2 ** 20;
 const [referenceOf, kindOf, styleOf, hiddenOf] = ["r", "t", "s", "hidden"].map(attribute);
 
 const NOTES = {
@@ -58,7 +60,8 @@ async function* rowsOf(
     if (!notes.includes(notice)) notes.push(notice);
     return "";
   };
-  const runs = new TextRuns();
+  const tooLong = (): Error => longText(archive, `row ${place}`);
+  const runs = new TextRuns(tooLong);
   let [place, column, cells, value, hasFormula]: [number, number, string[], string | undefined, boolean] = [
     0,
     0,
@@ -74,10 +77,11 @@ async function* rowsOf(
     if (kind === "b") return value === "0" || value === "false" ? "false" : "true";
     if (kind === "str" || kind === "d") return textCell(unescaped(value).toWellFormed());
     if (kind !== "s") return numberCell(value.trim(), styles[Number(styleOf(tag) ?? 0)], epoch);
-    if (/^\d+$/.test(value) && Number(value) < entryCount(strings)) return textCell(entryText(strings, Number(value)));
+    if (/^\d+$/.test(value) && Number(value) < strings.count) return textCell(strings.at(Number(value)));
     throw damaged(archive.source, `row ${place} refers to a string that is not there`);
   };
   let opened: Tag | undefined;
+  let [rowCharacters, characters] = [0, 0];
   for await (const tags of tagsOf(archive, sheet.part)) {
     const rows: CellRow[] = [];
     for (const tag of tags) {
@@ -92,13 +96,20 @@ async function* rowsOf(
         if (column > MOST_COLUMNS) throw damaged(archive.source, `row ${place} has a cell past the last column`);
         const cell = tag.closes && opened ? cellOf(opened) : "";
         if (cell) cells[column - 1] = cell;
+        rowCharacters += cell.length;
+        if (rowCharacters > MAX_RECORD_BYTES) throw tooLong();
       } else if (tag.name === "v") value = tag.opens ? undefined : tag.before;
       else if (tag.name === "f") hasFormula = true;
       else if (tag.name === "row") {
-        if (tag.opens) [place, column, cells] = [Number(referenceOf(tag)) || place + 1, 0, []];
+        if (tag.opens) [place, column, cells, rowCharacters] = [Number(referenceOf(tag)) || place + 1, 0, [], 0];
         if (place < 0 || place > MOST_ROWS) throw damaged(archive.source, `it has a row numbered ${place}`);
         if (tag.opens && !tag.closes && /^(1|true)$/.test(hiddenOf(tag) ?? "")) note(NOTES.hidden);
-        if (tag.closes) rows.push({ place, cells });
+        if (!tag.closes) continue;
+        rows.push({ place, cells });
+        characters += rowCharacters + cells.length;
+        if (characters < PIECE_CHARACTERS) continue;
+        characters = 0;
+        yield rows.splice(0);
       } else if (tag.name === "mergeCell") note(NOTES.merged);
       else runs.see(tag);
     }

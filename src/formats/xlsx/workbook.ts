@@ -1,10 +1,10 @@
 /** What a sheet's cells refer to: the list of sheets, the shared strings, and which styles mean dates. */
 import { posix } from "node:path";
 import { dayNumber } from "../../columns/types/calendar";
-import { type Dictionary, TextList } from "../../columns/vector/dictionary";
 import { SctError } from "../../errors";
 import type { Archive } from "./archive";
-import { allTags, attribute, type Tag, TextRuns, tagsOf } from "./xml";
+import { SharedStrings } from "./shared-strings";
+import { allTags, attribute, longText, type Tag, TextRuns, tagsOf } from "./xml";
 
 /** A date is a number in a style that shows it as one. `zeros` is the least digits that a style such as `00000` shows. */
 export type Style =
@@ -18,7 +18,7 @@ export interface Sheet {
 
 export interface Workbook {
   readonly sheets: Sheet[];
-  readonly strings: Dictionary;
+  readonly strings: SharedStrings;
   readonly styles: Style[];
   /** The day that the number 0 stands for. */
   readonly epoch: number;
@@ -73,20 +73,26 @@ export function styleTags(tags: readonly Tag[]): { formats: Map<number, string>;
   return { formats, styles };
 }
 
+const STYLE_TAGS = ["numFmts", "numFmt", "cellXfs", "xf"];
+
 async function readStyles(archive: Archive, part: string): Promise<Style[]> {
-  const { formats, styles } = styleTags(await allTags(archive, part));
-  return styles.map((tag) => Number(formatIdOf(tag))).map((id) => styleOf(formats.get(id) ?? builtInFormat(id)));
+  const { formats, styles } = styleTags(await allTags(archive, part, ({ name }) => STYLE_TAGS.includes(name)));
+  const ids = styles.map((tag) => Number(formatIdOf(tag)));
+  const known = new Map([...new Set(ids)].map((id) => [id, styleOf(formats.get(id) ?? builtInFormat(id))]));
+  return ids.map((id) => known.get(id) as Style);
 }
 
-async function readStrings(archive: Archive, part: string | undefined): Promise<Dictionary> {
-  const [list, runs] = [new TextList(), new TextRuns()];
+async function readStrings(archive: Archive, part: string | undefined): Promise<SharedStrings> {
+  const strings = archive.source.resources.use(new SharedStrings());
+  const runs = new TextRuns(() => longText(archive, `shared string ${strings.count + 1}`));
   for await (const tags of part ? tagsOf(archive, part) : []) {
     for (const tag of tags) {
       runs.see(tag);
-      if (tag.name === "si" && tag.closes) list.appendText(runs.take());
+      if (tag.name === "si" && tag.closes) strings.add(runs.take());
     }
   }
-  return list.peek();
+  strings.endPage();
+  return strings;
 }
 
 /** The part that lists what `from` refers to. */
@@ -106,10 +112,14 @@ async function relationsOf(archive: Archive, from: string): Promise<Relation[]> 
 export async function readOutline(archive: Archive): Promise<Outline> {
   const main =
     (await relationsOf(archive, "")).find(({ type }) => type === "officeDocument")?.part ?? "xl/workbook.xml";
-  const tags = archive.has(main) && main.endsWith(".xml") ? await allTags(archive, main) : [];
+  const tags =
+    archive.has(main) && main.endsWith(".xml")
+      ? await allTags(archive, main, ({ name }) => name !== "definedName")
+      : [];
   const relations = await relationsOf(archive, main);
+  const byId = new Map(relations.toReversed().map((relation) => [relation.id, relation]));
   const sheets = tags.flatMap((tag): Sheet[] => {
-    const relation = tag.name === "sheet" && tag.opens ? relations.find(({ id }) => id === idOf(tag)) : undefined;
+    const relation = tag.name === "sheet" && tag.opens ? byId.get(idOf(tag)) : undefined;
     const isHidden = /hidden/i.test(attribute("state")(tag) ?? "");
     return relation?.type === "worksheet" ? [{ name: nameOf(tag) ?? "", part: relation.part, isHidden }] : [];
   });

@@ -1,4 +1,5 @@
 /** As much of XML as a workbook needs: its tags in order, with the text before each. Prefixes are ignored. */
+import { plural, SctError } from "../../errors";
 import { MAX_RECORD_BYTES } from "../fields/faults";
 import { type Archive, damaged } from "./archive";
 
@@ -17,11 +18,20 @@ const TAG =
 const ENTITIES: Record<string, string> = { lt: "<", gt: ">", amp: "&", quot: '"', apos: "'" };
 const ESCAPE = /<!\[CDATA\[([\s\S]*?)\]\]>|&(?:#(x?)([\da-f]{1,7})|(lt|gt|amp|quot|apos));|_x([\da-f]{4})_|\r\n?/gi;
 
+/** Of a part that is held whole. */
+const [MOST_TAGS, MOST_CHARACTERS] = [500_000, 32 * 2 ** 20];
+
+export function longText({ source }: Archive, place: string): SctError {
+  return new SctError("file", `${source.name}, ${place}: the text is longer than the limit of 64 MB`, {
+    hint: "a spreadsheet's cell holds 32,767 characters, so the file may be damaged; write it again",
+  });
+}
+
 /** A part's tags, many at a time. */
 export async function* tagsOf(archive: Archive, part: string): AsyncGenerator<Tag[]> {
-  let rest = "";
-  for await (const more of archive.text(part)) {
-    const [text, tags]: [string, Tag[]] = [rest + more, []];
+  let [text, triedLength, hasTagEnd] = ["", 0, false];
+  const takeTags = (): Tag[] => {
+    const tags: Tag[] = [];
     let at = 0;
     TAG.lastIndex = 0;
     for (let match = TAG.exec(text); match; match = TAG.exec(text)) {
@@ -29,15 +39,39 @@ export async function* tagsOf(archive: Archive, part: string): AsyncGenerator<Ta
       tags.push({ name, opens: slash === "", closes: slash === "/" || attributes.endsWith("/"), attributes, before });
       at = TAG.lastIndex;
     }
-    rest = text.slice(at);
-    if (rest.length > MAX_RECORD_BYTES) break;
-    yield tags;
+    text = text.slice(at);
+    [triedLength, hasTagEnd] = [text.length, false];
+    return tags;
+  };
+  for await (const more of archive.text(part)) {
+    text += more;
+    hasTagEnd ||= more.includes(">");
+    // Each try starts from the last whole tag, so a long text is tried only as it grows by half.
+    if (hasTagEnd && (text.length >= triedLength * 1.5 || text.length > MAX_RECORD_BYTES)) yield takeTags();
+    if (text.length > MAX_RECORD_BYTES) throw longText(archive, part);
   }
-  if (rest.trim() !== "") throw damaged(archive.source, `${part} is not XML`);
+  yield takeTags();
+  if (text.trim() !== "") throw damaged(archive.source, `${part} is not XML`);
 }
 
-export async function allTags(archive: Archive, part: string): Promise<Tag[]> {
-  return (await Array.fromAsync(tagsOf(archive, part))).flat();
+export async function allTags(archive: Archive, part: string, isWanted = (_tag: Tag): boolean => true): Promise<Tag[]> {
+  const all: Tag[] = [];
+  let characters = 0;
+  for await (const tags of tagsOf(archive, part)) {
+    const wanted = tags.filter(isWanted);
+    for (const tag of wanted) all.push(tag);
+    // A tag holds on to all the text that it was cut from.
+    if (wanted.length > 0) for (const { before, attributes } of tags) characters += before.length + attributes.length;
+    if (all.length > MOST_TAGS || characters > MOST_CHARACTERS)
+      throw new SctError(
+        "file",
+        `${archive.source.name}, ${part}: it has more than the limit of ${plural(MOST_TAGS, "tag")} or 32 MB`,
+        {
+          hint: "copy the sheet's values to a new workbook, or save it as CSV",
+        },
+      );
+  }
+  return all;
 }
 
 /** Undoes XML's escapes, and Excel's `_x000D_` for what XML cannot hold. */
@@ -86,9 +120,12 @@ export class TextRuns {
   private text = "";
   private isGuide = false;
 
+  constructor(private readonly tooLong: () => Error) {}
+
   see({ name, opens, closes, before }: Tag): void {
     if (name === "rPh") this.isGuide = !closes;
     else if (name === "t" && !opens && !this.isGuide) this.text += unescaped(before);
+    if (this.text.length > MAX_RECORD_BYTES) throw this.tooLong();
   }
 
   take(): string {

@@ -12,6 +12,8 @@ export interface CutBlock {
   readonly block: Block | FileStretch;
   readonly sizeBytes: number;
   readonly isLast?: boolean;
+  /** As in `TextBlock`. No other block is read until it is done with. */
+  readonly isLong?: boolean;
   /** How many fields its records have, if later ones may have more. */
   readonly width?: number;
   /** Gives its memory back, once no thread needs it. */
@@ -34,6 +36,8 @@ export interface Cutting {
 /** About how many times larger text is than its compressed file, and how much a pipe is taken to hold. */
 const [USUAL_COMPRESSION, PIPE_BYTES] = [8, 2 ** 36];
 const [LEAST_SEARCH_BYTES, SEARCHED_RECORDS] = [4096, 8];
+/** Around each cut, several records are read to guess by. */
+const MOST_GUESSED_ROW_BYTES = 2 ** 17;
 /** A pipe is read this far at once, to learn whether it is a short one. */
 const SHORT_PIPE_BLOCKS = 4;
 
@@ -46,16 +50,20 @@ export class FileBlocks {
   private readonly buffers = new BlockBuffers();
   private readonly open = new Set<InputFile>();
   /** The blocks so far of a file that is read only once, and the promise of one more. */
-  private once?: { readonly blocks: CutBlock[]; next?: Promise<void>; isComplete: boolean };
+  private once?: { readonly file: InputFile; readonly blocks: CutBlock[]; next?: Promise<void>; isComplete: boolean };
 
   private constructor(
-    private readonly file: InputFile,
+    file: InputFile,
     private readonly origin: Origin,
     private readonly cutting: Cutting,
   ) {
     const { source, header } = file;
     [this.header, this.name, this.reference] = [header, source.name, referenceTo(source)];
-    this.isGuessable = source.sizeBytes !== null && header.dataOffset !== undefined && !needsTidying(header.syntax);
+    this.isGuessable =
+      source.sizeBytes !== null &&
+      header.dataOffset !== undefined &&
+      !needsTidying(header.syntax) &&
+      header.rowBytes < MOST_GUESSED_ROW_BYTES;
     this.open.add(file);
   }
 
@@ -64,11 +72,11 @@ export class FileBlocks {
     // Cells are slow to make, and may bring more columns to the last.
     const isCells = file.header.syntax.isNumbered;
     if (isCells || origin.storedBytes === null) {
-      blocks.once = { blocks: [], isComplete: false };
+      blocks.once = { file, blocks: [], isComplete: false };
       while (
         !file.header.footer &&
         !blocks.once.isComplete &&
-        (isCells || blocks.once.blocks.length < SHORT_PIPE_BLOCKS)
+        (isCells || (blocks.once.blocks.length < SHORT_PIPE_BLOCKS && !blocks.once.blocks.at(-1)?.isLong))
       )
         await blocks.readMore();
     }
@@ -81,7 +89,7 @@ export class FileBlocks {
   get sizeBytes(): number | undefined {
     if (this.once)
       return this.once.isComplete ? this.once.blocks.reduce((sum, each) => sum + each.sizeBytes, 0) : undefined;
-    return this.file.source.sizeBytes ?? undefined;
+    return this.reference.sizeBytes ?? undefined;
   }
 
   get likelyBytes(): number {
@@ -136,6 +144,7 @@ export class FileBlocks {
           block,
           sizeBytes: block.bytes.length,
           isLast: block.isLast,
+          isLong: block.isLong,
           release: () => this.buffers.recycle(block.bytes),
         };
       }
@@ -161,13 +170,13 @@ export class FileBlocks {
     if (!("bytes" in block)) return { ...cut, block };
     const kept = this.cutting.kept.keep(block);
     if (kept !== block) this.buffers.recycle(block.bytes);
-    return { ...cut, block: kept };
+    return { ...cut, block: kept, isLong: block.isLong };
   }
 
   /** A failure stays, since the bytes that caused it cannot be read again. */
   private readMore(): Promise<void> {
     const once = this.once as NonNullable<FileBlocks["once"]>;
-    once.next ??= this.file.nextBlock(this.sizeOf(once.blocks.length), this.buffers).then((block) => {
+    once.next ??= once.file.nextBlock(this.sizeOf(once.blocks.length), this.buffers).then((block) => {
       if (block) once.blocks.push(this.keep(block));
       [once.isComplete, once.next] = [!block || ("isLast" in block && block.isLast === true), undefined];
     });

@@ -12,9 +12,9 @@ export class KeptBlocks {
 
   /** The block itself, if there is room for it. */
   keep(block: TextBlock): TextBlock | FileStretch {
-    const { bytes, isInArray, isLast } = block;
+    const { bytes, isInArray, isLast, isLong } = block;
     this.roomBytes -= bytes.buffer.byteLength + 1;
-    return this.roomBytes >= 0 ? block : { ...this.write(bytes), isInArray, isLast };
+    return this.roomBytes >= 0 ? block : { ...this.write(bytes), isInArray, isLast, isLong };
   }
 
   /** Gives the means to have some bytes back. */

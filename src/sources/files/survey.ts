@@ -195,8 +195,9 @@ export class Survey {
     try {
       for await (const split of this.splits()) {
         if (split.index < from) split.release?.();
-        else if (pending.push(split) === SPLITS_PER_TASK) queue.add(run(pending.splice(0), columns, rows));
-        if (queue.length > host.threadsFor(rows) * 2 && !(await takeOldest())) return;
+        else if (pending.push(split) === SPLITS_PER_TASK || split.sizeBytes > 2 * host.tuning.blockBytes)
+          queue.add(run(pending.splice(0), columns, rows));
+        while (queue.length > (split.isLong ? 0 : host.threadsFor(rows) * 2)) if (!(await takeOldest())) return;
         if (split.endBytes >= sizeBytes) break;
       }
       if (pending.length > 0) queue.add(run(pending, columns, rows));

@@ -7,7 +7,7 @@ import type { BlockSummary } from "../../formats/fields/block";
 import { MAX_RECORD_BYTES } from "../../formats/fields/faults";
 import type { FileField, LoadColumn } from "../../formats/fields/load-column";
 import type { ColumnRules } from "../../formats/fields/notation";
-import { Scan } from "../scan";
+import { Scan, Span } from "../scan";
 import { BYTES_PER_ROW } from "./file-table";
 import { listen, type SplitReport, stopListening } from "./reports";
 import type { TextSplits } from "./splits";
@@ -37,11 +37,13 @@ export class TextScan extends Scan<TextSplits> {
   private readonly id = listen((report) => this.hear(report));
   private readonly source: AsyncGenerator<Split>;
   /** These are by the split's number, and hold only those that are under way. */
-  private readonly coming = new Map<number, Promise<IteratorResult<Split>>>();
   private readonly splits = new Map<number, Split>();
   private readonly summaries = new Map<number, BlockSummary>();
-  private asked = 0;
+  /** The reading of one more split, which says whether there was one. Its end or its failure stays. */
+  private coming?: Promise<boolean>;
   private known = 0;
+  /** The last split that has been asked for. */
+  private asked = 0;
   private absorbed = 0;
   private chunkRows: number;
   private readonly isFed: boolean;
@@ -82,28 +84,21 @@ export class TextScan extends Scan<TextSplits> {
   }
 
   async has(split: number): Promise<boolean> {
-    while (this.known <= split) {
-      for (const wanted = this.known + (this.isFed && split > 0 ? FED_BLOCKS : 0); this.asked <= wanted; this.asked++) {
-        const next = this.source.next();
-        // A failure counts only once its block is needed.
-        next.catch(() => {});
-        this.coming.set(this.asked, next);
-      }
-      const next = await this.coming.get(this.known);
-      if (!next || next.done) return false;
-      this.coming.delete(this.known);
-      this.splits.set(this.known++, next.value);
+    while (this.known <= split) if (!(await this.readOne())) return false;
+    if (this.isFed && split > this.asked) {
+      this.asked = split;
+      // A failure counts only once its block is needed.
+      this.readAhead(split).catch(() => {});
     }
     return true;
   }
 
   async spanFrom(first: number, rows: number, sizeBytes: number): Promise<number> {
-    let [end, rowsLeft, bytesLeft] = [first, rows, sizeBytes];
-    for (; !(this.isFed && end - first === FED_BLOCKS) && (await this.has(end)); end++) {
+    const span = new Span({ rows, sizeBytes });
+    let end = first;
+    for (; !this.fillsRound(first, end) && (await this.has(end)); end++) {
       const split = this.splits.get(end) as Split;
-      rowsLeft -= split.sizeBytes / split.file.blocks.header.rowBytes;
-      bytesLeft -= split.sizeBytes;
-      if (end > first && (rowsLeft < 0 || bytesLeft < 0)) break;
+      if (!span.takes(split.sizeBytes / split.file.blocks.header.rowBytes, split.sizeBytes)) break;
     }
     return end;
   }
@@ -144,6 +139,28 @@ export class TextScan extends Scan<TextSplits> {
   close(): void {
     stopListening(this.id);
     this.source.return(undefined).catch(() => {});
+  }
+
+  private readOne(): Promise<boolean> {
+    this.coming ??= this.source.next().then(({ done, value }) => {
+      if (done) return false;
+      this.splits.set(this.known++, value);
+      this.coming = undefined;
+      return true;
+    });
+    return this.coming;
+  }
+
+  private async readAhead(split: number): Promise<void> {
+    while (this.asked === split && !this.fillsRound(split, this.known) && (await this.readOne()));
+  }
+
+  /** Whether some splits that this thread has read are as many as should be held at once. */
+  private fillsRound(first: number, end: number): boolean {
+    if (!this.isFed) return false;
+    let sizeBytes = 0;
+    for (let index = first; index < end; index++) sizeBytes += this.splits.get(index)?.sizeBytes ?? 0;
+    return end - first >= FED_BLOCKS || sizeBytes >= FED_BLOCKS * this.survey.host.tuning.blockBytes;
   }
 
   private hear({ split: index, summary }: SplitReport): void {

@@ -48,6 +48,7 @@ export function scanRecords(
   firsts: usize,
   starts: usize,
   mostRecords: i32,
+  mostFields: i32,
   report: usize,
 ): void {
   let status = FINISHED;
@@ -63,7 +64,11 @@ export function scanRecords(
   store<i32>(firsts, 0);
   store<usize>(starts, start);
 
-  for (let block = start; block < end && status === FINISHED && records <= mostRecords - 64; block += 64) {
+  for (
+    let block = start;
+    block < end && status === FINISHED && records <= mostRecords - 64 && fields < mostFields;
+    block += 64
+  ) {
     const first = v128.load(block);
     const second = v128.load(block, 16);
     const third = v128.load(block, 32);

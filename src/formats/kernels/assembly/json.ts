@@ -42,6 +42,9 @@ let hasEscapes = false;
 /** Where the next text that has to be rewritten goes. */
 let spare: usize = 0;
 let recordNumber = 0;
+/** The list of the starts and ends of a record's unknown keys: where the next goes, and where it is full. */
+let nextNewKey: usize = 0;
+let newKeysEnd: usize = 0;
 
 /** Gives 0, which no place in the input is. */
 function fail(reason: i32, start: usize, stop: usize): usize {
@@ -252,6 +255,14 @@ function findKey(keys: usize, keysEnd: usize, start: usize, length: i32): usize 
   return 0;
 }
 
+/** Says whether there is room for another. */
+function listNewKey(start: usize, stop: usize): bool {
+  store<usize>(nextNewKey, start);
+  store<usize>(nextNewKey, stop, 4);
+  nextNewKey += 8;
+  return nextNewKey < newKeysEnd;
+}
+
 /** The first of `keys` stands for a record's start. */
 function readRecord(start: usize, keys: usize, keysEnd: usize, cells: usize, stack: usize): usize {
   const close = load<u8>(start) + 2;
@@ -281,15 +292,19 @@ function readRecord(start: usize, keys: usize, keysEnd: usize, cells: usize, sta
       if (load<u8>(at) !== COLON) return fail(NO_COLON, at, at);
       at = inline.always(skipSpace(at + 1));
     } else if (load<i32>(key, 4) !== length) key = findKey(keys, keysEnd, at, length);
-    if (key === 0) return fail(NEW_KEY, keyStart, keyStart + usize(length));
-    store<usize>(previous, key, 16);
-    previous = key;
-    const cell = load<i32>(key, 12);
-    at = inline.always(readValue(at, cell < 0 ? 0 : cells + (usize(cell) << 3), stack));
-    if (at === 0) return 0;
-    const seen = keys + load<usize>(key, 8) * KEY_BYTES;
-    if (load<i32>(seen, 20) === recordNumber) return fail(REPEATED_KEY, keyStart, keyStart + usize(length));
-    store<i32>(seen, recordNumber, 20);
+    if (key === 0) {
+      at = listNewKey(keyStart, keyStart + usize(length)) ? readValue(at, 0, stack) : 0;
+      if (at === 0) return 0;
+    } else {
+      store<usize>(previous, key, 16);
+      previous = key;
+      const cell = load<i32>(key, 12);
+      at = inline.always(readValue(at, cell < 0 ? 0 : cells + (usize(cell) << 3), stack));
+      if (at === 0) return 0;
+      const seen = keys + load<usize>(key, 8) * KEY_BYTES;
+      if (load<i32>(seen, 20) === recordNumber) return fail(REPEATED_KEY, keyStart, keyStart + usize(length));
+      store<i32>(seen, recordNumber, 20);
+    }
     at = inline.always(skipSpace(at));
     if (load<u8>(at) === close) return at + 1;
     if (load<u8>(at) !== COMMA) return fail(close === CLOSE_OBJECT ? NO_OBJECT_END : NO_ARRAY_END, at, at);
@@ -297,7 +312,10 @@ function readRecord(start: usize, keys: usize, keysEnd: usize, cells: usize, sta
   }
 }
 
-/** The 64 bytes from `stop` on must be zero. Each record gets `width` cells, and its start and end in `extents`. */
+/**
+ * The 64 bytes from `stop` on must be zero. Each record gets `width` cells, and its start and end in `extents`.
+ * The scan stops at a record with unknown keys, having listed them in `newKeys`.
+ */
 export function scanJson(
   start: usize,
   stop: usize,
@@ -310,6 +328,8 @@ export function scanJson(
   mostRecords: i32,
   rewritten: usize,
   stack: usize,
+  newKeys: usize,
+  mostNewKeys: i32,
   report: usize,
 ): void {
   let state = given;
@@ -317,6 +337,8 @@ export function scanJson(
   end = stop;
   spare = rewritten;
   status = FINISHED;
+  nextNewKey = newKeys;
+  newKeysEnd = newKeys + (usize(mostNewKeys) << 3);
   let at = skipSpace(start);
   for (let row = cells; at < end && records < mostRecords; at = inline.always(skipSpace(at))) {
     const byte = load<u8>(at);
@@ -333,7 +355,8 @@ export function scanJson(
     const next = row + (usize(width) << 3);
     for (let cell = row; cell < next; cell += 8) store<u64>(cell, 0x1_00000001);
     const after = readRecord(at, keys, keysEnd, row, stack);
-    if (after === 0) break;
+    if (nextNewKey > newKeys) fail(NEW_KEY, newKeys, nextNewKey);
+    if (after === 0 || status === NEW_KEY) break;
     store<usize>(extents + (usize(records) << 3), at);
     store<usize>(extents + (usize(records++) << 3), after, 4);
     if (state !== OUTSIDE) state = AFTER_ELEMENT;
