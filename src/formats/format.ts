@@ -181,7 +181,9 @@ export interface Encoded {
 export interface OutputFile {
   /** With this, any thread can encode rows, which then come to `encoded` in their order. */
   readonly style?: OutputStyle;
-  start?(): void;
+  /** A slow writer is given no more at a time, so that the thread can pause in between. */
+  readonly mostRows?: number;
+  start?(): Promise<void> | void;
   rows(batch: Batch): void;
   encoded?(encoded: Encoded): void;
   finish(): void;

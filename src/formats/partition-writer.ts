@@ -12,6 +12,7 @@ import { type Batch, sliceBatch, valueAt } from "../columns/vector/vector";
 import { plural, quote, SctError, systemCode } from "../errors";
 import type { Format, NamedType, OutputFile } from "./format";
 import type { Emit } from "./io/output-file";
+import type { Pacer } from "./io/pacer";
 import { FORMATS } from "./registry";
 
 const NULL_VALUE = "__HIVE_DEFAULT_PARTITION__";
@@ -38,7 +39,8 @@ function folderName({ name, type }: NamedType, value: Value): string {
 }
 
 /** The first thing under `root` that no export has written: folders hold either other folders or one data file. */
-export function foreignEntry(root: string, under = ""): string | undefined {
+export async function foreignEntry(root: string, pacer: Pacer, under = ""): Promise<string | undefined> {
+  await pacer.giveWay();
   const entries = fs.readdirSync(join(root, under), { withFileTypes: true });
   const isData = (entry: fs.Dirent): boolean =>
     under !== "" && entry.isFile() && FORMATS.some((format) => dataFileName(format) === entry.name);
@@ -46,7 +48,7 @@ export function foreignEntry(root: string, under = ""): string | undefined {
   for (const entry of entries) {
     if (entry === data) continue;
     const path = join(under, entry.name);
-    const found = entry.isDirectory() && FOLDER_NAME.test(entry.name) ? foreignEntry(root, path) : path;
+    const found = entry.isDirectory() && FOLDER_NAME.test(entry.name) ? await foreignEntry(root, pacer, path) : path;
     if (found) return found;
   }
   return undefined;
@@ -102,12 +104,15 @@ export class PartitionWriter implements Disposable {
     private readonly keys: readonly NamedType[],
     private readonly fileName: string,
     private readonly makeFile: (emit: Emit) => OutputFile,
+    private readonly pacer: Pacer,
   ) {}
 
-  rows(batch: Batch): void {
+  async rows(batch: Batch): Promise<void> {
     const data: Batch = { rows: batch.rows, columns: batch.columns.slice(this.keys.length) };
-    for (const { start, end, folders } of runsOf(batch, this.keys))
-      this.partitionAt(folders).file.rows(sliceBatch(data, start, end));
+    for (const { start, end, folders } of runsOf(batch, this.keys)) {
+      (await this.partitionAt(folders)).file.rows(sliceBatch(data, start, end));
+      await this.pacer.giveWay();
+    }
   }
 
   finish(): void {
@@ -121,7 +126,7 @@ export class PartitionWriter implements Disposable {
     if (handle !== undefined) fs.closeSync(handle);
   }
 
-  private partitionAt(folders: readonly string[]): Partition {
+  private async partitionAt(folders: readonly string[]): Promise<Partition> {
     const { current } = this;
     const firstNew = folders.findIndex((name, depth) => name !== current?.folders[depth]);
     if (current && firstNew < 0) return current;
@@ -130,7 +135,7 @@ export class PartitionWriter implements Disposable {
     const handle = fs.openSync(join(this.root, ...folders, this.fileName), "wx");
     this.handle = handle;
     this.current = { folders, file: this.makeFile((bytes) => fs.writeFileSync(handle, bytes)) };
-    this.current.file.start?.();
+    await this.current.file.start?.();
     return this.current;
   }
 

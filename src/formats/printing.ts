@@ -5,6 +5,7 @@ import { encodeText, encodeTextInto, MAX_BYTES_PER_UNIT } from "../columns/types
 import { scaleOf, type Type, type Value } from "../columns/types/types";
 import type { Batch, Vector } from "../columns/vector/vector";
 import { rowAt } from "../columns/vector/vector";
+import { checkInterrupt } from "../interrupt";
 import { toHex } from "./fields/hex";
 import type { Emit } from "./io/output-file";
 import { jsonOf } from "./json/values";
@@ -130,6 +131,7 @@ function printRows(style: TextStyle, { rows, columns }: Batch, emit: Emit): void
   }
   let [room, target] = [FLUSH_BYTES, workspace.take(FLUSH_BYTES)];
   for (let row = 0; row < rows; ) {
+    checkInterrupt();
     const next = workspace.kernels.printRows(
       table * 4,
       types.length,

@@ -84,7 +84,7 @@ export async function readFiles(
     context.listener.confirmInput?.();
     // Otherwise a full bar would stand for as long as the rest of the statement takes.
     context.listener.progress?.({ phase: "working", done: 0 });
-    return await conclude(context, loader, placer, options, rejects);
+    return await conclude(context, loader, placer, options, pacer, rejects);
   } finally {
     await loader?.close();
     for (const source of open) source.close();
@@ -96,6 +96,7 @@ async function conclude(
   loader: Loader,
   placer: Placer,
   options: FileOptions,
+  pacer: Pacer,
   rejects?: string,
 ): Promise<Contents> {
   const [{ tallies }, { columns }] = [loader, placer];
@@ -109,7 +110,7 @@ async function conclude(
   const count =
     rejects === undefined
       ? 0
-      : await writeOutputFile(rejects, async (emit) => loader.writeRejects(emit), context.listener.standardOutput);
+      : await writeOutputFile(rejects, (outlet) => loader.writeRejects(outlet, pacer), pacer, context.listener.standardOutput);
   const segments = loader.segments();
   const warning = warningFor(placer, tallies, options, [
     ...rejectNotes(options.path, rejects, count, segments.length),

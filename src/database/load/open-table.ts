@@ -3,7 +3,7 @@
 import type { OpenedTable } from "../../binder/context";
 import { checkColumns } from "../../binder/statement/table-definitions";
 import type { Notice } from "../../errors";
-import { type Emit, writeOutputFile } from "../../formats/io/output-file";
+import { type Outlet, writeOutputFile } from "../../formats/io/output-file";
 import { Pacer } from "../../formats/io/pacer";
 import type { FileHost, FileTable } from "../../sources/files/file-table";
 import { printRejectsHeader } from "../../sources/files/file-tally";
@@ -117,14 +117,14 @@ export class QueriedFiles {
 
 /** With `rejects`, the files are read through at once, so that their bad rows are written once and in order. */
 async function surveyed(
-  { listener }: StatementContext,
+  { execution, listener }: StatementContext,
   { keepEmpty = false, dateFormat, path, maxRejects }: FileOptions,
   rejects: string | undefined,
   open: (conventions: Conventions) => Promise<TextTable>,
 ): Promise<{ table: TextTable; notes: Notice[] }> {
   if (rejects === undefined) return { table: await open({ keepEmpty, dateFormat }), notes: [] };
   let count = 0;
-  const readAll = async (emit: Emit): Promise<TextTable> => {
+  const readAll = async ({ emit }: Outlet): Promise<TextTable> => {
     printRejectsHeader(emit);
     const setAside: Conventions["setAside"] = (tally, block, badRows) => {
       tally.checkRejects(block, badRows, count, maxRejects);
@@ -135,7 +135,7 @@ async function surveyed(
     await table.checkAll();
     return table;
   };
-  const table = await writeOutputFile(rejects, readAll, listener.standardOutput);
+  const table = await writeOutputFile(rejects, readAll, new Pacer(execution), listener.standardOutput);
   return {
     table,
     notes: rejectNotes(

@@ -8,6 +8,7 @@ import { runPlan } from "../../executor/execute";
 import { stream } from "../../executor/pipeline/collect";
 import { type Format, type FormatOptions, type NamedType, StartAgain } from "../../formats/format";
 import { removeFolder, writeOutputFolder } from "../../formats/io/output-folder";
+import { Pacer } from "../../formats/io/pacer";
 import { dataFileName, foreignEntry, PartitionWriter, partitionChecker } from "../../formats/partition-writer";
 import { narrowed, sort, uniqueColumns } from "../../plan/builders";
 import type { Column } from "../../plan/logical";
@@ -42,17 +43,18 @@ export async function exportPartitions(
   const order = uniqueColumns(columnsOf(keys)).map((column) => ({ column, descending: false, nullsFirst: false }));
   const sorted = sort(narrowed(relation.plan, uniqueColumns(columnsOf([...keys, ...others]))), order);
   const [plan, write] = [context.optimized(narrowed(sorted, columnsOf([...keys, ...others]))), await format.writer()];
+  const pacer = new Pacer(execution);
   const attempt = async (folder: string, options: FormatOptions): Promise<number> => {
     try {
       using writer = new PartitionWriter(folder, named(keys), dataFileName(format), (emit) =>
-        write(emit, named(others), options),
+        write(emit, named(others), options), pacer
       );
       let rows = 0;
       await runPlan(execution, plan, async (pipeline) => {
         // The sort holds its rows, and going over their keys takes far less time than making folders in vain.
         await stream(execution, pipeline, plan.columns.slice(0, keys.length), partitionChecker(named(keys)));
-        await stream(execution, pipeline, plan.columns, (batch) => {
-          writer.rows(batch);
+        await stream(execution, pipeline, plan.columns, async (batch) => {
+          await writer.rows(batch);
           rows += batch.rows;
         });
       });
@@ -61,17 +63,17 @@ export async function exportPartitions(
     } catch (error) {
       if (!(error instanceof StartAgain)) throw error;
       // The finished files are written again too, so that all have the same types.
-      removeFolder(folder);
+      await removeFolder(folder);
       mkdirSync(folder);
       return attempt(folder, { ...options, ...error.options });
     }
   };
-  const checkReplaceable = (folder: string): void => {
-    const foreign = foreignEntry(folder);
+  const checkReplaceable = async (folder: string): Promise<void> => {
+    const foreign = await foreignEntry(folder, pacer);
     if (foreign)
       throw new SctError("file", `the folder ${quote(path)} holds ${quote(foreign)}, which no export has written`, {
         hint: "the export would replace the whole folder, so move that out of it, or name a new folder",
       });
   };
-  return writeOutputFolder(path, (folder) => attempt(folder, options), checkReplaceable);
+  return writeOutputFolder(path, (folder) => attempt(folder, options), checkReplaceable, pacer);
 }

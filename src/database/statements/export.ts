@@ -2,6 +2,7 @@
 
 import { namedColumns } from "../../binder/query/query";
 import type { Relation } from "../../binder/scope";
+import { type Batch, sliceBatch } from "../../columns/vector/vector";
 import { SctError } from "../../errors";
 import type { ExecutionContext } from "../../executor/context";
 import { runPlan } from "../../executor/execute";
@@ -11,24 +12,38 @@ import type { Pipeline } from "../../executor/pipeline/pipeline";
 import { type FormatOptions, type OutputFile, StartAgain } from "../../formats/format";
 import { STANDARD_INPUT } from "../../formats/io/byte-source";
 import { compressing } from "../../formats/io/compression";
-import { type Emit, writeOutputFile } from "../../formats/io/output-file";
+import { type Outlet, writeOutputFile } from "../../formats/io/output-file";
+import { Pacer } from "../../formats/io/pacer";
 import type { Column } from "../../plan/logical";
 import type { StepOf } from "../../syntax/ast";
 import { resultColumns, type StatementContext } from "../statement-context";
 import { fileOptions, formatNamed } from "./file-options";
 
+function* piecesFor({ mostRows = Infinity }: OutputFile, batch: Batch): Generator<Batch> {
+  for (let start = 0; start < batch.rows; start += mostRows)
+    yield batch.rows <= mostRows ? batch : sliceBatch(batch, start, Math.min(batch.rows, start + mostRows));
+}
+
+/** `rest` is awaited after each piece of work on this thread. */
 async function fill(
   execution: ExecutionContext,
   pipeline: Pipeline,
   columns: readonly Column[],
   file: OutputFile,
+  rest: () => Promise<void>,
 ): Promise<number> {
-  file.start?.();
+  await file.start?.();
   if (file.style && isWorthThreads(execution, pipeline))
-    return streamEncoded(execution, pipeline, columns, file.style, (encoded) => file.encoded?.(encoded));
+    return streamEncoded(execution, pipeline, columns, file.style, (encoded) => {
+      file.encoded?.(encoded);
+      return rest();
+    });
   let rows = 0;
-  await stream(execution, pipeline, columns, (batch) => {
-    file.rows(batch);
+  await stream(execution, pipeline, columns, async (batch) => {
+    for (const piece of piecesFor(file, batch)) {
+      file.rows(piece);
+      await rest();
+    }
     rows += batch.rows;
   });
   return rows;
@@ -54,9 +69,15 @@ export async function exportRows(
     return (await import("./export-partitions")).exportPartitions(context, relation, format, options, span);
   }
   const plan = context.optimized(namedColumns(relation));
-  const attempt = async (options: FormatOptions, emit: Emit, rewind?: () => void): Promise<number> => {
+  const pacer = new Pacer(execution);
+  const attempt = async (options: FormatOptions, outlet: Outlet): Promise<number> => {
+    const { emit, rewind, drain } = outlet;
+    const rest = async (): Promise<void> => {
+      await drain?.();
+      await pacer.giveWay();
+    };
     const write = await (options.appends
-      ? (await import("../../formats/xlsx/append")).appendingWriter(path, options.sheet)
+      ? (await import("../../formats/xlsx/append")).appendingWriter(path, options.sheet, pacer)
       : format.writer());
     let isEmpty = true;
     const output = compressing(path, (bytes) => {
@@ -69,7 +90,7 @@ export async function exportRows(
       const rows = await runPlan(
         execution,
         plan,
-        (pipeline) => fill(execution, pipeline, plan.columns, file),
+        (pipeline) => fill(execution, pipeline, plan.columns, file, rest),
         beforeRows,
       );
       file.finish();
@@ -79,12 +100,13 @@ export async function exportRows(
       if (!(error instanceof StartAgain)) throw error;
       if (!rewind && !isEmpty) throw error.otherwise;
       rewind?.();
-      return attempt({ ...options, ...error.options }, emit, rewind);
+      return attempt({ ...options, ...error.options }, outlet);
     }
   };
   return writeOutputFile(
     path,
-    (emit, rewind) => attempt(options, emit, rewind),
+    (outlet) => attempt(options, outlet),
+    pacer,
     context.listener.standardOutput,
     context.pipes,
   );

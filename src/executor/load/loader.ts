@@ -6,7 +6,8 @@ import type { ColumnSummary } from "../../formats/fields/block";
 import type { FileField } from "../../formats/fields/load-column";
 import { BlockBuffers, type InputFile } from "../../formats/format";
 import { type FileReference, referenceTo } from "../../formats/io/file-reference";
-import type { Emit } from "../../formats/io/output-file";
+import type { Outlet } from "../../formats/io/output-file";
+import type { Pacer } from "../../formats/io/pacer";
 import { BYTES_PER_ROW } from "../../sources/files/file-table";
 import { FileTally, printRejectsHeader } from "../../sources/files/file-tally";
 import { KeptBlocks } from "../../sources/files/kept-blocks";
@@ -119,9 +120,13 @@ export class Loader {
   }
 
   /** Returns how many rows that was. */
-  writeRejects(emit: Emit): number {
+  async writeRejects({ emit, drain }: Outlet, pacer: Pacer): Promise<number> {
     printRejectsHeader(emit);
-    for (const { rejects } of this.entries) if (rejects) emit(rejects.read());
+    for (const { rejects } of this.entries) {
+      if (rejects) emit(rejects.read());
+      await drain?.();
+      await pacer.giveWay();
+    }
     return this.rejected;
   }
 

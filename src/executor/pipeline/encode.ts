@@ -80,7 +80,7 @@ export async function streamEncoded(
   pipeline: Pipeline,
   columns: readonly Column[],
   style: OutputStyle,
-  consume: (encoded: Encoded) => void,
+  consume: (encoded: Encoded) => Promise<void> | void,
 ): Promise<number> {
   const positions = columns.map(({ id }) => pipeline.layout.positionOf(id));
   const size = style.kind === "parquet" ? { rows: style.groupRows, sizeBytes: style.groupBytes } : TEXT_TASK;
@@ -96,8 +96,8 @@ export async function streamEncoded(
     return { pipelineTask, positions, style, buffer };
   };
   let rows = 0;
-  await inOrderOfSplits(execution, pipeline, pace, "encodeChunks", inputOf, (encoded) => {
-    consume(encoded);
+  await inOrderOfSplits(execution, pipeline, pace, "encodeChunks", inputOf, async (encoded) => {
+    await consume(encoded);
     rows += encoded.rows;
     buffers.recycle(encoded.bytes);
   });

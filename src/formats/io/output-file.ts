@@ -3,6 +3,8 @@
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 import { OutputClosed, quote, SctError, systemCode, systemError } from "../../errors";
+import type { Pacer } from "./pacer";
+import { isPollablePipe, openPipeToWrite, PipeOutput } from "./pipes";
 
 export type Emit = (bytes: Uint8Array) => void;
 
@@ -61,6 +63,10 @@ export function syncFolder(path: string): void {
 /** The disk is asked to catch up each time this much has been written, so that little is left for the end. */
 const SYNC_BYTES = 16 * 2 ** 20;
 
+function syncData(handle: number): Promise<void> {
+  return new Promise((resolve, reject) => fs.fdatasync(handle, (error) => (error ? reject(error) : resolve())));
+}
+
 /** Has a new file written, and waits until it is on the disk. */
 async function fillFile<Result>(handle: number, produce: Producer<Result>): Promise<Result> {
   let [position, unsynced] = [0, 0];
@@ -73,13 +79,9 @@ async function fillFile<Result>(handle: number, produce: Producer<Result>): Prom
     if (unsynced < SYNC_BYTES || syncing) return;
     unsynced = 0;
     // The system tells of a failure only once, so one that has failed is kept.
-    syncing = new Promise((resolve, reject) =>
-      fs.fdatasync(handle, (error) => {
-        if (error) return reject(error);
-        syncing = undefined;
-        resolve();
-      }),
-    );
+    syncing = syncData(handle).then(() => {
+      syncing = undefined;
+    });
     syncing.catch(() => {});
   };
   const rewind = (): void => {
@@ -87,16 +89,23 @@ async function fillFile<Result>(handle: number, produce: Producer<Result>): Prom
     position = 0;
   };
   try {
-    const result = await produce(emit, rewind);
-    fs.fdatasyncSync(handle);
+    const result = await produce({ emit, rewind });
+    await syncData(handle);
     return result;
   } finally {
     await syncing;
   }
 }
 
-/** `rewind` is given if what has been written can still be taken back. */
-type Producer<Result> = (emit: Emit, rewind?: () => void) => Promise<Result>;
+export interface Outlet {
+  readonly emit: Emit;
+  /** It is given if what has been written can still be taken back. */
+  rewind?(): void;
+  /** It is given if a slow reader may have to be waited for, as should be done after each batch. */
+  drain?(): Promise<void>;
+}
+
+type Producer<Result> = (outlet: Outlet) => Promise<Result>;
 
 /**
  * `standardOutput` is given by a program that buffers its own, so that the file's bytes keep their place in it.
@@ -105,6 +114,7 @@ type Producer<Result> = (emit: Emit, rewind?: () => void) => Promise<Result>;
 export async function writeOutputFile<Result>(
   path: string,
   produce: Producer<Result>,
+  pacer: Pacer,
   standardOutput?: Emit,
   pipes?: Map<string, number>,
 ): Promise<Result> {
@@ -117,16 +127,24 @@ export async function writeOutputFile<Result>(
   try {
     const old = fs.statSync(path, { throwIfNoEntry: false });
     const descriptor = old && descriptorOf(path, old);
-    if (descriptor === STANDARD_OUTPUT && standardOutput) return await produce(standardOutput);
-    if (descriptor !== undefined) return await produce((bytes) => writeAll(descriptor, bytes));
+    if (descriptor === STANDARD_OUTPUT && standardOutput) return await produce({ emit: standardOutput });
+    if (descriptor !== undefined) return await produce({ emit: (bytes) => writeAll(descriptor, bytes) });
     const target = old?.isFile() ? fs.realpathSync(path) : path;
     if (old?.isFile()) fs.accessSync(target, fs.constants.W_OK);
     // A pipe or a device cannot be replaced, so it is written to as it is.
     if (!old || old.isFile()) partial = partialBeside(target);
-    const opened = partial ? fs.openSync(partial, "wx", old?.mode) : (pipes?.get(path) ?? fs.openSync(path, "w"));
+    const isPolled = !partial && isPollablePipe(path);
+    const opened = partial
+      ? fs.openSync(partial, "wx", old?.mode)
+      : (pipes?.get(path) ?? (isPolled ? await openPipeToWrite(path, pacer) : fs.openSync(path, "w")));
     if (pipes && !partial) pipes.set(path, opened);
     else handle = opened;
-    if (!partial) return await produce((bytes) => fs.writeFileSync(opened, bytes));
+    if (!partial) {
+      const outlet: Outlet = isPolled ? new PipeOutput(opened, pacer) : { emit: (bytes) => fs.writeFileSync(opened, bytes) };
+      const result = await produce(outlet);
+      await outlet.drain?.();
+      return result;
+    }
     const result = await fillFile(opened, produce);
     fs.renameSync(partial, target);
     syncFolder(dirname(target));

@@ -4,9 +4,12 @@
  */
 import fs from "node:fs";
 import { cFunctions } from "../../c-library";
+import { systemCode } from "../../errors";
+import type { Pacer } from "./pacer";
 
 const [SET_PIPE_SIZE, PIPE_BYTES] = [1031, 2 ** 20];
-export const [READABLE, WRITABLE] = [1, 4];
+export const READABLE = 1;
+const WRITABLE = 4;
 
 const FUNCTIONS = {
   fcntl: { args: ["i32", "i32", "i32"], returns: "i32" },
@@ -43,4 +46,66 @@ export async function briefWait(handle: number, event: number): Promise<boolean>
   if (isReady(handle, event, BRIEF_MS)) return true;
   await Bun.sleep(IDLE_MS);
   return false;
+}
+
+/** Waits for a reader to come. */
+export async function openPipeToWrite(path: string, pacer: Pacer): Promise<number> {
+  for (;;) {
+    try {
+      const handle = fs.openSync(path, fs.constants.O_WRONLY | fs.constants.O_NONBLOCK);
+      widenPipe(handle);
+      return handle;
+    } catch (error) {
+      if (systemCode(error) !== "ENXIO") throw error;
+    }
+    await Bun.sleep(IDLE_MS);
+    await pacer.giveWay();
+  }
+}
+
+/** How long a write waits for a slow reader before it keeps the rest for later. */
+const PATIENCE_MS = 50;
+
+/** Writers cannot wait, so what the pipe does not take soon is kept until whoever feeds them calls `drain`. */
+export class PipeOutput {
+  private readonly unwritten: Uint8Array[] = [];
+  private waitedMs = 0;
+
+  constructor(
+    private readonly handle: number,
+    private readonly pacer: Pacer,
+  ) {}
+
+  readonly emit = (bytes: Uint8Array): void => {
+    let rest = bytes;
+    while (this.unwritten.length === 0 && this.waitedMs < PATIENCE_MS) {
+      rest = this.writeSome(rest);
+      if (rest.length === 0) return;
+      const began = performance.now();
+      isReady(this.handle, WRITABLE, PATIENCE_MS);
+      this.waitedMs += performance.now() - began;
+    }
+    this.unwritten.push(new Uint8Array(rest));
+  };
+
+  readonly drain = async (): Promise<void> => {
+    const { unwritten } = this;
+    while (unwritten.length > 0) {
+      unwritten[0] = this.writeSome(unwritten[0]);
+      if (unwritten[0].length === 0) unwritten.shift();
+      else await briefWait(this.handle, WRITABLE);
+      await this.pacer.giveWay();
+    }
+    this.waitedMs = 0;
+  };
+
+  /** Gives the rest. */
+  private writeSome(bytes: Uint8Array): Uint8Array {
+    try {
+      return bytes.subarray(fs.writeSync(this.handle, bytes));
+    } catch (error) {
+      if (systemCode(error) !== "EAGAIN") throw error;
+      return bytes;
+    }
+  }
 }

@@ -11,6 +11,9 @@ import { typeOfNode } from "./schema";
 /** A dictionary makes values far smaller in the file than they are once they are read. */
 const LEAST_VALUE_BYTES = 8;
 
+/** About what it takes to tell a thread of a column chunk, however few values that has. */
+export const CHUNK_OVERHEAD_BYTES = 1024;
+
 /** About what a row of some columns takes in memory. */
 export function rowBytesOf({ rows, chunksOf }: RowGroup, fields: readonly number[]): number {
   const sizeOf = (field: number): number => chunksOf(field).reduce((sum, { plainBytes }) => sum + plainBytes, 0);
@@ -58,7 +61,7 @@ export const readParquet: Reader = async (source, options) => {
       if (ranges.length > 0 && group.rows * rowBytes > left) break;
       const end = Math.min(group.rows, start + Math.ceil(left / rowBytes));
       if (end > start) ranges.push(rowRange(footer, group, start, end, fields));
-      left -= (end - start) * rowBytes;
+      left -= Math.max((end - start) * rowBytes, fields.length * CHUNK_OVERHEAD_BYTES);
       [next, start] = end === group.rows ? [next + 1, 0] : [next, end];
     }
     return ranges.length > 0 ? { ranges } : undefined;

@@ -6,11 +6,13 @@ import { statSync } from "node:fs";
 import { posix } from "node:path";
 import { quote, SctError } from "../../errors";
 import type { Writer } from "../format";
-import { openByteSource } from "../io/byte-source";
-import { readAt, startsWith } from "../io/streams";
-import { Archive, damaged } from "./archive";
+import { type ByteSource, openByteSource } from "../io/byte-source";
+import type { Pacer } from "../io/pacer";
+import { chunksOf, readAt, startsWith } from "../io/streams";
+import { Archive, damaged, type StoredPart } from "./archive";
 import {
   type CellStyles,
+  type CopiedPart,
   CONTENT_TYPES,
   cellStyleTag,
   contentTypeTag,
@@ -105,6 +107,16 @@ async function addStyles(edits: Edits, part: string): Promise<CellStyles> {
   };
 }
 
+/** The workbook is opened again, since an export may fail before it comes to this. A change to it is seen at the end. */
+async function* copiesOf({ name, pacer }: ByteSource, parts: readonly StoredPart[]): AsyncGenerator<CopiedPart> {
+  const source = openByteSource(name, pacer);
+  try {
+    for (const part of parts) yield { part, pieces: chunksOf(source, part.start, part.start + part.storedBytes) };
+  } finally {
+    source.close();
+  }
+}
+
 async function withNewSheet(archive: Archive, given: string | number | undefined): Promise<Surroundings> {
   const [{ main, tags, relations, stylesPart, epoch }, edits] = [await readOutline(archive), new Edits(archive)];
   const isStrict = tags.some((tag) => tag.name === "workbook" && tag.attributes.includes(STRICT_NAMESPACES.main));
@@ -137,7 +149,8 @@ async function withNewSheet(archive: Archive, given: string | number | undefined
   await edits.add(main, "sheets", `<sheet xmlns:r="${namespaces.relations}" ${attributes}/>`);
   const styles = stylesPart ? await addStyles(edits, stylesPart) : OWN_STYLES;
   if (!stylesPart) edits.parts[(await addPart("styles", "styles")).part] = ownStyleSheet(namespaces.main);
-  const copied = await Array.fromAsync(archive.storedParts((part) => !Object.hasOwn(edits.parts, part)));
+  const stored = await Array.fromAsync(archive.storedParts((part) => !Object.hasOwn(edits.parts, part)));
+  const copied = (): AsyncIterable<CopiedPart> => copiesOf(archive.source, stored);
   return { parts: edits.parts, copied, sheetPart, namespace: namespaces.main, styles, epoch };
 }
 
@@ -147,13 +160,13 @@ function versionOf(path: string): string | undefined {
   return stats && `${stats.ino} ${stats.size} ${stats.mtimeMs}`;
 }
 
-async function readSurroundings(path: string, sheet: string | number | undefined): Promise<Surroundings> {
+async function readSurroundings(path: string, sheet: string | number | undefined, pacer: Pacer): Promise<Surroundings> {
   const refusal = new SctError("file", `${path} is not an xlsx workbook, so a sheet cannot be added to it`, {
     hint: "save it as .xlsx with no password, or leave out append=true to replace it",
   });
   // Opening a pipe would wait for a writer.
   if (!statSync(path).isFile()) throw refusal;
-  const source = openByteSource(path);
+  const source = openByteSource(path, pacer);
   try {
     if (!startsWith(await readAt(source, 0, 2), "PK")) throw refusal;
     return await withNewSheet(await Archive.open(source), sheet);
@@ -163,9 +176,9 @@ async function readSurroundings(path: string, sheet: string | number | undefined
 }
 
 /** Writes the workbook that is now at `path`, if there is one, with another sheet. */
-export async function appendingWriter(path: string, sheet: string | number | undefined): Promise<Writer> {
+export async function appendingWriter(path: string, sheet: string | number | undefined, pacer: Pacer): Promise<Writer> {
   const version = versionOf(path);
-  const surroundings = version === undefined ? undefined : await readSurroundings(path, sheet);
+  const surroundings = version === undefined ? undefined : await readSurroundings(path, sheet, pacer);
   return (emit, columns, options) => {
     const file = surroundings ? writeSheet(emit, columns, options, surroundings) : writeXlsx(emit, columns, options);
     return {

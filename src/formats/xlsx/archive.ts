@@ -16,7 +16,8 @@ interface PartDetails {
 }
 
 export interface StoredPart extends PartDetails {
-  readonly bytes: Uint8Array<ArrayBuffer>;
+  readonly start: number;
+  readonly storedBytes: number;
 }
 
 interface ArchiveEntry extends PartDetails {
@@ -95,7 +96,7 @@ export class Archive {
     return this.parts.get(name.toLowerCase())?.name ?? name;
   }
 
-  /** The wanted parts, still compressed, to be copied to another archive. */
+  /** Where the wanted parts are, to be copied to another archive. */
   async *storedParts(isWanted: (name: string) => boolean): AsyncGenerator<StoredPart> {
     for (const { name } of this.parts.values()) {
       if (name.endsWith("/") || !isWanted(name)) continue;
@@ -104,9 +105,8 @@ export class Archive {
         throw new SctError("limit", `${this.source.name} has a part of more than 4 GB, which cannot be copied`, {
           hint: "export to a new workbook",
         });
-      const bytes = await readAt(this.source, start, part.storedBytes);
-      if (bytes.length < part.storedBytes) throw damaged(this.source, `${name} is cut short`);
-      yield { ...part, bytes };
+      if (start + part.storedBytes > (this.source.sizeBytes ?? 0)) throw damaged(this.source, `${name} is cut short`);
+      yield { ...part, start };
     }
   }
 

@@ -20,11 +20,17 @@ export const NUMBER_FORMATS = { text: 49, date: "yyyy\\-mm\\-dd", timestamp: "yy
 export type CellStyles = Readonly<Record<keyof typeof NUMBER_FORMATS, number>>;
 export const OWN_STYLES: CellStyles = { text: 1, date: 2, timestamp: 3, time: 4 };
 
+export interface CopiedPart {
+  readonly part: StoredPart;
+  /** Its bytes as they are stored. */
+  readonly pieces: AsyncIterable<Uint8Array>;
+}
+
 /** A workbook that lacks only the cells of one sheet. */
 export interface Surroundings {
   /** XML by its path. */
   readonly parts: Readonly<Record<string, string>>;
-  readonly copied: readonly StoredPart[];
+  copied(): AsyncIterable<CopiedPart> | [];
   readonly sheetPart: string;
   readonly namespace: string;
   readonly styles: CellStyles;
@@ -89,5 +95,5 @@ export function newWorkbook(sheet: string): Surroundings {
     "xl/styles.xml": ownStyleSheet(NAMESPACES.main),
   };
   const sheetPart = "xl/worksheets/sheet1.xml";
-  return { parts, copied: [], sheetPart, namespace: NAMESPACES.main, styles: OWN_STYLES, epoch: EPOCH_1900 };
+  return { parts, copied: () => [], sheetPart, namespace: NAMESPACES.main, styles: OWN_STYLES, epoch: EPOCH_1900 };
 }

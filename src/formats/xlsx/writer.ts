@@ -18,6 +18,7 @@ import { MOST_ROWS } from "./workbook";
 import { escaped } from "./xml";
 
 const [MOST_CHARACTERS, MOST_DIGITS, FLUSH_CHARACTERS] = [32_767, 15, 256 * 1024];
+const CELLS_AT_ONCE = 512;
 const FIRST_SURE_DAY = dayNumber(1900, 3, 1);
 
 function lettersOf(column: number): string {
@@ -57,14 +58,16 @@ function addPart(zip: Zip, path: string): ZipDeflate {
   return part;
 }
 
-function copyPart(zip: Zip, { name, method, checksum, plainBytes, bytes }: StoredPart): void {
+/** Gives the means to add the part's bytes as they are stored. */
+function copyPart(zip: Zip, { name, method, checksum, plainBytes }: StoredPart): (bytes: Uint8Array, isLast: boolean) => void {
   // A streamed archive gives a part's size after it, which some readers allow only for a compressed one.
-  if (method === 0) addPart(zip, name).push(bytes, true);
-  else {
-    const part: ZipInputFile = { filename: name, compression: method, crc: checksum, size: plainBytes };
-    zip.add(part);
-    part.ondata?.(null, bytes, true);
+  if (method === 0) {
+    const deflated = addPart(zip, name);
+    return (bytes, isLast) => deflated.push(bytes, isLast);
   }
+  const part: ZipInputFile = { filename: name, compression: method, crc: checksum, size: plainBytes };
+  zip.add(part);
+  return (bytes, isLast) => part.ondata?.(null, bytes as Uint8Array<ArrayBuffer>, isLast);
 }
 
 export const writeXlsx: Writer = (emit, columns, options) =>
@@ -83,16 +86,18 @@ export function writeSheet(
     if (error) throw error;
     chunks.push(chunk);
   });
-  for (const [path, xml] of Object.entries(parts)) addPart(zip, path).push(encodeText(xml), true);
-  for (const part of copied) copyPart(zip, part);
-  const [sheet, letters] = [addPart(zip, sheetPart), columns.map((_, index) => lettersOf(index))];
+  const passOn = (): void => {
+    for (const chunk of chunks.splice(0)) emit(chunk);
+  };
+  const letters = columns.map((_, index) => lettersOf(index));
+  let sheet: ZipDeflate;
   // A date that is wider than its column shows as ####.
   let text = `${DECLARATION}<worksheet xmlns="${namespace}"><cols><col min="1" max="${columns.length}" width="20" customWidth="1"/></cols><sheetData>`;
   let count = 0;
   const flush = (isLast: boolean): void => {
     sheet.push(encodeText(text), isLast);
     if (isLast) zip.end();
-    for (const chunk of chunks.splice(0)) emit(chunk);
+    passOn();
     text = "";
   };
   const addRow = (values: Value[], type?: Type): void => {
@@ -100,15 +105,28 @@ export function writeSheet(
       throw new SctError("limit", "the result has more rows than xlsx's limit of 1,048,576", {
         hint: "add a limit, or export as csv or parquet",
       });
-    text += `<row r="${count}">${values.map((value, index) => cellOf(letters[index] + count, type ?? columns[index].type, value, surroundings)).join("")}</row>`;
-    if (text.length > FLUSH_CHARACTERS) flush(false);
+    text += `<row r="${count}">`;
+    for (const [index, value] of values.entries()) {
+      text += cellOf(letters[index] + count, type ?? columns[index].type, value, surroundings);
+      if (text.length > FLUSH_CHARACTERS) flush(false);
+    }
+    text += "</row>";
   };
-  if (header)
-    addRow(
-      columns.map((column) => column.name),
-      TEXT,
-    );
   return {
+    mostRows: Math.ceil(CELLS_AT_ONCE / Math.max(1, columns.length)),
+    async start() {
+      for (const [path, xml] of Object.entries(parts)) addPart(zip, path).push(encodeText(xml), true);
+      for await (const { part, pieces } of copied()) {
+        const push = copyPart(zip, part);
+        for await (const piece of pieces) {
+          push(piece, false);
+          passOn();
+        }
+        push(new Uint8Array(0), true);
+      }
+      sheet = addPart(zip, sheetPart);
+      if (header) addRow(columns.map((column) => column.name), TEXT);
+    },
     rows(batch) {
       for (let row = 0; row < batch.rows; row++) addRow(rowAt(batch, row));
     },

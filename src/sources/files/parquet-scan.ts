@@ -2,7 +2,7 @@
 
 import type { Type } from "../../columns/types/types";
 import type { Bounds } from "../../columns/vector/bounds";
-import { rowBytesOf, rowRange } from "../../formats/parquet/reader";
+import { CHUNK_OVERHEAD_BYTES, rowBytesOf, rowRange } from "../../formats/parquet/reader";
 import type { RowRange } from "../../formats/parquet/row-range";
 import type { ColumnDefinition } from "../../storage/table/schema";
 import { type ChunkTest, endOfSpan, Scan } from "../scan";
@@ -104,7 +104,7 @@ export class ParquetScan extends Scan<ParquetSplits> {
       first,
       { rows, sizeBytes },
       ({ start, end }) => end - start,
-      (split) => split.sizeBytes,
+      (split) => Math.max(split.sizeBytes, this.columns.length * CHUNK_OVERHEAD_BYTES),
     );
   }
 
