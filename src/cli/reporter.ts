@@ -88,7 +88,7 @@ export class Reporter implements Listener {
   }
 
   encoded(encoded: Encoded): void {
-    if (encoded.rows > 0) this.open()?.encoded?.(encoded);
+    if (encoded.bytes.length > 0) this.open()?.encoded?.(encoded);
   }
 
   warning(notice: Notice): void {

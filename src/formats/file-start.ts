@@ -1,8 +1,9 @@
 /** The first bytes of a text file that are still of interest. There are more as a reader needs them, up to a record's limit. */
+
+import { releasePages, untouchedBytes } from "../columns/vector/page-release";
 import { countLines, LINE_FEED, LONG_BYTES, LONGEST_READ_BYTES, RETURN, skipLines } from "./fields/faults";
 import { type ByteSource, fill } from "./io/byte-source";
 import { startsWith } from "./io/streams";
-import { untouchedBytes } from "./kernels/release-pages";
 
 export const FIRST_READ_BYTES = 128 * 1024;
 export const BYTE_ORDER_MARK = "\xef\xbb\xbf";
@@ -36,6 +37,8 @@ export class FileStart {
       ? new Uint8Array(bytes.buffer, bytes.byteOffset, size)
       : untouchedBytes(size > LONG_BYTES ? LONGEST_READ_BYTES : size).subarray(0, size);
     if (!hasRoom) longer.set(bytes);
+    if (!hasRoom && size > LONG_BYTES && !this.source.resources.disposed)
+      this.source.resources.adopt(new Uint8Array(longer.buffer), releasePages);
     this.bytes = longer.subarray(0, bytes.length + (await fill(this.source, longer.subarray(bytes.length))));
     this.isComplete = this.bytes.length < size;
   }

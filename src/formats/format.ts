@@ -6,12 +6,12 @@
 
 import type { Type } from "../columns/types/types";
 import { allocateShared } from "../columns/vector/arrays";
+import { releasePages } from "../columns/vector/page-release";
 import type { Batch } from "../columns/vector/vector";
 import type { Notice } from "../errors";
 import type { ByteSource } from "./io/byte-source";
 import type { Emit } from "./io/output-file";
 import type { Spelling } from "./json/keys";
-import { releasePages } from "./kernels/release-pages";
 import type { Footer } from "./parquet/footer";
 import type { Leftover, Misfit, ParquetStyle, WrittenGroup } from "./parquet/row-group-writer";
 import type { RowRange } from "./parquet/row-range";
@@ -120,6 +120,14 @@ export interface Header {
   readonly options?: Readonly<Record<string, string | number | boolean>>;
 }
 
+/**
+ * The share of their usual size that a file's blocks should have. A block is read into a cell for each field of each row,
+ * so the share is less than 1 if rows lack so many fields that they have more cells than bytes.
+ */
+export function blockShare({ names, rowBytes, syntax }: Header): number {
+  return syntax.isNumbered ? 1 : Math.min(1, rowBytes / Math.max(1, names.length));
+}
+
 export interface TextBlock {
   /** Whole records, in one of the `BlockBuffers`. */
   readonly bytes: Uint8Array;
@@ -168,7 +176,7 @@ export interface InputFile {
 
 export type OutputStyle = TextStyle | ParquetStyle;
 
-/** What a thread has made of some rows. All but the first two are Parquet's. */
+/** What a thread has made of some rows. All but the first two are Parquet's. Very many bytes come in pieces, and the last counts the rows. */
 export interface Encoded {
   readonly rows: number;
   readonly bytes: Uint8Array;

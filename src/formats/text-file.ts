@@ -1,4 +1,6 @@
 /** A text file as its header and then blocks of whole records, cut so that threads can read them independently. */
+
+import { releasePages } from "../columns/vector/page-release";
 import { LONG_BYTES, LONGEST_READ_BYTES } from "./fields/faults";
 import { sharedWindow } from "./fields/window";
 import type { FileStart } from "./file-start";
@@ -33,6 +35,7 @@ export abstract class TextFile implements InputFile {
   }
 
   async nextBlock(sizeBytes: number, buffers: BlockBuffers): Promise<TextBlock | undefined> {
+    const carried = this.unread;
     let buffer: Uint8Array | undefined;
     // An array that the last block left open is a fault, which needs a block to be found in.
     for (let size = sizeBytes; !this.isComplete || this.unread.length > 0 || this.isInArray; size = grown(size)) {
@@ -53,6 +56,7 @@ export abstract class TextFile implements InputFile {
       if (isLong) sharedWindow().shrink();
       if (kept < unread.length) this.unread = unread.subarray(end);
       else this.unread = end === 0 ? bytes : new Uint8Array(bytes.subarray(end));
+      if (isLong) releasePages(carried.subarray(0, end));
       this.offset += end;
       this.isInArray &&= !isLast;
       const offset = this.source.sizeBytes === null ? null : this.offset - end;

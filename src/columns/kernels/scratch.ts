@@ -7,6 +7,7 @@
 import { assert, SctError } from "../../errors";
 import { type Allocator, allocate, kindLike, type NumberArray, scratchBuffers } from "../vector/arrays";
 import { choosePages, onLargePages } from "../vector/large-pages";
+import { releasePages } from "../vector/page-release";
 
 /** The collector counts the whole memory again each time that it grows, though pages cost nothing until they are touched. */
 const [PAGE_BYTES, LEAST_PAGES, MAX_PAGES] = [65_536, 160, 65_536];
@@ -161,7 +162,10 @@ function spoil(fromBlock: number, from: number): void {
 
 /** A memory cannot shrink, so one that has grown large is left to the collector. */
 function endTask(): void {
-  if (top > keptBytes) [memory, buffer] = [undefined, new ArrayBuffer(0)];
+  if (top > keptBytes) {
+    releasePages(new Uint8Array(buffer, 0, top));
+    [memory, buffer] = [undefined, new ArrayBuffer(0)];
+  }
   top = FIRST_FREE;
   blocks.length = 0;
 }

@@ -110,7 +110,12 @@ async function conclude(
   const count =
     rejects === undefined
       ? 0
-      : await writeOutputFile(rejects, (outlet) => loader.writeRejects(outlet, pacer), pacer, context.listener.standardOutput);
+      : await writeOutputFile(
+          rejects,
+          (outlet) => loader.writeRejects(outlet, pacer),
+          pacer,
+          context.listener.standardOutput,
+        );
   const segments = loader.segments();
   const warning = warningFor(placer, tallies, options, [
     ...rejectNotes(options.path, rejects, count, segments.length),

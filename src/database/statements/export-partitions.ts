@@ -46,8 +46,12 @@ export async function exportPartitions(
   const pacer = new Pacer(execution);
   const attempt = async (folder: string, options: FormatOptions): Promise<number> => {
     try {
-      using writer = new PartitionWriter(folder, named(keys), dataFileName(format), (emit) =>
-        write(emit, named(others), options), pacer
+      using writer = new PartitionWriter(
+        folder,
+        named(keys),
+        dataFileName(format),
+        (emit) => write(emit, named(others), options),
+        pacer,
       );
       let rows = 0;
       await runPlan(execution, plan, async (pipeline) => {

@@ -6,7 +6,7 @@
 import { typesOf, type Value } from "../../columns/types/types";
 import { allocate } from "../../columns/vector/arrays";
 import { concatBatches } from "../../columns/vector/recode";
-import { type Batch, batchOf, rowAt, sliceBatch } from "../../columns/vector/vector";
+import { type Batch, batchBytes, batchOf, rowAt, sliceBatch } from "../../columns/vector/vector";
 import { streamPlan } from "../../executor/execute";
 import type { PhysicalPlan } from "../../plan/physical";
 import type { RowChange } from "../../storage/table/delta-store";
@@ -22,6 +22,9 @@ export interface Change {
   readonly rows: number;
 }
 
+/** Rows larger than this together are not few, since the delta store copies them several times. */
+const MOST_DELTA_BYTES = 4 * 2 ** 20;
+
 /** Streams a plan to `consume`, unless it has few rows: those are returned instead. */
 async function fewRowsOf(
   { execution }: WriteContext,
@@ -29,13 +32,15 @@ async function fewRowsOf(
   consume: (batch: Batch) => Promise<void>,
 ): Promise<Value[][] | undefined> {
   const held: Batch[] = [];
-  let rows = 0;
+  let [rows, sizeBytes] = [0, 0];
+  const areMany = (): boolean => rows > execution.tuning.deltaRows || sizeBytes > MOST_DELTA_BYTES;
   await streamPlan(execution, plan, async (batch) => {
     held.push(batch);
     rows += batch.rows;
-    if (rows > execution.tuning.deltaRows) for (const each of held.splice(0)) await consume(each);
+    sizeBytes += batchBytes(batch);
+    if (areMany()) for (const each of held.splice(0)) await consume(each);
   });
-  if (rows > execution.tuning.deltaRows) return undefined;
+  if (areMany()) return undefined;
   return held.flatMap((batch) => Array.from({ length: batch.rows }, (_, row) => rowAt(batch, row)));
 }
 

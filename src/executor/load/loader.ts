@@ -4,7 +4,7 @@ import type { Value } from "../../columns/types/types";
 import { assert } from "../../errors";
 import type { ColumnSummary } from "../../formats/fields/block";
 import type { FileField } from "../../formats/fields/load-column";
-import { BlockBuffers, type InputFile } from "../../formats/format";
+import { BlockBuffers, blockShare, type InputFile } from "../../formats/format";
 import { type FileReference, referenceTo } from "../../formats/io/file-reference";
 import type { Outlet } from "../../formats/io/output-file";
 import type { Pacer } from "../../formats/io/pacer";
@@ -87,7 +87,7 @@ export class Loader {
     const sizeBytes = this.blockBytes(input);
     let placement = place();
     for (let index = 0; ; index++) {
-      const block = await input.nextBlock(sizeBytes, this.buffers);
+      const block = await input.nextBlock(Math.ceil(sizeBytes * blockShare(header)), this.buffers);
       if (!block) break;
       if (placement.fields.length < header.names.length) placement = place();
       const entry = { file, index, placement };

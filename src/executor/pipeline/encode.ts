@@ -2,6 +2,7 @@
 import { allocateShared, BATCH_ROWS, resized } from "../../columns/vector/arrays";
 import { BlockBuffers, type Encoded, type OutputStyle } from "../../formats/format";
 import type { Emit } from "../../formats/io/output-file";
+import { closeSpilled, type OutputRoom, spilledPieces, type TaskBytes, TaskOutput } from "../../formats/io/task-output";
 import type { ParquetStyle, WrittenGroup } from "../../formats/parquet/row-group-writer";
 import { printBatch } from "../../formats/printing";
 import type { Column } from "../../plan/logical";
@@ -14,8 +15,8 @@ interface EncodeTask {
   readonly pipelineTask: PipelineTask;
   readonly positions: readonly number[];
   readonly style: OutputStyle;
-  /** For the bytes, if they fit. Fresh memory is slow to touch, so it is used again. */
-  readonly buffer: Uint8Array;
+  /** Fresh memory is slow to touch, so its buffer is used again. */
+  readonly room: OutputRoom;
 }
 
 const TEXT_TASK = { rows: 2 * BATCH_ROWS, sizeBytes: 4 * 2 ** 20 };
@@ -53,25 +54,16 @@ function encodeRowGroups(
   }
 }
 
-export function encodeChunks(task: EncodeTask, thread: Thread): Encoded {
+export function encodeChunks(task: EncodeTask, thread: Thread): Encoded & TaskBytes {
   const { pipelineTask, positions, style } = task;
-  let [{ buffer }, length, rows] = [task, 0, 0];
-  const emit = (bytes: Uint8Array): void => {
-    if (length + bytes.length > buffer.length) {
-      const filled = buffer.subarray(0, length);
-      buffer = allocateShared(Uint8Array, (length + bytes.length) * 2);
-      buffer.set(filled);
-    }
-    buffer.set(bytes, length);
-    length += bytes.length;
-  };
-  if (style.kind === "parquet")
-    return { ...encodeRowGroups(task, style, thread, emit), bytes: buffer.subarray(0, length) };
+  const output = new TaskOutput(task.room);
+  if (style.kind === "parquet") return { ...encodeRowGroups(task, style, thread, output.emit), ...output.written };
+  let rows = 0;
   runPipelineTask(pipelineTask, thread, (chunk) => {
-    printBatch(style, chunk.borrow(positions), emit);
+    printBatch(style, chunk.borrow(positions), output.emit);
     rows += chunk.count;
   });
-  return { rows, bytes: buffer.subarray(0, length) };
+  return { rows, ...output.written };
 }
 
 /** `consume` must be done with the bytes when it returns. Gives the number of rows. */
@@ -91,16 +83,25 @@ export async function streamEncoded(
     tasks: execution.threadsFor(pipeline.rows) + (style.kind === "text" ? 2 : 1),
   };
   const buffers = new BlockBuffers();
+  const rooms: OutputRoom[] = [];
   const inputOf = (pipelineTask: PipelineTask): EncodeTask => {
     const buffer = new Uint8Array(buffers.take(Math.min(BUFFER_BYTES, sizeBytes * 16)).buffer);
-    return { pipelineTask, positions, style, buffer };
+    const room = { buffer, handle: allocateShared(Int32Array, 1) };
+    rooms.push(room);
+    return { pipelineTask, positions, style, room };
   };
   let rows = 0;
-  await inOrderOfSplits(execution, pipeline, pace, "encodeChunks", inputOf, async (encoded) => {
-    await consume(encoded);
-    rows += encoded.rows;
-    buffers.recycle(encoded.bytes);
-  });
+  try {
+    await inOrderOfSplits(execution, pipeline, pace, "encodeChunks", inputOf, async (encoded) => {
+      for (const bytes of spilledPieces(encoded)) await consume({ rows: 0, bytes, misfit: encoded.misfit });
+      await consume(encoded);
+      rows += encoded.rows;
+      buffers.recycle(encoded.bytes);
+      closeSpilled(rooms.shift() as OutputRoom);
+    });
+  } finally {
+    for (const room of rooms) closeSpilled(room);
+  }
   return rows;
 }
 

@@ -3,10 +3,10 @@
  * single quotes, quotes escaped with a backslash, and quotes that were not escaped at all. The SIMD scanner stays strict, and clean files never come here.
  */
 
+import { untouchedBytes } from "../../columns/vector/page-release";
 import { EXCERPT_BYTES, Fault, LINE_FEED, MAX_FIELDS, QUOTE, RETURN } from "../fields/faults";
 import type { Syntax } from "../format";
 import { startsWith } from "../io/streams";
-import { untouchedBytes } from "../kernels/release-pages";
 import { NO_BYTE, QUOTE_FAULTS } from "./records";
 
 export interface Tidied {

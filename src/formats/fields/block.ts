@@ -2,6 +2,7 @@
 
 import { decodeText } from "../../columns/types/text";
 import { isDay, type Type, typeName } from "../../columns/types/types";
+import { releasePages } from "../../columns/vector/page-release";
 import type { Batch } from "../../columns/vector/vector";
 import { type Notice, quote } from "../../errors";
 import { QUOTING_NOTES } from "../csv/header";
@@ -11,7 +12,6 @@ import { needsTidying, tidy } from "../csv/tidy";
 import type { Syntax, TextBlock } from "../format";
 import { toUtf8, WINDOWS_1252_NOTE } from "../io/encoding";
 import { JsonRows } from "../json/rows";
-import { releasePages } from "../kernels/release-pages";
 import type { Collecting } from "./collectors";
 import { batchesOf } from "./collectors";
 import type { ColumnReader } from "./column-reader";

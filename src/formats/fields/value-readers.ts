@@ -18,7 +18,7 @@ import { appendLimb, writeLimbs } from "../../columns/vector/limbs";
 import { type Vector, vectorOf } from "../../columns/vector/vector";
 import type { Collector } from "./collectors";
 import { ColumnReader, isWord, TextReader } from "./column-reader";
-import { QUOTE } from "./faults";
+import { EXCERPT_BYTES, QUOTE } from "./faults";
 import { type ColumnRules, hasDecimalComma, isNullWord, NULL_WORDS } from "./notation";
 import { AT, type Window } from "./window";
 
@@ -34,6 +34,8 @@ const time = new TimeSpelling();
 /** The window's values, in one limb or two. Readers take turns with them. */
 let upper: Float64Array = new Float64Array(0);
 let lower: Float64Array = new Float64Array(0);
+
+const isVisible = (byte: number): boolean => byte > 32 && byte < 127;
 
 /** Reads everything that is not text. On its own it stands for a column that has had no value yet. */
 class ValueReader extends ColumnReader {
@@ -94,6 +96,9 @@ class ValueReader extends ColumnReader {
         if (this.watchesPoints && number.fractional) this.weighPoint(bytes, start, end, row);
         return true;
       }
+      // A field this long has no other spelling, unless it is mostly padding.
+      if (end - start > EXCERPT_BYTES && !this.respellsAll && isVisible(bytes[start]) && isVisible(bytes[end - 1]))
+        return false;
       if (!NULL_BYTES.some((word) => isWord(bytes, start, end, word))) {
         const text = decodeText(bytes, start, end).trim();
         if (text !== "" && !isNullWord(text)) return mayFit && this.storeRespelled(text, row);

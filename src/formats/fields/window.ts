@@ -4,8 +4,8 @@
  */
 
 import { fillCounting, viewOf } from "../../columns/vector/arrays";
+import { releasePages } from "../../columns/vector/page-release";
 import { FIRST_FREE, instantiateFormatKernels, PADDING_BYTES, reserveMemory } from "../kernels/kernels";
-import { releasePages } from "../kernels/release-pages";
 import { LINE_FEED, LONG_BYTES, RETURN } from "./faults";
 
 export const MOST_RECORDS = 32_768;

@@ -3,10 +3,10 @@
  * for UTF-8, and each block's stray bytes for Windows-1252, so that it does not matter how late the first one comes.
  */
 import { isUtf8 } from "node:buffer";
-import { encodeText, encodeTextInto, isContinuationByte } from "../../columns/types/text";
+import { encodeText, isContinuationByte } from "../../columns/types/text";
+import { untouchedBytes } from "../../columns/vector/page-release";
 import { type Notice, quote, SctError } from "../../errors";
 import { countLines, Fault, LINE_FEED, RETURN } from "../fields/faults";
-import { untouchedBytes } from "../kernels/release-pages";
 import type { ByteSource } from "./byte-source";
 import { chunksOf, sourceOf, startsWith } from "./streams";
 
@@ -90,26 +90,32 @@ const FOREIGN_RUN = 4;
 /** Windows-1252 has no character for these, and Shift-JIS is full of them. */
 const UNASSIGNED = [0x81, 0x8d, 0x8f, 0x90, 0x9d];
 
+function isVaried(run: Uint8Array): boolean {
+  const seen = new Set<number>();
+  return run.some((byte) => seen.add(byte).size >= FOREIGN_RUN);
+}
+
 /** `bytes` itself if it is UTF-8. Throws a `Fault` unless the rest is allowed to be Windows-1252, and looks it. */
 export function toUtf8(bytes: Uint8Array, isStrict = false): Uint8Array {
   if (isUtf8(bytes)) return bytes;
-  const upperHalf = decoderFor("windows-1252", false).decode(
-    Uint8Array.from({ length: 128 }, (_, index) => 128 + index),
-  );
+  const upperBytes = Uint8Array.from({ length: 128 }, (_, index) => 128 + index);
+  const upperHalf = Array.from(decoderFor("windows-1252", false).decode(upperBytes), (each) => encodeText(each));
   const output = untouchedBytes(bytes.length * 3);
   let [length, strays, foreign, firstAt] = [0, 0, 0, -1];
   for (let at = 0; at < bytes.length; ) {
-    const [start, before] = [at, strays];
+    const start = at;
+    const before = strays;
     while (bytes[at] >= 0x80) {
       const end = at + characterLength(bytes, at);
       if (end === at) {
         if (strays++ === 0) firstAt = at;
         if (UNASSIGNED.includes(bytes[at])) foreign += FOREIGN_RUN;
-        length += encodeTextInto(upperHalf[bytes[at++] - 0x80], output, length);
+        const character = upperHalf[bytes[at++] - 0x80];
+        for (let index = 0; index < character.length; index++) output[length++] = character[index];
       } else while (at < end) output[length++] = bytes[at++];
     }
-    if (at - start >= FOREIGN_RUN && new Set(bytes.subarray(start, at)).size >= FOREIGN_RUN) foreign += strays - before;
-    while (bytes[at] < 0x80) output[length++] = bytes[at++];
+    if (at - start >= FOREIGN_RUN && isVaried(bytes.subarray(start, at))) foreign += strays - before;
+    while (at < bytes.length && bytes[at] < 0x80) output[length++] = bytes[at++];
   }
   if (!isStrict && foreign * 2 <= strays) return output.subarray(0, length);
   throw new Fault(

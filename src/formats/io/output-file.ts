@@ -140,7 +140,9 @@ export async function writeOutputFile<Result>(
     if (pipes && !partial) pipes.set(path, opened);
     else handle = opened;
     if (!partial) {
-      const outlet: Outlet = isPolled ? new PipeOutput(opened, pacer) : { emit: (bytes) => fs.writeFileSync(opened, bytes) };
+      const outlet: Outlet = isPolled
+        ? new PipeOutput(opened, pacer)
+        : { emit: (bytes) => fs.writeFileSync(opened, bytes) };
       const result = await produce(outlet);
       await outlet.drain?.();
       return result;

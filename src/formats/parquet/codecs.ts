@@ -1,8 +1,8 @@
 /** The ways in which a page may be compressed. Each works from one part of the workspace to another. */
 import { viewOf } from "../../columns/vector/arrays";
+import { releasePages } from "../../columns/vector/page-release";
 import { SctError } from "../../errors";
 import { LONG_BYTES } from "../fields/faults";
-import { releasePages } from "../kernels/release-pages";
 import type { Workspace } from "../kernels/workspace";
 import { Damage } from "./thrift";
 

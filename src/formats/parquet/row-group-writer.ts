@@ -5,6 +5,7 @@ import type { Type } from "../../columns/types/types";
 import { viewOf } from "../../columns/vector/arrays";
 import { withLimbCount } from "../../columns/vector/limbs";
 import { type Batch, sliceBatch, type Vector, valueAt } from "../../columns/vector/vector";
+import { checkInterrupt } from "../../interrupt";
 import type { Emit } from "../io/output-file";
 import { spelledOut, stage } from "../kernels/staging";
 import { Workspace } from "../kernels/workspace";
@@ -41,7 +42,7 @@ export interface Misfit {
   readonly value: string;
 }
 
-const PIECE_ROWS = 16_384;
+const [PIECE_ROWS, LEAST_PIECE_BYTES, LENGTH_BYTES] = [16_384, 2 ** 20, 4];
 /** Each writer needs memory of its own while it holds rows. The collector may have what nobody is using. */
 const spare: WeakRef<Workspace>[] = [];
 
@@ -66,9 +67,10 @@ export class RowGroupWriter {
 
   /** Calls `afterPiece` after each piece of the batch. */
   add(whole: Batch, afterPiece: () => void): void {
-    const most = Math.min(PIECE_ROWS, this.style.groupRows);
-    for (let start = 0; start < whole.rows && !this.misfit; start += most) {
-      const { rows, columns } = sliceBatch(whole, start, Math.min(whole.rows, start + most));
+    for (let start = 0, end = 0; start < whole.rows && !this.misfit; start = end) {
+      checkInterrupt();
+      const { rows, columns } = this.pieceFrom(whole, start);
+      end = start + rows;
       for (const [column, vector] of columns.entries()) this.columns[column].push(this.pieceOf(column, vector, rows));
       this.rows += rows;
       if (!this.misfit) afterPiece();
@@ -103,6 +105,22 @@ export class RowGroupWriter {
   close(): void {
     this.clear();
     spare.push(new WeakRef(this.workspace));
+  }
+
+  /** Wide rows, and long texts that a dictionary repeats, take far more room here than in their batch. */
+  private pieceFrom(batch: Batch, start: number): Batch {
+    const { groupRows, groupBytes } = this.style;
+    const fixedBytes = this.layouts.reduce((sum, { width }) => sum + (width || LENGTH_BYTES), 0);
+    const mostBytes = Math.max(LEAST_PIECE_BYTES, groupBytes / 2);
+    for (
+      let rows = Math.min(batch.rows - start, PIECE_ROWS, groupRows, Math.floor(mostBytes / fixedBytes));
+      ;
+      rows = Math.ceil(rows / 2)
+    ) {
+      const piece = sliceBatch(batch, start, start + rows);
+      const sizeBytes = piece.columns.reduce((sum, vector) => sum + spelledBytes(vector), rows * fixedBytes);
+      if (rows === 1 || sizeBytes <= mostBytes) return piece;
+    }
   }
 
   private clear(): void {
@@ -141,6 +159,15 @@ export class RowGroupWriter {
     const levels = workspace.put(vector.nulls, Uint8Array);
     return { at, end: at + size, rows, present: kernels.markPresent(levels, rows, levels), levels };
   }
+}
+
+function spelledBytes({ dictionary, limbs: [codes], nulls }: Vector): number {
+  if (!dictionary) return 0;
+  const { offsets } = dictionary;
+  let sizeBytes = 0;
+  for (let row = 0; row < codes.length; row++)
+    if (!nulls?.[row]) sizeBytes += offsets[codes[row] + 1] - offsets[codes[row]];
+  return sizeBytes;
 }
 
 function moved(piece: PlainPiece, by: number): PlainPiece {

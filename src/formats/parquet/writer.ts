@@ -121,7 +121,7 @@ export const writeParquet: Writer = (
     },
     encoded({ bytes, groups: written = [], leftover, misfit }: Encoded) {
       if (misfit) throw refusal(misfit, columns, nanos);
-      if (written.length > 0) {
+      if (bytes.length + written.length > 0) {
         flush(0);
         emit(bytes);
         for (const group of written) record(group);

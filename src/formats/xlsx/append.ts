@@ -12,8 +12,8 @@ import { chunksOf, readAt, startsWith } from "../io/streams";
 import { Archive, damaged, type StoredPart } from "./archive";
 import {
   type CellStyles,
-  type CopiedPart,
   CONTENT_TYPES,
+  type CopiedPart,
   cellStyleTag,
   contentTypeTag,
   FIRST_CUSTOM_FORMAT,

@@ -59,7 +59,10 @@ function addPart(zip: Zip, path: string): ZipDeflate {
 }
 
 /** Gives the means to add the part's bytes as they are stored. */
-function copyPart(zip: Zip, { name, method, checksum, plainBytes }: StoredPart): (bytes: Uint8Array, isLast: boolean) => void {
+function copyPart(
+  zip: Zip,
+  { name, method, checksum, plainBytes }: StoredPart,
+): (bytes: Uint8Array, isLast: boolean) => void {
   // A streamed archive gives a part's size after it, which some readers allow only for a compressed one.
   if (method === 0) {
     const deflated = addPart(zip, name);
@@ -125,7 +128,11 @@ export function writeSheet(
         push(new Uint8Array(0), true);
       }
       sheet = addPart(zip, sheetPart);
-      if (header) addRow(columns.map((column) => column.name), TEXT);
+      if (header)
+        addRow(
+          columns.map((column) => column.name),
+          TEXT,
+        );
     },
     rows(batch) {
       for (let row = 0; row < batch.rows; row++) addRow(rowAt(batch, row));

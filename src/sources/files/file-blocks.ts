@@ -2,7 +2,7 @@
 
 import { needsTidying } from "../../formats/csv/tidy";
 import { changedFile } from "../../formats/fields/faults";
-import { type Block, BlockBuffers, type Header, type InputFile } from "../../formats/format";
+import { type Block, BlockBuffers, blockShare, type Header, type InputFile } from "../../formats/format";
 import { type FileReference, referenceTo } from "../../formats/io/file-reference";
 import type { FileStretch } from "../../formats/stretches";
 import type { KeptBlocks } from "./kept-blocks";
@@ -46,6 +46,8 @@ export class FileBlocks {
   readonly name: string;
   /** Threads cut it themselves, until a guess of theirs proves wrong. */
   isGuessable: boolean;
+  /** See `blockShare`. It changes only when the file is cut anew. */
+  share: number;
   private readonly reference: FileReference;
   private readonly buffers = new BlockBuffers();
   private readonly open = new Set<InputFile>();
@@ -64,6 +66,7 @@ export class FileBlocks {
       header.dataOffset !== undefined &&
       !needsTidying(header.syntax) &&
       header.rowBytes < MOST_GUESSED_ROW_BYTES;
+    this.share = blockShare(header);
     this.open.add(file);
   }
 
@@ -107,13 +110,22 @@ export class FileBlocks {
     return this.once ? this.kept(this.once) : this.isGuessable ? this.stretches() : this.reread();
   }
 
+  /** Says whether keys that have come since make the blocks too large, so that they are smaller from now on. */
+  shrink(): boolean {
+    const share = blockShare(this.header);
+    if (this.once || share * 2 > this.share) return false;
+    this.share = share;
+    return true;
+  }
+
   close(): void {
     for (const { source } of this.open) source.close();
     this.open.clear();
   }
 
   private sizeOf(block: number): number {
-    return block === 0 ? this.cutting.firstBytes : this.cutting.blockBytes;
+    const share = this.once ? blockShare(this.header) : this.share;
+    return Math.ceil((block === 0 ? this.cutting.firstBytes : this.cutting.blockBytes) * share);
   }
 
   private *stretches(): Generator<CutBlock> {

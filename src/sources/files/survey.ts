@@ -186,6 +186,11 @@ export class Survey {
       for (const [split, outcome] of await queue.next()) {
         const isNew = "summary" in outcome && outcome.summary.newKeys.length > 0;
         if (isNew) this.learn(split, outcome.summary.newKeys);
+        // Bad rows that have been set aside would be told twice.
+        if (isNew && !this.conventions.setAside && split.file.blocks.shrink()) {
+          this.startAfresh();
+          return false;
+        }
         const [[, final]] = isNew ? await run([split], this.columns, 0) : [[split, outcome]];
         if (!this.take(split, isNew ? this.columns : columns, final)) return false;
       }

@@ -98,7 +98,8 @@ export class TextScan extends Scan<TextSplits> {
     let end = first;
     for (; !this.fillsRound(first, end) && (await this.has(end)); end++) {
       const split = this.splits.get(end) as Split;
-      if (!span.takes(split.sizeBytes / split.file.blocks.header.rowBytes, split.sizeBytes)) break;
+      const { header, share } = split.file.blocks;
+      if (!span.takes(split.sizeBytes / header.rowBytes, split.sizeBytes / share)) break;
     }
     return end;
   }
@@ -138,6 +139,7 @@ export class TextScan extends Scan<TextSplits> {
 
   close(): void {
     stopListening(this.id);
+    for (const split of this.splits.values()) if (split.isLong) split.release?.();
     this.source.return(undefined).catch(() => {});
   }
 

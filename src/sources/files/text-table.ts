@@ -125,7 +125,7 @@ export class TextTable implements FileTable {
     const { columns, allFiles: files } = this.survey;
     const signature = JSON.stringify([
       columns.map((column) => [column.type, notationsOf(column), column.isWide]),
-      files.map(({ blocks }) => [blocks.isGuessable, blocks.header.syntax.keys?.length]),
+      files.map(({ blocks }) => [blocks.isGuessable, blocks.share, blocks.header.syntax.keys?.length]),
     ]);
     if (signature === this.signature) return false;
     this.signature = signature;

@@ -1,4 +1,4 @@
-/** One very long record takes several times its size in buffers, and WebAssembly's memory never shrinks by itself. */
+/** For very large buffers, which the collector frees late, and for WebAssembly's memory, which never shrinks. */
 import { cFunctions } from "../../c-library";
 
 /** A multiple of every system's page. */
