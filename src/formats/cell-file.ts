@@ -5,7 +5,7 @@
  */
 
 import { encodeTextInto } from "../columns/types/text";
-import { type Notice, plural } from "../errors";
+import { type Notice, plural, SctError } from "../errors";
 import { EXCERPT_BYTES, LONG_BYTES, mostFields, tooWide } from "./fields/faults";
 import type { Block, BlockBuffers, FormatOptions, Header, InputFile } from "./format";
 import type { ByteSource } from "./io/byte-source";
@@ -131,7 +131,13 @@ export async function openGrid(
   );
   const texts = grid.map((row) => Array.from({ length }, (_, column) => cellText(row?.cells[column])));
   const shape = findShape(texts, options);
-  if (!shape) return emptyInput(source);
+  if (!shape) {
+    const unreadable = first.find(({ place }) => place < 0);
+    if (!unreadable) return emptyInput(source);
+    throw new SctError("file", `${source.name}, ${unit} ${-unreadable.place}: ${cellText(unreadable.cells[0])}`, {
+      hint: "none of the first rows can be read, so check the options",
+    });
+  }
   const { hasNames } = shape;
   const [start, table] = [grid[shape.first]?.place ?? 0, texts.slice(shape.first)];
   // A sheet's table need not start in its first column.

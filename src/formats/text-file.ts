@@ -52,7 +52,7 @@ export abstract class TextFile implements InputFile {
       const bytes = buffer.subarray(0, kept + (await fill(this.source, buffer.subarray(kept, wanted))));
       this.isComplete ||= bytes.length < wanted;
       const isLast = this.isComplete && kept === unread.length;
-      const end = isLast ? bytes.length : this.endOfWholeRecords(bytes, isLong);
+      const end = isLast ? bytes.length : await this.endOfWholeRecords(bytes, isLong);
       if (isLong) sharedWindow().shrink();
       if (kept < unread.length) this.unread = unread.subarray(end);
       else this.unread = end === 0 ? bytes : new Uint8Array(bytes.subarray(end));
@@ -67,7 +67,7 @@ export abstract class TextFile implements InputFile {
   }
 
   /** 0 if there is no whole record. With `isLong`, the first is known to be long. */
-  protected abstract endOfWholeRecords(bytes: Uint8Array, isLong: boolean): number;
+  protected abstract endOfWholeRecords(bytes: Uint8Array, isLong: boolean): number | Promise<number>;
 }
 
 /** A file with no row, and so no columns. */

@@ -17,6 +17,8 @@ import { Placer } from "./placement";
 
 /** The share of a block that the first guess is made from, and the blocks of a pipe that stay in memory. */
 const [FIRST_SHARE, KEPT_BLOCKS] = [1 / 8, 24];
+/** Every row of a block may be bad, and each of those takes about a kilobyte until it is written. */
+const REJECTABLE_ROWS = 16_384;
 
 async function reopened(path: string, { format, options }: Reading, pacer: Pacer): Promise<InputFile> {
   const opened = await openSource(path, format, options, pacer);
@@ -66,7 +68,8 @@ export class FileSet {
       const origin = { storedBytes: opened.storedBytes, reopen: reopened.bind(undefined, path, reading, pacer) };
       const place = fieldsOf.bind(undefined, this.placer, file.source.name, file.header);
       const firstBytes = Math.ceil(blockBytes * (files.length === 0 ? FIRST_SHARE : 1));
-      const blocks = await FileBlocks.of(file, origin, { firstBytes, blockBytes, kept });
+      const blockRows = reading.options.rejects === undefined ? Infinity : REJECTABLE_ROWS;
+      const blocks = await FileBlocks.of(file, origin, { firstBytes, blockBytes, blockRows, kept });
       files.push({
         number: files.length,
         blocks,

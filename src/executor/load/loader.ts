@@ -64,6 +64,8 @@ interface BlockEntry {
 
 /** A smaller share is not worth a thread, or a segment of its own. */
 const LEAST_SHARE_BYTES = 4 * 2 ** 20;
+/** Every row of a block may be bad, and each of those takes far more memory than its text until it is written. */
+const [LEAST_REJECTABLE_ROWS, BYTES_PER_REJECTABLE_ROW] = [16_384, 256];
 
 export class Loader {
   readonly tallies: FileTally[] = [];
@@ -138,7 +140,11 @@ export class Loader {
   /** A file is cut into equal blocks, as many for each thread, so that the threads finish together. */
   private blockBytes({ source, header }: InputFile): number {
     const { segmentBytes, segmentRows } = this.execution.tuning;
-    const most = Math.ceil(Math.min(this.request.readBytes, segmentBytes, 2 * segmentRows * header.rowBytes));
+    const rejectableRows = this.request.setsAside
+      ? Math.max(LEAST_REJECTABLE_ROWS, segmentBytes / BYTES_PER_REJECTABLE_ROW)
+      : Infinity;
+    const rows = Math.min(2 * segmentRows, rejectableRows);
+    const most = Math.ceil(Math.min(this.request.readBytes, segmentBytes, rows * header.rowBytes));
     if (source.sizeBytes === null || header.syntax.isNumbered) return most;
     this.execution.expect(source.sizeBytes / BYTES_PER_ROW);
     const threads = Math.min(this.execution.threadsFor(Infinity), Math.ceil(source.sizeBytes / LEAST_SHARE_BYTES));

@@ -5,6 +5,7 @@ import { isDay, type Type, typeName } from "../../columns/types/types";
 import { releasePages } from "../../columns/vector/page-release";
 import type { Batch } from "../../columns/vector/vector";
 import { type Notice, quote } from "../../errors";
+import { checkInterrupt } from "../../interrupt";
 import { QUOTING_NOTES } from "../csv/header";
 import { QuoteFault } from "../csv/records";
 import { CsvRows } from "../csv/rows";
@@ -183,6 +184,7 @@ class BlockReader {
     for (const field of fields)
       this.start(field, this.readers[field]?.rules ?? (layout.columns[field] as ColumnRules), this.expectedRows);
     for (; hasMore; hasMore = rows.advance()) {
+      checkInterrupt();
       for (const field of fields) if (this.readWindow(field) && this.windowRows.length > 0) again.add(field);
       this.windowRows.push(rows.count);
       if (!layout.setsAside) rows.throwFirst();

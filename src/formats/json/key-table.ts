@@ -75,7 +75,7 @@ export class KeyTable {
       const field = this.fields.get(keyOf(spelling)) ?? this.fields.size;
       if (field === MAX_COLUMNS)
         throw refusal(`there are more keys than the limit of ${plural(MAX_COLUMNS, "column")}`);
-      if (this.keys.length === MOST_SPELLINGS)
+      if (this.keys.length >= MOST_SPELLINGS)
         throw refusal(`the keys are spelled in more than the limit of ${plural(MOST_SPELLINGS, "way")}`);
       this.fields.set(keyOf(spelling), field);
       this.append(spelling, field, record);

@@ -6,6 +6,7 @@ import { sharedWindow } from "../fields/window";
 import { FIRST_READ_BYTES, FileStart } from "../file-start";
 import type { BlockBuffers, Header, Reader, TextBlock } from "../format";
 import { toUtf8 } from "../io/encoding";
+import type { Pacer } from "../io/pacer";
 import { SAMPLE_ROWS } from "../table-detection";
 import { TextFile, wholeCharacters } from "../text-file";
 import { Keys } from "./keys";
@@ -31,14 +32,16 @@ class JsonFile extends TextFile {
     const block = await super.nextBlock(sizeBytes, buffers);
     const failure = this.lists?.failure;
     if (!failure || (block && !block.isLast)) return block;
-    if (block) this.scan({ ...block, isComplete: true });
+    if (block) await this.scan({ ...block, isComplete: true });
     if (this.hasFault) return block;
     throw failure;
   }
 
-  protected endOfWholeRecords(bytes: Uint8Array): number {
+  protected async endOfWholeRecords(bytes: Uint8Array): Promise<number> {
     // Nothing after a fault is used, and looking for records there could take as much again.
-    const scanner = this.hasFault ? undefined : this.scan({ bytes, isInArray: this.isInArray, isComplete: false });
+    const scanner = this.hasFault
+      ? undefined
+      : await this.scan({ bytes, isInArray: this.isInArray, isComplete: false });
     if (!scanner) return wholeCharacters(bytes);
     // A block does not end with a bad line if that can be helped, since what is said of one depends on what follows.
     if (scanner.last.end === 0 && !scanner.isInArray) {
@@ -51,10 +54,11 @@ class JsonFile extends TextFile {
   }
 
   /** Undefined if there is a fault. */
-  private scan(input: JsonInput): JsonScanner | undefined {
+  private async scan(input: JsonInput): Promise<JsonScanner | undefined> {
     const scanner = new JsonScanner(input, this.header.syntax.keys ?? [], []);
     try {
-      while (scanner.advance() && (input.isComplete || scanner.badLines.length < MOST_BAD_LINES));
+      while (scanner.advance() && (input.isComplete || scanner.badLines.length < MOST_BAD_LINES))
+        await this.source.pacer.giveWay();
       return scanner;
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
@@ -65,15 +69,18 @@ class JsonFile extends TextFile {
 }
 
 /** Learns the keys of the whole records in a file's first bytes, and gives the first of those records if there are enough. */
-function sampleOf(
+async function sampleOf(
   { bytes, isComplete }: JsonInput,
   keys: Keys,
   mayGrow: boolean,
-): { rows: string[][]; count: number; isLines: boolean; end: number } | undefined {
+  pacer: Pacer,
+): Promise<{ rows: string[][]; count: number; isLines: boolean; end: number } | undefined> {
   const first = new JsonScanner({ bytes, isComplete }, keys.spellings, []);
   let [count, isLines] = [0, true];
-  for (; first.badLines.length < MOST_BAD_LINES && first.advance(); count += first.count)
+  for (; first.badLines.length < MOST_BAD_LINES && first.advance(); count += first.count) {
     isLines &&= !first.last.isInArray;
+    await pacer.giveWay();
+  }
   keys.learn(first.newKeys);
   if (count < 2 && mayGrow && first.badLines.length < MOST_BAD_LINES) return undefined;
   const [again, rows]: [JsonScanner, string[][]] = [
@@ -102,11 +109,8 @@ export const readJson: Reader = async (file, { encoding, records = "$" }) => {
     let bytes = start.bytes.subarray(0, start.isComplete ? undefined : wholeCharacters(start.bytes));
     try {
       bytes = toUtf8(bytes, isStrictUtf8);
-      const sample = sampleOf(
-        { bytes, isComplete: start.isComplete },
-        keys,
-        !start.isComplete && start.bytes.length < MAX_RECORD_BYTES,
-      );
+      const mayGrow = !start.isComplete && start.bytes.length < MAX_RECORD_BYTES;
+      const sample = await sampleOf({ bytes, isComplete: start.isComplete }, keys, mayGrow, source.pacer);
       if (start.isComplete && lists?.failure) throw lists.failure;
       if (!sample) continue;
       const { rows, count, isLines, end } = sample;

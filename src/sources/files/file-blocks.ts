@@ -30,6 +30,8 @@ export interface Cutting {
   /** A table's first block is small, since all its columns are read for a first guess at their types. */
   readonly firstBytes: number;
   readonly blockBytes: number;
+  /** About the most that a block may have. */
+  readonly blockRows: number;
   readonly kept: KeptBlocks;
 }
 
@@ -125,7 +127,8 @@ export class FileBlocks {
 
   private sizeOf(block: number): number {
     const share = this.once ? blockShare(this.header) : this.share;
-    return Math.ceil((block === 0 ? this.cutting.firstBytes : this.cutting.blockBytes) * share);
+    const { firstBytes, blockBytes, blockRows } = this.cutting;
+    return Math.ceil(Math.min((block === 0 ? firstBytes : blockBytes) * share, blockRows * this.header.rowBytes));
   }
 
   private *stretches(): Generator<CutBlock> {

@@ -197,10 +197,11 @@ export class Survey {
       return true;
     };
     const pending: Split[] = [];
+    const splitsPerTask = this.conventions.setAside ? 1 : SPLITS_PER_TASK;
     try {
       for await (const split of this.splits()) {
         if (split.index < from) split.release?.();
-        else if (pending.push(split) === SPLITS_PER_TASK || split.sizeBytes > 2 * host.tuning.blockBytes)
+        else if (pending.push(split) === splitsPerTask || split.sizeBytes > 2 * host.tuning.blockBytes)
           queue.add(run(pending.splice(0), columns, rows));
         while (queue.length > (split.isLong ? 0 : host.threadsFor(rows) * 2)) if (!(await takeOldest())) return;
         if (split.endBytes >= sizeBytes) break;
