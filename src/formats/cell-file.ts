@@ -150,9 +150,11 @@ export async function openGrid(
     columns.map((column) => (hasNames ? table[0][column] : "")),
     hasNames && !options.names ? notes : undefined,
   );
-  const taken = new Set(columns);
+  const [taken, firstWidth] = [new Set(columns), columns.length];
   const placed = (row: CellRow): CellRow => {
     if (row.place < 0) return row;
+    // Most rows have no cell outside the table.
+    if (left === 0 && row.cells.length <= firstWidth && columns.length === firstWidth) return row;
     const known = columns.length;
     // This passes over the holes before a far cell.
     row.cells.forEach((cell, column) => {

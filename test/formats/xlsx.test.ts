@@ -2,6 +2,7 @@
 import { expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
+import { SharedStrings } from "../../src/formats/xlsx/shared-strings";
 import { Session } from "../support/session";
 
 function workbook(rows: string, properties = "", changes: Record<string, string> = {}): Uint8Array {
@@ -112,4 +113,46 @@ test.each<[string, Uint8Array]>([
     message,
   );
   expect(readFileSync(path).equals(bytes)).toBe(true);
+});
+
+test("shared strings are found whether their pages are kept or written out", () => {
+  using strings = new SharedStrings(1.5 * 2 ** 20);
+  const texts = Array.from({ length: 3000 }, (_, index) => (index % 7 === 0 ? "" : `é${index}`.repeat(300)));
+  for (const text of texts) strings.add(text);
+  strings.endPage();
+  expect(texts.every((text, index) => strings.at(index) === text)).toBe(true);
+});
+
+const NUMBER = "<c><v>1</v></c>";
+
+test.each([
+  [`<row>${NUMBER}<c r="XFD1"><v>1</v></c></row>`, {}, "row 1: there are more than the limit of 4,096 columns"],
+  [
+    `${`<row>${NUMBER}</row>`.repeat(300)}<row>${NUMBER.repeat(5000)}</row>`,
+    {},
+    "row 301: there are more than the limit of 4,096 columns",
+  ],
+  [
+    `<row>${'<c t="s"><v>0</v></c>'.repeat(700)}</row>`,
+    { "xl/strings.xml": `<sst><si><t>${"x".repeat(100_000)}</t></si></sst>` },
+    "row 1: the text is longer than the limit of 64 MB",
+  ],
+  [
+    `<row>${NUMBER}</row>`,
+    { "xl/styles.xml": "<xf/>".repeat(500_001) },
+    "xl/styles.xml: it has more than the limit of 500,000 tags or 32 MB",
+  ],
+])("a workbook that asks for too much, case %#", async (rows, changes, problem) => {
+  using session = new Session();
+  const path = session.folder.write("book.xlsx", workbook(rows, "", changes));
+  expect((await session.attempt(`select * from '${path}'`)).error?.message).toBe(`${path}, ${problem}`);
+});
+
+test("a cell that spans many pieces of the archive is read", async () => {
+  using session = new Session();
+  const path = session.folder.write(
+    "book.xlsx",
+    workbook(`<row>${names("a")}</row><row>${names("x>".repeat(2 ** 19))}</row>`),
+  );
+  expect(await session.lines(`select length(a) from '${path}'`)).toEqual([String(2 ** 20)]);
 });

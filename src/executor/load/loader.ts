@@ -165,10 +165,12 @@ export class Loader {
       destination: destinationIn(home, [...fields.flatMap((field) => field?.column ?? []), ...fillers], execution),
       fillers: fillers.map(({ value }) => value),
     };
+    // Bad rows take long however short they are.
+    const rowBytes = setsAside ? Math.min(BYTES_PER_ROW, header.rowBytes) : BYTES_PER_ROW;
     return execution.run(
       "loadBlock",
       task,
-      Math.max(sizeOfBlock(block, header), file.reference.sizeBytes ?? 0) / BYTES_PER_ROW,
+      Math.max(sizeOfBlock(block, header), file.reference.sizeBytes ?? 0) / rowBytes,
     );
   }
 

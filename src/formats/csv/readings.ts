@@ -266,7 +266,9 @@ export async function bestReading(
   // Nearly all text has spaces, and one column of numbers may have commas.
   const isPoor = ({ reading: { rows }, score }: (typeof all)[number]): boolean =>
     score < TABLE || findFirstRow(rows, options) * 2 > rows.length;
-  if (!options.separator && all.every(isPoor)) {
+  // Spaces would make a table of the comments that come before one.
+  const isTooEarly = !isComplete && !all.some(({ reading }) => reading.rows.some(hasContent));
+  if (!options.separator && !isTooEarly && all.every(isPoor)) {
     const spaces = has(" ")
       ? [" ", ...(/ \s|\s /.test(decodeText(text, 0, Math.min(text.length, TELLING_BYTES))) ? [SPACES] : [])]
       : [];

@@ -27,31 +27,36 @@ export function longText({ source }: Archive, place: string): SctError {
   });
 }
 
+/** The whole tags at the start of some text, and the rest of it. */
+function splitTags(text: string): { tags: Tag[]; rest: string } {
+  const tags: Tag[] = [];
+  let at = 0;
+  TAG.lastIndex = 0;
+  for (let match = TAG.exec(text); match; match = TAG.exec(text)) {
+    const [, before, slash, name = "", attributes = ""] = match;
+    tags.push({ name, opens: slash === "", closes: slash === "/" || attributes.endsWith("/"), attributes, before });
+    at = TAG.lastIndex;
+  }
+  return { tags, rest: text.slice(at) };
+}
+
 /** A part's tags, many at a time. */
 export async function* tagsOf(archive: Archive, part: string): AsyncGenerator<Tag[]> {
   let [text, triedLength, hasTagEnd] = ["", 0, false];
-  const takeTags = (): Tag[] => {
-    const tags: Tag[] = [];
-    let at = 0;
-    TAG.lastIndex = 0;
-    for (let match = TAG.exec(text); match; match = TAG.exec(text)) {
-      const [, before, slash, name = "", attributes = ""] = match;
-      tags.push({ name, opens: slash === "", closes: slash === "/" || attributes.endsWith("/"), attributes, before });
-      at = TAG.lastIndex;
-    }
-    text = text.slice(at);
-    [triedLength, hasTagEnd] = [text.length, false];
-    return tags;
-  };
   for await (const more of archive.text(part)) {
     text += more;
     hasTagEnd ||= more.includes(">");
     // Each try starts from the last whole tag, so a long text is tried only as it grows by half.
-    if (hasTagEnd && (text.length >= triedLength * 1.5 || text.length > MAX_RECORD_BYTES)) yield takeTags();
+    if (hasTagEnd && (text.length >= triedLength * 1.5 || text.length > MAX_RECORD_BYTES)) {
+      const { tags, rest } = splitTags(text);
+      [text, triedLength, hasTagEnd] = [rest, rest.length, false];
+      yield tags;
+    }
     if (text.length > MAX_RECORD_BYTES) throw longText(archive, part);
   }
-  yield takeTags();
-  if (text.trim() !== "") throw damaged(archive.source, `${part} is not XML`);
+  const { tags, rest } = splitTags(text);
+  yield tags;
+  if (rest.trim() !== "") throw damaged(archive.source, `${part} is not XML`);
 }
 
 export async function allTags(archive: Archive, part: string, isWanted = (_tag: Tag): boolean => true): Promise<Tag[]> {
