@@ -305,3 +305,11 @@ test("a late decimal comma in a column that is not used still says what a point 
   for (const query of [`select max(qty) from '${path}'`, `select distinct qty from '${path}'`])
     expect((await session.attempt(query)).results[0].lines, query).toEqual(["1250"]);
 });
+
+test("a warning about the statement is given though a file's fault ends it", async () => {
+  using session = new Session();
+  const path = session.folder.write("bad.csv", `a,b\n${"1,2\n".repeat(50_000)}1,2,3\n`);
+  const { warnings, error } = await session.attempt(`select sum(a) from '${path}' union select 1`);
+  expect(error?.message).toContain("line 50002, column 3: the row has 3 fields");
+  expect(warnings.map(({ message }) => message)).toEqual(["union keeps duplicates in the sct dialect"]);
+});

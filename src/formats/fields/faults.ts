@@ -7,7 +7,7 @@ export const MAX_RECORD_BYTES = 64 * 2 ** 20;
 export const LONG_RECORD = "a record is longer than the limit of 64 MB";
 /** Enough bytes to show that a record is too long. */
 export const LONGEST_READ_BYTES = MAX_RECORD_BYTES + 256;
-/** Memory for a record longer than this is given back at once, and its block is read with no other under way. */
+/** Memory for a record longer than this is given back at once, and a load or a check reads its block with no other under way. */
 export const LONG_BYTES = 6 * 2 ** 20;
 /** A file may have more fields than a table has columns, if the others are ignored. */
 export const MAX_FIELDS = 65_536;

@@ -43,6 +43,10 @@ export function openByteSource(path: string, pacer = new Pacer()): ByteSource {
     let [users, isClosed, reads] = [1, false, 0];
     const resources = new DisposableStack();
     const release = (): void => (--users > 0 || isInput ? undefined : fs.closeSync(handle));
+    const readSlowly = (target: Uint8Array, position: number | null): Promise<number> => {
+      users++;
+      return readSome(handle, target, position).finally(release);
+    };
     return {
       name,
       sizeBytes: !isInput && stats.isFile() && stats.size > 0 ? stats.size : null,
@@ -52,19 +56,16 @@ export function openByteSource(path: string, pacer = new Pacer()): ByteSource {
       async read(target, position) {
         if (++reads === READS_BEFORE_WIDENING && !isClosed && stats.isFIFO()) widenPipe(handle);
         while (!isClosed) {
-          users++;
           try {
             // A short read of a plain file is over before another thread could be woken for it.
             const isQuick = isPolled || (stats.isFile() && target.length <= QUICK_BYTES);
-            if (!isQuick) return await pacer.waitFor(readSome(handle, target, position));
-            if (!isPolled || (await briefWait(handle, READABLE)))
+            if (!isQuick) return await pacer.waitFor(readSlowly(target, position));
+            if (!isPolled || ((await briefWait(handle, READABLE)) && !isClosed))
               return fs.readSync(handle, target, 0, target.length, position);
           } catch (error) {
             // Whoever made the pipe may have set it not to block.
             if (systemCode(error) !== "EAGAIN") throw failure(error);
             await briefWait(handle, READABLE);
-          } finally {
-            release();
           }
           await pacer.giveWay();
         }

@@ -18,6 +18,7 @@ export class Pacer {
 
   /** For what may never come. An interrupt abandons it. */
   waitFor<Result>(coming: Promise<Result>): Promise<Result> {
+    if (!this.execution) return coming;
     return new Promise((resolve, reject) => {
       const timer = setInterval(() => this.giveWay().catch(fail), WAIT_MS);
       const fail = (error: unknown): void => {

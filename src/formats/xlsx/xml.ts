@@ -17,6 +17,7 @@ const TAG =
   /([^<]*(?:<!\[CDATA\[[\s\S]*?\]\]>[^<]*)*)<(?:!--[\s\S]*?-->|(?!!\[|!--)(\/?)(?:[\w.-]+:)?([^\s/<>]+)((?:[^"'<>]+(?=["'>])|"[^"<]*"|'[^'<]*')*)>)/y;
 const ENTITIES: Record<string, string> = { lt: "<", gt: ">", amp: "&", quot: '"', apos: "'" };
 const ESCAPE = /<!\[CDATA\[([\s\S]*?)\]\]>|&(?:#(x?)([\da-f]{1,7})|(lt|gt|amp|quot|apos));|_x([\da-f]{4})_|\r\n?/gi;
+const ESCAPE_START = /[<&_\r]/;
 
 /** Of a part that is held whole. */
 const [MOST_TAGS, MOST_CHARACTERS] = [500_000, 32 * 2 ** 20];
@@ -81,6 +82,7 @@ export async function allTags(archive: Archive, part: string, isWanted = (_tag: 
 
 /** Undoes XML's escapes, and Excel's `_x000D_` for what XML cannot hold. */
 export function unescaped(text: string): string {
+  if (!ESCAPE_START.test(text)) return text;
   return text.replace(ESCAPE, (_, data?: string, isHex?: string, digits?: string, entity?: string, unit?: string) => {
     if (digits) return String.fromCodePoint(Math.min(0x10ffff, Number.parseInt(digits, isHex ? 16 : 10) || 0xfffd));
     if (unit) return String.fromCharCode(Number.parseInt(unit, 16));

@@ -12,7 +12,7 @@ export interface CutBlock {
   readonly block: Block | FileStretch;
   readonly sizeBytes: number;
   readonly isLast?: boolean;
-  /** As in `TextBlock`. No other block is read until it is done with. */
+  /** As in `TextBlock`. */
   readonly isLong?: boolean;
   /** How many fields its records have, if later ones may have more. */
   readonly width?: number;
