@@ -144,10 +144,13 @@ test("the warning about one record names its longest list of objects", async () 
   expect(warnings[0].hint).toContain("records='result.it''s'");
 });
 
-test.each([64.1, 70])("a record of %d MB is refused, and its list is named", async (megabytes) => {
+test.each([
+  [64.1, "\ufeff"],
+  [70, ""],
+])("a record of %d MB is refused, and its list is named", async (megabytes, mark) => {
   using session = new Session();
   const records = `{"n":"${"x".repeat(1015)}"},`.repeat(megabytes * 1024);
-  const path = session.folder.write("file.json", `\ufeff{"result":{"items":[${records}{}]}}`);
+  const path = session.folder.write("file.json", `${mark}{"result":{"items":[${records}{}]}}`);
   const { error } = await session.attempt(`select count(*) from '${path}'`);
   expect(error?.message).toContain("line 1: a record is longer than the limit of 64 MB");
   expect(error?.hint).toContain("records='result.items'");

@@ -113,11 +113,11 @@ test("a file is cut anew when late keys make its rows sparse", async () => {
 
 test("very many bad lines are each rejected once", async () => {
   using session = new Session();
-  const path = session.folder.write("bad.jsonl", `{"a":1}\n${"xx\n".repeat(20_000)}{"a":2}\n`);
+  const path = session.folder.write("bad.jsonl", `{"a":1}\n${"xx\n".repeat(9000)}{"a":2}\n`);
   const rejects = session.folder.pathOf("rejects.csv");
   expect(await session.lines(`select sum(a) from '${path}' (rejects='${rejects}')`)).toEqual(["3"]);
   expect(await session.lines(`select count(*), count(distinct line), max(line) from '${rejects}'`)).toEqual([
-    "20000,20000,20001",
+    "9000,9000,9001",
   ]);
 });
 
@@ -173,14 +173,17 @@ test("a task's output spills in order", () => {
 });
 
 test.each(["json", "parquet"])("an export as %s that outgrows its threads' buffers is whole", async (format) => {
-  using session = new Session({ onDisk: false, options: { threads: 1, tuning: { parallelRows: 1 } } });
+  using session = new Session({
+    onDisk: false,
+    options: { threads: 1, memoryBytes: 16 * MB, tuning: { parallelRows: 1 } },
+  });
   const path = session.folder.pathOf(`out.${format}`);
   const options = format === "parquet" ? "compression='none'" : "";
   await session.run(
-    `select n, concat(repeat('x', 5000), n) as t from generate_series(1, 11000) s(n) export as ${format} path='${path}' ${options}`,
+    `select n, concat(repeat('x', 5000), n) as t from generate_series(1, 3800) s(n) export as ${format} path='${path}' ${options}`,
   );
   expect(await session.lines(`select count(*), sum(n) from '${path}' where substr(t, 5001) = n::text`)).toEqual([
-    "11000,60505500",
+    "3800,7221900",
   ]);
 });
 

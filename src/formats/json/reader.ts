@@ -109,7 +109,7 @@ export const readJson: Reader = async (file, { encoding, records = "$" }) => {
     let bytes = start.bytes.subarray(0, start.isComplete ? undefined : wholeCharacters(start.bytes));
     try {
       bytes = toUtf8(bytes, isStrictUtf8);
-      const mayGrow = !start.isComplete && start.bytes.length < MAX_RECORD_BYTES;
+      const mayGrow = !start.isComplete && start.bytes.length <= MAX_RECORD_BYTES;
       const sample = await sampleOf({ bytes, isComplete: start.isComplete }, keys, mayGrow, source.pacer);
       if (start.isComplete && lists?.failure) throw lists.failure;
       if (!sample) continue;
