@@ -81,7 +81,7 @@ export function briefly<Result>(work: () => Result): Result | undefined {
 }
 
 /** Looks for an interrupt between runs of a loop's turns, and sizes the runs to take about a millisecond. */
-export class Pacer {
+export class InterruptTimer {
   private turns = 1;
   private began = 0;
 

@@ -6,6 +6,7 @@
 
 import type { Type } from "../columns/types/types";
 import { allocateShared } from "../columns/vector/arrays";
+import { releasePages } from "../columns/vector/page-release";
 import type { Batch } from "../columns/vector/vector";
 import type { Notice } from "../errors";
 import type { ByteSource } from "./io/byte-source";
@@ -48,6 +49,8 @@ export interface FormatOptions {
   readonly isHex?: boolean;
   /** The columns of the table being filled, by which a header is known. */
   readonly expectedNames?: readonly string[];
+  /** Some of the fields will be ignored, so there may be more than a table has columns. */
+  readonly ignoresExtra?: boolean;
   /** The header of another file of the same pattern. */
   readonly sibling?: Header;
   /** The most that a writer may hold before it writes. */
@@ -108,13 +111,21 @@ export interface Header {
   readonly lines: number;
   /** The usual size of a record. */
   readonly rowBytes: number;
-  /** The first rows. */
+  /** The first rows, perhaps with their long fields cut short. */
   readonly sample: readonly (readonly string[])[];
   /** What was skipped or assumed. Reading may add more. */
   readonly notes: Notice[];
   /** For `describe`: in words, and as the options that would say the same. */
   readonly detected: string[];
   readonly options?: Readonly<Record<string, string | number | boolean>>;
+}
+
+/**
+ * The share of their usual size that a file's blocks should have. A block is read into a cell for each field of each row,
+ * so the share is less than 1 if rows lack so many fields that they have more cells than bytes.
+ */
+export function blockShare({ names, rowBytes, syntax }: Header): number {
+  return syntax.isNumbered ? 1 : Math.min(1, rowBytes / Math.max(1, names.length));
 }
 
 export interface TextBlock {
@@ -127,6 +138,8 @@ export interface TextBlock {
   readonly isLast?: boolean;
   /** One of its ends is only a guess at where a record starts. */
   readonly isGuessed?: boolean;
+  /** It is far larger than was asked for, to hold one record. */
+  readonly isLong?: boolean;
 }
 
 export type Block = TextBlock | { readonly ranges: readonly RowRange[] };
@@ -134,14 +147,23 @@ export type Block = TextBlock | { readonly ranges: readonly RowRange[] };
 /** Shared memory for blocks. Fresh memory is slow to touch, so it is used again. */
 export class BlockBuffers {
   private readonly spare: Uint8Array[] = [];
+  private readonly oversized = new WeakSet<ArrayBufferLike>();
 
   take(sizeBytes: number): Uint8Array {
     const spare = this.spare.pop();
     return spare && spare.length >= sizeBytes ? spare.subarray(0, sizeBytes) : allocateShared(Uint8Array, sizeBytes);
   }
 
-  recycle(bytes: Uint8Array): void {
-    this.spare.push(new Uint8Array(bytes.buffer));
+  /** For a long record. Only what is written to takes up memory, and only until it is recycled. */
+  takeOversized(sizeBytes: number): Uint8Array {
+    const buffer = new SharedArrayBuffer(sizeBytes);
+    this.oversized.add(buffer);
+    return new Uint8Array(buffer);
+  }
+
+  recycle({ buffer }: Uint8Array): void {
+    if (this.oversized.has(buffer)) releasePages(new Uint8Array(buffer));
+    else this.spare.push(new Uint8Array(buffer));
   }
 }
 
@@ -154,7 +176,7 @@ export interface InputFile {
 
 export type OutputStyle = TextStyle | ParquetStyle;
 
-/** What a thread has made of some rows. All but the first two are Parquet's. */
+/** What a thread has made of some rows. All but the first two are Parquet's. Very many bytes come in pieces, and the last counts the rows. */
 export interface Encoded {
   readonly rows: number;
   readonly bytes: Uint8Array;
@@ -167,7 +189,9 @@ export interface Encoded {
 export interface OutputFile {
   /** With this, any thread can encode rows, which then come to `encoded` in their order. */
   readonly style?: OutputStyle;
-  start?(): void;
+  /** A slow writer is given no more at a time, so that the thread can pause in between. */
+  readonly mostRows?: number;
+  start?(): Promise<void> | void;
   rows(batch: Batch): void;
   encoded?(encoded: Encoded): void;
   finish(): void;

@@ -8,6 +8,7 @@ import { assert, SctError } from "../../errors";
 import { collectUnder } from "../../garbage-collection";
 import { type Allocator, allocate, kindLike, type NumberArray, scratchBuffers } from "../vector/arrays";
 import { choosePages, onLargePages } from "../vector/large-pages";
+import { releasePages } from "../vector/page-release";
 
 /** The collector counts the whole memory again each time that it grows, though pages cost nothing until they are touched. */
 const [PAGE_BYTES, LEAST_PAGES, MAX_PAGES] = [65_536, 160, 65_536];
@@ -37,7 +38,6 @@ let block = -1;
 let free = 0;
 let scope: Scope | undefined;
 let keptBytes = LEAST_KEPT_BYTES;
-let chunkBytes = MOST_CHUNK_BYTES;
 let isSpoiling = false;
 
 /** For tests: overwrites what is given back, so that whatever still reads it goes wrong at once. */
@@ -45,17 +45,23 @@ export function spoilReleasedScratch(): void {
   isSpoiling = true;
 }
 
+let memoryLimitBytes = Infinity;
+
+export function memoryLimit(): number {
+  return memoryLimitBytes;
+}
+
 /** Tells this thread the memory limit of the work that it is about to do. */
 export function fitMemoryTo(limitBytes: number): void {
+  memoryLimitBytes = limitBytes;
   choosePages(limitBytes);
   collectUnder(limitBytes);
   keptBytes = Math.max(LEAST_KEPT_BYTES, Math.min(MOST_KEPT_BYTES, limitBytes / 16));
-  chunkBytes = Math.max(LEAST_CHUNK_BYTES, Math.min(MOST_CHUNK_BYTES, limitBytes / 64));
 }
 
 /** The most text that is computed for one column of a chunk. */
 export function mostChunkBytes(): number {
-  return chunkBytes;
+  return Math.max(LEAST_CHUNK_BYTES, Math.min(MOST_CHUNK_BYTES, memoryLimitBytes / 64));
 }
 
 export function scratchMemory(): WebAssembly.Memory {
@@ -164,7 +170,10 @@ function spoil(fromBlock: number, from: number): void {
 
 /** A memory cannot shrink, so one that has grown large is left to the collector. */
 function endTask(): void {
-  if (top > keptBytes) [memory, buffer] = [undefined, new ArrayBuffer(0)];
+  if (top > keptBytes) {
+    releasePages(new Uint8Array(buffer, 0, top));
+    [memory, buffer] = [undefined, new ArrayBuffer(0)];
+  }
   top = FIRST_FREE;
   blocks.length = 0;
 }

@@ -12,7 +12,7 @@ import { arrayKindOf, BATCH_ROWS, type NumberArray } from "../../columns/vector/
 import type { Dictionary } from "../../columns/vector/dictionary";
 import { withLimbCount } from "../../columns/vector/limbs";
 import type { Vector } from "../../columns/vector/vector";
-import { checkInterrupt, Pacer } from "../../interrupt";
+import { checkInterrupt, InterruptTimer } from "../../interrupt";
 import type { Chunk } from "../pipeline/chunk";
 import { pickedFrom } from "../pipeline/chunk";
 
@@ -35,7 +35,7 @@ type Loop = (
   perChunk: unknown[],
   selection: Int32Array | null,
   count: number,
-  pacer: Pacer,
+  timer: InterruptTimer,
 ) => void;
 
 const NO_NULLS = new Uint8Array(BATCH_ROWS);
@@ -43,7 +43,7 @@ const NO_NULLS = new Uint8Array(BATCH_ROWS);
 const EACH_ROW = "for (let index = 0; index < count; index++)";
 /** A call can take any time, so a loop that makes one looks for an interrupt every so many rows. */
 const EACH_ROW_WATCHFULLY = `for (let index = 0; index < count; )
-for (const pause = Math.min(count, index + pacer.next()); index < pause; index++)`;
+for (const pause = Math.min(count, index + timer.next()); index < pause; index++)`;
 
 export class Kernel {
   /** Counts calls out of the loop, which may be slow or fail, and so must not be made for rows that do not need them. */
@@ -59,7 +59,7 @@ export class Kernel {
   private readonly columns = new Map<number, ColumnVariables>();
   private readonly texts = new Map<number, { codes: string; dictionary: string }>();
   private readonly loops = new Map<string, Loop>();
-  private readonly pacer = new Pacer();
+  private readonly timer = new InterruptTimer();
   private variables = 0;
 
   name(): string {
@@ -172,7 +172,7 @@ export class Kernel {
     const variant = `${chunk.selection ? "selection[index]" : "index"}; // ${arrays.map(arrayKindOf).join("")}`;
     let loop = this.loops.get(variant);
     if (!loop) {
-      loop = compile<Loop>(`function (parameters, arrays, perChunk, selection, count, pacer) {
+      loop = compile<Loop>(`function (parameters, arrays, perChunk, selection, count, timer) {
 ${this.preamble.join("\n")}
 ${this.calls > 0 ? EACH_ROW_WATCHFULLY : EACH_ROW} {
 const row = ${variant}
@@ -184,6 +184,6 @@ ${this.ending.join("\n")}
     }
     const perChunk = this.perChunkValues.map((fetch) => fetch(chunk));
     checkInterrupt();
-    eagerly(chunk.count, () => (loop as Loop)(this.values, arrays, perChunk, chunk.selection, chunk.count, this.pacer));
+    eagerly(chunk.count, () => (loop as Loop)(this.values, arrays, perChunk, chunk.selection, chunk.count, this.timer));
   }
 }

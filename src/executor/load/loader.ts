@@ -4,9 +4,10 @@ import type { Value } from "../../columns/types/types";
 import { assert } from "../../errors";
 import type { ColumnSummary } from "../../formats/fields/block";
 import type { FileField } from "../../formats/fields/load-column";
-import { BlockBuffers, type InputFile } from "../../formats/format";
+import { BlockBuffers, blockShare, type InputFile } from "../../formats/format";
 import { type FileReference, referenceTo } from "../../formats/io/file-reference";
-import type { Emit } from "../../formats/io/output-file";
+import type { Outlet } from "../../formats/io/output-file";
+import type { Pacer } from "../../formats/io/pacer";
 import { BYTES_PER_ROW } from "../../sources/files/file-table";
 import { FileTally, printRejectsHeader } from "../../sources/files/file-tally";
 import { KeptBlocks } from "../../sources/files/kept-blocks";
@@ -63,6 +64,8 @@ interface BlockEntry {
 
 /** A smaller share is not worth a thread, or a segment of its own. */
 const LEAST_SHARE_BYTES = 4 * 2 ** 20;
+/** Every row of a block may be bad, and each of those takes far more memory than its text until it is written. */
+const [LEAST_REJECTABLE_ROWS, BYTES_PER_REJECTABLE_ROW] = [16_384, 256];
 
 export class Loader {
   readonly tallies: FileTally[] = [];
@@ -86,7 +89,7 @@ export class Loader {
     const sizeBytes = this.blockBytes(input);
     let placement = place();
     for (let index = 0; ; index++) {
-      const block = await input.nextBlock(sizeBytes, this.buffers);
+      const block = await input.nextBlock(Math.ceil(sizeBytes * blockShare(header)), this.buffers);
       if (!block) break;
       if (placement.fields.length < header.names.length) placement = place();
       const entry = { file, index, placement };
@@ -119,9 +122,13 @@ export class Loader {
   }
 
   /** Returns how many rows that was. */
-  writeRejects(emit: Emit): number {
+  async writeRejects({ emit, drain }: Outlet, pacer: Pacer): Promise<number> {
     printRejectsHeader(emit);
-    for (const { rejects } of this.entries) if (rejects) emit(rejects.read());
+    for (const { rejects } of this.entries) {
+      if (rejects) emit(rejects.read());
+      await drain?.();
+      await pacer.giveWay();
+    }
     return this.rejected;
   }
 
@@ -133,13 +140,17 @@ export class Loader {
   /** A file is cut into equal blocks, as many for each thread, so that the threads finish together. */
   private blockBytes({ source, header }: InputFile): number {
     const { segmentBytes, segmentRows } = this.execution.tuning;
-    const most = Math.ceil(Math.min(this.request.readBytes, segmentBytes, 2 * segmentRows * header.rowBytes));
+    const rejectableRows = this.request.setsAside
+      ? Math.max(LEAST_REJECTABLE_ROWS, segmentBytes / BYTES_PER_REJECTABLE_ROW)
+      : Infinity;
+    const rows = Math.min(2 * segmentRows, rejectableRows);
+    const most = Math.ceil(Math.min(this.request.readBytes, segmentBytes, rows * header.rowBytes));
     if (source.sizeBytes === null || header.syntax.isNumbered) return most;
     this.execution.expect(source.sizeBytes / BYTES_PER_ROW);
     const threads = Math.min(this.execution.threadsFor(Infinity), Math.ceil(source.sizeBytes / LEAST_SHARE_BYTES));
     const blocks = Math.ceil(source.sizeBytes / most / threads) * threads;
     // A block loses its last partial record to the next, so each needs a little slack.
-    return Math.ceil(source.sizeBytes / blocks + 4 * header.rowBytes);
+    return Math.ceil(source.sizeBytes / blocks + Math.min(4 * header.rowBytes, most / 4));
   }
 
   private async load({ file, placement }: BlockEntry, block: FileSplit["block"]): Promise<Loaded<Stored>> {
@@ -159,10 +170,12 @@ export class Loader {
       ),
       fillers: fillers.map(({ value }) => value),
     };
+    // Bad rows take long however short they are.
+    const rowBytes = setsAside ? Math.min(BYTES_PER_ROW, header.rowBytes) : BYTES_PER_ROW;
     const loaded = await execution.run(
       "loadBlock",
       task,
-      Math.max(sizeOfBlock(block, header), file.reference.sizeBytes ?? 0) / BYTES_PER_ROW,
+      Math.max(sizeOfBlock(block, header), file.reference.sizeBytes ?? 0) / rowBytes,
     );
     return "stored" in loaded ? { ...loaded, stored: accounted(execution, loaded.stored) } : loaded;
   }
@@ -170,7 +183,8 @@ export class Loader {
   /** Starts on a block, and returns once a thread is free for the next. */
   private async start(entry: BlockEntry, block: FileSplit["block"]): Promise<void> {
     this.queue.add(this.load(entry, block).then((loaded) => ({ entry, block, loaded })));
-    if (this.queue.length > this.execution.threadsFor(Infinity)) await this.finishOldest();
+    const most = "isLong" in block && block.isLong ? 0 : this.execution.threadsFor(Infinity);
+    while (this.queue.length > most) await this.finishOldest();
   }
 
   private async finishOldest(): Promise<void> {
@@ -209,9 +223,9 @@ export class Loader {
   /** A plain file is simply read again. */
   private keep({ reference }: LoadedFile, block: FileSplit["block"]): FileSplit["block"] {
     if (!("bytes" in block)) return block;
-    const { bytes, offset, isInArray, isLast } = block;
+    const { bytes, offset, isInArray, isLast, isLong } = block;
     return offset === null
       ? this.kept.keep(block)
-      : { file: reference, start: offset, end: offset + bytes.length, isInArray, isLast };
+      : { file: reference, start: offset, end: offset + bytes.length, isInArray, isLast, isLong };
   }
 }

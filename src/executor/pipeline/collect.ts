@@ -86,7 +86,7 @@ export async function inOrderOfSplits<Name extends TaskName>(
   task: Name,
   inputOf: (pipelineTask: PipelineTask) => TaskInput<Name>,
   consume: (output: TaskOutput<Name>) => Promise<unknown> | unknown,
-  close: (output: TaskOutput<Name>) => void,
+  close: (output: TaskOutput<Name>) => void = () => {},
 ): Promise<void> {
   const [{ rows, source }, queue] = [pipeline, new TaskQueue<TaskOutput<Name>>()];
   const open = new Set<TaskOutput<Name>>();
@@ -118,7 +118,7 @@ export async function inOrderOfSplits<Name extends TaskName>(
 const LEAST_TASK_BYTES = 2 ** 23;
 
 /** What one task's output may take in memory. */
-export function mostTaskBytes({ operatorBytes }: ExecutionContext, { tasks }: Pace): number {
+function mostTaskBytes({ operatorBytes }: ExecutionContext, { tasks }: Pace): number {
   return Math.max(LEAST_TASK_BYTES, (operatorBytes * 2) / tasks);
 }
 

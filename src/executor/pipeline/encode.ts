@@ -1,16 +1,13 @@
 /** Runs a pipeline for its rows as the bytes of a file. Each thread encodes the rows that it makes. */
-
 import { allocateShared, BATCH_ROWS, resized } from "../../columns/vector/arrays";
 import { BlockBuffers, type Encoded, type OutputStyle } from "../../formats/format";
 import type { Emit } from "../../formats/io/output-file";
+import { closeSpilled, type OutputRoom, spilledPieces, type TaskBytes, TaskOutput } from "../../formats/io/task-output";
 import type { ParquetStyle, WrittenGroup } from "../../formats/parquet/row-group-writer";
 import { printBatch } from "../../formats/printing";
 import type { Column } from "../../plan/logical";
-import { diskFileSystem } from "../../storage/io/file-system";
-import { type Extent, readExtent } from "../../storage/io/framing";
-import { appendTo, createTemporaryFile, type TemporaryFile } from "../../storage/io/temporary-file";
 import type { ExecutionContext } from "../context";
-import { inOrderOfSplits, mostTaskBytes } from "./collect";
+import { inOrderOfSplits } from "./collect";
 import type { Pipeline } from "./pipeline";
 import { type PipelineTask, runPipelineTask, type Thread } from "./task";
 
@@ -18,14 +15,9 @@ interface EncodeTask {
   readonly pipelineTask: PipelineTask;
   readonly positions: readonly number[];
   readonly style: OutputStyle;
-  /** For the bytes, if they fit. Fresh memory is slow to touch, so it is used again. */
-  readonly buffer: Uint8Array;
-  /** Text past this size goes to a file, and the buffer is filled again. */
-  readonly mostBytes: number;
+  /** Fresh memory is slow to touch, so its buffer is used again. */
+  readonly room: OutputRoom;
 }
-
-/** The bytes in the file come first. */
-type EncodedTask = Encoded & { readonly overflow?: { readonly file: TemporaryFile; readonly extents: Extent[] } };
 
 const TEXT_TASK = { rows: 2 * BATCH_ROWS, sizeBytes: 4 * 2 ** 20 };
 /** Room for a whole row group of Parquet as text. Only what is written to takes up memory. */
@@ -62,40 +54,16 @@ function encodeRowGroups(
   }
 }
 
-export function encodeChunks(task: EncodeTask, thread: Thread): EncodedTask {
-  const { pipelineTask, positions, style, mostBytes } = task;
-  let overflow: EncodedTask["overflow"];
-  let [{ buffer }, length, rows] = [task, 0, 0];
-  const emit = (bytes: Uint8Array): void => {
-    if (length + bytes.length > buffer.length) {
-      const filled = buffer.subarray(0, length);
-      buffer = allocateShared(Uint8Array, (length + bytes.length) * 2);
-      buffer.set(filled);
-    }
-    buffer.set(bytes, length);
-    length += bytes.length;
-  };
-  if (style.kind === "parquet")
-    return { ...encodeRowGroups(task, style, thread, emit), bytes: buffer.subarray(0, length) };
-  try {
-    runPipelineTask(pipelineTask, thread, (chunk) => {
-      if (length > mostBytes) {
-        overflow ??= { file: createTemporaryFile(), extents: [] };
-        overflow.extents.push(appendTo(overflow.file, buffer.subarray(0, length)));
-        length = 0;
-      }
-      printBatch(style, chunk.borrow(positions), emit);
-      rows += chunk.count;
-    });
-  } catch (error) {
-    closeOverflow({ overflow });
-    throw error;
-  }
-  return { rows, bytes: buffer.subarray(0, length), overflow };
-}
-
-function closeOverflow({ overflow }: Pick<EncodedTask, "overflow">): void {
-  if (overflow) diskFileSystem.close(overflow.file.handle);
+export function encodeChunks(task: EncodeTask, thread: Thread): Encoded & TaskBytes {
+  const { pipelineTask, positions, style } = task;
+  const output = new TaskOutput(task.room);
+  if (style.kind === "parquet") return { ...encodeRowGroups(task, style, thread, output.emit), ...output.written };
+  let rows = 0;
+  runPipelineTask(pipelineTask, thread, (chunk) => {
+    printBatch(style, chunk.borrow(positions), output.emit);
+    rows += chunk.count;
+  });
+  return { rows, ...output.written };
 }
 
 /** `consume` must be done with the bytes when it returns. Gives the number of rows. */
@@ -104,7 +72,7 @@ export async function streamEncoded(
   pipeline: Pipeline,
   columns: readonly Column[],
   style: OutputStyle,
-  consume: (encoded: Encoded) => void,
+  consume: (encoded: Encoded) => Promise<void> | void,
 ): Promise<number> {
   const positions = columns.map(({ id }) => pipeline.layout.positionOf(id));
   const size = style.kind === "parquet" ? { rows: style.groupRows, sizeBytes: style.groupBytes } : TEXT_TASK;
@@ -115,21 +83,25 @@ export async function streamEncoded(
     tasks: execution.threadsFor(pipeline.rows) + (style.kind === "text" ? 2 : 1),
   };
   const buffers = new BlockBuffers();
+  const rooms: OutputRoom[] = [];
   const inputOf = (pipelineTask: PipelineTask): EncodeTask => {
     const buffer = new Uint8Array(buffers.take(Math.min(BUFFER_BYTES, sizeBytes * 16)).buffer);
-    return { pipelineTask, positions, style, buffer, mostBytes: mostTaskBytes(execution, pace) };
+    const room = { buffer, handle: allocateShared(Int32Array, 1) };
+    rooms.push(room);
+    return { pipelineTask, positions, style, room };
   };
   let rows = 0;
-  const consumeAll = async ({ overflow, ...encoded }: EncodedTask): Promise<void> => {
-    for (const extent of overflow?.extents ?? []) {
-      if (overflow) consume({ rows: 0, bytes: readExtent(diskFileSystem, overflow.file, extent) });
-      await execution.pause();
-    }
-    consume(encoded);
-    rows += encoded.rows;
-    buffers.recycle(encoded.bytes);
-  };
-  await inOrderOfSplits(execution, pipeline, pace, "encodeChunks", inputOf, consumeAll, closeOverflow);
+  try {
+    await inOrderOfSplits(execution, pipeline, pace, "encodeChunks", inputOf, async (encoded) => {
+      for (const bytes of spilledPieces(encoded)) await consume({ rows: 0, bytes, misfit: encoded.misfit });
+      await consume(encoded);
+      rows += encoded.rows;
+      buffers.recycle(encoded.bytes);
+      closeSpilled(rooms.shift() as OutputRoom);
+    });
+  } finally {
+    for (const room of rooms) closeSpilled(room);
+  }
   return rows;
 }
 

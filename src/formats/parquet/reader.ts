@@ -1,5 +1,6 @@
 /** Opens a Parquet file by its footer, and cuts its row groups into ranges of rows. */
 import { plural } from "../../errors";
+import { mostFields, tooWide } from "../fields/faults";
 import type { Header, InputFile, Reader } from "../format";
 import { referenceTo } from "../io/file-reference";
 import { distinctNames } from "../table-detection";
@@ -9,6 +10,9 @@ import { typeOfNode } from "./schema";
 
 /** A dictionary makes values far smaller in the file than they are once they are read. */
 const LEAST_VALUE_BYTES = 8;
+
+/** About what it takes to tell a thread of a column chunk, however few values that has. */
+export const CHUNK_OVERHEAD_BYTES = 1024;
 
 /** About what a row of some columns takes in memory. */
 export function rowBytesOf({ rows, chunksOf }: RowGroup, fields: readonly number[]): number {
@@ -30,9 +34,10 @@ export function rowRange(
   return { file: footer.file, firstRow: group.firstRow, start, end, fields: stored };
 }
 
-export const readParquet: Reader = async (source) => {
+export const readParquet: Reader = async (source, options) => {
   const footer = readFooter(referenceTo(source), source.sizeBytes ?? 0);
   const { columns, rowGroups } = footer;
+  if (columns.length > mostFields(options)) throw tooWide(`${source.name}, its schema`);
   const fields = [...columns.keys()];
   const header: Header = {
     names: distinctNames(columns.map(({ name }) => name)),
@@ -56,7 +61,7 @@ export const readParquet: Reader = async (source) => {
       if (ranges.length > 0 && group.rows * rowBytes > left) break;
       const end = Math.min(group.rows, start + Math.ceil(left / rowBytes));
       if (end > start) ranges.push(rowRange(footer, group, start, end, fields));
-      left -= (end - start) * rowBytes;
+      left -= Math.max((end - start) * rowBytes, fields.length * CHUNK_OVERHEAD_BYTES);
       [next, start] = end === group.rows ? [next + 1, 0] : [next, end];
     }
     return ranges.length > 0 ? { ranges } : undefined;

@@ -1,4 +1,5 @@
 /** As much of XML as a workbook needs: its tags in order, with the text before each. Prefixes are ignored. */
+import { plural, SctError } from "../../errors";
 import { MAX_RECORD_BYTES } from "../fields/faults";
 import { type Archive, damaged } from "./archive";
 
@@ -16,32 +17,72 @@ const TAG =
   /([^<]*(?:<!\[CDATA\[[\s\S]*?\]\]>[^<]*)*)<(?:!--[\s\S]*?-->|(?!!\[|!--)(\/?)(?:[\w.-]+:)?([^\s/<>]+)((?:[^"'<>]+(?=["'>])|"[^"<]*"|'[^'<]*')*)>)/y;
 const ENTITIES: Record<string, string> = { lt: "<", gt: ">", amp: "&", quot: '"', apos: "'" };
 const ESCAPE = /<!\[CDATA\[([\s\S]*?)\]\]>|&(?:#(x?)([\da-f]{1,7})|(lt|gt|amp|quot|apos));|_x([\da-f]{4})_|\r\n?/gi;
+const ESCAPE_START = /[<&_\r]/;
+
+/** Of a part that is held whole. */
+const [MOST_TAGS, MOST_CHARACTERS] = [500_000, 32 * 2 ** 20];
+
+export function longText({ source }: Archive, place: string): SctError {
+  return new SctError("file", `${source.name}, ${place}: the text is longer than the limit of 64 MB`, {
+    hint: "a spreadsheet's cell holds 32,767 characters, so the file may be damaged; write it again",
+  });
+}
+
+/** The whole tags at the start of some text, and the rest of it. */
+function splitTags(text: string): { tags: Tag[]; rest: string } {
+  const tags: Tag[] = [];
+  let at = 0;
+  TAG.lastIndex = 0;
+  for (let match = TAG.exec(text); match; match = TAG.exec(text)) {
+    const [, before, slash, name = "", attributes = ""] = match;
+    tags.push({ name, opens: slash === "", closes: slash === "/" || attributes.endsWith("/"), attributes, before });
+    at = TAG.lastIndex;
+  }
+  return { tags, rest: text.slice(at) };
+}
 
 /** A part's tags, many at a time. */
 export async function* tagsOf(archive: Archive, part: string): AsyncGenerator<Tag[]> {
-  let rest = "";
+  let [text, triedLength, hasTagEnd] = ["", 0, false];
   for await (const more of archive.text(part)) {
-    const [text, tags]: [string, Tag[]] = [rest + more, []];
-    let at = 0;
-    TAG.lastIndex = 0;
-    for (let match = TAG.exec(text); match; match = TAG.exec(text)) {
-      const [, before, slash, name = "", attributes = ""] = match;
-      tags.push({ name, opens: slash === "", closes: slash === "/" || attributes.endsWith("/"), attributes, before });
-      at = TAG.lastIndex;
+    text += more;
+    hasTagEnd ||= more.includes(">");
+    // Each try starts from the last whole tag, so a long text is tried only as it grows by half.
+    if (hasTagEnd && (text.length >= triedLength * 1.5 || text.length > MAX_RECORD_BYTES)) {
+      const { tags, rest } = splitTags(text);
+      [text, triedLength, hasTagEnd] = [rest, rest.length, false];
+      yield tags;
     }
-    rest = text.slice(at);
-    if (rest.length > MAX_RECORD_BYTES) break;
-    yield tags;
+    if (text.length > MAX_RECORD_BYTES) throw longText(archive, part);
   }
+  const { tags, rest } = splitTags(text);
+  yield tags;
   if (rest.trim() !== "") throw damaged(archive.source, `${part} is not XML`);
 }
 
-export async function allTags(archive: Archive, part: string): Promise<Tag[]> {
-  return (await Array.fromAsync(tagsOf(archive, part))).flat();
+export async function allTags(archive: Archive, part: string, isWanted = (_tag: Tag): boolean => true): Promise<Tag[]> {
+  const all: Tag[] = [];
+  let characters = 0;
+  for await (const tags of tagsOf(archive, part)) {
+    const wanted = tags.filter(isWanted);
+    for (const tag of wanted) all.push(tag);
+    // A tag holds on to all the text that it was cut from.
+    if (wanted.length > 0) for (const { before, attributes } of tags) characters += before.length + attributes.length;
+    if (all.length > MOST_TAGS || characters > MOST_CHARACTERS)
+      throw new SctError(
+        "file",
+        `${archive.source.name}, ${part}: it has more than the limit of ${plural(MOST_TAGS, "tag")} or 32 MB`,
+        {
+          hint: "copy the sheet's values to a new workbook, or save it as CSV",
+        },
+      );
+  }
+  return all;
 }
 
 /** Undoes XML's escapes, and Excel's `_x000D_` for what XML cannot hold. */
 export function unescaped(text: string): string {
+  if (!ESCAPE_START.test(text)) return text;
   return text.replace(ESCAPE, (_, data?: string, isHex?: string, digits?: string, entity?: string, unit?: string) => {
     if (digits) return String.fromCodePoint(Math.min(0x10ffff, Number.parseInt(digits, isHex ? 16 : 10) || 0xfffd));
     if (unit) return String.fromCharCode(Number.parseInt(unit, 16));
@@ -86,9 +127,12 @@ export class TextRuns {
   private text = "";
   private isGuide = false;
 
+  constructor(private readonly tooLong: () => Error) {}
+
   see({ name, opens, closes, before }: Tag): void {
     if (name === "rPh") this.isGuide = !closes;
     else if (name === "t" && !opens && !this.isGuide) this.text += unescaped(before);
+    if (this.text.length > MAX_RECORD_BYTES) throw this.tooLong();
   }
 
   take(): string {

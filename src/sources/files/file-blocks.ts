@@ -2,7 +2,7 @@
 
 import { needsTidying } from "../../formats/csv/tidy";
 import { changedFile } from "../../formats/fields/faults";
-import { type Block, BlockBuffers, type Header, type InputFile } from "../../formats/format";
+import { type Block, BlockBuffers, blockShare, type Header, type InputFile } from "../../formats/format";
 import { type FileReference, referenceTo } from "../../formats/io/file-reference";
 import type { FileStretch } from "../../formats/stretches";
 import type { KeptBlocks } from "./kept-blocks";
@@ -12,6 +12,8 @@ export interface CutBlock {
   readonly block: Block | FileStretch;
   readonly sizeBytes: number;
   readonly isLast?: boolean;
+  /** As in `TextBlock`. */
+  readonly isLong?: boolean;
   /** How many fields its records have, if later ones may have more. */
   readonly width?: number;
   /** Gives its memory back, once no thread needs it. */
@@ -28,12 +30,16 @@ export interface Cutting {
   /** A table's first block is small, since all its columns are read for a first guess at their types. */
   readonly firstBytes: number;
   readonly blockBytes: number;
+  /** About the most that a block may have. */
+  readonly blockRows: number;
   readonly kept: KeptBlocks;
 }
 
 /** About how many times larger text is than its compressed file, and how much a pipe is taken to hold. */
 const [USUAL_COMPRESSION, PIPE_BYTES] = [8, 2 ** 36];
 const [LEAST_SEARCH_BYTES, SEARCHED_RECORDS] = [4096, 8];
+/** Around each cut, several records are read to guess by. */
+const MOST_GUESSED_ROW_BYTES = 2 ** 17;
 /** A pipe is read this far at once, to learn whether it is a short one. */
 const SHORT_PIPE_BLOCKS = 4;
 
@@ -42,20 +48,27 @@ export class FileBlocks {
   readonly name: string;
   /** Threads cut it themselves, until a guess of theirs proves wrong. */
   isGuessable: boolean;
+  /** See `blockShare`. It changes only when the file is cut anew. */
+  share: number;
   private readonly reference: FileReference;
   private readonly buffers = new BlockBuffers();
   private readonly open = new Set<InputFile>();
   /** The blocks so far of a file that is read only once, and the promise of one more. */
-  private once?: { readonly blocks: CutBlock[]; next?: Promise<void>; isComplete: boolean };
+  private once?: { readonly file: InputFile; readonly blocks: CutBlock[]; next?: Promise<void>; isComplete: boolean };
 
   private constructor(
-    private readonly file: InputFile,
+    file: InputFile,
     private readonly origin: Origin,
     private readonly cutting: Cutting,
   ) {
     const { source, header } = file;
     [this.header, this.name, this.reference] = [header, source.name, referenceTo(source)];
-    this.isGuessable = source.sizeBytes !== null && header.dataOffset !== undefined && !needsTidying(header.syntax);
+    this.isGuessable =
+      source.sizeBytes !== null &&
+      header.dataOffset !== undefined &&
+      !needsTidying(header.syntax) &&
+      header.rowBytes < MOST_GUESSED_ROW_BYTES;
+    this.share = blockShare(header);
     this.open.add(file);
   }
 
@@ -64,11 +77,11 @@ export class FileBlocks {
     // Cells are slow to make, and may bring more columns to the last.
     const isCells = file.header.syntax.isNumbered;
     if (isCells || origin.storedBytes === null) {
-      blocks.once = { blocks: [], isComplete: false };
+      blocks.once = { file, blocks: [], isComplete: false };
       while (
         !file.header.footer &&
         !blocks.once.isComplete &&
-        (isCells || blocks.once.blocks.length < SHORT_PIPE_BLOCKS)
+        (isCells || (blocks.once.blocks.length < SHORT_PIPE_BLOCKS && !blocks.once.blocks.at(-1)?.isLong))
       )
         await blocks.readMore();
     }
@@ -81,7 +94,7 @@ export class FileBlocks {
   get sizeBytes(): number | undefined {
     if (this.once)
       return this.once.isComplete ? this.once.blocks.reduce((sum, each) => sum + each.sizeBytes, 0) : undefined;
-    return this.file.source.sizeBytes ?? undefined;
+    return this.reference.sizeBytes ?? undefined;
   }
 
   get likelyBytes(): number {
@@ -99,13 +112,23 @@ export class FileBlocks {
     return this.once ? this.kept(this.once) : this.isGuessable ? this.stretches() : this.reread();
   }
 
+  /** Says whether keys that have come since make the blocks too large, so that they are smaller from now on. */
+  shrink(): boolean {
+    const share = blockShare(this.header);
+    if (this.once || share * 2 > this.share) return false;
+    this.share = share;
+    return true;
+  }
+
   close(): void {
     for (const { source } of this.open) source.close();
     this.open.clear();
   }
 
   private sizeOf(block: number): number {
-    return block === 0 ? this.cutting.firstBytes : this.cutting.blockBytes;
+    const share = this.once ? blockShare(this.header) : this.share;
+    const { firstBytes, blockBytes, blockRows } = this.cutting;
+    return Math.ceil(Math.min((block === 0 ? firstBytes : blockBytes) * share, blockRows * this.header.rowBytes));
   }
 
   private *stretches(): Generator<CutBlock> {
@@ -136,6 +159,7 @@ export class FileBlocks {
           block,
           sizeBytes: block.bytes.length,
           isLast: block.isLast,
+          isLong: block.isLong,
           release: () => this.buffers.recycle(block.bytes),
         };
       }
@@ -161,13 +185,13 @@ export class FileBlocks {
     if (!("bytes" in block)) return { ...cut, block };
     const kept = this.cutting.kept.keep(block);
     if (kept !== block) this.buffers.recycle(block.bytes);
-    return { ...cut, block: kept };
+    return { ...cut, block: kept, isLong: block.isLong };
   }
 
   /** A failure stays, since the bytes that caused it cannot be read again. */
   private readMore(): Promise<void> {
     const once = this.once as NonNullable<FileBlocks["once"]>;
-    once.next ??= this.file.nextBlock(this.sizeOf(once.blocks.length), this.buffers).then((block) => {
+    once.next ??= once.file.nextBlock(this.sizeOf(once.blocks.length), this.buffers).then((block) => {
       if (block) once.blocks.push(this.keep(block));
       [once.isComplete, once.next] = [!block || ("isLast" in block && block.isLast === true), undefined];
     });

@@ -186,17 +186,24 @@ export class Survey {
       for (const [split, outcome] of await queue.next()) {
         const isNew = "summary" in outcome && outcome.summary.newKeys.length > 0;
         if (isNew) this.learn(split, outcome.summary.newKeys);
+        // Bad rows that have been set aside would be told twice.
+        if (isNew && !this.conventions.setAside && split.file.blocks.shrink()) {
+          this.startAfresh();
+          return false;
+        }
         const [[, final]] = isNew ? await run([split], this.columns, 0) : [[split, outcome]];
         if (!this.take(split, isNew ? this.columns : columns, final)) return false;
       }
       return true;
     };
     const pending: Split[] = [];
+    const splitsPerTask = this.conventions.setAside ? 1 : SPLITS_PER_TASK;
     try {
       for await (const split of this.splits()) {
         if (split.index < from) split.release?.();
-        else if (pending.push(split) === SPLITS_PER_TASK) queue.add(run(pending.splice(0), columns, rows));
-        if (queue.length > host.threadsFor(rows) * 2 && !(await takeOldest())) return;
+        else if (pending.push(split) === splitsPerTask || split.sizeBytes > 2 * host.tuning.blockBytes)
+          queue.add(run(pending.splice(0), columns, rows));
+        while (queue.length > (split.isLong ? 0 : host.threadsFor(rows) * 2)) if (!(await takeOldest())) return;
         if (split.endBytes >= sizeBytes) break;
       }
       if (pending.length > 0) queue.add(run(pending, columns, rows));
