@@ -3,6 +3,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:f
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { type DuckDBConnection, DuckDBInstance } from "@duckdb/node-api";
+import { SQL } from "bun";
 
 export const EXECUTABLE = resolve(import.meta.dir, "../../dist/sct");
 
@@ -57,6 +58,23 @@ export class Engines {
 
   sct(sql: string, ...options: string[]): Promise<Finished> {
     return this.process([EXECUTABLE, "--dialect", "sql", "--no-header", ...options], sql);
+  }
+
+  /** Runs `sct serve` for as long as `work` takes, and gives its peak memory. */
+  async serving(options: string[], work: (connect: (connections: number) => SQL) => Promise<void>): Promise<number> {
+    const password = (await this.sct("select hash_passwd('bench')")).output.trim();
+    const users = `[groups]\nall = ["read", "write", "alter"]\n[users.bench]\npassword = "${password}"\ngroup = "all"`;
+    await Bun.write(join(this.folder, "sct_rdb.toml"), `[server]\nport = 0\n${users}\n`);
+    const child = Bun.spawn([EXECUTABLE, "serve", ...options], { cwd: this.folder, stderr: "pipe" });
+    try {
+      const greeting = new TextDecoder().decode((await child.stderr.getReader().read()).value);
+      const port = Number(greeting.split(":").pop());
+      await work((max) => new SQL({ hostname: "127.0.0.1", port, username: "bench", password: "bench", max }));
+      return peakBytesOf(child.pid);
+    } finally {
+      child.kill();
+      await child.exited;
+    }
   }
 
   /** Each call opens the file anew, so nothing is cached from the one before. */

@@ -5,6 +5,7 @@ import { relieveMemory } from "../garbage-collection";
 import { checkInterrupt, within } from "../interrupt";
 import type { Splits } from "../sources/scan";
 import { diskFileSystem, type FileSystem } from "../storage/io/file-system";
+import type { OpenFile } from "../storage/io/framing";
 import { createTemporaryFile, type TemporaryFile } from "../storage/io/temporary-file";
 import type { CachePolicy } from "../storage/segment/column-cache";
 import { TaskQueue } from "../task-queue";
@@ -20,9 +21,11 @@ import type { Tuning } from "./tuning";
 /** This thread works on its own tasks for no longer than this without a `pause`. */
 const UNPAUSED_MS = 5;
 const LASTING_SHARES = 5;
+const LEAST_OUTPUT_BYTES = 2 ** 23;
 
 export class ExecutionContext implements Thread {
-  private readonly temporaryFiles: TemporaryFile[] = [];
+  /** Those of the temporary files of the current scope. */
+  private handles = new Set<number>();
   private readonly reservations: Reservation[] = [];
   private readonly memory: MemoryConsumer;
   private scopes = 0;
@@ -48,6 +51,11 @@ export class ExecutionContext implements Thread {
     return this.memory.operatorBytes;
   }
 
+  /** What the output of one of some tasks may take in memory. Below the least, a file would cost more than it saves. */
+  outputBytes(tasks: number): number {
+    return Math.min(this.tuning.operatorBytes * 4, Math.max(LEAST_OUTPUT_BYTES, (this.operatorBytes * 2) / tasks));
+  }
+
   /** It is freed when the enclosing scope ends, if not before. */
   reserve(user: string): Reservation {
     const reservation = new Reservation(this.memory, user);
@@ -66,9 +74,9 @@ export class ExecutionContext implements Thread {
   }
 
   /** It lasts until the enclosing scope ends. */
-  temporaryFile(): TemporaryFile {
+  temporaryFile(handles = this.handles): TemporaryFile {
     const file = createTemporaryFile();
-    this.temporaryFiles.push(file);
+    handles.add(file.handle);
     this.profile?.current?.files.push(file);
     return file;
   }
@@ -78,20 +86,22 @@ export class ExecutionContext implements Thread {
     this.profile?.current?.notes.add(text);
   }
 
-  /** Gives a temporary file's space back early. */
-  discard({ handle }: TemporaryFile): void {
-    diskFileSystem.truncate(handle, 0);
+  /** Ends a temporary file of this scope early. */
+  discard({ handle }: OpenFile): void {
+    if (this.handles.delete(handle)) diskFileSystem.close(handle);
   }
 
   /** Runs work whose temporary files and reservations end with it. */
   async scope<Result>(work: () => Promise<Result>): Promise<Result> {
     fitMemoryTo(this.tuning.memoryBytes);
-    const [files, reserved] = [this.temporaryFiles.length, this.reserved];
+    const { handles: outer, reserved } = this;
+    this.handles = new Set();
     this.scopes++;
     try {
       return await withArena(this.tuning.memoryBytes / 64, work);
     } finally {
-      for (const { handle } of this.temporaryFiles.splice(files)) diskFileSystem.close(handle);
+      for (const handle of this.handles) diskFileSystem.close(handle);
+      this.handles = outer;
       this.release(reserved);
       if (--this.scopes === 0) this.memory.pool.sharers.delete(this.memory);
     }
@@ -147,8 +157,16 @@ export class ExecutionContext implements Thread {
     }
     this.takeShare();
     const { memoryBytes, mayBlock } = this.tuning;
-    const runHere = mayBlock && (isMovable || SHORT_TASKS.has(task)) ? () => runTask(task, input, this) : undefined;
-    const output = await this.pool?.run({ task, input, interrupt: this.interrupt, memoryBytes }, runHere);
+    const { files, interrupt, handles } = this;
+    // By the time that this thread comes to the task, it may be in another scope.
+    const here = {
+      files,
+      interrupt,
+      beforeChunk: () => this.beforeChunk(),
+      temporaryFile: () => this.temporaryFile(handles),
+    };
+    const runHere = mayBlock && (isMovable || SHORT_TASKS.has(task)) ? () => runTask(task, input, here) : undefined;
+    const output = await this.pool?.run({ task, input, interrupt, memoryBytes }, handles, runHere);
     relieveMemory();
     return output as TaskOutput<Name>;
   }

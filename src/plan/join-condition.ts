@@ -8,6 +8,7 @@ import {
   contains,
   type Expression,
   fingerprint,
+  isConstant,
   isEquality,
   isOf,
   substitute,
@@ -65,24 +66,31 @@ export interface JoinRange {
   most?: Expression;
 }
 
-/** A range's values are computed for rows that may have no pair, so nothing that could well fail there is used. */
+const SAFE_CALLS = ["+", "-", "*", "unary -", "||", "lower", "upper"];
+
 function mayFail(expression: Expression): boolean {
-  return contains(
-    expression,
-    (node) =>
-      node.kind === "call" &&
-      (!["+", "-", "*", "cast"].includes(node.name) || node.operands.some(({ type }) => physicalType(type) === "text")),
-  );
+  return contains(expression, (node) => {
+    if (node.kind !== "call" || SAFE_CALLS.includes(node.name)) return false;
+    const [first, second] = node.operands;
+    if (node.name === "/" || node.name === "%") return !isConstant(second) || !second.value;
+    return node.name !== "cast" || physicalType(first.type) === "text";
+  });
 }
 
-/** What the inequalities of a condition say of the right row's values. Those with both ends come first. */
-export function joinRangesOf(condition: Expression, rightIds: ReadonlySet<number>): JoinRange[] {
-  const ranges = new Map<string, JoinRange>();
-  for (const test of conjunctsOf(condition).flatMap(comparisonsOf)) {
-    if (test.kind !== "compare" || test.operator === "=" || test.operator === "<>" || mayFail(test)) continue;
+/**
+ * What the inequalities of a join say of the right row's values. Those with both ends come first. The left row's ends are
+ * computed for every row, so one that could fail is used only if the join would compute it for every row anyway.
+ */
+export function joinRangesOf({ keys, guard, residual }: JoinCondition, rightIds: ReadonlySet<number>): JoinRange[] {
+  const [ranges, tests] = [new Map<string, JoinRange>(), conjunctsOf(residual).flatMap(comparisonsOf)];
+  const isFirst = keys.length === 0 && conjunctsOf(guard).length === 0 && tests[0]?.kind === "compare";
+  const computed = isFirst ? tests[0].operands.map(fingerprint) : [];
+  for (const test of tests) {
+    if (test.kind !== "compare" || test.operator === "=" || test.operator === "<>" || isVolatile(test)) continue;
     const isRightFirst = isOf(test.operands[0], rightIds);
     const [right, left] = isRightFirst ? test.operands : test.operands.toReversed();
     if (!isOf(right, rightIds) || !isOf(left, { has: (id) => !rightIds.has(id) })) continue;
+    if (mayFail(left) && !computed.includes(fingerprint(left))) continue;
     const range = ranges.getOrInsert(fingerprint(right), { right });
     range[test.operator.startsWith(">") === isRightFirst ? "least" : "most"] ??= left;
   }

@@ -70,3 +70,29 @@ test.each([0, 2 ** 23])("a client that leaves with %d bytes unread has its state
   channel.socket.destroy();
   await site.expectUndone();
 });
+
+const COSTLY = "levenshtein(repeat('a', 30000), repeat('b', 30000))";
+
+test.each([
+  ["a costly function of constants", `select ${Array(20).fill(COSTLY).join(" + ")}`],
+  ["a costly function in an insert", `insert into t values (${Array(20).fill(COSTLY).join(" + ")})`],
+  [
+    "a statement that is long to parse",
+    `select count(*) from (${ENDLESS}) e, (${"select 1 union all ".repeat(5000)} select 1) u`,
+  ],
+])("others are answered during %s, and it can be cancelled", async (_, sql) => {
+  await using site = await withTable();
+  const channel = await loggedIn(site);
+  channel.outbox.start("Q").text(sql);
+  await channel.flush();
+  expect(await valuesOf(site.other, "select 2")).toEqual([[2]]);
+  await cancel(site, channel);
+  expect(await replies(channel)).toEndWith("E57014 ZI");
+});
+
+test("a mistake in a long statement, which another thread parses, has its place", async () => {
+  await using site = await withTable();
+  const sql = `${"select 1 union all ".repeat(2000)} select from from`;
+  const error = await site.other.query(sql).catch((thrown) => thrown);
+  expect([error.message, Number(error.position)]).toEqual(['syntax error at "from"', sql.length - 8]);
+});

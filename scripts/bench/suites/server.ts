@@ -1,9 +1,5 @@
-/** Look-ups by key over loopback, each a round trip of its own. The clients are `Bun.sql`, and share the machine. */
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { SQL } from "bun";
 import { STRIDE } from "../data";
-import { type Engines, EXECUTABLE } from "../engines";
+import type { Engines } from "../engines";
 import { printHeading, printRow } from "../report";
 
 const WARM_UP_MS = 1000;
@@ -31,21 +27,12 @@ async function measure(clients: number, lookUp: (id: number) => Promise<unknown>
 
 export async function server(engines: Engines, rows: number): Promise<void> {
   const keys = Math.ceil(rows / 10);
-  const { output } = await engines.sct(`create table accounts (id int primary key, owner text);
-    insert into accounts select n, 'owner' || n from generate_series(1, ${keys}) as s (n); select hash_passwd('bench')`);
-  const users = `[groups]\nreaders = ["read"]\n[users.bench]\npassword = "${output.trim()}"\ngroup = "readers"`;
-  writeFileSync(join(engines.folder, "sct_rdb.toml"), `[server]\nport = 0\n${users}\n`);
-  const child = Bun.spawn([EXECUTABLE, "serve"], { cwd: engines.folder, stderr: "pipe" });
-  try {
-    const port = Number(
-      new TextDecoder()
-        .decode((await child.stderr.getReader().read()).value)
-        .split(":")
-        .pop(),
-    );
+  await engines.sct(`create table accounts (id int primary key, owner text);
+    insert into accounts select n, 'owner' || n from generate_series(1, ${keys}) as s (n)`);
+  await engines.serving([], async (connect) => {
     printHeading("clients", "look-ups a second", "echoes a second", "ratio", "99th percentile, ms");
     for (const clients of [1, 50]) {
-      await using sql = new SQL({ hostname: "127.0.0.1", port, username: "bench", password: "bench", max: clients });
+      await using sql = connect(clients);
       const lookUps = await measure(
         clients,
         async (id) => (await sql`select owner from accounts where id = ${id}`)[0].owner,
@@ -55,8 +42,5 @@ export async function server(engines: Engines, rows: number): Promise<void> {
       const rates = [lookUps, echoes].map(({ perSecond }) => perSecond.toFixed(0));
       printRow(`${clients}`, ...rates, (lookUps.perSecond / echoes.perSecond).toFixed(2), lookUps.slowMs.toFixed(1));
     }
-  } finally {
-    child.kill();
-    await child.exited;
-  }
+  });
 }

@@ -8,7 +8,7 @@ import { caseOf, cast, compare } from "../../functions/expression/builders";
 import { commonTypeOf } from "../../functions/expression/common-type";
 import { evaluate } from "../../functions/expression/evaluate";
 import { column, constant, contains, type Expression } from "../../functions/expression/expression";
-import { checkInterruptSometimes } from "../../interrupt";
+import { briefly, checkInterruptSometimes } from "../../interrupt";
 import { newColumns, ONE_ROW, projected, replicate, stacked, values, valuesOfRows } from "../../plan/builders";
 import type { Column, Plan } from "../../plan/logical";
 import type { FoldedRows, Loop, Row } from "../../syntax/ast";
@@ -73,19 +73,16 @@ export function planValues(
   const types = at(first, () =>
     kinds.map((each, index) => commonTypeOf([...each.values()], `the values of column ${index + 1}`)),
   );
-  const typedRows = unfoldRows(rows).map((row) => bindRow(row).map((value, index) => cast(value, types[index])));
+  const typedRows = (): IteratorObject<Expression[]> =>
+    unfoldRows(rows).map((row) => bindRow(row).map((value, index) => cast(value, types[index])));
   const named = (plan: Plan): Relation => ({
     plan,
     fields: plan.columns.map((column, index) => ({ name: `column${index + 1}`, column })),
   });
-  if (isKnown) {
-    const batches = batchesOfRows(
-      types,
-      typedRows.map((row) => row.map((value) => evaluate(value))),
-    );
-    return named(values(newColumns(context, types), wholeBatch(types, [...batches])));
-  }
-  const typed = [...typedRows];
+  const evaluated = (row: Expression[]): Value[] => row.map((value) => evaluate(value));
+  const batches = isKnown && briefly(() => [...batchesOfRows(types, typedRows().map(evaluated))]);
+  if (batches) return named(values(newColumns(context, types), wholeBatch(types, batches)));
+  const typed = [...typedRows()];
   const byTurns = (): Plan => {
     const index = context.newColumn(BIGINT);
     const cells = types.map((_, position) =>

@@ -15,6 +15,7 @@ import { typesOf } from "../../columns/types/types";
 import { wholeBatch } from "../../columns/vector/recode";
 import { batchesOfRows } from "../../columns/vector/vector";
 import type { Span } from "../../errors";
+import { briefly } from "../../interrupt";
 import { newColumns, values } from "../../plan/builders";
 import type { Plan } from "../../plan/logical";
 import type { ColumnDefinition, Key } from "../../storage/table/schema";
@@ -83,25 +84,31 @@ export function insert(context: StatementContext, statement: StatementOf<"insert
     const { schema } = table;
     const conflict = statement.conflict ?? (schema.merges ? merging(schema, name) : undefined);
     const [targets, written] = [namedIn(schema, columns), plainRows(source)];
-    if (!written) {
+    const planned = (): Promise<Change> => {
       const relation = planQuery(binding, source);
       if (!conflict) return insertRelation(context, target, table, targets, relation, source);
       return upsert(context, target, table, planInserted(binding, schema, targets, relation, source), conflict);
-    }
+    };
+    if (!written) return planned();
     const [read, types] = [rowReader(binding, schema, targets), typesOf(schema.columns)];
-    if (!conflict && written.length === 1 && "cells" in written[0])
-      return insertRows(target, table, [read(written[0])]);
+    const [only] = written;
+    if (!conflict && written.length === 1 && "cells" in only) {
+      // A plan takes a costly row to another thread, but has no place for `default`.
+      const row = briefly(() => read(only)) ?? (only.cells.some(({ kind }) => kind === "default") && read(only));
+      return row ? insertRows(target, table, [row]) : planned();
+    }
     const rows = unfoldRows(written).map(read);
-    if (conflict)
-      return upsert(
-        context,
-        target,
-        table,
-        values(newColumns(binding, types), wholeBatch(types, [...batchesOfRows(types, rows)])),
-        conflict,
-      );
-    const isFew = countFolded(written) <= target.execution.tuning.deltaRows;
-    return isFew ? insertRows(target, table, [...rows]) : insertBatches(target, table, batchesOfRows(types, rows));
+    if (!conflict && countFolded(written) <= target.execution.tuning.deltaRows)
+      return insertRows(target, table, [...rows]);
+    const batches = batchesOfRows(types, rows);
+    if (!conflict) return insertBatches(target, table, batches);
+    return upsert(
+      context,
+      target,
+      table,
+      values(newColumns(binding, types), wholeBatch(types, [...batches])),
+      conflict,
+    );
   });
 }
 

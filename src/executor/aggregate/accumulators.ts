@@ -82,8 +82,13 @@ function sum(
 }
 
 /** For text that has no one sorted dictionary. */
-function extremeText({ kernel }: GroupState, { parts, isNull, dictionary }: Operand, operator: "<" | ">"): Finish {
+function extremeText(
+  { kernel, texts }: GroupState,
+  { parts, isNull, dictionary }: Operand,
+  operator: "<" | ">",
+): Finish {
   const held = new ExtremeTexts(operator === "<" ? -1 : 1);
+  texts.push(held);
   const offer = (group: number, entries: Dictionary, code: number): void => held.offer(group, entries, code);
   kernel.emit(unless(isNull, `${kernel.call(offer, "group", `${dictionary?.variable}`, parts[0])};`));
   return (groups) => [held.take(groups)];

@@ -3,6 +3,7 @@
  * stretches that each lie in a few chunks. One thread groups a whole stretch, so nothing is partitioned or merged.
  */
 
+import { BATCH_ROWS } from "../../columns/vector/arrays";
 import type { Batch } from "../../columns/vector/vector";
 import { and, compare } from "../../functions/expression/builders";
 import { constant, type Expression, type ExpressionOf } from "../../functions/expression/expression";
@@ -91,6 +92,7 @@ export async function aggregateByClusters(
   if (chunkCount <= STRETCH_CHUNKS * 2 || input.isJoined) return undefined;
   const stretchBytes = ((sizeBytes + rows * groupBytes(plan)) * (STRETCH_CHUNKS + OVERLAP_CHUNKS)) / chunkCount;
   if (stretchBytes * execution.threadsFor(rows) > execution.operatorBytes * 2) return undefined;
+  if (input.mayExceed(BATCH_ROWS * STRETCH_CHUNKS, execution.operatorBytes * 8)) return undefined;
   if (key.kind !== "column" || input.layout.sourcePositionOf(key.id) === undefined) return undefined;
   const own = grouping.inputs.get(key.id) as Input;
   const isPlain = !own.stats.nullable && limbCountOf(key.type, own.stats.range) === 1;

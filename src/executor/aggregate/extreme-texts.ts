@@ -10,7 +10,7 @@ const WORDS = 3;
 export class ExtremeTexts {
   private places: Int32Array = new Int32Array(0);
   private bytes: Uint8Array = new Uint8Array(0);
-  private usedBytes = 0;
+  usedBytes = 0;
 
   /** `sign` is 1 for the greatest. */
   constructor(private readonly sign: number) {}

@@ -3,6 +3,7 @@
 import { markedRows } from "../../columns/kernels/bitmask";
 import { KeyTable } from "../../columns/kernels/key-table";
 import { scratch, taskMemory } from "../../columns/kernels/scratch";
+import { physicalType } from "../../columns/types/types";
 import { identity } from "../../columns/vector/arrays";
 import type { Vector } from "../../columns/vector/vector";
 import type { Expression } from "../../functions/expression/expression";
@@ -11,7 +12,7 @@ import { packKeys, unpackKey } from "../codegen/packed-keys";
 import type { Chunk } from "../pipeline/chunk";
 import type { ColumnStats } from "../pipeline/column-layout";
 import { type CompiledKeys, compileKeys, possibleKeys } from "../pipeline/keys";
-import type { Grouping, GroupLoop } from "./group-loop";
+import type { Grouping, GroupLoop, Total } from "./group-loop";
 
 export interface GroupIndex {
   /** For `explain analyze`. */
@@ -93,6 +94,8 @@ export class HashIndex implements GroupIndex {
 /** Fewer rows than this keep the order in which their groups first appear, which is easier to read. */
 const LEAST_ADDRESSED_ROWS = 2000;
 const MAX_ADDRESSES = 2 ** 22;
+/** Only a hash table can hand its groups on when their text has grown large. */
+const MAX_TEXT_ADDRESSES = 2 ** 10;
 /** Every address has its totals, used or not. Setting this many for each row takes as long as hashing the rows does. */
 const [TOTALS_PER_ROW, LEAST_ADDRESSES_PER_ROW] = [4, 0.75];
 
@@ -104,7 +107,11 @@ export function indexFor(
 ): GroupIndex {
   const compiled = compileKeys(inputs, keys);
   const perRow = Math.max(LEAST_ADDRESSES_PER_ROW, TOTALS_PER_ROW / (accumulations.length + 1));
-  const mostAddresses = expectedRows < LEAST_ADDRESSED_ROWS ? 0 : Math.min(MAX_ADDRESSES, expectedRows * perRow);
+  const isOwnText = (total: Total): boolean =>
+    total.types.some((type) => physicalType(type) === "text") &&
+    total.operands.some((each) => each.kind === "column" && !inputs.get(each.id)?.stats.dictionary);
+  const most = accumulations.some(isOwnText) ? MAX_TEXT_ADDRESSES : MAX_ADDRESSES;
+  const mostAddresses = expectedRows < LEAST_ADDRESSED_ROWS ? 0 : Math.min(most, expectedRows * perRow);
   return keys.length === 0 || possibleKeys(compiled.shapes) <= mostAddresses
     ? new AddressIndex(loop, keys, notesGroups)
     : new HashIndex(loop, compiled);

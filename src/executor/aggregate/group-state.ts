@@ -3,6 +3,7 @@
 import { scratchFor, withTaskRoom } from "../../columns/kernels/scratch";
 import type { Kernel } from "../codegen/kernel";
 import { NEVER_NULL, type Operand } from "../codegen/operand";
+import type { ExtremeTexts } from "./extreme-texts";
 
 export interface Cell {
   /** Code for this number in the current row's group. */
@@ -16,6 +17,8 @@ function readEach(numbers: Float64Array, width: number, groups: Int32Array, valu
 }
 
 export class GroupState {
+  /** The totals that are kept outside the cells. */
+  readonly texts: ExtremeTexts[] = [];
   private numbers: Float64Array = new Float64Array(0);
   private readonly initial: number[] = [];
   private readonly made = new Map<string, unknown>();

@@ -24,6 +24,12 @@ export class GroupTable {
     this.startGroups();
   }
 
+  /** What its keys and its totals hold of text. */
+  get textBytes(): number {
+    const ofKeys = this.index instanceof HashIndex ? this.index.table.textBytes : 0;
+    return this.loops.flatMap(({ state }) => state.texts).reduce((sum, { usedBytes }) => sum + usedBytes, ofKeys);
+  }
+
   add(chunk: Chunk): void {
     this.index.add(chunk);
     this.startGroups();

@@ -43,6 +43,7 @@ async function groupOnEachThread(
     grouping: { ...grouping, expectedRows: Math.min(grouping.expectedRows, mostGroups) },
     partitionGroups: manyGroups,
     depth,
+    mostBytes: execution.outputBytes(execution.threadsFor(input.rows) / 2),
   });
   const few: Batch[] = [];
   const areTooMany = (): boolean =>
@@ -53,8 +54,8 @@ async function groupOnEachThread(
   for await (const outputs of inRounds(execution, input, "aggregateChunks", taskOf, roundRows)) {
     for (const groups of outputs.flat()) {
       if ("rows" in groups && groups.rows > 0) few.push(groups);
-      if ("starts" in groups || areTooMany()) many ??= new PartialResults(plan, buffer);
-      if ("starts" in groups) many?.add(groups);
+      if ("bounds" in groups || areTooMany()) many ??= new PartialResults(plan, buffer);
+      if ("bounds" in groups) many?.add(groups);
       if (many) for (const batch of few.splice(0)) many.add(partitionGroups(batch, grouping, depth));
     }
   }
@@ -116,6 +117,6 @@ export async function aggregateWhole(
   grouping: Grouping,
   rows: number,
 ): Promise<Batch[]> {
-  const task = { pipelineTask, grouping, partitionGroups: Infinity, depth: 0 };
+  const task = { pipelineTask, grouping, partitionGroups: Infinity, depth: 0, mostBytes: Infinity };
   return (await execution.run("aggregateChunks", task, rows)).filter((groups) => "rows" in groups);
 }

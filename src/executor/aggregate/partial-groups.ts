@@ -9,7 +9,16 @@ import { type Bounds, inNarrowestArray, measure, NO_ROWS } from "../../columns/v
 import { lastingBatch } from "../../columns/vector/recode";
 import { type Batch, hasNulls } from "../../columns/vector/vector";
 import type { Expression } from "../../functions/expression/expression";
-import { hashRows, type Partitioned, partition, rowsByPartition } from "../memory/hash-partitioning";
+import type { SpilledBatch } from "../../storage/io/spill";
+import {
+  hashRows,
+  PARTITIONS,
+  type Partitioned,
+  partition,
+  rowsByPartition,
+  sliceOf,
+} from "../memory/hash-partitioning";
+import { TaskBuffer } from "../memory/spillable-buffer";
 import { type PipelineTask, runPipelineTask, type Thread } from "../pipeline/task";
 import { HashIndex } from "./group-index";
 import type { Grouping } from "./group-loop";
@@ -22,10 +31,18 @@ export interface AggregateTask {
   readonly partitionGroups: number;
   /** How many times these rows have been partitioned before. */
   readonly depth: number;
+  /** Of the groups that it hands on, those past this size go to a file. */
+  readonly mostBytes: number;
 }
 
 /** Groups that have no key twice, with the bounds of each column. Those of text say only whether it has NULLs. */
 export interface PartialGroups extends Partitioned {
+  readonly bounds: readonly Bounds[];
+}
+
+/** The same in a file, by partition. */
+export interface SpilledGroups {
+  readonly partitions: readonly SpilledBatch[][];
   readonly bounds: readonly Bounds[];
 }
 
@@ -80,22 +97,28 @@ function mostlyRecur(hashes: Int32Array, sampledShare: number, seen: Set<number>
 }
 
 /** Groups that are few, or that are all there are, come as one batch. */
-export function aggregateChunks(task: AggregateTask, thread: Thread): (PartialGroups | Batch)[] {
+export function aggregateChunks(task: AggregateTask, thread: Thread): (PartialGroups | SpilledGroups | Batch)[] {
   const { pipelineTask, grouping, depth } = task;
-  const [table, results]: [GroupTable, PartialGroups[]] = [new GroupTable(grouping), []];
+  const [table, results]: [GroupTable, (PartialGroups | SpilledGroups)[]] = [new GroupTable(grouping), []];
+  const [buffer, mostTextBytes] = [
+    new TaskBuffer(thread, task.mostBytes),
+    Math.min(MAX_TABLE_BYTES, task.mostBytes / 2),
+  ];
   const [{ index }, seen] = [table, new Set<number>()];
   let mostGroups = task.partitionGroups;
-  const handOn = (groups: Batch): unknown =>
-    results.push(
-      partitionGroups(groups, grouping, depth, (hashes) => {
-        if (mostlyRecur(hashes, SAMPLED_GROUPS / task.partitionGroups, seen))
-          mostGroups = Math.min(MAX_GROUPS, mostGroups * GROWTH);
-      }),
-    );
+  const handOn = (groups: Batch): void => {
+    const piece = partitionGroups(groups, grouping, depth, (hashes) => {
+      if (mostlyRecur(hashes, SAMPLED_GROUPS / task.partitionGroups, seen))
+        mostGroups = Math.min(MAX_GROUPS, mostGroups * GROWTH);
+    });
+    if (buffer.admits(piece.batch)) return void results.push(piece);
+    const partitions = Array.from({ length: PARTITIONS }, (_, number) => buffer.spill(sliceOf(piece, number)));
+    results.push({ partitions, bounds: piece.bounds });
+  };
   const splitsRead = runPipelineTask(pipelineTask, thread, (chunk) => {
     table.add(chunk);
     if (!(index instanceof HashIndex) || mostGroups === Infinity) return;
-    if (index.size >= mostGroups || index.table.textBytes > MAX_TABLE_BYTES) withScratch(() => handOn(table.borrow()));
+    if (index.size >= mostGroups || table.textBytes > mostTextBytes) withScratch(() => handOn(table.borrow()));
   });
   const [isAlone, groups] = [splitsRead === pipelineTask.splits.count, table.borrow()];
   if (results.length === 0 && (isAlone || groups.rows < task.partitionGroups)) return [lastingBatch(groups)];

@@ -14,7 +14,7 @@ import type { Input } from "../pipeline/column-layout";
 import type { Grouping } from "./group-loop";
 import { type Aggregating, merging } from "./grouping";
 import type { GroupPartition } from "./merge-groups";
-import type { PartialGroups } from "./partial-groups";
+import type { PartialGroups, SpilledGroups } from "./partial-groups";
 
 export interface SizedPartition extends GroupPartition {
   /** Before merging. */
@@ -46,10 +46,12 @@ export class PartialResults {
     this.bounds = plan.columns.map(() => NO_ROWS);
   }
 
-  add({ bounds, ...piece }: PartialGroups): void {
+  add({ bounds, ...piece }: PartialGroups | SpilledGroups): void {
     this.bounds = this.bounds.map((known, position) => uniteBounds(known, bounds[position]));
     this.count++;
-    if (this.buffer.admits(piece.batch)) this.held.push(piece);
+    if ("partitions" in piece)
+      for (const [number, list] of this.spilled.entries()) list.push(...piece.partitions[number]);
+    else if (this.buffer.admits(piece.batch)) this.held.push(piece);
     else
       for (const [number, list] of this.spilled.entries())
         list.push(...this.buffer.add(sliceOf(piece, number)).filter(isSpilled));

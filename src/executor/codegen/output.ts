@@ -44,10 +44,14 @@ export class Output {
 
   /** A long text that rows repeat is kept once. */
   codeOf(text: string): number {
-    if (this.texts.sizeBytes > mostChunkBytes()) throw new TooMuchText(this.rows);
     this.rows++;
-    if (text.length < LONG_CHARACTERS) return this.texts.appendText(text);
-    return this.longCodes.get(text) ?? this.longCodes.getOrInsert(text, this.texts.appendText(text));
+    if (text.length < LONG_CHARACTERS) return this.append(text);
+    return this.longCodes.get(text) ?? this.longCodes.getOrInsert(text, this.append(text));
+  }
+
+  private append(text: string): number {
+    if (this.texts.sizeBytes > mostChunkBytes()) throw new TooMuchText(this.rows - 1);
+    return this.texts.appendText(text);
   }
 
   /** Makes room for a chunk's rows, in scratch memory. */

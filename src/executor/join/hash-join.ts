@@ -91,7 +91,7 @@ export async function hashJoin(
   const buildIds = idsOf(build.columns);
   const ranges = specification.isFixed
     ? undefined
-    : await buildRangeIndex(execution, hashTable, joinRangesOf(residual, buildIds), buildColumns, batch);
+    : await buildRangeIndex(execution, hashTable, joinRangesOf(condition, buildIds), buildColumns, batch);
   if (ranges) execution.note("range join");
   if (keys.length > 0 || !ranges) execution.note(keys.length === 0 ? "nested loop join" : nameOf(hashTable));
   keyed.reservation.resize(hashTableBytes(keyed.materialized) + heldBytes(keyed.materialized));

@@ -12,7 +12,7 @@ import { type PairSink, Pairs } from "../pipeline/pairs";
 import { compileFilter, type FilterStage, type Sink, type Transform } from "../pipeline/stages";
 import { compileSearch, type JoinHashTable, type Search } from "./hash-table";
 import type { Hits, Matches } from "./matches";
-import { pairWithinRanges, type RangeSearch } from "./range-index";
+import { pairWithinRanges, type RangeSearch } from "./range-search";
 
 export interface ProbeStage {
   readonly kind: "probe";

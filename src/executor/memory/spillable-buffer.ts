@@ -2,9 +2,10 @@
 
 import { textBytesOf } from "../../columns/vector/dictionary";
 import { type Batch, sizeBytesOf, VECTOR_BYTES } from "../../columns/vector/vector";
-import { isSpilled, type SpillableBatch, spill } from "../../storage/io/spill";
+import { isSpilled, type SpillableBatch, type SpilledBatch, spill } from "../../storage/io/spill";
 import type { TemporaryFile } from "../../storage/io/temporary-file";
 import type { ExecutionContext } from "../context";
+import type { Thread } from "../pipeline/task";
 import type { Reservation } from "./pool";
 import { WORK_FACTOR } from "./pool";
 
@@ -60,4 +61,31 @@ export function heldBytes(batches: readonly SpillableBatch[]): number {
   const size = new SizeCounter();
   for (const batch of batches) if (!isSpilled(batch)) size.add(batch);
   return size.sizeBytes;
+}
+
+/** The same for a task's output. A task is sized by a guess at that, which a join or a function can pass by far. */
+export class TaskBuffer {
+  private readonly size = new SizeCounter();
+  private file?: TemporaryFile;
+
+  constructor(
+    private readonly thread: Thread,
+    private readonly mostBytes: number,
+  ) {}
+
+  /** The batch that fills it is the last to be admitted. */
+  admits(batch: Batch): boolean {
+    if (this.size.sizeBytes > this.mostBytes) return false;
+    this.size.add(batch);
+    return true;
+  }
+
+  spill(batch: Batch): SpilledBatch[] {
+    this.file ??= this.thread.temporaryFile();
+    return spill(this.file, batch);
+  }
+
+  add(batch: Batch): SpillableBatch[] {
+    return this.admits(batch) ? [batch] : this.spill(batch);
+  }
 }

@@ -29,7 +29,12 @@ export interface Message extends Request {
   readonly modules: Modules;
 }
 
-export type Reply = { readonly warnings?: Warnings; readonly reports?: readonly SplitReport[] } & (
+/** `handles` are those of the temporary files that the task made. */
+export type Reply = {
+  readonly handles?: readonly number[];
+  readonly warnings?: Warnings;
+  readonly reports?: readonly SplitReport[];
+} & (
   | { readonly output: unknown }
   | {
       readonly failure: {
@@ -44,6 +49,7 @@ export type Reply = { readonly warnings?: Warnings; readonly reports?: readonly 
 
 interface Job {
   readonly request: Request;
+  readonly handles: Set<number>;
   readonly runHere?: () => unknown;
   resolve(output: unknown): void;
   reject(error: unknown): void;
@@ -76,11 +82,14 @@ export class Pool {
     private readonly extraThreads: number,
   ) {}
 
-  /** With `runHere`, this thread takes the place of one worker, and whichever comes to the task first runs it. */
-  run(order: Omit<Request, "claim">, runHere?: () => unknown): Promise<unknown> {
+  /**
+   * With `runHere`, this thread takes the place of one worker, and whichever comes to the task first runs it. A worker's
+   * temporary files are added to `handles`.
+   */
+  run(order: Omit<Request, "claim">, handles: Set<number>, runHere?: () => unknown): Promise<unknown> {
     const request = { ...order, claim: runHere && allocateShared(Int32Array, 1) };
     return new Promise((resolve, reject) => {
-      this.waiting.push({ request, runHere, resolve, reject });
+      this.waiting.push({ request, handles, runHere, resolve, reject });
       this.dispatch();
       if (runHere) this.helping ??= setImmediate(() => this.help());
     });
@@ -180,6 +189,7 @@ export class Pool {
     this.favourite ??= worker;
     worker.onmessage = ({ data }: MessageEvent<Reply>) => {
       const job = this.release(worker, 0);
+      for (const handle of data.handles ?? []) job.handles.add(handle);
       if (data.warnings) addWarnings(data.warnings);
       for (const each of data.reports ?? []) report(each);
       // Bun hands out messages for as long as more arrive, and meanwhile frees none of them and serves nothing else.

@@ -4,6 +4,7 @@ import { makeJitReluctant } from "../../columns/kernels/jit-policy";
 import { modules } from "../../columns/kernels/modules";
 import { fitMemoryTo } from "../../columns/kernels/scratch";
 import { asLimitError } from "../../errors";
+import { createTemporaryFile, type TemporaryFile } from "../../storage/io/temporary-file";
 import type { PipelineTask } from "../pipeline/task";
 import "../../heap-ballast";
 import { startIdsOfThread } from "../../columns/vector/dictionary";
@@ -21,10 +22,15 @@ declare const self: Worker;
 
 makeJitReluctant();
 
-function answer({ task, input, interrupt }: Request): Reply {
+function answer({ task, input, interrupt }: Request, handles: number[]): Reply {
+  const temporaryFile = (): TemporaryFile => {
+    const file = createTemporaryFile();
+    handles.push(file.handle);
+    return file;
+  };
   setInterruptSource(() => Atomics.load(interrupt, 0) !== 0);
   try {
-    return { output: runTask(task as TaskName, input as never, { files: diskFileSystem, interrupt }) };
+    return { output: runTask(task as TaskName, input as never, { files: diskFileSystem, interrupt, temporaryFile }) };
   } catch (thrown) {
     const error = asLimitError(thrown);
     if (!(error instanceof SctError))
@@ -50,7 +56,8 @@ function receive(data: Message): void {
   startIdsOfThread(data.thread);
   Object.assign(modules, data.modules, { ...modules });
   fitMemoryTo(data.memoryBytes);
-  self.postMessage({ ...answer(data), warnings: takeAllWarnings(), reports: takeReports() });
+  const handles: number[] = [];
+  self.postMessage({ ...answer(data, handles), handles, warnings: takeAllWarnings(), reports: takeReports() });
   // By then the task's input and output are garbage too.
   setImmediate(relieveMemory);
 }

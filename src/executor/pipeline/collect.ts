@@ -5,14 +5,12 @@ import { BumpAllocator } from "../../columns/vector/bump-allocator";
 import { concatBatches, countRows, lastingBatch, wholeBatch } from "../../columns/vector/recode";
 import type { Batch } from "../../columns/vector/vector";
 import type { Column } from "../../plan/logical";
-import { diskFileSystem } from "../../storage/io/file-system";
 import type { SpillableBatch } from "../../storage/io/spill";
-import { isSpilled, restore, spill } from "../../storage/io/spill";
-import { createTemporaryFile, type TemporaryFile } from "../../storage/io/temporary-file";
+import { isSpilled, restore } from "../../storage/io/spill";
 import { TaskQueue } from "../../task-queue";
 import type { ExecutionContext } from "../context";
 import type { Reservation } from "../memory/pool";
-import { SizeCounter, SpillableBuffer } from "../memory/spillable-buffer";
+import { SizeCounter, SpillableBuffer, TaskBuffer } from "../memory/spillable-buffer";
 import type { TaskInput, TaskName, TaskOutput } from "../parallel/tasks";
 import type { Pipeline } from "./pipeline";
 import { type PipelineTask, runPipelineTask, type Thread } from "./task";
@@ -30,40 +28,23 @@ const shortOnes = new BumpAllocator();
 interface CollectTask {
   readonly pipelineTask: PipelineTask;
   readonly positions: number[];
-  /** A task is sized by a guess at its rows. Those past this size go to a file, which whoever gets them must close. */
   readonly mostBytes: number;
 }
 
 export function collectChunks({ pipelineTask, positions, mostBytes }: CollectTask, thread: Thread): SpillableBatch[] {
-  const [batches, short, size]: [SpillableBatch[], Batch[], SizeCounter] = [[], [], new SizeCounter()];
-  let file: TemporaryFile | undefined;
-  const add = (batch: Batch): void => {
-    if (size.sizeBytes > mostBytes) file ??= createTemporaryFile();
-    else size.add(batch);
-    batches.push(...(file ? spill(file, batch) : [batch]));
-  };
+  const [batches, short, buffer]: [SpillableBatch[], Batch[], TaskBuffer] = [[], [], new TaskBuffer(thread, mostBytes)];
   const flush = (): void => {
-    if (short.length > 0) add(lastingBatch(concatBatches(short.splice(0))));
+    if (short.length > 0) batches.push(...buffer.add(lastingBatch(concatBatches(short.splice(0)))));
     shortOnes.usedBytes = 0;
   };
-  try {
-    runPipelineTask(pipelineTask, thread, (chunk) => {
-      const isShort = pipelineTask.splits.kind === "text" && chunk.count < SHORT_ROWS;
-      if (!isShort || countRows(short) + chunk.count > BATCH_ROWS) flush();
-      if (isShort) short.push(chunk.keep(positions, shortOnes.allocate));
-      else add(chunk.take(positions));
-    });
-    flush();
-  } catch (error) {
-    if (file) diskFileSystem.close(file.handle);
-    throw error;
-  }
+  runPipelineTask(pipelineTask, thread, (chunk) => {
+    const isShort = pipelineTask.splits.kind === "text" && chunk.count < SHORT_ROWS;
+    if (!isShort || countRows(short) + chunk.count > BATCH_ROWS) flush();
+    if (isShort) short.push(chunk.keep(positions, shortOnes.allocate));
+    else batches.push(...buffer.add(chunk.take(positions)));
+  });
+  flush();
   return batches;
-}
-
-function closeFileOf(batches: readonly SpillableBatch[]): void {
-  const file = batches.find(isSpilled)?.file;
-  if (file) diskFileSystem.close(file.handle);
 }
 
 /** How much one task takes on, and how many are under way. */
@@ -77,7 +58,7 @@ export interface Pace {
 
 /**
  * Runs a pipeline as many tasks, and gives their outputs in order. Threads run only a little ahead of the consumer, so
- * a slow one does not pile rows up. Each output is given to `close`, whether or not it was consumed.
+ * a slow one does not pile rows up.
  */
 export async function inOrderOfSplits<Name extends TaskName>(
   execution: ExecutionContext,
@@ -86,40 +67,21 @@ export async function inOrderOfSplits<Name extends TaskName>(
   task: Name,
   inputOf: (pipelineTask: PipelineTask) => TaskInput<Name>,
   consume: (output: TaskOutput<Name>) => Promise<unknown> | unknown,
-  close: (output: TaskOutput<Name>) => void = () => {},
 ): Promise<void> {
   const [{ rows, source }, queue] = [pipeline, new TaskQueue<TaskOutput<Name>>()];
-  const open = new Set<TaskOutput<Name>>();
-  const opened = (output: TaskOutput<Name>): TaskOutput<Name> => {
-    open.add(output);
-    return output;
-  };
   try {
     for (let next = 0; ; ) {
       const isTrial = next === 0 && pace.hasTrial;
       while (queue.length < (isTrial ? 1 : pace.tasks) && (await source.has(next))) {
         const end = isTrial ? 1 : await pipeline.spanFrom(next, pace.rows, pace.sizeBytes);
-        queue.add(execution.run(task, inputOf(pipeline.pipelineTask(next, end)), isTrial ? 0 : rows).then(opened));
+        queue.add(execution.run(task, inputOf(pipeline.pipelineTask(next, end)), isTrial ? 0 : rows));
         next = end;
       }
-      if (queue.length === 0) return;
-      const output = await queue.next();
-      if ((await consume(output)) === "enough") return;
-      open.delete(output);
-      close(output);
+      if (queue.length === 0 || (await consume(await queue.next())) === "enough") return;
     }
   } finally {
     await queue.abandon();
-    for (const output of open) close(output);
   }
-}
-
-/** Below this, a file would cost more than it saves. */
-const LEAST_TASK_BYTES = 2 ** 23;
-
-/** What one task's output may take in memory. */
-function mostTaskBytes({ operatorBytes }: ExecutionContext, { tasks }: Pace): number {
-  return Math.max(LEAST_TASK_BYTES, (operatorBytes * 2) / tasks);
 }
 
 export function stream(
@@ -137,12 +99,14 @@ export function stream(
     tasks: threads * (takesAll ? 2 : 1) + 1,
     hasTrial: !takesAll,
   };
-  const mostBytes = mostTaskBytes(execution, pace);
+  const mostBytes = execution.outputBytes(pace.tasks);
   const consumeEach = async (batches: SpillableBatch[]): Promise<unknown> => {
     for (const batch of batches) {
       if (isSpilled(batch)) await execution.pause();
       if ((await consume(restore(batch))) === "enough") return "enough";
     }
+    const file = batches.find(isSpilled)?.file;
+    if (file) execution.discard(file);
   };
   return inOrderOfSplits(
     execution,
@@ -151,7 +115,6 @@ export function stream(
     "collectChunks",
     (pipelineTask) => ({ pipelineTask, positions, mostBytes }),
     consumeEach,
-    closeFileOf,
   );
 }
 

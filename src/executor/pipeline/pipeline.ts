@@ -22,6 +22,7 @@ import { type ComputeStage, compileValues } from "./stages";
 import type { PipelineTask, Stage } from "./task";
 
 const MAX_STRIDE = 2 ** 36;
+const LONG_ROW_BYTES = 2 ** 13;
 
 export class Pipeline {
   readonly stages: Stage[] = [];
@@ -67,6 +68,11 @@ export class Pipeline {
   /** About how much memory all the rows of some columns would take, were no row dropped. */
   sizeBytes(columns: readonly Column[]): number {
     return this.source.sizeBytes * this.spread + this.rows * columns.length * 8;
+  }
+
+  /** Whether some rows could well pass a size without `sizeBytes` showing it. */
+  mayExceed(rows: number, sizeBytes: number): boolean {
+    return !this.isSizeKnown && rows * LONG_ROW_BYTES > sizeBytes;
   }
 
   /** Where a run of splits must end to make no more than about `rows` rows, and load no more than `sizeBytes`. */

@@ -4,6 +4,7 @@ import { withScratch } from "../../columns/kernels/scratch";
 import { checkInterrupt } from "../../interrupt";
 import type { Splits } from "../../sources/scan";
 import type { FileSystem } from "../../storage/io/file-system";
+import type { TemporaryFile } from "../../storage/io/temporary-file";
 import { compileUnpacking, type UnpackingStage } from "../aggregate/bitmap-unpacking";
 import { compileMerge, type MergeSplits } from "../aggregate/merge-groups";
 import { compileProbe, compileRuntimeFilter, type ProbeStage, type RuntimeFilterStage } from "../join/probe";
@@ -61,6 +62,8 @@ export interface Thread {
   readonly files: FileSystem;
   /** Set to 1 by whoever wants the statement stopped. */
   readonly interrupt: Int32Array;
+  /** It lasts until the scope in which the task was started ends. */
+  temporaryFile(): TemporaryFile;
   /** Lets the main thread see to the workers while it works itself. */
   beforeChunk?(): void;
 }

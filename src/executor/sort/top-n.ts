@@ -116,6 +116,7 @@ export async function topN(execution: ExecutionContext, input: Pipeline, plan: S
   const { columns, keep } = plan;
   const heldShare = (keep * HELD_PER_KEPT) / input.rows;
   if (!(heldShare < 1) || input.sizeBytes(columns) * heldShare > execution.operatorBytes) return undefined;
+  if (input.mayExceed(keep, execution.operatorBytes)) return undefined;
   if (keep === 0) return [];
   const ordinal = spareColumn(BIGINT);
   const { source } = input.number(ordinal);

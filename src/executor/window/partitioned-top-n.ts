@@ -6,7 +6,7 @@
 import { perArrayKind } from "../../columns/kernels/compile";
 import { scratch } from "../../columns/kernels/scratch";
 import { physicalType } from "../../columns/types/types";
-import { type NumberArray, withRoom } from "../../columns/vector/arrays";
+import { BATCH_ROWS, type NumberArray, withRoom } from "../../columns/vector/arrays";
 import { withLimbCount } from "../../columns/vector/limbs";
 import { countRows } from "../../columns/vector/recode";
 import { type Batch, gatherBatch } from "../../columns/vector/vector";
@@ -160,7 +160,11 @@ export async function partitionedTopN(
     execution.note("the input did not suit a partitioned top-N");
     return input;
   };
-  if (input.rows < keep * LEAST_ROWS_PER_KEPT) return declined();
+  if (
+    input.rows < keep * LEAST_ROWS_PER_KEPT ||
+    input.mayExceed(Math.min(input.rows, BATCH_ROWS), execution.operatorBytes)
+  )
+    return declined();
   const { expression, descending, nullsFirst } = orderBy[0];
   const [key] = input.columnsFor(input.asKeys([expression]));
   const [{ position, stats }] = input.layout.inputsOf([column(key)]).values();
