@@ -48,7 +48,7 @@ export function checkInterruptSometimes(): void {
 }
 
 /** Each is some milliseconds of work. */
-const [STEPS_PER_LOOK, BRIEF_STEPS] = [2 ** 20, 2 ** 24];
+const [STEPS_PER_LOOK, BRIEF_STEPS] = [2 ** 20, 2 ** 23];
 let [steps, stepsLeft] = [0, Infinity];
 
 /** For a function that can take far longer than its operands are long. A step is a turn of its innermost loop. */
@@ -61,14 +61,23 @@ export function countSteps(count: number): void {
   checkInterrupt();
 }
 
+/** For such a function that can tell beforehand, so that `briefly` need not try. */
+export function expectSteps(count: number): void {
+  if (count > stepsLeft) throw new TooManySteps();
+}
+
 class TooManySteps extends Error {}
 
-/**
- * Gives up on work that proves costly, and leaves it to a pipeline. Planning has the main thread, where a server could
- * neither answer others nor hear a cancel.
- */
+let isThreadShared = false;
+
+/** Says that this thread serves several connections. While it plans for one, it can answer no other, nor hear a cancel. */
+export function shareThread(): void {
+  isThreadShared = true;
+}
+
+/** On such a thread, gives up on work that proves costly, which is then left to a pipeline. */
 export function briefly<Result>(work: () => Result): Result | undefined {
-  if (stepsLeft < Infinity) return work();
+  if (!isThreadShared || stepsLeft < Infinity) return work();
   stepsLeft = BRIEF_STEPS;
   try {
     return work();

@@ -3,6 +3,7 @@
 import { MemoryPool } from "../executor/memory/pool";
 import { TemporarySegments } from "../executor/memory/temporary-segments";
 import { collectUnder } from "../garbage-collection";
+import { shareThread } from "../interrupt";
 import "../functions/builtins";
 import { availableParallelism, totalmem } from "node:os";
 import { ExecutionContext } from "../executor/context";
@@ -66,6 +67,7 @@ export class Database {
     const threads = options.threads ?? Math.min(availableParallelism(), affordable);
     this.tuning = { ...tuningFor(memoryBytes, threads), ...options.tuning };
     collectUnder(memoryBytes);
+    if (this.tuning.unsharedMs < Infinity) shareThread();
     const cache = new ColumnCache(this.tuning.cacheBytes);
     this.memory = new MemoryPool(this.tuning);
     this.temporarySegments = new TemporarySegments(this.memory, cache);

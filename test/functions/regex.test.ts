@@ -1,9 +1,12 @@
 /** The built-in engine against RE2, on the patterns that it is trusted with. */
+
 import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { compileFor, type Regex, regexOf } from "../../src/functions/scalar/strings/regex";
 import { longestQuickText } from "../../src/functions/scalar/strings/regex-cost";
+import { setInterruptSource } from "../../src/interrupt";
 import { seeded } from "../support/random";
+import { Session } from "../support/session";
 
 const atom = fc.constantFrom(
   "a",
@@ -46,6 +49,28 @@ function answers(regex: Regex, text: string) {
   const matches = Array.from(regex.matchesIn(text), ({ start, end, group }) => [start, end, ...groups.map(group)]);
   return [regex.occursIn(text), regex.coversAll(text), regex.firstIn(text)?.end, matches];
 }
+
+test.each([
+  "repeat('a', 30000) like '%' || repeat('a_', 3000) || 'b%'",
+  "repeat('a', 30000) glob '*' || repeat('a?', 300) || 'b*'",
+  "regexp_replace(repeat('ab', 2000000), '(a|b)+?', 'x', 'g')",
+  "translate(repeat('ab', 20000), repeat('xy', 1000), 'z')",
+])("one call of %s can be stopped", async (call) => {
+  using session = new Session();
+  let looks = 0;
+  setInterruptSource(() => /countSteps/.test(new Error().stack) && ++looks > 0);
+  const { error } = await session
+    .attempt(`set dialect = 'sql'; select ${call}`)
+    .finally(() => setInterruptSource(() => false));
+  expect([error?.kind, looks > 0]).toEqual(["interrupted", true]);
+});
+
+test("a match over a long text gives its groups", async () => {
+  using session = new Session();
+  const text = "repeat('xé', 1000000) || 'ab😀c'";
+  const sql = `set dialect = 'sql'; select regexp_extract(${text}, '(a|y)+(b.)', 2), length(regexp_replace(${text}, '(a|y)+b', ''))`;
+  expect(await session.values(sql)).toEqual([["b😀", 2000002]]);
+});
 
 test("a pattern matches alike whichever engine a text's length chooses", () => {
   const agrees = fc.property(pattern, fc.constantFrom("", "i", "s"), texts, (source, options, all) => {

@@ -85,7 +85,7 @@ test.each([
   const channel = await loggedIn(site);
   channel.outbox.start("Q").text(sql);
   await channel.flush();
-  expect(await valuesOf(site.other, "select 2")).toEqual([[2]]);
+  expect(await valuesOf(site.other, "select 2::int")).toEqual([[2]]);
   await cancel(site, channel);
   expect(await replies(channel)).toEndWith("E57014 ZI");
 });

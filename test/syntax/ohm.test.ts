@@ -35,6 +35,15 @@ const INTERNALS = {
   evalOnce: () => builder().app("Twice", []).evalOnce,
   toMemoKey: () => builder().app("Twice", []).toMemoKey() === "Twice",
   matchLength: () => grammar.match("aa")._cst.matchLength === 2,
+  _childWrappers: () =>
+    grammar
+      .createSemantics()
+      .addOperation("kept", {
+        _nonterminal(..._children) {
+          return this._childWrappers.length > 0;
+        },
+      })(grammar.match("aa"))
+      .kept(),
   truncateBindings: () => matchState().truncateBindings,
   "MatchState.eval, input and inputStream.pos": () =>
     matchState().eval && matchState().input === "aa" && matchState().inputStream.pos === 2,

@@ -68,11 +68,10 @@ export async function hashJoin(
     execution.note("the build side was empty");
     return dropsUnmatched ? Pipeline.ofBatches(columns, []) : probe.open([]);
   }
-  if (!keyed.admit()) {
+  if (depth < LAST_DEPTH && !keyed.admit()) {
     // Pieces cannot stream, and all the pairs of two large sides would fill any disk.
     const isEndless = conjunctsOf(specification.condition).length === 0 && probe.scannedRows > MOST_CROSSED_ROWS;
-    if (depth < LAST_DEPTH && !isEndless)
-      return spilledJoin(execution, hashJoin, specification, probe, keyed, keys, depth);
+    if (!isEndless) return spilledJoin(execution, hashJoin, specification, probe, keyed, keys, depth);
     keyed.reservation.require(hashTableBytes(keyed.materialized) * 2);
   }
 

@@ -28,7 +28,7 @@ type Join = (
   depth: number,
 ) => Promise<Pipeline>;
 
-/** The depth of a join that must hold its whole build side. */
+/** The depth of the join of one piece, which was cut to fit. */
 export const LAST_DEPTH = MAX_SPLITS + 1;
 
 function needsOrder({ isFixed, type }: JoinSpecification): boolean {

@@ -50,6 +50,11 @@ export class MemoryConsumer {
     return Math.min(tuning.operatorBytes, Math.max(shareBytes, capacityBytes * LEAST_SHARE) / WORK_FACTOR);
   }
 
+  /** What it may insist on, since those that have more will spill. */
+  get dueBytes(): number {
+    return this.pool.sharers.size > 1 ? this.pool.capacityBytes / this.sharerCount / 2 - this.reservedBytes : 0;
+  }
+
   private get sharerCount(): number {
     const { sharers } = this.pool;
     return sharers.size + (sharers.has(this) ? 0 : 1);
@@ -82,7 +87,7 @@ export class Reservation {
   /** Whether `require` would succeed. */
   allows(sizeBytes: number): boolean {
     const { capacityBytes, reservedBytes } = this.consumer.pool;
-    const freeBytes = Math.max(capacityBytes, LEAST_REQUIRABLE_BYTES) - reservedBytes;
+    const freeBytes = Math.max(Math.max(capacityBytes, LEAST_REQUIRABLE_BYTES) - reservedBytes, this.consumer.dueBytes);
     return sizeBytes <= Math.max(freeBytes + this.sizeBytes, this.sizeBytes, LEAST_REQUIRABLE_BYTES / 8);
   }
 

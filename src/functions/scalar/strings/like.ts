@@ -2,9 +2,12 @@
 
 import { encodeText, isContinuationByte } from "../../../columns/types/text";
 import { quote, SctError } from "../../../errors";
+import { countSteps } from "../../../interrupt";
 import type { ByteTest } from "./entries";
 
 const ANY_CHARACTER = -1;
+/** A shorter piece cannot make one search take long. */
+const LONG_PIECE = 16;
 
 /** What stands between two `%`: bytes, and `ANY_CHARACTER` for each `_`. */
 type PatternPart = Int16Array;
@@ -65,6 +68,7 @@ function search(piece: PatternPart, skips: Uint8Array | null, bytes: Uint8Array,
     if (bytes[at] !== first && (first !== ANY_CHARACTER || isContinuationByte(bytes[at]))) continue;
     const matchEnd = matchForward(piece, bytes, at, end);
     if (matchEnd >= 0) return matchEnd;
+    if (reach > LONG_PIECE) countSteps(reach);
   }
   return -1;
 }

@@ -5,6 +5,7 @@ import type { Exact } from "../../../columns/types/exact";
 import { encodeText } from "../../../columns/types/text";
 import { BIGINT, TEXT } from "../../../columns/types/types";
 import { SctError } from "../../../errors";
+import { countSteps } from "../../../interrupt";
 import { type Documentation, type EntriesFunction, type FunctionDefinition, scalar } from "../../definition";
 import { about, internal, remembering, taking } from "../../shorthand";
 import { between, type Place } from "./entries";
@@ -69,6 +70,7 @@ function translate(text: string, from: string, to: string): string {
   const [sources, targets] = [charactersOf(from), charactersOf(to)];
   let result = "";
   for (const character of text) {
+    countSteps(sources.length);
     const index = sources.indexOf(character);
     result += index < 0 ? character : (targets[index] ?? "");
   }

@@ -2,6 +2,7 @@
 
 import type { RE2JS } from "re2js";
 import { quote, SctError } from "../../../errors";
+import { countSteps } from "../../../interrupt";
 import { remembering } from "../../shorthand";
 import { longestQuickText } from "./regex-cost";
 import { badPattern, type Engine, engineFor, translatePattern } from "./regex-syntax";
@@ -27,23 +28,38 @@ function nextOf(matcher: ReturnType<RE2JS["matcher"]>): Match | undefined {
   return { start: matcher.start(), end: matcher.end(), group: (index) => matcher.group(index) ?? undefined };
 }
 
+const COUNTED_FROM_STEPS = 2 ** 23;
+
+/** RE2 cannot be told to stop, so a long match is given a text that counts each read of it. */
+function counted(text: string, stepsEach: number): string {
+  if (text.length * stepsEach < COUNTED_FROM_STEPS) return text;
+  const charCodeAt = (index: number): number => {
+    countSteps(stepsEach);
+    return text.charCodeAt(index);
+  };
+  return Object.assign(Object(text), { charCodeAt });
+}
+
 function linear(source: string, flags: string): Regex {
   const { RE2JS: Linear } = require("re2js") as typeof import("re2js");
   const compiled: RE2JS = Linear.compile(
     source,
     (flags.includes("i") ? Linear.CASE_INSENSITIVE : 0) | (flags.includes("m") ? Linear.MULTILINE : 0),
   );
+  const stepsEach = compiled.programSize();
   return {
     groupCount: compiled.groupCount(),
-    occursIn: (text) => compiled.test(text),
-    coversAll: (text) => compiled.testExact(text),
-    firstIn: (text) => nextOf(compiled.matcher(text)),
+    occursIn: (text) => compiled.test(counted(text, stepsEach)),
+    coversAll: (text) => compiled.testExact(counted(text, stepsEach)),
+    firstIn: (text) => nextOf(compiled.matcher(counted(text, stepsEach))),
     *matchesIn(text) {
-      const matcher = compiled.matcher(text);
+      const matcher = compiled.matcher(counted(text, stepsEach));
       for (let match = nextOf(matcher); match; match = nextOf(matcher)) yield match;
     },
   };
 }
+
+const STEPS_PER_MATCH = 32;
 
 /**
  * The built-in engine reports no match when it gives up. So each pattern gets a last alternative that always matches,
@@ -55,6 +71,7 @@ function backtracking(source: string, flags: string, pattern: string): Regex {
   const anywhere = new RegExp(`(?:${checked})|(?![^])()`, `${mode}g`);
   const whole = new RegExp(`(?:${checked})(?![^])|()`, `${mode}y`);
   const find = (expression: RegExp, text: string, from: number): RegExpExecArray | undefined => {
+    countSteps(STEPS_PER_MATCH);
     expression.lastIndex = from;
     const match = expression.exec(text);
     if (match) return match[match.length - 1] === undefined ? match : undefined;

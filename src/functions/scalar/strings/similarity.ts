@@ -3,7 +3,7 @@
 import type { Exact } from "../../../columns/types/exact";
 import { BIGINT, BOOLEAN, TEXT } from "../../../columns/types/types";
 import { SctError } from "../../../errors";
-import { countSteps } from "../../../interrupt";
+import { countSteps, expectSteps } from "../../../interrupt";
 import { type FunctionDefinition, scalar } from "../../definition";
 import { about, taking } from "../../shorthand";
 import { characters } from "./text";
@@ -17,11 +17,13 @@ let distances = new Int32Array(0);
 function editDistance(leftText: string, rightText: string, limit = Infinity): number {
   const [left, right] = [characters(leftText), characters(rightText)];
   if (Math.abs(left.length - right.length) > limit) return Infinity;
-  if (left.length * Math.min(right.length, 2 * limit + 1) > MAX_STEPS)
+  const steps = left.length * Math.min(right.length, 2 * limit + 1);
+  if (steps > MAX_STEPS)
     throw new SctError(
       "limit",
       `texts of ${left.length} and ${right.length} characters are too long for an edit distance`,
     );
+  expectSteps(steps);
   if (distances.length <= right.length) distances = new Int32Array(right.length * 2 + 1);
   const row = distances;
   for (let column = 0; column <= right.length; column++) row[column] = column;

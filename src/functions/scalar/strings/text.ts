@@ -5,6 +5,7 @@ import type { Exact } from "../../../columns/types/exact";
 import { encodeText } from "../../../columns/types/text";
 import { BIGINT, TEXT } from "../../../columns/types/types";
 import { SctError } from "../../../errors";
+import { countSteps } from "../../../interrupt";
 import {
   type Documentation,
   type EntriesFunction,
@@ -74,8 +75,8 @@ function trimming(
   const trim = (text: string, unwanted = " "): string => {
     const all = characters(text);
     let [start, end] = [0, all.length];
-    while (left && start < end && unwanted.includes(all[start])) start++;
-    while (right && end > start && unwanted.includes(all[end - 1])) end--;
+    for (; left && start < end && unwanted.includes(all[start]); start++) countSteps(unwanted.length);
+    for (; right && end > start && unwanted.includes(all[end - 1]); end--) countSteps(unwanted.length);
     return cut(text, start, end);
   };
   const onEntries = (unwanted = " "): EntriesFunction | undefined => {
